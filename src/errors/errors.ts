@@ -1,0 +1,53 @@
+export type ErrorCode =
+  | 'bad-call'
+  | 'bad-event'
+  | 'bad-input'
+  | 'bad-value'
+  | 'carrier-failed'
+  | 'lane-stopped'
+  | 'schema-clash'
+  | 'store-failed'
+  | 'store-unavailable'
+  | 'unsupported'
+
+interface ErrorDetails {
+  readonly hint?: string | undefined
+  readonly cause?: unknown
+}
+
+/** A failure that we expect and can explain. The command line prints it without a stack trace. */
+export class PdpaError extends Error {
+  override readonly name: string = 'PdpaError'
+  readonly code: ErrorCode
+  readonly hint: string | undefined
+
+  constructor(code: ErrorCode, message: string, { hint, cause }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause })
+    this.code = code
+    this.hint = hint
+  }
+}
+
+export function hasCode(error: unknown, code: string): boolean {
+  return typeof error === 'object' && error !== null && 'code' in error && error.code === code
+}
+
+/** Avoids `instanceof`, because errors from policy logic belong to another realm. */
+export function messageOf(error: unknown): string {
+  if (typeof error !== 'object' || error === null || !('message' in error)) return String(error)
+  // A refused connection to a name with several addresses has only a code.
+  return String(error.message || ('code' in error ? error.code : error))
+}
+
+const FILE_PROBLEMS: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file or folder',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'part of the path is not a folder',
+  EACCES: 'permission denied',
+  ENOSPC: 'the disk is full',
+}
+
+export function fileError(action: string, file: string, cause: unknown): PdpaError {
+  const known = Object.entries(FILE_PROBLEMS).find(([code]) => hasCode(cause, code))
+  return new PdpaError('bad-input', `${file}: cannot ${action}: ${known?.[1] ?? messageOf(cause)}`, { cause })
+}

@@ -1,0 +1,69 @@
+import { fatal, type Position } from '../errors/diagnostics.ts'
+import { isJsonObject, type Json, JsonSyntaxError, type OnMember, parseLenientJson } from './json.ts'
+import { createLocator } from './positions.ts'
+import { parseYaml } from './yaml.ts'
+
+/** Where each member of each object or array of a document stands. */
+export type Places = WeakMap<object, Map<string | number, Position>>
+
+/** A value in a document, with its place. A member that is absent has no value, and stands where its parent does. */
+export class DocumentNode {
+  readonly value: Json | undefined
+  readonly at: Position
+  /** The member's name, or that of the array which holds it. */
+  readonly name: string
+  readonly #places: Places
+
+  constructor(value: Json | undefined, at: Position, name: string, places: Places) {
+    this.value = value
+    this.at = at
+    this.name = name
+    this.#places = places
+  }
+
+  get present(): boolean {
+    return this.value !== undefined && this.value !== null
+  }
+
+  get(...path: readonly (string | number)[]): DocumentNode {
+    return path.reduce<DocumentNode>((node, key) => node.#child(key), this)
+  }
+
+  /** An array's elements. A single value counts as a list of one, as it does in XML. */
+  items(): DocumentNode[] {
+    if (Array.isArray(this.value)) return this.value.map((_, index) => this.#child(index))
+    return this.present ? [this] : []
+  }
+
+  members(): DocumentNode[] {
+    return isJsonObject(this.value) ? Object.keys(this.value).map((name) => this.#child(name)) : []
+  }
+
+  #child(key: string | number): DocumentNode {
+    const name = typeof key === 'string' ? key : this.name
+    const parent = this.value
+    if (typeof parent !== 'object' || parent === null || !Object.hasOwn(parent, key)) {
+      return new DocumentNode(undefined, this.at, name, this.#places)
+    }
+    const at = this.#places.get(parent)?.get(key) ?? this.at
+    return new DocumentNode(Reflect.get(parent, key), at, name, this.#places)
+  }
+}
+
+const STARTS_AS_JSON = /^(?:\s|#[^\n]*\n)*(?:[{[]|\/[/*])/
+
+/** Reads JSON or YAML; the content decides. Throws a positioned error for broken syntax. */
+export function parseDocument(text: string, file: string): DocumentNode {
+  const locate = createLocator(text, file)
+  const places: Places = new WeakMap()
+  const onMember: OnMember = (parent, key, offset) => {
+    places.set(parent, (places.get(parent) ?? new Map()).set(key, locate(offset)))
+  }
+  try {
+    const value = STARTS_AS_JSON.test(text) ? parseLenientJson(text, { onMember }) : parseYaml(text, locate, onMember)
+    return new DocumentNode(value, locate(0), 'the file', places)
+  } catch (error) {
+    if (!(error instanceof JsonSyntaxError)) throw error
+    throw fatal('json-syntax', error.message, locate(error.offset), error.hint ?? 'the file must be JSON or YAML')
+  }
+}

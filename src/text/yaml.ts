@@ -1,0 +1,45 @@
+import { createRequire } from 'node:module'
+import type * as Yaml from 'yaml'
+import { fatal } from '../errors/diagnostics.ts'
+import { messageOf } from '../errors/errors.ts'
+import type { Json, OnMember } from './json.ts'
+import type { Locator } from './positions.ts'
+
+const MAX_ALIASES = 10_000
+const HINT = 'check the indentation, and quote text that holds ": " or " #"'
+
+export function parseYaml(text: string, locate: Locator, onMember: OnMember): Json {
+  // Loaded on first use, since most runs read JSON alone.
+  const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
+  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false })
+  const [problem] = document.errors
+  if (problem) throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), HINT)
+
+  yaml.visit(document, {
+    Scalar(_key, scalar) {
+      // A version written 1.10 must not turn into 1.1.
+      if (typeof scalar.value === 'number' && String(scalar.value) !== scalar.source) scalar.value = scalar.source
+    },
+    Alias(_key, alias, path) {
+      if (!path.includes(alias.resolve(document) as Yaml.Node)) return
+      throw fatal('yaml-syntax', `"*${alias.source}" holds itself`, locate(alias.range?.[0] ?? 0), 'remove the alias')
+    },
+  })
+
+  function place(node: unknown, value: unknown): void {
+    if (typeof value !== 'object' || value === null || !yaml.isCollection(node)) return
+    node.items.forEach((item: unknown, index) => {
+      const [key, start, child] = yaml.isPair(item) ? [String(item.key), item.key, item.value] : [index, item, item]
+      if (yaml.isNode(start) && start.range) onMember(value, key, start.range[0])
+      place(child, Reflect.get(value, key))
+    })
+  }
+
+  try {
+    const value: Json = document.toJS({ maxAliasCount: MAX_ALIASES })
+    place(document.contents, value)
+    return value
+  } catch (error) {
+    throw fatal('yaml-syntax', messageOf(error), locate(0), 'check the anchors and aliases')
+  }
+}
