@@ -1,0 +1,117 @@
+import type { Position } from '../errors/diagnostics.ts'
+
+/** Names a concept, either where it is defined or where it is used. */
+export interface Key {
+  readonly name: string
+  readonly version: string
+  readonly at: Position
+}
+
+/** A part of a concept, or the use of one: a field, a state, an output. */
+export interface Named {
+  readonly name: string
+  readonly at: Position
+}
+
+export interface KeyInfo {
+  readonly key: Key
+  readonly uuid: string
+  readonly description: string
+}
+
+export interface Schema {
+  readonly key: Key
+  readonly flavour: string
+  readonly definition: string
+}
+
+export interface Album {
+  readonly key: Key
+  readonly scope: string
+  readonly writable: boolean
+  readonly itemSchema: Key
+}
+
+export interface Field extends Named {
+  readonly schema: Key
+  readonly optional: boolean
+}
+
+export interface EventDefinition {
+  readonly key: Key
+  readonly nameSpace: string
+  readonly source: string
+  readonly target: string
+  readonly toscaPolicyState: string
+  readonly fields: readonly Field[]
+}
+
+export interface Logic {
+  readonly flavour: string
+  readonly source: string
+  readonly at: Position
+  /** Set when the source stands line for line in a file from `at` on, so that a problem can point into it. */
+  readonly verbatim?: boolean
+}
+
+export interface TaskParameter extends Named {
+  readonly defaultValue: string
+}
+
+export interface Task {
+  readonly key: Key
+  readonly parameters: readonly TaskParameter[]
+  readonly albums: readonly Key[]
+  readonly logic: Logic
+  /** Declared by models up to Honolulu. They are only checked: a task's real fields come from its state's events. */
+  readonly declaredOutputs: readonly Field[]
+}
+
+export interface StateOutput extends Named {
+  readonly events: readonly Key[]
+  /** Absent on an output that ends the policy. */
+  readonly nextState: Named | undefined
+}
+
+export interface TaskReference {
+  readonly task: Key
+  readonly localName: string
+  /** Whether `output` names a state output or a finalizer. */
+  readonly outputType: 'DIRECT' | 'LOGIC'
+  readonly output: Named
+}
+
+export interface Finalizer extends Named {
+  readonly logic: Logic
+}
+
+export interface State extends Named {
+  readonly trigger: Key
+  readonly albums: readonly Key[]
+  readonly selectionLogic: Logic | undefined
+  readonly defaultTask: Key
+  readonly tasks: readonly TaskReference[]
+  readonly finalizers: readonly Finalizer[]
+  readonly outputs: readonly StateOutput[]
+}
+
+export interface Policy {
+  readonly key: Key
+  readonly template: string
+  readonly firstState: Named
+  readonly states: readonly State[]
+}
+
+export type ContainerName = 'keyInformation' | 'schemas' | 'events' | 'albums' | 'tasks' | 'policies'
+
+export interface Model {
+  readonly key: Key
+  /** APEX gives each of a model's collections a key, which needs key information like any other. */
+  readonly containers: Readonly<Partial<Record<ContainerName, Key>>>
+  readonly keyInfo: readonly KeyInfo[]
+  readonly schemas: readonly Schema[]
+  readonly events: readonly EventDefinition[]
+  readonly albums: readonly Album[]
+  readonly tasks: readonly Task[]
+  readonly policies: readonly Policy[]
+}

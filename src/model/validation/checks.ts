@@ -1,0 +1,41 @@
+import type { Position, Report } from '../../errors/diagnostics.ts'
+import { suggest } from '../../errors/suggest.ts'
+import { idOf, isNullKey, type Keyed, NAME_PATTERN, NULL_NAME } from '../keys.ts'
+import type { Key, Model, Named } from '../model.ts'
+
+const WORD_PATTERN = /^[A-Za-z0-9\-_]+$/
+
+/** Reports a use of a concept that the model does not define. */
+export type CheckUse = (kind: 'schema' | 'event' | 'album' | 'task', key: Key, user: string) => void
+
+export function createUseCheck(model: Model, report: Report): CheckUse {
+  const ids = (concepts: readonly Keyed[]): Set<string> => new Set(concepts.map(({ key }) => idOf(key)))
+  const defined = {
+    schema: ids(model.schemas),
+    event: ids(model.events),
+    album: ids(model.albums),
+    task: ids(model.tasks),
+  }
+  return (kind, key, user) => {
+    if (defined[kind].has(idOf(key))) return
+    const message = isNullKey(key) ? `${user} names no ${kind}` : `${user} uses unknown ${kind} "${idOf(key)}"`
+    report.error(`unknown-${kind}`, message, key.at, suggest(idOf(key), defined[kind]))
+  }
+}
+
+export function checkLocalName(kind: string, { name, at }: Named, report: Report): void {
+  if (name !== NULL_NAME && NAME_PATTERN.test(name)) return
+  report.error(
+    'bad-name',
+    `a ${kind} cannot be named "${name}"`,
+    at,
+    'use letters, digits, "-", "_" and ".", and not NULL',
+  )
+}
+
+/** Checks a flavour or a scope. */
+export function checkWord(what: string, word: string, example: string, at: Position, report: Report): void {
+  if (word !== 'UNDEFINED' && WORD_PATTERN.test(word)) return
+  const problem = word === '' || word === 'UNDEFINED' ? 'is not set' : `cannot be "${word}"`
+  report.error('bad-word', `${what} ${problem}`, at, `give one word, such as ${example}`)
+}

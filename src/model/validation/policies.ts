@@ -1,0 +1,145 @@
+import type { Report } from '../../errors/diagnostics.ts'
+import { suggest } from '../../errors/suggest.ts'
+import { byId, idOf, inKeyOrder, NULL_NAME } from '../keys.ts'
+import type { Field, Model, Named, Policy, State } from '../model.ts'
+import { type CheckUse, checkLocalName } from './checks.ts'
+
+const names = (parts: readonly Named[]): string[] => parts.map(({ name }) => name)
+
+export function checkPolicies(model: Model, checkUse: CheckUse, report: Report): void {
+  for (const policy of model.policies) {
+    const subject = `policy "${idOf(policy.key)}"`
+    if (policy.template.trim() === '') report.note('no-template', `${subject} has no template`, policy.key.at)
+    if (policy.states.length === 0) {
+      report.error('no-states', `${subject} has no states`, policy.key.at, 'add a state, and name it as "firstState"')
+      continue
+    }
+    for (const state of policy.states) {
+      checkLocalName('state', state, report)
+      checkUse('event', state.trigger, `state "${state.name}"`)
+      for (const album of state.albums) checkUse('album', album, `state "${state.name}"`)
+      checkOutputs(policy, state, checkUse, report)
+      checkTaskReferences(state, checkUse, report)
+    }
+    checkStateTree(policy, report)
+  }
+  checkDeclaredOutputs(model, report)
+  checkTriggers(model, report)
+}
+
+function checkOutputs(policy: Policy, state: State, checkUse: CheckUse, report: Report): void {
+  const subject = `state "${state.name}"`
+  if (state.outputs.length === 0)
+    report.error('no-outputs', `${subject} has no outputs`, state.at, 'add a state output')
+  const leadsTo = new Map<string, string>()
+  for (const output of state.outputs) {
+    checkLocalName('state output', output, report)
+    for (const event of output.events) checkUse('event', event, `output "${output.name}" of ${subject}`)
+
+    const { name, at } = output.nextState ?? { name: NULL_NAME, at: output.at }
+    const twin = leadsTo.get(name)
+    leadsTo.set(name, output.name)
+    if (twin !== undefined) {
+      const both = output.nextState ? `lead to state "${name}"` : 'end the policy'
+      const hint = 'APEX allows one output for each next state; a final output may list several events'
+      report.error('same-next-state', `outputs "${twin}" and "${output.name}" of ${subject} both ${both}`, at, hint)
+    }
+    if (!output.nextState) continue
+
+    const next = policy.states.find((candidate) => candidate.name === name)
+    if (!next) {
+      report.error(
+        'unknown-state',
+        `${subject} leads to unknown state "${name}"`,
+        at,
+        suggest(name, names(policy.states)),
+      )
+    } else if (next === state) {
+      report.error('state-loop', `${subject} leads to itself`, at, 'lead to another state, or end the policy')
+    } else if (!output.events.some((event) => idOf(event) === idOf(next.trigger))) {
+      const message = `output "${output.name}" does not send "${idOf(next.trigger)}", which state "${name}" needs`
+      report.warning('wrong-trigger', message, at, 'every event that takes this output will fail; make the two agree')
+    }
+  }
+}
+
+function checkTaskReferences(state: State, checkUse: CheckUse, report: Report): void {
+  const subject = `state "${state.name}"`
+  const referenced = state.tasks.map(({ task }) => idOf(task))
+  if (referenced.length === 0) {
+    report.error('no-tasks', `${subject} has no tasks`, state.at, 'add a task reference')
+  } else if (!referenced.includes(idOf(state.defaultTask))) {
+    const message = `the default task "${idOf(state.defaultTask)}" is not one of the tasks of ${subject}`
+    report.error('unknown-default-task', message, state.defaultTask.at, suggest(idOf(state.defaultTask), referenced))
+  }
+  for (const { task } of state.tasks) checkUse('task', task, subject)
+
+  for (const [type, kind, parts] of [
+    ['DIRECT', 'output', state.outputs],
+    ['LOGIC', 'finalizer', state.finalizers],
+  ] as const) {
+    const uses = state.tasks.filter(({ outputType }) => outputType === type).map(({ output }) => output)
+    for (const { name, at } of uses.filter(({ name }) => !names(parts).includes(name))) {
+      report.error(`unknown-${kind}`, `${subject} has no ${kind} "${name}"`, at, suggest(name, names(parts)))
+    }
+    for (const { name, at } of parts.filter(({ name }) => !names(uses).includes(name))) {
+      report.note(`unused-${kind}`, `no task of ${subject} names ${kind} "${name}"`, at)
+    }
+  }
+}
+
+function checkStateTree({ key, states, firstState }: Policy, report: Report): void {
+  const byName = new Map(states.map((state) => [state.name, state]))
+  if (!byName.has(firstState.name)) {
+    const message = `policy "${idOf(key)}" starts in unknown state "${firstState.name}"`
+    report.error('unknown-state', message, firstState.at, suggest(firstState.name, byName.keys()))
+    return
+  }
+  // A set's iterator also visits what is added on the way.
+  const reached = new Set([firstState.name])
+  for (const name of reached) {
+    for (const { nextState } of byName.get(name)?.outputs ?? []) {
+      if (!nextState || nextState.name === name || !byName.has(nextState.name)) continue
+      if (reached.has(nextState.name)) {
+        const hint = 'if this is a loop, make sure that it ends'
+        report.warning('state-reached-twice', `there are two ways into state "${nextState.name}"`, nextState.at, hint)
+      }
+      reached.add(nextState.name)
+    }
+  }
+  for (const { name, at } of states.filter(({ name }) => !reached.has(name))) {
+    report.warning('unreachable-state', `nothing leads to state "${name}"`, at, 'lead to it, or remove it')
+  }
+}
+
+/** Honolulu refused these models. Later releases load them, and we cannot tell which release a file is for. */
+function checkDeclaredOutputs(model: Model, report: Report): void {
+  const [tasks, events] = [byId(model.tasks), byId(model.events)]
+  const signature = ({ name, schema, optional }: Field): string => `${name} ${idOf(schema)} ${optional}`
+  for (const state of model.policies.flatMap(({ states }) => states)) {
+    for (const { task, output } of state.tasks.filter(({ outputType }) => outputType === 'DIRECT')) {
+      const sent = state.outputs.find(({ name }) => name === output.name)?.events ?? []
+      const carried = sent.flatMap((key) => events.get(idOf(key))?.fields.map(signature) ?? [])
+      for (const field of tasks.get(idOf(task))?.declaredOutputs ?? []) {
+        if (carried.length === 0 || carried.includes(signature(field))) continue
+        const message = `task "${idOf(task)}" declares "${field.name}" unlike the event of output "${output.name}"`
+        report.warning('field-not-in-event', message, field.at, "the event's definition counts; make the two agree")
+      }
+    }
+  }
+}
+
+function checkTriggers(model: Model, report: Report): void {
+  const winners = new Map<string, Policy>()
+  for (const policy of inKeyOrder(model.policies).reverse()) {
+    const trigger = policy.states.find(({ name }) => name === policy.firstState.name)?.trigger
+    if (!trigger) continue
+    const winner = winners.get(idOf(trigger))
+    if (!winner) {
+      winners.set(idOf(trigger), policy)
+      continue
+    }
+    const message = `policy "${idOf(policy.key)}" never runs: "${idOf(winner.key)}" has the same trigger`
+    report.warning('shadowed-policy', message, policy.key.at, 'of several, only the last in key order runs')
+  }
+}
