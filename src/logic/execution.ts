@@ -1,0 +1,86 @@
+import type { Properties } from '../values/maps.ts'
+
+export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const
+export type LogLevel = (typeof LOG_LEVELS)[number]
+
+/** Where the lines that logic logs wait for the commit. */
+export interface LogSink {
+  /** The index in `LOG_LEVELS` of the lowest level that is wanted. */
+  readonly threshold: number
+  write(level: LogLevel, message: string, executionId: number): void
+}
+
+/** What an execution may know of the outside world. The same surroundings give the same execution again. */
+export interface Surroundings {
+  /** Milliseconds since 1970. */
+  readonly now: number
+  /** Four random 32-bit words. */
+  readonly seed: readonly number[]
+  readonly log: LogSink
+}
+
+const CLOCK_READS_PER_MILLISECOND = 1000
+
+/** One event's way through a policy, with its own clock and random numbers. */
+export class Execution {
+  readonly id: number
+  readonly surroundings: Surroundings
+  /** Made when logic first asks for them. */
+  properties: Properties | undefined
+  #clockReads = 0
+  #nextWord: (() => number) | undefined
+
+  constructor(id: number, surroundings: Surroundings) {
+    this.id = id
+    this.surroundings = surroundings
+  }
+
+  /** The clock creeps on as it is read, so that logic which waits for it to move does not wait for ever. */
+  millis(): number {
+    return this.surroundings.now + Math.floor(this.#clockReads++ / CLOCK_READS_PER_MILLISECOND)
+  }
+
+  nanos(): bigint {
+    return BigInt(this.surroundings.now) * 1_000_000n + BigInt(this.#clockReads++ * (1e6 / CLOCK_READS_PER_MILLISECOND))
+  }
+
+  /** An unsigned 32-bit word. */
+  randomWord(): number {
+    this.#nextWord ??= createGenerator(this.surroundings.seed, this.id)
+    return this.#nextWord()
+  }
+
+  random(): number {
+    return ((this.randomWord() >>> 5) * 2 ** 26 + (this.randomWord() >>> 6)) / 2 ** 53
+  }
+}
+
+/** Doty-Humphrey's small fast counter generator, whose 128 bits of state keep random UUIDs unique. */
+function createGenerator(seed: readonly number[], id: number): () => number {
+  let [a = 0, b = 0, c = 0, counter = 0] = seed
+  b ^= id
+  c ^= Math.floor(id / 2 ** 32)
+  const next = (): number => {
+    const word = (a + b + counter++) | 0
+    a = b ^ (b >>> 9)
+    b = (c + (c << 3)) | 0
+    c = (((c << 21) | (c >>> 11)) + word) | 0
+    return word >>> 0
+  }
+  // Neighbouring ids differ in a bit or two, which takes some rounds to spread.
+  for (let round = 0; round < 15; round++) next()
+  return next
+}
+
+// `new Date()` and `Math.random()` take no argument that could name the execution, so it is kept here.
+// Logic is synchronous, so a thread has only one at a time.
+let current: Execution | undefined
+
+export function enterExecution(execution: Execution): void {
+  current = execution
+}
+
+export function currentExecution(): Execution {
+  if (!current) throw new Error('logic ran outside an execution')
+  return current
+}

@@ -1,0 +1,29 @@
+/** A Java class as a script sees it: a constructor, with or without `new`, that has the static members. */
+export type JavaClass = ((...args: unknown[]) => unknown) & { readonly className: string }
+
+/** `new` cannot give a primitive, so a constructor gives it in this, and compiled logic takes it out. */
+export class Constructed {
+  readonly value: unknown
+
+  constructor(value: unknown) {
+    this.value = value
+  }
+
+  valueOf(): unknown {
+    return this.value
+  }
+}
+
+export interface ClassDefinition {
+  readonly construct?: (...args: unknown[]) => unknown
+  readonly statics?: Readonly<Record<string, unknown>>
+}
+
+export function defineClass(className: string, { construct, statics }: ClassDefinition): JavaClass {
+  function javaClass(...args: unknown[]): unknown {
+    if (!construct) throw new TypeError(`${className} has no constructor`)
+    const made = construct(...args)
+    return new.target && typeof made !== 'object' ? new Constructed(made) : made
+  }
+  return Object.freeze(Object.assign(javaClass, { toString: () => `class ${className}` }, statics, { className }))
+}

@@ -1,0 +1,43 @@
+import type { Diagnostic, Report } from '../errors/diagnostics.ts'
+import type { LogicSite } from '../model/logic-sites.ts'
+
+/** The two engines that APEX has run JAVASCRIPT on: Nashorn up to El Alto, Rhino since. */
+export type Generation = 'nashorn' | 'rhino'
+
+export interface LogicSettings {
+  /** Inferred from the model's scripts when not set. */
+  readonly javascript?: Generation | undefined
+}
+
+export interface CompiledLogic {
+  /** Returns the logic's verdict. Throws what the logic throws, and if its result is no boolean. */
+  run(executor: object): boolean
+  /** The line of the logic, from 1, at which `run` last threw this. */
+  lineOf(thrown: unknown): number | undefined
+}
+
+export interface LogicCompiler {
+  /** How the logic was understood, for `validate` to print. */
+  readonly dialect: string
+  /** Returns nothing after reporting an error. */
+  compile(site: LogicSite, report: Report): CompiledLogic | undefined
+}
+
+/** Makes the compiler for one model, given all of that model's logic in the flavour. */
+export type LogicFlavour = (sites: readonly LogicSite[], settings: LogicSettings) => LogicCompiler
+
+/** Points as near to a place in logic as the model's format allows. The message says the rest. */
+export function placeInLogic(
+  { owner, logic }: LogicSite,
+  line: number,
+  column: number,
+  problem: string,
+): Pick<Diagnostic, 'at' | 'message'> {
+  if (!logic.verbatim) return { at: logic.at, message: `${owner}, line ${line} of its logic: ${problem}` }
+  const at = {
+    file: logic.at.file,
+    line: logic.at.line + line - 1,
+    column: line > 1 ? column : logic.at.column + column - 1,
+  }
+  return { at, message: `${owner}: ${problem}` }
+}

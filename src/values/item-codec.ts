@@ -1,0 +1,100 @@
+// The text in which album items are stored. It is JSON, in which every array is a pair of a tag and a
+// payload: ["array",[1,2]], ["java.lang.Long","9007199254740993"]. Tags are stored data, so
+// one that has been released stays readable for good.
+import { types } from 'node:util'
+import { PdpaError } from '../errors/errors.ts'
+import { type Json, setMember } from '../text/json.ts'
+import { JavaList } from './collections.ts'
+import { describeValue, JavaObject } from './java-object.ts'
+import { checkDepth } from './json-values.ts'
+import { entriesOf, HashMap, JavaMap, LinkedHashMap, Properties } from './maps.ts'
+import { exactNumber, JavaNumber, NUMBER_TYPES, parseNumber } from './numbers.ts'
+import { JavaUuid } from './uuid.ts'
+
+/** How one class is stored. `S` is any value that can itself be stored. */
+export interface StoredForm<T, S> {
+  save(object: T): S
+  load(saved: S): T
+}
+
+const forms = new Map<string, StoredForm<unknown, unknown>>()
+
+/** Lets objects whose `className` is `tag` into albums. */
+export function defineStoredForm<T, S>(tag: string, form: StoredForm<T, S>): void {
+  forms.set(tag, form)
+}
+
+type Entries = [unknown, unknown][]
+
+for (const type of NUMBER_TYPES) {
+  defineStoredForm(`java.lang.${type}`, { save: String, load: (text) => new JavaNumber(type, parseNumber(type, text)) })
+}
+for (const [tag, MapClass] of Object.entries({ HashMap, LinkedHashMap, Properties })) {
+  defineStoredForm(`java.util.${tag}`, { save: entriesOf, load: (entries: Entries) => new MapClass(entries) })
+}
+defineStoredForm('java.util.ArrayList', {
+  save: (list: JavaList) => list.toArray(),
+  load: (items) => new JavaList(items),
+})
+defineStoredForm('java.util.UUID', { save: String, load: (text) => new JavaUuid(text) })
+defineStoredForm('number', { save: String, load: Number })
+defineStoredForm('Date', { save: (date: Date) => date.getTime(), load: (time) => new Date(time) })
+defineStoredForm('Map', { save: (map: Map<unknown, unknown>) => [...map], load: (entries) => new Map(entries) })
+defineStoredForm('Set', { save: (set: Set<unknown>) => [...set], load: (items) => new Set(items) })
+
+export function encodeItem(value: unknown): string {
+  return JSON.stringify(tagged(value, 0))
+}
+
+export function decodeItem(text: string): unknown {
+  return untagged(JSON.parse(text))
+}
+
+function tagged(value: unknown, depth: number): Json {
+  if (typeof value === 'string' || typeof value === 'boolean') return value
+  if (value === null || value === undefined) return null
+  if (typeof value === 'number' && Number.isFinite(value)) return value
+  if (typeof value === 'bigint') return tagged(exactNumber(value), depth)
+  checkDepth(depth)
+  if (Array.isArray(value)) return ['array', Array.from(value, (item) => tagged(item, depth + 1))]
+
+  const tag = tagOf(value)
+  if (tag === 'Object') {
+    const object: Record<string, Json> = {}
+    for (const [name, member] of Object.entries(value)) {
+      if (member !== undefined) setMember(object, name, tagged(member, depth + 1))
+    }
+    return object
+  }
+  const form = forms.get(tag)
+  if (form) return [tag, tagged(form.save(value), depth + 1)]
+  // A view, such as an event's fields, is stored as a copy.
+  if (value instanceof JavaMap) return tagged(new LinkedHashMap(entriesOf(value)), depth)
+  if (types.isBoxedPrimitive(value)) return tagged(value.valueOf(), depth)
+  throw new PdpaError(
+    'bad-value',
+    `${tag === 'Function' || value instanceof JavaObject ? describeValue(value) : `a ${tag}`} cannot be stored in an album`,
+  )
+}
+
+function tagOf(value: unknown): string {
+  if (typeof value === 'number') return 'number'
+  // The built-in tag, unlike `instanceof`, also knows the objects of a script's realm.
+  return value instanceof JavaObject ? value.className : Object.prototype.toString.call(value).slice(8, -1)
+}
+
+function untagged(json: Json): unknown {
+  if (typeof json !== 'object' || json === null) return json
+  if (!Array.isArray(json)) {
+    const object: Record<string, unknown> = json
+    for (const [name, member] of Object.entries(json)) {
+      if (typeof member === 'object') setMember(object, name, untagged(member))
+    }
+    return object
+  }
+  const [tag, payload = null] = json
+  if (tag === 'array' && Array.isArray(payload)) return payload.map(untagged)
+  const form = forms.get(String(tag))
+  if (form) return form.load(untagged(payload))
+  throw new PdpaError('bad-value', `a stored item has the type "${tag}", which this program does not know`)
+}

@@ -1,0 +1,162 @@
+// Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
+import { PdpaError } from '../errors/errors.ts'
+import type { Schema } from '../model/model.ts'
+import { isJsonObject, type Json } from '../text/json.ts'
+import { JavaCollection, JavaList } from './collections.ts'
+import { javaText, notA } from './java-object.ts'
+import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
+import { entriesOf, HashMap, JavaMap, LinkedHashMap } from './maps.ts'
+import {
+  castNumber,
+  exactNumber,
+  formatNumber,
+  INTEGER_BITS,
+  type IntegerType,
+  isIntegerType,
+  NUMBER_TYPES,
+  type NumberType,
+  numberIn,
+  parseNumber,
+} from './numbers.ts'
+import { JavaUuid } from './uuid.ts'
+import type { ValueType } from './value-type.ts'
+
+type Behaviour = Omit<ValueType, 'schema'>
+
+const noBlank = (className: string) => (): never => {
+  throw new PdpaError('bad-value', `a ${className} has no blank value; pass createNewInstance its text`)
+}
+
+const gsonText = (value: unknown): string => writeJson(value, { omitNulls: true })
+
+// Most strings need no escapes, and this test costs less than JSON.stringify does.
+const PLAIN_TEXT = /^[ !#-[\]-\ud7ff]*$/
+
+const string: Behaviour = {
+  readsNumbersAsText: true,
+  fromJson(json) {
+    if (typeof json === 'object') throw notA('java.lang.String', json)
+    return String(json)
+  },
+  coerce: javaText,
+  toJson: (value) => (PLAIN_TEXT.test(value as string) ? `"${value}"` : JSON.stringify(value)),
+  create: () => '',
+}
+
+const boolean: Behaviour = {
+  fromJson(json) {
+    if (typeof json !== 'boolean' && typeof json !== 'string') throw notA('java.lang.Boolean', json)
+    return boolean.coerce(json)
+  },
+  coerce: (value) => (typeof value === 'boolean' ? value : String(value).toLowerCase() === 'true'),
+  toJson: String,
+  create: noBlank('java.lang.Boolean'),
+}
+
+function parsed(type: NumberType, value: unknown): number | bigint {
+  try {
+    return parseNumber(type, String(value))
+  } catch {
+    throw notA(`java.lang.${type}`, value)
+  }
+}
+
+function integerFromJson(type: IntegerType): Behaviour['fromJson'] {
+  const limit = 2 ** (INTEGER_BITS[type] - 1)
+  // Gson also reads bytes and shorts that were written unsigned.
+  const top = type === 'Byte' || type === 'Short' ? 2 * limit : limit
+  return (json) => {
+    if (typeof json === 'bigint' || (typeof json === 'string' && /^-?\d{16,}$/.test(json))) {
+      return exactNumber(parsed(type, json))
+    }
+    const value = typeof json === 'string' ? parsed('Double', json) : json
+    if (typeof value !== 'number' || !Number.isInteger(value) || value < -limit || value >= top) {
+      throw notA(`java.lang.${type}`, json)
+    }
+    return exactNumber(castNumber(type, value))
+  }
+}
+
+function number(type: NumberType): Behaviour {
+  const coerce = (value: unknown): unknown => exactNumber(castNumber(type, numberIn(value) ?? parsed(type, value)))
+  const common = { coerce, create: noBlank(`java.lang.${type}`) }
+  if (isIntegerType(type)) return { ...common, fromJson: integerFromJson(type), toJson: String }
+  return {
+    ...common,
+    fromJson(json) {
+      const value = typeof json === 'object' ? Number.NaN : coerce(json)
+      if (!Number.isFinite(value)) throw notA(`java.lang.${type}`, json)
+      return value
+    },
+    toJson: (value) => (Number.isFinite(value) ? formatNumber(type, value as number) : writeJson(value)),
+  }
+}
+
+const uuid: Behaviour = {
+  fromJson: (json) => uuid.coerce(json),
+  coerce: (value) => (value instanceof JavaUuid ? value : new JavaUuid(String(value))),
+  toJson: gsonText,
+  create: noBlank('java.util.UUID'),
+}
+
+const map: Behaviour = {
+  fromJson: (json) => map.coerce(toJavaValue(json)),
+  coerce(value) {
+    if (value instanceof JavaMap) return value
+    if (!isJsonObject(value) || value instanceof JavaCollection) throw notA('java.util.Map', value)
+    return new LinkedHashMap(entriesOf(value))
+  },
+  toJson: gsonText,
+  create: () => new HashMap(),
+}
+
+const list: Behaviour = {
+  fromJson: (json) => list.coerce(toJavaValue(json)),
+  coerce(value) {
+    if (value instanceof JavaList) return value
+    if (!Array.isArray(value)) throw notA('java.util.List', value)
+    return new JavaList(value)
+  },
+  toJson: gsonText,
+  create: () => new JavaList(),
+}
+
+/** For a class that we do not have. It holds whatever JSON it is given. */
+const opaque: Behaviour = {
+  fromJson: (json: Json) => toPlainValue(json),
+  coerce: (value) => value,
+  toJson: gsonText,
+  create: () => ({}),
+}
+
+const CLASSES = new Map<string, Behaviour>([
+  ['java.lang.String', string],
+  ['java.lang.Boolean', boolean],
+  ['java.lang.Object', { ...opaque, fromJson: (json) => toJavaValue(json) }],
+  ...NUMBER_TYPES.map((type): [string, Behaviour] => [`java.lang.${type}`, number(type)]),
+  ['java.util.UUID', uuid],
+  ...['Map', 'HashMap', 'LinkedHashMap'].map((name): [string, Behaviour] => [`java.util.${name}`, map]),
+  ...['List', 'ArrayList'].map((name): [string, Behaviour] => [`java.util.${name}`, list]),
+])
+
+const BOXES = new Map(
+  Object.entries({
+    byte: 'Byte',
+    short: 'Short',
+    int: 'Integer',
+    long: 'Long',
+    float: 'Float',
+    double: 'Double',
+    boolean: 'Boolean',
+  }),
+)
+
+export const KNOWN_SCHEMA_CLASSES: readonly string[] = [...CLASSES.keys()]
+
+export function compileJavaSchema(schema: Schema): ValueType {
+  const box = BOXES.get(schema.definition)
+  if (box)
+    throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
+  const { readsNumbersAsText = false, fromJson, coerce, toJson, create } = CLASSES.get(schema.definition) ?? opaque
+  return { schema, readsNumbersAsText, fromJson, coerce, toJson, create }
+}

@@ -1,0 +1,40 @@
+import type { Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { nearest, suggest } from '../errors/suggest.ts'
+import { idOf } from '../model/keys.ts'
+import type { Schema } from '../model/model.ts'
+import { compileJavaSchema, KNOWN_SCHEMA_CLASSES } from './java-schema.ts'
+import type { SchemaCompiler, ValueType } from './value-type.ts'
+
+const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([['Java', async () => compileJavaSchema]])
+
+export async function compileSchema(schema: Schema): Promise<ValueType> {
+  const load = FLAVOURS.get(schema.flavour)
+  if (load) return (await load())(schema)
+  const hint = suggest(schema.flavour, FLAVOURS.keys())
+  throw new PdpaError('unsupported', `the flavour "${schema.flavour}" is not supported`, { hint })
+}
+
+/** The types of a model's schemas, by id. One that cannot be compiled is reported and left out. */
+export async function compileSchemas(schemas: readonly Schema[], report: Report): Promise<Map<string, ValueType>> {
+  const types = new Map<string, ValueType>()
+  for (const schema of schemas) {
+    const id = idOf(schema.key)
+    try {
+      types.set(id, await compileSchema(schema))
+      reportOpaque(schema, report)
+    } catch (error) {
+      if (!(error instanceof PdpaError)) throw error
+      report.error('bad-schema', `schema "${id}": ${error.message}`, schema.key.at, error.hint)
+    }
+  }
+  return types
+}
+
+function reportOpaque({ key, flavour, definition }: Schema, report: Report): void {
+  if (flavour !== 'Java' || KNOWN_SCHEMA_CLASSES.includes(definition)) return
+  const message = `schema "${idOf(key)}" names the unknown class ${definition}, so it holds plain JSON`
+  const likely = nearest(definition, KNOWN_SCHEMA_CLASSES)
+  if (likely) report.warning('unknown-class', message, key.at, `did you mean "${likely}"?`)
+  else report.note('unknown-class', message, key.at)
+}
