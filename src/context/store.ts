@@ -1,0 +1,155 @@
+// What every context store does. `stores/contract.test.ts` holds the three of them to it.
+
+/** The format of stored data. A store refuses data of a later format. */
+export const FORMAT_VERSION = 1
+
+/** The version of an item that does not exist, and of an album that was never written. */
+export const ABSENT = 0
+/** A version or count that is never current. Reading with it fetches the truth. */
+export const UNKNOWN = -1
+/** Logic cannot list an album with more items than this. */
+export const MAX_LISTED_ITEMS = 100_000
+
+export interface Item {
+  readonly version: number
+  /** Null if the item does not exist. */
+  readonly text: string | null
+}
+
+/** What a batch assumed of one album, and what it wants to change there. */
+export interface AlbumAccess {
+  readonly album: string
+  /** The version at which each key was read. */
+  readonly reads: ReadonlyMap<string, number>
+  /** Null removes the item. */
+  readonly writes: ReadonlyMap<string, string | null>
+  /** The number of items, if the batch depends on it. */
+  readonly count?: number | undefined
+  /** The album's version, if the batch listed it. */
+  readonly version?: number | undefined
+}
+
+export interface AlbumState {
+  readonly album: string
+  readonly version: number
+  readonly count: number
+}
+
+/** News of an album for a cache. */
+export interface AlbumUpdate extends AlbumState {
+  readonly items: ReadonlyMap<string, Item>
+  /** True if `items` is all of the album. */
+  readonly complete: boolean
+  /** Set if `items` is all that changed since that version. */
+  readonly previous?: number
+}
+
+/** Moves a lane on, together with the context. */
+export interface LaneStep {
+  readonly name: string
+  readonly epoch: number
+  /** The offset from which the batch was read. A lane that has none stored yet starts from undefined. */
+  readonly from: number | undefined
+  readonly next: number
+  /** What must be delivered for the batch, kept until it is dropped. */
+  readonly outbox?: string | undefined
+}
+
+export interface Commit {
+  /** Random. A commit that arrives twice is applied once. */
+  readonly operation: string
+  readonly albums: readonly AlbumAccess[]
+  readonly lane?: LaneStep | undefined
+  /** Whose locks must still be held. A commit that succeeds releases them. */
+  readonly lockOwner?: string | undefined
+}
+
+export interface WrittenAlbum extends AlbumState {
+  readonly previous: number
+}
+
+/** Unless it is `committed`, nothing has changed. */
+export type CommitResult =
+  | { readonly status: 'committed'; readonly written: readonly WrittenAlbum[] }
+  /** Some reads are out of date. The updates hold their current values. */
+  | { readonly status: 'stale'; readonly updates: readonly AlbumUpdate[] }
+  /** Another owner has locked something that would be written, or our own lease ran out. */
+  | { readonly status: 'locked' }
+  /** The lane has another owner, or stands at another offset. */
+  | { readonly status: 'fenced' }
+
+export const READ = 1
+export const WRITE = 2
+/** Two modes conflict if their sum is more than two. */
+export type LockMode = typeof READ | typeof WRITE
+
+export interface LockClaim {
+  readonly album: string
+  /** Locks every key of the album, present or not. */
+  readonly whole?: LockMode | undefined
+  readonly keys: readonly (readonly [key: string, mode: LockMode])[]
+}
+
+export interface OutboxEntry {
+  readonly operation: string
+  readonly text: string
+}
+
+export interface LaneState {
+  readonly name: string
+  readonly epoch: number
+  readonly offset: number | undefined
+  /** The number of outbox entries. */
+  readonly undelivered: number
+}
+
+export interface ClaimedLane extends Omit<LaneState, 'undelivered'> {
+  /** Oldest first. */
+  readonly outbox: readonly OutboxEntry[]
+}
+
+export interface AlbumInfo {
+  readonly album: string
+  /** Whatever text it was first declared with. */
+  readonly schema: string | undefined
+  readonly count: number
+}
+
+/** A call that could not reach the store throws `store-unavailable`, and is safe to repeat. */
+export interface ContextStore {
+  /** Atomic: checks everything, and only then writes. */
+  commit(commit: Commit): Promise<CommitResult>
+
+  /**
+   * Joins the queue for locks, or stays in it, for one lease more. True once all claims are granted, which is
+   * when no earlier request conflicts with them. An owner's claims are those of its first call.
+   */
+  lock(owner: string, claims: readonly LockClaim[], leaseMs: number): Promise<boolean>
+  /** False if the lease has already run out. */
+  renewLock(owner: string, leaseMs: number): Promise<boolean>
+  unlock(owner: string): Promise<void>
+
+  /** Raises the lane's epoch, which fences its earlier owners. */
+  claimLane(name: string): Promise<ClaimedLane>
+  /** Drops the oldest entry if it is that operation's. False if the epoch is no longer current. */
+  dropOutbox(name: string, epoch: number, operation: string): Promise<boolean>
+  lanes(): Promise<LaneState[]>
+
+  /** Records the schema unless the album has one. */
+  declareAlbum(album: string, schema: string): Promise<AlbumInfo>
+  albums(): Promise<AlbumInfo[]>
+  /** Not a snapshot: an item that changes on the way may come in either state. */
+  items(album: string): AsyncIterable<readonly [key: string, text: string]>
+  /** Removes the items and the schema. */
+  dropAlbum(album: string): Promise<void>
+
+  /** The first of `count` consecutive numbers, from `floor` up, that nobody else is given. */
+  reserveIds(count: number, floor: number): Promise<number>
+
+  /** Only a store that replicas share keeps dead letters. */
+  addDeadLetters?(letters: readonly string[]): Promise<void>
+
+  /** Why the store cannot be used now, if it cannot. */
+  problem(): Promise<string | undefined>
+  close(): Promise<void>
+}

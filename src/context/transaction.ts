@@ -1,0 +1,216 @@
+import { messageOf, PdpaError } from '../errors/errors.ts'
+import { decodeItem, encodeItem } from '../values/item-codec.ts'
+import { type CachedAlbum, type ItemCache, NO_ITEM } from './cache.ts'
+import { ABSENT, type AlbumAccess, type LockMode, MAX_LISTED_ITEMS, UNKNOWN, WRITE } from './store.ts'
+
+/** One execution cannot read more items than this one by one. */
+export const MAX_READS = 100_000
+
+/** An album's part in a pass: what the store checks, and what the runtime needs to deal with a conflict. */
+export interface AlbumUse extends AlbumAccess {
+  /** The keys that were not cached, and were taken to be absent. */
+  readonly misses: ReadonlySet<string>
+  /** The keys that logic asked to lock. */
+  readonly locks: ReadonlyMap<string, LockMode>
+}
+
+export interface Write {
+  readonly album: string
+  readonly key: string
+  readonly text: string | null
+}
+
+/** An item in the hands of logic, which may change it without telling us. */
+interface LiveItem {
+  readonly text: string | null
+  value: unknown
+  assigned: boolean
+}
+
+/** One album, as the executions of one pass see it: the cache, under their writes, under the running one's. */
+export class AlbumTransaction {
+  readonly album: string
+  readonly reads = new Map<string, number>()
+  readonly misses = new Set<string>()
+  readonly locks = new Map<string, LockMode>()
+  count: number | undefined
+  version: number | undefined
+  readonly kept = new Map<string, string | null>()
+  readonly live = new Map<string, LiveItem>()
+  /** How often the running execution holds each lock. */
+  readonly held = new Map<string, number>()
+  readonly #cached: CachedAlbum
+  readonly #stopAtMiss: boolean
+
+  constructor(album: string, cached: CachedAlbum, stopAtMiss: boolean) {
+    this.album = album
+    this.#cached = cached
+    this.#stopAtMiss = stopAtMiss
+  }
+
+  /** Null if there is no such item. */
+  get(key: string): unknown {
+    return this.#open(key).value
+  }
+
+  /** Returns the earlier value. Null removes the item. */
+  set(key: string, value: unknown): unknown {
+    const item = this.#open(key)
+    const previous = item.value
+    item.value = value
+    item.assigned = true
+    return previous
+  }
+
+  size(): number {
+    this.count = this.#cached.count ?? UNKNOWN
+    if (this.count === UNKNOWN) this.#missed()
+    let size = Math.max(this.count, 0)
+    for (const key of this.#touched()) size += Number(this.#has(key)) - Number(this.#cachedText(key) !== null)
+    return size
+  }
+
+  keys(): string[] {
+    if ((this.#cached.count ?? 0) > MAX_LISTED_ITEMS) {
+      throw new PdpaError(
+        'bad-value',
+        `its ${this.size()} items are more than the ${MAX_LISTED_ITEMS} that can be listed`,
+      )
+    }
+    this.version = this.#cached.completeAt ?? UNKNOWN
+    if (this.version === UNKNOWN) this.#missed()
+    return [...new Set([...this.#cached.items.keys(), ...this.#touched()])].filter((key) => this.#has(key))
+  }
+
+  lock(key: string, mode: LockMode): void {
+    if (this.locks.get(key) !== WRITE) this.locks.set(key, mode)
+    this.held.set(mode + key, (this.held.get(mode + key) ?? 0) + 1)
+  }
+
+  /** False if the running execution does not hold the lock. */
+  unlock(key: string, mode: LockMode): boolean {
+    const times = this.held.get(mode + key) ?? 0
+    if (times > 0) this.held.set(mode + key, times - 1)
+    return times > 0
+  }
+
+  #touched(): Set<string> {
+    return new Set([...this.kept.keys(), ...this.live.keys()])
+  }
+
+  #has(key: string): boolean {
+    const live = this.live.get(key)
+    if (live) return live.value !== null
+    return (this.kept.has(key) ? this.kept.get(key) : this.#cachedText(key)) !== null
+  }
+
+  #cachedText(key: string): string | null {
+    return this.#cached.items.get(key)?.text ?? null
+  }
+
+  #open(key: string): LiveItem {
+    let item = this.live.get(key)
+    if (!item) {
+      if (this.live.size >= MAX_READS)
+        throw new PdpaError('bad-value', `one execution cannot use more than ${MAX_READS} items`)
+      const kept = this.kept.get(key)
+      const text = kept === undefined ? this.#read(key) : kept
+      // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
+      item = { text, value: text === null ? null : decodeItem(text), assigned: false }
+      this.live.set(key, item)
+    }
+    return item
+  }
+
+  #read(key: string): string | null {
+    const item = this.#cached.items.get(key) ?? (this.#cached.completeAt === undefined ? undefined : NO_ITEM)
+    if (!item) {
+      this.misses.add(key)
+      this.reads.set(key, this.#stopAtMiss ? UNKNOWN : ABSENT)
+      this.#missed()
+    } else if (this.version === undefined) {
+      // Once the album has been listed, its version vouches for every item.
+      this.reads.set(key, item.version)
+    }
+    return item?.text ?? null
+  }
+
+  /** Nobody sees this error: the pass has read something as `UNKNOWN`, so it cannot commit. */
+  #missed(): void {
+    if (this.#stopAtMiss) throw new PdpaError('bad-value', 'not fetched yet')
+  }
+}
+
+/** The context of one pass over a batch. Nothing here reaches the store or changes the cache. */
+export class Transaction {
+  readonly #albums = new Map<string, AlbumTransaction>()
+  readonly #cache: ItemCache
+  readonly #stopAtMiss: boolean
+
+  /** With `stopAtMiss`, logic never sees a guess: it is stopped at the first item that is not cached. */
+  constructor(cache: ItemCache, stopAtMiss = false) {
+    this.#cache = cache
+    this.#stopAtMiss = stopAtMiss
+  }
+
+  album(id: string): AlbumTransaction {
+    let album = this.#albums.get(id)
+    if (!album) {
+      album = new AlbumTransaction(id, this.#cache.album(id), this.#stopAtMiss)
+      this.#albums.set(id, album)
+    }
+    return album
+  }
+
+  get readCount(): number {
+    let count = 0
+    for (const { reads } of this.#albums.values()) count += reads.size
+    return count
+  }
+
+  /** Forgets whatever the last execution did and did not keep. Its reads stay, since its failure rests on them. */
+  begin(): void {
+    for (const { live, held } of this.#albums.values()) {
+      if (live.size > 0) live.clear()
+      if (held.size > 0) held.clear()
+    }
+  }
+
+  /** What the running execution has changed, with or without `put`. Throws if an item cannot be stored. */
+  changes(): Write[] {
+    const writes: Write[] = []
+    for (const { album, live } of this.#albums.values()) {
+      for (const [key, { text: before, value, assigned }] of live) {
+        if (!assigned && typeof value !== 'object') continue
+        const text = value === null ? null : encoded(album, key, value)
+        if (text !== before) writes.push({ album, key, text })
+      }
+    }
+    return writes
+  }
+
+  /** Shows an execution's changes to the ones after it. */
+  keep(writes: readonly Write[]): void {
+    for (const { album, key, text } of writes) this.album(album).kept.set(key, text)
+  }
+
+  /** Takes the writes from the caller, because a time limit can strike in the middle of `keep`. */
+  uses(writes: readonly Write[]): AlbumUse[] {
+    const uses = new Map<string, AlbumUse & { writes: Map<string, string | null> }>()
+    for (const { album, reads, misses, locks, count, version } of this.#albums.values()) {
+      uses.set(album, { album, reads, misses, locks, count, version, writes: new Map() })
+    }
+    for (const { album, key, text } of writes) uses.get(album)?.writes.set(key, text)
+    return [...uses.values()].filter(
+      (use) => use.reads.size > 0 || use.count !== undefined || use.version !== undefined,
+    )
+  }
+}
+
+function encoded(album: string, key: string, value: unknown): string {
+  try {
+    return encodeItem(value)
+  } catch (cause) {
+    throw new PdpaError('bad-value', `item "${key}" of album "${album}": ${messageOf(cause)}`, { cause })
+  }
+}

@@ -1,0 +1,148 @@
+import type { LinkedAlbum } from '../context/album.ts'
+import { type AlbumSettings, albumId } from '../context/album-ids.ts'
+import type { Report } from '../errors/diagnostics.ts'
+import { compileLogic } from '../logic/flavours.ts'
+import type { CompiledLogic, LogicSettings } from '../logic/logic.ts'
+import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
+import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference } from '../model/model.ts'
+import { validateModel } from '../model/validation/validate.ts'
+import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
+import { compileSchemas } from '../values/schemas.ts'
+import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
+import { stateSubject, taskSubject } from './subjects.ts'
+
+export interface ParameterOverride {
+  readonly key: string
+  readonly value: string
+  /** `name:version`. Without it, every task gets the parameter. */
+  readonly taskId?: string | undefined
+}
+
+export interface EngineSettings extends LogicSettings {
+  readonly taskParameters: readonly ParameterOverride[]
+  readonly albums: AlbumSettings
+}
+
+interface Parts {
+  readonly model: Model
+  readonly settings: EngineSettings
+  readonly events: EventTypes
+  readonly tasks: ReadonlyMap<string, Task>
+  readonly albums: ReadonlyMap<string, LinkedAlbum>
+  readonly logic: ReadonlyMap<Logic, CompiledLogic>
+}
+
+/** Validates and compiles a model. Warnings go to the report; if it holds any error, they are all thrown. */
+export async function compileModel(model: Model, settings: EngineSettings, report: Report): Promise<CompiledModel> {
+  validateModel(model, report)
+  const types = await compileSchemas(model.schemas, report)
+  const { compiled: logic, dialects } = await compileLogic(model, settings, report)
+  report.throwIfFailed()
+
+  const events = linkEvents(model.events, types)
+  const albums = new Map(
+    model.albums.map((definition): [string, LinkedAlbum] => [
+      idOf(definition.key),
+      {
+        id: albumId(definition, model, settings.albums),
+        definition,
+        type: required(types, idOf(definition.itemSchema)),
+      },
+    ]),
+  )
+  const parts: Parts = { model, settings, events, tasks: byId(model.tasks), albums, logic }
+  // Of several policies with one trigger, the last in key order wins.
+  const firstStates = inKeyOrder(model.policies).map((policy) => planPolicy(policy, parts))
+  const entries = new Map(firstStates.map((state) => [state.trigger, state]))
+  return { model, events, albums: [...albums.values()], entries, dialects }
+}
+
+function planLogic(owner: string, source: Logic, subject: object, albums: readonly Key[], parts: Parts): LogicPlan {
+  const logic = parts.logic.get(source)
+  if (!logic) throw new Error(`the logic of ${owner} was not compiled`)
+  const byName = albums.toSorted(compareKeys).map((key) => [key.name, required(parts.albums, idOf(key))] as const)
+  return { owner, logic, subject, albums: new Map(byName) }
+}
+
+function planPolicy(policy: Policy, parts: Parts): StatePlan {
+  const states = new Map<string, StatePlan>()
+  for (const state of policy.states) {
+    const subject = stateSubject(parts.model, policy, state)
+    const trigger = required(parts.events.byId, idOf(state.trigger))
+    const tasks = state.tasks.map((reference) => planTask(reference, { state, subject, trigger, states }, parts))
+    states.set(state.name, {
+      policy: idOf(policy.key),
+      name: state.name,
+      trigger,
+      selection:
+        state.selectionLogic && planLogic('task selection', state.selectionLogic, subject, state.albums, parts),
+      defaultTask: required(new Map(tasks.map((task) => [task.id, task])), idOf(state.defaultTask)),
+      tasks,
+    })
+  }
+  return required(states, policy.firstState.name)
+}
+
+interface Place {
+  readonly state: State
+  readonly subject: object
+  readonly trigger: EventType
+  readonly states: ReadonlyMap<string, StatePlan>
+}
+
+function planTask(reference: TaskReference, { state, subject, trigger, states }: Place, parts: Parts): TaskPlan {
+  const task = required(parts.tasks, idOf(reference.task))
+  const id = idOf(task.key)
+  const named = ({ name }: { name: string }): boolean => name === reference.output.name
+  const finalizer = reference.outputType === 'LOGIC' ? state.finalizers.find(named) : undefined
+  const outputs = finalizer
+    ? state.outputs.toSorted((a, b) => compareText(a.name, b.name))
+    : state.outputs.filter(named)
+  const eventsOf = ({ events }: StateOutput): EventType[] =>
+    events.toSorted(compareKeys).map((key) => required(parts.events.byId, idOf(key)))
+
+  // A task fills the events of its first output. Since a finalizer may choose another output,
+  // `outFields` also takes the fields of all the others.
+  const [filled = [], ...alternatives] = outputs.map(eventsOf)
+  const otherFields = alternatives.flat().flatMap(({ fields }) => fields)
+  const outFields = filled.map((event, index) => planOutFields(event, index === 0 ? otherFields : [], trigger))
+
+  const planOutput = (output: StateOutput): OutputPlan => {
+    let next: StatePlan | undefined
+    return {
+      name: output.name,
+      events: eventsOf(output).map((type) => {
+        const source = Math.max(filled.indexOf(type), 0)
+        return { type, source, slots: type.fields.map(({ name }) => outFields[source]?.indexOf.get(name) ?? -1) }
+      }),
+      next: () => (next ??= output.nextState && states.get(output.nextState.name)),
+    }
+  }
+  const overrides = parts.settings.taskParameters.filter(({ taskId }) => taskId === undefined || taskId === id)
+  return {
+    ...planLogic(`task "${id}"`, task.logic, taskSubject(task, trigger, outputs.flatMap(eventsOf)), task.albums, parts),
+    id,
+    name: task.key.name,
+    version: task.key.version,
+    parameters: [
+      ...task.parameters.map(({ name, defaultValue }) => [name, defaultValue] as const),
+      ...overrides.map(({ key, value }) => [key, value] as const),
+    ],
+    outFields,
+    finalizer: finalizer && planLogic(`finalizer "${finalizer.name}"`, finalizer.logic, subject, state.albums, parts),
+    outputs: outputs.map(planOutput),
+  }
+}
+
+function planOutFields(event: EventType, otherFields: readonly FieldType[], trigger: EventType): OutFieldsPlan {
+  const unique = new Map([...otherFields, ...event.fields].map((field) => [field.name, field]))
+  const { fields, indexOf } = createFieldTable([...unique.values()])
+  return {
+    fields,
+    indexOf,
+    blank: fields.map(({ name }) => (event.indexOf.has(name) ? null : undefined)),
+    copyFrom: fields.map(({ name, type }) =>
+      trigger.fields.findIndex((field) => field.name === name && field.type === type),
+    ),
+  }
+}

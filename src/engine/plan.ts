@@ -1,0 +1,67 @@
+// A model made ready to run: every reference is resolved and all logic compiled, so that running an event
+// looks nothing up by name.
+import type { LinkedAlbum } from '../context/album.ts'
+import type { CompiledLogic } from '../logic/logic.ts'
+import type { Model } from '../model/model.ts'
+import type { EventType, EventTypes, FieldTable } from '../values/events.ts'
+
+export interface CompiledModel {
+  readonly model: Model
+  readonly events: EventTypes
+  readonly albums: readonly LinkedAlbum[]
+  /** The first state of the policy that each event triggers. */
+  readonly entries: ReadonlyMap<EventType, StatePlan>
+  readonly dialects: readonly string[]
+}
+
+/** Logic, with what its `executor` gives access to. */
+export interface LogicPlan {
+  /** Whose logic it is, in words for a message. */
+  readonly owner: string
+  readonly logic: CompiledLogic
+  readonly subject: object
+  readonly albums: ReadonlyMap<string, LinkedAlbum>
+}
+
+export interface StatePlan {
+  readonly policy: string
+  readonly name: string
+  readonly trigger: EventType
+  readonly selection: LogicPlan | undefined
+  readonly defaultTask: TaskPlan
+  readonly tasks: readonly TaskPlan[]
+}
+
+/** A task within one state, which gives it its fields. */
+export interface TaskPlan extends LogicPlan {
+  readonly id: string
+  readonly name: string
+  readonly version: string
+  readonly parameters: readonly (readonly [string, string])[]
+  /** One for each event that the task fills. The first is its `outFields`. */
+  readonly outFields: readonly OutFieldsPlan[]
+  /** Chooses among `outputs`. Without one, there is only one output. */
+  readonly finalizer: LogicPlan | undefined
+  readonly outputs: readonly OutputPlan[]
+}
+
+export interface OutFieldsPlan extends FieldTable {
+  /** Null for the fields that logic sees from the start, and undefined for the rest. */
+  readonly blank: readonly unknown[]
+  /** For each field, the index of the trigger's field that fills it if logic does not, or -1. */
+  readonly copyFrom: readonly number[]
+}
+
+export interface OutputPlan {
+  readonly name: string
+  readonly events: readonly OutputEventPlan[]
+  /** The state that the first event goes on to, if any. A function, since states may form a loop. */
+  next(): StatePlan | undefined
+}
+
+export interface OutputEventPlan {
+  readonly type: EventType
+  /** Which of the task's `outFields` it is made from, and where each of its fields is in that. */
+  readonly source: number
+  readonly slots: readonly number[]
+}

@@ -1,0 +1,160 @@
+// Runs one event through the states of its policy.
+import type { Transaction } from '../context/transaction.ts'
+import { messageOf, PdpaError } from '../errors/errors.ts'
+import { suggest } from '../errors/suggest.ts'
+import { type Execution, enterExecution } from '../logic/execution.ts'
+import { isNullKey } from '../model/keys.ts'
+import type { PolicyEvent } from '../values/events.ts'
+import { javaText } from '../values/java-object.ts'
+import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
+import { FieldMap } from './field-maps.ts'
+import type {
+  CompiledModel,
+  LogicPlan,
+  OutFieldsPlan,
+  OutputEventPlan,
+  OutputPlan,
+  StatePlan,
+  TaskPlan,
+} from './plan.ts'
+
+/** States may form a loop, and nothing else would end it. */
+export const MAX_STATES = 1000
+
+export interface Step {
+  readonly policy: string
+  readonly state: string
+  readonly task: string
+  readonly output: string
+}
+
+/** Where the engine is. It is kept outside the call stack, because a time limit unwinds that without a trace. */
+export class Progress {
+  state: StatePlan | undefined
+  logic: LogicPlan | undefined
+  /** The states that have been left, if someone wants to know. */
+  readonly path: Step[] | undefined
+
+  constructor(path?: Step[]) {
+    this.path = path
+  }
+
+  /** Names the policy, state, logic and line at which this was thrown, and the cause. */
+  describe(thrown: unknown): string {
+    const { state, logic } = this
+    const line = logic?.logic.lineOf(thrown)
+    const place = [state && `policy "${state.policy}", state "${state.name}"`, logic?.owner, line && `line ${line}`]
+    const cause = thrown instanceof PdpaError ? thrown.message : causeText(thrown)
+    return state ? `${place.filter(Boolean).join(', ')}: ${cause}` : cause
+  }
+}
+
+function causeText(thrown: unknown): string {
+  try {
+    return String(thrown) === '[object Object]' ? JSON.stringify(thrown) : String(thrown)
+  } catch {
+    return 'the logic threw an object that cannot be printed'
+  }
+}
+
+const failure = (message: string): PdpaError => new PdpaError('bad-event', message)
+
+/** Returns the events of the final state. Throws if the execution fails, and `progress` then tells where. */
+export function runPolicy(
+  model: CompiledModel,
+  trigger: PolicyEvent,
+  execution: Execution,
+  context: Transaction,
+  progress: Progress,
+): PolicyEvent[] {
+  enterExecution(execution)
+  let state = model.entries.get(trigger.type)
+  if (!state)
+    throw failure(`state machine execution not possible, policy not found for trigger event ${trigger.type.name}`)
+
+  let event = trigger
+  for (let visited = 0; visited < MAX_STATES; visited++) {
+    progress.state = state
+    progress.logic = undefined
+    if (event.type !== state.trigger) throw failure(`it needs the event "${state.trigger.id}", not "${event.type.id}"`)
+
+    const task = selectTask(state, event, context, progress)
+    const fields = runTask(task, event, context, progress)
+    const output = chooseOutput(task, fields, context, progress)
+    const events = output.events.map((plan) => buildEvent(plan, fields))
+    progress.path?.push({ policy: state.policy, state: state.name, task: task.id, output: output.name })
+
+    const next = output.next()
+    if (!next) return events
+    state = next
+    event = events[0] as PolicyEvent
+  }
+  progress.logic = undefined
+  throw failure(`the event has been through ${MAX_STATES} states and the policy has not ended`)
+}
+
+function runLogic(plan: LogicPlan, executor: Executor, progress: Progress): void {
+  progress.logic = plan
+  if (plan.logic.run(executor)) return
+  const { message } = executor
+  throw failure(`the logic returned false${message === null ? '' : `, user message: ${javaText(message)}`}`)
+}
+
+function selectTask(state: StatePlan, event: PolicyEvent, context: Transaction, progress: Progress): TaskPlan {
+  if (!state.selection) return state.defaultTask
+  const executor = new SelectionExecutor(state.selection, context, event)
+  runLogic(state.selection, executor, progress)
+
+  const selected = executor.selectedTask
+  if (isNullKey(selected)) return state.defaultTask
+  const task = state.tasks.find(({ name, version }) => name === selected.name && version === selected.version)
+  if (task) return task
+  const ids = state.tasks.map(({ id }) => id)
+  throw failure(`it selected "${selected.id}", which is not a task of the state; ${suggest(String(selected.id), ids)}`)
+}
+
+function runTask(task: TaskPlan, event: PolicyEvent, context: Transaction, progress: Progress): FieldMap[] {
+  const maps = task.outFields.map((plan) => new FieldMap(plan, plan.blank.slice()))
+  runLogic(task, new TaskExecutor(task, context, event, maps), progress)
+  for (let index = 0; index < maps.length; index++) {
+    copyUnsetFields(task.outFields[index] as OutFieldsPlan, event, FieldMap.valuesOf(maps[index] as FieldMap))
+  }
+  return maps
+}
+
+function copyUnsetFields({ copyFrom }: OutFieldsPlan, from: PolicyEvent, values: unknown[]): void {
+  for (let index = 0; index < copyFrom.length; index++) {
+    const source = copyFrom[index] as number
+    if (source >= 0) values[index] ??= from.values[source] ?? null
+  }
+}
+
+function chooseOutput(
+  task: TaskPlan,
+  fields: readonly FieldMap[],
+  context: Transaction,
+  progress: Progress,
+): OutputPlan {
+  if (!task.finalizer) return task.outputs[0] as OutputPlan
+  const executor = new FinalizerExecutor(task.finalizer, context, fields[0] as FieldMap, task.outputs)
+  runLogic(task.finalizer, executor, progress)
+
+  const selected = javaText(executor.selectedStateOutputName)
+  const output = task.outputs.find(({ name }) => name === selected)
+  if (output) return output
+  const problem = selected === 'null' ? 'it selected no output' : `it selected the unknown output "${selected}"`
+  throw failure(`${problem}; ${suggest(selected, executor.stateOutputNames)}`)
+}
+
+function buildEvent({ type, source, slots }: OutputEventPlan, maps: readonly FieldMap[]): PolicyEvent {
+  const given = FieldMap.valuesOf(maps[source] as FieldMap)
+  const values = type.fields.map((field, index) => {
+    const value = given[slots[index] as number] ?? null
+    try {
+      return value === null ? null : field.type.coerce(value)
+    } catch (error) {
+      throw failure(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
+    }
+  })
+  return { type, values, exceptionMessage: undefined }
+}

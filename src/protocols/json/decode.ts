@@ -1,0 +1,120 @@
+import { messageOf } from '../../errors/errors.ts'
+import {
+  isJsonObject,
+  type Json,
+  type JsonObject,
+  JsonSyntaxError,
+  parseJson,
+  parseLenientJson,
+} from '../../text/json.ts'
+import { createLocator } from '../../text/positions.ts'
+import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
+import { describeValue } from '../../values/java-object.ts'
+import { badEvent, checkHeaders, eventTypeNamed, headerNames } from '../headers.ts'
+import type { Decoder, Payload, ProtocolSettings } from '../protocol.ts'
+
+type Admits = (name: string) => boolean
+
+/** An event's object, and the text that it came from, with its index if that text is an array. */
+interface Source {
+  readonly object: JsonObject
+  readonly text: string
+  readonly index?: number
+}
+
+export function createJsonDecoder(events: EventTypes, { parameters, eventNames, headers }: ProtocolSettings): Decoder {
+  const names = headerNames(parameters)
+  const pojoField = parameters.pojoField
+  const unnamed = eventNames.map((name) => eventTypeNamed(events, name))
+
+  function decodeAs(type: EventType, source: Source): PolicyEvent {
+    if (headers) checkHeaders(source.object, names, type, events)
+    if (pojoField !== undefined) checkPojoField(type, pojoField)
+    const values = type.fields.map((field) =>
+      pojoField === undefined ? readField(type, field, source) : convert(type, field, source.object),
+    )
+    return { type, values, exceptionMessage: undefined }
+  }
+
+  function decodeObject(source: Source, admits: Admits): PolicyEvent | undefined {
+    const name = headers ? source.object[names.name] : undefined
+    if (name !== undefined && name !== null) {
+      return admits(String(name)) ? decodeAs(eventTypeNamed(events, name), source) : undefined
+    }
+    const reasons: string[] = []
+    for (const type of unnamed) {
+      try {
+        const event = decodeAs(type, source)
+        return admits(type.name) ? event : undefined
+      } catch (error) {
+        reasons.push(messageOf(error))
+      }
+    }
+    throw badEvent(reasons.join('; ') || `the event has no "${names.name}", and its input sets no eventName`)
+  }
+
+  function decodeValue(json: Json, text: string, admits: Admits, index?: number): PolicyEvent | undefined {
+    // DMaaP sends each event as a string of JSON.
+    if (typeof json === 'string' && json.trimStart().startsWith('{')) return decodeValue(parse(json), json, admits)
+    if (!isJsonObject(json)) throw badEvent(`an event must be a JSON object, not ${describeValue(json)}`)
+    return decodeObject({ object: json, text, index }, admits)
+  }
+
+  return (payload, admits) => {
+    const text = textOf(payload)
+    const json = parse(text)
+    if (!Array.isArray(json)) return [decodeValue(json, text, admits)]
+    return json.map((element, index) => {
+      try {
+        return decodeValue(element, text, admits, index)
+      } catch (error) {
+        throw badEvent(`event ${index + 1} of ${json.length}: ${messageOf(error)}`)
+      }
+    })
+  }
+}
+
+function textOf(payload: Payload): string {
+  if (typeof payload === 'string') return payload
+  throw badEvent('the event is not UTF-8 text')
+}
+
+function parse(text: string): Json {
+  try {
+    return parseJson(text)
+  } catch (error) {
+    if (!(error instanceof JsonSyntaxError)) throw error
+    const { line, column } = createLocator(text, '')(error.offset)
+    throw badEvent(`the event is not JSON: ${error.message} at ${line > 1 ? `line ${line}, ` : ''}column ${column}`)
+  }
+}
+
+export function checkPojoField({ name, fields }: EventType, pojoField: unknown): void {
+  if (fields.length === 1 && fields[0]?.name === pojoField) return
+  throw badEvent(`with pojoField "${pojoField}", event "${name}" must have that field and no other`)
+}
+
+function readField(type: EventType, field: FieldType, source: Source): unknown {
+  const { object } = source
+  const json: unknown = object[field.name]
+  // Only an inherited member, such as "toString", is a function; "__proto__" is the one other.
+  if (json === undefined || typeof json === 'function' || json === Object.prototype) {
+    if (field.optional) return undefined
+    throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
+  }
+  if (typeof json === 'number' && field.type.readsNumbersAsText) return numberAsWritten(source, field.name)
+  return json === null ? null : convert(type, field, json as Json)
+}
+
+function convert(type: EventType, field: FieldType, json: Json): unknown {
+  try {
+    return field.type.fromJson(json)
+  } catch (error) {
+    throw badEvent(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
+  }
+}
+
+function numberAsWritten({ text, index }: Source, name: string): unknown {
+  const json = parseLenientJson(text, { numbersAsText: true })
+  return Reflect.get(Object(index === undefined ? json : Reflect.get(Object(json), index)), name)
+}
