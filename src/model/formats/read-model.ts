@@ -2,11 +2,43 @@ import { fatal, type Report } from '../../errors/diagnostics.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { Model } from '../model.ts'
 import { isModelDocument, readModelDocument } from './apex-json.ts'
+import { readScript } from './apex-script/read-script.ts'
 import { embeddedName, isToscaDocument, readToscaPolicy } from './tosca.ts'
+import { parseXmlDocument } from './xml.ts'
+
+export interface ReadOptions {
+  /** Where the paths in a script are tried first. By default, the process's working directory. */
+  readonly workingDirectory?: string | undefined
+}
 
 /** Reads a model in any format, or from the TOSCA template that holds it. The result is not yet validated. */
-export function readModel(text: string, file: string, report: Report): Model {
-  return readModelNode(parseDocument(text, file), report)
+export function readModel(text: string, file: string, report: Report, options: ReadOptions = {}): Model {
+  if (!looksLikeScript(text)) return readDataModel(text, file, report)
+  return readScript(text, file, report, { workingDirectory: options.workingDirectory ?? '.', readOther: readDataModel })
+}
+
+/** Whether a text is JSON or YAML, as against a script or XML. */
+export function looksLikeDocument(text: string): boolean {
+  return !looksLikeXml(text) && !looksLikeScript(text)
+}
+
+function looksLikeXml(text: string): boolean {
+  return /^\s*<(?!<)/.test(text)
+}
+
+/** A script starts with a macro, or with a word that no colon follows as it would in YAML. */
+function looksLikeScript(text: string): boolean {
+  const firstLine = /^[^\S\r\n]*((?:#MACROFILE:|[^\s#]).*)/m.exec(text)?.[1] ?? ''
+  return /^(?:#MACROFILE:|[A-Za-z]+(?:\s+[^\s:]|\s*$))/.test(firstLine)
+}
+
+/** Scripts are not read from within other models: one that comes over the network must not read our files. */
+function readDataModel(text: string, file: string, report: Report): Model {
+  if (looksLikeScript(text)) {
+    const at = { file, line: 1, column: 1 }
+    throw fatal('no-model', 'a script cannot be loaded or merged', at, 'convert it with: pdpa compile SCRIPT --to json')
+  }
+  return readModelNode(looksLikeXml(text) ? parseXmlDocument(text, file) : parseDocument(text, file), report)
 }
 
 /** Reads the model that a part of a document holds, as an object or as text. */
@@ -14,7 +46,7 @@ export function readModelNode(node: DocumentNode, report: Report): Model {
   if (isModelDocument(node)) return readModelDocument(node, report)
   if (isToscaDocument(node)) return readModelNode(readToscaPolicy(node, report).model, report)
   if (typeof node.value === 'string' && /^\s*[{<]/.test(node.value)) {
-    return readModel(node.value, embeddedName(node), report)
+    return readDataModel(node.value, embeddedName(node), report)
   }
   const hint =
     'a model has "policies", "tasks" and "events"; TOSCA holds it in engineServiceParameters.policy_type_impl'
