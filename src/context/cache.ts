@@ -37,7 +37,8 @@ export class ItemCache {
   /** Makes room first, so that the next pass finds everything that it was sent. */
   learn(updates: readonly AlbumUpdate[]): void {
     this.#trim()
-    for (const { album: id, version, count, items, complete, previous = version } of updates) {
+    const oldestFirst = updates.toSorted((a, b) => a.version - b.version)
+    for (const { album: id, version, count, items, complete, previous = version } of oldestFirst) {
       if (complete) this.#albums.delete(id)
       const album = this.album(id)
       album.count = count

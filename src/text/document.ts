@@ -40,12 +40,12 @@ export class DocumentNode {
   }
 
   #child(key: string | number): DocumentNode {
-    const name = typeof key === 'string' ? key : this.name
+    const name = typeof key === 'string' && !Array.isArray(this.value) ? key : this.name
     const parent = this.value
     if (typeof parent !== 'object' || parent === null || !Object.hasOwn(parent, key)) {
       return new DocumentNode(undefined, this.at, name, this.#places)
     }
-    const at = this.#places.get(parent)?.get(key) ?? this.at
+    const at = this.#places.get(parent)?.get(Array.isArray(parent) ? Number(key) : key) ?? this.at
     return new DocumentNode(Reflect.get(parent, key), at, name, this.#places)
   }
 }

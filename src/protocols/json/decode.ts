@@ -7,11 +7,12 @@ import {
   parseJson,
   parseLenientJson,
 } from '../../text/json.ts'
+import type { Payload } from '../../text/payload.ts'
 import { createLocator } from '../../text/positions.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
 import { describeValue } from '../../values/java-object.ts'
 import { badEvent, checkHeaders, eventTypeNamed, headerNames } from '../headers.ts'
-import type { Decoder, Payload, ProtocolSettings } from '../protocol.ts'
+import type { Decoder, ProtocolSettings } from '../protocol.ts'
 
 type Admits = (name: string) => boolean
 

@@ -1,6 +1,6 @@
 // Cuts JSON lines, concatenated objects and arrays of objects into events. Text that is not an event becomes
 // a frame too, which then fails to decode: that way it is reported and kept, and its neighbours are not harmed.
-import type { Frame, Framer } from '../protocol.ts'
+import type { Frame, Framer } from '../../text/payload.ts'
 
 /** An event that is still open after this many characters is taken to be broken. */
 const MAX_EVENT_LENGTH = 16 * 2 ** 20

@@ -1,0 +1,16 @@
+import type { InputRecord } from './carrier.ts'
+
+export const MAX_BATCH_RECORDS = 512
+const MAX_BATCH_LENGTH = 2 ** 20
+
+/** Removes the next batch from the front of a queue. */
+export function takeBatch<T extends InputRecord>(queue: T[]): T[] {
+  let count = 0
+  let length = 0
+  while (count < MAX_BATCH_RECORDS && count < queue.length && length < MAX_BATCH_LENGTH) {
+    length += queue[count++]?.payload?.length ?? 0
+  }
+  return queue.splice(0, count)
+}
+
+export const NEVER_REVOKED: AbortSignal = new AbortController().signal

@@ -1,0 +1,119 @@
+// Carriers move bytes and acknowledge them. They know nothing of policies.
+import type { Log } from '../ops/log.ts'
+import type { Framer, Payload } from '../text/payload.ts'
+
+export interface InputRecord {
+  readonly payload: Payload | null
+  /** An offset, a line or a request's number. It rises within a lane, with gaps. */
+  readonly position: number
+  readonly key?: Payload | undefined
+  readonly headers?: Readonly<Record<string, string>> | undefined
+  readonly timestamp?: number | undefined
+  /** Set if the sender is waiting. Called once, when the record's context and outputs are durable. */
+  readonly answer?: (answer: Answer) => void
+}
+
+export type Answer = { readonly reply: Payload } | { readonly error: string }
+
+/** Records that must be handled in order. */
+export interface Lane {
+  readonly name: string
+  /** Aborts when the lane is no longer ours. Whatever was not acknowledged then goes to its next owner. */
+  readonly revoked: AbortSignal
+  /** Only a lane that can be read again has one. */
+  readonly log?: LaneLog
+  /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
+  batches(stop: AbortSignal): AsyncIterable<readonly InputRecord[]>
+}
+
+export interface LogBounds {
+  /** The offset that the source has on record for us. */
+  readonly acknowledged: number | undefined
+  readonly first: number
+  /** Where the next record will be written. */
+  readonly end: number
+  /** Where to start when nothing says otherwise. */
+  readonly initial: number
+}
+
+export interface LaneLog {
+  /** The same on every replica and after every restart. */
+  readonly id: string
+  bounds(): Promise<LogBounds>
+  /** Acknowledges everything before the offset, and starts reading there. No batch comes before this. */
+  start(offset: number): Promise<void>
+  /** Never fails: an acknowledgement that is lost is made good by the next. */
+  acknowledge(next: number): Promise<void>
+  lag(): number
+  /** Revokes the lane. If it is still assigned to us, it comes again as a new one. */
+  restart(): void
+}
+
+interface Carrier {
+  /** Why it cannot do its work just now, if it cannot. */
+  problem(): Promise<string | undefined>
+  close(): Promise<void>
+}
+
+export interface InputCarrier extends Carrier {
+  /** Ends when no more lanes can come, or on `stop`. Lanes can be acknowledged until `close`. */
+  lanes(stop: AbortSignal): AsyncIterable<Lane>
+}
+
+export interface Message {
+  /** The same each time that this message is sent. */
+  readonly id: string
+  readonly payload: Payload
+  readonly key: Payload | undefined
+  readonly executionId: number
+  readonly properties: Readonly<Record<string, string>> | undefined
+  /** The position of the record that led to it. */
+  readonly position: number
+}
+
+/** A message that would fail however often it were sent. */
+export interface Refusal {
+  readonly message: Message
+  readonly cause: string
+}
+
+export interface OutputCarrier extends Carrier {
+  /**
+   * Resolves once the messages have arrived, in order, but for the refused. After `carrier-failed` the
+   * deployment ends; after any other error the same messages are sent again.
+   */
+  send(messages: readonly Message[]): Promise<Refusal[]>
+}
+
+/** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
+export interface CarrierSetup<Parameters = unknown> {
+  readonly name: string
+  readonly parameters: Parameters
+  readonly log: Log
+  readonly fileRoot: string
+  readonly javaProperties: Readonly<Record<string, string>>
+  readonly createFramer: () => Framer
+  /** How long a sender waits for its answer. */
+  readonly answerTimeoutMs: number
+  /** True if every input of the deployment is a file, so that running it again gives its outputs again. */
+  readonly repeatable: boolean
+}
+
+/** A lane's log as an operator sees it, while no worker reads it. */
+export interface InspectedLog extends LogBounds {
+  readonly id: string
+  readonly name: string
+  move(offset: number): Promise<void>
+}
+
+export interface LogInspection {
+  readonly logs: readonly InspectedLog[]
+  close(): Promise<void>
+}
+
+/** Opening throws for a fault in the config, but not for a peer that is down: that is waited for. */
+export interface CarrierTechnology {
+  openInput(setup: CarrierSetup): Promise<InputCarrier>
+  openOutput(setup: CarrierSetup): Promise<OutputCarrier>
+  inspectLogs?(setup: CarrierSetup): Promise<LogInspection>
+}

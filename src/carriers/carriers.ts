@@ -1,0 +1,15 @@
+import { PdpaError } from '../errors/errors.ts'
+import type { CarrierTechnology } from './carrier.ts'
+
+/** Each also has a schema for its parameters, in `schemas/carriers/`. */
+const CARRIERS = new Map<string, () => Promise<CarrierTechnology>>([
+  ['FILE', async () => (await import('./file/file.ts')).file],
+  ['KAFKA', async () => (await import('./kafka/kafka.ts')).kafka],
+  ['RESTSERVER', async () => (await import('./rest-server/rest-server.ts')).restServer],
+])
+
+export async function loadCarrier(label: string): Promise<CarrierTechnology> {
+  const load = CARRIERS.get(label)
+  if (!load) throw new PdpaError('unsupported', `the carrier ${label} is not supported`)
+  return load()
+}

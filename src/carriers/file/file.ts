@@ -1,0 +1,40 @@
+import { resolve } from 'node:path'
+import { pause } from '../../ops/waiting.ts'
+import { NEVER_REVOKED } from '../batching.ts'
+import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
+import { openSource, readBatches } from './read.ts'
+import { openFileOutput, streamOutput } from './write.ts'
+
+interface FileParameters {
+  readonly fileName?: string
+  readonly standardIo: boolean
+  readonly standardError: boolean
+  readonly startDelay: number
+  readonly append?: boolean
+}
+
+export const file: CarrierTechnology = {
+  async openInput({ parameters, fileRoot, createFramer }: CarrierSetup<FileParameters>) {
+    const source = await openSource(parameters.standardIo ? undefined : resolve(fileRoot, parameters.fileName ?? ''))
+    return {
+      async *lanes(stop) {
+        if (parameters.startDelay > 0) await pause(parameters.startDelay, stop)
+        yield {
+          name: source.name,
+          revoked: NEVER_REVOKED,
+          batches: (stop) => readBatches(source, createFramer(), stop),
+        }
+      },
+      problem: async () => undefined,
+      close: async () => void source.stream.destroy(),
+    }
+  },
+
+  async openOutput({ parameters, fileRoot, repeatable }: CarrierSetup<FileParameters>) {
+    if (parameters.standardError) return streamOutput(process.stderr, 'stderr')
+    if (parameters.standardIo) return streamOutput(process.stdout, 'stdout')
+    // APEX empties the file at each start. That would lose the answers to inputs which are not read again.
+    const append = parameters.append ?? !repeatable
+    return openFileOutput(resolve(fileRoot, parameters.fileName ?? ''), { append, flush: !repeatable })
+  },
+}

@@ -1,0 +1,45 @@
+import { open } from 'node:fs/promises'
+import { addAbortSignal, type Readable } from 'node:stream'
+import { fileError } from '../../errors/errors.ts'
+import { createDecoder } from '../../text/decode.ts'
+import type { Framer } from '../../text/payload.ts'
+import { takeBatch } from '../batching.ts'
+import type { InputRecord } from '../carrier.ts'
+
+const CHUNK_BYTES = 2 ** 19
+
+export interface Source {
+  readonly name: string
+  readonly stream: Readable
+}
+
+/** Opens a file, or without one, stdin. */
+export async function openSource(path: string | undefined): Promise<Source> {
+  if (path === undefined) return { name: 'stdin', stream: process.stdin }
+  try {
+    const handle = await open(path)
+    if (!(await handle.stat()).isDirectory())
+      return { name: path, stream: handle.createReadStream({ highWaterMark: CHUNK_BYTES }) }
+    await handle.close()
+    throw new Error('it is a folder')
+  } catch (error) {
+    throw fileError('read', path, error)
+  }
+}
+
+export async function* readBatches(
+  { name, stream }: Source,
+  frame: Framer,
+  stop: AbortSignal,
+): AsyncGenerator<InputRecord[]> {
+  const decode = createDecoder()
+  function* inBatches(records: InputRecord[]): Generator<InputRecord[]> {
+    while (records.length > 0) yield takeBatch(records)
+  }
+  try {
+    for await (const chunk of addAbortSignal(stop, stream)) yield* inBatches(frame(decode(chunk)))
+    yield* inBatches([...frame(decode()), ...frame()])
+  } catch (error) {
+    if (!stop.aborted) throw fileError('read', name, error)
+  }
+}

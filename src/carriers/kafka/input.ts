@@ -1,0 +1,187 @@
+import type { Admin, Consumer } from 'kafkajs'
+import { messageOf } from '../../errors/errors.ts'
+import type { Log } from '../../ops/log.ts'
+import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
+import type { InputCarrier, Lane } from '../carrier.ts'
+import { rangeAssigner } from './assigner.ts'
+import { BRIEF_RETRY, createClient, fetchBounds, groupId, partitionName } from './client.ts'
+import { type Membership, PartitionLane } from './partition-lane.ts'
+import type { KafkaSettings } from './settings.ts'
+
+const CHECK_EVERY_MS = 2000
+const CHECK_TIMEOUT_MS = 5000
+const LEAVE_TIMEOUT_MS = 5000
+
+/** A consumer that is rebuilt whenever it fails, or a topic that it was waiting for appears. */
+export class KafkaInput implements InputCarrier {
+  readonly #settings: KafkaSettings
+  readonly #log: Log
+  readonly #closing = new AbortController()
+  readonly #assigned = new Map<string, PartitionLane>()
+  readonly #unannounced: PartitionLane[] = []
+  readonly #assignment = new Bell()
+  #supervising: Promise<void> | undefined
+  #brokerProblem: string | undefined = 'connecting to Kafka'
+  #missingTopics: readonly string[] = []
+  #joined = false
+  #failures = 0
+
+  constructor(settings: KafkaSettings, log: Log) {
+    this.#settings = settings
+    this.#log = log
+  }
+
+  async *lanes(stop: AbortSignal): AsyncGenerator<Lane> {
+    this.#supervising ??= this.#supervise()
+    while (!stop.aborted) {
+      const lane = this.#unannounced.shift()
+      if (!lane) await this.#assignment.wait(stop)
+      else if (!lane.revoked.aborted) yield lane
+    }
+  }
+
+  async problem(): Promise<string | undefined> {
+    if (this.#brokerProblem) return this.#brokerProblem
+    if (this.#missingTopics.length > 0) return `waiting for the topic ${this.#missingTopics.join(', ')}`
+    if (!this.#joined) return `joining the group ${this.#settings.groupId}`
+    const waiting = [...this.#assigned.values()].filter(({ started }) => !started).map(({ name }) => name)
+    return waiting.length > 0 ? `not yet reading ${waiting.join(', ')}` : undefined
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort()
+    await this.#supervising
+  }
+
+  async #supervise(): Promise<void> {
+    const closing = this.#closing.signal
+    while (!closing.aborted) {
+      const session = new AbortController()
+      const stopListening = onAbort(closing, () => session.abort())
+      try {
+        await this.#runSession(session)
+      } catch (error) {
+        if (closing.aborted) return
+        this.#brokerProblem = `Kafka at ${this.#settings.brokers}: ${messageOf(error)}`
+        this.#log.warn(`${this.#brokerProblem}; trying again`)
+        await pause(backoff(++this.#failures), closing)
+      } finally {
+        stopListening()
+      }
+    }
+  }
+
+  async #runSession(session: AbortController): Promise<void> {
+    const { signal } = session
+    const client = createClient(this.#settings, this.#log, (message) => {
+      // kafkajs would jump to another offset by itself. Starting afresh lets each lane's owner decide.
+      if (message.startsWith('Offset out of range, resetting'))
+        session.abort(new Error('an offset is no longer in the log'))
+    })
+    const admin = client.admin({ retry: BRIEF_RETRY })
+    const consumer = client.consumer({
+      groupId: this.#settings.groupId,
+      sessionTimeout: this.#settings.sessionTimeoutMs,
+      heartbeatInterval: this.#settings.heartbeatMs,
+      maxWaitTimeInMs: this.#settings.pollMs,
+      readUncommitted: this.#settings.readUncommitted,
+      allowAutoTopicCreation: false,
+      partitionAssigners: [rangeAssigner],
+      retry: { ...BRIEF_RETRY, retries: 6, restartOnFailure: async () => false },
+    })
+    // Revoking at once keeps records that are fetched from here on out of the lanes.
+    const stopListening = onAbort(signal, () => this.#revokeAll())
+    try {
+      await unlessAborted(this.#consume(admin, consumer, session), signal)
+    } finally {
+      session.abort()
+      stopListening()
+      await within(LEAVE_TIMEOUT_MS, Promise.all([consumer.disconnect(), admin.disconnect()])).catch(() => undefined)
+    }
+  }
+
+  /** Returns when there is another set of topics to read. */
+  async #consume(admin: Admin, consumer: Consumer, session: AbortController): Promise<void> {
+    const { signal } = session
+    await admin.connect()
+    const topics = await this.#existingTopics(admin)
+    if (topics.length > 0) await this.#join(admin, consumer, topics, session)
+    while (!signal.aborted) {
+      await pause(CHECK_EVERY_MS, signal)
+      signal.throwIfAborted()
+      // This is also what notices a broker that has gone silent.
+      if (String(await within(CHECK_TIMEOUT_MS, this.#existingTopics(admin))) !== String(topics)) return
+      await this.#refreshEnds(admin, topics).catch((error) => this.#log.debug(`no lag figures: ${messageOf(error)}`))
+    }
+  }
+
+  async #existingTopics(admin: Admin): Promise<string[]> {
+    const existing = new Set(await admin.listTopics())
+    const missing = this.#settings.topics.filter((topic) => !existing.has(topic))
+    if (missing.length > 0 && String(missing) !== String(this.#missingTopics))
+      this.#log.warn(`waiting for the topic ${missing.join(', ')}`)
+    this.#missingTopics = missing
+    this.#brokerProblem = undefined
+    return this.#settings.topics.filter((topic) => existing.has(topic))
+  }
+
+  /** A partition that is paused is not fetched, and its lag must still be seen to grow. */
+  async #refreshEnds(admin: Admin, topics: readonly string[]): Promise<void> {
+    for (const topic of topics) {
+      for (const { partition, high } of await within(CHECK_TIMEOUT_MS, admin.fetchTopicOffsets(topic))) {
+        this.#assigned.get(partitionName(topic, partition))?.sawEnd(Number(high))
+      }
+    }
+  }
+
+  async #join(admin: Admin, consumer: Consumer, topics: string[], session: AbortController): Promise<void> {
+    const membership: Membership = {
+      consumer,
+      groupId: await groupId(admin, this.#settings),
+      log: this.#log,
+      bounds: async (topic, partition) => {
+        const bounds = (await fetchBounds(admin, this.#settings, topic)).get(partition)
+        if (!bounds) throw new Error(`Kafka does not know ${partitionName(topic, partition)}`)
+        return bounds
+      },
+      replace: ({ topic, partition }) => this.#assign(new PartitionLane(membership, topic, partition)),
+    }
+    consumer.on(consumer.events.CRASH, ({ payload }) => session.abort(payload.error))
+    consumer.on(consumer.events.REBALANCING, () => session.signal.aborted || this.#revokeAll())
+    consumer.on(consumer.events.GROUP_JOIN, ({ payload: { memberAssignment } }) => {
+      if (session.signal.aborted) return
+      this.#revokeAll()
+      for (const [topic, partitions] of Object.entries(memberAssignment)) {
+        for (const partition of partitions) this.#assign(new PartitionLane(membership, topic, partition))
+      }
+      this.#joined = true
+      this.#failures = 0
+      this.#log.info({ group: this.#settings.groupId, lanes: [...this.#assigned.keys()] }, 'joined the consumer group')
+    })
+    await consumer.connect()
+    await consumer.subscribe({ topics })
+    session.signal.throwIfAborted()
+    await consumer.run({
+      autoCommit: false,
+      eachBatch: async ({ batch, isStale }) => {
+        if (!isStale() && !session.signal.aborted)
+          this.#assigned.get(partitionName(batch.topic, batch.partition))?.receive(batch)
+      },
+    })
+    // A session that ended while it was joining would otherwise keep its partitions and read nothing.
+    if (session.signal.aborted) await consumer.disconnect()
+  }
+
+  #assign(lane: PartitionLane): void {
+    this.#assigned.get(lane.name)?.revoke()
+    this.#assigned.set(lane.name, lane)
+    this.#unannounced.push(lane)
+    this.#assignment.ring()
+  }
+
+  #revokeAll(): void {
+    for (const lane of this.#assigned.values()) lane.revoke()
+    this.#assigned.clear()
+    this.#joined = false
+  }
+}

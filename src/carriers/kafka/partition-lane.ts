@@ -1,0 +1,157 @@
+import type { Batch, Consumer, IHeaders, KafkaMessage } from 'kafkajs'
+import { messageOf } from '../../errors/errors.ts'
+import type { Log } from '../../ops/log.ts'
+import { Bell, unlessAborted } from '../../ops/waiting.ts'
+import { payloadOf } from '../../text/payload.ts'
+import { takeBatch } from '../batching.ts'
+import type { InputRecord, Lane, LaneLog, LogBounds } from '../carrier.ts'
+import { partitionName } from './client.ts'
+
+/** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
+const FULL = 4 * 2 ** 20
+const RECORD_OVERHEAD = 200
+
+/** What a lane needs of the consumer that it belongs to. */
+export interface Membership {
+  readonly consumer: Consumer
+  /** Names the cluster and the group. */
+  readonly groupId: string
+  readonly log: Log
+  bounds(topic: string, partition: number): Promise<LogBounds>
+  replace(lane: PartitionLane): void
+}
+
+/** One assigned partition. kafkajs is never kept waiting here, since it sends heartbeats only between batches. */
+export class PartitionLane implements Lane, LaneLog {
+  readonly topic: string
+  readonly partition: number
+  readonly name: string
+  readonly id: string
+  readonly log: LaneLog = this
+  readonly #membership: Membership
+  readonly #revocation = new AbortController()
+  readonly #queue: InputRecord[] = []
+  readonly #arrival = new Bell()
+  #weight = 0
+  #fetching = true
+  /** The offset from which the next record may come. Undefined until the lane is started. */
+  #expected: number | undefined
+  #acknowledged = 0
+  #end = 0
+
+  constructor(membership: Membership, topic: string, partition: number) {
+    this.#membership = membership
+    this.topic = topic
+    this.partition = partition
+    this.name = partitionName(topic, partition)
+    this.id = `${membership.groupId}/${this.name}`
+    this.#setFetching(false)
+  }
+
+  get revoked(): AbortSignal {
+    return this.#revocation.signal
+  }
+
+  get started(): boolean {
+    return this.#expected !== undefined
+  }
+
+  bounds(): Promise<LogBounds> {
+    return this.#membership.bounds(this.topic, this.partition)
+  }
+
+  async start(offset: number): Promise<void> {
+    await this.#commit(offset)
+    this.revoked.throwIfAborted()
+    this.#expected = offset
+    this.#membership.consumer.seek({ topic: this.topic, partition: this.partition, offset: String(offset) })
+    this.#setFetching(true)
+  }
+
+  async acknowledge(next: number): Promise<void> {
+    await this.#commit(next).catch((error) => {
+      if (!this.revoked.aborted)
+        this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
+    })
+  }
+
+  lag(): number {
+    return Math.max(this.#end - this.#acknowledged, 0)
+  }
+
+  restart(): void {
+    if (!this.revoked.aborted) this.#membership.replace(this)
+  }
+
+  async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+    while (!stop.aborted && !this.revoked.aborted) {
+      if (this.#queue.length === 0) {
+        await this.#arrival.wait(stop)
+        continue
+      }
+      const batch = takeBatch(this.#queue)
+      for (const record of batch) this.#weight -= weightOf(record)
+      if (this.#weight < FULL / 2) this.#setFetching(true)
+      yield batch
+    }
+  }
+
+  receive({ messages, highWatermark }: Batch): void {
+    this.sawEnd(Number(highWatermark))
+    for (const message of messages) {
+      if (this.#expected === undefined || Number(message.offset) < this.#expected) continue
+      const record = toRecord(message)
+      this.#queue.push(record)
+      this.#weight += weightOf(record)
+      this.#expected = record.position + 1
+    }
+    if (this.#weight >= FULL) this.#setFetching(false)
+    this.#arrival.ring()
+  }
+
+  sawEnd(end: number): void {
+    this.#end = Math.max(this.#end, end)
+  }
+
+  revoke(): void {
+    this.#revocation.abort()
+    this.#arrival.ring()
+  }
+
+  async #commit(offset: number): Promise<void> {
+    this.revoked.throwIfAborted()
+    const committing = this.#membership.consumer.commitOffsets([
+      { topic: this.topic, partition: this.partition, offset: String(offset) },
+    ])
+    await unlessAborted(committing, this.revoked)
+    this.#acknowledged = offset
+  }
+
+  #setFetching(fetching: boolean): void {
+    if (fetching === this.#fetching || this.revoked.aborted) return
+    this.#fetching = fetching
+    this.#membership.consumer[fetching ? 'resume' : 'pause']([{ topic: this.topic, partitions: [this.partition] }])
+  }
+}
+
+function weightOf({ payload }: InputRecord): number {
+  return RECORD_OVERHEAD + (payload?.length ?? 0)
+}
+
+function toRecord({ value, offset, key, headers, timestamp }: KafkaMessage): InputRecord {
+  return {
+    payload: value && payloadOf(value),
+    position: Number(offset),
+    key: key ? payloadOf(key) : undefined,
+    headers: headersAsText(headers),
+    timestamp: Number(timestamp),
+  }
+}
+
+/** Of a repeated header, the last counts, as in Kafka's own client. */
+function headersAsText(headers: IHeaders = {}): Record<string, string> | undefined {
+  const entries = Object.entries(headers)
+  return entries.length === 0
+    ? undefined
+    : Object.fromEntries(entries.map(([name, value]) => [name, String([value].flat().at(-1) ?? '')]))
+}

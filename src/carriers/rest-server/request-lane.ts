@@ -1,0 +1,70 @@
+import { Bell } from '../../ops/waiting.ts'
+import type { Payload } from '../../text/payload.ts'
+import { NEVER_REVOKED, takeBatch } from '../batching.ts'
+import type { Answer, InputRecord, Lane } from '../carrier.ts'
+
+const MAX_WAITING = 10_000
+const MAX_WAITING_LENGTH = 64 * 2 ** 20
+
+export type Outcome = Answer | { readonly unavailable: string }
+
+/** The requests to one input, each waiting for its answer. */
+export class RequestLane implements Lane {
+  readonly name: string
+  readonly revoked = NEVER_REVOKED
+  readonly #timeoutMs: number
+  readonly #queue: InputRecord[] = []
+  readonly #arrival = new Bell()
+  #waitingLength = 0
+  #requests = 0
+  #stop: AbortSignal | undefined
+
+  constructor(name: string, timeoutMs: number) {
+    this.name = name
+    this.#timeoutMs = timeoutMs
+  }
+
+  submit(payload: Payload, headers: Readonly<Record<string, string>>): Promise<Outcome> {
+    const unavailable = this.#refusal()
+    if (unavailable) return Promise.resolve({ unavailable })
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => {
+        // Nobody would hear what came of the event, so it is withdrawn if it has not been started.
+        const index = this.#queue.indexOf(record)
+        if (index >= 0) this.#waitingLength -= this.#queue.splice(index, 1)[0]?.payload?.length ?? 0
+        const fate = index >= 0 ? 'it was not run' : 'it may still take effect'
+        resolve({ error: `the event was not answered within ${this.#timeoutMs} ms; ${fate}` })
+      }, this.#timeoutMs)
+      const answer = (outcome: Answer): void => {
+        clearTimeout(timer)
+        resolve(outcome)
+      }
+      const record: InputRecord = { payload, position: ++this.#requests, headers, timestamp: Date.now(), answer }
+      this.#queue.push(record)
+      this.#waitingLength += payload.length
+      this.#arrival.ring()
+    })
+  }
+
+  /** After `stop`, the requests that were accepted are still handed over. */
+  async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+    this.#stop = stop
+    while (this.#queue.length > 0 || !stop.aborted) {
+      if (this.#queue.length === 0) {
+        await this.#arrival.wait(stop)
+        continue
+      }
+      const batch = takeBatch(this.#queue)
+      for (const { payload } of batch) this.#waitingLength -= payload?.length ?? 0
+      yield batch
+    }
+  }
+
+  #refusal(): string | undefined {
+    if (this.#stop?.aborted) return 'the server is stopping'
+    if (this.#queue.length >= MAX_WAITING) return `${MAX_WAITING} requests are already waiting`
+    if (this.#waitingLength >= MAX_WAITING_LENGTH)
+      return `${MAX_WAITING_LENGTH / 2 ** 20} MB of requests are already waiting`
+    return undefined
+  }
+}

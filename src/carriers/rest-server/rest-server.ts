@@ -1,0 +1,79 @@
+import Fastify, { type FastifyInstance } from 'fastify'
+import { PdpaError } from '../../errors/errors.ts'
+import { listenError } from '../../ops/http.ts'
+import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
+import { RequestLane } from './request-lane.ts'
+import { addRoutes, digestOf, type Endpoint } from './routes.ts'
+import { serverIdentity, type TlsParameters } from './tls.ts'
+
+interface RestParameters extends TlsParameters {
+  readonly standalone: boolean
+  readonly host?: string
+  readonly port?: number
+  readonly https: boolean
+  readonly userName?: string
+  readonly password?: string
+  readonly corsOrigins: readonly string[]
+}
+
+const MAX_BODY_BYTES = 16 * 2 ** 20
+const REQUEST_TIMEOUT_MS = 60_000
+const CLOSE_TIMEOUT_MS = 2000
+
+/** As in APEX, every server of the process serves every input. */
+const endpoints = new Map<string, Endpoint>()
+
+async function listen(setup: CarrierSetup<RestParameters>, credentials: Buffer | undefined): Promise<FastifyInstance> {
+  const { host = '', port = 0, https, corsOrigins } = setup.parameters
+  const options = { bodyLimit: MAX_BODY_BYTES, requestTimeout: REQUEST_TIMEOUT_MS }
+  const app = Fastify({ ...options, ...(https && { https: serverIdentity(setup) }) })
+  addRoutes(app, endpoints, { credentials, corsOrigins })
+  try {
+    await app.listen({ host, port })
+  } catch (error) {
+    throw listenError(host, port, '"host" and "port"', error)
+  }
+  setup.log.info(`taking events at ${https ? 'https' : 'http'}://${host}:${port}/apex/${setup.name}/EventIn`)
+  return app
+}
+
+async function close(app: FastifyInstance): Promise<void> {
+  // Every request has been answered by now. A client that is slow to read must not hold us up.
+  const timer = setTimeout(() => app.server.closeAllConnections(), CLOSE_TIMEOUT_MS)
+  await app.close()
+  clearTimeout(timer)
+}
+
+export const restServer: CarrierTechnology = {
+  async openInput(setup: CarrierSetup<RestParameters>) {
+    const { name, parameters, answerTimeoutMs } = setup
+    if (endpoints.has(name)) throw new PdpaError('bad-input', `there is already a REST input named "${name}"`)
+    const { userName, password, standalone } = parameters
+    const credentials = userName && password ? digestOf(`${userName}:${password}`) : undefined
+    const lane = new RequestLane(name, answerTimeoutMs)
+    const app = standalone ? await listen(setup, credentials) : undefined
+    endpoints.set(name, { lane, credentials })
+    return {
+      async *lanes() {
+        yield lane
+      },
+      problem: async () => undefined,
+      async close() {
+        endpoints.delete(name)
+        if (app) await close(app)
+      },
+    }
+  },
+
+  /** Replies go back through the request that is waiting. What arrives here answers none. */
+  async openOutput({ log }) {
+    return {
+      async send(messages) {
+        log.debug(`${messages.length} events answer no request`)
+        return []
+      },
+      problem: async () => undefined,
+      close: async () => undefined,
+    }
+  },
+}

@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs'
+import { CommanderError } from 'commander'
+import { DiagnosticsError } from '../errors/diagnostics.ts'
+import { hasCode, PdpaError } from '../errors/errors.ts'
+import { createProgram, withApexFlags } from './program.ts'
+
+/** Runs a command and ends the process: 1 if the input was wrong, 2 if the call was. */
+export async function main(args: readonly string[]): Promise<never> {
+  // A write to a closed pipe fails its own callback, which is where it is dealt with.
+  process.stdout.on('error', () => undefined)
+  try {
+    const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
+    await createProgram(version).parseAsync(withApexFlags(args), { from: 'user' })
+  } catch (error) {
+    process.exitCode = explain(error)
+  }
+  // Drivers can leave sockets and timers behind, so we end the process ourselves once our output is out.
+  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))))
+  process.exit()
+}
+
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
+  if (!(error instanceof PdpaError)) throw error
+  // Whoever read our output, such as `head`, has seen enough.
+  if (hasCode(error.cause, 'EPIPE')) return 0
+  const hint = error.hint ? `\n  hint: ${error.hint}` : ''
+  process.stderr.write(error instanceof DiagnosticsError ? `${error.message}\n` : `error: ${error.message}${hint}\n`)
+  return error.code === 'bad-call' ? 2 : 1
+}

@@ -1,0 +1,60 @@
+// The flags that several commands share, and what they load.
+import { resolve } from 'node:path'
+import type { EngineConfig } from '../config/engine-config.ts'
+import { type LoadOptions, loadConfig, loadModel } from '../config/load.ts'
+import { resolveSettings, type SettingFlags, type Settings } from '../config/settings.ts'
+import { compileModel, type EngineSettings } from '../engine/compile-model.ts'
+import type { CompiledModel } from '../engine/plan.ts'
+import { fatal, type Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { engineSettings } from '../runtime/policy-spec.ts'
+
+export interface RootOptions extends SettingFlags {
+  readonly relativeFileRoot?: string
+  readonly workingDirectory?: string
+}
+
+export interface PolicyOptions extends RootOptions {
+  readonly toscaPolicyFile?: string
+  readonly configFile?: string
+  readonly modelFile?: string
+}
+
+export function loadOptions({ relativeFileRoot = '.', workingDirectory }: RootOptions): LoadOptions {
+  return { fileRoot: resolve(relativeFileRoot), workingDirectory, environment: process.env }
+}
+
+export interface Policy {
+  readonly name: string
+  readonly config: EngineConfig
+  readonly model: CompiledModel
+  readonly engine: EngineSettings
+  readonly fileRoot: string
+  readonly settings: Settings
+}
+
+/** Whatever of a policy the flags or the environment name. Throws every error of its files at once. */
+export async function loadNamed(options: PolicyOptions, report: Report): Promise<Partial<Policy> & Pick<Policy, 'settings'>> {
+  const { PDPA_POLICY, PDPA_CONFIG, PDPA_MODEL } = process.env
+  if (options.toscaPolicyFile && options.configFile) throw new PdpaError('bad-call', 'give either -p or -c, not both')
+  // A policy named by a flag is not to be mixed with the model of one that the environment names.
+  const modelFile = options.modelFile ?? ((!options.toscaPolicyFile && PDPA_MODEL) || undefined)
+  const configFile = options.toscaPolicyFile ?? options.configFile ?? (PDPA_POLICY || PDPA_CONFIG)
+  const load = { ...loadOptions(options), model: modelFile }
+
+  const loaded = configFile ? loadConfig(configFile, load, report) : undefined
+  const source = loaded?.model ?? (modelFile ? loadModel(modelFile, load, report) : undefined)
+  const settings = resolveSettings(options, process.env, loaded?.config.runtime)
+  const engine = engineSettings(settings, loaded?.config)
+  const model = source && (await compileModel(source, engine, report))
+  report.throwIfFailed()
+  return { name: loaded?.name ?? source?.key.name, config: loaded?.config, model, engine, fileRoot: load.fileRoot, settings }
+}
+
+export async function loadPolicy(options: PolicyOptions, report: Report): Promise<Policy> {
+  const { name, config, model, engine, fileRoot, settings } = await loadNamed(options, report)
+  if (!config) throw new PdpaError('bad-call', 'no policy was named', { hint: 'give -p TOSCA, or -c CONFIG and -m MODEL' })
+  if (name && model && engine && fileRoot) return { name, config, model, engine, fileRoot, settings }
+  const { at } = config.node.get('engineServiceParameters')
+  throw fatal('no-model', 'this config holds no model', at, 'give one with -m, or in engineServiceParameters.policy_type_impl')
+}

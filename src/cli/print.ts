@@ -1,0 +1,14 @@
+import { fileError } from '../errors/errors.ts'
+
+/** Writes lines to stdout, and waits for a slow reader. */
+export function print(lines: readonly string[]): Promise<void> {
+  if (lines.length === 0) return Promise.resolve()
+  return new Promise((resolve, reject) => {
+    process.stdout.write(`${lines.join('\n')}\n`, (error) => (error ? reject(fileError('write', 'stdout', error)) : resolve()))
+  })
+}
+
+export function printTable(rows: readonly (readonly (string | number)[])[]): Promise<void> {
+  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => String(row[column]).length)))
+  return print(rows.map((row) => row.map((cell, column) => String(cell).padEnd(widths[column] ?? 0)).join('  ').trimEnd()))
+}

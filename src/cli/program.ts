@@ -1,0 +1,107 @@
+// The commands and their flags. Each command's code is loaded only when it runs.
+import { Command, Option } from 'commander'
+import { readSchema } from '../config/schema-files.ts'
+import { flagOf, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
+
+const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir']
+const APEX_FLAGS = new Map([
+  ['-rfr', '--relative-file-root'],
+  ['-wd', '--working-directory'],
+])
+
+/** APEX has short flags of several letters, and its engine has no command word. */
+export function withApexFlags(args: readonly string[]): string[] {
+  const mapped = args.map((arg) => APEX_FLAGS.get(arg) ?? arg)
+  return /^(-[pcm]$|--(tosca|config|model|relative))/.test(mapped[0] ?? '') ? ['run', ...mapped] : mapped
+}
+
+function withSettings(command: Command, names: readonly SettingName[]): Command {
+  const { properties = {} } = readSchema('runtime')
+  for (const name of names) {
+    const option = new Option(`${flagOf(name)} <value>`, `${properties[name]?.description} (env: ${variableOf(name)})`)
+    command.addOption(option.helpGroup('Settings:'))
+  }
+  return command
+}
+
+function withFileRoots(command: Command): Command {
+  return command
+    .option('--relative-file-root <folder>', 'the base of the file names in a config; also -rfr')
+    .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
+}
+
+function withPolicyFiles(command: Command): Command {
+  return withFileRoots(
+    command
+      .option('-p, --tosca-policy-file <file>', 'a TOSCA policy, with config and model (env: PDPA_POLICY)')
+      .option('-c, --config-file <file>', 'an engine-service config (env: PDPA_CONFIG)')
+      .option('-m, --model-file <file>', 'a model in any format (env: PDPA_MODEL)'),
+  )
+}
+
+export function createProgram(version: string): Command {
+  const program = new Command('pdpa')
+    .description('Runs ONAP APEX policies on event streams.')
+    .version(version, '-v, --version')
+    .showHelpAfterError('(add --help to see how it is called)')
+    .exitOverride()
+
+  withSettings(withPolicyFiles(program.command('run')), SETTING_NAMES)
+    .description("run a policy on its config's carriers, until its inputs end or SIGTERM")
+    .argument('[tosca-policy-file]', 'the same as -p')
+    .action(async (file, options) => (await import('./run.ts')).run({ ...options, toscaPolicyFile: file ?? options.toscaPolicyFile }))
+
+  withSettings(withFileRoots(program.command('eval')), ['logLevel', 'logicTimeoutMs', 'javascript'])
+    .description('run events through a model with fresh context, and print one JSON line for each output')
+    .argument('<model>', 'a model in any format, or a TOSCA policy')
+    .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
+    .option('--explain', 'add the states and tasks that led to each output')
+    .option('--event-name <name>', 'the name of events that carry none')
+    .option('--no-headers', 'read and write events that are only their fields')
+    .action(async (model, events, options) => (await import('./eval.ts')).evaluate(model, events, options))
+
+  withSettings(withFileRoots(program.command('validate')), ['javascript'])
+    .description('list every problem of models, configs and TOSCA policies')
+    .argument('<files...>')
+    .option('--notes', "also list what is merely unusual: APEX's observations")
+    .action(async (files, options) => (await import('./validate.ts')).validate(files, options))
+
+  program
+    .command('compile')
+    .description('convert a model to a form that APEX loads too')
+    .argument('<model>', 'a model in any format, or a TOSCA policy')
+    .addOption(new Option('--to <format>', 'what to write').choices(['json', 'tosca']).default('json'))
+    .option('-o, --output <file>', 'where to write it, in place of stdout')
+    .option('-c, --config <file>', 'the engine-service config to put in the TOSCA policy')
+    .option('-t, --template <file>', 'the TOSCA template to fill in')
+    .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
+    .action(async (model, options) => (await import('./compile.ts')).compile(model, options))
+
+  addContextCommands(program.command('context').description('show and change the albums in the store'))
+  addOffsetCommands(program.command('offsets').description("show and move a policy's Kafka offsets"))
+  return program
+}
+
+const storeCommand = (parent: Command, usage: string, description: string, isDefault = false): Command =>
+  withSettings(withPolicyFiles(parent.command(usage, { isDefault })), STORE_SETTINGS).description(description)
+
+function addContextCommands(context: Command): void {
+  const load = () => import('./context.ts')
+  storeCommand(context, 'list', 'list the albums, with their sizes and schemas').action(async (options) => (await load()).list(options))
+  storeCommand(context, 'get <album> [key]', 'print one item, or all of them').action(async (album, key, options) => (await load()).get(album, key, options))
+  storeCommand(context, 'put <album> <key> <json>', 'store an item; a new album needs -m or -p').action(async (album, key, json, options) => (await load()).put(album, key, json, options))
+  storeCommand(context, 'drop <album> [keys...]', 'remove items')
+    .option('--all', 'remove the whole album, with its schema')
+    .action(async (album, keys, options) => (await load()).drop(album, keys, options))
+  storeCommand(context, 'export [albums...]', 'print albums as JSON lines that keep every type').action(async (albums, options) => (await import('./context-transfer.ts')).exportAlbums(albums, options))
+  storeCommand(context, 'import [file]', 'store what export printed, from a file or stdin').action(async (file, options) => (await import('./context-transfer.ts')).importAlbums(file, options))
+}
+
+function addOffsetCommands(offsets: Command): void {
+  const load = () => import('./offsets.ts')
+  storeCommand(offsets, 'list', 'compare the stored offsets with the group and the log', true).action(async (options) => (await load()).list(options))
+  storeCommand(offsets, 'set', 'move both the stored offsets and the group; stop the workers first')
+    .requiredOption('--to <offset>', 'stored, group, earliest, latest, or a number')
+    .option('--lane <topic[/partition]>', 'move only these')
+    .action(async (options) => (await load()).set(options))
+}

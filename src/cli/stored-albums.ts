@@ -1,0 +1,47 @@
+// What the `context` commands share.
+import { randomUUID } from 'node:crypto'
+import { runOf } from '../context/album-ids.ts'
+import type { AlbumInfo, ContextStore } from '../context/store.ts'
+import { openStore } from '../context/stores/open.ts'
+import { Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { suggest } from '../errors/suggest.ts'
+import { pause } from '../ops/waiting.ts'
+import { declareAlbums } from '../runtime/albums.ts'
+import { durableStore } from '../runtime/worker.ts'
+import { loadNamed, type PolicyOptions } from './policy-options.ts'
+
+const LOCK_POLL_MS = 10
+
+/** Opens the store that the flags name. If they also name a model, its albums are made known there. */
+export async function withStore(options: PolicyOptions, work: (store: ContextStore) => Promise<void>): Promise<void> {
+  const { settings, model } = await loadNamed(options, new Report())
+  const store = await openStore(durableStore(settings), () => undefined)
+  try {
+    await declareAlbums(store, model?.albums.filter(({ id }) => runOf(id) === undefined) ?? [])
+    await work(store)
+  } finally {
+    await store.close()
+  }
+}
+
+/** By its name in the store, or by its bare name if only one album has it. */
+export async function findAlbum(store: ContextStore, name: string): Promise<AlbumInfo> {
+  const albums = await store.albums()
+  const bareName = (album: string): string => album.replace(/^.*\/|:[^:]*$/g, '')
+  const exact = albums.filter(({ album }) => album === name)
+  const [found, ...others] = exact.length > 0 ? exact : albums.filter(({ album }) => bareName(album) === name)
+  if (found && others.length === 0) return found
+  if (found) {
+    const hint = `say which: ${[found, ...others].map(({ album }) => album).join(', ')}`
+    throw new PdpaError('bad-input', `several albums are named "${name}"`, { hint })
+  }
+  const hint = albums.length > 0 ? suggest(name, albums.map(({ album }) => bareName(album))) : 'name its model with -m or -p'
+  throw new PdpaError('bad-input', `the store has no album "${name}"`, { hint })
+}
+
+/** Writes whatever the items held before. Running workers see the change at their next commit. */
+export async function writeItems(store: ContextStore, album: string, writes: ReadonlyMap<string, string | null>): Promise<void> {
+  const commit = { operation: randomUUID(), albums: [{ album, reads: new Map(), writes }] }
+  while ((await store.commit(commit)).status === 'locked') await pause(LOCK_POLL_MS, new AbortController().signal)
+}

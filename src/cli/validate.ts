@@ -1,0 +1,42 @@
+import { loadAnyFile } from '../config/policy-file.ts'
+import { resolveSettings } from '../config/settings.ts'
+import { compileModel } from '../engine/compile-model.ts'
+import { DiagnosticsError, formatDiagnostic, Report, type Severity } from '../errors/diagnostics.ts'
+import { hasCode, messageOf } from '../errors/errors.ts'
+import { idOf } from '../model/keys.ts'
+import { engineSettings } from '../runtime/policy-spec.ts'
+import { loadOptions, type RootOptions } from './policy-options.ts'
+import { print } from './print.ts'
+
+interface ValidateOptions extends RootOptions {
+  readonly notes?: boolean
+}
+
+const counted = (count: number, noun: string): string[] => (count === 0 ? [] : [`${count} ${noun}${count === 1 ? '' : 's'}`])
+
+/** Returns what the file turned out to hold. */
+async function check(file: string, options: ValidateOptions, report: Report): Promise<string[]> {
+  try {
+    const { model, config } = loadAnyFile(file, loadOptions(options), report)
+    const engine = engineSettings(resolveSettings(options, process.env, config?.runtime), config)
+    const dialects = model ? (await compileModel(model, engine, report)).dialects : []
+    return [...(config ? ['config'] : []), ...(model ? [`model ${idOf(model.key)}`] : []), ...dialects]
+  } catch (error) {
+    if (error instanceof DiagnosticsError) for (const diagnostic of error.diagnostics) report.add(diagnostic)
+    else if (hasCode(error, 'bad-input')) report.error('unreadable', messageOf(error).replace(`${file}: `, ''), { file, line: 1, column: 1 })
+    else throw error
+    return []
+  }
+}
+
+export async function validate(files: readonly string[], options: ValidateOptions): Promise<void> {
+  const shown: Severity[] = options.notes ? ['error', 'warning', 'note'] : ['error', 'warning']
+  for (const file of files) {
+    const report = new Report()
+    const contents = await check(file, options, report)
+    const counts = shown.flatMap((severity) => counted(report.list(severity).length, severity))
+    const verdict = report.failed ? counts : [`valid (${contents.join(', ')})`, ...counts]
+    await print([...report.list(...shown).map(formatDiagnostic), `${file}: ${verdict.join(', ')}`])
+    if (report.failed) process.exitCode = 1
+  }
+}

@@ -1,0 +1,83 @@
+import type { Position, Report } from '../errors/diagnostics.ts'
+import type { DocumentNode } from '../text/document.ts'
+import { checkCarrier } from './carrier-rules.ts'
+import { type Environment, expandVariables } from './environment.ts'
+import { type Handler, readHandler, type Side, textIn } from './handlers.ts'
+import { checkSchema } from './json-schema.ts'
+import { checkPeers } from './peers.ts'
+import type { GivenSettings } from './settings.ts'
+
+export interface TaskParameterSetting {
+  readonly key: string
+  readonly value: string
+  readonly taskId: string | undefined
+  readonly at: Position
+}
+
+/** APEX's engine-service config. */
+export interface EngineConfig {
+  readonly node: DocumentNode
+  readonly name: string | undefined
+  readonly instanceCount: number | undefined
+  readonly taskParameters: readonly TaskParameterSetting[]
+  readonly inputs: readonly Handler[]
+  readonly outputs: readonly Handler[]
+  readonly javaProperties: Readonly<Record<string, string>>
+  readonly runtime: GivenSettings
+}
+
+export function isConfigDocument(document: DocumentNode): boolean {
+  return ['engineServiceParameters', 'eventInputParameters', 'eventOutputParameters'].some((name) => document.get(name).present)
+}
+
+/** The result can be used only if the report holds no error. */
+export function readEngineConfig(node: DocumentNode, environment: Environment, report: Report): EngineConfig {
+  dropNulls(node)
+  expandVariables(node, environment, report)
+  checkSchema('engine-config', node, report, node.value ?? {})
+  const runtimeFits = node.get('runtime').present && checkSchema('runtime', node.get('runtime'), report)
+
+  const read = (member: string, side: Side) => node.get(member).members().map((entry) => readHandler(entry, side, report))
+  const [maybeInputs, maybeOutputs] = [read('eventInputParameters', 'input'), read('eventOutputParameters', 'output')]
+  const [inputs, outputs] = [maybeInputs.filter((handler) => !!handler), maybeOutputs.filter((handler) => !!handler)]
+  const all = [...inputs, ...outputs]
+  for (const handler of all) checkCarrier(handler, all, report)
+  // A peer that could not be read would seem to be missing.
+  if (all.length === maybeInputs.length + maybeOutputs.length) {
+    for (const handler of all) checkPeers(handler, handler.side === 'input' ? outputs : inputs, report)
+  }
+
+  const service = node.get('engineServiceParameters')
+  const period = service.get('periodicEventPeriod')
+  if (Number(period.value) > 0) {
+    report.error('unsupported-setting', 'periodic events are not supported', period.at, 'send the event from a timer through an input')
+  }
+  return {
+    node,
+    name: textIn(service.get('name')),
+    instanceCount: Number(service.get('instanceCount').value) || undefined,
+    taskParameters: service.get('engineParameters', 'taskParameters').items().map((item) => ({
+      key: String(item.get('key').value),
+      value: String(item.get('value').value),
+      taskId: textIn(item.get('taskId')),
+      at: item.get('taskId').at,
+    })),
+    inputs,
+    outputs,
+    javaProperties: Object.fromEntries(node.get('javaProperties').items().map(readJavaProperty)),
+    runtime: runtimeFits ? (node.get('runtime').value as GivenSettings) : {},
+  }
+}
+
+/** To APEX, a member that is null is one that was not given. */
+function dropNulls(node: DocumentNode): void {
+  for (const member of node.members().filter(({ name }) => name !== 'policy_type_impl')) {
+    if (member.value === null) Reflect.deleteProperty(Object(node.value), member.name)
+    else for (const item of member.items()) dropNulls(item)
+  }
+}
+
+function readJavaProperty(pair: DocumentNode): [string, string] {
+  const [key, value] = [String(pair.get(0).value), String(pair.get(1).value)]
+  return [key, /password/i.test(key) ? Buffer.from(value, 'base64').toString() : value]
+}

@@ -1,0 +1,98 @@
+// Reads the entries of `eventInputParameters` and `eventOutputParameters`.
+import type { Report } from '../errors/diagnostics.ts'
+import { messageOf } from '../errors/errors.ts'
+import { suggest } from '../errors/suggest.ts'
+import type { DocumentNode } from '../text/document.ts'
+import { isJsonObject, type JsonObject } from '../text/json.ts'
+import { checkSchema } from './json-schema.ts'
+import { labelsIn } from './schema-files.ts'
+
+export type Side = 'input' | 'output'
+
+/** A carrier or a protocol, with parameters that fit its schema. */
+export interface Choice {
+  readonly label: string
+  readonly parameters: JsonObject
+}
+
+export interface Handler {
+  readonly name: string
+  readonly side: Side
+  /** For positions. */
+  readonly node: DocumentNode
+  readonly carrier: Choice
+  readonly protocol: Choice
+  readonly headers: boolean
+  readonly eventNames: readonly string[]
+  readonly filter: RegExp | undefined
+  /** The handler on the other side, in synchronous mode. */
+  readonly peer: string | undefined
+  /** 0 if not given. */
+  readonly timeoutMs: number
+}
+
+const KINDS = {
+  carriers: { noun: 'carrier', part: 'carrierTechnologyParameters', member: 'carrierTechnology' },
+  protocols: { noun: 'protocol', part: 'eventProtocolParameters', member: 'eventProtocol' },
+} as const
+
+export const textIn = ({ value }: DocumentNode): string | undefined => (typeof value === 'string' ? value : undefined)
+
+/** Returns nothing for a handler that is too broken to check further. Its problems have been reported. */
+export function readHandler(node: DocumentNode, side: Side, report: Report): Handler | undefined {
+  const carrier = readChoice(node, 'carriers', report)
+  const protocol = readChoice(node, 'protocols', report)
+  const filter = readFilter(node.get('eventNameFilter'), report)
+  if (!carrier || !protocol) return undefined
+  if (side === 'output' && node.get('eventName').present) {
+    report.warning('unused-setting', '"eventName" has no effect on an output', node.get('eventName').at, 'use eventNameFilter to choose events')
+  }
+  return {
+    name: node.name,
+    side,
+    node,
+    carrier,
+    protocol,
+    headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
+    eventNames: side === 'input' ? (textIn(node.get('eventName'))?.split('|') ?? []) : [],
+    filter,
+    peer: node.get('synchronousMode').value === true ? textIn(node.get('synchronousPeer')) : undefined,
+    timeoutMs: Number(node.get('synchronousTimeout').value),
+  }
+}
+
+function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Report): Choice | undefined {
+  const { noun, part, member } = KINDS[kind]
+  const node = handler.get(part)
+  const label = textIn(node.get(member))
+  if (!label) return undefined
+  if (!labelsIn(kind).includes(label)) {
+    report.error(`unsupported-${noun}`, `the ${noun} ${label} is not supported`, node.get(member).at, suggest(label, labelsIn(kind)))
+    return undefined
+  }
+  const className = textIn(node.get('parameterClassName'))
+  if (className && !className.split('.').at(-1)?.toUpperCase().startsWith(label)) {
+    const hint = 'Java plugins cannot run here; leave the class out to use the built-in one'
+    report.error('wrong-class', `${className} is not the class of the ${noun} ${label}`, node.get('parameterClassName').at, hint)
+  }
+  const parameters = node.get('parameters').value ?? {}
+  if (!isJsonObject(parameters)) return undefined
+  return checkSchema(`${kind}/${label.toLowerCase()}`, node.get('parameters'), report, parameters) ? { label, parameters } : undefined
+}
+
+function readFilter(node: DocumentNode, report: Report): RegExp | undefined {
+  const pattern = textIn(node)
+  if (!pattern) return undefined
+  const refuse = (problem: string): undefined =>
+    void report.error('bad-filter', `"eventNameFilter" ${problem}`, node.at, 'write it like Alarm|Restart.*')
+  // JavaScript would read these as plain letters, and so match other names than Java does.
+  const javaOnly = /\\[AzZQEpPhR]|&&/.exec(pattern)
+  if (javaOnly) return refuse(`uses ${javaOnly[0]}, which only Java's regular expressions have`)
+  const ignoreCase = pattern.startsWith('(?i)')
+  try {
+    const { source } = new RegExp(ignoreCase ? pattern.slice(4) : pattern)
+    return new RegExp(`^(?:${source})$`, ignoreCase ? 'i' : '')
+  } catch (error) {
+    return refuse(`is not a regular expression: ${messageOf(error).split(': ').at(-1)}`)
+  }
+}

@@ -1,0 +1,9 @@
+/** The settings that have a flag and a variable. `schemas/runtime.schema.json` describes them. */
+export const SETTING_NAMES = [
+  'redisUrl', 'namespace', 'dataDir', 'workers', 'httpHost', 'httpPort', 'logLevel', 'logicTimeoutMs', 'drainTimeoutMs', 'delivery', 'javascript', 'deadLetterOutput',
+] as const
+
+export type SettingName = (typeof SETTING_NAMES)[number]
+
+export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`
+export const variableOf = (name: string): string => `PDPA_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`

@@ -1,0 +1,92 @@
+import { type CommitResult, type ContextStore, FORMAT_VERSION } from '../../store.ts'
+import { checkFormat } from '../format.ts'
+import { readStoredItem } from '../stored-item.ts'
+import { type AlbumRecord, applyCommit, itemsTable, type LaneRecord, readAlbum } from './commit.ts'
+import { releaseLock, renewLock, requestLock } from './locks.ts'
+import { type Database, records } from './tables.ts'
+
+const REMEMBERED_OPERATIONS = 1000
+
+/** A context store on a database of this machine. `place` names it in messages. */
+export async function openLocalStore(database: Database, place: string): Promise<ContextStore> {
+  const { transact, tables: committed } = database
+  await transact((tables) => {
+    const format = tables.get('meta', 'format')
+    if (format === undefined) tables.set('meta', 'format', String(FORMAT_VERSION))
+    else checkFormat(format, place)
+  })
+  // No network lies between us and the database, so only this process can send a commit twice.
+  const applied = new Map<string, CommitResult>()
+
+  return {
+    async commit(commit) {
+      const result = applied.get(commit.operation) ?? (await transact((tables) => applyCommit(tables, commit)))
+      if (result.status === 'committed') applied.set(commit.operation, result)
+      if (applied.size > REMEMBERED_OPERATIONS) applied.delete(applied.keys().next().value ?? '')
+      return result
+    },
+
+    lock: (owner, claims, leaseMs) => transact((tables) => requestLock(tables, owner, claims, leaseMs)),
+    renewLock: (owner, leaseMs) => transact((tables) => renewLock(tables, owner, leaseMs)),
+    unlock: (owner) => transact((tables) => releaseLock(tables, owner)),
+
+    claimLane: (name) =>
+      transact((tables) => {
+        const lanes = records<LaneRecord>(tables, 'lanes')
+        const { epoch = 0, offset, outbox = [] } = lanes.get(name) ?? {}
+        lanes.set(name, { epoch: epoch + 1, offset, outbox })
+        const entries = outbox.map((operation) => ({ operation, text: tables.get('outbox', operation) ?? '' }))
+        return { name, epoch: epoch + 1, offset, outbox: entries }
+      }),
+
+    dropOutbox: (name, epoch, operation) =>
+      transact((tables) => {
+        const lanes = records<LaneRecord>(tables, 'lanes')
+        const lane = lanes.get(name)
+        if (lane?.epoch !== epoch) return false
+        if (lane.outbox[0] === operation) {
+          lanes.set(name, { ...lane, outbox: lane.outbox.slice(1) })
+          tables.delete('outbox', operation)
+        }
+        return true
+      }),
+
+    lanes: async () =>
+      records<LaneRecord>(committed, 'lanes')
+        .all()
+        .map(([name, { epoch, offset, outbox }]) => ({ name, epoch, offset, undelivered: outbox.length })),
+
+    declareAlbum: (album, schema) =>
+      transact((tables) => {
+        const record = { schema, ...readAlbum(tables, album) }
+        records<AlbumRecord>(tables, 'albums').set(album, record)
+        return { album, schema: record.schema, count: record.count }
+      }),
+
+    albums: async () =>
+      records<AlbumRecord>(committed, 'albums')
+        .all()
+        .map(([album, { schema, count }]) => ({ album, schema, count })),
+
+    async *items(album) {
+      for (const [key, stored] of committed.entries(itemsTable(album))) yield [key, readStoredItem(stored).text ?? '']
+    },
+
+    dropAlbum: (album) =>
+      transact((tables) => {
+        const keys = Array.from(tables.entries(itemsTable(album)), ([key]) => key)
+        for (const key of keys) tables.delete(itemsTable(album), key)
+        tables.delete('albums', album)
+      }),
+
+    reserveIds: (count, floor) =>
+      transact((tables) => {
+        const first = Math.max(Number(tables.get('meta', 'nextId') ?? 0), floor)
+        tables.set('meta', 'nextId', String(first + count))
+        return first
+      }),
+
+    problem: async () => undefined,
+    close: () => database.close(),
+  }
+}

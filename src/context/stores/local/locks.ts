@@ -1,0 +1,66 @@
+import { type AlbumAccess, type LockClaim, WRITE } from '../../store.ts'
+import { nextVersion, records, type Tables } from './tables.ts'
+
+interface LockRequest {
+  readonly ticket: number
+  readonly expires: number
+  readonly granted: boolean
+  readonly claims: readonly LockClaim[]
+}
+
+function liveRequests(tables: Tables): Map<string, LockRequest> {
+  const table = records<LockRequest>(tables, 'locks')
+  const live = new Map(table.all())
+  for (const [owner, { expires }] of live) {
+    if (expires > Date.now()) continue
+    table.delete(owner)
+    live.delete(owner)
+  }
+  return live
+}
+
+function claimsConflict(a: LockClaim, b: LockClaim): boolean {
+  if (a.album !== b.album) return false
+  const [wholeA, wholeB, keysB] = [a.whole ?? 0, b.whole ?? 0, new Map(b.keys)]
+  return (
+    wholeA + wholeB > 2 ||
+    b.keys.some(([, mode]) => wholeA + mode > 2) ||
+    a.keys.some(([key, mode]) => mode + Math.max(wholeB, keysB.get(key) ?? 0) > 2)
+  )
+}
+
+function conflict(ours: readonly LockClaim[], theirs: readonly LockClaim[]): boolean {
+  return ours.some((a) => theirs.some((b) => claimsConflict(a, b)))
+}
+
+export function requestLock(tables: Tables, owner: string, claims: readonly LockClaim[], leaseMs: number): boolean {
+  const live = liveRequests(tables)
+  const ours = live.get(owner) ?? { ticket: nextVersion(tables), claims }
+  const granted = ![...live.values()].some(
+    ({ ticket, claims }) => ticket < ours.ticket && conflict(ours.claims, claims),
+  )
+  records<LockRequest>(tables, 'locks').set(owner, { ...ours, granted, expires: Date.now() + leaseMs })
+  return granted
+}
+
+export function renewLock(tables: Tables, owner: string, leaseMs: number): boolean {
+  const ours = liveRequests(tables).get(owner)
+  if (ours) records<LockRequest>(tables, 'locks').set(owner, { ...ours, expires: Date.now() + leaseMs })
+  return ours !== undefined
+}
+
+export function releaseLock(tables: Tables, owner: string): void {
+  tables.delete('locks', owner)
+}
+
+/** True if `owner` still holds its locks, and nobody else holds one on anything that would be written. */
+export function mayWrite(tables: Tables, albums: readonly AlbumAccess[], owner: string | undefined): boolean {
+  const live = liveRequests(tables)
+  if (owner !== undefined && !live.get(owner)?.granted) return false
+  const others = [...live].filter(([other, { granted }]) => granted && other !== owner)
+  if (others.length === 0) return true
+  const writes = albums.map(
+    ({ album, writes }): LockClaim => ({ album, keys: [...writes.keys()].map((key) => [key, WRITE]) }),
+  )
+  return !others.some(([, { claims }]) => conflict(writes, claims))
+}

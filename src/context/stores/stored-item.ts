@@ -1,0 +1,8 @@
+import { ABSENT, type Item } from '../store.ts'
+
+/** Every store keeps an item as its version, a colon and its text. */
+export function readStoredItem(stored: string | null | undefined): Item {
+  if (!stored) return { version: ABSENT, text: null }
+  const colon = stored.indexOf(':')
+  return { version: Number(stored.slice(0, colon)), text: stored.slice(colon + 1) }
+}

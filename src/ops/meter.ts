@@ -1,0 +1,33 @@
+/** Every metric has the label `policy`, and perhaps one more. Their names are part of the interface. */
+export const COUNTERS = {
+  pdpa_events_in_total: { label: 'input', help: 'Records taken from an input and committed' },
+  pdpa_events_out_total: { label: 'output', help: 'Events delivered to an output' },
+  pdpa_events_filtered_total: { label: 'direction', help: 'Events that a name filter dropped' },
+  pdpa_executions_total: { help: 'Events run through a policy' },
+  pdpa_execution_failures_total: { help: 'Executions that failed' },
+  pdpa_dead_letters_total: { label: 'stage', help: 'Dead letters, by the stage that gave up' },
+  pdpa_commits_total: { help: 'Batches committed to the context store' },
+  pdpa_commit_conflicts_total: { help: 'Commits refused because another lane or replica got there first' },
+  pdpa_cache_fetches_total: { help: 'Passes repeated because items were not cached yet' },
+  pdpa_retries_total: { label: 'target', help: 'Failed calls to a store or carrier that were tried again' },
+  pdpa_threads_lost_total: { help: 'Pool threads that died or had to be killed' },
+} as const
+
+export const HISTOGRAMS = {
+  pdpa_latency_seconds: { help: 'From taking a batch to acknowledging it' },
+  pdpa_lock_wait_seconds: { help: 'From asking for locks to holding them' },
+} as const
+
+/** One policy's metrics. */
+export interface Meter {
+  count(name: keyof typeof COUNTERS, amount: number, label?: string): void
+  observe(name: keyof typeof HISTOGRAMS, seconds: number): void
+  /** Reports a lane's lag at each scrape, until the returned function is called. */
+  watchLag(lane: string, lag: () => number): () => void
+}
+
+export const silentMeter: Meter = { count() {}, observe() {}, watchLag: () => () => {} }
+
+export function secondsSince(start: number): number {
+  return (performance.now() - start) / 1000
+}

@@ -1,0 +1,62 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
+import { COUNTERS, HISTOGRAMS, type Meter } from './meter.ts'
+
+const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30]
+
+export interface Metrics {
+  readonly contentType: string
+  meterFor(policy: string): Meter
+  render(): Promise<string>
+}
+
+export function createMetrics(): Metrics {
+  const registry = new Registry()
+  const registers = [registry]
+  collectDefaultMetrics({ register: registry })
+
+  const counters = new Map(
+    Object.entries(COUNTERS).map(([name, about]) => {
+      const labelNames = 'label' in about ? ['policy', about.label] : ['policy']
+      return [name, new Counter({ name, help: about.help, labelNames, registers })]
+    }),
+  )
+  const histograms = new Map(
+    Object.entries(HISTOGRAMS).map(([name, { help }]) => [
+      name,
+      new Histogram({ name, help, labelNames: ['policy'], buckets: BUCKETS, registers }),
+    ]),
+  )
+  const lags = new Set<{ readonly policy: string; readonly lane: string; readonly lag: () => number }>()
+  new Gauge({
+    name: 'pdpa_lag_records',
+    help: 'Records of a Kafka partition that have not been acknowledged',
+    labelNames: ['policy', 'lane'],
+    registers,
+    collect() {
+      this.reset()
+      for (const { policy, lane, lag } of lags) this.set({ policy, lane }, lag())
+    },
+  })
+
+  function meterFor(policy: string): Meter {
+    // A series that starts at zero lets `rate` see its first increase.
+    for (const [name, about] of Object.entries(COUNTERS))
+      if (!('label' in about)) counters.get(name)?.inc({ policy }, 0)
+    for (const histogram of histograms.values()) histogram.zero({ policy })
+    return {
+      count: (name, amount, label) =>
+        counters
+          .get(name)
+          ?.labels(...(label === undefined ? [policy] : [policy, label]))
+          .inc(amount),
+      observe: (name, seconds) => histograms.get(name)?.observe({ policy }, seconds),
+      watchLag(lane, lag) {
+        const watched = { policy, lane, lag }
+        lags.add(watched)
+        return () => lags.delete(watched)
+      },
+    }
+  }
+
+  return { contentType: registry.contentType, meterFor, render: () => registry.metrics() }
+}

@@ -1,0 +1,55 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+
+const [FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS] = [50, 5000]
+
+/** Ends early, and quietly, on abort. */
+export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+  await sleep(milliseconds, undefined, { signal }).catch(() => undefined)
+}
+
+/** How long to wait after so many failures in a row. Random, so that replicas do not retry in step. */
+export function backoff(failures: number): number {
+  return Math.min(FIRST_BACKOFF_MS * 2 ** failures, LONGEST_BACKOFF_MS) * (0.5 + Math.random() / 2)
+}
+
+/** Calls `listener` on abort, or now if that has happened. Returns a function that stops listening. */
+export function onAbort(signal: AbortSignal, listener: () => void): () => void {
+  if (signal.aborted) listener()
+  else signal.addEventListener('abort', listener, { once: true })
+  return () => signal.removeEventListener('abort', listener)
+}
+
+/** Stops waiting for `work` on abort, and throws the reason. The work itself goes on. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stopListening = onAbort(signal, () => reject(signal.reason))
+    work.then(resolve, reject).finally(stopListening)
+  })
+}
+
+export function within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error(`no answer in ${milliseconds} ms`)), milliseconds)
+    work.then(resolve, reject).finally(() => clearTimeout(timer))
+  })
+}
+
+/** Lets one consumer sleep until a producer has something for it. */
+export class Bell {
+  #wake: (() => void) | undefined
+
+  ring(): void {
+    this.#wake?.()
+    this.#wake = undefined
+  }
+
+  /** Resolves at the next ring, or on abort. */
+  async wait(signal: AbortSignal): Promise<void> {
+    const rung = new Promise<void>((resolve) => {
+      this.#wake = resolve
+    })
+    const stopListening = onAbort(signal, () => this.ring())
+    await rung
+    stopListening()
+  }
+}

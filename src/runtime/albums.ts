@@ -1,0 +1,64 @@
+// The life of albums in the store: declared at deployment, and if ephemeral, dropped when their process ends.
+import type { LinkedAlbum } from '../context/album.ts'
+import { runOf } from '../context/album-ids.ts'
+import type { AlbumInfo, ContextStore } from '../context/store.ts'
+import { messageOf, PdpaError } from '../errors/errors.ts'
+import type { Schema } from '../model/model.ts'
+import type { Log } from '../ops/log.ts'
+import { parseJson } from '../text/json.ts'
+import { writeJson } from '../values/json-values.ts'
+import { claimAlbums } from './locking.ts'
+
+/** A process that has not renewed its lease for this long is taken to be dead. */
+const RUN_LEASE_MS = 10 * 60_000
+
+export type StoredSchema = Pick<Schema, 'flavour' | 'definition'>
+
+export function schemaText({ flavour, definition }: StoredSchema): string {
+  // The layout of a definition in JSON is no part of its meaning.
+  const compact = /^[{[]/.test(definition) ? writeJson(parseJson(definition)) : definition
+  return JSON.stringify({ flavour, definition: compact })
+}
+
+/** Throws if the store has the album under another schema. */
+export async function declareAlbum(store: ContextStore, album: string, schema: string): Promise<AlbumInfo> {
+  const stored = await store.declareAlbum(album, schema)
+  if (stored.schema === schema) return stored
+  throw new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
+    hint: `give the album a new major version, or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
+  })
+}
+
+export async function declareAlbums(store: ContextStore, albums: readonly LinkedAlbum[]): Promise<AlbumInfo[]> {
+  const declared: AlbumInfo[] = []
+  for (const { id, type } of albums) declared.push(await declareAlbum(store, id, schemaText(type.schema)))
+  return declared
+}
+
+/** A run shows that it is alive by holding a lock. Whoever gets that lock knows that it is not. */
+const leaseOf = (run: string) => claimAlbums([`~${run}`])
+
+export async function dropDeadRuns(store: ContextStore, ourRun: string): Promise<void> {
+  for (const { album } of await store.albums()) {
+    const run = runOf(album)
+    if (run === undefined || run === ourRun) continue
+    const owner = `sweep-${ourRun}`
+    if (await store.lock(owner, leaseOf(run), RUN_LEASE_MS)) await store.dropAlbum(album)
+    await store.unlock(owner)
+  }
+}
+
+/** Keeps a run's ephemeral albums from being swept, and sweeps others'. The result drops our own. */
+export async function holdRun(store: ContextStore, run: string, log: Log, leaseMs = RUN_LEASE_MS): Promise<() => Promise<void>> {
+  const renew = async (): Promise<void> => {
+    await store.lock(run, leaseOf(run), leaseMs)
+    await dropDeadRuns(store, run)
+  }
+  await renew()
+  const timer = setInterval(() => renew().catch((error) => log.debug(messageOf(error))), leaseMs / 10).unref()
+  return async () => {
+    clearInterval(timer)
+    for (const { album } of await store.albums()) if (runOf(album) === run) await store.dropAlbum(album)
+    await store.unlock(run)
+  }
+}

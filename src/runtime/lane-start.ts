@@ -1,0 +1,86 @@
+// Where a Kafka lane starts. For a model with albums the store decides, since its offset was committed
+// together with the context.
+import { randomUUID } from 'node:crypto'
+import type { LaneLog, LogBounds } from '../carriers/carrier.ts'
+import type { ClaimedLane, ContextStore } from '../context/store.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { type Delivery, decodeOutbox } from './delivery.ts'
+import { persistently, type RetryScope } from './retry.ts'
+import { Fenced, type Ownership } from './settle.ts'
+
+export function storedLaneName(policy: string, log: { readonly id: string }): string {
+  return `${policy}@${log.id}`
+}
+
+function resumeOffset({ acknowledged, first, end, initial }: LogBounds, { log }: RetryScope): number {
+  if (acknowledged === undefined) return initial
+  if (acknowledged >= first && acknowledged <= end) return acknowledged
+  // What was deleted cannot be had, but all that is left can.
+  log.warn(`the group's offset ${acknowledged} is outside the log, ${first} to ${end}; reading from ${first}`)
+  return first
+}
+
+export async function startFromGroup(log: LaneLog, scope: RetryScope): Promise<void> {
+  const offset = resumeOffset(await persistently('input', () => log.bounds(), scope), scope)
+  await persistently('input', () => log.start(offset), scope)
+}
+
+/** Why the store and the log cannot both be right, if so. */
+export function disagreement(stored: number | undefined, { acknowledged, first, end }: LogBounds): string | undefined {
+  if (stored === undefined) return undefined
+  if (stored < first || stored > end) return `the stored offset ${stored} is outside the log, ${first} to ${end}`
+  if (acknowledged === undefined) return `the store is at offset ${stored}, but the group has no offset`
+  return acknowledged > stored
+    ? `the group's offset ${acknowledged} is ahead of the stored offset ${stored}`
+    : undefined
+}
+
+/** Sets a lane's stored offset, and nothing else. False if the lane has been claimed again since. */
+export async function moveLane(
+  store: ContextStore,
+  { name, epoch, offset }: ClaimedLane,
+  next: number,
+  operation: string = randomUUID(),
+): Promise<boolean> {
+  const { status } = await store.commit({ operation, albums: [], lane: { name, epoch, from: offset, next } })
+  return status === 'committed'
+}
+
+/** Fences the lane's earlier owner, delivers what it left, and starts reading where it stopped. */
+export async function takeOver(
+  name: string,
+  log: LaneLog,
+  store: ContextStore,
+  deliver: (delivery: Delivery) => Promise<void>,
+  scope: RetryScope,
+): Promise<Ownership> {
+  const lane = await persistently('store', () => store.claimLane(name), scope)
+  for (const { operation, text } of lane.outbox) {
+    await deliver(decodeOutbox(text))
+    if (!(await persistently('store', () => store.dropOutbox(name, lane.epoch, operation), scope))) throw new Fenced()
+  }
+
+  const bounds = await persistently('input', () => log.bounds(), scope)
+  const problem = disagreement(lane.offset, bounds)
+  if (problem) {
+    // A later owner may have moved the group on since our claim, which is no cause for alarm.
+    if (!(await persistently('store', () => store.dropOutbox(name, lane.epoch, ''), scope))) throw new Fenced()
+    const hint = 'stop the workers, compare with "pdpa offsets list", and choose with "pdpa offsets set"'
+    throw new PdpaError(
+      'lane-stopped',
+      `${problem}: a backup was restored, another consumer ran, or records were deleted`,
+      { hint },
+    )
+  }
+
+  const offset = lane.offset ?? resumeOffset(bounds, scope)
+  // The group comes first: after a crash between the two, a stored offset with none in the group would stop the lane.
+  await persistently('input', () => log.start(offset), scope)
+  const operation = randomUUID()
+  if (
+    lane.offset === undefined &&
+    !(await persistently('store', () => moveLane(store, lane, offset, operation), scope))
+  )
+    throw new Fenced()
+  return { name, epoch: lane.epoch, offset }
+}

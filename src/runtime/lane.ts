@@ -1,0 +1,129 @@
+// One lane from start to end: execute and commit each batch, while the one before is delivered and acknowledged.
+import { createHash } from 'node:crypto'
+import type { InputRecord, Lane } from '../carriers/carrier.ts'
+import { secondsSince } from '../ops/meter.ts'
+import { onAbort } from '../ops/waiting.ts'
+import type { Route } from './delivery.ts'
+import { startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
+import type { Outlets } from './outlets.ts'
+import { publish } from './publish.ts'
+import { persistently } from './retry.ts'
+import { type BatchScope, runBatch } from './run-batch.ts'
+import { Fenced, type Settled } from './settle.ts'
+
+/** Makes a committed step's outputs and its input's acknowledgement durable, in that order. */
+export type Finish = (step: Settled, lane: Lane, outlets: Outlets, scope: BatchScope) => Promise<void>
+
+export const atLeastOnce: Finish = async ({ delivery, records }, lane, outlets, scope) => {
+  await outlets.deliver(delivery, scope.route, scope)
+  await lane.log?.acknowledge((records.at(-1)?.position ?? 0) + 1)
+}
+
+export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownership'> {
+  readonly route: Omit<Route, 'lane' | 'idPrefix'>
+  readonly outlets: Outlets
+  readonly finish: Finish
+  /** True if the model has albums, so that each batch must see the one before. */
+  readonly stateful: boolean
+  /** How many batches may be under way at once. */
+  readonly window: number
+  /** Ends the intake. What has been taken is still finished. */
+  readonly stop: AbortSignal
+  /** Ends everything. */
+  readonly abort: AbortSignal
+}
+
+/** Resolves when the lane has ended or is revoked. Throws `Fenced` if the store has given it to another. */
+export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
+  const [intake, work] = [new AbortController(), new AbortController()]
+  const cleanUps = [
+    onAbort(work.signal, () => intake.abort()),
+    onAbort(plan.stop, () => intake.abort()),
+    onAbort(plan.abort, () => work.abort()),
+    onAbort(lane.revoked, () => work.abort()),
+  ]
+  const { log } = lane
+  if (log) cleanUps.push(plan.meter.watchLag(lane.name, () => log.lag()))
+  try {
+    // Starting can wait for a store or a broker for ever, and a stop need not wait for that.
+    const scope = await begin(lane, plan, intake.signal).catch((error) =>
+      plan.stop.aborted ? undefined : Promise.reject(error),
+    )
+    if (scope)
+      await pipeline(lane, plan, { ...scope, signal: work.signal }, intake.signal, (error) => work.abort(error))
+  } catch (error) {
+    if (!lane.revoked.aborted && !plan.abort.aborted) throw error
+  } finally {
+    for (const cleanUp of cleanUps) cleanUp()
+  }
+}
+
+async function begin({ name, log }: Lane, plan: LanePlan, signal: AbortSignal): Promise<BatchScope> {
+  const storedName = log && storedLaneName(plan.route.policy, log)
+  const owned = plan.stateful && plan.commits
+  const idPrefix = storedName && !owned ? createHash('sha256').update(storedName).digest('hex').slice(0, 24) : undefined
+  const route = { ...plan.route, lane: name, idPrefix }
+  const scope: BatchScope = { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined }
+  if (!log || !storedName) return scope
+  if (!owned) return startFromGroup(log, scope).then(() => scope)
+  const ownership = await takeOver(
+    storedName,
+    log,
+    plan.store,
+    (left) => plan.outlets.deliver(left, route, scope),
+    scope,
+  )
+  return { ...scope, ownership }
+}
+
+async function pipeline(
+  lane: Lane,
+  plan: LanePlan,
+  scope: BatchScope,
+  intake: AbortSignal,
+  fail: (error: unknown) => void,
+): Promise<void> {
+  const underWay: Promise<void>[] = []
+
+  /** Queues steps behind all earlier ones, and waits if too many are under way. */
+  async function enqueue(steps: Promise<readonly Settled[]>, takenAt: number): Promise<void> {
+    const finished = Promise.all([steps, underWay.at(-1)]).then(async ([settled]) => {
+      for (const step of settled) await finishStep(step, lane, plan, scope)
+      scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
+    })
+    finished.catch(fail)
+    if (underWay.push(finished) >= plan.window) await underWay.shift()
+  }
+
+  try {
+    for await (const records of lane.batches(intake)) {
+      const takenAt = performance.now()
+      if (!plan.stateful) await enqueue(allSteps(records, scope), takenAt)
+      else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), takenAt)
+    }
+    await underWay.at(-1)
+  } catch (error) {
+    fail(error)
+    await Promise.allSettled(underWay)
+  }
+  scope.signal.throwIfAborted()
+}
+
+async function allSteps(records: readonly InputRecord[], scope: BatchScope): Promise<Settled[]> {
+  const steps: Settled[] = []
+  for await (const step of runBatch(records, scope)) steps.push(step)
+  return steps
+}
+
+async function finishStep(step: Settled, lane: Lane, { finish, outlets }: LanePlan, scope: BatchScope): Promise<void> {
+  const { ownership, store, route } = scope
+  publish(step, route.input, scope)
+  await finish(step, lane, outlets, scope)
+  for (const [record, answer] of step.delivery.answers) {
+    record.answer?.(answer)
+    if ('reply' in answer) scope.meter.count('pdpa_events_out_total', 1, route.peer)
+  }
+  if (!ownership || !step.inOutbox) return
+  const drop = (): Promise<boolean> => store.dropOutbox(ownership.name, ownership.epoch, step.operation)
+  if (!(await persistently('store', drop, scope))) throw new Fenced()
+}

@@ -1,0 +1,34 @@
+import { createHash, randomBytes } from 'node:crypto'
+import type { EngineConfig } from '../config/engine-config.ts'
+import type { Handler } from '../config/handlers.ts'
+import { eventNamesOf, keyFieldOf } from '../config/model-fit.ts'
+import type { Settings } from '../config/settings.ts'
+import type { EngineSettings } from '../engine/compile-model.ts'
+import { LOG_LEVELS } from '../logic/execution.ts'
+import type { Model } from '../model/model.ts'
+import type { HandlerSpec, PolicySpec } from './thread/job.ts'
+
+/** Names this process's ephemeral albums. */
+export const RUN = randomBytes(6).toString('hex')
+
+export function engineSettings(settings: Settings, config?: EngineConfig, prefix = ''): EngineSettings {
+  const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
+  return {
+    javascript: settings.javascript,
+    taskParameters: config?.taskParameters ?? [],
+    albums: { prefix, run: RUN, scopes: Object.fromEntries(scopes) },
+  }
+}
+
+export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
+  const { name, protocol, headers, filter } = handler
+  const eventNames = eventNamesOf(handler, model)
+  return { name, protocol: protocol.label, parameters: protocol.parameters, headers, eventNames, filter, keyField: keyFieldOf(handler) }
+}
+
+export function policySpec(parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain'>, settings: Settings): PolicySpec {
+  const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
+  const spec = { ...parts, timeLimitMs: settings.logicTimeoutMs, logThreshold: level < 0 ? LOG_LEVELS.length : level }
+  const text = JSON.stringify(spec, (_, value) => (value instanceof RegExp ? String(value) : value))
+  return { ...spec, hash: createHash('sha256').update(text).digest('hex') }
+}

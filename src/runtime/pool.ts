@@ -1,0 +1,119 @@
+import { Piscina } from 'piscina'
+import type { AlbumUpdate } from '../context/store.ts'
+import { hasCode, messageOf } from '../errors/errors.ts'
+import type { HostTask } from './thread/host.ts'
+import { type Job, type Pass, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
+
+/** One job runs while the next waits inside the thread, so that it never idles while the main thread is busy. */
+const JOBS_IN_THREAD = 2
+const HEAP_LIMIT_MB = 512
+/** What a job may take beyond its time limit, for compiling and on a crowded machine, before its thread is killed. */
+const GRACE_MS = 20_000
+
+interface Ticket {
+  readonly spec: PolicySpec
+  readonly job: Job
+  readonly resolve: (pass: Pass) => void
+  readonly reject: (error: unknown) => void
+}
+
+/**
+ * One worker thread, replaced when it dies. Each has a Piscina to itself, because a shared one cannot be told
+ * which thread has a lane's items in its cache.
+ */
+export class PoolThread implements PolicyThread {
+  #piscina: Piscina<HostTask, Pass> | undefined
+  readonly #loaded = new Set<string>()
+  readonly #news: AlbumUpdate[] = []
+  readonly #waiting: Ticket[] = []
+  /** In the order in which the thread runs them. */
+  readonly #sent: Ticket[] = []
+  #watchdog: NodeJS.Timeout | undefined
+
+  get load(): number {
+    return this.#waiting.length + this.#sent.length
+  }
+
+  run(spec: PolicySpec, job: Job): Promise<Pass> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ spec, job, resolve, reject })
+      this.#send()
+    })
+  }
+
+  learn(updates: readonly AlbumUpdate[]): void {
+    this.#news.push(...updates)
+  }
+
+  async close(): Promise<void> {
+    for (const { reject } of [...this.#sent.splice(0), ...this.#waiting.splice(0)])
+      reject(new Error('the pool is closed'))
+    await this.#discard()
+  }
+
+  #send(): void {
+    while (this.#sent.length < JOBS_IN_THREAD) {
+      const ticket = this.#waiting.shift()
+      if (!ticket) return
+      const { spec, job } = ticket
+      const piscina = this.#piscina ?? this.#start()
+      const updates = [...job.updates, ...this.#news.splice(0)]
+      const task = { hash: spec.hash, spec: this.#loaded.has(spec.hash) ? undefined : spec, job: { ...job, updates } }
+      this.#loaded.add(spec.hash)
+      if (this.#sent.push(ticket) === 1) this.#watch()
+      piscina.run(task).then(
+        (pass) => this.#finish(piscina, ticket, pass),
+        (error) => this.#lose(piscina, error),
+      )
+    }
+  }
+
+  #start(): Piscina<HostTask, Pass> {
+    const piscina = new Piscina<HostTask, Pass>({
+      filename: new URL('./thread/worker.js', import.meta.url).href,
+      minThreads: 1,
+      maxThreads: 1,
+      concurrentTasksPerWorker: JOBS_IN_THREAD,
+      recordTiming: false,
+      resourceLimits: { maxOldGenerationSizeMb: HEAP_LIMIT_MB },
+    })
+    piscina.on('error', (error) => this.#lose(piscina, error))
+    this.#piscina = piscina
+    return piscina
+  }
+
+  #watch(): void {
+    clearTimeout(this.#watchdog)
+    const [running, piscina] = [this.#sent[0], this.#piscina]
+    if (!running) return
+    const limit = running.spec.timeLimitMs + GRACE_MS
+    this.#watchdog = setTimeout(() => this.#lose(piscina, `it did not answer for ${limit} ms`), limit)
+  }
+
+  #finish(piscina: Piscina, ticket: Ticket, pass: Pass): void {
+    if (piscina !== this.#piscina) return
+    this.#sent.splice(this.#sent.indexOf(ticket), 1)
+    this.#watch()
+    this.#send()
+    ticket.resolve(pass)
+  }
+
+  /** Only the job that was running is to blame. The ones behind it go to the new thread. */
+  #lose(piscina: Piscina | undefined, error: unknown): void {
+    if (piscina !== this.#piscina) return
+    const [running, ...behind] = this.#sent.splice(0)
+    this.#waiting.unshift(...behind)
+    void this.#discard()
+    const outOfMemory = hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')
+    running?.reject(new ThreadLost(outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)))
+    this.#send()
+  }
+
+  async #discard(): Promise<void> {
+    const piscina = this.#piscina
+    this.#piscina = undefined
+    this.#loaded.clear()
+    clearTimeout(this.#watchdog)
+    await piscina?.destroy()
+  }
+}

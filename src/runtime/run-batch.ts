@@ -1,0 +1,85 @@
+// Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
+import { getRandomValues } from 'node:crypto'
+import type { InputRecord } from '../carriers/carrier.ts'
+import type { TakeIds } from './execution-ids.ts'
+import { persistently } from './retry.ts'
+import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
+import { emptyEmitted, type Mode, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
+
+/** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
+const MAX_BATCH_PASSES = 16
+export const MAX_RECORD_PASSES = 200
+
+export interface BatchScope extends LaneScope {
+  readonly input: number
+  readonly takeIds: TakeIds
+  readonly chooseThread: () => PolicyThread
+}
+
+/** Yields the batch's records in order, a run of them at a time, as each run is committed. */
+export async function* runBatch(records: readonly InputRecord[], scope: BatchScope): AsyncGenerator<Settled> {
+  const takeIds = (count: number): Promise<number> => persistently('store', () => scope.takeIds(count), scope)
+  // These stay the same in every pass, so that running an event again gives the same result.
+  const surroundings = { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
+  let idCount = records.length
+  let firstId = await takeIds(idCount)
+  let rest = records
+  let size = records.length
+  let mode: Mode = 'batch'
+
+  while (rest.length > 0) {
+    const offered: readonly InputRecord[] = rest.slice(0, mode === 'batch' ? size : 1)
+    const payloads = offered.map(({ payload }) => payload)
+    const job = { ...surroundings, input: scope.input, payloads, mode, firstId, idCount, updates: [] }
+    const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
+    let outcome: Outcome
+    try {
+      outcome = await settle(offered, job, scope.chooseThread(), maxPasses, scope)
+    } catch (error) {
+      if (!(error instanceof ThreadLost)) throw error
+      scope.meter.count('pdpa_threads_lost_total', 1)
+      scope.log.warn(`a pool thread was lost: ${error.message}`)
+      if (mode !== 'cautious') {
+        mode = 'cautious'
+        continue
+      }
+      outcome = await giveUp(offered, `the event stopped its thread: ${error.message}`, scope)
+    }
+
+    if (outcome.kind === 'restless') {
+      size = Math.ceil(offered.length / 2)
+      if (offered.length > 1) continue
+      outcome = await giveUp(offered, `the event still asked for new items after ${MAX_RECORD_PASSES} passes`, scope)
+    }
+    const { counts, timedOut, idsNeeded }: Pass = outcome.kind === 'settled' ? outcome.settled.pass : outcome.pass
+    if (outcome.kind === 'settled') yield outcome.settled
+
+    rest = rest.slice(counts.records)
+    firstId += counts.executions
+    idCount -= counts.executions
+    if (idsNeeded > 0) {
+      idCount = idsNeeded * rest.length
+      firstId = await takeIds(idCount)
+    }
+    // The batch's time ran out on this record, but it may have had only the last moment of it.
+    if (mode !== 'cautious') mode = timedOut ? 'alone' : 'batch'
+  }
+}
+
+async function giveUp(
+  records: readonly InputRecord[],
+  cause: string,
+  scope: LaneScope,
+): Promise<Extract<Outcome, { kind: 'settled' }>> {
+  const pass: Pass = {
+    counts: { records: 1, executions: 0, filteredIn: 0, filteredOut: 0 },
+    timedOut: false,
+    idsNeeded: 0,
+    emitted: emptyEmitted(),
+    rejections: [{ source: 0, stage: 'execute', cause }],
+    failures: [{ source: 0, cause }],
+    logs: [],
+    uses: [],
+  }
+  return { kind: 'settled', settled: await settleWithoutContext(pass, records, scope) }
+}

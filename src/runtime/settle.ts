@@ -1,0 +1,155 @@
+// The commit protocol: execute on cached items, let the store check what was read, and execute again, under
+// locks if need be, until it agrees.
+import { randomBytes } from 'node:crypto'
+import type { InputRecord } from '../carriers/carrier.ts'
+import {
+  ABSENT,
+  type AlbumUpdate,
+  type Commit,
+  type CommitResult,
+  type ContextStore,
+  type Item,
+  type WrittenAlbum,
+} from '../context/store.ts'
+import type { AlbumUse } from '../context/transaction.ts'
+import { Contention } from './contention.ts'
+import { type Assembled, assemble, encodeOutbox, type Route } from './delivery.ts'
+import { persistently, type RetryScope } from './retry.ts'
+import type { Job, Pass, PolicySpec, PolicyThread } from './thread/job.ts'
+
+/** Our hold on a lane whose offset is kept in the store. */
+export interface Ownership {
+  readonly name: string
+  readonly epoch: number
+  offset: number
+}
+
+export interface LaneScope extends RetryScope {
+  readonly spec: PolicySpec
+  readonly route: Route
+  readonly store: ContextStore
+  /** False for a deployment that must change nothing. Its reads are still checked. */
+  readonly commits: boolean
+  readonly ownership: Ownership | undefined
+}
+
+/** Records whose effect on the context is now certain. */
+export interface Settled {
+  readonly operation: string
+  readonly records: readonly InputRecord[]
+  readonly pass: Pass
+  readonly delivery: Assembled
+  /** True if the store holds the delivery until it is dropped. */
+  readonly inOutbox: boolean
+}
+
+/** The lane has another owner, who will redo or deliver whatever we have not. */
+export class Fenced extends Error {}
+
+export type Outcome =
+  | { readonly kind: 'settled'; readonly settled: Settled }
+  /** The pass ended before its first record did. */
+  | { readonly kind: 'stalled'; readonly pass: Pass }
+  /** Every pass found something new to read. */
+  | { readonly kind: 'restless' }
+
+/** Runs a job until it commits. That may be for only the first of its records. */
+export async function settle(
+  records: readonly InputRecord[],
+  job: Job,
+  thread: PolicyThread,
+  maxPasses: number,
+  scope: LaneScope,
+): Promise<Outcome> {
+  const contention = new Contention(scope)
+  let updates: AlbumUpdate[] = []
+  try {
+    for (let passes = 0; passes < maxPasses; passes++) {
+      // All that was fetched is sent each time, since the cache may have dropped some of it in between.
+      const pass = await thread.run(scope.spec, { ...job, updates })
+      if (pass.counts.records === 0) return { kind: 'stalled', pass }
+
+      const settled = prepare(pass, records, job.firstId, scope)
+      let result = await commit(settled, contention.owner, scope)
+      if (result.status !== 'committed' && (await contention.lockIfDue(result, pass.uses, updates))) {
+        // Either the same pass still stands, or the answer has the items as they are under the locks.
+        result = await commit(settled, contention.owner, scope)
+      }
+      if (result.status === 'committed') {
+        contention.released()
+        thread.learn(result.written.map((written) => asUpdate(written, pass.uses)))
+        return { kind: 'settled', settled }
+      }
+      if (result.status === 'stale') updates = withLatest(updates, result.updates)
+    }
+    return { kind: 'restless' }
+  } finally {
+    await contention.release()
+  }
+}
+
+/** Commits a pass that read nothing, and so cannot be stale. */
+export async function settleWithoutContext(
+  pass: Pass,
+  records: readonly InputRecord[],
+  scope: LaneScope,
+): Promise<Settled> {
+  const settled = prepare(pass, records, 0, scope)
+  await commit(settled, undefined, scope)
+  return settled
+}
+
+interface Prepared extends Settled {
+  readonly outbox: string | undefined
+}
+
+function prepare(
+  pass: Pass,
+  offered: readonly InputRecord[],
+  firstId: number,
+  { route, ownership }: LaneScope,
+): Prepared {
+  const operation = randomBytes(12).toString('hex')
+  const records = offered.slice(0, pass.counts.records)
+  const delivery = assemble(pass, records, route, operation, firstId)
+  const outbox = ownership && encodeOutbox(delivery)
+  return { operation, records, pass, delivery, outbox, inOutbox: outbox !== undefined }
+}
+
+type Verdict = Exclude<CommitResult, { status: 'fenced' }>
+
+async function commit(
+  { operation, records, pass, outbox }: Prepared,
+  lockOwner: string | undefined,
+  scope: LaneScope,
+): Promise<Verdict> {
+  const { ownership, store, commits } = scope
+  if (!ownership && pass.uses.length === 0 && lockOwner === undefined) return { status: 'committed', written: [] }
+
+  const next = (records.at(-1)?.position ?? 0) + 1
+  const request: Commit = {
+    operation,
+    albums: commits ? pass.uses : pass.uses.map((use) => ({ ...use, writes: new Map() })),
+    lane: ownership && { name: ownership.name, epoch: ownership.epoch, from: ownership.offset, next, outbox },
+    lockOwner,
+  }
+  const result = await persistently('store', () => store.commit(request), scope)
+  if (result.status === 'fenced') throw new Fenced()
+  if (result.status === 'committed') {
+    if (ownership) ownership.offset = next
+    scope.meter.count('pdpa_commits_total', 1)
+  }
+  return result
+}
+
+function asUpdate(written: WrittenAlbum, uses: readonly AlbumUse[]): AlbumUpdate {
+  const writes = uses.find(({ album }) => album === written.album)?.writes ?? []
+  const items = new Map<string, Item>()
+  for (const [key, text] of writes) items.set(key, { version: text === null ? ABSENT : written.version, text })
+  return { ...written, items, complete: false }
+}
+
+function withLatest(earlier: readonly AlbumUpdate[], latest: readonly AlbumUpdate[]): AlbumUpdate[] {
+  const replaced = new Set(latest.filter(({ complete }) => complete).map(({ album }) => album))
+  return [...earlier.filter(({ album }) => !replaced.has(album)), ...latest]
+}

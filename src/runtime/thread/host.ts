@@ -1,0 +1,34 @@
+import { ItemCache } from '../../context/cache.ts'
+import type { AlbumUpdate } from '../../context/store.ts'
+import { required } from '../../model/keys.ts'
+import type { Job, Pass, PolicySpec, PolicyThread } from './job.ts'
+import { type LoadedPolicy, loadPolicy } from './loaded-policy.ts'
+import { runPass } from './pass.ts'
+
+export interface HostTask {
+  readonly hash: string
+  /** Sent only with a thread's first job for this hash. */
+  readonly spec: PolicySpec | undefined
+  readonly job: Job
+}
+
+/** What lives in a thread: its compiled policies and its cache. */
+export function createHost(): (task: HostTask) => Promise<Pass> {
+  const policies = new Map<string, Promise<LoadedPolicy>>()
+  const cache = new ItemCache()
+  return async ({ hash, spec, job }) => {
+    if (spec && !policies.has(hash)) policies.set(hash, loadPolicy(spec))
+    return runPass(await required(policies, hash), job, cache)
+  }
+}
+
+/** Runs jobs on the calling thread. It starts at once, but cannot survive logic that exhausts the memory. */
+export function createInlineThread(): PolicyThread {
+  const host = createHost()
+  const news: AlbumUpdate[] = []
+  return {
+    load: 0,
+    run: (spec, job) => host({ hash: spec.hash, spec, job: { ...job, updates: [...job.updates, ...news.splice(0)] } }),
+    learn: (updates) => void news.push(...updates),
+  }
+}

@@ -1,0 +1,122 @@
+// What the main thread and a pool thread send each other. It is all plain data, and lists of strings and
+// numbers wherever there is one for each event, because those cross between threads fastest.
+import type { AlbumUpdate } from '../../context/store.ts'
+import type { AlbumUse } from '../../context/transaction.ts'
+import type { EngineSettings } from '../../engine/compile-model.ts'
+import type { LogLevel } from '../../logic/execution.ts'
+import type { Model } from '../../model/model.ts'
+import type { ProtocolSettings } from '../../protocols/protocol.ts'
+import type { Payload } from '../../text/payload.ts'
+
+export interface HandlerSpec extends ProtocolSettings {
+  readonly name: string
+  readonly protocol: string
+  /** Matches the whole names of the events that may pass. */
+  readonly filter: RegExp | undefined
+  /** The field whose value is an output's key. */
+  readonly keyField?: string | undefined
+}
+
+/** All that a thread needs to run a deployment's events. */
+export interface PolicySpec {
+  /** The same for equal specs. */
+  readonly hash: string
+  readonly model: Model
+  readonly engine: EngineSettings
+  readonly inputs: readonly HandlerSpec[]
+  readonly outputs: readonly HandlerSpec[]
+  readonly timeLimitMs: number
+  /** As in `LogSink`. */
+  readonly logThreshold: number
+  readonly explain: boolean
+}
+
+/**
+ * - `batch`: all records share one time limit, and reaching it blames none of them.
+ * - `alone`: each event has the time limit to itself, and fails if it reaches it.
+ * - `cautious`: as `alone`, and logic never sees a guess at an item. For after a thread has died.
+ */
+export type Mode = 'batch' | 'alone' | 'cautious'
+
+export interface Job {
+  readonly input: number
+  readonly payloads: readonly (Payload | null)[]
+  readonly mode: Mode
+  readonly firstId: number
+  readonly idCount: number
+  readonly now: number
+  readonly seed: readonly number[]
+  readonly updates: readonly AlbumUpdate[]
+}
+
+/** Encoded events. The lists are parallel. */
+export interface Emitted {
+  readonly payloads: Payload[]
+  /** The index of the output handler. */
+  readonly outputs: number[]
+  /** The index of the record that led to it. */
+  readonly sources: number[]
+  /** Counted from the job's first id. */
+  readonly executions: number[]
+  /** These two are by index in the lists, for the few events that have one. */
+  readonly keys: Map<number, string>
+  readonly properties: Map<number, Readonly<Record<string, string>>>
+}
+
+/** A record, or one event of it, that becomes a dead letter. */
+export interface Rejection {
+  readonly source: number
+  readonly stage: 'decode' | 'execute' | 'encode'
+  readonly cause: string
+  /** Only if the record holds other events too. */
+  readonly payload?: Payload | undefined
+}
+
+export interface LogLine {
+  readonly level: LogLevel
+  readonly message: string
+  readonly executionId: number
+}
+
+export interface Failure {
+  readonly source: number
+  readonly cause: string
+}
+
+export interface Counts {
+  readonly records: number
+  /** Each has used one id. */
+  readonly executions: number
+  readonly filteredIn: number
+  readonly filteredOut: number
+}
+
+/** What came of running a job's first `counts.records` records. None of it counts until it is committed. */
+export interface Pass {
+  readonly counts: Counts
+  /** True if the time limit ended the pass. */
+  readonly timedOut: boolean
+  /** If the ids ran out: how many the next record needs. */
+  readonly idsNeeded: number
+  readonly emitted: Emitted
+  readonly rejections: readonly Rejection[]
+  readonly failures: readonly Failure[]
+  readonly logs: readonly LogLine[]
+  readonly uses: readonly AlbumUse[]
+}
+
+/** Somewhere to run jobs, with a cache of items that lasts from one to the next. */
+export interface PolicyThread {
+  /** The jobs that it has not finished. */
+  readonly load: number
+  /** Rejects with `ThreadLost` if the thread died, or had to be killed, while it ran this job. */
+  run(spec: PolicySpec, job: Job): Promise<Pass>
+  /** Passes on what a commit wrote, in time for the next job. */
+  learn(updates: readonly AlbumUpdate[]): void
+}
+
+export class ThreadLost extends Error {}
+
+export function emptyEmitted(): Emitted {
+  return { payloads: [], outputs: [], sources: [], executions: [], keys: new Map(), properties: new Map() }
+}

@@ -1,0 +1,182 @@
+// One pass over a batch: decode, run and encode each record, against the cache. No I/O happens here.
+import type { ItemCache } from '../../context/cache.ts'
+import { Transaction, type Write } from '../../context/transaction.ts'
+import { Progress, runPolicy } from '../../engine/run-policy.ts'
+import { messageOf } from '../../errors/errors.ts'
+import { Execution, type Surroundings } from '../../logic/execution.ts'
+import type { Payload } from '../../text/payload.ts'
+import type { PolicyEvent } from '../../values/events.ts'
+import { javaText } from '../../values/java-object.ts'
+import { entriesOf } from '../../values/maps.ts'
+import type { Job, Pass } from './job.ts'
+import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
+import { MAX_LOG_LINES, PassRecord } from './pass-record.ts'
+import { finishesWithin } from './time-limit.ts'
+
+/** Past this many reads a pass ends early, so that one commit does not hold the store for long. */
+const ENOUGH_READS = 10_000
+
+/** One event on its way. */
+interface EventRun {
+  readonly trigger: PolicyEvent
+  readonly execution: Execution
+  readonly progress: Progress
+  readonly firstEmitted: number
+  stage: 'execute' | 'encode'
+  writes: readonly Write[]
+  failure: string | undefined
+}
+
+export function runPass(policy: LoadedPolicy, job: Job, cache: ItemCache): Pass {
+  cache.learn(job.updates)
+  return new PassRunner(policy, job, new Transaction(cache, job.mode === 'cautious')).run()
+}
+
+class PassRunner {
+  readonly #policy: LoadedPolicy
+  readonly #input: LoadedInput
+  readonly #job: Job
+  readonly #context: Transaction
+  readonly #record: PassRecord
+  readonly #surroundings: Surroundings
+  #idsNeeded = 0
+
+  constructor(policy: LoadedPolicy, job: Job, context: Transaction) {
+    this.#policy = policy
+    this.#input = policy.inputs[job.input] as LoadedInput
+    this.#job = job
+    this.#context = context
+    this.#record = new PassRecord(policy.spec.logThreshold)
+    this.#surroundings = { now: job.now, seed: job.seed, log: this.#record }
+  }
+
+  run(): Pass {
+    const record = this.#record
+    let finished = record.mark()
+    const runAll = (): void => {
+      for (const payload of this.#job.payloads) {
+        if (!this.#runRecord(payload)) return
+        record.records++
+        finished = record.mark()
+        if (record.logs.length > MAX_LOG_LINES / 2 || this.#context.readCount > ENOUGH_READS) return
+      }
+    }
+    let timedOut = false
+    if (this.#job.mode === 'batch') timedOut = !finishesWithin(this.#policy.spec.timeLimitMs, runAll)
+    else runAll()
+    record.rewind(finished)
+
+    const { emitted, rejections, failures, logs, writes } = record
+    const uses = this.#context.uses(writes)
+    return { counts: finished, timedOut, idsNeeded: this.#idsNeeded, emitted, rejections, failures, logs, uses }
+  }
+
+  /** Returns false, having done nothing, if the job has too few ids left for the record. */
+  #runRecord(payload: Payload | null): boolean {
+    const record = this.#record
+    let events: (PolicyEvent | undefined)[]
+    try {
+      if (payload === null) throw new Error('the record has no value')
+      events = this.#input.decode(payload, this.#input.admits)
+    } catch (error) {
+      record.rejections.push({ source: record.records, stage: 'decode', cause: messageOf(error) })
+      return true
+    }
+    if (record.executions + events.length > this.#job.idCount) {
+      this.#idsNeeded = events.length
+      return false
+    }
+    for (const event of events) {
+      if (event) this.#runEvent(event, events.length > 1)
+      else record.filteredIn++
+    }
+    return true
+  }
+
+  #runEvent(trigger: PolicyEvent, hasSiblings: boolean): void {
+    const record = this.#record
+    const { explain, timeLimitMs } = this.#policy.spec
+    const run: EventRun = {
+      trigger,
+      execution: new Execution(this.#job.firstId + record.executions++, this.#surroundings),
+      progress: new Progress(explain ? [] : undefined),
+      firstEmitted: record.emitted.payloads.length,
+      stage: 'execute',
+      writes: [],
+      failure: undefined,
+    }
+    if (this.#job.mode === 'batch') this.#attempt(run)
+    else if (!finishesWithin(timeLimitMs, () => this.#attempt(run))) {
+      run.failure = run.progress.describe(`the time limit of ${timeLimitMs} ms was reached`)
+    }
+
+    if (run.failure !== undefined) {
+      this.#fail(run, run.failure, hasSiblings)
+      return
+    }
+    this.#context.keep(run.writes)
+    for (const write of run.writes) record.writes.push(write)
+  }
+
+  #attempt(run: EventRun): void {
+    try {
+      this.#context.begin()
+      const outputs = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
+      run.writes = this.#context.changes()
+      run.stage = 'encode'
+      for (const output of outputs) this.#emit(output, run)
+    } catch (thrown) {
+      run.failure = run.stage === 'encode' ? messageOf(thrown) : run.progress.describe(thrown)
+    }
+  }
+
+  /** Sends the trigger on with its `exceptionMessage`, and makes it a dead letter where that cannot be done. */
+  #fail(run: EventRun, cause: string, hasSiblings: boolean): void {
+    const record = this.#record
+    const source = record.records
+    record.dropEmittedFrom(run.firstEmitted)
+    record.failures.push({ source, cause })
+    const sent = run.stage === 'execute' && succeeds(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
+    if (sent && !this.#input.failuresAreDeadLetters) return
+
+    // The record's other events have had their effect, so they must not come again with this one.
+    let payload: Payload | undefined
+    if (hasSiblings) {
+      succeeds(() => {
+        payload = this.#input.encode(run.trigger)
+      })
+    }
+    record.rejections.push({ source, stage: run.stage, cause, payload })
+  }
+
+  #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
+    const record = this.#record
+    const { payloads, outputs, sources, executions, keys, properties } = record.emitted
+    const routes = this.#policy.routes.get(event.type) ?? []
+    if (routes.length === 0) record.filteredOut++
+    for (const { output, encode, carriesFailures, keyField } of routes) {
+      if (event.exceptionMessage !== undefined && !carriesFailures) continue
+      const payload = encode(event, progress.path && { explain: { path: progress.path } })
+      const key = keyField === undefined ? null : (event.values[keyField] ?? null)
+      if (key !== null) keys.set(payloads.length, javaText(key))
+      if (execution.properties) {
+        const entries = entriesOf(execution.properties).map((entry) => entry.map(javaText))
+        properties.set(payloads.length, Object.fromEntries(entries))
+      }
+      payloads.push(payload)
+      outputs.push(output)
+      sources.push(record.records)
+      executions.push(execution.id - this.#job.firstId)
+    }
+  }
+}
+
+/** Logic may have left something in a trigger's fields that can no longer be encoded. */
+function succeeds(work: () => void): boolean {
+  try {
+    work()
+    return true
+  } catch {
+    return false
+  }
+}

@@ -1,0 +1,22 @@
+import vm from 'node:vm'
+import { hasCode } from '../../errors/errors.ts'
+
+const context = vm.createContext({ work: undefined })
+const callWork = new vm.Script('work()')
+
+/**
+ * Returns false if `work` had to be stopped. It is then cut off wherever it is, and no `catch` or `finally`
+ * in it runs. Each call starts a watchdog thread, so this is for a batch at a time.
+ */
+export function finishesWithin(milliseconds: number, work: () => void): boolean {
+  context.work = work
+  try {
+    callWork.runInContext(context, { timeout: milliseconds })
+    return true
+  } catch (error) {
+    if (hasCode(error, 'ERR_SCRIPT_EXECUTION_TIMEOUT')) return false
+    throw error
+  } finally {
+    context.work = undefined
+  }
+}

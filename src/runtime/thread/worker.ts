@@ -1,0 +1,4 @@
+// The entry point of a pool thread.
+import { createHost } from './host.ts'
+
+export default createHost()

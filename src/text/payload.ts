@@ -1,0 +1,29 @@
+import { isUtf8 } from 'node:buffer'
+
+/** An event's bytes. They travel as a string whenever they are valid UTF-8, which is much faster. */
+export type Payload = string | Uint8Array
+
+/** One event's text in a stream, and the line on which it starts. */
+export interface Frame {
+  readonly payload: string
+  readonly position: number
+}
+
+/** Cuts a stream of text into events. Call it without text at the end. */
+export type Framer = (text?: string) => Frame[]
+
+/** Copies the bytes, since a view would take all of its buffer along to another thread. */
+export function payloadOf(bytes: Buffer): Payload {
+  return isUtf8(bytes) ? bytes.toString() : new Uint8Array(bytes)
+}
+
+/** A payload as JSON can hold it. */
+export type PayloadJson = string | { readonly base64: string }
+
+export function payloadToJson(payload: Payload): PayloadJson {
+  return typeof payload === 'string' ? payload : { base64: Buffer.from(payload).toString('base64') }
+}
+
+export function payloadFromJson(json: PayloadJson): Payload {
+  return typeof json === 'string' ? json : Buffer.from(json.base64, 'base64')
+}
