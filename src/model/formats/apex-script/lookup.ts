@@ -98,9 +98,11 @@ export function setKeyInfo({ model }: Editor, key: Key, args: Args<'uuid? descri
 
 export function deleteConcepts(editor: Editor, kind: Kind, args: Args<'name? version?'>, at: Position): void {
   const { name, version } = args
-  deleteByKey(editor, kind, conceptsOf(editor, kind), ({ key }) => key, { name, version, at })
+  const deleted = deleteByKey(editor, kind, conceptsOf(editor, kind), ({ key }) => key, { name, version, at })
   // APEX keeps the key information of a concept that is deleted by version, and a script may go on to use it.
-  if (name && !version) editor.model.keyInfo = editor.model.keyInfo.filter(({ key }) => key.name !== textOf(name))
+  if (version) return
+  const names = new Set(deleted.map(({ key }) => key.name))
+  editor.model.keyInfo = editor.model.keyInfo.filter(({ key }) => !names.has(key.name))
 }
 
 interface Selection {
@@ -116,13 +118,14 @@ export function deleteByKey<T>(
   items: T[],
   keyOfItem: (item: T) => KeyLike,
   { name, version, at }: Selection,
-): void {
-  const kept = items.filter((item) => !matches(keyOfItem(item), name, version))
-  if (kept.length === items.length) {
+): T[] {
+  const deleted = items.filter((item) => matches(keyOfItem(item), name, version))
+  if (deleted.length === 0) {
     if (!name) throw nothingTo('delete', kind, at)
     throw unknown(editor, kind, label(name, version), labels(items.map(keyOfItem), version))
   }
-  items.splice(0, items.length, ...kept)
+  for (const item of deleted) items.splice(items.indexOf(item), 1)
+  return deleted
 }
 
 export function nothingTo(verb: 'update' | 'delete', what: string, at: Position): DiagnosticsError {

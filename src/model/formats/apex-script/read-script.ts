@@ -79,9 +79,13 @@ function runScript(editor: Editor, script: Excerpt, expand: Expand): void {
 
 function recordFailure(editor: Editor, { line }: Statement, { diagnostics }: DiagnosticsError): void {
   for (const diagnostic of diagnostics) editor.report.add(diagnostic)
-  // A misspelt name is worth reporting on each line that has it.
-  if (diagnostics.some(({ code }) => /^unknown-(?!command|argument)/.test(code))) return
-  for (const [, name = ''] of line.text.matchAll(/=\s*"?([\w.-]+)/g)) editor.doubtful.add(name)
+  const [problem] = diagnostics
+  if (!problem) return
+  for (const [, name = ''] of line.text.matchAll(/=\s*"?([\w.-]+)/g)) {
+    // A misspelt name is worth reporting on each line that has it.
+    const misspelt = problem.code.startsWith('unknown-') && problem.message.includes(`"${name}"`)
+    if (!misspelt) editor.doubtful.add(name)
+  }
 }
 
 /** If the script has no other fault, names that were never created are left to validation, which says more. */

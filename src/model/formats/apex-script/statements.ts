@@ -8,6 +8,12 @@ export interface Statement {
   readonly block: Excerpt | undefined
 }
 
+/** The line that closes a block, or the one before which it should have been closed. */
+interface BlockEnd {
+  readonly index: number
+  readonly closed: boolean
+}
+
 const OPENS_BLOCK = /=\s*LS\s*$/
 const CLOSES_BLOCK = /(?<![\p{L}\p{N}_$])LE\s*$/u
 // Inside a block, this is the sign of a forgotten LE.
@@ -27,34 +33,37 @@ export function* splitStatements(script: Excerpt, report: Report): Generator<Sta
     return slice(script, start, offset)
   }
 
+  // Where a block would end if it opened here. It is kept until passed, so that the script is searched only once.
+  let end: BlockEnd = { index: 0, closed: false }
+
   while (next < lines.length) {
     const whole = take(1)
     const line = withoutComment(whole)
+    if (end.index < next) end = findBlockEnd(lines, next)
+    const blockLength = end.index - next + Number(end.closed)
     if (line.text.trim() === '') {
       // As in APEX, commenting out the line that opens a block takes the block with it.
-      const extent = OPENS_BLOCK.test(whole.text) ? blockExtent(lines, next) : undefined
-      if (extent?.closed) take(extent.length)
+      if (end.closed && OPENS_BLOCK.test(whole.text)) take(blockLength)
     } else if (OPENS_BLOCK.test(line.text)) {
-      const { length, closed } = blockExtent(lines, next)
-      const body = take(length)
-      if (!closed) {
+      const body = take(blockLength)
+      if (!end.closed) {
         const at = line.locate(line.text.lastIndexOf('LS'))
         report.error('unclosed-block', 'this block is never closed', at, 'end it with a line that holds only LE')
       }
-      yield { line, block: closed ? slice(body, 0, body.text.lastIndexOf('LE')) : body }
+      yield { line, block: end.closed ? slice(body, 0, body.text.lastIndexOf('LE')) : body }
     } else {
       yield { line, block: undefined }
     }
   }
 }
 
-function blockExtent(lines: readonly Excerpt[], first: number): { length: number; closed: boolean } {
+function findBlockEnd(lines: readonly Excerpt[], first: number): BlockEnd {
   for (let index = first; index < lines.length; index++) {
     const text = lines[index]?.text ?? ''
-    if (CLOSES_BLOCK.test(text)) return { length: index - first + 1, closed: true }
-    if (OPENS_NEXT_BLOCK.test(text)) return { length: index - first, closed: false }
+    if (CLOSES_BLOCK.test(text)) return { index, closed: true }
+    if (OPENS_NEXT_BLOCK.test(text)) return { index, closed: false }
   }
-  return { length: lines.length - first, closed: false }
+  return { index: lines.length, closed: false }
 }
 
 function withoutComment(line: Excerpt): Excerpt {
