@@ -4,6 +4,8 @@ import { type DocumentNode, parseDocument } from '../../text/document.ts'
 /** What a TOSCA service template says about its APEX policy. */
 export interface ToscaPolicy {
   readonly name: string
+  /** The policy as it stands in the template's list. */
+  readonly node: DocumentNode
   /** The engine-service config. */
   readonly properties: DocumentNode
   /** The model as an object or as text. It has no value if the template holds none. */
@@ -31,6 +33,7 @@ export function readToscaPolicy(document: DocumentNode, report: Report): ToscaPo
   const { value: name } = policy.get('name')
   return {
     name: typeof name === 'string' ? name : policy.name,
+    node: policy,
     properties,
     model: modelInMetadata(document, policy) ?? inline,
   }
