@@ -10,6 +10,7 @@ import { validateModel } from '../model/validation/validate.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
 import type { JsonObject } from '../text/json.ts'
+import { print } from './print.ts'
 
 export interface CompileOptions {
   readonly to: 'json' | 'tosca'
@@ -26,7 +27,7 @@ export async function compile(file: string, options: CompileOptions): Promise<vo
   }
   const report = new Report()
   try {
-    await write(`${formatJson(convert(file, options, report))}\n`, options.output)
+    await write(formatJson(convert(file, options, report)), options.output)
   } finally {
     for (const warning of report.list('warning')) process.stderr.write(`${formatDiagnostic(warning)}\n`)
   }
@@ -50,9 +51,9 @@ function readDocument(file: string | undefined): DocumentNode | undefined {
 }
 
 async function write(text: string, output: string | undefined): Promise<void> {
-  if (output === undefined) return new Promise((resolve) => process.stdout.write(text, () => resolve()))
+  if (output === undefined) return print([text])
   try {
-    await writeFile(output, text)
+    await writeFile(output, `${text}\n`)
   } catch (error) {
     throw fileError('write', output, error)
   }
