@@ -32,7 +32,9 @@ export async function loadEngine(file: string): Promise<Engine> {
   const evaluate = await createEvaluator(model, { engine, settings, log: createLog(settings.logLevel) })
   return {
     async evaluate(event) {
-      const { outputs, problems } = await evaluate([{ payload: typeof event === 'string' ? event : JSON.stringify(event), position: 0 }])
+      const { outputs, problems } = await evaluate([
+        { payload: typeof event === 'string' ? event : JSON.stringify(event), position: 0 },
+      ])
       return { outputs, errors: problems.map(({ cause }) => cause) }
     },
   }

@@ -24,7 +24,8 @@ export function exportAlbums(names: readonly string[], options: PolicyOptions): 
       const start = `{"album":${JSON.stringify(album)}`
       const lines = [`${start},"format":${FORMAT_VERSION},"schema":${schema}}`]
       for await (const [key, text] of store.items(album)) {
-        if (lines.push(`${start},"key":${JSON.stringify(key)},"item":${text}}`) >= ITEMS_AT_A_TIME) await print(lines.splice(0))
+        if (lines.push(`${start},"key":${JSON.stringify(key)},"item":${text}}`) >= ITEMS_AT_A_TIME)
+          await print(lines.splice(0))
       }
       await print(lines)
     }
@@ -54,7 +55,8 @@ async function readExport(text: string, file: string): Promise<Map<string, Impor
       }
       const items = albums.get(album)?.items
       if (!items) throw new Error(`no earlier line gives the schema of "${album}"`)
-      if (typeof key !== 'string' || !key.isWellFormed() || item === null) throw new Error('the line lacks its key or item')
+      if (typeof key !== 'string' || !key.isWellFormed() || item === null)
+        throw new Error('the line lacks its key or item')
       decodeItem(JSON.stringify(item))
       items.push([key, JSON.stringify(item)])
     } catch (error) {
@@ -66,7 +68,10 @@ async function readExport(text: string, file: string): Promise<Map<string, Impor
 }
 
 export async function importAlbums(file: string | undefined, options: PolicyOptions): Promise<void> {
-  const albums = await readExport(file === undefined ? decodeText(await buffer(process.stdin)) : readText(file), file ?? 'stdin')
+  const albums = await readExport(
+    file === undefined ? decodeText(await buffer(process.stdin)) : readText(file),
+    file ?? 'stdin',
+  )
   await withStore(options, async (store) => {
     for (const [album, { schema }] of albums) if (schema) await declareAlbum(store, album, schema)
     for (const [album, { items }] of albums) {

@@ -18,20 +18,33 @@ function schemaOf({ schema }: AlbumInfo): StoredSchema {
 }
 
 function typeOf(info: AlbumInfo): Promise<ValueType> {
-  return compileSchema({ ...schemaOf(info), key: { name: info.album, version: '', at: { file: '', line: 1, column: 1 } } })
+  return compileSchema({
+    ...schemaOf(info),
+    key: { name: info.album, version: '', at: { file: '', line: 1, column: 1 } },
+  })
 }
 
 async function readItem(store: ContextStore, album: string, key: string): Promise<string> {
-  const result = await store.commit({ operation: randomUUID(), albums: [{ album, reads: new Map([[key, UNKNOWN]]), writes: new Map() }] })
+  const result = await store.commit({
+    operation: randomUUID(),
+    albums: [{ album, reads: new Map([[key, UNKNOWN]]), writes: new Map() }],
+  })
   const text = result.status === 'stale' ? result.updates[0]?.items.get(key)?.text : undefined
   if (text) return text
-  throw new PdpaError('bad-input', `album "${album}" has no item "${key}"`, { hint: `list them with "pdpa context get ${album}"` })
+  throw new PdpaError('bad-input', `album "${album}" has no item "${key}"`, {
+    hint: `list them with "pdpa context get ${album}"`,
+  })
 }
 
 export function list(options: PolicyOptions): Promise<void> {
   return withStore(options, async (store) => {
     const albums = (await store.albums()).sort((a, b) => a.album.localeCompare(b.album))
-    const rows = albums.map((info) => [info.album, info.count, schemaOf(info).flavour, schemaOf(info).definition.slice(0, SCHEMA_WIDTH)])
+    const rows = albums.map((info) => [
+      info.album,
+      info.count,
+      schemaOf(info).flavour,
+      schemaOf(info).definition.slice(0, SCHEMA_WIDTH),
+    ])
     await printTable([['ALBUM', 'ITEMS', 'FLAVOUR', 'SCHEMA'], ...rows])
   })
 }
@@ -63,8 +76,13 @@ export function put(name: string, key: string, json: string, options: PolicyOpti
   })
 }
 
-export function drop(name: string, keys: readonly string[], options: PolicyOptions & { readonly all?: boolean }): Promise<void> {
-  if (Boolean(options.all) === keys.length > 0) throw new PdpaError('bad-call', 'give either the keys to remove, or --all')
+export function drop(
+  name: string,
+  keys: readonly string[],
+  options: PolicyOptions & { readonly all?: boolean },
+): Promise<void> {
+  if (Boolean(options.all) === keys.length > 0)
+    throw new PdpaError('bad-call', 'give either the keys to remove, or --all')
   return withStore(options, async (store) => {
     const { album } = await findAlbum(store, name)
     if (options.all) return store.dropAlbum(album)

@@ -26,8 +26,17 @@ export async function evaluate(modelFile: string, eventFiles: readonly string[],
 
   const { explain, headers } = options
   const eventNames = eventNamesOf({ eventNames: options.eventName?.split('|') ?? [], headers }, model)
-  const evaluator = await createEvaluator(model, { engine, settings, log: createLog(settings.logLevel), explain, headers, eventNames })
-  const sources = await Promise.all((eventFiles.length > 0 ? eventFiles : ['-']).map((file) => openSource(file === '-' ? undefined : file)))
+  const evaluator = await createEvaluator(model, {
+    engine,
+    settings,
+    log: createLog(settings.logLevel),
+    explain,
+    headers,
+    eventNames,
+  })
+  const sources = await Promise.all(
+    (eventFiles.length > 0 ? eventFiles : ['-']).map((file) => openSource(file === '-' ? undefined : file)),
+  )
 
   for (const source of sources) {
     for await (const records of readBatches(source, createJsonFramer(), new AbortController().signal)) {

@@ -15,7 +15,9 @@ export async function main(args: readonly string[]): Promise<never> {
     process.exitCode = explain(error)
   }
   // Drivers can leave sockets and timers behind, so we end the process ourselves once our output is out.
-  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))))
+  await Promise.all(
+    [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
+  )
   process.exit()
 }
 

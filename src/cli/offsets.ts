@@ -19,7 +19,10 @@ interface LaneView {
 }
 
 /** There is no store for a model without albums: its offsets are the group's alone. */
-async function withLanes(options: PolicyOptions, work: (lanes: LaneView[], store?: ContextStore) => Promise<void>): Promise<void> {
+async function withLanes(
+  options: PolicyOptions,
+  work: (lanes: LaneView[], store?: ContextStore) => Promise<void>,
+): Promise<void> {
   const { name, config, model, fileRoot, settings } = await loadPolicy(options, new Report())
   const closers: (() => Promise<void>)[] = []
   try {
@@ -36,7 +39,14 @@ async function withLanes(options: PolicyOptions, work: (lanes: LaneView[], store
     const store = model.albums.length > 0 ? await openStore(durableStore(settings), () => undefined) : undefined
     if (store) closers.push(store.close)
     const stored = new Map((await store?.lanes())?.map((lane) => [lane.name, lane]))
-    await work(logs.map((log) => ({ log, storedName: storedLaneName(name, log), stored: stored.get(storedLaneName(name, log)) })), store)
+    await work(
+      logs.map((log) => ({
+        log,
+        storedName: storedLaneName(name, log),
+        stored: stored.get(storedLaneName(name, log)),
+      })),
+      store,
+    )
   } finally {
     await Promise.all(closers.map((close) => close()))
   }
@@ -47,7 +57,12 @@ export function list(options: PolicyOptions): Promise<void> {
     printTable([
       ['LANE', 'STORED', 'GROUP', 'EARLIEST', 'LATEST', 'OUTBOX', 'STATE'],
       ...lanes.map(({ log, stored }) => [
-        log.name, stored?.offset ?? '-', log.acknowledged ?? '-', log.first, log.end, stored?.undelivered ?? 0,
+        log.name,
+        stored?.offset ?? '-',
+        log.acknowledged ?? '-',
+        log.first,
+        log.end,
+        stored?.undelivered ?? 0,
         disagreement(stored?.offset, log) ?? 'ok',
       ]),
     ]),
@@ -55,28 +70,43 @@ export function list(options: PolicyOptions): Promise<void> {
 }
 
 function target(to: string, { log, stored }: LaneView): number {
-  const named = new Map(Object.entries({ stored: stored?.offset, group: log.acknowledged, earliest: log.first, latest: log.end }))
+  const named = new Map(
+    Object.entries({ stored: stored?.offset, group: log.acknowledged, earliest: log.first, latest: log.end }),
+  )
   if (!named.has(to) && !/^\d+$/.test(to)) {
-    throw new PdpaError('bad-call', `--to cannot be "${to}"`, { hint: `${suggest(to, named.keys())}, or give a number` })
+    throw new PdpaError('bad-call', `--to cannot be "${to}"`, {
+      hint: `${suggest(to, named.keys())}, or give a number`,
+    })
   }
   const offset = named.has(to) ? named.get(to) : Number(to)
   if (offset !== undefined && offset >= log.first && offset <= log.end) return offset
   const problem = offset === undefined ? `has no ${to} offset` : `has no offset ${offset}`
-  throw new PdpaError('bad-input', `lane ${log.name} ${problem}`, { hint: `its log runs from ${log.first} to ${log.end}` })
+  throw new PdpaError('bad-input', `lane ${log.name} ${problem}`, {
+    hint: `its log runs from ${log.first} to ${log.end}`,
+  })
 }
 
 export function set(options: PolicyOptions & { readonly to: string; readonly lane?: string }): Promise<void> {
   return withLanes(options, async (all, store) => {
     const { lane: wanted } = options
-    const lanes = all.filter(({ log }) => wanted === undefined || log.name === wanted || log.name.startsWith(`${wanted}/`))
+    const lanes = all.filter(
+      ({ log }) => wanted === undefined || log.name === wanted || log.name.startsWith(`${wanted}/`),
+    )
     if (lanes.length === 0) {
-      throw new PdpaError('bad-input', `there is no lane "${wanted}"`, { hint: suggest(String(wanted), all.map(({ log }) => log.name)) })
+      throw new PdpaError('bad-input', `there is no lane "${wanted}"`, {
+        hint: suggest(
+          String(wanted),
+          all.map(({ log }) => log.name),
+        ),
+      })
     }
     for (const [{ log, storedName }, offset] of lanes.map((lane) => [lane, target(options.to, lane)] as const)) {
       // The broker refuses this while the group has members, and then the store is left alone too.
       await log.move(offset)
       if (store && !(await moveLane(store, await store.claimLane(storedName), offset))) {
-        throw new PdpaError('bad-input', `a worker has claimed lane ${log.name}`, { hint: 'stop the workers, and try again' })
+        throw new PdpaError('bad-input', `a worker has claimed lane ${log.name}`, {
+          hint: 'stop the workers, and try again',
+        })
       }
       await print([`${log.name}: ${offset}`])
     }

@@ -34,7 +34,10 @@ export interface Policy {
 }
 
 /** Whatever of a policy the flags or the environment name. Throws every error of its files at once. */
-export async function loadNamed(options: PolicyOptions, report: Report): Promise<Partial<Policy> & Pick<Policy, 'settings'>> {
+export async function loadNamed(
+  options: PolicyOptions,
+  report: Report,
+): Promise<Partial<Policy> & Pick<Policy, 'settings'>> {
   const { PDPA_POLICY, PDPA_CONFIG, PDPA_MODEL } = process.env
   if (options.toscaPolicyFile && options.configFile) throw new PdpaError('bad-call', 'give either -p or -c, not both')
   // A policy named by a flag is not to be mixed with the model of one that the environment names.
@@ -48,13 +51,26 @@ export async function loadNamed(options: PolicyOptions, report: Report): Promise
   const engine = engineSettings(settings, loaded?.config)
   const model = source && (await compileModel(source, engine, report))
   report.throwIfFailed()
-  return { name: loaded?.name ?? source?.key.name, config: loaded?.config, model, engine, fileRoot: load.fileRoot, settings }
+  return {
+    name: loaded?.name ?? source?.key.name,
+    config: loaded?.config,
+    model,
+    engine,
+    fileRoot: load.fileRoot,
+    settings,
+  }
 }
 
 export async function loadPolicy(options: PolicyOptions, report: Report): Promise<Policy> {
   const { name, config, model, engine, fileRoot, settings } = await loadNamed(options, report)
-  if (!config) throw new PdpaError('bad-call', 'no policy was named', { hint: 'give -p TOSCA, or -c CONFIG and -m MODEL' })
+  if (!config)
+    throw new PdpaError('bad-call', 'no policy was named', { hint: 'give -p TOSCA, or -c CONFIG and -m MODEL' })
   if (name && model && engine && fileRoot) return { name, config, model, engine, fileRoot, settings }
   const { at } = config.node.get('engineServiceParameters')
-  throw fatal('no-model', 'this config holds no model', at, 'give one with -m, or in engineServiceParameters.policy_type_impl')
+  throw fatal(
+    'no-model',
+    'this config holds no model',
+    at,
+    'give one with -m, or in engineServiceParameters.policy_type_impl',
+  )
 }

@@ -4,11 +4,20 @@ import { fileError } from '../errors/errors.ts'
 export function print(lines: readonly string[]): Promise<void> {
   if (lines.length === 0) return Promise.resolve()
   return new Promise((resolve, reject) => {
-    process.stdout.write(`${lines.join('\n')}\n`, (error) => (error ? reject(fileError('write', 'stdout', error)) : resolve()))
+    process.stdout.write(`${lines.join('\n')}\n`, (error) =>
+      error ? reject(fileError('write', 'stdout', error)) : resolve(),
+    )
   })
 }
 
 export function printTable(rows: readonly (readonly (string | number)[])[]): Promise<void> {
   const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => String(row[column]).length)))
-  return print(rows.map((row) => row.map((cell, column) => String(cell).padEnd(widths[column] ?? 0)).join('  ').trimEnd()))
+  return print(
+    rows.map((row) =>
+      row
+        .map((cell, column) => String(cell).padEnd(widths[column] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    ),
+  )
 }

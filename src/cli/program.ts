@@ -49,7 +49,9 @@ export function createProgram(version: string): Command {
   withSettings(withPolicyFiles(program.command('run')), SETTING_NAMES)
     .description("run a policy on its config's carriers, until its inputs end or SIGTERM")
     .argument('[tosca-policy-file]', 'the same as -p')
-    .action(async (file, options) => (await import('./run.ts')).run({ ...options, toscaPolicyFile: file ?? options.toscaPolicyFile }))
+    .action(async (file, options) =>
+      (await import('./run.ts')).run({ ...options, toscaPolicyFile: file ?? options.toscaPolicyFile }),
+    )
 
   withSettings(withFileRoots(program.command('eval')), ['logLevel', 'logicTimeoutMs', 'javascript'])
     .description('run events through a model with fresh context, and print one JSON line for each output')
@@ -87,19 +89,31 @@ const storeCommand = (parent: Command, usage: string, description: string, isDef
 
 function addContextCommands(context: Command): void {
   const load = () => import('./context.ts')
-  storeCommand(context, 'list', 'list the albums, with their sizes and schemas').action(async (options) => (await load()).list(options))
-  storeCommand(context, 'get <album> [key]', 'print one item, or all of them').action(async (album, key, options) => (await load()).get(album, key, options))
-  storeCommand(context, 'put <album> <key> <json>', 'store an item; a new album needs -m or -p').action(async (album, key, json, options) => (await load()).put(album, key, json, options))
+  storeCommand(context, 'list', 'list the albums, with their sizes and schemas').action(async (options) =>
+    (await load()).list(options),
+  )
+  storeCommand(context, 'get <album> [key]', 'print one item, or all of them').action(async (album, key, options) =>
+    (await load()).get(album, key, options),
+  )
+  storeCommand(context, 'put <album> <key> <json>', 'store an item; a new album needs -m or -p').action(
+    async (album, key, json, options) => (await load()).put(album, key, json, options),
+  )
   storeCommand(context, 'drop <album> [keys...]', 'remove items')
     .option('--all', 'remove the whole album, with its schema')
     .action(async (album, keys, options) => (await load()).drop(album, keys, options))
-  storeCommand(context, 'export [albums...]', 'print albums as JSON lines that keep every type').action(async (albums, options) => (await import('./context-transfer.ts')).exportAlbums(albums, options))
-  storeCommand(context, 'import [file]', 'store what export printed, from a file or stdin').action(async (file, options) => (await import('./context-transfer.ts')).importAlbums(file, options))
+  storeCommand(context, 'export [albums...]', 'print albums as JSON lines that keep every type').action(
+    async (albums, options) => (await import('./context-transfer.ts')).exportAlbums(albums, options),
+  )
+  storeCommand(context, 'import [file]', 'store what export printed, from a file or stdin').action(
+    async (file, options) => (await import('./context-transfer.ts')).importAlbums(file, options),
+  )
 }
 
 function addOffsetCommands(offsets: Command): void {
   const load = () => import('./offsets.ts')
-  storeCommand(offsets, 'list', 'compare the stored offsets with the group and the log', true).action(async (options) => (await load()).list(options))
+  storeCommand(offsets, 'list', 'compare the stored offsets with the group and the log', true).action(async (options) =>
+    (await load()).list(options),
+  )
   storeCommand(offsets, 'set', 'move both the stored offsets and the group; stop the workers first')
     .requiredOption('--to <offset>', 'stored, group, earliest, latest, or a number')
     .option('--lane <topic[/partition]>', 'move only these')

@@ -33,7 +33,10 @@ export async function run(options: PolicyOptions): Promise<void> {
   const deployment = new Deployment({ ...policy, commits: true }, worker)
 
   async function problems(): Promise<string[]> {
-    const [store, carriers] = await Promise.all([within(STORE_PROBE_MS, worker.store.problem()).catch(messageOf), deployment.problems()])
+    const [store, carriers] = await Promise.all([
+      within(STORE_PROBE_MS, worker.store.problem()).catch(messageOf),
+      deployment.problems(),
+    ])
     return store ? [`store: ${store}`, ...carriers] : carriers
   }
 
@@ -45,7 +48,8 @@ export async function run(options: PolicyOptions): Promise<void> {
     })
   }
   try {
-    const server = metrics && port !== undefined ? await serveOps(settings.httpHost, port, metrics, problems) : undefined
+    const server =
+      metrics && port !== undefined ? await serveOps(settings.httpHost, port, metrics, problems) : undefined
     await deployment.run().finally(() => server?.close())
     log.info('stopped')
   } finally {

@@ -36,12 +36,22 @@ export async function findAlbum(store: ContextStore, name: string): Promise<Albu
     const hint = `say which: ${[found, ...others].map(({ album }) => album).join(', ')}`
     throw new PdpaError('bad-input', `several albums are named "${name}"`, { hint })
   }
-  const hint = albums.length > 0 ? suggest(name, albums.map(({ album }) => bareName(album))) : 'name its model with -m or -p'
+  const hint =
+    albums.length > 0
+      ? suggest(
+          name,
+          albums.map(({ album }) => bareName(album)),
+        )
+      : 'name its model with -m or -p'
   throw new PdpaError('bad-input', `the store has no album "${name}"`, { hint })
 }
 
 /** Writes whatever the items held before. Running workers see the change at their next commit. */
-export async function writeItems(store: ContextStore, album: string, writes: ReadonlyMap<string, string | null>): Promise<void> {
+export async function writeItems(
+  store: ContextStore,
+  album: string,
+  writes: ReadonlyMap<string, string | null>,
+): Promise<void> {
   const commit = { operation: randomUUID(), albums: [{ album, reads: new Map(), writes }] }
   while ((await store.commit(commit)).status === 'locked') await pause(LOCK_POLL_MS, new AbortController().signal)
 }

@@ -12,7 +12,8 @@ interface ValidateOptions extends RootOptions {
   readonly notes?: boolean
 }
 
-const counted = (count: number, noun: string): string[] => (count === 0 ? [] : [`${count} ${noun}${count === 1 ? '' : 's'}`])
+const counted = (count: number, noun: string): string[] =>
+  count === 0 ? [] : [`${count} ${noun}${count === 1 ? '' : 's'}`]
 
 /** Returns what the file turned out to hold. */
 async function check(file: string, options: ValidateOptions, report: Report): Promise<string[]> {
@@ -23,7 +24,8 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
     return [...(config ? ['config'] : []), ...(model ? [`model ${idOf(model.key)}`] : []), ...dialects]
   } catch (error) {
     if (error instanceof DiagnosticsError) for (const diagnostic of error.diagnostics) report.add(diagnostic)
-    else if (hasCode(error, 'bad-input')) report.error('unreadable', messageOf(error).replace(`${file}: `, ''), { file, line: 1, column: 1 })
+    else if (hasCode(error, 'bad-input'))
+      report.error('unreadable', messageOf(error).replace(`${file}: `, ''), { file, line: 1, column: 1 })
     else throw error
     return []
   }

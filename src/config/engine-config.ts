@@ -27,7 +27,9 @@ export interface EngineConfig {
 }
 
 export function isConfigDocument(document: DocumentNode): boolean {
-  return ['engineServiceParameters', 'eventInputParameters', 'eventOutputParameters'].some((name) => document.get(name).present)
+  return ['engineServiceParameters', 'eventInputParameters', 'eventOutputParameters'].some(
+    (name) => document.get(name).present,
+  )
 }
 
 /** The result can be used only if the report holds no error. */
@@ -37,7 +39,11 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
   checkSchema('engine-config', node, report, node.value ?? {})
   const runtimeFits = node.get('runtime').present && checkSchema('runtime', node.get('runtime'), report)
 
-  const read = (member: string, side: Side) => node.get(member).members().map((entry) => readHandler(entry, side, report))
+  const read = (member: string, side: Side) =>
+    node
+      .get(member)
+      .members()
+      .map((entry) => readHandler(entry, side, report))
   const [maybeInputs, maybeOutputs] = [read('eventInputParameters', 'input'), read('eventOutputParameters', 'output')]
   const [inputs, outputs] = [maybeInputs.filter((handler) => !!handler), maybeOutputs.filter((handler) => !!handler)]
   const all = [...inputs, ...outputs]
@@ -50,18 +56,26 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
   const service = node.get('engineServiceParameters')
   const period = service.get('periodicEventPeriod')
   if (Number(period.value) > 0) {
-    report.error('unsupported-setting', 'periodic events are not supported', period.at, 'send the event from a timer through an input')
+    report.error(
+      'unsupported-setting',
+      'periodic events are not supported',
+      period.at,
+      'send the event from a timer through an input',
+    )
   }
   return {
     node,
     name: textIn(service.get('name')),
     instanceCount: Number(service.get('instanceCount').value) || undefined,
-    taskParameters: service.get('engineParameters', 'taskParameters').items().map((item) => ({
-      key: String(item.get('key').value),
-      value: String(item.get('value').value),
-      taskId: textIn(item.get('taskId')),
-      at: item.get('taskId').at,
-    })),
+    taskParameters: service
+      .get('engineParameters', 'taskParameters')
+      .items()
+      .map((item) => ({
+        key: String(item.get('key').value),
+        value: String(item.get('value').value),
+        taskId: textIn(item.get('taskId')),
+        at: item.get('taskId').at,
+      })),
     inputs,
     outputs,
     javaProperties: Object.fromEntries(node.get('javaProperties').items().map(readJavaProperty)),

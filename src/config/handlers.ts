@@ -45,7 +45,12 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
   const filter = readFilter(node.get('eventNameFilter'), report)
   if (!carrier || !protocol) return undefined
   if (side === 'output' && node.get('eventName').present) {
-    report.warning('unused-setting', '"eventName" has no effect on an output', node.get('eventName').at, 'use eventNameFilter to choose events')
+    report.warning(
+      'unused-setting',
+      '"eventName" has no effect on an output',
+      node.get('eventName').at,
+      'use eventNameFilter to choose events',
+    )
   }
   return {
     name: node.name,
@@ -67,17 +72,29 @@ function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Rep
   const label = textIn(node.get(member))
   if (!label) return undefined
   if (!labelsIn(kind).includes(label)) {
-    report.error(`unsupported-${noun}`, `the ${noun} ${label} is not supported`, node.get(member).at, suggest(label, labelsIn(kind)))
+    report.error(
+      `unsupported-${noun}`,
+      `the ${noun} ${label} is not supported`,
+      node.get(member).at,
+      suggest(label, labelsIn(kind)),
+    )
     return undefined
   }
   const className = textIn(node.get('parameterClassName'))
   if (className && !className.split('.').at(-1)?.toUpperCase().startsWith(label)) {
     const hint = 'Java plugins cannot run here; leave the class out to use the built-in one'
-    report.error('wrong-class', `${className} is not the class of the ${noun} ${label}`, node.get('parameterClassName').at, hint)
+    report.error(
+      'wrong-class',
+      `${className} is not the class of the ${noun} ${label}`,
+      node.get('parameterClassName').at,
+      hint,
+    )
   }
   const parameters = node.get('parameters').value ?? {}
   if (!isJsonObject(parameters)) return undefined
-  return checkSchema(`${kind}/${label.toLowerCase()}`, node.get('parameters'), report, parameters) ? { label, parameters } : undefined
+  return checkSchema(`${kind}/${label.toLowerCase()}`, node.get('parameters'), report, parameters)
+    ? { label, parameters }
+    : undefined
 }
 
 function readFilter(node: DocumentNode, report: Report): RegExp | undefined {

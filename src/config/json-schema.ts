@@ -44,9 +44,19 @@ export function checkSchema(name: string, node: DocumentNode, report: Report, va
   return problems.every(({ unknown }) => unknown)
 }
 
-function explain({ instancePath, keyword, params, message = 'is wrong', parentSchema, data }: ErrorObject): SchemaProblem {
-  const path = instancePath.split('/').slice(1).map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
-  const { description, properties = {} }: Schema = parentSchema ?? {}
+function explain({
+  instancePath,
+  keyword,
+  params,
+  message = 'is wrong',
+  parentSchema,
+  data,
+}: ErrorObject): SchemaProblem {
+  const path = instancePath
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
+  const { description, properties = {} } = (parentSchema ?? {}) as Schema
   switch (keyword) {
     case 'additionalProperties': {
       const name: string = params.additionalProperty
@@ -55,8 +65,13 @@ function explain({ instancePath, keyword, params, message = 'is wrong', parentSc
     }
     case 'required': {
       const name: string = params.missingProperty
-      const slip = nearest(name, Object.keys(Object(data)).filter((given) => !(given in properties)))
-      const hint = slip ? `is "${slip}" meant to be "${name}"?` : `add it. ${properties[name]?.description ?? ''}`.trim()
+      const slip = nearest(
+        name,
+        Object.keys(Object(data)).filter((given) => !(given in properties)),
+      )
+      const hint = slip
+        ? `is "${slip}" meant to be "${name}"?`
+        : `add it. ${properties[name]?.description ?? ''}`.trim()
       return { path, message: `lacks "${name}"`, hint }
     }
     case 'enum':
@@ -65,6 +80,10 @@ function explain({ instancePath, keyword, params, message = 'is wrong', parentSc
     case 'minLength':
       return { path, message: 'is empty', hint: description ?? 'give it a value' }
     default:
-      return { path, message: message.replace(/^must be (integer|object|array)$/, 'must be an $1'), hint: description ?? 'see the files in schemas/' }
+      return {
+        path,
+        message: message.replace(/^must be (integer|object|array)$/, 'must be an $1'),
+        hint: description ?? 'see the files in schemas/',
+      }
   }
 }

@@ -27,7 +27,11 @@ export interface LoadedConfig {
   readonly model: Model | undefined
 }
 
-export function loadModel(file: string, { workingDirectory }: Pick<LoadOptions, 'workingDirectory'>, report: Report): Model {
+export function loadModel(
+  file: string,
+  { workingDirectory }: Pick<LoadOptions, 'workingDirectory'>,
+  report: Report,
+): Model {
   return readModel(readText(file), file, report, { workingDirectory })
 }
 
@@ -36,7 +40,12 @@ export function loadConfig(file: string, options: LoadOptions, report: Report): 
   return readConfig(parseDocument(readText(file), file), options, report)
 }
 
-export function readConfig(document: DocumentNode, options: LoadOptions, report: Report, configReport = report): LoadedConfig {
+export function readConfig(
+  document: DocumentNode,
+  options: LoadOptions,
+  report: Report,
+  configReport = report,
+): LoadedConfig {
   const tosca = isToscaDocument(document) ? readToscaPolicy(document, report) : undefined
   const node = tosca?.properties ?? document
   if (!isConfigDocument(node)) {

@@ -7,9 +7,14 @@ import type { EngineConfig } from './engine-config.ts'
 import type { Handler } from './handlers.ts'
 
 /** The names to try for an input's events that carry none. Without headers, a model's only trigger goes without saying. */
-export function eventNamesOf({ eventNames, headers }: Pick<Handler, 'eventNames' | 'headers'>, { policies }: Model): readonly string[] {
+export function eventNamesOf(
+  { eventNames, headers }: Pick<Handler, 'eventNames' | 'headers'>,
+  { policies }: Model,
+): readonly string[] {
   if (eventNames.length > 0 || headers) return eventNames
-  const firstStates = policies.flatMap(({ states, firstState }) => states.filter(({ name }) => name === firstState.name))
+  const firstStates = policies.flatMap(({ states, firstState }) =>
+    states.filter(({ name }) => name === firstState.name),
+  )
   const triggers = new Set(firstStates.map(({ trigger }) => trigger.name))
   return triggers.size === 1 ? [...triggers] : []
 }
@@ -26,14 +31,24 @@ export function checkModelFit(config: EngineConfig, model: Model, report: Report
       report.error('unknown-event', `the model has no event "${name}"`, at, suggest(name, events))
     }
     if (!input.headers && eventNamesOf(input, model).length === 0) {
-      report.error('no-event-name', `input "${input.name}" has no headers, so it needs an eventName`, at, suggest('', events))
+      report.error(
+        'no-event-name',
+        `input "${input.name}" has no headers, so it needs an eventName`,
+        at,
+        suggest('', events),
+      )
     }
   }
 
   for (const { filter, node, name } of [...config.inputs, ...config.outputs]) {
     if (!filter || events.some((event) => filter.test(event))) continue
     const { at, value } = node.get('eventNameFilter')
-    report.warning('empty-filter', `the filter of "${name}" admits no event of the model`, at, suggest(String(value), events))
+    report.warning(
+      'empty-filter',
+      `the filter of "${name}" admits no event of the model`,
+      at,
+      suggest(String(value), events),
+    )
   }
 
   const fields = model.events.flatMap((event) => event.fields.map(({ name }) => name))
@@ -47,11 +62,17 @@ export function checkModelFit(config: EngineConfig, model: Model, report: Report
   const tasks = model.tasks.map(({ key }) => idOf(key))
   for (const { taskId, at } of config.taskParameters) {
     if (taskId === undefined || tasks.includes(taskId)) continue
-    report.warning('unknown-task', `the model has no task "${taskId}", so this parameter is unused`, at, suggest(taskId, tasks))
+    report.warning(
+      'unknown-task',
+      `the model has no task "${taskId}", so this parameter is unused`,
+      at,
+      suggest(taskId, tasks),
+    )
   }
 
   const albums = model.albums.map(({ key }) => key.name)
   for (const { name, at } of config.node.get('runtime', 'albums').members()) {
-    if (!albums.includes(name)) report.error('unknown-album', `the model has no album "${name}"`, at, suggest(name, albums))
+    if (!albums.includes(name))
+      report.error('unknown-album', `the model has no album "${name}"`, at, suggest(name, albums))
   }
 }

@@ -9,13 +9,25 @@ export function checkPeers(handler: Handler, otherSide: readonly Handler[], repo
     report.error('bad-peer', `${side} "${name}" ${problem}`, node.get(member).at, hint)
 
   if (node.get('requestorMode').value === true || node.get('requestorPeer').present) {
-    refuse('requestorMode', 'is in requestor mode, which is not supported', 'send the request and take the reply through Kafka topics')
+    refuse(
+      'requestorMode',
+      'is in requestor mode, which is not supported',
+      'send the request and take the reply through Kafka topics',
+    )
   }
   if (node.get('synchronousMode').value !== true) {
     if (textIn(node.get('synchronousPeer')) || timeoutMs > 0) {
-      refuse('synchronousPeer', 'has a peer or a timeout, but is not in synchronous mode', 'set "synchronousMode": true')
+      refuse(
+        'synchronousPeer',
+        'has a peer or a timeout, but is not in synchronous mode',
+        'set "synchronousMode": true',
+      )
     } else if (carrier.label === 'RESTSERVER') {
-      refuse('synchronousMode', 'must be in synchronous mode', 'set "synchronousMode": true, and name its synchronousPeer')
+      refuse(
+        'synchronousMode',
+        'must be in synchronous mode',
+        'set "synchronousMode": true, and name its synchronousPeer',
+      )
     }
     return
   }
@@ -23,9 +35,17 @@ export function checkPeers(handler: Handler, otherSide: readonly Handler[], repo
   const other = otherSide.find((candidate) => candidate.name === peer)
   if (!other) {
     const names = otherSide.map((candidate) => candidate.name)
-    refuse('synchronousPeer', peer ? `has the unknown peer "${peer}"` : 'names no synchronousPeer', suggest(peer ?? '', names))
+    refuse(
+      'synchronousPeer',
+      peer ? `has the unknown peer "${peer}"` : 'names no synchronousPeer',
+      suggest(peer ?? '', names),
+    )
   } else if (other.peer !== name) {
-    refuse('synchronousPeer', `names "${peer}", which does not name it`, `put "${peer}" in synchronous mode, with the peer "${name}"`)
+    refuse(
+      'synchronousPeer',
+      `names "${peer}", which does not name it`,
+      `put "${peer}" in synchronous mode, with the peer "${name}"`,
+    )
   } else if (side === 'input' && timeoutMs > 0 && other.timeoutMs > 0 && timeoutMs !== other.timeoutMs) {
     refuse('synchronousTimeout', `and its peer have the timeouts ${timeoutMs} and ${other.timeoutMs}`, 'give only one')
   } else if (carrier.label === 'RESTSERVER' && other.carrier.label !== 'RESTSERVER') {

@@ -1,6 +1,17 @@
 /** The settings that have a flag and a variable. `schemas/runtime.schema.json` describes them. */
 export const SETTING_NAMES = [
-  'redisUrl', 'namespace', 'dataDir', 'workers', 'httpHost', 'httpPort', 'logLevel', 'logicTimeoutMs', 'drainTimeoutMs', 'delivery', 'javascript', 'deadLetterOutput',
+  'redisUrl',
+  'namespace',
+  'dataDir',
+  'workers',
+  'httpHost',
+  'httpPort',
+  'logLevel',
+  'logicTimeoutMs',
+  'drainTimeoutMs',
+  'delivery',
+  'javascript',
+  'deadLetterOutput',
 ] as const
 
 export type SettingName = (typeof SETTING_NAMES)[number]

@@ -48,7 +48,8 @@ export function resolveSettings(flags: SettingFlags, environment: Environment, s
   const [problem] = Object.keys(given).length > 0 ? schemaProblems('runtime', given) : []
   if (problem) {
     const name = problem.path[0] as SettingName
-    const [code, source] = flags[name] === undefined ? ['bad-input' as const, variableOf(name)] : ['bad-call' as const, flagOf(name)]
+    const [code, source] =
+      flags[name] === undefined ? ['bad-input' as const, variableOf(name)] : ['bad-call' as const, flagOf(name)]
     throw new PdpaError(code, `${source} ${problem.message}`, { hint: problem.hint })
   }
   return { ...DEFAULTS, ...section, ...given }

@@ -49,7 +49,12 @@ export async function dropDeadRuns(store: ContextStore, ourRun: string): Promise
 }
 
 /** Keeps a run's ephemeral albums from being swept, and sweeps others'. The result drops our own. */
-export async function holdRun(store: ContextStore, run: string, log: Log, leaseMs = RUN_LEASE_MS): Promise<() => Promise<void>> {
+export async function holdRun(
+  store: ContextStore,
+  run: string,
+  log: Log,
+  leaseMs = RUN_LEASE_MS,
+): Promise<() => Promise<void>> {
   const renew = async (): Promise<void> => {
     await store.lock(run, leaseOf(run), leaseMs)
     await dropDeadRuns(store, run)

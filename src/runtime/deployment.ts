@@ -50,7 +50,11 @@ export class Deployment {
   constructor(plan: DeploymentPlan, worker: Worker) {
     this.#plan = plan
     this.#worker = worker
-    this.#scope = { log: worker.log.child({ policy: plan.name }), meter: worker.meterFor(plan.name), signal: this.#stop.signal }
+    this.#scope = {
+      log: worker.log.child({ policy: plan.name }),
+      meter: worker.meterFor(plan.name),
+      signal: this.#stop.signal,
+    }
     // Every lane listens to these two.
     setMaxListeners(0, this.#stop.signal, this.#abort.signal)
     onAbort(this.#abort.signal, () => this.#stop.abort())
@@ -63,7 +67,10 @@ export class Deployment {
     const letterBox = deadLetterOutput(config, settings.deadLetterOutput)
     const outputs = config.outputs.filter((output) => output !== letterBox)
     const specsOf = (handlers: readonly Handler[]) => handlers.map((handler) => handlerSpec(handler, model.model))
-    const spec = policySpec({ model: model.model, engine, inputs: specsOf(config.inputs), outputs: specsOf(outputs), explain: false }, settings)
+    const spec = policySpec(
+      { model: model.model, engine, inputs: specsOf(config.inputs), outputs: specsOf(outputs), explain: false },
+      settings,
+    )
     const share = threads.slice(0, config.instanceCount)
 
     try {
@@ -74,7 +81,10 @@ export class Deployment {
     }
     const carriers = await openCarriers(config, fileRoot, this.#scope.log)
     const letterCarrier = letterBox && carriers.outputs.get(letterBox.name)
-    const outlets = new Outlets(carriers.outputs, letterCarrier ? outputSink(letterBox.name, letterCarrier, deadLetters) : deadLetters)
+    const outlets = new Outlets(
+      carriers.outputs,
+      letterCarrier ? outputSink(letterBox.name, letterCarrier, deadLetters) : deadLetters,
+    )
     this.#running = { carriers, outlets }
     this.#scope.log.info({ threads: share.length, logic: model.dialects }, 'started')
 
@@ -88,7 +98,8 @@ export class Deployment {
   stop(): void {
     const { drainTimeoutMs } = this.#worker.settings
     const message = `events were still under way after ${drainTimeoutMs} ms, and have not been acknowledged`
-    const giveUp = (): void => this.#fail(new PdpaError('carrier-failed', message, { hint: 'Kafka will deliver them again' }))
+    const giveUp = (): void =>
+      this.#fail(new PdpaError('carrier-failed', message, { hint: 'Kafka will deliver them again' }))
     if (!this.#stop.signal.aborted) setTimeout(giveUp, drainTimeoutMs).unref()
     this.#stop.abort()
   }
@@ -105,14 +116,21 @@ export class Deployment {
       ...[...carriers.outputs].map((entry) => ask('output', entry)),
     ])
     const byPart = new Map([...reported, ...outlets.failing])
-    return [...[...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : [])), ...this.#stoppedLanes.values()]
+    return [
+      ...[...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : [])),
+      ...this.#stoppedLanes.values(),
+    ]
   }
 
   async #declareAlbums(): Promise<void> {
     const { albums } = this.#plan.model
     if (albums.length === 0) return
     await persistently('store', () => this.#worker.holdRun(), this.#scope)
-    for (const { album, count } of await persistently('store', () => declareAlbums(this.#worker.store, albums), this.#scope)) {
+    for (const { album, count } of await persistently(
+      'store',
+      () => declareAlbums(this.#worker.store, albums),
+      this.#scope,
+    )) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
   }
@@ -141,7 +159,10 @@ export class Deployment {
       }
       // A partition can come back before its last lane has wound down.
       const earlier = running.get(lane.name) ?? Promise.resolve()
-      running.set(lane.name, earlier.then(() => runLane(lane, plan)).catch((error) => this.#laneFailed(lane, error)))
+      running.set(
+        lane.name,
+        earlier.then(() => runLane(lane, plan)).catch((error) => this.#laneFailed(lane, error)),
+      )
     }
     await Promise.all(running.values())
   }
@@ -184,6 +205,9 @@ function deadLetterOutput({ outputs }: EngineConfig, name: string | undefined): 
   const usable = outputs.filter(({ peer }) => peer === undefined)
   const output = usable.find((candidate) => candidate.name === name)
   if (name === undefined || output) return output
-  const hint = suggest(name, usable.map((candidate) => candidate.name))
+  const hint = suggest(
+    name,
+    usable.map((candidate) => candidate.name),
+  )
   throw new PdpaError('bad-input', `there is no output "${name}" that can take dead letters`, { hint })
 }

@@ -39,7 +39,14 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
   const [store, thread] = [await openMemoryStore(), createInlineThread()]
   const scope: BatchScope = {
     spec: policySpec({ model, engine, inputs: [json], outputs: [json], explain }, settings),
-    route: { policy: model.key.name, input: json.name, lane: json.name, outputs: [{ name: json.name, key: 'handler' }], peer: undefined, idPrefix: undefined },
+    route: {
+      policy: model.key.name,
+      input: json.name,
+      lane: json.name,
+      outputs: [{ name: json.name, key: 'handler' }],
+      peer: undefined,
+      idPrefix: undefined,
+    },
     input: 0,
     store,
     commits: true,

@@ -20,7 +20,12 @@ export function readsOnlyFiles({ inputs }: EngineConfig): boolean {
   return inputs.every(({ carrier }) => carrier.label === 'FILE')
 }
 
-export async function carrierSetup(handler: Handler, config: EngineConfig, fileRoot: string, log: Log): Promise<CarrierSetup> {
+export async function carrierSetup(
+  handler: Handler,
+  config: EngineConfig,
+  fileRoot: string,
+  log: Log,
+): Promise<CarrierSetup> {
   const peer = config.outputs.find(({ name }) => name === handler.peer)
   return {
     name: handler.name,
@@ -62,5 +67,11 @@ function checkNoFileIsOverwritten({ inputs, outputs }: EngineConfig, fileRoot: s
     parameters.fileName && !parameters.standardIo ? resolve(fileRoot, String(parameters.fileName)) : undefined
   const read = new Set(inputs.map(pathOf).filter(Boolean))
   const output = outputs.find((handler) => read.has(pathOf(handler)))
-  if (output) throw fatal('cannot-open', `output "${output.name}" would overwrite an input`, output.node.at, 'give it another file')
+  if (output)
+    throw fatal(
+      'cannot-open',
+      `output "${output.name}" would overwrite an input`,
+      output.node.at,
+      'give it another file',
+    )
 }

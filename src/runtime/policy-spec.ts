@@ -23,10 +23,21 @@ export function engineSettings(settings: Settings, config?: EngineConfig, prefix
 export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
   const { name, protocol, headers, filter } = handler
   const eventNames = eventNamesOf(handler, model)
-  return { name, protocol: protocol.label, parameters: protocol.parameters, headers, eventNames, filter, keyField: keyFieldOf(handler) }
+  return {
+    name,
+    protocol: protocol.label,
+    parameters: protocol.parameters,
+    headers,
+    eventNames,
+    filter,
+    keyField: keyFieldOf(handler),
+  }
 }
 
-export function policySpec(parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain'>, settings: Settings): PolicySpec {
+export function policySpec(
+  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain'>,
+  settings: Settings,
+): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
   const spec = { ...parts, timeLimitMs: settings.logicTimeoutMs, logThreshold: level < 0 ? LOG_LEVELS.length : level }
   const text = JSON.stringify(spec, (_, value) => (value instanceof RegExp ? String(value) : value))

@@ -33,7 +33,12 @@ export function durableStore({ redisUrl, dataDir = DEFAULT_DATA_DIR, namespace }
   return redisUrl === undefined ? { kind: 'lmdb', dataDir, namespace } : { kind: 'redis', url: redisUrl, namespace }
 }
 
-export async function startWorker(settings: Settings, choice: StoreChoice, log: Log, meterFor: Worker['meterFor']): Promise<Worker> {
+export async function startWorker(
+  settings: Settings,
+  choice: StoreChoice,
+  log: Log,
+  meterFor: Worker['meterFor'],
+): Promise<Worker> {
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
   let endRun: (() => Promise<void>) | undefined

@@ -13,13 +13,11 @@ const JKS_MAGIC = Buffer.from([0xfe, 0xed, 0xfe, 0xed])
 
 /** The server's identity: PEM files, or the PKCS12 key store that a Java process would use. */
 export function serverIdentity({
-
   parameters,
   javaProperties,
   fileRoot,
 }: CarrierSetup<TlsParameters>): SecureContextOptions {
-  const refuse = (problem: string, hint: string): PdpaError =>
-    new PdpaError('bad-input', problem, { hint })
+  const refuse = (problem: string, hint: string): PdpaError => new PdpaError('bad-input', problem, { hint })
   const read = (file: string): Buffer => {
     try {
       return readFileSync(resolve(fileRoot, file))

@@ -1,0 +1,57 @@
+// Runs models on the test's own thread, by the same path as `pdpa eval`.
+import { type GivenSettings, resolveSettings } from '../../src/config/settings.ts'
+import { compileModel, type ParameterOverride } from '../../src/engine/compile-model.ts'
+import { DiagnosticsError, Report } from '../../src/errors/diagnostics.ts'
+import { readModel } from '../../src/model/formats/read-model.ts'
+import { createEvaluator } from '../../src/runtime/evaluator.ts'
+import { engineSettings } from '../../src/runtime/policy-spec.ts'
+import { recordingLog } from './log.ts'
+import { type OneTask, oneTask } from './models.ts'
+
+interface Options extends GivenSettings {
+  taskParameters?: ParameterOverride[]
+  explain?: boolean
+}
+
+/** Events without a name are taken for "In". Context lasts from one call of `run` to the next. */
+export async function startEngine(source: string | OneTask, { taskParameters = [], explain, ...given }: Options = {}) {
+  const report = new Report()
+  const model = readModel(typeof source === 'string' ? source : oneTask(source), 'model.apex', report)
+  const settings = resolveSettings({}, {}, given)
+  const engine = { ...engineSettings(settings), taskParameters }
+  await compileModel(model, engine, report)
+  const log = recordingLog()
+  const evaluate = await createEvaluator(model, { engine, settings, log, explain, eventNames: ['In'] })
+
+  async function run(...events: (object | string)[]) {
+    const payloads = events.map((event) => (typeof event === 'string' ? event : JSON.stringify(event)))
+    const { outputs, problems } = await evaluate(payloads.map((payload, position) => ({ payload, position })))
+    return {
+      lines: outputs,
+      outputs: outputs.map((line) => JSON.parse(line)),
+      errors: problems.map(({ cause }) => cause),
+    }
+  }
+  return { run, logged: log.lines }
+}
+
+/** The fields of the one event that a task sends. Throws the cause if it fails. */
+export async function runTask(task: OneTask, event: object | string = {}, options?: Options) {
+  const { outputs, errors } = await (await startEngine(task, options)).run(event)
+  if (errors.length > 0) throw new Error(errors[0])
+  const { name, version, nameSpace, source, target, toscaPolicyState, ...fields } = outputs[0]
+  return fields
+}
+
+/** The errors and warnings of a model. */
+export async function diagnose(source: string | OneTask, given: GivenSettings = {}) {
+  const report = new Report()
+  try {
+    const model = readModel(typeof source === 'string' ? source : oneTask(source), 'model.apex', report)
+    await compileModel(model, engineSettings(resolveSettings({}, {}, given)), report)
+  } catch (error) {
+    if (!(error instanceof DiagnosticsError)) throw error
+    for (const diagnostic of error.diagnostics) report.add(diagnostic)
+  }
+  return report.list('error', 'warning')
+}
