@@ -5,6 +5,10 @@ import { LANG_CLASSES } from './lang.ts'
 const CLASSES: ReadonlyMap<string, JavaClass> = new Map(LANG_CLASSES.map((type) => [type.className, type]))
 const ROOT_PACKAGES = ['java', 'javax', 'org', 'com', 'net']
 
+export function findClass(className: string): JavaClass | undefined {
+  return CLASSES.get(className)
+}
+
 /** The globals through which scripts reach classes by their full names. */
 export function javaPackages(): Record<string, unknown> {
   return Object.fromEntries(ROOT_PACKAGES.map((name) => [name, javaPackage(name)]))
