@@ -1,0 +1,316 @@
+import { randomUUID } from 'node:crypto'
+import { expect, onTestFinished, test } from 'vitest'
+import { describeWith, eventually, REDIS_URL, tempFolder, unique } from '../../../test/support/services.ts'
+import {
+  ABSENT,
+  type AlbumAccess,
+  type Commit,
+  type LockClaim,
+  MAX_LISTED_ITEMS,
+  READ,
+  UNKNOWN,
+  WRITE,
+} from '../store.ts'
+import { openStore, type StoreChoice } from './open.ts'
+
+const CHOICES: Record<string, (namespace: string) => StoreChoice> = {
+  memory: () => ({ kind: 'memory' }),
+  lmdb: (namespace) => ({ kind: 'lmdb', dataDir: tempFolder(), namespace }),
+  redis: (namespace) => ({ kind: 'redis', url: REDIS_URL, namespace }),
+}
+const LEASE = 60_000
+
+function access(
+  reads: Record<string, number>,
+  writes: Record<string, string | null> = {},
+  rest: Partial<AlbumAccess> = {},
+): AlbumAccess {
+  return { album: 'A:0', reads: new Map(Object.entries(reads)), writes: new Map(Object.entries(writes)), ...rest }
+}
+const key = (name: string, mode: 1 | 2): LockClaim[] => [{ album: 'A:0', keys: [[name, mode]] }]
+const whole = (mode: 1 | 2): LockClaim[] => [{ album: 'A:0', whole: mode, keys: [] }]
+
+async function open(choice: StoreChoice) {
+  const store = await openStore(choice, () => {})
+  onTestFinished(() => store.close())
+  const commit = (albums: AlbumAccess[], rest: Partial<Commit> = {}) =>
+    store.commit({ operation: randomUUID(), albums, ...rest })
+  return {
+    store,
+    commit,
+    status: async (albums: AlbumAccess[], rest?: Partial<Commit>) => (await commit(albums, rest)).status,
+    /** Returns the version that was written. */
+    put: async (writes: Record<string, string | null>) => (await commit([access({}, writes)])).written[0].version,
+    async contents(album = 'A:0') {
+      const items = []
+      for await (const item of store.items(album)) items.push(item)
+      return Object.fromEntries(items)
+    },
+  }
+}
+
+for (const [kind, choose] of Object.entries(CHOICES)) {
+  const fresh = () => open(choose(unique('test')))
+
+  describeWith(kind === 'redis' ? ['redis'] : [], `the ${kind} store`, () => {
+    test('commits writes whose reads are current, and reports the new version and count', async () => {
+      const { commit, contents } = await fresh()
+      const first = await commit([access({ a: ABSENT, b: ABSENT }, { a: '1', b: '2' })])
+      const { version } = first.written[0]
+      expect(first).toEqual({ status: 'committed', written: [{ album: 'A:0', previous: ABSENT, version, count: 2 }] })
+
+      const second = await commit([access({ a: version, b: version }, { a: '3', b: null })])
+      expect(second.written).toMatchObject([{ previous: version, count: 1 }])
+      expect(await contents()).toEqual({ a: '3' })
+    })
+
+    test('changes nothing in any album if one read is stale, and returns only the stale items', async () => {
+      const { commit, put, contents } = await fresh()
+      const old = await put({ same: '0', changed: '1', removed: '2' })
+      const version = await put({ changed: '9', removed: null, added: '5' })
+
+      const other = access({ x: ABSENT }, { x: '1' }, { album: 'B:0' })
+      const result = await commit([
+        other,
+        access({ same: old, changed: old, removed: old, added: ABSENT }, { same: '7' }),
+      ])
+      const items = new Map(
+        Object.entries({
+          changed: { version, text: '9' },
+          removed: { version: ABSENT, text: null },
+          added: { version, text: '5' },
+        }),
+      )
+      expect(result).toEqual({
+        status: 'stale',
+        updates: [{ album: 'A:0', version, count: 3, complete: false, items }],
+      })
+      expect([await contents(), await contents('B:0')]).toEqual([{ same: '0', changed: '9', added: '5' }, {}])
+    })
+
+    test('never gives a version again, even after the item or its album was removed', async () => {
+      const { store, put, status } = await fresh()
+      const first = await put({ a: '1' })
+      await put({ a: null })
+      await put({ a: '1' })
+      expect(await status([access({ a: first })])).toBe('stale')
+      await store.dropAlbum('A:0')
+      expect(await put({ a: '1' })).toBeGreaterThan(first)
+    })
+
+    test('checks a size against the count, and a listing against the version', async () => {
+      const { commit, put, status } = await fresh()
+      const listed = await put({ a: '1', b: '2' })
+      const version = await put({ a: '3' })
+
+      expect(await status([access({}, {}, { count: 2 })])).toBe('committed')
+      expect(await commit([access({}, {}, { count: 1 })])).toMatchObject({
+        status: 'stale',
+        updates: [{ count: 2, complete: false }],
+      })
+      expect(await status([access({}, {}, { version })])).toBe('committed')
+      const items = new Map(Object.entries({ a: { version, text: '3' }, b: { version: listed, text: '2' } }))
+      expect((await commit([access({}, {}, { version: listed })])).updates).toEqual([
+        { album: 'A:0', version, count: 2, complete: true, items },
+      ])
+    })
+
+    test('takes a commit too long for one Lua call, and does not list an album beyond the bound', async () => {
+      const { commit, put, status } = await fresh()
+      const keys = Array.from({ length: MAX_LISTED_ITEMS + 1 }, (_, index) => `k${index}`)
+      const version = await put(Object.fromEntries(keys.map((name) => [name, '1'])))
+      const { updates } = await commit([access({}, {}, { version: UNKNOWN })])
+      expect(updates).toEqual([{ album: 'A:0', version, count: keys.length, complete: false, items: new Map() }])
+
+      const each = <T>(value: T) => Object.fromEntries(keys.map((name) => [name, value]))
+      expect(await status([access(each(version), each(null))])).toBe('committed')
+      expect(await status([access({}, {}, { count: 0 })])).toBe('committed')
+    })
+
+    test('keeps any text as a key or a value', async () => {
+      const { store, commit, put, contents, status } = await fresh()
+      const keys = [
+        '',
+        '__proto__',
+        'a\0b',
+        'a\0c',
+        '"]]--\\\n',
+        'é😀',
+        '12:34',
+        'x'.repeat(5000),
+        `${'x'.repeat(5000)}y`,
+        '語'.repeat(400),
+      ]
+      const items = Object.fromEntries(keys.map((name) => [name, `1:${name}`]))
+      const version = await put(items)
+      expect(await contents()).toEqual(items)
+      const { updates } = await commit([access(Object.fromEntries(keys.map((name) => [name, UNKNOWN])))])
+      expect(updates[0].items).toEqual(new Map(keys.map((name) => [name, { version, text: `1:${name}` }])))
+
+      await store.lock(
+        'other',
+        [
+          {
+            album: 'A:0',
+            keys: [
+              ['__proto__', WRITE],
+              ['a\0b', WRITE],
+            ],
+          },
+        ],
+        LEASE,
+      )
+      const statuses = await Promise.all(
+        keys.slice(1, 4).map((name) => status([access({}, Object.fromEntries([[name, '2']]))])),
+      )
+      expect(statuses).toEqual(['locked', 'locked', 'committed'])
+    })
+
+    test('applies a commit that arrives twice only once, and gives the same answer', async () => {
+      const { store, commit } = await fresh()
+      const { epoch } = await store.claimLane('lane')
+      const rest = { operation: 'twice', lane: { name: 'lane', epoch, from: undefined, next: 5, outbox: 'out' } }
+      const first = await commit([access({ a: ABSENT }, { a: '1' })], rest)
+      expect(await commit([access({ a: ABSENT }, { a: '1' })], rest)).toEqual(first)
+      expect(await store.lanes()).toEqual([{ name: 'lane', epoch, offset: 5, undelivered: 1 }])
+    })
+
+    test('lets exactly one of many racing commits win', async () => {
+      const { status } = await fresh()
+      const statuses = await Promise.all(
+        Array.from({ length: 20 }, (_, n) => status([access({ a: ABSENT }, { a: `${n}` })])),
+      )
+      expect(statuses.filter((outcome) => outcome === 'committed')).toHaveLength(1)
+    })
+
+    test('fences an old epoch, and a batch that was read from another offset', async () => {
+      const { store, status, contents } = await fresh()
+      const step = (epoch: number, from: number | undefined, next: number) =>
+        status([access({}, { a: `${next}` })], { lane: { name: 'lane', epoch, from, next } })
+      const FAR = 2 ** 53 - 2
+
+      expect(await step(1, undefined, 1)).toBe('fenced')
+      expect(await store.claimLane('lane')).toEqual({ name: 'lane', epoch: 1, offset: undefined, outbox: [] })
+      expect(await step(1, 0, 1)).toBe('fenced')
+      expect(await step(1, undefined, 0)).toBe('committed')
+      expect(await step(1, undefined, 1)).toBe('fenced')
+      expect(await step(1, 0, FAR)).toBe('committed')
+      expect(await store.claimLane('lane')).toMatchObject({ epoch: 2, offset: FAR })
+      expect(await step(1, FAR, FAR + 1)).toBe('fenced')
+      expect(await step(2, FAR - 1, FAR + 1)).toBe('fenced')
+      expect(await contents()).toEqual({ a: `${FAR}` })
+    })
+
+    test('hands the outbox to the next owner in order, and lets only that owner drop its oldest entry', async () => {
+      const { store, commit } = await fresh()
+      await store.claimLane('lane')
+      await commit([], {
+        operation: 'one',
+        lane: { name: 'lane', epoch: 1, from: undefined, next: 1, outbox: 'first entry' },
+      })
+      await commit([], { lane: { name: 'lane', epoch: 1, from: 1, next: 2 } })
+      await commit([], { operation: 'two', lane: { name: 'lane', epoch: 1, from: 2, next: 3, outbox: 'second entry' } })
+      await commit([access({ a: UNKNOWN })], { lane: { name: 'lane', epoch: 1, from: 3, next: 4, outbox: 'stale' } })
+
+      const entries = [
+        { operation: 'one', text: 'first entry' },
+        { operation: 'two', text: 'second entry' },
+      ]
+      expect(await store.claimLane('lane')).toEqual({ name: 'lane', epoch: 2, offset: 3, outbox: entries })
+      expect(await store.dropOutbox('lane', 1, 'one')).toBe(false)
+      expect(await store.dropOutbox('lane', 2, 'one')).toBe(true)
+      expect(await store.dropOutbox('lane', 2, 'one')).toBe(true)
+      expect((await store.claimLane('lane')).outbox).toEqual(entries.slice(1))
+    })
+
+    test.each([
+      ['two readers of a key', key('a', READ), key('a', READ), true],
+      ['a reader and a writer', key('a', READ), key('a', WRITE), false],
+      ['a writer and a reader', key('a', WRITE), key('a', READ), false],
+      ['writers of two keys', key('a', WRITE), key('b', WRITE), true],
+      ['a reader of the album and a reader of a key', whole(READ), key('a', READ), true],
+      ['a reader of the album and a writer of a key', whole(READ), key('a', WRITE), false],
+      ['a writer of a key and a reader of the album', key('a', WRITE), whole(READ), false],
+      ['two readers of the album', whole(READ), whole(READ), true],
+      ['a reader and a writer of the album', whole(READ), whole(WRITE), false],
+      ['writers of two albums', whole(WRITE), [{ album: 'B:0', whole: WRITE, keys: [] }], true],
+    ])('decides between %s', async (_, first, second, together) => {
+      const { store } = await fresh()
+      expect(await store.lock('first', first, LEASE)).toBe(true)
+      expect(await store.lock('second', second, LEASE)).toBe(together)
+      await store.unlock('first')
+      expect(await store.lock('second', second, LEASE)).toBe(true)
+    })
+
+    test('grants locks all or none, and first come first served', async () => {
+      const { store, status } = await fresh()
+      const both: LockClaim[] = [
+        {
+          album: 'A:0',
+          keys: [
+            ['a', WRITE],
+            ['b', WRITE],
+          ],
+        },
+      ]
+      await store.lock('reader', key('a', READ), LEASE)
+      expect(await store.lock('writer', both, LEASE)).toBe(false)
+      expect(await status([access({}, { b: '1' })])).toBe('committed')
+      expect(await store.lock('late reader', key('a', READ), LEASE)).toBe(false)
+
+      await store.unlock('reader')
+      expect(await store.lock('late reader', key('a', READ), LEASE)).toBe(false)
+      expect(await store.lock('writer', both, LEASE)).toBe(true)
+    })
+
+    test("refuses a write under another's lock, and releases the owner's with its commit", async () => {
+      const { store, status } = await fresh()
+      await store.lock('owner', key('a', READ), LEASE)
+      expect(await status([access({ a: ABSENT }, { b: '1' })])).toBe('committed')
+      expect(await status([access({}, { a: '1' })])).toBe('locked')
+      expect(await status([access({ a: UNKNOWN })], { lockOwner: 'owner' })).toBe('stale')
+      expect(await status([access({}, { a: null })])).toBe('locked')
+      expect(await status([access({}, { a: '1' })], { lockOwner: 'owner' })).toBe('committed')
+      expect(await store.renewLock('owner', LEASE)).toBe(false)
+      expect(await status([access({}, { a: '2' })])).toBe('committed')
+    })
+
+    test('ends a lock with its lease, after which its owner cannot commit', async () => {
+      const { store, status } = await fresh()
+      await store.lock('sleeper', key('a', WRITE), LEASE)
+      expect(await store.renewLock('sleeper', 50)).toBe(true)
+      await eventually(async () => expect(await store.lock('next', key('a', WRITE), LEASE)).toBe(true))
+      await store.unlock('next')
+      expect(await status([access({}, { a: '1' })], { lockOwner: 'sleeper' })).toBe('locked')
+    })
+
+    test('keeps the first schema of an album until the album is dropped', async () => {
+      const { store, put, contents } = await fresh()
+      expect(await store.declareAlbum('A:0', 'first')).toEqual({ album: 'A:0', schema: 'first', count: 0 })
+      await put({ a: '1' })
+      expect(await store.declareAlbum('A:0', 'second')).toEqual({ album: 'A:0', schema: 'first', count: 1 })
+      expect(await store.albums()).toEqual([{ album: 'A:0', schema: 'first', count: 1 }])
+      await store.dropAlbum('A:0')
+      expect([await store.albums(), await contents()]).toEqual([[], {}])
+    })
+
+    test('reserves ranges of ids that do not overlap, exactly up to 2^53', async () => {
+      const { store } = await fresh()
+      const floor = 2 ** 53 - 100
+      expect([await store.reserveIds(10, 5), await store.reserveIds(1, 0)]).toEqual([5, 15])
+      expect([await store.reserveIds(7, floor), await store.reserveIds(1, floor)]).toEqual([floor, floor + 7])
+    })
+
+    // What is in memory cannot be opened a second time.
+    if (kind === 'memory') return
+
+    test('shows a second opening everything, and another namespace nothing', async () => {
+      const choice = choose(unique('test'))
+      const first = await openStore(choice, () => {})
+      await first.commit({ operation: 'op', albums: [access({}, { a: '1' })] })
+      await first.close()
+      expect(await (await open(choice)).contents()).toEqual({ a: '1' })
+      expect(await (await open({ ...choice, namespace: unique('other') })).contents()).toEqual({})
+    })
+  })
+}

@@ -1,0 +1,107 @@
+import { expect, test } from 'vitest'
+import { project } from '../support/cli.ts'
+import { connectKafka, EARLIEST, kafkaIn, kafkaOut, record } from '../support/kafka.ts'
+import { counter, range } from '../support/policies.ts'
+import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
+
+const events = (count: number) => range(count).map((n) => record({ key: 'k', n }))
+
+/** A counter on LMDB, with three events waiting. */
+async function setUp() {
+  const kafka = await connectKafka()
+  const [from, to, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]
+  const app = project(counter(), {
+    inputs: { in: kafkaIn(from, group, { ...EARLIEST, sessionTimeout: 3000 }) },
+    outputs: { out: kafkaOut(to, { bootstrapServers: `\${OUTPUT_BROKER:-${BROKER}}` }) },
+  })
+  await kafka.send(from, events(3))
+  const received = await kafka.watch(to)
+  const offsets = (...args: string[]) => app.pdpa(['offsets', ...args, '-c', 'config.json'])
+  return {
+    kafka,
+    from,
+    group,
+    app,
+    offsets,
+    row: async () => (await offsets('list')).stdout.split('\n')[1].split(/ {2,}/),
+    expectCounts: (counts: number[]) =>
+      eventually(() => expect(received.map(({ event }) => event.count)).toEqual(counts)),
+    moveGroup: (offset: number) =>
+      kafka.admin.setOffsets({ groupId: group, topic: from, partitions: [{ partition: 0, offset: `${offset}` }] }),
+  }
+}
+
+async function afterThreeEvents() {
+  const setup = await setUp()
+  const worker = await setup.app.start()
+  await setup.expectCounts([1, 2, 3])
+  await worker.stop()
+  return setup
+}
+
+describeWith(['kafka'], 'the offset of a model with albums', () => {
+  test('is in the store, so outputs that were committed before a crash are delivered and not executed again', async () => {
+    const { kafka, from, app, row, expectCounts } = await setUp()
+    const first = await app.start({ OUTPUT_BROKER: `127.0.0.1:${await freePort()}` })
+    await eventually(async () => expect(await first.series('pdpa_commits_total')).toEqual([1]))
+    await first.stop('SIGKILL')
+    expect(await row()).toEqual([`${from}/0`, '3', '0', '0', '3', '1', 'ok'])
+
+    const second = await app.start()
+    await kafka.send(from, events(1))
+    await expectCounts([1, 2, 3, 4])
+    expect(await second.series('pdpa_executions_total')).toEqual([1])
+    await second.stop()
+    expect(await row()).toEqual([`${from}/0`, '4', '4', '0', '4', '0', 'ok'])
+  })
+
+  test("beats a group's offset that is behind", async () => {
+    const { kafka, from, app, moveGroup, expectCounts } = await afterThreeEvents()
+    await moveGroup(0)
+    await kafka.send(from, events(1))
+    const worker = await app.start()
+    await expectCounts([1, 2, 3, 4])
+    expect(await worker.series('pdpa_executions_total')).toEqual([1])
+  })
+
+  test("stops the lane if the group's is ahead, until an operator chooses", async () => {
+    const { kafka, from, app, offsets, row, moveGroup, expectCounts } = await afterThreeEvents()
+    await kafka.send(from, events(2))
+    await moveGroup(4)
+
+    const stopped = await app.start()
+    const problem = "the group's offset 4 is ahead of the stored offset 3"
+    await eventually(async () =>
+      expect(await stopped.problems()).toContainEqual(expect.stringMatching(`${problem}.*pdpa offsets set`)),
+    )
+    expect((await row()).at(-1)).toBe(problem)
+    expect(await offsets('set', '--to', 'stored')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('stop every consumer'),
+    })
+    expect((await stopped.stop()).code).toBe(0)
+
+    expect(await offsets('set', '--to', 'stored')).toMatchObject({ code: 0, stdout: `${from}/0: 3\n` })
+    await app.start()
+    await expectCounts([1, 2, 3, 4, 5])
+  })
+
+  test('stops the lane if records were deleted before they were read', async () => {
+    const { kafka, from, app, offsets, expectCounts } = await afterThreeEvents()
+    await kafka.send(from, events(3))
+    await kafka.admin.deleteTopicRecords({ topic: from, partitions: [{ partition: 0, offset: '5' }] })
+
+    const stopped = await app.start()
+    await eventually(async () =>
+      expect(String(await stopped.problems())).toContain('the stored offset 3 is outside the log, 5 to 6'),
+    )
+    await stopped.stop()
+    expect(await offsets('set', '--to', 'stored')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('its log runs from 5 to 6'),
+    })
+    await offsets('set', '--to', 'earliest', '--lane', from)
+    await app.start()
+    await expectCounts([1, 2, 3, 4])
+  })
+})

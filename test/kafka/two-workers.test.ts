@@ -1,0 +1,82 @@
+import { expect, test } from 'vitest'
+import { project, sum } from '../support/cli.ts'
+import { connectKafka, EARLIEST, kafkaIn, kafkaOut, type Received, record, withoutRepeats } from '../support/kafka.ts'
+import { counter, range } from '../support/policies.ts'
+import { describeWith, eventually, REDIS_URL, unique } from '../support/services.ts'
+
+const PARTITIONS = 4
+const SLOW = 100_000
+
+/** Every event adds one to the same item, so all partitions of both workers contend for it. */
+const events = (from: number, to: number) =>
+  range(to - from).map((i) => record({ key: 'all', n: from + i }, (from + i) % PARTITIONS))
+
+async function startTwo(locks: boolean, sessionTimeout = 30_000) {
+  const kafka = await connectKafka()
+  const [input, output, group] = [await kafka.createTopic(PARTITIONS), await kafka.createTopic(), unique('group')]
+  const app = project(
+    counter({ locks }),
+    { inputs: { in: kafkaIn(input, group, { ...EARLIEST, sessionTimeout }) }, outputs: { out: kafkaOut(output) } },
+    { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('test'), PDPA_WORKERS: '2' },
+  )
+  const workers = [await app.start(), await app.start()]
+  await eventually(async () => {
+    for (const worker of workers) {
+      expect(await worker.problems()).toEqual([])
+      expect(await worker.series('pdpa_lag_records')).toHaveLength(PARTITIONS / 2)
+    }
+  })
+  return { kafka, input, group, app, workers, received: await kafka.watch(output) }
+}
+
+function expectExact(received: Received[], total: number) {
+  const outputs = received.map(({ event }) => event as { n: number; count: number })
+  for (const partition of range(PARTITIONS)) {
+    const ofPartition = outputs.filter(({ n }) => n % PARTITIONS === partition)
+    expect(ofPartition.map(({ n }) => n)).toEqual(range(total / PARTITIONS).map((i) => i * PARTITIONS + partition))
+    expect(ofPartition.every(({ count }, i) => i === 0 || count > ofPartition[i - 1].count)).toBe(true)
+  }
+  // No two executions saw the same count, and none was skipped.
+  expect(outputs.map(({ count }) => count).sort((a, b) => a - b)).toEqual(range(total).map((i) => i + 1))
+}
+
+describeWith(['kafka', 'redis'], 'two workers that share one Redis', () => {
+  test.each([
+    ['without', false],
+    ['with', true],
+  ])('answer 50,000 events in order and count them exactly, %s lock calls', async (_, locks) => {
+    const TOTAL = 50_000
+    const { kafka, input, group, app, workers, received } = await startTwo(locks)
+
+    await kafka.send(input, events(0, TOTAL))
+    await eventually(() => expect(received.length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+
+    expectExact(received, TOTAL)
+    expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
+    expect(await kafka.groupOffsets(group, input)).toEqual(range(PARTITIONS).map(() => TOTAL / PARTITIONS))
+    for (const worker of workers) {
+      expect(await worker.series('pdpa_executions_total')).toEqual([TOTAL / 2])
+      expect(await worker.series('pdpa_lag_records')).toEqual([0, 0])
+    }
+    // Without contention this test would show nothing.
+    const total = async (name: string) => sum((await Promise.all(workers.map((worker) => worker.series(name)))).flat())
+    expect(await total('pdpa_commit_conflicts_total')).toBeGreaterThan(0)
+    expect(await total('pdpa_lock_wait_seconds_count')).toBeGreaterThan(0)
+    for (const worker of workers) expect((await worker.stop()).code).toBe(0)
+  })
+
+  test('lose nothing and count nothing twice when one is killed in the middle', async () => {
+    const TOTAL = 30_000
+    const { kafka, input, app, workers, received } = await startTwo(false, 4000)
+
+    const sending = kafka.send(input, events(0, TOTAL - 2000))
+    await eventually(async () => expect(sum(await workers[0].series('pdpa_executions_total'))).toBeGreaterThan(0))
+    await workers[0].stop('SIGKILL')
+    await sending
+    await kafka.send(input, events(TOTAL - 2000, TOTAL))
+    await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+
+    expectExact(withoutRepeats(received), TOTAL)
+    expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
+  })
+})

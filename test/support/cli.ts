@@ -1,0 +1,116 @@
+// Runs the built command, as its user would.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { expect, onTestFinished } from 'vitest'
+import { type OneTask, oneTask } from './models.ts'
+import { eventually, freePort, tempFolder } from './services.ts'
+
+export const ROOT = fileURLToPath(new URL('../../', import.meta.url))
+
+interface Options {
+  cwd?: string
+  env?: Record<string, string>
+  /** Without it, stdin stays open. */
+  input?: string | Buffer
+}
+
+export const jsonLines = (text: string) =>
+  text
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => JSON.parse(line))
+export const toLines = (events: object[]) => events.map((event) => `${JSON.stringify(event)}\n`).join('')
+
+export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PDPA_'))
+  const child = spawn(process.execPath, [join(ROOT, 'bin/pdpa.js'), ...args], {
+    cwd,
+    env: { ...Object.fromEntries(inherited), ...env },
+  })
+  const output = { stdout: '', stderr: '' }
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text
+    })
+  }
+  child.stdin.on('error', () => {})
+  if (input !== undefined) child.stdin.end(input)
+  const exited = once(child, 'close').then(([code]) => ({ code, ...output }))
+  onTestFinished(async ({ task }) => {
+    child.kill('SIGKILL')
+    await exited
+    if (task.result?.state === 'fail') console.error(`pdpa ${args.join(' ')}\n${output.stderr.slice(-3000)}`)
+  })
+  return { child, output, exited }
+}
+
+export const pdpa = (args: string[], options: Options = {}) => launch(args, { input: '', ...options }).exited
+
+export function handler(carrierTechnology: string, parameters: object, rest: object = {}) {
+  return { carrierTechnologyParameters: { carrierTechnology, parameters }, ...rest }
+}
+
+interface Handlers {
+  inputs: Record<string, object>
+  outputs: Record<string, object>
+  service?: object
+  runtime?: object
+}
+
+/** A folder with `model.apex` and `config.json`, in which commands are run. */
+export function project(
+  model: string | OneTask,
+  { inputs, outputs, service, runtime }: Handlers,
+  sharedEnv: Record<string, string> = {},
+) {
+  const folder = tempFolder()
+  const write = (file: string, content: string | Buffer) => writeFileSync(join(folder, file), content)
+  const read = (file: string) => (existsSync(join(folder, file)) ? readFileSync(join(folder, file), 'utf8') : '')
+  const config = {
+    engineServiceParameters: { policyModelFileName: 'model.apex', ...service },
+    eventInputParameters: inputs,
+    eventOutputParameters: outputs,
+    runtime,
+  }
+  write('model.apex', typeof model === 'string' ? model : oneTask(model))
+  write('config.json', JSON.stringify(config, null, 2))
+  const here = (options: Options) => ({ cwd: folder, ...options, env: { ...sharedEnv, ...options.env } })
+
+  /** Starts `pdpa run` with its HTTP port on. */
+  async function start(env: Record<string, string> = {}) {
+    const port = await freePort()
+    const running = launch(['run', '-c', 'config.json'], here({ env: { PDPA_HTTP_PORT: String(port), ...env } }))
+    const get = (path: string) => fetch(`http://127.0.0.1:${port}${path}`)
+    const problems = async (): Promise<string[]> => (await (await get('/readyz')).json()).problems
+    return {
+      ...running,
+      get,
+      problems,
+      ready: () => eventually(async () => expect(await problems()).toEqual([])),
+      /** The values of the series whose name and labels start with the text. */
+      async series(prefix: string) {
+        const lines = (await (await get('/metrics')).text()).split('\n').filter((line) => line.startsWith(prefix))
+        return lines.map((line) => Number(line.split(' ').at(-1)))
+      },
+      stop(signal: NodeJS.Signals = 'SIGTERM') {
+        running.child.kill(signal)
+        return running.exited
+      },
+    }
+  }
+
+  return {
+    folder,
+    write,
+    read,
+    start,
+    pdpa: (args: string[], options: Options = {}) => pdpa(args, here(options)),
+    run: (options: Options = {}) => pdpa(['run', '-c', 'config.json'], here(options)),
+    deadLetters: () => jsonLines(read('.pdpa/dead-letters.jsonl')),
+  }
+}
+
+export const sum = (numbers: number[]) => numbers.reduce((total, value) => total + value, 0)

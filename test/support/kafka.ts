@@ -1,0 +1,82 @@
+import kafkajs, { type Message } from 'kafkajs'
+import { onTestFinished } from 'vitest'
+import '../../src/carriers/kafka/client.ts'
+import { handler } from './cli.ts'
+import { BROKER, eventually, unique } from './services.ts'
+
+export interface Received {
+  key: string | undefined
+  id: string
+  text: string
+  event: Record<string, unknown>
+}
+
+/** A client of the real broker, closed at the end of the test. */
+export async function connectKafka() {
+  const kafka = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0, retry: { retries: 10, initialRetryTime: 100 } })
+  const [admin, producer] = [
+    kafka.admin(),
+    kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner }),
+  ]
+  await Promise.all([admin.connect(), producer.connect()])
+  onTestFinished(async () => void (await Promise.all([admin.disconnect(), producer.disconnect()])))
+
+  return {
+    admin,
+
+    async createTopic(numPartitions = 1, topic = unique('topic')) {
+      await admin.createTopics({ topics: [{ topic, numPartitions }], waitForLeaders: false })
+      await eventually(() => admin.fetchTopicOffsets(topic))
+      return topic
+    },
+
+    async send(topic: string, messages: Message[]) {
+      for (let start = 0; start < messages.length; start += 2000)
+        await producer.send({ topic, messages: messages.slice(start, start + 2000) })
+    },
+
+    /** The list keeps growing as records arrive. */
+    async watch(topic: string) {
+      const received: Received[] = []
+      const consumer = kafka.consumer({ groupId: unique('watcher'), maxWaitTimeInMs: 100 })
+      onTestFinished(() => consumer.disconnect())
+      await consumer.connect()
+      await consumer.subscribe({ topics: [topic], fromBeginning: true })
+      await consumer.run({
+        autoCommit: false,
+        async eachBatch({ batch }) {
+          for (const { key, value, headers } of batch.messages) {
+            received.push({
+              key: key?.toString(),
+              id: String(headers['pdpa-id']),
+              text: String(value),
+              event: JSON.parse(String(value)),
+            })
+          }
+        },
+      })
+      return received
+    },
+
+    async groupOffsets(groupId: string, topic: string) {
+      const [{ partitions }] = await admin.fetchOffsets({ groupId, topics: [topic] })
+      return partitions.sort((a, b) => a.partition - b.partition).map(({ offset }) => Number(offset))
+    },
+  }
+}
+
+export const record = (fields: object, partition = 0): Message => ({
+  partition,
+  value: JSON.stringify({ name: 'In', ...fields }),
+})
+
+export const EARLIEST = { kafkaProperties: [['auto.offset.reset', 'earliest']] }
+
+export const kafkaIn = (topic: string, groupId: string, more: object = {}) =>
+  handler('KAFKA', { bootstrapServers: BROKER, consumerTopicList: [topic], groupId, ...more })
+
+export const kafkaOut = (producerTopic: string, more: object = {}, rest: object = {}) =>
+  handler('KAFKA', { bootstrapServers: BROKER, producerTopic, ...more }, rest)
+
+/** Outputs are at least once, and their id tells a repeat. */
+export const withoutRepeats = (received: Received[]) => [...new Map(received.map((item) => [item.id, item])).values()]

@@ -1,0 +1,39 @@
+import { randomBytes } from 'node:crypto'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { describe, inject, onTestFinished, vi } from 'vitest'
+
+export const REDIS_URL = 'redis://127.0.0.1:16379'
+export const BROKER = '127.0.0.1:19092'
+
+/** A suite that needs real servers. It is skipped where they cannot be had, and the end of the run says why. */
+export function describeWith(services: ('kafka' | 'redis')[], name: string, suite: () => void) {
+  const missing = services.some((service) => inject('missing').includes(service))
+  describe.skipIf(missing)(services.length > 0 ? `${name} (needs ${services.join(' and ')})` : name, suite)
+}
+
+export const unique = (prefix: string) => `${prefix}-${randomBytes(4).toString('hex')}`
+
+/** Retries an assertion until it holds. */
+export const eventually = <T>(check: () => T | Promise<T>, timeout = 45_000) =>
+  vi.waitFor(check, { timeout, interval: 50 })
+
+export function tempFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'pdpa-'))
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+// Below the range from which the system gives ports to outgoing connections, and apart for each test process.
+let nextPort = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 500
+
+export async function freePort(): Promise<number> {
+  const port = nextPort++
+  const server = createServer()
+  const free = await new Promise((resolve) =>
+    server.once('error', () => resolve(false)).listen(port, '127.0.0.1', () => server.close(() => resolve(true))),
+  )
+  return free ? port : freePort()
+}
