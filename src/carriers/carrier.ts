@@ -103,11 +103,12 @@ export interface CarrierSetup<Parameters = unknown> {
 export interface InspectedLog extends LogBounds {
   readonly id: string
   readonly name: string
-  move(offset: number): Promise<void>
 }
 
 export interface LogInspection {
   readonly logs: readonly InspectedLog[]
+  /** Sets the acknowledged offset of each of its logs whose id is in the map. */
+  move(offsets: ReadonlyMap<string, number>): Promise<void>
   close(): Promise<void>
 }
 

@@ -1,4 +1,4 @@
-import type { InspectedLog } from '../carriers/carrier.ts'
+import type { InspectedLog, LogInspection } from '../carriers/carrier.ts'
 import { loadCarrier } from '../carriers/carriers.ts'
 import type { ContextStore, LaneState } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
@@ -18,42 +18,40 @@ interface LaneView {
   readonly stored: LaneState | undefined
 }
 
-/** There is no store for a model without albums: its offsets are the group's alone. */
-async function withLanes(
-  options: PolicyOptions,
-  work: (lanes: LaneView[], store?: ContextStore) => Promise<void>,
-): Promise<void> {
+interface Lanes {
+  readonly lanes: readonly LaneView[]
+  readonly inspections: readonly LogInspection[]
+  /** There is none for a model without albums: its offsets are the group's alone. */
+  readonly store: ContextStore | undefined
+}
+
+async function withLanes(options: PolicyOptions, work: (lanes: Lanes) => Promise<void>): Promise<void> {
   const { name, config, model, fileRoot, settings } = await loadPolicy(options, new Report())
-  const closers: (() => Promise<void>)[] = []
+  const inspections: LogInspection[] = []
+  let store: ContextStore | undefined
   try {
-    const logs: InspectedLog[] = []
     for (const input of config.inputs) {
       const setup = await carrierSetup(input, config, fileRoot, createLog(settings.logLevel))
       const inspection = await (await loadCarrier(input.carrier.label)).inspectLogs?.(setup)
-      if (!inspection) continue
-      closers.push(inspection.close)
-      logs.push(...inspection.logs)
+      if (inspection) inspections.push(inspection)
     }
+    const logs = inspections.flatMap(({ logs }) => logs)
     if (logs.length === 0) throw new PdpaError('bad-input', `policy "${name}" reads no Kafka topic that exists`)
 
-    const store = model.albums.length > 0 ? await openStore(durableStore(settings), () => undefined) : undefined
-    if (store) closers.push(store.close)
+    if (model.albums.length > 0) store = await openStore(durableStore(settings), () => undefined)
     const stored = new Map((await store?.lanes())?.map((lane) => [lane.name, lane]))
-    await work(
-      logs.map((log) => ({
-        log,
-        storedName: storedLaneName(name, log),
-        stored: stored.get(storedLaneName(name, log)),
-      })),
-      store,
-    )
+    const lanes = logs.map((log): LaneView => {
+      const storedName = storedLaneName(name, log)
+      return { log, storedName, stored: stored.get(storedName) }
+    })
+    await work({ lanes, inspections, store })
   } finally {
-    await Promise.all(closers.map((close) => close()))
+    await Promise.all([store, ...inspections].map((opened) => opened?.close()))
   }
 }
 
 export function list(options: PolicyOptions): Promise<void> {
-  return withLanes(options, (lanes) =>
+  return withLanes(options, ({ lanes }) =>
     printTable([
       ['LANE', 'STORED', 'GROUP', 'EARLIEST', 'LATEST', 'OUTBOX', 'STATE'],
       ...lanes.map(({ log, stored }) => [
@@ -87,7 +85,7 @@ function target(to: string, { log, stored }: LaneView): number {
 }
 
 export function set(options: PolicyOptions & { readonly to: string; readonly lane?: string }): Promise<void> {
-  return withLanes(options, async (all, store) => {
+  return withLanes(options, async ({ lanes: all, inspections, store }) => {
     const { lane: wanted } = options
     const lanes = all.filter(
       ({ log }) => wanted === undefined || log.name === wanted || log.name.startsWith(`${wanted}/`),
@@ -100,9 +98,10 @@ export function set(options: PolicyOptions & { readonly to: string; readonly lan
         ),
       })
     }
-    for (const [{ log, storedName }, offset] of lanes.map((lane) => [lane, target(options.to, lane)] as const)) {
-      // The broker refuses this while the group has members, and then the store is left alone too.
-      await log.move(offset)
+    const moves = lanes.map((lane) => ({ ...lane, offset: target(options.to, lane) }))
+    // The broker refuses this while the group has members, and then the store is left alone too.
+    for (const { move } of inspections) await move(new Map(moves.map(({ log, offset }) => [log.id, offset])))
+    for (const { log, storedName, offset } of moves) {
       if (store && !(await moveLane(store, await store.claimLane(storedName), offset))) {
         throw new PdpaError('bad-input', `a worker has claimed lane ${log.name}`, {
           hint: 'stop the workers, and try again',

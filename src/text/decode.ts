@@ -56,11 +56,12 @@ function utf8Decoder(): ChunkDecoder {
   }
 }
 
-/** How many bytes at the end may belong to a character that the next chunk completes. */
+/** How many bytes at the end belong to a character that the next chunk completes. */
 function unfinishedCharacter(bytes: Buffer): number {
   for (let count = 1; count <= 3; count++) {
     const byte = bytes[bytes.length - count] ?? 0
-    if (byte >= 0xc0) return count
+    // The first byte of a character starts with as many ones as the character has bytes.
+    if (byte >= 0xc0) return count < Math.clz32(~(byte << 24)) ? count : 0
     if (byte < 0x80) break
   }
   return 0

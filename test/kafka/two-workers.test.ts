@@ -53,10 +53,11 @@ describeWith(['kafka', 'redis'], 'two workers that share one Redis', () => {
 
     expectExact(received, TOTAL)
     expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
-    expect(await kafka.groupOffsets(group, input)).toEqual(range(PARTITIONS).map(() => TOTAL / PARTITIONS))
+    const ends = range(PARTITIONS).map(() => TOTAL / PARTITIONS)
+    await eventually(async () => expect(await kafka.groupOffsets(group, input)).toEqual(ends))
     for (const worker of workers) {
       expect(await worker.series('pdpa_executions_total')).toEqual([TOTAL / 2])
-      expect(await worker.series('pdpa_lag_records')).toEqual([0, 0])
+      await eventually(async () => expect(await worker.series('pdpa_lag_records')).toEqual([0, 0]))
     }
     // Without contention this test would show nothing.
     const total = async (name: string) => sum((await Promise.all(workers.map((worker) => worker.series(name)))).flat())

@@ -1,0 +1,99 @@
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { createDecoder } from './decode.ts'
+import { parseDocument } from './document.ts'
+import { JsonSyntaxError, parseJson, parseLenientJson } from './json.ts'
+
+describe('decoding', () => {
+  const text = '{"a": "é€"}\r\n{"b": "😀"}'
+  const utf16 = (source: string) => Buffer.from(source, 'utf16le')
+  test.each([
+    ['UTF-8', Buffer.from(text)],
+    ['UTF-8 with a mark', Buffer.from(`\uFEFF${text}`)],
+    ['UTF-16 with a mark', utf16(`\uFEFF${text}`)],
+    ['UTF-16 without one', utf16(text)],
+    ['big-endian UTF-16', utf16(`\uFEFF${text}`).swap16()],
+    [
+      'a line of Windows-1252 beside one of UTF-8',
+      Buffer.concat([Buffer.from('{"a": "\xe9\x80"}\r\n', 'latin1'), Buffer.from('{"b": "😀"}')]),
+    ],
+  ])('reads %s, wherever the chunks end', (_, bytes) => {
+    for (let length = 1; length <= bytes.length; length++) {
+      const decode = createDecoder()
+      let decoded = ''
+      for (let start = 0; start < bytes.length; start += length)
+        decoded += decode(bytes.subarray(start, start + length))
+      expect(decoded + decode()).toBe(text)
+    }
+  })
+})
+
+describe('lenient JSON', () => {
+  test('agrees with JSON.parse on strict JSON', () => {
+    const sameButForLongs = (text: string) =>
+      JSON.stringify(parseLenientJson(text), (_, value) => (typeof value === 'bigint' ? Number(value) : value))
+    fc.assert(
+      fc.property(
+        fc.json({ stringUnit: 'binary' }),
+        (text) => sameButForLongs(text) === JSON.stringify(JSON.parse(text)),
+      ),
+      { seed: 1, numRuns: 500 },
+    )
+  })
+
+  test('gives a value or a positioned error for any text', () => {
+    const soup = fc
+      .array(fc.constantFrom(...'{}[]",:\\\'/*#\n -1e.', 'true', 'a', '\\u12'))
+      .map((parts) => parts.join(''))
+    const property = fc.property(soup, (text) => {
+      try {
+        return parseLenientJson(text) !== undefined
+      } catch (error) {
+        return error instanceof JsonSyntaxError && error.offset >= 0 && error.offset <= text.length
+      }
+    })
+    fc.assert(property, { seed: 1, numRuns: 3000 })
+  })
+
+  test('takes comments, single quotes, bare names and raw line breaks', () => {
+    expect(parseJson('// one\n{ /* two */ a: \'x"\', # three\n "b": "line\nbreak" }')).toEqual({
+      a: 'x"',
+      b: 'line\nbreak',
+    })
+  })
+
+  test('keeps long integers exact wherever they stand', () => {
+    expect(parseJson('[9007199254740993,{"a":-9007199254740993},9007199254740991]')).toEqual([
+      9007199254740993n,
+      { a: -9007199254740993n },
+      9007199254740991,
+    ])
+  })
+})
+
+describe('a document', () => {
+  test('knows where its members are, in JSON and in YAML', () => {
+    expect(parseDocument('{"a": [\r\n  1,\r\n  {"b": 2}]}', 'f').get('a', 1, 'b')).toMatchObject({
+      value: 2,
+      at: { file: 'f', line: 3, column: 4 },
+    })
+    expect(parseDocument('a:\n  - 1\n  - b: 1.10\n', 'f').get('a', 1, 'b')).toMatchObject({
+      value: '1.10',
+      at: { line: 3, column: 5 },
+    })
+  })
+
+  test.each([
+    ['{"a": 1,\n}', 'f:1:8: error: a comma before "}" [json-syntax]\n  hint: remove the comma'],
+    ['{"a": "C:\\dir"}', 'f:1:10: error: "\\d" is not a valid escape'],
+    ['['.repeat(100_000), 'nested more than 256 levels deep'],
+    ['a: 1\n b: 2', /^f:1:4: error: .* \[yaml-syntax\]/],
+    ['a: &x [*x]', 'f:1:8: error: "*x" holds itself'],
+    [
+      ['a0: &a0 [x]', ...Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)].join('\n'),
+      'Excessive alias count',
+    ],
+  ])('with broken syntax is refused at its place (%#)', (text, message) => {
+    expect(() => parseDocument(text, 'f')).toThrow(message)
+  })
+})

@@ -1,0 +1,87 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { Redis } from 'ioredis'
+import { expect, onTestFinished, test } from 'vitest'
+import { redis } from '../../scripts/services/redis.js'
+import { project } from '../support/cli.ts'
+import { counter } from '../support/policies.ts'
+import { restHandlers } from '../support/rest.ts'
+import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
+
+/** A Redis of the test's own, which it may stop. */
+async function ownRedis(...settings: string[]) {
+  const port = await freePort()
+  const { command, args, env } = redis.prepare(tempFolder(), port)
+  async function start() {
+    const child = spawn(command, [...args, ...settings], { env: { ...process.env, ...env }, stdio: 'ignore' })
+    const exited = once(child, 'exit')
+    const kill = async () => {
+      child.kill('SIGKILL')
+      await exited
+    }
+    onTestFinished(kill)
+    await eventually(async () => expect(await redis.answers(port)).toBe(true))
+    return kill
+  }
+  function client() {
+    const connection = new Redis({ host: '127.0.0.1', port, protocol: 2 })
+    onTestFinished(() => connection.disconnect())
+    return connection
+  }
+  const { post, inputs, outputs } = await restHandlers()
+  const app = project(counter(), { inputs, outputs }, { PDPA_REDIS_URL: `redis://127.0.0.1:${port}` })
+  return { port, start, client, app, post }
+}
+
+describeWith(['redis'], 'a worker with Redis', () => {
+  test('is ready only while Redis answers, and a request waits out a restart', async () => {
+    const { port, start, app, post } = await ownRedis()
+    const worker = await app.start()
+    const expectDown = () =>
+      eventually(async () =>
+        expect(await worker.problems()).toContainEqual(expect.stringContaining(`store: Redis at 127.0.0.1:${port}: `)),
+      )
+    await expectDown()
+
+    const kill = await start()
+    await worker.ready()
+    expect((await post({ key: 'k', n: 0 })).body.count).toBe(1)
+    await kill()
+    await expectDown()
+
+    const waiting = post({ key: 'k', n: 1 })
+    await start()
+    expect((await waiting).body.count).toBe(2)
+    await worker.ready()
+    expect(worker.output.stderr).not.toContain('can lose context')
+  })
+
+  test('warns of settings that can lose data, and keeps dead letters in a stream', async () => {
+    const { start, client, app, post } = await ownRedis('--appendfsync', 'everysec')
+    await start()
+    const worker = await app.start()
+    await worker.ready()
+    expect(worker.output.stderr).toContain('appendfsync is \\"everysec\\", not \\"always\\"')
+
+    await post({ key: 'k' })
+    const [[, [, letter]]] = await client().xrange('pdpa:{default}:dead-letters', '-', '+')
+    expect(JSON.parse(letter)).toMatchObject({ stage: 'decode', payload: '{"key":"k"}' })
+  })
+
+  test('refuses data of a later format', async () => {
+    const { start, client, app } = await ownRedis()
+    await start()
+    await client().hset('pdpa:{default}:meta', 'format', 99)
+    expect(await (await app.start()).exited).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('holds data in format 99'),
+    })
+  })
+
+  test('never shows the password of a Redis that it cannot reach', async () => {
+    const { port, app } = await ownRedis()
+    const { code, stderr } = await app.pdpa(['context', 'list', '--redis-url', `redis://:hunter2@127.0.0.1:${port}`])
+    expect([code, stderr]).toEqual([1, expect.stringContaining('ECONNREFUSED')])
+    expect(stderr).not.toContain('hunter2')
+  })
+})
