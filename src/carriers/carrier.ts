@@ -61,14 +61,21 @@ export interface InputCarrier extends Carrier {
 }
 
 export interface Message {
-  /** The same each time that this message is sent. */
-  readonly id: string
+  /** Names the commit, or the lane, that it came from. */
+  readonly origin: string
+  /** Tells it from the other messages of the same record. */
+  readonly nth: number
   readonly payload: Payload
   readonly key: Payload | undefined
   readonly executionId: number
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
   readonly position: number
+}
+
+/** The same each time that the message is sent. Made on demand, since most carriers have no use for it. */
+export function messageId({ origin, position, nth }: Pick<Message, 'origin' | 'position' | 'nth'>): string {
+  return `${origin}-${position}-${nth}`
 }
 
 /** A message that would fail however often it were sent. */

@@ -47,7 +47,8 @@ export function outputSink(name: string, carrier: OutputCarrier, fallback: DeadL
     async add(letters) {
       const refusals = await carrier.send(
         letters.map((letter) => ({
-          id: letter.id,
+          origin: letter.id,
+          nth: 0,
           payload: asJson(letter),
           key: name,
           executionId: 0,
@@ -55,7 +56,7 @@ export function outputSink(name: string, carrier: OutputCarrier, fallback: DeadL
           position: letter.position,
         })),
       )
-      const refused = new Set(refusals.map(({ message }) => message.id))
+      const refused = new Set(refusals.map(({ message }) => message.origin))
       if (refused.size > 0) await fallback.add(letters.filter(({ id }) => refused.has(id)))
     },
   }

@@ -1,5 +1,5 @@
 // What must be sent for a committed batch, and the text in which an outbox keeps it.
-import type { Answer, InputRecord, Message } from '../carriers/carrier.ts'
+import { type Answer, type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { type Payload, type PayloadJson, payloadFromJson, payloadToJson } from '../text/payload.ts'
 import type { Pass, Rejection } from './thread/job.ts'
 
@@ -61,6 +61,7 @@ export function assemble(
   const { payloads, outputs, sources, executions, keys, properties } = pass.emitted
   const lists = route.outputs.map((): Message[] => [])
   const answers = new Map<InputRecord, Answer>()
+  const origin = route.idPrefix ?? operation
   let nth = 0
 
   for (let index = 0; index < payloads.length; index++) {
@@ -73,7 +74,8 @@ export function assemble(
       continue
     }
     lists[outputIndex]?.push({
-      id: `${route.idPrefix ?? operation}-${record.position}-${nth}`,
+      origin,
+      nth,
       payload,
       key: output.key === 'handler' ? output.name : output.key === 'input' ? record.key : keys.get(index),
       executionId: firstId + (executions[index] as number),
@@ -86,7 +88,7 @@ export function assemble(
     const record = records[rejection.source] as InputRecord
     nth = index > 0 && pass.rejections[index - 1]?.source === rejection.source ? nth + 1 : 0
     const { stage, cause, payload = record.payload } = rejection
-    const id = `${route.idPrefix ?? operation}-${record.position}-dead${nth}`
+    const id = messageId({ origin: `${origin}-dead`, position: record.position, nth })
     return deadLetter(route, { ...record, payload }, { id, stage, cause })
   })
 

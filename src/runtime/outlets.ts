@@ -1,4 +1,4 @@
-import type { Message, OutputCarrier, Refusal } from '../carriers/carrier.ts'
+import { type Message, messageId, type OutputCarrier, type Refusal } from '../carriers/carrier.ts'
 import { messageOf } from '../errors/errors.ts'
 import type { DeadLetterSink } from './dead-letters.ts'
 import { type DeadLetter, type Delivery, deadLetter, type Route } from './delivery.ts'
@@ -39,7 +39,7 @@ export class Outlets {
       : messages.map((message) => ({ message, cause: `there is no longer an output "${output}"` }))
     scope.meter.count('pdpa_events_out_total', messages.length - refusals.length, output)
     return refusals.map(({ message, cause }) =>
-      deadLetter(route, message, { id: message.id, stage: 'deliver', output, cause }),
+      deadLetter(route, message, { id: messageId(message), stage: 'deliver', output, cause }),
     )
   }
 

@@ -3,7 +3,7 @@ import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { within } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
-import type { Message, OutputCarrier, Refusal } from '../carrier.ts'
+import { type Message, messageId, type OutputCarrier, type Refusal } from '../carrier.ts'
 import { BRIEF_RETRY, createClient } from './client.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -18,8 +18,13 @@ const REFUSALS = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE', 'INVALID_RECORD'
 
 const wire = (payload: Payload): string | Buffer => (typeof payload === 'string' ? payload : Buffer.from(payload))
 
-function toKafka({ id, payload, key }: Message): KafkaMessage {
-  return { key: key === undefined ? null : wire(key), value: wire(payload), headers: { [ID_HEADER]: id } }
+function toKafka(message: Message): KafkaMessage {
+  const { payload, key } = message
+  return {
+    key: key === undefined ? null : wire(key),
+    value: wire(payload),
+    headers: { [ID_HEADER]: messageId(message) },
+  }
 }
 
 function inRequests(messages: readonly Message[]): Message[][] {

@@ -18,24 +18,26 @@ export function createJsonFramer(): Framer {
   return (chunk) => {
     const text = held + (chunk ?? '\n')
     const last = chunk === undefined
+    // Scanning a long event again for every chunk would take quadratic time.
+    if (!last && text.length < retryAt) {
+      held = text
+      return []
+    }
     const frames: Frame[] = []
     let offset = 0
-    let nextBreak = last || text.length >= retryAt ? text.indexOf('\n') : -1
+    let nextBreak = text.indexOf('\n')
 
     const advance = (to: number): void => {
       for (; nextBreak !== -1 && nextBreak < to; line++) nextBreak = text.indexOf('\n', nextBreak + 1)
       offset = to
     }
 
-    // Scanning a long event again for every chunk would take quadratic time.
-    if (!last && text.length < retryAt) {
-      held = text
-      return frames
-    }
     for (;;) {
       advance(skipToEvent(text, offset))
       if (offset >= text.length) break
-      const end = text[offset] === '{' ? endOfObject(text, offset, last) : endOfStrayText(text, offset, last)
+      let end = nextBreak
+      if (text[offset] !== '{') end = endOfStrayText(text, offset, last)
+      else if (!isFlatLine(text, offset, nextBreak)) end = endOfObject(text, offset, last)
       if (end === MORE) break
       frames.push({ payload: text.slice(offset, end), position: line })
       advance(end)
@@ -54,12 +56,12 @@ function skipToEvent(text: string, from: number): number {
   }
 }
 
-function endOfObject(text: string, start: number, last: boolean): number {
-  // Most events are one flat line, and finding that out takes no scanning.
-  const close = text.indexOf('}', start)
-  if (close !== -1 && close + 1 === text.indexOf('\n', start) && text.lastIndexOf('{', close) === start)
-    return close + 1
+/** Most events are one line with no object inside, and finding that out takes no scanning. */
+function isFlatLine(text: string, start: number, lineEnd: number): boolean {
+  return text.indexOf('}', start) === lineEnd - 1 && text.indexOf('{', start + 1) > lineEnd
+}
 
+function endOfObject(text: string, start: number, last: boolean): number {
   const open: string[] = []
   /** Where the event ends if it turns out to be broken: before the first line that looks like another. */
   let firstRival: number | undefined

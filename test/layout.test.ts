@@ -1,0 +1,48 @@
+// Holds the source to the table in docs/architecture.md.
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { expect, test } from 'vitest'
+import { ROOT } from './support/cli.ts'
+
+const OPEN = ['errors', 'text', 'ops']
+const BUILDS_ON = {
+  errors: [],
+  text: [],
+  ops: [],
+  model: [],
+  carriers: [],
+  values: ['model'],
+  logic: ['values'],
+  context: ['values'],
+  engine: ['logic', 'context'],
+  protocols: ['values'],
+  config: ['model'],
+  runtime: ['engine', 'protocols', 'carriers', 'config'],
+  cli: ['runtime'],
+  'index.ts': ['runtime'],
+}
+
+const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file))
+const folderOf = (file: string) => file.split('/')[0]
+const allowed = (folder: string): string[] => [folder, ...BUILDS_ON[folder].flatMap(allowed)]
+
+function importsOf(file: string, { withTypes }: { withTypes: boolean }) {
+  const text = readFileSync(join(ROOT, 'src', file), 'utf8')
+  const code = withTypes ? text : text.replace(/^import type [^']*'[^']*'/gm, '')
+  return Array.from(code.matchAll(/(?:from |import\(?\s*)'(\.[^']*\.ts)'/g), ([, path]) => join(dirname(file), path))
+}
+
+test('a folder imports only what it builds on', () => {
+  const pairs = sources.flatMap((file) => importsOf(file, { withTypes: true }).map((imported) => [file, imported]))
+  expect(pairs.length).toBeGreaterThan(sources.length)
+  expect(
+    pairs.filter(([file, imported]) => ![...OPEN, ...allowed(folderOf(file))].includes(folderOf(imported))),
+  ).toEqual([])
+})
+
+test('a pool thread loads no carrier, store or config', () => {
+  const loaded = new Set(['runtime/thread/worker.ts'])
+  for (const file of loaded) for (const imported of importsOf(file, { withTypes: false })) loaded.add(imported)
+  expect(loaded).toContain('engine/run-policy.ts')
+  expect([...loaded].filter((file) => /^(carriers|context\/stores|config)\//.test(file))).toEqual([])
+})
