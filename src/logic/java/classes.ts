@@ -9,6 +9,10 @@ export function findClass(className: string): JavaClass | undefined {
   return CLASSES.get(className)
 }
 
+export function classNames(): string[] {
+  return [...CLASSES.keys()]
+}
+
 /** The globals through which scripts reach classes by their full names. */
 export function javaPackages(): Record<string, unknown> {
   return Object.fromEntries(ROOT_PACKAGES.map((name) => [name, javaPackage(name)]))
