@@ -140,3 +140,5 @@ export class ContextAlbum extends JavaMap {
   }
 }
 addGetters(ContextAlbum, ['name', 'key', 'albumDefinition', 'schemaHelper'])
+// Whatever tests for a promise reads this, and that must not count as the read of an item.
+Object.defineProperty(ContextAlbum.prototype, 'then', { value: undefined })

@@ -80,6 +80,25 @@ export abstract class JavaMap extends JavaObject {
   }
 }
 
+// Scripts write map["k"] and map.k. Only a lookup that finds no method gets as far as this proxy, so methods
+// stay fast. A receiver with a constructor of its own is the prototype of a subclass, which has no entries.
+const namesEntry = (base: object, name: string | symbol, receiver: object): boolean =>
+  typeof name === 'string' && !(name in base) && !Object.hasOwn(receiver, 'constructor')
+Object.setPrototypeOf(
+  JavaMap.prototype,
+  new Proxy(Object.create(JavaObject.prototype), {
+    get(base, name, map: JavaMap) {
+      if (!namesEntry(base, name, map)) return Reflect.get(base, name, map)
+      return map.containsKey(name) ? map.get(name) : undefined
+    },
+    set(base, name, value, map: JavaMap) {
+      if (!namesEntry(base, name, map)) return Reflect.set(base, name, value, map)
+      map.put(name, value)
+      return true
+    },
+  }),
+)
+
 /** The entries of a Java map, or of the script's own object where Java would take it for one. */
 export function entriesOf(map: object): [unknown, unknown][] {
   return map instanceof JavaMap ? map[KEYS]().map((key) => [key, map.get(key)]) : Object.entries(map)

@@ -1,8 +1,8 @@
 import { JavaException } from '../../values/java-object.ts'
 import type { JavaClass } from './java-class.ts'
-import { LANG_CLASSES } from './lang.ts'
+import { JDK_CLASSES } from './jdk.ts'
 
-const CLASSES: ReadonlyMap<string, JavaClass> = new Map(LANG_CLASSES.map((type) => [type.className, type]))
+const CLASSES: ReadonlyMap<string, JavaClass> = new Map(JDK_CLASSES.map((type) => [type.className, type]))
 const ROOT_PACKAGES = ['java', 'javax', 'org', 'com', 'net']
 
 export function findClass(className: string): JavaClass | undefined {

@@ -1,45 +1,41 @@
 // Strings, numbers and booleans reach logic as JavaScript's own, and get Java's methods from their prototypes.
-import { hashOfText, javaEquals } from '../../values/java-object.ts'
+import { javaEquals, javaHash } from '../../values/java-object.ts'
 import { castNumber, exactNumber, JavaNumber, type NumberType, numberIn } from '../../values/numbers.ts'
-
-const STRING_METHODS = {
-  equals(this: string, other: unknown): boolean {
-    return this === other
-  },
-  equalsIgnoreCase(this: string, other: unknown): boolean {
-    return other !== null && other !== undefined && this.toLowerCase() === String(other).toLowerCase()
-  },
-  contains(this: string, part: unknown): boolean {
-    return this.includes(String(part))
-  },
-  isEmpty(this: string): boolean {
-    return this === ''
-  },
-  hashCode(this: string): number {
-    return hashOfText(this)
-  },
-}
+import { naturalOrder } from '../../values/ordering.ts'
+import { JAVA_STRING_METHODS } from './string-methods.ts'
 
 const narrowedTo = (type: NumberType) =>
   function (this: number | JavaNumber): number | JavaNumber {
     return exactNumber(castNumber(type, numberIn(this) ?? Number.NaN))
   }
 
-const NUMBER_METHODS = {
+function compareTo(this: unknown, other: unknown): number {
+  return naturalOrder(this, other)
+}
+
+/** The methods of `java.lang.Number` and its subclasses, apart from those of `Object`. */
+export const NUMBER_METHODS = {
   byteValue: narrowedTo('Byte'),
   shortValue: narrowedTo('Short'),
   intValue: narrowedTo('Integer'),
   longValue: narrowedTo('Long'),
   floatValue: narrowedTo('Float'),
   doubleValue: narrowedTo('Double'),
-  compareTo(this: number | JavaNumber, other: unknown): number {
-    const [a, b] = [numberIn(this) ?? 0, numberIn(other) ?? 0]
-    return a < b ? -1 : Number(a > b)
+  compareTo,
+  isNaN(this: number | JavaNumber): boolean {
+    return Number.isNaN(Number(this))
+  },
+  isInfinite(this: number | JavaNumber): boolean {
+    return Math.abs(Number(this)) === Number.POSITIVE_INFINITY
   },
 }
 
 function equals(this: unknown, other: unknown): boolean {
   return javaEquals(this, other)
+}
+
+function hashCode(this: unknown): number {
+  return javaHash(this)
 }
 
 function booleanValue(this: boolean): boolean {
@@ -55,7 +51,8 @@ function addMethods(prototype: object, methods: Readonly<Record<string, unknown>
 addMethods(JavaNumber.prototype, NUMBER_METHODS)
 
 export function addJavaMethods(realm: typeof globalThis): void {
-  addMethods(realm.String.prototype, STRING_METHODS)
-  addMethods(realm.Number.prototype, { ...NUMBER_METHODS, equals })
-  addMethods(realm.Boolean.prototype, { equals, booleanValue })
+  const unclaimed = Object.entries(JAVA_STRING_METHODS).filter(([name]) => !(name in realm.String.prototype))
+  addMethods(realm.String.prototype, Object.fromEntries(unclaimed))
+  addMethods(realm.Number.prototype, { ...NUMBER_METHODS, equals, hashCode })
+  addMethods(realm.Boolean.prototype, { equals, hashCode, compareTo, booleanValue })
 }
