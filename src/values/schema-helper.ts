@@ -21,11 +21,15 @@ export class SchemaHelper {
   }
 
   get schemaClass(): string {
-    return this.#type.schema.definition
+    return this.#type.className ?? this.#type.schema.definition
   }
 
   get schemaObject(): unknown {
-    return this.#type.schema.definition
+    return this.#type.schemaObject ?? this.#type.schema.definition
+  }
+
+  get avroSchema(): unknown {
+    return this.#type.schemaObject
   }
 
   createNewInstance(...from: [] | [unknown]): unknown {
@@ -37,18 +41,21 @@ export class SchemaHelper {
   }
 
   unmarshal(value: unknown): unknown {
+    if (typeof value === 'string' && this.#type.fromText) return this.#type.fromText(value)
     return value === null || value === undefined ? null : this.#type.coerce(value)
   }
 
   marshal2String(value: unknown): string {
-    return value === null || value === undefined ? 'null' : this.#type.toJson(this.#type.coerce(value))
+    const { coerce, toJson, toText = toJson } = this.#type
+    const coerced = value === null || value === undefined ? null : coerce(value)
+    return coerced === null ? 'null' : toText(coerced)
   }
 
   marshal2Object(value: unknown): unknown {
     return toJavaValue(parseJson(this.marshal2String(value)))
   }
 }
-addGetters(SchemaHelper, ['schema', 'schemaClass', 'schemaObject', 'userKey'])
+addGetters(SchemaHelper, ['schema', 'schemaClass', 'schemaObject', 'avroSchema', 'userKey'])
 
 /** Shows a piece of the model to logic, with both `x.name` and `x.getName()`. */
 export function readOnlyBean<T extends object>(properties: T): Readonly<T> {

@@ -3,10 +3,16 @@ import { PdpaError } from '../errors/errors.ts'
 import { nearest, suggest } from '../errors/suggest.ts'
 import { idOf } from '../model/keys.ts'
 import type { Schema } from '../model/model.ts'
+// An album of any flavour can hold Avro values.
+import './avro/stored-forms.ts'
 import { compileJavaSchema, KNOWN_SCHEMA_CLASSES } from './java-schema.ts'
 import type { SchemaCompiler, ValueType } from './value-type.ts'
 
-const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([['Java', async () => compileJavaSchema]])
+const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([
+  ['Java', async () => compileJavaSchema],
+  ['Avro', async () => (await import('./avro/avro-schema.ts')).compileAvroSchema],
+  ['Json', async () => (await import('./json-schema/json-schema.ts')).compileJsonSchema],
+])
 
 export async function compileSchema(schema: Schema): Promise<ValueType> {
   const load = FLAVOURS.get(schema.flavour)

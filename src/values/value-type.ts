@@ -6,11 +6,19 @@ export interface ValueType {
   readonly schema: Schema
   /** True if a JSON number should arrive as the text that it was written in: 1.10, not 1.1. */
   readonly readsNumbersAsText?: boolean
+  /** The Java class of its values, if the definition is not that class's name. */
+  readonly className?: string
+  /** The parsed schema, if logic can make use of it. */
+  readonly schemaObject?: unknown
   fromJson(json: Json): unknown
+  /** Reads text that logic gave to a schema helper, where that differs from `coerce`. */
+  fromText?(text: string): unknown
   /** Converts what logic gave for a field or an item: APEX's `unmarshal`. */
   coerce(value: unknown): unknown
   /** JSON on one line. */
   toJson(value: unknown): string
+  /** What a schema helper writes, where that differs from `toJson`. */
+  toText?(value: unknown): string
   /** A blank value, or a blank one of the nested type with that name. */
   create(nestedType?: string): unknown
 }

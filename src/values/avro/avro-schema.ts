@@ -1,0 +1,127 @@
+// Schemas of the flavour "Avro".
+import { suggest } from '../../errors/suggest.ts'
+import type { Schema } from '../../model/model.ts'
+import { parseJson } from '../../text/json.ts'
+import { BadValue, parseText } from '../bad-value.ts'
+import { JavaList } from '../collections.ts'
+import { describeValue, javaText } from '../java-object.ts'
+import { HashMap, JavaMap } from '../maps.ts'
+import { numberIn } from '../numbers.ts'
+import type { ValueType } from '../value-type.ts'
+import { branchFor, mismatch, NUMBER_CLASSES } from './branches.ts'
+import { decoderOf } from './decode.ts'
+import { encoderOf } from './encode.ts'
+import { Bytes, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord, isRecord } from './generic.ts'
+import { parseAvro } from './parse.ts'
+import { SchemaObject } from './schema-object.ts'
+import { rememberTypes } from './stored-forms.ts'
+import { type AvroType, describeType, fullName, simpleName, soleBranch, typesIn } from './types.ts'
+
+const CLASS_NAMES: Readonly<Record<AvroType['kind'], string>> = {
+  null: 'java.lang.Object',
+  boolean: 'java.lang.Boolean',
+  int: 'java.lang.Integer',
+  long: 'java.lang.Long',
+  float: 'java.lang.Float',
+  double: 'java.lang.Double',
+  bytes: 'java.nio.ByteBuffer',
+  string: 'java.lang.String',
+  record: `${GENERIC_DATA}$Record`,
+  enum: `${GENERIC_DATA}$EnumSymbol`,
+  fixed: `${GENERIC_DATA}$Fixed`,
+  array: `${GENERIC_DATA}$Array`,
+  map: 'java.util.HashMap',
+  union: 'java.lang.Object',
+}
+
+export function compileAvroSchema(schema: Schema): ValueType {
+  const type = parseAvro(schema.definition)
+  rememberTypes(type)
+  const [decode, encode] = [decoderOf(type), encoderOf(type)]
+  const nested = [...typesIn(type)]
+  return {
+    schema,
+    className: CLASS_NAMES[withoutNull(type).kind],
+    schemaObject: Object.freeze(new SchemaObject(type)),
+    fromJson: (json) => decode(json, 0),
+    fromText: (text) => fromText(type, text),
+    coerce: (value) => coerce(type, value),
+    toJson: (value) => encode(value, 0),
+    create: (name) => blank(withoutNull(name === undefined ? type : typeNamed(nested, name))),
+  }
+}
+
+function withoutNull(type: AvroType): AvroType {
+  return (type.kind === 'union' && soleBranch(type)) || type
+}
+
+function takesText(type: AvroType): boolean {
+  return type.kind === 'union' ? type.branches.some(takesText) : type.kind === 'string'
+}
+
+/** Text is JSON, unless it fails as that and the type can take it as it is. */
+function fromText(type: AvroType, text: string): unknown {
+  const isSymbol = (type: AvroType): boolean => type.kind === 'enum' && type.symbols.includes(text)
+  if ((type.kind === 'union' ? type.branches : [type]).some(isSymbol)) return decoderOf(type)(text, 0)
+  if (withoutNull(type).kind === 'enum' && /^\w+$/.test(text) && text !== 'null') return decoderOf(type)(text, 0)
+  try {
+    return decoderOf(type)(parseText(text, describeValue(text)), 0)
+  } catch (error) {
+    if (takesText(type)) return text
+    throw error
+  }
+}
+
+function coerce(type: AvroType, value: unknown): unknown {
+  if (typeof value === 'string') return takesText(type) ? value : fromText(type, value)
+  if (type.kind === 'string') return javaText(value)
+  if (isInstance(type, value)) return value
+  if (type.kind === 'union') {
+    const branch = branchFor(type, value)
+    if (!branch) throw mismatch(type, value)
+    // Among several branches, a boxed number's class is what picks the branch again.
+    return numberIn(value) === undefined || soleBranch(type) ? coerce(branch, value) : value
+  }
+  const number = NUMBER_CLASSES[type.kind] && numberIn(value)
+  return decoderOf(type)(number ?? parseJson(encoderOf(type)(value, 0)), 0)
+}
+
+/** These pass unchecked, as in APEX: policies fill a record over several states. */
+function isInstance({ kind }: AvroType, value: unknown): boolean {
+  switch (kind) {
+    case 'boolean':
+      return typeof value === 'boolean'
+    case 'record':
+      return isRecord(value)
+    case 'map':
+      return value instanceof JavaMap
+    case 'array':
+      return value instanceof JavaList
+    case 'enum':
+      return value instanceof EnumSymbol
+    case 'fixed':
+      return value instanceof GenericFixed
+    default:
+      return kind === 'bytes' && value instanceof Bytes
+  }
+}
+
+function typeNamed(types: readonly AvroType[], name: string): AvroType {
+  const matches = (type: AvroType): boolean => simpleName(type) === name || fullName(type) === name
+  // The outermost type comes last: "array" in an array of arrays means the inner one.
+  const found = types.slice(1).find(matches) ?? types.find(matches)
+  if (found) return found
+  const names = types.filter((type) => 'name' in type).map(simpleName)
+  throw new BadValue(`the schema has no type "${name}"; ${suggest(name, names)}`)
+}
+
+function blank(type: AvroType): unknown {
+  if (type.kind === 'record') return new GenericRecord(type)
+  if (type.kind === 'array') return new GenericArray(type)
+  if (type.kind === 'map') return new HashMap()
+  if (type.kind === 'string') return ''
+  if (type.kind === 'bytes') return new Bytes()
+  if (type.kind === 'fixed') return new GenericFixed(type)
+  if (type.kind === 'enum' && type.symbols[0] !== undefined) return new EnumSymbol(type, type.symbols[0])
+  throw new BadValue(`there is no blank value for ${describeType(type)}; pass createNewInstance its text`)
+}

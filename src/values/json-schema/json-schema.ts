@@ -1,0 +1,92 @@
+// Schemas of the flavour "Json". Values are checked as they enter and leave, and not in between.
+import type { Schema } from '../../model/model.ts'
+import { isJsonObject, type Json } from '../../text/json.ts'
+import { BadValue, parseText } from '../bad-value.ts'
+import { JavaList } from '../collections.ts'
+import { describeValue } from '../java-object.ts'
+import { checkDepth, toJavaValue, writeJson } from '../json-values.ts'
+import { JavaMap, LinkedHashMap } from '../maps.ts'
+import type { ValueType } from '../value-type.ts'
+import { compileValidator } from './validator.ts'
+
+export function compileJsonSchema(schema: Schema): ValueType {
+  const definition = approximate(parseText(schema.definition, 'the definition'))
+  const validate = compileValidator(definition)
+  const rootType = isJsonObject(definition) ? definition.type : undefined
+
+  // APEX drops null members before it validates, so schemas in use rely on that. They stay where a schema needs them.
+  function fromJson(json: Json): unknown {
+    const pruned = holds(json, isNull) ? withoutNulls(json) : json
+    const fault = validate(approximate(pruned))
+    if (!fault) return toJavaValue(pruned)
+    if (pruned !== json && !validate(approximate(json))) return toJavaValue(json)
+    throw fault
+  }
+
+  function write(value: unknown, indent?: string): string {
+    const pruned = writeJson(value, { omitNulls: true, indent })
+    const fault = validate(JSON.parse(pruned))
+    if (!fault) return pruned
+    const whole = writeJson(value, { indent })
+    if (!validate(JSON.parse(whole))) return whole
+    throw fault
+  }
+
+  /** Text is JSON, unless it fails as that and the schema takes it as it is. */
+  function fromText(text: string): unknown {
+    try {
+      const json = parseText(text, describeValue(text))
+      return validate(approximate(json)) ? fromJson(json) : toJavaValue(json)
+    } catch (error) {
+      if (validate(text)) throw error
+      return text
+    }
+  }
+
+  function coerce(value: unknown): unknown {
+    if (value instanceof JavaMap || value instanceof JavaList) return value
+    if (typeof value !== 'string') return toJavaValue(parseText(writeJson(value), 'the value'))
+    // A string field that is passed on must stay a string, even if it reads "5".
+    return /^\s*[{[]/.test(value) || validate(value) ? fromText(value) : value
+  }
+
+  function create(nestedType?: string): unknown {
+    if (nestedType !== undefined) throw new BadValue('a JSON Schema has no named types; use a java.util.HashMap')
+    if (rootType === 'object') return new LinkedHashMap()
+    if (rootType === 'array') return new JavaList()
+    throw new BadValue('only an object or an array has a blank value; pass createNewInstance its text')
+  }
+
+  return {
+    schema,
+    className: rootType === 'object' ? 'java.util.Map' : rootType === 'array' ? 'java.util.List' : 'java.lang.Object',
+    fromJson,
+    fromText,
+    coerce,
+    toJson: (value) => write(value),
+    toText: (value) => write(value, '  '),
+    create,
+  }
+}
+
+const isNull = (json: Json): boolean => json === null
+const isBigint = (json: Json): boolean => typeof json === 'bigint'
+
+function holds(json: Json, test: (json: Json) => boolean, depth = 0): boolean {
+  if (typeof json !== 'object' || json === null) return test(json)
+  checkDepth(depth)
+  return Object.values(json).some((member) => holds(member, test, depth + 1))
+}
+
+function withoutNulls(json: Json, depth = 0): Json {
+  checkDepth(depth)
+  if (Array.isArray(json)) return json.map((item) => withoutNulls(item, depth + 1))
+  if (!isJsonObject(json)) return json
+  const members = Object.entries(json).filter(([, member]) => member !== null)
+  return Object.fromEntries(members.map(([name, member]) => [name, withoutNulls(member, depth + 1)]))
+}
+
+/** Ajv knows no bigints, so it sees the nearest doubles. The value itself stays exact. */
+function approximate(json: Json): Json {
+  return holds(json, isBigint) ? JSON.parse(writeJson(json)) : json
+}
