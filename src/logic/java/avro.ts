@@ -1,3 +1,5 @@
+import { messageOf } from '../../errors/errors.ts'
+import { isList } from '../../values/avro/branches.ts'
 import {
   EnumSymbol,
   GENERIC_DATA,
@@ -8,10 +10,8 @@ import {
   textOfBytes,
   VALUES,
 } from '../../values/avro/generic.ts'
-import { isList } from '../../values/avro/branches.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
 import { SCHEMA_KINDS, SchemaObject, TYPE, typeOfKind } from '../../values/avro/schema-object.ts'
-import { messageOf } from '../../errors/errors.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { illegalArgument, JavaException, javaText } from '../../values/java-object.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
@@ -37,7 +37,10 @@ function utf8(value: unknown = ''): string {
 
 function record(source: unknown, deep: unknown): GenericRecord {
   if (!isRecord(source)) return new GenericRecord(typeOfKind(source, 'record'))
-  return new GenericRecord(source[TYPE], deep ? (decodeItem(encodeItem(source[VALUES])) as unknown[]) : [...source[VALUES]])
+  return new GenericRecord(
+    source[TYPE],
+    deep ? (decodeItem(encodeItem(source[VALUES])) as unknown[]) : [...source[VALUES]],
+  )
 }
 
 /** From a capacity and a schema, or from a schema and the elements. */

@@ -1,8 +1,11 @@
 import { JavaException } from '../../values/java-object.ts'
+import { AVRO_CLASSES } from './avro.ts'
 import type { JavaClass } from './java-class.ts'
 import { JDK_CLASSES } from './jdk.ts'
 
-const CLASSES: ReadonlyMap<string, JavaClass> = new Map(JDK_CLASSES.map((type) => [type.className, type]))
+const CLASSES: ReadonlyMap<string, JavaClass> = new Map(
+  [...JDK_CLASSES, ...AVRO_CLASSES].map((type) => [type.className, type]),
+)
 const ROOT_PACKAGES = ['java', 'javax', 'org', 'com', 'net']
 
 export function findClass(className: string): JavaClass | undefined {

@@ -21,6 +21,7 @@ import {
 } from './types.ts'
 
 type Decoder = (json: Json, depth: number) => unknown
+type Test = (json: Json) => boolean
 
 const NOT_FINITE: readonly unknown[] = ['NaN', 'Infinity', '-Infinity']
 
@@ -35,7 +36,7 @@ export const decoderOf: (type: AvroType) => Decoder = perType((type: AvroType): 
 })
 
 /** Whether JSON is right for a type, leaving aside what it holds. */
-const shapeTest: (type: AvroType) => (json: Json) => boolean = perType((type: AvroType) => {
+const shapeTest: (type: AvroType) => Test = perType((type: AvroType): Test => {
   const isBytes = (json: Json): json is string => typeof json === 'string' && !/[\u0100-\uffff]/.test(json)
   switch (type.kind) {
     case 'null':
@@ -137,7 +138,9 @@ function readerOf({ name, type, attributes: { aliases, default: fallback } }: Fi
   const hasOtherSpellings = label !== name || spellings.length > 1
   function find(object: JsonObject): Json | undefined {
     if (Object.hasOwn(object, label)) return object[label]
-    return hasOtherSpellings ? Object.entries(object).find(([key]) => spellings.includes(escapeName(key)))?.[1] : undefined
+    return hasOtherSpellings
+      ? Object.entries(object).find(([key]) => spellings.includes(escapeName(key)))?.[1]
+      : undefined
   }
   return { label, type, fallback, decode: decoderOf(type), find }
 }

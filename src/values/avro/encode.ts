@@ -86,12 +86,13 @@ function integerWriter(fits: (value: unknown) => boolean): Writer {
   }
 }
 
+/** A float is written with all the digits of the double that it equals, as Java's Avro writes it. */
 function decimalWriter(type: NumberType): Writer {
   return (value) => {
     const number = numberIn(value)
     if (number === undefined) return undefined
     const cast = castNumber(type, number)
-    return Number.isFinite(cast) ? formatNumber(type, cast) : `"${cast}"`
+    return Number.isFinite(cast) ? formatNumber('Double', cast) : `"${cast}"`
   }
 }
 

@@ -81,8 +81,10 @@ function readType(json: Json, namespace: string, scope: Scope): AvroType {
 
   const primitive = PRIMITIVES.find((kind) => kind === type)
   if (primitive) return { kind: primitive, attributes }
-  if (type === 'array' && items !== undefined) return { kind: type, items: readType(items, namespace, scope), attributes }
-  if (type === 'map' && values !== undefined) return { kind: type, values: readType(values, namespace, scope), attributes }
+  if (type === 'array' && items !== undefined)
+    return { kind: type, items: readType(items, namespace, scope), attributes }
+  if (type === 'map' && values !== undefined)
+    return { kind: type, values: readType(values, namespace, scope), attributes }
   if (NAMED_KINDS.includes(type) && 'name' in json) return namedType(definedName(json, namespace), scope)
   const inNamespace = qualified(type, namespace)
   return namedType(scope.definitions.has(inNamespace) ? inNamespace : type, scope)

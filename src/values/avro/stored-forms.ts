@@ -56,7 +56,13 @@ defineStoredForm<GenericRecord, Stored<Record<string, unknown>>>(`${GENERIC_DATA
     const type = typeAt(stored['@'], (name) => {
       const names = Object.keys(stored).filter((key) => key !== '@')
       const fields = names.map((name) => ({ name, type: UNKNOWN, attributes: {} }))
-      return { kind: 'record', name, fields, indexOf: new Map(names.map((name, index) => [name, index])), attributes: {} }
+      return {
+        kind: 'record',
+        name,
+        fields,
+        indexOf: new Map(names.map((name, index) => [name, index])),
+        attributes: {},
+      }
     })
     return new GenericRecord(
       type,

@@ -23,7 +23,9 @@ export function definitionOf(root: AvroType): Json {
   function bodyOf(type: NamedType, namespace: string): JsonObject {
     if (type.kind === 'enum') return { symbols: [...type.symbols] }
     if (type.kind === 'fixed') return { size: type.size }
-    return { fields: type.fields.map(({ name, type, attributes }) => ({ name, type: write(type, namespace), ...attributes })) }
+    return {
+      fields: type.fields.map(({ name, type, attributes }) => ({ name, type: write(type, namespace), ...attributes })),
+    }
   }
 
   return write(root, '')
