@@ -7,6 +7,7 @@ import { compileModel, type EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
+import { loadPlugins } from '../logic/plugins/load.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 
 export interface RootOptions extends SettingFlags {
@@ -49,6 +50,8 @@ export async function loadNamed(
   const source = loaded?.model ?? (modelFile ? loadModel(modelFile, load, report) : undefined)
   const settings = resolveSettings(options, process.env, loaded?.config.runtime)
   const engine = engineSettings(settings, loaded?.config)
+  // Stored items may be of a plugin's class, whether or not a model is named.
+  await loadPlugins(engine.plugins)
   const model = source && (await compileModel(source, engine, report))
   report.throwIfFailed()
   return {

@@ -3,7 +3,7 @@ import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
 import { flagOf, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
 
-const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir']
+const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir', 'plugins']
 const APEX_FLAGS = new Map([
   ['-rfr', '--relative-file-root'],
   ['-wd', '--working-directory'],
@@ -53,7 +53,7 @@ export function createProgram(version: string): Command {
       (await import('./run.ts')).run({ ...options, toscaPolicyFile: file ?? options.toscaPolicyFile }),
     )
 
-  withSettings(withFileRoots(program.command('eval')), ['logLevel', 'logicTimeoutMs', 'javascript'])
+  withSettings(withFileRoots(program.command('eval')), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins'])
     .description('run events through a model with fresh context, and print one JSON line for each output')
     .argument('<model>', 'a model in any format, or a TOSCA policy')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
@@ -62,7 +62,7 @@ export function createProgram(version: string): Command {
     .option('--no-headers', 'read and write events that are only their fields')
     .action(async (model, events, options) => (await import('./eval.ts')).evaluate(model, events, options))
 
-  withSettings(withFileRoots(program.command('validate')), ['javascript'])
+  withSettings(withFileRoots(program.command('validate')), ['javascript', 'plugins'])
     .description('list every problem of models, configs and TOSCA policies')
     .argument('<files...>')
     .option('--notes', "also list what is merely unusual: APEX's observations")

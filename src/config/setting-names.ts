@@ -11,6 +11,7 @@ export const SETTING_NAMES = [
   'drainTimeoutMs',
   'delivery',
   'javascript',
+  'plugins',
   'deadLetterOutput',
 ] as const
 

@@ -17,6 +17,7 @@ export interface GivenSettings {
   readonly drainTimeoutMs?: number
   readonly delivery?: 'at-least-once'
   readonly javascript?: 'rhino' | 'nashorn'
+  readonly plugins?: readonly string[]
   readonly deadLetterOutput?: string
   readonly albums?: Readonly<Record<string, { readonly scope?: string }>>
 }
@@ -43,7 +44,9 @@ export function resolveSettings(flags: SettingFlags, environment: Environment, s
   for (const name of SETTING_NAMES) {
     // An empty variable is how deployment tools say "not set".
     const value = flags[name] ?? (environment[variableOf(name)] || undefined)
-    if (value !== undefined) given[name] = name === 'logLevel' ? value.toLowerCase() : value
+    if (value === undefined) continue
+    if (name === 'plugins') given[name] = value.split(',').flatMap((file) => file.trim() || [])
+    else given[name] = name === 'logLevel' ? value.toLowerCase() : value
   }
   const [problem] = Object.keys(given).length > 0 ? schemaProblems('runtime', given) : []
   if (problem) {

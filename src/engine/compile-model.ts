@@ -3,6 +3,7 @@ import { type AlbumSettings, albumId } from '../context/album-ids.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { compileLogic } from '../logic/flavours.ts'
 import type { CompiledLogic, LogicSettings } from '../logic/logic.ts'
+import { loadPlugins } from '../logic/plugins/load.ts'
 import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
 import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
@@ -34,6 +35,7 @@ interface Parts {
 
 /** Validates and compiles a model. Warnings go to the report; if it holds any error, they are all thrown. */
 export async function compileModel(model: Model, settings: EngineSettings, report: Report): Promise<CompiledModel> {
+  await loadPlugins(settings.plugins)
   validateModel(model, report)
   const types = await compileSchemas(model.schemas, report)
   const { compiled: logic, dialects } = await compileLogic(model, settings, report)

@@ -1,5 +1,6 @@
 import type { Diagnostic, Report } from '../errors/diagnostics.ts'
 import type { LogicSite } from '../model/logic-sites.ts'
+import type { Model } from '../model/model.ts'
 
 /** The two engines that APEX has run JAVASCRIPT on: Nashorn up to El Alto, Rhino since. */
 export type Generation = 'nashorn' | 'rhino'
@@ -7,6 +8,8 @@ export type Generation = 'nashorn' | 'rhino'
 export interface LogicSettings {
   /** Inferred from the model's scripts when not set. */
   readonly javascript?: Generation | undefined
+  /** The full paths of the plugin modules. */
+  readonly plugins?: readonly string[] | undefined
 }
 
 export interface CompiledLogic {
@@ -24,7 +27,7 @@ export interface LogicCompiler {
 }
 
 /** Makes the compiler for one model, given all of that model's logic in the flavour. */
-export type LogicFlavour = (sites: readonly LogicSite[], settings: LogicSettings) => LogicCompiler
+export type LogicFlavour = (sites: readonly LogicSite[], settings: LogicSettings, model: Model) => LogicCompiler
 
 /** Points as near to a place in logic as the model's format allows. The message says the rest. */
 export function placeInLogic(

@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto'
+import { resolve } from 'node:path'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Handler } from '../config/handlers.ts'
 import { eventNamesOf, keyFieldOf } from '../config/model-fit.ts'
@@ -15,6 +16,7 @@ export function engineSettings(settings: Settings, config?: EngineConfig, prefix
   const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
   return {
     javascript: settings.javascript,
+    plugins: settings.plugins?.map((file) => resolve(file)),
     taskParameters: config?.taskParameters ?? [],
     albums: { prefix, run: RUN, scopes: Object.fromEntries(scopes) },
   }

@@ -151,7 +151,14 @@ const BOXES = new Map(
   }),
 )
 
-export const KNOWN_SCHEMA_CLASSES: readonly string[] = [...CLASSES.keys()]
+export function schemaClasses(): string[] {
+  return [...CLASSES.keys()]
+}
+
+/** Lets a schema name a class of a plugin. */
+export function defineSchemaClass(className: string, behaviour: Behaviour): void {
+  CLASSES.set(className, behaviour)
+}
 
 export function compileJavaSchema(schema: Schema): ValueType {
   const box = BOXES.get(schema.definition)

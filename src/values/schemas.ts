@@ -5,7 +5,7 @@ import { idOf } from '../model/keys.ts'
 import type { Schema } from '../model/model.ts'
 // An album of any flavour can hold Avro values.
 import './avro/stored-forms.ts'
-import { compileJavaSchema, KNOWN_SCHEMA_CLASSES } from './java-schema.ts'
+import { compileJavaSchema, schemaClasses } from './java-schema.ts'
 import type { SchemaCompiler, ValueType } from './value-type.ts'
 
 const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([
@@ -38,9 +38,9 @@ export async function compileSchemas(schemas: readonly Schema[], report: Report)
 }
 
 function reportOpaque({ key, flavour, definition }: Schema, report: Report): void {
-  if (flavour !== 'Java' || KNOWN_SCHEMA_CLASSES.includes(definition)) return
+  if (flavour !== 'Java' || schemaClasses().includes(definition)) return
   const message = `schema "${idOf(key)}" names the unknown class ${definition}, so it holds plain JSON`
-  const likely = nearest(definition, KNOWN_SCHEMA_CLASSES)
+  const likely = nearest(definition, schemaClasses())
   if (likely) report.warning('unknown-class', message, key.at, `did you mean "${likely}"?`)
   else report.note('unknown-class', message, key.at)
 }

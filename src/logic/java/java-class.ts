@@ -1,3 +1,5 @@
+import { isInstance } from './instance-of.ts'
+
 /** A Java class as a script sees it: a constructor, with or without `new`, that has the static members. */
 export type JavaClass = ((...args: unknown[]) => unknown) & { readonly className: string }
 
@@ -17,13 +19,17 @@ export class Constructed {
 export interface ClassDefinition {
   readonly construct?: (...args: unknown[]) => unknown
   readonly statics?: Readonly<Record<string, unknown>>
+  /** Decides `instanceof`, where the name of a value's class does not. */
+  readonly includes?: (value: unknown) => boolean
 }
 
-export function defineClass(className: string, { construct, statics }: ClassDefinition): JavaClass {
+export function defineClass(className: string, { construct, statics, includes }: ClassDefinition): JavaClass {
   function javaClass(...args: unknown[]): unknown {
     if (!construct) throw new TypeError(`${className} has no constructor`)
     const made = construct(...args)
     return new.target && typeof made !== 'object' ? new Constructed(made) : made
   }
+  const value = includes ?? ((candidate: unknown) => isInstance(candidate, className))
+  Object.defineProperty(javaClass, Symbol.hasInstance, { value })
   return Object.freeze(Object.assign(javaClass, { toString: () => `class ${className}` }, statics, { className }))
 }

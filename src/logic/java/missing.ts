@@ -3,7 +3,7 @@ import type { Report } from '../../errors/diagnostics.ts'
 import { nearest } from '../../errors/suggest.ts'
 import type { LogicSite } from '../../model/logic-sites.ts'
 import { placeInLogic } from '../logic.ts'
-import { classNames, findClass } from './classes.ts'
+import { classNames, findClass, simpleName } from './classes.ts'
 
 export interface MissingJava {
   /** The full name, or the simple one if the logic does not tell its package. */
@@ -26,7 +26,6 @@ export function remedyForClass(className: string): string {
     return 'logic does no I/O: pass settings as task parameters, and call other systems through an output event'
   }
   // Packages are alike enough to make any two classes of one look like a slip.
-  const simpleName = (name: string): string => name.slice(name.lastIndexOf('.') + 1)
   const likely = nearest(simpleName(className), classNames().map(simpleName))
   const meant = classNames().find((name) => simpleName(name) === likely)
   const port = 'port the class in a plugin and name that in --plugins (docs/plugins.md)'

@@ -1,60 +1,84 @@
 import vm from 'node:vm'
-import type { Program } from 'acorn'
-import { PdpaError } from '../../errors/errors.ts'
+import type { Report } from '../../errors/diagnostics.ts'
+import { messageOf, PdpaError } from '../../errors/errors.ts'
+import type { LogicSite } from '../../model/logic-sites.ts'
 import { describeValue } from '../../values/java-object.ts'
-import { Constructed } from '../java/java-class.ts'
+import { javaName } from '../java/classes.ts'
+import { reportMissingJava } from '../java/missing.ts'
 import { type CompiledLogic, type Generation, type LogicFlavour, placeInLogic } from '../logic.ts'
 import { createSandbox, type Sandbox } from '../sandbox.ts'
-import { inferGeneration } from './generation.ts'
-import { parseScript } from './parse.ts'
-import { type TranslatedScript, translate } from './translate.ts'
+import { inferGeneration, RESULT_RULES } from './generation.ts'
+import { scriptGlobals } from './globals.ts'
+import { findImports } from './imports.ts'
+import { findMissingJava } from './missing-java.ts'
+import { declaredValues } from './origin.ts'
+import { parseScript, type ScriptProblem } from './parse.ts'
+import { lineOfThrow } from './support.ts'
+import { type ResolvedScript, type TracedScript, trace } from './trace.ts'
+import { translate } from './translate.ts'
+import { findVariables } from './variables.ts'
+import { findWarnings } from './warnings.ts'
 
 const SCRIPT_NAME = 'policy-logic'
-const FRAME = new RegExp(`${SCRIPT_NAME}:(\\d+):`)
+const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):`, 'm')
 
-const RESULT_RULES: Readonly<Record<Generation, string>> = {
-  rhino: 'end it with "true;"',
-  nashorn: 'set "returnValue = true"',
-}
-
-export const javascript: LogicFlavour = (sites, settings) => {
-  const parsed = new Map(sites.map(({ logic }) => [logic, parseScript(logic.source)]))
-  const generation = settings.javascript ?? inferGeneration([...parsed.values()].filter((result) => 'body' in result))
-  const sandbox = createSandbox()
+export const javascript: LogicFlavour = (sites, settings, model) => {
+  const sandbox = createSandbox(scriptGlobals)
+  const declared = declaredValues(model)
+  const scripts = new Map(sites.map(({ logic }) => [logic, readScript(logic.source, sandbox)]))
+  const generation = settings.javascript ?? inferGeneration([...scripts.values()].filter((read) => 'program' in read))
   return {
     dialect: `JavaScript for ${generation === 'rhino' ? 'Rhino' : 'Nashorn'}`,
     compile(site, report) {
-      const result = parsed.get(site.logic) ?? parseScript(site.logic.source)
-      if ('body' in result) return compileScript(site.logic.source, result, generation, sandbox)
-      const { at, message } = placeInLogic(site, result.line, result.column, result.message)
-      report.error('logic-syntax', message, at, result.hint)
-      return undefined
+      const read = scripts.get(site.logic) ?? readScript(site.logic.source, sandbox)
+      if (!('program' in read)) return reportSyntax(site, read, report)
+      const script = trace(read, declared)
+      for (const missing of findMissingJava(script, sandbox)) reportMissingJava(site, missing, report)
+      for (const { code, line, column, message, hint } of findWarnings(script, generation, sandbox)) {
+        report.add({ severity: 'warning', code, hint, ...placeInLogic(site, line, column, message) })
+      }
+      try {
+        return compileScript(script, generation, sandbox)
+      } catch (error) {
+        // V8 sees what the parser cannot, such as a `let executor` that clashes with the one we pass.
+        if (Object(error).name !== 'SyntaxError') throw error
+        const line = Number(/:(\d+)\n/.exec(Object(error).stack)?.[1] ?? 1)
+        return reportSyntax(site, { message: messageOf(error), line, column: 1, hint: 'rewrite this line' }, report)
+      }
     },
   }
 }
 
-function compileScript(source: string, program: Program, generation: Generation, sandbox: Sandbox): CompiledLogic {
-  let lastThrow: { readonly line: number; readonly value: unknown } | undefined
-  const code = translate(source, program, generation, sandbox)
-  const translated: TranslatedScript = vm.runInContext(code, sandbox, { filename: SCRIPT_NAME })
-  const script = translated({
-    constructed: (made) => (made instanceof Constructed ? made.value : made),
-    thrown(line, value) {
-      lastThrow = { line, value }
-      return value
-    },
+function readScript(source: string, sandbox: Sandbox): ResolvedScript | ScriptProblem {
+  const script = parseScript(source)
+  if (!('program' in script)) return script
+  const variables = findVariables(script.program)
+  return { ...script, variables, imports: findImports(script.program, variables, sandbox) }
+}
+
+function reportSyntax(site: LogicSite, { line, column, message, hint }: ScriptProblem, report: Report): undefined {
+  report.add({ severity: 'error', code: 'logic-syntax', hint, ...placeInLogic(site, line, column, message) })
+}
+
+function compileScript(script: TracedScript, generation: Generation, sandbox: Sandbox): CompiledLogic {
+  const { body, inherited } = translate(script, generation, sandbox)
+  const values = inherited.map((name) => {
+    const path = script.imports.get(name)
+    return path === undefined ? Reflect.get(sandbox, name) : javaName(path)
   })
+  const options = { parsingContext: sandbox, filename: SCRIPT_NAME }
+  const compiled = vm.compileFunction(body, [...inherited, 'executor'], options)
+  const call = (values.length > 0 ? compiled.bind(undefined, ...values) : compiled) as (executor: object) => unknown
   return {
     run(executor) {
-      const result = script(executor)
+      const result = call(executor)
       if (typeof result === 'boolean') return result
       const message = `the logic's result is ${describeValue(result)}, not a boolean; ${RESULT_RULES[generation]}`
       throw new PdpaError('bad-value', message)
     },
     lineOf(thrown) {
       const frame = FRAME.exec(String(Object(thrown).stack))
-      if (frame) return Number(frame[1])
-      return lastThrow?.value === thrown ? lastThrow?.line : undefined
+      return frame ? Number(frame[1]) : lineOfThrow(thrown)
     },
   }
 }

@@ -1,21 +1,69 @@
-import type { Program } from 'acorn'
+import type { AnyNode } from 'acorn'
 import type { Generation } from '../logic.ts'
-import { assignedNames, returnsAtTopLevel } from './parse.ts'
+import { dottedName } from './parse.ts'
+import type { ResolvedScript } from './trace.ts'
 
-/**
- * Nashorn reads a script's result from `returnValue`, and Rhino from its last expression. Scripts for Rhino
- * often keep a `returnValue` too, but then end by naming it. So a model is for Nashorn if all its scripts
- * set that variable and some script does not end with a result.
- */
-export function inferGeneration(programs: readonly Program[]): Generation {
-  const telling = programs.filter((program) => !returnsAtTopLevel(program))
-  const allSetIt = telling.every((program) => assignedNames(program).has('returnValue'))
-  return allSetIt && !telling.every(endsWithResult) ? 'nashorn' : 'rhino'
+type Evidence = Pick<ResolvedScript, 'program' | 'variables'>
+
+export const RESULT_RULES: Readonly<Record<Generation, string>> = {
+  rhino: 'end it with "true;"',
+  nashorn: 'set "returnValue = true"',
 }
 
-function endsWithResult({ body }: Program): boolean {
-  const last = body.findLast(({ type }) => type !== 'FunctionDeclaration' && type !== 'EmptyStatement')
-  return (
-    last?.type === 'ExpressionStatement' && !['AssignmentExpression', 'CallExpression'].includes(last.expression.type)
-  )
+const NASHORN_GLOBALS = ['Java', 'load', 'print', 'importClass', 'importPackage']
+const NO_VALUE = ['FunctionDeclaration', 'EmptyStatement', 'VariableDeclaration']
+
+/** The statements that a script can end with. */
+function endings(node: AnyNode | null | undefined): AnyNode[] {
+  const last = (body: readonly AnyNode[]): AnyNode[] =>
+    endings(body.findLast(({ type }) => !NO_VALUE.includes(type) && type !== 'BreakStatement'))
+  if (!node) return []
+  switch (node.type) {
+    case 'Program':
+    case 'BlockStatement':
+      return last(node.body)
+    case 'IfStatement':
+      return [node.consequent, node.alternate].flatMap(endings)
+    case 'TryStatement':
+      return [node.block, node.handler?.body].flatMap(endings)
+    case 'SwitchStatement':
+      return node.cases.flatMap(({ consequent }) => last(consequent))
+    default:
+      return [node]
+  }
+}
+
+/** As in `true;` or `returnValue;`: an expression that is there for its value alone. */
+const isBareValue = (node: AnyNode): boolean =>
+  node.type === 'ExpressionStatement' && !/^(?:Assignment|Call|Update)/.test(node.expression.type)
+
+const assignsReturnValue = (node: AnyNode): boolean =>
+  node.type === 'ExpressionStatement' &&
+  node.expression.type === 'AssignmentExpression' &&
+  dottedName(node.expression.left) === 'returnValue'
+
+const usesNashornGlobals = ({ variables }: Evidence): boolean =>
+  NASHORN_GLOBALS.some((name) => variables.globals.get(name)?.writes.length === 0)
+
+const setsReturnValue = ({ variables }: Evidence): boolean =>
+  (variables.globals.get('returnValue')?.writes.length ?? 0) > 0
+
+/** False if that engine would find no result in the script. */
+export function givesResult(script: Evidence, generation: Generation): boolean {
+  const last = endings(script.program)
+  if (last.some(({ type }) => type === 'ReturnStatement')) return true
+  if (generation === 'nashorn') return setsReturnValue(script)
+  // Any other ending may give the result too, unless the script has put that in `returnValue` earlier.
+  return last.some((node) => isBareValue(node) || assignsReturnValue(node) || !setsReturnValue(script))
+}
+
+/**
+ * Nashorn reads a script's result from `returnValue`, and Rhino from its last expression. A model is for the
+ * engine on which more of its scripts could run. In a draw, an ending such as `true;` speaks for Rhino.
+ */
+export function inferGeneration(scripts: readonly Evidence[]): Generation {
+  const onNashorn = scripts.filter((script) => givesResult(script, 'nashorn'))
+  const onRhino = scripts.filter((script) => givesResult(script, 'rhino') && !usesNashornGlobals(script))
+  if (onRhino.length !== onNashorn.length) return onRhino.length > onNashorn.length ? 'rhino' : 'nashorn'
+  return scripts.some(({ program }) => endings(program).some(isBareValue)) ? 'rhino' : 'nashorn'
 }

@@ -1,46 +1,170 @@
-// Turns a script into a function that can be compiled once and called for each event. Every edit stays
-// within its line, so that a line in a stack trace is the script's own.
-import type { Program } from 'acorn'
-import { ancestor } from 'acorn-walk'
+// Turns a script into the body of a function that can be compiled once and called for each event. Every edit stays
+// within its line, so that a line in a stack trace is the script's own, and is made only where it can matter.
+import type { AnyNode, CallExpression, MemberExpression, Node } from 'acorn'
+import { type AncestorVisitors, ancestor } from 'acorn-walk'
 import MagicString from 'magic-string'
 import type { Generation } from '../logic.ts'
-import { assignedNames, isInFunction } from './parse.ts'
+import { isOwn, type Origin } from './origin.ts'
+import { dottedName, EACH, isFunction, memberName, operatorBetween, textOf } from './parse.ts'
+import { SUPPORT, type support } from './support.ts'
+import type { TracedScript } from './trace.ts'
 
-/** What translated code calls. */
-export interface ScriptSupport {
-  /** Sees the result of every `new`. */
-  constructed(made: unknown): unknown
-  /** Sees every `throw`: a thrown string has no stack to tell its line. */
-  thrown(line: number, value: unknown): unknown
+export interface Translation {
+  readonly body: string
+  /** The globals that the function takes as parameters, before `executor`, since the script imports or replaces them. */
+  readonly inherited: readonly string[]
 }
 
-export type TranslatedScript = (support: ScriptSupport) => (executor: object) => unknown
+const COMPLETION = `${SUPPORT}Result`
+const AMBIGUOUS_METHODS = ['replace', 'replaceAll', 'split', 'charAt']
 
-const RESERVED = ['executor', 'globalThis', 'undefined']
+/** For a call of a method that Java's strings and JavaScript's both have, whose it is. Otherwise undefined. */
+export function stringMethodOwner(
+  { callee, arguments: [first] }: CallExpression,
+  { originOf }: TracedScript,
+  generation: Generation,
+): 'java' | 'script' | 'unknown' | undefined {
+  if (callee.type !== 'MemberExpression') return undefined
+  const method = memberName(callee) ?? ''
+  if (method === 'length') return 'java'
+  if (!AMBIGUOUS_METHODS.includes(method)) return undefined
+  const takesRegExp = first?.type === 'NewExpression' ? originOf(first).kind === 'plain' : first && 'regex' in first
+  if (takesRegExp) return 'script'
+  // Nashorn's JavaScript has no replaceAll of its own.
+  if (generation === 'nashorn') return method === 'replaceAll' ? 'java' : 'script'
+  const origin = originOf(callee.object)
+  if (origin.kind === 'unknown') return 'unknown'
+  return isOwn(origin) ? 'script' : 'java'
+}
 
-/** Returns the source of a `TranslatedScript`. */
-export function translate(source: string, program: Program, generation: Generation, globals: object): string {
-  const code = new MagicString(source)
-  const wrap = ({ start, end }: { start: number; end: number }, before: string, after: string): void => {
+export function translate(script: TracedScript, generation: Generation, realm: object): Translation {
+  const code = new MagicString(script.source)
+  const result = generation === 'rhino' ? COMPLETION : 'returnValue'
+  ancestor(script.program, edits(script, generation, code, result))
+
+  // As variables of the function, globals are fresh in each execution.
+  const globals = [...script.variables.globals.values()].filter(
+    ({ name }) => name !== 'executor' && name !== 'undefined',
+  )
+  const written = globals.filter(({ kind, writes }) => kind === 'global' || writes.length > 0).map(({ name }) => name)
+  const inherited = [...new Set([...script.imports.keys(), ...written.filter((name) => name in realm)])]
+  const variables = [COMPLETION, ...written].join(', ')
+  return { body: `${code}\n;var ${variables}; return ${resultExpression(result)}`, inherited }
+}
+
+const resultExpression = (name: string): string => `typeof ${name} === 'undefined' ? undefined : ${name}`
+
+function edits(
+  script: TracedScript,
+  generation: Generation,
+  code: MagicString,
+  result: string,
+): AncestorVisitors<unknown> {
+  const { source, originOf, eachAt } = script
+  const wrap = ({ start, end }: Node, before: string, after: string): void => {
     code.prependRight(start, before).appendLeft(end, after)
   }
-  ancestor(program, {
-    ExpressionStatement({ expression, start, directive }, _state, ancestors) {
-      if (generation !== 'rhino' || directive !== undefined || isInFunction(ancestors)) return
-      if (expression.type === 'SequenceExpression') wrap(expression, '(', ')')
-      code.prependRight(start, '$result = ')
-    },
-    NewExpression(node, _state, ancestors) {
-      // In `new new A()`, a call in the place of the inner one would take the outer `new` for itself.
-      if (ancestors.at(-2)?.type === 'NewExpression') wrap(node, '($support.constructed(', '))')
-      else wrap(node, '$support.constructed(', ')')
-    },
-    ThrowStatement: ({ argument, loc }) => wrap(argument, ` $support.thrown(${loc?.start.line}, (`, '))'),
-  })
+  /** The space keeps it from a keyword before it, and the inner brackets hold a comma operator together. */
+  const pass = (node: Node, helper: keyof typeof support, ...more: unknown[]): void =>
+    wrap(node, ` ${SUPPORT}.${helper}((`, `)${more.map((value) => `, ${JSON.stringify(value)}`).join('')})`)
+  const replaceOperator = (left: Node, right: Node, operator: string, replacement: string): void => {
+    const at = operatorBetween(source, left, right)
+    code.update(at, at + operator.length, replacement)
+  }
 
-  // Undeclared variables become variables of an outer function, which makes them fresh in each execution.
-  const assigned = [...assignedNames(program).add('returnValue')].filter((name) => !RESERVED.includes(name))
-  const variables = assigned.map((name) => (name in globals ? `${name} = globalThis.${name}` : name))
-  const result = generation === 'rhino' ? '$result' : 'returnValue'
-  return `($support) => function (executor) { var $result, ${variables.join(', ')}; return (function () { ${code}\n;return ${result} })() }`
+  /** Rhino prints a Double as Java does: 5.0. */
+  function keepFraction(node: AnyNode | undefined): void {
+    const origin = node && generation === 'rhino' ? originOf(node) : undefined
+    const type = origin?.kind === 'java' && /^java\.lang\.(Double|Float)$/.exec(origin.type ?? '')?.[1]
+    if (node && type) pass(node, 'boxed', type)
+  }
+
+  function mayBeBeanProperty(node: MemberExpression, parent: AnyNode | undefined): boolean {
+    if (node.computed || (parent?.type === 'CallExpression' && parent.callee === node)) return false
+    const origin = originOf(node.object)
+    if (origin.kind === 'engine') return origin.part !== 'executor' && origin.part !== 'subject'
+    return origin.kind === 'java' || origin.kind === 'unknown'
+  }
+
+  return {
+    ExpressionStatement({ start, directive, expression }, _state, ancestors) {
+      if (generation !== 'rhino' || directive !== undefined || ancestors.some(isFunction)) return
+      if (expression.type === 'SequenceExpression') wrap(expression, '(', ')')
+      code.prependRight(start, ` ${COMPLETION} = `)
+    },
+    ReturnStatement({ argument, start }, _state, ancestors) {
+      if (argument || ancestors.some(isFunction)) return
+      code.update(start, start + 'return'.length, `return ${resultExpression(result)};`)
+      wrap(ancestors.at(-1) as Node, '{', '}')
+    },
+    NewExpression(node) {
+      if (isOwn(originOf(node.callee))) return
+      // Without brackets, a call that we put into the constructor's name would take the `new` for itself.
+      wrap(node.callee, '(', ')')
+      pass(node, 'constructed')
+    },
+    MemberExpression(node, _state, ancestors) {
+      const name = memberName(node)
+      if (!name || name === 'length' || !canWrapObject(node, ancestors)) return
+      if (mayBeBeanProperty(node, ancestors.at(-2))) {
+        pass(node.object, 'bean', name, name.charAt(0).toUpperCase() + name.slice(1))
+      }
+    },
+    CallExpression(node, _state, ancestors) {
+      const { callee } = node
+      if (dottedName(callee) === 'String') keepFraction(node.arguments[0])
+      if (callee.type !== 'MemberExpression' || !canWrapObject(callee, ancestors)) return
+      if (memberName(callee) === 'toString' && node.arguments.length === 0) keepFraction(callee.object)
+      else if (stringMethodOwner(node, script, generation) === 'java') pass(callee.object, 'string')
+    },
+    BinaryExpression(node) {
+      const { operator, left, right } = node
+      if (operator === '+') {
+        if (isText(left) && mayBeLong(originOf(right))) pass(right, 'joined')
+        else if (isText(right) && mayBeLong(originOf(left))) pass(left, 'joined')
+      } else if (
+        (operator === '==' || operator === '!=') &&
+        mayBeNumber(originOf(left)) &&
+        mayBeNumber(originOf(right))
+      ) {
+        replaceOperator(left, right, operator, ',')
+        wrap(node, ` ${operator === '!=' ? '!' : ''}${SUPPORT}.equal(`, ')')
+      }
+    },
+    ForInStatement({ left, right, start }) {
+      const each = eachAt.get(start)
+      if (each === undefined && isOwn(originOf(right))) return
+      if (each !== undefined) code.remove(each, each + EACH.length)
+      replaceOperator(left, right, 'in', 'of')
+      pass(right, each === undefined ? 'keys' : 'values')
+    },
+    ThrowStatement: ({ argument, loc }) => wrap(argument, ` ${SUPPORT}.thrown(${loc?.start.line}, (`, '))'),
+    CatchClause({ param, body }) {
+      if (param?.type !== 'Identifier') return
+      code.appendLeft(body.start + 1, `${param.name} = ${SUPPORT}.caught(${param.name}, '${generation}');`)
+    },
+  }
+}
+
+/** A call around the object would end the short circuit of `a?.b.c`, and `super` is no value. */
+function canWrapObject({ object }: MemberExpression, ancestors: readonly AnyNode[]): boolean {
+  const outside = ancestors.findLast(({ type }) => type !== 'MemberExpression' && type !== 'CallExpression')
+  return object.type !== 'Super' && outside?.type !== 'ChainExpression'
+}
+
+function isText(node: AnyNode): boolean {
+  if (node.type === 'BinaryExpression') return node.operator === '+' && (isText(node.right) || isText(node.left))
+  return textOf(node) !== undefined
+}
+
+/** True unless the value is surely no `JavaNumber`. */
+function mayBeNumber(origin: Origin): boolean {
+  if (origin.kind !== 'java') return origin.kind === 'unknown' || origin.kind === 'name'
+  return origin.type === undefined ? !origin.sample : origin.boxed && !/(?:String|Boolean)$/.test(origin.type)
+}
+
+function mayBeLong(origin: Origin): boolean {
+  return (
+    mayBeNumber(origin) && !(origin.kind === 'java' && /(?:Byte|Short|Integer|Float|Double)$/.test(origin.type ?? ''))
+  )
 }
