@@ -85,7 +85,7 @@ describe('JSON in and out', () => {
     [PAIR, 'abc', 'expected 2 bytes'],
     [['int', 'string'], true, 'expected one of [int, string] but found true'],
     [['int', 'string'], { int: 'x' }, 'expected an int but found "x"'],
-  ])('refusal %#', async (definition, json, message) => {
+  ])('refuses bad value %#, saying where and why', async (definition, json, message) => {
     const { fromJson } = await avro(definition)
     expect(() => fromJson(json)).toThrow(message)
   })
@@ -244,6 +244,10 @@ describe('in a policy', () => {
     [{ type: 'fixed', name: 'F' }, 'needs a "size"', undefined],
   ])('a bad schema is reported: %j', async (definition, message, hint) => {
     const [problem] = await diagnose({ in: { x: field(definition) }, logic: 'true' })
-    expect([problem.code, problem.message, problem.hint]).toEqual(['bad-schema', expect.stringContaining(message), hint])
+    expect([problem.code, problem.message, problem.hint]).toEqual([
+      'bad-schema',
+      expect.stringContaining(message),
+      hint,
+    ])
   })
 })

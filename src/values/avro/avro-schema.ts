@@ -8,14 +8,14 @@ import { describeValue, javaText } from '../java-object.ts'
 import { HashMap, JavaMap } from '../maps.ts'
 import { numberIn } from '../numbers.ts'
 import type { ValueType } from '../value-type.ts'
-import { branchFor, mismatch, NUMBER_CLASSES } from './branches.ts'
+import { branchFor, mismatch } from './branches.ts'
 import { decoderOf } from './decode.ts'
 import { encoderOf } from './encode.ts'
 import { Bytes, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord, isRecord } from './generic.ts'
 import { parseAvro } from './parse.ts'
 import { SchemaObject } from './schema-object.ts'
 import { rememberTypes } from './stored-forms.ts'
-import { type AvroType, describeType, fullName, simpleName, soleBranch, typesIn } from './types.ts'
+import { type AvroType, branchesOf, describeType, fullName, simpleName, soleBranch, typesIn } from './types.ts'
 
 const CLASS_NAMES: Readonly<Record<AvroType['kind'], string>> = {
   null: 'java.lang.Object',
@@ -33,6 +33,8 @@ const CLASS_NAMES: Readonly<Record<AvroType['kind'], string>> = {
   map: 'java.util.HashMap',
   union: 'java.lang.Object',
 }
+
+const BARE_WORD = /^(?!(?:null|true|false)$)[\p{L}_][\p{L}\p{Nd}_]*$/u
 
 export function compileAvroSchema(schema: Schema): ValueType {
   const type = parseAvro(schema.definition)
@@ -56,16 +58,16 @@ function withoutNull(type: AvroType): AvroType {
 }
 
 function takesText(type: AvroType): boolean {
-  return type.kind === 'union' ? type.branches.some(takesText) : type.kind === 'string'
+  return branchesOf(type).some(({ kind }) => kind === 'string')
 }
 
-/** Text is JSON, unless it fails as that and the type can take it as it is. */
+/** Text is JSON or a bare symbol, unless it fails as those and the type can take it as it is. */
 function fromText(type: AvroType, text: string): unknown {
-  const isSymbol = (type: AvroType): boolean => type.kind === 'enum' && type.symbols.includes(text)
-  if ((type.kind === 'union' ? type.branches : [type]).some(isSymbol)) return decoderOf(type)(text, 0)
-  if (withoutNull(type).kind === 'enum' && /^\w+$/.test(text) && text !== 'null') return decoderOf(type)(text, 0)
+  const isSymbol = branchesOf(type).some(
+    (branch) => branch.kind === 'enum' && (branch.symbols.includes(text) || BARE_WORD.test(text)),
+  )
   try {
-    return decoderOf(type)(parseText(text, describeValue(text)), 0)
+    return decoderOf(type)(isSymbol ? text : parseText(text, describeValue(text)), 0)
   } catch (error) {
     if (takesText(type)) return text
     throw error
@@ -82,8 +84,7 @@ function coerce(type: AvroType, value: unknown): unknown {
     // Among several branches, a boxed number's class is what picks the branch again.
     return numberIn(value) === undefined || soleBranch(type) ? coerce(branch, value) : value
   }
-  const number = NUMBER_CLASSES[type.kind] && numberIn(value)
-  return decoderOf(type)(number ?? parseJson(encoderOf(type)(value, 0)), 0)
+  return decoderOf(type)(numberIn(value) ?? parseJson(encoderOf(type)(value, 0)), 0)
 }
 
 /** These pass unchecked, as in APEX: policies fill a record over several states. */

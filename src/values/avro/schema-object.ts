@@ -2,7 +2,16 @@
 import { JavaList } from '../collections.ts'
 import { addGetters, hashOfText, JavaException, JavaObject } from '../java-object.ts'
 import { toPlainValue, writeJson } from '../json-values.ts'
-import { type AvroType, describeType, type Field, fullName, namespaceOf, PRIMITIVES, simpleName } from './types.ts'
+import {
+  type AvroType,
+  branchesOf,
+  describeType,
+  type Field,
+  fullName,
+  namespaceOf,
+  PRIMITIVES,
+  simpleName,
+} from './types.ts'
 import { canonicalForm, definitionOf } from './write-schema.ts'
 
 /** The parsed type behind a schema or a value, for our own code. A field's name cannot hide a symbol. */
@@ -126,8 +135,7 @@ export class SchemaObject extends JavaObject {
   }
 
   isNullable(): boolean {
-    const type = this[TYPE]
-    return (type.kind === 'union' ? type.branches : [type]).some(({ kind }) => kind === 'null')
+    return branchesOf(this[TYPE]).some(({ kind }) => kind === 'null')
   }
 
   override equals(other: unknown): boolean {

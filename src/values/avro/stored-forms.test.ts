@@ -14,12 +14,17 @@ const JSON_TEXT = '{"value":5,"unit":"F","id":"a","raw":"ÿ","earlier":[null,900
 
 test('the stored text never changes', async () => {
   const { read } = await valueType('Avro', READING)
-  expect(encodeItem(read(JSON_TEXT))).toMatchInlineSnapshot(`"["org.apache.avro.generic.GenericData$Record",{"@":"lab.Reading#1g8z4TeC","value":5,"unit":["org.apache.avro.generic.GenericData$EnumSymbol",{"@":"lab.Unit#YI3ipPxi","symbol":"F"}],"id":["org.apache.avro.generic.GenericData$Fixed",{"@":"lab.Id#Z9nlw1dh","bytes":"a"}],"raw":["java.nio.ByteBuffer","ÿ"],"earlier":["org.apache.avro.generic.GenericData$Array",{"@":"array#TfgsWjC_","items":["array",[null,["java.lang.Long","9007199254740993"]]]}]}]"`)
+  expect(encodeItem(read(JSON_TEXT))).toMatchInlineSnapshot(
+    `"["org.apache.avro.generic.GenericData$Record",{"@":"lab.Reading#1g8z4TeC","value":5,"unit":["org.apache.avro.generic.GenericData$EnumSymbol",{"@":"lab.Unit#YI3ipPxi","symbol":"F"}],"id":["org.apache.avro.generic.GenericData$Fixed",{"@":"lab.Id#Z9nlw1dh","bytes":"a"}],"raw":["java.nio.ByteBuffer","ÿ"],"earlier":["org.apache.avro.generic.GenericData$Array",{"@":"array#TfgsWjC_","items":["array",[null,["java.lang.Long","9007199254740993"]]]}]}]"`,
+  )
 })
 
 test('records of one name come back with their own schemas, one inside the other', async () => {
   const outer = (await valueType('Avro', record('Status', { n: 'double', other: 'string' }))).read('{"n":1,"other":""}')
-  outer.put('other', (await valueType('Avro', record('Status', { n: 'int', other: 'string' }))).read('{"n":1,"other":""}'))
+  outer.put(
+    'other',
+    (await valueType('Avro', record('Status', { n: 'int', other: 'string' }))).read('{"n":1,"other":""}'),
+  )
   expect(String(decodeItem(encodeItem(outer)))).toBe('{"n": 1.0, "other": {"n": 1, "other": ""}}')
 })
 

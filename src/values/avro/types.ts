@@ -76,6 +76,10 @@ export function describeType(type: AvroType): string {
   return `${/^[aei]/.test(type.kind) ? 'an' : 'a'} ${type.kind}${'name' in type ? ` ${type.name}` : ''}`
 }
 
+export function branchesOf(type: AvroType): readonly AvroType[] {
+  return type.kind === 'union' ? type.branches : [type]
+}
+
 /** The one branch that is not null, if there is just one. */
 export function soleBranch({ branches }: UnionType): AvroType | undefined {
   const [first, second] = branches.filter(({ kind }) => kind !== 'null')

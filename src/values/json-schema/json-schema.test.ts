@@ -5,9 +5,7 @@ import { valueType } from '../../../test/support/value-types.ts'
 import { decodeItem, encodeItem } from '../item-codec.ts'
 
 const draft = (name: string) =>
-  name.startsWith('0')
-    ? `http://json-schema.org/draft-${name}/schema#`
-    : `https://json-schema.org/draft/${name}/schema`
+  name.startsWith('0') ? `http://json-schema.org/draft-${name}/schema#` : `https://json-schema.org/draft/${name}/schema`
 const json = (definition: object, name = '07') => valueType('Json', { $schema: draft(name), ...definition })
 
 const ORDER = {
