@@ -71,7 +71,7 @@ const GENERIC_DATA_MEMBERS = {
 }
 
 export const AVRO_CLASSES: readonly JavaClass[] = [
-  defineClass('org.apache.avro.util.Utf8', { construct: utf8 }),
+  defineClass('org.apache.avro.util.Utf8', { construct: utf8, includes: (value) => typeof value === 'string' }),
   defineClass(SCHEMA, {
     statics: {
       ...SCHEMA_MEMBERS,
@@ -81,7 +81,7 @@ export const AVRO_CLASSES: readonly JavaClass[] = [
   }),
   defineClass(GENERIC_DATA, { statics: GENERIC_DATA_MEMBERS }),
   defineClass('org.apache.avro.generic.GenericRecord', {}),
-  defineClass('org.apache.avro.generic.GenericArray', {}),
+  defineClass('org.apache.avro.generic.GenericArray', { includes: (value) => value instanceof GenericArray }),
   ...Object.values(SCHEMA_MEMBERS),
   ...Object.values(GENERIC_DATA_MEMBERS),
 ]

@@ -204,6 +204,9 @@ describe('in a policy', () => {
     ['device["ports"][0].port_DasH_id + device.host', '1s1'],
     ['(device["host"] = "s2", device.get("host"))', 's2'],
     ['device.schema.name + " " + typeof device.missing', 'Switch undefined'],
+    ['device instanceof org.apache.avro.generic.GenericRecord', 'true'],
+    ['device.ports instanceof org.apache.avro.generic.GenericArray', 'true'],
+    ['device.host instanceof org.apache.avro.util.Utf8', 'true'],
     ['JSON.stringify(device.get("ports"))', '[{"port_DasH_id":1,"speed":10}]'],
   ])('%s', async (expression, result) => {
     const logic = `executor.outFields.put("result", ${expression})`
@@ -218,10 +221,12 @@ describe('in a policy', () => {
   })
 
   test('maps with keys of either spelling can stand for records', async () => {
-    const logic = `var port = new java.util.HashMap(); port.put("port-id", 3); port.put("speed", 1);
-      var ports = new java.util.HashMap(); ports.put("up-link", port); executor.outFields.put("ports", ports); true`
+    const logic = `var ports = executor.subject.getOutFieldSchemaHelper("ports").createNewInstance();
+      ports.put("up-link", { "port-id": 3, speed: 1 });
+      ports.put("down_DasH_link", { port_DasH_id: 4, speed: 1 });
+      executor.outFields.put("ports", ports); true`
     const { ports } = await runTask({ out: { ports: field(mapOf(PORT)) }, logic })
-    expect(ports).toEqual({ 'up-link': { 'port-id': 3, speed: 1 } })
+    expect(ports).toEqual({ 'up-link': { 'port-id': 3, speed: 1 }, 'down-link': { 'port-id': 4, speed: 1 } })
   })
 
   test('an album keeps a record that breaks its schema, and changes made without put', async () => {

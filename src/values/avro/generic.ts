@@ -84,9 +84,8 @@ Object.setPrototypeOf(
   GenericRecord.prototype,
   new Proxy(Object.create(JavaObject.prototype), {
     get(base, name, record: object) {
-      if (typeof name === 'symbol' || name === 'valueOf' || !isRecord(record)) return Reflect.get(base, name, record)
-      if (record.hasField(name)) return record.get(name)
-      return name === 'schema' ? record.getSchema() : Reflect.get(base, name, record)
+      const namesField = typeof name === 'string' && !(name in base) && isRecord(record) && record.hasField(name)
+      return namesField ? record.get(name) : Reflect.get(base, name, record)
     },
     set(base, name, value, record: object) {
       if (typeof name === 'symbol' || !isRecord(record)) return Reflect.set(base, name, value, record)
