@@ -12,11 +12,12 @@ import {
 } from './origin.ts'
 
 /** Java's strings lack these, so even Rhino runs JavaScript's. */
-const SCRIPT_METHODS = /^(?:substr|slice|match|search|includes|join|pad\w+|toFixed|toISOString|charCodeAt)$/
+const SCRIPT_METHODS = /^(?:substr|match|search|includes|join|pad\w+|toFixed|toISOString|charCodeAt)$/
 const GIVES_TEXT = /^(?:toString|trim|strip|substring|concat|to(?:Lower|Upper)Case|replace\w*|format|getProperty)$/
 const GIVES_ELEMENT = /^(?:get|getOrDefault|getKey|getValue|next|remove)$/
-const GIVES_PRIMITIVE =
-  /^(?:size|length|charAt|matches|compareTo|(?:starts|ends)With|(?:lastI|i)ndexOf|(?:is|has|parse)[A-Z]\w*|(?:contains|equals)\w*|(?:int|long|double|float|boolean)Value)$/
+/** Not a long, which beyond 2^53 is an object to us. */
+const GIVES_NUMBER = /^(?:size|length|charAt|compareTo|(?:lastI|i)ndexOf|parse(?:Int|Double)|(?:int|double)Value)$/
+const GIVES_BOOLEAN = /^(?:matches|(?:starts|ends)With|(?:is|has)[A-Z]\w*|(?:contains|equals)\w*|booleanValue)$/
 const TEXT_PROPERTIES = ['id', 'name', 'version', 'taskName', 'stateName', 'message', 'selectedStateOutputName']
 const MAPS = ['inFields', 'outFields', 'fields', 'parameters', 'executionProperties', 'album']
 
@@ -54,8 +55,10 @@ export function propertyOf(object: Origin, name: string | undefined, declared: D
 
 /** `key` is the first argument, if that is a literal string. */
 export function resultOf(object: Origin, method: string, key: string | undefined, declared: DeclaredValues): Origin {
-  if (object.kind === 'plain' || GIVES_PRIMITIVE.test(method)) return PLAIN
+  if (object.kind === 'plain' || GIVES_NUMBER.test(method) || GIVES_BOOLEAN.test(method)) return PLAIN
   if (object.kind !== 'name' && SCRIPT_METHODS.test(method)) return PLAIN
+  // An array's slice holds whatever the array did.
+  if (method === 'slice') return object.kind === 'java' && object.boxed ? PLAIN : UNKNOWN
   if (object.kind === 'own') return method === 'toString' ? PLAIN : UNKNOWN
   if (object.kind === 'unknown') return UNKNOWN
   if (GIVES_TEXT.test(method) || method === 'stringify2Json') return JAVA_STRING

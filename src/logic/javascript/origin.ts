@@ -2,7 +2,7 @@
 // as the same thing, so the difference has to be told from the script's text.
 import { idOf } from '../../model/keys.ts'
 import type { Key, Model } from '../../model/model.ts'
-import { NUMBER_TYPES } from '../../values/numbers.ts'
+import { JavaNumber, NUMBER_TYPES } from '../../values/numbers.ts'
 
 export type Origin =
   /** A primitive or parsed JSON: the script's own through and through. */
@@ -38,6 +38,18 @@ export const ofClass = (type: string): JavaOrigin => ({ kind: 'java', boxed: BOX
 export const JAVA_STRING: JavaOrigin = ofClass('java.lang.String')
 
 export const isOwn = ({ kind }: Origin): boolean => kind === 'plain' || kind === 'own'
+
+/** False if the value is surely no `JavaNumber`. */
+export function mayBeNumber(origin: Origin): boolean {
+  if (origin.kind !== 'java') return origin.kind === 'unknown' || origin.kind === 'name'
+  if (origin.sample) return origin.sample instanceof JavaNumber
+  return origin.type === undefined || (origin.boxed && !/(?:String|Boolean)$/.test(origin.type))
+}
+
+export function mayBeLong(origin: Origin): boolean {
+  const isOtherNumber = origin.kind === 'java' && /(?:Byte|Short|Integer|Float|Double)$/.test(origin.type ?? '')
+  return mayBeNumber(origin) && !isOtherNumber
+}
 
 /** What is true of both. Gives `a` itself if `b` adds nothing. Undefined stands for null, which fits any origin. */
 export function join(a: Origin | undefined, b: Origin | undefined): Origin | undefined {

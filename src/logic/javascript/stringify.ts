@@ -10,7 +10,8 @@ const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g')
 /** How a big long comes out unaided. */
 const QUOTED_DIGITS = /"-?\d{16,19}"/
 
-export const isBigLong = (value: unknown): boolean => value instanceof JavaNumber && typeof value.value === 'bigint'
+export const isBigLong = (value: unknown): value is JavaNumber =>
+  value instanceof JavaNumber && typeof value.value === 'bigint'
 
 function marking(replacer: Replacer | undefined): Replacer {
   return function (key, converted) {

@@ -1,4 +1,5 @@
 // What translated scripts call, for the things that Rhino and Nashorn do and V8 does not.
+import { types } from 'node:util'
 import { PdpaError } from '../../errors/errors.ts'
 import { JavaCollection } from '../../values/collections.ts'
 import { JavaException, JavaObject } from '../../values/java-object.ts'
@@ -12,7 +13,10 @@ import { isBigLong } from './stringify.ts'
 /** The global through which scripts reach this. */
 export const SUPPORT = '$pdpa'
 
-/** A string on its way to one of the methods that Java and JavaScript both have, with different meanings. */
+/**
+ * A string on its way to one of the methods that Java and JavaScript both have, with different meanings.
+ * Java's take no RegExp, so one of those can only mean JavaScript's.
+ */
 class JavaString {
   readonly #text: string
 
@@ -29,15 +33,18 @@ class JavaString {
     return JAVA_STRING_METHODS.charAt.call(this.#text, index).charCodeAt(0)
   }
 
-  replace(target: unknown, replacement: unknown): string {
+  replace(target: unknown, replacement: string): string {
+    if (types.isRegExp(target)) return this.#text.replace(target, replacement)
     return JAVA_STRING_METHODS.replace.call(this.#text, target, replacement)
   }
 
-  replaceAll(regex: unknown, replacement: unknown): string {
+  replaceAll(regex: unknown, replacement: string): string {
+    if (types.isRegExp(regex)) return this.#text.replaceAll(regex, replacement)
     return JAVA_STRING_METHODS.replaceAll.call(this.#text, regex, replacement)
   }
 
-  split(regex: unknown, limit?: unknown): string[] {
+  split(regex: unknown, limit?: number): string[] {
+    if (types.isRegExp(regex)) return this.#text.split(regex, limit)
     return JAVA_STRING_METHODS.split.call(this.#text, regex, limit)
   }
 }
@@ -92,6 +99,8 @@ export const support = Object.freeze({
     // biome-ignore lint/suspicious/noDoubleEquals: this is the script's own ==
     return a instanceof JavaNumber && b instanceof JavaNumber ? a.value == b.value : a == b
   },
+
+  identical: (a: unknown, b: unknown): boolean => a === b || (isBigLong(a) && a.equals(b)),
 
   /** Sees what is joined to a string, where `valueOf` would round a long. */
   joined: (value: unknown): unknown => (isBigLong(value) ? String(value) : value),

@@ -66,7 +66,9 @@ function createEvaluator(
     if (origin.kind !== 'java' || origin.boxed) return origin
     if (!samples.has(node)) {
       const literals = node.arguments.flatMap((argument) => (argument.type === 'Literal' ? [argument.value] : []))
-      samples.set(node, sampleOf(path, literals))
+      // A constructor makes its class whatever it is given, which cannot be said of a method.
+      const isTelling = literals.length === node.arguments.length || findClass(path)
+      samples.set(node, isTelling ? sampleOf(path, literals) : undefined)
     }
     return { ...origin, sample: samples.get(node) }
   }
@@ -182,8 +184,11 @@ function findFlows({ program, variables, imports, eachAt }: ResolvedScript, eval
     const { type, id, params } = parameter.owner as FunctionNode
     const index = params.findIndex((node) => variables.byNode.get(node) === parameter)
     const uses = variables.byNode.get(id as Identifier)?.reads ?? []
-    const isClosed = type === 'FunctionDeclaration' && index >= 0 && uses.every(({ name }) => calls.has(name))
-    return isClosed ? uses.map(({ name }) => calls.get(name)?.arguments[index]) : undefined
+    // Outside strict mode, a function that is declared in a block can be called from beyond it, as a global.
+    if (type !== 'FunctionDeclaration' || index < 0 || variables.globals.has(id?.name ?? '')) return undefined
+    return uses.every(({ name }) => calls.has(name))
+      ? uses.map(({ name }) => calls.get(name)?.arguments[index])
+      : undefined
   }
 
   for (const variable of new Set(variables.byNode.values())) {

@@ -4,7 +4,7 @@ import type { AnyNode, CallExpression, MemberExpression, Node } from 'acorn'
 import { type AncestorVisitors, ancestor } from 'acorn-walk'
 import MagicString from 'magic-string'
 import type { Generation } from '../logic.ts'
-import { isOwn, type Origin } from './origin.ts'
+import { isOwn, mayBeLong, mayBeNumber } from './origin.ts'
 import { dottedName, EACH, isFunction, memberName, operatorBetween, textOf } from './parse.ts'
 import { SUPPORT, type support } from './support.ts'
 import type { TracedScript } from './trace.ts'
@@ -52,6 +52,7 @@ export function translate(script: TracedScript, generation: Generation, realm: o
   return { body: `${code}\n;var ${variables}; return ${resultExpression(result)}`, inherited }
 }
 
+/** A script that leaves `returnValue` out, or declares it with `let`, must compile too. */
 const resultExpression = (name: string): string => `typeof ${name} === 'undefined' ? undefined : ${name}`
 
 function edits(
@@ -122,13 +123,10 @@ function edits(
       if (operator === '+') {
         if (isText(left) && mayBeLong(originOf(right))) pass(right, 'joined')
         else if (isText(right) && mayBeLong(originOf(left))) pass(left, 'joined')
-      } else if (
-        (operator === '==' || operator === '!=') &&
-        mayBeNumber(originOf(left)) &&
-        mayBeNumber(originOf(right))
-      ) {
+      } else if (/^[=!]==?$/.test(operator) && mayBeNumber(originOf(left)) && mayBeNumber(originOf(right))) {
+        const helper: keyof typeof support = operator.length === 2 ? 'equal' : 'identical'
         replaceOperator(left, right, operator, ',')
-        wrap(node, ` ${operator === '!=' ? '!' : ''}${SUPPORT}.equal(`, ')')
+        wrap(node, ` ${operator.startsWith('!') ? '!' : ''}${SUPPORT}.${helper}(`, ')')
       }
     },
     ForInStatement({ left, right, start }) {
@@ -155,16 +153,4 @@ function canWrapObject({ object }: MemberExpression, ancestors: readonly AnyNode
 function isText(node: AnyNode): boolean {
   if (node.type === 'BinaryExpression') return node.operator === '+' && (isText(node.right) || isText(node.left))
   return textOf(node) !== undefined
-}
-
-/** True unless the value is surely no `JavaNumber`. */
-function mayBeNumber(origin: Origin): boolean {
-  if (origin.kind !== 'java') return origin.kind === 'unknown' || origin.kind === 'name'
-  return origin.type === undefined ? !origin.sample : origin.boxed && !/(?:String|Boolean)$/.test(origin.type)
-}
-
-function mayBeLong(origin: Origin): boolean {
-  return (
-    mayBeNumber(origin) && !(origin.kind === 'java' && /(?:Byte|Short|Integer|Float|Double)$/.test(origin.type ?? ''))
-  )
 }
