@@ -5,11 +5,6 @@ import type { ResolvedScript } from './trace.ts'
 
 type Evidence = Pick<ResolvedScript, 'program' | 'variables'>
 
-export const RESULT_RULES: Readonly<Record<Generation, string>> = {
-  rhino: 'end it with "true;"',
-  nashorn: 'set "returnValue = true"',
-}
-
 const NASHORN_GLOBALS = ['Java', 'load', 'print', 'importClass', 'importPackage']
 const NO_VALUE = ['FunctionDeclaration', 'EmptyStatement', 'VariableDeclaration']
 

@@ -7,8 +7,7 @@ import { logicLogger } from '../logger.ts'
 import type { Sandbox } from '../sandbox.ts'
 import { withExactLongs } from './stringify.ts'
 import { SUPPORT, support } from './support.ts'
-
-export const LOAD_REMEDY = 'put the code into the logic itself, or into a plugin (docs/plugins.md)'
+import { LOAD_REMEDY } from './wording.ts'
 
 /** Nashorn's own scripts only define what is here anyway. */
 export const isBuiltInScript = (name: string): boolean => name.startsWith('nashorn:')
