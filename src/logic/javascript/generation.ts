@@ -54,11 +54,12 @@ export function givesResult(script: Evidence, generation: Generation): boolean {
 
 /**
  * Nashorn reads a script's result from `returnValue`, and Rhino from its last expression. A model is for the
- * engine on which more of its scripts could run. In a draw, an ending such as `true;` speaks for Rhino.
+ * engine on which more of its scripts give a result. In a draw, its other idioms decide.
  */
 export function inferGeneration(scripts: readonly Evidence[]): Generation {
-  const onNashorn = scripts.filter((script) => givesResult(script, 'nashorn'))
-  const onRhino = scripts.filter((script) => givesResult(script, 'rhino') && !usesNashornGlobals(script))
-  if (onRhino.length !== onNashorn.length) return onRhino.length > onNashorn.length ? 'rhino' : 'nashorn'
-  return scripts.some(({ program }) => endings(program).some(isBareValue)) ? 'rhino' : 'nashorn'
+  const working = (generation: Generation): number => scripts.filter((script) => givesResult(script, generation)).length
+  const lead = working('rhino') - working('nashorn')
+  if (lead !== 0) return lead > 0 ? 'rhino' : 'nashorn'
+  const endsInValue = scripts.some(({ program }) => endings(program).some(isBareValue))
+  return endsInValue && !scripts.some(usesNashornGlobals) ? 'rhino' : 'nashorn'
 }
