@@ -3,10 +3,16 @@ import { PdpaError } from '../errors/errors.ts'
 import { nearest, suggest } from '../errors/suggest.ts'
 import { idOf } from '../model/keys.ts'
 import type { Schema } from '../model/model.ts'
-import { compileJavaSchema, KNOWN_SCHEMA_CLASSES } from './java-schema.ts'
+// An album of any flavour can hold Avro values.
+import './avro/stored-forms.ts'
+import { compileJavaSchema, schemaClasses } from './java-schema.ts'
 import type { SchemaCompiler, ValueType } from './value-type.ts'
 
-const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([['Java', async () => compileJavaSchema]])
+const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([
+  ['Java', async () => compileJavaSchema],
+  ['Avro', async () => (await import('./avro/avro-schema.ts')).compileAvroSchema],
+  ['Json', async () => (await import('./json-schema/json-schema.ts')).compileJsonSchema],
+])
 
 export async function compileSchema(schema: Schema): Promise<ValueType> {
   const load = FLAVOURS.get(schema.flavour)
@@ -32,9 +38,9 @@ export async function compileSchemas(schemas: readonly Schema[], report: Report)
 }
 
 function reportOpaque({ key, flavour, definition }: Schema, report: Report): void {
-  if (flavour !== 'Java' || KNOWN_SCHEMA_CLASSES.includes(definition)) return
+  if (flavour !== 'Java' || schemaClasses().includes(definition)) return
   const message = `schema "${idOf(key)}" names the unknown class ${definition}, so it holds plain JSON`
-  const likely = nearest(definition, KNOWN_SCHEMA_CLASSES)
+  const likely = nearest(definition, schemaClasses())
   if (likely) report.warning('unknown-class', message, key.at, `did you mean "${likely}"?`)
   else report.note('unknown-class', message, key.at)
 }
