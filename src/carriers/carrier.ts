@@ -67,6 +67,8 @@ export interface Message {
   readonly nth: number
   readonly payload: Payload
   readonly key: Payload | undefined
+  /** Those that logic set. */
+  readonly headers: Readonly<Record<string, string>> | undefined
   readonly executionId: number
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
@@ -92,6 +94,37 @@ export interface OutputCarrier extends Carrier {
   send(messages: readonly Message[]): Promise<Refusal[]>
 }
 
+/** An output that makes one call for each message. The runtime bounds, repeats and gives up the calls. */
+export interface CallCarrier extends Carrier {
+  /** How many calls may be under way at once, unless the config says. With 1, they are made in order. */
+  readonly concurrency: number
+  /** True if making a call twice does no more than making it once. */
+  readonly idempotent: boolean
+  /** One attempt, within the carrier's own timeout. Resolves with the reply, if there is one. Throws `CallFailure`. */
+  call(message: Message, signal: AbortSignal): Promise<Payload | undefined>
+}
+
+/**
+ * - `down`: the call has had no effect, and the peer may take it later.
+ * - `uncertain`: it may or may not have had its effect.
+ * - `rejected`: it would fail again.
+ */
+export type FailureKind = 'down' | 'uncertain' | 'rejected'
+
+export class CallFailure extends Error {
+  readonly kind: FailureKind
+  readonly status: number | undefined
+  /** How long the peer has asked to be left alone. */
+  readonly retryAfterMs: number | undefined
+
+  constructor(kind: FailureKind, message: string, details: { status?: number; retryAfterMs?: number } = {}) {
+    super(message)
+    this.kind = kind
+    this.status = details.status
+    this.retryAfterMs = details.retryAfterMs
+  }
+}
+
 /** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
 export interface CarrierSetup<Parameters = unknown> {
   readonly name: string
@@ -100,8 +133,10 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly fileRoot: string
   readonly javaProperties: Readonly<Record<string, string>>
   readonly createFramer: () => Framer
-  /** How long a sender waits for its answer. */
-  readonly answerTimeoutMs: number
+  /** The parameters of the handler's peer, in synchronous or requestor mode. */
+  readonly peerParameters: Parameters | undefined
+  /** The timeout of that mode, if either of the two gives one. */
+  readonly peerTimeoutMs: number | undefined
   /** True if every input of the deployment is a file, so that running it again gives its outputs again. */
   readonly repeatable: boolean
 }
@@ -121,7 +156,8 @@ export interface LogInspection {
 
 /** Opening throws for a fault in the config, but not for a peer that is down: that is waited for. */
 export interface CarrierTechnology {
-  openInput(setup: CarrierSetup): Promise<InputCarrier>
-  openOutput(setup: CarrierSetup): Promise<OutputCarrier>
+  /** Absent if the only input is the replies to its output's calls. */
+  openInput?(setup: CarrierSetup): Promise<InputCarrier>
+  openOutput(setup: CarrierSetup): Promise<OutputCarrier | CallCarrier>
   inspectLogs?(setup: CarrierSetup): Promise<LogInspection>
 }

@@ -1,6 +1,6 @@
 import type { Position, Report } from '../errors/diagnostics.ts'
 import type { DocumentNode } from '../text/document.ts'
-import { checkCarrier } from './carrier-rules.ts'
+import { checkCarrier } from './carriers/rules.ts'
 import { type Environment, expandVariables } from './environment.ts'
 import { type Handler, readHandler, type Side, textIn } from './handlers.ts'
 import { checkSchema } from './json-schema.ts'

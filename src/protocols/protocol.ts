@@ -1,5 +1,5 @@
 import type { Framer, Payload } from '../text/payload.ts'
-import type { EventTypes, PolicyEvent } from '../values/events.ts'
+import type { EventType, EventTypes, PolicyEvent } from '../values/events.ts'
 
 /** What a handler's config tells its protocol. */
 export interface ProtocolSettings {
@@ -16,8 +16,31 @@ export type Decoder = (payload: Payload, admits: (name: string) => boolean) => (
 /** `extra` holds members to add, such as an explanation. */
 export type Encoder = (event: PolicyEvent, extra?: Readonly<Record<string, unknown>>) => Payload
 
+/** What a handler's codec needs from the outside world, such as schemas. Its lookup renews it before each pass. */
+export type Facts = ReadonlyMap<string, string>
+
+/**
+ * Fetches the facts for a batch, since pool threads do no I/O. An output's lookup is given no payloads.
+ * After any error but a `PdpaError` it is called again, while the lane waits.
+ */
+export type Lookup = (payloads: readonly (Payload | null)[]) => Promise<Facts>
+
+export interface LookupSetup {
+  readonly side: 'input' | 'output'
+  readonly settings: ProtocolSettings
+  readonly events: EventTypes
+  /** The events that the handler's filter admits. */
+  readonly admitted: readonly EventType[]
+  readonly fileRoot: string
+  readonly javaProperties: Readonly<Record<string, string>>
+}
+
 export interface Protocol {
-  createDecoder(events: EventTypes, settings: ProtocolSettings): Decoder
-  createEncoder(settings: ProtocolSettings): Encoder
+  /** False if an event has no place for its `exceptionMessage`. Failures then become dead letters. */
+  carriesFailures(settings: ProtocolSettings): boolean
+  createDecoder(events: EventTypes, settings: ProtocolSettings, facts: Facts): Decoder
+  createEncoder(settings: ProtocolSettings, facts: Facts): Encoder
+  /** Runs on the main thread, at start. Throws a `PdpaError` for a fault in the settings. */
+  createLookup?(setup: LookupSetup): Promise<Lookup | undefined>
   createFramer(): Framer
 }

@@ -51,6 +51,7 @@ export function outputSink(name: string, carrier: OutputCarrier, fallback: DeadL
           nth: 0,
           payload: asJson(letter),
           key: name,
+          headers: undefined,
           executionId: 0,
           properties: undefined,
           position: letter.position,

@@ -78,6 +78,7 @@ export function assemble(
       nth,
       payload,
       key: output.key === 'handler' ? output.name : output.key === 'input' ? record.key : keys.get(index),
+      headers: undefined,
       executionId: firstId + (executions[index] as number),
       properties: properties.get(index),
       position: record.position,

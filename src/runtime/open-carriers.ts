@@ -8,8 +8,6 @@ import { PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { loadProtocol } from '../protocols/protocols.ts'
 
-const DEFAULT_ANSWER_TIMEOUT_MS = 1000
-
 export interface Carriers {
   readonly inputs: ReadonlyMap<string, InputCarrier>
   readonly outputs: ReadonlyMap<string, OutputCarrier>
@@ -26,7 +24,7 @@ export async function carrierSetup(
   fileRoot: string,
   log: Log,
 ): Promise<CarrierSetup> {
-  const peer = config.outputs.find(({ name }) => name === handler.peer)
+  const peer = (handler.side === 'input' ? config.outputs : config.inputs).find(({ name }) => name === handler.peer)
   return {
     name: handler.name,
     parameters: handler.carrier.parameters,
@@ -34,7 +32,8 @@ export async function carrierSetup(
     fileRoot,
     javaProperties: config.javaProperties,
     createFramer: (await loadProtocol(handler.protocol.label)).createFramer,
-    answerTimeoutMs: handler.timeoutMs || peer?.timeoutMs || DEFAULT_ANSWER_TIMEOUT_MS,
+    peerParameters: peer?.carrier.parameters,
+    peerTimeoutMs: handler.timeoutMs || peer?.timeoutMs || undefined,
     repeatable: readsOnlyFiles(config),
   }
 }
@@ -50,8 +49,8 @@ export async function openCarriers(config: EngineConfig, fileRoot: string, log: 
     try {
       const technology = await loadCarrier(handler.carrier.label)
       const setup = await carrierSetup(handler, config, fileRoot, log)
-      if (handler.side === 'input') inputs.set(handler.name, await technology.openInput(setup))
-      else outputs.set(handler.name, await technology.openOutput(setup))
+      if (handler.side === 'input') inputs.set(handler.name, (await technology.openInput?.(setup)) as InputCarrier)
+      else outputs.set(handler.name, (await technology.openOutput(setup)) as OutputCarrier)
     } catch (error) {
       await close()
       if (!(error instanceof PdpaError)) throw error

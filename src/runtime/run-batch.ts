@@ -30,7 +30,7 @@ export async function* runBatch(records: readonly InputRecord[], scope: BatchSco
   while (rest.length > 0) {
     const offered: readonly InputRecord[] = rest.slice(0, mode === 'batch' ? size : 1)
     const payloads = offered.map(({ payload }) => payload)
-    const job = { ...surroundings, input: scope.input, payloads, mode, firstId, idCount, updates: [] }
+    const job = { ...surroundings, input: scope.input, payloads, mode, firstId, idCount, updates: [], facts: [] }
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     let outcome: Outcome
     try {

@@ -21,7 +21,17 @@ export function createThreadShare(threads: readonly PolicyThread[]): ThreadShare
   }
 }
 
-const NO_EVENTS: Job = { input: 0, payloads: [], mode: 'batch', firstId: 0, idCount: 0, now: 0, seed: [], updates: [] }
+const NO_EVENTS: Job = {
+  input: 0,
+  payloads: [],
+  mode: 'batch',
+  firstId: 0,
+  idCount: 0,
+  now: 0,
+  seed: [],
+  updates: [],
+  facts: [],
+}
 
 /** Has the threads start and compile the policy, so that the first event does not wait for that. */
 export async function warmUp(threads: readonly PolicyThread[], spec: PolicySpec): Promise<void> {

@@ -23,7 +23,7 @@ function toKafka(message: Message): KafkaMessage {
   return {
     key: key === undefined ? null : wire(key),
     value: wire(payload),
-    headers: { [ID_HEADER]: messageId(message) },
+    headers: { ...message.headers, [ID_HEADER]: messageId(message) },
   }
 }
 

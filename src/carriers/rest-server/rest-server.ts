@@ -16,6 +16,7 @@ interface RestParameters extends TlsParameters {
   readonly corsOrigins: readonly string[]
 }
 
+const DEFAULT_TIMEOUT_MS = 1000
 const MAX_BODY_BYTES = 16 * 2 ** 20
 const REQUEST_TIMEOUT_MS = 60_000
 const CLOSE_TIMEOUT_MS = 2000
@@ -46,11 +47,11 @@ async function close(app: FastifyInstance): Promise<void> {
 
 export const restServer: CarrierTechnology = {
   async openInput(setup: CarrierSetup<RestParameters>) {
-    const { name, parameters, answerTimeoutMs } = setup
+    const { name, parameters, peerTimeoutMs = DEFAULT_TIMEOUT_MS } = setup
     if (endpoints.has(name)) throw new PdpaError('bad-input', `there is already a REST input named "${name}"`)
     const { userName, password, standalone } = parameters
     const credentials = userName && password ? digestOf(`${userName}:${password}`) : undefined
-    const lane = new RequestLane(name, answerTimeoutMs)
+    const lane = new RequestLane(name, peerTimeoutMs)
     const app = standalone ? await listen(setup, credentials) : undefined
     endpoints.set(name, { lane, credentials })
     return {

@@ -5,7 +5,7 @@ import type { AlbumUse } from '../../context/transaction.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { LogLevel } from '../../logic/execution.ts'
 import type { Model } from '../../model/model.ts'
-import type { ProtocolSettings } from '../../protocols/protocol.ts'
+import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
@@ -47,6 +47,8 @@ export interface Job {
   readonly now: number
   readonly seed: readonly number[]
   readonly updates: readonly AlbumUpdate[]
+  /** For the input's protocol, and then for each output's. */
+  readonly facts: readonly (Facts | undefined)[]
 }
 
 /** Encoded events. The lists are parallel. */

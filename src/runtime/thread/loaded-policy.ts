@@ -1,10 +1,10 @@
 import { compileModel } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import { Report } from '../../errors/diagnostics.ts'
-import type { Decoder, Encoder } from '../../protocols/protocol.ts'
+import type { Decoder, Encoder, Facts } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
 import type { EventType } from '../../values/events.ts'
-import type { HandlerSpec, PolicySpec } from './job.ts'
+import type { HandlerSpec, Job, PolicySpec } from './job.ts'
 
 export interface LoadedInput {
   readonly decode: Decoder
@@ -29,31 +29,47 @@ export interface LoadedPolicy {
   readonly inputs: readonly LoadedInput[]
   /** The outputs whose filters admit each event. */
   readonly routes: ReadonlyMap<EventType, readonly Route[]>
+  /** Hands the job's facts to the codecs. */
+  learn(job: Job): void
 }
-
-const carriesFailures = ({ headers, parameters }: HandlerSpec): boolean => headers && parameters.pojoField === undefined
 
 export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
   const model = await compileModel(spec.model, spec.engine, new Report())
+  const facts = new Map([...spec.inputs, ...spec.outputs].map((handler) => [handler, new Map<string, string>()]))
+  const factsOf = (handler: HandlerSpec): Facts => facts.get(handler) ?? new Map()
+
+  const routes = new Map([...model.events.byId.values()].map((type): [EventType, Route[]] => [type, []]))
+  let allCarryFailures = true
+  for (const [index, output] of spec.outputs.entries()) {
+    const protocol = await loadProtocol(output.protocol)
+    const [encode, carriesFailures] = [
+      protocol.createEncoder(output, factsOf(output)),
+      protocol.carriesFailures(output),
+    ]
+    allCarryFailures &&= carriesFailures
+    for (const [type, list] of routes) {
+      if (output.filter?.test(type.name) === false) continue
+      const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
+      list.push({ output: index, encode, carriesFailures, keyField })
+    }
+  }
 
   const inputs = spec.inputs.map(async (input): Promise<LoadedInput> => {
     const protocol = await loadProtocol(input.protocol)
     return {
-      decode: protocol.createDecoder(model.events, input),
+      decode: protocol.createDecoder(model.events, input, factsOf(input)),
       admits: (name) => input.filter?.test(name) ?? true,
-      encode: protocol.createEncoder(input),
-      failuresAreDeadLetters: !input.headers || !spec.outputs.every(carriesFailures),
+      encode: protocol.createEncoder(input, factsOf(input)),
+      failuresAreDeadLetters: !input.headers || !allCarryFailures,
     }
   })
 
-  const routes = new Map([...model.events.byId.values()].map((type): [EventType, Route[]] => [type, []]))
-  for (const [index, output] of spec.outputs.entries()) {
-    const encode = (await loadProtocol(output.protocol)).createEncoder(output)
-    for (const [type, list] of routes) {
-      if (output.filter?.test(type.name) === false) continue
-      const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
-      list.push({ output: index, encode, carriesFailures: carriesFailures(output), keyField })
+  function learn({ input, facts: fetched }: Job): void {
+    for (const [index, handler] of [spec.inputs[input], ...spec.outputs].entries()) {
+      const known = handler && facts.get(handler)
+      known?.clear()
+      for (const [name, fact] of fetched[index] ?? []) known?.set(name, fact)
     }
   }
-  return { spec, model, inputs: await Promise.all(inputs), routes }
+  return { spec, model, inputs: await Promise.all(inputs), routes, learn }
 }

@@ -29,6 +29,7 @@ interface EventRun {
 
 export function runPass(policy: LoadedPolicy, job: Job, cache: ItemCache): Pass {
   cache.learn(job.updates)
+  policy.learn(job)
   return new PassRunner(policy, job, new Transaction(cache, job.mode === 'cautious')).run()
 }
 
