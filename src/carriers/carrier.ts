@@ -20,6 +20,8 @@ export interface Lane {
   readonly name: string
   /** Aborts when the lane is no longer ours. Whatever was not acknowledged then goes to its next owner. */
   readonly revoked: AbortSignal
+  /** True if its records come from senders who know nothing of each other. */
+  readonly independent?: boolean
   /** Only a lane that can be read again has one. */
   readonly log?: LaneLog
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
@@ -100,6 +102,8 @@ export interface CallCarrier extends Carrier {
   readonly concurrency: number
   /** True if making a call twice does no more than making it once. */
   readonly idempotent: boolean
+  /** True if a reply starts a new execution. Otherwise it has the id and properties of its request. */
+  readonly startsAfresh?: boolean
   /** One attempt, within the carrier's own timeout. Resolves with the reply, if there is one. Throws `CallFailure`. */
   call(message: Message, signal: AbortSignal): Promise<Payload | undefined>
 }

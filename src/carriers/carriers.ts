@@ -3,6 +3,7 @@ import type { CarrierTechnology } from './carrier.ts'
 
 /** Each also has a schema for its parameters, in `schemas/carriers/`. */
 const CARRIERS = new Map<string, () => Promise<CarrierTechnology>>([
+  ['EVENT_REQUESTOR', async () => (await import('./event-requestor.ts')).eventRequestor],
   ['FILE', async () => (await import('./file/file.ts')).file],
   ['KAFKA', async () => (await import('./kafka/kafka.ts')).kafka],
   ['RESTSERVER', async () => (await import('./rest-server/rest-server.ts')).restServer],

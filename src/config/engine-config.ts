@@ -14,11 +14,15 @@ export interface TaskParameterSetting {
   readonly at: Position
 }
 
+export const PERIODIC_EVENT = 'PERIODIC_EVENT'
+
 /** APEX's engine-service config. */
 export interface EngineConfig {
   readonly node: DocumentNode
   readonly name: string | undefined
   readonly instanceCount: number | undefined
+  /** The time between periodic events, if there are any. */
+  readonly periodMs: number | undefined
   readonly taskParameters: readonly TaskParameterSetting[]
   readonly inputs: readonly Handler[]
   readonly outputs: readonly Handler[]
@@ -54,19 +58,11 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
   }
 
   const service = node.get('engineServiceParameters')
-  const period = service.get('periodicEventPeriod')
-  if (Number(period.value) > 0) {
-    report.error(
-      'unsupported-setting',
-      'periodic events are not supported',
-      period.at,
-      'send the event from a timer through an input',
-    )
-  }
   return {
     node,
     name: textIn(service.get('name')),
     instanceCount: Number(service.get('instanceCount').value) || undefined,
+    periodMs: Number(service.get('periodicEventPeriod').value) || undefined,
     taskParameters: service
       .get('engineParameters', 'taskParameters')
       .items()

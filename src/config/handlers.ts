@@ -9,6 +9,9 @@ import { labelsIn } from './schema-files.ts'
 
 export type Side = 'input' | 'output'
 
+export const PEER_MODES = ['synchronous', 'requestor'] as const
+export type PeerMode = (typeof PEER_MODES)[number]
+
 /** A carrier or a protocol, with parameters that fit its schema. */
 export interface Choice {
   readonly label: string
@@ -25,7 +28,9 @@ export interface Handler {
   readonly headers: boolean
   readonly eventNames: readonly string[]
   readonly filter: RegExp | undefined
-  /** The handler on the other side, in synchronous mode. */
+  readonly tombstones: 'skip' | { readonly event: string } | undefined
+  /** How it is paired with `peer`, which is a handler on the other side. */
+  readonly mode: PeerMode | undefined
   readonly peer: string | undefined
   /** 0 if not given. */
   readonly timeoutMs: number
@@ -52,6 +57,8 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
       'use eventNameFilter to choose events',
     )
   }
+  const mode = PEER_MODES.find((candidate) => node.get(`${candidate}Mode`).value === true)
+  const tombstones = textIn(node.get('tombstones'))
   return {
     name: node.name,
     side,
@@ -61,8 +68,15 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
     eventNames: side === 'input' ? (textIn(node.get('eventName'))?.split('|') ?? []) : [],
     filter,
-    peer: node.get('synchronousMode').value === true ? textIn(node.get('synchronousPeer')) : undefined,
-    timeoutMs: Number(node.get('synchronousTimeout').value),
+    tombstones:
+      tombstones === 'skip'
+        ? tombstones
+        : tombstones?.startsWith('event:')
+          ? { event: tombstones.slice('event:'.length) }
+          : undefined,
+    mode,
+    peer: mode && textIn(node.get(`${mode}Peer`)),
+    timeoutMs: mode ? Number(node.get(`${mode}Timeout`).value) : 0,
   }
 }
 
@@ -76,12 +90,12 @@ function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Rep
       `unsupported-${noun}`,
       `the ${noun} ${label} is not supported`,
       node.get(member).at,
-      suggest(label, labelsIn(kind)),
+      label.startsWith('JMS') ? 'JMS needs a Java client; bridge its topics to Kafka' : suggest(label, labelsIn(kind)),
     )
     return undefined
   }
   const className = textIn(node.get('parameterClassName'))
-  if (className && !className.split('.').at(-1)?.toUpperCase().startsWith(label)) {
+  if (className && !className.split('.').at(-1)?.toUpperCase().startsWith(label.replace('_', ''))) {
     const hint = 'Java plugins cannot run here; leave the class out to use the built-in one'
     report.error(
       'wrong-class',

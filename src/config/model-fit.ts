@@ -3,8 +3,9 @@ import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import { idOf } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
-import type { EngineConfig } from './engine-config.ts'
-import type { Handler } from './handlers.ts'
+import type { DocumentNode } from '../text/document.ts'
+import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
+import { type Handler, textIn } from './handlers.ts'
 
 /** The names to try for an input's events that carry none. Without headers, a model's only trigger goes without saying. */
 export function eventNamesOf(
@@ -25,11 +26,18 @@ export function keyFieldOf({ carrier }: Handler): string | undefined {
 
 export function checkModelFit(config: EngineConfig, model: Model, report: Report): void {
   const events = model.events.map(({ key }) => key.name)
+  const needEvent = (name: string | undefined, { at }: DocumentNode): void => {
+    if (name === undefined || events.includes(name)) return
+    report.error('unknown-event', `the model has no event "${name}"`, at, suggest(name, events))
+  }
+  if (config.periodMs) needEvent(PERIODIC_EVENT, config.node.get('engineServiceParameters', 'periodicEventPeriod'))
+  for (const { node, tombstones } of [...config.inputs, ...config.outputs]) {
+    needEvent(textIn(node.get('failureEvent')), node.get('failureEvent'))
+    if (typeof tombstones === 'object') needEvent(tombstones.event, node.get('tombstones'))
+  }
   for (const input of config.inputs) {
     const { at } = input.node.get('eventName')
-    for (const name of input.eventNames.filter((name) => !events.includes(name))) {
-      report.error('unknown-event', `the model has no event "${name}"`, at, suggest(name, events))
-    }
+    for (const name of input.eventNames) needEvent(name, input.node.get('eventName'))
     if (!input.headers && eventNamesOf(input, model).length === 0) {
       report.error(
         'no-event-name',

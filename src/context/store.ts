@@ -44,13 +44,15 @@ export interface AlbumUpdate extends AlbumState {
   readonly previous?: number
 }
 
-/** Moves a lane on, together with the context. */
+/** A commit's part in a lane. */
 export interface LaneStep {
   readonly name: string
   readonly epoch: number
-  /** The offset from which the batch was read. A lane that has none stored yet starts from undefined. */
-  readonly from: number | undefined
-  readonly next: number
+  /**
+   * The offset from which the batch was read, which is undefined if the lane has none yet, and the next one.
+   * Replies to the lane's requests do not move it.
+   */
+  readonly move?: { readonly from: number | undefined; readonly next: number } | undefined
   /** What must be delivered for the batch, kept until it is dropped. */
   readonly outbox?: string | undefined
 }
@@ -115,6 +117,12 @@ export interface AlbumInfo {
   readonly count: number
 }
 
+/** The right to a job that one replica must own. It is sought, and renewed, until it is released. */
+export interface Lease {
+  held(): boolean
+  release(): Promise<void>
+}
+
 /** A call that could not reach the store throws `store-unavailable`, and is safe to repeat. */
 export interface ContextStore {
   /** Atomic: checks everything, and only then writes. */
@@ -131,8 +139,8 @@ export interface ContextStore {
 
   /** Raises the lane's epoch, which fences its earlier owners. */
   claimLane(name: string): Promise<ClaimedLane>
-  /** Drops the oldest entry if it is that operation's. False if the epoch is no longer current. */
-  dropOutbox(name: string, epoch: number, operation: string): Promise<boolean>
+  /** Drops the entries of these operations, all at once. False if the epoch is no longer current. */
+  dropOutbox(name: string, epoch: number, operations: readonly string[]): Promise<boolean>
   lanes(): Promise<LaneState[]>
 
   /** Records the schema unless the album has one. */
@@ -148,6 +156,9 @@ export interface ContextStore {
 
   /** Only a store that replicas share keeps dead letters. */
   addDeadLetters?(letters: readonly string[]): Promise<void>
+
+  /** Only a store that replicas share has leases. */
+  lease?(name: string): Promise<Lease>
 
   /** Why the store cannot be used now, if it cannot. */
   problem(): Promise<string | undefined>

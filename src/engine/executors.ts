@@ -4,6 +4,7 @@ import type { Transaction } from '../context/transaction.ts'
 import { suggest } from '../errors/suggest.ts'
 import { currentExecution } from '../logic/execution.ts'
 import { type LogicLogger, logicLogger } from '../logic/logger.ts'
+import { InRecord, OutRecord } from '../logic/records.ts'
 import { ArtifactKey } from '../values/artifact-key.ts'
 import { JavaList } from '../values/collections.ts'
 import type { PolicyEvent } from '../values/events.ts'
@@ -43,6 +44,16 @@ export class Executor {
     return execution.properties
   }
 
+  get inRecord(): InRecord {
+    return new InRecord(currentExecution().details)
+  }
+
+  get outRecord(): OutRecord {
+    const execution = currentExecution()
+    execution.outRecord ??= new OutRecord()
+    return execution.outRecord
+  }
+
   setMessage(message: unknown): void {
     this.message = message
   }
@@ -60,7 +71,7 @@ export class Executor {
 }
 // Honolulu renamed these, and policies from before and after it should both run.
 Object.assign(Executor.prototype, { isTrue: true, isFalse: false, IS_TRUE: true, IS_FALSE: false })
-addGetters(Executor, ['message', 'subject', 'logger', 'executionId', 'executionProperties'])
+addGetters(Executor, ['message', 'subject', 'logger', 'executionId', 'executionProperties', 'inRecord', 'outRecord'])
 
 export class TaskExecutor extends Executor {
   readonly inFields: FieldMap

@@ -1,4 +1,5 @@
 import type { Properties } from '../values/maps.ts'
+import type { OutRecord, RecordDetails } from './records.ts'
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const
 export type LogLevel = (typeof LOG_LEVELS)[number]
@@ -25,12 +26,18 @@ const CLOCK_READS_PER_MILLISECOND = 1000
 export class Execution {
   readonly id: number
   readonly surroundings: Surroundings
-  /** Made when logic first asks for them. */
+  readonly details: RecordDetails | undefined
+  /** These two are made when logic first asks for them. */
   properties: Properties | undefined
+  outRecord: OutRecord | undefined
+  /** Sets its random numbers apart. The id will not do, since the events of a reply share their request's. */
+  readonly #nonce: number
   #clockReads = 0
   #nextWord: (() => number) | undefined
 
-  constructor(id: number, surroundings: Surroundings) {
+  constructor(id: number, surroundings: Surroundings, details?: RecordDetails, nonce = id) {
+    this.#nonce = nonce
+    this.details = details
     this.id = id
     this.surroundings = surroundings
   }
@@ -46,7 +53,7 @@ export class Execution {
 
   /** An unsigned 32-bit word. */
   randomWord(): number {
-    this.#nextWord ??= createGenerator(this.surroundings.seed, this.id)
+    this.#nextWord ??= createGenerator(this.surroundings.seed, this.#nonce)
     return this.#nextWord()
   }
 

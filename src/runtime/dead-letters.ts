@@ -1,6 +1,5 @@
 import { mkdir, open } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
-import type { OutputCarrier } from '../carriers/carrier.ts'
 import type { ContextStore } from '../context/store.ts'
 import { fileError } from '../errors/errors.ts'
 import type { DeadLetter } from './delivery.ts'
@@ -11,7 +10,7 @@ export interface DeadLetterSink {
   add(letters: readonly DeadLetter[]): Promise<void>
 }
 
-const asJson = (letter: DeadLetter): string => JSON.stringify(letter)
+export const asJson = (letter: DeadLetter): string => JSON.stringify(letter)
 
 /** The store if it is shared by replicas, and otherwise a file in the data folder. */
 export function defaultSink(store: ContextStore, dataDir: string): DeadLetterSink {
@@ -36,29 +35,6 @@ export function defaultSink(store: ContextStore, dataDir: string): DeadLetterSin
       } catch (error) {
         throw fileError('write', place, error)
       }
-    },
-  }
-}
-
-/** What the output itself refuses, such as a letter that is too long for it, goes to the fallback. */
-export function outputSink(name: string, carrier: OutputCarrier, fallback: DeadLetterSink): DeadLetterSink {
-  return {
-    place: `output "${name}"`,
-    async add(letters) {
-      const refusals = await carrier.send(
-        letters.map((letter) => ({
-          origin: letter.id,
-          nth: 0,
-          payload: asJson(letter),
-          key: name,
-          headers: undefined,
-          executionId: 0,
-          properties: undefined,
-          position: letter.position,
-        })),
-      )
-      const refused = new Set(refusals.map(({ message }) => message.origin))
-      if (refused.size > 0) await fallback.add(letters.filter(({ id }) => refused.has(id)))
     },
   }
 }

@@ -1,7 +1,8 @@
-// What must be sent for a committed batch, and the text in which an outbox keeps it.
-import { type Answer, type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
-import { type Payload, type PayloadJson, payloadFromJson, payloadToJson } from '../text/payload.ts'
-import type { Pass, Rejection } from './thread/job.ts'
+// What must be sent for a committed batch.
+import { createHash } from 'node:crypto'
+import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
+import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
 export interface DeadLetter {
@@ -20,15 +21,32 @@ export interface DeadLetter {
   readonly headers?: Readonly<Record<string, string>> | undefined
 }
 
+/** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
+export interface Arrival extends InputRecord {
+  readonly origin?: {
+    /** The id of that message. */
+    readonly request: string
+    readonly inherits: Inheritance | undefined
+    /** How many requests lie between this record and the input's. */
+    readonly depth: number
+    /** The input's record, unless the message was left in an outbox. */
+    readonly root: InputRecord | undefined
+  }
+}
+
 export interface Delivery {
   /** By the name of the output. */
   readonly messages: ReadonlyMap<string, readonly Message[]>
   readonly deadLetters: readonly DeadLetter[]
+  /** The ids of the requests whose replies led to this. They must not be made again. */
+  readonly answered: readonly string[]
 }
 
 export interface OutputKeying {
   readonly name: string
   readonly key: 'handler' | 'input' | 'field'
+  /** True if a message to it may come back, or answer someone, so that its record must be known. */
+  readonly traced?: boolean
 }
 
 /** Where a lane's records come from, and where their events go. */
@@ -47,58 +65,53 @@ export interface Route {
 }
 
 export interface Assembled extends Delivery {
-  /** For each record whose sender is waiting. */
-  readonly answers: ReadonlyMap<InputRecord, Answer>
+  /** The record that led to each message of a traced output. */
+  readonly sources: ReadonlyMap<Message, Arrival>
 }
 
-export function assemble(
-  pass: Pass,
-  records: readonly InputRecord[],
-  route: Route,
-  operation: string,
-  firstId: number,
-): Assembled {
-  const { payloads, outputs, sources, executions, keys, properties } = pass.emitted
+export function assemble(pass: Pass, records: readonly Arrival[], route: Route, operation: string): Assembled {
+  const { payloads, outputs, sources, executionIds, extras } = pass.emitted
   const lists = route.outputs.map((): Message[] => [])
-  const answers = new Map<InputRecord, Answer>()
-  const origin = route.idPrefix ?? operation
+  const traced = new Map<Message, Arrival>()
+  const originOf = ({ origin }: Arrival): string => {
+    // Several replies of one batch can have the same position.
+    if (origin) return createHash('sha256').update(origin.request).digest('hex').slice(0, operation.length)
+    return route.idPrefix ?? operation
+  }
   let nth = 0
 
   for (let index = 0; index < payloads.length; index++) {
-    const [payload, outputIndex] = [payloads[index] as Payload, outputs[index] as number]
-    const record = records[sources[index] as number] as InputRecord
-    const output = route.outputs[outputIndex] as OutputKeying
+    const record = records[sources[index] as number] as Arrival
+    const output = route.outputs[outputs[index] as number] as OutputKeying
+    const extra = extras.get(index)
     nth = index > 0 && sources[index - 1] === sources[index] ? nth + 1 : 0
-    if (record.answer && output.name === route.peer && !answers.has(record)) {
-      answers.set(record, { reply: payload })
-      continue
-    }
-    lists[outputIndex]?.push({
-      origin,
+    const message: Message = {
+      origin: originOf(record),
       nth,
-      payload,
-      key: output.key === 'handler' ? output.name : output.key === 'input' ? record.key : keys.get(index),
-      headers: undefined,
-      executionId: firstId + (executions[index] as number),
-      properties: properties.get(index),
+      payload: payloads[index] as Payload,
+      key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
+      headers: extra?.headers,
+      executionId: executionIds[index] as number,
+      properties: extra?.properties,
       position: record.position,
-    })
+    }
+    lists[outputs[index] as number]?.push(message)
+    if (output.traced) traced.set(message, record)
   }
 
   const deadLetters = pass.rejections.map((rejection, index) => {
-    const record = records[rejection.source] as InputRecord
+    const record = records[rejection.source] as Arrival
     nth = index > 0 && pass.rejections[index - 1]?.source === rejection.source ? nth + 1 : 0
     const { stage, cause, payload = record.payload } = rejection
-    const id = messageId({ origin: `${origin}-dead`, position: record.position, nth })
+    const id = messageId({ origin: `${originOf(record)}-dead`, position: record.position, nth })
     return deadLetter(route, { ...record, payload }, { id, stage, cause })
   })
-
-  const causes = new Map([...pass.rejections, ...pass.failures].map(({ source, cause }) => [source, cause]))
-  records.forEach((record, index) => {
-    if (!record.answer || answers.has(record)) return
-    answers.set(record, { error: causes.get(index) ?? `no event reached the output "${route.peer}"` })
-  })
-  return { messages: new Map(route.outputs.map(({ name }, index) => [name, lists[index] ?? []])), deadLetters, answers }
+  return {
+    messages: new Map(route.outputs.map(({ name }, index) => [name, lists[index] ?? []])),
+    deadLetters,
+    answered: records[0]?.origin ? records.flatMap(({ origin }) => origin?.request ?? []) : [],
+    sources: traced,
+  }
 }
 
 export function deadLetter(
@@ -108,37 +121,4 @@ export function deadLetter(
 ): DeadLetter {
   const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key), headers }
   return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content }
-}
-
-type StoredMessage = Omit<Message, 'payload' | 'key'> & {
-  readonly payload: PayloadJson
-  readonly key: PayloadJson | undefined
-}
-
-interface StoredDelivery {
-  readonly messages: readonly (readonly [output: string, messages: readonly StoredMessage[]])[]
-  readonly deadLetters: readonly DeadLetter[]
-}
-
-/** Undefined if there is nothing to deliver. */
-export function encodeOutbox({ messages, deadLetters }: Delivery): string | undefined {
-  const store = (message: Message): StoredMessage => ({
-    ...message,
-    payload: payloadToJson(message.payload),
-    key: message.key && payloadToJson(message.key),
-  })
-  const lists = [...messages].filter(([, list]) => list.length > 0)
-  if (lists.length === 0 && deadLetters.length === 0) return undefined
-  const stored: StoredDelivery = { messages: lists.map(([output, list]) => [output, list.map(store)]), deadLetters }
-  return JSON.stringify(stored)
-}
-
-export function decodeOutbox(text: string): Delivery {
-  const { messages, deadLetters }: StoredDelivery = JSON.parse(text)
-  const restore = (message: StoredMessage): Message => ({
-    ...message,
-    payload: payloadFromJson(message.payload),
-    key: message.key && payloadFromJson(message.key),
-  })
-  return { messages: new Map(messages.map(([output, list]) => [output, list.map(restore)])), deadLetters }
 }

@@ -1,28 +1,29 @@
 import { setMaxListeners } from 'node:events'
 import type { InputCarrier, Lane } from '../carriers/carrier.ts'
+import { periodicInput } from '../carriers/periodic.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
-import type { Handler } from '../config/handlers.ts'
-import { keyFieldOf } from '../config/model-fit.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
-import { suggest } from '../errors/suggest.ts'
+import { required } from '../model/keys.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums } from './albums.ts'
-import { outputSink } from './dead-letters.ts'
-import type { OutputKeying } from './delivery.ts'
 import { atLeastOnce, type LanePlan, runLane } from './lane.ts'
-import { type Carriers, openCarriers } from './open-carriers.ts'
-import { Outlets } from './outlets.ts'
-import { handlerSpec, policySpec } from './policy-spec.ts'
-import { persistently, type RetryScope } from './retry.ts'
+import { createLookUp, type LookUp } from './lookups.ts'
+import { openCarriers } from './open-carriers.ts'
+import { Outlet } from './outlet.ts'
+import type { Outlets } from './outlets.ts'
+import { policySpec } from './policy-spec.ts'
+import { persistently, type RetryScope, type Trouble } from './retry.ts'
 import { Fenced } from './settle.ts'
 import type { PolicySpec } from './thread/job.ts'
 import { createThreadShare, type ThreadShare, warmUp } from './thread-share.ts'
+import { type OutputWiring, PERIODIC_INPUT, type Wiring, wire } from './wiring.ts'
 import type { Worker } from './worker.ts'
 
 /** Long enough for a replica that has lost a partition to hear of it, and not to take it back. */
 const RECLAIM_DELAY_MS = 2000
+const UNORDERED_WINDOW = 256
 
 export interface DeploymentPlan {
   /** Names the policy in logs, metrics and stored offsets. */
@@ -44,7 +45,9 @@ export class Deployment {
   readonly #abort = new AbortController()
   readonly #scope: RetryScope
   readonly #stoppedLanes = new Map<Lane, string>()
-  #running: { readonly carriers: Carriers; readonly outlets: Outlets } | undefined
+  readonly #troubles = new Set<Trouble>()
+  readonly #closers: (() => Promise<void>)[] = []
+  #running: Running | undefined
   #failure: { readonly error: unknown } | undefined
 
   constructor(plan: DeploymentPlan, worker: Worker) {
@@ -54,6 +57,7 @@ export class Deployment {
       log: worker.log.child({ policy: plan.name }),
       meter: worker.meterFor(plan.name),
       signal: this.#stop.signal,
+      troubles: this.#troubles,
     }
     // Every lane listens to these two.
     setMaxListeners(0, this.#stop.signal, this.#abort.signal)
@@ -62,36 +66,45 @@ export class Deployment {
 
   /** Resolves when every input has ended, or after `stop`, once all that was taken is acknowledged. */
   async run(): Promise<void> {
-    const { config, model, engine, fileRoot } = this.#plan
-    const { settings, threads, deadLetters } = this.#worker
-    const letterBox = deadLetterOutput(config, settings.deadLetterOutput)
-    const outputs = config.outputs.filter((output) => output !== letterBox)
-    const specsOf = (handlers: readonly Handler[]) => handlers.map((handler) => handlerSpec(handler, model.model))
-    const spec = policySpec(
-      { model: model.model, engine, inputs: specsOf(config.inputs), outputs: specsOf(outputs), explain: false },
-      settings,
-    )
-    const share = threads.slice(0, config.instanceCount)
-
     try {
-      await Promise.all([this.#declareAlbums(), warmUp(share, spec)])
+      const running = await this.#start()
+      this.#running = running
+      this.#scope.log.info({ threads: running.share.size, logic: this.#plan.model.dialects }, 'started')
+      await Promise.all([...running.inputs].map(([name, carrier]) => this.#runInput(name, carrier, running)))
     } catch (error) {
-      if (this.#stop.signal.aborted) return
-      throw error
+      // A stop ends the wait for a store by throwing.
+      if (this.#running || !this.#stop.signal.aborted) this.#fail(error)
     }
-    const carriers = await openCarriers(config, fileRoot, this.#scope.log)
-    const letterCarrier = letterBox && carriers.outputs.get(letterBox.name)
-    const outlets = new Outlets(
-      carriers.outputs,
-      letterCarrier ? outputSink(letterBox.name, letterCarrier, deadLetters) : deadLetters,
-    )
-    this.#running = { carriers, outlets }
-    this.#scope.log.info({ threads: share.length, logic: model.dialects }, 'started')
-
-    const common = { spec, outlets, outputs: outputs.map(keyingOf), share: createThreadShare(share) }
-    await Promise.all([...carriers.inputs.values()].map((carrier, index) => this.#runInput(carrier, index, common)))
-    await carriers.close()
+    await Promise.all(this.#closers.map((close) => close()))
     if (this.#failure) throw this.#failure.error
+  }
+
+  async #start(): Promise<Running> {
+    const { config, model, engine, fileRoot } = this.#plan
+    const { settings, deadLetters } = this.#worker
+    const wiring = wire(config, model.model, settings.deadLetterOutput)
+    const outputs = wiring.outputs.map(({ spec }) => spec)
+    const spec = policySpec({ model: model.model, engine, inputs: wiring.inputs, outputs, explain: false }, settings)
+    const lookUp = await createLookUp(spec, model, { fileRoot, javaProperties: config.javaProperties })
+    const threads = this.#worker.threads.slice(0, config.instanceCount)
+    await Promise.all([this.#declareAlbums(), warmUp(threads, spec)])
+
+    const carriers = await openCarriers(config, fileRoot, this.#scope.log)
+    this.#closers.push(carriers.close)
+    const inputs = new Map(carriers.inputs)
+    if (config.periodMs) inputs.set(PERIODIC_INPUT, await this.#openPeriodic(config.periodMs))
+    const outletOf = ({ name, rules }: OutputWiring): Outlet =>
+      new Outlet(name, required(carriers.outputs, name), rules)
+    const byName = new Map(wiring.outputs.map((output) => [output.name, { ...output, outlet: outletOf(output) }]))
+    const outlets = { byName, letterBox: wiring.letterBox && outletOf(wiring.letterBox), deadLetters }
+    return { spec, wiring, inputs, outlets, lookUp, share: createThreadShare(threads) }
+  }
+
+  async #openPeriodic(periodMs: number): Promise<InputCarrier> {
+    const { store } = this.#worker
+    const lease = await persistently('store', async () => store.lease?.(`periodic:${this.#plan.name}`), this.#scope)
+    if (lease) this.#closers.push(lease.release)
+    return periodicInput(periodMs, () => lease?.held() ?? true)
   }
 
   /** Takes no more events, and gives those under way until the drain timeout. */
@@ -108,52 +121,63 @@ export class Deployment {
   async problems(): Promise<string[]> {
     if (this.#stop.signal.aborted) return ['stopping']
     if (!this.#running) return ['starting']
-    const { carriers, outlets } = this.#running
-    const ask = (side: string, [name, carrier]: [string, Pick<InputCarrier, 'problem'>]) =>
-      carrier.problem().then((problem) => [`${side} "${name}"`, problem] as const)
+    const { inputs, outlets } = this.#running
+    const needed = [...[...outlets.byName.values()].map(({ outlet }) => outlet), outlets.letterBox ?? []]
+      .flat()
+      .filter(({ optional }) => !optional)
     const reported = await Promise.all([
-      ...[...carriers.inputs].map((entry) => ask('input', entry)),
-      ...[...carriers.outputs].map((entry) => ask('output', entry)),
+      ...[...inputs].map(async ([name, carrier]) => [`input "${name}"`, await carrier.problem()] as const),
+      ...needed.map(async ({ name, carrier }) => [`output "${name}"`, await carrier.problem()] as const),
     ])
-    const byPart = new Map([...reported, ...outlets.failing])
-    return [
-      ...[...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : [])),
-      ...this.#stoppedLanes.values(),
-    ]
+    const byPart = new Map([
+      ...reported,
+      ...Array.from(this.#troubles, ({ target, cause }) => [target, cause] as const),
+    ])
+    const failing = [...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : []))
+    return [...failing, ...this.#stoppedLanes.values()]
   }
 
   async #declareAlbums(): Promise<void> {
     const { albums } = this.#plan.model
     if (albums.length === 0) return
     await persistently('store', () => this.#worker.holdRun(), this.#scope)
-    for (const { album, count } of await persistently(
-      'store',
-      () => declareAlbums(this.#worker.store, albums),
-      this.#scope,
-    )) {
+    const declared = await persistently('store', () => declareAlbums(this.#worker.store, albums), this.#scope)
+    for (const { album, count } of declared) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
   }
 
-  async #runInput(carrier: InputCarrier, input: number, { share, outputs, ...common }: Common): Promise<void> {
+  async #runInput(
+    inputName: string,
+    carrier: InputCarrier,
+    { spec, wiring, outlets, lookUp, share }: Running,
+  ): Promise<void> {
     const { name, model, commits, config } = this.#plan
-    const handler = config.inputs[input] as Handler
+    const input = wiring.inputs.findIndex((candidate) => candidate.name === inputName)
+    const handler = config.inputs[input]
+    const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
     const stateful = model.albums.length > 0
+    const makesCalls = [...outlets.byName.values()].some(({ outlet }) => 'call' in outlet.carrier)
     const running = new Map<string, Promise<void>>()
 
     for await (const lane of carrier.lanes(this.#stop.signal)) {
+      // One sender's slow call must not hold up the answers to the others.
+      const ordered = !(lane.independent && makesCalls)
       const plan: LanePlan = {
-        ...common,
         ...this.#scope,
+        spec,
+        outlets,
+        lookUp,
         input,
-        route: { policy: name, input: handler.name, outputs, peer: handler.peer },
+        route: { policy: name, input: inputName, outputs: wiring.outputs, peer },
         store: this.#worker.store,
         takeIds: this.#worker.takeIds,
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
         finish: atLeastOnce,
         commits,
         stateful,
-        window: stateful ? 2 : 2 * share.size + 2,
+        ordered,
+        window: !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
         stop: this.#stop.signal,
         abort: this.#abort.signal,
       }
@@ -189,25 +213,12 @@ export class Deployment {
   }
 }
 
-interface Common {
+/** What a deployment has once it is started. */
+interface Running {
   readonly spec: PolicySpec
+  readonly wiring: Wiring
+  readonly inputs: ReadonlyMap<string, InputCarrier>
   readonly outlets: Outlets
-  readonly outputs: readonly OutputKeying[]
+  readonly lookUp: LookUp
   readonly share: ThreadShare
-}
-
-function keyingOf(output: Handler): OutputKeying {
-  if (keyFieldOf(output) !== undefined) return { name: output.name, key: 'field' }
-  return { name: output.name, key: output.carrier.parameters.recordKey === 'input' ? 'input' : 'handler' }
-}
-
-function deadLetterOutput({ outputs }: EngineConfig, name: string | undefined): Handler | undefined {
-  const usable = outputs.filter(({ peer }) => peer === undefined)
-  const output = usable.find((candidate) => candidate.name === name)
-  if (name === undefined || output) return output
-  const hint = suggest(
-    name,
-    usable.map((candidate) => candidate.name),
-  )
-  throw new PdpaError('bad-input', `there is no output "${name}" that can take dead letters`, { hint })
 }

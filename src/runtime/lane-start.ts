@@ -4,7 +4,8 @@ import { randomUUID } from 'node:crypto'
 import type { LaneLog, LogBounds } from '../carriers/carrier.ts'
 import type { ClaimedLane, ContextStore } from '../context/store.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { type Delivery, decodeOutbox } from './delivery.ts'
+import type { Courier } from './courier.ts'
+import { decodeOutbox } from './outbox.ts'
 import { persistently, type RetryScope } from './retry.ts'
 import { Fenced, type Ownership } from './settle.ts'
 
@@ -42,7 +43,7 @@ export async function moveLane(
   next: number,
   operation: string = randomUUID(),
 ): Promise<boolean> {
-  const { status } = await store.commit({ operation, albums: [], lane: { name, epoch, from: offset, next } })
+  const { status } = await store.commit({ operation, albums: [], lane: { name, epoch, move: { from: offset, next } } })
   return status === 'committed'
 }
 
@@ -51,20 +52,19 @@ export async function takeOver(
   name: string,
   log: LaneLog,
   store: ContextStore,
-  deliver: (delivery: Delivery) => Promise<void>,
+  courierFor: (ownership: Ownership) => Courier,
   scope: RetryScope,
 ): Promise<Ownership> {
   const lane = await persistently('store', () => store.claimLane(name), scope)
-  for (const { operation, text } of lane.outbox) {
-    await deliver(decodeOutbox(text))
-    if (!(await persistently('store', () => store.dropOutbox(name, lane.epoch, operation), scope))) throw new Fenced()
-  }
+  const ownership: Ownership = { name, epoch: lane.epoch, offset: lane.offset }
+  const courier = courierFor(ownership)
+  await courier.redeliver(lane.outbox.map(({ operation, text }) => ({ operation, delivery: decodeOutbox(text) })))
 
   const bounds = await persistently('input', () => log.bounds(), scope)
   const problem = disagreement(lane.offset, bounds)
   if (problem) {
     // A later owner may have moved the group on since our claim, which is no cause for alarm.
-    if (!(await persistently('store', () => store.dropOutbox(name, lane.epoch, ''), scope))) throw new Fenced()
+    if (!(await persistently('store', () => store.dropOutbox(name, lane.epoch, []), scope))) throw new Fenced()
     const hint = 'stop the workers, compare with "pdpa offsets list", and choose with "pdpa offsets set"'
     throw new PdpaError(
       'lane-stopped',
@@ -82,5 +82,5 @@ export async function takeOver(
     !(await persistently('store', () => moveLane(store, lane, offset, operation), scope))
   )
     throw new Fenced()
-  return { name, epoch: lane.epoch, offset }
+  return { ...ownership, offset }
 }

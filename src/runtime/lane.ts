@@ -1,23 +1,21 @@
 // One lane from start to end: execute and commit each batch, while the one before is delivered and acknowledged.
 import { createHash } from 'node:crypto'
+import { setMaxListeners } from 'node:events'
 import type { InputRecord, Lane } from '../carriers/carrier.ts'
 import { secondsSince } from '../ops/meter.ts'
-import { onAbort } from '../ops/waiting.ts'
+import { Bell, onAbort } from '../ops/waiting.ts'
+import { Courier } from './courier.ts'
 import type { Route } from './delivery.ts'
 import { startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
 import type { Outlets } from './outlets.ts'
-import { publish } from './publish.ts'
-import { persistently } from './retry.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
-import { Fenced, type Settled } from './settle.ts'
+import type { Ownership, Settled } from './settle.ts'
 
-/** Makes a committed step's outputs and its input's acknowledgement durable, in that order. */
-export type Finish = (step: Settled, lane: Lane, outlets: Outlets, scope: BatchScope) => Promise<void>
+/** Delivers a committed step and acknowledges its input. A Kafka transaction could do both at once. */
+export type Finish = (step: Settled, lane: Lane, courier: Courier) => Promise<void>
 
-export const atLeastOnce: Finish = async ({ delivery, records }, lane, outlets, scope) => {
-  await outlets.deliver(delivery, scope.route, scope)
-  await lane.log?.acknowledge((records.at(-1)?.position ?? 0) + 1)
-}
+export const atLeastOnce: Finish = (step, { log }, courier) =>
+  courier.deliver(step, async () => log?.acknowledge((step.records.at(-1)?.position ?? 0) + 1))
 
 export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownership'> {
   readonly route: Omit<Route, 'lane' | 'idPrefix'>
@@ -27,6 +25,8 @@ export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownersh
   readonly stateful: boolean
   /** How many batches may be under way at once. */
   readonly window: number
+  /** False if a batch need not wait for the ones before it to be delivered. */
+  readonly ordered: boolean
   /** Ends the intake. What has been taken is still finished. */
   readonly stop: AbortSignal
   /** Ends everything. */
@@ -36,6 +36,8 @@ export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownersh
 /** Resolves when the lane has ended or is revoked. Throws `Fenced` if the store has given it to another. */
 export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   const [intake, work] = [new AbortController(), new AbortController()]
+  // Every call that is under way listens.
+  setMaxListeners(0, intake.signal, work.signal)
   const cleanUps = [
     onAbort(work.signal, () => intake.abort()),
     onAbort(plan.stop, () => intake.abort()),
@@ -66,13 +68,8 @@ async function begin({ name, log }: Lane, plan: LanePlan, signal: AbortSignal): 
   const scope: BatchScope = { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined }
   if (!log || !storedName) return scope
   if (!owned) return startFromGroup(log, scope).then(() => scope)
-  const ownership = await takeOver(
-    storedName,
-    log,
-    plan.store,
-    (left) => plan.outlets.deliver(left, route, scope),
-    scope,
-  )
+  const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, { ...scope, ownership })
+  const ownership = await takeOver(storedName, log, plan.store, courierFor, scope)
   return { ...scope, ownership }
 }
 
@@ -83,16 +80,22 @@ async function pipeline(
   intake: AbortSignal,
   fail: (error: unknown) => void,
 ): Promise<void> {
-  const underWay: Promise<void>[] = []
+  const courier = new Courier(plan.outlets, scope)
+  const underWay = new Set<Promise<void>>()
+  const room = new Bell()
+  let latest: Promise<void> | undefined
 
   /** Queues steps behind all earlier ones, and waits if too many are under way. */
   async function enqueue(steps: Promise<readonly Settled[]>, takenAt: number): Promise<void> {
-    const finished = Promise.all([steps, underWay.at(-1)]).then(async ([settled]) => {
-      for (const step of settled) await finishStep(step, lane, plan, scope)
+    const finished = Promise.all([steps, plan.ordered && latest]).then(async ([settled]) => {
+      for (const step of settled) await plan.finish(step, lane, courier)
       scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
     })
-    finished.catch(fail)
-    if (underWay.push(finished) >= plan.window) await underWay.shift()
+    latest = finished
+    underWay.add(finished)
+    finished.catch(fail).finally(() => underWay.delete(finished) && room.ring())
+    while (underWay.size >= plan.window && !scope.signal.aborted) await room.wait(scope.signal)
+    scope.signal.throwIfAborted()
   }
 
   try {
@@ -101,7 +104,7 @@ async function pipeline(
       if (!plan.stateful) await enqueue(allSteps(records, scope), takenAt)
       else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), takenAt)
     }
-    await underWay.at(-1)
+    await Promise.all(underWay)
   } catch (error) {
     fail(error)
     await Promise.allSettled(underWay)
@@ -113,17 +116,4 @@ async function allSteps(records: readonly InputRecord[], scope: BatchScope): Pro
   const steps: Settled[] = []
   for await (const step of runBatch(records, scope)) steps.push(step)
   return steps
-}
-
-async function finishStep(step: Settled, lane: Lane, { finish, outlets }: LanePlan, scope: BatchScope): Promise<void> {
-  const { ownership, store, route } = scope
-  publish(step, route.input, scope)
-  await finish(step, lane, outlets, scope)
-  for (const [record, answer] of step.delivery.answers) {
-    record.answer?.(answer)
-    if ('reply' in answer) scope.meter.count('pdpa_events_out_total', 1, route.peer)
-  }
-  if (!ownership || !step.inOutbox) return
-  const drop = (): Promise<boolean> => store.dropOutbox(ownership.name, ownership.epoch, step.operation)
-  if (!(await persistently('store', drop, scope))) throw new Fenced()
 }

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path'
-import type { CarrierSetup, InputCarrier, OutputCarrier } from '../carriers/carrier.ts'
+import type { CallCarrier, CarrierSetup, InputCarrier, OutputCarrier } from '../carriers/carrier.ts'
 import { loadCarrier } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Handler } from '../config/handlers.ts'
+import { requiredMode } from '../config/peers.ts'
 import { fatal } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
@@ -10,12 +11,13 @@ import { loadProtocol } from '../protocols/protocols.ts'
 
 export interface Carriers {
   readonly inputs: ReadonlyMap<string, InputCarrier>
-  readonly outputs: ReadonlyMap<string, OutputCarrier>
+  readonly outputs: ReadonlyMap<string, OutputCarrier | CallCarrier>
   close(): Promise<void>
 }
 
-export function readsOnlyFiles({ inputs }: EngineConfig): boolean {
-  return inputs.every(({ carrier }) => carrier.label === 'FILE')
+/** True if the run ends with its files. Replies do not count, since they only follow from other inputs. */
+export function readsOnlyFiles({ inputs, periodMs }: EngineConfig): boolean {
+  return !periodMs && inputs.every((input) => input.carrier.label === 'FILE' || requiredMode(input) === 'requestor')
 }
 
 export async function carrierSetup(
@@ -41,7 +43,7 @@ export async function carrierSetup(
 /** Opens all of a config's carriers, or none. Inputs come first, so that a missing file empties no output. */
 export async function openCarriers(config: EngineConfig, fileRoot: string, log: Log): Promise<Carriers> {
   checkNoFileIsOverwritten(config, fileRoot)
-  const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier>()]
+  const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))
   }
@@ -49,8 +51,8 @@ export async function openCarriers(config: EngineConfig, fileRoot: string, log: 
     try {
       const technology = await loadCarrier(handler.carrier.label)
       const setup = await carrierSetup(handler, config, fileRoot, log)
-      if (handler.side === 'input') inputs.set(handler.name, (await technology.openInput?.(setup)) as InputCarrier)
-      else outputs.set(handler.name, (await technology.openOutput(setup)) as OutputCarrier)
+      if (handler.side === 'output') outputs.set(handler.name, await technology.openOutput(setup))
+      else if (technology.openInput) inputs.set(handler.name, await technology.openInput(setup))
     } catch (error) {
       await close()
       if (!(error instanceof PdpaError)) throw error

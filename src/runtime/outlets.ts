@@ -1,59 +1,62 @@
-import { type Message, messageId, type OutputCarrier, type Refusal } from '../carriers/carrier.ts'
-import { messageOf } from '../errors/errors.ts'
-import type { DeadLetterSink } from './dead-letters.ts'
-import { type DeadLetter, type Delivery, deadLetter, type Route } from './delivery.ts'
+import type { Message } from '../carriers/carrier.ts'
+import { asJson, type DeadLetterSink } from './dead-letters.ts'
+import type { DeadLetter } from './delivery.ts'
+import type { Outlet } from './outlet.ts'
 import { persistently, type RetryScope } from './retry.ts'
 
+/** An input that takes what comes back for an output's messages. */
+export interface ReturnInput {
+  readonly index: number
+  readonly name: string
+}
+
+export interface WiredOutlet {
+  readonly outlet: Outlet
+  readonly replies: ReturnInput | undefined
+  /** Without one, a message that finally fails is a dead letter. */
+  readonly failures: ReturnInput | undefined
+}
+
 /** Where a deployment's events and dead letters leave. */
-export class Outlets {
-  readonly #outputs: ReadonlyMap<string, OutputCarrier>
-  readonly #deadLetters: DeadLetterSink
-  /** The last error of each target whose last send failed. */
-  readonly failing = new Map<string, string>()
+export interface Outlets {
+  readonly byName: ReadonlyMap<string, WiredOutlet>
+  /** The output that is set aside for dead letters, if any. */
+  readonly letterBox: Outlet | undefined
+  readonly deadLetters: DeadLetterSink
+}
 
-  constructor(outputs: ReadonlyMap<string, OutputCarrier>, deadLetters: DeadLetterSink) {
-    this.#outputs = outputs
-    this.#deadLetters = deadLetters
+/** Resolves once the letters are durable. What the letter box does not take goes to the default place. */
+export async function keepDeadLetters(
+  letters: readonly DeadLetter[],
+  { letterBox, deadLetters }: Outlets,
+  scope: RetryScope,
+): Promise<void> {
+  if (letters.length === 0) return
+  const unsent = new Set(letterBox ? [] : letters.map(({ id }) => id))
+  if (letterBox) {
+    const messages = letters.map((letter) => asMessage(letter, letterBox.name))
+    await letterBox.send(messages, scope, ({ origin }, result) => result && 'failure' in result && unsent.add(origin))
   }
+  if (unsent.size > 0)
+    await persistently('dead letters', () => deadLetters.add(letters.filter(({ id }) => unsent.has(id))), scope)
 
-  /** Resolves once every message has arrived or become a dead letter, however long that takes. */
-  async deliver({ messages, deadLetters }: Delivery, route: Route, scope: RetryScope): Promise<void> {
-    const sends = [...messages]
-      .filter(([, list]) => list.length > 0)
-      .map(([output, list]) => this.#send(output, list, route, scope))
-    const letters = [...deadLetters, ...(await Promise.all(sends)).flat()]
-    if (letters.length === 0) return
-
-    await this.#persistently('dead letters', () => this.#deadLetters.add(letters), scope)
-    for (const { stage, position, cause } of letters) {
-      scope.meter.count('pdpa_dead_letters_total', 1, stage)
-      scope.log.warn({ position, stage, keptIn: this.#deadLetters.place }, `dead letter: ${cause}`)
-    }
+  for (const { id, stage, position, cause } of letters) {
+    const keptIn = unsent.has(id) ? deadLetters.place : `output "${letterBox?.name}"`
+    scope.meter.count('pdpa_dead_letters_total', 1, stage)
+    scope.log.warn({ position, stage, keptIn }, `dead letter: ${cause}`)
   }
+}
 
-  async #send(output: string, messages: readonly Message[], route: Route, scope: RetryScope): Promise<DeadLetter[]> {
-    const carrier = this.#outputs.get(output)
-    // An outbox can outlive the config that filled it.
-    const refusals: Refusal[] = carrier
-      ? await this.#persistently(`output "${output}"`, () => carrier.send(messages), scope)
-      : messages.map((message) => ({ message, cause: `there is no longer an output "${output}"` }))
-    scope.meter.count('pdpa_events_out_total', messages.length - refusals.length, output)
-    return refusals.map(({ message, cause }) =>
-      deadLetter(route, message, { id: messageId(message), stage: 'deliver', output, cause }),
-    )
-  }
-
-  #persistently<T>(target: string, call: () => Promise<T>, scope: RetryScope): Promise<T> {
-    const watched = async (): Promise<T> => {
-      try {
-        const result = await call()
-        this.failing.delete(target)
-        return result
-      } catch (error) {
-        this.failing.set(target, messageOf(error))
-        throw error
-      }
-    }
-    return persistently(target, watched, scope).finally(() => this.failing.delete(target))
+function asMessage(letter: DeadLetter, key: string): Message {
+  const { id: origin, position } = letter
+  return {
+    origin,
+    position,
+    nth: 0,
+    payload: asJson(letter),
+    key,
+    headers: undefined,
+    executionId: 0,
+    properties: undefined,
   }
 }

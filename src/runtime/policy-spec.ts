@@ -6,6 +6,7 @@ import { eventNamesOf, keyFieldOf } from '../config/model-fit.ts'
 import type { Settings } from '../config/settings.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import { LOG_LEVELS } from '../logic/execution.ts'
+import { logicSites } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import type { HandlerSpec, PolicySpec } from './thread/job.ts'
 
@@ -33,6 +34,7 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     eventNames,
     filter,
     keyField: keyFieldOf(handler),
+    tombstones: handler.tombstones,
   }
 }
 
@@ -41,7 +43,16 @@ export function policySpec(
   settings: Settings,
 ): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
-  const spec = { ...parts, timeLimitMs: settings.logicTimeoutMs, logThreshold: level < 0 ? LOG_LEVELS.length : level }
+  // A plugin's logic cannot be searched.
+  const readsRecords = logicSites(parts.model).some(
+    ({ logic }) => logic.flavour === 'JAVA' || /inRecord/i.test(logic.source),
+  )
+  const spec = {
+    ...parts,
+    readsRecords,
+    timeLimitMs: settings.logicTimeoutMs,
+    logThreshold: level < 0 ? LOG_LEVELS.length : level,
+  }
   const text = JSON.stringify(spec, (_, value) => (value instanceof RegExp ? String(value) : value))
   return { ...spec, hash: createHash('sha256').update(text).digest('hex') }
 }

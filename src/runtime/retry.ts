@@ -3,34 +3,57 @@ import type { Log } from '../ops/log.ts'
 import type { Meter } from '../ops/meter.ts'
 import { backoff, pause, unlessAborted } from '../ops/waiting.ts'
 
+/** A call that is being tried again, and its last error. */
+export interface Trouble {
+  readonly target: string
+  cause: string
+}
+
 export interface RetryScope {
   readonly signal: AbortSignal
   readonly log: Log
   readonly meter: Meter
+  /** Where readiness looks. */
+  readonly troubles?: Set<Trouble> | undefined
 }
 
 /** Our own errors say whether they may pass. A driver's are taken to. */
-function mayPass(error: unknown): boolean {
+export function mayPass(error: unknown): boolean {
   return !(error instanceof PdpaError) || hasCode(error, 'store-unavailable')
 }
+
+/** How long to wait before trying again, after so many earlier failures. Undefined gives up. */
+export type Patience = (error: unknown, failures: number) => number | undefined
+
+const endless: Patience = (error, failures) => (mayPass(error) ? backoff(failures) : undefined)
 
 /** Calls a store or a carrier until it works, which holds back the lane and so the intake. Throws on abort. */
 export async function persistently<T>(
   target: string,
   call: () => Promise<T>,
-  { signal, log, meter }: RetryScope,
+  scope: RetryScope,
+  patience = endless,
 ): Promise<T> {
-  for (let failures = 0; ; failures++) {
-    signal.throwIfAborted()
-    try {
-      const result = await unlessAborted(call(), signal)
-      if (failures > 0) log.info({ target }, 'working again')
-      return result
-    } catch (error) {
-      if (signal.aborted || !mayPass(error)) throw error
-      meter.count('pdpa_retries_total', 1, target)
-      if (failures % 10 === 0) log.warn({ target }, `${messageOf(error)}; trying again`)
-      await pause(backoff(failures), signal)
+  const { signal, log, meter, troubles } = scope
+  const trouble: Trouble = { target, cause: '' }
+  try {
+    for (let failures = 0; ; failures++) {
+      signal.throwIfAborted()
+      try {
+        return await unlessAborted(call(), signal)
+      } catch (error) {
+        const wait = signal.aborted ? undefined : patience(error, failures)
+        if (wait === undefined) throw error
+        meter.count('pdpa_retries_total', 1, target)
+        // Many calls can fail together, and one line is enough for them all.
+        const first = [...(troubles ?? [])].find((other) => other.target === target) ?? trouble
+        if (first === trouble && failures % 10 === 0) log.warn({ target }, `${messageOf(error)}; trying again`)
+        trouble.cause = messageOf(error)
+        troubles?.add(trouble)
+        await pause(wait, signal)
+      }
     }
+  } finally {
+    troubles?.delete(trouble)
   }
 }

@@ -46,6 +46,7 @@ function lane(
     input: 0,
     store,
     commits: true,
+    lookUp: async () => [],
     ownership: undefined,
     takeIds: createIdSource(store),
     chooseThread: () => thread,
@@ -262,7 +263,11 @@ test('a deployment that commits nothing reads live context and leaves it alone',
 test('an owner that has been fenced commits nothing', async () => {
   const store = await memory()
   const { epoch } = await store.claimLane('lane')
-  await store.commit({ operation: 'start', albums: [], lane: { name: 'lane', epoch, from: undefined, next: 0 } })
+  await store.commit({
+    operation: 'start',
+    albums: [],
+    lane: { name: 'lane', epoch, move: { from: undefined, next: 0 } },
+  })
   await store.claimLane('lane')
   const { run } = lane(counter(), store, { ownership: { name: 'lane', epoch, offset: 0 } })
   await expect(run([{ key: 'k', n: 0 }])).rejects.toBeInstanceOf(Fenced)

@@ -1,10 +1,11 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 import { getRandomValues } from 'node:crypto'
-import type { InputRecord } from '../carriers/carrier.ts'
+import type { Arrival } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
+import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
 import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
-import { emptyEmitted, type Mode, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
+import { emptyEmitted, type Job, type Mode, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
 const MAX_BATCH_PASSES = 16
@@ -13,24 +14,27 @@ export const MAX_RECORD_PASSES = 200
 export interface BatchScope extends LaneScope {
   readonly input: number
   readonly takeIds: TakeIds
+  readonly lookUp: LookUp
   readonly chooseThread: () => PolicyThread
 }
 
 /** Yields the batch's records in order, a run of them at a time, as each run is committed. */
-export async function* runBatch(records: readonly InputRecord[], scope: BatchScope): AsyncGenerator<Settled> {
+export async function* runBatch(records: readonly Arrival[], scope: BatchScope): AsyncGenerator<Settled> {
   const takeIds = (count: number): Promise<number> => persistently('store', () => scope.takeIds(count), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
   const surroundings = { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
   let idCount = records.length
   let firstId = await takeIds(idCount)
+  const facts = await scope.lookUp(scope.input, records, scope)
   let rest = records
   let size = records.length
   let mode: Mode = 'batch'
 
   while (rest.length > 0) {
-    const offered: readonly InputRecord[] = rest.slice(0, mode === 'batch' ? size : 1)
+    const offered: readonly Arrival[] = rest.slice(0, mode === 'batch' ? size : 1)
     const payloads = offered.map(({ payload }) => payload)
-    const job = { ...surroundings, input: scope.input, payloads, mode, firstId, idCount, updates: [], facts: [] }
+    const details = detailsOf(offered, scope.spec.readsRecords)
+    const job = { ...surroundings, input: scope.input, payloads, details, mode, firstId, idCount, facts, updates: [] }
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     let outcome: Outcome
     try {
@@ -66,8 +70,18 @@ export async function* runBatch(records: readonly InputRecord[], scope: BatchSco
   }
 }
 
+function detailsOf(records: readonly Arrival[], wanted: boolean): Job['details'] {
+  if (!wanted && !records[0]?.origin) return new Map()
+  return new Map(
+    records.map(({ key, headers, timestamp, origin }, index) => [
+      index,
+      { key, headers, timestamp, inherits: origin?.inherits },
+    ]),
+  )
+}
+
 async function giveUp(
-  records: readonly InputRecord[],
+  records: readonly Arrival[],
   cause: string,
   scope: LaneScope,
 ): Promise<Extract<Outcome, { kind: 'settled' }>> {

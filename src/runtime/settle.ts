@@ -1,7 +1,6 @@
 // The commit protocol: execute on cached items, let the store check what was read, and execute again, under
 // locks if need be, until it agrees.
 import { randomBytes } from 'node:crypto'
-import type { InputRecord } from '../carriers/carrier.ts'
 import {
   ABSENT,
   type AlbumUpdate,
@@ -13,7 +12,8 @@ import {
 } from '../context/store.ts'
 import type { AlbumUse } from '../context/transaction.ts'
 import { Contention } from './contention.ts'
-import { type Assembled, assemble, encodeOutbox, type Route } from './delivery.ts'
+import { type Arrival, type Assembled, assemble, type Route } from './delivery.ts'
+import { encodeOutbox } from './outbox.ts'
 import { persistently, type RetryScope } from './retry.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from './thread/job.ts'
 
@@ -21,7 +21,7 @@ import type { Job, Pass, PolicySpec, PolicyThread } from './thread/job.ts'
 export interface Ownership {
   readonly name: string
   readonly epoch: number
-  offset: number
+  offset: number | undefined
 }
 
 export interface LaneScope extends RetryScope {
@@ -36,7 +36,7 @@ export interface LaneScope extends RetryScope {
 /** Records whose effect on the context is now certain. */
 export interface Settled {
   readonly operation: string
-  readonly records: readonly InputRecord[]
+  readonly records: readonly Arrival[]
   readonly pass: Pass
   readonly delivery: Assembled
   /** True if the store holds the delivery until it is dropped. */
@@ -55,7 +55,7 @@ export type Outcome =
 
 /** Runs a job until it commits. That may be for only the first of its records. */
 export async function settle(
-  records: readonly InputRecord[],
+  records: readonly Arrival[],
   job: Job,
   thread: PolicyThread,
   maxPasses: number,
@@ -69,7 +69,7 @@ export async function settle(
       const pass = await thread.run(scope.spec, { ...job, updates })
       if (pass.counts.records === 0) return { kind: 'stalled', pass }
 
-      const settled = prepare(pass, records, job.firstId, scope)
+      const settled = prepare(pass, records, scope)
       let result = await commit(settled, contention.owner, scope)
       if (result.status !== 'committed' && (await contention.lockIfDue(result, pass.uses, updates))) {
         // Either the same pass still stands, or the answer has the items as they are under the locks.
@@ -91,10 +91,10 @@ export async function settle(
 /** Commits a pass that read nothing, and so cannot be stale. */
 export async function settleWithoutContext(
   pass: Pass,
-  records: readonly InputRecord[],
+  records: readonly Arrival[],
   scope: LaneScope,
 ): Promise<Settled> {
-  const settled = prepare(pass, records, 0, scope)
+  const settled = prepare(pass, records, scope)
   await commit(settled, undefined, scope)
   return settled
 }
@@ -103,15 +103,10 @@ interface Prepared extends Settled {
   readonly outbox: string | undefined
 }
 
-function prepare(
-  pass: Pass,
-  offered: readonly InputRecord[],
-  firstId: number,
-  { route, ownership }: LaneScope,
-): Prepared {
+function prepare(pass: Pass, offered: readonly Arrival[], { route, ownership }: LaneScope): Prepared {
   const operation = randomBytes(12).toString('hex')
   const records = offered.slice(0, pass.counts.records)
-  const delivery = assemble(pass, records, route, operation, firstId)
+  const delivery = assemble(pass, records, route, operation)
   const outbox = ownership && encodeOutbox(delivery)
   return { operation, records, pass, delivery, outbox, inOutbox: outbox !== undefined }
 }
@@ -126,17 +121,18 @@ async function commit(
   const { ownership, store, commits } = scope
   if (!ownership && pass.uses.length === 0 && lockOwner === undefined) return { status: 'committed', written: [] }
 
-  const next = (records.at(-1)?.position ?? 0) + 1
+  const last = records.at(-1) as Arrival
+  const move = ownership && !last.origin ? { from: ownership.offset, next: last.position + 1 } : undefined
   const request: Commit = {
     operation,
     albums: commits ? pass.uses : pass.uses.map((use) => ({ ...use, writes: new Map() })),
-    lane: ownership && { name: ownership.name, epoch: ownership.epoch, from: ownership.offset, next, outbox },
+    lane: ownership && { name: ownership.name, epoch: ownership.epoch, move, outbox },
     lockOwner,
   }
   const result = await persistently('store', () => store.commit(request), scope)
   if (result.status === 'fenced') throw new Fenced()
   if (result.status === 'committed') {
-    if (ownership) ownership.offset = next
+    if (ownership && move) ownership.offset = move.next
     scope.meter.count('pdpa_commits_total', 1)
   }
   return result

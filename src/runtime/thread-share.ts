@@ -24,6 +24,7 @@ export function createThreadShare(threads: readonly PolicyThread[]): ThreadShare
 const NO_EVENTS: Job = {
   input: 0,
   payloads: [],
+  details: new Map(),
   mode: 'batch',
   firstId: 0,
   idCount: 0,

@@ -12,6 +12,7 @@ export type Outcome = Answer | { readonly unavailable: string }
 export class RequestLane implements Lane {
   readonly name: string
   readonly revoked = NEVER_REVOKED
+  readonly independent = true
   readonly #timeoutMs: number
   readonly #queue: InputRecord[] = []
   readonly #arrival = new Bell()

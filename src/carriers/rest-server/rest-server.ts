@@ -66,15 +66,6 @@ export const restServer: CarrierTechnology = {
     }
   },
 
-  /** Replies go back through the request that is waiting. What arrives here answers none. */
-  async openOutput({ log }) {
-    return {
-      async send(messages) {
-        log.debug(`${messages.length} events answer no request`)
-        return []
-      },
-      problem: async () => undefined,
-      close: async () => undefined,
-    }
-  },
+  /** A reply goes back through its record's `answer`, so there is nothing to send here. */
+  openOutput: async () => ({ send: async () => [], problem: async () => undefined, close: async () => undefined }),
 }

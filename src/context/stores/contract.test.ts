@@ -169,7 +169,10 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
     test('applies a commit that arrives twice only once, and gives the same answer', async () => {
       const { store, commit } = await fresh()
       const { epoch } = await store.claimLane('lane')
-      const rest = { operation: 'twice', lane: { name: 'lane', epoch, from: undefined, next: 5, outbox: 'out' } }
+      const rest = {
+        operation: 'twice',
+        lane: { name: 'lane', epoch, move: { from: undefined, next: 5 }, outbox: 'out' },
+      }
       const first = await commit([access({ a: ABSENT }, { a: '1' })], rest)
       expect(await commit([access({ a: ABSENT }, { a: '1' })], rest)).toEqual(first)
       expect(await store.lanes()).toEqual([{ name: 'lane', epoch, offset: 5, undelivered: 1 }])
@@ -186,7 +189,7 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
     test('fences an old epoch, and a batch that was read from another offset', async () => {
       const { store, status, contents } = await fresh()
       const step = (epoch: number, from: number | undefined, next: number) =>
-        status([access({}, { a: `${next}` })], { lane: { name: 'lane', epoch, from, next } })
+        status([access({}, { a: `${next}` })], { lane: { name: 'lane', epoch, move: { from, next } } })
       const FAR = 2 ** 53 - 2
 
       expect(await step(1, undefined, 1)).toBe('fenced')
@@ -201,26 +204,43 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
       expect(await contents()).toEqual({ a: `${FAR}` })
     })
 
-    test('hands the outbox to the next owner in order, and lets only that owner drop its oldest entry', async () => {
+    test('hands the outbox to the next owner in order, and lets only that owner drop entries', async () => {
       const { store, commit } = await fresh()
       await store.claimLane('lane')
       await commit([], {
         operation: 'one',
-        lane: { name: 'lane', epoch: 1, from: undefined, next: 1, outbox: 'first entry' },
+        lane: { name: 'lane', epoch: 1, move: { from: undefined, next: 1 }, outbox: 'first entry' },
       })
-      await commit([], { lane: { name: 'lane', epoch: 1, from: 1, next: 2 } })
-      await commit([], { operation: 'two', lane: { name: 'lane', epoch: 1, from: 2, next: 3, outbox: 'second entry' } })
-      await commit([access({ a: UNKNOWN })], { lane: { name: 'lane', epoch: 1, from: 3, next: 4, outbox: 'stale' } })
+      await commit([], { lane: { name: 'lane', epoch: 1, move: { from: 1, next: 2 } } })
+      await commit([], {
+        operation: 'two',
+        lane: { name: 'lane', epoch: 1, move: { from: 2, next: 3 }, outbox: 'second entry' },
+      })
+      await commit([access({ a: UNKNOWN })], {
+        lane: { name: 'lane', epoch: 1, move: { from: 3, next: 4 }, outbox: 'stale' },
+      })
 
       const entries = [
         { operation: 'one', text: 'first entry' },
         { operation: 'two', text: 'second entry' },
       ]
       expect(await store.claimLane('lane')).toEqual({ name: 'lane', epoch: 2, offset: 3, outbox: entries })
-      expect(await store.dropOutbox('lane', 1, 'one')).toBe(false)
-      expect(await store.dropOutbox('lane', 2, 'one')).toBe(true)
-      expect(await store.dropOutbox('lane', 2, 'one')).toBe(true)
+      expect(await store.dropOutbox('lane', 1, ['one'])).toBe(false)
+      expect(await store.dropOutbox('lane', 2, ['one'])).toBe(true)
+      expect(await store.dropOutbox('lane', 2, ['one'])).toBe(true)
       expect((await store.claimLane('lane')).outbox).toEqual(entries.slice(1))
+    })
+
+    test('takes an outbox entry without moving the offset, and drops entries from anywhere', async () => {
+      const { store, status } = await fresh()
+      const add = (operation: string, epoch: number, move?: { from: number | undefined; next: number }) =>
+        status([], { operation, lane: { name: 'lane', epoch, move, outbox: operation } })
+      await store.claimLane('lane')
+      await add('request', 1, { from: undefined, next: 4 })
+      await add('next batch', 1, { from: 4, next: 9 })
+      expect([await add('reply', 1), await add('late reply', 0)]).toEqual(['committed', 'fenced'])
+      await store.dropOutbox('lane', 1, ['request', 'reply'])
+      expect(await store.claimLane('lane')).toMatchObject({ offset: 9, outbox: [{ operation: 'next batch' }] })
     })
 
     test.each([

@@ -4,6 +4,7 @@ import type { AlbumUpdate } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { LogLevel } from '../../logic/execution.ts'
+import type { RecordDetails } from '../../logic/records.ts'
 import type { Model } from '../../model/model.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
@@ -15,6 +16,8 @@ export interface HandlerSpec extends ProtocolSettings {
   readonly filter: RegExp | undefined
   /** The field whose value is an output's key. */
   readonly keyField?: string | undefined
+  /** What becomes of an input record that has no value. By default it is a dead letter. */
+  readonly tombstones?: 'skip' | { readonly event: string } | undefined
 }
 
 /** All that a thread needs to run a deployment's events. */
@@ -29,6 +32,8 @@ export interface PolicySpec {
   /** As in `LogSink`. */
   readonly logThreshold: number
   readonly explain: boolean
+  /** False if no logic can read a record's key or headers, so that they need not be sent. */
+  readonly readsRecords: boolean
 }
 
 /**
@@ -38,9 +43,17 @@ export interface PolicySpec {
  */
 export type Mode = 'batch' | 'alone' | 'cautious'
 
+/** What a reply takes over from the execution that sent its request. */
+export interface Inheritance {
+  readonly executionId: number
+  readonly properties: Readonly<Record<string, string>> | undefined
+}
+
 export interface Job {
   readonly input: number
   readonly payloads: readonly (Payload | null)[]
+  /** By index in `payloads`, for the records that have any. */
+  readonly details: ReadonlyMap<number, RecordDetails & { readonly inherits?: Inheritance | undefined }>
   readonly mode: Mode
   readonly firstId: number
   readonly idCount: number
@@ -58,11 +71,15 @@ export interface Emitted {
   readonly outputs: number[]
   /** The index of the record that led to it. */
   readonly sources: number[]
-  /** Counted from the job's first id. */
-  readonly executions: number[]
-  /** These two are by index in the lists, for the few events that have one. */
-  readonly keys: Map<number, string>
-  readonly properties: Map<number, Readonly<Record<string, string>>>
+  readonly executionIds: number[]
+  /** By index in the lists, for the few events that have any. */
+  readonly extras: Map<number, Extras>
+}
+
+export interface Extras {
+  readonly key: string | undefined
+  readonly headers: Readonly<Record<string, string>> | undefined
+  readonly properties: Readonly<Record<string, string>> | undefined
 }
 
 /** A record, or one event of it, that becomes a dead letter. */
@@ -120,5 +137,5 @@ export interface PolicyThread {
 export class ThreadLost extends Error {}
 
 export function emptyEmitted(): Emitted {
-  return { payloads: [], outputs: [], sources: [], executions: [], keys: new Map(), properties: new Map() }
+  return { payloads: [], outputs: [], sources: [], executionIds: [], extras: new Map() }
 }

@@ -1,14 +1,17 @@
 import { compileModel } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import { Report } from '../../errors/diagnostics.ts'
+import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
 import type { Decoder, Encoder, Facts } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
-import type { EventType } from '../../values/events.ts'
+import type { EventType, PolicyEvent } from '../../values/events.ts'
 import type { HandlerSpec, Job, PolicySpec } from './job.ts'
 
 export interface LoadedInput {
   readonly decode: Decoder
   readonly admits: (name: string) => boolean
+  /** The event for a record that has no value, or none to skip it. Throws if it is to be a dead letter. */
+  readonly tombstone: () => PolicyEvent | undefined
   /** Writes one event of a record that holds several, for its dead letter. */
   readonly encode: Encoder
   /** True if this input, or some output, has nowhere to put an `exceptionMessage`. */
@@ -59,6 +62,7 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     return {
       decode: protocol.createDecoder(model.events, input, factsOf(input)),
       admits: (name) => input.filter?.test(name) ?? true,
+      tombstone: () => tombstoneEvent(input, model),
       encode: protocol.createEncoder(input, factsOf(input)),
       failuresAreDeadLetters: !input.headers || !allCarryFailures,
     }
@@ -72,4 +76,11 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     }
   }
   return { spec, model, inputs: await Promise.all(inputs), routes, learn }
+}
+
+function tombstoneEvent({ tombstones }: HandlerSpec, { events }: CompiledModel): PolicyEvent | undefined {
+  if (tombstones === undefined) throw badEvent('the record has no value')
+  if (tombstones === 'skip') return undefined
+  const type = eventTypeNamed(events, tombstones.event)
+  return { type, values: type.fields.map(() => null), exceptionMessage: undefined }
 }

@@ -70,11 +70,8 @@ export class PassRecord implements LogSink {
   }
 
   dropEmittedFrom(length: number): void {
-    const { payloads, outputs, sources, executions, keys, properties } = this.emitted
-    for (let index = length; index <= payloads.length; index++) {
-      keys.delete(index)
-      properties.delete(index)
-    }
-    for (const list of [payloads, outputs, sources, executions]) list.length = length
+    const { payloads, outputs, sources, executionIds, extras } = this.emitted
+    for (let index = length; index <= payloads.length; index++) extras.delete(index)
+    for (const list of [payloads, outputs, sources, executionIds]) list.length = length
   }
 }

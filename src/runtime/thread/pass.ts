@@ -7,8 +7,8 @@ import { Execution, type Surroundings } from '../../logic/execution.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import { javaText } from '../../values/java-object.ts'
-import { entriesOf } from '../../values/maps.ts'
-import type { Job, Pass } from './job.ts'
+import { entriesOf, type JavaMap, Properties } from '../../values/maps.ts'
+import type { Extras, Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { MAX_LOG_LINES, PassRecord } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
@@ -77,8 +77,7 @@ class PassRunner {
     const record = this.#record
     let events: (PolicyEvent | undefined)[]
     try {
-      if (payload === null) throw new Error('the record has no value')
-      events = this.#input.decode(payload, this.#input.admits)
+      events = payload === null ? [this.#input.tombstone()] : this.#input.decode(payload, this.#input.admits)
     } catch (error) {
       record.rejections.push({ source: record.records, stage: 'decode', cause: messageOf(error) })
       return true
@@ -99,7 +98,7 @@ class PassRunner {
     const { explain, timeLimitMs } = this.#policy.spec
     const run: EventRun = {
       trigger,
-      execution: new Execution(this.#job.firstId + record.executions++, this.#surroundings),
+      execution: this.#newExecution(),
       progress: new Progress(explain ? [] : undefined),
       firstEmitted: record.emitted.payloads.length,
       stage: 'execute',
@@ -117,6 +116,15 @@ class PassRunner {
     }
     this.#context.keep(run.writes)
     for (const write of run.writes) record.writes.push(write)
+  }
+
+  #newExecution(): Execution {
+    const ownId = this.#job.firstId + this.#record.executions++
+    const details = this.#job.details.get(this.#record.records)
+    const execution = new Execution(details?.inherits?.executionId ?? ownId, this.#surroundings, details, ownId)
+    const properties = details?.inherits?.properties
+    if (properties) execution.properties = new Properties(Object.entries(properties))
+    return execution
   }
 
   #attempt(run: EventRun): void {
@@ -152,23 +160,31 @@ class PassRunner {
 
   #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
     const record = this.#record
-    const { payloads, outputs, sources, executions, keys, properties } = record.emitted
+    const { payloads, outputs, sources, executionIds, extras } = record.emitted
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.filteredOut++
     for (const { output, encode, carriesFailures, keyField } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
       const payload = encode(event, progress.path && { explain: { path: progress.path } })
-      const key = keyField === undefined ? null : (event.values[keyField] ?? null)
-      if (key !== null) keys.set(payloads.length, javaText(key))
-      if (execution.properties) {
-        const entries = entriesOf(execution.properties).map((entry) => entry.map(javaText))
-        properties.set(payloads.length, Object.fromEntries(entries))
+      if (keyField !== undefined || execution.properties || execution.outRecord) {
+        extras.set(payloads.length, extrasOf(execution, keyField === undefined ? null : event.values[keyField]))
       }
       payloads.push(payload)
       outputs.push(output)
       sources.push(record.records)
-      executions.push(execution.id - this.#job.firstId)
+      executionIds.push(execution.id)
     }
+  }
+}
+
+function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {
+  const key = outRecord?.key ?? keyField ?? undefined
+  const asText = (map: JavaMap | undefined) =>
+    map && Object.fromEntries(entriesOf(map).map((entry) => entry.map(javaText)))
+  return {
+    key: key === undefined ? key : javaText(key),
+    headers: asText(outRecord?.headers),
+    properties: asText(properties),
   }
 }
 

@@ -35,7 +35,8 @@ export function readAlbum(tables: Tables, album: string): AlbumRecord {
 export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner }: Commit): CommitResult {
   const lanes = records<LaneRecord>(tables, 'lanes')
   const stored = lane && lanes.get(lane.name)
-  if (lane && (stored?.epoch !== lane.epoch || stored.offset !== lane.from)) return { status: 'fenced' }
+  if (lane && (stored?.epoch !== lane.epoch || (lane.move && stored.offset !== lane.move.from)))
+    return { status: 'fenced' }
   const updates = albums.flatMap((access) => staleParts(tables, access) ?? [])
   if (updates.length > 0) return { status: 'stale', updates }
   if (!mayWrite(tables, albums, lockOwner)) return { status: 'locked' }
@@ -43,7 +44,7 @@ export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner
   const written = albums.filter(({ writes }) => writes.size > 0).map((access) => write(tables, access))
   if (lane && stored) {
     const outbox = lane.outbox === undefined ? stored.outbox : [...stored.outbox, operation]
-    lanes.set(lane.name, { epoch: lane.epoch, offset: lane.next, outbox })
+    lanes.set(lane.name, { epoch: lane.epoch, offset: lane.move?.next ?? stored.offset, outbox })
     if (lane.outbox !== undefined) tables.set('outbox', operation, lane.outbox)
   }
   if (lockOwner !== undefined) releaseLock(tables, lockOwner)

@@ -39,15 +39,14 @@ export async function openLocalStore(database: Database, place: string): Promise
         return { name, epoch: epoch + 1, offset, outbox: entries }
       }),
 
-    dropOutbox: (name, epoch, operation) =>
+    dropOutbox: (name, epoch, operations) =>
       transact((tables) => {
         const lanes = records<LaneRecord>(tables, 'lanes')
         const lane = lanes.get(name)
         if (lane?.epoch !== epoch) return false
-        if (lane.outbox[0] === operation) {
-          lanes.set(name, { ...lane, outbox: lane.outbox.slice(1) })
-          tables.delete('outbox', operation)
-        }
+        const dropped = new Set(operations)
+        lanes.set(name, { ...lane, outbox: lane.outbox.filter((operation) => !dropped.has(operation)) })
+        for (const operation of dropped) tables.delete('outbox', operation)
         return true
       }),
 

@@ -3,7 +3,14 @@ import { messageOf } from '../../../errors/errors.ts'
 import { type ContextStore, FORMAT_VERSION, MAX_LISTED_ITEMS } from '../../store.ts'
 import { checkFormat } from '../format.ts'
 import { connect } from './connection.ts'
-import { type CommitReply, decodeCommitReply, decodeItems, encodeClaims, encodeCommit } from './wire.ts'
+import {
+  type ClaimReply,
+  type CommitReply,
+  decodeCommitReply,
+  decodeItems,
+  encodeClaims,
+  encodeCommit,
+} from './wire.ts'
 
 const DURABLE_SETTINGS = { appendonly: 'yes', appendfsync: 'always', 'maxmemory-policy': 'noeviction' }
 const SCAN_PAGE = 1000
@@ -17,7 +24,7 @@ export async function openRedisStore(
   // The braces give all of a namespace's keys one slot in a cluster, so one script can use them all.
   const key = (name: string): string => `pdpa:{${namespace}}:${name}`
   const items = (album: string): string => key(`items:${album}`)
-  const outbox = (lane: string): string => key(`outbox:${lane}`)
+  const outbox = (lane: string): [string, string] => [key(`outbox:${lane}`), key('outbox-entries')]
   const [meta, versions, schemas] = [key('meta'), key('album-versions'), key('album-schemas')]
   const [epochs, offsets] = [key('lane-epochs'), key('lane-offsets')]
   const locks = [key('lock-requests'), key('lock-claims')]
@@ -32,10 +39,17 @@ export async function openRedisStore(
   return {
     async commit(commit) {
       const { operation, albums, lane } = commit
-      const keys = [meta, versions, ...locks, key(`operation:${operation}`), epochs, offsets, outbox(lane?.name ?? '')]
-      const entry = lane?.outbox === undefined ? '' : `${operation} ${lane.outbox}`
+      const keys = [
+        meta,
+        versions,
+        ...locks,
+        key(`operation:${operation}`),
+        epochs,
+        offsets,
+        ...outbox(lane?.name ?? ''),
+      ]
       const albumKeys = albums.map(({ album }) => items(album))
-      const args = [encodeCommit(commit), entry, MAX_LISTED_ITEMS]
+      const args = [encodeCommit(commit), lane?.outbox ?? '', MAX_LISTED_ITEMS]
       return decodeCommitReply(await run<CommitReply>('commit', [...keys, ...albumKeys], args))
     },
 
@@ -45,22 +59,13 @@ export async function openRedisStore(
     unlock: (owner) => run('unlock', locks, [owner]),
 
     async claimLane(name) {
-      const keys = [epochs, offsets, outbox(name)]
-      const [epoch, offset, entries] = await run<[number, string, string[]]>('claim-lane', keys, [name])
-      const split = (entry: string, space = entry.indexOf(' ')) => ({
-        operation: entry.slice(0, space),
-        text: entry.slice(space + 1),
-      })
-      return {
-        name,
-        epoch,
-        offset: offset === '' ? undefined : Number(offset),
-        outbox: entries.map((entry) => split(entry)),
-      }
+      const [epoch, offset, left] = await run<ClaimReply>('claim-lane', [epochs, offsets, ...outbox(name)], [name])
+      const entries = left.map(([operation, text]) => ({ operation, text }))
+      return { name, epoch, offset: offset === '' ? undefined : Number(offset), outbox: entries }
     },
 
-    dropOutbox: async (name, epoch, operation) =>
-      (await run('drop-outbox', [epochs, outbox(name)], [name, epoch, operation])) === 1,
+    dropOutbox: async (name, epoch, operations) =>
+      (await run('drop-outbox', [epochs, ...outbox(name)], [name, epoch, ...operations])) === 1,
 
     lanes: () =>
       use(async (redis) => {
@@ -69,7 +74,7 @@ export async function openRedisStore(
           name,
           epoch: Number(epoch),
           offset: stored[name] === undefined ? undefined : Number(stored[name]),
-          undelivered: await redis.llen(outbox(name)),
+          undelivered: await redis.llen(outbox(name)[0]),
         }))
         return Promise.all(states)
       }),
@@ -106,6 +111,7 @@ export async function openRedisStore(
     dropAlbum: (album) => run('drop-album', [versions, schemas, items(album)], [album]),
     reserveIds: async (count, floor) => Number(await run('reserve-ids', [meta], [count, floor])),
     addDeadLetters: (letters) => run('add-dead-letters', [key('dead-letters')], letters),
+    lease: (name) => use(async (redis) => (await import('./lease.ts')).seekLease(redis, key(`lease:${name}`))),
     problem: () => use((redis) => redis.ping()).then(() => undefined, messageOf),
     close: async () => close(),
   }

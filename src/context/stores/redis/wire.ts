@@ -4,10 +4,16 @@ import { readStoredItem } from '../stored-item.ts'
 
 const text = (value: number | undefined): string | undefined => value?.toString()
 
-export function encodeCommit({ albums, lane, lockOwner }: Commit): string {
+export function encodeCommit({ operation, albums, lane, lockOwner }: Commit): string {
   return JSON.stringify({
+    operation,
     lockOwner,
-    lane: lane && { name: lane.name, epoch: text(lane.epoch), from: text(lane.from), next: text(lane.next) },
+    lane: lane && {
+      name: lane.name,
+      epoch: text(lane.epoch),
+      from: text(lane.move?.from),
+      next: text(lane.move?.next),
+    },
     albums: albums.map(({ album, reads, writes, count, version }) => {
       const puts: string[] = []
       const removals: string[] = []
@@ -20,6 +26,8 @@ export function encodeCommit({ albums, lane, lockOwner }: Commit): string {
     }),
   })
 }
+
+export type ClaimReply = [epoch: number, offset: string, outbox: [operation: string, text: string][]]
 
 type StaleAlbum = [album: string, version: string, count: number, complete: 0 | 1, items: string[]]
 type WrittenRow = [album: string, previous: string, version: string, count: number]

@@ -1,6 +1,12 @@
 -- Makes the caller a lane's owner, and so fences every earlier one.
--- KEYS     lane epochs, lane offsets, the lane's outbox
+-- KEYS     lane epochs, lane offsets, the lane's outbox, the outbox entries
 -- ARGV[1]  the lane
--- Returns { epoch, offset or "", outbox entries }.
-local epoch = redis.call('HINCRBY', KEYS[1], ARGV[1], 1)
-return { epoch, redis.call('HGET', KEYS[2], ARGV[1]) or '', redis.call('LRANGE', KEYS[3], 0, -1) }
+-- Returns { epoch, offset or "", { { operation, entry }, ... } }.
+local epochs, offsets, outbox, entries = unpack(KEYS)
+local lane = ARGV[1]
+
+local left = {}
+for i, operation in ipairs(redis.call('LRANGE', outbox, 0, -1)) do
+  left[i] = { operation, redis.call('HGET', entries, operation) }
+end
+return { redis.call('HINCRBY', epochs, lane, 1), redis.call('HGET', offsets, lane) or '', left }

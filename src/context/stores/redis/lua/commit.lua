@@ -1,14 +1,14 @@
 -- Commits a batch: its items, its lane's next offset and its outbox entry, or nothing.
 -- KEYS     meta, album versions, lock requests, lock claims, the operation, lane epochs, lane offsets,
---          the lane's outbox, and then the items of each album
+--          the lane's outbox, the outbox entries, and then the items of each album
 -- ARGV[1]  the commit as JSON. Every number in it is a string, since Lua prints only 14 digits.
 -- ARGV[2]  the outbox entry, or ""
 -- ARGV[3]  the most items that an album may have and still be listed
 -- Returns { 'fenced' }, { 'locked' }, { 'committed', JSON list of { album, previous, version, count } }
 -- or { 'stale', { album, version, count, 1 if complete, { key, stored item, ... } }, ... }.
 -- include locks
-local meta, versions, requestsKey, claimsKey, operation, epochs, offsets, outbox = unpack(KEYS, 1, 8)
-local FIRST_ALBUM = 9
+local meta, versions, requestsKey, claimsKey, operation, epochs, offsets, outbox, entries = unpack(KEYS, 1, 9)
+local FIRST_ALBUM = 10
 local RESEND_SECONDS = 120
 -- `unpack` overflows the stack on a long list.
 local CHUNK = 1000
@@ -21,7 +21,7 @@ local lane, owner = commit.lane, commit.lockOwner
 
 if lane then
   local epoch, offset = redis.call('HGET', epochs, lane.name), redis.call('HGET', offsets, lane.name)
-  if epoch ~= lane.epoch or offset ~= (lane.from or false) then return { 'fenced' } end
+  if epoch ~= lane.epoch or (lane.next and offset ~= (lane.from or false)) then return { 'fenced' } end
 end
 
 local function staleItems(items, access)
@@ -92,9 +92,10 @@ for index, access in ipairs(commit.albums) do
     table.insert(written, { access.album, access.previous, version, redis.call('HLEN', items) })
   end
 end
-if lane then
-  redis.call('HSET', offsets, lane.name, lane.next)
-  if ARGV[2] ~= '' then redis.call('RPUSH', outbox, ARGV[2]) end
+if lane and lane.next then redis.call('HSET', offsets, lane.name, lane.next) end
+if lane and ARGV[2] ~= '' then
+  redis.call('RPUSH', outbox, commit.operation)
+  redis.call('HSET', entries, commit.operation, ARGV[2])
 end
 if owner then release(requestsKey, claimsKey, owner) end
 

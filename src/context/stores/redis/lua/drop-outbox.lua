@@ -1,11 +1,12 @@
--- Drops a lane's oldest outbox entry, once it has been delivered.
--- KEYS     lane epochs, the lane's outbox
--- ARGV     the lane, the caller's epoch, the operation
+-- Drops entries of a lane's outbox, once they have been delivered.
+-- KEYS     lane epochs, the lane's outbox, the outbox entries
+-- ARGV     the lane, the caller's epoch, and then the operations
 -- Returns 0 if the caller no longer owns the lane, and otherwise 1.
-local lane, epoch, prefix = ARGV[1], ARGV[2], ARGV[3] .. ' '
-if redis.call('HGET', KEYS[1], lane) ~= epoch then return 0 end
+local epochs, outbox, entries = unpack(KEYS)
+if redis.call('HGET', epochs, ARGV[1]) ~= ARGV[2] then return 0 end
 
--- If this call was sent twice, the oldest entry is by now another one, which must stay.
-local oldest = redis.call('LINDEX', KEYS[2], 0)
-if oldest and string.sub(oldest, 1, #prefix) == prefix then redis.call('LPOP', KEYS[2]) end
+for i = 3, #ARGV do
+  redis.call('LREM', outbox, 1, ARGV[i])
+  redis.call('HDEL', entries, ARGV[i])
+end
 return 1

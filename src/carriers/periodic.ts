@@ -1,0 +1,36 @@
+import { pause } from '../ops/waiting.ts'
+import { NEVER_REVOKED } from './batching.ts'
+import type { InputCarrier, InputRecord } from './carrier.ts'
+
+/** An input of APEX's periodic events, as JSON fields. A beat is left out if `mayFire` says no, or the lane is behind. */
+export function periodicInput(periodMs: number, mayFire: () => boolean): InputCarrier {
+  async function* beats(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+    let due = performance.now()
+    let first: number | undefined
+    let last: number | undefined
+    for (let count = 1; ; ) {
+      due += periodMs * Math.max(1, Math.ceil((performance.now() - due) / periodMs))
+      await pause(due - performance.now(), stop)
+      if (stop.aborted) return
+      if (!mayFire()) continue
+      const now = Date.now()
+      first ??= now
+      const fields = {
+        PERIODIC_DELAY: periodMs,
+        PERIODIC_FIRST_TIME: first,
+        PERIODIC_LAST_TIME: last ?? now,
+        PERIODIC_CURRENT_TIME: now,
+        PERIODIC_EVENT_COUNT: count,
+      }
+      last = now
+      yield [{ payload: JSON.stringify(fields), position: count++, timestamp: now }]
+    }
+  }
+  return {
+    async *lanes() {
+      yield { name: 'periodic', revoked: NEVER_REVOKED, batches: beats }
+    },
+    problem: async () => undefined,
+    close: async () => undefined,
+  }
+}
