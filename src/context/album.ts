@@ -1,6 +1,7 @@
 import { messageOf } from '../errors/errors.ts'
 import type { Album } from '../model/model.ts'
 import { type ArtifactKey, sharedKey } from '../values/artifact-key.ts'
+import type { JavaList } from '../values/collections.ts'
 import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
 import { inHashOrder, JavaMap, KEYS } from '../values/maps.ts'
 import { readOnlyBean, SchemaHelper } from '../values/schema-helper.ts'
@@ -86,6 +87,11 @@ export class ContextAlbum extends JavaMap {
   remove(key: unknown): unknown {
     this.#checkWritable()
     return this.containsKey(key) ? this.#items.set(String(key), null) : null
+  }
+
+  /** As in APEX, a copy that logic may change. */
+  override values(): JavaList {
+    return super.values().clone()
   }
 
   override clear(): void {

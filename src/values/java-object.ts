@@ -1,4 +1,5 @@
 import { PdpaError } from '../errors/errors.ts'
+import { memoize } from './memo.ts'
 
 /**
  * A Java object as logic sees it. Strings, booleans and most numbers are not among them: they stay
@@ -21,19 +22,47 @@ export abstract class JavaObject {
   hashCode(): number {
     return hashOfText(this.toString())
   }
+
+  getClass(): object {
+    return classObject(this.className)
+  }
 }
+
+/** What `getClass()` gives: the name, and no reflection. */
+export const classObject = memoize((name: string): object => {
+  const simpleName = name.replace(/.*[.$]/, '')
+  return Object.freeze({ name, simpleName, getName: () => name, getSimpleName: () => simpleName, toString: () => `class ${name}` })
+})
 
 /** What Java would throw at the same point. */
 export class JavaException extends Error {
   override readonly name: string
+  readonly #message: string | null
 
-  constructor(className: string, message: string) {
-    super(message)
+  constructor(className: string, message: string | null, cause?: unknown) {
+    super(message ?? '', cause === undefined || cause === null ? undefined : { cause })
     this.name = className
+    this.#message = message
   }
 
-  getMessage(): string {
-    return this.message
+  getMessage(): string | null {
+    return this.#message
+  }
+
+  getLocalizedMessage(): string | null {
+    return this.#message
+  }
+
+  getCause(): unknown {
+    return this.cause ?? null
+  }
+
+  getClass(): object {
+    return classObject(this.name)
+  }
+
+  toJSON(): string {
+    return this.toString()
   }
 }
 
@@ -62,10 +91,18 @@ export function hashOfText(text: string): number {
   return hash
 }
 
+/** A number that logic did not box is taken for the first of Integer, Long and Double that holds it. */
+function hashOfNumber(value: number): number {
+  if (value === (value | 0)) return value | 0
+  if (Number.isSafeInteger(value)) return value ^ Math.floor(value / 2 ** 32)
+  const [low = 0, high = 0] = new Int32Array(Float64Array.of(value).buffer)
+  return low ^ high
+}
+
 export function javaHash(value: unknown): number {
   if (value instanceof JavaObject) return value.hashCode()
   if (typeof value === 'boolean') return value ? 1231 : 1237
-  if (typeof value === 'number' && Number.isInteger(value)) return value | 0
+  if (typeof value === 'number') return hashOfNumber(value)
   return value === null || value === undefined ? 0 : hashOfText(String(value))
 }
 
@@ -94,5 +131,24 @@ export function addGetters<T extends object>(type: { prototype: T }, names: read
         return this[name]
       },
     })
+  }
+}
+
+/** Gives Java's getters and setters their bean properties, so that `date.getTime()` is also `date.time`. */
+export function addProperties({ prototype }: { prototype: object }): void {
+  for (const getter of Object.getOwnPropertyNames(prototype)) {
+    const [, name] = /^(?:get|is)([A-Z].*)/.exec(getter) ?? []
+    if (name === undefined || Reflect.get(prototype, getter).length > 0) continue
+    Object.defineProperty(prototype, name.charAt(0).toLowerCase() + name.slice(1), {
+      get: Reflect.get(prototype, getter),
+      set: Reflect.get(prototype, `set${name}`),
+    })
+  }
+}
+
+/** Gives methods further names. */
+export function addAliases<T extends object>(type: { prototype: T }, aliases: Record<string, keyof T>): void {
+  for (const [alias, name] of Object.entries(aliases)) {
+    Object.defineProperty(type.prototype, alias, { value: type.prototype[name] })
   }
 }
