@@ -31,7 +31,8 @@ export function eventHeaders([name, version, nameSpace, source, target, state]: 
     nameSpace: checked('nameSpace', nameSpace, /^[A-Za-z_][\w.]*$/),
     source: checked('source', source, ENDPOINT),
     target: checked('target', target, ENDPOINT),
-    toscaPolicyState: state === undefined ? null : checked('toscaPolicyState', state, /^(?:ENTRY|EXIT_SUCCESS|EXIT_FAILURE|)$/),
+    toscaPolicyState:
+      state === undefined ? null : checked('toscaPolicyState', state, /^(?:ENTRY|EXIT_SUCCESS|EXIT_FAILURE|)$/),
   }
 }
 

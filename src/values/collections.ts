@@ -225,7 +225,9 @@ export class JavaList<T = unknown> extends JavaCollection<T> {
 
   subList(from: unknown, to: unknown): JavaList<T> {
     const [begin, end] = asRange(from, to, this.#items.length)
-    return JavaList.view(this.#items.slice(begin, end), (start, count, items) => this.#splice(begin + start, count, items))
+    return JavaList.view(this.#items.slice(begin, end), (start, count, items) =>
+      this.#splice(begin + start, count, items),
+    )
   }
 
   clone(): JavaList<T> {

@@ -4,39 +4,23 @@
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
 import { type Json, setMember } from '../text/json.ts'
-import { JavaList } from './collections.ts'
-import { describeValue, JavaObject } from './java-object.ts'
+import { entriesOf, JavaMap, JavaSet } from './java-map.ts'
+import { describeValue, JavaException, JavaObject } from './java-object.ts'
 import { checkDepth } from './json-values.ts'
-import { entriesOf, HashMap, JavaMap, LinkedHashMap, Properties } from './maps.ts'
-import { exactNumber, JavaNumber, NUMBER_TYPES, parseNumber } from './numbers.ts'
-import { JavaUuid } from './uuid.ts'
+import { LinkedHashMap } from './maps.ts'
+import { exactNumber } from './numbers.ts'
+import { LinkedHashSet } from './sets.ts'
+import { JDK_FORMS, type StoredForm } from './stored-forms.ts'
 
-/** How one class is stored. `S` is any value that can itself be stored. */
-export interface StoredForm<T, S> {
-  save(object: T): S
-  load(saved: S): T
-}
+export type { StoredForm }
 
-const forms = new Map<string, StoredForm<unknown, unknown>>()
+const forms = new Map<string, StoredForm<unknown, unknown>>(Object.entries(JDK_FORMS))
 
 /** Lets objects whose `className` is `tag` into albums. */
 export function defineStoredForm<T, S>(tag: string, form: StoredForm<T, S>): void {
   forms.set(tag, form)
 }
 
-type Entries = [unknown, unknown][]
-
-for (const type of NUMBER_TYPES) {
-  defineStoredForm(`java.lang.${type}`, { save: String, load: (text) => new JavaNumber(type, parseNumber(type, text)) })
-}
-for (const [tag, MapClass] of Object.entries({ HashMap, LinkedHashMap, Properties })) {
-  defineStoredForm(`java.util.${tag}`, { save: entriesOf, load: (entries: Entries) => new MapClass(entries) })
-}
-defineStoredForm('java.util.ArrayList', {
-  save: (list: JavaList) => list.toArray(),
-  load: (items) => new JavaList(items),
-})
-defineStoredForm('java.util.UUID', { save: String, load: (text) => new JavaUuid(text) })
 defineStoredForm('number', { save: String, load: Number })
 defineStoredForm('Date', { save: (date: Date) => date.getTime(), load: (time) => new Date(time) })
 defineStoredForm('Map', { save: (map: Map<unknown, unknown>) => [...map], load: (entries) => new Map(entries) })
@@ -70,6 +54,7 @@ function tagged(value: unknown, depth: number): Json {
   if (form) return [tag, tagged(form.save(value), depth + 1)]
   // A view, such as an event's fields, is stored as a copy.
   if (value instanceof JavaMap) return tagged(new LinkedHashMap(entriesOf(value)), depth)
+  if (value instanceof JavaSet) return tagged(new LinkedHashSet(value), depth)
   if (types.isBoxedPrimitive(value)) return tagged(value.valueOf(), depth)
   throw new PdpaError(
     'bad-value',
@@ -79,6 +64,7 @@ function tagged(value: unknown, depth: number): Json {
 
 function tagOf(value: unknown): string {
   if (typeof value === 'number') return 'number'
+  if (value instanceof JavaException) return 'java.lang.Throwable'
   // The built-in tag, unlike `instanceof`, also knows the objects of a script's realm.
   return value instanceof JavaObject ? value.className : Object.prototype.toString.call(value).slice(8, -1)
 }

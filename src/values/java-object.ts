@@ -31,7 +31,13 @@ export abstract class JavaObject {
 /** What `getClass()` gives: the name, and no reflection. */
 export const classObject = memoize((name: string): object => {
   const simpleName = name.replace(/.*[.$]/, '')
-  return Object.freeze({ name, simpleName, getName: () => name, getSimpleName: () => simpleName, toString: () => `class ${name}` })
+  return Object.freeze({
+    name,
+    simpleName,
+    getName: () => name,
+    getSimpleName: () => simpleName,
+    toString: () => `class ${name}`,
+  })
 })
 
 /** What Java would throw at the same point. */

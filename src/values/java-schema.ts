@@ -1,11 +1,9 @@
 // Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
 import { PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'
-import { isJsonObject, type Json } from '../text/json.ts'
-import { JavaCollection, JavaList } from './collections.ts'
+import type { Json } from '../text/json.ts'
 import { javaText, notA } from './java-object.ts'
 import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
-import { entriesOf, HashMap, JavaMap, LinkedHashMap } from './maps.ts'
 import {
   castNumber,
   exactNumber,
@@ -18,16 +16,8 @@ import {
   numberIn,
   parseNumber,
 } from './numbers.ts'
-import { JavaUuid } from './uuid.ts'
+import { type Behaviour, gsonText, noBlank, OBJECT_CLASSES } from './object-schemas.ts'
 import type { ValueType } from './value-type.ts'
-
-type Behaviour = Omit<ValueType, 'schema'>
-
-const noBlank = (className: string) => (): never => {
-  throw new PdpaError('bad-value', `a ${className} has no blank value; pass createNewInstance its text`)
-}
-
-const gsonText = (value: unknown): string => writeJson(value, { omitNulls: true })
 
 // Most strings need no escapes, and this test costs less than JSON.stringify does.
 const PLAIN_TEXT = /^[ !#-[\]-\ud7ff]*$/
@@ -92,35 +82,6 @@ function number(type: NumberType): Behaviour {
   }
 }
 
-const uuid: Behaviour = {
-  fromJson: (json) => uuid.coerce(json),
-  coerce: (value) => (value instanceof JavaUuid ? value : new JavaUuid(String(value))),
-  toJson: gsonText,
-  create: noBlank('java.util.UUID'),
-}
-
-const map: Behaviour = {
-  fromJson: (json) => map.coerce(toJavaValue(json)),
-  coerce(value) {
-    if (value instanceof JavaMap) return value
-    if (!isJsonObject(value) || value instanceof JavaCollection) throw notA('java.util.Map', value)
-    return new LinkedHashMap(entriesOf(value))
-  },
-  toJson: gsonText,
-  create: () => new HashMap(),
-}
-
-const list: Behaviour = {
-  fromJson: (json) => list.coerce(toJavaValue(json)),
-  coerce(value) {
-    if (value instanceof JavaList) return value
-    if (!Array.isArray(value)) throw notA('java.util.List', value)
-    return new JavaList(value)
-  },
-  toJson: gsonText,
-  create: () => new JavaList(),
-}
-
 /** For a class that we do not have. It holds whatever JSON it is given. */
 const opaque: Behaviour = {
   fromJson: (json: Json) => toPlainValue(json),
@@ -134,9 +95,7 @@ const CLASSES = new Map<string, Behaviour>([
   ['java.lang.Boolean', boolean],
   ['java.lang.Object', { ...opaque, fromJson: (json) => toJavaValue(json) }],
   ...NUMBER_TYPES.map((type): [string, Behaviour] => [`java.lang.${type}`, number(type)]),
-  ['java.util.UUID', uuid],
-  ...['Map', 'HashMap', 'LinkedHashMap'].map((name): [string, Behaviour] => [`java.util.${name}`, map]),
-  ...['List', 'ArrayList'].map((name): [string, Behaviour] => [`java.util.${name}`, list]),
+  ...OBJECT_CLASSES,
 ])
 
 const BOXES = new Map(

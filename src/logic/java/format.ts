@@ -3,6 +3,7 @@ import { asChar } from '../../values/arguments.ts'
 import { describeValue, JavaException, javaHash, javaText } from '../../values/java-object.ts'
 import { INTEGER_BITS, isIntegerType, JavaNumber, numberIn } from '../../values/numbers.ts'
 import { fixedNotation, generalNotation, scientificNotation } from './decimal.ts'
+import { formatDate } from './format-date.ts'
 
 interface Specifier {
   readonly conversion: string
@@ -52,6 +53,7 @@ function convert(specifier: Specifier, value: unknown): string {
   if (kind === 's' || isNull) return javaText(value).slice(0, precision)
   if (kind === 'h') return (javaHash(value) >>> 0).toString(16).slice(0, precision)
   if (kind === 'c') return asChar(value)
+  if (kind === 't') return formatDate(conversion.charAt(1), value)
 
   const number = numberIn(value)
   const wantsInteger = 'dox'.includes(kind)

@@ -1,5 +1,5 @@
 // Strings, numbers and booleans reach logic as JavaScript's own, and get Java's methods from their prototypes.
-import { javaEquals, javaHash } from '../../values/java-object.ts'
+import { classObject, javaEquals, javaHash } from '../../values/java-object.ts'
 import { castNumber, exactNumber, JavaNumber, type NumberType, numberIn } from '../../values/numbers.ts'
 import { naturalOrder } from '../../values/ordering.ts'
 import { JAVA_STRING_METHODS } from './string-methods.ts'
@@ -52,7 +52,16 @@ addMethods(JavaNumber.prototype, NUMBER_METHODS)
 
 export function addJavaMethods(realm: typeof globalThis): void {
   const unclaimed = Object.entries(JAVA_STRING_METHODS).filter(([name]) => !(name in realm.String.prototype))
-  addMethods(realm.String.prototype, Object.fromEntries(unclaimed))
+  addMethods(realm.String.prototype, {
+    ...Object.fromEntries(unclaimed),
+    getClass: () => classObject('java.lang.String'),
+  })
   addMethods(realm.Number.prototype, { ...NUMBER_METHODS, equals, hashCode })
-  addMethods(realm.Boolean.prototype, { equals, hashCode, compareTo, booleanValue })
+  addMethods(realm.Boolean.prototype, {
+    equals,
+    hashCode,
+    compareTo,
+    booleanValue,
+    getClass: () => classObject('java.lang.Boolean'),
+  })
 }

@@ -1,4 +1,4 @@
-// Java's named sets of characters, as the insides of JavaScript character classes.
+// Java's sets of characters. The named ones are given as the insides of JavaScript character classes.
 
 const SPACE = ' \\t-\\r'
 const PUNCTUATION = '\\x21-\\x2f\\x3a-\\x40\\x5b-\\x60\\x7b-\\x7e'
@@ -57,8 +57,24 @@ export function propertySet(name: string, ignoresCase: boolean): string | undefi
 
 function isValid(set: string): boolean {
   try {
-    return Boolean(new RegExp(`[${set}]`, 'v'))
+    return Boolean(new RegExp(`[${set}]`, 'u'))
   } catch {
     return false
   }
+}
+
+// Each of the following takes and gives expressions that match one character. The `v` flag has these
+// operations built in, but with it Node 20 loses the negation in a repeated group such as (?:[^,]+,)+.
+const isPlain = (set: string): boolean => /^\[(?!\^)/.test(set)
+
+export function union(sets: readonly string[]): string {
+  return sets.every(isPlain) ? `[${sets.map((set) => set.slice(1, -1)).join('')}]` : `(?:(?=${sets.join('|')})[^])`
+}
+
+export function intersection(a: string, b: string): string {
+  return `(?:(?=${a})${b})`
+}
+
+export function complement(set: string): string {
+  return isPlain(set) ? `[^${set.slice(1)}` : `(?:(?!${set})[^])`
 }

@@ -11,7 +11,7 @@ const compilerFor = memoize((flags: number) =>
     const translated = translateRegex(pattern, flags)
     const { source } = translated
     // Only groups need the indices, which are slow to collect.
-    const mode = translated.groupCount > 0 ? 'dv' : 'v'
+    const mode = translated.groupCount > 0 ? 'du' : 'u'
     return {
       ...translated,
       find: new RegExp(source, `${mode}g`),

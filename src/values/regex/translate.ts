@@ -1,7 +1,7 @@
-// Java's regular expressions as JavaScript's, for the `v` flag. Java can switch its flags in the middle of
+// Java's regular expressions as JavaScript's, for the `u` flag. Java can switch its flags in the middle of
 // a pattern and JavaScript cannot, so each flag is worked into the text.
 import { JavaException, unsupportedOperation } from '../java-object.ts'
-import { propertySet, SHORTHANDS } from './classes.ts'
+import { complement, intersection, propertySet, SHORTHANDS, union } from './classes.ts'
 
 export const REGEX_FLAGS = {
   UNIX_LINES: 1,
@@ -175,18 +175,18 @@ class Translator {
   }
 
   #characterClass(): string {
-    const negation = this.#take(/^\^/) ? '^' : ''
-    const operands: string[] = []
+    const isNegated = this.#take(/^\^/) !== null
     // A bracket that comes first is an ordinary character.
-    let union = this.#classMember()
+    const operands = [[this.#classMember()]]
     while (this.#skipComments() === '' || !this.#take(/^\]/)) {
-      if (this.#take(/^&&/)) {
-        operands.push(union)
-        union = ''
-      } else union += this.#classMember()
+      if (this.#take(/^&&/)) operands.push([])
+      else operands.at(-1)?.push(this.#classMember())
     }
-    const sets = [...operands, union].filter((members) => members !== '')
-    return `[${negation}${sets.length === 1 ? sets[0] : sets.map((members) => `[${members}]`).join('&&')}]`
+    const set = operands
+      .filter((members) => members.length > 0)
+      .map(union)
+      .reduce(intersection)
+    return isNegated ? complement(set) : set
   }
 
   #classMember(): string {
@@ -198,7 +198,7 @@ class Translator {
     const first = point()
     const last = this.#take(/^-(?![\][]|$)/) ? point() : first
     if (last < first) throw this.#invalid('Illegal character range')
-    return `${escaped(first)}-${escaped(last)}${this.#otherCases(first, last)}`
+    return `[${escaped(first)}-${escaped(last)}${this.#otherCases(first, last)}]`
   }
 
   #single(point: number): string {

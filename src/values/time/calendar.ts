@@ -68,7 +68,15 @@ const READERS: Readonly<Record<Field, (wall: Date, reading: Reading) => number>>
 }
 
 /** Where each is in `WallFields`. */
-const POSITIONS: ByField<number> = { YEAR: 0, MONTH: 1, DAY_OF_MONTH: 2, HOUR_OF_DAY: 3, MINUTE: 4, SECOND: 5, MILLISECOND: 6 }
+const POSITIONS: ByField<number> = {
+  YEAR: 0,
+  MONTH: 1,
+  DAY_OF_MONTH: 2,
+  HOUR_OF_DAY: 3,
+  MINUTE: 4,
+  SECOND: 5,
+  MILLISECOND: 6,
+}
 
 // Adding hours lets that much time pass, while adding days keeps the time of day when the clocks change.
 const ELAPSED_STEPS: ByField<number> = { HOUR: HOUR, HOUR_OF_DAY: HOUR, MINUTE: MINUTE, SECOND: 1000, MILLISECOND: 1 }
@@ -81,7 +89,16 @@ const WALL_STEPS: ByField<number> = {
   WEEK_OF_MONTH: 7 * DAY,
   DAY_OF_WEEK_IN_MONTH: 7 * DAY,
 }
-const MAXIMA: ByField<number> = { MONTH: 11, DAY_OF_WEEK: 7, AM_PM: 1, HOUR: 11, HOUR_OF_DAY: 23, MINUTE: 59, SECOND: 59, MILLISECOND: 999 }
+const MAXIMA: ByField<number> = {
+  MONTH: 11,
+  DAY_OF_WEEK: 7,
+  AM_PM: 1,
+  HOUR: 11,
+  HOUR_OF_DAY: 23,
+  MINUTE: 59,
+  SECOND: 59,
+  MILLISECOND: 999,
+}
 
 function asField(value: unknown): Field {
   const field = CALENDAR_FIELDS[asInteger(value)]
@@ -237,7 +254,8 @@ export class Calendar extends JavaObject {
     const [unadjusted, offset] = [this.#time + distance, this.#zone.offsetAt(this.#time)]
     const newOffset = this.#zone.offsetAt(asTime(unadjusted))
     const adjusted = unadjusted + offset - newOffset
-    const isSameDay = Math.floor((adjusted + this.#zone.offsetAt(adjusted)) / DAY) === Math.floor((unadjusted + offset) / DAY)
+    const isSameDay =
+      Math.floor((adjusted + this.#zone.offsetAt(adjusted)) / DAY) === Math.floor((unadjusted + offset) / DAY)
     this.setTimeInMillis(isSameDay ? adjusted : unadjusted)
   }
 
@@ -248,7 +266,8 @@ export class Calendar extends JavaObject {
     else if (field === 'AM_PM') fields[3] = 12 * value + (hour % 12)
     else if (field === 'DAY_OF_YEAR') fields.splice(1, 2, 0, value)
     else if (field === 'DAY_OF_WEEK') {
-      fields[2] += daysIntoWeek(value - 1, this.#weeks) - daysIntoWeek(midnight(year, month, day).getUTCDay(), this.#weeks)
+      fields[2] +=
+        daysIntoWeek(value - 1, this.#weeks) - daysIntoWeek(midnight(year, month, day).getUTCDay(), this.#weeks)
     } else throw unsupported('set', field)
   }
 }

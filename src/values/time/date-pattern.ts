@@ -40,7 +40,8 @@ function compile(pattern: string, dialect: Dialect): DatePattern {
   return {
     format: (moment, has) => write(tokens, moment, has),
     parse(text) {
-      if (!parts.every(({ read }) => read)) throw unsupportedOperation(`the pattern "${pattern}" cannot be used to parse`)
+      if (!parts.every(({ read }) => read))
+        throw unsupportedOperation(`the pattern "${pattern}" cannot be used to parse`)
       const groups: (string | undefined)[] | undefined = syntax.exec(text)?.slice(1)
       return groups && Object.assign({}, ...groups.map((group, index) => group && parts[index]?.read?.(group)))
     },

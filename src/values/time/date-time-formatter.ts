@@ -111,10 +111,15 @@ function fullest({ date, time, offset, zone }: Parts): Temporal {
 }
 
 function isoSyntax(name: string): Syntax {
-  const formatter = (): JsJoda.DateTimeFormatter => Reflect.get(joda().DateTimeFormatter, name)
+  // js-joda's ISO_DATE_TIME lacks the zone in brackets that Java's allows.
+  const formatter = (hasZone: boolean): JsJoda.DateTimeFormatter =>
+    Reflect.get(joda().DateTimeFormatter, hasZone && name === 'ISO_DATE_TIME' ? 'ISO_ZONED_DATE_TIME' : name)
   return {
-    format: (value) => formatter().format(value),
-    parse: (text) => (name === 'ISO_INSTANT' ? joda().Instant.parse(text) : fullest(partsOf(formatter().parse(text)))),
+    format: (value) => formatter(value instanceof joda().ZonedDateTime).format(value),
+    parse(text) {
+      if (name === 'ISO_INSTANT') return joda().Instant.parse(text)
+      return fullest(partsOf(formatter(text.endsWith(']')).parse(text)))
+    },
   }
 }
 

@@ -49,7 +49,8 @@ export const US_WEEKS: WeekRule = { firstDay: 0, minimalDays: 1 }
 export const daysIntoWeek = (weekday: number, { firstDay }: WeekRule): number => (weekday - firstDay + 7) % 7
 
 /** How far away the day is that decides to which year and month this week belongs. */
-const daysToDecider = (wall: Date, rule: WeekRule): number => 7 - rule.minimalDays - daysIntoWeek(wall.getUTCDay(), rule)
+const daysToDecider = (wall: Date, rule: WeekRule): number =>
+  7 - rule.minimalDays - daysIntoWeek(wall.getUTCDay(), rule)
 
 export function weekOfYear(wall: Date, rule: WeekRule): { year: number; week: number } {
   const decider = new Date(wall.getTime() + daysToDecider(wall, rule) * DAY)

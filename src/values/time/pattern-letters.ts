@@ -55,7 +55,12 @@ const numeric =
     read: read && ((text) => read(Number(text))),
   })
 
-function named(needs: Aspect, names: readonly string[], get: (wall: Date) => number, read: (index: number) => ParsedFields): Letter {
+function named(
+  needs: Aspect,
+  names: readonly string[],
+  get: (wall: Date) => number,
+  read: (index: number) => ParsedFields,
+): Letter {
   const short = names.map((name) => name.slice(0, 3))
   return (count) => ({
     needs,
@@ -67,7 +72,11 @@ function named(needs: Aspect, names: readonly string[], get: (wall: Date) => num
 
 const yearOf =
   (get: (wall: Date) => number): Letter =>
-  (count) => ({ needs: 'date', write: ({ wall }) => padded(count === 2 ? get(wall) % 100 : get(wall), count), syntax: count })
+  (count) => ({
+    needs: 'date',
+    write: ({ wall }) => padded(count === 2 ? get(wall) % 100 : get(wall), count),
+    syntax: count,
+  })
 
 const year =
   (isShort: (count: number) => boolean): Letter =>
@@ -76,10 +85,24 @@ const year =
     read: (text) => (isShort(count) && /^\d\d$/.test(text) ? { shortYear: Number(text) } : { year: Number(text) }),
   })
 
-const monthNumber = numeric('date', (wall) => wall.getUTCMonth() + 1, (month) => ({ month }))
-const monthName = named('date', MONTH_NAMES, (wall) => wall.getUTCMonth(), (index) => ({ month: index + 1 }))
+const monthNumber = numeric(
+  'date',
+  (wall) => wall.getUTCMonth() + 1,
+  (month) => ({ month }),
+)
+const monthName = named(
+  'date',
+  MONTH_NAMES,
+  (wall) => wall.getUTCMonth(),
+  (index) => ({ month: index + 1 }),
+)
 const month: Letter = (count) => (count < 3 ? monthNumber : monthName)(count)
-const dayName = named('date', DAY_NAMES, (wall) => wall.getUTCDay(), (weekday) => ({ weekday }))
+const dayName = named(
+  'date',
+  DAY_NAMES,
+  (wall) => wall.getUTCDay(),
+  (weekday) => ({ weekday }),
+)
 
 const OFFSET = '[+-]\\d\\d:?\\d\\d'
 const ZONE_NAME = `(?:GMT|UTC)[+-]\\d\\d?:\\d\\d|${OFFSET}|[A-Za-z]{3,4}|Z`
@@ -102,22 +125,58 @@ function isoOffset(count: number, zero: 'Z' | undefined, dropsMinutes: (offset: 
 const isWholeHours = (offset: number): boolean => offset % HOUR === 0
 
 const COMMON_LETTERS: Letters = {
-  G: (count) => (count < 4 ? { needs: 'date', write: ({ wall }) => (wall.getUTCFullYear() > 0 ? 'AD' : 'BC'), syntax: '' } : undefined),
+  G: (count) =>
+    count < 4
+      ? { needs: 'date', write: ({ wall }) => (wall.getUTCFullYear() > 0 ? 'AD' : 'BC'), syntax: '' }
+      : undefined,
   Y: yearOf((wall) => weekOfYear(wall, US_WEEKS).year),
   M: month,
   L: month,
   w: numeric('date', (wall) => weekOfYear(wall, US_WEEKS).week),
   W: numeric('date', (wall) => weekOfMonth(wall, US_WEEKS)),
   D: numeric('date', dayOfYear, (dayOfYear) => ({ dayOfYear })),
-  d: numeric('date', (wall) => wall.getUTCDate(), (day) => ({ day })),
+  d: numeric(
+    'date',
+    (wall) => wall.getUTCDate(),
+    (day) => ({ day }),
+  ),
   E: dayName,
-  a: named('time', ['AM', 'PM'], (wall) => Number(wall.getUTCHours() >= 12), (halfDay) => ({ halfDay })),
-  H: numeric('time', (wall) => wall.getUTCHours(), (hour) => ({ hour })),
-  k: numeric('time', (wall) => wall.getUTCHours() || 24, (hour) => ({ hour: hour === 24 ? 0 : hour })),
-  K: numeric('time', (wall) => wall.getUTCHours() % 12, (clockHour) => ({ clockHour })),
-  h: numeric('time', (wall) => wall.getUTCHours() % 12 || 12, (hour) => ({ clockHour: hour === 12 ? 0 : hour })),
-  m: numeric('time', (wall) => wall.getUTCMinutes(), (minute) => ({ minute })),
-  s: numeric('time', (wall) => wall.getUTCSeconds(), (second) => ({ second })),
+  a: named(
+    'time',
+    ['AM', 'PM'],
+    (wall) => Number(wall.getUTCHours() >= 12),
+    (halfDay) => ({ halfDay }),
+  ),
+  H: numeric(
+    'time',
+    (wall) => wall.getUTCHours(),
+    (hour) => ({ hour }),
+  ),
+  k: numeric(
+    'time',
+    (wall) => wall.getUTCHours() || 24,
+    (hour) => ({ hour: hour === 24 ? 0 : hour }),
+  ),
+  K: numeric(
+    'time',
+    (wall) => wall.getUTCHours() % 12,
+    (clockHour) => ({ clockHour }),
+  ),
+  h: numeric(
+    'time',
+    (wall) => wall.getUTCHours() % 12 || 12,
+    (hour) => ({ clockHour: hour === 12 ? 0 : hour }),
+  ),
+  m: numeric(
+    'time',
+    (wall) => wall.getUTCMinutes(),
+    (minute) => ({ minute }),
+  ),
+  s: numeric(
+    'time',
+    (wall) => wall.getUTCSeconds(),
+    (second) => ({ second }),
+  ),
   z: (count) => ({
     needs: 'zone',
     write: ({ wall, offset, zone }) => (count < 4 ? shortZoneName : longZoneName)(zone, wall.getTime() - offset),
@@ -130,8 +189,16 @@ export const SIMPLE_DATE_FORMAT_LETTERS: Letters = {
   ...COMMON_LETTERS,
   y: year((count) => count <= 2),
   F: numeric('date', (wall) => Math.ceil(wall.getUTCDate() / 7)),
-  u: numeric('date', (wall) => wall.getUTCDay() || 7, (day) => ({ weekday: day % 7 })),
-  S: numeric('time', (wall) => wall.getUTCMilliseconds(), (milli) => ({ nano: milli * 1e6 })),
+  u: numeric(
+    'date',
+    (wall) => wall.getUTCDay() || 7,
+    (day) => ({ weekday: day % 7 }),
+  ),
+  S: numeric(
+    'time',
+    (wall) => wall.getUTCMilliseconds(),
+    (milli) => ({ nano: milli * 1e6 }),
+  ),
   Z: () => offset('GMT[+-]\\d\\d?:\\d\\d|[+-]\\d{4}|[A-Za-z]{3,4}', (value) => offsetText(value, '')),
   X: (count) => isoOffset(count, 'Z', () => true),
 }
@@ -156,10 +223,23 @@ export const DATE_TIME_FORMATTER_LETTERS: Letters = {
     syntax: `\\d{${count}}`,
     read: (text) => ({ nano: Number(text.padEnd(9, '0')) }),
   }),
-  n: (count) => ({ needs: 'time', write: ({ nano }) => padded(nano, count), syntax: '\\d{1,9}', read: (text) => ({ nano: Number(text) }) }),
+  n: (count) => ({
+    needs: 'time',
+    write: ({ nano }) => padded(nano, count),
+    syntax: '\\d{1,9}',
+    read: (text) => ({ nano: Number(text) }),
+  }),
   V: (count) =>
-    count === 2 ? { needs: 'zone', write: ({ zone }) => zone.id, syntax: `${OFFSET}|[A-Za-z][\\w/+-]*`, read: (zoneName) => ({ zoneName }) } : undefined,
+    count === 2
+      ? {
+          needs: 'zone',
+          write: ({ zone }) => zone.id,
+          syntax: `${OFFSET}|[A-Za-z][\\w/+-]*`,
+          read: (zoneName) => ({ zoneName }),
+        }
+      : undefined,
   X: (count) => isoOffset(count, 'Z', isWholeHours),
   x: (count) => isoOffset(count, undefined, isWholeHours),
-  Z: (count) => (count < 4 ? isoOffset(2, undefined, isWholeHours) : count === 5 ? isoOffset(3, 'Z', isWholeHours) : undefined),
+  Z: (count) =>
+    count < 4 ? isoOffset(2, undefined, isWholeHours) : count === 5 ? isoOffset(3, 'Z', isWholeHours) : undefined,
 }

@@ -108,7 +108,13 @@ export function parseTemporal(type: TemporalType, text: string): JavaTime {
   if (statics.includes('parse')) return callStatic(type, 'parse', [text]) as JavaTime
   if (type === 'ZoneId' || type === 'ZoneOffset') return callStatic(type, 'of', [text]) as JavaTime
   const letters = (name: string): string => name.replaceAll('_', '').toUpperCase()
-  return constant(type, nonNull(constants.find((name) => letters(name) === letters(text)), `${text} is not a ${type}`))
+  return constant(
+    type,
+    nonNull(
+      constants.find((name) => letters(name) === letters(text)),
+      `${text} is not a ${type}`,
+    ),
+  )
 }
 
 type Methods = Record<string, (this: JavaTime, ...args: never[]) => unknown>
@@ -154,4 +160,7 @@ function wrapperFor(type: TemporalType): typeof JavaTime {
   return Wrapper
 }
 
-const WRAPPERS = Object.fromEntries(TEMPORAL_TYPES.map((type) => [type, wrapperFor(type)])) as Record<TemporalType, typeof JavaTime>
+const WRAPPERS = Object.fromEntries(TEMPORAL_TYPES.map((type) => [type, wrapperFor(type)])) as Record<
+  TemporalType,
+  typeof JavaTime
+>
