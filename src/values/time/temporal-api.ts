@@ -32,7 +32,7 @@ export const TEMPORAL_API = {
   Duration: api(
     'of ofDays ofHours ofMinutes ofSeconds ofMillis ofNanos between parse',
     'ZERO',
-    `plus minus ${steps('Days Hours Minutes Seconds Millis Nanos')} multipliedBy dividedBy negated abs compareTo
+    `plus minus ${steps('Days Hours Minutes Seconds Millis Nanos')} multipliedBy negated abs compareTo
       isZero isNegative getSeconds getNano toDays toHours toMinutes toMillis`,
   ),
   Period: api(

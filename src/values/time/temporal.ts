@@ -1,7 +1,7 @@
 // java.time, on js-joda: a port of the same library, whose objects are wrapped to give them Java's names.
 import { createRequire } from 'node:module'
 import type * as JsJoda from '@js-joda/core'
-import { asInteger, asLong, asText, nonNull } from '../arguments.ts'
+import { asInteger, asText, nonNull } from '../arguments.ts'
 import { addProperties, JavaException, JavaObject } from '../java-object.ts'
 import { exactNumber, numberIn } from '../numbers.ts'
 import { DATE_TIME_TYPES, TEMPORAL_API, TEMPORAL_TYPES, type TemporalType } from './temporal-api.ts'
@@ -120,6 +120,8 @@ export function parseTemporal(type: TemporalType, text: string): JavaTime {
 type Methods = Record<string, (this: JavaTime, ...args: never[]) => unknown>
 
 const durationOf = (time: JavaTime): JsJoda.Duration => JavaTime.unwrap(time) as JsJoda.Duration
+const nanosOf = (time: JavaTime): bigint =>
+  BigInt(durationOf(time).seconds()) * 1_000_000_000n + BigInt(durationOf(time).nano())
 const part = (seconds: number, range: number) =>
   function (this: JavaTime): number {
     return (Math.trunc(durationOf(this).seconds() / seconds) % range) + 0
@@ -136,7 +138,12 @@ const DURATION_METHODS: Methods = {
     return Math.floor(durationOf(this).nano() / 1e6)
   },
   toNanos() {
-    return exactNumber(asLong(durationOf(this).seconds()) * 1_000_000_000n + asLong(durationOf(this).nano()))
+    return exactNumber(nanosOf(this))
+  },
+  dividedBy(divisor: unknown) {
+    if (!(divisor instanceof JavaTime)) return call(durationOf(this), 'dividedBy', [divisor])
+    if (nanosOf(divisor) === 0n) throw new JavaException('java.lang.ArithmeticException', 'Division by zero')
+    return exactNumber(nanosOf(this) / nanosOf(divisor))
   },
 }
 
