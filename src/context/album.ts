@@ -5,7 +5,7 @@ import type { JavaList } from '../values/collections.ts'
 import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
 import { inHashOrder, JavaMap, KEYS } from '../values/maps.ts'
 import { readOnlyBean, SchemaHelper } from '../values/schema-helper.ts'
-import type { ValueType } from '../values/value-type.ts'
+import { TYPE_AT, type TypedMap, type ValueType } from '../values/value-type.ts'
 import { type LockMode, READ, WRITE } from './store.ts'
 import type { AlbumTransaction } from './transaction.ts'
 
@@ -18,7 +18,7 @@ export interface LinkedAlbum {
 }
 
 /** An album as logic sees it: a map from text to live objects. */
-export class ContextAlbum extends JavaMap {
+export class ContextAlbum extends JavaMap implements TypedMap {
   readonly #album: LinkedAlbum
   readonly #items: AlbumTransaction
 
@@ -60,6 +60,10 @@ export class ContextAlbum extends JavaMap {
   [KEYS](): string[] {
     // Sorted first, so that the order does not depend on how the cache was filled.
     return inHashOrder(this.#items.keys().sort())
+  }
+
+  [TYPE_AT](): ValueType {
+    return this.#album.type
   }
 
   override size(): number {

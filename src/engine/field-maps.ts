@@ -4,12 +4,13 @@ import { type ArtifactKey, sharedKey } from '../values/artifact-key.ts'
 import type { EventType, FieldTable, PolicyEvent } from '../values/events.ts'
 import { addGetters, illegalArgument, unsupportedOperation } from '../values/java-object.ts'
 import { inHashOrder, JavaMap, KEYS } from '../values/maps.ts'
+import { TYPE_AT, type TypedMap, type ValueType } from '../values/value-type.ts'
 
 export function unknownField(name: string, { indexOf }: FieldTable): string {
   return `there is no field "${name}"; ${suggest(name, indexOf.keys())}`
 }
 
-export class FieldMap extends JavaMap {
+export class FieldMap extends JavaMap implements TypedMap {
   readonly #table: FieldTable
   readonly #values: unknown[]
   /** Keys that are not fields. They fail the task, unless logic removes them again. */
@@ -34,6 +35,11 @@ export class FieldMap extends JavaMap {
   [KEYS](): unknown[] {
     const present = this.#table.fields.filter((_, index) => this.#values[index] !== undefined)
     return [...present.map(({ name }) => name), ...(this.#strays?.keys() ?? [])].sort()
+  }
+
+  [TYPE_AT](key: unknown): ValueType | undefined {
+    const index = this.#table.indexOf.get(String(key))
+    return index === undefined ? undefined : this.#table.fields[index]?.type
   }
 
   get(key: unknown): unknown {

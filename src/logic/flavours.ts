@@ -9,6 +9,7 @@ import { pluginLogic } from './plugins/logic.ts'
 const FLAVOURS = new Map<string, () => Promise<LogicFlavour>>([
   ['JAVASCRIPT', async () => javascript],
   ['JAVA', async () => pluginLogic],
+  ['MVEL', async () => (await import('./mvel/compile.ts')).mvel],
 ])
 
 /** APEX ran these on interpreters that exist only for the JVM. */

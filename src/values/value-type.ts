@@ -23,5 +23,12 @@ export interface ValueType {
   create(nestedType?: string): unknown
 }
 
+/** How a map tells the type of a key's value. MVEL needs it, because a plain 5 may be an int, a long or a double. */
+export const TYPE_AT: unique symbol = Symbol('typeAt')
+
+export interface TypedMap {
+  [TYPE_AT](key: unknown): ValueType | undefined
+}
+
 /** Throws a `PdpaError` if the definition cannot be used. */
 export type SchemaCompiler = (schema: Schema) => ValueType

@@ -1,0 +1,41 @@
+import type { Helper } from '../runtime/support.ts'
+
+/** A class whose instance methods we can list. */
+export interface KnownClass {
+  readonly className: string
+  readonly members: object
+}
+
+/** A JavaScript expression that can stand as an operand, and what is known of its value. */
+export interface Code {
+  readonly js: string
+  /**
+   * `boolean` and `string` are certain, and never null. `Integer` is what MVEL's compiler believes, and decides how
+   * it divides. `constant` is an `Integer` made of literals alone.
+   */
+  readonly type?: 'boolean' | 'string' | 'char' | 'Integer' | 'constant' | undefined
+  readonly known?: KnownClass | undefined
+  /** Tests from `.?` that come before `js`. If one holds, the whole chain of members is null. */
+  readonly guards?: readonly string[] | undefined
+}
+
+/** The one way in which text from a policy enters generated code. */
+export function quote(text: string): string {
+  return JSON.stringify(text)
+}
+
+export function helper(name: Helper, ...args: string[]): string {
+  return `${name}(${args.join(', ')})`
+}
+
+export function failure(className: string, message: string): Code {
+  return { js: helper('fail', quote(className), quote(message)) }
+}
+
+export function condition({ js, type }: Code): string {
+  return type === 'boolean' ? js : helper('truth', js)
+}
+
+export function asText({ js, type }: Code): string {
+  return type === 'string' ? js : helper('text', js)
+}

@@ -1,0 +1,123 @@
+import { typed } from '../runtime/numbers.ts'
+import type { Expression, ExpressionOf } from '../syntax/tree.ts'
+import { call, element, isDefined, property, readName } from './access.ts'
+import { assignment } from './assignment.ts'
+import { type Code, condition, helper, quote } from './code.ts'
+import { binary, unary } from './operators.ts'
+import { jsName } from './scope.ts'
+import { construction } from './statics.ts'
+import { resolveType, STRING } from './types.ts'
+import type { Unit } from './unit.ts'
+
+export function expression(unit: Unit, node: Expression): Code {
+  switch (node.kind) {
+    case 'literal':
+      return literal(node.value)
+    case 'empty':
+      return literal('')
+    case 'number':
+      return number(unit, node)
+    case 'this':
+      return { js: unit.item ?? 'executor' }
+    case 'subject':
+      return { js: unit.subject }
+    case 'name':
+      return readName(unit, node)
+    case 'isdef':
+      return isDefined(unit, node)
+    case 'property':
+      return property(unit, node)
+    case 'index':
+      return element(unit, node)
+    case 'call':
+      return call(unit, node)
+    case 'new':
+      return construction(unit, node)
+    case 'newArray':
+      return { js: helper('newArray', unit.value(node.length).js, `${resolveType(unit, node.type).js}.blank`) }
+    case 'array':
+      return array(unit, node)
+    case 'list':
+      return { js: `new JavaList([${unit.values(node.items).join(', ')}])` }
+    case 'map':
+      return { js: `new HashMap([${node.entries.map((entry) => `[${unit.values(entry).join(', ')}]`).join(', ')}])` }
+    case 'unary':
+      return unary(unit, node)
+    case 'binary':
+      return binary(unit, node)
+    case 'cast':
+      return resolveType(unit, node.type).convert(unit.value(node.operand))
+    case 'instanceof':
+      return { js: `${resolveType(unit, node.type).js}.has(${unit.value(node.operand).js})`, type: 'boolean' }
+    case 'ternary':
+      return ternary(unit, node)
+    case 'assign':
+      return assignment(unit, node)
+    case 'function':
+      return functionValue(unit, node)
+    case 'with':
+      return withBlock(unit, node)
+    case 'projection':
+      return projection(unit, node)
+  }
+}
+
+function literal(value: string | boolean | null): Code {
+  if (typeof value === 'string') return { js: quote(value), type: 'string', known: STRING }
+  return { js: String(value), type: value === null ? undefined : 'boolean' }
+}
+
+function number(unit: Unit, { type, value }: ExpressionOf<'number'>): Code {
+  const made = typed(type, value)
+  if (typeof made !== 'number') return { js: unit.constant(made) }
+  return { js: made < 0 ? `(${made})` : String(made), type: type === 'Integer' ? 'constant' : undefined }
+}
+
+function array(unit: Unit, { type, items }: ExpressionOf<'array'>): Code {
+  const js = `[${unit.values(items).join(', ')}]`
+  return { js: type ? `${js}.map(${resolveType(unit, type).js}.convert)` : js }
+}
+
+function ternary(unit: Unit, { test, whenTrue, whenFalse }: ExpressionOf<'ternary'>): Code {
+  const decision = condition(unit.value(test))
+  return { js: `(${decision} ? ${unit.branch(() => unit.values([whenTrue, whenFalse])).join(' : ')})` }
+}
+
+function functionValue(unit: Unit, { parameters, body }: ExpressionOf<'function'>): Code {
+  const { mayHaveReturned } = unit
+  // The parameters are copied into variables, since MVEL lets two have one name, and lets the body declare it again.
+  const names = parameters.map(() => unit.freshName('p'))
+  const statements = unit.scoped(() => {
+    const copies = parameters.map(
+      (name, index) => `${unit.scope.declare(name, { js: jsName(name) }).js} = ${names[index]};\n`,
+    )
+    return copies.join('') + unit.branch(() => unit.body(body))
+  }, true)
+  unit.mayHaveReturned = mayHaveReturned
+  return { js: `((${names.join(', ')}) => {\n${statements}})` }
+}
+
+function withBlock(unit: Unit, node: ExpressionOf<'with'>): Code {
+  const outer = unit.subject
+  const value = unit.value(node.subject).js
+  const subject = unit.temporary()
+  unit.subject = subject
+  const steps = unit.values(node.steps)
+  unit.subject = outer
+  return { js: `(${[`${subject} = ${value}`, ...steps, subject].join(', ')})` }
+}
+
+function projection(unit: Unit, { item, source, filter }: ExpressionOf<'projection'>): Code {
+  const outer = unit.item
+  const items = helper('itemsOf', unit.value(source).js)
+  const name = unit.freshName('item')
+  unit.item = name
+  const body = unit.branch(() =>
+    unit.scoped(() => {
+      unit.scope.bind('$', { js: name })
+      return `return ${filter ? condition(unit.value(filter)) : 'true'} ? [${unit.value(item).js}] : [];`
+    }),
+  )
+  unit.item = outer
+  return { js: `new JavaList([...${items}].flatMap((${name}) => { ${body} }))` }
+}

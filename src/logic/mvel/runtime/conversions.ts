@@ -1,0 +1,109 @@
+// What casts, typed variables and `instanceof` make of a type.
+import { asChar } from '../../../values/arguments.ts'
+import { JavaCollection, JavaIterator, JavaList } from '../../../values/collections.ts'
+import { describeValue, JavaException, JavaObject } from '../../../values/java-object.ts'
+import { HashMap, JavaMap, MapEntry } from '../../../values/maps.ts'
+import { NUMBER_TYPES, type NumberType, parseNumber } from '../../../values/numbers.ts'
+import { exactValue, isNumber, type MvelNumber, text, typed, typeOf } from './numbers.ts'
+
+/** Neither method is given null. */
+interface Rules {
+  has(value: unknown): boolean
+  convert(value: unknown): unknown
+}
+
+export interface RuntimeType extends Rules {
+  /** What a new array is filled with. */
+  readonly blank: unknown
+}
+
+function cannotConvert(value: unknown, className: string): JavaException {
+  return new JavaException(
+    'java.lang.ClassCastException',
+    `${describeValue(value)} cannot be converted to ${className}`,
+  )
+}
+
+const FALSE_WORDS = new Set(['', '0', 'false', 'no', 'off'])
+
+export function toBoolean(value: unknown): boolean {
+  if (typeof value === 'boolean') return value
+  if (typeof value === 'string') return !FALSE_WORDS.has(value.toLowerCase())
+  if (isNumber(value)) return Number(value) > 0
+  throw cannotConvert(value, 'java.lang.Boolean')
+}
+
+/** MVEL refuses to narrow a number above these, where Java would wrap it. */
+const LIMITS: Partial<Record<NumberType, number>> = { Short: 2 ** 15, Integer: 2 ** 31 }
+
+function numberRules(type: NumberType): Rules {
+  const limit = LIMITS[type]
+  return {
+    has: (value) => isNumber(value) && typeOf(value) === type,
+    convert(value): MvelNumber {
+      if (isNumber(value) && !(limit && exactValue(value) >= limit)) return typed(type, exactValue(value))
+      if (typeof value === 'string') return typed(type, parseNumber(type, value))
+      if (typeof value === 'boolean') return typed(type, Number(value))
+      throw cannotConvert(isNumber(value) ? exactValue(value) : value, `java.lang.${type}`)
+    },
+  }
+}
+
+function checked(className: string, has: Rules['has']): [string, Rules] {
+  function convert(value: unknown): unknown {
+    if (has(value)) return value
+    throw cannotConvert(value, className)
+  }
+  return [className, { has, convert }]
+}
+
+const isString = (value: unknown): value is string => typeof value === 'string'
+const isBoolean = (value: unknown): boolean => typeof value === 'boolean'
+const isSet = (value: unknown): boolean => value instanceof JavaCollection && value.className.endsWith('Set')
+
+/** The types of the language itself, and the interfaces, which have no class to look up. */
+const BUILT_IN = new Map<string, Rules>([
+  ...NUMBER_TYPES.map((type): [string, Rules] => [`java.lang.${type}`, numberRules(type)]),
+  ['java.lang.String', { has: isString, convert: text }],
+  ['java.lang.Boolean', { has: isBoolean, convert: toBoolean }],
+  ['java.lang.Character', { has: (value) => isString(value) && value.length === 1, convert: asChar }],
+  checked('java.lang.Object', () => true),
+  checked('java.lang.Number', isNumber),
+  checked('java.lang.CharSequence', (value) => isString(value) || 'charAt' in Object(value)),
+  checked('java.lang.Comparable', (value) => typeof value !== 'object' || 'compareTo' in Object(value)),
+  checked('java.lang.Iterable', (value) => value instanceof JavaCollection),
+  checked('java.util.Collection', (value) => value instanceof JavaCollection),
+  checked('java.util.List', (value) => value instanceof JavaList),
+  checked('java.util.Set', isSet),
+  checked('java.util.Iterator', (value) => value instanceof JavaIterator),
+  checked('java.util.Map', (value) => value instanceof JavaMap),
+  checked('java.util.Map.Entry', (value) => value instanceof MapEntry),
+  ['java.util.HashMap', { has: (value) => value instanceof HashMap, convert: (value) => value }],
+])
+
+export function isBuiltInType(className: string): boolean {
+  return BUILT_IN.has(className)
+}
+
+/** We do not know which classes extend which, so a cast to any other class lets every value through. */
+function classRules(className: string): Rules {
+  return {
+    has: (value) => value instanceof JavaObject && value.className.replaceAll('$', '.') === className,
+    convert: (value) => value,
+  }
+}
+
+export function runtimeType(className: string, isPrimitive: boolean): RuntimeType {
+  const { has, convert } = BUILT_IN.get(className) ?? classRules(className)
+  return {
+    has: (value) => !isPrimitive && value !== null && value !== undefined && has(value),
+    convert: (value) => (value === null || value === undefined ? null : convert(value)),
+    blank: isPrimitive ? convert(0) : null,
+  }
+}
+
+export const ARRAY_TYPE: RuntimeType = {
+  has: Array.isArray,
+  convert: (value) => (value instanceof JavaCollection ? value.toArray() : value),
+  blank: null,
+}
