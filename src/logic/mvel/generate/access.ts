@@ -105,8 +105,8 @@ function callByName(unit: Unit, { at, name, args }: ExpressionOf<'call'>): Code 
   return { js: unit.accessor(at, [callee.js, ...values], body) }
 }
 
-/** A `JavaNumber` has an `equals` of its own, which is laxer than Java's. */
-const NEVER_DIRECT = new Set([...HIDDEN, 'equals'])
+/** The objects' own `equals` and `values` take no account of the types of numbers. */
+const NEVER_DIRECT = new Set([...HIDDEN, 'equals', 'values'])
 const MAP_READS = new Set(['get', 'getOrDefault', 'remove'])
 
 function callMethod(unit: Unit, at: number, { js, known }: Code, name: string, args: readonly string[]): Code {

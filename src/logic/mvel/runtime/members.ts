@@ -2,13 +2,13 @@
 import { asIndex, asInteger, nonNull } from '../../../values/arguments.ts'
 import { JavaCollection, JavaList } from '../../../values/collections.ts'
 import { describeValue, illegalArgument, JavaException, javaHash } from '../../../values/java-object.ts'
-import { JavaMap } from '../../../values/maps.ts'
+import { JavaMap, KEYS } from '../../../values/maps.ts'
 import { JavaNumber, type NumberType } from '../../../values/numbers.ts'
 import { naturalOrder } from '../../../values/ordering.ts'
 import { NUMBER_METHODS } from '../../java/primitives.ts'
 import { JAVA_STRING_METHODS } from '../../java/string-methods.ts'
 import { strictlyEqual } from './comparison.ts'
-import { asDeclared, isInt, isNumber, resultAs, text, typeOf } from './numbers.ts'
+import { asDeclared, isInt, isNumber, isTypedMap, resultAs, text, typeOf } from './numbers.ts'
 import { returnTypeOf } from './return-types.ts'
 
 type Method = (this: unknown, ...args: unknown[]) => unknown
@@ -57,8 +57,14 @@ function membersOf(target: NonNullable<unknown>): object {
   return target instanceof JavaMap || !isNumber(target) ? target : METHODS.number
 }
 
+function declaredValues(this: unknown): JavaList {
+  const map = this as JavaMap
+  return new JavaList(map[KEYS]().map((key) => readElement(map, key)))
+}
+
 /** Asks with `in`, because reading a name that a map lacks would look for an entry. */
 function findMethod(members: object, name: string): Method | undefined {
+  if (name === 'values' && isTypedMap(members)) return declaredValues
   const member: unknown = name in members && !HIDDEN.has(name) ? Reflect.get(members, name) : undefined
   return typeof member === 'function' ? (member as Method) : undefined
 }

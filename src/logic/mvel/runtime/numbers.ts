@@ -1,6 +1,7 @@
 // MVEL's arithmetic depends on Java types, so every number must tell its own. A plain number is taken for an Integer
 // if it could be one, else for a Long if it is whole and exact, else for a Double. Any other is a `JavaNumber`.
 import { javaText } from '../../../values/java-object.ts'
+import { JavaMap, KEYS } from '../../../values/maps.ts'
 import { memoize } from '../../../values/memo.ts'
 import { castNumber, formatNumber, JavaNumber, type NumberType } from '../../../values/numbers.ts'
 import { TYPE_AT, type TypedMap } from '../../../values/value-type.ts'
@@ -65,10 +66,18 @@ export function asDeclared(map: object & Partial<TypedMap>, key: unknown, value:
   return type && castNumber(type, value) === value ? typed(type, value) : value
 }
 
+export function isTypedMap(value: unknown): value is JavaMap & TypedMap {
+  return value instanceof JavaMap && TYPE_AT in value
+}
+
 /** `String.valueOf`. */
 export function text(value: unknown): string {
   if (typeof value === 'string') return value
-  return typeof value === 'number' ? formatNumber(typeOf(value), value) : javaText(value)
+  if (typeof value === 'number') return isInt(value) ? String(value) : formatNumber(typeOf(value), value)
+  if (!isTypedMap(value)) return javaText(value)
+  return `{${value[KEYS]()
+    .map((key) => `${key}=${text(asDeclared(value, key, value.get(key)))}`)
+    .join(', ')}}`
 }
 
 /** The number that a string such as "42" or "-1.5" spells. */

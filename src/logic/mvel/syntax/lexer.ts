@@ -69,8 +69,8 @@ export function stringValue({ text, at }: Token): string {
 const WHOLE = /^(?:0[xX](?<hex>[\da-fA-F]+)|0(?<octal>[0-7]+)|(?<decimal>0|[1-9]\d*))(?<suffix>[lL]?)$/
 const FRACTIONAL = /^(?!\d+$)(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?[dDfF]?$/
 
-/** MVEL goes by length, not by size: a literal of ten digits is a long, even if an int could hold it. */
-const MAX_INT_DIGITS = 9
+/** MVEL goes by length, not by size: a literal of ten characters is a long, even if an int could hold it. */
+const MAX_INT_LENGTH = 9
 
 export function numberValue({ text, at }: Token, isNegative: boolean): { type: NumberType; value: number | bigint } {
   const { hex, octal, decimal, suffix } = WHOLE.exec(text)?.groups ?? {}
@@ -79,7 +79,8 @@ export function numberValue({ text, at }: Token, isNegative: boolean): { type: N
     const value = isNegative ? -size : size
     if (BigInt.asIntN(64, value) !== value)
       throw new MvelSyntaxError(`${text} is too large`, at, 'add ".0" for a double')
-    const isLong = suffix !== '' || (decimal ?? '').length > MAX_INT_DIGITS || BigInt.asIntN(32, value) !== value
+    const isLong =
+      suffix !== '' || (decimal ? String(value).length > MAX_INT_LENGTH : BigInt.asIntN(32, value) !== value)
     return { type: isLong ? 'Long' : 'Integer', value }
   }
   if (FRACTIONAL.test(text)) {
