@@ -56,6 +56,7 @@ export function multiply(a: unknown, b: unknown): unknown {
   return isInt(a) && isInt(b) ? Math.imul(a, b) : calculate(PRODUCT, a, b)
 }
 
+const isInteger = (value: unknown): boolean => isNumber(value) && typeOf(value) === 'Integer'
 const haveOneType = (a: unknown, b: unknown): boolean => isNumber(a) && isNumber(b) && typeOf(a) === typeOf(b)
 const divisionByZero = (): JavaException => new JavaException('java.lang.ArithmeticException', '/ by zero')
 
@@ -66,9 +67,9 @@ export function divide(a: unknown, b: unknown): unknown {
 
 /** For operands that MVEL's compiler takes for `Integer`s. */
 export function divideIntegers(a: unknown, b: unknown): unknown {
-  if (!isInt(a) || !isInt(b)) return divide(a, b)
-  if (b === 0) throw divisionByZero()
-  return (a / b) | 0
+  if (!isInteger(a) || !isInteger(b)) return divide(a, b)
+  if (Number(b) === 0) throw divisionByZero()
+  return (Number(a) / Number(b)) | 0
 }
 
 export function remainder(a: unknown, b: unknown): unknown {

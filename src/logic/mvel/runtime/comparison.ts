@@ -47,8 +47,8 @@ export function truth(value: unknown): boolean {
 
 /** `value == empty`. */
 export function isBlank(value: unknown): boolean {
-  if (typeof value === 'string') return value.trim() === '' || value === '0'
-  if (isNumber(value)) return text(value) === '0'
+  if (typeof value === 'string') return value.trim() === ''
+  if (isNumber(value)) return Number(value) === 0
   if (value instanceof JavaCollection) return value.isEmpty()
   return Array.isArray(value) ? value.length === 0 : isNull(value) || value === false
 }
