@@ -24,12 +24,16 @@ function branchingModel(selection: string, finalizer: string) {
   model.event('Large', { label: 'String' })
   model.task('Plain', 'outFields.label = subject.taskName; true', [], 'MVEL')
   model.task('Special', 'outFields.label = subject.taskName + " " + inFields.size(); true', [], 'MVEL')
-  const state = 'name=Policy stateName=Only'
+  model.task('Pass', 'true', [], 'MVEL')
+  const state = 'name=Policy stateName=First'
   model.add(
-    'policy create name=Policy firstState=Only',
+    'policy create name=Policy firstState=First',
+    'policy state create name=Policy stateName=Then triggerName=Large defaultTaskName=Pass',
+    'policy state output create name=Policy stateName=Then outputName=Done eventName=Large',
+    'policy state taskref create name=Policy stateName=Then taskName=Pass outputType=DIRECT outputName=Done',
     `policy state create ${state} triggerName=In defaultTaskName=Plain`,
     `policy state output create ${state} outputName=ToSmall eventName=Small`,
-    `policy state output create ${state} outputName=ToLarge eventName=Large`,
+    `policy state output create ${state} outputName=ToLarge eventName=Large nextState=Then`,
     `policy state selecttasklogic create ${state} logicFlavour=MVEL logic=LS\n${selection}\nLE`,
     `policy state finalizerlogic create ${state} finalizerLogicName=Choose logicFlavour=MVEL logic=LS\n${finalizer}\nLE`,
     `policy state taskref create ${state} taskName=Plain outputType=LOGIC outputName=Choose`,
@@ -141,9 +145,9 @@ describe('an error at run time', () => {
     ['x = true;\nwhile (x) {\n  x = 0;\n}\ntrue', 'line 2: java.lang.ClassCastException'],
     ['/* a\r\nb */\r\n// c\r\nassert false;\r\ntrue', 'line 4: java.lang.AssertionError'],
     ['x = 1;\nx.size();\ntrue', 'line 2: java.lang.NoSuchMethodException: 1 has no method "size"'],
-    ['\ndef f() { f() }\nf()', 'line 2: RangeError'],
+    ['// endless\ndef f() { f() }\nf()', 'line 2: RangeError'],
   ])('names its line: %j', async (logic, expected) => {
-    await expect(runTask(task(logic.replace(/^\n/, '// first\n')))).rejects.toThrow(expected)
+    await expect(runTask(task(logic))).rejects.toThrow(expected)
   })
 
   test('a result that is no boolean has no line', async () => {

@@ -150,7 +150,7 @@ describe('any text gives a program or an error with a place', () => {
     ['x = ', '1', ''],
     ['', '1', ' + 1'],
     ['', 'inFields', '.a'],
-    ['', 'inFields', '.?a()'],
+    ['', 'subject', '.?a()'],
     ['', 'inFields', '[0]'],
     ['inFields.get(', '1', ')'],
     ['true ? 1 : ', '1', ''],

@@ -49,7 +49,10 @@ export function readProperty(unit: Unit, at: number, target: string, name: strin
 }
 
 export function readElement(unit: Unit, at: number, target: string, key: string): string {
-  return unit.accessor(at, [target, key], (names) => `return ${helper('readElement', 'target', ...names)}`)
+  return unit.accessor(at, [target, key], ([name = '']) => {
+    const entry = helper('asDeclared', 'target', name, `target.get(${name})`)
+    return `return target?.[KEYS] ? ${entry} : ${helper('readElement', 'target', name)}`
+  })
 }
 
 export function property(unit: Unit, node: ExpressionOf<'property'>): Code {

@@ -58,6 +58,7 @@ function writeVariable(unit: Unit, name: string, value: Code): string {
 function inferred(unit: Unit, name: string, js: string, { type, known }: Code): Variable {
   const isFinal = unit.program.assignments.get(name) === 1
   if (type === 'Integer' || type === 'constant') return { js, type: 'Integer' }
+  if (type === 'int') return { js, type }
   return isFinal ? { js, type: type === 'char' ? type : undefined, known } : { js }
 }
 

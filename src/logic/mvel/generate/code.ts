@@ -10,10 +10,10 @@ export interface KnownClass {
 export interface Code {
   readonly js: string
   /**
-   * `boolean` and `string` are certain, and never null. `Integer` is what MVEL's compiler believes, and decides how
-   * it divides. `constant` is an `Integer` made of literals alone.
+   * `boolean` and `string` are certain, and never null. `Integer` and `int` are what MVEL's compiler believes, and
+   * decide how it divides. `constant` is an `Integer` made of literals alone.
    */
-  readonly type?: 'boolean' | 'string' | 'char' | 'Integer' | 'constant' | undefined
+  readonly type?: 'boolean' | 'string' | 'char' | 'int' | 'Integer' | 'constant' | undefined
   readonly known?: KnownClass | undefined
   /** Tests from `.?` that come before `js`. If one holds, the whole chain of members is null. */
   readonly guards?: readonly string[] | undefined
@@ -30,6 +30,10 @@ export function helper(name: Helper, ...args: string[]): string {
 
 export function failure(className: string, message: string): Code {
   return { js: helper('fail', quote(className), quote(message)) }
+}
+
+export function isInteger({ type }: Code): boolean {
+  return type === 'Integer' || type === 'constant'
 }
 
 export function condition({ js, type }: Code): string {

@@ -2,7 +2,7 @@ import { typed } from '../runtime/numbers.ts'
 import type { Expression, ExpressionOf } from '../syntax/tree.ts'
 import { call, element, isDefined, property, readName } from './access.ts'
 import { assignment } from './assignment.ts'
-import { type Code, condition, helper, quote } from './code.ts'
+import { type Code, condition, helper, isInteger, quote } from './code.ts'
 import { binary, unary } from './operators.ts'
 import { jsName } from './scope.ts'
 import { construction } from './statics.ts'
@@ -80,11 +80,14 @@ function array(unit: Unit, { type, items }: ExpressionOf<'array'>): Code {
 
 function ternary(unit: Unit, { test, whenTrue, whenFalse }: ExpressionOf<'ternary'>): Code {
   const decision = condition(unit.value(test))
-  return { js: `(${decision} ? ${unit.branch(() => unit.values([whenTrue, whenFalse])).join(' : ')})` }
+  const [first, second] = unit.branch(() => [unit.value(whenTrue), unit.value(whenFalse)] as const)
+  const type = isInteger(first) && isInteger(second) ? 'Integer' : undefined
+  return { js: `(${decision} ? ${first.js} : ${second.js})`, type }
 }
 
 function functionValue(unit: Unit, { parameters, body }: ExpressionOf<'function'>): Code {
-  const { mayHaveReturned } = unit
+  const { mayHaveReturned, isInFunction } = unit
+  unit.isInFunction = true
   // The parameters are copied into variables, since MVEL lets two have one name, and lets the body declare it again.
   const names = parameters.map(() => unit.freshName('p'))
   const statements = unit.scoped(() => {
@@ -92,8 +95,8 @@ function functionValue(unit: Unit, { parameters, body }: ExpressionOf<'function'
       (name, index) => `${unit.scope.declare(name, { js: jsName(name) }).js} = ${names[index]};\n`,
     )
     return copies.join('') + unit.branch(() => unit.body(body))
-  }, true)
-  unit.mayHaveReturned = mayHaveReturned
+  })
+  Object.assign(unit, { mayHaveReturned, isInFunction })
   return { js: `((${names.join(', ')}) => {\n${statements}})` }
 }
 

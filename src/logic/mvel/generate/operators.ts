@@ -1,6 +1,6 @@
 import type { Helper } from '../runtime/support.ts'
 import type { BinaryOperator, Expression, ExpressionOf } from '../syntax/tree.ts'
-import { asText, type Code, condition, helper } from './code.ts'
+import { asText, type Code, condition, helper, isInteger } from './code.ts'
 import { STRING } from './types.ts'
 import type { Unit } from './unit.ts'
 
@@ -20,7 +20,6 @@ const HELPERS = {
 } as const satisfies Partial<Record<BinaryOperator, Helper>>
 
 const test = (js: string): Code => ({ js, type: 'boolean' })
-const isInteger = ({ type }: Code): boolean => type === 'Integer' || type === 'constant'
 
 export function unary(unit: Unit, { operator, operand }: ExpressionOf<'unary'>): Code {
   const value = unit.value(operand)
@@ -64,16 +63,25 @@ export function operate(unit: Unit, operator: BinaryOperator, left: Code, rightN
     case '~=':
       return test(helper('matches', left.js, right.js))
     default:
-      if (operator !== '#' && (operator !== '+' || left.type !== 'string')) return arithmetic(operator, left, right)
+      if (operator !== '#' && (operator !== '+' || left.type !== 'string'))
+        return arithmetic(unit, operator, left, right)
       return { js: `(${asText(left)} + ${asText(right)})`, type: 'string', known: STRING }
   }
 }
 
-/** MVEL divides as Java does only where its compiler sees two `Integer`s, and has not worked out the result itself. */
-function arithmetic(operator: keyof typeof HELPERS, left: Code, right: Code): Code {
+/**
+ * MVEL divides as Java does only where its compiler sees two `Integer`s. It sees none in a function, which it
+ * interprets, nor between literals, which it works out at once.
+ */
+function arithmetic(unit: Unit, operator: keyof typeof HELPERS, left: Code, right: Code): Code {
   const js = helper(HELPERS[operator], left.js, right.js)
-  if (!isInteger(left) || !isInteger(right)) return { js }
-  if (left.type === 'constant' && right.type === 'constant')
-    return { js, type: operator === '/' ? undefined : 'constant' }
-  return { js: operator === '/' ? helper('divideIntegers', left.js, right.js) : js, type: 'Integer' }
+  if (unit.isInFunction || operator === '**' || !isInteger(left)) return { js }
+  const areConstant = left.type === 'constant' && right.type === 'constant'
+  if (operator === '/') {
+    return isInteger(right) && !areConstant
+      ? { js: helper('divideIntegers', left.js, right.js), type: 'Integer' }
+      : { js }
+  }
+  if (areConstant) return { js, type: 'constant' }
+  return { js, type: isInteger(right) || right.type === 'int' ? 'Integer' : undefined }
 }

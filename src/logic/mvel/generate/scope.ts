@@ -3,7 +3,7 @@ import type { Code, KnownClass } from './code.ts'
 export interface Variable {
   readonly js: string
   /** MVEL's compiler keeps to the type of a variable's first value. */
-  readonly type?: 'Integer' | 'char' | undefined
+  readonly type?: 'char' | 'int' | 'Integer' | undefined
   readonly known?: KnownClass | undefined
   /** Converts a value to the declared type, if there is one. */
   readonly convert?: ((value: Code) => Code) | undefined
@@ -17,24 +17,18 @@ export function jsName(name: string): string {
 /** A block. A variable lives in the block that first gives it a value. */
 export class Scope {
   readonly #parent: Scope | undefined
-  readonly #isFunction: boolean
   readonly #variables = new Map<string, Variable>()
   readonly #locals = new Set<string>()
 
-  constructor(parent?: Scope, isFunction = false) {
+  constructor(parent?: Scope) {
     this.#parent = parent
-    this.#isFunction = isFunction
   }
 
   find(name: string): Variable | undefined {
-    const own = this.#variables.get(name)
-    if (own) return own
-    const outer = this.#parent?.find(name)
-    // MVEL compiles a function without knowing the types around it.
-    return outer && this.#isFunction ? { ...outer, type: undefined } : outer
+    return this.#variables.get(name) ?? this.#parent?.find(name)
   }
 
-  /** For a parameter, which JavaScript has declared already. */
+  /** For a name that JavaScript has declared already. */
   bind(name: string, variable: Variable): Variable {
     this.#variables.set(name, variable)
     return variable

@@ -18,6 +18,11 @@ const BOXES = new Map(
   }),
 )
 
+const STATIC_TYPES = new Map<string, Code['type']>([
+  ['java.lang.Integer', 'Integer'],
+  ['java.lang.Character', 'char'],
+])
+
 const NUMBER_CLASS = /^java\.lang\.(?:Byte|Short|Integer|Long|Float|Double)$/
 
 export const STRING: KnownClass = { className: 'java.lang.String', members: METHODS.string }
@@ -42,12 +47,11 @@ export function resolveType(unit: Unit, { at, name, isArray }: TypeName): Resolv
     return { js: failure.js, isMissing: true, convert: () => failure }
   }
   const js = unit.constant(isArray ? ARRAY_TYPE : runtimeType(className, box !== undefined))
+  const type = name === 'int' ? name : STATIC_TYPES.get(className)
   function convert(value: Code): Code {
     if (isArray) return { js: `${js}.convert(${value.js})` }
     // A char is a string of one character, so only the compiler can tell (int) '7' from (int) "7".
     const operand = value.type === 'char' && NUMBER_CLASS.test(className) ? `${value.js}?.charCodeAt(0)` : value.js
-    const isInteger = className === 'java.lang.Integer' && !box
-    const type = className === 'java.lang.Character' ? 'char' : isInteger ? 'Integer' : undefined
     return { js: `${js}.convert(${operand})`, type, known: knownClass(className) }
   }
   return { js, isMissing: false, convert }

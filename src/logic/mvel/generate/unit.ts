@@ -32,6 +32,7 @@ export class Unit {
   subject = 'executor'
   /** Inside a projection, the variable that holds the item. */
   item: string | undefined
+  isInFunction = false
   /** Once set, some execution may end before the code that follows. */
   mayHaveReturned = false
   readonly #generators: Generators
@@ -85,9 +86,9 @@ export class Unit {
   }
 
   /** Generates statements in a scope of their own, and puts its declarations before them. */
-  scoped(generate: () => string, isFunction = false): string {
+  scoped(generate: () => string): string {
     const outer = this.scope
-    this.scope = new Scope(outer, isFunction)
+    this.scope = new Scope(outer)
     const statements = generate()
     const declarations = this.scope.declarations()
     this.scope = outer

@@ -91,15 +91,30 @@ export function isBean(target: unknown): boolean {
   return typeof target === 'object' && target !== null && !(target instanceof JavaMap || target instanceof JavaNumber)
 }
 
+/** Remembers the answer for the last class of map, since asking a map for a method that it lacks is slow. */
+function perMapClass<T>(find: (members: object) => T): (target: NonNullable<unknown>) => T {
+  let last: { readonly constructor: unknown; readonly found: T } | undefined
+  return (target) => {
+    if (last?.constructor === target.constructor) return last.found
+    const found = find(membersOf(target))
+    if (target instanceof JavaMap) last = { constructor: target.constructor, found }
+    return found
+  }
+}
+
 /** A getter comes before an entry, so `map.size` is never the value at "size". */
 export function propertyReader(name: string, nullSafe: boolean): (target: unknown) => unknown {
-  const getters = getterNames(name).map((getter): [string, NumberType | undefined] => [getter, returnTypeOf(getter)])
-  return (target) => {
-    const members = membersOf(present(target, name))
-    for (const [getter, type] of getters) {
+  const getters = getterNames(name).map((getter) => ({ getter, type: returnTypeOf(getter) }))
+  const getterOf = perMapClass((members) => {
+    for (const { getter, type } of getters) {
       const method = findMethod(members, getter)
-      if (method?.length === 0) return type ? resultAs(type, method.call(target)) : (method.call(target) ?? null)
+      if (method?.length === 0) return { method, type }
     }
+    return undefined
+  })
+  return (target) => {
+    const { method, type } = getterOf(present(target, name)) ?? {}
+    if (method) return type ? resultAs(type, method.call(target)) : (method.call(target) ?? null)
     if (target instanceof JavaMap && target.containsKey(name)) return asDeclared(target, name, target.get(name))
     if (nullSafe) return null
     throw noProperty(target, name)
@@ -112,13 +127,12 @@ function noProperty(target: unknown, name: string): JavaException {
 }
 
 export function propertyWriter(name: string): (target: unknown, value: unknown) => unknown {
-  const setterName = `set${capitalised(name)}`
+  const setterOf = perMapClass((members) => findMethod(members, `set${capitalised(name)}`))
   return (target, value) => {
-    const members = membersOf(present(target, name))
-    const setter = findMethod(members, setterName)
+    const setter = setterOf(present(target, name))
     if (setter) setter.call(target, value)
     else if (target instanceof JavaMap) target.put(name, value)
-    else if (!isWritable(target, name) || !Reflect.set(members, name, value)) throw noProperty(target, name)
+    else if (!isWritable(target, name) || !Reflect.set(Object(target), name, value)) throw noProperty(target, name)
     return value
   }
 }

@@ -35,6 +35,7 @@ export function double(value: number): MvelNumber {
 /** Casts as Java does. */
 export function typed(type: NumberType, value: number | bigint): MvelNumber {
   if (type === 'Double') return double(Number(value))
+  if (type === 'Long' && isInt(value)) return new JavaNumber(type, value)
   const cast = castNumber(type, value)
   return typeof cast === 'number' && typeOf(cast) === type ? cast : new JavaNumber(type, cast)
 }
@@ -60,6 +61,7 @@ const numberTypeOf = memoize(
 /** What was read from a map, with the type that its field or album declares. */
 export function asDeclared(map: object & Partial<TypedMap>, key: unknown, value: unknown): unknown {
   if (typeof value !== 'number') return value ?? null
+  if (!Number.isInteger(value) && Math.fround(value) !== value) return double(value)
   const definition = map[TYPE_AT]?.(key)?.schema.definition
   const type = definition === undefined ? null : numberTypeOf(definition)
   // Until the task ends, an output field holds whatever it was given.

@@ -1,7 +1,7 @@
 import { asInteger } from '../../../values/arguments.ts'
 import { JavaList } from '../../../values/collections.ts'
 import { describeValue, illegalArgument, JavaException } from '../../../values/java-object.ts'
-import { HashMap } from '../../../values/maps.ts'
+import { HashMap, KEYS } from '../../../values/maps.ts'
 import * as arithmetic from './arithmetic.ts'
 import * as comparison from './comparison.ts'
 import { callMethod, isBean, itemsOf, readElement, writeElement } from './members.ts'
@@ -37,6 +37,7 @@ export const SUPPORT = {
   isBean,
   itemsOf,
   JavaList,
+  KEYS,
   newArray,
   readElement,
   resultAs,
