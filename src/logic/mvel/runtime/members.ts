@@ -3,7 +3,7 @@ import { asIndex, asInteger, nonNull } from '../../../values/arguments.ts'
 import { JavaCollection, JavaList } from '../../../values/collections.ts'
 import { describeValue, illegalArgument, JavaException, javaHash } from '../../../values/java-object.ts'
 import { JavaMap, KEYS } from '../../../values/maps.ts'
-import { JavaNumber, type NumberType } from '../../../values/numbers.ts'
+import { JavaNumber } from '../../../values/numbers.ts'
 import { naturalOrder } from '../../../values/ordering.ts'
 import { NUMBER_METHODS } from '../../java/primitives.ts'
 import { JAVA_STRING_METHODS } from '../../java/string-methods.ts'
@@ -95,7 +95,7 @@ export function isBean(target: unknown): boolean {
 function perMapClass<T>(find: (members: object) => T): (target: NonNullable<unknown>) => T {
   let last: { readonly constructor: unknown; readonly found: T } | undefined
   return (target) => {
-    if (last?.constructor === target.constructor) return last.found
+    if (last !== undefined && last.constructor === target.constructor) return last.found
     const found = find(membersOf(target))
     if (target instanceof JavaMap) last = { constructor: target.constructor, found }
     return found

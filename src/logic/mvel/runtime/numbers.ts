@@ -61,7 +61,6 @@ const numberTypeOf = memoize(
 /** What was read from a map, with the type that its field or album declares. */
 export function asDeclared(map: object & Partial<TypedMap>, key: unknown, value: unknown): unknown {
   if (typeof value !== 'number') return value ?? null
-  if (!Number.isInteger(value) && Math.fround(value) !== value) return double(value)
   const definition = map[TYPE_AT]?.(key)?.schema.definition
   const type = definition === undefined ? null : numberTypeOf(definition)
   // Until the task ends, an output field holds whatever it was given.
