@@ -71,6 +71,8 @@ describe('what logic names and we lack', () => {
     ['logger.warning("a");', '1:8: error', '"warning" of org.slf4j.ext.XLogger'],
     ['outFields.set("a", 1);', '1:11: error', '"set" of java.util.Map'],
     ['System.out.printx(1);', '1:12: error', '"printx" of java.lang.System.out'],
+    ['list = new java.util.ArrayList();\nlist.push2(1);', '2:6: error', '"push2" of java.util.ArrayList'],
+    ['java.util.Calendar.getInstance().gett(1);', '1:34: error', 'did you mean "get"?'],
     ['infields.get("a");', '1:1: error', 'did you mean "inFields"?'],
     ['getContextAlbun("A");', '1:1: error', 'did you mean "getContextAlbum"?'],
     ['selectedTask.name;', '1:1: error', '"selectedTask" is not defined here'],

@@ -1,4 +1,5 @@
 // Names, properties, elements and calls.
+import { memberNames } from '../../java/samples.ts'
 import { getterNames, HIDDEN, METHODS, propertyReader } from '../runtime/members.ts'
 import { returnTypeOf } from '../runtime/return-types.ts'
 import type { Expression, ExpressionOf } from '../syntax/tree.ts'
@@ -6,6 +7,7 @@ import { type Code, failure, helper, type KnownClass, quote } from './code.ts'
 import { classOfMember } from './executor-members.ts'
 import { jsName } from './scope.ts'
 import { classNameOf, classValue, staticCall, staticField } from './statics.ts'
+import { STRING } from './types.ts'
 import type { Unit } from './unit.ts'
 
 export function readName(unit: Unit, { at, name }: ExpressionOf<'name'>): Code {
@@ -62,11 +64,9 @@ export function property(unit: Unit, node: ExpressionOf<'property'>): Code {
   const owner = classNameOf(unit, node.target)
   if (owner) return staticField(unit, at, owner, name)
   return follow(unit, node.target, nullSafe, ({ js, known }) => {
-    // A map may have any property, as an entry.
-    const isLacking = known && !('containsKey' in known.members) && !hasAny(known, [name, ...getterNames(name)])
-    return isLacking && !nullSafe
-      ? missingMember(unit, at, known, name)
-      : { js: readProperty(unit, at, js, name, nullSafe) }
+    // An object may have fields or entries that its class does not show.
+    const isLacking = known === STRING && !nullSafe && !hasAny(known, getterNames(name))
+    return isLacking ? missingMember(unit, at, known, name) : { js: readProperty(unit, at, js, name, nullSafe) }
   })
 }
 
@@ -88,16 +88,16 @@ export function call(unit: Unit, node: ExpressionOf<'call'>): Code {
   const { at, target, name, args, nullSafe } = node
   if (!target) return callByName(unit, node)
   const owner = classNameOf(unit, target)
-  if (owner) return staticCall(unit, at, owner, name, unit.values(args))
+  if (owner) return staticCall(unit, at, owner, name, args)
   return follow(unit, target, nullSafe, (receiver) => callMethod(unit, at, receiver, name, unit.values(args)))
 }
 
 function callByName(unit: Unit, { at, name, args }: ExpressionOf<'call'>): Code {
-  const values = unit.values(args)
   const variable = unit.scope.find(name)
   const owner = unit.imports.classOfStatic(name)
+  if (!variable && owner !== undefined) return staticCall(unit, at, owner, name, args)
+  const values = unit.values(args)
   if (!variable) {
-    if (owner !== undefined) return staticCall(unit, at, owner, name, values)
     if (unit.executor.methods.includes(name)) return callMethod(unit, at, { js: 'executor' }, name, values)
     if (unit.item && !unit.program.assignments.has(name)) return callMethod(unit, at, { js: unit.item }, name, values)
   }
@@ -136,9 +136,5 @@ function hasAny({ members }: KnownClass, names: readonly string[]): boolean {
 }
 
 function missingMember(unit: Unit, at: number, { className, members }: KnownClass, member: string): Code {
-  const known: string[] = []
-  for (let level = members; level && level !== Object.prototype; level = Object.getPrototypeOf(level)) {
-    known.push(...Object.getOwnPropertyNames(level))
-  }
-  return unit.missing(at, { className, member, known })
+  return unit.missing(at, { className, member, known: memberNames(members) })
 }

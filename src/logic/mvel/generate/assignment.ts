@@ -64,11 +64,11 @@ function inferred(unit: Unit, name: string, js: string, { type, known }: Code): 
 
 export function declaration(unit: Unit, { type, name, value }: StatementOf<'declare'>): string {
   const convert = type && resolveType(unit, type).convert
-  const given = value ? unit.value(value) : { js: 'null' }
+  const given: Code = value ? unit.value(value) : { js: 'null' }
   const first = convert?.(given) ?? given
   // Code before this place may use an outer variable of the same name, which JavaScript would hide from it.
   const js = unit.scope.find(name) ? unit.freshName('shadow') : jsName(name)
-  const variable = inferred(unit, name, js, first)
-  unit.scope.declare(name, convert ? { ...variable, known: first.known, convert } : variable)
+  const variable = inferred(unit, name, js, { ...first, known: given.known })
+  unit.scope.declare(name, convert ? { ...variable, known: first.known ?? variable.known, convert } : variable)
   return `${js} = ${first.js}`
 }

@@ -1,10 +1,8 @@
-import { findClass } from '../../java/classes.ts'
+import { findClass, simpleName } from '../../java/classes.ts'
 import type { JavaClass } from '../../java/java-class.ts'
 import { isBuiltInType } from '../runtime/conversions.ts'
 import { HIDDEN } from '../runtime/members.ts'
 import type { StatementOf } from '../syntax/tree.ts'
-
-const simpleName = (name: string): string => name.slice(name.lastIndexOf('.') + 1)
 
 /** Takes a nested class by the name that it has in source, with a dot. */
 export function classNamed(className: string): JavaClass | undefined {

@@ -1,13 +1,13 @@
 // Classes that logic names: their constructors and static members, all found while compiling.
+import { looksLikeClass } from '../../java/classes.ts'
+import { sampleOf } from '../../java/samples.ts'
 import { resultAs } from '../runtime/numbers.ts'
 import { staticTypeOf } from '../runtime/return-types.ts'
 import type { Expression, ExpressionOf } from '../syntax/tree.ts'
-import { type Code, helper, quote } from './code.ts'
+import { type Code, helper, type KnownClass, quote } from './code.ts'
 import { classNamed, hasStatic, isAvailable } from './imports.ts'
 import { knownClass } from './types.ts'
 import type { Unit } from './unit.ts'
-
-const looksLikeClass = (name: string): boolean => /^\p{Lu}/u.test(name)
 
 /** `a.b.c` as its names, if the first is nothing that holds a value. */
 function pathOf(unit: Unit, node: Expression): string[] | undefined {
@@ -50,16 +50,17 @@ export function staticField(unit: Unit, at: number, className: string, name: str
   return { js, known: isObject ? { className: `${className}.${name}`, members: value } : undefined }
 }
 
-export function staticCall(unit: Unit, at: number, className: string, name: string, args: readonly string[]): Code {
+export function staticCall(unit: Unit, at: number, className: string, name: string, args: readonly Expression[]): Code {
+  const values = unit.values(args)
   const type = classNamed(className)
   if (!hasStatic(type, name)) return missingStatic(unit, at, className, name)
   const numberType = staticTypeOf(className, name)
-  const js = unit.accessor(at, [unit.constant(type), ...args], (names) => {
+  const js = unit.accessor(at, [unit.constant(type), ...values], (names) => {
     const call = `target[${quote(name)}](${names.join(', ')})`
     if (numberType === 'widest') return `return ${helper('resultAsWidest', call, ...names)}`
     return `return ${numberType ? helper('resultAs', quote(numberType), call) : `${call} ?? null`}`
   })
-  return name === 'valueOf' ? instanceOf(className, js) : { js }
+  return name === 'valueOf' ? instanceOf(className, js) : { js, known: classMadeBy(`${className}.${name}`, args) }
 }
 
 export function construction(unit: Unit, { at, type: { name }, args }: ExpressionOf<'new'>): Code {
@@ -68,12 +69,17 @@ export function construction(unit: Unit, { at, type: { name }, args }: Expressio
   const values = unit.values(args)
   if (!type) return unit.missing(at, { className })
   // Called without `new`, a class can give a primitive.
-  return instanceOf(
-    className,
-    unit.accessor(at, [unit.constant(type), ...values], (names) => `return target(${names.join(', ')})`),
-  )
+  const js = unit.accessor(at, [unit.constant(type), ...values], (names) => `return target(${names.join(', ')})`)
+  return knownClass(className) ? instanceOf(className, js) : { js, known: classMadeBy(type.className, args) }
 }
 
 function instanceOf(className: string, js: string): Code {
   return { js, type: className === 'java.lang.Integer' ? 'Integer' : undefined, known: knownClass(className) }
+}
+
+/** Tries a constructor or a static method out, with its arguments if they are plain text and else without. */
+function classMadeBy(path: string, args: readonly Expression[]): KnownClass | undefined {
+  const literals = args.flatMap((node) => (node.kind === 'literal' ? [node.value] : []))
+  const members = sampleOf(path, literals.length === args.length ? literals : [])
+  return members && { className: String(Reflect.get(members, 'className')), members }
 }

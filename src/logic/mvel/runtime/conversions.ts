@@ -1,9 +1,10 @@
 // What casts, typed variables and `instanceof` make of a type.
 import { asChar } from '../../../values/arguments.ts'
-import { JavaCollection, JavaIterator, JavaList } from '../../../values/collections.ts'
-import { describeValue, JavaException, JavaObject } from '../../../values/java-object.ts'
-import { HashMap, JavaMap, MapEntry } from '../../../values/maps.ts'
+import { JavaCollection, JavaIterator } from '../../../values/collections.ts'
+import { describeValue, JavaException } from '../../../values/java-object.ts'
+import { MapEntry } from '../../../values/maps.ts'
 import { NUMBER_TYPES, type NumberType, parseNumber } from '../../../values/numbers.ts'
+import { isInstance } from '../../java/instance-of.ts'
 import { exactValue, isNumber, type MvelNumber, text, typed, typeOf } from './numbers.ts'
 
 /** Neither method is given null. */
@@ -59,7 +60,11 @@ function checked(className: string, has: Rules['has']): [string, Rules] {
 
 const isString = (value: unknown): value is string => typeof value === 'string'
 const isBoolean = (value: unknown): boolean => typeof value === 'boolean'
-const isSet = (value: unknown): boolean => value instanceof JavaCollection && value.className.endsWith('Set')
+
+const INTERFACES = [
+  ...['Object', 'Number', 'CharSequence', 'Iterable'].map((name) => `java.lang.${name}`),
+  ...['Collection', 'List', 'Set', 'Queue', 'Deque', 'Map'].map((name) => `java.util.${name}`),
+]
 
 /** The types of the language itself, and the interfaces, which have no class to look up. */
 const BUILT_IN = new Map<string, Rules>([
@@ -67,30 +72,19 @@ const BUILT_IN = new Map<string, Rules>([
   ['java.lang.String', { has: isString, convert: text }],
   ['java.lang.Boolean', { has: isBoolean, convert: toBoolean }],
   ['java.lang.Character', { has: (value) => isString(value) && value.length === 1, convert: asChar }],
-  checked('java.lang.Object', () => true),
-  checked('java.lang.Number', isNumber),
-  checked('java.lang.CharSequence', (value) => isString(value) || 'charAt' in Object(value)),
   checked('java.lang.Comparable', (value) => typeof value !== 'object' || 'compareTo' in Object(value)),
-  checked('java.lang.Iterable', (value) => value instanceof JavaCollection),
-  checked('java.util.Collection', (value) => value instanceof JavaCollection),
-  checked('java.util.List', (value) => value instanceof JavaList),
-  checked('java.util.Set', isSet),
   checked('java.util.Iterator', (value) => value instanceof JavaIterator),
-  checked('java.util.Map', (value) => value instanceof JavaMap),
   checked('java.util.Map.Entry', (value) => value instanceof MapEntry),
-  ['java.util.HashMap', { has: (value) => value instanceof HashMap, convert: (value) => value }],
+  ...INTERFACES.map((className) => checked(className, (value) => isInstance(value, className))),
 ])
 
 export function isBuiltInType(className: string): boolean {
   return BUILT_IN.has(className)
 }
 
-/** We do not know which classes extend which, so a cast to any other class lets every value through. */
+/** We know only some of what extends what, so a cast to any other class lets every value through. */
 function classRules(className: string): Rules {
-  return {
-    has: (value) => value instanceof JavaObject && value.className.replaceAll('$', '.') === className,
-    convert: (value) => value,
-  }
+  return { has: (value) => isInstance(value, className), convert: (value) => value }
 }
 
 export function runtimeType(className: string, isPrimitive: boolean): RuntimeType {
