@@ -1,3 +1,4 @@
+import { classObject } from '../../values/java-object.ts'
 import { isInstance } from './instance-of.ts'
 
 /** A Java class as a script sees it: a constructor, with or without `new`, that has the static members. */
@@ -31,5 +32,6 @@ export function defineClass(className: string, { construct, statics, includes }:
   }
   const value = includes ?? ((candidate: unknown) => isInstance(candidate, className))
   Object.defineProperty(javaClass, Symbol.hasInstance, { value })
-  return Object.freeze(Object.assign(javaClass, { toString: () => `class ${className}` }, statics, { className }))
+  const common = { class: classObject(className), toString: () => `class ${className}` }
+  return Object.freeze(Object.assign(javaClass, common, statics, { className }))
 }

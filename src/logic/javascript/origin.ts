@@ -39,6 +39,8 @@ export const JAVA_STRING: JavaOrigin = ofClass('java.lang.String')
 
 export const isOwn = ({ kind }: Origin): boolean => kind === 'plain' || kind === 'own'
 
+export const classOf = (origin: Origin): string | undefined => (origin.kind === 'java' ? origin.type : undefined)
+
 /** False if the value is surely no `JavaNumber`. */
 export function mayBeNumber(origin: Origin): boolean {
   if (origin.kind !== 'java') return origin.kind === 'unknown' || origin.kind === 'name'
@@ -47,8 +49,7 @@ export function mayBeNumber(origin: Origin): boolean {
 }
 
 export function mayBeLong(origin: Origin): boolean {
-  const isOtherNumber = origin.kind === 'java' && /(?:Byte|Short|Integer|Float|Double)$/.test(origin.type ?? '')
-  return mayBeNumber(origin) && !isOtherNumber
+  return mayBeNumber(origin) && !/(?:Byte|Short|Integer|Float|Double)$/.test(classOf(origin) ?? '')
 }
 
 /** What is true of both. Gives `a` itself if `b` adds nothing. Undefined stands for null, which fits any origin. */

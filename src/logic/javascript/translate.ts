@@ -4,7 +4,7 @@ import type { AnyNode, CallExpression, MemberExpression, Node } from 'acorn'
 import { type AncestorVisitors, ancestor } from 'acorn-walk'
 import MagicString from 'magic-string'
 import type { Generation } from '../logic.ts'
-import { isOwn, mayBeLong, mayBeNumber } from './origin.ts'
+import { classOf, isOwn, mayBeLong, mayBeNumber } from './origin.ts'
 import { dottedName, EACH, isFunction, memberName, operatorBetween, textOf } from './parse.ts'
 import { SUPPORT, type support } from './support.ts'
 import type { TracedScript } from './trace.ts'
@@ -61,7 +61,7 @@ function edits(
   code: MagicString,
   result: string,
 ): AncestorVisitors<unknown> {
-  const { source, originOf, eachAt } = script
+  const { source, originOf, eachAt, declared } = script
   const wrap = ({ start, end }: Node, before: string, after: string): void => {
     code.prependRight(start, before).appendLeft(end, after)
   }
@@ -73,11 +73,16 @@ function edits(
     code.update(at, at + operator.length, replacement)
   }
 
-  /** Rhino prints a Double as Java does: 5.0. */
+  /** For where Java prints the number, as 5.0. */
   function keepFraction(node: AnyNode | undefined): void {
-    const origin = node && generation === 'rhino' ? originOf(node) : undefined
-    const type = origin?.kind === 'java' && /^java\.lang\.(Double|Float)$/.exec(origin.type ?? '')?.[1]
-    if (node && type) pass(node, 'boxed', type)
+    const type = node && /^java\.lang\.(Double|Float)$/.exec(classOf(originOf(node)) ?? '')?.[1]
+    if (type) pass(node, 'boxed', type)
+  }
+
+  function isTextField(map: AnyNode, key: AnyNode | undefined): boolean {
+    const origin = originOf(map)
+    const field = origin.kind === 'engine' && origin.part === 'outFields' && declared.fields.get(textOf(key) ?? '')
+    return field ? classOf(field) === 'java.lang.String' : false
   }
 
   function mayBeBeanProperty(node: MemberExpression, parent: AnyNode | undefined): boolean {
@@ -112,10 +117,12 @@ function edits(
       }
     },
     CallExpression(node, _state, ancestors) {
-      const { callee } = node
-      if (dottedName(callee) === 'String') keepFraction(node.arguments[0])
+      const { callee, arguments: args } = node
+      if (generation === 'rhino' && dottedName(callee) === 'String') keepFraction(args[0])
       if (callee.type !== 'MemberExpression' || !canWrapObject(callee, ancestors)) return
-      if (memberName(callee) === 'toString' && node.arguments.length === 0) keepFraction(callee.object)
+      const method = memberName(callee)
+      if (generation === 'rhino' && method === 'toString' && args.length === 0) keepFraction(callee.object)
+      else if (method === 'put' && isTextField(callee.object, args[0])) keepFraction(args[1])
       else if (stringMethodOwner(node, script, generation) === 'java') pass(callee.object, 'string')
     },
     BinaryExpression(node) {

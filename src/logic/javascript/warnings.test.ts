@@ -84,6 +84,8 @@ describe('Java that we lack', () => {
     ['if (text == "a") new com.example.Bean(); new com.example.Bean()', 'error', 'the class com.example.Bean'],
     ['java.lang.System.launch()', 'error', '"launch" of java.lang.System'],
     ['Java.extend(java.lang.Long)', 'error', '"extend" of Java'],
+    ['var sorted = new java.util.TreeMap(); sorted.launch()', 'error', '"launch" of java.util.TreeMap'],
+    ['java.util.UUID.randomUUID().launch()', 'error', '"launch" of java.util.UUID'],
     ['if (text == "a") new com.example.Bean()', 'warning', 'the class com.example.Bean'],
     ['try { new com.example.Bean() } catch (e) {}', 'warning', 'the class com.example.Bean'],
     ['function unused() { new com.example.Bean() }', 'warning', 'the class com.example.Bean'],
