@@ -3,6 +3,7 @@ import { runTask, startEngine } from '../../../test/support/engine.ts'
 import { modelWriter, type OneTask } from '../../../test/support/models.ts'
 import { FinalizerExecutor, SelectionExecutor, TaskExecutor } from '../../engine/executors.ts'
 import { createFieldTable } from '../../values/events.ts'
+import { definePluginClass } from '../plugins/classes.ts'
 import { EXECUTOR_MEMBERS } from './generate/executor-members.ts'
 
 const task = (logic: string, rest: Partial<OneTask> = {}): OneTask => ({
@@ -130,6 +131,32 @@ describe('a number has the type of its field or album', () => {
     )
     expect((await run('{"n": 9223372036854775807}')).lines[0]).toContain('"n":9223372036854775805')
   })
+})
+
+test("a plugin's class is a bean, and stays live in an album", async () => {
+  class Counter {
+    count = 0
+    label = 'none'
+    getLabel() {
+      return `<${this.label}>`
+    }
+    isUsed() {
+      return this.count > 0
+    }
+  }
+  definePluginClass('test.Counter', Counter)
+  definePluginClass('test.Tally', class extends Counter {})
+  const logic = `
+    import test.*;
+    album = getContextAlbum("Album");
+    if (album.empty) { album["a"] = new Tally(); }
+    Counter counter = album["a"];
+    outFields.result = [counter.used, counter.count++, counter.label, counter is Counter];
+    counter.label = "seen";
+    true`
+  const { run } = await startEngine(task(logic, { albums: { Album: 'test.Counter' } }))
+  const { outputs } = await run({}, {})
+  expect(outputs.map(({ result }) => result)).toEqual(['[false, 0, <none>, true]', '[true, 1, <seen>, true]'])
 })
 
 describe('an error at run time', () => {

@@ -42,12 +42,16 @@ export function isDefined(unit: Unit, { name }: ExpressionOf<'isdef'>): Code {
 export function readProperty(unit: Unit, at: number, target: string, name: string, nullSafe: boolean): string {
   const read = `${unit.constant(propertyReader(name, nullSafe))}(target)`
   if (HIDDEN.has(name)) return unit.accessor(at, [target], () => `return ${read}`)
-  const field = `const value = ${helper('isBean', 'target')} ? target[${quote(name)}] : undefined`
-  return unit.accessor(
-    at,
-    [target],
-    () => `${field}; return value === undefined || typeof value === 'function' ? ${read} : value`,
-  )
+  const [getter = ''] = getterNames(name)
+  const [method, field] = [getter, name].map((member) => `target[${quote(member)}]`)
+  const numberType = returnTypeOf(getter)
+  const got = numberType ? helper('resultAs', quote(numberType), `${method}()`) : `${method}() ?? null`
+  const fromBean = [
+    `if (typeof ${method} === 'function' && ${method}.length === 0) return ${got};`,
+    `const value = ${field};`,
+    `if (value !== undefined && typeof value !== 'function') return value;`,
+  ].join(' ')
+  return unit.accessor(at, [target], () => `if (${helper('isBean', 'target')}) { ${fromBean} } return ${read}`)
 }
 
 export function readElement(unit: Unit, at: number, target: string, key: string): string {

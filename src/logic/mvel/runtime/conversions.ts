@@ -4,6 +4,7 @@ import { JavaCollection, JavaIterator } from '../../../values/collections.ts'
 import { describeValue, JavaException } from '../../../values/java-object.ts'
 import { MapEntry } from '../../../values/maps.ts'
 import { NUMBER_TYPES, type NumberType, parseNumber } from '../../../values/numbers.ts'
+import { findClass } from '../../java/classes.ts'
 import { isInstance } from '../../java/instance-of.ts'
 import { exactValue, isNumber, type MvelNumber, text, typed, typeOf } from './numbers.ts'
 
@@ -84,7 +85,8 @@ export function isBuiltInType(className: string): boolean {
 
 /** We know only some of what extends what, so a cast to any other class lets every value through. */
 function classRules(className: string): Rules {
-  return { has: (value) => isInstance(value, className), convert: (value) => value }
+  const type = findClass(className)
+  return { has: (value) => (type ? value instanceof type : isInstance(value, className)), convert: (value) => value }
 }
 
 export function runtimeType(className: string, isPrimitive: boolean): RuntimeType {
