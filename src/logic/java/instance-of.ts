@@ -41,7 +41,7 @@ const PARENTS: ReadonlyMap<string, string> = new Map(
   }).flatMap(([parent, children]) => children.map((child) => [child, parent] as const)),
 )
 
-const FAMILIES: ReadonlyMap<string, (value: unknown) => boolean> = new Map(
+const FAMILIES = new Map<string, (value: unknown) => boolean>(
   Object.entries({
     'java.lang.Object': (value: unknown) => value !== null && value !== undefined,
     'java.lang.Number': (value: unknown) => numberIn(value) !== undefined,
@@ -51,6 +51,11 @@ const FAMILIES: ReadonlyMap<string, (value: unknown) => boolean> = new Map(
     'java.util.Map': (value: unknown) => value instanceof JavaMap,
   }),
 )
+
+/** Takes further values for instances of the class. */
+export function defineFamily(className: string, includes: (value: unknown) => boolean): void {
+  FAMILIES.set(className, includes)
+}
 
 function lineageOf(value: unknown): string[] {
   const lineage: string[] = []

@@ -1,5 +1,5 @@
 import { classObject } from '../../values/java-object.ts'
-import { isInstance } from './instance-of.ts'
+import { defineFamily, isInstance } from './instance-of.ts'
 
 /** A Java class as a script sees it: a constructor, with or without `new`, that has the static members. */
 export type JavaClass = ((...args: unknown[]) => unknown) & { readonly className: string }
@@ -20,7 +20,7 @@ export class Constructed {
 export interface ClassDefinition {
   readonly construct?: (...args: unknown[]) => unknown
   readonly statics?: Readonly<Record<string, unknown>>
-  /** Decides `instanceof`, where the name of a value's class does not. */
+  /** For `instanceof`: the values that are of this class, though their own class has another name. */
   readonly includes?: (value: unknown) => boolean
 }
 
@@ -30,8 +30,8 @@ export function defineClass(className: string, { construct, statics, includes }:
     const made = construct(...args)
     return new.target && typeof made !== 'object' ? new Constructed(made) : made
   }
-  const value = includes ?? ((candidate: unknown) => isInstance(candidate, className))
-  Object.defineProperty(javaClass, Symbol.hasInstance, { value })
+  if (includes) defineFamily(className, includes)
+  Object.defineProperty(javaClass, Symbol.hasInstance, { value: (value: unknown) => isInstance(value, className) })
   const common = { class: classObject(className), toString: () => `class ${className}` }
   return Object.freeze(Object.assign(javaClass, common, statics, { className }))
 }

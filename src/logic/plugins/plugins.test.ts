@@ -62,6 +62,15 @@ describe("a plugin's class", () => {
     expect(await runTask({ out: OUT, logic }, {}, { plugins })).toEqual({ result })
   })
 
+  test('is known to MVEL', async () => {
+    const logic = `import test.Alarm;
+      Alarm alarm = new Alarm(); alarm.label = "DISK"; alarm.count = 2;
+      outFields.put("result", Alarm.describe() + " " + alarm.label + " " + alarm.raised + " " + (alarm instanceof test.Named));
+      return true;`
+    const { result } = await runTask({ flavour: 'MVEL', out: OUT, logic }, {}, { plugins })
+    expect(result).toBe('a alarm disk! true true')
+  })
+
   test('is a schema, read and written by its fields', async () => {
     const logic = 'var alarm = executor.inFields.get("alarm"); alarm.count = alarm.tags.get("level"); true'
     const task = { in: { alarm: 'test.Alarm' }, out: { alarm: 'test.Alarm' }, logic }
