@@ -3,7 +3,7 @@ import type { Album } from '../model/model.ts'
 import { type ArtifactKey, sharedKey } from '../values/artifact-key.ts'
 import type { JavaList } from '../values/collections.ts'
 import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
-import { inHashOrder, JavaMap, KEYS } from '../values/maps.ts'
+import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../values/maps.ts'
 import { readOnlyBean, SchemaHelper } from '../values/schema-helper.ts'
 import { TYPE_AT, type TypedMap, type ValueType } from '../values/value-type.ts'
 import { type LockMode, READ, WRITE } from './store.ts'
@@ -88,8 +88,9 @@ export class ContextAlbum extends JavaMap implements TypedMap {
     return this.#items.set(text, this.#coerced(text, value))
   }
 
-  remove(key: unknown): unknown {
+  remove(key: unknown, ...expected: unknown[]): unknown {
     this.#checkWritable()
+    if (expected.length > 0) return removeIfEqual(this, key, expected[0])
     return this.containsKey(key) ? this.#items.set(String(key), null) : null
   }
 

@@ -3,7 +3,7 @@ import { suggest } from '../errors/suggest.ts'
 import { type ArtifactKey, sharedKey } from '../values/artifact-key.ts'
 import type { EventType, FieldTable, PolicyEvent } from '../values/events.ts'
 import { addGetters, illegalArgument, unsupportedOperation } from '../values/java-object.ts'
-import { inHashOrder, JavaMap, KEYS } from '../values/maps.ts'
+import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../values/maps.ts'
 import { TYPE_AT, type TypedMap, type ValueType } from '../values/value-type.ts'
 
 export function unknownField(name: string, { indexOf }: FieldTable): string {
@@ -57,7 +57,8 @@ export class FieldMap extends JavaMap implements TypedMap {
     return this.#replace(String(key), value ?? null)
   }
 
-  remove(key: unknown): unknown {
+  remove(key: unknown, ...expected: unknown[]): unknown {
+    if (expected.length > 0) return removeIfEqual(this, key, expected[0])
     return this.#replace(String(key), undefined)
   }
 

@@ -4,7 +4,7 @@ import { entriesOf, JavaMap, KEYS, type KeySet, removeIfEqual } from './java-map
 import { JavaObject, javaHash, javaText } from './java-object.ts'
 import { JavaNumber } from './numbers.ts'
 
-export { entriesOf, JavaMap, KEYS, MapEntry } from './java-map.ts'
+export { entriesOf, JavaMap, KEYS, MapEntry, removeIfEqual } from './java-map.ts'
 
 export type Entries = Iterable<readonly [unknown, unknown]>
 

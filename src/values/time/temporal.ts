@@ -13,6 +13,8 @@ let library: typeof JsJoda | undefined
 /** Loaded when logic first needs it, which is too late for `import`. Most policies never do. */
 export function joda(): typeof JsJoda {
   if (!library) {
+    // A time limit that struck during an earlier attempt has left half a module behind.
+    for (const name of ['@js-joda/core', '@js-joda/timezone']) delete require.cache[require.resolve(name)]
     require('@js-joda/timezone')
     library = require('@js-joda/core') as typeof JsJoda
   }
