@@ -3,9 +3,10 @@ import { describe, expect, test } from 'vitest'
 import { runTask } from '../../../test/support/engine.ts'
 import { Execution, enterExecution } from '../execution.ts'
 import { createSandbox } from '../sandbox.ts'
+import { javaName } from './classes.ts'
 
 const NOW = Date.UTC(2024, 6, 4, 13, 4, 5, 67)
-const sandbox = createSandbox()
+const sandbox = createSandbox(() => ({ java: javaName('java'), org: javaName('org') }))
 
 function evaluate(expression: string, { id = 1, now = NOW } = {}) {
   const logged: string[] = []

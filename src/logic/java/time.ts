@@ -1,6 +1,13 @@
 import { asText } from '../../values/arguments.ts'
 import { DateTimeFormatter, ISO_FORMATS } from '../../values/time/date-time-formatter.ts'
-import { callStatic, constant, defaultZoneId, instantOf, temporalClassName } from '../../values/time/temporal.ts'
+import {
+  callStatic,
+  constant,
+  defaultZoneId,
+  instantOf,
+  parseTemporal,
+  temporalClassName,
+} from '../../values/time/temporal.ts'
 import { DATE_TIME_TYPES, TEMPORAL_API, TEMPORAL_TYPES, type TemporalType } from '../../values/time/temporal-api.ts'
 import { currentExecution } from '../execution.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
@@ -16,7 +23,7 @@ function ownStatics(type: TemporalType): Record<string, unknown> {
   return {
     now: (zone: unknown = defaultZoneId()) => callStatic(type, 'ofInstant', [now(), zone]),
     parse: (text: unknown, formatter?: DateTimeFormatter) =>
-      formatter ? callStatic(type, 'from', [formatter.parse(text)]) : callStatic(type, 'parse', [text]),
+      formatter ? callStatic(type, 'from', [formatter.parse(text)]) : parseTemporal(type, asText(text)),
   }
 }
 

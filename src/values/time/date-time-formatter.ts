@@ -3,8 +3,9 @@ import { asInstance, asText } from '../arguments.ts'
 import { addProperties, JavaException, JavaObject } from '../java-object.ts'
 import { dateTimePattern } from './date-pattern.ts'
 import { daysInMonth } from './gregorian.ts'
+import { joda, parseZoned } from './joda.ts'
 import type { Aspect, ParsedFields } from './pattern-letters.ts'
-import { fromJoda, JavaTime, joda, withJavaExceptions } from './temporal.ts'
+import { fromJoda, JavaTime, withJavaExceptions } from './temporal.ts'
 import { DAY, findZone, fixedZone, GMT } from './zones.ts'
 
 type Temporal = JsJoda.TemporalAccessor
@@ -118,7 +119,8 @@ function isoSyntax(name: string): Syntax {
     format: (value) => formatter(value instanceof joda().ZonedDateTime).format(value),
     parse(text) {
       if (name === 'ISO_INSTANT') return joda().Instant.parse(text)
-      return fullest(partsOf(formatter(text.endsWith(']')).parse(text)))
+      const isZoned = name === 'ISO_ZONED_DATE_TIME' || (name === 'ISO_DATE_TIME' && text.endsWith(']'))
+      return isZoned ? parseZoned(text) : fullest(partsOf(formatter(false).parse(text)))
     },
   }
 }

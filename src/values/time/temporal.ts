@@ -1,25 +1,11 @@
-// java.time, on js-joda: a port of the same library, whose objects are wrapped to give them Java's names.
-import { createRequire } from 'node:module'
+// java.time, as js-joda's objects in wrappers that give them Java's names.
 import type * as JsJoda from '@js-joda/core'
 import { asInteger, asText, nonNull } from '../arguments.ts'
 import { addProperties, JavaException, JavaObject } from '../java-object.ts'
 import { exactNumber, numberIn } from '../numbers.ts'
+import { joda, parseZoned } from './joda.ts'
 import { DATE_TIME_TYPES, TEMPORAL_API, TEMPORAL_TYPES, type TemporalType } from './temporal-api.ts'
 import { defaultZone } from './zones.ts'
-
-const require = createRequire(import.meta.url)
-let library: typeof JsJoda | undefined
-
-/** Loaded when logic first needs it, which is too late for `import`. Most policies never do. */
-export function joda(): typeof JsJoda {
-  if (!library) {
-    // A time limit that struck during an earlier attempt has left half a module behind.
-    for (const name of ['@js-joda/core', '@js-joda/timezone']) delete require.cache[require.resolve(name)]
-    require('@js-joda/timezone')
-    library = require('@js-joda/core') as typeof JsJoda
-  }
-  return library
-}
 
 const EXCEPTIONS: Readonly<Record<string, string>> = {
   DateTimeException: 'java.time.DateTimeException',
@@ -107,6 +93,7 @@ export const defaultZoneId = (): JavaTime => callStatic('ZoneId', 'of', [default
 /** The inverse of `toString`. */
 export function parseTemporal(type: TemporalType, text: string): JavaTime {
   const { statics, constants } = TEMPORAL_API[type]
+  if (type === 'ZonedDateTime') return withJavaExceptions(() => fromJoda(parseZoned(text))) as JavaTime
   if (statics.includes('parse')) return callStatic(type, 'parse', [text]) as JavaTime
   if (type === 'ZoneId' || type === 'ZoneOffset') return callStatic(type, 'of', [text]) as JavaTime
   const letters = (name: string): string => name.replaceAll('_', '').toUpperCase()

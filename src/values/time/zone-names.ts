@@ -1,7 +1,7 @@
 // ICU has every zone's full name, but abbreviates only a few, and which depends on the locale.
 import { unsupportedOperation } from '../java-object.ts'
 import { memoize } from '../memo.ts'
-import { HOUR, offsetText, type Zone } from './zones.ts'
+import { findZone, HOUR, PERIOD, type Zone } from './zones.ts'
 
 /** Each is a region, its standard offset in hours, and its abbreviations. Parsing prefers the earlier. */
 const REGIONS: readonly (readonly [string, number, string, string?])[] = [
@@ -62,22 +62,24 @@ interface ZoneNames {
   readonly short: string | undefined
 }
 
-const namesByOffset = memoize((_id: string) => new Map<number, ZoneNames>())
+const namerOf = memoize((id: string) => {
+  const format = new Intl.DateTimeFormat('en-US', { timeZone: id, timeZoneName: 'long' })
+  return memoize((time: number): ZoneNames => {
+    const long = format.formatToParts(time).find(({ type }) => type === 'timeZoneName')?.value ?? id
+    if (/^GMT[+-]/.test(long)) return { long, short: id.startsWith('Etc/') ? long : undefined }
+    const [region, offset] = [long.replace(/(?: Standard| Summer| Daylight)? Time$/, ''), findZone(id)?.offsetAt(time)]
+    return { long, short: ABBREVIATIONS.find((known) => known.region === region && known.offset === offset)?.name }
+  })
+})
 
 function namesOf(zone: Zone, time: number): ZoneNames {
-  const [known, offset] = [namesByOffset(zone.id), zone.offsetAt(time)]
-  const names = known.get(offset) ?? lookUpNames(zone, time, offset)
-  known.set(offset, names)
-  return names
-}
-
-function lookUpNames({ id, isFixed }: Zone, time: number, offset: number): ZoneNames {
-  const short = id.replace('Etc/', '')
-  if (isFixed) return { short, long: FIXED_NAMES[short] ?? short }
-  const long = new Date(time).toLocaleString('en-US', { timeZone: id, timeZoneName: 'long' }).replace(/^.*?[AP]M /, '')
-  if (long === `GMT${offsetText(offset)}`) return { long, short: id.startsWith('Etc/') ? long : undefined }
-  const region = long.replace(/(?: Standard| Summer| Daylight)? Time$/, '')
-  return { long, short: ABBREVIATIONS.find((known) => known.region === region && known.offset === offset)?.name }
+  if (zone.isFixed) {
+    const short = zone.id.replace('Etc/', '')
+    return { short, long: FIXED_NAMES[short] ?? short }
+  }
+  // One end of the period has the same offset, and so the same name, and is likely to be known already.
+  const start = Math.floor(time / PERIOD) * PERIOD
+  return namerOf(zone.id)(zone.offsetAt(start) === zone.offsetAt(time) ? start : start + PERIOD)
 }
 
 export function longZoneName(zone: Zone, time: number): string {

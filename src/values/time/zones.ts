@@ -50,20 +50,27 @@ export const findZone = memoize((id: string): Zone | null => {
   }
 })
 
+/** The first millisecond with another offset than `start` has. */
+export function changeBetween(offsetAt: (time: number) => number, start: number, end: number): number {
+  const before = offsetAt(start)
+  let [low, high] = [start, end]
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2)
+    if (offsetAt(middle) === before) low = middle
+    else high = middle
+  }
+  return high
+}
+
 /** Short enough that no zone has changed its offset twice within it. */
-const PERIOD = 4 * DAY
+export const PERIOD = 4 * DAY
 
 /** Asking ICU takes microseconds, so each period's offsets, and the moment between them, are found once. */
 function ruledZone(id: string, lookUp: (time: number) => number): Zone {
   const periodAt = memoize((index: number) => {
-    let [low, high] = [index * PERIOD, (index + 1) * PERIOD]
-    const [before, after] = [lookUp(low), lookUp(high)]
-    while (before !== after && high - low > 1) {
-      const middle = Math.floor((low + high) / 2)
-      if (lookUp(middle) === before) low = middle
-      else high = middle
-    }
-    return { before, after, change: high }
+    const [start, end] = [index * PERIOD, (index + 1) * PERIOD]
+    const [before, after] = [lookUp(start), lookUp(end)]
+    return { before, after, change: before === after ? end : changeBetween(lookUp, start, end) }
   })
   return {
     id,
