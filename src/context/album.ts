@@ -1,10 +1,11 @@
 import { messageOf } from '../errors/errors.ts'
 import type { Album } from '../model/model.ts'
 import { type ArtifactKey, sharedKey } from '../values/artifact-key.ts'
+import type { JavaList } from '../values/collections.ts'
 import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
-import { inHashOrder, JavaMap, KEYS } from '../values/maps.ts'
+import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../values/maps.ts'
 import { readOnlyBean, SchemaHelper } from '../values/schema-helper.ts'
-import type { ValueType } from '../values/value-type.ts'
+import { TYPE_AT, type TypedMap, type ValueType } from '../values/value-type.ts'
 import { type LockMode, READ, WRITE } from './store.ts'
 import type { AlbumTransaction } from './transaction.ts'
 
@@ -17,7 +18,7 @@ export interface LinkedAlbum {
 }
 
 /** An album as logic sees it: a map from text to live objects. */
-export class ContextAlbum extends JavaMap {
+export class ContextAlbum extends JavaMap implements TypedMap {
   readonly #album: LinkedAlbum
   readonly #items: AlbumTransaction
 
@@ -61,6 +62,10 @@ export class ContextAlbum extends JavaMap {
     return inHashOrder(this.#items.keys().sort())
   }
 
+  [TYPE_AT](): ValueType {
+    return this.#album.type
+  }
+
   override size(): number {
     return this.#items.size()
   }
@@ -83,9 +88,15 @@ export class ContextAlbum extends JavaMap {
     return this.#items.set(text, this.#coerced(text, value))
   }
 
-  remove(key: unknown): unknown {
+  remove(key: unknown, ...expected: unknown[]): unknown {
     this.#checkWritable()
+    if (expected.length > 0) return removeIfEqual(this, key, expected[0])
     return this.containsKey(key) ? this.#items.set(String(key), null) : null
+  }
+
+  /** As in APEX, a copy that logic may change. */
+  override values(): JavaList {
+    return super.values().clone()
   }
 
   override clear(): void {

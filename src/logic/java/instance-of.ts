@@ -28,7 +28,11 @@ const PARENTS: ReadonlyMap<string, string> = new Map(
     ],
     'java.lang.Number': ['java.math.BigDecimal', 'java.math.BigInteger'],
     'java.util.HashMap': ['java.util.LinkedHashMap'],
-    'java.util.Set': ['java.util.HashSet', 'java.util.TreeSet'],
+    'java.util.SortedMap': ['java.util.NavigableMap'],
+    'java.util.NavigableMap': ['java.util.TreeMap'],
+    'java.util.Set': ['java.util.HashSet', 'java.util.SortedSet'],
+    'java.util.SortedSet': ['java.util.NavigableSet'],
+    'java.util.NavigableSet': ['java.util.TreeSet'],
     'java.util.HashSet': ['java.util.LinkedHashSet'],
     'java.util.Queue': ['java.util.Deque'],
     'java.util.Deque': ['java.util.ArrayDeque', 'java.util.LinkedList'],
@@ -37,7 +41,7 @@ const PARENTS: ReadonlyMap<string, string> = new Map(
   }).flatMap(([parent, children]) => children.map((child) => [child, parent] as const)),
 )
 
-const FAMILIES: ReadonlyMap<string, (value: unknown) => boolean> = new Map(
+const FAMILIES = new Map<string, (value: unknown) => boolean>(
   Object.entries({
     'java.lang.Object': (value: unknown) => value !== null && value !== undefined,
     'java.lang.Number': (value: unknown) => numberIn(value) !== undefined,
@@ -47,6 +51,11 @@ const FAMILIES: ReadonlyMap<string, (value: unknown) => boolean> = new Map(
     'java.util.Map': (value: unknown) => value instanceof JavaMap,
   }),
 )
+
+/** Takes further values for instances of the class. */
+export function defineFamily(className: string, includes: (value: unknown) => boolean): void {
+  FAMILIES.set(className, includes)
+}
 
 function lineageOf(value: unknown): string[] {
   const lineage: string[] = []
