@@ -1,0 +1,72 @@
+// The connection to CDS, and one call on it.
+import { isIPv6 } from 'node:net'
+import { Client, connectivityState, credentials, Metadata, type StatusObject } from '@grpc/grpc-js'
+import { onAbort, unlessAborted } from '../../ops/waiting.ts'
+import { PROCESS_PATH } from './messages.ts'
+
+const OPTIONS = {
+  'grpc.enable_retries': 0,
+  'grpc.enable_http_proxy': 0,
+  'grpc.initial_reconnect_backoff_ms': 100,
+  'grpc.max_reconnect_backoff_ms': 2000,
+  'grpc.dns_min_time_between_resolutions_ms': 2000,
+  'grpc.max_receive_message_length': 16 * 2 ** 20,
+  'grpc.use_local_subchannel_pool': 1,
+}
+
+export interface Outcome {
+  readonly status: StatusObject
+  /** Those before it only report progress. */
+  readonly lastOutput: Buffer | undefined
+}
+
+const asIs = (bytes: Buffer): Buffer => bytes
+
+export class CdsChannel {
+  readonly address: string
+  readonly #client: Client
+
+  constructor(host: string, port: number) {
+    this.address = `${isIPv6(host) ? `[${host}]` : host}:${port}`
+    this.#client = new Client(`dns:${this.address}`, credentials.createInsecure(), OPTIONS)
+  }
+
+  get failing(): boolean {
+    return this.#client.getChannel().getConnectivityState(false) === connectivityState.TRANSIENT_FAILURE
+  }
+
+  /** A call's status cannot tell a server that was never reached from one that failed midway, so this comes first. */
+  async connect(deadline: number, signal: AbortSignal): Promise<boolean> {
+    const channel = this.#client.getChannel()
+    while (!signal.aborted) {
+      const state = channel.getConnectivityState(true)
+      if (state === connectivityState.READY) return true
+      if (state !== connectivityState.IDLE && state !== connectivityState.CONNECTING) break
+      const change = new Promise((resolve) => channel.watchConnectivityState(state, deadline, resolve))
+      await unlessAborted(change, signal).catch(() => undefined)
+      if (Date.now() >= deadline) break
+    }
+    return false
+  }
+
+  process(input: Buffer, headers: Record<string, string>, deadline: number, signal: AbortSignal): Promise<Outcome> {
+    const metadata = new Metadata()
+    for (const [name, value] of Object.entries(headers)) metadata.set(name, value)
+    const stream = this.#client.makeBidiStreamRequest(PROCESS_PATH, asIs, asIs, metadata, { deadline })
+    const stopListening = onAbort(signal, () => stream.cancel())
+    return new Promise<Outcome>((resolve) => {
+      let lastOutput: Buffer | undefined
+      stream.on('data', (output: Buffer) => {
+        lastOutput = output
+      })
+      stream.on('error', (status: StatusObject) => resolve({ status, lastOutput }))
+      // The status can overtake outputs that are still in the stream's buffer.
+      stream.on('status', (status: StatusObject) => stream.on('end', () => resolve({ status, lastOutput })))
+      stream.end(input)
+    }).finally(stopListening)
+  }
+
+  close(): void {
+    this.#client.close()
+  }
+}

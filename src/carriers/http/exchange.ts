@@ -1,0 +1,75 @@
+// One request and its response. Undici's low-level interface is used because it tells whether a request has left.
+import type { IncomingHttpHeaders } from 'node:http'
+import type { Dispatcher } from 'undici'
+import { hasCode, messageOf } from '../../errors/errors.ts'
+import { onAbort } from '../../ops/waiting.ts'
+import { CallFailure, type FailureKind } from '../carrier.ts'
+import type { HttpRequest } from './request.ts'
+
+const MAX_REPLY_BYTES = 16 * 2 ** 20
+
+export interface HttpResponse {
+  readonly status: number
+  readonly headers: IncomingHttpHeaders
+  readonly body: Buffer
+}
+
+export interface ExchangeOptions {
+  readonly label: string
+  /** For all of it, from connecting to the last byte. */
+  readonly timeoutMs: number
+  readonly signal: AbortSignal
+  /** A body that is not wanted is still read, so that the connection can be used again. */
+  wantsBody(status: number): boolean
+  onConnected(): void
+}
+
+/** Resolves with a response of any status. Throws `CallFailure`. */
+export function exchange(pool: Dispatcher, request: HttpRequest, options: ExchangeOptions): Promise<HttpResponse> {
+  const { label, timeoutMs, signal, wantsBody, onConnected } = options
+  let sent: Dispatcher.DispatchController | undefined
+  let failure: CallFailure | undefined
+  let timer: NodeJS.Timeout | undefined
+  let stopListening: (() => void) | undefined
+
+  return new Promise<HttpResponse>((resolve, reject) => {
+    const chunks: Buffer[] = []
+    let head: Omit<HttpResponse, 'body'> = { status: 0, headers: {} }
+    let length = 0
+
+    function fail(problem: string, kind: FailureKind = sent ? 'uncertain' : 'down'): void {
+      if (failure) return
+      failure = new CallFailure(kind, `${label}: ${problem}`)
+      reject(failure)
+      sent?.abort(failure)
+    }
+
+    timer = setTimeout(() => fail(`no ${sent ? 'answer' : 'connection'} in ${timeoutMs} ms`), timeoutMs)
+    stopListening = onAbort(signal, () => fail('the call was cancelled'))
+    if (failure) return
+
+    pool.dispatch(request, {
+      onRequestStart(controller) {
+        // A call that was reported as `down` must not go out once its connection is made after all.
+        if (failure) return controller.abort(failure)
+        sent = controller
+        onConnected()
+      },
+      onResponseStart(_controller, status, headers) {
+        head = { status, headers }
+      },
+      onResponseData(_controller, chunk) {
+        if (!wantsBody(head.status)) return
+        length += chunk.length
+        if (length > MAX_REPLY_BYTES) fail(`the reply is longer than ${MAX_REPLY_BYTES / 2 ** 20} MB`, 'rejected')
+        else chunks.push(chunk)
+      },
+      onResponseEnd: () => resolve({ ...head, body: Buffer.concat(chunks) }),
+      onResponseError: (_controller, error) =>
+        fail(messageOf(error), hasCode(error, 'UND_ERR_INVALID_ARG') ? 'rejected' : undefined),
+    })
+  }).finally(() => {
+    clearTimeout(timer)
+    stopListening?.()
+  })
+}

@@ -1,0 +1,95 @@
+// Makes a request from a handler's parameters and a message.
+import { unescape as unescapeUrl } from 'node:querystring'
+import type { Payload } from '../../text/payload.ts'
+import { CallFailure, type Message, messageId } from '../carrier.ts'
+
+export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE'
+
+export interface HttpParameters {
+  readonly url: string
+  readonly httpMethod?: Method
+  readonly httpHeaders?: readonly (readonly [string, string])[] | null
+  readonly httpCodeFilter?: string | null
+}
+
+export interface HttpRequest {
+  readonly method: Method
+  /** With the query. */
+  readonly path: string
+  readonly headers: Readonly<Record<string, string>>
+  readonly body: Payload | null
+}
+
+export interface RequestTemplate {
+  readonly origin: string
+  /** For messages. It lacks the user, the query and the tags' values, any of which may be secret. */
+  readonly label: string
+  /** A poll has no message. Throws `CallFailure`. */
+  fill(message?: Message): HttpRequest
+}
+
+const URL_PARTS = /^(?<origin>\w+:\/\/[^/?#]*)(?<path>[^?#]*)(?<query>[^#]*)/
+const URL_TAG = /\{([^{}]+)\}/g
+/** Narrower than in a URL, since a header may hold JSON. */
+const HEADER_TAG = /\{([A-Za-z_][\w.-]*)\}/g
+/** Servers resolve these segments however they are escaped, and so reach another resource. */
+const EMPTY_OR_DOTS = /^(?:\.|%2e){0,2}$/i
+const NOT_FOR_HEADERS = /[^\t -~]+/g
+/** These describe the connection, so only the client can know them. */
+const FRAMING = ['connection', 'content-length', 'expect', 'keep-alive', 'te', 'transfer-encoding', 'upgrade']
+
+const percentEncode = (text: string): string => encodeURIComponent(text.toWellFormed())
+
+export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Method): RequestTemplate {
+  const { origin: authority = '', path = '', query = '' } = URL_PARTS.exec(url)?.groups ?? {}
+  const { origin, username, password } = new URL(authority)
+  const label = `${method} ${origin}${path}`
+  const hasBody = method === 'POST' || method === 'PUT'
+  const usual = {
+    accept: 'application/json',
+    ...(hasBody && { 'content-type': 'application/json' }),
+    ...(username && { authorization: basicAuthorization(unescapeUrl(username), unescapeUrl(password)) }),
+  }
+
+  function fill(message?: Message): HttpRequest {
+    const { properties = {}, headers = {}, payload = null } = message ?? {}
+    const valueFor = (tag: string, name: string): string => {
+      if (Object.hasOwn(properties, name)) return String(properties[name])
+      throw new CallFailure('rejected', `${label}: no execution property is set for ${tag}`)
+    }
+    const inUrl = (text: string): string => text.replace(URL_TAG, (tag, name) => percentEncode(valueFor(tag, name)))
+    const inPath = (segment: string): string => {
+      const filled = inUrl(segment)
+      if (filled === segment || !EMPTY_OR_DOTS.test(filled)) return filled
+      throw new CallFailure('rejected', `${label}: ${segment} cannot be "${filled}", which would change the path`)
+    }
+    const { pathname, search } = new URL(origin + path.split('/').map(inPath).join('/') + inUrl(query))
+    const configured = (httpHeaders ?? []).map(
+      ([name, value]) => [name, message ? value.replace(HEADER_TAG, valueFor) : value] as const,
+    )
+    return {
+      method,
+      path: pathname + search,
+      headers: {
+        ...usual,
+        ...sendable(configured, FRAMING),
+        ...sendable(Object.entries(headers), [...FRAMING, 'host']),
+        ...(message && { 'pdpa-id': messageId(message) }),
+      },
+      body: hasBody ? payload : null,
+    }
+  }
+  return { origin, label, fill }
+}
+
+export function basicAuthorization(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`
+}
+
+function sendable(headers: readonly (readonly [string, string])[], barred: readonly string[]): Record<string, string> {
+  return Object.fromEntries(
+    headers
+      .filter(([name]) => !barred.includes(name.toLowerCase()))
+      .map(([name, value]) => [name.toLowerCase(), value.replace(NOT_FOR_HEADERS, percentEncode)]),
+  )
+}

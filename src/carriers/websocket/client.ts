@@ -1,0 +1,58 @@
+import { WebSocket } from 'ws'
+import { messageOf } from '../../errors/errors.ts'
+import { clientTls } from '../../ops/key-stores.ts'
+import { backoff, pause } from '../../ops/waiting.ts'
+import type { CarrierSetup } from '../carrier.ts'
+import { hangUp, KEEP_ALIVE_MS, type Link, MAX_MESSAGE_BYTES, urlOf, type WebSocketParameters } from './link.ts'
+
+const HANDSHAKE_TIMEOUT_MS = 10_000
+/** A server that hangs up sooner than this is not called again at once. */
+const STEADY_MS = 1000
+
+export function connect(setup: CarrierSetup<WebSocketParameters>, onPeer: (socket: WebSocket) => void): Link {
+  const { parameters, javaProperties, fileRoot, log } = setup
+  const url = urlOf(parameters)
+  const tls = parameters.wss ? clientTls(javaProperties, fileRoot) : {}
+  const options = { ...tls, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, maxPayload: MAX_MESSAGE_BYTES }
+  const closing = new AbortController()
+  let current: WebSocket | undefined
+  let lastProblem = `${url}: not connected yet`
+
+  /** Resolves when the connection has ended, with how long it was open. */
+  function connectOnce(): Promise<number> {
+    const socket = new WebSocket(url, options)
+    let openedAt = Number.POSITIVE_INFINITY
+    current = socket
+    socket.on('upgrade', (response) => response.socket.setKeepAlive(true, KEEP_ALIVE_MS))
+    socket.on('error', (error) => {
+      lastProblem = `${url}: ${messageOf(error)}`
+    })
+    socket.on('open', () => {
+      openedAt = performance.now()
+      lastProblem = `${url}: the connection was closed`
+      log.info(`connected to ${url}`)
+      onPeer(socket)
+    })
+    return new Promise((resolve) => socket.on('close', () => resolve(Math.max(0, performance.now() - openedAt))))
+  }
+
+  async function stayConnected(): Promise<void> {
+    for (let failures = 0; !closing.signal.aborted; failures++) {
+      if ((await connectOnce()) >= STEADY_MS) failures = 0
+      if (failures % 10 === 0 && !closing.signal.aborted) log.warn(`${lastProblem}; trying again`)
+      await pause(backoff(failures), closing.signal)
+    }
+  }
+
+  const running = stayConnected()
+  const peers = (): WebSocket[] => (current?.readyState === WebSocket.OPEN ? [current] : [])
+  return {
+    url,
+    peers,
+    problem: () => (peers().length > 0 ? undefined : lastProblem),
+    async close() {
+      closing.abort()
+      await Promise.all([current && hangUp(current), running])
+    },
+  }
+}

@@ -1,0 +1,53 @@
+import type { WebSocket } from 'ws'
+import { Bell } from '../../ops/waiting.ts'
+import { payloadOf } from '../../text/payload.ts'
+import { takeBatch } from '../batching.ts'
+import type { InputRecord } from '../carrier.ts'
+
+const MAX_WAITING = 1024
+const MAX_WAITING_LENGTH = 2 * 2 ** 20
+
+/** The messages that have been read and not yet taken. While it is full, TCP holds the senders back. */
+export class Inbox {
+  readonly #queue: InputRecord[] = []
+  readonly #paused = new Set<WebSocket>()
+  readonly #arrival = new Bell()
+  #waitingLength = 0
+  #messages = 0
+
+  readFrom(socket: WebSocket): void {
+    socket.on('close', () => this.#paused.delete(socket))
+    socket.on('message', (bytes: Buffer) => {
+      const payload = payloadOf(bytes)
+      this.#queue.push({ payload, position: ++this.#messages, timestamp: Date.now() })
+      this.#waitingLength += payload.length
+      if (this.#full) {
+        socket.pause()
+        this.#paused.add(socket)
+      }
+      this.#arrival.ring()
+    })
+  }
+
+  /** Ends once `ended` has aborted and nothing is left. */
+  async *batches(ended: AbortSignal): AsyncGenerator<InputRecord[]> {
+    while (this.#queue.length > 0 || !ended.aborted) {
+      if (this.#queue.length > 0) yield this.#take()
+      else await this.#arrival.wait(ended)
+    }
+  }
+
+  get #full(): boolean {
+    return this.#queue.length >= MAX_WAITING || this.#waitingLength >= MAX_WAITING_LENGTH
+  }
+
+  #take(): InputRecord[] {
+    const batch = takeBatch(this.#queue)
+    for (const { payload } of batch) this.#waitingLength -= payload?.length ?? 0
+    if (!this.#full) {
+      for (const socket of this.#paused) socket.resume()
+      this.#paused.clear()
+    }
+    return batch
+  }
+}

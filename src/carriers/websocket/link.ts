@@ -1,0 +1,42 @@
+import { once } from 'node:events'
+import type { WebSocket } from 'ws'
+import { within } from '../../ops/waiting.ts'
+import type { TlsParameters } from '../rest-server/tls.ts'
+
+export interface WebSocketParameters extends TlsParameters {
+  readonly wsClient: boolean
+  readonly host: string
+  readonly port: number
+  readonly wss: boolean
+  readonly sendTimeout: number
+}
+
+/** A client's one connection, or a server's many. Events can flow either way on both. */
+export interface Link {
+  readonly url: string
+  /** Those that are open. */
+  peers(): WebSocket[]
+  problem(): string | undefined
+  /** Resolves when no more messages can come. May be called again. */
+  close(): Promise<void>
+}
+
+export const MAX_MESSAGE_BYTES = 16 * 2 ** 20
+/** An input never writes, so without TCP's probes it would wait for ever on a peer that has vanished. */
+export const KEEP_ALIVE_MS = 30_000
+
+const GOING_AWAY = 1001
+const CLOSE_TIMEOUT_MS = 2000
+
+export function urlOf({ wss, host, port }: WebSocketParameters): string {
+  return `${wss ? 'wss' : 'ws'}://${host.includes(':') ? `[${host}]` : host}:${port}`
+}
+
+/** What the peer sent before it saw our closing frame still arrives. */
+export async function hangUp(socket: WebSocket): Promise<void> {
+  if (socket.readyState === socket.CLOSED) return
+  const closed = once(socket, 'close').catch(() => undefined)
+  socket.close(GOING_AWAY)
+  await within(CLOSE_TIMEOUT_MS, closed).catch(() => socket.terminate())
+  await closed
+}

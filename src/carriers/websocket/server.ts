@@ -1,0 +1,47 @@
+import { once } from 'node:events'
+import { createServer, type RequestListener } from 'node:http'
+import { createServer as createTlsServer } from 'node:https'
+import { WebSocket, WebSocketServer } from 'ws'
+import { messageOf } from '../../errors/errors.ts'
+import { listenError } from '../../ops/http.ts'
+import type { CarrierSetup } from '../carrier.ts'
+import { serverIdentity } from '../rest-server/tls.ts'
+import { hangUp, KEEP_ALIVE_MS, type Link, MAX_MESSAGE_BYTES, urlOf, type WebSocketParameters } from './link.ts'
+
+const MAX_PEERS = 1024
+
+const demandUpgrade: RequestListener = (_request, response) => response.writeHead(426, { upgrade: 'websocket' }).end()
+
+export async function listen(
+  setup: CarrierSetup<WebSocketParameters>,
+  onPeer: (socket: WebSocket) => void,
+): Promise<Link> {
+  const { parameters, log } = setup
+  const { host, port, wss } = parameters
+  const url = urlOf(parameters)
+  const options = { keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS }
+  const http = wss
+    ? createTlsServer({ ...options, ...serverIdentity(setup) }, demandUpgrade)
+    : createServer(options, demandUpgrade)
+  http.maxConnections = MAX_PEERS
+  try {
+    await once(http.listen(port, host), 'listening')
+  } catch (error) {
+    throw listenError(host, port, '"host" and "port"', error)
+  }
+  log.info(`taking connections at ${url}`)
+
+  const warn = (error: Error): void => log.warn(`${url}: ${messageOf(error)}`)
+  const server = new WebSocketServer({ server: http, maxPayload: MAX_MESSAGE_BYTES })
+  server.on('error', warn).on('connection', (socket) => onPeer(socket.on('error', warn)))
+  return {
+    url,
+    peers: () => [...server.clients].filter(({ readyState }) => readyState === WebSocket.OPEN),
+    // Having no peer is not one: a load balancer sends none to a worker that is not ready.
+    problem: () => undefined,
+    async close() {
+      http.close().closeAllConnections()
+      await Promise.all([...server.clients].map(hangUp))
+    },
+  }
+}

@@ -1,0 +1,70 @@
+import type { WebSocket } from 'ws'
+import { messageOf } from '../../errors/errors.ts'
+import { Bell, onAbort } from '../../ops/waiting.ts'
+import { NEVER_REVOKED } from '../batching.ts'
+import type { CarrierSetup, CarrierTechnology, InputRecord, Message, Refusal } from '../carrier.ts'
+import { connect } from './client.ts'
+import { deliver } from './deliver.ts'
+import { Inbox } from './inbox.ts'
+import { type Link, MAX_MESSAGE_BYTES, type WebSocketParameters } from './link.ts'
+import { listen } from './server.ts'
+
+type Setup = CarrierSetup<WebSocketParameters>
+
+const PEER_WAIT_MS = 1000
+
+async function openLink(setup: Setup, onPeer: (socket: WebSocket) => void): Promise<Link> {
+  return setup.parameters.wsClient ? connect(setup, onPeer) : listen(setup, onPeer)
+}
+
+export const websocket: CarrierTechnology = {
+  async openInput(setup: Setup) {
+    const inbox = new Inbox()
+    const link = await openLink(setup, (socket) => inbox.readFrom(socket))
+
+    /** A sender cannot be asked again, so after `stop` whatever is on its way is still handed over. */
+    function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {
+      const ended = new AbortController()
+      onAbort(stop, () => link.close().finally(() => ended.abort()))
+      return inbox.batches(ended.signal)
+    }
+    return {
+      async *lanes() {
+        yield { name: setup.name, revoked: NEVER_REVOKED, batches }
+      },
+      problem: async () => link.problem(),
+      close: link.close,
+    }
+  },
+
+  async openOutput(setup: Setup) {
+    const arrival = new Bell()
+    const link = await openLink(setup, () => arrival.ring())
+
+    async function broadcast(messages: readonly Message[]): Promise<void> {
+      if (link.peers().length === 0) await arrival.wait(AbortSignal.timeout(PEER_WAIT_MS))
+      const deliveries = link.peers().map((socket) => deliver(socket, messages, setup.parameters.sendTimeout))
+      const failures = (await Promise.allSettled(deliveries)).filter((outcome) => outcome.status === 'rejected')
+      const problems = failures.map(({ reason }) => `${link.url}: ${messageOf(reason)}`)
+      if (problems.length === deliveries.length)
+        throw new Error(problems[0] ?? link.problem() ?? `${link.url}: no peer is connected`)
+      // Sending again for the sake of one peer would give repeats to all the others.
+      for (const problem of problems) setup.log.warn(problem)
+    }
+
+    // Lanes take turns, because a peer need only answer the latest of several pings.
+    let turn: Promise<unknown> = Promise.resolve()
+    return {
+      async send(messages) {
+        const tooLong = new Set(messages.filter(({ payload }) => Buffer.byteLength(payload) > MAX_MESSAGE_BYTES))
+        const sending = turn.then(() => broadcast(messages.filter((message) => !tooLong.has(message))))
+        turn = sending.catch(() => undefined)
+        await sending
+        const cause = `a message cannot be longer than ${MAX_MESSAGE_BYTES / 2 ** 20} MB`
+        return Array.from(tooLong, (message): Refusal => ({ message, cause }))
+      },
+      problem: async () => link.problem(),
+      close: link.close,
+    }
+  },
+}
