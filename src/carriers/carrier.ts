@@ -102,8 +102,6 @@ export interface CallCarrier extends Carrier {
   readonly concurrency: number
   /** True if making a call twice does no more than making it once. */
   readonly idempotent: boolean
-  /** True if a reply starts a new execution. Otherwise it has the id and properties of its request. */
-  readonly startsAfresh?: boolean
   /** One attempt, within the carrier's own timeout. Resolves with the reply, if there is one. Throws `CallFailure`. */
   call(message: Message, signal: AbortSignal): Promise<Payload | undefined>
 }

@@ -5,7 +5,6 @@ export const eventRequestor: CarrierTechnology = {
   openOutput: async () => ({
     concurrency: Number.POSITIVE_INFINITY,
     idempotent: true,
-    startsAfresh: true,
     call: async ({ payload }) => payload,
     problem: async () => undefined,
     close: async () => undefined,

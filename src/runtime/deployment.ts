@@ -157,7 +157,7 @@ export class Deployment {
     const handler = config.inputs[input]
     const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
     const stateful = model.albums.length > 0
-    const makesCalls = [...outlets.byName.values()].some(({ outlet }) => 'call' in outlet.carrier)
+    const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
     const running = new Map<string, Promise<void>>()
 
     for await (const lane of carrier.lanes(this.#stop.signal)) {

@@ -38,6 +38,10 @@ export class Outlet {
     this.#limit = pLimit(rules.maxConcurrency ?? ('call' in carrier ? carrier.concurrency : 1))
   }
 
+  get makesCalls(): boolean {
+    return 'call' in this.carrier
+  }
+
   /** True if the lanes go on without it when it is down, so that it has no say in readiness. */
   get optional(): boolean {
     return this.#rules.giveUpAfterMs !== undefined
@@ -47,7 +51,7 @@ export class Outlet {
   async send(
     messages: readonly Message[],
     scope: RetryScope,
-    onResult: (message: Message, result: Result | undefined) => void,
+    onResult: (message: Message, result: Result) => void,
   ): Promise<void> {
     const { carrier } = this
     if ('call' in carrier) {
@@ -57,9 +61,10 @@ export class Outlet {
         return reply === undefined ? undefined : { reply }
       }
       // A call keeps its place while it waits to be repeated, so that with a limit of one the order holds.
-      await this.#limit.map(messages, async (message) =>
-        onResult(message, await this.#try(callOnce(message), repeatable, scope)),
-      )
+      await this.#limit.map(messages, async (message) => {
+        const result = await this.#try(callOnce(message), repeatable, scope)
+        if (result) onResult(message, result)
+      })
       return
     }
     const outcome = await this.#try(() => carrier.send(messages), true, scope)

@@ -8,6 +8,8 @@ import { persistently, type RetryScope } from './retry.ts'
 export interface ReturnInput {
   readonly index: number
   readonly name: string
+  /** True if its events are new executions. Otherwise each has the id and properties of its request. */
+  readonly startsAfresh?: boolean
 }
 
 export interface WiredOutlet {
@@ -35,7 +37,7 @@ export async function keepDeadLetters(
   const unsent = new Set(letterBox ? [] : letters.map(({ id }) => id))
   if (letterBox) {
     const messages = letters.map((letter) => asMessage(letter, letterBox.name))
-    await letterBox.send(messages, scope, ({ origin }, result) => result && 'failure' in result && unsent.add(origin))
+    await letterBox.send(messages, scope, ({ origin }, result) => 'failure' in result && unsent.add(origin))
   }
   if (unsent.size > 0)
     await persistently('dead letters', () => deadLetters.add(letters.filter(({ id }) => unsent.has(id))), scope)

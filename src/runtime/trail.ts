@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { takeBatch } from '../carriers/batching.ts'
 import { CallFailure, type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
-import { payloadToJson } from '../text/payload.ts'
+import { type Payload, payloadToJson } from '../text/payload.ts'
 import { type Arrival, type DeadLetter, type Delivery, deadLetter } from './delivery.ts'
 import type { Result } from './outlet.ts'
 import { keepDeadLetters, type Outlets, type ReturnInput } from './outlets.ts'
@@ -12,8 +12,10 @@ import type { Settled } from './settle.ts'
 import { Tally } from './tally.ts'
 
 /** Events that feed themselves back would otherwise hold their lane for ever. */
-export const MAX_FEEDBACK_DEPTH = 100
+const MAX_FEEDBACK_DEPTH = 100
 const MAX_FEEDBACK_EVENTS = 100_000
+
+type Sources = ReadonlyMap<Message, Arrival>
 
 export class Trail {
   /** The outbox entries that are done with when the trail is. */
@@ -22,6 +24,7 @@ export class Trail {
   readonly #scope: BatchScope
   readonly #tally = new Tally()
   readonly #queues = new Map<ReturnInput, Arrival[]>()
+  readonly #lastSends = new Map<string, Promise<void>>()
   /** The letters of calls that failed while others were being written. */
   readonly #letters: DeadLetter[] = []
   #writingLetters = Promise.resolve()
@@ -60,72 +63,64 @@ export class Trail {
     this.#tally.add(roots, this.#dispatch(delivery.messages, delivery.deadLetters, delivery.sources))
   }
 
-  /** Resolves when the outputs that take whole batches are done. Each call is tallied by itself, so that none waits for another. */
-  async #dispatch(
-    messages: Delivery['messages'],
-    deadLetters: readonly DeadLetter[],
-    sources: ReadonlyMap<Message, Arrival>,
-  ): Promise<void> {
-    const sends: Promise<void>[] = []
+  /** Resolves when the outputs that take whole batches are done. Each call is tallied by itself. */
+  async #dispatch(messages: Delivery['messages'], deadLetters: readonly DeadLetter[], sources: Sources): Promise<void> {
     for (const [output, list] of messages) {
-      const outlet = this.#outlets.byName.get(output)?.outlet
-      const send = async (batch: readonly Message[]): Promise<void> => {
-        let failed = 0
-        const onResult = (message: Message, result: Result | undefined): void => {
-          if (result && 'failure' in result) failed++
-          if (result) this.#handle(output, message, result, sources.get(message))
-        }
-        // An outbox can outlive the config that filled it.
-        if (outlet) await outlet.send(batch, this.#scope, onResult)
-        else
-          for (const message of batch)
-            onResult(message, { failure: new CallFailure('rejected', `there is no longer an output "${output}"`) })
-        this.#scope.meter.count('pdpa_events_out_total', batch.length - failed, output)
+      if (this.#outlets.byName.get(output)?.outlet.makesCalls) {
+        for (const message of list)
+          this.#tally.add(rootsOf(sources.get(message)), this.#send(output, [message], sources))
+      } else if (list.length > 0) {
+        // What a reply leads to must not overtake what was sent along with its request.
+        const earlier = this.#lastSends.get(output) ?? Promise.resolve()
+        this.#lastSends.set(
+          output,
+          earlier.then(() => this.#send(output, list, sources)),
+        )
       }
-      if (outlet && 'call' in outlet.carrier)
-        for (const message of list) this.#tally.add(rootsOf(sources.get(message)), send([message]))
-      else if (list.length > 0) sends.push(send(list))
     }
-    await Promise.all([...sends, keepDeadLetters(deadLetters, this.#outlets, this.#scope)])
+    await Promise.all([...this.#lastSends.values(), keepDeadLetters(deadLetters, this.#outlets, this.#scope)])
   }
 
-  #handle(output: string, message: Message, result: Result, source: Arrival | undefined): void {
+  async #send(output: string, messages: readonly Message[], sources: Sources): Promise<void> {
     const wired = this.#outlets.byName.get(output)
-    const input = 'reply' in result ? wired?.replies : wired?.failures
-    const depth = (source?.origin?.depth ?? 0) + 1
-    const { position, executionId, properties } = message
-
-    if (input && depth <= MAX_FEEDBACK_DEPTH && this.#fedBack++ < MAX_FEEDBACK_EVENTS) {
-      const afresh = 'reply' in result && wired && 'call' in wired.outlet.carrier && wired.outlet.carrier.startsAfresh
-      const origin = {
-        request: messageId(message),
-        inherits: afresh ? undefined : { executionId, properties },
-        depth,
-        root: rootOf(source),
+    let delivered = messages.length
+    const onResult = (message: Message, result: Result): void => {
+      if ('reply' in result) {
+        if (wired?.replies) this.#comeBack(wired.replies, result.reply, message, sources.get(message))
+        return
       }
-      const payload = 'reply' in result ? result.reply : failureFields(output, message, result.failure)
-      this.#feed(input, { payload, position, key: source?.key, origin })
-    } else if ('failure' in result) {
-      this.#giveUp(
-        deadLetter(this.#scope.route, message, {
-          id: messageId(message),
-          stage: 'deliver',
-          output,
-          cause: result.failure.message,
-        }),
-        source,
-      )
-    } else if (input) {
-      const bound =
-        depth > MAX_FEEDBACK_DEPTH
-          ? `${MAX_FEEDBACK_DEPTH} times in a row`
-          : `${MAX_FEEDBACK_EVENTS} times for one batch`
-      const why = { id: messageId(message), stage: 'execute', cause: `events have been fed back ${bound}` } as const
-      this.#giveUp(
-        deadLetter({ ...this.#scope.route, input: input.name }, { position, payload: result.reply }, why),
-        source,
-      )
+      delivered--
+      if (wired?.failures) {
+        this.#comeBack(wired.failures, failureFields(output, message, result.failure), message, sources.get(message))
+      } else {
+        const why = { id: messageId(message), stage: 'deliver', output, cause: result.failure.message } as const
+        this.#giveUp(deadLetter(this.#scope.route, message, why), sources.get(message))
+      }
     }
+    // An outbox can outlive the config that filled it.
+    const failure = wired ? undefined : new CallFailure('rejected', `there is no longer an output "${output}"`)
+    if (failure) for (const message of messages) onResult(message, { failure })
+    await wired?.outlet.send(messages, this.#scope, onResult)
+    this.#scope.meter.count('pdpa_events_out_total', delivered, output)
+  }
+
+  #comeBack(input: ReturnInput, payload: Payload, request: Message, source: Arrival | undefined): void {
+    const { position, executionId, properties } = request
+    const origin = {
+      request: messageId(request),
+      inherits: input.startsAfresh ? undefined : { executionId, properties },
+      depth: (source?.origin?.depth ?? 0) + 1,
+      root: rootOf(source),
+    }
+    const record = { payload, position, key: source?.key, origin }
+    const tooDeep = origin.depth > MAX_FEEDBACK_DEPTH
+    if (!tooDeep && ++this.#fedBack <= MAX_FEEDBACK_EVENTS) {
+      this.#feed(input, record)
+      return
+    }
+    const bound = tooDeep ? `${MAX_FEEDBACK_DEPTH} times in a row` : `${MAX_FEEDBACK_EVENTS} times for one batch`
+    const why = { id: origin.request, stage: 'execute', cause: `events have been fed back ${bound}` } as const
+    this.#giveUp(deadLetter({ ...this.#scope.route, input: input.name }, record, why), source)
   }
 
   #giveUp(letter: DeadLetter, source: Arrival | undefined): void {

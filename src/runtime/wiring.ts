@@ -58,7 +58,7 @@ export function wire(config: EngineConfig, model: Model, deadLetterOutput: strin
         maxAttempts: number('maxAttempts') ?? DEFAULT_ATTEMPTS,
         retryActions: setting('retryActions').value === true,
       },
-      replies: peer && { index, name: peer.name },
+      replies: peer && { index, name: peer.name, startsAfresh: peer.carrier.label === 'EVENT_REQUESTOR' },
       failures: failureEvent === undefined ? undefined : addInput(`failures of ${output.name}`, failureEvent),
     }
   })

@@ -7,6 +7,7 @@ import { BROKER, eventually, unique } from './services.ts'
 export interface Received {
   key: string | undefined
   id: string
+  headers: Record<string, string>
   text: string
   event: Record<string, unknown>
 }
@@ -49,6 +50,7 @@ export async function connectKafka() {
             received.push({
               key: key?.toString(),
               id: String(headers['pdpa-id']),
+              headers: Object.fromEntries(Object.entries(headers).map(([name, text]) => [name, String(text)])),
               text: String(value),
               event: JSON.parse(String(value)),
             })

@@ -1,0 +1,209 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { jsonLines, project, toLines } from '../support/cli.ts'
+import { startHttpPeer } from '../support/http-peer.ts'
+import { connectKafka, EARLIEST, kafkaIn, kafkaOut, withoutRepeats } from '../support/kafka.ts'
+import { requestor, rules, stdin, stdout } from '../support/loops.ts'
+import { range } from '../support/policies.ts'
+import { restHandlers } from '../support/rest.ts'
+import { describeWith, eventually, unique } from '../support/services.ts'
+
+const EVENTS = {
+  In: { n: 'Integer' },
+  Ask: { n: 'Integer' },
+  Reply: { echo: 'Integer', status: 'Integer' },
+  Failed: { cause: 'String', status: 'Integer' },
+  Done: { echo: 'Integer', status: 'Integer', byProperty: 'Integer', byId: 'Integer', replies: 'Integer' },
+}
+
+/** Remembers each request in two ways, and says on its reply what each of them gives. */
+const LOOKUP = rules(
+  EVENTS,
+  [
+    {
+      on: 'In',
+      send: 'Ask',
+      logic:
+        'p.setProperty("n", i.get("n")); executor.getContextAlbum("Open").put("" + executor.executionId, i.get("n"))',
+    },
+    {
+      on: 'Reply',
+      send: 'Done',
+      logic: `var open = executor.getContextAlbum("Open");
+        o.put("byProperty", p.getProperty("n")); o.put("byId", open.remove("" + executor.executionId));
+        open.put("replies", open.getOrDefault("replies", 0) + 1); o.put("replies", open.get("replies"))`,
+    },
+    { on: 'Failed', send: 'Done', logic: 'o.put("byProperty", p.getProperty("n"))' },
+  ],
+  { Open: 'Integer' },
+)
+
+const numberIn = ({ path }: { path: string }) => Number(path.split('/').at(-1))
+const reply = (echo: number, status = 200) => ({ status, body: JSON.stringify({ echo, status }) })
+const ask = (url: string, settings: object = {}, input: object = {}) =>
+  requestor('RESTREQUESTOR', {
+    request: 'Ask',
+    reply: 'Reply',
+    input: { url: `${url}/items/{n}`, ...input },
+    settings: { requestorTimeout: 60_000, ...settings },
+  })
+const fromStdin = (pair) =>
+  project(LOOKUP, { inputs: { ...stdin('In'), ...pair.input }, outputs: { ...stdout('Done'), ...pair.output } })
+const numbers = (count: number) => toLines(range(count).map((n) => ({ n })))
+
+test('of 1,000 concurrent calls that are answered in any order or not at all, each is accounted for', async () => {
+  const fates = fc.sample(fc.constantFrom(200, 200, 200, 200, 200, 200, 404, 500, 'silence'), {
+    seed: 4,
+    numRuns: 1000,
+  })
+  const delays = fc.sample(fc.nat(300), { seed: 4, numRuns: 1000 })
+  let releaseAll: () => void
+  const allArrived = new Promise<void>((resolve) => {
+    releaseAll = resolve
+  })
+  const peer = await startHttpPeer(async (request) => {
+    const n = numberIn(request)
+    if (peer.received.length === 1000) releaseAll()
+    await allArrived
+    await delay(delays[n])
+    return fates[n] === 'silence' ? 'silence' : reply(n, fates[n])
+  })
+  // Requests come from many senders at once, which is what lets more than one batch be under way.
+  const { post, inputs, outputs } = await restHandlers({}, 90_000)
+  const pair = ask(
+    peer.url,
+    { maxConcurrency: 1000, maxAttempts: 1, requestorTimeout: 15_000 },
+    { httpCodeFilter: '200|404' },
+  )
+  const app = project(LOOKUP, {
+    inputs: { ...inputs, ...pair.input },
+    outputs: { out: { ...outputs.out, eventNameFilter: 'Done' }, ...pair.output },
+  })
+  await (await app.start()).ready()
+
+  const answers = await Promise.all(range(1000).map((n) => post({ n })))
+
+  const expected = fates.map((fate, n) => {
+    if (fate === 'silence') return { status: 500, body: { errorMessage: expect.stringContaining('15000 ms') } }
+    if (fate === 500) return { status: 500, body: { errorMessage: expect.stringContaining('500') } }
+    return { status: 200, body: { echo: n, status: fate, byProperty: n, byId: n } }
+  })
+  expect(answers).toMatchObject(expected)
+  const failed = range(1000).filter((n) => fates[n] === 500 || fates[n] === 'silence')
+  expect(
+    app
+      .deadLetters()
+      .map(({ payload }) => JSON.parse(payload).n)
+      .sort((a, b) => a - b),
+  ).toEqual(failed)
+  expect(new Set(fates)).toEqual(new Set([200, 404, 500, 'silence']))
+})
+
+test('no more calls are under way at once than the bound, and a run of files waits for their replies', async () => {
+  const open: (() => void)[] = []
+  let most = 0
+  const peer = await startHttpPeer(async (request) => {
+    await new Promise<void>((resolve) => {
+      most = Math.max(most, open.push(resolve))
+      if (open.length === 5) setImmediate(() => open.splice(0).forEach((release) => void release()))
+    })
+    return reply(numberIn(request))
+  })
+  const { code, stdout } = await fromStdin(ask(peer.url, { maxConcurrency: 5 })).run({ input: numbers(100) })
+  expect([code, most, jsonLines(stdout).length]).toEqual([0, 5, 100])
+  expect(peer.connections.opened).toBeLessThanOrEqual(10)
+})
+
+test.each([
+  ['a GET', {}, {}, 3],
+  ['a POST', {}, { httpMethod: 'POST' }, 1],
+  ['a POST that the config allows to repeat', { retryActions: true, maxAttempts: 2 }, { httpMethod: 'POST' }, 2],
+])(
+  '%s whose outcome is not known is made the right number of times, and becomes a dead letter',
+  async (_, settings, input, calls) => {
+    const peer = await startHttpPeer(() => 'reset')
+    const app = fromStdin(ask(peer.url, settings, input))
+    expect(await app.run({ input: numbers(1) })).toMatchObject({ code: 0, stdout: '' })
+    expect(peer.received).toHaveLength(calls)
+    expect(app.deadLetters()).toMatchObject([{ stage: 'deliver', output: 'AskRequests', position: 1 }])
+  },
+)
+
+test('a peer that asks for time is given it, even for a POST', async () => {
+  const times: number[] = []
+  const peer = await startHttpPeer(() =>
+    times.push(Date.now()) === 1 ? { status: 429, headers: { 'retry-after': '1' } } : reply(0),
+  )
+  const { stdout } = await fromStdin(ask(peer.url, {}, { httpMethod: 'POST' })).run({ input: numbers(1) })
+  expect(jsonLines(stdout)).toMatchObject([{ echo: 0 }])
+  expect(times[1] - times[0]).toBeGreaterThanOrEqual(990)
+})
+
+test('a final failure can be an event, which belongs to the execution that made the call', async () => {
+  const peer = await startHttpPeer(() => ({ status: 403 }))
+  const app = fromStdin(ask(peer.url, { failureEvent: 'Failed' }))
+  const { stdout } = await app.run({ input: toLines([{ n: 7 }]) })
+  expect([jsonLines(stdout), app.deadLetters()]).toMatchObject([[{ status: 403, byProperty: 7 }], []])
+})
+
+test('an event requestor feeds events back as new executions, in order and up to a bound', async () => {
+  const model = rules({ Step: { left: 'Integer', note: 'String' }, Trace: { left: 'Integer', note: 'String' } }, [
+    {
+      on: 'Step',
+      send: ['Step', 'Trace'],
+      logic: 'executor.addFieldsToOutput({left: i.get("left") - 1, note: "" + p}); p.setProperty("a", "b")',
+    },
+  ])
+  const pair = requestor('EVENT_REQUESTOR', { request: 'Step' })
+  const app = project(model, {
+    inputs: { ...stdin('Step'), ...pair.input },
+    outputs: { ...stdout('Trace'), ...pair.output },
+  })
+  const { stdout: printed } = await app.run({ input: toLines([{ left: 101, note: '' }]) })
+  expect(jsonLines(printed).map(({ left, note }) => [left, note])).toEqual(range(101).map((n) => [100 - n, '{}']))
+  expect(app.deadLetters()).toMatchObject([
+    { input: 'StepReplies', cause: 'events have been fed back 100 times in a row' },
+  ])
+})
+
+describeWith(['kafka'], 'a crash between a request and its reply', () => {
+  test('repeats only the calls that were not answered, with their ids, and each reply counts once', async () => {
+    const kafka = await connectKafka()
+    const [from, to, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]
+    let crashed = false
+    const peer = await startHttpPeer((request) =>
+      crashed || numberIn(request) % 2 === 0 ? reply(numberIn(request)) : 'silence',
+    )
+    const pair = ask(peer.url)
+    const app = project(LOOKUP, {
+      inputs: {
+        in: { ...kafkaIn(from, group, { ...EARLIEST, sessionTimeout: 3000 }), eventName: 'In' },
+        ...pair.input,
+      },
+      outputs: { out: kafkaOut(to, {}, { eventNameFilter: 'Done' }), ...pair.output },
+    })
+    await kafka.send(
+      from,
+      range(10).map((n) => ({ value: JSON.stringify({ n }) })),
+    )
+    const received = await kafka.watch(to)
+
+    const first = await app.start()
+    await eventually(() => expect([received.length, peer.received.length]).toEqual([5, 10]))
+    await first.stop('SIGKILL')
+    expect(await kafka.groupOffsets(group, from)).toEqual([0])
+    crashed = true
+
+    await app.start()
+    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([10]))
+    await eventually(() => expect(withoutRepeats(received)).toHaveLength(10))
+    const done = withoutRepeats(received).map(({ event }) => event)
+    expect(peer.received.slice(10).map(numberIn).sort()).toEqual([1, 3, 5, 7, 9])
+    expect(done.map(({ echo, byId, byProperty }) => [echo, byId, byProperty]).sort()).toEqual(
+      range(10).map((n) => [n, n, n]),
+    )
+    expect((await app.pdpa(['context', 'get', 'Open'])).stdout).toBe('{"key":"replies","value":10}\n')
+    expect((await app.pdpa(['offsets', '-c', 'config.json'])).stdout).toMatch(/\/0 +10 +10 +0 +10 +0 +ok/)
+  })
+})
