@@ -12,6 +12,7 @@ const FAILURE_KINDS = new Map<number, FailureKind>([
   [504, 'uncertain'],
 ])
 
+const LONGEST_RETRY_AFTER_MS = 300_000
 const OTHER_CHARSET = /;\s*charset="?(?!utf-?8)([\w-]+)/i
 
 export function replyIn(response: HttpResponse): Payload | undefined {
@@ -38,5 +39,5 @@ function decode({ headers, body }: HttpResponse): Payload {
 /** `Retry-After` holds seconds or a date. */
 function delayIn(retryAfter: string): number | undefined {
   const delay = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now()
-  return Number.isNaN(delay) ? undefined : Math.max(0, delay)
+  return Number.isNaN(delay) ? undefined : Math.min(Math.max(0, delay), LONGEST_RETRY_AFTER_MS)
 }

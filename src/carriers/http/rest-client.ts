@@ -1,4 +1,3 @@
-import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { backoff, pause } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
@@ -14,7 +13,6 @@ interface RestClientParameters extends HttpParameters {
 const SEND_TIMEOUT_MS = 30_000
 /** DMaaP's clients usually ask it to hold a poll for a minute. */
 const POLL_TIMEOUT_MS = 120_000
-const LONGEST_RETRY_AFTER_MS = 300_000
 
 export const restClient: CarrierTechnology = {
   async openInput(setup: CarrierSetup<RestClientParameters>) {
@@ -55,9 +53,8 @@ async function* poll(
     } catch (error) {
       if (!(error instanceof CallFailure)) throw error
       if (stop.aborted) return
-      if (failures % 10 === 0) log.warn(`${messageOf(error)}; trying again`)
-      const asked = Math.min(error.retryAfterMs ?? 0, LONGEST_RETRY_AFTER_MS)
-      nextAt = Math.max(nextAt, performance.now() + Math.max(backoff(failures++), asked))
+      if (failures % 10 === 0) log.warn(`${error.message}; trying again`)
+      nextAt = Math.max(nextAt, performance.now() + Math.max(backoff(failures++), error.retryAfterMs ?? 0))
     }
     if (nextAt > performance.now()) await pause(nextAt - performance.now(), stop)
   }

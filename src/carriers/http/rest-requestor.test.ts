@@ -144,8 +144,9 @@ describe('a failure', () => {
 
   test.each([
     [() => '7', 7000],
-    [() => new Date(Date.now() + 600_000).toUTCString(), expect.closeTo(600_000, -4)],
+    [() => new Date(Date.now() + 200_000).toUTCString(), expect.closeTo(200_000, -4)],
     [() => new Date(0).toUTCString(), 0],
+    [() => '99999999999', 300_000],
     [() => 'soon', undefined],
   ])('carries Retry-After (%#)', async (header, retryAfterMs) => {
     const { call } = await requestor(() => ({ status: 429, headers: { 'retry-after': header() } }))

@@ -1,0 +1,76 @@
+import { expect, test } from 'vitest'
+import { batchesOf, consume, message, NEVER, openInput, openOutput } from '../../../test/support/carriers.ts'
+import { type PeerAnswer, startHttpPeer } from '../../../test/support/http-peer.ts'
+import { eventually, freePort } from '../../../test/support/services.ts'
+
+/** A server that gives the answers in turn, and then holds each poll. */
+async function polled(answers: PeerAnswer[], parameters = {}) {
+  const times: number[] = []
+  const peer = await startHttpPeer(() => answers[times.push(performance.now()) - 1] ?? 'silence')
+  return {
+    peer,
+    times,
+    input: await openInput('RESTCLIENT', { url: `${peer.url}/events?timeout=60000`, ...parameters }),
+  }
+}
+
+test('an input skips blank bodies and filtered statuses', async () => {
+  const answers = [{ body: ' ' }, { status: 500, body: 'oops' }, { status: 404, body: '1' }, { body: '2' }]
+  const { peer, input } = await polled(answers, { httpCodeFilter: '200|404', httpHeaders: [['X-Key', '{literal}']] })
+  const { payloads } = consume(input)
+  await eventually(() => expect(payloads()).toEqual(['1', '2']))
+  expect(peer.received[0]).toMatchObject({
+    method: 'GET',
+    path: '/events?timeout=60000',
+    headers: { 'x-key': '{literal}' },
+  })
+})
+
+test('an input polls only when a batch is asked for', async () => {
+  const { peer, input } = await polled([{ body: '1' }, {}, { body: '2' }], { pollInterval: 0 })
+  const batches = await batchesOf(input, NEVER)
+  expect((await batches.next()).value).toMatchObject([{ payload: '1' }])
+  await fetch(`${peer.url}/marker`)
+  expect((await batches.next()).value).toMatchObject([{ payload: '2' }])
+  expect(peer.received.map(({ path }) => path === '/marker')).toEqual([false, true, false])
+})
+
+test('an input keeps its interval, and waits as long as it is asked to', async () => {
+  const busy = { status: 503, headers: { 'retry-after': '1' } }
+  const { peer, input, times } = await polled([busy, { body: '[]' }, {}, { body: '1' }], { pollInterval: 200 })
+  const { records } = consume(input)
+  await eventually(async () => expect(await input.problem()).toBe(`GET ${peer.url}/events: 503 Service Unavailable`))
+  await eventually(() => expect(records).toHaveLength(2))
+  expect(times[1] - times[0]).toBeGreaterThan(990)
+  expect(times[3] - times[0]).toBeGreaterThan(990 + 2 * 195)
+  expect(await input.problem()).toBeUndefined()
+})
+
+test('a long poll ends an outage, and is given up on stop', async () => {
+  const port = await freePort()
+  const input = await openInput('RESTCLIENT', { url: `http://127.0.0.1:${port}` })
+  const { stop } = consume(input)
+  await eventually(async () => expect(await input.problem()).toContain('ECONNREFUSED'))
+  const peer = await startHttpPeer(() => 'silence', { port })
+  await eventually(() => expect(peer.received).toHaveLength(1))
+  expect(await input.problem()).toBeUndefined()
+  await stop()
+  await eventually(() => expect(peer.connections.closed).toBeGreaterThan(0))
+})
+
+test('a poll that is never answered is a problem', async () => {
+  const { input } = await polled([], { httpTimeout: 200 })
+  consume(input)
+  await eventually(async () => expect(await input.problem()).toContain('no answer in 200 ms'))
+})
+
+test.each([
+  [undefined, 'POST'],
+  ['PUT', 'PUT'],
+])('an output with the method %s calls in order, and discards a reply of any size', async (httpMethod, method) => {
+  const peer = await startHttpPeer(() => ({ body: Buffer.alloc(17 * 2 ** 20, 'x') }))
+  const output = await openOutput('RESTCLIENT', { url: `${peer.url}/hosts/{id}`, httpMethod })
+  expect(await output.call(message('{}', { properties: { id: 'a b' } }), NEVER)).toBeUndefined()
+  expect(peer.received).toMatchObject([{ method, path: '/hosts/a%20b', body: '{}' }])
+  expect(output).toMatchObject({ concurrency: 1, idempotent: false })
+})

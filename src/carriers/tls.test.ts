@@ -1,0 +1,45 @@
+// The carriers that connect take their trust and identity from the key stores of `javaProperties`.
+import { execFileSync } from 'node:child_process'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { consume, message, NEVER, openInput, openOutput } from '../../test/support/carriers.ts'
+import { startHttpPeer } from '../../test/support/http-peer.ts'
+import { eventually, freePort, tempFolder } from '../../test/support/services.ts'
+import type { OutputCarrier } from './carrier.ts'
+
+/** One self-signed certificate serves as server, client and authority. */
+function stores() {
+  const fileRoot = tempFolder()
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem'
+  const names = '-subj /CN=peer -addext subjectAltName=IP:127.0.0.1'
+  execFileSync('openssl', `${request} ${names}`.split(' '), { cwd: fileRoot, stdio: 'pipe' })
+  const [cert, key] = ['cert.pem', 'key.pem'].map((file) => readFileSync(join(fileRoot, file), 'utf8'))
+  writeFileSync(join(fileRoot, 'both.pem'), cert + key)
+  const javaProperties = { 'javax.net.ssl.trustStore': 'cert.pem', 'javax.net.ssl.keyStore': 'both.pem' }
+  return { cert, key, trusting: { fileRoot, javaProperties } }
+}
+
+test('https checks the server, and shows it our certificate', async () => {
+  const { cert, key, trusting } = stores()
+  const { url, received } = await startHttpPeer(undefined, { tls: { cert, key, ca: cert, requestCert: true } })
+  const stranger = await openOutput('RESTCLIENT', { url })
+  await expect(stranger.call(message('1'), NEVER)).rejects.toMatchObject({
+    kind: 'down',
+    message: expect.stringContaining('self-signed certificate'),
+  })
+  await (await openOutput('RESTCLIENT', { url }, trusting)).call(message('2'), NEVER)
+  expect(received).toMatchObject([{ body: '2' }])
+})
+
+test('wss checks the server', async () => {
+  const { trusting } = stores()
+  const address = { wss: true, host: '127.0.0.1', port: await freePort() }
+  const identity = { certificateFile: 'cert.pem', keyFile: 'key.pem' }
+  const { payloads } = consume(await openInput('WEBSOCKET', { ...address, ...identity, wsClient: false }, trusting))
+  const stranger = await openOutput<OutputCarrier>('WEBSOCKET', address)
+  await eventually(async () => expect(await stranger.problem()).toContain('self-signed certificate'))
+  const friend = await openOutput<OutputCarrier>('WEBSOCKET', address, trusting)
+  await eventually(() => friend.send([message('1')]))
+  await eventually(() => expect(payloads()).toEqual(['1']))
+})
