@@ -1,6 +1,7 @@
 import type { InputRecord } from './carrier.ts'
 
-export const MAX_BATCH_RECORDS = 512
+/** Each batch pays for a watchdog thread and two messages. Past this size, that no longer shows. */
+export const MAX_BATCH_RECORDS = 2048
 const MAX_BATCH_LENGTH = 2 ** 20
 
 /** Removes the next batch from the front of a queue. */
