@@ -79,9 +79,9 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
   }
 }
 
-/** To APEX, a member that is null is one that was not given. */
+/** To APEX, a member that is null is one that was not given. In a model or an Avro schema it is a value. */
 function dropNulls(node: DocumentNode): void {
-  for (const member of node.members().filter(({ name }) => name !== 'policy_type_impl')) {
+  for (const member of node.members().filter(({ name }) => name !== 'policy_type_impl' && name !== 'schema')) {
     if (member.value === null) Reflect.deleteProperty(Object(node.value), member.name)
     else for (const item of member.items()) dropNulls(item)
   }

@@ -4,6 +4,7 @@ import { messageOf } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
+import { settleAvro } from './avro.ts'
 import { checkSchema } from './json-schema.ts'
 import { labelsIn } from './schema-files.ts'
 
@@ -64,7 +65,7 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     side,
     node,
     carrier,
-    protocol,
+    protocol: settleAvro(node, side, carrier, protocol, report),
     headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
     eventNames: side === 'input' ? (textIn(node.get('eventName'))?.split('|') ?? []) : [],
     filter,

@@ -3,7 +3,11 @@ import { json } from './json/json.ts'
 import type { Protocol } from './protocol.ts'
 
 /** Each also has a schema for its parameters, in `schemas/protocols/`. */
-const PROTOCOLS = new Map<string, () => Promise<Protocol>>([['JSON', async () => json]])
+const PROTOCOLS = new Map<string, () => Promise<Protocol>>([
+  ['JSON', async () => json],
+  ['APEX', async () => (await import('./apex/apex.ts')).apex],
+  ['AVRO', async () => (await import('./avro/avro.ts')).avro],
+])
 
 export function loadProtocol(label: string): Promise<Protocol> {
   return required(PROTOCOLS, label)()

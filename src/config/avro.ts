@@ -1,0 +1,91 @@
+// Settles what a carrier means for Avro. Above all, Confluent's serializers in a Kafka config become the AVRO protocol.
+import type { Report } from '../errors/diagnostics.ts'
+import type { DocumentNode } from '../text/document.ts'
+import { isJsonObject, type JsonObject } from '../text/json.ts'
+import type { Choice, Side } from './handlers.ts'
+
+type Properties = ReadonlyMap<string, string>
+
+const CONFLUENT = /^io\.confluent\.kafka\.serializers\.KafkaAvro(Des|S)erializer$/
+
+/** Each takes the output's topic. */
+const SUBJECT_STRATEGIES = new Map<string, (topic: string) => string | undefined>([
+  ['TopicNameStrategy', () => undefined],
+  ['RecordNameStrategy', () => '{record}'],
+  ['TopicRecordNameStrategy', (topic) => `${topic}-{record}`],
+])
+
+const TLS_PROPERTIES = new Map([
+  ['truststore.location', 'trustStore'],
+  ['truststore.password', 'trustStorePassword'],
+  ['keystore.location', 'keyStore'],
+  ['keystore.password', 'keyStorePassword'],
+])
+
+/** The protocol that a handler really speaks. */
+export function settleAvro(node: DocumentNode, side: Side, carrier: Choice, protocol: Choice, report: Report): Choice {
+  const refuse = (problem: string, hint: string): void =>
+    report.error('bad-setting', `${side} "${node.name}" ${problem}`, node.get('eventProtocolParameters').at, hint)
+  const { label, parameters } = protocol
+  if (label === 'AVRO' && carrier.label === 'FILE') {
+    refuse('cannot keep AVRO records in a FILE', 'convert the file with avro-tools, and use the JSON protocol')
+  }
+  if (parameters.schema !== undefined && parameters.schemaFile !== undefined) {
+    refuse('has both a schema and a schemaFile', 'give only one')
+  }
+  if (carrier.label !== 'KAFKA') return protocol
+
+  const properties: Properties = new Map(carrier.parameters.kafkaProperties as [string, string][] | undefined)
+  const role = side === 'input' ? 'Deserializer' : 'Serializer'
+  const classes = [carrier.parameters[`value${role}`], properties.get(`value.${role.toLowerCase()}`)]
+  const confluent = classes.some((name) => CONFLUENT.test(String(name)))
+  if (label !== 'AVRO' && !confluent) return protocol
+  if (label !== 'AVRO' && label !== 'JSON') refuse(`has Confluent's Avro ${role} with ${label}`, 'use AVRO or JSON')
+
+  const topic = String(carrier.parameters.producerTopic)
+  const strategy = properties.get('value.subject.name.strategy')?.split('.').at(-1) ?? 'TopicNameStrategy'
+  const subjectFor = SUBJECT_STRATEGIES.get(strategy)
+  if (!subjectFor && side === 'output') {
+    refuse(`has the unknown subject strategy ${strategy}`, 'use the AVRO protocol, and set registry.subject')
+  }
+  const own = isJsonObject(parameters.registry) ? parameters.registry : {}
+  const registry: JsonObject = { topic, ...registryIn(properties, subjectFor?.(topic)), ...own }
+  if (registry.url === undefined) {
+    if (confluent) refuse('has no schema registry', 'add schema.registry.url to its kafkaProperties')
+    return protocol
+  }
+  // APEX hands the serializer the JSON text, so that is what the topic's consumers expect.
+  const text: JsonObject = label === 'JSON' && side === 'output' ? { schema: 'string' } : {}
+  return { label: 'AVRO', parameters: { ...parameters, ...text, registry } }
+}
+
+function registryIn(properties: Properties, subject: string | undefined): JsonObject {
+  const get = (name: string): string | undefined => properties.get(`schema.registry.${name}`) ?? properties.get(name)
+  const flag = (name: string): boolean | undefined => (get(name) ? get(name)?.toLowerCase() === 'true' : undefined)
+  const [userName, ...password] = get('basic.auth.user.info')?.split(':') ?? saslUser(get) ?? []
+  const tls = [...TLS_PROPERTIES].map(([name, java]) => [
+    `javax.net.ssl.${java}`,
+    properties.get(`schema.registry.ssl.${name}`),
+  ])
+  return withoutUndefined({
+    url: properties.get('schema.registry.url'),
+    userName,
+    password: userName && password.join(':'),
+    token: get('bearer.auth.token'),
+    timeout: Number(get('http.read.timeout.ms')) || undefined,
+    subject,
+    autoRegister: flag('auto.register.schemas'),
+    useLatestVersion: flag('use.latest.version'),
+    tlsProperties: withoutUndefined(Object.fromEntries(tls)),
+  })
+}
+
+function saslUser(get: (name: string) => string | undefined): string[] | undefined {
+  if (get('basic.auth.credentials.source') !== 'SASL_INHERIT') return undefined
+  const login = get('sasl.jaas.config') ?? ''
+  return [/\busername\s*=\s*(["'])(.*?)\1/, /\bpassword\s*=\s*(["'])(.*?)\1/].map((part) => part.exec(login)?.[2] ?? '')
+}
+
+function withoutUndefined(object: Readonly<Record<string, unknown>>): JsonObject {
+  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as JsonObject
+}

@@ -1,0 +1,22 @@
+import { PdpaError } from '../../errors/errors.ts'
+import { json } from '../json/json.ts'
+import type { Protocol } from '../protocol.ts'
+import { createAvroDecoder } from './decode.ts'
+import { createAvroEncoder } from './encode.ts'
+import { avroParameters } from './schemas.ts'
+
+export const avro: Protocol = {
+  carriesFailures(settings) {
+    const { schema, schemaFile, registry } = avroParameters(settings)
+    // Only JSON text and a derived schema are sure to fit any trigger and its message.
+    const derived = schema === undefined && schemaFile === undefined && !registry?.useLatestVersion
+    return (derived || schema === 'string') && json.carriesFailures(settings)
+  },
+  createDecoder: createAvroDecoder,
+  createEncoder: createAvroEncoder,
+  // Pool threads have no use for an HTTP client.
+  createLookup: async (setup) => (await import('./lookup.ts')).createAvroLookup(setup),
+  createFramer() {
+    throw new PdpaError('unsupported', 'Avro records cannot be read from a file')
+  },
+}

@@ -1,0 +1,116 @@
+import { suggest } from '../../errors/suggest.ts'
+import { type Json, parseJson } from '../../text/json.ts'
+import { payloadOf } from '../../text/payload.ts'
+import { decoderOf } from '../../values/avro/decode.ts'
+import { encoderOf } from '../../values/avro/encode.ts'
+import { restoreName } from '../../values/avro/names.ts'
+import { type AvroType, branchesOf, describeType, type Field, simpleName } from '../../values/avro/types.ts'
+import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { memoize } from '../../values/memo.ts'
+import { badField, ownMember } from '../events.ts'
+import { badEvent, headersOf } from '../headers.ts'
+import { checkPojoField } from '../json/decode.ts'
+import { createJsonEncoder } from '../json/encode.ts'
+import type { Encoder, Facts, ProtocolSettings } from '../protocol.ts'
+import { prefixFor } from './confluent.ts'
+import { holdsJson } from './datum.ts'
+import { avroParameters, derivedSchema, FACTS, givenSchema } from './schemas.ts'
+import { BinaryWriter } from './write.ts'
+
+/** Writes some of an event's bytes. */
+type Part = (event: PolicyEvent, writer: BinaryWriter) => void
+
+export function createAvroEncoder(settings: ProtocolSettings, facts: Facts): Encoder {
+  const { registry, pojoField } = avroParameters(settings)
+  const given = givenSchema(settings, facts)
+  const encodeJson = createJsonEncoder(settings)
+
+  function plan(type: EventType, schema: AvroType): Part[] {
+    if (schema.kind === 'string') return [(event, writer) => writer.value(schema, encodeJson(event) as string)]
+    if (pojoField !== undefined) {
+      checkPojoField(type, pojoField)
+      return [fieldPart(type, 0, { name: pojoField, type: schema, attributes: {} })]
+    }
+    if (schema.kind === 'record') return schema.fields.map((field) => memberPart(type, field, settings.headers))
+    if (schema.kind !== 'union') throw badEvent(`an event cannot be written as ${describeType(schema)}`)
+
+    const names = schema.branches.map((branch) => restoreName(simpleName(branch)))
+    const index = names.indexOf(type.name)
+    const branch = schema.branches[index]
+    if (branch) return [(_, writer) => writer.long(index), ...plan(type, branch)]
+    throw badEvent(`the Avro schema has no record named "${type.name}"; ${suggest(type.name, names)}`)
+  }
+
+  const plans = memoize((schema: AvroType | undefined) =>
+    memoize((type: EventType) => plan(type, schema ?? derivedSchema(type, settings.headers))),
+  )
+
+  return (event) => {
+    const writer = new BinaryWriter()
+    if (registry) writer.raw(prefixFor(registeredId(event.type, facts)))
+    for (const write of plans(given())(event.type)) write(event, writer)
+    return payloadOf(writer.written)
+  }
+}
+
+function registeredId(type: EventType, facts: Facts): number {
+  const id = facts.get(FACTS.idFor(type))
+  if (id === undefined) throw badEvent(`no schema has been registered for event "${type.name}"`)
+  return Number(id)
+}
+
+/** A record's field takes the event's field of that name, or else the header, or else its own default. */
+function memberPart(type: EventType, target: Field, headers: boolean): Part {
+  const name = restoreName(target.name)
+  const index = type.indexOf.get(name) ?? type.indexOf.get(target.name)
+  if (index !== undefined) return fieldPart(type, index, target)
+  if (headers && name === 'exceptionMessage') {
+    return ({ exceptionMessage }, writer) =>
+      writer.value(target.type, fromJson(target.type, exceptionMessage ?? fallbackOf(target)))
+  }
+  const constant = new BinaryWriter()
+  try {
+    const header = headers ? ownMember(headersOf(type), name) : undefined
+    constant.value(target.type, fromJson(target.type, header ?? fallbackOf(target)))
+  } catch (error) {
+    throw badField(type, name, error)
+  }
+  return (_, writer) => writer.raw(constant.written)
+}
+
+function fieldPart(type: EventType, index: number, target: Field): Part {
+  const field = type.fields[index] as FieldType
+  const convert = converter(field, target.type)
+  return ({ values }, writer) => {
+    const value = values[index]
+    try {
+      const missing = value === undefined || value === null
+      writer.value(
+        target.type,
+        missing ? fromJson(target.type, value === null ? null : fallbackOf(target)) : convert(value),
+      )
+    } catch (error) {
+      throw badField(type, field.name, error)
+    }
+  }
+}
+
+function fallbackOf({ type, attributes }: Field): Json {
+  if (attributes.default !== undefined) return attributes.default
+  if (branchesOf(type).some(({ kind }) => kind === 'null')) return null
+  throw badEvent('the Avro schema needs a value for it, and has no default')
+}
+
+/** From a field's values to the JSON of an Avro type. */
+function converter({ type }: FieldType, target: AvroType): (value: unknown) => Json {
+  if (branchesOf(target).some(holdsJson)) return (value) => checked(target, type.toJson(value))
+  if (type.schema.flavour === 'Avro') return (value) => checked(target, value)
+  // Gson's JSON leaves out nulls, which a record would then seem to lack.
+  const write = type.schema.flavour === 'Java' ? writeJson : type.toJson
+  return (value) => fromJson(target, typeof value === 'object' ? parseJson(write(value)) : (value as Json))
+}
+
+const checked = (type: AvroType, value: unknown): Json => parseJson(encoderOf(type)(value, 0))
+
+const fromJson = (type: AvroType, json: Json): Json => checked(type, decoderOf(type)(json, 0))

@@ -1,0 +1,148 @@
+// Reads Avro's binary encoding. avsc would trust a corrupt count, and loop or run out of memory.
+import { isUtf8 } from 'node:buffer'
+import { MAX_JSON_DEPTH, setMember } from '../../text/json.ts'
+import { restoreName } from '../../values/avro/names.ts'
+import { type AvroType, fullName, soleBranch } from '../../values/avro/types.ts'
+import { BadValue, parseText, type Step, within } from '../../values/bad-value.ts'
+import { formatNumber } from '../../values/numbers.ts'
+import { Branch, type Datum, type DatumObject, holdsJson } from './datum.ts'
+
+/** Nulls and empty records take no bytes, so the length alone does not bound how many values there are. */
+const [FREE_VALUES, VALUES_PER_BYTE] = [100_000, 8]
+
+/** A varint of up to this many bytes is exact in a double. */
+const SHORT_VARINT = 7
+const LONGEST_VARINT = 10
+
+export class BinaryReader {
+  readonly #bytes: Buffer
+  #offset = 0
+  #allowance: number
+
+  constructor(bytes: Buffer) {
+    this.#bytes = bytes
+    this.#allowance = FREE_VALUES + VALUES_PER_BYTE * bytes.length
+  }
+
+  /** Reads one value, which must take up all the bytes. */
+  whole(type: AvroType): Datum {
+    const datum = this.value(type)
+    const left = this.#bytes.length - this.#offset
+    if (left > 0) throw new BadValue(`it is followed by ${left} more byte${left === 1 ? '' : 's'}`)
+    return datum
+  }
+
+  value(type: AvroType, depth = 0): Datum {
+    if (this.#allowance-- === 0) throw new BadValue('it claims far more values than it has bytes')
+    if (depth > MAX_JSON_DEPTH) throw new BadValue(`it is nested more than ${MAX_JSON_DEPTH} levels deep`)
+    switch (type.kind) {
+      case 'null':
+        return null
+      case 'boolean':
+        return this.#pick([false, true], this.#bytes.readUInt8(this.#skip(1)), 'boolean')
+      case 'int':
+        return this.#int()
+      case 'long':
+        return this.#long()
+      case 'float':
+        // APEX reads a float from its text, so 1.1 stays 1.1 in a Double field.
+        return Number(formatNumber('Float', this.#bytes.readFloatLE(this.#skip(4))))
+      case 'double':
+        return this.#bytes.readDoubleLE(this.#skip(8))
+      case 'bytes':
+        return this.#bytes.subarray(this.#skip(this.#int()), this.#offset)
+      case 'fixed':
+        return this.#bytes.subarray(this.#skip(type.size), this.#offset)
+      case 'string':
+        return holdsJson(type) ? parseText(this.#string(), 'the text') : this.#string()
+      case 'enum':
+        return this.#pick(type.symbols, this.#int(), `symbol of ${type.name}`)
+      case 'array': {
+        const items: Datum[] = []
+        this.#blocks(() => items.push(this.#nested(items.length, type.items, depth)))
+        return items
+      }
+      case 'map': {
+        const map: DatumObject = {}
+        this.#blocks(() => this.#member(map, this.#string(), type.values, depth))
+        return map
+      }
+      case 'record': {
+        const record: DatumObject = {}
+        for (const field of type.fields) this.#member(record, restoreName(field.name), field.type, depth)
+        return record
+      }
+      case 'union': {
+        const branch = this.#pick(type.branches, this.#int(), 'branch of the union')
+        const value = this.value(branch, depth)
+        return value === null || soleBranch(type) ? value : new Branch(fullName(branch), value)
+      }
+    }
+  }
+
+  #member(object: DatumObject, name: string, type: AvroType, depth: number): void {
+    setMember(object, name, this.#nested(name, type, depth))
+  }
+
+  #nested(step: Step, type: AvroType, depth: number): Datum {
+    try {
+      return this.value(type, depth + 1)
+    } catch (error) {
+      throw within(step, error)
+    }
+  }
+
+  #blocks(readItem: () => void): void {
+    for (let count = this.#int(); count !== 0; count = this.#int()) {
+      // A negative count is followed by the block's size, for readers that skip it.
+      if (count < 0) this.#long()
+      for (let left = Math.abs(count); left > 0; left--) readItem()
+    }
+  }
+
+  #pick<T>(choices: readonly T[], index: number, noun: string): T {
+    const choice = choices[index]
+    if (choice === undefined) throw new BadValue(`${index} is no ${noun}`)
+    return choice
+  }
+
+  /** Returns where the bytes that it passed start. */
+  #skip(length: number): number {
+    if (length < 0) throw new BadValue(`${length} is no length`)
+    if (length > this.#bytes.length - this.#offset) throw new BadValue('it ends too soon')
+    this.#offset += length
+    return this.#offset - length
+  }
+
+  #string(): string {
+    const start = this.#skip(this.#int())
+    const text = this.#bytes.toString('utf8', start, this.#offset)
+    if (!text.includes('\ufffd') || isUtf8(this.#bytes.subarray(start, this.#offset))) return text
+    throw new BadValue('a string is not UTF-8')
+  }
+
+  #int(): number {
+    const value = this.#long()
+    if (typeof value === 'number' && (value | 0) === value) return value
+    throw new BadValue(`${value} is too big for an int`)
+  }
+
+  #long(): number | bigint {
+    const start = this.#offset
+    let [zigzag, scale, byte] = [0, 1, 0x80]
+    for (; byte >= 0x80; scale *= 0x80) {
+      if (this.#offset - start === LONGEST_VARINT) throw new BadValue('a number has more than 64 bits')
+      byte = this.#bytes.readUInt8(this.#skip(1))
+      zigzag += (byte & 0x7f) * scale
+    }
+    if (this.#offset - start > SHORT_VARINT) return exactLong(this.#bytes.subarray(start, this.#offset))
+    return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2
+  }
+}
+
+function exactLong(varint: Buffer): number | bigint {
+  const zigzag = varint.reduceRight((high, byte) => (high << 7n) | BigInt(byte & 0x7f), 0n)
+  if (zigzag >> 64n) throw new BadValue('a number has more than 64 bits')
+  const value = (zigzag >> 1n) ^ -(zigzag & 1n)
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value
+}

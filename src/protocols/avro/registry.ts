@@ -1,0 +1,98 @@
+// A client for the REST interface of Confluent's Schema Registry.
+import { unescape as unescapeUrl } from 'node:querystring'
+import type { ConnectionOptions } from 'node:tls'
+import { Agent, request } from 'undici'
+import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
+
+export interface RegistryParameters {
+  /** Several are separated by commas. */
+  readonly url: string
+  readonly userName?: string
+  readonly password?: string
+  readonly token?: string
+  readonly timeout?: number
+  readonly subject?: string
+  readonly topic?: string
+  readonly autoRegister?: boolean
+  readonly useLatestVersion?: boolean
+  readonly tlsProperties?: Readonly<Record<string, string>>
+}
+
+/** Throws a `PdpaError` for the registry's own refusal, which would only be repeated, and otherwise a plain error. */
+export type Registry = (path: string, body?: JsonObject) => Promise<JsonObject>
+
+const DEFAULT_TIMEOUT_MS = 10_000
+const MAX_ANSWER_BYTES = 2 ** 22
+const MEDIA_TYPE = 'application/vnd.schemaregistry.v1+json'
+
+/** No such subject, version or schema; an incompatible schema; an invalid one. */
+const REFUSALS: readonly unknown[] = [40401, 40402, 40403, 409, 40901, 42201]
+
+interface Server {
+  /** Without credentials, so that it can be logged. */
+  readonly base: string
+  readonly headers: Readonly<Record<string, string>>
+}
+
+export function connectRegistry(parameters: RegistryParameters, tls: ConnectionOptions): Registry {
+  const servers = parameters.url.split(',').map((url) => serverAt(url.trim(), parameters))
+  const dispatcher = new Agent({ connect: { ...tls, port: undefined }, maxResponseSize: MAX_ANSWER_BYTES })
+  let current = 0
+
+  async function ask({ base, headers }: Server, path: string, body: JsonObject | undefined): Promise<JsonObject> {
+    const response = await request(base + path, {
+      dispatcher,
+      headers,
+      method: body ? 'POST' : 'GET',
+      body: body && JSON.stringify(body),
+      signal: AbortSignal.timeout(parameters.timeout ?? DEFAULT_TIMEOUT_MS),
+    })
+    const answer = objectIn(await response.body.text())
+    if (response.statusCode === 200 && answer) return answer
+    // A bare 404 may come from a proxy or a wrong URL, and must not turn every record into a dead letter.
+    if (REFUSALS.includes(answer?.error_code)) throw new PdpaError('bad-input', String(answer?.message).slice(0, 500))
+    if ([401, 403].includes(response.statusCode)) throw new Error(`it refused the credentials (${response.statusCode})`)
+    throw new Error(`its answer has the status ${response.statusCode}${answer ? '' : ', and is not JSON'}`)
+  }
+
+  return async (path, body) => {
+    const problems: string[] = []
+    for (const server of [...servers.slice(current), ...servers.slice(0, current)]) {
+      try {
+        const answer = await ask(server, path, body)
+        current = servers.indexOf(server)
+        return answer
+      } catch (error) {
+        if (error instanceof PdpaError) throw error
+        problems.push(`${server.base}: ${messageOf(error)}`)
+      }
+    }
+    throw new Error(`cannot use the schema registry at ${problems.join(', or at ')}`)
+  }
+}
+
+function serverAt(text: string, { userName, password, token }: RegistryParameters): Server {
+  const url = URL.canParse(text) ? new URL(text) : undefined
+  if (!url || !/^https?:$/.test(url.protocol)) {
+    throw new PdpaError('bad-input', 'the URL of the schema registry is not valid', {
+      hint: 'write it like https://registry:8081',
+    })
+  }
+  const inUrl = url.username && unescapeUrl(`${url.username}:${url.password}`)
+  const user = userName === undefined ? inUrl : `${userName}:${password ?? ''}`
+  const authorization = token ? `Bearer ${token}` : user && `Basic ${Buffer.from(user).toString('base64')}`
+  return {
+    base: url.origin + url.pathname.replace(/\/+$/, ''),
+    headers: { accept: MEDIA_TYPE, 'content-type': MEDIA_TYPE, ...(authorization && { authorization }) },
+  }
+}
+
+function objectIn(text: string): JsonObject | undefined {
+  try {
+    const json: Json = parseJson(text)
+    return isJsonObject(json) ? json : undefined
+  } catch {
+    return undefined
+  }
+}

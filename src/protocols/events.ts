@@ -1,0 +1,78 @@
+// From a message's members to an event, which is the same in every protocol.
+import { messageOf, type PdpaError } from '../errors/errors.ts'
+import type { Payload } from '../text/payload.ts'
+import type { EventType, EventTypes, FieldType, PolicyEvent } from '../values/events.ts'
+import { badEvent, checkHeaders, eventTypeNamed, headerNames } from './headers.ts'
+import type { ProtocolSettings } from './protocol.ts'
+
+export type Admits = (name: string) => boolean
+
+/** Takes the members that hold the headers, and a way to get the values once the event's type is known. */
+export type EventReader = (
+  members: Readonly<Record<string, unknown>>,
+  valuesFor: (type: EventType) => unknown[],
+  admits: Admits,
+) => PolicyEvent | undefined
+
+export function createEventReader(events: EventTypes, settings: ProtocolSettings): EventReader {
+  const { parameters, eventNames, headers } = settings
+  const names = headerNames(parameters)
+  const unnamed = eventNames.map((name) => eventTypeNamed(events, name))
+
+  return (members, valuesFor, admits) => {
+    function readAs(type: EventType): PolicyEvent {
+      if (headers) checkHeaders(members, names, type, events)
+      return { type, values: valuesFor(type), exceptionMessage: undefined }
+    }
+
+    const name = headers ? members[names.name] : undefined
+    if (name !== undefined && name !== null) {
+      return typeof name !== 'string' || admits(name) ? readAs(eventTypeNamed(events, name)) : undefined
+    }
+    if (unnamed.length === 0) throw badEvent(`the event has no "${names.name}", and its input sets no eventName`)
+    const event = firstThatFits(unnamed, readAs)
+    return admits(event.type.name) ? event : undefined
+  }
+}
+
+export function firstThatFits<T>(types: readonly EventType[], readAs: (type: EventType) => T): T {
+  const reasons: string[] = []
+  for (const type of types) {
+    try {
+      return readAs(type)
+    } catch (error) {
+      reasons.push(messageOf(error))
+    }
+  }
+  throw badEvent(reasons.join('; '))
+}
+
+/** `find` gives undefined for a field that is absent. Null is not converted. */
+export function readFields<T>(
+  type: EventType,
+  find: (field: FieldType) => T | null | undefined,
+  convert: (found: T, field: FieldType) => unknown,
+): unknown[] {
+  return type.fields.map((field) => {
+    const found = find(field)
+    if (found === undefined && !field.optional) throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
+    try {
+      return found === undefined || found === null ? found : convert(found, field)
+    } catch (error) {
+      throw badField(type, field.name, error)
+    }
+  })
+}
+
+export function badField({ name }: EventType, field: string, cause: unknown): PdpaError {
+  return badEvent(`field "${field}" of event "${name}": ${messageOf(cause)}`)
+}
+
+export function ownMember<T>(object: Readonly<Record<string, T>>, name: string): T | undefined {
+  return Object.hasOwn(object, name) ? object[name] : undefined
+}
+
+export function textOf(payload: Payload): string {
+  if (typeof payload === 'string') return payload
+  throw badEvent('the event is not UTF-8 text')
+}
