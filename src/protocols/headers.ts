@@ -28,7 +28,7 @@ export function headersOf({ definition }: EventType): Record<Header, string> {
 export function eventTypeNamed(events: EventTypes, name: unknown): EventType {
   const type = typeof name === 'string' ? events.byName.get(name) : undefined
   if (type) return type
-  const hint = suggest(String(name).slice(0, 200), events.byName.keys())
+  const hint = suggest(typeof name === 'string' ? name.slice(0, 200) : '', events.byName.keys())
   throw badEvent(`the model has no event named ${describeValue(name)}; ${hint}`)
 }
 
@@ -40,7 +40,7 @@ export function checkHeaders(
   events: EventTypes,
 ): void {
   const version = event[names.version] ?? definition.key.version
-  if (version !== definition.key.version && !events.byId.has(`${name}:${version}`)) {
+  if (version !== definition.key.version && (typeof version === 'object' || !events.byId.has(`${name}:${version}`))) {
     throw badEvent(`the model has no version ${describeValue(version)} of event "${name}"`)
   }
   const nameSpace = event[names.nameSpace] ?? definition.nameSpace
@@ -50,7 +50,7 @@ export function checkHeaders(
   checkEndpoint('source', event[names.source], definition.source)
   checkEndpoint('target', event[names.target], definition.target)
   const state = event[names.toscaPolicyState] ?? ''
-  if (state !== '' && !TOSCA_POLICY_STATES.includes(String(state))) {
+  if (state !== '' && !TOSCA_POLICY_STATES.some((known) => known === state)) {
     throw badEvent(`${describeValue(state)} is no toscaPolicyState; ${suggest('', TOSCA_POLICY_STATES)}`)
   }
 }

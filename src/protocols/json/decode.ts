@@ -7,14 +7,12 @@ import {
   parseJson,
   parseLenientJson,
 } from '../../text/json.ts'
-import type { Payload } from '../../text/payload.ts'
 import { createLocator } from '../../text/positions.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
 import { describeValue } from '../../values/java-object.ts'
-import { badEvent, checkHeaders, eventTypeNamed, headerNames } from '../headers.ts'
+import { type Admits, badField, createEventReader, textOf } from '../events.ts'
+import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
-
-type Admits = (name: string) => boolean
 
 /** An event's object, and the text that it came from, with its index if that text is an array. */
 interface Source {
@@ -23,42 +21,22 @@ interface Source {
   readonly index?: number
 }
 
-export function createJsonDecoder(events: EventTypes, { parameters, eventNames, headers }: ProtocolSettings): Decoder {
-  const names = headerNames(parameters)
-  const pojoField = parameters.pojoField
-  const unnamed = eventNames.map((name) => eventTypeNamed(events, name))
+export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
+  const readEvent = createEventReader(events, settings)
+  const { pojoField } = settings.parameters
 
-  function decodeAs(type: EventType, source: Source): PolicyEvent {
-    if (headers) checkHeaders(source.object, names, type, events)
+  function valuesOf(type: EventType, source: Source): unknown[] {
     if (pojoField !== undefined) checkPojoField(type, pojoField)
-    const values = type.fields.map((field) =>
+    return type.fields.map((field) =>
       pojoField === undefined ? readField(type, field, source) : convert(type, field, source.object),
     )
-    return { type, values, exceptionMessage: undefined }
-  }
-
-  function decodeObject(source: Source, admits: Admits): PolicyEvent | undefined {
-    const name = headers ? source.object[names.name] : undefined
-    if (name !== undefined && name !== null) {
-      return admits(String(name)) ? decodeAs(eventTypeNamed(events, name), source) : undefined
-    }
-    const reasons: string[] = []
-    for (const type of unnamed) {
-      try {
-        const event = decodeAs(type, source)
-        return admits(type.name) ? event : undefined
-      } catch (error) {
-        reasons.push(messageOf(error))
-      }
-    }
-    throw badEvent(reasons.join('; ') || `the event has no "${names.name}", and its input sets no eventName`)
   }
 
   function decodeValue(json: Json, text: string, admits: Admits, index?: number): PolicyEvent | undefined {
     // DMaaP sends each event as a string of JSON.
     if (typeof json === 'string' && json.trimStart().startsWith('{')) return decodeValue(parse(json), json, admits)
     if (!isJsonObject(json)) throw badEvent(`an event must be a JSON object, not ${describeValue(json)}`)
-    return decodeObject({ object: json, text, index }, admits)
+    return readEvent(json, (type) => valuesOf(type, { object: json, text, index }), admits)
   }
 
   return (payload, admits) => {
@@ -73,11 +51,6 @@ export function createJsonDecoder(events: EventTypes, { parameters, eventNames, 
       }
     })
   }
-}
-
-function textOf(payload: Payload): string {
-  if (typeof payload === 'string') return payload
-  throw badEvent('the event is not UTF-8 text')
 }
 
 function parse(text: string): Json {
@@ -111,7 +84,7 @@ function convert(type: EventType, field: FieldType, json: Json): unknown {
   try {
     return field.type.fromJson(json)
   } catch (error) {
-    throw badEvent(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
+    throw badField(type, field.name, error)
   }
 }
 

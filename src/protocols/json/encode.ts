@@ -1,7 +1,7 @@
-import { messageOf } from '../../errors/errors.ts'
 import type { EventType, FieldType } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { badEvent, headersOf } from '../headers.ts'
+import { badField } from '../events.ts'
+import { headersOf } from '../headers.ts'
 import type { Encoder, ProtocolSettings } from '../protocol.ts'
 import { checkPojoField } from './decode.ts'
 
@@ -49,6 +49,6 @@ function writeField(type: EventType, field: FieldType, value: unknown): string {
   try {
     return value === null || value === undefined ? 'null' : field.type.toJson(value)
   } catch (error) {
-    throw badEvent(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
+    throw badField(type, field.name, error)
   }
 }
