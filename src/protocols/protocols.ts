@@ -7,6 +7,8 @@ const PROTOCOLS = new Map<string, () => Promise<Protocol>>([
   ['JSON', async () => json],
   ['APEX', async () => (await import('./apex/apex.ts')).apex],
   ['AVRO', async () => (await import('./avro/avro.ts')).avro],
+  ['XML', async () => (await import('./xml/xml.ts')).xml],
+  ['YAML', async () => (await import('./yaml/yaml.ts')).yaml],
 ])
 
 export function loadProtocol(label: string): Promise<Protocol> {

@@ -1,0 +1,27 @@
+// An event ends where its root element does. One that is cut off ends where the next declaration starts.
+import type { Framer } from '../../text/payload.ts'
+import { createFramer } from '../framing.ts'
+
+const DECLARATION = /<\?xml\s/y
+/** A comment, a CDATA section or a tag, as far as the text has it. */
+const MARKUP = /<(?:!--[\s\S]*?(?:-->|$)|!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>?)/g
+
+export function createXmlFramer(): Framer {
+  return createFramer({ between: /\s*(?:<!--[\s\S]*?-->\s*)*/y, endOf, isBlank: () => false })
+}
+
+function endOf(text: string, start: number): number | undefined {
+  if (text[start] !== '<') return text.includes('<', start) ? text.indexOf('<', start) : undefined
+  let depth = 0
+  MARKUP.lastIndex = start
+  for (let match = MARKUP.exec(text); match; match = MARKUP.exec(text)) {
+    const [markup] = match
+    DECLARATION.lastIndex = match.index
+    if (match.index > start && DECLARATION.test(text)) return match.index
+    if (/^<[!?]/.test(markup) || !markup.endsWith('>')) continue
+    if (markup.startsWith('</')) depth--
+    else if (!markup.endsWith('/>')) depth++
+    if (depth <= 0) return MARKUP.lastIndex
+  }
+  return undefined
+}

@@ -1,0 +1,29 @@
+import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
+import type { EventType, EventTypes } from '../../values/events.ts'
+import { createEventReader, ownMember, readFields, textOf } from '../events.ts'
+import { badEvent, headerNames } from '../headers.ts'
+import type { Decoder, ProtocolSettings } from '../protocol.ts'
+import { parseDocuments } from './parse.ts'
+
+export function createYamlDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
+  const readEvent = createEventReader(events, settings)
+  const fieldName = String(settings.parameters.yamlFieldName ?? 'yaml_field')
+  const membersOf = (json: Json): JsonObject => (isJsonObject(json) ? json : { [fieldName]: json })
+  // Unlike in JSON, APEX lets `eventName` beat the event's own name here: much YAML has a "name" of its own.
+  const overruled = settings.eventNames.length > 0 ? { [headerNames(settings.parameters).name]: null } : {}
+
+  return (payload, admits) => {
+    const documents = parseDocuments(textOf(payload))
+    if (documents.length === 0) throw badEvent('the event holds no YAML document')
+    return documents.map((document) => {
+      const [typed, asWritten] = [membersOf(document.typed), membersOf(document.asWritten)]
+      const valuesFor = (type: EventType): unknown[] =>
+        readFields(
+          type,
+          (field) => ownMember(field.type.readsNumbersAsText ? asWritten : typed, field.name),
+          (json, field) => field.type.fromJson(json),
+        )
+      return readEvent({ ...asWritten, ...overruled }, valuesFor, admits)
+    })
+  }
+}

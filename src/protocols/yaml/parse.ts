@@ -1,0 +1,91 @@
+// YAML 1.1, which is what APEX reads, as JSON. Walking the nodes keeps longs exact and bounds what aliases add.
+import { isAlias, isMap, isPair, isScalar, isSeq, type Pair, parseAllDocuments, type Scalar } from 'yaml'
+import { isJsonObject, type Json, type JsonObject, MAX_JSON_DEPTH, setMember } from '../../text/json.ts'
+import { createLocator } from '../../text/positions.ts'
+import { badEvent } from '../headers.ts'
+
+/** How much aliases may add to a document, counting one for each value and one for each character of text. */
+const MAX_ALIASED = 2 ** 20
+
+// Checking keys takes quadratic time, and to APEX a repeated key replaces the first.
+const OPTIONS = { version: '1.1', intAsBigInt: true, uniqueKeys: false, prettyErrors: false } as const
+
+export interface YamlDocument {
+  readonly typed: Json
+  /** The same, with every scalar but null as the text that it was written in: 1.10 and no, not 1.1 and false. */
+  readonly asWritten: Json
+}
+
+export function parseDocuments(source: string): YamlDocument[] {
+  // The library does not take a carriage return alone for a line break, though YAML does.
+  const text = source.replace(/\r\n?/g, '\n')
+  return parseAllDocuments(text, OPTIONS).map(({ errors: [problem], contents }) => {
+    if (!problem) return { typed: toJson(contents, typedScalar), asWritten: toJson(contents, writtenScalar) }
+    const { line, column } = createLocator(text, '')(problem.pos[0])
+    throw badEvent(`the event is not YAML: ${problem.message} at line ${line}, column ${column}`)
+  })
+}
+
+function writtenScalar({ value, source }: Scalar): string | null {
+  return value === null ? null : String(source)
+}
+
+function typedScalar(scalar: Scalar): Json {
+  const { value, source = '' } = scalar
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
+  // Java's parser departs from the specification here: y and n are text.
+  if (typeof value === 'boolean' && source.length > 1) return value
+  return typeof value === 'number' && Number.isFinite(value) ? value : writtenScalar(scalar)
+}
+
+function toJson(root: unknown, readScalar: (scalar: Scalar) => Json): Json {
+  const anchors = new Map<string, { json: Json; size: number }>()
+  let [size, aliased] = [0, 0]
+
+  function visit(node: unknown, depth: number): Json {
+    if (depth > MAX_JSON_DEPTH) throw badEvent(`the event is nested more than ${MAX_JSON_DEPTH} levels deep`)
+    if (isAlias(node)) return follow(node.source)
+    if (isPair(node)) return objectOf([node], depth)
+    if (!isScalar(node) && !isMap(node) && !isSeq(node)) return null
+    const before = size
+    let json: Json
+    if (isScalar(node)) json = readScalar(node)
+    else json = isMap(node) ? objectOf(node.items, depth) : node.items.map((item) => visit(item, depth + 1))
+    size += 1 + (typeof json === 'string' ? json.length : 0)
+    if (node.anchor) anchors.set(node.anchor, { json, size: size - before })
+    return json
+  }
+
+  function follow(name: string): Json {
+    const anchor = anchors.get(name)
+    if (!anchor) throw badEvent(`the alias *${name} has no anchor that ends before it`)
+    size += anchor.size
+    aliased += anchor.size
+    if (aliased > MAX_ALIASED) throw badEvent("the event's aliases stand for over a million values and characters")
+    return anchor.json
+  }
+
+  function objectOf(pairs: readonly Pair[], depth: number): JsonObject {
+    const object: JsonObject = {}
+    for (const { key, value } of pairs) {
+      const name = visit(key, depth + 1)
+      const member = visit(value, depth + 1)
+      if (typeof name === 'object' && name !== null) throw badEvent('a key in the event is a map or a list, not text')
+      if (isScalar(key) && typeof key.value === 'symbol') merge(object, member)
+      else setMember(object, String(isScalar(key) ? key.source : name), member)
+    }
+    return object
+  }
+
+  return visit(root, 0)
+}
+
+/** What the key `<<` does. */
+function merge(object: JsonObject, sources: Json): void {
+  for (const source of Array.isArray(sources) ? sources : [sources]) {
+    if (!isJsonObject(source)) throw badEvent('only maps can be merged with "<<"')
+    for (const [name, member] of Object.entries(source)) {
+      if (!Object.hasOwn(object, name)) setMember(object, name, member)
+    }
+  }
+}
