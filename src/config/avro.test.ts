@@ -49,6 +49,19 @@ test("Confluent's serializers with the JSON protocol become AVRO, with their reg
   })
 })
 
+test('the AVRO protocol takes its registry, login and subject from the Kafka properties', () => {
+  const properties = {
+    ...URL_PROPERTY,
+    'basic.auth.credentials.source': 'SASL_INHERIT',
+    'sasl.jaas.config': 'PlainLoginModule required username="me" password="a b";',
+    'value.subject.name.strategy': 'io.confluent.kafka.serializers.subject.TopicRecordNameStrategy',
+  }
+  const { output } = read(kafka({}), kafka(properties, { producerTopic: 'out' }, speaking('AVRO')))
+  expect(output.parameters).toEqual({
+    registry: expect.objectContaining({ userName: 'me', password: 'a b', subject: 'out-{record}' }),
+  })
+})
+
 test('a registry alone leaves the JSON protocol as it is', () => {
   expect(read(kafka(URL_PROPERTY)).input).toEqual({ label: 'JSON', parameters: {} })
 })

@@ -1,6 +1,7 @@
 // The part of Confluent's Schema Registry that we call, on loopback.
 import { once } from 'node:events'
-import { createServer } from 'node:http'
+import { createServer, type RequestListener } from 'node:http'
+import { createServer as createTlsServer, type ServerOptions } from 'node:https'
 import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
@@ -10,6 +11,7 @@ type Answer = [status: number, body: object]
 interface Options {
   /** The Authorization header that every request must have. */
   authorization?: string
+  tls?: ServerOptions
 }
 
 const refusal = (code: number, message: string): Answer => [
@@ -17,7 +19,7 @@ const refusal = (code: number, message: string): Answer => [
   { error_code: code, message },
 ]
 
-export async function startRegistry({ authorization }: Options = {}) {
+export async function startRegistry({ authorization, tls }: Options = {}) {
   const schemas: { schema: string }[] = []
   const subjects = new Map<string, number[]>()
   const requests: string[] = []
@@ -47,19 +49,20 @@ export async function startRegistry({ authorization }: Options = {}) {
     return found(ids.at(version === 'latest' ? -1 : Number(version) - 1) ?? 0)
   }
 
-  const server = createServer(async (request, response) => {
+  const listener: RequestListener = async (request, response) => {
     const [method, path, body] = [request.method ?? '', request.url?.split('?')[0] ?? '', await text(request)]
     requests.push(`${method} ${path}`)
     if (fault === 'silent') return
     const allowed = !authorization || request.headers.authorization === authorization
     const [status, reply] = fault ?? (allowed ? answer(method, path, body) : refusal(401, 'Unauthorized'))
     response.writeHead(status, { 'content-type': 'application/vnd.schemaregistry.v1+json' }).end(JSON.stringify(reply))
-  })
+  }
+  const server = tls ? createTlsServer(tls, listener) : createServer(listener)
   await once(server.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => server.close().closeAllConnections())
 
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    url: `${tls ? 'https' : 'http'}://127.0.0.1:${(server.address() as AddressInfo).port}`,
     register,
     requests,
     subjects,

@@ -1,4 +1,5 @@
-import { writeFileSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import avsc from 'avsc'
 import { describe, expect, test } from 'vitest'
@@ -161,6 +162,19 @@ describe('an input with a registry', () => {
     expect(error.message).not.toContain('hush')
     registry.fail()
     expect(await read(payload)).toHaveLength(1)
+  })
+
+  test('checks an https registry against its trust store', async () => {
+    const fileRoot = tempFolder()
+    const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem'
+    const names = '-subj /CN=registry -addext subjectAltName=IP:127.0.0.1'
+    execFileSync('openssl', `${request} ${names}`.split(' '), { cwd: fileRoot, stdio: 'pipe' })
+    const [cert, key] = ['cert.pem', 'key.pem'].map((file) => readFileSync(join(fileRoot, file)))
+    const { url, register } = await startRegistry({ tls: { cert, key } })
+    const payload = framed(register('s', ALARM), bytes(ALARM, { host: 'a', count: 2 }))
+    await expect((await withRegistry({ url })).read(payload)).rejects.toThrow('self-signed certificate')
+    const tlsProperties = { 'javax.net.ssl.trustStore': 'cert.pem' }
+    expect(await (await withRegistry({ url, tlsProperties }, { fileRoot })).read(payload)).toHaveLength(1)
   })
 
   test('turns to the next URL, and stays with it', async () => {

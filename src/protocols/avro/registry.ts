@@ -1,8 +1,8 @@
 // A client for the REST interface of Confluent's Schema Registry.
 import { unescape as unescapeUrl } from 'node:querystring'
-import type { ConnectionOptions } from 'node:tls'
 import { Agent, request } from 'undici'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
+import type { ClientTls } from '../../ops/key-stores.ts'
 import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
 
 export interface RegistryParameters {
@@ -35,9 +35,9 @@ interface Server {
   readonly headers: Readonly<Record<string, string>>
 }
 
-export function connectRegistry(parameters: RegistryParameters, tls: ConnectionOptions): Registry {
+export function connectRegistry(parameters: RegistryParameters, tls: ClientTls): Registry {
   const servers = parameters.url.split(',').map((url) => serverAt(url.trim(), parameters))
-  const dispatcher = new Agent({ connect: { ...tls, port: undefined }, maxResponseSize: MAX_ANSWER_BYTES })
+  const dispatcher = new Agent({ connect: tls, maxResponseSize: MAX_ANSWER_BYTES })
   let current = 0
 
   async function ask({ base, headers }: Server, path: string, body: JsonObject | undefined): Promise<JsonObject> {
