@@ -9,6 +9,7 @@ import { type EngineConfig, isConfigDocument, readEngineConfig } from './engine-
 import type { Environment } from './environment.ts'
 import { textIn } from './handlers.ts'
 import { checkModelFit } from './model-fit.ts'
+import { rewriteSnakeCase } from './snake-case.ts'
 
 export interface LoadOptions {
   /** A model file, which replaces any model that the config holds or names. */
@@ -46,6 +47,7 @@ export function readConfig(
   report: Report,
   configReport = report,
 ): LoadedConfig {
+  rewriteSnakeCase(document, configReport)
   const tosca = isToscaDocument(document) ? readToscaPolicy(document, report) : undefined
   const node = tosca?.properties ?? document
   if (!isConfigDocument(node)) {

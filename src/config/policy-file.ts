@@ -7,6 +7,7 @@ import { readText } from '../text/decode.ts'
 import { parseDocument } from '../text/document.ts'
 import { type EngineConfig, isConfigDocument } from './engine-config.ts'
 import { type LoadOptions, readConfig } from './load.ts'
+import { rewriteSnakeCase } from './snake-case.ts'
 
 export interface FileContents {
   readonly model: Model | undefined
@@ -18,6 +19,7 @@ export function loadAnyFile(file: string, options: LoadOptions, report: Report, 
   const text = readText(file)
   if (!looksLikeDocument(text)) return { model: readModel(text, file, report, options), config: undefined }
   const document = parseDocument(text, file)
+  rewriteSnakeCase(document, configReport)
   const config = isToscaDocument(document) ? readToscaPolicy(document, report).properties : document
   const hasHandlers = config.get('eventInputParameters').present || config.get('eventOutputParameters').present
   if (hasHandlers || isConfigDocument(document)) return readConfig(document, options, report, configReport)

@@ -1,5 +1,5 @@
 import { fatal, type Position } from '../errors/diagnostics.ts'
-import { isJsonObject, type Json, JsonSyntaxError, type OnMember, parseLenientJson } from './json.ts'
+import { isJsonObject, type Json, JsonSyntaxError, type OnMember, parseLenientJson, setMember } from './json.ts'
 import { createLocator } from './positions.ts'
 import { parseYaml } from './yaml.ts'
 
@@ -37,6 +37,14 @@ export class DocumentNode {
 
   members(): DocumentNode[] {
     return isJsonObject(this.value) ? Object.keys(this.value).map((name) => this.#child(name)) : []
+  }
+
+  /** Gives this object a member that stands at `at`, and returns it. */
+  set(name: string, value: Json, at: Position): DocumentNode {
+    const object = Object(this.value)
+    setMember(object, name, value)
+    this.#places.set(object, (this.#places.get(object) ?? new Map()).set(name, at))
+    return this.#child(name)
   }
 
   #child(key: string | number): DocumentNode {
