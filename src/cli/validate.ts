@@ -4,6 +4,8 @@ import { compileModel } from '../engine/compile-model.ts'
 import { DiagnosticsError, formatDiagnostic, Report, type Severity } from '../errors/diagnostics.ts'
 import { hasCode, messageOf } from '../errors/errors.ts'
 import { idOf } from '../model/keys.ts'
+import { createLookUp } from '../runtime/lookups.ts'
+import { wire } from '../runtime/wiring.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
@@ -18,10 +20,12 @@ const counted = (count: number, noun: string): string[] =>
 /** Returns what the file turned out to hold. */
 async function check(file: string, options: ValidateOptions, report: Report): Promise<string[]> {
   try {
-    const { model, config } = loadAnyFile(file, loadOptions(options), report)
-    const engine = engineSettings(resolveSettings(options, process.env, config?.runtime), config)
-    const dialects = model ? (await compileModel(model, engine, report)).dialects : []
-    return [...(config ? ['config'] : []), ...(model ? [`model ${idOf(model.key)}`] : []), ...dialects]
+    const load = loadOptions(options)
+    const { model, config } = loadAnyFile(file, load, report)
+    const settings = resolveSettings(options, process.env, config?.runtime)
+    const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
+    if (config && compiled) await createLookUp(config, wire(config, compiled.model, settings.deadLetterOutput), compiled, load.fileRoot)
+    return [...(config ? ['config'] : []), ...(compiled ? [`model ${idOf(compiled.model.key)}`, ...compiled.dialects] : [])]
   } catch (error) {
     if (error instanceof DiagnosticsError) for (const diagnostic of error.diagnostics) report.add(diagnostic)
     else if (hasCode(error, 'bad-input'))

@@ -71,10 +71,10 @@ test.each([true, false])("the album is a Java map, in Java's hash order (apart: 
 
 test('an item keeps its nulls and Java types', async () => {
   const sources = [
-    'a.put("k", {none: null, big: new java.lang.Long("9007199254740993"), five: new java.lang.Double(5), list: ["array", NaN], at: new Date(5)})',
-    'var k = a.get("k"); return [k.none, k.big, k.five, k.list, k.at.getTime()].map(String).join(" ")',
+    'a.put("k", {none: null, big: new java.lang.Long("9007199254740993"), five: new java.lang.Double(5), list: ["array", NaN], zero: -0, at: new Date(5)})',
+    'var k = a.get("k"); return [k.none, k.big, k.five, k.list, k.at.getTime(), 1 / k.zero].map(String).join(" ")',
   ]
-  expect((await steps(sources))[1]).toBe('null 9007199254740993 5.0 array,NaN 5')
+  expect((await steps(sources))[1]).toBe('null 9007199254740993 5.0 array,NaN 5 -Infinity')
 })
 
 test.each([

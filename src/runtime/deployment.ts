@@ -85,7 +85,7 @@ export class Deployment {
     const wiring = wire(config, model.model, settings.deadLetterOutput)
     const outputs = wiring.outputs.map(({ spec }) => spec)
     const spec = policySpec({ model: model.model, engine, inputs: wiring.inputs, outputs, explain: false }, settings)
-    const lookUp = await createLookUp(spec, model, { fileRoot, javaProperties: config.javaProperties })
+    const lookUp = await createLookUp(config, wiring, model, fileRoot)
     const threads = this.#worker.threads.slice(0, config.instanceCount)
     await Promise.all([this.#declareAlbums(), warmUp(threads, spec)])
 

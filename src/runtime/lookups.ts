@@ -1,29 +1,35 @@
 // What protocols fetch on the main thread, for the pool threads that cannot.
 import type { InputRecord } from '../carriers/carrier.ts'
+import type { EngineConfig } from '../config/engine-config.ts'
+import type { Handler } from '../config/handlers.ts'
 import type { CompiledModel } from '../engine/plan.ts'
-import type { Facts, LookupSetup } from '../protocols/protocol.ts'
+import { fatal } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import type { Facts, Lookup } from '../protocols/protocol.ts'
 import { loadProtocol } from '../protocols/protocols.ts'
+import { handlerSpec } from './policy-spec.ts'
 import { persistently, type RetryScope } from './retry.ts'
-import type { HandlerSpec, PolicySpec } from './thread/job.ts'
+import type { Wiring } from './wiring.ts'
 
 /** The facts for a batch, as a `Job` takes them. */
-export type LookUp = (
-  input: number,
-  records: readonly InputRecord[],
-  scope: RetryScope,
-) => Promise<(Facts | undefined)[]>
+export type LookUp = (input: number, records: readonly InputRecord[], scope: RetryScope) => Promise<(Facts | undefined)[]>
 
-export async function createLookUp(
-  spec: PolicySpec,
-  { events }: CompiledModel,
-  files: Pick<LookupSetup, 'fileRoot' | 'javaProperties'>,
-): Promise<LookUp> {
-  const create = (side: 'input' | 'output') => async (settings: HandlerSpec) => {
-    const admitted = [...events.byId.values()].filter(({ name }) => settings.filter?.test(name) ?? true)
-    return (await loadProtocol(settings.protocol)).createLookup?.({ ...files, side, settings, events, admitted })
+/** Calls nobody yet, and throws for a fault in a protocol's settings. */
+export async function createLookUp(config: EngineConfig, wiring: Wiring, { model, events }: CompiledModel, fileRoot: string): Promise<LookUp> {
+  async function create(handler: Handler): Promise<Lookup | undefined> {
+    const { side, name, filter, node } = handler
+    const admitted = [...events.byId.values()].filter((event) => filter?.test(event.name) ?? true)
+    const setup = { side, settings: handlerSpec(handler, model), events, admitted, fileRoot, javaProperties: config.javaProperties }
+    try {
+      return await (await loadProtocol(handler.protocol.label)).createLookup?.(setup)
+    } catch (error) {
+      if (!(error instanceof PdpaError)) throw error
+      throw fatal('bad-protocol', `${side} "${name}": ${error.message}`, node.get('eventProtocolParameters').at, error.hint)
+    }
   }
-  const inputs = await Promise.all(spec.inputs.map(create('input')))
-  const outputs = await Promise.all(spec.outputs.map(create('output')))
+  const takesEvents = (output: Handler): boolean => output.name !== wiring.letterBox?.name
+  const inputs = await Promise.all(config.inputs.map(create))
+  const outputs = await Promise.all(config.outputs.filter(takesEvents).map(create))
 
   return (input, records, scope) =>
     Promise.all(

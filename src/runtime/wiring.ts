@@ -2,7 +2,7 @@
 import { type EngineConfig, PERIODIC_EVENT } from '../config/engine-config.ts'
 import { type Handler, textIn } from '../config/handlers.ts'
 import { keyFieldOf } from '../config/model-fit.ts'
-import { PdpaError } from '../errors/errors.ts'
+import { fatal } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { Model } from '../model/model.ts'
 import type { OutputKeying } from './delivery.ts'
@@ -66,7 +66,7 @@ export function wire(config: EngineConfig, model: Model, deadLetterOutput: strin
   const usable = config.outputs.filter(({ peer }) => peer === undefined).map(({ name }) => name)
   if (deadLetterOutput !== undefined && !usable.includes(deadLetterOutput)) {
     const hint = suggest(deadLetterOutput, usable)
-    throw new PdpaError('bad-input', `there is no output "${deadLetterOutput}" that can take dead letters`, { hint })
+    throw fatal('unknown-output', `there is no output "${deadLetterOutput}" that can take dead letters`, config.node.get('runtime', 'deadLetterOutput').at, hint)
   }
   const letterBox = outputs.find(({ name }) => name === deadLetterOutput)
   return { inputs, outputs: outputs.filter((output) => output !== letterBox), letterBox }
