@@ -75,7 +75,7 @@ test.each([
   [{ output: handler('KAFKA', { recordKey: 'field:kye' }) }, 'error: no event has a field "kye"'],
   [{ input: handler('KAFKA', { bootstrapServers: 'kafka' }) }, 'hint: Brokers as host:port'],
   [{ input: kafka(['auto.offset.reset', 'earlest']) }, 'error: auto.offset.reset cannot be "earlest"'],
-  [{ input: kafka(['fetch.min.bytes', '1']) }, 'warning: fetch.min.bytes is ignored'],
+  [{ input: kafka(['linger.ms', '1']) }, 'warning: linger.ms is ignored'],
   [{ input: { ...STDIO, synchronousPeer: 'out' } }, 'has a peer or a timeout, but is not in synchronous mode'],
   [{ input: handler('RESTSERVER', SERVER) }, 'error: input "in" must be in synchronous mode'],
   [

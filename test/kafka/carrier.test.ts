@@ -4,24 +4,33 @@ import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { kafkaJars } from '../../scripts/services/kafka.js'
 import { project, ROOT } from '../support/cli.ts'
-import { connectKafka, EARLIEST, kafkaIn, kafkaOut, record } from '../support/kafka.ts'
+import {
+  connectKafka,
+  type Driver,
+  describeEachDriver,
+  EARLIEST,
+  kafkaIn,
+  kafkaOut,
+  record,
+  using,
+} from '../support/kafka.ts'
 import { doubler, range } from '../support/policies.ts'
-import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
+import { BROKER, eventually, freePort, unique } from '../support/services.ts'
 
-async function relay({ input = EARLIEST as object, output = {} } = {}) {
+async function relay(driver: Driver, { input = EARLIEST as object, output = {} } = {}) {
   const kafka = await connectKafka()
   const [from, to, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]
   const app = project(
     doubler,
     { inputs: { in: kafkaIn(from, group, input) }, outputs: { out: kafkaOut(to, output) } },
-    { PDPA_WORKERS: '2' },
+    { PDPA_WORKERS: '2', ...using(driver) },
   )
   return { kafka, from, to, group, app, received: await kafka.watch(to) }
 }
 
-describeWith(['kafka'], 'the Kafka carrier', () => {
+describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
   test("reads what Java's client compressed with gzip, snappy, LZ4 and zstd", async () => {
-    const { from, app, received } = await relay()
+    const { from, app, received } = await relay(driver)
     const [codecs, count] = [['gzip', 'snappy', 'lz4', 'zstd'], 4000]
     await app.start()
     await promisify(execFile)('java', [
@@ -41,7 +50,7 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
   })
 
   test('lets each bad record cost only itself', async () => {
-    const { kafka, from, group, app, received } = await relay()
+    const { kafka, from, group, app, received } = await relay(driver)
     const good = (n: number) => record({ key: 'fine', n })
     await kafka.send(from, [
       good(1),
@@ -82,7 +91,7 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
         position: 7,
         stage: 'deliver',
         output: 'out',
-        cause: expect.stringContaining('larger than the max message size'),
+        cause: expect.stringMatching(/larger than the max message size|message size too large/),
       },
     ])
     expect(await worker.series('pdpa_execution_failures_total')).toEqual([2])
@@ -90,7 +99,7 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
   })
 
   test('starts at the latest offset, and fixes it before the first event', async () => {
-    const { kafka, from, group, app, received } = await relay({ input: { sessionTimeout: 2000 } })
+    const { kafka, from, group, app, received } = await relay(driver, { input: { sessionTimeout: 2000 } })
     await kafka.send(from, [record({ key: 'before', n: 1 })])
     const first = await app.start()
     await first.ready()
@@ -106,14 +115,14 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
     ['input', 'the record'],
     ['field:key', 'the field'],
   ])('takes the key from %s', async (recordKey, key) => {
-    const { kafka, from, app, received } = await relay({ output: { recordKey } })
+    const { kafka, from, app, received } = await relay(driver, { output: { recordKey } })
     await kafka.send(from, [{ ...record({ key: 'the field', n: 1 }), key: 'the record' }])
     await app.start()
     await eventually(() => expect(received).toMatchObject([{ key }]))
   })
 
   test('gives an output the same id when its input is read again', async () => {
-    const { kafka, from, app, received } = await relay()
+    const { kafka, from, app, received } = await relay(driver)
     await kafka.send(
       from,
       range(3).map((n) => record({ key: 'k', n })),
@@ -134,7 +143,9 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
     const kafka = await connectKafka()
     const [present, late, to] = [await kafka.createTopic(), unique('late'), await kafka.createTopic()]
     const input = kafkaIn(present, unique('group'), { ...EARLIEST, consumerTopicList: [present, late] })
-    const worker = await project(doubler, { inputs: { in: input }, outputs: { out: kafkaOut(to) } }).start()
+    const worker = await project(doubler, { inputs: { in: input }, outputs: { out: kafkaOut(to) } }).start(
+      using(driver),
+    )
     const received = await kafka.watch(to)
 
     await kafka.send(present, [record({ key: 'present', n: 1 })])
@@ -154,7 +165,9 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
       unique('group'),
     ]
     const start = (topic: string) =>
-      project(doubler, { inputs: { in: kafkaIn(topic, group, EARLIEST) }, outputs: { out: kafkaOut(to) } }).start()
+      project(doubler, { inputs: { in: kafkaIn(topic, group, EARLIEST) }, outputs: { out: kafkaOut(to) } }).start(
+        using(driver),
+      )
     const workers = [await start(topics[0]), await start(topics[1])]
     await eventually(async () => {
       for (const worker of workers)
@@ -167,7 +180,7 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
   })
 
   test('finishes and acknowledges what it has taken on SIGTERM, so that nothing comes twice', async () => {
-    const { kafka, from, to, group, app, received } = await relay()
+    const { kafka, from, to, group, app, received } = await relay(driver)
     const TOTAL = 40_000
     await kafka.send(
       from,
@@ -186,7 +199,7 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
 
   test('acknowledges nothing, and is not ready, while its output is down', async () => {
     const down = `127.0.0.1:${await freePort()}`
-    const { kafka, from, group, app } = await relay({ output: { bootstrapServers: down } })
+    const { kafka, from, group, app } = await relay(driver, { output: { bootstrapServers: down } })
     await kafka.send(
       from,
       range(5).map((n) => record({ key: 'k', n })),
@@ -210,7 +223,7 @@ describeWith(['kafka'], 'the Kafka carrier', () => {
       inputs: { in: kafkaIn('any', 'group', { bootstrapServers }) },
       outputs: { out: kafkaOut('any') },
     }
-    const worker = await project(doubler, handlers).start()
+    const worker = await project(doubler, handlers).start(using(driver))
     await eventually(async () =>
       expect(await worker.problems()).toEqual([expect.stringMatching(/^input "in": Kafka at .*ECONNREFUSED/)]),
     )

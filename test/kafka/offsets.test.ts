@@ -1,19 +1,32 @@
 import { expect, test } from 'vitest'
 import { project } from '../support/cli.ts'
-import { connectKafka, EARLIEST, kafkaIn, kafkaOut, record } from '../support/kafka.ts'
+import {
+  connectKafka,
+  type Driver,
+  describeEachDriver,
+  EARLIEST,
+  kafkaIn,
+  kafkaOut,
+  record,
+  using,
+} from '../support/kafka.ts'
 import { counter, range } from '../support/policies.ts'
-import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
+import { BROKER, eventually, freePort, unique } from '../support/services.ts'
 
 const events = (count: number) => range(count).map((n) => record({ key: 'k', n }))
 
 /** A counter on LMDB, with three events waiting. */
-async function setUp() {
+async function setUp(driver: Driver) {
   const kafka = await connectKafka()
   const [from, to, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]
-  const app = project(counter(), {
-    inputs: { in: kafkaIn(from, group, { ...EARLIEST, sessionTimeout: 3000 }) },
-    outputs: { out: kafkaOut(to, { bootstrapServers: `\${OUTPUT_BROKER:-${BROKER}}` }) },
-  })
+  const app = project(
+    counter(),
+    {
+      inputs: { in: kafkaIn(from, group, { ...EARLIEST, sessionTimeout: 3000 }) },
+      outputs: { out: kafkaOut(to, { bootstrapServers: `\${OUTPUT_BROKER:-${BROKER}}` }) },
+    },
+    using(driver),
+  )
   await kafka.send(from, events(3))
   const received = await kafka.watch(to)
   const offsets = (...args: string[]) => app.pdpa(['offsets', ...args, '-c', 'config.json'])
@@ -31,17 +44,17 @@ async function setUp() {
   }
 }
 
-async function afterThreeEvents() {
-  const setup = await setUp()
+async function afterThreeEvents(driver: Driver) {
+  const setup = await setUp(driver)
   const worker = await setup.app.start()
   await setup.expectCounts([1, 2, 3])
   await worker.stop()
   return setup
 }
 
-describeWith(['kafka'], 'the offset of a model with albums', () => {
+describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
   test('is in the store, so outputs that were committed before a crash are delivered and not executed again', async () => {
-    const { kafka, from, app, row, expectCounts } = await setUp()
+    const { kafka, from, app, row, expectCounts } = await setUp(driver)
     const first = await app.start({ OUTPUT_BROKER: `127.0.0.1:${await freePort()}` })
     await eventually(async () => expect(await first.series('pdpa_commits_total')).toEqual([1]))
     await first.stop('SIGKILL')
@@ -56,7 +69,7 @@ describeWith(['kafka'], 'the offset of a model with albums', () => {
   })
 
   test("beats a group's offset that is behind", async () => {
-    const { kafka, from, app, moveGroup, expectCounts } = await afterThreeEvents()
+    const { kafka, from, app, moveGroup, expectCounts } = await afterThreeEvents(driver)
     await moveGroup(0)
     await kafka.send(from, events(1))
     const worker = await app.start()
@@ -65,7 +78,7 @@ describeWith(['kafka'], 'the offset of a model with albums', () => {
   })
 
   test("stops the lane if the group's is ahead, until an operator chooses", async () => {
-    const { kafka, from, app, offsets, row, moveGroup, expectCounts } = await afterThreeEvents()
+    const { kafka, from, app, offsets, row, moveGroup, expectCounts } = await afterThreeEvents(driver)
     await kafka.send(from, events(2))
     await moveGroup(4)
 
@@ -87,7 +100,7 @@ describeWith(['kafka'], 'the offset of a model with albums', () => {
   })
 
   test('stops the lane if records were deleted before they were read', async () => {
-    const { kafka, from, app, offsets, expectCounts } = await afterThreeEvents()
+    const { kafka, from, app, offsets, expectCounts } = await afterThreeEvents(driver)
     await kafka.send(from, events(3))
     await kafka.admin.deleteTopicRecords({ topic: from, partitions: [{ partition: 0, offset: '5' }] })
 

@@ -1,6 +1,17 @@
 import { expect, test } from 'vitest'
 import { project, sum } from '../support/cli.ts'
-import { connectKafka, EARLIEST, kafkaIn, kafkaOut, type Received, record, withoutRepeats } from '../support/kafka.ts'
+import {
+  connectKafka,
+  type Driver,
+  describeEachDriver,
+  EARLIEST,
+  kafkaIn,
+  kafkaOut,
+  type Received,
+  record,
+  using,
+  withoutRepeats,
+} from '../support/kafka.ts'
 import { counter, range } from '../support/policies.ts'
 import { describeWith, eventually, REDIS_URL, unique } from '../support/services.ts'
 
@@ -11,7 +22,7 @@ const SLOW = 100_000
 const events = (from: number, to: number) =>
   range(to - from).map((i) => record({ key: 'all', n: from + i }, (from + i) % PARTITIONS))
 
-async function startTwo(locks: boolean, sessionTimeout = 30_000) {
+async function startTwo(drivers: [Driver, Driver], locks: boolean, sessionTimeout = 30_000) {
   const kafka = await connectKafka()
   const [input, output, group] = [await kafka.createTopic(PARTITIONS), await kafka.createTopic(), unique('group')]
   const app = project(
@@ -19,7 +30,7 @@ async function startTwo(locks: boolean, sessionTimeout = 30_000) {
     { inputs: { in: kafkaIn(input, group, { ...EARLIEST, sessionTimeout }) }, outputs: { out: kafkaOut(output) } },
     { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('test'), PDPA_WORKERS: '2' },
   )
-  const workers = [await app.start(), await app.start()]
+  const workers = [await app.start(using(drivers[0])), await app.start(using(drivers[1]))]
   await eventually(async () => {
     for (const worker of workers) {
       expect(await worker.problems()).toEqual([])
@@ -40,13 +51,28 @@ function expectExact(received: Received[], total: number) {
   expect(outputs.map(({ count }) => count).sort((a, b) => a - b)).toEqual(range(total).map((i) => i + 1))
 }
 
-describeWith(['kafka', 'redis'], 'two workers that share one Redis', () => {
+async function killFirst(drivers: [Driver, Driver]) {
+  const TOTAL = 30_000
+  const { kafka, input, app, workers, received } = await startTwo(drivers, false, 4000)
+
+  const sending = kafka.send(input, events(0, TOTAL - 2000))
+  await eventually(async () => expect(sum(await workers[0].series('pdpa_executions_total'))).toBeGreaterThan(0))
+  await workers[0].stop('SIGKILL')
+  await sending
+  await kafka.send(input, events(TOTAL - 2000, TOTAL))
+  await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+
+  expectExact(withoutRepeats(received), TOTAL)
+  expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
+}
+
+describeEachDriver(['kafka', 'redis'], 'two workers that share one Redis', (driver) => {
   test.each([
     ['without', false],
     ['with', true],
   ])('answer 50,000 events in order and count them exactly, %s lock calls', async (_, locks) => {
     const TOTAL = 50_000
-    const { kafka, input, group, app, workers, received } = await startTwo(locks)
+    const { kafka, input, group, app, workers, received } = await startTwo([driver, driver], locks)
 
     await kafka.send(input, events(0, TOTAL))
     await eventually(() => expect(received.length).toBeGreaterThanOrEqual(TOTAL), SLOW)
@@ -66,18 +92,13 @@ describeWith(['kafka', 'redis'], 'two workers that share one Redis', () => {
     for (const worker of workers) expect((await worker.stop()).code).toBe(0)
   })
 
-  test('lose nothing and count nothing twice when one is killed in the middle', async () => {
-    const TOTAL = 30_000
-    const { kafka, input, app, workers, received } = await startTwo(false, 4000)
+  test('lose nothing and count nothing twice when one is killed in the middle', () => killFirst([driver, driver]))
+})
 
-    const sending = kafka.send(input, events(0, TOTAL - 2000))
-    await eventually(async () => expect(sum(await workers[0].series('pdpa_executions_total'))).toBeGreaterThan(0))
-    await workers[0].stop('SIGKILL')
-    await sending
-    await kafka.send(input, events(TOTAL - 2000, TOTAL))
-    await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL), SLOW)
-
-    expectExact(withoutRepeats(received), TOTAL)
-    expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
-  })
+describeWith(['kafka', 'redis', 'node-rdkafka'], 'two workers on different drivers', () => {
+  // The first to join leads the group, and deals out the partitions.
+  test.each<[Driver, Driver]>([
+    ['kafkajs', 'node-rdkafka'],
+    ['node-rdkafka', 'kafkajs'],
+  ])('share a group, and the lanes of a killed %s go on exactly in %s', (...drivers) => killFirst(drivers))
 })

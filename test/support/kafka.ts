@@ -1,20 +1,32 @@
 import kafkajs, { type Message } from 'kafkajs'
 import { onTestFinished } from 'vitest'
+import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import '../../src/carriers/kafka/client.ts'
 import { handler } from './cli.ts'
-import { BROKER, eventually, unique } from './services.ts'
+import { BROKER, describeWith, eventually, type Need, unique } from './services.ts'
 
 export interface Received {
   key: string | undefined
   id: string
   headers: Record<string, string>
+  partition: number
   text: string
   event: Record<string, unknown>
 }
 
+export type Driver = 'kafkajs' | 'node-rdkafka'
+
+/** The environment of a worker that uses the driver. */
+export const using = (driver: Driver) => ({ PDPA_KAFKA_DRIVER: driver, NODE_PATH: RDKAFKA_PATH })
+
+export function describeEachDriver(needs: Need[], name: string, suite: (driver: Driver) => void) {
+  describeWith(needs, `${name}, on kafkajs`, () => suite('kafkajs'))
+  describeWith([...needs, 'node-rdkafka'], `${name}, on node-rdkafka`, () => suite('node-rdkafka'))
+}
+
 /** A client of the real broker, closed at the end of the test. */
-export async function connectKafka() {
-  const kafka = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0, retry: { retries: 10, initialRetryTime: 100 } })
+export async function connectKafka(broker = BROKER) {
+  const kafka = new kafkajs.Kafka({ brokers: [broker], logLevel: 0, retry: { retries: 10, initialRetryTime: 100 } })
   const [admin, producer] = [
     kafka.admin(),
     kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner }),
@@ -51,6 +63,7 @@ export async function connectKafka() {
               key: key?.toString(),
               id: String(headers['pdpa-id']),
               headers: Object.fromEntries(Object.entries(headers).map(([name, text]) => [name, String(text)])),
+              partition: batch.partition,
               text: String(value),
               event: JSON.parse(String(value)),
             })

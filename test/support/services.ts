@@ -8,8 +8,10 @@ import { describe, inject, onTestFinished, vi } from 'vitest'
 export const REDIS_URL = 'redis://127.0.0.1:16379'
 export const BROKER = '127.0.0.1:19092'
 
+export type Need = 'kafka' | 'redis' | 'node-rdkafka'
+
 /** A suite that needs real servers. It is skipped where they cannot be had, and the end of the run says why. */
-export function describeWith(services: ('kafka' | 'redis')[], name: string, suite: () => void) {
+export function describeWith(services: Need[], name: string, suite: () => void) {
   const missing = services.some((service) => inject('missing').includes(service))
   describe.skipIf(missing)(services.length > 0 ? `${name} (needs ${services.join(' and ')})` : name, suite)
 }

@@ -1,8 +1,10 @@
 import { createRequire } from 'node:module'
+import type { ConnectionOptions } from 'node:tls'
 import kafkajs, { type Admin, type Kafka } from 'kafkajs'
 import type { Log } from '../../ops/log.ts'
 import type { LogBounds } from '../carrier.ts'
 import { registerCodecs } from './codecs.ts'
+import type { Tls } from './security.ts'
 import type { KafkaSettings } from './settings.ts'
 
 /** We retry above kafkajs, where it can be seen and stopped. Its own few retries ride out a change of leader. */
@@ -27,14 +29,17 @@ registerCodecs()
 
 /** `overhear` sees kafkajs's log, which is the only place where it tells of some things. */
 export function createClient(
-  { brokers, clientId }: KafkaSettings,
+  { brokers, clientId, connectTimeoutMs, requestTimeoutMs, tls, sasl }: KafkaSettings,
   log: Log,
   overhear?: (message: string) => void,
 ): Kafka {
   return new kafkajs.Kafka({
     brokers: [...brokers],
     clientId,
-    connectionTimeout: 10_000,
+    connectionTimeout: connectTimeoutMs,
+    requestTimeout: requestTimeoutMs,
+    ssl: tls && tlsOptions(tls),
+    sasl,
     retry: BRIEF_RETRY,
     logLevel: kafkajs.logLevel.WARN,
     // It logs routine things as errors. What matters reaches us as an exception.
@@ -47,7 +52,9 @@ export function createClient(
   })
 }
 
-export const partitionName = (topic: string, partition: number): string => `${topic}/${partition}`
+function tlsOptions({ checksHostName, ...stores }: Tls): ConnectionOptions {
+  return checksHostName ? stores : { ...stores, checkServerIdentity: () => undefined }
+}
 
 export async function groupId(admin: Admin, settings: KafkaSettings): Promise<string> {
   return `${(await admin.describeCluster()).clusterId}/${settings.groupId}`

@@ -1,10 +1,10 @@
-import type { Admin, Consumer } from 'kafkajs'
+import type { Admin } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
 import type { InputCarrier, Lane } from '../carrier.ts'
-import { rangeAssigner } from './assigner.ts'
-import { BRIEF_RETRY, createClient, fetchBounds, groupId, partitionName } from './client.ts'
+import { BRIEF_RETRY, createClient, fetchBounds, groupId } from './client.ts'
+import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -14,6 +14,7 @@ const LEAVE_TIMEOUT_MS = 5000
 
 /** A consumer that is rebuilt whenever it fails, or a topic that it was waiting for appears. */
 export class KafkaInput implements InputCarrier {
+  readonly #driver: Driver
   readonly #settings: KafkaSettings
   readonly #log: Log
   readonly #closing = new AbortController()
@@ -26,7 +27,8 @@ export class KafkaInput implements InputCarrier {
   #joined = false
   #failures = 0
 
-  constructor(settings: KafkaSettings, log: Log) {
+  constructor(driver: Driver, settings: KafkaSettings, log: Log) {
+    this.#driver = driver
     this.#settings = settings
     this.#log = log
   }
@@ -73,39 +75,27 @@ export class KafkaInput implements InputCarrier {
 
   async #runSession(session: AbortController): Promise<void> {
     const { signal } = session
-    const client = createClient(this.#settings, this.#log, (message) => {
-      // kafkajs would jump to another offset by itself. Starting afresh lets each lane's owner decide.
-      if (message.startsWith('Offset out of range, resetting'))
-        session.abort(new Error('an offset is no longer in the log'))
-    })
-    const admin = client.admin({ retry: BRIEF_RETRY })
-    const consumer = client.consumer({
-      groupId: this.#settings.groupId,
-      sessionTimeout: this.#settings.sessionTimeoutMs,
-      heartbeatInterval: this.#settings.heartbeatMs,
-      maxWaitTimeInMs: this.#settings.pollMs,
-      readUncommitted: this.#settings.readUncommitted,
-      allowAutoTopicCreation: false,
-      partitionAssigners: [rangeAssigner],
-      retry: { ...BRIEF_RETRY, retries: 6, restartOnFailure: async () => false },
-    })
+    const admin = createClient(this.#settings, this.#log).admin({ retry: BRIEF_RETRY })
+    let consumer: GroupConsumer | undefined
     // Revoking at once keeps records that are fetched from here on out of the lanes.
     const stopListening = onAbort(signal, () => this.#revokeAll())
     try {
-      await unlessAborted(this.#consume(admin, consumer, session), signal)
+      await unlessAborted(admin.connect(), signal)
+      const topics = await unlessAborted(this.#existingTopics(admin), signal)
+      if (topics.length > 0) {
+        consumer = this.#createConsumer(admin, await unlessAborted(groupId(admin, this.#settings), signal), session)
+        await unlessAborted(consumer.join(topics), signal)
+      }
+      await unlessAborted(this.#watch(admin, topics, signal), signal)
     } finally {
       session.abort()
       stopListening()
-      await within(LEAVE_TIMEOUT_MS, Promise.all([consumer.disconnect(), admin.disconnect()])).catch(() => undefined)
+      await within(LEAVE_TIMEOUT_MS, Promise.all([consumer?.leave(), admin.disconnect()])).catch(() => undefined)
     }
   }
 
   /** Returns when there is another set of topics to read. */
-  async #consume(admin: Admin, consumer: Consumer, session: AbortController): Promise<void> {
-    const { signal } = session
-    await admin.connect()
-    const topics = await this.#existingTopics(admin)
-    if (topics.length > 0) await this.#join(admin, consumer, topics, session)
+  async #watch(admin: Admin, topics: readonly string[], signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
       await pause(CHECK_EVERY_MS, signal)
       signal.throwIfAborted()
@@ -129,47 +119,40 @@ export class KafkaInput implements InputCarrier {
   async #refreshEnds(admin: Admin, topics: readonly string[]): Promise<void> {
     for (const topic of topics) {
       for (const { partition, high } of await within(CHECK_TIMEOUT_MS, admin.fetchTopicOffsets(topic))) {
-        this.#assigned.get(partitionName(topic, partition))?.sawEnd(Number(high))
+        this.#assigned.get(partitionName({ topic, partition }))?.sawEnd(Number(high))
       }
     }
   }
 
-  async #join(admin: Admin, consumer: Consumer, topics: string[], session: AbortController): Promise<void> {
+  #createConsumer(admin: Admin, group: string, session: AbortController): GroupConsumer {
+    const { signal } = session
+    const consumer = this.#driver.createConsumer(this.#settings, this.#log, {
+      assigned: (partitions) => signal.aborted || this.#assignAll(membership, partitions),
+      revoked: () => signal.aborted || this.#revokeAll(),
+      fetched: (from, records, end) => signal.aborted || this.#assigned.get(partitionName(from))?.receive(records, end),
+      // Starting afresh also lets each lane's owner decide about an offset that is gone.
+      failed: (error) => session.abort(error),
+    })
     const membership: Membership = {
       consumer,
-      groupId: await groupId(admin, this.#settings),
+      groupId: group,
       log: this.#log,
-      bounds: async (topic, partition) => {
-        const bounds = (await fetchBounds(admin, this.#settings, topic)).get(partition)
-        if (!bounds) throw new Error(`Kafka does not know ${partitionName(topic, partition)}`)
+      bounds: async (of) => {
+        const bounds = (await fetchBounds(admin, this.#settings, of.topic)).get(of.partition)
+        if (!bounds) throw new Error(`Kafka does not know ${partitionName(of)}`)
         return bounds
       },
-      replace: ({ topic, partition }) => this.#assign(new PartitionLane(membership, topic, partition)),
+      replace: (lane) => this.#assign(new PartitionLane(membership, lane)),
     }
-    consumer.on(consumer.events.CRASH, ({ payload }) => session.abort(payload.error))
-    consumer.on(consumer.events.REBALANCING, () => session.signal.aborted || this.#revokeAll())
-    consumer.on(consumer.events.GROUP_JOIN, ({ payload: { memberAssignment } }) => {
-      if (session.signal.aborted) return
-      this.#revokeAll()
-      for (const [topic, partitions] of Object.entries(memberAssignment)) {
-        for (const partition of partitions) this.#assign(new PartitionLane(membership, topic, partition))
-      }
-      this.#joined = true
-      this.#failures = 0
-      this.#log.info({ group: this.#settings.groupId, lanes: [...this.#assigned.keys()] }, 'joined the consumer group')
-    })
-    await consumer.connect()
-    await consumer.subscribe({ topics })
-    session.signal.throwIfAborted()
-    await consumer.run({
-      autoCommit: false,
-      eachBatch: async ({ batch, isStale }) => {
-        if (!isStale() && !session.signal.aborted)
-          this.#assigned.get(partitionName(batch.topic, batch.partition))?.receive(batch)
-      },
-    })
-    // A session that ended while it was joining would otherwise keep its partitions and read nothing.
-    if (session.signal.aborted) await consumer.disconnect()
+    return consumer
+  }
+
+  #assignAll(membership: Membership, partitions: readonly Partition[]): void {
+    this.#revokeAll()
+    for (const partition of partitions) this.#assign(new PartitionLane(membership, partition))
+    this.#joined = true
+    this.#failures = 0
+    this.#log.info({ group: this.#settings.groupId, lanes: [...this.#assigned.keys()] }, 'joined the consumer group')
   }
 
   #assign(lane: PartitionLane): void {

@@ -1,12 +1,13 @@
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import type { InspectedLog, LogInspection } from '../carrier.ts'
-import { BRIEF_RETRY, createClient, fetchBounds, groupId, partitionName } from './client.ts'
+import { BRIEF_RETRY, createClient, fetchBounds, groupId } from './client.ts'
+import { type Partition, partitionName } from './driver.ts'
 import type { KafkaSettings } from './settings.ts'
 
 export async function inspectLogs(settings: KafkaSettings, log: Log): Promise<LogInspection> {
   const admin = createClient(settings, log).admin({ retry: BRIEF_RETRY })
-  const logs: (InspectedLog & { readonly topic: string; readonly partition: number })[] = []
+  const logs: (InspectedLog & Partition)[] = []
   const failure = (cause: unknown, hint: string): PdpaError =>
     new PdpaError('carrier-failed', `Kafka at ${settings.brokers}: ${messageOf(cause)}`, { cause, hint })
 
@@ -29,13 +30,13 @@ export async function inspectLogs(settings: KafkaSettings, log: Log): Promise<Lo
     const [group, existing] = [await groupId(admin, settings), await admin.listTopics()]
     for (const topic of settings.topics.filter((topic) => existing.includes(topic))) {
       for (const [partition, bounds] of [...(await fetchBounds(admin, settings, topic))].sort(([a], [b]) => a - b)) {
-        const name = partitionName(topic, partition)
+        const name = partitionName({ topic, partition })
         logs.push({ ...bounds, id: `${group}/${name}`, name, topic, partition })
       }
     }
     return { logs, move, close: () => admin.disconnect() }
   } catch (error) {
     await admin.disconnect()
-    throw failure(error, 'check bootstrapServers, and that the broker is up')
+    throw failure(error, 'check bootstrapServers and kafkaProperties, and that the broker is up')
   }
 }

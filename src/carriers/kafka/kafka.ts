@@ -1,4 +1,5 @@
 import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
+import { chooseDriver } from './drivers.ts'
 import { KafkaInput } from './input.ts'
 import { inspectLogs } from './inspect.ts'
 import { openKafkaOutput } from './output.ts'
@@ -7,7 +8,9 @@ import { type KafkaParameters, kafkaSettings } from './settings.ts'
 type Setup = CarrierSetup<KafkaParameters>
 
 export const kafka: CarrierTechnology = {
-  openInput: async ({ parameters, log }: Setup) => new KafkaInput(kafkaSettings(parameters), log),
-  openOutput: async ({ parameters, log }: Setup) => openKafkaOutput(kafkaSettings(parameters), log),
-  inspectLogs: ({ parameters, log }: Setup) => inspectLogs(kafkaSettings(parameters), log),
+  openInput: async (setup: Setup) =>
+    new KafkaInput(chooseDriver(setup.parameters.driver, setup.log), kafkaSettings(setup), setup.log),
+  openOutput: async (setup: Setup) =>
+    openKafkaOutput(chooseDriver(setup.parameters.driver, setup.log), kafkaSettings(setup), setup.log),
+  inspectLogs: async (setup: Setup) => inspectLogs(kafkaSettings(setup), setup.log),
 }

@@ -1,11 +1,10 @@
-import type { Batch, Consumer, IHeaders, KafkaMessage } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, unlessAborted } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord, Lane, LaneLog, LogBounds } from '../carrier.ts'
-import { partitionName } from './client.ts'
+import { type FetchedRecord, type GroupConsumer, type Partition, partitionName } from './driver.ts'
 
 /** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
 const FULL = 4 * 2 ** 20
@@ -13,16 +12,16 @@ const RECORD_OVERHEAD = 200
 
 /** What a lane needs of the consumer that it belongs to. */
 export interface Membership {
-  readonly consumer: Consumer
+  readonly consumer: GroupConsumer
   /** Names the cluster and the group. */
   readonly groupId: string
   readonly log: Log
-  bounds(topic: string, partition: number): Promise<LogBounds>
+  bounds(of: Partition): Promise<LogBounds>
   replace(lane: PartitionLane): void
 }
 
-/** One assigned partition. kafkajs is never kept waiting here, since it sends heartbeats only between batches. */
-export class PartitionLane implements Lane, LaneLog {
+/** One assigned partition. It never keeps the driver waiting: it takes what comes, and pauses the fetching. */
+export class PartitionLane implements Lane, LaneLog, Partition {
   readonly topic: string
   readonly partition: number
   readonly name: string
@@ -39,11 +38,11 @@ export class PartitionLane implements Lane, LaneLog {
   #acknowledged = 0
   #end = 0
 
-  constructor(membership: Membership, topic: string, partition: number) {
+  constructor(membership: Membership, { topic, partition }: Partition) {
     this.#membership = membership
     this.topic = topic
     this.partition = partition
-    this.name = partitionName(topic, partition)
+    this.name = partitionName(this)
     this.id = `${membership.groupId}/${this.name}`
     this.#setFetching(false)
   }
@@ -57,14 +56,14 @@ export class PartitionLane implements Lane, LaneLog {
   }
 
   bounds(): Promise<LogBounds> {
-    return this.#membership.bounds(this.topic, this.partition)
+    return this.#membership.bounds(this)
   }
 
   async start(offset: number): Promise<void> {
     await this.#commit(offset)
     this.revoked.throwIfAborted()
     this.#expected = offset
-    this.#membership.consumer.seek({ topic: this.topic, partition: this.partition, offset: String(offset) })
+    this.#membership.consumer.seek(this, offset)
     this.#setFetching(true)
   }
 
@@ -96,11 +95,11 @@ export class PartitionLane implements Lane, LaneLog {
     }
   }
 
-  receive({ messages, highWatermark }: Batch): void {
-    this.sawEnd(Number(highWatermark))
-    for (const message of messages) {
-      if (this.#expected === undefined || Number(message.offset) < this.#expected) continue
-      const record = toRecord(message)
+  receive(records: readonly FetchedRecord[], end: number): void {
+    this.sawEnd(end)
+    for (const fetched of records) {
+      if (this.#expected === undefined || fetched.offset < this.#expected) continue
+      const record = toRecord(fetched)
       this.#queue.push(record)
       this.#weight += weightOf(record)
       this.#expected = record.position + 1
@@ -120,17 +119,14 @@ export class PartitionLane implements Lane, LaneLog {
 
   async #commit(offset: number): Promise<void> {
     this.revoked.throwIfAborted()
-    const committing = this.#membership.consumer.commitOffsets([
-      { topic: this.topic, partition: this.partition, offset: String(offset) },
-    ])
-    await unlessAborted(committing, this.revoked)
+    await unlessAborted(this.#membership.consumer.commit(this, offset), this.revoked)
     this.#acknowledged = offset
   }
 
   #setFetching(fetching: boolean): void {
     if (fetching === this.#fetching || this.revoked.aborted) return
     this.#fetching = fetching
-    this.#membership.consumer[fetching ? 'resume' : 'pause']([{ topic: this.topic, partitions: [this.partition] }])
+    this.#membership.consumer.setFetching(this, fetching)
   }
 }
 
@@ -138,20 +134,14 @@ function weightOf({ payload }: InputRecord): number {
   return RECORD_OVERHEAD + (payload?.length ?? 0)
 }
 
-function toRecord({ value, offset, key, headers, timestamp }: KafkaMessage): InputRecord {
+function toRecord({ value, offset, key, headers, timestamp }: FetchedRecord): InputRecord {
   return {
     payload: value && payloadOf(value),
-    position: Number(offset),
+    position: offset,
     key: key ? payloadOf(key) : undefined,
-    headers: headersAsText(headers),
-    timestamp: Number(timestamp),
+    // Of a repeated header, the last counts, as in Kafka's own client.
+    headers:
+      headers.length > 0 ? Object.fromEntries(headers.map(([name, data]) => [name, String(data ?? '')])) : undefined,
+    timestamp,
   }
-}
-
-/** Of a repeated header, the last counts, as in Kafka's own client. */
-function headersAsText(headers: IHeaders = {}): Record<string, string> | undefined {
-  const entries = Object.entries(headers)
-  return entries.length === 0
-    ? undefined
-    : Object.fromEntries(entries.map(([name, value]) => [name, String([value].flat().at(-1) ?? '')]))
 }

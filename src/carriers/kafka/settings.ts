@@ -1,4 +1,8 @@
+import type { CarrierSetup } from '../carrier.ts'
+import { readSecurity, type Security } from './security.ts'
+
 export interface KafkaParameters {
+  readonly driver?: string
   readonly bootstrapServers?: string
   readonly kafkaProperties?: readonly (readonly [string, string])[]
   readonly consumerTopicList: readonly string[]
@@ -8,41 +12,65 @@ export interface KafkaParameters {
   readonly producerTopic: string
 }
 
-export interface KafkaSettings {
+/** Every default is ours, so that the drivers behave alike. */
+export interface KafkaSettings extends Security {
   readonly brokers: readonly string[]
   readonly clientId: string
+  readonly rack: string
+  readonly connectTimeoutMs: number
+  readonly requestTimeoutMs: number
+  readonly metadataMaxAgeMs: number
   readonly topics: readonly string[]
   readonly groupId: string
   readonly sessionTimeoutMs: number
+  readonly rebalanceTimeoutMs: number
   readonly heartbeatMs: number
-  readonly pollMs: number
+  readonly fetch: {
+    readonly waitMs: number
+    readonly minBytes: number
+    readonly maxBytes: number
+    readonly maxPartitionBytes: number
+  }
   readonly fromEarliest: boolean
   readonly readUncommitted: boolean
   readonly producerTopic: string
-  readonly gzip: boolean
+  readonly compression: string
 }
 
-export function kafkaSettings(parameters: KafkaParameters): KafkaSettings {
+export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettings {
+  const { parameters } = setup
   const properties = new Map(parameters.kafkaProperties)
   /** As in APEX, a named parameter beats the property only if it differs from its default. */
   const choose = (named: string | number | undefined, property: string, fallback: string): string =>
     named !== undefined && String(named) !== fallback ? String(named) : (properties.get(property) ?? fallback)
+  const number = (property: string, fallback: number): number => Number(properties.get(property) ?? fallback)
 
   const sessionTimeoutMs = Number(choose(parameters.sessionTimeout, 'session.timeout.ms', '30000'))
   return {
+    ...readSecurity(properties, setup),
     brokers: choose(parameters.bootstrapServers, 'bootstrap.servers', 'localhost:9092')
       .split(',')
-      .map((broker) => broker.trim().replace(/^PLAINTEXT:\/\//i, '')),
+      .map((broker) => broker.trim().replace(/^\w+:\/\//, '')),
     clientId: properties.get('client.id') ?? 'pdpa',
+    rack: properties.get('client.rack') ?? '',
+    connectTimeoutMs: number('socket.connection.setup.timeout.ms', 10_000),
+    requestTimeoutMs: number('request.timeout.ms', 30_000),
+    metadataMaxAgeMs: number('metadata.max.age.ms', 300_000),
     topics: [...new Set(parameters.consumerTopicList)],
     groupId: choose(parameters.groupId, 'group.id', 'default-group-id'),
     sessionTimeoutMs,
+    rebalanceTimeoutMs: Math.max(number('max.poll.interval.ms', 60_000), sessionTimeoutMs),
     // Members hear of a rebalance only through heartbeats, so this is also how long one takes.
-    heartbeatMs: Number(properties.get('heartbeat.interval.ms') ?? Math.min(1000, sessionTimeoutMs / 3)),
-    pollMs: parameters.consumerPollTime,
+    heartbeatMs: number('heartbeat.interval.ms', Math.min(1000, Math.ceil(sessionTimeoutMs / 3))),
+    fetch: {
+      waitMs: Number(choose(parameters.consumerPollTime, 'fetch.max.wait.ms', '100')),
+      minBytes: number('fetch.min.bytes', 1),
+      maxBytes: number('fetch.max.bytes', 10 * 2 ** 20),
+      maxPartitionBytes: number('max.partition.fetch.bytes', 2 ** 20),
+    },
     fromEarliest: properties.get('auto.offset.reset') === 'earliest',
     readUncommitted: properties.get('isolation.level') === 'read_uncommitted',
     producerTopic: parameters.producerTopic,
-    gzip: properties.get('compression.type') === 'gzip',
+    compression: properties.get('compression.type') ?? 'none',
   }
 }

@@ -1,25 +1,95 @@
 import { suggest } from '../../errors/suggest.ts'
+import type { DocumentNode } from '../../text/document.ts'
 import type { Rule } from './rule.ts'
 
-const POSITIVE = /^[1-9]\d*$/
-const STRING_CODEC = /^org\.apache\.kafka\.common\.serialization\.(String|ByteArray)(Des|S)erializer$/
+interface Values {
+  accepts(value: string): boolean
+  hint(value: string): string | undefined
+}
 
-/** The properties of Java's client that we follow, and the values of them that we can. */
-const KAFKA_PROPERTIES = new Map<string, RegExp | readonly string[]>([
-  ['bootstrap.servers', /:\d+\s*$/],
-  ['client.id', /./],
-  ['group.id', /./],
-  ['session.timeout.ms', POSITIVE],
-  ['heartbeat.interval.ms', POSITIVE],
-  ['auto.offset.reset', ['earliest', 'latest']],
-  ['isolation.level', ['read_committed', 'read_uncommitted']],
-  ['security.protocol', ['PLAINTEXT']],
-  ...['key', 'value'].flatMap((part) =>
-    ['serializer', 'deserializer'].map((role) => [`${part}.${role}`, STRING_CODEC] as const),
-  ),
+const oneOf = (...values: string[]): Values => ({
+  accepts: (value) => values.includes(value),
+  hint: (value) => suggest(value, values),
+})
+const matching = (pattern: RegExp, what: string): Values => ({
+  accepts: (value) => pattern.test(value),
+  hint: () => `it must be ${what}`,
+})
+const each = (names: readonly string[], values: Values): [string, Values][] => names.map((name) => [name, values])
+
+const ANYTHING = matching(/^/, 'text')
+const TEXT = matching(/./, 'some text')
+const POSITIVE = matching(/^[1-9]\d{0,8}$/, 'a whole number from 1 to 999999999')
+const codecs = (role: string): string[] =>
+  ['String', 'ByteArray'].map((type) => `org.apache.kafka.common.serialization.${type}${role}`)
+const valueCodecs = (role: string): string[] => [...codecs(role), `io.confluent.kafka.serializers.KafkaAvro${role}`]
+
+/** The properties of Java's client that we follow. Any other value of them is refused. */
+const FOLLOWED = new Map<string, Values>([
+  ['bootstrap.servers', matching(/:\d+\s*$/, 'host:port, separated by commas')],
+  ...each(['client.id', 'group.id'], TEXT),
+  ['client.rack', ANYTHING],
+  ...each(['session.timeout.ms', 'heartbeat.interval.ms', 'max.poll.interval.ms', 'metadata.max.age.ms'], POSITIVE),
+  ...each(['request.timeout.ms', 'socket.connection.setup.timeout.ms', 'fetch.max.wait.ms'], POSITIVE),
+  ...each(['fetch.min.bytes', 'fetch.max.bytes', 'max.partition.fetch.bytes'], POSITIVE),
+  ['auto.offset.reset', oneOf('earliest', 'latest')],
+  ['isolation.level', oneOf('read_committed', 'read_uncommitted')],
+  ['compression.type', oneOf('none', 'gzip', 'snappy', 'lz4', 'zstd')],
+  ['key.serializer', oneOf(...codecs('Serializer'))],
+  ['key.deserializer', oneOf(...codecs('Deserializer'))],
+  ['value.serializer', oneOf(...valueCodecs('Serializer'))],
+  ['value.deserializer', oneOf(...valueCodecs('Deserializer'))],
+
+  ['security.protocol', matching(/^(SASL_)?(PLAINTEXT|SSL)$/i, 'PLAINTEXT, SSL, SASL_PLAINTEXT or SASL_SSL')],
+  ['sasl.mechanism', oneOf('PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512')],
+  ['sasl.jaas.config', matching(/^\s*[\w.]+\.(Plain|Scram)LoginModule\s/, 'a PlainLoginModule or a ScramLoginModule')],
+  ...each(['ssl.keystore.type', 'ssl.truststore.type'], matching(/^(JKS|PKCS12|PEM)$/i, 'JKS, PKCS12 or PEM')),
+  ...each(['ssl.keystore.location', 'ssl.keystore.password', 'ssl.key.password'], ANYTHING),
+  ...each(['ssl.keystore.key', 'ssl.keystore.certificate.chain'], ANYTHING),
+  ...each(['ssl.truststore.location', 'ssl.truststore.password', 'ssl.truststore.certificates'], ANYTHING),
+  ['ssl.endpoint.identification.algorithm', matching(/^(https)?$/i, 'https, or empty')],
+  // Both drivers speak TLS 1.2 and 1.3, and librdkafka cannot be held to the later.
+  ['ssl.protocol', oneOf('TLS', 'TLSv1.2', 'TLSv1.3')],
+  ['ssl.enabled.protocols', matching(/\bTLSv1\.2\b/, 'a list that has TLSv1.2')],
 ])
 
+/** What we do whatever these say. To ask for something else is harmless. */
+const FIXED = new Map<string, readonly string[]>([
+  ['acks', ['all', '-1']],
+  ['enable.auto.commit', ['false']],
+  ['partition.assignment.strategy', ['org.apache.kafka.clients.consumer.RangeAssignor']],
+])
+
+const SECURITY = /^(ssl|sasl|security)\./
+/** The AVRO protocol reads these. */
+const REGISTRY =
+  /^((schema\.registry|basic\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
+const SEE_THE_LIST = 'docs/configuration.md lists the properties that count'
+
 export const kafka: Rule = (_handler, node, _all, report) => {
+  const properties = givenProperties(node)
+  const protocol = String(properties.findLast(({ key }) => key === 'security.protocol')?.given.value ?? 'PLAINTEXT')
+
+  for (const { key, given } of properties) {
+    const [value, values] = [String(given.value), FOLLOWED.get(key)]
+    const layer = /^(ssl|sasl)\./.exec(key)?.[1]?.toUpperCase()
+    const refuse = (problem: string, hint?: string): void =>
+      report.error('unsupported-property', problem, given.at, hint)
+    const ignore = (problem: string, hint: string): void => report.warning('ignored-property', problem, given.at, hint)
+    // A name with more behind it may be a whole line of a properties file, secret and all.
+    const name = key.replace(/[\s=:].*/s, '…')
+
+    if (REGISTRY.test(key) || FIXED.get(key)?.includes(value)) continue
+    if (!values && SECURITY.test(key)) refuse(`${name} is not supported`, SEE_THE_LIST)
+    else if (!values) ignore(`${name} is ignored`, SEE_THE_LIST)
+    else if (!values.accepts(value))
+      refuse(`${key} cannot be ${key === 'sasl.jaas.config' ? 'used' : `"${value}"`}`, values.hint(value))
+    else if (layer && !protocol.toUpperCase().includes(layer))
+      ignore(`${key} has no effect, since security.protocol has no ${layer}`, 'set security.protocol')
+  }
+}
+
+function givenProperties(node: DocumentNode): { key: string; given: DocumentNode }[] {
   const named = ['keySerializer', 'valueSerializer', 'keyDeserializer', 'valueDeserializer', 'acks']
     .map((member) => ({ key: member.replace(/[A-Z]/, '.$&').toLowerCase(), given: node.get(member) }))
     .filter(({ given }) => given.present)
@@ -27,32 +97,5 @@ export const kafka: Rule = (_handler, node, _all, report) => {
     .get('kafkaProperties')
     .items()
     .map((pair) => ({ key: String(pair.get(0).value), given: pair.get(1) }))
-
-  for (const { key, given } of [...named, ...listed]) {
-    const [value, allowed] = [String(given.value), KAFKA_PROPERTIES.get(key)]
-    if (allowed instanceof RegExp ? allowed.test(value) : allowed?.includes(value)) continue
-    if (
-      (key === 'acks' && ['all', '-1'].includes(value)) ||
-      (key === 'compression.type' && ['none', 'gzip'].includes(value))
-    )
-      continue
-    if (allowed) {
-      const hint = allowed instanceof RegExp ? `it must match ${allowed}` : suggest(value, allowed)
-      report.error('unsupported-property', `${key} cannot be "${value}"`, given.at, hint)
-    } else if (/^(ssl|sasl)\./.test(key)) {
-      report.error(
-        'unsupported-property',
-        `${key} is not supported`,
-        given.at,
-        'connect to a PLAINTEXT listener, or through a proxy',
-      )
-    } else {
-      report.warning(
-        'ignored-property',
-        `${key} is ignored`,
-        given.at,
-        'docs/configuration.md lists the properties that count',
-      )
-    }
-  }
+  return [...named, ...listed]
 }

@@ -1,0 +1,68 @@
+// A driver moves records. Topics, offsets and the cluster's id are always looked up through kafkajs, because
+// node-rdkafka cannot tell the id, and blocks one of Node's four I/O threads for each question.
+import type { Log } from '../../ops/log.ts'
+import type { KafkaSettings } from './settings.ts'
+
+export interface Partition {
+  readonly topic: string
+  readonly partition: number
+}
+
+export const partitionName = ({ topic, partition }: Partition): string => `${topic}/${partition}`
+
+export interface FetchedRecord {
+  readonly offset: number
+  readonly key: Buffer | null
+  readonly value: Buffer | null
+  /** In their order, with repeats. */
+  readonly headers: readonly (readonly [string, unknown])[]
+  readonly timestamp: number
+}
+
+/** Its methods return at once, so that they delay no heartbeat. */
+export interface GroupListener {
+  /** All of our partitions. Each must be paused at once. */
+  assigned(partitions: readonly Partition[]): void
+  revoked(): void
+  /** Records may come twice, but none is left out. `end` is the partition's end as last heard. */
+  fetched(from: Partition, records: readonly FetchedRecord[], end: number): void
+  /** The consumer is of no more use. That includes an offset outside the log, which a driver never replaces. */
+  failed(error: unknown): void
+}
+
+export const OUT_OF_RANGE = 'an offset is no longer in the log'
+
+/** One membership of a group. It commits nothing by itself. */
+export interface GroupConsumer {
+  join(topics: readonly string[]): Promise<void>
+  commit(at: Partition, offset: number): Promise<void>
+  /** Whatever was fetched before is dropped. */
+  seek(at: Partition, offset: number): void
+  setFetching(at: Partition, fetching: boolean): void
+  leave(): Promise<void>
+}
+
+export interface OutgoingRecord {
+  readonly key: string | Buffer | null
+  readonly value: string | Buffer
+  readonly headers: Readonly<Record<string, string>>
+}
+
+/** The broker has turned these records down for what some of them are, or for their size together. */
+export interface Rejection {
+  readonly indexes: readonly number[]
+  readonly cause: unknown
+}
+
+export interface RecordProducer {
+  /** Can be called again after a failure. */
+  connect(): Promise<void>
+  /** Resolves once every replica in sync has all but the rejected. Keys are hashed as Java does. */
+  send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined>
+  close(): Promise<void>
+}
+
+export interface Driver {
+  createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer
+  createProducer(settings: KafkaSettings, log: Log): RecordProducer
+}

@@ -1,0 +1,72 @@
+import type { KafkaMessage } from 'kafkajs'
+import type { Log } from '../../../ops/log.ts'
+import { BRIEF_RETRY, createClient } from '../client.ts'
+import { type FetchedRecord, type GroupConsumer, type GroupListener, OUT_OF_RANGE } from '../driver.ts'
+import type { KafkaSettings } from '../settings.ts'
+import { rangeAssigner } from './assigner.ts'
+
+export function createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer {
+  const client = createClient(settings, log, (message) => {
+    // kafkajs is about to jump to another offset by itself.
+    if (message.startsWith('Offset out of range, resetting')) listener.failed(new Error(OUT_OF_RANGE))
+  })
+  const consumer = client.consumer({
+    groupId: settings.groupId,
+    rackId: settings.rack,
+    sessionTimeout: settings.sessionTimeoutMs,
+    rebalanceTimeout: settings.rebalanceTimeoutMs,
+    heartbeatInterval: settings.heartbeatMs,
+    metadataMaxAge: settings.metadataMaxAgeMs,
+    maxWaitTimeInMs: settings.fetch.waitMs,
+    minBytes: settings.fetch.minBytes,
+    maxBytes: settings.fetch.maxBytes,
+    maxBytesPerPartition: settings.fetch.maxPartitionBytes,
+    readUncommitted: settings.readUncommitted,
+    allowAutoTopicCreation: false,
+    partitionAssigners: [rangeAssigner],
+    retry: { ...BRIEF_RETRY, retries: 6, restartOnFailure: async () => false },
+  })
+  consumer.on(consumer.events.CRASH, ({ payload }) => listener.failed(payload.error))
+  consumer.on(consumer.events.REBALANCING, () => listener.revoked())
+  consumer.on(consumer.events.GROUP_JOIN, ({ payload: { memberAssignment } }) =>
+    listener.assigned(
+      Object.entries(memberAssignment).flatMap(([topic, ids]) => ids.map((partition) => ({ topic, partition }))),
+    ),
+  )
+
+  let left = false
+  return {
+    async join(topics) {
+      await consumer.connect()
+      await consumer.subscribe({ topics: [...topics] })
+      if (!left) {
+        await consumer.run({
+          autoCommit: false,
+          async eachBatch({ batch, isStale }) {
+            if (!isStale()) listener.fetched(batch, batch.messages.map(toRecord), Number(batch.highWatermark))
+          },
+        })
+      }
+      // A consumer that was told to leave while it was joining would otherwise keep its partitions.
+      if (left) await consumer.disconnect()
+    },
+    commit: ({ topic, partition }, offset) => consumer.commitOffsets([{ topic, partition, offset: String(offset) }]),
+    seek: ({ topic, partition }, offset) => consumer.seek({ topic, partition, offset: String(offset) }),
+    setFetching: ({ topic, partition }, fetching) =>
+      consumer[fetching ? 'resume' : 'pause']([{ topic, partitions: [partition] }]),
+    leave() {
+      left = true
+      return consumer.disconnect()
+    },
+  }
+}
+
+function toRecord({ offset, key, value, headers = {}, timestamp }: KafkaMessage): FetchedRecord {
+  return {
+    offset: Number(offset),
+    key,
+    value,
+    headers: Object.entries(headers).flatMap(([name, values]) => [values].flat().map((one) => [name, one] as const)),
+    timestamp: Number(timestamp),
+  }
+}

@@ -1,0 +1,178 @@
+// librdkafka's seek, pause and resume race with its fetches and with each other. So this uses none of them:
+// between two polls, it assigns anew the partitions that are to be fetched, each at its next offset.
+import type { Log } from '../../../ops/log.ts'
+import { pause, within } from '../../../ops/waiting.ts'
+import {
+  type FetchedRecord,
+  type GroupConsumer,
+  type GroupListener,
+  OUT_OF_RANGE,
+  type Partition,
+  partitionName,
+} from '../driver.ts'
+import type { KafkaSettings } from '../settings.ts'
+import { connectionConfig, connector } from './connection.ts'
+import { type Config, called, loadLibrary, type NativeConsumer, type NativeMessage, type Position } from './library.ts'
+
+const POLL_RECORDS = 1024
+/** A poll that waited would hold one of Node's four I/O threads, so we wait between polls. */
+const LONGEST_IDLE_MS = 10
+
+interface Cursor extends Partition {
+  offset: number
+  fetching: boolean
+}
+
+export function createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer {
+  return new RdkafkaConsumer(settings, log, listener)
+}
+
+class RdkafkaConsumer implements GroupConsumer {
+  readonly #settings: KafkaSettings
+  readonly #listener: GroupListener
+  readonly #client: NativeConsumer
+  readonly #connect: (topic?: string) => Promise<void>
+  readonly #leaving = new AbortController()
+  readonly #cursors = new Map<string, Cursor>()
+  readonly #commits = new Map<string, (error: Error | null) => void>()
+  /** True while librdkafka's assignment is not what the cursors say. */
+  #outdated = false
+  #idleMs = 0
+  #running: Promise<void> | undefined
+
+  constructor(settings: KafkaSettings, log: Log, listener: GroupListener) {
+    const { KafkaConsumer, CODES } = loadLibrary()
+    this.#settings = settings
+    this.#listener = listener
+    const callbacks = {
+      rebalance_cb: ({ code }: { code: number }, partitions: Partition[]) =>
+        this.#rebalance(code === CODES.ERRORS.ERR__ASSIGN_PARTITIONS ? partitions : undefined),
+      offset_commit_cb: (error: Error | null, positions: Position[]) => {
+        for (const position of positions) this.#commits.get(commitName(position))?.(error)
+      },
+    }
+    this.#client = new KafkaConsumer({ ...consumerConfig(settings), ...callbacks }, { 'auto.offset.reset': 'error' })
+    this.#client.setDefaultConsumeTimeout(0)
+    this.#connect = connector(this.#client, settings, log)
+    // node-rdkafka drops an error that follows a record in the same poll, and this one comes only once.
+    this.#client.on('event.log', ({ fac, message }) => {
+      if (fac === 'OFFSET' && message.includes('offset reset')) listener.failed(new Error(OUT_OF_RANGE))
+    })
+  }
+
+  async join(topics: readonly string[]): Promise<void> {
+    const connecting = this.#connect(topics[0])
+    this.#running = connecting.then(() => this.#run(topics)).catch((error) => this.#listener.failed(error))
+    await connecting
+  }
+
+  async commit({ topic, partition }: Partition, offset: number): Promise<void> {
+    const position = { topic, partition, offset }
+    const answered = called((done) => {
+      this.#commits.set(commitName(position), done)
+      this.#client.commit([position])
+    })
+    this.#idleMs = 0
+    await within(this.#settings.requestTimeoutMs, answered).finally(() => this.#commits.delete(commitName(position)))
+  }
+
+  seek({ topic, partition }: Partition, offset: number): void {
+    const name = partitionName({ topic, partition })
+    this.#cursors.set(name, { topic, partition, offset, fetching: this.#cursors.get(name)?.fetching ?? false })
+    this.#outdated = true
+  }
+
+  setFetching(at: Partition, fetching: boolean): void {
+    const cursor = this.#cursors.get(partitionName(at))
+    if (!cursor) return
+    cursor.fetching = fetching
+    this.#outdated = true
+  }
+
+  async leave(): Promise<void> {
+    this.#leaving.abort()
+    await this.#running
+    if (this.#client.isConnected()) await called((done) => this.#client.disconnect(done))
+  }
+
+  async #run(topics: readonly string[]): Promise<void> {
+    const leaving = this.#leaving.signal
+    if (!leaving.aborted) this.#client.subscribe(topics)
+    while (!leaving.aborted) {
+      if (this.#outdated) this.#client.assign([...this.#cursors.values()].filter(({ fetching }) => fetching))
+      this.#outdated = false
+      const messages = await called<NativeMessage[]>((done) => this.#client.consume(POLL_RECORDS, done))
+      // If a cursor has changed meanwhile, the next assignment fetches these again.
+      if (!this.#outdated) this.#pass(messages)
+      this.#idleMs = messages.length > 0 ? 0 : Math.min(this.#idleMs + 1, LONGEST_IDLE_MS)
+      if (this.#idleMs > 0) await pause(this.#idleMs, leaving)
+    }
+  }
+
+  #pass(messages: readonly NativeMessage[]): void {
+    const fetched = new Map<Cursor, FetchedRecord[]>()
+    for (const message of messages) {
+      const cursor = this.#cursors.get(partitionName(message))
+      if (!cursor) continue
+      cursor.offset = message.offset + 1
+      if (!fetched.has(cursor)) fetched.set(cursor, [])
+      fetched.get(cursor)?.push(toRecord(message))
+    }
+    for (const [cursor, records] of fetched)
+      this.#listener.fetched(
+        cursor,
+        records,
+        this.#client.getWatermarkOffsets(cursor.topic, cursor.partition).highOffset,
+      )
+  }
+
+  /** librdkafka waits for an answer to each rebalance, even to the one with which it leaves. */
+  #rebalance(assigned: readonly Partition[] | undefined): void {
+    this.#cursors.clear()
+    this.#outdated = false
+    try {
+      if (assigned && !this.#leaving.signal.aborted) {
+        this.#client.assign([])
+        this.#listener.assigned(assigned)
+      } else {
+        this.#listener.revoked()
+        this.#client.unassign()
+      }
+    } catch (error) {
+      this.#listener.failed(error)
+    }
+  }
+}
+
+function consumerConfig(settings: KafkaSettings): Config {
+  const { fetch } = settings
+  return {
+    ...connectionConfig(settings),
+    'group.id': settings.groupId,
+    'partition.assignment.strategy': 'range',
+    'session.timeout.ms': settings.sessionTimeoutMs,
+    'max.poll.interval.ms': settings.rebalanceTimeoutMs,
+    'heartbeat.interval.ms': settings.heartbeatMs,
+    'enable.auto.commit': false,
+    'enable.auto.offset.store': false,
+    'allow.auto.create.topics': false,
+    'isolation.level': settings.readUncommitted ? 'read_uncommitted' : 'read_committed',
+    'fetch.wait.max.ms': fetch.waitMs,
+    'fetch.min.bytes': fetch.minBytes,
+    'fetch.max.bytes': Math.max(fetch.maxBytes, 1000),
+    'max.partition.fetch.bytes': fetch.maxPartitionBytes,
+    // Of no meaning to a consumer, but it may not be above fetch.max.bytes.
+    'message.max.bytes': 1000,
+    // Records are buffered in the lanes. What waits here is fetched again after each assignment.
+    'queued.min.messages': 10_000,
+    'queued.max.messages.kbytes': 16_384,
+    'fetch.queue.backoff.ms': 10,
+    debug: 'topic',
+  }
+}
+
+const commitName = (position: Position): string => `${partitionName(position)}@${position.offset}`
+
+function toRecord({ offset, key, value, headers = [], timestamp }: NativeMessage): FetchedRecord {
+  return { offset, key, value, headers: headers.flatMap((header) => Object.entries(header)), timestamp }
+}

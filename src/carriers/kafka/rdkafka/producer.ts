@@ -1,0 +1,88 @@
+import { messageOf } from '../../../errors/errors.ts'
+import type { Log } from '../../../ops/log.ts'
+import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
+import type { KafkaSettings } from '../settings.ts'
+import { connectionConfig, connector } from './connection.ts'
+import { type Config, called, loadLibrary } from './library.ts'
+
+/** A flush holds one of Node's four I/O threads, so it lets others have a turn. */
+const FLUSH_MS = 50
+/** What a broker reads at most by default. Below that, its limit for the topic decides. */
+const REQUEST_BYTES = 100_000_000
+/** node-rdkafka's delivery reports have a text, but no code. */
+const REJECTION = /message size too large|larger than configured server segment|validate record|record in the batch/i
+
+const bytes = (data: string | Buffer): Buffer => (typeof data === 'string' ? Buffer.from(data) : data)
+
+export function createProducer(settings: KafkaSettings, log: Log): RecordProducer {
+  const failures = new Map<number, unknown>()
+  let unreported = 0
+  function report(error: Error | null, { opaque }: { opaque: number }): void {
+    if (error) failures.set(opaque, error)
+    unreported--
+  }
+  const client = new (loadLibrary().Producer)({ ...producerConfig(settings), dr_cb: report }, topicConfig(settings))
+  const connect = connector(client, settings, log)
+
+  async function send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined> {
+    failures.clear()
+    for (const [index, { key, value, headers }] of records.entries()) {
+      const list = Object.entries(headers).map(([name, text]) => ({ [name]: text }))
+      try {
+        client.produce(
+          settings.producerTopic,
+          null,
+          bytes(value),
+          key === null ? null : bytes(key),
+          Date.now(),
+          index,
+          list,
+        )
+        unreported++
+      } catch (error) {
+        failures.set(index, error)
+      }
+    }
+    // A flush fails only by running out of time, and every record is reported on by its own deadline.
+    while (unreported > 0) await called((done) => client.flush(FLUSH_MS, done)).catch(() => undefined)
+
+    for (const error of failures.values()) if (!REJECTION.test(messageOf(error))) throw error
+    const [cause] = failures.values()
+    return failures.size > 0 ? { indexes: [...failures.keys()].sort((a, b) => a - b), cause } : undefined
+  }
+
+  let last: Promise<unknown> = Promise.resolve()
+  return {
+    connect: () => connect(),
+    // One at a time, or librdkafka would batch them together, and one lane's bad record would fail another's good one.
+    send(records) {
+      const sending = last.then(() => send(records))
+      last = sending.catch(() => undefined)
+      return sending
+    },
+    async close() {
+      if (client.isConnected()) await called((done) => client.disconnect(0, done))
+    },
+  }
+}
+
+function producerConfig(settings: KafkaSettings): Config {
+  return {
+    ...connectionConfig(settings),
+    'compression.codec': settings.compression,
+    // Nothing leaves before the flush, so a partition takes all of its records or none, and stays in order.
+    'linger.ms': settings.requestTimeoutMs / 2,
+    'batch.size': REQUEST_BYTES,
+    'message.max.bytes': REQUEST_BYTES,
+    'max.in.flight.requests.per.connection': 1,
+  }
+}
+
+function topicConfig({ requestTimeoutMs }: KafkaSettings): Config {
+  return {
+    acks: -1,
+    partitioner: 'murmur2_random',
+    'request.timeout.ms': requestTimeoutMs,
+    'message.timeout.ms': requestTimeoutMs,
+  }
+}
