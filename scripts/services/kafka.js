@@ -10,7 +10,7 @@ const PORT = 19092
 export const kafkaJars = () => classPath(['org.apache.kafka:kafka_2.13:4.1.2', 'org.slf4j:slf4j-simple:1.7.36'])
 
 /** One KRaft node, which is its own controller. */
-function properties(folder, port) {
+function baseProperties(folder, port) {
   return {
     'process.roles': 'broker,controller',
     'node.id': 1,
@@ -21,6 +21,7 @@ function properties(folder, port) {
     'offsets.topic.replication.factor': 1,
     'offsets.topic.num.partitions': 1,
     'transaction.state.log.replication.factor': 1,
+    'transaction.state.log.num.partitions': 1,
     'transaction.state.log.min.isr': 1,
     'group.initial.rebalance.delay.ms': 0,
     'group.min.session.timeout.ms': 1000,
@@ -31,11 +32,11 @@ export const kafka = {
   name: 'kafka',
   port: PORT,
 
-  prepare(folder, port = PORT) {
+  prepare(folder, port = PORT, { properties = {}, formatArgs = [] } = {}) {
     const config = join(folder, 'server.properties')
     writeFileSync(
       config,
-      Object.entries(properties(folder, port))
+      Object.entries({ ...baseProperties(folder, port), ...properties })
         .map(([name, value]) => `${name}=${value}\n`)
         .join(''),
     )
@@ -47,7 +48,7 @@ export const kafka = {
       kafkaJars(),
     ]
     const clusterId = `A${randomBytes(16).toString('base64url').slice(1)}`
-    execFileSync('java', [...java, 'kafka.tools.StorageTool', 'format', '-t', clusterId, '-c', config], {
+    execFileSync('java', [...java, 'kafka.tools.StorageTool', 'format', '-t', clusterId, '-c', config, ...formatArgs], {
       stdio: 'pipe',
     })
     return { command: 'java', args: [...java, 'kafka.Kafka', config] }

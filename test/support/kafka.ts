@@ -1,5 +1,6 @@
+import Module from 'node:module'
 import kafkajs, { type Message } from 'kafkajs'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import '../../src/carriers/kafka/client.ts'
 import { handler } from './cli.ts'
@@ -19,6 +20,13 @@ export type Driver = 'kafkajs' | 'node-rdkafka'
 /** The environment of a worker that uses the driver. */
 export const using = (driver: Driver) => ({ PDPA_KAFKA_DRIVER: driver, NODE_PATH: RDKAFKA_PATH })
 
+/** Lets this process load node-rdkafka from the cache. Node reads NODE_PATH only at its start, or when told. */
+export function reachRdkafka() {
+  vi.stubEnv('NODE_PATH', RDKAFKA_PATH)
+  Module._initPaths()
+  vi.unstubAllEnvs()
+}
+
 export function describeEachDriver(needs: Need[], name: string, suite: (driver: Driver) => void) {
   describeWith(needs, `${name}, on kafkajs`, () => suite('kafkajs'))
   describeWith([...needs, 'node-rdkafka'], `${name}, on node-rdkafka`, () => suite('node-rdkafka'))
@@ -27,18 +35,17 @@ export function describeEachDriver(needs: Need[], name: string, suite: (driver: 
 /** A client of the real broker, closed at the end of the test. */
 export async function connectKafka(broker = BROKER) {
   const kafka = new kafkajs.Kafka({ brokers: [broker], logLevel: 0, retry: { retries: 10, initialRetryTime: 100 } })
-  const [admin, producer] = [
-    kafka.admin(),
-    kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner }),
-  ]
+  const createPartitioner = kafkajs.Partitioners.DefaultPartitioner
+  const [admin, producer] = [kafka.admin(), kafka.producer({ createPartitioner })]
   await Promise.all([admin.connect(), producer.connect()])
   onTestFinished(async () => void (await Promise.all([admin.disconnect(), producer.disconnect()])))
 
   return {
     admin,
 
-    async createTopic(numPartitions = 1, topic = unique('topic')) {
-      await admin.createTopics({ topics: [{ topic, numPartitions }], waitForLeaders: false })
+    async createTopic(numPartitions = 1, topic = unique('topic'), config: Record<string, string> = {}) {
+      const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }))
+      await admin.createTopics({ topics: [{ topic, numPartitions, configEntries }], waitForLeaders: false })
       await eventually(() => admin.fetchTopicOffsets(topic))
       return topic
     },
@@ -46,6 +53,15 @@ export async function connectKafka(broker = BROKER) {
     async send(topic: string, messages: Message[]) {
       for (let start = 0; start < messages.length; start += 2000)
         await producer.send({ topic, messages: messages.slice(start, start + 2000) })
+    },
+
+    async sendAborted(topic: string, messages: Message[]) {
+      const sender = kafka.producer({ transactionalId: unique('sender'), createPartitioner })
+      onTestFinished(() => sender.disconnect())
+      await sender.connect()
+      const transaction = await sender.transaction()
+      await transaction.send({ topic, messages })
+      await transaction.abort()
     },
 
     /** The list keeps growing as records arrive. */

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import type { ConnectionOptions } from 'node:tls'
 import kafkajs, { type Admin, type Kafka } from 'kafkajs'
+import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import type { LogBounds } from '../carrier.ts'
 import { registerCodecs } from './codecs.ts'
@@ -54,6 +55,12 @@ export function createClient(
 
 function tlsOptions({ checksHostName, ...stores }: Tls): ConnectionOptions {
   return checksHostName ? stores : { ...stores, checkServerIdentity: () => undefined }
+}
+
+export function explain({ brokers }: KafkaSettings, error: unknown): string {
+  // Once it has lost every broker, kafkajs trips over the metadata that it did not get.
+  const reason = messageOf(error).replace(/^Cannot destructure .* as it is null\.$/, 'no broker answers')
+  return `Kafka at ${brokers}: ${reason}`
 }
 
 export async function groupId(admin: Admin, settings: KafkaSettings): Promise<string> {

@@ -3,7 +3,7 @@ import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
 import type { InputCarrier, Lane } from '../carrier.ts'
-import { BRIEF_RETRY, createClient, fetchBounds, groupId } from './client.ts'
+import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import type { KafkaSettings } from './settings.ts'
@@ -64,7 +64,7 @@ export class KafkaInput implements InputCarrier {
         await this.#runSession(session)
       } catch (error) {
         if (closing.aborted) return
-        this.#brokerProblem = `Kafka at ${this.#settings.brokers}: ${messageOf(error)}`
+        this.#brokerProblem = explain(this.#settings, error)
         this.#log.warn(`${this.#brokerProblem}; trying again`)
         await pause(backoff(++this.#failures), closing)
       } finally {

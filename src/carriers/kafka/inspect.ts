@@ -1,7 +1,7 @@
-import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import type { InspectedLog, LogInspection } from '../carrier.ts'
-import { BRIEF_RETRY, createClient, fetchBounds, groupId } from './client.ts'
+import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
 import { type Partition, partitionName } from './driver.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -9,7 +9,7 @@ export async function inspectLogs(settings: KafkaSettings, log: Log): Promise<Lo
   const admin = createClient(settings, log).admin({ retry: BRIEF_RETRY })
   const logs: (InspectedLog & Partition)[] = []
   const failure = (cause: unknown, hint: string): PdpaError =>
-    new PdpaError('carrier-failed', `Kafka at ${settings.brokers}: ${messageOf(cause)}`, { cause, hint })
+    new PdpaError('carrier-failed', explain(settings, cause), { cause, hint })
 
   // kafkajs takes some seconds for each call, so a topic's partitions go together.
   async function move(offsets: ReadonlyMap<string, number>): Promise<void> {

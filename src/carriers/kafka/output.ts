@@ -1,9 +1,8 @@
-import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { within } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
 import { type Message, messageId, type OutputCarrier, type Refusal } from '../carrier.ts'
-import { createClient } from './client.ts'
+import { createClient, explain } from './client.ts'
 import type { Driver, OutgoingRecord } from './driver.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -43,7 +42,6 @@ function inRequests(messages: readonly Message[]): Message[][] {
 export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Log): OutputCarrier {
   const producer = driver.createProducer(settings, log)
   const admin = createClient(settings, log).admin({ retry: { retries: 0 } })
-  const explain = (error: unknown): string => `Kafka at ${settings.brokers}: ${messageOf(error)}`
   const probe = (): Promise<unknown> => admin.connect().then(admin.describeCluster)
 
   let connecting: Promise<void> | undefined
@@ -62,7 +60,8 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
   async function sendRequest(messages: readonly Message[]): Promise<Refusal[]> {
     const rejection = messages.length > 0 && (await producer.send(messages.map(toKafka)))
     if (!rejection) return []
-    if (messages.length === 1) return messages.map((message) => ({ message, cause: explain(rejection.cause) }))
+    if (messages.length === 1)
+      return messages.map((message) => ({ message, cause: explain(settings, rejection.cause) }))
     const rejected = rejection.indexes.flatMap((index) => messages[index] ?? [])
     const half = rejected.length >> 1
     return [...(await sendRequest(rejected.slice(0, half))), ...(await sendRequest(rejected.slice(half)))]
@@ -77,12 +76,12 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
         return refusals
       } catch (cause) {
         connecting = undefined
-        throw new Error(explain(cause), { cause })
+        throw new Error(explain(settings, cause), { cause })
       }
     },
-    problem: () => within(PROBE_TIMEOUT_MS, connect().then(probe)).then(() => undefined, explain),
+    problem: () => within(PROBE_TIMEOUT_MS, connect().then(probe)).then(noop, (error) => explain(settings, error)),
     close: () => within(PROBE_TIMEOUT_MS, Promise.all([producer.close(), admin.disconnect()])).then(noop, noop),
   }
 }
 
-function noop(): void {}
+function noop(): undefined {}

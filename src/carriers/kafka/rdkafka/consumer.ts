@@ -37,6 +37,8 @@ class RdkafkaConsumer implements GroupConsumer {
   readonly #commits = new Map<string, (error: Error | null) => void>()
   /** True while librdkafka's assignment is not what the cursors say. */
   #outdated = false
+  #hasAssignment = false
+  #unansweredCommits = 0
   #idleMs = 0
   #running: Promise<void> | undefined
 
@@ -48,6 +50,7 @@ class RdkafkaConsumer implements GroupConsumer {
       rebalance_cb: ({ code }: { code: number }, partitions: Partition[]) =>
         this.#rebalance(code === CODES.ERRORS.ERR__ASSIGN_PARTITIONS ? partitions : undefined),
       offset_commit_cb: (error: Error | null, positions: Position[]) => {
+        this.#unansweredCommits--
         for (const position of positions) this.#commits.get(commitName(position))?.(error)
       },
     }
@@ -71,6 +74,7 @@ class RdkafkaConsumer implements GroupConsumer {
     const answered = called((done) => {
       this.#commits.set(commitName(position), done)
       this.#client.commit([position])
+      this.#unansweredCommits++
     })
     this.#idleMs = 0
     await within(this.#settings.requestTimeoutMs, answered).finally(() => this.#commits.delete(commitName(position)))
@@ -92,7 +96,15 @@ class RdkafkaConsumer implements GroupConsumer {
   async leave(): Promise<void> {
     this.#leaving.abort()
     await this.#running
-    if (this.#client.isConnected()) await called((done) => this.#client.disconnect(done))
+    if (!this.#client.isConnected()) return
+    // Disconnecting would wait for these too, but on an I/O thread, and Node cannot exit while one is busy.
+    this.#client.unsubscribe()
+    const deadline = AbortSignal.timeout(this.#settings.rebalanceTimeoutMs)
+    while ((this.#hasAssignment || this.#unansweredCommits > 0) && !deadline.aborted) {
+      await this.#poll().catch(() => undefined)
+      await pause(LONGEST_IDLE_MS, deadline)
+    }
+    await called((done) => this.#client.disconnect(done))
   }
 
   async #run(topics: readonly string[]): Promise<void> {
@@ -101,12 +113,17 @@ class RdkafkaConsumer implements GroupConsumer {
     while (!leaving.aborted) {
       if (this.#outdated) this.#client.assign([...this.#cursors.values()].filter(({ fetching }) => fetching))
       this.#outdated = false
-      const messages = await called<NativeMessage[]>((done) => this.#client.consume(POLL_RECORDS, done))
+      const messages = await this.#poll()
       // If a cursor has changed meanwhile, the next assignment fetches these again.
       if (!this.#outdated) this.#pass(messages)
       this.#idleMs = messages.length > 0 ? 0 : Math.min(this.#idleMs + 1, LONGEST_IDLE_MS)
       if (this.#idleMs > 0) await pause(this.#idleMs, leaving)
     }
+  }
+
+  /** Rebalances and the answers to commits also arrive only during a poll. */
+  #poll(): Promise<NativeMessage[]> {
+    return called((done) => this.#client.consume(POLL_RECORDS, done))
   }
 
   #pass(messages: readonly NativeMessage[]): void {
@@ -128,6 +145,7 @@ class RdkafkaConsumer implements GroupConsumer {
 
   /** librdkafka waits for an answer to each rebalance, even to the one with which it leaves. */
   #rebalance(assigned: readonly Partition[] | undefined): void {
+    this.#hasAssignment = assigned !== undefined
     this.#cursors.clear()
     this.#outdated = false
     try {

@@ -31,6 +31,7 @@ export interface NativeClient {
 
 export interface NativeConsumer extends NativeClient {
   subscribe(topics: readonly string[]): void
+  unsubscribe(): void
   assign(positions: readonly Position[]): void
   unassign(): void
   setDefaultConsumeTimeout(milliseconds: number): void

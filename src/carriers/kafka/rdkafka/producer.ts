@@ -12,7 +12,17 @@ const REQUEST_BYTES = 100_000_000
 /** node-rdkafka's delivery reports have a text, but no code. */
 const REJECTION = /message size too large|larger than configured server segment|validate record|record in the batch/i
 
-const bytes = (data: string | Buffer): Buffer => (typeof data === 'string' ? Buffer.from(data) : data)
+/** node-rdkafka sends null, which deletes a key, for an empty buffer that has no memory behind it. */
+const EMPTY = Buffer.alloc(1).subarray(0, 0)
+
+function bytes(data: string | Buffer): Buffer {
+  if (data.length === 0) return EMPTY
+  return typeof data === 'string' ? Buffer.from(data) : data
+}
+
+function headerList(headers: OutgoingRecord['headers']): Record<string, string>[] {
+  return Object.entries(headers).map(([name, text]) => ({ [name]: text }))
+}
 
 export function createProducer(settings: KafkaSettings, log: Log): RecordProducer {
   const failures = new Map<number, unknown>()
@@ -27,17 +37,9 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
   async function send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined> {
     failures.clear()
     for (const [index, { key, value, headers }] of records.entries()) {
-      const list = Object.entries(headers).map(([name, text]) => ({ [name]: text }))
+      const [keyBytes, list] = [key === null ? null : bytes(key), headerList(headers)]
       try {
-        client.produce(
-          settings.producerTopic,
-          null,
-          bytes(value),
-          key === null ? null : bytes(key),
-          Date.now(),
-          index,
-          list,
-        )
+        client.produce(settings.producerTopic, null, bytes(value), keyBytes, Date.now(), index, list)
         unreported++
       } catch (error) {
         failures.set(index, error)

@@ -1,0 +1,207 @@
+// What the drivers must do alike, seen from where the runtime stands.
+import { execFileSync } from 'node:child_process'
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
+import { kafkaJars } from '../../scripts/services/kafka.js'
+import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
+import { consume, message, NEVER, openInput, openOutput } from '../support/carriers.ts'
+import { project, ROOT } from '../support/cli.ts'
+import { connectKafka, describeEachDriver, EARLIEST, kafkaIn, kafkaOut, reachRdkafka, using } from '../support/kafka.ts'
+import { recordingLog } from '../support/log.ts'
+import { doubler, range } from '../support/policies.ts'
+import { BROKER, describeWith, eventually, unique } from '../support/services.ts'
+
+reachRdkafka()
+
+const KEYS = ['out', 'é', '日本語', ...range(20).map((n) => `cell-${7 ** n}`)]
+
+function javaPartitions(count: number) {
+  const keys = KEYS.map((key) => Buffer.from(key).toString('base64'))
+  const args = ['-cp', kafkaJars(), join(ROOT, 'test/kafka/Partition.java'), `${count}`, ...keys]
+  return execFileSync('java', args, { encoding: 'utf8', stdio: 'pipe' }).trim().split('\n').map(Number)
+}
+
+async function take(lane: Lane, count: number) {
+  const positions: number[] = []
+  for await (const batch of lane.batches(NEVER))
+    if (positions.push(...batch.map(({ position }) => position)) >= count) break
+  return positions
+}
+
+describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
+  const common = { driver, bootstrapServers: BROKER }
+  const write = (producerTopic: string, more = {}, log = recordingLog()) =>
+    openOutput<OutputCarrier>('KAFKA', { ...common, producerTopic, ...more }, { log })
+  const read = (topic: string, more = {}) =>
+    openInput('KAFKA', { ...common, consumerTopicList: [topic], groupId: unique('group'), ...EARLIEST, ...more })
+
+  async function lanesOf(topic: string, more = {}) {
+    const input = await read(topic, more)
+    const lanes = input.lanes(NEVER)[Symbol.asyncIterator]()
+    return { input, next: async (): Promise<Lane> => (await lanes.next()).value }
+  }
+
+  test('carries keys, headers, bytes and times there and back', async () => {
+    const topic = await (await connectKafka()).createTopic()
+    const [bytes, before] = [new Uint8Array([0xff, 0, 1]), Date.now()]
+    const output = await write(topic)
+    await output.send([
+      message('é', { key: 'k\0é', headers: { trace: 'ü', 'pdpa-id': 'forged' } }),
+      message(bytes, { key: bytes, nth: 1 }),
+      message('', { key: '', nth: 2 }),
+    ])
+
+    const { records } = consume(await read(topic))
+    await eventually(() => expect(records).toHaveLength(3))
+    const timestamp = expect.toSatisfy((time: number) => time >= before && time <= Date.now())
+    expect(records).toEqual([
+      { position: 0, payload: 'é', key: 'k\0é', headers: { trace: 'ü', 'pdpa-id': 'commit-7-0' }, timestamp },
+      { position: 1, payload: bytes, key: bytes, headers: { 'pdpa-id': 'commit-7-1' }, timestamp },
+      { position: 2, payload: '', key: '', headers: { 'pdpa-id': 'commit-7-2' }, timestamp },
+    ])
+  })
+
+  test("puts a key in the partition that Java's client would", async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic(7)
+    const received = await kafka.watch(topic)
+    await (await write(topic)).send(KEYS.map((key) => message('{}', { key })))
+    await eventually(() => expect(received).toHaveLength(KEYS.length))
+    expect(KEYS.map((key) => received.find((record) => record.key === key).partition)).toEqual(javaPartitions(7))
+  })
+
+  test('refuses only the records that are too large for the topic, and keeps the rest in order', async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic(1, unique('small'), { 'max.message.bytes': '5000' })
+    const output = await write(topic)
+    const messages = range(100).map((n) => message(JSON.stringify({ n, pad: 'x'.repeat(n % 40 === 9 ? 6000 : 200) })))
+    const [refusals, ofAnotherLane] = await Promise.all([output.send(messages), output.send([message('{}')])])
+    expect([refusals.map(({ message }) => messages.indexOf(message)), ofAnotherLane]).toEqual([[9, 49, 89], []])
+
+    const received = await kafka.watch(topic)
+    await eventually(() => expect(received).toHaveLength(98))
+    expect(received.flatMap(({ event }) => event.n ?? [])).toEqual(range(100).filter((n) => n % 40 !== 9))
+  })
+
+  test('refuses a record without a key for a compacted topic', async () => {
+    const topic = await (await connectKafka()).createTopic(1, unique('compact'), { 'cleanup.policy': 'compact' })
+    const refusals = await (await write(topic)).send([
+      message('1', { key: 'a' }),
+      message('2'),
+      message('3', { key: 'b' }),
+    ])
+    expect(refusals.map(({ message }) => message.payload)).toEqual(['2'])
+    const { payloads } = consume(await read(topic))
+    await eventually(() => expect(payloads()).toEqual(['1', '3']))
+  })
+
+  test.each(['gzip', 'zstd'])('compresses with %s, or says that it cannot', async (codec) => {
+    const topic = await (await connectKafka()).createTopic(1, unique('small'), { 'max.message.bytes': '5000' })
+    const log = recordingLog()
+    const output = await write(topic, { kafkaProperties: [['compression.type', codec]] }, log)
+    const refusals = await output.send([message('x'.repeat(50_000))])
+    const warnings = log.lines.filter(({ level }) => level === 'warn').map(({ msg }) => msg)
+    const able = driver === 'node-rdkafka' || codec === 'gzip'
+    expect([refusals.length, warnings]).toEqual(
+      able ? [0, []] : [1, [expect.stringContaining('only node-rdkafka writes zstd')]],
+    )
+  })
+
+  test('skips the records of an aborted transaction', async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic()
+    await kafka.sendAborted(topic, [{ value: 'aborted' }])
+    await kafka.send(topic, [{ value: 'kept' }])
+    const committed = consume(await read(topic))
+    const all = consume(
+      await read(topic, { kafkaProperties: [...EARLIEST.kafkaProperties, ['isolation.level', 'read_uncommitted']] }),
+    )
+    await eventually(() => expect([committed.payloads(), all.payloads()]).toEqual([['kept'], ['aborted', 'kept']]))
+  })
+
+  test('reads a lane only once it is started, and again from wherever it is restarted', async () => {
+    const kafka = await connectKafka()
+    const [topic, groupId] = [await kafka.createTopic(), unique('group')]
+    await kafka.send(
+      topic,
+      range(5).map((n) => ({ value: `${n}` })),
+    )
+    const { input, next } = await lanesOf(topic, { groupId })
+    const first = await next()
+    expect(first.log.id).toBe(`${(await kafka.admin.describeCluster()).clusterId}/${groupId}/${topic}/0`)
+    expect(await first.log.bounds()).toEqual({ acknowledged: undefined, first: 0, end: 5, initial: 0 })
+    expect(await input.problem()).toBe(`not yet reading ${topic}/0`)
+
+    await first.log.start(3)
+    expect([await take(first, 2), await input.problem()]).toEqual([[3, 4], undefined])
+    first.log.restart()
+    const second = await next()
+    await second.log.start(1)
+    expect([first.revoked.aborted, await take(second, 4)]).toEqual([true, [1, 2, 3, 4]])
+    await second.log.acknowledge(4)
+    expect([await kafka.groupOffsets(groupId, topic), second.log.lag()]).toEqual([[4], 1])
+  })
+
+  test('stops fetching for a lane that is full, and gives it up if its next record is deleted meanwhile', async () => {
+    const COUNT = 200
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic(2)
+    const value = 'x'.repeat(100_000)
+    for (const partition of [0, 1])
+      for (const _ of range(COUNT / 5))
+        await kafka.send(
+          topic,
+          range(5).map(() => ({ partition, value })),
+        )
+    const { next } = await lanesOf(topic)
+    const [neglected, served] = [await next(), await next()].sort((a, b) => a.name.localeCompare(b.name))
+    await Promise.all([neglected.log.start(0), served.log.start(0)])
+    expect(await take(served, COUNT)).toEqual(range(COUNT))
+
+    await kafka.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: `${COUNT - 1}` }] })
+    const buffered = await take(neglected, COUNT)
+    expect(neglected.revoked.aborted).toBe(true)
+    expect(buffered).toEqual(range(buffered.length))
+    expect(buffered.length).toSatisfy((length: number) => length > 0 && length < COUNT / 2)
+    expect((await next()).revoked.aborted).toBe(false)
+  })
+})
+
+describeWith(['kafka', 'node-rdkafka'], 'the choice of a driver', () => {
+  const app = (parameters = {}) =>
+    project(doubler, {
+      inputs: { in: kafkaIn(unique('absent'), 'group', parameters) },
+      outputs: { out: kafkaOut('any') },
+    })
+  async function chosen(started: ReturnType<ReturnType<typeof app>['start']>) {
+    const { output } = await started
+    const drivers = () => Array.from(output.stderr.matchAll(/"driver":"([^"]+)"/g), ([, name]) => name)
+    await eventually(() => expect(drivers()).toHaveLength(2))
+    return drivers()
+  }
+
+  test("is the handler's, then the environment's, then node-rdkafka", async () => {
+    expect(await chosen(app().start({ NODE_PATH: RDKAFKA_PATH }))).toEqual(['node-rdkafka', 'node-rdkafka'])
+    expect(await chosen(app({ driver: 'node-rdkafka' }).start(using('kafkajs')))).toEqual(['node-rdkafka', 'kafkajs'])
+  })
+
+  test('names a slip', async () => {
+    const { code, stderr } = await app().run({ env: { PDPA_KAFKA_DRIVER: 'kafka-js' } })
+    expect([code, stderr]).toEqual([
+      1,
+      expect.stringMatching(/PDPA_KAFKA_DRIVER cannot be "kafka-js".*did you mean "kafkajs"/s),
+    ])
+  })
+
+  // NODE_PATH cannot hide a copy in the project's own modules.
+  test.runIf(!existsSync(join(ROOT, 'node_modules/node-rdkafka')))(
+    'falls back on kafkajs, unless told not to',
+    async () => {
+      expect(await chosen(app().start({ NODE_PATH: '' }))).toEqual(['kafkajs', 'kafkajs'])
+      const { code, stderr } = await app({ driver: 'node-rdkafka' }).run({ env: { NODE_PATH: '' } })
+      expect([code, stderr]).toEqual([1, expect.stringContaining('input "in": node-rdkafka is not installed')])
+    },
+  )
+})
