@@ -5,8 +5,8 @@ import { DiagnosticsError, formatDiagnostic, Report, type Severity } from '../er
 import { hasCode, messageOf } from '../errors/errors.ts'
 import { idOf } from '../model/keys.ts'
 import { createLookUp } from '../runtime/lookups.ts'
-import { wire } from '../runtime/wiring.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
+import { wire } from '../runtime/wiring.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
 
@@ -24,8 +24,12 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
     const { model, config } = loadAnyFile(file, load, report)
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
-    if (config && compiled) await createLookUp(config, wire(config, compiled.model, settings.deadLetterOutput), compiled, load.fileRoot)
-    return [...(config ? ['config'] : []), ...(compiled ? [`model ${idOf(compiled.model.key)}`, ...compiled.dialects] : [])]
+    if (config && compiled)
+      await createLookUp(config, wire(config, compiled.model, settings.deadLetterOutput), compiled, load.fileRoot)
+    return [
+      ...(config ? ['config'] : []),
+      ...(compiled ? [`model ${idOf(compiled.model.key)}`, ...compiled.dialects] : []),
+    ]
   } catch (error) {
     if (error instanceof DiagnosticsError) for (const diagnostic of error.diagnostics) report.add(diagnostic)
     else if (hasCode(error, 'bad-input'))

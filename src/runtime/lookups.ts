@@ -12,19 +12,40 @@ import { persistently, type RetryScope } from './retry.ts'
 import type { Wiring } from './wiring.ts'
 
 /** The facts for a batch, as a `Job` takes them. */
-export type LookUp = (input: number, records: readonly InputRecord[], scope: RetryScope) => Promise<(Facts | undefined)[]>
+export type LookUp = (
+  input: number,
+  records: readonly InputRecord[],
+  scope: RetryScope,
+) => Promise<(Facts | undefined)[]>
 
 /** Calls nobody yet, and throws for a fault in a protocol's settings. */
-export async function createLookUp(config: EngineConfig, wiring: Wiring, { model, events }: CompiledModel, fileRoot: string): Promise<LookUp> {
+export async function createLookUp(
+  config: EngineConfig,
+  wiring: Wiring,
+  { model, events }: CompiledModel,
+  fileRoot: string,
+): Promise<LookUp> {
   async function create(handler: Handler): Promise<Lookup | undefined> {
     const { side, name, filter, node } = handler
     const admitted = [...events.byId.values()].filter((event) => filter?.test(event.name) ?? true)
-    const setup = { side, settings: handlerSpec(handler, model), events, admitted, fileRoot, javaProperties: config.javaProperties }
+    const setup = {
+      side,
+      settings: handlerSpec(handler, model),
+      events,
+      admitted,
+      fileRoot,
+      javaProperties: config.javaProperties,
+    }
     try {
       return await (await loadProtocol(handler.protocol.label)).createLookup?.(setup)
     } catch (error) {
       if (!(error instanceof PdpaError)) throw error
-      throw fatal('bad-protocol', `${side} "${name}": ${error.message}`, node.get('eventProtocolParameters').at, error.hint)
+      throw fatal(
+        'bad-protocol',
+        `${side} "${name}": ${error.message}`,
+        node.get('eventProtocolParameters').at,
+        error.hint,
+      )
     }
   }
   const takesEvents = (output: Handler): boolean => output.name !== wiring.letterBox?.name

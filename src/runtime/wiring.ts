@@ -66,7 +66,12 @@ export function wire(config: EngineConfig, model: Model, deadLetterOutput: strin
   const usable = config.outputs.filter(({ peer }) => peer === undefined).map(({ name }) => name)
   if (deadLetterOutput !== undefined && !usable.includes(deadLetterOutput)) {
     const hint = suggest(deadLetterOutput, usable)
-    throw fatal('unknown-output', `there is no output "${deadLetterOutput}" that can take dead letters`, config.node.get('runtime', 'deadLetterOutput').at, hint)
+    throw fatal(
+      'unknown-output',
+      `there is no output "${deadLetterOutput}" that can take dead letters`,
+      config.node.get('runtime', 'deadLetterOutput').at,
+      hint,
+    )
   }
   const letterBox = outputs.find(({ name }) => name === deadLetterOutput)
   return { inputs, outputs: outputs.filter((output) => output !== letterBox), letterBox }

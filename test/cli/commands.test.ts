@@ -73,11 +73,25 @@ describe('validate', () => {
   test.each([
     [{ runtime: { deadLetterOutput: 'otu' } }, /config.json:\d+:5: error: there is no output "otu"/],
     [
-      { inputs: { in: handler('KAFKA', {}, { eventName: 'In', eventProtocolParameters: { eventProtocol: 'AVRO', parameters: { schema: { type: 'nope' } } } }) } },
+      {
+        inputs: {
+          in: handler(
+            'KAFKA',
+            {},
+            {
+              eventName: 'In',
+              eventProtocolParameters: { eventProtocol: 'AVRO', parameters: { schema: { type: 'nope' } } },
+            },
+          ),
+        },
+      },
       /config.json:\d+:7: error: input "in": .*nope/,
     ],
   ])('finds what would otherwise show only at the start: %j', async (handlers, expected) => {
-    expect(await project(doubler, { ...stdio, ...handlers }).pdpa(['validate', 'config.json'])).toMatchObject({ code: 1, stdout: expect.stringMatching(expected) })
+    expect(await project(doubler, { ...stdio, ...handlers }).pdpa(['validate', 'config.json'])).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(expected),
+    })
   })
 
   test('exits 0 with warnings only', async () => {
