@@ -14,9 +14,9 @@ const MANY = range(200).map(event)
 /** Long enough that some character is cut in two on the way. */
 const FOREIGN = [event('é ß 中文 😀 \u2028'), event('€😀'.repeat(100_000))]
 
+/** A case that has a written reason does not apply, and is left out: a run's skips are only for missing servers. */
 function cases<T>({ skip = {} }: Side<T>) {
-  return (key: Case, name: string, body: () => Promise<void>) =>
-    skip[key] ? test.skip(`${name} (${skip[key]})`, body) : test(name, body)
+  return (key: Case, name: string, body: () => Promise<void>) => skip[key] || test(name, body)
 }
 
 function inputContract(side: Side<Source>) {
@@ -161,9 +161,7 @@ test('every carrier is a subject', () => {
 
 for (const { label, variant = '', needs = [], input, output } of SUBJECTS) {
   describeWith(needs, `${label} ${variant}`.trim(), () => {
-    if (typeof input === 'string') test.skip(`in (${input})`)
-    else describe('in', () => inputContract(input))
-    if (typeof output === 'string') test.skip(`out (${output})`)
-    else describe('out', () => outputContract(output))
+    if (typeof input !== 'string') describe('in', () => inputContract(input))
+    if (typeof output !== 'string') describe('out', () => outputContract(output))
   })
 }

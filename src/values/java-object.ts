@@ -40,6 +40,20 @@ export const classObject = memoize((name: string): object => {
   })
 })
 
+/** The class in `java.lang` for each primitive type. */
+export const BOXES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    byte: 'Byte',
+    short: 'Short',
+    int: 'Integer',
+    long: 'Long',
+    float: 'Float',
+    double: 'Double',
+    boolean: 'Boolean',
+    char: 'Character',
+  }),
+)
+
 /** What Java would throw at the same point. */
 export class JavaException extends Error {
   override readonly name: string

@@ -2,7 +2,7 @@
 import { PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'
 import type { Json } from '../text/json.ts'
-import { javaText, notA } from './java-object.ts'
+import { BOXES, javaText, notA } from './java-object.ts'
 import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
 import {
   castNumber,
@@ -97,18 +97,6 @@ const CLASSES = new Map<string, Behaviour>([
   ...NUMBER_TYPES.map((type): [string, Behaviour] => [`java.lang.${type}`, number(type)]),
   ...OBJECT_CLASSES,
 ])
-
-const BOXES = new Map(
-  Object.entries({
-    byte: 'Byte',
-    short: 'Short',
-    int: 'Integer',
-    long: 'Long',
-    float: 'Float',
-    double: 'Double',
-    boolean: 'Boolean',
-  }),
-)
 
 export function schemaClasses(): string[] {
   return [...CLASSES.keys()]

@@ -1,22 +1,10 @@
+import { BOXES } from '../../../values/java-object.ts'
 import { ARRAY_TYPE, runtimeType } from '../runtime/conversions.ts'
 import { METHODS } from '../runtime/members.ts'
 import type { TypeName } from '../syntax/tree.ts'
 import type { Code, KnownClass } from './code.ts'
 import { isAvailable } from './imports.ts'
 import type { Unit } from './unit.ts'
-
-const BOXES = new Map(
-  Object.entries({
-    byte: 'Byte',
-    short: 'Short',
-    int: 'Integer',
-    long: 'Long',
-    float: 'Float',
-    double: 'Double',
-    boolean: 'Boolean',
-    char: 'Character',
-  }),
-)
 
 const STATIC_TYPES = new Map<string, Code['type']>([
   ['java.lang.Integer', 'Integer'],

@@ -24,7 +24,7 @@ describe('a line', () => {
   })
 
   test.each([
-    ['"issue #4 = fixed"', 'issue #4 = fixed'],
+    ['"rack #4 = fixed"', 'rack #4 = fixed'],
     ['""', ''],
     ['-1', '-1'],
     ['URLS', 'URLS'],
