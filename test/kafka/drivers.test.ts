@@ -187,6 +187,14 @@ describeWith(['kafka', 'node-rdkafka'], 'the choice of a driver', () => {
     expect(await chosen(app({ driver: 'node-rdkafka' }).start(using('kafkajs')))).toEqual(['node-rdkafka', 'kafkajs'])
   })
 
+  test('can rule out a value that librdkafka does not take', async () => {
+    const opening = openOutput('KAFKA', {
+      driver: 'node-rdkafka',
+      kafkaProperties: [['metadata.max.age.ms', '99999999']],
+    })
+    await expect(opening).rejects.toThrow(/^librdkafka refuses its settings: .*outside allowed range/)
+  })
+
   test('names a slip', async () => {
     const { code, stderr } = await app().run({ env: { PDPA_KAFKA_DRIVER: 'kafka-js' } })
     expect([code, stderr]).toEqual([

@@ -174,19 +174,27 @@ describeWith(['kafka'], 'a secured broker', () => {
       }
     })
 
-    test('does not keep a worker from exiting, even with a commit under way in librdkafka', async () => {
+    test('keeps no worker from exiting and no output from closing, whatever librdkafka has under way', async () => {
       const kafka = await connectKafka(broker.at.PLAINTEXT)
       const from = await kafka.createTopic()
       await kafka.send(
         from,
         range(50_000).map((n) => record({ key: 'k', n })),
       )
+      const output = await openOutput<OutputCarrier>('KAFKA', {
+        driver: 'node-rdkafka',
+        bootstrapServers: broker.at.PLAINTEXT,
+      })
+      expect(await output.problem()).toBeUndefined()
       const inputs = { in: kafkaIn(from, unique('group'), to('PLAINTEXT', 'PLAINTEXT', {})) }
       const app = project(doubler, { inputs, outputs: { out: handler('FILE', { fileName: 'out.json' }) } })
       const worker = await app.start({ ...using('node-rdkafka'), PDPA_DRAIN_TIMEOUT_MS: '200' })
       await eventually(() => expect(app.read('out.json')).not.toBe(''))
       await broker.kill()
+      const failure = output.send([message('never')]).catch((error) => error.message)
       expect((await within(15_000, worker.stop())).code).toBeOneOf([0, 1])
+      await output.close()
+      expect(await failure).toContain('the producer is closed')
     })
   })
 })

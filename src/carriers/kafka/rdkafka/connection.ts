@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs'
 import { rootCertificates } from 'node:tls'
-import { messageOf } from '../../../errors/errors.ts'
+import { messageOf, PdpaError } from '../../../errors/errors.ts'
+import { storeFile } from '../../../ops/key-stores.ts'
 import type { Log } from '../../../ops/log.ts'
 import type { Tls } from '../security.ts'
 import type { KafkaSettings } from '../settings.ts'
@@ -13,7 +13,7 @@ export function connectionConfig(settings: KafkaSettings): Config {
     'client.id': settings.clientId,
     'client.rack': settings.rack,
     'socket.connection.setup.timeout.ms': Math.max(settings.connectTimeoutMs, 1000),
-    'socket.timeout.ms': settings.requestTimeoutMs,
+    'socket.timeout.ms': Math.min(settings.requestTimeoutMs, 300_000),
     'socket.nagle.disable': true,
     'topic.metadata.refresh.interval.ms': settings.metadataMaxAgeMs,
     'reconnect.backoff.max.ms': 2000,
@@ -38,7 +38,17 @@ function tlsConfig({ ca = nodeAuthorities(), cert, key, checksHostName }: Tls): 
 /** librdkafka would trust the system's authorities, and kafkajs beside it Node's. */
 function nodeAuthorities(): string[] {
   const extra = process.env.NODE_EXTRA_CA_CERTS
-  return [...rootCertificates, ...(extra ? [readFileSync(extra, 'utf8')] : [])]
+  return [...rootCertificates, ...(extra ? [String(storeFile(extra, '.').content)] : [])]
+}
+
+/** librdkafka has bounds of its own for each setting, and checks them when a client is made. */
+export function configured<Client>(create: () => Client): Client {
+  try {
+    return create()
+  } catch (cause) {
+    const hint = 'change kafkaProperties, or choose the driver "kafkajs"'
+    throw new PdpaError('bad-input', `librdkafka refuses its settings: ${messageOf(cause).trim()}`, { cause, hint })
+  }
 }
 
 /** Passes the client's log on, and returns the function that connects it. */

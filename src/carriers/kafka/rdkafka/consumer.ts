@@ -11,7 +11,7 @@ import {
   partitionName,
 } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
-import { connectionConfig, connector } from './connection.ts'
+import { configured, connectionConfig, connector } from './connection.ts'
 import { type Config, called, loadLibrary, type NativeConsumer, type NativeMessage, type Position } from './library.ts'
 
 const POLL_RECORDS = 1024
@@ -54,7 +54,8 @@ class RdkafkaConsumer implements GroupConsumer {
         for (const position of positions) this.#commits.get(commitName(position))?.(error)
       },
     }
-    this.#client = new KafkaConsumer({ ...consumerConfig(settings), ...callbacks }, { 'auto.offset.reset': 'error' })
+    const config = { ...consumerConfig(settings), ...callbacks }
+    this.#client = configured(() => new KafkaConsumer(config, { 'auto.offset.reset': 'error' }))
     this.#client.setDefaultConsumeTimeout(0)
     this.#connect = connector(this.#client, settings, log)
     // node-rdkafka drops an error that follows a record in the same poll, and this one comes only once.

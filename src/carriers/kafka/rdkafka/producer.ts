@@ -2,7 +2,7 @@ import { messageOf } from '../../../errors/errors.ts'
 import type { Log } from '../../../ops/log.ts'
 import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
-import { connectionConfig, connector } from './connection.ts'
+import { configured, connectionConfig, connector } from './connection.ts'
 import { type Config, called, loadLibrary } from './library.ts'
 
 /** A flush holds one of Node's four I/O threads, so it lets others have a turn. */
@@ -31,7 +31,8 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
     if (error) failures.set(opaque, error)
     unreported--
   }
-  const client = new (loadLibrary().Producer)({ ...producerConfig(settings), dr_cb: report }, topicConfig(settings))
+  const config = { ...producerConfig(settings), dr_cb: report }
+  const client = configured(() => new (loadLibrary().Producer)(config, topicConfig(settings)))
   const connect = connector(client, settings, log)
 
   async function send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined> {
@@ -45,8 +46,11 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
         failures.set(index, error)
       }
     }
-    // A flush fails only by running out of time, and every record is reported on by its own deadline.
-    while (unreported > 0) await called((done) => client.flush(FLUSH_MS, done)).catch(() => undefined)
+    while (unreported > 0) {
+      if (!client.isConnected()) throw new Error('the producer is closed')
+      // A flush fails only by running out of time, and every record is reported on by its own deadline.
+      await called((done) => client.flush(FLUSH_MS, done)).catch(() => undefined)
+    }
 
     for (const error of failures.values()) if (!REJECTION.test(messageOf(error))) throw error
     const [cause] = failures.values()
