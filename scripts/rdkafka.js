@@ -11,7 +11,7 @@ const LIBRARY = join(FOLDER, 'librdkafka')
 export const RDKAFKA_PATH = join(FOLDER, 'node_modules')
 
 /** True if it loads, from the cache or from the project's own modules. */
-export function hasRdkafka() {
+function hasRdkafka() {
   const options = { cwd: dirname(fileURLToPath(import.meta.url)), env: { ...process.env, NODE_PATH: RDKAFKA_PATH } }
   return spawnSync(process.execPath, ['-e', 'require("node-rdkafka")'], options).status === 0
 }
@@ -39,4 +39,6 @@ function install() {
   })
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url) && !hasRdkafka()) install()
+export function ensureRdkafka() {
+  if (!hasRdkafka()) install()
+}

@@ -1,7 +1,7 @@
 // Builds the command, and starts the servers that are not running yet.
 import { execFileSync } from 'node:child_process'
 import type { TestProject } from 'vitest/node'
-import { hasRdkafka } from '../../scripts/rdkafka.js'
+import { ensureRdkafka } from '../../scripts/rdkafka.js'
 import { SERVICES, start, stop } from '../../scripts/services/control.js'
 
 declare module 'vitest' {
@@ -23,7 +23,11 @@ export default async function setup(project: TestProject) {
       missing.set(service.name, `${service.name} cannot be started: ${error.message}`)
     }
   }
-  if (!hasRdkafka()) missing.set('node-rdkafka', 'node-rdkafka is not installed: run "node scripts/rdkafka.js"')
+  try {
+    ensureRdkafka()
+  } catch (error) {
+    missing.set('node-rdkafka', `node-rdkafka cannot be installed: ${error.message}`)
+  }
   if (missing.size > 0 && process.env.CI === 'true') {
     await stopOurs()
     throw new Error([...missing.values()].join('\n'))
