@@ -17,19 +17,20 @@ export class Courier {
 
   /** Delivers a step and all that its replies lead to, and only then calls `acknowledge`. */
   async deliver(step: Settled, acknowledge: () => Promise<void>): Promise<void> {
-    const trail = new Trail(this.#outlets, this.#scope)
+    const trail = new Trail(step.operation, this.#outlets, this.#scope)
     await trail.follow(step)
     await acknowledge()
     await this.#drop(trail.operations)
   }
 
-  /** Delivers what an earlier owner left, but for the requests whose replies it had committed. */
+  /** Delivers what an earlier owner left. A batch's replies go with it, although later batches may lie between them. */
   async redeliver(entries: readonly { readonly operation: string; readonly delivery: Delivery }[]): Promise<void> {
-    const answered = new Set(entries.flatMap(({ delivery }) => delivery.answered))
-    for (const { operation, delivery } of entries) {
-      const trail = new Trail(this.#outlets, this.#scope)
-      await trail.resume(delivery, answered)
-      await this.#drop([operation, ...trail.operations])
+    const familyOf = ({ operation, delivery }: (typeof entries)[number]): string => delivery.family ?? operation
+    for (const family of new Set(entries.map(familyOf))) {
+      const members = entries.filter((entry) => familyOf(entry) === family)
+      const trail = new Trail(family, this.#outlets, this.#scope)
+      await trail.resume(members.map(({ delivery }) => delivery))
+      await this.#drop([...members.map(({ operation }) => operation), ...trail.operations])
     }
   }
 

@@ -29,8 +29,10 @@ export interface Arrival extends InputRecord {
     readonly inherits: Inheritance | undefined
     /** How many requests lie between this record and the input's. */
     readonly depth: number
-    /** The input's record, unless the message was left in an outbox. */
-    readonly root: InputRecord | undefined
+    /** The input's record, or a stand-in for it if the message was left in an outbox. */
+    readonly root: InputRecord
+    /** The operation that committed the input's record. */
+    readonly family: string
   }
 }
 
@@ -40,6 +42,10 @@ export interface Delivery {
   readonly deadLetters: readonly DeadLetter[]
   /** The ids of the requests whose replies led to this. They must not be made again. */
   readonly answered: readonly string[]
+  /** The family of those replies. */
+  readonly family: string | undefined
+  /** The record that led to each message of a traced output. */
+  readonly sources: ReadonlyMap<Message, Arrival>
 }
 
 export interface OutputKeying {
@@ -64,12 +70,18 @@ export interface Route {
   readonly idPrefix: string | undefined
 }
 
-export interface Assembled extends Delivery {
-  /** The record that led to each message of a traced output. */
-  readonly sources: ReadonlyMap<Message, Arrival>
+/** Numbers the messages of each position. Several events on one line of a file are records with the same position. */
+function createNumbering(): (record: Arrival) => number {
+  let last: Arrival | undefined
+  let nth = 0
+  return (record) => {
+    nth = record.position === last?.position && record.origin === last.origin ? nth + 1 : 0
+    last = record
+    return nth
+  }
 }
 
-export function assemble(pass: Pass, records: readonly Arrival[], route: Route, operation: string): Assembled {
+export function assemble(pass: Pass, records: readonly Arrival[], route: Route, operation: string): Delivery {
   const { payloads, outputs, sources, executionIds, extras } = pass.emitted
   const lists = route.outputs.map((): Message[] => [])
   const traced = new Map<Message, Arrival>()
@@ -78,16 +90,15 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
     if (origin) return createHash('sha256').update(origin.request).digest('hex').slice(0, operation.length)
     return route.idPrefix ?? operation
   }
-  let nth = 0
+  const [numberMessage, numberLetter] = [createNumbering(), createNumbering()]
 
   for (let index = 0; index < payloads.length; index++) {
     const record = records[sources[index] as number] as Arrival
     const output = route.outputs[outputs[index] as number] as OutputKeying
     const extra = extras.get(index)
-    nth = index > 0 && sources[index - 1] === sources[index] ? nth + 1 : 0
     const message: Message = {
       origin: originOf(record),
-      nth,
+      nth: numberMessage(record),
       payload: payloads[index] as Payload,
       key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
       headers: extra?.headers,
@@ -99,17 +110,17 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
     if (output.traced) traced.set(message, record)
   }
 
-  const deadLetters = pass.rejections.map((rejection, index) => {
+  const deadLetters = pass.rejections.map((rejection) => {
     const record = records[rejection.source] as Arrival
-    nth = index > 0 && pass.rejections[index - 1]?.source === rejection.source ? nth + 1 : 0
     const { stage, cause, payload = record.payload } = rejection
-    const id = messageId({ origin: `${originOf(record)}-dead`, position: record.position, nth })
+    const id = messageId({ origin: `${originOf(record)}-dead`, position: record.position, nth: numberLetter(record) })
     return deadLetter(route, { ...record, payload }, { id, stage, cause })
   })
   return {
     messages: new Map(route.outputs.map(({ name }, index) => [name, lists[index] ?? []])),
     deadLetters,
     answered: records[0]?.origin ? records.flatMap(({ origin }) => origin?.request ?? []) : [],
+    family: records[0]?.origin?.family,
     sources: traced,
   }
 }

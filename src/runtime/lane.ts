@@ -56,6 +56,8 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   } catch (error) {
     if (!lane.revoked.aborted && !plan.abort.aborted) throw error
   } finally {
+    // A lane that failed may still have calls under way.
+    work.abort()
     for (const cleanUp of cleanUps) cleanUp()
   }
 }

@@ -2,13 +2,10 @@
 import pLimit, { type LimitFunction } from 'p-limit'
 import { type CallCarrier, CallFailure, type Message, type OutputCarrier } from '../carriers/carrier.ts'
 import { messageOf } from '../errors/errors.ts'
-import { backoff } from '../ops/waiting.ts'
+import { backoff, unlessAborted } from '../ops/waiting.ts'
 import type { Payload } from '../text/payload.ts'
+import { Outage } from './outage.ts'
 import { mayPass, type Patience, persistently, type RetryScope } from './retry.ts'
-
-/** While an output is given up, one event in this time is still tried, to see if it is back. */
-const PROBE_EVERY_MS = 1000
-const LONGEST_RETRY_AFTER_MS = 3_600_000
 
 export interface OutletRules {
   /** Undefined waits for ever. */
@@ -29,12 +26,13 @@ export class Outlet {
   readonly carrier: OutputCarrier | CallCarrier
   readonly #rules: OutletRules
   readonly #limit: LimitFunction
-  #outage: { readonly since: number; failure: CallFailure; nextProbe: number } | undefined
+  readonly #outage: Outage
 
   constructor(name: string, carrier: OutputCarrier | CallCarrier, rules: OutletRules) {
     this.name = name
     this.carrier = carrier
     this.#rules = rules
+    this.#outage = new Outage(rules.giveUpAfterMs ?? Number.POSITIVE_INFINITY)
     this.#limit = pLimit(rules.maxConcurrency ?? ('call' in carrier ? carrier.concurrency : 1))
   }
 
@@ -78,40 +76,31 @@ export class Outlet {
     repeatable: boolean,
     scope: RetryScope,
   ): Promise<T | { failure: CallFailure }> {
-    const { giveUpAfterMs = Number.POSITIVE_INFINITY, maxAttempts } = this.#rules
-    // The deadline runs from the start of the outage. Otherwise each batch would wait it out anew.
-    let deadline = (this.#outage?.since ?? Number.POSITIVE_INFINITY) + giveUpAfterMs
-    if (this.#outage && performance.now() >= deadline) {
-      if (performance.now() < this.#outage.nextProbe) return { failure: this.#outage.failure }
-      this.#outage.nextProbe = performance.now() + PROBE_EVERY_MS
-    }
-    let uncertain = 0
+    const outage = this.#outage
+    while (outage.probe) await unlessAborted(outage.probe, scope.signal)
+    const failure = outage.verdict()
+    if (failure) return { failure }
 
+    const visit = outage.visit()
+    let uncertain = 0
     const patience: Patience = (error, failures) => {
       if (!mayPass(error)) return undefined
-      const [failure, now] = [asFailure(error), performance.now()]
-      if (failure.kind !== 'down') {
-        this.#outage = undefined
-        return failure.kind === 'uncertain' && repeatable && ++uncertain < maxAttempts ? backoff(failures) : undefined
-      }
-      const asked = Math.min(failure.retryAfterMs ?? 0, LONGEST_RETRY_AFTER_MS)
-      this.#outage = { since: this.#outage?.since ?? now, failure, nextProbe: now + Math.max(asked, PROBE_EVERY_MS) }
-      deadline = Math.min(deadline, this.#outage.since + giveUpAfterMs)
-      return now + asked >= deadline ? undefined : Math.max(asked, Math.min(backoff(failures), deadline - now))
+      const failure = asFailure(error)
+      if (failure.kind === 'down') return visit.foundDown(failure, backoff(failures))
+      outage.end()
+      const mayRepeat = failure.kind === 'uncertain' && repeatable && ++uncertain < this.#rules.maxAttempts
+      return mayRepeat ? backoff(failures) : undefined
     }
-
     try {
-      const result = await persistently(
-        `output "${this.name}"`,
-        attempt,
-        this.optional ? { ...scope, troubles: undefined } : scope,
-        patience,
-      )
-      this.#outage = undefined
+      const watched = this.optional ? { ...scope, troubles: undefined } : scope
+      const result = await persistently(`output "${this.name}"`, attempt, watched, patience)
+      outage.end()
       return result
     } catch (error) {
       if (scope.signal.aborted || !mayPass(error)) throw error
       return { failure: asFailure(error) }
+    } finally {
+      visit.leave()
     }
   }
 }

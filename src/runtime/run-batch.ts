@@ -29,6 +29,8 @@ export async function* runBatch(records: readonly Arrival[], scope: BatchScope):
   let rest = records
   let size = records.length
   let mode: Mode = 'batch'
+  /** True from the death of a thread until the record that caused it is found. */
+  let searching = false
 
   while (rest.length > 0) {
     const offered: readonly Arrival[] = rest.slice(0, mode === 'batch' ? size : 1)
@@ -43,13 +45,17 @@ export async function* runBatch(records: readonly Arrival[], scope: BatchScope):
       if (!(error instanceof ThreadLost)) throw error
       scope.meter.count('pdpa_threads_lost_total', 1)
       scope.log.warn(`a pool thread was lost: ${error.message}`)
-      if (mode !== 'cautious') {
-        mode = 'cautious'
-        continue
-      }
+      searching = !searching
+      mode = 'cautious'
+      if (searching) continue
       outcome = await giveUp(offered, `the event stopped its thread: ${error.message}`, scope)
     }
 
+    if (outcome.kind === 'restless' && mode === 'cautious') {
+      // Fetching one item in each pass is too slow for this record, which says nothing against it.
+      mode = 'alone'
+      continue
+    }
     if (outcome.kind === 'restless') {
       size = Math.ceil(offered.length / 2)
       if (offered.length > 1) continue
@@ -66,7 +72,7 @@ export async function* runBatch(records: readonly Arrival[], scope: BatchScope):
       firstId = await takeIds(idCount)
     }
     // The batch's time ran out on this record, but it may have had only the last moment of it.
-    if (mode !== 'cautious') mode = timedOut ? 'alone' : 'batch'
+    mode = searching ? 'cautious' : timedOut ? 'alone' : 'batch'
   }
 }
 

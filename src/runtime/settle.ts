@@ -12,7 +12,7 @@ import {
 } from '../context/store.ts'
 import type { AlbumUse } from '../context/transaction.ts'
 import { Contention } from './contention.ts'
-import { type Arrival, type Assembled, assemble, type Route } from './delivery.ts'
+import { type Arrival, assemble, type Delivery, type Route } from './delivery.ts'
 import { encodeOutbox } from './outbox.ts'
 import { persistently, type RetryScope } from './retry.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from './thread/job.ts'
@@ -38,7 +38,7 @@ export interface Settled {
   readonly operation: string
   readonly records: readonly Arrival[]
   readonly pass: Pass
-  readonly delivery: Assembled
+  readonly delivery: Delivery
   /** True if the store holds the delivery until it is dropped. */
   readonly inOutbox: boolean
 }

@@ -13,13 +13,14 @@ import { Tally } from './tally.ts'
 
 /** Events that feed themselves back would otherwise hold their lane for ever. */
 const MAX_FEEDBACK_DEPTH = 100
-const MAX_FEEDBACK_EVENTS = 100_000
+const MAX_FEEDBACK_EVENTS = 10_000
 
 type Sources = ReadonlyMap<Message, Arrival>
 
 export class Trail {
   /** The outbox entries that are done with when the trail is. */
   readonly operations: string[] = []
+  readonly #family: string
   readonly #outlets: Outlets
   readonly #scope: BatchScope
   readonly #tally = new Tally()
@@ -28,9 +29,11 @@ export class Trail {
   /** The letters of calls that failed while others were being written. */
   readonly #letters: DeadLetter[] = []
   #writingLetters = Promise.resolve()
-  #fedBack = 0
+  /** How many records have come back, for each of the input's. */
+  readonly #fedBack = new Map<InputRecord, number>()
 
-  constructor(outlets: Outlets, scope: BatchScope) {
+  constructor(family: string, outlets: Outlets, scope: BatchScope) {
+    this.#family = family
     this.#outlets = outlets
     this.#scope = scope
   }
@@ -40,11 +43,14 @@ export class Trail {
     return this.#tally.finished()
   }
 
-  resume({ messages, deadLetters }: Delivery, answered: ReadonlySet<string>): Promise<void> {
-    const open = [...messages].map(
-      ([output, list]) => [output, list.filter((message) => !answered.has(messageId(message)))] as const,
-    )
-    this.#tally.add([], this.#dispatch(new Map(open), deadLetters, new Map()))
+  /** Takes up a trail from its outbox entries, leaving out the requests whose replies were committed. */
+  resume(deliveries: readonly Delivery[]): Promise<void> {
+    const answered = new Set(deliveries.flatMap((delivery) => delivery.answered))
+    const isOpen = (message: Message): boolean => !answered.has(messageId(message))
+    for (const delivery of deliveries) {
+      const messages = new Map([...delivery.messages].map(([output, list]) => [output, list.filter(isOpen)]))
+      this.#tally.add([], this.#dispatch({ ...delivery, messages }))
+    }
     return this.#tally.finished()
   }
 
@@ -60,11 +66,11 @@ export class Trail {
     for (const root of roots) this.#tally.explain(root, `no event reached the output "${peer}"`, false)
     for (const message of delivery.messages.get(peer ?? '') ?? [])
       this.#tally.reply(rootOf(delivery.sources.get(message)), message.payload)
-    this.#tally.add(roots, this.#dispatch(delivery.messages, delivery.deadLetters, delivery.sources))
+    this.#tally.add(roots, this.#dispatch(delivery))
   }
 
   /** Resolves when the outputs that take whole batches are done. Each call is tallied by itself. */
-  async #dispatch(messages: Delivery['messages'], deadLetters: readonly DeadLetter[], sources: Sources): Promise<void> {
+  async #dispatch({ messages, deadLetters, sources }: Delivery): Promise<void> {
     for (const [output, list] of messages) {
       if (this.#outlets.byName.get(output)?.outlet.makesCalls) {
         for (const message of list)
@@ -106,19 +112,23 @@ export class Trail {
 
   #comeBack(input: ReturnInput, payload: Payload, request: Message, source: Arrival | undefined): void {
     const { position, executionId, properties } = request
+    const root = source?.origin?.root ?? source ?? { payload: null, position }
+    const count = (this.#fedBack.get(root) ?? 0) + 1
+    this.#fedBack.set(root, count)
     const origin = {
       request: messageId(request),
       inherits: input.startsAfresh ? undefined : { executionId, properties },
       depth: (source?.origin?.depth ?? 0) + 1,
-      root: rootOf(source),
+      root,
+      family: this.#family,
     }
     const record = { payload, position, key: source?.key, origin }
     const tooDeep = origin.depth > MAX_FEEDBACK_DEPTH
-    if (!tooDeep && ++this.#fedBack <= MAX_FEEDBACK_EVENTS) {
+    if (!tooDeep && count <= MAX_FEEDBACK_EVENTS) {
       this.#feed(input, record)
       return
     }
-    const bound = tooDeep ? `${MAX_FEEDBACK_DEPTH} times in a row` : `${MAX_FEEDBACK_EVENTS} times for one batch`
+    const bound = tooDeep ? `${MAX_FEEDBACK_DEPTH} times in a row` : `${MAX_FEEDBACK_EVENTS} times for one record`
     const why = { id: origin.request, stage: 'execute', cause: `events have been fed back ${bound}` } as const
     this.#giveUp(deadLetter({ ...this.#scope.route, input: input.name }, record, why), source)
   }

@@ -93,6 +93,19 @@ describe('one bad event', () => {
     ])
   })
 
+  test('that exhausts the memory spares neighbours that each read hundreds of items', async () => {
+    const logic = `var a = executor.getContextAlbum("A"), key = executor.inFields.get("key");
+      for (var all = []; key == "hog"; ) all.push(new Array(100000).fill(all.length));
+      for (var n = 0; n < 250; n++) a.get(key + n);
+      true`
+    const app = project({ in: { key: 'String' }, out: { key: 'String' }, albums: { A: 'String' }, logic }, stdio)
+    const { stdout } = await app.run({ input: hits('before', 'hog', 'after'), env: { PDPA_LOGIC_TIMEOUT_MS: '60000' } })
+    expect([jsonLines(stdout), app.deadLetters()]).toMatchObject([
+      [{ key: 'before' }, { key: 'after' }],
+      [{ position: 2 }],
+    ])
+  })
+
   test('without headers becomes a dead letter, on the output that is set aside for them', async () => {
     const bare = { ...STDIO, headers: false }
     const outputs = { out: bare, letters: handler('FILE', { fileName: 'letters.json' }) }

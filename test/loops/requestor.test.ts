@@ -7,7 +7,7 @@ import { connectKafka, EARLIEST, kafkaIn, kafkaOut, withoutRepeats } from '../su
 import { requestor, rules, stdin, stdout } from '../support/loops.ts'
 import { range } from '../support/policies.ts'
 import { restHandlers } from '../support/rest.ts'
-import { describeWith, eventually, unique } from '../support/services.ts'
+import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
 
 const EVENTS = {
   In: { n: 'Integer' },
@@ -167,7 +167,71 @@ test('an event requestor feeds events back as new executions, in order and up to
   ])
 })
 
+test('the bound on feedback is for each record, however many share its batch', async () => {
+  const model = rules({ Step: { left: 'Integer' }, Done: {} }, [
+    { on: 'Step', send: 'Step', logic: 'if (i.get("left") == 0) throw "end"; o.put("left", i.get("left") - 1)' },
+  ])
+  const pair = requestor('EVENT_REQUESTOR', {
+    request: 'Step',
+    settings: { eventProtocolParameters: { eventProtocol: 'JSON' }, headers: false },
+  })
+  const app = project(model, {
+    inputs: { ...stdin('Step'), StepReplies: { ...pair.input.StepReplies, eventName: 'Step' } },
+    outputs: pair.output,
+  })
+  await app.run({ input: toLines(range(400).map(() => ({ left: 30 }))) })
+  expect(app.deadLetters().map(({ cause }) => cause.split(': ').at(-1))).toEqual(Array(400).fill('end'))
+})
+
+test('events on one line of a file have ids of their own', async () => {
+  const peer = await startHttpPeer((request) => reply(numberIn(request)))
+  await fromStdin(ask(peer.url)).run({ input: '[{"n": 1}, {"n": 2}, {"n": 3}]' })
+  expect(new Set(peer.received.map(({ headers }) => headers['pdpa-id'])).size).toBe(3)
+})
+
 describeWith(['kafka'], 'a crash between a request and its reply', () => {
+  test("keeps the lane's order and the records' keys", async () => {
+    const kafka = await connectKafka()
+    const [from, to, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]
+    let answerFirst: () => void
+    const released = new Promise<void>((resolve) => {
+      answerFirst = resolve
+    })
+    const peer = await startHttpPeer((request) => released.then(() => reply(numberIn(request))))
+    const pair = ask(peer.url)
+    const out = kafkaOut(
+      to,
+      { recordKey: 'input', bootstrapServers: `\${OUTPUT_BROKER:-${BROKER}}` },
+      { eventNameFilter: 'Done' },
+    )
+    const app = project(LOOKUP, {
+      inputs: {
+        in: { ...kafkaIn(from, group, { ...EARLIEST, sessionTimeout: 3000 }), eventName: 'In' },
+        ...pair.input,
+      },
+      outputs: { out, ...pair.output },
+    })
+
+    // The outbox ends up with the first request, the second, and then the reply to the first.
+    const first = await app.start({ OUTPUT_BROKER: `127.0.0.1:${await freePort()}` })
+    const committed = (count: number) =>
+      eventually(async () => expect(await first.series('pdpa_commits_total')).toEqual([count]))
+    for (const n of [0, 1]) {
+      await kafka.send(from, [{ key: `key ${n}`, value: JSON.stringify({ n }) }])
+      await committed(n + 1)
+    }
+    answerFirst()
+    await committed(3)
+    await first.stop('SIGKILL')
+
+    const received = await kafka.watch(to)
+    await app.start()
+    await eventually(() =>
+      expect(received).toMatchObject([0, 1].map((n) => ({ key: `key ${n}`, event: { echo: n, replies: n + 1 } }))),
+    )
+    expect(peer.received.map(numberIn)).toEqual([0, 1])
+  })
+
   test('repeats only the calls that were not answered, with their ids, and each reply counts once', async () => {
     const kafka = await connectKafka()
     const [from, to, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]

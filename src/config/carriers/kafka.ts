@@ -63,7 +63,7 @@ const FIXED = new Map<string, readonly string[]>([
 const SECURITY = /^(ssl|sasl|security)\./
 /** The AVRO protocol reads these. */
 const REGISTRY =
-  /^((schema\.registry|basic\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
+  /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
 const SEE_THE_LIST = 'docs/configuration.md lists the properties that count'
 
 export const kafka: Rule = (_handler, node, _all, report) => {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { Redis } from 'ioredis'
 import { expect, onTestFinished, test } from 'vitest'
 import { describeWith, eventually, REDIS_URL, tempFolder, unique } from '../../../test/support/services.ts'
 import {
@@ -320,6 +321,24 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
       expect([await store.reserveIds(10, 5), await store.reserveIds(1, 0)]).toEqual([5, 15])
       expect([await store.reserveIds(7, floor), await store.reserveIds(1, floor)]).toEqual([floor, floor + 7])
     })
+
+    if (kind === 'redis') {
+      test("knows a reply's commit again after its operation has been forgotten", async () => {
+        const choice = choose(unique('test'))
+        const { store, status } = await open(choice)
+        await store.claimLane('lane')
+        const send = () =>
+          status([access({ a: ABSENT }, { a: '1' })], {
+            operation: 'reply',
+            lane: { name: 'lane', epoch: 1, outbox: 'entry' },
+          })
+        await send()
+        const client = new Redis(REDIS_URL, { protocol: 2 })
+        onTestFinished(() => client.disconnect())
+        expect(await client.del(`pdpa:{${choice.namespace}}:operation:reply`)).toBe(1)
+        expect([await send(), await store.lanes()]).toMatchObject(['committed', [{ undelivered: 1 }]])
+      })
+    }
 
     // What is in memory cannot be opened a second time.
     if (kind === 'memory') return

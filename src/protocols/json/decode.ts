@@ -17,7 +17,7 @@ import type { Decoder, ProtocolSettings } from '../protocol.ts'
 /** An event's object, and the text that it came from, with its index if that text is an array. */
 interface Source {
   readonly object: JsonObject
-  readonly text: string
+  readonly written: () => Json
   readonly index?: number
 }
 
@@ -32,20 +32,21 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
     )
   }
 
-  function decodeValue(json: Json, text: string, admits: Admits, index?: number): PolicyEvent | undefined {
+  function decodeValue(json: Json, written: () => Json, admits: Admits, index?: number): PolicyEvent | undefined {
     // DMaaP sends each event as a string of JSON.
-    if (typeof json === 'string' && json.trimStart().startsWith('{')) return decodeValue(parse(json), json, admits)
+    if (typeof json === 'string' && json.trimStart().startsWith('{'))
+      return decodeValue(parse(json), withNumbersAsText(json), admits)
     if (!isJsonObject(json)) throw badEvent(`an event must be a JSON object, not ${describeValue(json)}`)
-    return readEvent(json, (type) => valuesOf(type, { object: json, text, index }), admits)
+    return readEvent(json, (type) => valuesOf(type, { object: json, written, index }), admits)
   }
 
   return (payload, admits) => {
     const text = textOf(payload)
-    const json = parse(text)
-    if (!Array.isArray(json)) return [decodeValue(json, text, admits)]
+    const [json, written] = [parse(text), withNumbersAsText(text)]
+    if (!Array.isArray(json)) return [decodeValue(json, written, admits)]
     return json.map((element, index) => {
       try {
-        return decodeValue(element, text, admits, index)
+        return decodeValue(element, written, admits, index)
       } catch (error) {
         throw badEvent(`event ${index + 1} of ${json.length}: ${messageOf(error)}`)
       }
@@ -88,7 +89,12 @@ function convert(type: EventType, field: FieldType, json: Json): unknown {
   }
 }
 
-function numberAsWritten({ text, index }: Source, name: string): unknown {
-  const json = parseLenientJson(text, { numbersAsText: true })
-  return Reflect.get(Object(index === undefined ? json : Reflect.get(Object(json), index)), name)
+function numberAsWritten({ written, index }: Source, name: string): unknown {
+  return Reflect.get(Object(index === undefined ? written() : Reflect.get(Object(written()), index)), name)
+}
+
+/** Parses at most once, however many events and fields ask. */
+function withNumbersAsText(text: string): () => Json {
+  let json: Json | undefined
+  return () => (json ??= parseLenientJson(text, { numbersAsText: true }))
 }

@@ -118,6 +118,14 @@ test('a line that is cut off anywhere harms none of its neighbours', () => {
   fc.assert(property, { seed: 1, numRuns: 500 })
 })
 
+test('takes a long line of text whose quote is never closed', () => {
+  const text = `"${'the link went down '.repeat(1000)}`.trim()
+  expect(frames(`${text}\n{}`)).toEqual([
+    [1, text],
+    [2, '{}'],
+  ])
+})
+
 test('takes an event of many megabytes, and one that is nearly all escapes', () => {
   const long = JSON.stringify({ a: { text: '"\n'.repeat(2_000_000) } })
   expect(frames(`${long}\n{}`, 65_536).map(([, text]) => text.length)).toEqual([long.length, 2])

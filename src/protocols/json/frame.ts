@@ -7,7 +7,7 @@ const MAX_EVENT_LENGTH = 16 * 2 ** 20
 
 const BETWEEN_EVENTS = /[\s,[\]]*(?:(?:#|\/\/)[^\n]*\n|\/\*[\s\S]*?\*\/)?/y
 const TOKEN = /\n\{|[{}[\]]|"(?:[^"\\\n]+|\\[^\n]|\n(?!\{))*"?/g
-const STRAY_TEXT = /"(?:[^"\\\n]+|\\.)*"|.[^\n{]*/y
+const STRAY_TEXT = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|.[^\n{]*/y
 const MORE = -1
 
 export function createJsonFramer(): Framer {

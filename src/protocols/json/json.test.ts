@@ -132,6 +132,12 @@ describe('with headers', () => {
   })
 })
 
+test('numbers given for text keep their form in each event of a long array', async () => {
+  const pass = await codec({ E: { s: 'String' } }, { headers: false, eventNames: ['E'] })
+  const texts = Array.from({ length: 20_000 }, (_, n) => `${n}.10`)
+  expect(pass(`[${texts.map((text) => `{"s":${text}}`)}]`)).toEqual(texts.map((text) => `{"s":"${text}"}`))
+})
+
 test('without headers, every member is a field', async () => {
   const pass = await codec({ E: { name: 'String', version: 'Integer' } }, { headers: false, eventNames: ['E'] })
   expect(pass('{"name": "Ada", "version": 3, "source": "a b"}')).toEqual(['{"name":"Ada","version":3}'])

@@ -21,7 +21,10 @@ local lane, owner = commit.lane, commit.lockOwner
 
 if lane then
   local epoch, offset = redis.call('HGET', epochs, lane.name), redis.call('HGET', offsets, lane.name)
-  if epoch ~= lane.epoch or (lane.next and offset ~= (lane.from or false)) then return { 'fenced' } end
+  if epoch ~= lane.epoch then return { 'fenced' } end
+  -- An outage can outlast the operation's key. A reply moves no offset, so only its entry shows that it was applied.
+  if redis.call('HEXISTS', entries, commit.operation) == 1 then return { 'committed', '[]' } end
+  if lane.next and offset ~= (lane.from or false) then return { 'fenced' } end
 end
 
 local function staleItems(items, access)
