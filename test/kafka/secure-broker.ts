@@ -1,9 +1,11 @@
 // A broker of the tests' own, with a listener for each kind of security.
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { expect } from 'vitest'
 import { kafka } from '../../scripts/services/kafka.js'
 import { eventually, freePort } from '../support/services.ts'
@@ -41,8 +43,10 @@ export async function startSecureBroker() {
     MUTUAL: 'SSL',
     MISNAMED: 'SSL',
   }
+  // Apart from the ports of other test runs, which would take these while the broker is down.
+  let nextPort = randomInt(30_000, 32_700)
   const at: Record<string, string> = {}
-  for (const name of Object.keys(protocols)) at[name] = `127.0.0.1:${await freePort()}`
+  for (const name of Object.keys(protocols)) at[name] = `127.0.0.1:${await freePort(() => nextPort++)}`
   const list = (entries: object, between: string) =>
     Object.entries(entries)
       .map((entry) => entry.join(between))
@@ -72,8 +76,10 @@ export async function startSecureBroker() {
 
   let child: ChildProcess
   async function start() {
-    child = spawn(command, args, { stdio: 'ignore' })
-    await eventually(async () => expect(await kafka.answers(port)).toBe(true), 100_000)
+    child = spawn(command, args, { stdio: ['ignore', 'ignore', 'pipe'] })
+    const log = text(child.stderr)
+    await eventually(async () => expect(child.exitCode !== null || (await kafka.answers(port))).toBe(true), 100_000)
+    if (child.exitCode !== null) throw new Error(`the broker did not start:\n${(await log).slice(-3000)}`)
   }
   async function kill() {
     if (child.kill('SIGKILL')) await once(child, 'exit')

@@ -31,11 +31,11 @@ export function tempFolder() {
 // Below the range from which the system gives ports to outgoing connections, and apart for each test process.
 let nextPort = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 500
 
-export async function freePort(): Promise<number> {
-  const port = nextPort++
+export async function freePort(next = () => nextPort++): Promise<number> {
+  const port = next()
   const server = createServer()
   const free = await new Promise((resolve) =>
     server.once('error', () => resolve(false)).listen(port, '127.0.0.1', () => server.close(() => resolve(true))),
   )
-  return free ? port : freePort()
+  return free ? port : freePort(next)
 }
