@@ -48,6 +48,15 @@ test('a file keeps its order on several threads, and each output takes what its 
   ])
 })
 
+test('synchronous mode on files answers every event, in order', async () => {
+  const paired = (synchronousPeer: string) => ({ ...STDIO, synchronousMode: true, synchronousPeer })
+  const app = project(counter(), {
+    inputs: { in: { ...paired('out'), eventName: 'In' } },
+    outputs: { out: paired('in') },
+  })
+  expect(counts(await app.run({ input: hits('k', 'k', 'k') }))).toEqual([1, 2, 3])
+})
+
 describe('one bad event', () => {
   test('costs only itself, whether it is malformed, throws or loops', async () => {
     const app = project(doubler, stdio)

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest'
+import { join } from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { openLmdbStore } from '../../src/context/stores/lmdb.ts'
 import { project } from '../support/cli.ts'
 import {
   connectKafka,
@@ -66,6 +68,21 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     expect(await second.series('pdpa_executions_total')).toEqual([1])
     await second.stop()
     expect(await row()).toEqual([`${from}/0`, '4', '4', '0', '4', '0', 'ok'])
+  })
+
+  test('is claimed again by a worker that was fenced but still has the partition', async () => {
+    const { kafka, from, app, expectCounts } = await setUp(driver)
+    const worker = await app.start()
+    await expectCounts([1, 2, 3])
+    const store = await openLmdbStore(join(app.folder, '.pdpa'), 'default')
+    onTestFinished(() => store.close())
+    await eventually(async () => expect(await store.lanes()).toMatchObject([{ epoch: 1, undelivered: 0 }]))
+    await store.claimLane((await store.lanes())[0].name)
+
+    await kafka.send(from, events(2))
+    await expectCounts([1, 2, 3, 4, 5])
+    expect(await store.lanes()).toMatchObject([{ epoch: 3, offset: 5 }])
+    expect(worker.output.stderr).toContain('another replica has claimed the lane')
   })
 
   test("beats a group's offset that is behind", async () => {

@@ -93,6 +93,26 @@ describeEachDriver(['kafka', 'redis'], 'two workers that share one Redis', (driv
   })
 
   test('lose nothing and count nothing twice when one is killed in the middle', () => killFirst([driver, driver]))
+
+  test('stay exact when one is paused until it has lost its partitions, and then wakes', async () => {
+    const TOTAL = 30_000
+    const { kafka, input, app, workers, received } = await startTwo([driver, driver], false, 4000)
+    const [sleeper, other] = workers
+
+    const sending = kafka.send(input, events(0, TOTAL - 4000))
+    await eventually(async () => expect(sum(await sleeper.series('pdpa_executions_total'))).toBeGreaterThan(0))
+    sleeper.child.kill('SIGSTOP')
+    await sending
+    await kafka.send(input, events(TOTAL - 4000, TOTAL - 2000))
+    await eventually(async () => expect(await other.series('pdpa_lag_records')).toEqual([0, 0, 0, 0]), SLOW)
+    sleeper.child.kill('SIGCONT')
+    await kafka.send(input, events(TOTAL - 2000, TOTAL))
+    await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+
+    expectExact(withoutRepeats(received), TOTAL)
+    expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
+    await sleeper.ready()
+  })
 })
 
 describeWith(['kafka', 'redis', 'node-rdkafka'], 'two workers on different drivers', () => {

@@ -26,8 +26,11 @@ export function remedyForClass(className: string): string {
     return 'logic does no I/O: pass settings as task parameters, and call other systems through an output event'
   }
   // Packages are alike enough to make any two classes of one look like a slip.
-  const likely = nearest(simpleName(className), classNames().map(simpleName))
-  const meant = classNames().find((name) => simpleName(name) === likely)
+  // An application's class is no slip for one of the JDK's, though.
+  const root = /^[^.]*\./.exec(className)?.[0] ?? ''
+  const candidates = classNames().filter((name) => name.startsWith(root))
+  const likely = nearest(simpleName(className), candidates.map(simpleName))
+  const meant = candidates.find((name) => simpleName(name) === likely)
   const port = 'port the class in a plugin and name that in --plugins (docs/plugins.md)'
   return meant ? `did you mean ${meant}? If not, ${port}` : port
 }

@@ -108,6 +108,10 @@ describe('Java that we lack', () => {
     expect((await problems(statement))[0].hint).toContain(remedy)
   })
 
+  test("an application's class is not taken for a slip", async () => {
+    expect((await problems('new com.example.Thing()'))[0].hint).toMatch(/^port the class/)
+  })
+
   test('is placed at its line and column', async () => {
     const [first, second] = await problems('new com.example.One();\n\n  com.example.Two.run()')
     expect([second.at.line - first.at.line, second.at.column]).toEqual([2, 3])
