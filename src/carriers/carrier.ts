@@ -116,7 +116,7 @@ export type FailureKind = 'down' | 'uncertain' | 'rejected'
 export class CallFailure extends Error {
   readonly kind: FailureKind
   readonly status: number | undefined
-  /** How long the peer has asked to be left alone. */
+  /** How long the peer has asked to be left alone. The carrier bounds it. */
   readonly retryAfterMs: number | undefined
 
   constructor(kind: FailureKind, message: string, details: { status?: number; retryAfterMs?: number } = {}) {

@@ -49,18 +49,13 @@ export async function dropDeadRuns(store: ContextStore, ourRun: string): Promise
 }
 
 /** Keeps a run's ephemeral albums from being swept, and sweeps others'. The result drops our own. */
-export async function holdRun(
-  store: ContextStore,
-  run: string,
-  log: Log,
-  leaseMs = RUN_LEASE_MS,
-): Promise<() => Promise<void>> {
+export async function holdRun(store: ContextStore, run: string, log: Log): Promise<() => Promise<void>> {
   const renew = async (): Promise<void> => {
-    await store.lock(run, leaseOf(run), leaseMs)
+    await store.lock(run, leaseOf(run), RUN_LEASE_MS)
     await dropDeadRuns(store, run)
   }
   await renew()
-  const timer = setInterval(() => renew().catch((error) => log.debug(messageOf(error))), leaseMs / 10).unref()
+  const timer = setInterval(() => renew().catch((error) => log.debug(messageOf(error))), RUN_LEASE_MS / 10).unref()
   return async () => {
     clearInterval(timer)
     for (const { album } of await store.albums()) if (runOf(album) === run) await store.dropAlbum(album)

@@ -3,7 +3,6 @@ import type { CallFailure } from '../carriers/carrier.ts'
 const SHORTEST_REST_MS = 1000
 /** A probe that waits for a timeout holds up its lane, so the rest after it is longer in proportion. */
 const REST_PER_PROBE_TIME = 4
-const LONGEST_RETRY_AFTER_MS = 3_600_000
 
 /** One message's attempts. */
 export interface Visit {
@@ -48,7 +47,7 @@ export class Outage {
     return {
       foundDown: (failure, backoffMs) => {
         const now = performance.now()
-        const asked = Math.min(failure.retryAfterMs ?? 0, LONGEST_RETRY_AFTER_MS)
+        const asked = failure.retryAfterMs ?? 0
         const rest = Math.max(asked, SHORTEST_REST_MS, REST_PER_PROBE_TIME * (now - attemptStart))
         this.#last = { failure, until: now + rest }
         this.#deadline ??= now + this.#giveUpAfterMs

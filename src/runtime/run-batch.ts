@@ -45,9 +45,12 @@ export async function* runBatch(records: readonly Arrival[], scope: BatchScope):
       if (!(error instanceof ThreadLost)) throw error
       scope.meter.count('pdpa_threads_lost_total', 1)
       scope.log.warn(`a pool thread was lost: ${error.message}`)
-      searching = !searching
-      mode = 'cautious'
-      if (searching) continue
+      if (!searching) {
+        searching = true
+        mode = 'cautious'
+        continue
+      }
+      searching = false
       outcome = await giveUp(offered, `the event stopped its thread: ${error.message}`, scope)
     }
 
