@@ -29,7 +29,8 @@ export function tempFolder() {
 }
 
 // Below the range from which the system gives ports to outgoing connections, and apart for each test process.
-let nextPort = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 500
+// VITEST_PORT_BASE keeps apart several checkouts that run tests at once.
+let nextPort = Number(process.env.VITEST_PORT_BASE ?? 20_000) + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 300
 
 export async function freePort(next = () => nextPort++): Promise<number> {
   const port = next()
