@@ -5,9 +5,10 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CACHE } from '../maven.js'
 import { kafka } from './kafka.js'
+import { postgres } from './postgres.js'
 import { redis } from './redis.js'
 
-export const SERVICES = [redis, kafka]
+export const SERVICES = [redis, postgres, kafka]
 
 const START_TIMEOUT_MS = 180_000
 const folderOf = ({ name }) => join(CACHE, 'services', name)
@@ -18,10 +19,10 @@ export async function start(service) {
   await stop(service)
   const folder = folderOf(service)
   mkdirSync(folder, { recursive: true })
-  const { command, args, env } = service.prepare(folder)
+  const { command, args, env, options } = service.prepare(folder)
   const logFile = join(folder, 'log')
   const log = openSync(logFile, 'w')
-  const child = spawn(command, args, { detached: true, stdio: ['ignore', log, log], env: { ...process.env, ...env } })
+  const child = spawn(command, args, { ...options, detached: true, stdio: ['ignore', log, log], env: { ...process.env, ...env } })
   child.unref()
   writeFileSync(join(folder, 'pid'), String(child.pid))
 
@@ -42,8 +43,9 @@ export async function stop(service) {
     return spawnSync('ps', ['-ww', '-o', 'args=', '-p', pid], { encoding: 'utf8' }).stdout.includes(folder)
   }
   const running = pid !== undefined && isOurs()
-  if (running) process.kill(Number(pid), 'SIGKILL')
+  if (running) process.kill(Number(pid), service.stopSignal ?? 'SIGKILL')
   while (running && isOurs()) await sleep(50)
+  service.cleanUp?.(folder)
   rmSync(folder, { recursive: true, force: true })
   return running
 }

@@ -1,26 +1,14 @@
 import { execFileSync } from 'node:child_process'
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { Redis } from 'ioredis'
 import { CACHE, hasProgram } from '../maven.js'
+import { fromCondaForge } from './conda.js'
 
 const PORT = 16379
 const [CONDA, DEBIAN] = [join(CACHE, 'redis-conda'), join(CACHE, 'redis-debian')]
 
-function fromCondaForge() {
-  const command = join(CONDA, 'bin/redis-server')
-  if (!existsSync(command)) {
-    const installer = ['micromamba', 'mamba', 'conda'].find((name) => hasProgram(name, '--version'))
-    if (!installer) throw new Error('there is no micromamba')
-    rmSync(CONDA, { recursive: true, force: true })
-    execFileSync(
-      installer,
-      ['create', '-y', '-q', '-p', CONDA, '--override-channels', '-c', 'conda-forge', 'redis-server'],
-      { stdio: 'pipe' },
-    )
-  }
-  return { command }
-}
+const fromConda = () => ({ command: fromCondaForge(CONDA, 'redis-server', 'redis-server') })
 
 /** Unpacks the packages into the cache, which needs no root and installs nothing. */
 export function fromDebian() {
@@ -40,7 +28,7 @@ export function fromDebian() {
 function findServer() {
   if (hasProgram('redis-server', '--version')) return { command: 'redis-server' }
   const reasons = []
-  for (const source of [fromCondaForge, fromDebian]) {
+  for (const source of [fromConda, fromDebian]) {
     try {
       return source()
     } catch (error) {
