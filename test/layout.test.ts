@@ -18,7 +18,8 @@ const BUILDS_ON = {
   protocols: ['values'],
   config: ['model'],
   runtime: ['engine', 'protocols', 'carriers', 'config'],
-  cli: ['runtime'],
+  pdp: ['runtime'],
+  cli: ['pdp'],
   'index.ts': ['runtime'],
 }
 
