@@ -41,7 +41,12 @@ function setupFor({ topic, servers, properties }: Topic, log: Log): CarrierSetup
     parameters: {
       consumerTopicList: [topic],
       producerTopic: topic,
-      kafkaProperties: [['bootstrap.servers', servers.join(',')], ['group.id', randomUUID()], ...properties],
+      kafkaProperties: [
+        ['bootstrap.servers', servers.join(',')],
+        ['group.id', randomUUID()],
+        ...properties,
+        ['auto.offset.reset', 'latest'],
+      ],
     },
     log: log.child({ topic }),
     fileRoot: '.',
