@@ -22,7 +22,12 @@ export async function start(service) {
   const { command, args, env, options } = service.prepare(folder)
   const logFile = join(folder, 'log')
   const log = openSync(logFile, 'w')
-  const child = spawn(command, args, { ...options, detached: true, stdio: ['ignore', log, log], env: { ...process.env, ...env } })
+  const child = spawn(command, args, {
+    ...options,
+    detached: true,
+    stdio: ['ignore', log, log],
+    env: { ...process.env, ...env },
+  })
   child.unref()
   writeFileSync(join(folder, 'pid'), String(child.pid))
 

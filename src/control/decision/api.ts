@@ -1,0 +1,121 @@
+import { randomUUID } from 'node:crypto'
+import { hasCode, messageOf } from '../../errors/errors.ts'
+import type { JsonObject } from '../../text/json.ts'
+import { type Sql, timeOf } from '../database/database.ts'
+import { onapApi } from '../http/health.ts'
+import { type Api, bodyOf, type Call, route } from '../http/route.ts'
+import { badRequest, Refusal } from '../refusal.ts'
+import { configure } from './configure.ts'
+import { type DeployedPolicies, watchDeployed } from './deployed.ts'
+import { findDenial, isGuard } from './guards.ts'
+import { countOperations, type Operation, recordOperation } from './operations.ts'
+import { momentAt, readInstant, readTimeOfDay } from './times.ts'
+
+type Asked = Pick<Operation, 'actor' | 'operation'> & Partial<Operation>
+
+interface DecisionRequest {
+  readonly action: 'configure' | 'guard'
+  readonly requestId?: string
+  readonly currentDateTime?: string
+  readonly currentTime?: string
+  readonly resource: JsonObject & { readonly guard?: Asked & JsonObject }
+}
+
+const FLAG = ['true', 'false']
+
+function readTime(name: string, text: string | undefined, read = readInstant): number | undefined {
+  if (text === undefined) return undefined
+  const time = read(text)
+  if (time !== undefined) return time
+  throw badRequest(`${name} must be such as ${read === readInstant ? '2030-01-31T' : ''}12:00:00Z, not "${text}"`)
+}
+
+async function guard(call: Call, deployed: DeployedPolicies): Promise<object> {
+  const request = bodyOf<DecisionRequest>(call)
+  const { guard: fields } = request.resource
+  if (!fields) throw badRequest('resource lacks "guard"')
+  const { actor, operation, target, clname, requestId = request.requestId } = fields
+  const records = call.query.record === 'true'
+  if (records && call.role === 'reader') throw new Refusal(403, `"${call.user}" is a reader, and may not record`)
+  if (records && target === undefined) throw badRequest('resource.guard needs a target to be recorded')
+  const instant = readTime('currentDateTime', request.currentDateTime)
+  const timeOfDay = readTime('currentTime', request.currentTime, readTimeOfDay)
+
+  async function decide(sql: Sql): Promise<string | undefined> {
+    const now = await timeOf(sql)
+    const denial = await findDenial((await deployed(sql)).filter(isGuard), {
+      fields: fields as JsonObject,
+      moment: { ...momentAt(instant ?? now), ...(timeOfDay !== undefined && { timeOfDay }) },
+      // Without recording, the id tells nothing: ONAP's loops use one for all their retries.
+      count: (target, window) =>
+        countOperations(sql, { actor, operation, target }, window, records ? requestId : undefined),
+    })
+    if (denial || !records || target === undefined) return denial
+    const done = { actor, operation, target, clname, outcome: 'Started', endTime: new Date(now).toISOString() }
+    await recordOperation(sql, { ...done, requestId: requestId ?? randomUUID() })
+    return undefined
+  }
+
+  // Those who record take turns, so that two cannot both get the last operation that a limit allows.
+  const message = await (records ? call.database.write(decide, 'operations') : call.database.read(decide)).catch(
+    (error) => {
+      if (hasCode(error, 'store-unavailable')) return `the guards cannot be evaluated: ${messageOf(error)}`
+      throw error
+    },
+  )
+  return { status: message === undefined ? 'Permit' : 'Deny', message }
+}
+
+const recording = route('POST', '/operations', 'Record an operation, for frequency limits to count', {
+  roles: ['caller'],
+  body: 'operation',
+  status: 201,
+  answer: 'Operation',
+  handle: (call) =>
+    call.database.write(async (sql) => {
+      const given = bodyOf<Asked & Pick<Operation, 'target'>>(call)
+      const { requestId = randomUUID(), actor, operation, target, clname, outcome = 'Success' } = given
+      const endTime = new Date(readTime('endTime', given.endTime) ?? (await timeOf(sql))).toISOString()
+      const done = { requestId, actor, operation, target, clname, outcome, endTime }
+      await recordOperation(sql, done)
+      return done
+    }, 'operations'),
+})
+
+export function decisionApis(): Api[] {
+  const deployed = watchDeployed()
+  const deciding = (patterns: boolean) =>
+    ({
+      roles: ['reader', 'caller'],
+      query: {
+        abbrev: { about: "For configure: leave out the policies' properties.", choices: FLAG },
+        record: { about: 'For guard: record the operation in the same step, if it is permitted.', choices: FLAG },
+      },
+      body: 'decision',
+      answer: 'Decision',
+      refusals: { 409: 'defaultGroup is PASSIVE, or has no subgroup xacml.' },
+      async handle(call: Call) {
+        const { action, resource } = bodyOf<DecisionRequest>(call)
+        if (action === 'guard') return guard(call, deployed)
+        return configure(await call.database.read(deployed), resource, {
+          patterns,
+          abbreviated: call.query.abbrev === 'true',
+        })
+      },
+    }) as const
+
+  const title = 'Decision API'
+  const of2019 = route(
+    'POST',
+    '/decision/v1',
+    'Decide as in 2019, when ids could be regular expressions',
+    deciding(true),
+  )
+  return [
+    onapApi(title, '/policy/pdpx/v1', () => [
+      route('POST', '/decision', 'Ask the guards, or fetch configuration', deciding(false)),
+      recording,
+    ]),
+    { title, base: '', routes: [of2019] },
+  ]
+}

@@ -1,0 +1,30 @@
+import type { Sql } from '../database/database.ts'
+import { fetchAll } from '../lifecycle/catalog.ts'
+import { placeOf } from '../pap/fleet.ts'
+import { OWN_PDP } from '../pap/own-pdp.ts'
+import { loadGroups } from '../pap/store.ts'
+import { Refusal } from '../refusal.ts'
+import { type Entity, idOf } from '../tosca/entity.ts'
+
+export type DeployedPolicies = (sql: Sql) => Promise<readonly Entity[]>
+
+/** The subgroup is read for each decision, so no instance is ever behind. Its policies cannot change while it has them. */
+export function watchDeployed(): DeployedPolicies {
+  let cached = { key: '', policies: [] as Entity[] }
+  return async (sql) => {
+    const place = placeOf({ groups: await loadGroups(sql) }, OWN_PDP)
+    if (!place || place.group.state === 'PASSIVE') {
+      const problem = place ? 'is PASSIVE' : `has no subgroup ${OWN_PDP.pdpType}`
+      throw new Refusal(409, `the Decision API is off, because ${OWN_PDP.group} ${problem}`)
+    }
+    const { deployments } = place.subgroup
+    const key = JSON.stringify(deployments)
+    if (key === cached.key) return cached.policies
+    const policies = await fetchAll(
+      sql,
+      deployments.map((policy) => idOf({ kind: 'policy', ...policy })),
+    )
+    cached = { key, policies }
+    return policies
+  }
+}

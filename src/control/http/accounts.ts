@@ -1,0 +1,43 @@
+import { createHash, timingSafeEqual } from 'node:crypto'
+import type { Environment } from '../../config/environment.ts'
+import { PdpaError } from '../../errors/errors.ts'
+
+/** The start of each role's variables. A password is never a flag, which anyone on the machine could read. */
+const VARIABLES = { administrator: 'PDPA_CONTROL', reader: 'PDPA_CONTROL_READER', caller: 'PDPA_CONTROL_CALLER' }
+
+export type Role = keyof typeof VARIABLES
+
+export interface Account {
+  readonly role: Role
+  readonly user: string
+  readonly password: string
+}
+
+export function readAccount(role: Role, environment: Environment): Account | undefined {
+  const names = [`${VARIABLES[role]}_USER`, `${VARIABLES[role]}_PASSWORD`]
+  const [user, password] = names.map((name) => environment[name])
+  if (!user && !password) return undefined
+  if (!user || !password) throw new PdpaError('bad-input', `set both ${names.join(' and ')}`)
+  if (user.includes(':')) throw new PdpaError('bad-input', `${names[0]} cannot hold ":"`)
+  return { role, user, password }
+}
+
+export function readAccounts(environment: Environment): Account[] {
+  const accounts = (Object.keys(VARIABLES) as Role[]).flatMap((role) => readAccount(role, environment) ?? [])
+  if (accounts[0]?.role !== 'administrator') {
+    const hint = 'set PDPA_CONTROL_USER and PDPA_CONTROL_PASSWORD'
+    throw new PdpaError('bad-input', 'the control plane has no default password', { hint })
+  }
+  if (new Set(accounts.map(({ user }) => user)).size < accounts.length) {
+    throw new PdpaError('bad-input', 'two roles have the same user', { hint: 'give each a name of its own' })
+  }
+  return accounts
+}
+
+// Digests have one length, so the time of a comparison tells nothing.
+const digest = (secret: string | Buffer): Buffer => createHash('sha256').update(secret).digest()
+
+export function authenticate(accounts: readonly Account[], authorization = ''): Account | undefined {
+  const given = digest(Buffer.from(/^Basic +(\S+)$/i.exec(authorization)?.[1] ?? '', 'base64'))
+  return accounts.find(({ user, password }) => timingSafeEqual(given, digest(`${user}:${password}`)))
+}

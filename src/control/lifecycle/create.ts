@@ -1,0 +1,110 @@
+import { isDeepStrictEqual } from 'node:util'
+import { Report } from '../../errors/diagnostics.ts'
+import { isJsonObject, type Json } from '../../text/json.ts'
+import type { Sql } from '../database/database.ts'
+import { checkGuard } from '../decision/guards.ts'
+import { badRequest, notAcceptable, problemsIn, refuseIfFailed } from '../refusal.ts'
+import { createChecker, type Known, lineageOf } from '../tosca/check-properties.ts'
+import { checkType } from '../tosca/check-type.ts'
+import { type Entity, idOf, type Kind, usedBy } from '../tosca/entity.ts'
+import type { Draft } from '../tosca/read-template.ts'
+import { writeTemplate } from '../tosca/write-template.ts'
+import { APEX_TYPES, checkApexImplementation, checkApexPolicy } from './apex.ts'
+import { fetchAll, findOne, save, withAllUsed } from './catalog.ts'
+import { link } from './link.ts'
+
+export interface Created {
+  /** All that the request named, as it is stored now. */
+  readonly entities: readonly Entity[]
+  readonly warnings: readonly string[]
+}
+
+interface Options {
+  /** Lets what is stored of the wanted kind give way. */
+  readonly replacing?: boolean
+  readonly builtIn?: boolean
+}
+
+/** Stores all the drafts or none. At least one must be of the `wanted` kind. */
+export async function create(sql: Sql, wanted: Kind, given: readonly Draft[], options: Options = {}): Promise<Created> {
+  if (!given.some(({ kind }) => kind === wanted)) throw badRequest(`the body holds no ${wanted}`)
+  const drafts = withoutRepeats(given)
+  const stored = new Map((await fetchAll(sql, drafts.map(idOf))).map((entity) => [idOf(entity), entity]))
+
+  const report = new Report()
+  const fresh = new Map<Entity, Draft>()
+  for (const draft of drafts) {
+    const old = stored.get(idOf(draft))
+    if (old && saysTheSame(old, draft)) continue
+    // Our data types bear ONAP's names, so they must not keep out a template that brings ONAP's own.
+    const givesWay = (old?.builtIn && old.kind === 'data type') || (options.replacing && old?.kind === wanted)
+    if (old && !givesWay) {
+      const latest = await findOne(sql, draft.kind, draft.name)
+      const message = `${idOf(draft)} exists with other content, and the latest version is ${latest?.version}`
+      report.error('version-exists', message, draft.node.at, 'give it a new version')
+    } else fresh.set({ ...(await link(sql, draft, drafts, report)), builtIn: options.builtIn ?? false }, draft)
+  }
+  refuseIfFailed(report, 406, 'the template does not fit what is stored')
+
+  const known = await withAllUsed(sql, [...fresh.keys()])
+  for (const [entity, draft] of fresh) await check(entity, draft, known, report)
+  refuseIfFailed(report, 406, 'the template is not valid')
+
+  for (const entity of fresh.keys()) {
+    await save(sql, entity)
+    stored.set(idOf(entity), entity)
+  }
+  return { entities: [...stored.values()], warnings: problemsIn(report, 'warning') }
+}
+
+/** What the routes that create have in common. */
+export const CREATING = {
+  body: 'service-template',
+  status: 201,
+  answer: 'Template',
+  refusals: {
+    400: 'There is nothing to create.',
+    406: 'A version is missing or exists with other content, or something is unknown or not valid.',
+  },
+} as const
+
+export function writeCreated({ entities, warnings }: Created): object {
+  return { ...writeTemplate(entities), warnings: warnings.length > 0 ? warnings : undefined }
+}
+
+function withoutRepeats(drafts: readonly Draft[]): Draft[] {
+  const unique = new Map<string, Draft>()
+  for (const draft of drafts) {
+    const earlier = unique.get(idOf(draft))
+    if (earlier && !saysTheSame(earlier, draft)) throw notAcceptable(`${idOf(draft)} is in the body twice, and differs`)
+    unique.set(idOf(draft), draft)
+  }
+  return [...unique.values()]
+}
+
+/** Templates repeat the types that they build on, each in its own words, so a type's descriptions do not count. */
+function saysTheSame(a: Pick<Entity, 'kind' | 'body'>, b: Pick<Entity, 'body'>): boolean {
+  const essence = (value: Json): Json => {
+    if (!isJsonObject(value)) return value
+    const members = Object.entries(value).filter(([name, member]) => name !== 'description' || isJsonObject(member))
+    return Object.fromEntries(members.map(([name, member]) => [name, essence(member)]))
+  }
+  return a.kind.endsWith(' type')
+    ? isDeepStrictEqual(essence(a.body), essence(b.body))
+    : isDeepStrictEqual(a.body, b.body)
+}
+
+async function check(entity: Entity, { node }: Draft, known: Known, report: Report): Promise<void> {
+  if (entity.kind.endsWith(' type')) return checkType(entity, node, known, report)
+  if (entity.kind === 'implementation') {
+    return entity.body.pdp_type === 'apex' ? checkApexImplementation(entity, node, report) : undefined
+  }
+  const type = known.get(usedBy(entity, entity.kind === 'policy' ? 'policy type' : 'node type') ?? '')
+  const lineage = type ? lineageOf(type, known) : []
+  const isApex = lineage.some(({ name }) => APEX_TYPES.includes(name))
+  const errorsBefore = report.list('error').length
+  // An APEX config has several spellings and a checker of its own, so the type does not list all its members.
+  createChecker(known, report)(node.get('properties'), lineage, `${entity.name}.properties`, isApex)
+  if (isApex) await checkApexPolicy(entity, node, known, report)
+  else if (entity.kind === 'policy' && report.list('error').length === errorsBefore) checkGuard(entity, node, report)
+}

@@ -1,0 +1,63 @@
+// Changes to what a subgroup should run.
+import { identifierOf, isSame } from '../tosca/entity.ts'
+import { type AuditEntry, type Fleet, membersOf, type Place, placesIn, type TypedPolicy } from './fleet.ts'
+
+type Cause = Pick<AuditEntry, 'user' | 'reason'>
+
+function audit(
+  fleet: Fleet,
+  { group, subgroup }: Place,
+  action: AuditEntry['action'],
+  policy: TypedPolicy,
+  cause: Cause,
+) {
+  fleet.audit.push({ pdpGroup: group.name, pdpType: subgroup.pdpType, policy: identifierOf(policy), action, ...cause })
+}
+
+export const typed = ({ name, version, type }: TypedPolicy): TypedPolicy => ({ name, version, type })
+
+export function undeploy(fleet: Fleet, place: Place, policy: TypedPolicy, cause: Cause): void {
+  place.subgroup.deployments = place.subgroup.deployments.filter(({ name }) => name !== policy.name)
+  audit(fleet, place, 'UNDEPLOYMENT', policy, cause)
+}
+
+/** Takes the place of any other version. To deploy again what has failed is to try it again at once. */
+export function deploy(fleet: Fleet, place: Place, policy: TypedPolicy, user: string): void {
+  const members = membersOf(fleet, place)
+  for (const pdp of members) pdp.failures = pdp.failures.filter(({ name }) => name !== policy.name)
+  const old = place.subgroup.deployments.find(({ name }) => name === policy.name)
+  if (old && isSame(old, policy)) return
+  if (old) undeploy(fleet, place, old, { user })
+
+  const hasRun = old && (!old.trial || members.some(({ policies }) => policies.some((held) => isSame(held, old))))
+  const previous = hasRun ? typed(old) : old?.trial?.previous
+  const trial = previous && isSame(previous, policy) ? undefined : { previous }
+  place.subgroup.deployments.push({ ...typed(policy), trial, since: fleet.now })
+  audit(fleet, place, 'DEPLOYMENT', policy, { user })
+}
+
+/**
+ * A version that fails on its trial is taken from the whole subgroup. One that has passed stays: a new PDP with a
+ * trouble of its own must not stop the others.
+ */
+export function rollBack(fleet: Fleet, place: Place, failed: TypedPolicy, reason: string): void {
+  const trial = place.subgroup.deployments.find((deployment) => isSame(deployment, failed))?.trial
+  if (!trial) return
+  const cause = { user: 'PAP', reason }
+  undeploy(fleet, place, failed, cause)
+  if (!trial.previous) return
+  place.subgroup.deployments.push({ ...trial.previous, since: fleet.now })
+  audit(fleet, place, 'DEPLOYMENT', trial.previous, cause)
+}
+
+/** A PASSIVE PDP may list a policy that it has never tried to start, so that proves nothing. */
+export function endTrials(fleet: Fleet): void {
+  for (const place of placesIn(fleet.groups)) {
+    const members = membersOf(fleet, place)
+    if (members.length === 0 || members.some(({ state }) => state === 'PASSIVE')) continue
+    for (const deployment of place.subgroup.deployments.filter(({ trial }) => trial)) {
+      if (members.every(({ policies }) => policies.some((held) => isSame(held, deployment))))
+        deployment.trial = undefined
+    }
+  }
+}

@@ -1,0 +1,180 @@
+// The PAP's loop. Each round takes in what PDPs have said, decides in one transaction, and then speaks.
+import { randomUUID } from 'node:crypto'
+import { once } from 'node:events'
+import { hasCode, messageOf } from '../../errors/errors.ts'
+import type { Log } from '../../ops/log.ts'
+import { Bell, within } from '../../ops/waiting.ts'
+import type { Channel } from '../../pdp/channel.ts'
+import type { PdpRequest, PdpStatus } from '../../pdp/messages.ts'
+import type { Payload } from '../../text/payload.ts'
+import type { Database, Sql } from '../database/database.ts'
+import { toJsonText } from '../json.ts'
+import type { Fleet } from './fleet.ts'
+import { conclude, hear } from './hear.ts'
+import { createWriter, envelope, readStatus } from './messages.ts'
+import { sendNotifications } from './notifications.ts'
+import { expire, plan, release, type Timing } from './plan.ts'
+import { changeFleet } from './store.ts'
+
+const MAX_INBOX = 10_000
+const LONGEST_REST_MS = 1000
+const SEND_TIMEOUT_MS = 10_000
+/** After a longer gap between rounds, it may be we who were silent and not the PDPs. */
+const LONGEST_GAP_MS = 5000
+
+export interface PapOptions extends Timing {
+  readonly database: Database
+  /** Without it, only the Decision API can be deployed to. */
+  readonly pdps: Channel | undefined
+  readonly notifications: Channel | undefined
+  readonly log: Log
+}
+
+export class Pap {
+  readonly #options: PapOptions
+  readonly #bell = new Bell()
+  #rung = false
+  /** What the next round must take into account. */
+  #inbox: ((fleet: Fleet) => void)[] = []
+  #listening = false
+  #listeningSince = 0
+  #lastRound = 0
+  #lastTrouble: string | undefined
+
+  constructor(options: PapOptions) {
+    this.#options = options
+  }
+
+  /** Changes the fleet in a transaction, and sees that the PDPs hear of it. */
+  async change<T>(work: (fleet: Fleet, sql: Sql) => T | Promise<T>): Promise<T> {
+    const result = await this.#transaction(work)
+    this.#wake()
+    return result
+  }
+
+  async problem(): Promise<string | undefined> {
+    const { pdps } = this.#options
+    if (!pdps) return undefined
+    const problem = (await pdps.problem()) ?? (this.#listening ? undefined : 'not listening yet')
+    return problem && `PDP topic: ${problem}`
+  }
+
+  /** Resolves after `stop`, once what has been heard is stored. */
+  async run(stop: AbortSignal): Promise<void> {
+    const { pdps, heartbeatMs, replyTimeoutMs } = this.#options
+    if (!pdps) return void (await once(stop, 'abort'))
+    const listening = () => {
+      this.#listening = true
+      this.#wake()
+    }
+    const timer = setInterval(() => this.#wake(), Math.min(LONGEST_REST_MS, heartbeatMs, replyTimeoutMs / 2))
+    const rounds = async (): Promise<void> => {
+      while (!stop.aborted) {
+        if (!this.#rung) await this.#bell.wait(stop)
+        this.#rung = false
+        await this.#round(pdps).then(
+          () => this.#report(undefined),
+          (error) => this.#report(messageOf(error)),
+        )
+      }
+    }
+    const listener = { message: (payload: Payload) => this.#receive(payload), listening }
+    await Promise.all([pdps.listen(listener, stop), rounds()]).finally(() => clearInterval(timer))
+  }
+
+  #transaction<T>(work: (fleet: Fleet, sql: Sql) => T | Promise<T>): Promise<T> {
+    const { database, notifications } = this.#options
+    return database.write((sql) => changeFleet(sql, notifications !== undefined, (fleet) => work(fleet, sql)))
+  }
+
+  #wake(): void {
+    this.#rung = true
+    this.#bell.ring()
+  }
+
+  /** Logs a trouble when it starts and when it ends, and not in each round. */
+  #report(trouble: string | undefined): void {
+    if (trouble === this.#lastTrouble) return
+    this.#lastTrouble = trouble
+    if (trouble) this.#options.log.warn(`the PAP is held up, and keeps trying: ${trouble}`)
+    else this.#options.log.info('the PAP is at work again')
+  }
+
+  #receive(payload: Payload): void {
+    try {
+      const status = readStatus(payload)
+      if (status) this.#post((fleet) => this.#hear(fleet, status))
+    } catch (error) {
+      this.#options.log.warn(`a status on the PDP topic is ignored: ${messageOf(error)}`)
+    }
+  }
+
+  /** What is dropped is made good by a later heartbeat or a retry. */
+  #post(news: (fleet: Fleet) => void): void {
+    if (this.#inbox.length < MAX_INBOX) this.#inbox.push(news)
+    this.#wake()
+  }
+
+  #hear(fleet: Fleet, status: PdpStatus): void {
+    const { log, heartbeatMs } = this.#options
+    const { name: pdp, pdpGroup, pdpType } = status
+    const isNew = !fleet.pdps.some(({ name }) => name === pdp)
+    if (!hear(fleet, status, heartbeatMs)) log.warn({ pdp }, `there is no subgroup ${pdpGroup}/${pdpType} for this PDP`)
+    else if (isNew) log.info({ pdp }, `a PDP has joined ${pdpGroup}/${pdpType}`)
+  }
+
+  async #round(pdps: Channel): Promise<void> {
+    const { database, notifications } = this.#options
+    const problem = await this.problem()
+    if (problem || performance.now() - this.#lastRound > LONGEST_GAP_MS || this.#lastRound === 0) {
+      this.#listeningSince = performance.now()
+    }
+    const taken = this.#inbox.length
+    const requests = await this.#transaction((fleet, sql) => {
+      for (const news of this.#inbox.slice(0, taken)) news(fleet)
+      return problem ? [] : this.#decide(fleet, sql)
+    })
+    this.#inbox = this.#inbox.slice(taken)
+    this.#lastRound = performance.now()
+
+    await Promise.all(requests.map((request) => this.#send(pdps, request)))
+    if (notifications && !problem) {
+      await sendNotifications(database, (text) => within(SEND_TIMEOUT_MS, notifications.send(text)))
+    }
+  }
+
+  async #decide(fleet: Fleet, sql: Sql): Promise<PdpRequest[]> {
+    const { log } = this.#options
+    for (const { name } of expire(fleet, performance.now() - this.#listeningSince, this.#options)) {
+      log.warn({ pdp: name }, 'a PDP has missed three heartbeats, and is removed')
+    }
+    for (const { reason, action } of fleet.audit) if (action === 'UNDEPLOYMENT') log.warn(`rolling back: ${reason}`)
+    release(fleet)
+
+    const write = createWriter(sql, fleet)
+    const requests: PdpRequest[] = []
+    for (const pdp of fleet.pdps) {
+      if (plan(fleet, pdp, this.#options) && pdp.request) requests.push(await write(pdp, pdp.request))
+      // Java's PDPs never answer a health check, so it is not waited for. Their next heartbeat does as well.
+      if (pdp.checkOrdered) requests.push({ messageName: 'PDP_HEALTH_CHECK', ...envelope(fleet, pdp, randomUUID()) })
+      pdp.checkOrdered = undefined
+    }
+    return requests
+  }
+
+  /** A request that is lost is sent again when its time is up. One that the broker refuses has failed for good. */
+  async #send(pdps: Channel, request: PdpRequest): Promise<void> {
+    const { log, heartbeatMs } = this.#options
+    try {
+      await within(SEND_TIMEOUT_MS, pdps.send(toJsonText(request)))
+    } catch (error) {
+      const message = `${request.messageName} could not be sent: ${messageOf(error)}`
+      log.warn({ pdp: request.name }, message)
+      if (!hasCode(error, 'bad-event')) return
+      this.#post((fleet) => {
+        const pdp = fleet.pdps.find((it) => it.request?.id === request.requestId)
+        if (pdp?.request) conclude(fleet, pdp, pdp.request.order, [], { message, retryAt: fleet.now + heartbeatMs })
+      })
+    }
+  }
+}

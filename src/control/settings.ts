@@ -1,0 +1,85 @@
+import { checkKafkaProperties } from '../config/carriers/kafka.ts'
+import type { Environment } from '../config/environment.ts'
+import { schemaProblems } from '../config/json-schema.ts'
+import { readSchema } from '../config/schema-files.ts'
+import { flagOf, variableOf } from '../config/setting-names.ts'
+import { Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { type Identity, identityIn, storeFile } from '../ops/key-stores.ts'
+import type { Log } from '../ops/log.ts'
+import type { Channel } from '../pdp/channel.ts'
+import { readText } from '../text/decode.ts'
+import { DocumentNode } from '../text/document.ts'
+import { describeProblem } from './refusal.ts'
+
+/** `schemas/control/settings.schema.json` describes them, and has their defaults. */
+export interface ControlSettings {
+  readonly databaseUrl?: string
+  readonly kafkaBrokers?: string
+  readonly kafkaPropertiesFile?: string
+  readonly pdpTopic: string
+  readonly notificationTopic: string
+  readonly heartbeatMs: number
+  readonly replyTimeoutMs: number
+  readonly maxBodyBytes: number
+  readonly certificateFile?: string
+  readonly keyFile?: string
+}
+
+export function resolveControlSettings(flags: Partial<Record<string, unknown>>, environment: Environment): ControlSettings {
+  const names = Object.keys(readSchema('control/settings').properties ?? {})
+  const given = names.map((name) => [name, flags[name] ?? (environment[variableOf(name)] || undefined)])
+  const settings = Object.fromEntries(given.filter(([, value]) => value !== undefined))
+  const [problem] = schemaProblems('control/settings', settings)
+  if (!problem) return settings
+  const [name = ''] = problem.path
+  const isFlag = flags[name] !== undefined
+  const message = `${isFlag ? flagOf(name) : variableOf(name)} ${problem.message}`
+  throw new PdpaError(isFlag ? 'bad-call' : 'bad-input', message, { hint: problem.hint })
+}
+
+export function identityOf({ certificateFile, keyFile }: ControlSettings, environment: Environment): Identity | undefined {
+  if (certificateFile === undefined) {
+    if (keyFile === undefined) return undefined
+    throw new PdpaError('bad-input', 'a key needs its certificate', { hint: 'set PDPA_CERTIFICATE_FILE' })
+  }
+  const files = [certificateFile, keyFile ?? []].flat().map((file) => storeFile(file, '.'))
+  return identityIn({
+    name: files.map(({ name }) => name).join(' with '),
+    content: Buffer.concat(files.map(({ content }) => content)),
+    password: environment.KEYSTORE_PASSWD,
+  })
+}
+
+function readKafkaProperties(file: string, log: Log): [string, string][] {
+  const report = new Report()
+  const properties = []
+  let line = 1
+  // A backslash continues a line, as it often does in sasl.jaas.config.
+  for (const text of readText(file).split(/(?<!\\\r?)\n/)) {
+    const at = { file, line, column: 1 }
+    line += text.split('\n').length
+    const whole = text.replace(/\\\r?\n\s*/g, '').trim()
+    const [, key, value = ''] = /^([^\s=:]+)\s*[=:]\s*(.*)$/.exec(whole) ?? []
+    if (/^([#!]|$)/.test(whole)) continue
+    if (key === undefined) report.error('bad-setting', 'this line is not name=value', at)
+    // Each instance must hear every PDP, so none may share a group.
+    else if (key !== 'group.id') properties.push({ key, given: new DocumentNode(value, at, key, new WeakMap()) })
+  }
+  checkKafkaProperties(properties, report)
+  report.throwIfFailed()
+  for (const warning of report.list('warning')) log.warn(describeProblem(warning))
+  return properties.map(({ key, given }) => [key, String(given.value)])
+}
+
+export async function openTopics(settings: ControlSettings, log: Log): Promise<Record<'pdps' | 'notifications', Channel> | undefined> {
+  const { kafkaBrokers, kafkaPropertiesFile, pdpTopic, notificationTopic } = settings
+  if (kafkaBrokers === undefined) return undefined
+  const { openKafkaChannel } = await import('../pdp/kafka-channel.ts')
+  const properties = kafkaPropertiesFile === undefined ? [] : readKafkaProperties(kafkaPropertiesFile, log)
+  const topic = (name: string) => ({ topic: name, servers: kafkaBrokers.split(','), properties, key: 'pdpa-control' })
+  return {
+    pdps: await openKafkaChannel(topic(pdpTopic), topic(pdpTopic), log),
+    notifications: await openKafkaChannel(undefined, topic(notificationTopic), log),
+  }
+}

@@ -1,0 +1,55 @@
+import type { Log } from '../ops/log.ts'
+import type { Metrics } from '../ops/metrics.ts'
+import type { Channel } from '../pdp/channel.ts'
+import { createApis } from './apis.ts'
+import type { Sql } from './database/database.ts'
+import { type DatabaseChoice, openDatabase } from './database/open.ts'
+import { type Server, type ServerOptions, serve } from './http/server.ts'
+import { createBuiltIns } from './lifecycle/built-in.ts'
+import { FIRST_GROUP, putGroup } from './pap/groups.ts'
+import { Pap } from './pap/pap.ts'
+import type { Timing } from './pap/plan.ts'
+import { changeFleet } from './pap/store.ts'
+
+export interface ControlOptions extends DatabaseChoice, Timing {
+  readonly pdps: Channel | undefined
+  readonly notifications: Channel | undefined
+  readonly log: Log
+}
+
+export interface Control {
+  readonly pap: Pap
+  /** Rejects if the PAP can go on no longer, and otherwise resolves on `close`. */
+  readonly running: Promise<void>
+  listen(options: ServerOptions, metrics: Metrics): Promise<void>
+  /** Finishes what is under way, and closes the database. */
+  close(): Promise<void>
+}
+
+async function fill(sql: Sql): Promise<void> {
+  await createBuiltIns(sql)
+  await changeFleet(sql, false, (fleet) => putGroup(sql, fleet, FIRST_GROUP, 'PAP'))
+}
+
+/** Opens the database and starts the PAP. */
+export async function startControl(options: ControlOptions): Promise<Control> {
+  const database = await openDatabase(options, fill)
+  const pap = new Pap({ ...options, database })
+  const stop = new AbortController()
+  const running = pap.run(stop.signal)
+  const ended = running.catch(() => undefined)
+  let server: Server | undefined
+  return {
+    pap,
+    running,
+    async listen(serverOptions, metrics) {
+      server = await serve(createApis(metrics), { database, pap }, serverOptions)
+    },
+    async close() {
+      await server?.close()
+      stop.abort()
+      await ended
+      await database.close()
+    },
+  }
+}

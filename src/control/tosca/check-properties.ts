@@ -1,0 +1,113 @@
+// Checks values against the definitions of a type, with all that it inherits and refers to.
+import type { Report } from '../../errors/diagnostics.ts'
+import { suggest } from '../../errors/suggest.ts'
+import type { DocumentNode } from '../../text/document.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
+import { toJsonText } from '../json.ts'
+import { clausesOf, OPERATORS } from './constraints.ts'
+import { type Entity, idOf } from './entity.ts'
+import { type Primitive, primitiveNamed } from './primitives.ts'
+
+/** Entities by id: at least all that the one being checked leads to. */
+export type Known = ReadonlyMap<string, Entity>
+
+/** A definition, and the type that wrote it, in whose `uses` its names are looked up. */
+interface Definition {
+  readonly schema: JsonObject
+  readonly owner: Entity
+}
+
+/** `entry_schema: string` is short for `entry_schema: {type: string}`. */
+export const schemaIn = (value: Json | undefined): JsonObject => (isJsonObject(value) ? value : { type: value ?? null })
+
+function lookUp(owner: Entity, kind: string, name: Json | undefined, known: Known, version?: Json): Entity | undefined {
+  const used = owner.uses.flatMap((id) => known.get(id) ?? []).filter((it) => it.kind === kind && it.name === name)
+  return used.find((entity) => entity.version === version) ?? used[0]
+}
+
+/** A type and then its ancestors. It stops short where they go round in a circle. */
+export function lineageOf(type: Entity, known: Known): Entity[] {
+  const lineage = new Map([[idOf(type), type]])
+  for (const child of lineage.values()) {
+    const parent = lookUp(child, child.kind, child.body.derived_from, known)
+    if (parent) lineage.set(idOf(parent), parent)
+  }
+  return [...lineage.values()]
+}
+
+/** Each property's definitions. A child that defines a property again adds to what its parent demands. */
+function propertiesOf(lineage: readonly Entity[]): Map<string, Definition[]> {
+  const properties = new Map<string, Definition[]>()
+  for (const owner of lineage) {
+    for (const [name, schema] of Object.entries(Object(owner.body.properties) as JsonObject)) {
+      properties.set(name, [...(properties.get(name) ?? []), { schema: schemaIn(schema), owner }])
+    }
+  }
+  return properties
+}
+
+const ANY: Primitive = { expected: 'anything', read: (value) => value }
+
+/** What a definition's type comes down to: a primitive, or the properties of a data type. */
+export function resolve({ schema, owner }: Definition, known: Known) {
+  const dataType = lookUp(owner, 'data type', schema.type, known, schema.type_version)
+  const lineage = dataType ? lineageOf(dataType, known) : []
+  const root = lineage.at(-1)?.body
+  const primitive = primitiveNamed(String(root ? (root.derived_from ?? root.type) : schema.type))
+  return { lineage, primitive: primitive ?? ANY, isRecord: !primitive && dataType !== undefined }
+}
+
+const shown = (value: Json): string => toJsonText(value).replace(/(?<=^.{60}).{4,}/s, '…')
+
+export function createChecker(known: Known, report: Report) {
+  const wrong = (node: DocumentNode, path: string, problem: string, hint?: string): void =>
+    report.error('bad-property', `${path} ${problem}`, node.at, hint)
+
+  /** A type that defines no properties at all takes any, and so does an `open` one. */
+  function checkProperties(node: DocumentNode, lineage: readonly Entity[], path: string, open = false): void {
+    const properties = propertiesOf(lineage)
+    for (const [name, definitions] of properties) {
+      const member = node.get(name)
+      const schemas = definitions.map(({ schema }) => schema)
+      const needed = schemas.some(({ required }) => required === true) && schemas.every((it) => !('default' in it))
+      if (member.present) checkValue(member, definitions, `${path}.${name}`)
+      else if (needed) wrong(node, path, `lacks "${name}"`)
+    }
+    if (open || properties.size === 0) return
+    for (const member of node.members().filter(({ name }) => !properties.has(name))) {
+      const hint = suggest(member.name, properties.keys())
+      wrong(member, `${path}.${member.name}`, `is not a property of ${lineage[0]?.name}`, hint)
+    }
+  }
+
+  function checkValue(node: DocumentNode, definitions: readonly Definition[], path: string): void {
+    const typed = definitions.find(({ schema }) => typeof schema.type === 'string')
+    if (!typed) return
+    const { lineage, primitive, isRecord } = resolve(typed, known)
+    const given = node.value ?? null
+    const value = isRecord && !isJsonObject(given) ? undefined : primitive.read(given)
+    if (value === undefined) {
+      wrong(
+        node,
+        path,
+        `must be ${isRecord ? `a map (${typed.schema.type})` : primitive.expected}, not ${shown(given)}`,
+      )
+      return
+    }
+    if (isRecord) checkProperties(node, lineage, path)
+
+    const all = [...definitions, ...lineage.map((owner) => ({ schema: owner.body, owner }))]
+    for (const [operator, operand] of all.flatMap(({ schema }) => clausesOf(schema.constraints))) {
+      const constraint = OPERATORS.get(operator)?.(operand, primitive.read)
+      if (constraint?.holds(value) === false) wrong(node, path, `must ${constraint.demand}, not ${shown(given)}`)
+    }
+    const entries = all.flatMap(({ schema, owner }) =>
+      schema.entry_schema ? [{ schema: schemaIn(schema.entry_schema), owner }] : [],
+    )
+    if (Array.isArray(value))
+      for (const [index, item] of node.items().entries()) checkValue(item, entries, `${path}[${index}]`)
+    else for (const member of node.members()) checkValue(member, entries, `${path}.${member.name}`)
+  }
+
+  return checkProperties
+}
