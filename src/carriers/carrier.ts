@@ -1,4 +1,5 @@
 // Carriers move bytes and acknowledge them. They know nothing of policies.
+import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import type { Framer, Payload } from '../text/payload.ts'
 
@@ -60,6 +61,8 @@ interface Carrier {
 export interface InputCarrier extends Carrier {
   /** Ends when no more lanes can come, or on `stop`. Lanes can be acknowledged until `close`. */
   lanes(stop: AbortSignal): AsyncIterable<Lane>
+  /** True while it could still miss a record that is sent now, unless that is because its peer is down. */
+  readonly settling?: boolean
 }
 
 export interface Message {
@@ -127,12 +130,21 @@ export class CallFailure extends Error {
   }
 }
 
+export type Mode = 'PASSIVE' | 'SAFE' | 'TEST' | 'ACTIVE'
+
+export interface Owner {
+  readonly policy: string
+  readonly mode: Mode
+}
+
 /** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
 export interface CarrierSetup<Parameters = unknown> {
   readonly name: string
   readonly parameters: Parameters
   readonly log: Log
-  readonly fileRoot: string
+  readonly fileRoot: FileRoot
+  /** Tells the carriers of one deployment from those of others, which may have the same names. */
+  readonly owner?: Owner | undefined
   readonly javaProperties: Readonly<Record<string, string>>
   readonly createFramer: () => Framer
   /** The parameters of the handler's peer, in synchronous or requestor mode. */

@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs'
 import { CommanderError } from 'commander'
 import { DiagnosticsError } from '../errors/diagnostics.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
+import { VERSION } from '../ops/version.ts'
 import { createProgram, withApexFlags } from './program.ts'
 
 /** Runs a command and ends the process: 1 if the input was wrong, 2 if the call was. */
@@ -9,8 +9,7 @@ export async function main(args: readonly string[]): Promise<never> {
   // A write to a closed pipe fails its own callback, which is where it is dealt with.
   process.stdout.on('error', () => undefined)
   try {
-    const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
-    await createProgram(version).parseAsync(withApexFlags(args), { from: 'user' })
+    await createProgram(VERSION).parseAsync(withApexFlags(args), { from: 'user' })
   } catch (error) {
     process.exitCode = explain(error)
   }

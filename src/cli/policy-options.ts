@@ -8,6 +8,7 @@ import type { CompiledModel } from '../engine/plan.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
+import type { FileRoot } from '../ops/file-root.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 
 export interface RootOptions extends SettingFlags {
@@ -27,10 +28,11 @@ export function loadOptions({ relativeFileRoot = '.', workingDirectory }: RootOp
 
 export interface Policy {
   readonly name: string
+  readonly version: string
   readonly config: EngineConfig
   readonly model: CompiledModel
   readonly engine: EngineSettings
-  readonly fileRoot: string
+  readonly fileRoot: FileRoot
   readonly settings: Settings
 }
 
@@ -56,6 +58,7 @@ export async function loadNamed(
   report.throwIfFailed()
   return {
     name: loaded?.name ?? source?.key.name,
+    version: loaded?.version ?? source?.key.version,
     config: loaded?.config,
     model,
     engine,
@@ -65,10 +68,11 @@ export async function loadNamed(
 }
 
 export async function loadPolicy(options: PolicyOptions, report: Report): Promise<Policy> {
-  const { name, config, model, engine, fileRoot, settings } = await loadNamed(options, report)
+  const { name, version, config, model, engine, fileRoot, settings } = await loadNamed(options, report)
   if (!config)
     throw new PdpaError('bad-call', 'no policy was named', { hint: 'give -p TOSCA, or -c CONFIG and -m MODEL' })
-  if (name && model && engine && fileRoot) return { name, config, model, engine, fileRoot, settings }
+  if (name && version && model && engine && fileRoot)
+    return { name, version, config, model, engine, fileRoot, settings }
   const { at } = config.node.get('engineServiceParameters')
   throw fatal(
     'no-model',

@@ -2,8 +2,10 @@
 import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
 import { flagOf, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
+import { MODES } from '../pdp/messages.ts'
 
 const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir', 'plugins']
+const allSettingsBut = (...names: SettingName[]): SettingName[] => SETTING_NAMES.filter((name) => !names.includes(name))
 const APEX_FLAGS = new Map([
   ['-rfr', '--relative-file-root'],
   ['-wd', '--working-directory'],
@@ -46,12 +48,27 @@ export function createProgram(version: string): Command {
     .showHelpAfterError('(add --help to see how it is called)')
     .exitOverride()
 
-  withSettings(withPolicyFiles(program.command('run')), SETTING_NAMES)
+  withSettings(withPolicyFiles(program.command('run')), allSettingsBut('fileRoot', 'policyVariables'))
     .description("run a policy on its config's carriers, until its inputs end or SIGTERM")
     .argument('[tosca-policy-file]', 'the same as -p')
+    .option('--watch', 'reload the policy when one of its files is saved, and keep its context')
     .action(async (file, options) =>
       (await import('./run.ts')).run({ ...options, toscaPolicyFile: file ?? options.toscaPolicyFile }),
     )
+
+  const collect = (file: string, earlier: readonly string[] = []): string[] => [...earlier, file]
+  withSettings(withFileRoots(program.command('serve')), allSettingsBut('statusTopic', 'statusServers'))
+    .description('run the policies that a PAP deploys, until SIGTERM')
+    .option('-c, --config-file <file>', 'an OnapPfConfig.json (env: PDPA_CONFIG)')
+    .option('-p, --tosca-policy-file <file>', 'a policy to start with; may be repeated (env: PDPA_POLICY)', collect)
+    .option(
+      '-m, --model-file <file>',
+      'a model for policies that bring none; may be repeated (env: PDPA_MODEL)',
+      collect,
+    )
+    .addOption(new Option('--state <state>', 'the state until a PAP sets one').choices(MODES).default('PASSIVE'))
+    .addOption(new Option('--property-file <file>', 'read by APEX, and of no effect here').hideHelp())
+    .action(async (options) => (await import('./serve.ts')).serve(options))
 
   withSettings(withFileRoots(program.command('eval')), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins'])
     .description('run events through a model with fresh context, and print one JSON line for each output')

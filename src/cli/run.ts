@@ -1,26 +1,37 @@
 import { DEFAULT_HTTP_PORT } from '../config/settings.ts'
 import type { StoreChoice } from '../context/stores/open.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
-import { messageOf } from '../errors/errors.ts'
 import { serveOps } from '../ops/http.ts'
 import { createLog } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
-import { within } from '../ops/waiting.ts'
+import { onAbort, until } from '../ops/waiting.ts'
 import { Deployment } from '../runtime/deployment.ts'
 import { readsOnlyFiles } from '../runtime/open-carriers.ts'
-import { durableStore, startWorker } from '../runtime/worker.ts'
+import type { DeploymentPlan } from '../runtime/program.ts'
+import { durableStore, startWorker, type Worker } from '../runtime/worker.ts'
 import { loadPolicy, type Policy, type PolicyOptions } from './policy-options.ts'
+import { stopSignal } from './signals.ts'
 
-const STORE_PROBE_MS = 2000
+export interface RunOptions extends PolicyOptions {
+  readonly watch?: boolean
+}
 
-function chooseStore({ settings, config, model }: Policy): StoreChoice {
+/** A policy that has been started. */
+export interface Running {
+  readonly done: Promise<void>
+  plan(): DeploymentPlan
+  settled(stop: AbortSignal): Promise<void>
+  problems(): Promise<string[]>
+}
+
+function chooseStore({ settings, config, model }: Policy, watching = false): StoreChoice {
   if (settings.redisUrl !== undefined) return durableStore(settings)
   // Running the same files again should give the same result, unless someone has asked for a store.
   const fresh = readsOnlyFiles(config) && settings.dataDir === undefined
-  return fresh || model.albums.length === 0 ? { kind: 'memory' } : durableStore(settings)
+  return fresh || (model.albums.length === 0 && !watching) ? { kind: 'memory' } : durableStore(settings)
 }
 
-export async function run(options: PolicyOptions): Promise<void> {
+export async function run(options: RunOptions): Promise<void> {
   const report = new Report()
   const policy = await loadPolicy(options, report)
   const { settings } = policy
@@ -28,31 +39,49 @@ export async function run(options: PolicyOptions): Promise<void> {
   for (const warning of report.list('warning')) log.warn(formatDiagnostic(warning))
 
   const port = settings.httpPort ?? (readsOnlyFiles(policy.config) ? undefined : DEFAULT_HTTP_PORT)
-  const metrics = port === undefined ? undefined : (await import('../ops/metrics.ts')).createMetrics()
-  const worker = await startWorker(settings, chooseStore(policy), log, metrics?.meterFor ?? (() => silentMeter))
-  const deployment = new Deployment({ ...policy, commits: true }, worker)
-
-  async function problems(): Promise<string[]> {
-    const [store, carriers] = await Promise.all([
-      within(STORE_PROBE_MS, worker.store.problem()).catch(messageOf),
-      deployment.problems(),
-    ])
-    return store ? [`store: ${store}`, ...carriers] : carriers
-  }
-
-  // A second signal finds no listener, and ends the process at once.
-  for (const signal of ['SIGTERM', 'SIGINT'] as const) {
-    process.once(signal, () => {
-      log.info(`${signal}: finishing the events under way`)
-      deployment.stop()
-    })
-  }
+  const observed = port !== undefined || settings.statusTopic !== undefined
+  const instruments = observed ? (await import('../pdp/instruments.ts')).createInstruments() : undefined
+  const worker = await startWorker(
+    settings,
+    chooseStore(policy, options.watch),
+    log,
+    instruments?.meterFor ?? (() => silentMeter),
+  )
+  const stop = stopSignal(log)
+  const cleanUps: (() => unknown)[] = [() => worker.close()]
   try {
-    const server =
-      metrics && port !== undefined ? await serveOps(settings.httpHost, port, metrics, problems) : undefined
-    await deployment.run().finally(() => server?.close())
+    let running: Running | undefined
+    const problems = async (): Promise<string[]> =>
+      (await Promise.all([worker.problems(), running?.problems() ?? ['starting']])).flat()
+    if (port !== undefined)
+      cleanUps.unshift(
+        (await serveOps({ host: settings.httpHost, port, metrics: instruments?.metrics, problems })).close,
+      )
+    const plan: DeploymentPlan = { ...policy, mode: 'ACTIVE', alone: !options.watch }
+    const heartbeats =
+      instruments && settings.statusTopic !== undefined
+        ? await (await import('../pdp/heartbeats.ts')).openHeartbeats(settings.statusTopic, plan, log)
+        : undefined
+
+    instruments?.ledger.open(plan, () => !stop.aborted)
+    running = options.watch
+      ? await (await import('./watch.ts')).runWatching(plan, options, worker, stop)
+      : await runOnce(plan, worker, stop)
+    if (instruments && heartbeats) cleanUps.unshift(heartbeats({ ...running, problems }, instruments.ledger))
+    await running.done
     log.info('stopped')
   } finally {
-    await worker.close()
+    for (const cleanUp of cleanUps) await cleanUp()
+  }
+}
+
+async function runOnce(plan: DeploymentPlan, worker: Worker, stop: AbortSignal): Promise<Running> {
+  const deployment = await Deployment.open(plan, worker)
+  onAbort(stop, () => deployment.stop())
+  return {
+    done: deployment.run(),
+    plan: () => plan,
+    settled: (deadline) => until(() => !deployment.settling, deadline),
+    problems: () => deployment.problems(),
   }
 }

@@ -5,6 +5,7 @@ import { DiagnosticsError, formatDiagnostic, Report, type Severity } from '../er
 import { hasCode, messageOf } from '../errors/errors.ts'
 import { idOf } from '../model/keys.ts'
 import { createLookUp } from '../runtime/lookups.ts'
+import { stage } from '../runtime/modes.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 import { wire } from '../runtime/wiring.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
@@ -25,7 +26,12 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
     if (config && compiled)
-      await createLookUp(config, wire(config, compiled.model, settings.deadLetterOutput), compiled, load.fileRoot)
+      await createLookUp(
+        config,
+        wire(stage(config, 'ACTIVE'), compiled.model, settings, 'ACTIVE'),
+        compiled,
+        load.fileRoot,
+      )
     return [
       ...(config ? ['config'] : []),
       ...(compiled ? [`model ${idOf(compiled.model.key)}`, ...compiled.dialects] : []),

@@ -20,6 +20,7 @@ export const PERIODIC_EVENT = 'PERIODIC_EVENT'
 export interface EngineConfig {
   readonly node: DocumentNode
   readonly name: string | undefined
+  readonly version: string | undefined
   readonly instanceCount: number | undefined
   /** The time between periodic events, if there are any. */
   readonly periodMs: number | undefined
@@ -61,6 +62,7 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
   return {
     node,
     name: textIn(service.get('name')),
+    version: textIn(service.get('version')),
     instanceCount: Number(service.get('instanceCount').value) || undefined,
     periodMs: Number(service.get('periodicEventPeriod').value) || undefined,
     taskParameters: service
@@ -80,7 +82,7 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
 }
 
 /** To APEX, a member that is null is one that was not given. In a model or an Avro schema it is a value. */
-function dropNulls(node: DocumentNode): void {
+export function dropNulls(node: DocumentNode): void {
   for (const member of node.members().filter(({ name }) => name !== 'policy_type_impl' && name !== 'schema')) {
     if (member.value === null) Reflect.deleteProperty(Object(node.value), member.name)
     else for (const item of member.items()) dropNulls(item)

@@ -25,6 +25,8 @@ export interface Handler {
   /** For positions. */
   readonly node: DocumentNode
   readonly carrier: Choice
+  /** The carrier's parameters in TEST mode, if the config gives any. */
+  readonly sandbox: JsonObject | undefined
   readonly protocol: Choice
   readonly headers: boolean
   readonly eventNames: readonly string[]
@@ -65,6 +67,7 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     side,
     node,
     carrier,
+    sandbox: readSandbox(node.get('sandbox'), carrier, report),
     protocol: settleAvro(node, side, carrier, protocol, report),
     headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
     eventNames: side === 'input' ? (textIn(node.get('eventName'))?.split('|') ?? []) : [],
@@ -110,6 +113,12 @@ function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Rep
   return checkSchema(`${kind}/${label.toLowerCase()}`, node.get('parameters'), report, parameters)
     ? { label, parameters }
     : undefined
+}
+
+function readSandbox(node: DocumentNode, { label, parameters }: Choice, report: Report): JsonObject | undefined {
+  if (!isJsonObject(node.value)) return undefined
+  const merged = { ...parameters, ...node.value }
+  return checkSchema(`carriers/${label.toLowerCase()}`, node, report, merged) ? merged : undefined
 }
 
 function readFilter(node: DocumentNode, report: Report): RegExp | undefined {

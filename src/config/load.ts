@@ -1,21 +1,25 @@
-import { resolve } from 'node:path'
 import { fatal, type Report } from '../errors/diagnostics.ts'
+import { suggest } from '../errors/suggest.ts'
 import { readModel, readModelNode } from '../model/formats/read-model.ts'
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
+import { idOf } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
+import { type FileRoot, locateFile } from '../ops/file-root.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
 import { type EngineConfig, isConfigDocument, readEngineConfig } from './engine-config.ts'
 import type { Environment } from './environment.ts'
 import { textIn } from './handlers.ts'
 import { checkModelFit } from './model-fit.ts'
-import { rewriteSnakeCase } from './snake-case.ts'
+import { isModelName, rewriteSnakeCase } from './snake-case.ts'
 
 export interface LoadOptions {
   /** A model file, which replaces any model that the config holds or names. */
   readonly model?: string | undefined
   /** The base of the file names in a config. */
-  readonly fileRoot: string
+  readonly fileRoot: FileRoot
+  /** Models that were deployed beforehand, for a config that only names its own. */
+  readonly models?: readonly Model[] | undefined
   readonly workingDirectory?: string | undefined
   readonly environment: Environment
 }
@@ -24,6 +28,10 @@ export interface LoadOptions {
 export interface LoadedConfig {
   /** The policy's name, if the files give one apart from the model's. */
   readonly name: string | undefined
+  /** These three are a TOSCA policy's. */
+  readonly version: string | undefined
+  readonly type: string | undefined
+  readonly typeVersion: string | undefined
   readonly config: EngineConfig
   readonly model: Model | undefined
 }
@@ -47,7 +55,7 @@ export function readConfig(
   report: Report,
   configReport = report,
 ): LoadedConfig {
-  rewriteSnakeCase(document, configReport)
+  rewriteSnakeCase(document, configReport, options.models !== undefined)
   const tosca = isToscaDocument(document) ? readToscaPolicy(document, report) : undefined
   const node = tosca?.properties ?? document
   if (!isConfigDocument(node)) {
@@ -58,11 +66,30 @@ export function readConfig(
 
   const inline = tosca?.model ?? node.get('engineServiceParameters', 'policy_type_impl')
   const named = textIn(node.get('engineServiceParameters', 'policyModelFileName'))
+  const [version, type, typeVersion] = ['version', 'type', 'type_version'].map(
+    (name) => tosca && textIn(tosca.node.get(name)),
+  )
   let model: Model | undefined
   if (options.model !== undefined) model = loadModel(options.model, options, report)
-  else if (inline.present) model = readModelNode(inline, report)
-  else if (named !== undefined) model = loadModel(resolve(options.fileRoot, named), options, report)
+  else if (inline.present && !(options.models && isModelName(inline))) model = readModelNode(inline, report)
+  else if (named !== undefined) model = loadModel(locateFile(options.fileRoot, named), options, report)
+  else if (options.models) model = predeployed(options.models, inline, type)
 
   if (model) checkModelFit(config, model, configReport)
-  return { name: tosca?.name ?? config.name, config, model }
+  return { name: tosca?.name ?? config.name, version, type, typeVersion, config, model }
+}
+
+/** The model that `policy_type_impl` names, or else the one that is named after the policy's type, or else the only one. */
+function predeployed(models: readonly Model[], reference: DocumentNode, type: string | undefined): Model | undefined {
+  const wanted = reference.value ?? type
+  const model = models.findLast(({ key }) => key.name === wanted || idOf(key) === wanted)
+  if (model || !reference.present) return model ?? (models.length === 1 ? models[0] : undefined)
+  const hint =
+    models.length > 0
+      ? suggest(
+          String(wanted),
+          models.map(({ key }) => key.name),
+        )
+      : 'start the PDP with -m MODEL'
+  throw fatal('no-model', `the model "${wanted}" has not been deployed on this PDP`, reference.at, hint)
 }

@@ -13,6 +13,17 @@ export const SETTING_NAMES = [
   'javascript',
   'plugins',
   'deadLetterOutput',
+  'decisionOutput',
+  'decisionFile',
+  'decisionSample',
+  'decisionMask',
+  'statusTopic',
+  'statusServers',
+  'statusIntervalMs',
+  'pdpGroup',
+  'papFormat',
+  'fileRoot',
+  'policyVariables',
 ] as const
 
 export type SettingName = (typeof SETTING_NAMES)[number]

@@ -19,6 +19,17 @@ export interface GivenSettings {
   readonly javascript?: 'rhino' | 'nashorn'
   readonly plugins?: readonly string[]
   readonly deadLetterOutput?: string
+  readonly decisionOutput?: string
+  readonly decisionFile?: string
+  readonly decisionSample?: number
+  readonly decisionMask?: readonly string[]
+  readonly statusTopic?: string
+  readonly statusServers?: readonly string[]
+  readonly statusIntervalMs?: number
+  readonly pdpGroup?: string
+  readonly papFormat?: 'camelCase' | 'snake_case'
+  readonly fileRoot?: string
+  readonly policyVariables?: readonly string[]
   readonly albums?: Readonly<Record<string, { readonly scope?: string }>>
 }
 
@@ -31,6 +42,9 @@ const DEFAULTS = {
   // Kubernetes kills a pod 30 seconds after asking it to stop.
   drainTimeoutMs: 20_000,
 }
+
+/** In a flag or a variable, commas separate their items. */
+const LISTS: readonly SettingName[] = ['plugins', 'decisionMask', 'statusServers', 'policyVariables']
 
 /** These two are not in `Settings`, because it matters whether they were given. */
 export const DEFAULT_DATA_DIR = '.pdpa'
@@ -45,7 +59,7 @@ export function resolveSettings(flags: SettingFlags, environment: Environment, s
     // An empty variable is how deployment tools say "not set".
     const value = flags[name] ?? (environment[variableOf(name)] || undefined)
     if (value === undefined) continue
-    if (name === 'plugins') given[name] = value.split(',').flatMap((file) => file.trim() || [])
+    if (LISTS.includes(name)) given[name] = value.split(',').flatMap((item) => item.trim() || [])
     else given[name] = name === 'logLevel' ? value.toLowerCase() : value
   }
   const [problem] = Object.keys(given).length > 0 ? schemaProblems('runtime', given) : []

@@ -22,15 +22,15 @@ const CARRIER: Renames = { label: 'carrierTechnology', plugin_parameter_class_na
 const PROTOCOL: Renames = { label: 'eventProtocol', event_protocol_plugin_class: 'parameterClassName' }
 
 /** Gives a bare or TOSCA config its usual names, in place, so that every member keeps its position. */
-export function rewriteSnakeCase(document: DocumentNode, report: Report): void {
-  if (isSnakeCase(document)) rewriteConfig(document, report)
+export function rewriteSnakeCase(document: DocumentNode, report: Report, hasModels = false): void {
+  if (isSnakeCase(document)) rewriteConfig(document, report, hasModels)
   const listed = document.get('policies')
   const policies = document.get('topology_template').present ? document.get('topology_template', 'policies') : listed
   const configs = policies
     .items()
     .flatMap((entry) => entry.members().map((policy) => policy.get('properties')))
     .filter(isSnakeCase)
-  for (const config of configs) rewriteConfig(config, report)
+  for (const config of configs) rewriteConfig(config, report, hasModels)
   // In 2019 the list of policies stood at the top of the file.
   if (configs.length > 0 && policies === listed) {
     document.set('topology_template', {}, listed.at).set('policies', listed.value as Json, listed.at)
@@ -44,7 +44,7 @@ function isSnakeCase(node: DocumentNode): boolean {
   return hasHandlers || node.get('engine_service').present
 }
 
-function rewriteConfig(config: DocumentNode, report: Report): void {
+function rewriteConfig(config: DocumentNode, report: Report, hasModels: boolean): void {
   function rename(node: DocumentNode, renames: Renames = {}): DocumentNode {
     for (const { name, value, at } of node.members()) {
       const usual = Object.hasOwn(renames, name) ? String(renames[name]) : camelCase(name)
@@ -68,7 +68,7 @@ function rewriteConfig(config: DocumentNode, report: Report): void {
   rename(config, CONFIG)
   const service = rename(config.get('engineServiceParameters'), SERVICE)
   rename(service.get('engineParameters'), ENGINE)
-  dropModelName(service, report)
+  if (!hasModels) dropModelName(service, report)
   for (const side of ['eventInputParameters', 'eventOutputParameters']) {
     for (const handler of config.get(side).members()) {
       if (handler.get('name').value === handler.name) Reflect.deleteProperty(Object(handler.value), 'name')
@@ -89,10 +89,12 @@ function pairUp({ value: list }: DocumentNode): void {
   })
 }
 
+export const isModelName = ({ value }: DocumentNode): boolean => typeof value === 'string' && /^[\w.:-]+$/.test(value)
+
 /** Here `policy_type_impl` may be the name of a model in the Policy Framework's database, which a worker cannot read. */
 function dropModelName(service: DocumentNode, report: Report): void {
   const { value, at } = service.get('policy_type_impl')
-  if (typeof value !== 'string' || !/^[\w.:-]+$/.test(value)) return
+  if (!isModelName(service.get('policy_type_impl'))) return
   Reflect.deleteProperty(Object(service.value), 'policy_type_impl')
   if (service.get('policyModelFileName').present) return
   const hint = 'give its file with -m or policy_model_file_name, or put the model itself here'

@@ -1,10 +1,12 @@
 import type { Album, Model } from '../model/model.ts'
 
 export interface AlbumSettings {
-  /** Keeps one deployment's context apart from the rest of the namespace. */
-  readonly prefix: string
   /** Random, and new at each start of the process. */
   readonly run: string
+  /** Keeps a policy's ephemeral albums from those of others in the process. */
+  readonly owner?: string | undefined
+  /** True to put an ephemeral stand-in in the place of each album that logic can write. */
+  readonly sandbox?: boolean | undefined
   /** Scopes that replace the model's, by album name. */
   readonly scopes: Readonly<Record<string, string>>
 }
@@ -13,17 +15,16 @@ export interface AlbumSettings {
  * The name under which an album is stored: `Alarms:1`, or `Model/Alarms:1` if it is private to a model, or
  * `~run/Alarms:1` if it ends with the process. It has only the major version, so that it outlives upgrades.
  */
-export function albumId({ key, scope }: Album, model: Model, { prefix, run, scopes }: AlbumSettings): string {
-  const id = `${key.name}:${key.version.split('.')[0]}`
-  switch (Object.hasOwn(scopes, key.name) ? scopes[key.name] : scope) {
-    case 'EPHEMERAL':
-      return `~${run}/${prefix}${id}`
-    case 'APPLICATION':
-      return `${prefix}${model.key.name}/${id}`
-    default:
-      return `${prefix}${id}`
-  }
+export function albumId({ key, scope, writable }: Album, model: Model, settings: AlbumSettings): string {
+  const { run, owner, sandbox, scopes } = settings
+  const chosen = Object.hasOwn(scopes, key.name) ? scopes[key.name] : scope
+  const keeper = chosen === 'EPHEMERAL' ? owner : chosen === 'APPLICATION' ? model.key.name : undefined
+  const id = `${keeper === undefined ? '' : `${keeper}/`}${key.name}:${key.version.split('.')[0]}`
+  if (sandbox && writable) return sandboxPrefix(run) + id
+  return chosen === 'EPHEMERAL' ? `~${run}/${id}` : id
 }
+
+export const sandboxPrefix = (run: string): string => `~${run}/~test/`
 
 /** The run that an ephemeral album belongs to. */
 export function runOf(album: string): string | undefined {

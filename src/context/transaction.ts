@@ -20,6 +20,14 @@ export interface Write {
   readonly text: string | null
 }
 
+/** An album as one execution found it, as far as it looked. */
+export interface AlbumView {
+  readonly album: string
+  readonly items: readonly (readonly [key: string, text: string | null])[]
+  readonly size: number | undefined
+  readonly keys: readonly string[] | undefined
+}
+
 /** An item in the hands of logic, which may change it without telling us. */
 interface LiveItem {
   readonly text: string | null
@@ -39,6 +47,8 @@ export class AlbumTransaction {
   readonly live = new Map<string, LiveItem>()
   /** How often the running execution holds each lock. */
   readonly held = new Map<string, number>()
+  /** What the running execution has asked about the album as a whole. */
+  asked: 'size' | 'keys' | undefined
   readonly #cached: CachedAlbum
   readonly #stopAtMiss: boolean
 
@@ -63,6 +73,7 @@ export class AlbumTransaction {
   }
 
   size(): number {
+    this.asked ??= 'size'
     this.count = this.#cached.count ?? UNKNOWN
     if (this.count === UNKNOWN) this.#missed()
     let size = Math.max(this.count, 0)
@@ -77,6 +88,7 @@ export class AlbumTransaction {
         `its ${this.size()} items are more than the ${MAX_LISTED_ITEMS} that can be listed`,
       )
     }
+    this.asked = 'keys'
     this.version = this.#cached.completeAt ?? UNKNOWN
     if (this.version === UNKNOWN) this.#missed()
     return [...new Set([...this.#cached.items.keys(), ...this.#touched()])].filter((key) => this.#has(key))
@@ -92,6 +104,20 @@ export class AlbumTransaction {
     const times = this.held.get(mode + key) ?? 0
     if (times > 0) this.held.set(mode + key, times - 1)
     return times > 0
+  }
+
+  view(): AlbumView {
+    const { album, asked, kept } = this
+    const existed = (key: string): boolean => (kept.has(key) ? kept.get(key) : this.#cachedText(key)) !== null
+    const items = Array.from(this.live, ([key, { text }]) => [key, text] as const)
+    if (asked === undefined) return { album, items, size: undefined, keys: undefined }
+    if (asked === 'keys') {
+      const keys = [...new Set([...this.#cached.items.keys(), ...kept.keys()])].filter(existed)
+      return { album, items, size: keys.length, keys }
+    }
+    let size = this.#cached.count ?? 0
+    for (const key of kept.keys()) size += Number(existed(key)) - Number(this.#cachedText(key) !== null)
+    return { album, items, size, keys: undefined }
   }
 
   #touched(): Set<string> {
@@ -170,10 +196,18 @@ export class Transaction {
 
   /** Forgets whatever the last execution did and did not keep. Its reads stay, since its failure rests on them. */
   begin(): void {
-    for (const { live, held } of this.#albums.values()) {
-      if (live.size > 0) live.clear()
-      if (held.size > 0) held.clear()
+    for (const album of this.#albums.values()) {
+      if (album.live.size > 0) album.live.clear()
+      if (album.held.size > 0) album.held.clear()
+      album.asked = undefined
     }
+  }
+
+  /** All that the running execution has learned of the context. Call it before `keep`. */
+  views(): AlbumView[] {
+    const views: AlbumView[] = []
+    for (const album of this.#albums.values()) if (album.live.size > 0 || album.asked) views.push(album.view())
+    return views
   }
 
   /** What the running execution has changed, with or without `put`. Throws if an item cannot be stored. */

@@ -1,6 +1,8 @@
 import { once } from 'node:events'
-import { createServer } from 'node:http'
+import { createServer, type IncomingMessage, type RequestListener } from 'node:http'
 import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
+import { BASIC_CHALLENGE, isAuthorized } from './basic-auth.ts'
+import type { Identity } from './key-stores.ts'
 import type { Metrics } from './metrics.ts'
 
 interface Reply {
@@ -19,28 +21,48 @@ export function listenError(host: string, port: number, setting: string, cause: 
   return new PdpaError('carrier-failed', `cannot listen on ${host}:${port}: ${problem}`, { cause, hint })
 }
 
-/** Serves `/metrics`, `/healthz` and `/readyz`. The process is ready when `problems` finds none. */
-export async function serveOps(
-  host: string,
-  port: number,
-  metrics: Metrics,
-  problems: () => Promise<string[]>,
-): Promise<OpsServer> {
-  const json = (status: number, body: object): Reply => ({ status, body: JSON.stringify(body) })
+export interface OpsOptions {
+  readonly host: string
+  readonly port: number
+  readonly metrics: Metrics | undefined
+  /** The process is ready when this finds none. */
+  readonly problems: () => Promise<string[]>
+  /** From `digestOf`. A probe needs none, but is then not told what is wrong. */
+  readonly credentials?: Buffer | undefined
+  readonly identity?: Identity | undefined
+  /** More paths, each of which answers with JSON. */
+  readonly routes?: ReadonlyMap<string, () => Promise<object>>
+}
 
-  async function reply(path: string | undefined): Promise<Reply> {
-    if (path === '/metrics') return { status: 200, body: await metrics.render(), type: metrics.contentType }
+const json = (status: number, body: object): Reply => ({ status, body: JSON.stringify(body) })
+
+/** Serves `/metrics`, `/healthz` and `/readyz`. */
+export async function serveOps(options: OpsOptions): Promise<OpsServer> {
+  const { host, port, metrics, problems, credentials, identity, routes } = options
+
+  async function reply({ url = '', headers }: IncomingMessage): Promise<Reply> {
+    const [path = ''] = url.split('?')
+    const trusted = isAuthorized(credentials, headers.authorization)
     if (path === '/healthz') return json(200, { alive: true })
-    if (path !== '/readyz') return json(404, { errorMessage: 'try /metrics, /healthz or /readyz' })
-    const found = await problems()
-    return json(found.length === 0 ? 200 : 503, { ready: found.length === 0, problems: found })
+    if (path === '/readyz') {
+      const found = await problems()
+      return json(found.length === 0 ? 200 : 503, { ready: found.length === 0, problems: trusted ? found : undefined })
+    }
+    if (!trusted) return json(401, { errorMessage: 'wrong or missing credentials' })
+    if (path === '/metrics' && metrics) return { status: 200, body: await metrics.render(), type: metrics.contentType }
+    const route = routes?.get(path)
+    if (route) return json(200, await route())
+    const paths = [...(routes?.keys() ?? []), ...(metrics ? ['/metrics'] : []), '/healthz']
+    return json(404, { errorMessage: `try ${paths.join(', ')} or /readyz` })
   }
 
-  const server = createServer(async (request, response) => {
+  const answer: RequestListener = async (request, response) => {
     const failed = (error: unknown): Reply => json(500, { errorMessage: messageOf(error) })
-    const { status, body, type = 'application/json' } = await reply(request.url?.split('?')[0]).catch(failed)
-    response.writeHead(status, { 'content-type': type }).end(body)
-  })
+    const { status, body, type = 'application/json' } = await reply(request).catch(failed)
+    response.writeHead(status, { 'content-type': type, ...(status === 401 && { 'www-authenticate': BASIC_CHALLENGE }) })
+    response.end(body)
+  }
+  const server = identity ? (await import('node:https')).createServer(identity, answer) : createServer(answer)
   try {
     await once(server.listen(port, host), 'listening')
   } catch (error) {

@@ -1,8 +1,8 @@
 // Java's key and trust stores, as the PEM text that every TLS library takes.
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto'
 import { readFileSync } from 'node:fs'
-import { resolve } from 'node:path'
 import { fileError, messageOf, PdpaError } from '../errors/errors.ts'
+import { type FileRoot, folderOf, locateFile } from './file-root.ts'
 import { type Entries, type Passwords, WrongPassword } from './key-stores/entries.ts'
 import { isJks, readJks } from './key-stores/jks.ts'
 import { readPkcs12 } from './key-stores/pkcs12.ts'
@@ -28,7 +28,7 @@ export interface ClientTls extends Partial<Identity> {
 type JavaProperties = Readonly<Record<string, string>>
 
 /** Options for Node's TLS, from `javax.net.ssl.*` or else from the variables of ONAP's images. */
-export function clientTls(javaProperties: JavaProperties, fileRoot: string): ClientTls {
+export function clientTls(javaProperties: JavaProperties, fileRoot: FileRoot): ClientTls {
   const keys = processStore('keyStore', javaProperties, fileRoot)
   const trust = processStore('trustStore', javaProperties, fileRoot)
   return { ...(keys && identityIn(keys)), ...(trust && { ca: authoritiesIn(trust) }) }
@@ -38,16 +38,18 @@ export function clientTls(javaProperties: JavaProperties, fileRoot: string): Cli
 export function processStore(
   kind: 'keyStore' | 'trustStore',
   javaProperties: JavaProperties,
-  fileRoot: string,
+  fileRoot: FileRoot,
 ): Store | undefined {
   const variable = kind.toUpperCase()
-  const file = javaProperties[`javax.net.ssl.${kind}`] ?? process.env[variable]
+  const named = javaProperties[`javax.net.ssl.${kind}`]
+  const file = named ?? process.env[variable]
   const password = javaProperties[`javax.net.ssl.${kind}Password`] ?? process.env[`${variable}_PASSWD`]
-  return file ? { ...storeFile(file, fileRoot), password } : undefined
+  // The variable is the operator's, who may keep the store anywhere.
+  return file ? { ...storeFile(file, named ? fileRoot : folderOf(fileRoot)), password } : undefined
 }
 
-export function storeFile(file: string, fileRoot: string): Store {
-  const name = resolve(fileRoot, file)
+export function storeFile(file: string, fileRoot: FileRoot): Store {
+  const name = locateFile(fileRoot, file)
   try {
     return { name, content: readFileSync(name) }
   } catch (error) {

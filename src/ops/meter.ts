@@ -18,15 +18,28 @@ export const HISTOGRAMS = {
   pdpa_lock_wait_seconds: { help: 'From asking for locks to holding them' },
 } as const
 
+/** What one thread did for a committed batch. */
+export interface Work {
+  readonly instance: number
+  readonly executions: number
+  readonly failures: number
+  readonly seconds: number
+  /** The triggers whose `toscaPolicyState` is ENTRY, EXIT_SUCCESS and EXIT_FAILURE. */
+  readonly entered: number
+  readonly succeeded: number
+  readonly failed: number
+}
+
 /** One policy's metrics. */
 export interface Meter {
   count(name: keyof typeof COUNTERS, amount: number, label?: string): void
   observe(name: keyof typeof HISTOGRAMS, seconds: number): void
+  executed(work: Work): void
   /** Reports a lane's lag at each scrape, until the returned function is called. */
   watchLag(lane: string, lag: () => number): () => void
 }
 
-export const silentMeter: Meter = { count() {}, observe() {}, watchLag: () => () => {} }
+export const silentMeter: Meter = { count() {}, observe() {}, executed() {}, watchLag: () => () => {} }
 
 export function secondsSince(start: number): number {
   return (performance.now() - start) / 1000

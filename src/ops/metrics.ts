@@ -5,7 +5,11 @@ const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5
 
 export interface Metrics {
   readonly contentType: string
+  /** For metrics that are kept elsewhere. */
+  readonly registry: Registry
   meterFor(policy: string): Meter
+  /** Drops the series of a policy that is no longer deployed. */
+  forget(policy: string): Promise<void>
   render(): Promise<string>
 }
 
@@ -50,6 +54,7 @@ export function createMetrics(): Metrics {
           ?.labels(...(label === undefined ? [policy] : [policy, label]))
           .inc(amount),
       observe: (name, seconds) => histograms.get(name)?.observe({ policy }, seconds),
+      executed() {},
       watchLag(lane, lag) {
         const watched = { policy, lane, lag }
         lags.add(watched)
@@ -58,5 +63,12 @@ export function createMetrics(): Metrics {
     }
   }
 
-  return { contentType: registry.contentType, meterFor, render: () => registry.metrics() }
+  async function forget(policy: string): Promise<void> {
+    for (const histogram of histograms.values()) histogram.remove({ policy })
+    for (const counter of counters.values()) {
+      for (const { labels } of (await counter.get()).values) if (labels.policy === policy) counter.remove(labels)
+    }
+  }
+
+  return { contentType: registry.contentType, registry, meterFor, forget, render: () => registry.metrics() }
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 
 const [FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS] = [50, 5000]
+const POLL_MS = 20
 
 /** Ends early, and quietly, on abort. */
 export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
@@ -32,6 +33,11 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
     const timer = setTimeout(() => reject(new Error(`no answer in ${milliseconds} ms`)), milliseconds)
     work.then(resolve, reject).finally(() => clearTimeout(timer))
   })
+}
+
+/** Polls a condition that has no event to announce it. Ends early, and quietly, on abort. */
+export async function until(holds: () => boolean | Promise<boolean>, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted && !(await holds())) await pause(POLL_MS, signal)
 }
 
 /** Lets one consumer sleep until a producer has something for it. */

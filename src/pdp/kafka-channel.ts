@@ -3,11 +3,9 @@ import type { CarrierSetup, InputCarrier, Lane, OutputCarrier } from '../carrier
 import { kafka } from '../carriers/kafka/kafka.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
-import { pause } from '../ops/waiting.ts'
+import { until } from '../ops/waiting.ts'
 import { persistently } from '../runtime/retry.ts'
 import type { Channel, Listener } from './channel.ts'
-
-const LISTENING_POLL_MS = 25
 
 export interface Topic {
   readonly topic: string
@@ -82,7 +80,7 @@ async function listen(input: InputCarrier, listener: Listener, stop: AbortSignal
   }
 
   async function announce(): Promise<void> {
-    while (!stop.aborted && (await input.problem())) await pause(LISTENING_POLL_MS, stop)
+    await until(async () => !(await input.problem()), stop)
     if (!stop.aborted) listener.listening()
   }
 

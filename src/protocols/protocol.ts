@@ -1,3 +1,4 @@
+import type { FileRoot } from '../ops/file-root.ts'
 import type { Framer, Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, PolicyEvent } from '../values/events.ts'
 
@@ -31,7 +32,7 @@ export interface LookupSetup {
   readonly events: EventTypes
   /** The events that the handler's filter admits. */
   readonly admitted: readonly EventType[]
-  readonly fileRoot: string
+  readonly fileRoot: FileRoot
   readonly javaProperties: Readonly<Record<string, string>>
 }
 

@@ -24,7 +24,12 @@ export function schemaText({ flavour, definition }: StoredSchema): string {
 export async function declareAlbum(store: ContextStore, album: string, schema: string): Promise<AlbumInfo> {
   const stored = await store.declareAlbum(album, schema)
   if (stored.schema === schema) return stored
-  throw new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
+  throw schemaClash(stored, schema)
+}
+
+export function schemaClash(stored: AlbumInfo, schema: string): PdpaError {
+  const { album } = stored
+  return new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
     hint: `give the album a new major version, or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
   })
 }

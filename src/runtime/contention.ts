@@ -40,6 +40,18 @@ export class Contention {
     return true
   }
 
+  /**
+   * For a batch that must not lock. True once it has run on fetched items alone and has still been overtaken
+   * a few times: what it read was live a moment ago, and a busy key would never hold still for it.
+   */
+  hasSeenEnough(result: CommitResult, uses: readonly AlbumUse[], fetched: readonly AlbumUpdate[]): boolean {
+    if (result.status !== 'stale' || fetched.length === 0) return false
+    const guessed = uses.some(
+      ({ misses, count, version }) => misses.size > 0 || count === UNKNOWN || version === UNKNOWN,
+    )
+    return !guessed && ++this.#conflicts >= CONFLICTS_BEFORE_LOCKING
+  }
+
   /** For after a commit, which releases the locks itself. */
   released(): void {
     this.#held?.forget()

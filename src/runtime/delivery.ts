@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
+import { MASKED } from './thread/decision-mask.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
@@ -53,6 +54,12 @@ export interface OutputKeying {
   readonly key: 'handler' | 'input' | 'field'
   /** True if a message to it may come back, or answer someone, so that its record must be known. */
   readonly traced?: boolean
+  /** True if a rehearsal sends it nothing. */
+  readonly withheld?: boolean
+  /** Added to each message's own. */
+  readonly headers?: Readonly<Record<string, string>> | undefined
+  /** Set for the decision log, whose records learn here where their events came from. */
+  readonly decisions?: { readonly masksKey: boolean } | undefined
 }
 
 /** Where a lane's records come from, and where their events go. */
@@ -95,13 +102,15 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
   for (let index = 0; index < payloads.length; index++) {
     const record = records[sources[index] as number] as Arrival
     const output = route.outputs[outputs[index] as number] as OutputKeying
+    if (output.withheld) continue
     const extra = extras.get(index)
+    const payload = payloads[index] as Payload
     const message: Message = {
       origin: originOf(record),
       nth: numberMessage(record),
-      payload: payloads[index] as Payload,
+      payload: output.decisions ? withSource(String(payload), record, route, output.decisions.masksKey) : payload,
       key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
-      headers: extra?.headers,
+      headers: output.headers ? { ...extra?.headers, ...output.headers } : extra?.headers,
       executionId: executionIds[index] as number,
       properties: extra?.properties,
       position: record.position,
@@ -123,6 +132,11 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
     family: records[0]?.origin?.family,
     sources: traced,
   }
+}
+
+function withSource(decision: string, { position, key }: Arrival, { input, lane }: Route, masksKey: boolean): string {
+  const source = { input, lane, position, key: key && (masksKey ? MASKED : payloadToJson(key)) }
+  return `${decision.slice(0, -1)},"source":${JSON.stringify(source)}}`
 }
 
 export function deadLetter(

@@ -1,58 +1,57 @@
 import { setMaxListeners } from 'node:events'
 import type { InputCarrier, Lane } from '../carriers/carrier.ts'
 import { periodicInput } from '../carriers/periodic.ts'
-import type { EngineConfig } from '../config/engine-config.ts'
-import type { EngineSettings } from '../engine/compile-model.ts'
-import type { CompiledModel } from '../engine/plan.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
-import { required } from '../model/keys.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums } from './albums.ts'
 import { atLeastOnce, type LanePlan, runLane } from './lane.ts'
-import { createLookUp, type LookUp } from './lookups.ts'
-import { openCarriers } from './open-carriers.ts'
-import { Outlet } from './outlet.ts'
+import { type Carriers, openCarriers } from './open-carriers.ts'
+import { createOutlets } from './open-outlets.ts'
 import type { Outlets } from './outlets.ts'
-import { policySpec } from './policy-spec.ts'
+import { createProgram, type DeploymentPlan, type Program } from './program.ts'
 import { persistently, type RetryScope, type Trouble } from './retry.ts'
 import { Fenced } from './settle.ts'
-import type { PolicySpec } from './thread/job.ts'
-import { createThreadShare, type ThreadShare, warmUp } from './thread-share.ts'
-import { type OutputWiring, PERIODIC_INPUT, type Wiring, wire } from './wiring.ts'
+import type { ThreadShare } from './thread-share.ts'
+import { PERIODIC_INPUT } from './wiring.ts'
 import type { Worker } from './worker.ts'
 
 /** Long enough for a replica that has lost a partition to hear of it, and not to take it back. */
 const RECLAIM_DELAY_MS = 2000
 const UNORDERED_WINDOW = 256
 
-export interface DeploymentPlan {
-  /** Names the policy in logs, metrics and stored offsets. */
-  readonly name: string
-  readonly config: EngineConfig
-  readonly model: CompiledModel
-  /** What the model was compiled with. It holds the prefix of its context. */
-  readonly engine: EngineSettings
-  readonly fileRoot: string
-  /** False to read the context and change none of it. */
-  readonly commits: boolean
-}
-
 /** One policy with its carriers. */
 export class Deployment {
-  readonly #plan: DeploymentPlan
+  /** What it was opened with. An upgrade changes only the program. */
+  readonly plan: DeploymentPlan
+  #program: Program
   readonly #worker: Worker
+  readonly #share: ThreadShare
+  readonly #inputs: Map<string, InputCarrier>
+  readonly #outlets: Outlets
+  readonly #closers: (() => Promise<void>)[]
   readonly #stop = new AbortController()
   readonly #abort = new AbortController()
   readonly #scope: RetryScope
   readonly #stoppedLanes = new Map<Lane, string>()
   readonly #troubles = new Set<Trouble>()
-  readonly #closers: (() => Promise<void>)[] = []
-  #running: Running | undefined
+  #started = false
   #failure: { readonly error: unknown } | undefined
 
-  constructor(plan: DeploymentPlan, worker: Worker) {
-    this.#plan = plan
+  /** Opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
+  static async open(plan: DeploymentPlan, worker: Worker): Promise<Deployment> {
+    const program = await createProgram(plan)
+    const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
+    return new Deployment(plan, program, carriers, worker)
+  }
+
+  private constructor(plan: DeploymentPlan, program: Program, carriers: Carriers, worker: Worker) {
+    this.plan = plan
+    this.#program = program
     this.#worker = worker
+    this.#share = worker.shareThreads(plan.config.instanceCount)
+    this.#inputs = new Map(carriers.inputs)
+    this.#outlets = createOutlets(program.wiring, carriers, plan.mode, worker.deadLetters)
+    this.#closers = [carriers.close]
     this.#scope = {
       log: worker.log.child({ policy: plan.name }),
       meter: worker.meterFor(plan.name),
@@ -67,95 +66,104 @@ export class Deployment {
   /** Resolves when every input has ended, or after `stop`, once all that was taken is acknowledged. */
   async run(): Promise<void> {
     try {
-      const running = await this.#start()
-      this.#running = running
-      this.#scope.log.info({ threads: running.share.size, logic: this.#plan.model.dialects }, 'started')
-      await Promise.all([...running.inputs].map(([name, carrier]) => this.#runInput(name, carrier, running)))
+      if (this.plan.mode !== 'PASSIVE') await this.#start()
+      this.#started = true
+      await Promise.all([...this.#inputs].map(([name, carrier]) => this.#runInput(name, carrier)))
     } catch (error) {
       // A stop ends the wait for a store by throwing.
-      if (this.#running || !this.#stop.signal.aborted) this.#fail(error)
+      if (this.#started || !this.#stop.signal.aborted) this.#fail(error)
     }
     await Promise.all(this.#closers.map((close) => close()))
+    this.#worker.retire(this.#program.spec)
     if (this.#failure) throw this.#failure.error
   }
 
-  async #start(): Promise<Running> {
-    const { config, model, engine, fileRoot } = this.#plan
-    const { settings, deadLetters } = this.#worker
-    const wiring = wire(config, model.model, settings.deadLetterOutput)
-    const outputs = wiring.outputs.map(({ spec }) => spec)
-    const spec = policySpec({ model: model.model, engine, inputs: wiring.inputs, outputs, explain: false }, settings)
-    const lookUp = await createLookUp(config, wiring, model, fileRoot)
-    const threads = this.#worker.threads.slice(0, config.instanceCount)
-    await Promise.all([this.#declareAlbums(), warmUp(threads, spec)])
+  async #start(): Promise<void> {
+    const { plan } = this
+    this.#stop.signal.throwIfAborted()
+    const declaring = persistently('store', () => this.#declareAlbums(plan), this.#scope)
+    await Promise.all([declaring, this.#share.warmUp(this.#program.spec)])
+    if (plan.config.periodMs) this.#inputs.set(PERIODIC_INPUT, await this.#openPeriodic(plan.config.periodMs))
+    const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
+    this.#scope.log.info(facts, 'started')
+  }
 
-    const carriers = await openCarriers(config, fileRoot, this.#scope.log)
-    this.#closers.push(carriers.close)
-    const inputs = new Map(carriers.inputs)
-    if (config.periodMs) inputs.set(PERIODIC_INPUT, await this.#openPeriodic(config.periodMs))
-    const outletOf = ({ name, rules }: OutputWiring): Outlet =>
-      new Outlet(name, required(carriers.outputs, name), rules)
-    const byName = new Map(wiring.outputs.map((output) => [output.name, { ...output, outlet: outletOf(output) }]))
-    const outlets = { byName, letterBox: wiring.letterBox && outletOf(wiring.letterBox), deadLetters }
-    return { spec, wiring, inputs, outlets, lookUp, share: createThreadShare(threads) }
+  /** Has each lane's next batch run a plan that `canTakeOver`. Throws, and changes nothing, if the store is down. */
+  async upgrade(plan: DeploymentPlan): Promise<void> {
+    const [earlier, program] = [this.#program, await createProgram(plan)]
+    if (plan.mode !== 'PASSIVE') {
+      await this.#declareAlbums(plan)
+      await this.#share.warmUp(program.spec)
+    }
+    this.#program = program
+    if (earlier.spec.hash !== program.spec.hash) this.#worker.retire(earlier.spec)
+    this.#scope.log.info({ version: plan.version }, 'upgraded')
   }
 
   async #openPeriodic(periodMs: number): Promise<InputCarrier> {
-    const { store } = this.#worker
-    const lease = await persistently('store', async () => store.lease?.(`periodic:${this.#plan.name}`), this.#scope)
+    const { name, mode } = this.plan
+    // A rehearsal has beats of its own, and must not take production's.
+    const take = async () => (mode === 'ACTIVE' ? this.#worker.store.lease?.(`periodic:${name}`) : undefined)
+    const lease = await persistently('store', take, this.#scope)
     if (lease) this.#closers.push(lease.release)
     return periodicInput(periodMs, () => lease?.held() ?? true)
   }
 
   /** Takes no more events, and gives those under way until the drain timeout. */
   stop(): void {
+    if (this.#stop.signal.aborted) return
     const { drainTimeoutMs } = this.#worker.settings
     const message = `events were still under way after ${drainTimeoutMs} ms, and have not been acknowledged`
     const giveUp = (): void =>
       this.#fail(new PdpaError('carrier-failed', message, { hint: 'Kafka will deliver them again' }))
-    if (!this.#stop.signal.aborted) setTimeout(giveUp, drainTimeoutMs).unref()
+    const timer = setTimeout(giveUp, drainTimeoutMs).unref()
+    this.#closers.push(async () => clearTimeout(timer))
     this.#stop.abort()
+  }
+
+  /** True while it could still miss an event that is sent now, unless that is because a peer is down. */
+  get settling(): boolean {
+    if (this.#stop.signal.aborted || this.#stoppedLanes.size > 0) return false
+    // A broker that has just elected a coordinator turns the first calls down.
+    if ([...this.#troubles].some(({ target }) => target !== 'input')) return false
+    return !this.#started || [...this.#inputs.values()].some(({ settling }) => settling)
   }
 
   /** What keeps events from flowing. */
   async problems(): Promise<string[]> {
     if (this.#stop.signal.aborted) return ['stopping']
-    if (!this.#running) return ['starting']
-    const { inputs, outlets } = this.#running
-    const needed = [...[...outlets.byName.values()].map(({ outlet }) => outlet), outlets.letterBox ?? []]
+    const troubles = Array.from(this.#troubles, ({ target, cause }) => [target, cause] as const)
+    if (!this.#started) return ['starting', ...troubles.map((trouble) => trouble.join(': '))]
+    const { byName, letterBox } = this.#outlets
+    const needed = [...[...byName.values()].map(({ outlet }) => outlet), letterBox ?? []]
       .flat()
       .filter(({ optional }) => !optional)
     const reported = await Promise.all([
-      ...[...inputs].map(async ([name, carrier]) => [`input "${name}"`, await carrier.problem()] as const),
+      ...[...this.#inputs].map(async ([name, carrier]) => [`input "${name}"`, await carrier.problem()] as const),
       ...needed.map(async ({ name, carrier }) => [`output "${name}"`, await carrier.problem()] as const),
     ])
-    const byPart = new Map([
-      ...reported,
-      ...Array.from(this.#troubles, ({ target, cause }) => [target, cause] as const),
-    ])
+    const byPart = new Map([...reported, ...troubles])
     const failing = [...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : []))
     return [...failing, ...this.#stoppedLanes.values()]
   }
 
-  async #declareAlbums(): Promise<void> {
-    const { albums } = this.#plan.model
-    if (albums.length === 0) return
-    await persistently('store', () => this.#worker.holdRun(), this.#scope)
-    const declared = await persistently('store', () => declareAlbums(this.#worker.store, albums), this.#scope)
-    for (const { album, count } of declared) {
+  async #declareAlbums({ model: { albums }, mode }: DeploymentPlan): Promise<void> {
+    const ours = albums.filter(({ definition }) => mode === 'ACTIVE' || (mode === 'TEST' && definition.writable))
+    if (ours.length === 0) return
+    await this.#worker.holdRun()
+    for (const { album, count } of await declareAlbums(this.#worker.store, ours)) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
   }
 
-  async #runInput(
-    inputName: string,
-    carrier: InputCarrier,
-    { spec, wiring, outlets, lookUp, share }: Running,
-  ): Promise<void> {
-    const { name, model, commits, config } = this.#plan
+  async #runInput(inputName: string, carrier: InputCarrier): Promise<void> {
+    const { name, model, mode, config } = this.plan
+    const { wiring, spec, lookUp } = this.#program
+    const [outlets, share] = [this.#outlets, this.#share]
     const input = wiring.inputs.findIndex((candidate) => candidate.name === inputName)
     const handler = config.inputs[input]
     const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
+    const outputs = [...wiring.outputs, wiring.decisionLog ?? []].flat()
     const stateful = model.albums.length > 0
     const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
     const running = new Map<string, Promise<void>>()
@@ -166,15 +174,16 @@ export class Deployment {
       const plan: LanePlan = {
         ...this.#scope,
         spec,
-        outlets,
         lookUp,
+        latest: () => ({ spec: this.#program.spec, lookUp: this.#program.lookUp }),
+        outlets,
         input,
-        route: { policy: name, input: inputName, outputs: wiring.outputs, peer },
+        route: { policy: name, input: inputName, outputs, peer },
         store: this.#worker.store,
         takeIds: this.#worker.takeIds,
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
         finish: atLeastOnce,
-        commits,
+        commits: mode === 'ACTIVE',
         stateful,
         ordered,
         window: !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
@@ -211,14 +220,4 @@ export class Deployment {
     this.#failure ??= { error }
     this.#abort.abort()
   }
-}
-
-/** What a deployment has once it is started. */
-interface Running {
-  readonly spec: PolicySpec
-  readonly wiring: Wiring
-  readonly inputs: ReadonlyMap<string, InputCarrier>
-  readonly outlets: Outlets
-  readonly lookUp: LookUp
-  readonly share: ThreadShare
 }

@@ -5,6 +5,7 @@ import type { Handler } from '../config/handlers.ts'
 import type { CompiledModel } from '../engine/plan.ts'
 import { fatal } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
+import type { FileRoot } from '../ops/file-root.ts'
 import type { Facts, Lookup } from '../protocols/protocol.ts'
 import { loadProtocol } from '../protocols/protocols.ts'
 import { handlerSpec } from './policy-spec.ts'
@@ -23,7 +24,7 @@ export async function createLookUp(
   config: EngineConfig,
   wiring: Wiring,
   { model, events }: CompiledModel,
-  fileRoot: string,
+  fileRoot: FileRoot,
 ): Promise<LookUp> {
   async function create(handler: Handler): Promise<Lookup | undefined> {
     const { side, name, filter, node } = handler
@@ -48,7 +49,7 @@ export async function createLookUp(
       )
     }
   }
-  const takesEvents = (output: Handler): boolean => output.name !== wiring.letterBox?.name
+  const takesEvents = (output: Handler): boolean => wiring.outputs.some(({ name }) => name === output.name)
   const inputs = await Promise.all(config.inputs.map(create))
   const outputs = await Promise.all(config.outputs.filter(takesEvents).map(create))
 

@@ -6,8 +6,12 @@ import type { Handler } from '../config/handlers.ts'
 import { requiredMode } from '../config/peers.ts'
 import { fatal } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
+import { type FileRoot, folderOf } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import { loadProtocol } from '../protocols/protocols.ts'
+import type { StagedConfig } from './modes.ts'
+import type { DeploymentPlan } from './program.ts'
+import { DECISION_FILE, decisionFileOf } from './wiring.ts'
 
 export interface Carriers {
   readonly inputs: ReadonlyMap<string, InputCarrier>
@@ -23,7 +27,7 @@ export function readsOnlyFiles({ inputs, periodMs }: EngineConfig): boolean {
 export async function carrierSetup(
   handler: Handler,
   config: EngineConfig,
-  fileRoot: string,
+  fileRoot: FileRoot,
   log: Log,
 ): Promise<CarrierSetup> {
   const peer = (handler.side === 'input' ? config.outputs : config.inputs).find(({ name }) => name === handler.peer)
@@ -36,31 +40,47 @@ export async function carrierSetup(
     createFramer: (await loadProtocol(handler.protocol.label)).createFramer,
     peerParameters: peer?.carrier.parameters,
     peerTimeoutMs: handler.timeoutMs || peer?.timeoutMs || undefined,
-    repeatable: readsOnlyFiles(config),
+    repeatable: false,
   }
 }
 
 /** Opens all of a config's carriers, or none. Inputs come first, so that a missing file empties no output. */
-export async function openCarriers(config: EngineConfig, fileRoot: string, log: Log): Promise<Carriers> {
-  checkNoFileIsOverwritten(config, fileRoot)
+export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
+  const { name: policy, mode, fileRoot, settings, alone } = plan
+  checkNoFileIsOverwritten(config, folderOf(fileRoot))
+  const shared = { owner: { policy, mode }, repeatable: alone && readsOnlyFiles(config) }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))
   }
-  for (const handler of [...config.inputs, ...config.outputs]) {
-    try {
-      const technology = await loadCarrier(handler.carrier.label)
-      const setup = await carrierSetup(handler, config, fileRoot, log)
-      if (handler.side === 'output') outputs.set(handler.name, await technology.openOutput(setup))
-      else if (technology.openInput) inputs.set(handler.name, await technology.openInput(setup))
-    } catch (error) {
-      await close()
-      if (!(error instanceof PdpaError)) throw error
-      const hint = error.hint ?? `a relative file name starts from ${fileRoot}; change that with -rfr`
-      throw fatal('cannot-open', `${handler.side} "${handler.name}": ${error.message}`, handler.node.at, hint)
-    }
+  async function open(handler: Handler): Promise<void> {
+    const technology = await loadCarrier(handler.carrier.label)
+    const setup = { ...(await carrierSetup(handler, config, fileRoot, log)), ...shared }
+    if (handler.side === 'output') outputs.set(handler.name, await technology.openOutput(setup))
+    else if (technology.openInput) inputs.set(handler.name, await technology.openInput(setup))
+  }
+  try {
+    for (const handler of [...config.inputs, ...config.outputs].filter((handler) => !config.shut.has(handler)))
+      await open(handler).catch((error) => Promise.reject(placed(error, handler, fileRoot)))
+    const decisionFile = mode === 'PASSIVE' ? undefined : decisionFileOf(settings, mode)
+    if (decisionFile !== undefined) outputs.set(DECISION_FILE, await openDecisionFile(decisionFile, shared.repeatable))
+  } catch (error) {
+    await close()
+    throw error
   }
   return { inputs, outputs, close }
+}
+
+function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoot): unknown {
+  if (!(error instanceof PdpaError)) return error
+  const hint = error.hint ?? `a relative file name starts from ${folderOf(fileRoot)}; change that with -rfr`
+  return Object.assign(fatal('cannot-open', `${side} "${name}": ${error.message}`, node.at, hint), { cause: error })
+}
+
+async function openDecisionFile(file: string, repeatable: boolean): Promise<OutputCarrier> {
+  const { openFileOutput, streamOutput } = await import('../carriers/file/write.ts')
+  if (file === '-') return streamOutput(process.stdout, 'stdout')
+  return openFileOutput(resolve(file), { append: true, flush: !repeatable })
 }
 
 function checkNoFileIsOverwritten({ inputs, outputs }: EngineConfig, fileRoot: string): void {

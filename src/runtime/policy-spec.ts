@@ -13,13 +13,13 @@ import type { HandlerSpec, PolicySpec } from './thread/job.ts'
 /** Names this process's ephemeral albums. */
 export const RUN = randomBytes(6).toString('hex')
 
-export function engineSettings(settings: Settings, config?: EngineConfig, prefix = ''): EngineSettings {
+export function engineSettings(settings: Settings, config?: EngineConfig): EngineSettings {
   const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
   return {
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),
     taskParameters: config?.taskParameters ?? [],
-    albums: { prefix, run: RUN, scopes: Object.fromEntries(scopes) },
+    albums: { run: RUN, scopes: Object.fromEntries(scopes) },
   }
 }
 
@@ -35,11 +35,12 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     filter,
     keyField: keyFieldOf(handler),
     tombstones: handler.tombstones,
+    answers: handler.mode === 'synchronous',
   }
 }
 
 export function policySpec(
-  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain'>,
+  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain' | 'rehearsal' | 'decisions'>,
   settings: Settings,
 ): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)

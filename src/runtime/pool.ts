@@ -24,6 +24,8 @@ interface Ticket {
 export class PoolThread implements PolicyThread {
   #piscina: Piscina<HostTask, Pass> | undefined
   readonly #loaded = new Set<string>()
+  readonly #retired = new WeakSet<PolicySpec>()
+  readonly #toForget: string[] = []
   readonly #news: AlbumUpdate[] = []
   readonly #waiting: Ticket[] = []
   /** In the order in which the thread runs them. */
@@ -45,6 +47,12 @@ export class PoolThread implements PolicyThread {
     this.#news.push(...updates)
   }
 
+  /** Lets the thread drop a compiled policy. A job that still comes for it loads it for that once. */
+  retire(spec: PolicySpec): void {
+    this.#retired.add(spec)
+    if (this.#loaded.delete(spec.hash)) this.#toForget.push(spec.hash)
+  }
+
   async close(): Promise<void> {
     for (const { reject } of [...this.#sent.splice(0), ...this.#waiting.splice(0)])
       reject(new Error('the pool is closed'))
@@ -58,8 +66,10 @@ export class PoolThread implements PolicyThread {
       const { spec, job } = ticket
       const piscina = this.#piscina ?? this.#start()
       const updates = [...job.updates, ...this.#news.splice(0)]
-      const task = { hash: spec.hash, spec: this.#loaded.has(spec.hash) ? undefined : spec, job: { ...job, updates } }
-      this.#loaded.add(spec.hash)
+      const [hash, forget] = [spec.hash, this.#toForget.splice(0)]
+      const task = { hash, spec: this.#loaded.has(hash) ? undefined : spec, job: { ...job, updates }, forget }
+      this.#loaded.add(hash)
+      if (this.#retired.has(spec)) this.retire(spec)
       if (this.#sent.push(ticket) === 1) this.#watch()
       piscina.run(task).then(
         (pass) => this.#finish(piscina, ticket, pass),
@@ -113,6 +123,7 @@ export class PoolThread implements PolicyThread {
     const piscina = this.#piscina
     this.#piscina = undefined
     this.#loaded.clear()
+    this.#toForget.length = 0
     clearTimeout(this.#watchdog)
     await piscina?.destroy()
   }

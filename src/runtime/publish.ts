@@ -11,6 +11,12 @@ export function publish({ pass, records }: Settled, input: string, { log, meter 
     if (!rejected.has(source)) log.warn({ position: records[source]?.position }, `execution failed: ${cause}`)
   }
   const { executions, filteredIn, filteredOut } = pass.counts
+  meter.executed({
+    ...pass.counts,
+    failures: pass.failures.length,
+    seconds: pass.seconds,
+    instance: pass.instance ?? 0,
+  })
   meter.count('pdpa_events_in_total', records.length, input)
   meter.count('pdpa_executions_total', executions)
   meter.count('pdpa_execution_failures_total', pass.failures.length)

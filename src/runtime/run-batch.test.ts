@@ -23,7 +23,11 @@ const memory = () => openStore({ kind: 'memory' }, () => {})
 function lane(
   task: OneTask,
   store: ContextStore,
-  { logicTimeoutMs = 10_000, ...overrides }: Partial<BatchScope> & { logicTimeoutMs?: number } = {},
+  {
+    logicTimeoutMs = 10_000,
+    rehearsal,
+    ...overrides
+  }: Partial<BatchScope> & { logicTimeoutMs?: number; rehearsal?: 'SAFE' } = {},
 ) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs })
   const json = { name: 'json', protocol: 'JSON', parameters: {}, headers: false, eventNames: ['In'], filter: undefined }
@@ -32,7 +36,7 @@ function lane(
   const counted = new Map<string, number>()
   const scope: BatchScope = {
     spec: policySpec(
-      { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false },
+      { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false, rehearsal },
       settings,
     ),
     route: {
@@ -256,8 +260,32 @@ test('the keys that logic locks are among those that a losing batch locks', asyn
 test('a deployment that commits nothing reads live context and leaves it alone', async () => {
   const store = await memory()
   await fill(store, 'Counts:0', { k: 10 })
-  const { run } = lane(counter(), store, { commits: false })
-  for (const n of [0, 1]) expect((await run([{ key: 'k', n }])).outputs).toMatchObject([{ count: 11 }])
+  const { run } = lane(counter(), store, { rehearsal: 'SAFE' })
+  for (const n of [0, 1])
+    expect(
+      (
+        await run([
+          { key: 'k', n },
+          { key: 'k', n },
+        ])
+      ).outputs,
+    ).toMatchObject([{ count: 11 }, { count: 11 }])
+})
+
+test('in SAFE, a key that never holds still is read without a lock', async () => {
+  const store = await memory()
+  let count = 0
+  const busy: ContextStore = {
+    ...store,
+    lock: () => expect.unreachable('a lock was taken'),
+    async commit(commit) {
+      await fill(store, 'Counts:0', { k: ++count })
+      return store.commit(commit)
+    },
+  }
+  const { outputs } = await lane(counter({ locks: true }), busy, { rehearsal: 'SAFE' }).run([{ key: 'k', n: 0 }])
+  // It added one to what the commit before its last had found.
+  expect(outputs).toMatchObject([{ count }])
 })
 
 test('an owner that has been fenced commits nothing', async () => {

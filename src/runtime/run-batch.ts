@@ -5,7 +5,7 @@ import type { TakeIds } from './execution-ids.ts'
 import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
 import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
-import { emptyEmitted, type Job, type Mode, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
+import { emptyEmitted, type Job, type Mode, NO_COUNTS, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
 const MAX_BATCH_PASSES = 16
@@ -16,10 +16,13 @@ export interface BatchScope extends LaneScope {
   readonly takeIds: TakeIds
   readonly lookUp: LookUp
   readonly chooseThread: () => PolicyThread
+  /** An upgrade replaces these two, and so takes effect between one batch and the next. */
+  readonly latest?: () => Pick<BatchScope, 'spec' | 'lookUp'>
 }
 
 /** Yields the batch's records in order, a run of them at a time, as each run is committed. */
-export async function* runBatch(records: readonly Arrival[], scope: BatchScope): AsyncGenerator<Settled> {
+export async function* runBatch(records: readonly Arrival[], lane: BatchScope): AsyncGenerator<Settled> {
+  const scope = { ...lane, ...lane.latest?.() }
   const takeIds = (count: number): Promise<number> => persistently('store', () => scope.takeIds(count), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
   const surroundings = { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
@@ -95,7 +98,7 @@ async function giveUp(
   scope: LaneScope,
 ): Promise<Extract<Outcome, { kind: 'settled' }>> {
   const pass: Pass = {
-    counts: { records: 1, executions: 0, filteredIn: 0, filteredOut: 0 },
+    counts: { ...NO_COUNTS, records: 1 },
     timedOut: false,
     idsNeeded: 0,
     emitted: emptyEmitted(),
@@ -103,6 +106,7 @@ async function giveUp(
     failures: [{ source: 0, cause }],
     logs: [],
     uses: [],
+    seconds: 0,
   }
   return { kind: 'settled', settled: await settleWithoutContext(pass, records, scope) }
 }

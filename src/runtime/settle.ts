@@ -28,7 +28,7 @@ export interface LaneScope extends RetryScope {
   readonly spec: PolicySpec
   readonly route: Route
   readonly store: ContextStore
-  /** False for a deployment that must change nothing. Its reads are still checked. */
+  /** False for a deployment that only rehearses. The store keeps none of its offsets or outputs. */
   readonly commits: boolean
   readonly ownership: Ownership | undefined
 }
@@ -62,6 +62,8 @@ export async function settle(
   scope: LaneScope,
 ): Promise<Outcome> {
   const contention = new Contention(scope)
+  // A lock would hold up the replicas that do the real work.
+  const onlyReads = scope.spec.rehearsal === 'SAFE'
   let updates: AlbumUpdate[] = []
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
@@ -71,7 +73,8 @@ export async function settle(
 
       const settled = prepare(pass, records, scope)
       let result = await commit(settled, contention.owner, scope)
-      if (result.status !== 'committed' && (await contention.lockIfDue(result, pass.uses, updates))) {
+      if (onlyReads && contention.hasSeenEnough(result, pass.uses, updates)) return { kind: 'settled', settled }
+      if (!onlyReads && result.status !== 'committed' && (await contention.lockIfDue(result, pass.uses, updates))) {
         // Either the same pass still stands, or the answer has the items as they are under the locks.
         result = await commit(settled, contention.owner, scope)
       }
@@ -118,14 +121,14 @@ async function commit(
   lockOwner: string | undefined,
   scope: LaneScope,
 ): Promise<Verdict> {
-  const { ownership, store, commits } = scope
+  const { ownership, store } = scope
   if (!ownership && pass.uses.length === 0 && lockOwner === undefined) return { status: 'committed', written: [] }
 
   const last = records.at(-1) as Arrival
   const move = ownership && !last.origin ? { from: ownership.offset, next: last.position + 1 } : undefined
   const request: Commit = {
     operation,
-    albums: commits ? pass.uses : pass.uses.map((use) => ({ ...use, writes: new Map() })),
+    albums: pass.uses,
     lane: ownership && { name: ownership.name, epoch: ownership.epoch, move, outbox },
     lockOwner,
   }

@@ -1,4 +1,7 @@
-import type { Job, PolicySpec, PolicyThread } from './thread/job.ts'
+import { type Job, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
+
+/** How long a policy stays on the spare thread after an event of its own has held a shared one. */
+const QUARANTINE_MS = 60_000
 
 /** The pool threads that one deployment may use. */
 export interface ThreadShare {
@@ -6,9 +9,39 @@ export interface ThreadShare {
   leastBusy(): PolicyThread
   /** Keeps a lane on one thread, so that its items stay in that thread's cache. */
   sticky(lane: string): () => PolicyThread
+  /** Has the threads start and compile the policy, so that the first event does not wait for that. */
+  warmUp(spec: PolicySpec): Promise<void>
 }
 
-export function createThreadShare(threads: readonly PolicyThread[]): ThreadShare {
+/** `spare` gives a thread apart, if there are other policies to protect. */
+export function createThreadShare(pool: readonly PolicyThread[], spare: () => PolicyThread | undefined): ThreadShare {
+  let suspectUntil = 0
+  const suspect = (): void => {
+    suspectUntil = performance.now() + QUARANTINE_MS
+  }
+
+  const threads = pool.map((home, instance): PolicyThread => {
+    const current = (): PolicyThread => (performance.now() < suspectUntil && spare()) || home
+    return {
+      get load() {
+        return current().load
+      },
+      learn: (updates) => current().learn(updates),
+      async run(spec, job) {
+        try {
+          const pass = await current().run(spec, job)
+          const hogged =
+            job.mode === 'batch' ? pass.timedOut && pass.counts.records === 0 : pass.seconds * 1000 >= spec.timeLimitMs
+          if (hogged) suspect()
+          return { ...pass, instance }
+        } catch (error) {
+          if (error instanceof ThreadLost) suspect()
+          throw error
+        }
+      },
+    }
+  })
+
   const homes = new Map<string, PolicyThread>()
   return {
     size: threads.length,
@@ -18,6 +51,7 @@ export function createThreadShare(threads: readonly PolicyThread[]): ThreadShare
       homes.set(lane, home)
       return () => home
     },
+    warmUp: async (spec) => void (await Promise.all(pool.map((thread) => thread.run(spec, NO_EVENTS)))),
   }
 }
 
@@ -32,9 +66,4 @@ const NO_EVENTS: Job = {
   seed: [],
   updates: [],
   facts: [],
-}
-
-/** Has the threads start and compile the policy, so that the first event does not wait for that. */
-export async function warmUp(threads: readonly PolicyThread[], spec: PolicySpec): Promise<void> {
-  await Promise.all(threads.map((thread) => thread.run(spec, NO_EVENTS)))
 }

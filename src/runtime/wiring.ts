@@ -1,17 +1,21 @@
 // Turns a config's handlers into the inputs and outputs of a deployment. Some inputs are the runtime's own.
-import { type EngineConfig, PERIODIC_EVENT } from '../config/engine-config.ts'
+import type { Mode } from '../carriers/carrier.ts'
+import { PERIODIC_EVENT } from '../config/engine-config.ts'
 import { type Handler, textIn } from '../config/handlers.ts'
 import { keyFieldOf } from '../config/model-fit.ts'
+import type { GivenSettings } from '../config/settings.ts'
 import { fatal } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { Model } from '../model/model.ts'
 import type { OutputKeying } from './delivery.ts'
+import type { StagedConfig } from './modes.ts'
 import type { OutletRules } from './outlet.ts'
 import type { ReturnInput } from './outlets.ts'
 import { handlerSpec } from './policy-spec.ts'
 import type { HandlerSpec } from './thread/job.ts'
 
 export const PERIODIC_INPUT = 'periodic events'
+export const DECISION_FILE = 'decision file'
 const DEFAULT_ATTEMPTS = 3
 
 export interface OutputWiring extends OutputKeying {
@@ -26,9 +30,10 @@ export interface Wiring {
   /** Those that take events. */
   readonly outputs: readonly OutputWiring[]
   readonly letterBox: OutputWiring | undefined
+  readonly decisionLog: Omit<OutputWiring, 'spec'> | undefined
 }
 
-export function wire(config: EngineConfig, model: Model, deadLetterOutput: string | undefined): Wiring {
+export function wire(config: StagedConfig, model: Model, settings: GivenSettings, mode: Mode): Wiring {
   const inputs = config.inputs.map((input) => handlerSpec(input, model))
   function addInput(name: string, event: string): ReturnInput {
     const spec = { name, protocol: 'JSON', parameters: {}, headers: true, eventNames: [event], filter: undefined }
@@ -47,6 +52,8 @@ export function wire(config: EngineConfig, model: Model, deadLetterOutput: strin
     return {
       name: output.name,
       key: keyingOf(output),
+      withheld: config.shut.has(output),
+      headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
       traced:
         output.peer !== undefined ||
         failureEvent !== undefined ||
@@ -63,18 +70,40 @@ export function wire(config: EngineConfig, model: Model, deadLetterOutput: strin
     }
   })
 
-  const usable = config.outputs.filter(({ peer }) => peer === undefined).map(({ name }) => name)
-  if (deadLetterOutput !== undefined && !usable.includes(deadLetterOutput)) {
-    const hint = suggest(deadLetterOutput, usable)
-    throw fatal(
-      'unknown-output',
-      `there is no output "${deadLetterOutput}" that can take dead letters`,
-      config.node.get('runtime', 'deadLetterOutput').at,
-      hint,
-    )
+  function setAside(setting: 'deadLetterOutput' | 'decisionOutput', what: string): OutputWiring | undefined {
+    const name = settings[setting]
+    const taken = setting === 'decisionOutput' ? settings.deadLetterOutput : undefined
+    const usable = config.outputs.filter((output) => !output.peer && output.name !== taken).map(({ name }) => name)
+    if (name === undefined || usable.includes(name)) return outputs.find((output) => output.name === name)
+    const { at } = config.node.get('runtime', setting)
+    throw fatal('unknown-output', `there is no output "${name}" that can take ${what}`, at, suggest(name, usable))
   }
-  const letterBox = outputs.find(({ name }) => name === deadLetterOutput)
-  return { inputs, outputs: outputs.filter((output) => output !== letterBox), letterBox }
+  const [letterBox, decisionOutput] = [
+    setAside('deadLetterOutput', 'dead letters'),
+    setAside('decisionOutput', 'decisions'),
+  ]
+  const decisionLog = decisionOutput ?? (decisionFileOf(settings, mode) === undefined ? undefined : FILE_WIRING)
+  const decisions = { masksKey: settings.decisionMask?.includes('key') ?? false }
+  return {
+    inputs,
+    outputs: outputs.filter((output) => output !== letterBox && output !== decisionOutput),
+    letterBox: letterBox?.withheld ? undefined : letterBox,
+    decisionLog: decisionLog && { ...decisionLog, traced: false, failures: undefined, decisions },
+  }
+}
+
+const FILE_WIRING: Omit<OutputWiring, 'spec'> = {
+  name: DECISION_FILE,
+  key: 'handler',
+  rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: DEFAULT_ATTEMPTS, retryActions: false },
+  replies: undefined,
+  failures: undefined,
+}
+
+/** A rehearsal whose decisions went nowhere would be of no use, so they go to stdout. */
+export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, mode: Mode): string | undefined {
+  if (decisionOutput !== undefined) return undefined
+  return decisionFile ?? (mode === 'SAFE' || mode === 'TEST' ? '-' : undefined)
 }
 
 function keyingOf(output: Handler): OutputKeying['key'] {

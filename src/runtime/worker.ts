@@ -2,6 +2,7 @@
 import { DEFAULT_DATA_DIR, type Settings } from '../config/settings.ts'
 import type { ContextStore } from '../context/store.ts'
 import { openStore, type StoreChoice } from '../context/stores/open.ts'
+import { messageOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import type { Meter } from '../ops/meter.ts'
 import { within } from '../ops/waiting.ts'
@@ -10,8 +11,10 @@ import { type DeadLetterSink, defaultSink } from './dead-letters.ts'
 import { createIdSource, type TakeIds } from './execution-ids.ts'
 import { RUN } from './policy-spec.ts'
 import { PoolThread } from './pool.ts'
-import type { PolicyThread } from './thread/job.ts'
+import type { PolicySpec } from './thread/job.ts'
+import { createThreadShare, type ThreadShare } from './thread-share.ts'
 
+const STORE_PROBE_MS = 2000
 const CLEAN_UP_TIMEOUT_MS = 3000
 
 export interface Worker {
@@ -22,9 +25,13 @@ export interface Worker {
   readonly takeIds: TakeIds
   readonly deadLetters: DeadLetterSink
   /** A thread starts when it gets its first job. */
-  readonly threads: readonly PolicyThread[]
+  shareThreads(count: number | undefined): ThreadShare
+  /** Lets the threads forget a policy. */
+  retire(spec: PolicySpec): void
   /** Call before declaring albums, so that this run's ephemeral ones are looked after. */
   holdRun(): Promise<void>
+  /** Why the store cannot be used just now, if it cannot. */
+  problems(): Promise<string[]>
   close(): Promise<void>
 }
 
@@ -41,6 +48,8 @@ export async function startWorker(
 ): Promise<Worker> {
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
+  const spare = new PoolThread()
+  let shares = 0
   let endRun: (() => Promise<void>) | undefined
   return {
     settings,
@@ -49,12 +58,24 @@ export async function startWorker(
     store,
     takeIds: createIdSource(store),
     deadLetters: defaultSink(store, settings.dataDir ?? DEFAULT_DATA_DIR),
-    threads,
+    shareThreads(count) {
+      // Each share starts one thread further on, so that policies with one instance each do not crowd the first.
+      const first = shares++ % threads.length
+      const chosen = [...threads.slice(first), ...threads.slice(0, first)].slice(0, count)
+      return createThreadShare(chosen, () => (shares > 1 ? spare : undefined))
+    },
+    retire(spec) {
+      for (const thread of [...threads, spare]) thread.retire(spec)
+    },
     async holdRun() {
       endRun ??= await holdRun(store, RUN, log)
     },
+    async problems() {
+      const problem = await within(STORE_PROBE_MS, store.problem()).catch(messageOf)
+      return problem ? [`store: ${problem}`] : []
+    },
     async close() {
-      await Promise.all(threads.map((thread) => thread.close()))
+      await Promise.all([...threads, spare].map((thread) => thread.close()))
       // What cannot be dropped now is swept by a later run.
       if (endRun) await within(CLEAN_UP_TIMEOUT_MS, endRun()).catch(() => undefined)
       await store.close()

@@ -25,6 +25,7 @@ export function decodeText(bytes: Buffer): string {
 }
 
 export function readText(file: string): string {
+  onRead?.(file)
   try {
     return decodeText(readFileSync(file))
   } catch (error) {
@@ -74,4 +75,16 @@ function decodeLine(latin1: string): string {
   const bytes = Buffer.from(latin1, 'latin1')
   if (isUtf8(bytes)) return bytes.toString()
   return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80))
+}
+
+let onRead: ((file: string) => void) | undefined
+
+/** Tells `listener` of each file that `work` tries to read, however deep in a model it is named. */
+export async function noteFilesRead<T>(listener: (file: string) => void, work: () => Promise<T>): Promise<T> {
+  onRead = listener
+  try {
+    return await work()
+  } finally {
+    onRead = undefined
+  }
 }

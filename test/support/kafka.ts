@@ -32,6 +32,14 @@ export function describeEachDriver(needs: Need[], name: string, suite: (driver: 
   describeWith([...needs, 'node-rdkafka'], `${name}, on node-rdkafka`, () => suite('node-rdkafka'))
 }
 
+function jsonOrNothing(text: string) {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
 /** A client of the real broker, closed at the end of the test. */
 export async function connectKafka(broker = BROKER) {
   const kafka = new kafkajs.Kafka({ brokers: [broker], logLevel: 0, retry: { retries: 10, initialRetryTime: 100 } })
@@ -81,7 +89,7 @@ export async function connectKafka(broker = BROKER) {
               headers: Object.fromEntries(Object.entries(headers).map(([name, text]) => [name, String(text)])),
               partition: batch.partition,
               text: String(value),
-              event: JSON.parse(String(value)),
+              event: jsonOrNothing(String(value)),
             })
           }
         },

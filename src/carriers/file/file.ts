@@ -1,4 +1,4 @@
-import { resolve } from 'node:path'
+import { locateFile } from '../../ops/file-root.ts'
 import { pause } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
@@ -15,7 +15,7 @@ interface FileParameters {
 
 export const file: CarrierTechnology = {
   async openInput({ parameters, fileRoot, createFramer }: CarrierSetup<FileParameters>) {
-    const source = await openSource(parameters.standardIo ? undefined : resolve(fileRoot, parameters.fileName ?? ''))
+    const source = await openSource(parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? ''))
     return {
       async *lanes(stop) {
         if (parameters.startDelay > 0) await pause(parameters.startDelay, stop)
@@ -35,6 +35,6 @@ export const file: CarrierTechnology = {
     if (parameters.standardIo) return streamOutput(process.stdout, 'stdout')
     // APEX empties the file at each start. That would lose the answers to inputs which are not read again.
     const append = parameters.append ?? !repeatable
-    return openFileOutput(resolve(fileRoot, parameters.fileName ?? ''), { append, flush: !repeatable })
+    return openFileOutput(locateFile(fileRoot, parameters.fileName ?? ''), { append, flush: !repeatable })
   },
 }

@@ -24,6 +24,8 @@ export class KafkaInput implements InputCarrier {
   #supervising: Promise<void> | undefined
   #brokerProblem: string | undefined = 'connecting to Kafka'
   #missingTopics: readonly string[] = []
+  /** All that is in a topic which we had to wait for is new to us. */
+  readonly #awaitedTopics = new Set<string>()
   #joined = false
   #failures = 0
 
@@ -48,6 +50,12 @@ export class KafkaInput implements InputCarrier {
     if (!this.#joined) return `joining the group ${this.#settings.groupId}`
     const waiting = [...this.#assigned.values()].filter(({ started }) => !started).map(({ name }) => name)
     return waiting.length > 0 ? `not yet reading ${waiting.join(', ')}` : undefined
+  }
+
+  get settling(): boolean {
+    const hasNoTopic = this.#missingTopics.length === this.#settings.topics.length
+    if (this.#failures > 0 || hasNoTopic) return false
+    return !this.#joined || [...this.#assigned.values()].some(({ started }) => !started)
   }
 
   async close(): Promise<void> {
@@ -111,6 +119,7 @@ export class KafkaInput implements InputCarrier {
     if (missing.length > 0 && String(missing) !== String(this.#missingTopics))
       this.#log.warn(`waiting for the topic ${missing.join(', ')}`)
     this.#missingTopics = missing
+    for (const topic of missing) this.#awaitedTopics.add(topic)
     this.#brokerProblem = undefined
     return this.#settings.topics.filter((topic) => existing.has(topic))
   }
@@ -140,7 +149,7 @@ export class KafkaInput implements InputCarrier {
       bounds: async (of) => {
         const bounds = (await fetchBounds(admin, this.#settings, of.topic)).get(of.partition)
         if (!bounds) throw new Error(`Kafka does not know ${partitionName(of)}`)
-        return bounds
+        return this.#awaitedTopics.has(of.topic) ? { ...bounds, initial: bounds.first } : bounds
       },
       replace: (lane) => this.#assign(new PartitionLane(membership, lane)),
     }

@@ -1,4 +1,5 @@
 import type { CarrierSetup } from '../carrier.ts'
+import { groupIdOf } from './group-id.ts'
 import { readSecurity, type Security } from './security.ts'
 
 export interface KafkaParameters {
@@ -57,7 +58,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     requestTimeoutMs: number('request.timeout.ms', 30_000),
     metadataMaxAgeMs: number('metadata.max.age.ms', 300_000),
     topics: [...new Set(parameters.consumerTopicList)],
-    groupId: choose(parameters.groupId, 'group.id', 'default-group-id'),
+    groupId: groupIdOf(parameters),
     sessionTimeoutMs,
     rebalanceTimeoutMs: Math.max(number('max.poll.interval.ms', 60_000), sessionTimeoutMs),
     // Members hear of a rebalance only through heartbeats, so this is also how long one takes.

@@ -25,6 +25,19 @@ export class RequestLane implements Lane {
     this.#timeoutMs = timeoutMs
   }
 
+  get stopping(): boolean {
+    return this.#stop?.aborted ?? false
+  }
+
+  stopWith(stop: AbortSignal): void {
+    this.#stop = stop
+  }
+
+  /** Answers the requests that no deployment came to run. */
+  turnAway(): void {
+    for (const { answer } of this.#queue.splice(0)) answer?.({ error: 'the policy was stopped; the event was not run' })
+  }
+
   submit(payload: Payload, headers: Readonly<Record<string, string>>): Promise<Outcome> {
     const unavailable = this.#refusal()
     if (unavailable) return Promise.resolve({ unavailable })
@@ -49,7 +62,6 @@ export class RequestLane implements Lane {
 
   /** After `stop`, the requests that were accepted are still handed over. */
   async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
-    this.#stop = stop
     while (this.#queue.length > 0 || !stop.aborted) {
       if (this.#queue.length === 0) {
         await this.#arrival.wait(stop)
@@ -62,7 +74,7 @@ export class RequestLane implements Lane {
   }
 
   #refusal(): string | undefined {
-    if (this.#stop?.aborted) return 'the server is stopping'
+    if (this.stopping) return 'the server is stopping'
     if (this.#queue.length >= MAX_WAITING) return `${MAX_WAITING} requests are already waiting`
     if (this.#waitingLength >= MAX_WAITING_LENGTH)
       return `${MAX_WAITING_LENGTH / 2 ** 20} MB of requests are already waiting`

@@ -1,9 +1,9 @@
-import Fastify, { type FastifyInstance } from 'fastify'
-import { PdpaError } from '../../errors/errors.ts'
-import { listenError } from '../../ops/http.ts'
-import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
+import { once } from 'node:events'
+import { digestOf } from '../../ops/basic-auth.ts'
+import type { CarrierSetup, CarrierTechnology, Owner } from '../carrier.ts'
+import { addEndpoint, findEndpoint } from './directory.ts'
 import { RequestLane } from './request-lane.ts'
-import { addRoutes, digestOf, type Endpoint } from './routes.ts'
+import { originOf, usePort } from './servers.ts'
 import { serverIdentity, type TlsParameters } from './tls.ts'
 
 interface RestParameters extends TlsParameters {
@@ -17,51 +17,40 @@ interface RestParameters extends TlsParameters {
 }
 
 const DEFAULT_TIMEOUT_MS = 1000
-const MAX_BODY_BYTES = 16 * 2 ** 20
-const REQUEST_TIMEOUT_MS = 60_000
-const CLOSE_TIMEOUT_MS = 2000
+const NO_OWNER: Owner = { policy: '', mode: 'ACTIVE' }
 
-/** As in APEX, every server of the process serves every input. */
-const endpoints = new Map<string, Endpoint>()
-
-async function listen(setup: CarrierSetup<RestParameters>, credentials: Buffer | undefined): Promise<FastifyInstance> {
-  const { host = '', port = 0, https, corsOrigins } = setup.parameters
-  const options = { bodyLimit: MAX_BODY_BYTES, requestTimeout: REQUEST_TIMEOUT_MS }
-  const app = Fastify({ ...options, ...(https && { https: serverIdentity(setup) }) })
-  addRoutes(app, endpoints, { credentials, corsOrigins })
-  try {
-    await app.listen({ host, port })
-  } catch (error) {
-    throw listenError(host, port, '"host" and "port"', error)
-  }
-  setup.log.info(`taking events at ${https ? 'https' : 'http'}://${host}:${port}/apex/${setup.name}/EventIn`)
-  return app
-}
-
-async function close(app: FastifyInstance): Promise<void> {
-  // Every request has been answered by now. A client that is slow to read must not hold us up.
-  const timer = setTimeout(() => app.server.closeAllConnections(), CLOSE_TIMEOUT_MS)
-  await app.close()
-  clearTimeout(timer)
+async function serve(setup: CarrierSetup<RestParameters>, { policy }: Owner): Promise<() => Promise<void>> {
+  const { name, parameters, log } = setup
+  const { host = '', port = 0, https } = parameters
+  const address = { host, port, identity: https ? serverIdentity(setup) : undefined }
+  const release = await usePort(address)
+  const rival = findEndpoint(port, name)?.owner.policy ?? policy
+  const url = (path: string): string => `${originOf(address)}/apex/${path}/EventIn`
+  if (rival === policy) log.info(`taking events at ${url(name)}`)
+  else log.warn(`policy "${rival}" has an input of the same name on this port, so use ${url(`${policy}/${name}`)}`)
+  return release
 }
 
 export const restServer: CarrierTechnology = {
   async openInput(setup: CarrierSetup<RestParameters>) {
-    const { name, parameters, peerTimeoutMs = DEFAULT_TIMEOUT_MS } = setup
-    if (endpoints.has(name)) throw new PdpaError('bad-input', `there is already a REST input named "${name}"`)
-    const { userName, password, standalone } = parameters
+    const { name, parameters, owner = NO_OWNER, peerTimeoutMs = DEFAULT_TIMEOUT_MS } = setup
+    const { userName, password, standalone, port, corsOrigins } = parameters
     const credentials = userName && password ? digestOf(`${userName}:${password}`) : undefined
     const lane = new RequestLane(name, peerTimeoutMs)
-    const app = standalone ? await listen(setup, credentials) : undefined
-    endpoints.set(name, { lane, credentials })
+    const release = standalone ? await serve(setup, owner) : undefined
+    const remove = addEndpoint({ owner, name, lane, port, credentials, corsOrigins })
     return {
-      async *lanes() {
-        yield lane
+      async *lanes(stop) {
+        lane.stopWith(stop)
+        if (owner.mode !== 'PASSIVE') yield lane
+        // The port stays open, to say why requests are turned down.
+        else if (!stop.aborted) await once(stop, 'abort')
       },
       problem: async () => undefined,
       async close() {
-        endpoints.delete(name)
-        if (app) await close(app)
+        remove()
+        lane.turnAway()
+        await release?.()
       },
     }
   },

@@ -1,34 +1,21 @@
-import { createHash, timingSafeEqual } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { suggest } from '../../errors/suggest.ts'
+import { BASIC_CHALLENGE, isAuthorized } from '../../ops/basic-auth.ts'
 import { payloadOf } from '../../text/payload.ts'
-import type { RequestLane } from './request-lane.ts'
+import { findEndpoint, servedOn } from './directory.ts'
 
-export interface Endpoint {
-  readonly lane: RequestLane
-  /** From `digestOf`. */
-  readonly credentials: Buffer | undefined
-}
-
-export interface ServerRules {
-  /** Asked for by every input that has none of its own. */
-  readonly credentials: Buffer | undefined
-  readonly corsOrigins: readonly string[]
-}
-
-type Request = FastifyRequest<{ Params: { input?: string }; Body: Buffer | undefined }>
+type Request = FastifyRequest<{ Params: { policy?: string; input?: string }; Body: Buffer | undefined }>
 
 const JSON_TYPE = /^application\/(?:[\w.-]+\+)?json\b/i
 const SECRET_HEADERS = new Set(['authorization', 'proxy-authorization', 'cookie'])
 
-/** Digests have one length, so comparing them takes the same time whatever was guessed. */
-export function digestOf(userAndPassword: string | Buffer): Buffer {
-  return createHash('sha256').update(userAndPassword).digest()
-}
-
 function fail(reply: FastifyReply, status: number, errorMessage: string): FastifyReply {
   return reply.code(status).send({ errorMessage })
+}
+
+function refuse(reply: FastifyReply): FastifyReply {
+  return fail(reply.header('www-authenticate', BASIC_CHALLENGE), 401, 'wrong or missing credentials')
 }
 
 function publicHeaders(headers: IncomingHttpHeaders): Record<string, string> {
@@ -36,7 +23,7 @@ function publicHeaders(headers: IncomingHttpHeaders): Record<string, string> {
   return Object.fromEntries(entries.map(([name, value]) => [name, String(value)]))
 }
 
-export function addRoutes(app: FastifyInstance, endpoints: ReadonlyMap<string, Endpoint>, rules: ServerRules): void {
+export function addRoutes(app: FastifyInstance, port: number): void {
   const counts = { STAT: 0, POST: 0, PUT: 0 }
 
   // The protocol reads the body, on a pool thread.
@@ -49,9 +36,15 @@ export function addRoutes(app: FastifyInstance, endpoints: ReadonlyMap<string, E
     return fail(reply, statusCode, statusCode === 415 ? 'the content type must be application/json' : message)
   })
 
-  app.addHook('onRequest', async ({ headers, method, params }: Request, reply) => {
-    const { origin, authorization = '' } = headers
-    if (origin !== undefined && (rules.corsOrigins.includes(origin) || rules.corsOrigins.includes('*'))) {
+  const endpointFor = ({ params: { input = '', policy } }: Request) => findEndpoint(port, input, policy)
+
+  app.addHook('onRequest', async (request: Request, reply) => {
+    const { origin, authorization } = request.headers
+    // Whoever may use one of the port's inputs may hear what the others are called.
+    const found = endpointFor(request)
+    const candidates = found ? [found] : [...servedOn(port)]
+    const allowed = candidates.flatMap(({ corsOrigins }) => corsOrigins)
+    if (origin !== undefined && (allowed.includes(origin) || allowed.includes('*'))) {
       reply.headers({
         'access-control-allow-origin': origin,
         'access-control-allow-credentials': 'true',
@@ -59,36 +52,45 @@ export function addRoutes(app: FastifyInstance, endpoints: ReadonlyMap<string, E
         'access-control-allow-methods': 'GET, POST, PUT',
         vary: 'origin',
       })
-      if (method === 'OPTIONS') return reply.code(204).send()
+      if (request.method === 'OPTIONS') return reply.code(204).send()
     }
-    const expected = endpoints.get(params.input ?? '')?.credentials ?? rules.credentials
-    const given = (): Buffer => Buffer.from(/^Basic +(\S+)$/i.exec(authorization)?.[1] ?? '', 'base64')
-    if (!expected || timingSafeEqual(expected, digestOf(given()))) return
-    return fail(
-      reply.header('www-authenticate', 'Basic realm="pdpa", charset="UTF-8"'),
-      401,
-      'wrong or missing credentials',
-    )
+    if (!candidates.some(({ credentials }) => isAuthorized(credentials, authorization))) return refuse(reply)
   })
 
-  app.get('/apex/:input/Status', async () => {
+  const inputNames = (): string[] => [...new Set(Array.from(servedOn(port), ({ name }) => name))]
+
+  async function status(): Promise<object> {
     counts.STAT++
-    return { INPUTS: `[${[...endpoints.keys()].join(', ')}]`, ...counts }
-  })
+    return { INPUTS: `[${inputNames().join(', ')}]`, ...counts }
+  }
 
-  app.route({
-    method: ['POST', 'PUT'],
-    url: '/apex/:input/EventIn',
-    async handler({ method, params: { input = '' }, body, headers }: Request, reply) {
-      counts[method === 'PUT' ? 'PUT' : 'POST']++
-      const endpoint = endpoints.get(input)
-      if (!endpoint) return fail(reply, 400, `there is no input "${input}"; ${suggest(input, endpoints.keys())}`)
+  async function takeEvent(request: Request, reply: FastifyReply): Promise<FastifyReply> {
+    const { method, params, body, headers } = request
+    counts[method === 'PUT' ? 'PUT' : 'POST']++
+    // A policy may have come or gone while the body was read.
+    const endpoint = endpointFor(request)
+    if (!endpoint) {
+      const where = params.policy === undefined ? '' : ` in a policy "${params.policy}"`
+      return fail(
+        reply,
+        400,
+        `there is no input "${params.input}"${where}; ${suggest(params.input ?? '', inputNames())}`,
+      )
+    }
+    if (!isAuthorized(endpoint.credentials, headers.authorization)) return refuse(reply)
+    const { mode } = endpoint.owner
+    if (mode !== 'ACTIVE') reply.header('pdpa-mode', mode)
+    if (mode === 'PASSIVE') return fail(reply, 503, 'the PDP is PASSIVE, and runs no policy')
 
-      const outcome = await endpoint.lane.submit(body ? payloadOf(body) : '', publicHeaders(headers))
-      if ('unavailable' in outcome) return fail(reply.header('retry-after', '1'), 503, outcome.unavailable)
-      // APEX answers 500 even if the event itself is at fault, and its clients expect that.
-      if ('error' in outcome) return fail(reply, 500, outcome.error)
-      return reply.type('application/json').send(outcome.reply)
-    },
-  })
+    const outcome = await endpoint.lane.submit(body ? payloadOf(body) : '', publicHeaders(headers))
+    if ('unavailable' in outcome) return fail(reply.header('retry-after', '1'), 503, outcome.unavailable)
+    // APEX answers 500 even if the event itself is at fault, and its clients expect that.
+    if ('error' in outcome) return fail(reply, 500, outcome.error)
+    return reply.type('application/json').send(outcome.reply)
+  }
+
+  for (const path of ['/apex/:input', '/apex/:policy/:input']) {
+    app.get(`${path}/Status`, status)
+    app.route({ method: ['POST', 'PUT'], url: `${path}/EventIn`, handler: takeEvent })
+  }
 }

@@ -1,3 +1,4 @@
+import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import type { Rule } from './rule.ts'
@@ -66,8 +67,14 @@ const REGISTRY =
   /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
 const SEE_THE_LIST = 'docs/configuration.md lists the properties that count'
 
-export const kafka: Rule = (_handler, node, _all, report) => {
-  const properties = givenProperties(node)
+interface Property {
+  readonly key: string
+  readonly given: DocumentNode
+}
+
+export const kafka: Rule = (_handler, node, _all, report) => checkKafkaProperties(givenProperties(node), report)
+
+export function checkKafkaProperties(properties: readonly Property[], report: Report): void {
   const protocol = String(properties.findLast(({ key }) => key === 'security.protocol')?.given.value ?? 'PLAINTEXT')
 
   for (const { key, given } of properties) {
@@ -89,7 +96,7 @@ export const kafka: Rule = (_handler, node, _all, report) => {
   }
 }
 
-function givenProperties(node: DocumentNode): { key: string; given: DocumentNode }[] {
+function givenProperties(node: DocumentNode): Property[] {
   const named = ['keySerializer', 'valueSerializer', 'keyDeserializer', 'valueDeserializer', 'acks']
     .map((member) => ({ key: member.replace(/[A-Z]/, '.$&').toLowerCase(), given: node.get(member) }))
     .filter(({ given }) => given.present)

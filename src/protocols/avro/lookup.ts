@@ -1,6 +1,7 @@
 // What an Avro handler does on the main thread: it reads its schema file, and talks to its registry.
-import { resolve } from 'node:path'
+
 import { PdpaError } from '../../errors/errors.ts'
+import { locateFile } from '../../ops/file-root.ts'
 import { clientTls } from '../../ops/key-stores.ts'
 import { readText } from '../../text/decode.ts'
 import { isJsonObject, type JsonObject } from '../../text/json.ts'
@@ -18,7 +19,7 @@ const MAX_REFERENCES = 100
 export async function createAvroLookup(setup: LookupSetup): Promise<Lookup | undefined> {
   const parameters = avroParameters(setup.settings)
   const { schemaFile, registry: options } = parameters
-  const fromFile = schemaFile === undefined ? undefined : readText(resolve(setup.fileRoot, schemaFile))
+  const fromFile = schemaFile === undefined ? undefined : readText(locateFile(setup.fileRoot, schemaFile))
   const text = fromFile ?? inlineSchema(parameters)
   const given = text === undefined ? undefined : explained('the Avro schema', () => parseAvro(text))
   const constant: Facts = new Map(fromFile === undefined ? [] : [[FACTS.given, fromFile]])

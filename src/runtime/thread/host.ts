@@ -10,13 +10,16 @@ export interface HostTask {
   /** Sent only with a thread's first job for this hash. */
   readonly spec: PolicySpec | undefined
   readonly job: Job
+  /** The hashes of policies that are no longer deployed. */
+  readonly forget?: readonly string[]
 }
 
 /** What lives in a thread: its compiled policies and its cache. */
 export function createHost(): (task: HostTask) => Promise<Pass> {
   const policies = new Map<string, Promise<LoadedPolicy>>()
   const cache = new ItemCache()
-  return async ({ hash, spec, job }) => {
+  return async ({ hash, spec, job, forget = [] }) => {
+    for (const retired of forget) policies.delete(retired)
     if (spec && !policies.has(hash)) policies.set(hash, loadPolicy(spec))
     return runPass(await required(policies, hash), job, cache)
   }

@@ -16,6 +16,8 @@ export interface HandlerSpec extends ProtocolSettings {
   readonly filter: RegExp | undefined
   /** The field whose value is an output's key. */
   readonly keyField?: string | undefined
+  /** True for an output whose events are the answers to requests. */
+  readonly answers?: boolean | undefined
   /** What becomes of an input record that has no value. By default it is a dead letter. */
   readonly tombstones?: 'skip' | { readonly event: string } | undefined
 }
@@ -34,6 +36,19 @@ export interface PolicySpec {
   readonly explain: boolean
   /** False if no logic can read a record's key or headers, so that they need not be sent. */
   readonly readsRecords: boolean
+  /** Set for a deployment that only rehearses. In SAFE, no execution sees another's writes. */
+  readonly rehearsal?: 'SAFE' | 'TEST' | undefined
+  /** If set, decisions are emitted to one more output, after the last of `outputs`. */
+  readonly decisions?: DecisionSpec | undefined
+}
+
+export interface DecisionSpec {
+  readonly policy: string
+  readonly version: string
+  /** The share of executions that is logged, from 0 to 1. */
+  readonly sample: number
+  /** The names of fields, headers and albums whose values are left out. */
+  readonly mask: readonly string[]
 }
 
 /**
@@ -108,6 +123,10 @@ export interface Counts {
   readonly executions: number
   readonly filteredIn: number
   readonly filteredOut: number
+  /** The triggers with each `toscaPolicyState`, by which ONAP counts a policy's beginnings and ends. */
+  readonly entered: number
+  readonly succeeded: number
+  readonly failed: number
 }
 
 /** What came of running a job's first `counts.records` records. None of it counts until it is committed. */
@@ -122,6 +141,9 @@ export interface Pass {
   readonly failures: readonly Failure[]
   readonly logs: readonly LogLine[]
   readonly uses: readonly AlbumUse[]
+  readonly seconds: number
+  /** Which of its deployment's threads ran it. */
+  readonly instance?: number
 }
 
 /** Somewhere to run jobs, with a cache of items that lasts from one to the next. */
@@ -135,6 +157,16 @@ export interface PolicyThread {
 }
 
 export class ThreadLost extends Error {}
+
+export const NO_COUNTS: Counts = {
+  records: 0,
+  executions: 0,
+  filteredIn: 0,
+  filteredOut: 0,
+  entered: 0,
+  succeeded: 0,
+  failed: 0,
+}
 
 export function emptyEmitted(): Emitted {
   return { payloads: [], outputs: [], sources: [], executionIds: [], extras: new Map() }

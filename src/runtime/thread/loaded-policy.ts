@@ -5,6 +5,7 @@ import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
 import type { Decoder, Encoder, Facts } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
+import { DecisionWriter } from './decision.ts'
 import type { HandlerSpec, Job, PolicySpec } from './job.ts'
 
 export interface LoadedInput {
@@ -24,6 +25,8 @@ export interface Route {
   readonly carriesFailures: boolean
   /** The index of the field that gives the key. */
   readonly keyField: number | undefined
+  /** Members to add to each event. */
+  readonly mark: Readonly<Record<string, string>> | undefined
 }
 
 export interface LoadedPolicy {
@@ -32,6 +35,7 @@ export interface LoadedPolicy {
   readonly inputs: readonly LoadedInput[]
   /** The outputs whose filters admit each event. */
   readonly routes: ReadonlyMap<EventType, readonly Route[]>
+  readonly decisions: DecisionWriter | undefined
   /** Hands the job's facts to the codecs. */
   learn(job: Job): void
 }
@@ -53,7 +57,8 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     for (const [type, list] of routes) {
       if (output.filter?.test(type.name) === false) continue
       const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
-      list.push({ output: index, encode, carriesFailures, keyField })
+      const mark = output.answers && spec.rehearsal ? { pdpaMode: spec.rehearsal } : undefined
+      list.push({ output: index, encode, carriesFailures, keyField, mark })
     }
   }
 
@@ -75,7 +80,9 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
       for (const [name, fact] of fetched[index] ?? []) known?.set(name, fact)
     }
   }
-  return { spec, model, inputs: await Promise.all(inputs), routes, learn }
+  const albumNames = new Map(model.albums.map(({ id, definition }) => [id, definition.key.name]))
+  const decisions = spec.decisions && new DecisionWriter(spec.decisions, spec, albumNames)
+  return { spec, model, inputs: await Promise.all(inputs), routes, decisions, learn }
 }
 
 function tombstoneEvent({ tombstones }: HandlerSpec, { events }: CompiledModel): PolicyEvent | undefined {

@@ -1,16 +1,13 @@
 import type { Write } from '../../context/transaction.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
-import { emptyEmitted, type Failure, type LogLine, type Rejection } from './job.ts'
+import type { Payload } from '../../text/payload.ts'
+import { type Counts, emptyEmitted, type Failure, type LogLine, type Rejection } from './job.ts'
 
 export const MAX_LOG_LINES = 10_000
 const MAX_LOG_LINE_LENGTH = 16_384
 
 /** How far a pass had come. */
-export interface Mark {
-  readonly records: number
-  readonly executions: number
-  readonly filteredIn: number
-  readonly filteredOut: number
+export interface Mark extends Counts {
   readonly emitted: number
   readonly rejections: number
   readonly failures: number
@@ -24,6 +21,9 @@ export class PassRecord implements LogSink {
   executions = 0
   filteredIn = 0
   filteredOut = 0
+  entered = 0
+  succeeded = 0
+  failed = 0
   readonly emitted = emptyEmitted()
   readonly rejections: Rejection[] = []
   readonly failures: Failure[] = []
@@ -43,12 +43,29 @@ export class PassRecord implements LogSink {
     }
   }
 
+  countPolicyState(state: string): void {
+    if (state === 'ENTRY') this.entered++
+    else if (state === 'EXIT_SUCCESS') this.succeeded++
+    else if (state === 'EXIT_FAILURE') this.failed++
+  }
+
+  emit(payload: Payload, output: number, executionId: number): void {
+    const { payloads, outputs, sources, executionIds } = this.emitted
+    payloads.push(payload)
+    outputs.push(output)
+    sources.push(this.records)
+    executionIds.push(executionId)
+  }
+
   mark(): Mark {
     return {
       records: this.records,
       executions: this.executions,
       filteredIn: this.filteredIn,
       filteredOut: this.filteredOut,
+      entered: this.entered,
+      succeeded: this.succeeded,
+      failed: this.failed,
       emitted: this.emitted.payloads.length,
       rejections: this.rejections.length,
       failures: this.failures.length,
@@ -62,6 +79,9 @@ export class PassRecord implements LogSink {
     this.executions = mark.executions
     this.filteredIn = mark.filteredIn
     this.filteredOut = mark.filteredOut
+    this.entered = mark.entered
+    this.succeeded = mark.succeeded
+    this.failed = mark.failed
     this.rejections.length = mark.rejections
     this.failures.length = mark.failures
     this.logs.length = mark.logs

@@ -8,6 +8,7 @@ import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import { javaText } from '../../values/java-object.ts'
 import { entriesOf, type JavaMap, Properties } from '../../values/maps.ts'
+import type { DecisionWriter } from './decision.ts'
 import type { Extras, Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { MAX_LOG_LINES, PassRecord } from './pass-record.ts'
@@ -23,6 +24,7 @@ interface EventRun {
   readonly progress: Progress
   readonly firstEmitted: number
   stage: 'execute' | 'encode'
+  events: readonly PolicyEvent[]
   writes: readonly Write[]
   failure: string | undefined
 }
@@ -52,6 +54,7 @@ class PassRunner {
   }
 
   run(): Pass {
+    const start = performance.now()
     const record = this.#record
     let finished = record.mark()
     const runAll = (): void => {
@@ -69,7 +72,8 @@ class PassRunner {
 
     const { emitted, rejections, failures, logs, writes } = record
     const uses = this.#context.uses(writes)
-    return { counts: finished, timedOut, idsNeeded: this.#idsNeeded, emitted, rejections, failures, logs, uses }
+    const [idsNeeded, seconds] = [this.#idsNeeded, (performance.now() - start) / 1000]
+    return { counts: finished, timedOut, idsNeeded, emitted, rejections, failures, logs, uses, seconds }
   }
 
   /** Returns false, having done nothing, if the job has too few ids left for the record. */
@@ -95,13 +99,18 @@ class PassRunner {
 
   #runEvent(trigger: PolicyEvent, hasSiblings: boolean): void {
     const record = this.#record
-    const { explain, timeLimitMs } = this.#policy.spec
+    const { spec, decisions } = this.#policy
+    const { explain, timeLimitMs, rehearsal } = spec
+    const execution = this.#newExecution()
+    const loggedTrigger = decisions?.samples(execution.id) ? decisions.writeEvent(trigger) : undefined
+    record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
       trigger,
-      execution: this.#newExecution(),
-      progress: new Progress(explain ? [] : undefined),
+      execution,
+      progress: new Progress(explain || loggedTrigger ? [] : undefined),
       firstEmitted: record.emitted.payloads.length,
       stage: 'execute',
+      events: [],
       writes: [],
       failure: undefined,
     }
@@ -110,12 +119,33 @@ class PassRunner {
       run.failure = run.progress.describe(`the time limit of ${timeLimitMs} ms was reached`)
     }
 
-    if (run.failure !== undefined) {
-      this.#fail(run, run.failure, hasSiblings)
-      return
-    }
+    if (run.failure !== undefined) this.#fail(run, run.failure, hasSiblings)
+    if (decisions && loggedTrigger) this.#logDecision(decisions, run, loggedTrigger)
+    if (rehearsal === 'SAFE') return
     this.#context.keep(run.writes)
     for (const write of run.writes) record.writes.push(write)
+  }
+
+  #logDecision(
+    writer: DecisionWriter,
+    { execution, progress, events, writes, failure }: EventRun,
+    trigger: string,
+  ): void {
+    const { spec, routes } = this.#policy
+    const namesOf = ({ type }: PolicyEvent): string[] =>
+      (routes.get(type) ?? []).map(({ output }) => spec.outputs[output]?.name ?? '')
+    const text = writer.write({
+      execution,
+      nonce: this.#job.firstId + this.#record.executions - 1,
+      inherits: this.#job.details.get(this.#record.records)?.inherits,
+      trigger,
+      path: progress.path ?? [],
+      views: this.#context.views(),
+      writes,
+      outputs: events.map((event) => ({ event, to: namesOf(event) })),
+      failure,
+    })
+    this.#record.emit(text, spec.outputs.length, execution.id)
   }
 
   #newExecution(): Execution {
@@ -130,10 +160,10 @@ class PassRunner {
   #attempt(run: EventRun): void {
     try {
       this.#context.begin()
-      const outputs = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
+      run.events = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
       run.writes = this.#context.changes()
       run.stage = 'encode'
-      for (const output of outputs) this.#emit(output, run)
+      for (const event of run.events) this.#emit(event, run)
     } catch (thrown) {
       run.failure = run.stage === 'encode' ? messageOf(thrown) : run.progress.describe(thrown)
     }
@@ -143,6 +173,8 @@ class PassRunner {
   #fail(run: EventRun, cause: string, hasSiblings: boolean): void {
     const record = this.#record
     const source = record.records
+    run.events = []
+    run.writes = []
     record.dropEmittedFrom(run.firstEmitted)
     record.failures.push({ source, cause })
     const sent = run.stage === 'execute' && succeeds(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
@@ -160,19 +192,16 @@ class PassRunner {
 
   #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
     const record = this.#record
-    const { payloads, outputs, sources, executionIds, extras } = record.emitted
+    const { payloads, extras } = record.emitted
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.filteredOut++
-    for (const { output, encode, carriesFailures, keyField } of routes) {
+    for (const { output, encode, carriesFailures, keyField, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const payload = encode(event, progress.path && { explain: { path: progress.path } })
+      const payload = encode(event, this.#policy.spec.explain ? { explain: { path: progress.path } } : mark)
       if (keyField !== undefined || execution.properties || execution.outRecord) {
         extras.set(payloads.length, extrasOf(execution, keyField === undefined ? null : event.values[keyField]))
       }
-      payloads.push(payload)
-      outputs.push(output)
-      sources.push(record.records)
-      executionIds.push(execution.id)
+      record.emit(payload, output, execution.id)
     }
   }
 }

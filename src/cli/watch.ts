@@ -1,0 +1,79 @@
+import { unwatchFile, watchFile } from 'node:fs'
+import { DiagnosticsError, formatDiagnostic, Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { Bell } from '../ops/waiting.ts'
+import type { DeploymentPlan } from '../runtime/program.ts'
+import { Slot } from '../runtime/slot.ts'
+import type { Worker } from '../runtime/worker.ts'
+import { noteFilesRead } from '../text/decode.ts'
+import { loadPolicy } from './policy-options.ts'
+import type { Running, RunOptions } from './run.ts'
+
+/** Polling sees what change notices miss: editors that save by renaming, and folders mounted into a container. */
+const POLL_MS = 200
+
+/** Runs a policy until `stop`, and takes up each version of it that is saved and sound. */
+export async function runWatching(
+  first: DeploymentPlan,
+  options: RunOptions,
+  worker: Worker,
+  stop: AbortSignal,
+): Promise<Running> {
+  const { log } = worker
+  const slot = new Slot(worker)
+  const watched = new Set<string>()
+  const saved = new Bell()
+  let [plan, stale] = [first, false]
+
+  function watch(file: string): void {
+    if (watched.has(file)) return
+    watched.add(file)
+    watchFile(file, { interval: POLL_MS }, () => {
+      stale = true
+      saved.ring()
+    })
+  }
+
+  async function load(report: Report): Promise<void> {
+    const policy = await noteFilesRead(watch, () => loadPolicy(options, report))
+    // Its offsets are stored under the name that it started with.
+    const next = { ...plan, ...policy, name: plan.name }
+    await slot.put(next)
+    plan = next
+  }
+
+  async function reload(): Promise<void> {
+    const report = new Report()
+    try {
+      await load(report)
+      for (const warning of report.list('warning')) log.warn(formatDiagnostic(warning))
+      log.info('reloaded')
+    } catch (error) {
+      if (!(error instanceof PdpaError)) throw error
+      const hint = error.hint && !(error instanceof DiagnosticsError) ? `; ${error.hint}` : ''
+      log.error(`the edit is not taken up, and the earlier version keeps running: ${error.message}${hint}`)
+    }
+  }
+
+  async function keepWatching(): Promise<void> {
+    while (!stop.aborted) {
+      if (stale) {
+        stale = false
+        await reload()
+      } else {
+        await saved.wait(stop)
+      }
+    }
+    for (const file of watched) unwatchFile(file)
+    await slot.clear()
+  }
+
+  await load(new Report())
+  log.info({ files: [...watched] }, 'watching')
+  return {
+    done: keepWatching(),
+    plan: () => plan,
+    settled: (end) => slot.settled(end),
+    problems: () => slot.problems(),
+  }
+}

@@ -1,0 +1,202 @@
+// A PDP under a PAP: it registers, beats, and answers each request with the truth about itself.
+import { Counter } from 'prom-client'
+import type { Mode } from '../carriers/carrier.ts'
+import { Bell, pause } from '../ops/waiting.ts'
+import type { Worker } from '../runtime/worker.ts'
+import type { Payload } from '../text/payload.ts'
+import type { Channel } from './channel.ts'
+import { type ListedPolicy, readMessage } from './format.ts'
+import type { Instruments } from './instruments.ts'
+import type { PdpRequest, PdpResponse, PdpStateChange, PdpUpdate } from './messages.ts'
+import { applyMode, applyUpdate, type Context, type Note } from './orders.ts'
+import { Policies } from './policies.ts'
+import type { PolicySource, Premises } from './policy-source.ts'
+import { newPdpName, Reporter, type Standing } from './reporter.ts'
+
+/** A PAP waits 30 seconds for an answer. */
+const SETTLE_MS = 25_000
+/** If the topic is not there to be heard, the first status may be what creates it. */
+const FIRST_STATUS_MS = 5000
+const MAX_WAITING_REQUESTS = 1000
+const REMEMBERED_ANSWERS = 1000
+const OUTCOMES = ['applied', 'repeated', 'refused', 'for_others', 'garbage', 'status'] as const
+
+export interface PdpSetup {
+  readonly channel: Channel
+  readonly worker: Worker
+  readonly instruments: Instruments
+  readonly premises: Premises
+  readonly about: Pick<Standing, 'pdpType' | 'pdpGroup' | 'description' | 'supportedPolicyTypes'>
+  readonly intervalMs: number
+}
+
+export class Pdp {
+  readonly name = newPdpName()
+  readonly #setup: PdpSetup
+  readonly #context: Context
+  readonly #reporter: Reporter
+  readonly #messages: Counter
+  readonly #waiting: { readonly request: PdpRequest; readonly fault: string | undefined }[] = []
+  readonly #arrival = new Bell()
+  readonly #answers = new Map<string, PdpResponse>()
+  #mode: Mode = 'PASSIVE'
+  /** What statuses say. It changes only when an order has been carried out in full. */
+  #standing: Standing
+
+  constructor(setup: PdpSetup) {
+    const { channel, worker, instruments, premises, about, intervalMs } = setup
+    const [{ ledger, metrics }, { log }] = [instruments, worker]
+    const policies = new Policies(worker, instruments)
+    this.#setup = setup
+    this.#context = { policies, premises, ledger, log }
+    this.#standing = { ...about, name: this.name, state: this.#mode, policies: [] }
+    const sources = { standing: () => this.#standing, problems: () => policies.problems() }
+    this.#reporter = new Reporter({ channel, format: worker.settings.papFormat, ledger, log, intervalMs, ...sources })
+    this.#messages = new Counter({
+      name: 'pdpa_pap_messages_total',
+      help: 'Messages on the PAP topic, by what became of them',
+      labelNames: ['outcome'],
+      registers: [metrics.registry],
+    })
+    for (const outcome of OUTCOMES) this.#count(outcome, 0)
+  }
+
+  /** Deploys the operator's own policies, before the PDP registers. Throws if one is at fault. */
+  async preload(sources: readonly PolicySource[], mode: Mode): Promise<void> {
+    this.#mode = mode
+    for (const source of sources) {
+      await this.#context.policies.put(source, mode)
+      this.#context.ledger.countDeployment('deploy', 'SUCCESS')
+    }
+  }
+
+  /** Resolves after `stop`, once the policies have finished their events and the PAP has been told. */
+  async run(stop: AbortSignal): Promise<void> {
+    const { channel } = this.#setup
+    await this.#settle(stop)
+    await this.#reporter.probe()
+    const registered = new AbortController()
+    const listener = { message: (payload: Payload) => this.#hear(payload), listening: () => registered.abort() }
+    const register = async (): Promise<void> => {
+      await pause(FIRST_STATUS_MS, AbortSignal.any([stop, registered.signal]))
+      if (!stop.aborted) this.#reporter.heartbeat()
+      registered.signal.addEventListener('abort', () => this.#reporter.heartbeat())
+      await this.#reporter.keepBeating(stop)
+    }
+    await Promise.all([channel.listen(listener, stop), register(), this.#answerRequests(stop)])
+
+    const { policies } = this.#context
+    await Promise.all(policies.sources.map(({ name }) => policies.remove(name)))
+    this.#standing = { ...this.#standing, state: 'TERMINATED', policies: [] }
+    await this.#reporter.send()
+  }
+
+  /** What keeps it from hearing its PAP or running its policies. */
+  async problems(): Promise<string[]> {
+    const [channel, policies] = await Promise.all([this.#setup.channel.problem(), this.#context.policies.problems()])
+    return channel ? [`PAP topic: ${channel}`, ...policies] : policies
+  }
+
+  #count(outcome: (typeof OUTCOMES)[number], amount = 1): void {
+    this.#messages.inc({ outcome }, amount)
+  }
+
+  #hear(payload: Payload): void {
+    const reading = readMessage(payload, this.#setup.worker.settings.papFormat)
+    if (reading.kind === 'chatter') {
+      this.#count('status')
+    } else if (reading.kind === 'garbage') {
+      this.#count('garbage')
+      this.#context.log.warn(`ignoring a message on the PAP topic: ${reading.cause}`)
+    } else if (reading.request.name && reading.request.name !== this.name) {
+      this.#count('for_others')
+    } else if (this.#waiting.length < MAX_WAITING_REQUESTS) {
+      this.#waiting.push(reading)
+      this.#arrival.ring()
+    } else {
+      this.#count('refused')
+      this.#context.log.warn(`ignoring a request, since ${MAX_WAITING_REQUESTS} are already waiting`)
+    }
+  }
+
+  async #answerRequests(stop: AbortSignal): Promise<void> {
+    while (!stop.aborted) {
+      const next = this.#waiting.shift()
+      if (!next) await this.#arrival.wait(stop)
+      // Only now is it known which subgroup the requests before it have put us in.
+      else if (this.#isInScope(next.request))
+        await this.#reporter.send(await this.#answer(next.request, next.fault, stop))
+      else this.#count(next.fault ? 'garbage' : 'for_others')
+    }
+  }
+
+  #isInScope({ name, pdpGroup, pdpSubgroup }: PdpRequest): boolean {
+    if (name) return name === this.name
+    const own = this.#standing
+    return (
+      own.pdpSubgroup !== undefined && pdpGroup === own.pdpGroup && (pdpSubgroup ?? own.pdpSubgroup) === own.pdpSubgroup
+    )
+  }
+
+  async #answer(request: PdpRequest, fault: string | undefined, stop: AbortSignal): Promise<PdpResponse> {
+    const { messageName, requestId } = request
+    const responseTo = typeof requestId === 'string' ? requestId : messageName
+    const earlier = this.#answers.get(responseTo)
+    this.#count(earlier ? 'repeated' : fault ? 'garbage' : 'applied')
+    if (earlier) return earlier
+
+    const notes = fault
+      ? [{ text: `The request is malformed: ${fault}.`, failed: true }]
+      : await this.#apply(request, stop)
+    const failed = notes.some((note) => note.failed)
+    const responseMessage = notes.map(({ text }) => text).join(' ')
+    const response = { responseTo, responseStatus: failed ? 'FAIL' : 'SUCCESS', responseMessage } as const
+    this.#context.log[failed ? 'warn' : 'info']({ request: messageName, requestId }, responseMessage)
+    if (responseTo === requestId) this.#answers.set(responseTo, response)
+    const [oldest = ''] = this.#answers.keys()
+    if (this.#answers.size > REMEMBERED_ANSWERS) this.#answers.delete(oldest)
+    return response
+  }
+
+  async #apply(request: PdpRequest, stop: AbortSignal): Promise<Note[]> {
+    const deadline = AbortSignal.any([stop, AbortSignal.timeout(SETTLE_MS)])
+    let notes: Note[] = []
+    if (request.messageName === 'PDP_UPDATE') notes = await this.#update(request)
+    if (request.messageName === 'PDP_STATE_CHANGE') notes = await this.#changeState(request)
+    if (request.messageName !== 'PDP_HEALTH_CHECK') await this.#settle(deadline)
+
+    const problems = await this.#reporter.probe()
+    if (problems.length > 0) return [...notes, { text: `Not healthy, and still trying: ${problems.join('; ')}.` }]
+    return notes.length > 0 ? notes : [{ text: 'All is well.' }]
+  }
+
+  async #update(update: PdpUpdate): Promise<Note[]> {
+    const { name, pdpGroup = this.#standing.pdpGroup, pdpSubgroup, pdpHeartbeatIntervalMs = 0 } = update
+    // A PAP takes a PDP out of its subgroup by naming it, and no subgroup.
+    if (name) this.#standing = { ...this.#standing, pdpGroup, pdpSubgroup }
+    if (pdpHeartbeatIntervalMs > 0) this.#reporter.intervalMs = pdpHeartbeatIntervalMs
+    const notes = await applyUpdate(update, this.#mode, this.#context)
+    return notes.length > 0 ? notes : [{ text: 'The policies are as they were.' }]
+  }
+
+  async #changeState({ state }: PdpStateChange): Promise<Note[]> {
+    if (state === 'TERMINATED') return [{ text: 'A PDP ends when its process is told to, with SIGTERM.', failed: true }]
+    if (state === this.#mode) return [{ text: `The PDP is already ${state}.` }]
+    this.#mode = state
+    return [{ text: `The PDP is now ${state}.` }, ...(await applyMode(state, this.#context))]
+  }
+
+  /** A policy is reported only when an event that is sent on hearing of it cannot be missed. */
+  async #settle(deadline: AbortSignal): Promise<void> {
+    const { policies } = this.#context
+    await policies.settled(deadline)
+    await policies.sweep(this.#mode)
+    const listed = ({ name, version, type, typeVersion }: ListedPolicy): ListedPolicy => ({
+      name,
+      version,
+      type,
+      typeVersion,
+    })
+    this.#standing = { ...this.#standing, state: this.#mode, policies: policies.sources.map(listed) }
+  }
+}

@@ -1,0 +1,95 @@
+// The decision log's records. Each holds all that its execution depended on, so that it can be run again.
+// They are stored data, so their form may only grow.
+import { createHash } from 'node:crypto'
+import type { AlbumView, Write } from '../../context/transaction.ts'
+import type { Step } from '../../engine/run-policy.ts'
+import type { Execution } from '../../logic/execution.ts'
+import type { Model } from '../../model/model.ts'
+import { createJsonEncoder } from '../../protocols/json/encode.ts'
+import type { PolicyEvent } from '../../values/events.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { createMask, type Mask } from './decision-mask.ts'
+import type { DecisionSpec, Inheritance, PolicySpec } from './job.ts'
+
+export const DECISION_FORMAT = 1
+
+export interface Decision {
+  readonly execution: Execution
+  /** Sets its random numbers apart. It is the execution's id, unless it has its request's. */
+  readonly nonce: number
+  readonly inherits: Inheritance | undefined
+  /** From `writeEvent`, before logic could change it. */
+  readonly trigger: string
+  readonly path: readonly Step[]
+  readonly views: readonly AlbumView[]
+  readonly writes: readonly Write[]
+  readonly outputs: readonly { readonly event: PolicyEvent; readonly to: readonly string[] }[]
+  readonly failure: string | undefined
+}
+
+/** The same for models that decide alike, wherever their files stand. */
+export function modelHash(model: Model): string {
+  const text = JSON.stringify(model, (name, value) => (name === 'at' ? undefined : value))
+  return createHash('sha256').update(text).digest('hex').slice(0, 16)
+}
+
+const quote = JSON.stringify
+
+export class DecisionWriter {
+  readonly #head: string
+  readonly #sample: number
+  readonly #mask: Mask
+  readonly #albumNames: ReadonlyMap<string, string>
+  readonly #encode = createJsonEncoder({ parameters: {}, eventNames: [], headers: true })
+
+  constructor({ policy, version, sample, mask }: DecisionSpec, spec: PolicySpec, albums: ReadonlyMap<string, string>) {
+    const masked = mask.length > 0 ? mask : undefined
+    const head = {
+      format: DECISION_FORMAT,
+      policy,
+      version,
+      model: modelHash(spec.model),
+      mode: spec.rehearsal,
+      masked,
+    }
+    this.#head = quote(head).slice(0, -1)
+    this.#sample = sample
+    this.#mask = createMask(mask)
+    this.#albumNames = albums
+  }
+
+  /** Goes by the id, so that a request and its replies are logged together, and a repeated pass chooses alike. */
+  samples(executionId: number): boolean {
+    return (Math.imul(executionId, 0x9e3779b1) >>> 0) / 2 ** 32 < this.#sample
+  }
+
+  writeEvent(event: PolicyEvent): string {
+    try {
+      return this.#mask.json(String(this.#encode(event)))
+    } catch {
+      // The execution fails for the same reason, and the record gives that.
+      return 'null'
+    }
+  }
+
+  write({ execution, nonce, inherits, trigger, path, views, writes, outputs, failure }: Decision): string {
+    const { now, seed } = execution.surroundings
+    let text = `${this.#head},"id":${execution.id},"time":${now},"seed":[${seed},${nonce}],"event":${trigger}`
+    const { headers, timestamp } = execution.details ?? {}
+    if (headers || timestamp) text += `,"record":${this.#mask.json(quote({ headers, timestamp }))}`
+    if (inherits?.properties) text += `,"properties":${this.#mask.json(writeJson(inherits.properties))}`
+    text += `,"path":${quote(path)}`
+    if (views.length > 0) text += `,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`
+    text += `,"outputs":[${outputs.map(({ event, to }) => `{"to":${quote(to)},"event":${this.writeEvent(event)}}`)}]`
+    return failure === undefined ? `${text}}` : `${text},"failure":${quote(failure)}}`
+  }
+
+  #writeAlbum({ album, items, size, keys }: AlbumView, writes: readonly Write[]): string {
+    const name = this.#albumNames.get(album) ?? album
+    if (this.#mask.hides(name)) return `${quote(name)}:${this.#mask.item(quote(name))}`
+    const member = (key: string, item: string | null): string => `${quote(key)}:${item && this.#mask.item(item)}`
+    const written = writes.filter((write) => write.album === album).map(({ key, text }) => member(key, text))
+    const whole = `${size === undefined ? '' : `,"size":${size}`}${keys ? `,"keys":${quote(keys)}` : ''}`
+    return `${quote(name)}:{"read":{${items.map(([key, item]) => member(key, item))}}${whole},"written":{${written}}}`
+  }
+}
