@@ -16,7 +16,7 @@ async function decide(task, events: object[], runtime: object = {}) {
 
 test('a decision holds the event, the path, and the context as this execution found and left it', async () => {
   const task = counter()
-  const logic = `var all = executor.getContextAlbum("Counts"); if (executor.inFields.get("n") == 2) all.keySet(); else all.size(); ${task.logic}`
+  const logic = `var all = executor.getContextAlbum("Counts"); if (executor.inFields.get("n") == 2) String(all.keySet()); else all.size(); ${task.logic}`
   const { decisions, outputs } = await decide({ ...task, logic }, [
     { key: 'a', n: 0 },
     { key: 'a', n: 1 },
