@@ -19,7 +19,8 @@ const BUILDS_ON = {
   config: ['model'],
   runtime: ['engine', 'protocols', 'carriers', 'config'],
   pdp: ['runtime'],
-  cli: ['pdp'],
+  control: ['pdp'],
+  cli: ['control'],
   'index.ts': ['runtime'],
 }
 
@@ -46,4 +47,17 @@ test('a pool thread loads no carrier, store or config', () => {
   for (const file of loaded) for (const imported of importsOf(file, { withTypes: false })) loaded.add(imported)
   expect(loaded).toContain('engine/run-policy.ts')
   expect([...loaded].filter((file) => /^(carriers|context\/stores|config)\//.test(file))).toEqual([])
+})
+
+test('only the commands of the control plane load it, or its database drivers', () => {
+  const ownCommands = ['control', 'deploy', 'undeploy', 'status'].map((name) => `cli/${name}.ts`)
+  const others = sources.filter((file) => folderOf(file) !== 'control' && !ownCommands.includes(file))
+  const isOwn = (file: string) => folderOf(file) === 'control' || ownCommands.includes(file)
+  expect(others.filter((file) => importsOf(file, { withTypes: false }).some(isOwn))).toEqual([
+    'cli/control-commands.ts',
+  ])
+
+  const textOf = (file: string) => readFileSync(join(ROOT, 'src', file), 'utf8')
+  expect(textOf('cli/control-commands.ts')).not.toMatch(/from '\.(\/|\.\/control\/)/)
+  expect(others.filter((file) => /'(pg|@electric-sql\/pglite)'/.test(textOf(file)))).toEqual([])
 })

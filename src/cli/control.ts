@@ -16,7 +16,7 @@ export async function control(flags: SettingFlags & { readonly withWorker?: bool
     const hint = 'start workers with "pdpa serve", or leave out the brokers'
     throw new PdpaError('bad-call', '--with-worker takes the place of Kafka', { hint })
   }
-  const [accounts, identity] = [readAccounts(environment), identityOf(own, environment)]
+  const [accounts, identity] = [readAccounts(environment), identityOf(own)]
   const log = createLog(settings.logLevel)
   if (!identity && !/^(127\.|::1$|localhost$)/.test(host)) {
     log.warn('passwords will cross the network in clear, unless a proxy adds TLS; see PDPA_CERTIFICATE_FILE')
@@ -32,7 +32,9 @@ export async function control(flags: SettingFlags & { readonly withWorker?: bool
   const plane = await startControl({ ...own, dataDir, pdps, notifications: topics?.notifications, log })
   let working: Promise<void> | undefined
   try {
-    const worker = pdps && (await local?.startLocalWorker({ ...own, pap: plane.pap, channel: pdps, settings, environment, log }, stop))
+    const worker =
+      pdps &&
+      (await local?.startLocalWorker({ ...own, pap: plane.pap, channel: pdps, settings, environment, log }, stop))
     working = worker?.running
     await plane.listen({ ...own, host, port, identity, accounts, log }, worker?.metrics ?? createMetrics())
     log.info(`listening on ${identity ? 'https' : 'http'}://${host}:${port}`)

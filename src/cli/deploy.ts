@@ -17,14 +17,19 @@ interface DeployOptions extends ClientOptions, UploadOptions, RootOptions {
 async function store(client: Client, file: string, options: DeployOptions): Promise<Template> {
   if (options.stored) {
     if ((options.config ?? options.name ?? options.policyVersion) !== undefined) {
-      throw new PdpaError('bad-call', 'a stored policy is deployed as it is', { hint: 'name its version as NAME:VERSION' })
+      throw new PdpaError('bad-call', 'a stored policy is deployed as it is', {
+        hint: 'name its version as NAME:VERSION',
+      })
     }
     const { name, version = 'latest' } = readWish(file)
     return client.call('GET', API + at`/policies/${name}/versions/${version}`)
   }
   const report = new Report()
   const template = await upload(client, file, options, loadOptions(options), report)
-  const warnings = [...report.list('warning').map(formatDiagnostic), ...(template.warnings ?? []).map((text) => `warning: ${text}`)]
+  const warnings = [
+    ...report.list('warning').map(formatDiagnostic),
+    ...(template.warnings ?? []).map((text) => `warning: ${text}`),
+  ]
   for (const warning of warnings) process.stderr.write(`${warning}\n`)
   return template
 }
@@ -50,8 +55,10 @@ export async function deploy(file: string, options: DeployOptions): Promise<void
   if (seconds === 0) return print(policies.map((policy) => `${labelOf(policy)} is on its way`))
 
   // The other versions count too, so that a rollback is waited for and shown.
-  const statuses = await outcome(client, seconds, ({ policy, pdpGroup }) =>
-    policies.some(({ name }) => name === policy.name) && pdpGroup === (group ?? pdpGroup),
+  const statuses = await outcome(
+    client,
+    seconds,
+    ({ policy, pdpGroup }) => policies.some(({ name }) => name === policy.name) && pdpGroup === (group ?? pdpGroup),
   )
   const asked = statuses.filter(({ policy }) => policies.some((wanted) => isSame(wanted, policy)))
   const nowhere = policies.filter((wanted) => !asked.some(({ policy }) => isSame(wanted, policy))).map(labelOf)

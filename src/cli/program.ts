@@ -3,6 +3,7 @@ import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
 import { flagOf, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
 import { MODES } from '../pdp/messages.ts'
+import { addControlCommands } from './control-commands.ts'
 
 const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir', 'plugins']
 const allSettingsBut = (...names: SettingName[]): SettingName[] => SETTING_NAMES.filter((name) => !names.includes(name))
@@ -96,6 +97,9 @@ export function createProgram(version: string): Command {
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
     .action(async (model, options) => (await import('./compile.ts')).compile(model, options))
 
+  addControlCommands(program, (control) =>
+    withSettings(control, allSettingsBut('statusTopic', 'statusServers', 'statusIntervalMs', 'papFormat')),
+  )
   addContextCommands(program.command('context').description('show and change the albums in the store'))
   addOffsetCommands(program.command('offsets').description("show and move a policy's Kafka offsets"))
   return program

@@ -5,7 +5,9 @@ import { PdpaError } from '../errors/errors.ts'
 import { print, printTable } from './print.ts'
 
 const subgroupsOf = (groups: readonly GroupView[]) =>
-  groups.flatMap(({ name, pdpSubgroups }) => pdpSubgroups.map((subgroup) => ({ ...subgroup, place: `${name}/${subgroup.pdpType}` })))
+  groups.flatMap(({ name, pdpSubgroups }) =>
+    pdpSubgroups.map((subgroup) => ({ ...subgroup, place: `${name}/${subgroup.pdpType}` })),
+  )
 
 function pdpRows(groups: readonly GroupView[]): string[][] {
   return subgroupsOf(groups).flatMap(({ place, pdpInstances }) =>
@@ -18,7 +20,9 @@ function pdpRows(groups: readonly GroupView[]): string[][] {
 function policyRows(groups: readonly GroupView[], statuses: readonly PolicyStatus[]): string[][] {
   const unattended = subgroupsOf(groups)
     .filter(({ pdpInstances }) => pdpInstances.length === 0)
-    .flatMap(({ place, policies }) => policies.map(({ name, version }) => [name, version, place, 'none', 'WAITING', '']))
+    .flatMap(({ place, policies }) =>
+      policies.map(({ name, version }) => [name, version, place, 'none', 'WAITING', '']),
+    )
   const attended = statuses.map(({ policy, pdpGroup, pdpType, pdpId, deploy, state, message = '' }) => {
     const standing = deploy ? state : `${state} (undeploying)`
     return [policy.name, policy.version, `${pdpGroup}/${pdpType}`, pdpId, standing, message]
@@ -26,7 +30,10 @@ function policyRows(groups: readonly GroupView[], statuses: readonly PolicyStatu
   return [...attended, ...unattended].sort(([a = ''], [b = '']) => a.localeCompare(b))
 }
 
-export async function status(name: string | undefined, options: ClientOptions & { readonly json?: boolean }): Promise<void> {
+export async function status(
+  name: string | undefined,
+  options: ClientOptions & { readonly json?: boolean },
+): Promise<void> {
   const client = createClient(options, process.env)
   const [groups, all] = await Promise.all([fetchGroups(client), fetchStatuses(client)])
   const statuses = all.filter(({ policy }) => policy.name === (name ?? policy.name))
@@ -34,7 +41,8 @@ export async function status(name: string | undefined, options: ClientOptions & 
   if (name !== undefined && rows.length === 0) throw new PdpaError('bad-input', `${name} is not deployed`)
   if (options.json) return print([JSON.stringify({ groups, statuses })])
 
-  if (name === undefined) await printTable([['SUBGROUP', 'PDP', 'STATE', 'HEALTH', ''], ...pdpRows(groups)]).then(() => print(['']))
+  if (name === undefined)
+    await printTable([['SUBGROUP', 'PDP', 'STATE', 'HEALTH', ''], ...pdpRows(groups)]).then(() => print(['']))
   if (rows.length === 0) return print(['No policy is deployed.'])
   await printTable([['POLICY', 'VERSION', 'SUBGROUP', 'PDP', 'STATUS', ''], ...rows])
 }

@@ -15,7 +15,11 @@ export async function undeploy(policy: string, options: UndeployOptions): Promis
   else await client.call('DELETE', PAP + at`/pdps/policies/${name}` + (version ? at`/versions/${version}` : ''))
   if (seconds === 0) return print([`${policy} is on its way out`])
 
-  const statuses = await outcome(client, seconds, (it) => !it.deploy && it.policy.name === name && it.pdpGroup === (group ?? it.pdpGroup))
+  const statuses = await outcome(
+    client,
+    seconds,
+    (it) => !it.deploy && it.policy.name === name && it.pdpGroup === (group ?? it.pdpGroup),
+  )
   const failures = failuresIn(statuses)
   if (failures.length > 0) throw new PdpaError('bad-input', failures.join('\n  '))
   await print([`${policy} is undeployed`])

@@ -63,7 +63,14 @@ export async function startLocalWorker(setup: Setup, stop: AbortSignal): Promise
   const instruments = createInstruments()
   const worker = await startWorker(settings, durableStore(settings), log, instruments.meterFor)
   const about = { pdpType: 'apex', pdpGroup: settings.pdpGroup ?? DEFAULT_GROUP, supportedPolicyTypes: [] }
-  const pdp = new Pdp({ channel, worker, instruments, premises: { settings, environment, models: [] }, about, intervalMs })
+  const pdp = new Pdp({
+    channel,
+    worker,
+    instruments,
+    premises: { settings, environment, models: [] },
+    about,
+    intervalMs,
+  })
   const running = pdp.run(stop).finally(() => worker.close())
 
   const isRegistered = () => pap.change(({ pdps }) => pdps.some(({ name }) => name === pdp.name))

@@ -1,3 +1,4 @@
+import { serverIdentity } from '../carriers/rest-server/tls.ts'
 import { checkKafkaProperties } from '../config/carriers/kafka.ts'
 import type { Environment } from '../config/environment.ts'
 import { schemaProblems } from '../config/json-schema.ts'
@@ -5,7 +6,7 @@ import { readSchema } from '../config/schema-files.ts'
 import { flagOf, variableOf } from '../config/setting-names.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { type Identity, identityIn, storeFile } from '../ops/key-stores.ts'
+import type { Identity } from '../ops/key-stores.ts'
 import type { Log } from '../ops/log.ts'
 import type { Channel } from '../pdp/channel.ts'
 import { readText } from '../text/decode.ts'
@@ -26,7 +27,10 @@ export interface ControlSettings {
   readonly keyFile?: string
 }
 
-export function resolveControlSettings(flags: Partial<Record<string, unknown>>, environment: Environment): ControlSettings {
+export function resolveControlSettings(
+  flags: Partial<Record<string, unknown>>,
+  environment: Environment,
+): ControlSettings {
   const names = Object.keys(readSchema('control/settings').properties ?? {})
   const given = names.map((name) => [name, flags[name] ?? (environment[variableOf(name)] || undefined)])
   const settings = Object.fromEntries(given.filter(([, value]) => value !== undefined))
@@ -38,17 +42,10 @@ export function resolveControlSettings(flags: Partial<Record<string, unknown>>, 
   throw new PdpaError(isFlag ? 'bad-call' : 'bad-input', message, { hint: problem.hint })
 }
 
-export function identityOf({ certificateFile, keyFile }: ControlSettings, environment: Environment): Identity | undefined {
-  if (certificateFile === undefined) {
-    if (keyFile === undefined) return undefined
-    throw new PdpaError('bad-input', 'a key needs its certificate', { hint: 'set PDPA_CERTIFICATE_FILE' })
-  }
-  const files = [certificateFile, keyFile ?? []].flat().map((file) => storeFile(file, '.'))
-  return identityIn({
-    name: files.map(({ name }) => name).join(' with '),
-    content: Buffer.concat(files.map(({ content }) => content)),
-    password: environment.KEYSTORE_PASSWD,
-  })
+export function identityOf(parameters: ControlSettings): Identity | undefined {
+  if (parameters.certificateFile !== undefined) return serverIdentity({ parameters, javaProperties: {}, fileRoot: '.' })
+  if (parameters.keyFile === undefined) return undefined
+  throw new PdpaError('bad-input', 'a key needs its certificate', { hint: 'set PDPA_CERTIFICATE_FILE' })
 }
 
 function readKafkaProperties(file: string, log: Log): [string, string][] {
@@ -72,7 +69,10 @@ function readKafkaProperties(file: string, log: Log): [string, string][] {
   return properties.map(({ key, given }) => [key, String(given.value)])
 }
 
-export async function openTopics(settings: ControlSettings, log: Log): Promise<Record<'pdps' | 'notifications', Channel> | undefined> {
+export async function openTopics(
+  settings: ControlSettings,
+  log: Log,
+): Promise<Record<'pdps' | 'notifications', Channel> | undefined> {
   const { kafkaBrokers, kafkaPropertiesFile, pdpTopic, notificationTopic } = settings
   if (kafkaBrokers === undefined) return undefined
   const { openKafkaChannel } = await import('../pdp/kafka-channel.ts')

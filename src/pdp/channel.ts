@@ -11,7 +11,7 @@ export interface Listener {
 export interface Channel {
   /** Hands over what is sent from now on, and resolves after `stop`. */
   listen(listener: Listener, stop: AbortSignal): Promise<void>
-  /** One attempt. Resolves once the message has arrived. */
+  /** One attempt. Resolves once the message has arrived, and fails with `bad-event` if it never could. */
   send(text: string): Promise<void>
   /** Why it cannot do its work just now, if it cannot. */
   problem(): Promise<string | undefined>

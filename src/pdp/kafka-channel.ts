@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { CarrierSetup, InputCarrier, Lane, OutputCarrier } from '../carriers/carrier.ts'
 import { kafka } from '../carriers/kafka/kafka.ts'
+import { PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { until } from '../ops/waiting.ts'
@@ -26,7 +27,7 @@ export async function openKafkaChannel(source: Topic | undefined, sink: Topic, l
     async send(payload) {
       const message = { origin, position: position++, nth: 0, payload, key, executionId: 0 }
       const [refusal] = await output.send([{ ...message, headers: undefined, properties: undefined }])
-      if (refusal) throw new Error(refusal.cause)
+      if (refusal) throw new PdpaError('bad-event', refusal.cause)
     },
     problem: () => (input ?? output).problem(),
     close: async () => void (await Promise.all([input?.close(), output.close()])),

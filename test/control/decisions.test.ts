@@ -28,7 +28,10 @@ describeEachBackend('the Decision API', (backend) => {
     expect((await decide(east, '?abbrev=true')).policies).toEqual({
       'east.heat': { type: TCA, metadata: { 'policy-id': 'east.heat', 'policy-version': '1.1.0' } },
     })
-    const of2019 = await expecting(200, 'POST', '/decision/v1/', { action: 'configure', resource: { 'policy-id': ['w.*', '('] } })
+    const of2019 = await expecting(200, 'POST', '/decision/v1/', {
+      action: 'configure',
+      resource: { 'policy-id': ['w.*', '('] },
+    })
     expect(Object.keys(of2019.policies)).toEqual(['west.heat'])
   })
 
@@ -49,7 +52,8 @@ describeEachBackend('the Decision API', (backend) => {
 
   test('permits no more than the limit to callers who record at the same time, and answers a repeat alike', async () => {
     await deploy(guard('thrice', 'FrequencyLimiter', { actor: 'racing', limit: 3, timeWindow: 1, timeUnits: 'year' }))
-    const race = () => Promise.all(Array.from({ length: 12 }, (_, id) => ask('racing', {}, { requestId: `${id}` }, '?record=true')))
+    const race = () =>
+      Promise.all(Array.from({ length: 12 }, (_, id) => ask('racing', {}, { requestId: `${id}` }, '?record=true')))
     const first = await race()
     expect(first.filter((answer) => answer === 'Permit')).toHaveLength(3)
     expect(await race()).toEqual(first)
@@ -57,8 +61,15 @@ describeEachBackend('the Decision API', (backend) => {
 
   test('bounds instances, for one control loop', async () => {
     await deploy(guard('few', 'MinMax', { actor: 'growing', id: 'loop', target: 'r1', min: 1, max: 3 }))
-    const answers = await Promise.all([0, 2, 3, undefined].map((vfCount) => ask('growing', { clname: 'loop', vfCount })))
-    expect(answers).toEqual(['Permit', 'Permit', expect.stringContaining('not below 3'), expect.stringContaining('lacks vfCount')])
+    const answers = await Promise.all(
+      [0, 2, 3, undefined].map((vfCount) => ask('growing', { clname: 'loop', vfCount })),
+    )
+    expect(answers).toEqual([
+      'Permit',
+      'Permit',
+      expect.stringContaining('not below 3'),
+      expect.stringContaining('lacks vfCount'),
+    ])
     expect(await ask('growing', { clname: 'other', vfCount: 9 })).toBe('Permit')
     expect(await ask('growing', { clname: 'loop', target: 'r2', vfCount: 9 })).toBe('Permit')
   })
@@ -68,14 +79,26 @@ describeEachBackend('the Decision API', (backend) => {
     await deploy(
       guard('quiet-nights', 'Blacklist', { actor: 'noisy', operation: '.*', blacklist: ['r1'], timeRange }),
       guard('nights-only', 'MinMax', { actor: 'nightly', target: '.*', max: 5, timeRange }),
-      guard('freeze', 'Blacklist', { actor: '.*', id: 'frozen', blacklist: ['.*'], timeRange: { start_time: '2030-01-01T00:00:00Z', end_time: '2030-01-02T00:00:00Z' } }),
+      guard('freeze', 'Blacklist', {
+        actor: '.*',
+        id: 'frozen',
+        blacklist: ['.*'],
+        timeRange: { start_time: '2030-01-01T00:00:00Z', end_time: '2030-01-02T00:00:00Z' },
+      }),
     )
-    for (const [currentTime, isNight] of [['19:59:59Z', false], ['20:00:00Z', true], ['03:59:59.9Z', true], ['04:00:00Z', false]]) {
+    for (const [currentTime, isNight] of [
+      ['19:59:59Z', false],
+      ['20:00:00Z', true],
+      ['03:59:59.9Z', true],
+      ['04:00:00Z', false],
+    ]) {
       expect((await ask('noisy', {}, { currentTime })) !== 'Permit', `${currentTime}`).toBe(isNight)
       expect((await ask('nightly', { vfCount: 1 }, { currentTime })) === 'Permit', `${currentTime}`).toBe(isNight)
     }
     expect(await ask('noisy', { target: 'r2' }, { currentTime: '23:00:00Z' })).toBe('Permit')
-    expect(await ask('anyone', { clname: 'frozen' }, { currentDateTime: '2030-01-02T00:30:00+01:00' })).toContain('freeze')
+    expect(await ask('anyone', { clname: 'frozen' }, { currentDateTime: '2030-01-02T00:30:00+01:00' })).toContain(
+      'freeze',
+    )
     expect(await ask('anyone', { clname: 'frozen' }, { currentDateTime: '2030-01-02T00:30:00Z' })).toBe('Permit')
   })
 
@@ -99,8 +122,14 @@ describeEachBackend('the Decision API', (backend) => {
   })
 
   test('the algorithm settles filters that disagree', async () => {
-    const filters = [true, false].map((blacklist) => ({ field: `${blacklist}`, function: 'string-equal', filter: 'x', blacklist }))
-    for (const algorithm of ['blacklist-overrides', 'whitelist-overrides']) await deploy(guard(algorithm, 'Filter', { actor: algorithm, algorithm, filters }))
+    const filters = [true, false].map((blacklist) => ({
+      field: `${blacklist}`,
+      function: 'string-equal',
+      filter: 'x',
+      blacklist,
+    }))
+    for (const algorithm of ['blacklist-overrides', 'whitelist-overrides'])
+      await deploy(guard(algorithm, 'Filter', { actor: algorithm, algorithm, filters }))
     expect(await ask('blacklist-overrides', { true: 'x', false: 'x' })).toContain('matches')
     expect(await ask('whitelist-overrides', { true: 'x', false: 'x' })).toBe('Permit')
     expect(await ask('whitelist-overrides', { true: 'x', false: 'y' })).toContain('matches')
@@ -108,7 +137,10 @@ describeEachBackend('the Decision API', (backend) => {
 
   test('a guard that takes too long, or whose window no calendar holds, denies', async () => {
     await deploy(
-      guard('slow', 'Filter', { actor: 'slow', filters: [{ field: 'f', function: 'string-regexp-match', filter: '^(a+)+b' }] }),
+      guard('slow', 'Filter', {
+        actor: 'slow',
+        filters: [{ field: 'f', function: 'string-regexp-match', filter: '^(a+)+b' }],
+      }),
       guard('endless', 'FrequencyLimiter', { actor: 'endless', limit: 1, timeWindow: 999_999, timeUnits: 'year' }),
     )
     expect(await ask('slow', { f: 'a'.repeat(60) })).toContain('cannot be evaluated')
@@ -121,7 +153,10 @@ describeEachBackend('the Decision API', (backend) => {
     await expecting(202, 'DELETE', `${PAP}/pdps/policies/brief`)
     expect(await ask('brief')).toBe('Permit')
     await expecting(200, 'PUT', `${PAP}/pdps/groups/defaultGroup/state=passive`)
-    await expecting(409, 'POST', `${PDPX}/decision`, { action: 'guard', resource: { guard: { actor: 'a', operation: 'o' } } })
+    await expecting(409, 'POST', `${PDPX}/decision`, {
+      action: 'guard',
+      resource: { guard: { actor: 'a', operation: 'o' } },
+    })
     await expecting(200, 'PUT', `${PAP}/pdps/groups/defaultGroup?state=ACTIVE`)
   })
 })

@@ -2,7 +2,21 @@ import { expect, test } from 'vitest'
 import { parse } from 'yaml'
 import { apexPolicy, config, verdictModel } from '../support/apex-policies.ts'
 import { handler } from '../support/cli.ts'
-import { API, batch, describeEachBackend, nodeTemplates, PAP, PDPX, policiesIn, policy, sharedControl, TCA, TOSCA, template, thresholds } from '../support/control.ts'
+import {
+  API,
+  batch,
+  describeEachBackend,
+  nodeTemplates,
+  PAP,
+  PDPX,
+  policiesIn,
+  policy,
+  sharedControl,
+  TCA,
+  TOSCA,
+  template,
+  thresholds,
+} from '../support/control.ts'
 
 const OF_TCA = `${API}/policytypes/${TCA}/versions/1.0.0/policies`
 
@@ -59,7 +73,10 @@ describeEachBackend('the Lifecycle API', (backend) => {
 
   test('sets the metadata itself, and gives back the rest as it came, in JSON and YAML', async () => {
     const properties = '{"z": 9007199254740993, "a": "no", "nul": "\\u0000", "__proto__": {"x": null}, "sql": "\'; --"}'
-    const given = { ...policy('exact', 'onap.policies.Monitoring', { here: 1 }), metadata: { 'policy-id': 'other', own: 'kept' } }
+    const given = {
+      ...policy('exact', 'onap.policies.Monitoring', { here: 1 }),
+      metadata: { 'policy-id': 'other', own: 'kept' },
+    }
     await expecting(201, 'POST', `${API}/policies`, JSON.stringify(template(given)).replace('{"here":1}', properties))
 
     const path = `${API}/policies/exact/versions/1.0.0`
@@ -74,18 +91,46 @@ describeEachBackend('the Lifecycle API', (backend) => {
     })
     const yaml = await call('GET', path, undefined, { headers: { accept: 'application/yaml' } })
     expect(yaml.headers.get('x-onap-requestid')).toMatch(/^[\da-f-]{36}$/)
-    expect(policiesIn(parse(yaml.text, { version: '1.1', intAsBigInt: true }))[0].properties).toMatchObject({ z: 9007199254740993n, a: 'no' })
-    await expecting(201, 'POST', `${API}/policies`, Buffer.from(`\uFEFF${yaml.text.replaceAll('\n', '\r\n')}`, 'utf16le'))
+    expect(policiesIn(parse(yaml.text, { version: '1.1', intAsBigInt: true }))[0].properties).toMatchObject({
+      z: 9007199254740993n,
+      a: 'no',
+    })
+    await expecting(
+      201,
+      'POST',
+      `${API}/policies`,
+      Buffer.from(`\uFEFF${yaml.text.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    )
   })
 
   test('checks properties against their type, with what it inherits and refers to', async () => {
     await expecting(201, 'POST', `${API}/policytypes`, VEHICLES)
     const wheel = { serial: 'AB1', wear: '40', parts: [{ serial: 'CD2' }] }
-    await create(policy('good', 'test.Car', { seats: 4, wheels: { wheel }, idle: '90 s', firmware: '1.10.0', built: '2020-02-02', gears: [1, 5] }))
+    await create(
+      policy('good', 'test.Car', {
+        seats: 4,
+        wheels: { wheel },
+        idle: '90 s',
+        firmware: '1.10.0',
+        built: '2020-02-02',
+        gears: [1, 5],
+      }),
+    )
 
     const wheels = { a: { wear: 101, parts: [{ serial: 'x' }] }, b: 3, c: wheel }
-    const bad = { seats: 10, color: 'red', wheels, idle: '1 h', firmware: '1.8', built: 'once', gears: [2, 'UNBOUNDED'] }
-    const found = await problems(policy('bad', 'test.Car', bad), policy('worse', 'test.Car', { seats: 0, colour: 'blue' }))
+    const bad = {
+      seats: 10,
+      color: 'red',
+      wheels,
+      idle: '1 h',
+      firmware: '1.8',
+      built: 'once',
+      gears: [2, 'UNBOUNDED'],
+    }
+    const found = await problems(
+      policy('bad', 'test.Car', bad),
+      policy('worse', 'test.Car', { seats: 0, colour: 'blue' }),
+    )
     expect(found[0]).toBe('body:12:7: bad.properties.seats must be at most 9, not 10')
     expect(found.slice(1).map((line) => line.replace(/^\S+ /, '').replace(/, not \{.*/, ''))).toEqual([
       'bad.properties.color is not a property of test.Car (did you mean "colour"?)',
@@ -104,7 +149,8 @@ describeEachBackend('the Lifecycle API', (backend) => {
   })
 
   test("keeps a type on the parent that it was made with, and takes a type's data types with it", async () => {
-    const types = (policy_types: object, data_types = {}) => expecting(201, 'POST', `${API}/policytypes`, { ...TOSCA, policy_types, data_types })
+    const types = (policy_types: object, data_types = {}) =>
+      expecting(201, 'POST', `${API}/policytypes`, { ...TOSCA, policy_types, data_types })
     const child = { version: '1.0.0', derived_from: 'test.Base', properties: { tag: { type: 'test.Tag' } } }
     await types({ 'test.Base': { version: '1.0.0' }, 'test.Child': child }, { 'test.Tag': { derived_from: 'string' } })
     await types([{ 'test.Base': { version: '2.0.0', properties: { must: { type: 'string', required: true } } } }])
@@ -121,10 +167,18 @@ describeEachBackend('the Lifecycle API', (backend) => {
   })
 
   test("refuses an APEX policy with every error's path, and stores a good one as it was written", async () => {
-    const broken = apexPolicy('broken', verdictModel('1 +* 2'), config(handler('KAFAK', {}), handler('RESTCLIENT', { url: 'nowhere' })))
+    const broken = apexPolicy(
+      'broken',
+      verdictModel('1 +* 2'),
+      config(handler('KAFAK', {}), handler('RESTCLIENT', { url: 'nowhere' })),
+    )
     expect(await problems(broken)).toEqual([
-      expect.stringMatching(/^body:\d+:\d+: broken\.properties\.engineServiceParameters\.policy_type_impl\..*taskLogic\.logic: .*Judge/),
-      expect.stringMatching(/broken\.properties\.eventInputParameters\.input\..*carrierTechnology: .*did you mean "KAFKA"/),
+      expect.stringMatching(
+        /^body:\d+:\d+: broken\.properties\.engineServiceParameters\.policy_type_impl\..*taskLogic\.logic: .*Judge/,
+      ),
+      expect.stringMatching(
+        /broken\.properties\.eventInputParameters\.input\..*carrierTechnology: .*did you mean "KAFKA"/,
+      ),
       expect.stringMatching(/broken\.properties\.eventOutputParameters\.output\..*url: "url" is not an http/),
     ])
     const variables = config(handler('RESTCLIENT', { url: `\${SOURCE}`, pollInterval: `\${PATH}` }))
@@ -136,22 +190,34 @@ describeEachBackend('the Lifecycle API', (backend) => {
 
   test("only warns of what Java's PDP may be able to run, and reads no file that a policy names", async () => {
     const forJava = apexPolicy('for-java', verdictModel('new org.example.Native().judge()'), config(handler('JMS', {})))
-    expect((await create(forJava)).warnings).toEqual([expect.stringContaining('org.example.Native'), expect.stringContaining('JMS')])
+    expect((await create(forJava)).warnings).toEqual([
+      expect.stringContaining('org.example.Native'),
+      expect.stringContaining('JMS'),
+    ])
     const engineServiceParameters = { policyModelFileName: '/no/such/model.json' }
     await create(policy('by-file', 'onap.policies.native.Apex', { ...config(), engineServiceParameters }))
-    await create(apexPolicy('with-plugin', verdictModel(), { ...config(), runtime: { plugins: ['/no/such/plugin.js'] } }))
+    await create(
+      apexPolicy('with-plugin', verdictModel(), { ...config(), runtime: { plugins: ['/no/such/plugin.js'] } }),
+    )
   })
 
   test('replaces a node template, but for one that a deployed policy uses', async () => {
     const metadata = { metadataSetName: 'shared', metadataSetVersion: '1.0.0' }
     const user = { ...apexPolicy('borrower', undefined), metadata }
-    await expecting(201, 'POST', `${API}/nodetemplates`, nodeTemplates({ shared: { policyModel: verdictModel('1 +* 2') } }))
+    await expecting(
+      201,
+      'POST',
+      `${API}/nodetemplates`,
+      nodeTemplates({ shared: { policyModel: verdictModel('1 +* 2') } }),
+    )
     expect((await create(user)).warnings).toEqual([expect.stringContaining('Judge')])
 
     const mended = nodeTemplates({ shared: { policyModel: verdictModel() } })
     await expecting(406, 'POST', `${API}/nodetemplates`, mended)
     await expecting(200, 'PUT', `${API}/nodetemplates`, mended)
-    expect(await get(`${API}/nodetemplates/shared/versions/latest`)).toMatchObject([mended.topology_template.node_templates.shared])
+    expect(await get(`${API}/nodetemplates/shared/versions/latest`)).toMatchObject([
+      mended.topology_template.node_templates.shared,
+    ])
 
     await expecting(202, 'POST', `${PAP}/pdps/deployments/batch`, batch('defaultGroup', ['apex', 'POST', 'borrower']))
     expect((await expecting(406, 'PUT', `${API}/nodetemplates`, mended)).error).toContain('policy borrower 1.0.0')
@@ -162,17 +228,38 @@ describeEachBackend('the Lifecycle API', (backend) => {
     const type = 'onap.policies.controlloop.operational.Apex'
     const path = `${API}/native/${type.toLowerCase()}/impls`
     const implementation = (verdict: string) => ({
-      policy_type_impls: [{ 'test.Impl': { version: '1.0.0', policy_type: type, pdp_type: 'apex', policy_body: JSON.stringify(verdictModel(verdict)) } }],
+      policy_type_impls: [
+        {
+          'test.Impl': {
+            version: '1.0.0',
+            policy_type: type,
+            pdp_type: 'apex',
+            policy_body: JSON.stringify(verdictModel(verdict)),
+          },
+        },
+      ],
     })
-    expect((await expecting(406, 'POST', path, implementation('1 +* 2'))).details).toEqual([expect.stringContaining('Judge')])
+    expect((await expecting(406, 'POST', path, implementation('1 +* 2'))).details).toEqual([
+      expect.stringContaining('Judge'),
+    ])
     await expecting(201, 'POST', path, implementation('"fine"'))
-    expect(await get(`${path}/test.Impl/versions/latest`)).toMatchObject({ policy_type_impls: [{ name: 'test.Impl', writable: true }] })
+    expect(await get(`${path}/test.Impl/versions/latest`)).toMatchObject({
+      policy_type_impls: [{ name: 'test.Impl', writable: true }],
+    })
 
-    const handlers = (event_name: string) => ({ it: { event_name, carrier_technology: { label: 'File', parameters: { standard_io: true } } } })
+    const handlers = (event_name: string) => ({
+      it: { event_name, carrier_technology: { label: 'File', parameters: { standard_io: true } } },
+    })
     const naming = (policy_type_impl: string, event = 'In') =>
-      policy('of-2019', type, { engine_service: { policy_type_impl }, inputs: handlers(event), outputs: handlers('Out') })
+      policy('of-2019', type, {
+        engine_service: { policy_type_impl },
+        inputs: handlers(event),
+        outputs: handlers('Out'),
+      })
     expect(await problems(naming('test.Imp'))).toEqual([expect.stringContaining('did you mean "test.Impl"')])
-    expect(await problems(naming('test.Impl', 'Inn'))).toEqual([expect.stringMatching(/inputs\.it\.event_name: .*no event "Inn"/)])
+    expect(await problems(naming('test.Impl', 'Inn'))).toEqual([
+      expect.stringMatching(/inputs\.it\.event_name: .*no event "Inn"/),
+    ])
     await create(naming('test.Impl:1.0.0'))
     await expecting(406, 'DELETE', `${path}/test.Impl`)
     await expecting(200, 'DELETE', `${API}/policies/of-2019/versions/1.0.0`)
@@ -181,15 +268,31 @@ describeEachBackend('the Lifecycle API', (backend) => {
   })
 
   test('takes the guard and operational bodies of 2019, and the guard guards', async () => {
-    const [guards, loops] = ['Guard', 'Operational'].map((it) => `${API}/policytypes/onap.policies.controlloop.${it}/versions/1.0.0/policies`)
-    const content = { actor: 'old', recipe: 'grow', targets: '.*', clname: '', min: '1', max: '3', guardActiveStart: '00:00:00-05:00', guardActiveEnd: '23:59:59-05:00' }
+    const [guards, loops] = ['Guard', 'Operational'].map(
+      (it) => `${API}/policytypes/onap.policies.controlloop.${it}/versions/1.0.0/policies`,
+    )
+    const content = {
+      actor: 'old',
+      recipe: 'grow',
+      targets: '.*',
+      clname: '',
+      min: '1',
+      max: '3',
+      guardActiveStart: '00:00:00-05:00',
+      guardActiveEnd: '23:59:59-05:00',
+    }
     const id = 'guard.minmax.old'
     const stored = await expecting(201, 'POST', guards, { 'policy-id': id, 'policy-version': '2', content })
-    expect(stored).toMatchObject({ [id]: { version: '2.0.0', metadata: { 'policy-version': 2 }, properties: { content } } })
+    expect(stored).toMatchObject({
+      [id]: { version: '2.0.0', metadata: { 'policy-version': 2 }, properties: { content } },
+    })
     expect(await get(`${guards}/${id}/versions/latest`)).toEqual(stored)
 
     await expecting(202, 'POST', `${PAP}/pdps/policies`, { policies: [{ 'policy-id': id, 'policy-version': 2 }] })
-    const ask = (vfCount: number) => ({ action: 'guard', resource: { guard: { actor: 'old', operation: 'grow', vfCount } } })
+    const ask = (vfCount: number) => ({
+      action: 'guard',
+      resource: { guard: { actor: 'old', operation: 'grow', vfCount } },
+    })
     expect(await expecting(200, 'POST', `${PDPX}/decision`, ask(2))).toEqual({ status: 'Permit' })
     expect(await expecting(200, 'POST', `${PDPX}/decision`, ask(3))).toMatchObject({ status: 'Deny' })
 

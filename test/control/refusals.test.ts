@@ -1,10 +1,30 @@
 // Every bad request gets a documented status and a message that names the cause, and changes nothing.
 import { beforeAll, expect, test } from 'vitest'
 import { apexPolicy } from '../support/apex-policies.ts'
-import { ADMIN, API, batch, CALLER, describeEachBackend, guard, MAX_BODY_BYTES, nodeTemplates, PAP, PDPX, policy, READER, sharedControl, subgroup, TCA, template, thresholds } from '../support/control.ts'
+import {
+  ADMIN,
+  API,
+  batch,
+  CALLER,
+  describeEachBackend,
+  guard,
+  MAX_BODY_BYTES,
+  nodeTemplates,
+  PAP,
+  PDPX,
+  policy,
+  READER,
+  sharedControl,
+  subgroup,
+  TCA,
+  template,
+  thresholds,
+} from '../support/control.ts'
 
 const [POLICIES, TYPES] = [`POST ${API}/policies`, `POST ${API}/policytypes`]
-const [GROUPS, DEPLOY, BATCH] = ['groups/batch', 'policies', 'deployments/batch'].map((path) => `POST ${PAP}/pdps/${path}`)
+const [GROUPS, DEPLOY, BATCH] = ['groups/batch', 'policies', 'deployments/batch'].map(
+  (path) => `POST ${PAP}/pdps/${path}`,
+)
 const [DECIDE, RECORD] = [`POST ${PDPX}/decision`, `POST ${PDPX}/operations`]
 const LEGACY = `POST ${API}/policytypes/onap.policies.controlloop.Guard/versions/1.0.0/policies`
 const APEX = 'onap.policies.native.Apex'
@@ -14,12 +34,21 @@ const policies = (bad: object) => template(thresholds('innocent'), { ...threshol
 const types = (bad: object) => ({ policy_types: { innocent: { version: '1.0.0' }, bad: { version: '1.0.0', ...bad } } })
 const property = (definition: object) => types({ properties: { p: definition } })
 const groups = (bad: object) => ({
-  groups: [{ name: 'innocent', pdpSubgroups: [subgroup('a', TCA)] }, { name: 'bad', pdpSubgroups: [subgroup('a', TCA)], ...bad }],
+  groups: [
+    { name: 'innocent', pdpSubgroups: [subgroup('a', TCA)] },
+    { name: 'bad', pdpSubgroups: [subgroup('a', TCA)], ...bad },
+  ],
 })
-const ids = (name: string, version?: string) => ({ policies: [{ 'policy-id': 'spare' }, { 'policy-id': name, 'policy-version': version }] })
+const ids = (name: string, version?: string) => ({
+  policies: [{ 'policy-id': 'spare' }, { 'policy-id': name, 'policy-version': version }],
+})
 const changes = (...bad: Parameters<typeof batch>[1]) => batch('defaultGroup', ['xacml', 'PATCH', 'spare'], bad)
-const limiter = (bad: object) => template(guard('bad', 'FrequencyLimiter', { actor: 'a', limit: 1, timeWindow: 1, timeUnits: 'day', ...bad }))
-const filter = (bad: object) => template(guard('bad', 'Filter', { actor: 'a', filters: [{ field: 'f', function: 'string-equal', filter: 'x', ...bad }] }))
+const limiter = (bad: object) =>
+  template(guard('bad', 'FrequencyLimiter', { actor: 'a', limit: 1, timeWindow: 1, timeUnits: 'day', ...bad }))
+const filter = (bad: object) =>
+  template(
+    guard('bad', 'Filter', { actor: 'a', filters: [{ field: 'f', function: 'string-equal', filter: 'x', ...bad }] }),
+  )
 const asking = (more: object) => ({ action: 'guard', resource: { guard: { actor: 'a', operation: 'o', ...more } } })
 const aliases = `a: &a "${'x'.repeat(10_000)}"\nb: [${Array(50).fill('*a')}]`
 
@@ -70,7 +99,12 @@ const CASES: [status: number, cause: string, request: string, body?: unknown][] 
   [406, 'less_than of "p" cannot be "x"', TYPES, property({ type: 'integer', constraints: [{ less_than: 'x' }] })],
   [406, 'exists with other content', TYPES, types({ name: TCA })],
   [404, 'no node template none 1.0.0', `PUT ${API}/nodetemplates`, nodeTemplates({ none: {} })],
-  [400, 'lacks "policy_body"', `POST ${API}/native/x/impls`, { policy_type_impls: [{ i: { version: '1.0.0', policy_type: APEX, pdp_type: 'a' } }] }],
+  [
+    400,
+    'lacks "policy_body"',
+    `POST ${API}/native/x/impls`,
+    { policy_type_impls: [{ i: { version: '1.0.0', policy_type: APEX, pdp_type: 'a' } }] },
+  ],
   [400, 'must start with', LEGACY, { 'policy-id': 'guard.x', 'policy-version': 1, content: {} }],
   [400, 'policy-version must be an integer', LEGACY, { 'policy-id': 'guard.minmax.x', 'policy-version': '1.0.0x' }],
   [406, 'lacks "policy-version"', LEGACY, { 'policy-id': 'guard.minmax.x', content: {} }],
@@ -89,9 +123,19 @@ const CASES: [status: number, cause: string, request: string, body?: unknown][] 
   [400, 'no policy type none 1.0.0', GROUPS, groups({ pdpSubgroups: [subgroup('a', 'none')] })],
   [400, 'bad/a is named twice', GROUPS, groups({ pdpSubgroups: [subgroup('a', TCA), subgroup('a', TCA)] })],
   [400, 'innocent is named twice', GROUPS, groups({ name: 'innocent' })],
-  [400, 'supported policy types cannot be changed', GROUPS, groups({ name: 'defaultGroup', pdpSubgroups: [subgroup('apex', TCA)] })],
+  [
+    400,
+    'supported policy types cannot be changed',
+    GROUPS,
+    groups({ name: 'defaultGroup', pdpSubgroups: [subgroup('apex', TCA)] }),
+  ],
   [400, 'properties cannot be changed', GROUPS, groups({ name: 'defaultGroup', properties: { a: 'b' } })],
-  [400, 'no policy none', `POST ${PAP}/pdps`, { pdp_groups: [{ name: 'g', pdp_subgroups: [{ pdp_type: 'a', policies: ['none'] }] }] }],
+  [
+    400,
+    'no policy none',
+    `POST ${PAP}/pdps`,
+    { pdp_groups: [{ name: 'g', pdp_subgroups: [{ pdp_type: 'a', policies: ['none'] }] }] },
+  ],
   [400, 'one of PASSIVE, SAFE, TEST, ACTIVE', `PUT ${PAP}/pdps/groups/defaultGroup?state=TERMINATED`],
   [400, '"state" must be', `PUT ${PAP}/pdps/groups/defaultGroup`],
   [404, 'did you mean "defaultGroup"', `PUT ${PAP}/pdps/groups/defaultgroup?state=PASSIVE`],
@@ -122,12 +166,23 @@ const CASES: [status: number, cause: string, request: string, body?: unknown][] 
   [400, 'vfCount must be an integer', DECIDE, asking({ vfCount: 'many' })],
   [400, 'needs a target', `${DECIDE}?record=true`, asking({})],
   [400, 'target must match', RECORD, { actor: 'a', operation: 'o', target: '\0' }],
-  [400, 'endTime must be such as', RECORD, { actor: 'a', operation: 'o', target: 't', endTime: '2030-02-30T00:00:00Z' }],
+  [
+    400,
+    'endTime must be such as',
+    RECORD,
+    { actor: 'a', operation: 'o', target: 't', endTime: '2030-02-30T00:00:00Z' },
+  ],
 ]
 
 describeEachBackend('refusals', (backend) => {
   const { call, expecting, get, create, deploy } = sharedControl(backend)
-  const STATE = [`${API}/policies`, `${API}/policytypes`, `${API}/nodetemplates`, `${PAP}/pdps`, `${PAP}/policies/audit`]
+  const STATE = [
+    `${API}/policies`,
+    `${API}/policytypes`,
+    `${API}/nodetemplates`,
+    `${PAP}/pdps`,
+    `${PAP}/policies/audit`,
+  ]
   const everything = async () => JSON.stringify(await Promise.all(STATE.map(get))).replace(/"lastUpdate":"[^"]*"/g, '')
   let before: string
 
@@ -137,7 +192,10 @@ describeEachBackend('refusals', (backend) => {
       thresholds('live', 95, '2.0.0'),
       thresholds('spare'),
       policy('homeless', 'onap.policies.controlloop.Operational'),
-      policy('by-file', APEX, { ...apexPolicy('', undefined).properties, engineServiceParameters: { policyModelFileName: 'm' } }),
+      policy('by-file', APEX, {
+        ...apexPolicy('', undefined).properties,
+        engineServiceParameters: { policyModelFileName: 'm' },
+      }),
       { ...apexPolicy('modelless', undefined), metadata: { metadataSetName: 'absent', metadataSetVersion: '1.0.0' } },
     )
     before = await everything()
@@ -151,16 +209,24 @@ describeEachBackend('refusals', (backend) => {
 
   test('every route but the probes wants an account, and only the administrator changes anything', async () => {
     const { paths } = await get('/openapi.json')
-    const routes = Object.entries(paths).flatMap(([path, item]) => Object.keys(item).map((method) => [method.toUpperCase(), path]))
+    const routes = Object.entries(paths).flatMap(([path, item]) =>
+      Object.keys(item).map((method) => [method.toUpperCase(), path]),
+    )
     const admitted = async (as: { user: string; password: string } | null) => {
-      const statuses = await Promise.all(routes.map(([method, path]) => call(method, path.replace(/[{}]/g, ''), undefined, { as })))
+      const statuses = await Promise.all(
+        routes.map(([method, path]) => call(method, path.replace(/[{}]/g, ''), undefined, { as })),
+      )
       return routes.filter((_, index) => ![401, 403].includes(statuses[index].status)).map((route) => route.join(' '))
     }
     const probes = ['GET /healthz', 'GET /readyz']
     expect(await admitted(null)).toEqual(probes)
     expect(await admitted({ ...ADMIN, password: READER.password })).toEqual(probes)
     expect((await admitted(READER)).filter((route) => !route.startsWith('GET'))).toEqual([DECIDE, 'POST /decision/v1'])
-    expect((await admitted(CALLER)).filter((route) => !/health|readyz/.test(route))).toEqual([DECIDE, RECORD, 'POST /decision/v1'])
+    expect((await admitted(CALLER)).filter((route) => !/health|readyz/.test(route))).toEqual([
+      DECIDE,
+      RECORD,
+      'POST /decision/v1',
+    ])
     await expecting(403, 'POST', `${PDPX}/decision?record=true`, asking({ target: 't' }), { as: READER })
     await expecting(403, 'POST', `${API}/policies`, policies({}), { headers: { 'sec-fetch-site': 'cross-site' } })
     expect(await everything()).toBe(before)

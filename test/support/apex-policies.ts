@@ -33,7 +33,11 @@ export const verdictModel = (verdict = '"fine"') =>
   writeModelDocument(readModel(verdictScript(verdict), 'verdicts.apex', new Report()))
 
 export function config(input = handler('FILE', { standardIo: true }), output = handler('FILE', { standardIo: true })) {
-  return { engineServiceParameters: { name: 'verdicts' }, eventInputParameters: { input }, eventOutputParameters: { output } }
+  return {
+    engineServiceParameters: { name: 'verdicts' },
+    eventInputParameters: { input },
+    eventOutputParameters: { output },
+  }
 }
 
 export function apexPolicy(name: string, model: unknown, handlers = config(), version?: string) {

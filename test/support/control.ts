@@ -83,9 +83,15 @@ export function apiClient(url: () => string) {
   let paths: [RegExp, Record<string, { responses: object }>, string][]
 
   function send(method: string, path: string, body?: unknown, { as = ADMIN, headers }: Options = {}) {
-    const authorization = as && { authorization: `Basic ${Buffer.from(`${as.user}:${as.password}`).toString('base64')}` }
+    const authorization = as && {
+      authorization: `Basic ${Buffer.from(`${as.user}:${as.password}`).toString('base64')}`,
+    }
     const isRaw = body === undefined || typeof body === 'string' || Buffer.isBuffer(body)
-    return fetch(url() + path, { method, body: isRaw ? body : JSON.stringify(body), headers: { ...authorization, ...headers } })
+    return fetch(url() + path, {
+      method,
+      body: isRaw ? body : JSON.stringify(body),
+      headers: { ...authorization, ...headers },
+    })
   }
 
   async function expectDocumented(method: string, path: string, status: number, body: unknown) {
@@ -96,11 +102,14 @@ export function apiClient(url: () => string) {
         .sort(([a], [b]) => a.split('{').length - b.split('{').length)
         .map(([template, item]) => [new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]*')}/?(\\?|$)`), item, template])
     }
-    const operation = paths.find(([pattern, item]) => pattern.test(path) && item[method.toLowerCase()])?.[1][method.toLowerCase()]
+    const operation = paths.find(([pattern, item]) => pattern.test(path) && item[method.toLowerCase()])?.[1][
+      method.toLowerCase()
+    ]
     if (!operation) return expect([404, 405]).toContain(status)
     expect(Object.keys(operation.responses), `the statuses of ${method} ${path}`).toContain(String(status))
     const schema = operation.responses[status].content['application/json']?.schema.$ref
-    if (schema) expect(ajv.validate(`api${schema}`, body) || ajv.errorsText(), `the answer to ${method} ${path}`).toBe(true)
+    if (schema)
+      expect(ajv.validate(`api${schema}`, body) || ajv.errorsText(), `the answer to ${method} ${path}`).toBe(true)
   }
 
   async function call(method: string, path: string, given?: unknown, options?: Options) {
@@ -189,7 +198,12 @@ export const policiesIn = (answer: { topology_template: { policies: object[] } }
   answer.topology_template.policies.flatMap((entry) => Object.values(entry))
 
 export function guard(name: string, kind: string, properties: object, version?: string) {
-  return policy(name, `onap.policies.controlloop.guard.common.${kind}`, { operation: 'restart', ...properties }, version)
+  return policy(
+    name,
+    `onap.policies.controlloop.guard.common.${kind}`,
+    { operation: 'restart', ...properties },
+    version,
+  )
 }
 
 export const TCA = 'onap.policies.monitoring.tcagen2'
@@ -204,13 +218,22 @@ export function thresholds(name: string, thresholdValue: unknown = 90, version?:
     severity: 'MAJOR',
     version: '1',
   }
-  const about = { eventName: 'Heat', controlLoopSchemaType: 'VM', policyName: name, policyScope: 'lab', policyVersion: '1' }
+  const about = {
+    eventName: 'Heat',
+    controlLoopSchemaType: 'VM',
+    policyName: name,
+    policyScope: 'lab',
+    policyVersion: '1',
+  }
   return policy(name, TCA, { 'tca.policy': { metricsPerEventName: [{ ...about, thresholds: [threshold] }] } }, version)
 }
 
 export function nodeTemplates(metadata: Record<string, object>) {
   const type = 'org.example.ModelHolder'
-  const entries = Object.entries(metadata).map(([name, it]) => [name, { version: '1.0.0', type, type_version: '1.0.0', metadata: it }])
+  const entries = Object.entries(metadata).map(([name, it]) => [
+    name,
+    { version: '1.0.0', type, type_version: '1.0.0', metadata: it },
+  ])
   return {
     ...TOSCA,
     node_types: { [type]: { version: '1.0.0', derived_from: 'tosca.nodetypes.Root' } },

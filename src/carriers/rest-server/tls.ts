@@ -8,7 +8,11 @@ export interface TlsParameters {
 }
 
 /** The server's identity: PEM files, or the key store that a Java process would use. */
-export function serverIdentity({ parameters, javaProperties, fileRoot }: CarrierSetup<TlsParameters>): Identity {
+export function serverIdentity({
+  parameters,
+  javaProperties,
+  fileRoot,
+}: Pick<CarrierSetup<TlsParameters>, 'parameters' | 'javaProperties' | 'fileRoot'>): Identity {
   const { certificateFile, keyFile } = parameters
   if (certificateFile) {
     const files = [certificateFile, ...(keyFile ? [keyFile] : [])].map((file) => storeFile(file, fileRoot))

@@ -3,9 +3,9 @@ import type { Environment } from '../../config/environment.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { authoritiesIn, storeFile } from '../../ops/key-stores.ts'
 import { parseJson } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { readAccount } from '../http/accounts.ts'
 import type { Method } from '../http/route.ts'
-import { toJsonText } from '../json.ts'
 
 export const [API, PAP] = ['/policy/api/v1', '/policy/pap/v1']
 const TIMEOUT_MS = 60_000
@@ -34,19 +34,30 @@ export function createClient({ url, caFile }: ClientOptions, environment: Enviro
   }
   const root = base.origin + base.pathname.replace(/\/$/, '')
   const account = readAccount('administrator', environment)
-  if (!account) throw new PdpaError('bad-input', 'there is no account', { hint: 'set PDPA_CONTROL_USER and PDPA_CONTROL_PASSWORD' })
+  if (!account)
+    throw new PdpaError('bad-input', 'there is no account', { hint: 'set PDPA_CONTROL_USER and PDPA_CONTROL_PASSWORD' })
   const authorization = `Basic ${Buffer.from(`${account.user}:${account.password}`).toString('base64')}`
-  const dispatcher = new Agent({ connect: { ca: caFile === undefined ? undefined : authoritiesIn(storeFile(caFile, '.')) } })
+  const dispatcher = new Agent({
+    connect: { ca: caFile === undefined ? undefined : authoritiesIn(storeFile(caFile, '.')) },
+  })
 
   async function exchange(method: Method, path: string, given?: object | string) {
-    const body = typeof given === 'object' ? toJsonText(given) : given
+    const body = typeof given === 'object' ? writeJson(given) : given
     const type = body && { 'content-type': /^\s*\{/.test(body) ? 'application/json' : 'application/yaml' }
     const headers = { authorization, accept: 'application/json', ...type }
     try {
-      const reply = await request(root + path, { method, headers, body, dispatcher, signal: AbortSignal.timeout(TIMEOUT_MS) })
+      const reply = await request(root + path, {
+        method,
+        headers,
+        body,
+        dispatcher,
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      })
       return { status: reply.statusCode, text: await reply.body.text() }
     } catch (cause) {
-      const hint = /certificate/i.test(messageOf(cause)) ? 'trust it with --ca-file' : 'start "pdpa control", or give --url'
+      const hint = /certificate/i.test(messageOf(cause))
+        ? 'trust it with --ca-file'
+        : 'start "pdpa control", or give --url'
       throw new PdpaError('store-unavailable', `cannot reach ${root}: ${messageOf(cause)}`, { cause, hint })
     }
   }
@@ -56,7 +67,10 @@ export function createClient({ url, caFile }: ClientOptions, environment: Enviro
     try {
       answer = parseJson(text || '{}')
     } catch {
-      throw new PdpaError(status >= 500 ? 'store-unavailable' : 'bad-input', `${root} answers ${status}, and not with JSON`)
+      throw new PdpaError(
+        status >= 500 ? 'store-unavailable' : 'bad-input',
+        `${root} answers ${status}, and not with JSON`,
+      )
     }
     if (status < 300) return answer as T
     const { errorDetails, error } = Object(answer)

@@ -30,22 +30,42 @@ export function readSeconds(text: string): number {
 }
 
 /** In one group, each policy goes to the subgroups that support its type, or leaves those that have it. */
-export async function changeGroup(client: Client, name: string, action: 'POST' | 'DELETE', policies: readonly (Wish & { type?: Identifier })[]): Promise<void> {
+export async function changeGroup(
+  client: Client,
+  name: string,
+  action: 'POST' | 'DELETE',
+  policies: readonly (Wish & { type?: Identifier })[],
+): Promise<void> {
   const groups = await fetchGroups(client)
   const subgroups = groups.find((group) => group.name === name)?.pdpSubgroups
-  if (!subgroups) throw new PdpaError('bad-input', `there is no group ${name}`, { hint: suggest(name, groups.map((it) => it.name)) })
+  if (!subgroups)
+    throw new PdpaError('bad-input', `there is no group ${name}`, {
+      hint: suggest(
+        name,
+        groups.map((it) => it.name),
+      ),
+    })
   const deploymentSubgroups = policies.flatMap(({ type, ...policy }) => {
     const chosen = subgroups.filter((subgroup) =>
-      type ? supports(subgroup, type) : subgroup.policies.some((it) => it.name === policy.name && fitsVersion(it.version, policy.version)),
+      type
+        ? supports(subgroup, type)
+        : subgroup.policies.some((it) => it.name === policy.name && fitsVersion(it.version, policy.version)),
     )
     if (chosen.length > 0) return chosen.map(({ pdpType }) => ({ pdpType, action, policies: [policy] }))
-    throw new PdpaError('bad-input', `no subgroup of ${name} ${type ? `supports ${labelOf(type)}` : `has ${policy.name}`}`)
+    throw new PdpaError(
+      'bad-input',
+      `no subgroup of ${name} ${type ? `supports ${labelOf(type)}` : `has ${policy.name}`}`,
+    )
   })
   await client.call('POST', `${PAP}/pdps/deployments/batch`, { groups: [{ name, deploymentSubgroups }] })
 }
 
 /** Returns the chosen statuses once none is WAITING. A control plane that restarts meanwhile is waited for too. */
-export async function outcome(client: Client, seconds: number, isChosen: (status: PolicyStatus) => boolean): Promise<PolicyStatus[]> {
+export async function outcome(
+  client: Client,
+  seconds: number,
+  isChosen: (status: PolicyStatus) => boolean,
+): Promise<PolicyStatus[]> {
   for (const deadline = Date.now() + seconds * 1000; ; await sleep(POLL_MS)) {
     let obstacle: string
     try {

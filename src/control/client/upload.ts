@@ -1,7 +1,7 @@
 // Stores a file's policies in the control plane.
 import { isDeepStrictEqual } from 'node:util'
 import { isConfigDocument } from '../../config/engine-config.ts'
-import { type LoadOptions } from '../../config/load.ts'
+import type { LoadOptions } from '../../config/load.ts'
 import { loadPolicyFile } from '../../config/policy-file.ts'
 import { rewriteSnakeCase } from '../../config/snake-case.ts'
 import type { Report } from '../../errors/diagnostics.ts'
@@ -13,7 +13,7 @@ import { validateModel } from '../../model/validation/validate.ts'
 import { readText } from '../../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { JsonObject } from '../../text/json.ts'
-import { toJsonText } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { TypedPolicy } from '../pap/fleet.ts'
 import { type Identifier, inOrder } from '../tosca/entity.ts'
 import { API, at, type Client } from './client.ts'
@@ -49,12 +49,21 @@ function readRaw(file: string, report: Report): DocumentNode {
 }
 
 function namesModelFile(template: DocumentNode): boolean {
-  const policies = template.get('topology_template', 'policies').items().flatMap((entry) => entry.members())
+  const policies = template
+    .get('topology_template', 'policies')
+    .items()
+    .flatMap((entry) => entry.members())
   return policies.some((policy) => policy.get('properties', 'engineServiceParameters', 'policyModelFileName').present)
 }
 
 /** Returns the control plane's answer, which holds the policies as they are stored. */
-export async function upload(client: Client, file: string, options: UploadOptions, load: LoadOptions, report: Report): Promise<Template> {
+export async function upload(
+  client: Client,
+  file: string,
+  options: UploadOptions,
+  load: LoadOptions,
+  report: Report,
+): Promise<Template> {
   const document = looksLikeDocument(readText(file)) ? readRaw(file, report) : undefined
   const isTosca = document !== undefined && isToscaDocument(document)
   const isWhole = isTosca && options.config === undefined && !namesModelFile(document)
@@ -65,10 +74,11 @@ export async function upload(client: Client, file: string, options: UploadOption
     })
   }
 
-  const template = isWhole ? document : parseDocument(toJsonText(wrap(file, document, options, load, report)), file)
+  const template = isWhole ? document : parseDocument(writeJson(wrap(file, document, options, load, report)), file)
   const { node, name: ownName } = readToscaPolicy(template, report)
   const list = template.get('topology_template', 'policies')
-  if (list.items().length > 1) throw new PdpaError('bad-input', `${file}: several policies can only be sent as they are`)
+  if (list.items().length > 1)
+    throw new PdpaError('bad-input', `${file}: several policies can only be sent as they are`)
   const name = options.name ?? ownName
   const policy: Policy = { ...Object(node.value), name }
   const version = options.policyVersion ?? (isTosca ? policy.version : await chooseVersion(client, policy))
@@ -77,7 +87,13 @@ export async function upload(client: Client, file: string, options: UploadOption
 }
 
 /** The model and its config in one TOSCA policy. */
-function wrap(file: string, document: DocumentNode | undefined, options: UploadOptions, load: LoadOptions, report: Report): JsonObject {
+function wrap(
+  file: string,
+  document: DocumentNode | undefined,
+  options: UploadOptions,
+  load: LoadOptions,
+  report: Report,
+): JsonObject {
   const { model } = loadPolicyFile(file, load, report)
   validateModel(model, report)
   report.throwIfFailed()

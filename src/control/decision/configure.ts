@@ -1,8 +1,8 @@
 import type { Json, JsonObject } from '../../text/json.ts'
-import { without } from '../json.ts'
 import { compilePattern, matching } from '../patterns.ts'
 import { badRequest } from '../refusal.ts'
 import { type Entity, typeOf } from '../tosca/entity.ts'
+import { without } from '../without.ts'
 import { isGuard } from './guards.ts'
 
 export interface Style {

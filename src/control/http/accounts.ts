@@ -1,6 +1,6 @@
-import { createHash, timingSafeEqual } from 'node:crypto'
 import type { Environment } from '../../config/environment.ts'
 import { PdpaError } from '../../errors/errors.ts'
+import { digestOf, isAuthorized } from '../../ops/basic-auth.ts'
 
 /** The start of each role's variables. A password is never a flag, which anyone on the machine could read. */
 const VARIABLES = { administrator: 'PDPA_CONTROL', reader: 'PDPA_CONTROL_READER', caller: 'PDPA_CONTROL_CALLER' }
@@ -34,10 +34,6 @@ export function readAccounts(environment: Environment): Account[] {
   return accounts
 }
 
-// Digests have one length, so the time of a comparison tells nothing.
-const digest = (secret: string | Buffer): Buffer => createHash('sha256').update(secret).digest()
-
-export function authenticate(accounts: readonly Account[], authorization = ''): Account | undefined {
-  const given = digest(Buffer.from(/^Basic +(\S+)$/i.exec(authorization)?.[1] ?? '', 'base64'))
-  return accounts.find(({ user, password }) => timingSafeEqual(given, digest(`${user}:${password}`)))
+export function authenticate(accounts: readonly Account[], authorization: string | undefined): Account | undefined {
+  return accounts.find(({ user, password }) => isAuthorized(digestOf(`${user}:${password}`), authorization))
 }

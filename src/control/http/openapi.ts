@@ -1,5 +1,6 @@
 import { readSchema } from '../../config/schema-files.ts'
-import { toJsonText, without } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { without } from '../without.ts'
 import { type Api, type QueryParameter, type Route, rolesOf } from './route.ts'
 
 const content = (name: string) => {
@@ -60,7 +61,7 @@ export function describeApis(apis: readonly Api[]): object {
     }
   }
   const bodies = apis.flatMap(({ routes }) => routes.flatMap(({ body }) => body ?? []))
-  const answers = toJsonText(readSchema('control/answers')).replaceAll('#/definitions/', '#/components/schemas/')
+  const answers = writeJson(readSchema('control/answers')).replaceAll('#/definitions/', '#/components/schemas/')
   const description = 'Comes back in the answer, and is logged. One is made up if it is missing.'
   return {
     openapi: '3.1.0',

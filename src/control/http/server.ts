@@ -3,10 +3,11 @@ import { STATUS_CODES } from 'node:http'
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify'
 import { stringify as toYaml } from 'yaml'
 import { hasCode, messageOf } from '../../errors/errors.ts'
+import { BASIC_CHALLENGE } from '../../ops/basic-auth.ts'
 import { listenError } from '../../ops/http.ts'
 import type { Identity } from '../../ops/key-stores.ts'
 import type { Log } from '../../ops/log.ts'
-import { toJsonText } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { Refusal } from '../refusal.ts'
 import { type Account, authenticate } from './accounts.ts'
 import { readBody, readPath, readQuery } from './request.ts'
@@ -37,7 +38,7 @@ export async function serve(apis: readonly Api[], services: Services, options: S
   function refuse(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const { status, message, details } = asRefusal(error, maxBodyBytes)
     if (status >= 500) log.error({ requestId: request.id, err: error }, `${request.method} ${request.url} failed`)
-    if (status === 401) reply.header('WWW-Authenticate', 'Basic realm="pdpa", charset="UTF-8"')
+    if (status === 401) reply.header('WWW-Authenticate', BASIC_CHALLENGE)
     send(request, reply.code(status), {
       code: STATUS_CODES[status]?.toUpperCase().replaceAll(' ', '_'),
       error: message,
@@ -120,7 +121,7 @@ function send({ id, headers }: FastifyRequest, reply: FastifyReply, answer: unkn
   for (const [name, value] of Object.entries({ ...VERSION_HEADERS, [REQUEST_ID]: id })) reply.raw.setHeader(name, value)
   if (answer instanceof PlainText) return reply.type(answer.type).send(answer.text)
   if (/json|yaml/.exec(headers.accept ?? '')?.[0] !== 'yaml')
-    return reply.type('application/json').send(toJsonText(answer))
+    return reply.type('application/json').send(writeJson(answer))
   // ONAP's clients read YAML 1.1, in which an unquoted "no" or "12:30" would not be text.
   return reply.type('application/yaml').send(toYaml(answer, { aliasDuplicateObjects: false, compat: 'yaml-1.1' }))
 }

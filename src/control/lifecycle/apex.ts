@@ -9,7 +9,7 @@ import { readToscaPolicy } from '../../model/formats/tosca.ts'
 import type { Model } from '../../model/model.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { JsonObject } from '../../text/json.ts'
-import { toJsonText } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { Known } from '../tosca/check-properties.ts'
 import { type Entity, usedBy } from '../tosca/entity.ts'
 import { modelMember } from './link.ts'
@@ -23,7 +23,7 @@ export const APEX_TYPES = [
 /** Faults that depend on the PDP: it may be Java's, or have plugins and variables that the control plane lacks. */
 const FOR_THE_PDP_TO_JUDGE = /^(unsupported-|missing-(class|member)$|wrong-class$|unset-variable$)/
 
-const copyOf = (value: unknown): DocumentNode => parseDocument(toJsonText(value), 'policy')
+const copyOf = (value: unknown): DocumentNode => parseDocument(writeJson(value), 'policy')
 
 /** The policy as a PDP gets it: with its node template and its implementation filled in. */
 export function assemble(policy: Entity, known: Known): JsonObject {

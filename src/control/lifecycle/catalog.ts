@@ -1,7 +1,7 @@
 // The stored types, policies, node templates and implementations.
 import { type JsonObject, parseJson } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { Sql } from '../database/database.ts'
-import { toJsonText } from '../json.ts'
 import { type Entity, fitsVersion, type Identifier, idOf, inOrder, type Kind, NAME } from '../tosca/entity.ts'
 
 const COLUMNS = 'kind, name, version, uses, built_in as "builtIn", body'
@@ -70,7 +70,7 @@ export async function save(sql: Sql, entity: Entity): Promise<void> {
   await sql(
     `insert into pdpa_entities (id, kind, name, version, uses, built_in, body) values ($1, $2, $3, $4, $5, $6, $7)
      on conflict (id) do update set uses = excluded.uses, built_in = excluded.built_in, body = excluded.body`,
-    [idOf(entity), entity.kind, entity.name, entity.version, entity.uses, entity.builtIn, toJsonText(entity.body)],
+    [idOf(entity), entity.kind, entity.name, entity.version, entity.uses, entity.builtIn, writeJson(entity.body)],
   )
 }
 

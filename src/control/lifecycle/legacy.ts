@@ -1,9 +1,9 @@
 // The guard and operational bodies of 2019. They are stored as policies of today, and remember how they came.
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type JsonObject, parseJson } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { GUARD_FAMILY } from '../decision/guards.ts'
 import { checkShape } from '../http/request.ts'
-import { toJsonText } from '../json.ts'
 import { badRequest, notAcceptable } from '../refusal.ts'
 import type { Entity } from '../tosca/entity.ts'
 import { type Draft, readSections } from '../tosca/read-template.ts'
@@ -38,7 +38,7 @@ export function readLegacyBody(body: DocumentNode, pathType: string | undefined)
 
   if (pathType === LEGACY_GUARD) {
     policy.set('type', GUARD_FAMILY + readGuard(name, content, properties), content.at)
-    policy.set('metadata', { [SENT_AS]: pathType, [SETTINGS]: toJsonText(content.value) }, content.at)
+    policy.set('metadata', { [SENT_AS]: pathType, [SETTINGS]: writeJson(content.value) }, content.at)
   } else if (pathType === LEGACY_OPERATIONAL) {
     if (typeof content.value !== 'string') throw badRequest(`${name} needs text in "content"`)
     properties.set('content', content.value, content.at)

@@ -1,7 +1,7 @@
 // The body of 2019 that sets up groups and their policies at once.
 import { isJsonObject, type Json } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { Sql } from '../database/database.ts'
-import { toJsonText } from '../json.ts'
 import { badRequest } from '../refusal.ts'
 import { labelOf } from '../tosca/entity.ts'
 import { type Fleet, placeOf } from './fleet.ts'
@@ -30,7 +30,7 @@ function readWish(given: Json): Wish {
   const { name = key, version = Object(inner).version } = Object(given)
   const isWord = (text: unknown): text is string => typeof text === 'string' && /^[\w.*+-]+$/.test(text)
   if (isWord(name) && (version === undefined || isWord(String(version)))) return { name, version: version?.toString() }
-  throw badRequest(`${toJsonText(given)} is neither a name nor a map of name and version`)
+  throw badRequest(`${writeJson(given)} is neither a name nor a map of name and version`)
 }
 
 async function modernise(sql: Sql, fleet: Fleet, group: string, given: LegacySubgroup): Promise<SubgroupRequest> {

@@ -7,8 +7,8 @@ import { Bell, within } from '../../ops/waiting.ts'
 import type { Channel } from '../../pdp/channel.ts'
 import type { PdpRequest, PdpStatus } from '../../pdp/messages.ts'
 import type { Payload } from '../../text/payload.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { Database, Sql } from '../database/database.ts'
-import { toJsonText } from '../json.ts'
 import type { Fleet } from './fleet.ts'
 import { conclude, hear } from './hear.ts'
 import { createWriter, envelope, readStatus } from './messages.ts'
@@ -166,7 +166,7 @@ export class Pap {
   async #send(pdps: Channel, request: PdpRequest): Promise<void> {
     const { log, heartbeatMs } = this.#options
     try {
-      await within(SEND_TIMEOUT_MS, pdps.send(toJsonText(request)))
+      await within(SEND_TIMEOUT_MS, pdps.send(writeJson(request)))
     } catch (error) {
       const message = `${request.messageName} could not be sent: ${messageOf(error)}`
       log.warn({ pdp: request.name }, message)

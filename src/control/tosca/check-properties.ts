@@ -3,7 +3,7 @@ import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
-import { toJsonText } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { clausesOf, OPERATORS } from './constraints.ts'
 import { type Entity, idOf } from './entity.ts'
 import { type Primitive, primitiveNamed } from './primitives.ts'
@@ -57,7 +57,7 @@ export function resolve({ schema, owner }: Definition, known: Known) {
   return { lineage, primitive: primitive ?? ANY, isRecord: !primitive && dataType !== undefined }
 }
 
-const shown = (value: Json): string => toJsonText(value).replace(/(?<=^.{60}).{4,}/s, '…')
+const shown = (value: Json): string => writeJson(value).replace(/(?<=^.{60}).{4,}/s, '…')
 
 export function createChecker(known: Known, report: Report) {
   const wrong = (node: DocumentNode, path: string, problem: string, hint?: string): void =>

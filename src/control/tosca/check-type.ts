@@ -3,7 +3,7 @@ import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject } from '../../text/json.ts'
-import { toJsonText } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { type Known, lineageOf, resolve, schemaIn } from './check-properties.ts'
 import { clausesOf, OPERATORS } from './constraints.ts'
 import { type Entity, idOf } from './entity.ts'
@@ -37,7 +37,7 @@ export function checkType(type: Entity, node: DocumentNode, known: Known, report
       const operator = OPERATORS.get(name)
       if (!operator) wrong(constraints, `"${name}" is not a constraint`, suggest(name, OPERATORS.keys()))
       else if (!operator(operand, primitive.read)) {
-        wrong(constraints, `${name} of "${definition.name}" cannot be ${toJsonText(operand)}`)
+        wrong(constraints, `${name} of "${definition.name}" cannot be ${writeJson(operand)}`)
       }
     }
   }

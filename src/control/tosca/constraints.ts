@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { isJsonObject, type Json } from '../../text/json.ts'
-import { toJsonText } from '../json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { compilePattern, matching } from '../patterns.ts'
 import type { Primitive } from './primitives.ts'
 
@@ -20,7 +20,7 @@ function comparison(words: string, test: (value: Json, bound: Json) => boolean):
   return (operand, read) => {
     const bound = read(operand)
     if (bound === undefined) return undefined
-    return { demand: `be ${words} ${toJsonText(operand)}`, holds: (value) => test(value, bound) }
+    return { demand: `be ${words} ${writeJson(operand)}`, holds: (value) => test(value, bound) }
   }
 }
 
@@ -49,7 +49,10 @@ const validValues: Operator = (operand, read) => {
   if (!Array.isArray(operand)) return undefined
   const allowed = operand.map((choice) => read(choice) ?? choice)
   const isAllowed = (value: Json): boolean => allowed.some((choice) => isDeepStrictEqual(choice, value))
-  const shown = operand.slice(0, MAX_SHOWN).map(toJsonText).join(', ')
+  const shown = operand
+    .slice(0, MAX_SHOWN)
+    .map((choice) => writeJson(choice))
+    .join(', ')
   return {
     demand: `be one of ${shown}${operand.length > MAX_SHOWN ? ` and ${operand.length - MAX_SHOWN} more` : ''}`,
     // ONAP's types put the choices for a list's entries on the list.
