@@ -174,7 +174,7 @@ describeEachBackend('the Lifecycle API', (backend) => {
     )
     expect(await problems(broken)).toEqual([
       expect.stringMatching(
-        /^body:\d+:\d+: broken\.properties\.engineServiceParameters\.policy_type_impl\..*taskLogic\.logic: .*Judge/,
+        /^body:\d+:\d+: broken\.properties\.engineServiceParameters\.policy_type_impl\..*taskLogic\.logic: .*Task/,
       ),
       expect.stringMatching(
         /broken\.properties\.eventInputParameters\.input\..*carrierTechnology: .*did you mean "KAFKA"/,
@@ -210,7 +210,7 @@ describeEachBackend('the Lifecycle API', (backend) => {
       `${API}/nodetemplates`,
       nodeTemplates({ shared: { policyModel: verdictModel('1 +* 2') } }),
     )
-    expect((await create(user)).warnings).toEqual([expect.stringContaining('Judge')])
+    expect((await create(user)).warnings).toEqual([expect.stringContaining('task "Task')])
 
     const mended = nodeTemplates({ shared: { policyModel: verdictModel() } })
     await expecting(406, 'POST', `${API}/nodetemplates`, mended)
@@ -240,7 +240,7 @@ describeEachBackend('the Lifecycle API', (backend) => {
       ],
     })
     expect((await expecting(406, 'POST', path, implementation('1 +* 2'))).details).toEqual([
-      expect.stringContaining('Judge'),
+      expect.stringContaining('task "Task'),
     ])
     await expecting(201, 'POST', path, implementation('"fine"'))
     expect(await get(`${path}/test.Impl/versions/latest`)).toMatchObject({

@@ -21,6 +21,9 @@ interface DecisionRequest {
   readonly resource: JsonObject & { readonly guard?: Asked & JsonObject }
 }
 
+/** Thrown, since a transaction in which a guard's query has failed cannot be committed. */
+class Denial extends Error {}
+
 const FLAG = ['true', 'false']
 
 function readTime(name: string, text: string | undefined, read = readInstant): number | undefined {
@@ -41,29 +44,30 @@ async function guard(call: Call, deployed: DeployedPolicies): Promise<object> {
   const instant = readTime('currentDateTime', request.currentDateTime)
   const timeOfDay = readTime('currentTime', request.currentTime, readTimeOfDay)
 
-  async function decide(sql: Sql): Promise<string | undefined> {
+  async function decide(sql: Sql): Promise<void> {
     const now = await timeOf(sql)
+    // Without recording, the id tells nothing: ONAP's loops use one for all their retries.
+    const own = records ? requestId : undefined
     const denial = await findDenial((await deployed(sql)).filter(isGuard), {
       fields: fields as JsonObject,
       moment: { ...momentAt(instant ?? now), ...(timeOfDay !== undefined && { timeOfDay }) },
-      // Without recording, the id tells nothing: ONAP's loops use one for all their retries.
-      count: (target, window) =>
-        countOperations(sql, { actor, operation, target }, window, records ? requestId : undefined),
+      count: (target, window) => countOperations(sql, { actor, operation, target }, window, own),
     })
-    if (denial || !records || target === undefined) return denial
+    if (denial) throw new Denial(denial)
+    if (!records || target === undefined) return
     const done = { actor, operation, target, clname, outcome: 'Started', endTime: new Date(now).toISOString() }
     await recordOperation(sql, { ...done, requestId: requestId ?? randomUUID() })
-    return undefined
   }
 
-  // Those who record take turns, so that two cannot both get the last operation that a limit allows.
-  const message = await (records ? call.database.write(decide, 'operations') : call.database.read(decide)).catch(
-    (error) => {
-      if (hasCode(error, 'store-unavailable')) return `the guards cannot be evaluated: ${messageOf(error)}`
-      throw error
-    },
-  )
-  return { status: message === undefined ? 'Permit' : 'Deny', message }
+  try {
+    // Those who record take turns, so that two cannot both get the last operation that a limit allows.
+    await (records ? call.database.write(decide, 'operations') : call.database.read(decide))
+    return { status: 'Permit' }
+  } catch (error) {
+    if (error instanceof Denial) return { status: 'Deny', message: error.message }
+    if (!hasCode(error, 'store-unavailable')) throw error
+    return { status: 'Deny', message: `the guards cannot be evaluated: ${messageOf(error)}` }
+  }
 }
 
 const recording = route('POST', '/operations', 'Record an operation, for frequency limits to count', {

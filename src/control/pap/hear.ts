@@ -59,7 +59,8 @@ function note(fleet: Fleet, pdp: Pdp, status: PdpStatus): void {
   })
   Object.assign(pdp, { state, healthy, description, statistics, heardAt: fleet.now, silent: undefined })
   pdp.policies = (status.policies ?? []).map(withType)
-  pdp.failures = pdp.failures.filter((failure) => failure.deploy !== holds(pdp, failure))
+  // Java's PDP goes on listing the policies that kept it PASSIVE.
+  pdp.failures = pdp.failures.filter((it) => (it.deploy ? !holds(pdp, it) || state === 'PASSIVE' : holds(pdp, it)))
   if (pdp.lacks === state) pdp.lacks = undefined
   if (timestampMs === undefined) return
   const sameTime = pdp.latest?.timestampMs === timestampMs ? pdp.latest.ids : []
@@ -83,6 +84,7 @@ export function conclude(fleet: Fleet, pdp: Pdp, order: Order, before: readonly 
   pdp.stateFailure = undefined
   if ('deploy' in order) {
     pdp.heartbeatMs = order.heartbeatMs
+    pdp.failures = pdp.failures.filter((old) => !order.deploy.some((policy) => isSame(policy, old)))
     const failed = order.deploy.filter((policy) => !holds(pdp, policy))
     const isFallback = (policy: TypedPolicy): boolean => failed.some(({ name }) => name === policy.name)
     for (const policy of order.undeploy) if (holds(pdp, policy) && !isFallback(policy)) fail(policy, false)

@@ -53,7 +53,7 @@ function nextOrder({ now }: Fleet, pdp: Pdp, place: Place | undefined, { heartbe
 
   const wanted = place?.subgroup.deployments ?? []
   const isDue = (policy: TypedPolicy): boolean =>
-    !pdp.failures.some((failure) => isSame(failure, policy) && failure.retryAt > now)
+    !pdp.failures.some((it) => isSame(it, policy) && it.deploy !== holds(pdp, policy) && it.retryAt > now)
   // One policy at a time, so that an update fits in a Kafka record and a failure's cause is known to be its own.
   const deploy = wanted.filter((policy) => !holds(pdp, policy) && isDue(policy)).slice(0, 1)
   const undeploy = pdp.policies.filter((held) => {
