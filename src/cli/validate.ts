@@ -1,3 +1,4 @@
+import { isOnapConfig, loadOnapConfig } from '../config/onap-config.ts'
 import { loadAnyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
@@ -22,6 +23,10 @@ const counted = (count: number, noun: string): string[] =>
 async function check(file: string, options: ValidateOptions, report: Report): Promise<string[]> {
   try {
     const load = loadOptions(options)
+    if (isOnapConfig(file)) {
+      loadOnapConfig(file, process.env, report)
+      return ['PDP config']
+    }
     const { model, config } = loadAnyFile(file, load, report)
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))

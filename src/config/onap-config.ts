@@ -38,6 +38,11 @@ export interface OnapConfig {
   readonly runtime?: GivenSettings
 }
 
+export function isOnapConfig(file: string): boolean {
+  const text = readText(file)
+  return text.includes('pdpStatusParameters') && parseDocument(text, file).get('pdpStatusParameters').present
+}
+
 /** Throws every error of the file at once. */
 export function loadOnapConfig(file: string, environment: Environment, report: Report): OnapConfig {
   const document = parseDocument(readText(file), file)

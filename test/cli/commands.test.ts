@@ -68,6 +68,7 @@ describe('validate', () => {
       .map((file) => `${file}: valid (config, model RestartOnAlarms:0.0.1, JavaScript for Rhino)\n`)
       .join('')
     expect(await pdpa(['validate', ...files])).toEqual({ code: 0, stdout, stderr: '' })
+    expect((await pdpa(['validate', 'config/OnapPfConfig.json'])).stdout).toContain('valid (PDP config)')
   })
 
   test.each([

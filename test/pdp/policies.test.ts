@@ -304,7 +304,7 @@ test('every fault of an OnapPfConfig.json is named with its place', async () => 
     ':5:5: error: "port" must be <= 65535',
     'NO_SUCH_PASSWORD is not set',
     'is "pdpGrup" meant to be "pdpGroup"?',
-    'kafka, or NOOP',
+    'cannot be "dmaap"',
   ])
     expect(stderr).toContain(text)
 })
