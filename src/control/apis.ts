@@ -1,5 +1,6 @@
 // The table of all routes, from which both the server and the OpenAPI document are made.
 import type { Metrics } from '../ops/metrics.ts'
+import type { Database } from './database/database.ts'
 import { decisionApis } from './decision/api.ts'
 import { databaseProblem } from './http/health.ts'
 import { describeApis } from './http/openapi.ts'
@@ -8,7 +9,7 @@ import { lifecycleApi } from './lifecycle/api.ts'
 import { papApi } from './pap/api.ts'
 import { Refusal } from './refusal.ts'
 
-export function createApis(metrics: Pick<Metrics, 'render' | 'contentType'>): Api[] {
+export function createApis(database: Database, metrics: Metrics): Api[] {
   const routes = [
     route('GET', '/healthz', 'Whether the process is alive', {
       roles: 'anyone',
@@ -20,7 +21,7 @@ export function createApis(metrics: Pick<Metrics, 'render' | 'contentType'>): Ap
       answer: 'Empty',
       refusals: { 503: 'The database is not available.' },
       // Guards must go on being answered while Kafka is down, so only the database counts.
-      async handle({ database }) {
+      async handle() {
         if (await databaseProblem(database)) throw new Refusal(503, 'the database is not available')
         return { ready: true, problems: [] }
       },
@@ -30,6 +31,6 @@ export function createApis(metrics: Pick<Metrics, 'render' | 'contentType'>): Ap
     }),
     route('GET', '/openapi.json', 'This document', { answer: 'Empty', handle: async () => describeApis(apis) }),
   ]
-  const apis: Api[] = [lifecycleApi(), papApi(), ...decisionApis(), { title: 'Process', base: '', routes }]
+  const apis: Api[] = [lifecycleApi(), papApi(database), ...decisionApis(), { title: 'Process', base: '', routes }]
   return apis
 }

@@ -43,7 +43,7 @@ export async function startControl(options: ControlOptions): Promise<Control> {
     pap,
     running,
     async listen(serverOptions, metrics) {
-      server = await serve(createApis(metrics), { database, pap }, serverOptions)
+      server = await serve(createApis(database, metrics), { database, pap }, serverOptions)
     },
     async close() {
       await server?.close()

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { CALLER, describeEachBackend, guard, PAP, PDPX, sharedControl, TCA, thresholds } from '../support/control.ts'
 
 describeEachBackend('the Decision API', (backend) => {
-  const { expecting, create, deploy } = sharedControl(backend)
+  const { call, expecting, create, deploy } = sharedControl(backend)
   const decide = (body: object, query = '') => expecting(200, 'POST', `${PDPX}/decision${query}`, body, { as: CALLER })
 
   /** "Permit", or why not. Each test has an actor of its own. */
@@ -150,6 +150,7 @@ describeEachBackend('the Decision API', (backend) => {
   test('stops guarding once undeployed, and is off while its group is PASSIVE', async () => {
     await deploy(guard('brief', 'Blacklist', { actor: 'brief', blacklist: ['r1'] }))
     expect(await ask('brief')).toContain('blacklist')
+    expect((await call('GET', `${PDPX}/metrics`)).text).toMatch(/^pdpa_guard_decisions_total\{status="Deny"\} [1-9]/m)
     await expecting(202, 'DELETE', `${PAP}/pdps/policies/brief`)
     expect(await ask('brief')).toBe('Permit')
     await expecting(200, 'PUT', `${PAP}/pdps/groups/defaultGroup/state=passive`)

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { batch, describeEachBackend, PAP, sharedControl, subgroup, TCA, thresholds } from '../support/control.ts'
 
 describeEachBackend("the PAP's groups", (backend) => {
-  const { expecting, get, create, deploy } = sharedControl(backend)
+  const { call, expecting, get, create, deploy } = sharedControl(backend)
   const running = async (path: string) =>
     (await get(`${PAP}/pdps/groups/${path}`)).policies.map((it) => `${it.name}:${it.version}`)
   const change = (...changes: Parameters<typeof batch>) =>
@@ -20,6 +20,9 @@ describeEachBackend("the PAP's groups", (backend) => {
       'incomplete-count': 0,
     })
     expect(await get(`${PAP}/statistics`)).toMatchObject({ totalPolicyDeployCount: 2, policyDeploySuccessCount: 2 })
+    expect((await call('GET', `${PAP}/metrics`)).text).toContain(
+      'pdpa_control_pdps{group="defaultGroup",subgroup="apex",count="current"} 0',
+    )
     expect(await get(`${PAP}/components/healthcheck`)).toMatchObject({
       healthy: false,
       problems: ['defaultGroup/apex has 0 of 1 PDPs'],

@@ -120,7 +120,6 @@ describeEachBackend('the Lifecycle API', (backend) => {
     const wheels = { a: { wear: 101, parts: [{ serial: 'x' }] }, b: 3, c: wheel }
     const bad = {
       seats: 10,
-      color: 'red',
       wheels,
       idle: '1 h',
       firmware: '1.8',
@@ -133,7 +132,6 @@ describeEachBackend('the Lifecycle API', (backend) => {
     )
     expect(found[0]).toBe('body:12:7: bad.properties.seats must be at most 9, not 10')
     expect(found.slice(1).map((line) => line.replace(/^\S+ /, '').replace(/, not \{.*/, ''))).toEqual([
-      'bad.properties.color is not a property of test.Car (did you mean "colour"?)',
       'bad.properties.wheels must have a length of at most 2',
       'bad.properties.wheels.a lacks "serial"',
       'bad.properties.wheels.a.wear must be from 0 to 100, not 101',
@@ -145,6 +143,19 @@ describeEachBackend('the Lifecycle API', (backend) => {
       'bad.properties.gears must be from 1 to 6, not [2,"UNBOUNDED"]',
       'worse.properties.seats must be greater than 0, not 0',
       'worse.properties.colour must be one of "red", "green", not "blue"',
+    ])
+  })
+
+  test("only warns of the liberties that ONAP's own policies take", async () => {
+    const odd = policy('odd', 'test.Car', {
+      seats: 1,
+      color: 'red',
+      wheels: { a: { serial: 'AB1', parts: { serial: 'CD2' } } },
+    })
+    await expecting(201, 'POST', `${API}/policytypes`, VEHICLES)
+    expect((await create(odd)).warnings).toEqual([
+      expect.stringContaining('odd.properties.color is not a property of test.Car (did you mean "colour"?)'),
+      expect.stringContaining('odd.properties.wheels.a.parts must be a list'),
     ])
   })
 
@@ -282,7 +293,13 @@ describeEachBackend('the Lifecycle API', (backend) => {
       guardActiveEnd: '23:59:59-05:00',
     }
     const id = 'guard.minmax.old'
-    const stored = await expecting(201, 'POST', guards, { 'policy-id': id, 'policy-version': '2', content })
+    const stored = await expecting(
+      201,
+      'POST',
+      guards,
+      { 'policy-id': id, 'policy-version': '2', content },
+      { headers: { 'content-type': 'application/json; vnd.onap.guard' } },
+    )
     expect(stored).toMatchObject({
       [id]: { version: '2.0.0', metadata: { 'policy-version': 2 }, properties: { content } },
     })

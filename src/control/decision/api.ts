@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { Counter } from 'prom-client'
 import { hasCode, messageOf } from '../../errors/errors.ts'
 import type { JsonObject } from '../../text/json.ts'
 import { type Sql, timeOf } from '../database/database.ts'
@@ -33,7 +34,7 @@ function readTime(name: string, text: string | undefined, read = readInstant): n
   throw badRequest(`${name} must be such as ${read === readInstant ? '2030-01-31T' : ''}12:00:00Z, not "${text}"`)
 }
 
-async function guard(call: Call, deployed: DeployedPolicies): Promise<object> {
+async function guard(call: Call, deployed: DeployedPolicies): Promise<{ status: 'Permit' | 'Deny'; message?: string }> {
   const request = bodyOf<DecisionRequest>(call)
   const { guard: fields } = request.resource
   if (!fields) throw badRequest('resource lacks "guard"')
@@ -88,6 +89,13 @@ const recording = route('POST', '/operations', 'Record an operation, for frequen
 
 export function decisionApis(): Api[] {
   const deployed = watchDeployed()
+  const verdicts = new Counter({
+    name: 'pdpa_guard_decisions_total',
+    help: 'The answers of the guards',
+    labelNames: ['status'],
+    registers: [],
+  })
+  for (const status of ['Permit', 'Deny']) verdicts.inc({ status }, 0)
   const deciding = (patterns: boolean) =>
     ({
       roles: ['reader', 'caller'],
@@ -100,7 +108,11 @@ export function decisionApis(): Api[] {
       refusals: { 409: 'defaultGroup is PASSIVE, or has no subgroup xacml.' },
       async handle(call: Call) {
         const { action, resource } = bodyOf<DecisionRequest>(call)
-        if (action === 'guard') return guard(call, deployed)
+        if (action === 'guard') {
+          const answer = await guard(call, deployed)
+          verdicts.inc({ status: answer.status })
+          return answer
+        }
         return configure(await call.database.read(deployed), resource, {
           patterns,
           abbreviated: call.query.abbrev === 'true',
@@ -116,10 +128,10 @@ export function decisionApis(): Api[] {
     deciding(true),
   )
   return [
-    onapApi(title, '/policy/pdpx/v1', () => [
-      route('POST', '/decision', 'Ask the guards, or fetch configuration', deciding(false)),
-      recording,
-    ]),
+    onapApi(title, '/policy/pdpx/v1', ({ registry }) => {
+      registry.registerMetric(verdicts)
+      return [route('POST', '/decision', 'Ask the guards, or fetch configuration', deciding(false)), recording]
+    }),
     { title, base: '', routes: [of2019] },
   ]
 }

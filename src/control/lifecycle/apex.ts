@@ -1,5 +1,5 @@
 // What the control plane knows about the inside of an APEX policy.
-import { isConfigDocument, readEngineConfig } from '../../config/engine-config.ts'
+import { type EngineConfig, isConfigDocument, readEngineConfig } from '../../config/engine-config.ts'
 import { checkModelFit } from '../../config/model-fit.ts'
 import { resolveSettings } from '../../config/settings.ts'
 import { rewriteSnakeCase } from '../../config/snake-case.ts'
@@ -41,7 +41,7 @@ export function assemble(policy: Entity, known: Known): JsonObject {
   return copy.value as JsonObject
 }
 
-async function compile(model: Model, report: Report, config?: ReturnType<typeof readEngineConfig>): Promise<void> {
+async function compile(model: Model, report: Report, config?: EngineConfig): Promise<void> {
   const { compileModel } = await import('../../engine/compile-model.ts')
   const { engineSettings } = await import('../../runtime/policy-spec.ts')
   // A request must not make this process load a file, so a config's plugins are left to the PDP.
@@ -98,7 +98,11 @@ export async function checkApexPolicy(policy: Entity, node: DocumentNode, known:
     const { properties, model: inline } = readToscaPolicy(document, found)
     if (!isConfigDocument(properties)) throw fatal('no-config', 'there is no engine config', properties.at)
     const config = readEngineConfig(properties, {}, found)
-    if (!inline.present && properties.get('engineServiceParameters', 'policyModelFileName').present) return
+    if (!inline.present) {
+      const isInFile = properties.get('engineServiceParameters', 'policyModelFileName').present
+      if (!isInFile) found.warning('no-model', 'it holds no model, so it needs a PDP that has one', inline.at)
+      return
+    }
     const model = readModelNode(inline, found)
     checkModelFit(config, model, found)
     await compile(model, found, config)

@@ -2,13 +2,14 @@ import { isDeepStrictEqual } from 'node:util'
 import { Report } from '../../errors/diagnostics.ts'
 import { isJsonObject, type Json } from '../../text/json.ts'
 import type { Sql } from '../database/database.ts'
-import { checkGuard } from '../decision/guards.ts'
+import { checkGuard, isGuard } from '../decision/guards.ts'
 import { badRequest, notAcceptable, problemsIn, refuseIfFailed } from '../refusal.ts'
 import { createChecker, type Known, lineageOf } from '../tosca/check-properties.ts'
 import { checkType } from '../tosca/check-type.ts'
 import { type Entity, idOf, type Kind, usedBy } from '../tosca/entity.ts'
 import type { Draft } from '../tosca/read-template.ts'
 import { writeTemplate } from '../tosca/write-template.ts'
+import { without } from '../without.ts'
 import { APEX_TYPES, checkApexImplementation, checkApexPolicy } from './apex.ts'
 import { fetchAll, findOne, save, withAllUsed } from './catalog.ts'
 import { link } from './link.ts'
@@ -82,7 +83,7 @@ function withoutRepeats(drafts: readonly Draft[]): Draft[] {
   return [...unique.values()]
 }
 
-/** Templates repeat the types that they build on, each in its own words, so a type's descriptions do not count. */
+/** Templates repeat the types that they build on, each in its own words, so only what a type demands counts. */
 function saysTheSame(a: Pick<Entity, 'kind' | 'body'>, b: Pick<Entity, 'body'>): boolean {
   const essence = (value: Json): Json => {
     if (!isJsonObject(value)) return value
@@ -90,7 +91,7 @@ function saysTheSame(a: Pick<Entity, 'kind' | 'body'>, b: Pick<Entity, 'body'>):
     return Object.fromEntries(members.map(([name, member]) => [name, essence(member)]))
   }
   return a.kind.endsWith(' type')
-    ? isDeepStrictEqual(essence(a.body), essence(b.body))
+    ? isDeepStrictEqual(essence(without(a.body, 'type_version')), essence(without(b.body, 'type_version')))
     : isDeepStrictEqual(a.body, b.body)
 }
 
@@ -103,8 +104,10 @@ async function check(entity: Entity, { node }: Draft, known: Known, report: Repo
   const lineage = type ? lineageOf(type, known) : []
   const isApex = lineage.some(({ name }) => APEX_TYPES.includes(name))
   const errorsBefore = report.list('error').length
+  // A misspelt property would weaken a guard in silence.
+  const checkProperties = createChecker(known, report, isGuard(entity) ? 'error' : 'warning')
   // An APEX config has several spellings and a checker of its own, so the type does not list all its members.
-  createChecker(known, report)(node.get('properties'), lineage, `${entity.name}.properties`, isApex)
+  checkProperties(node.get('properties'), lineage, `${entity.name}.properties`, isApex)
   if (isApex) await checkApexPolicy(entity, node, known, report)
   else if (entity.kind === 'policy' && report.list('error').length === errorsBefore) checkGuard(entity, node, report)
 }

@@ -1,6 +1,6 @@
 // Changes to what a subgroup should run.
 import { identifierOf, isSame } from '../tosca/entity.ts'
-import { type AuditEntry, type Fleet, membersOf, type Place, placesIn, type TypedPolicy } from './fleet.ts'
+import { type AuditEntry, type Fleet, holds, membersOf, type Place, placesIn, type TypedPolicy } from './fleet.ts'
 
 type Cause = Pick<AuditEntry, 'user' | 'reason'>
 
@@ -16,20 +16,28 @@ function audit(
 
 export const typed = ({ name, version, type }: TypedPolicy): TypedPolicy => ({ name, version, type })
 
-export function undeploy(fleet: Fleet, place: Place, policy: TypedPolicy, cause: Cause): void {
+function forget(fleet: Fleet, place: Place, policy: TypedPolicy): void {
+  for (const pdp of membersOf(fleet, place)) pdp.failures = pdp.failures.filter(({ name }) => name !== policy.name)
+}
+
+function withdraw(fleet: Fleet, place: Place, policy: TypedPolicy, cause: Cause): void {
   place.subgroup.deployments = place.subgroup.deployments.filter(({ name }) => name !== policy.name)
   audit(fleet, place, 'UNDEPLOYMENT', policy, cause)
 }
 
+export function undeploy(fleet: Fleet, place: Place, policy: TypedPolicy, user: string): void {
+  forget(fleet, place, policy)
+  withdraw(fleet, place, policy, { user })
+}
+
 /** Takes the place of any other version. To deploy again what has failed is to try it again at once. */
 export function deploy(fleet: Fleet, place: Place, policy: TypedPolicy, user: string): void {
-  const members = membersOf(fleet, place)
-  for (const pdp of members) pdp.failures = pdp.failures.filter(({ name }) => name !== policy.name)
+  forget(fleet, place, policy)
   const old = place.subgroup.deployments.find(({ name }) => name === policy.name)
   if (old && isSame(old, policy)) return
-  if (old) undeploy(fleet, place, old, { user })
+  if (old) withdraw(fleet, place, old, { user })
 
-  const hasRun = old && (!old.trial || members.some(({ policies }) => policies.some((held) => isSame(held, old))))
+  const hasRun = old && (!old.trial || membersOf(fleet, place).some((pdp) => holds(pdp, old)))
   const previous = hasRun ? typed(old) : old?.trial?.previous
   const trial = previous && isSame(previous, policy) ? undefined : { previous }
   place.subgroup.deployments.push({ ...typed(policy), trial, since: fleet.now })
@@ -44,7 +52,7 @@ export function rollBack(fleet: Fleet, place: Place, failed: TypedPolicy, reason
   const trial = place.subgroup.deployments.find((deployment) => isSame(deployment, failed))?.trial
   if (!trial) return
   const cause = { user: 'PAP', reason }
-  undeploy(fleet, place, failed, cause)
+  withdraw(fleet, place, failed, cause)
   if (!trial.previous) return
   place.subgroup.deployments.push({ ...trial.previous, since: fleet.now })
   audit(fleet, place, 'DEPLOYMENT', trial.previous, cause)
@@ -56,8 +64,7 @@ export function endTrials(fleet: Fleet): void {
     const members = membersOf(fleet, place)
     if (members.length === 0 || members.some(({ state }) => state === 'PASSIVE')) continue
     for (const deployment of place.subgroup.deployments.filter(({ trial }) => trial)) {
-      if (members.every(({ policies }) => policies.some((held) => isSame(held, deployment))))
-        deployment.trial = undefined
+      if (members.every((pdp) => holds(pdp, deployment))) deployment.trial = undefined
     }
   }
 }

@@ -1,7 +1,7 @@
 // What the PAP knows: the groups, which say what should run, and the PDPs, which say what does.
 // It is plain data that one transaction loads, changes in place and stores.
 import type { PdpHealth, PdpMode, PdpState, PdpStatistics } from '../../pdp/messages.ts'
-import type { Identifier } from '../tosca/entity.ts'
+import { type Identifier, isSame } from '../tosca/entity.ts'
 
 export const DEFAULT_GROUP = 'defaultGroup'
 
@@ -121,6 +121,8 @@ export const membersOf = ({ pdps }: Fleet, { group, subgroup }: Place): Pdp[] =>
 /** One that cannot go into its group's state is held PASSIVE, since it would otherwise act for real. */
 export const wantedState = (pdp: Pdp, place: Place | undefined): PdpMode =>
   place && place.group.state !== pdp.lacks ? place.group.state : 'PASSIVE'
+
+export const holds = ({ policies }: Pdp, policy: Identifier): boolean => policies.some((held) => isSame(held, policy))
 
 export const isPrefix = ({ name }: Identifier): boolean => name.endsWith('.*')
 

@@ -132,5 +132,5 @@ export function deleteGroup(fleet: Fleet, name: string, user: string): void {
 }
 
 function empty(fleet: Fleet, places: readonly Place[], user: string): void {
-  for (const place of places) for (const policy of place.subgroup.deployments) undeploy(fleet, place, policy, { user })
+  for (const place of places) for (const policy of place.subgroup.deployments) undeploy(fleet, place, policy, user)
 }

@@ -2,10 +2,10 @@
 import type { PdpStatus } from '../../pdp/messages.ts'
 import { type Identifier, identifierOf, isSame, labelOf } from '../tosca/entity.ts'
 import { rollBack, typed } from './deployments.ts'
-import { type Failure, type Fleet, type Order, type Pdp, placeOf, type TypedPolicy } from './fleet.ts'
+import { type Failure, type Fleet, holds, type Order, type Pdp, placeOf, type TypedPolicy } from './fleet.ts'
 
 const UNKNOWN_TYPE = { name: 'unknown', version: '0.0.0' }
-const MAX_IDS = 16
+const [MAX_IDS, MAX_MESSAGE] = [16, 4000]
 
 /** Returns false if the PDP is of no group and type that we know. Another PAP may. */
 export function hear(fleet: Fleet, status: PdpStatus, heartbeatMs: number): boolean {
@@ -34,7 +34,7 @@ export function hear(fleet: Fleet, status: PdpStatus, heartbeatMs: number): bool
   const before = pdp.policies
   note(fleet, pdp, status)
   if (request && pdp.state !== 'TERMINATED') {
-    const message = response?.responseMessage ?? 'the PDP gave no cause'
+    const message = response?.responseMessage?.slice(0, MAX_MESSAGE) ?? 'the PDP gave no cause'
     conclude(fleet, pdp, request.order, before, { message, retryAt: fleet.now + heartbeatMs })
   }
   return true
@@ -66,8 +66,6 @@ function note(fleet: Fleet, pdp: Pdp, status: PdpStatus): void {
   const sameTime = pdp.latest?.timestampMs === timestampMs ? pdp.latest.ids : []
   pdp.latest = { timestampMs, ids: [...sameTime, requestId].slice(-MAX_IDS) }
 }
-
-export const holds = ({ policies }: Pdp, policy: Identifier): boolean => policies.some((held) => isSame(held, policy))
 
 /** Java's PDP says SUCCESS when only some policies start, so a request is judged by what the PDP holds after it. */
 export function conclude(fleet: Fleet, pdp: Pdp, order: Order, before: readonly TypedPolicy[], failure: Failure): void {

@@ -30,16 +30,27 @@ export interface PapOptions extends Timing {
   readonly log: Log
 }
 
+/** Awaits each attempt at a job, and logs a trouble when it starts and when it ends, but not each time. */
+function troubleReporter(job: string, log: Log): (attempt: Promise<void>) => Promise<void> {
+  let last: string | undefined
+  return async (attempt) => {
+    const trouble = await attempt.then(() => undefined, messageOf)
+    if (trouble !== last && trouble) log.warn(`${job} is held up, and will be tried again: ${trouble}`)
+    else if (trouble !== last) log.info(`${job} goes on`)
+    last = trouble
+  }
+}
+
 export class Pap {
   readonly #options: PapOptions
   readonly #bell = new Bell()
+  readonly #roundEnded = new Bell()
   #rung = false
   /** What the next round must take into account. */
   #inbox: ((fleet: Fleet) => void)[] = []
   #listening = false
   #listeningSince = 0
   #lastRound = 0
-  #lastTrouble: string | undefined
 
   constructor(options: PapOptions) {
     this.#options = options
@@ -61,7 +72,7 @@ export class Pap {
 
   /** Resolves after `stop`, once what has been heard is stored. */
   async run(stop: AbortSignal): Promise<void> {
-    const { pdps, heartbeatMs, replyTimeoutMs } = this.#options
+    const { pdps, heartbeatMs, replyTimeoutMs, log } = this.#options
     if (!pdps) return void (await once(stop, 'abort'))
     const listening = () => {
       this.#listening = true
@@ -69,17 +80,18 @@ export class Pap {
     }
     const timer = setInterval(() => this.#wake(), Math.min(LONGEST_REST_MS, heartbeatMs, replyTimeoutMs / 2))
     const rounds = async (): Promise<void> => {
+      const report = troubleReporter('the PAP', log)
       while (!stop.aborted) {
         if (!this.#rung) await this.#bell.wait(stop)
         this.#rung = false
-        await this.#round(pdps).then(
-          () => this.#report(undefined),
-          (error) => this.#report(messageOf(error)),
-        )
+        await report(this.#round(pdps))
+        this.#roundEnded.ring()
       }
     }
     const listener = { message: (payload: Payload) => this.#receive(payload), listening }
-    await Promise.all([pdps.listen(listener, stop), rounds()]).finally(() => clearInterval(timer))
+    // Nobody answers this. Where a broker makes topics on first use, it makes ours before the first PDP speaks.
+    pdps.send(writeJson({ messageName: 'PDP_TOPIC_CHECK', requestId: randomUUID() })).catch(() => undefined)
+    await Promise.all([pdps.listen(listener, stop), rounds(), this.#notify(stop)]).finally(() => clearInterval(timer))
   }
 
   #transaction<T>(work: (fleet: Fleet, sql: Sql) => T | Promise<T>): Promise<T> {
@@ -90,14 +102,6 @@ export class Pap {
   #wake(): void {
     this.#rung = true
     this.#bell.ring()
-  }
-
-  /** Logs a trouble when it starts and when it ends, and not in each round. */
-  #report(trouble: string | undefined): void {
-    if (trouble === this.#lastTrouble) return
-    this.#lastTrouble = trouble
-    if (trouble) this.#options.log.warn(`the PAP is held up, and keeps trying: ${trouble}`)
-    else this.#options.log.info('the PAP is at work again')
   }
 
   #receive(payload: Payload): void {
@@ -124,22 +128,31 @@ export class Pap {
   }
 
   async #round(pdps: Channel): Promise<void> {
-    const { database, notifications } = this.#options
     const problem = await this.problem()
     if (problem || performance.now() - this.#lastRound > LONGEST_GAP_MS || this.#lastRound === 0) {
       this.#listeningSince = performance.now()
     }
-    const taken = this.#inbox.length
+    const taken = this.#inbox.splice(0)
     const requests = await this.#transaction((fleet, sql) => {
-      for (const news of this.#inbox.slice(0, taken)) news(fleet)
+      for (const news of taken) news(fleet)
       return problem ? [] : this.#decide(fleet, sql)
+    }).catch((error) => {
+      // After any other error it might be the news itself that fails, round after round.
+      if (hasCode(error, 'store-unavailable')) this.#inbox = [...taken, ...this.#inbox].slice(-MAX_INBOX)
+      throw error
     })
-    this.#inbox = this.#inbox.slice(taken)
     this.#lastRound = performance.now()
 
     await Promise.all(requests.map((request) => this.#send(pdps, request)))
-    if (notifications && !problem) {
-      await sendNotifications(database, (text) => within(SEND_TIMEOUT_MS, notifications.send(text)))
+  }
+
+  /** Apart from the rounds, so that a fault of this topic holds up no PDP. */
+  async #notify(stop: AbortSignal): Promise<void> {
+    const { database, notifications, log } = this.#options
+    const report = troubleReporter('sending notifications', log)
+    while (notifications && !stop.aborted) {
+      await this.#roundEnded.wait(stop)
+      await report(sendNotifications(database, (text) => within(SEND_TIMEOUT_MS, notifications.send(text))))
     }
   }
 

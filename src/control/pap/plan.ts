@@ -3,8 +3,7 @@
 import { randomUUID } from 'node:crypto'
 import { isSame } from '../tosca/entity.ts'
 import { typed } from './deployments.ts'
-import { type Fleet, type Order, type Pdp, type Place, placeOf, type TypedPolicy, wantedState } from './fleet.ts'
-import { holds } from './hear.ts'
+import { type Fleet, holds, type Order, type Pdp, type Place, placeOf, type TypedPolicy, wantedState } from './fleet.ts'
 import { isOwnPdp } from './own-pdp.ts'
 
 const MAX_ATTEMPTS = 2

@@ -221,7 +221,7 @@ test('whatever is asked, lost or heard twice, the PDPs end up as their group say
     const { fleet, place, run, tell, deploy, standing } = world('ours', 'java')
     const heard: PdpStatus[] = []
     for (const step of steps) {
-      if (step === '-a') undeploy(fleet, place, policy('a1'), { user: 'user' })
+      if (step === '-a') undeploy(fleet, place, policy('a1'), 'user')
       else if (step === 'PASSIVE' || step === 'ACTIVE') place.group.state = step
       else if (typeof step === 'string') deploy(step)
       else {

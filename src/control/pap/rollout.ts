@@ -50,7 +50,7 @@ function undeployFrom(fleet: Fleet, places: readonly Place[], { name, version }:
       .filter((it) => it.name === name && fitsVersion(it.version, version))
       .map((policy) => ({ place, policy })),
   )
-  for (const { place, policy } of ended) undeploy(fleet, place, policy, { user })
+  for (const { place, policy } of ended) undeploy(fleet, place, policy, user)
   return ended.length
 }
 
@@ -79,7 +79,7 @@ export async function changeSubgroup(
   }
   const policies = await deployable(sql, wishes, 400)
   const others = place.subgroup.deployments.filter(({ name }) => !policies.some((policy) => policy.name === name))
-  if (action === 'PATCH') for (const policy of others) undeploy(fleet, place, policy, { user })
+  if (action === 'PATCH') for (const policy of others) undeploy(fleet, place, policy, user)
   for (const policy of policies) {
     if (!supports(place.subgroup, policy.type)) {
       throw badRequest(`${nameOf(place)} does not support ${labelOf(policy.type)}, the type of ${labelOf(policy)}`)

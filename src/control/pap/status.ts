@@ -1,7 +1,6 @@
 // How each deployment stands. It is worked out from the fleet, so it cannot disagree with it.
 import { type Identifier, identifierOf, inOrder, isSame, labelOf } from '../tosca/entity.ts'
-import { type Fleet, membersOf, type Pdp, type Place, placesIn, type TypedPolicy, wantedState } from './fleet.ts'
-import { holds } from './hear.ts'
+import { type Fleet, holds, membersOf, type Pdp, type Place, placesIn, type TypedPolicy, wantedState } from './fleet.ts'
 
 export interface PolicyStatus {
   readonly pdpGroup: string

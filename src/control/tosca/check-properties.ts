@@ -6,7 +6,7 @@ import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { clausesOf, OPERATORS } from './constraints.ts'
 import { type Entity, idOf } from './entity.ts'
-import { type Primitive, primitiveNamed } from './primitives.ts'
+import { PRIMITIVES, type Primitive, primitiveNamed } from './primitives.ts'
 
 /** Entities by id: at least all that the one being checked leads to. */
 export type Known = ReadonlyMap<string, Entity>
@@ -59,7 +59,13 @@ export function resolve({ schema, owner }: Definition, known: Known) {
 
 const shown = (value: Json): string => writeJson(value).replace(/(?<=^.{60}).{4,}/s, '…')
 
-export function createChecker(known: Known, report: Report) {
+/**
+ * ONAP's own sample policies have properties that their types lack, and single values in place of lists. So these two
+ * are only `oddities`, of the given severity.
+ */
+export function createChecker(known: Known, report: Report, oddities: 'error' | 'warning') {
+  const odd = (node: DocumentNode, path: string, problem: string, hint?: string): void =>
+    report[oddities]('odd-property', `${path} ${problem}`, node.at, hint)
   const wrong = (node: DocumentNode, path: string, problem: string, hint?: string): void =>
     report.error('bad-property', `${path} ${problem}`, node.at, hint)
 
@@ -76,7 +82,7 @@ export function createChecker(known: Known, report: Report) {
     if (open || properties.size === 0) return
     for (const member of node.members().filter(({ name }) => !properties.has(name))) {
       const hint = suggest(member.name, properties.keys())
-      wrong(member, `${path}.${member.name}`, `is not a property of ${lineage[0]?.name}`, hint)
+      odd(member, `${path}.${member.name}`, `is not a property of ${lineage[0]?.name}`, hint)
     }
   }
 
@@ -84,7 +90,9 @@ export function createChecker(known: Known, report: Report) {
     const typed = definitions.find(({ schema }) => typeof schema.type === 'string')
     if (!typed) return
     const { lineage, primitive, isRecord } = resolve(typed, known)
-    const given = node.value ?? null
+    const isLone = primitive === PRIMITIVES.get('list') && node.present && !Array.isArray(node.value)
+    if (isLone) odd(node, path, `must be a list, not ${shown(node.value ?? null)}`)
+    const given = isLone ? [node.value ?? null] : (node.value ?? null)
     const value = isRecord && !isJsonObject(given) ? undefined : primitive.read(given)
     if (value === undefined) {
       wrong(
