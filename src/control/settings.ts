@@ -48,7 +48,7 @@ export function identityOf(parameters: ControlSettings): Identity | undefined {
   throw new PdpaError('bad-input', 'a key needs its certificate', { hint: 'set PDPA_CERTIFICATE_FILE' })
 }
 
-function readKafkaProperties(file: string, log: Log): [string, string][] {
+export function readKafkaProperties(file: string, log: Log): [string, string][] {
   const report = new Report()
   const properties = []
   let line = 1

@@ -6,7 +6,7 @@ import { Ajv } from 'ajv'
 import pg from 'pg'
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
 import { CACHE } from '../../scripts/maven.js'
-import { type Control, startControl } from '../../src/control/start.ts'
+import { type Control, type ControlOptions, startControl } from '../../src/control/start.ts'
 import { createLog } from '../../src/ops/log.ts'
 import { createMetrics } from '../../src/ops/metrics.ts'
 import { launch, pdpa, ROOT } from './cli.ts'
@@ -144,14 +144,14 @@ export function apiClient(url: () => string) {
 }
 
 /** One control plane in this process for all the tests of a suite, which is much faster than one command for each. */
-export function sharedControl(backend: Backend) {
+export function sharedControl(backend: Backend, pap: Partial<ControlOptions> = {}) {
   let [port, control, database]: [number?, Control?, Awaited<ReturnType<typeof newDatabase>>?] = []
   beforeAll(async () => {
     const log = createLog('error')
     port = await freePort()
     database = await newDatabase(backend)
     const timing = { heartbeatMs: 20_000, replyTimeoutMs: 30_000 }
-    control = await startControl({ ...database, ...timing, pdps: undefined, notifications: undefined, log })
+    control = await startControl({ ...database, ...timing, pdps: undefined, notifications: undefined, log, ...pap })
     const server = { host: '127.0.0.1', port, identity: undefined, maxBodyBytes: MAX_BODY_BYTES, log }
     await control.listen({ ...server, accounts: [ADMIN, READER, CALLER] }, createMetrics())
   })

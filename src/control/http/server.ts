@@ -58,8 +58,10 @@ export async function serve(apis: readonly Api[], services: Services, options: S
   server.removeAllContentTypeParsers()
   server.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, bytes, done) => done(null, bytes))
   server.setErrorHandler(refuse)
-  // A hook, since a handler would run only after a stranger's body had been read.
   server.addHook('onRequest', async (request, reply) => {
+    // The content decides, and Fastify would refuse the types of 2019, such as "application/json; vnd.onap.guard".
+    delete request.raw.headers['content-type']
+    // Here, since a handler would run only after a stranger's body had been read.
     if (!request.is404) return
     const url = request.url.replace(/\?.*/, '')
     const allowed = METHODS.filter((method) => server.findRoute({ method, url })).join(', ')

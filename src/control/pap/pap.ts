@@ -22,6 +22,8 @@ const SEND_TIMEOUT_MS = 10_000
 /** After a longer gap between rounds, it may be we who were silent and not the PDPs. */
 const LONGEST_GAP_MS = 5000
 
+type News = (fleet: Fleet) => void
+
 export interface PapOptions extends Timing {
   readonly database: Database
   /** Without it, only the Decision API can be deployed to. */
@@ -47,10 +49,10 @@ export class Pap {
   readonly #roundEnded = new Bell()
   #rung = false
   /** What the next round must take into account. */
-  #inbox: ((fleet: Fleet) => void)[] = []
+  #inbox: News[] = []
   #listening = false
   #listeningSince = 0
-  #lastRound = 0
+  #lastRound = -Infinity
 
   constructor(options: PapOptions) {
     this.#options = options
@@ -87,6 +89,7 @@ export class Pap {
         await report(this.#round(pdps))
         this.#roundEnded.ring()
       }
+      if (this.#inbox.length > 0) await report(this.#round(pdps))
     }
     const listener = { message: (payload: Payload) => this.#receive(payload), listening }
     // Nobody answers this. Where a broker makes topics on first use, it makes ours before the first PDP speaks.
@@ -114,7 +117,7 @@ export class Pap {
   }
 
   /** What is dropped is made good by a later heartbeat or a retry. */
-  #post(news: (fleet: Fleet) => void): void {
+  #post(news: News): void {
     if (this.#inbox.length < MAX_INBOX) this.#inbox.push(news)
     this.#wake()
   }
@@ -129,11 +132,11 @@ export class Pap {
 
   async #round(pdps: Channel): Promise<void> {
     const problem = await this.problem()
-    if (problem || performance.now() - this.#lastRound > LONGEST_GAP_MS || this.#lastRound === 0) {
-      this.#listeningSince = performance.now()
-    }
-    const taken = this.#inbox.splice(0)
+    let taken: News[] = []
     const requests = await this.#transaction((fleet, sql) => {
+      // Only now, since the wait for the database may have been long.
+      if (problem || performance.now() - this.#lastRound > LONGEST_GAP_MS) this.#listeningSince = performance.now()
+      taken = this.#inbox.splice(0)
       for (const news of taken) news(fleet)
       return problem ? [] : this.#decide(fleet, sql)
     }).catch((error) => {
