@@ -137,6 +137,9 @@ export interface Owner {
   readonly mode: Mode
 }
 
+/** By input: how many records of a file earlier deployments have taken, and what the file was like then. */
+export type Bookmarks = Map<string, { readonly stamp: string; records: number }>
+
 /** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
 export interface CarrierSetup<Parameters = unknown> {
   readonly name: string
@@ -145,6 +148,7 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly fileRoot: FileRoot
   /** Tells the carriers of one deployment from those of others, which may have the same names. */
   readonly owner?: Owner | undefined
+  readonly bookmarks?: Bookmarks | undefined
   readonly javaProperties: Readonly<Record<string, string>>
   readonly createFramer: () => Framer
   /** The parameters of the handler's peer, in synchronous or requestor mode. */

@@ -43,7 +43,8 @@ export async function serve(options: ServeOptions): Promise<void> {
   const models = listed(options.modelFile, PDPA_MODEL).map((file) => loadModel(file, loadOptions(options), report))
   const premises = { settings, environment: process.env, models }
   // To APEX, -p names a file of Java properties.
-  const policyFiles = listed(options.toscaPolicyFile, PDPA_POLICY).filter((file) => !file.endsWith('.properties'))
+  const givenFiles = listed(options.toscaPolicyFile, PDPA_POLICY)
+  const policyFiles = givenFiles.filter((file) => !file.endsWith('.properties'))
   const policies = policyFiles.map((file) =>
     readPolicyFile(file, resolve(options.relativeFileRoot ?? '.'), premises, report),
   )
@@ -51,6 +52,11 @@ export async function serve(options: ServeOptions): Promise<void> {
 
   const log = createLog(settings.logLevel)
   for (const warning of report.list('warning')) log.warn(formatDiagnostic(warning))
+  if (policyFiles.length < givenFiles.length) log.warn('a file of Java properties has no effect here')
+  if (options.state === 'SAFE' || options.state === 'TEST')
+    log.warn(
+      `${options.state} holds only until a PAP sets another state, and ONAP's makes each PDP that registers ACTIVE`,
+    )
   const stop = stopSignal(log)
   // On a file system that is read-only, only a policy that needs the folder has cause to complain.
   await mkdir(fileRootOf(settings), { recursive: true }).catch(() => undefined)

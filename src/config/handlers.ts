@@ -25,7 +25,7 @@ export interface Handler {
   /** For positions. */
   readonly node: DocumentNode
   readonly carrier: Choice
-  /** The carrier's parameters in TEST mode, if the config gives any. */
+  /** The carrier's parameters that are different in TEST mode. */
   readonly sandbox: JsonObject | undefined
   readonly protocol: Choice
   readonly headers: boolean
@@ -118,7 +118,17 @@ function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Rep
 function readSandbox(node: DocumentNode, { label, parameters }: Choice, report: Report): JsonObject | undefined {
   if (!isJsonObject(node.value)) return undefined
   const merged = { ...parameters, ...node.value }
-  return checkSchema(`carriers/${label.toLowerCase()}`, node, report, merged) ? merged : undefined
+  if (!checkSchema(`carriers/${label.toLowerCase()}`, node, report, merged)) return undefined
+  const changes = Object.keys(node.value).filter((name) => merged[name] !== parameters[name])
+  // These two have a sandbox without being told, and the rest would call production.
+  if (label !== 'KAFKA' && label !== 'FILE' && !changes.some((name) => ['url', 'host', 'port', 'path'].includes(name)))
+    report.error(
+      'bad-setting',
+      '"sandbox" leads to the same place as its handler',
+      node.at,
+      'give it another url, host or port',
+    )
+  return Object.fromEntries(changes.map((name) => [name, merged[name] ?? null]))
 }
 
 function readFilter(node: DocumentNode, report: Report): RegExp | undefined {

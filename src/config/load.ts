@@ -1,6 +1,6 @@
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
-import { readModel, readModelNode } from '../model/formats/read-model.ts'
+import { looksLikeDocument, readModel, readModelNode } from '../model/formats/read-model.ts'
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import { idOf } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
@@ -72,11 +72,26 @@ export function readConfig(
   let model: Model | undefined
   if (options.model !== undefined) model = loadModel(options.model, options, report)
   else if (inline.present && !(options.models && isModelName(inline))) model = readModelNode(inline, report)
-  else if (named !== undefined) model = loadModel(locateFile(options.fileRoot, named), options, report)
+  else if (named !== undefined) model = loadNamedModel(named, options, report)
   else if (options.models) model = predeployed(options.models, inline, type)
 
   if (model) checkModelFit(config, model, configReport)
   return { name: tosca?.name ?? config.name, version, type, typeVersion, config, model }
+}
+
+function loadNamedModel(name: string, options: LoadOptions, report: Report): Model {
+  const file = locateFile(options.fileRoot, name)
+  if (typeof options.fileRoot === 'string') return loadModel(file, options, report)
+  // A script can name any other file.
+  const text = readText(file)
+  if (looksLikeDocument(text)) return readModelNode(parseDocument(text, file), report)
+  const hint = 'convert it with "pdpa compile", or start the PDP with -m MODEL'
+  throw fatal(
+    'no-model',
+    `a policy from a PAP can name only a model in JSON or YAML, which "${name}" is not`,
+    { file, line: 1, column: 1 },
+    hint,
+  )
 }
 
 /** The model that `policy_type_impl` names, or else the one that is named after the policy's type, or else the only one. */

@@ -20,11 +20,9 @@ export function albumId({ key, scope, writable }: Album, model: Model, settings:
   const chosen = Object.hasOwn(scopes, key.name) ? scopes[key.name] : scope
   const keeper = chosen === 'EPHEMERAL' ? owner : chosen === 'APPLICATION' ? model.key.name : undefined
   const id = `${keeper === undefined ? '' : `${keeper}/`}${key.name}:${key.version.split('.')[0]}`
-  if (sandbox && writable) return sandboxPrefix(run) + id
+  if (sandbox && writable) return `~${run}/~test/${id}`
   return chosen === 'EPHEMERAL' ? `~${run}/${id}` : id
 }
-
-export const sandboxPrefix = (run: string): string => `~${run}/~test/`
 
 /** The run that an ephemeral album belongs to. */
 export function runOf(album: string): string | undefined {

@@ -44,8 +44,14 @@ export function processStore(
   const named = javaProperties[`javax.net.ssl.${kind}`]
   const file = named ?? process.env[variable]
   const password = javaProperties[`javax.net.ssl.${kind}Password`] ?? process.env[`${variable}_PASSWD`]
-  // The variable is the operator's, who may keep the store anywhere.
-  return file ? { ...storeFile(file, named ? fileRoot : folderOf(fileRoot)), password } : undefined
+  if (!file) return undefined
+  if (named) return { ...storeFile(file, fileRoot), password }
+  try {
+    // The variable is the operator's, who may keep the store anywhere, and a policy is not to blame for it.
+    return { ...storeFile(file, folderOf(fileRoot)), password }
+  } catch (cause) {
+    throw new PdpaError('carrier-failed', messageOf(cause), { cause, hint: `check the variable ${variable}` })
+  }
 }
 
 export function storeFile(file: string, fileRoot: FileRoot): Store {

@@ -35,6 +35,13 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
   })
 }
 
+/** Aborts with `stop`, or when the time is up. On Node 20, a timeout that only `AbortSignal.any` holds is collected unfired. */
+export function deadline(milliseconds: number, stop: AbortSignal): AbortSignal {
+  const timeUp = new AbortController()
+  setTimeout(() => timeUp.abort(), milliseconds).unref()
+  return AbortSignal.any([stop, timeUp.signal])
+}
+
 /** Polls a condition that has no event to announce it. Ends early, and quietly, on abort. */
 export async function until(holds: () => boolean | Promise<boolean>, signal: AbortSignal): Promise<void> {
   while (!signal.aborted && !(await holds())) await pause(POLL_MS, signal)

@@ -1,6 +1,7 @@
 // The heartbeats of a process that runs one policy and takes no orders.
 import { PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
+import { deadline } from '../ops/waiting.ts'
 import type { DeploymentPlan } from '../runtime/program.ts'
 import type { Channel } from './channel.ts'
 import { openKafkaChannel, type Topic } from './kafka-channel.ts'
@@ -8,6 +9,8 @@ import type { Ledger } from './ledger.ts'
 import type { PdpState } from './messages.ts'
 import { newPdpName, Reporter } from './reporter.ts'
 
+/** A PAP enrols whoever reports in one of its groups, and then waits in vain for answers. */
+const DEFAULT_GROUP = 'standalone'
 const DEFAULT_INTERVAL_MS = 120_000
 
 export interface Subject {
@@ -27,8 +30,7 @@ export async function openHeartbeats(topic: string, plan: DeploymentPlan, log: L
 }
 
 function start(channel: Channel, subject: Subject, ledger: Ledger, log: Log): () => Promise<void> {
-  const { pdpGroup = 'defaultGroup', statusIntervalMs = DEFAULT_INTERVAL_MS, papFormat } = subject.plan().settings
-  // Without a subgroup, a status asks the PAP for orders.
+  const { pdpGroup = DEFAULT_GROUP, statusIntervalMs = DEFAULT_INTERVAL_MS, papFormat } = subject.plan().settings
   const about = { name: newPdpName(), pdpType: 'apex', pdpGroup, pdpSubgroup: 'apex' }
   let state: PdpState = 'ACTIVE'
   const reporter = new Reporter({
@@ -43,7 +45,7 @@ function start(channel: Channel, subject: Subject, ledger: Ledger, log: Log): ()
 
   const stop = new AbortController()
   async function beat(): Promise<void> {
-    await subject.settled(AbortSignal.any([stop.signal, AbortSignal.timeout(statusIntervalMs)]))
+    await subject.settled(deadline(statusIntervalMs, stop.signal))
     await reporter.probe()
     if (!stop.signal.aborted) reporter.heartbeat()
     await reporter.keepBeating(stop.signal)

@@ -19,7 +19,8 @@ export interface Topic {
 export async function openKafkaChannel(source: Topic | undefined, sink: Topic, log: Log): Promise<Channel> {
   const input = source && (await kafka.openInput?.(setupFor(source, log)))
   const output = (await kafka.openOutput(setupFor(sink, log))) as OutputCarrier
-  const [origin, key = origin] = [randomUUID(), sink.key]
+  const origin = randomUUID()
+  const key = sink.key ?? origin
   let position = 0
   return {
     listen: async (listener, stop) => input && listen(input, listener, stop, log),

@@ -89,7 +89,9 @@ export class Ledger {
 
   /** Starts the counts that are "since the last report" afresh. */
   report(): PdpStatistics {
-    const [now, { deploy, undeploy }, { executions, seconds }] = [Date.now(), this.deployments, this.#sinceReport]
+    const now = Date.now()
+    const { deploy, undeploy } = this.deployments
+    const { executions, seconds } = this.#sinceReport
     this.#sinceReport = { executions: 0, seconds: 0 }
     return {
       timeStamp: new Date(now).toISOString(),

@@ -1,8 +1,9 @@
 // What a PAP and its PDPs say to each other, as today's ONAP spells it.
+import type { Mode } from '../carriers/carrier.ts'
 import type { JsonObject } from '../text/json.ts'
 
-export const MODES = ['PASSIVE', 'SAFE', 'TEST', 'ACTIVE'] as const
-export type PdpMode = (typeof MODES)[number]
+export const MODES = ['PASSIVE', 'SAFE', 'TEST', 'ACTIVE'] as const satisfies Mode[]
+export type PdpMode = Mode
 export type PdpState = PdpMode | 'TERMINATED'
 export type PdpHealth = 'HEALTHY' | 'NOT_HEALTHY' | 'TEST_IN_PROGRESS' | 'UNKNOWN'
 

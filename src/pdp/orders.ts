@@ -6,7 +6,7 @@ import type { Log } from '../ops/log.ts'
 import type { Ledger } from './ledger.ts'
 import { type Identifier, idOf, type PdpUpdate, type ToscaPolicy } from './messages.ts'
 import type { Policies } from './policies.ts'
-import { type Premises, readSentPolicy, textOf } from './policy-source.ts'
+import { type PolicySource, type Premises, readSentPolicy, textOf } from './policy-source.ts'
 
 const MAX_CAUSES = 5
 
@@ -85,17 +85,17 @@ async function deploy(policy: ToscaPolicy, mode: Mode, { policies, premises, led
 }
 
 export async function applyMode(mode: Mode, { policies, log }: Context): Promise<Note[]> {
-  const notes: Note[] = []
-  for (const source of policies.sources) {
+  async function change(source: PolicySource): Promise<Note[]> {
     try {
       await policies.put(source, mode)
+      return []
     } catch (error) {
       // It must not go on in the mode that the PDP has left.
       await policies.remove(source.name)
-      notes.push({ text: `${idOf(source)} is left out: ${causeOf(error, log)}.`, failed: true })
+      return [{ text: `${idOf(source)} is left out: ${causeOf(error, log)}.`, failed: true }]
     }
   }
-  return notes
+  return (await Promise.all(policies.sources.map(change))).flat()
 }
 
 function causeOf(error: unknown, log: Log): string {

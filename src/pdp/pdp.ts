@@ -1,7 +1,7 @@
 // A PDP under a PAP: it registers, beats, and answers each request with the truth about itself.
 import { Counter } from 'prom-client'
 import type { Mode } from '../carriers/carrier.ts'
-import { Bell, pause } from '../ops/waiting.ts'
+import { Bell, deadline, pause } from '../ops/waiting.ts'
 import type { Worker } from '../runtime/worker.ts'
 import type { Payload } from '../text/payload.ts'
 import type { Channel } from './channel.ts'
@@ -13,8 +13,8 @@ import { Policies } from './policies.ts'
 import type { PolicySource, Premises } from './policy-source.ts'
 import { newPdpName, Reporter, type Standing } from './reporter.ts'
 
-/** A PAP waits 30 seconds for an answer. */
-const SETTLE_MS = 25_000
+/** A PAP waits 30 seconds for an answer, and the store and the probes may take some of them. */
+const SETTLE_MS = 20_000
 /** If the topic is not there to be heard, the first status may be what creates it. */
 const FIRST_STATUS_MS = 5000
 const MAX_WAITING_REQUESTS = 1000
@@ -40,12 +40,13 @@ export class Pdp {
   readonly #arrival = new Bell()
   readonly #answers = new Map<string, PdpResponse>()
   #mode: Mode = 'PASSIVE'
-  /** What statuses say. It changes only when an order has been carried out in full. */
+  /** What statuses say. Its state and policies change only when an order has been carried out in full. */
   #standing: Standing
 
   constructor(setup: PdpSetup) {
     const { channel, worker, instruments, premises, about, intervalMs } = setup
-    const [{ ledger, metrics }, { log }] = [instruments, worker]
+    const { ledger, metrics } = instruments
+    const { log } = worker
     const policies = new Policies(worker, instruments)
     this.#setup = setup
     this.#context = { policies, premises, ledger, log }
@@ -73,7 +74,7 @@ export class Pdp {
   /** Resolves after `stop`, once the policies have finished their events and the PAP has been told. */
   async run(stop: AbortSignal): Promise<void> {
     const { channel } = this.#setup
-    await this.#settle(stop)
+    await this.#settle(deadline(SETTLE_MS, stop))
     await this.#reporter.probe()
     const registered = new AbortController()
     const listener = { message: (payload: Payload) => this.#hear(payload), listening: () => registered.abort() }
@@ -159,11 +160,11 @@ export class Pdp {
   }
 
   async #apply(request: PdpRequest, stop: AbortSignal): Promise<Note[]> {
-    const deadline = AbortSignal.any([stop, AbortSignal.timeout(SETTLE_MS)])
+    const timeUp = deadline(SETTLE_MS, stop)
     let notes: Note[] = []
     if (request.messageName === 'PDP_UPDATE') notes = await this.#update(request)
     if (request.messageName === 'PDP_STATE_CHANGE') notes = await this.#changeState(request)
-    if (request.messageName !== 'PDP_HEALTH_CHECK') await this.#settle(deadline)
+    if (request.messageName !== 'PDP_HEALTH_CHECK') await this.#settle(timeUp)
 
     const problems = await this.#reporter.probe()
     if (problems.length > 0) return [...notes, { text: `Not healthy, and still trying: ${problems.join('; ')}.` }]
@@ -187,10 +188,10 @@ export class Pdp {
   }
 
   /** A policy is reported only when an event that is sent on hearing of it cannot be missed. */
-  async #settle(deadline: AbortSignal): Promise<void> {
+  async #settle(timeUp: AbortSignal): Promise<void> {
     const { policies } = this.#context
-    await policies.settled(deadline)
-    await policies.sweep(this.#mode)
+    await policies.settled(timeUp)
+    await policies.sweep()
     const listed = ({ name, version, type, typeVersion }: ListedPolicy): ListedPolicy => ({
       name,
       version,

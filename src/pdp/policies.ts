@@ -1,6 +1,6 @@
 import type { Mode } from '../carriers/carrier.ts'
 import { groupIdOf } from '../carriers/kafka/group-id.ts'
-import { runOf, sandboxPrefix } from '../context/album-ids.ts'
+import { runOf } from '../context/album-ids.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { within } from '../ops/waiting.ts'
@@ -26,6 +26,7 @@ export class Policies {
   readonly #worker: Worker
   readonly #instruments: Instruments
   readonly #byName = new Map<string, Deployed>()
+  readonly #changed = new Set<Slot>()
 
   constructor(worker: Worker, instruments: Instruments) {
     this.#worker = worker
@@ -40,9 +41,10 @@ export class Policies {
   async put(source: PolicySource, mode: Mode, report = new Report()): Promise<void> {
     const earlier = this.#byName.get(source.name)
     const plan = await planFor(source, mode, report)
-    this.#checkAlbums(plan)
+    this.#checkAgainstDeployed(plan)
     const slot = earlier?.slot ?? new Slot(this.#worker)
     await slot.put(plan)
+    this.#changed.add(slot)
     this.#byName.set(source.name, { source, plan, slot })
     this.#instruments.ledger.open(plan, () => mode !== 'PASSIVE' && slot.running)
     if (earlier?.source === source) return
@@ -59,8 +61,11 @@ export class Policies {
     await this.#instruments.metrics.forget(name)
   }
 
+  /** Waits only for those that have changed since the last call, so that one which is stuck delays no other's answer. */
   async settled(deadline: AbortSignal): Promise<void> {
-    await Promise.all(Array.from(this.#byName.values(), ({ slot }) => slot.settled(deadline)))
+    const slots = [...this.#changed]
+    this.#changed.clear()
+    await Promise.all(slots.map((slot) => slot.settled(deadline)))
   }
 
   async problems(): Promise<string[]> {
@@ -85,32 +90,31 @@ export class Policies {
       )
   }
 
-  /** Drops the ephemeral albums of policies that are gone, and the sandbox once TEST is over. */
-  async sweep(mode: Mode): Promise<void> {
+  /** Drops the ephemeral albums of policies that are gone, and the sandboxes that are no longer in use. */
+  async sweep(): Promise<void> {
     const { store, log } = this.#worker
-    const kept = [
-      ...this.sources.map(({ name }) => `~${RUN}/${name}/`),
-      ...(mode === 'TEST' ? [sandboxPrefix(RUN)] : []),
-    ]
+    const isNeeded = (album: string): boolean =>
+      [...this.#byName.values()].some(
+        ({ plan }) => album.startsWith(`~${RUN}/${plan.name}/`) || plan.model.albums.some(({ id }) => id === album),
+      )
     const dropAll = async (): Promise<void> => {
       for (const { album } of await within(SWEEP_TIMEOUT_MS, store.albums()))
-        if (runOf(album) === RUN && !kept.some((prefix) => album.startsWith(prefix))) await store.dropAlbum(album)
+        if (runOf(album) === RUN && !isNeeded(album)) await store.dropAlbum(album)
     }
     // What is left goes at the next sweep, or when the process ends.
     await dropAll().catch((error) => log.debug(messageOf(error)))
   }
 
   /** The store knows only the albums of policies that have been ACTIVE. */
-  #checkAlbums({ model }: DeploymentPlan): void {
+  #checkAgainstDeployed({ model }: DeploymentPlan): void {
     for (const { source, plan } of this.#byName.values()) {
-      for (const { id, type } of plan.model.albums) {
-        const album = model.albums.find((candidate) => candidate.id === id)
-        const [theirs, ours] = [type, album?.type ?? type].map(({ schema }) => schemaText(schema))
-        if (theirs === ours) continue
-        const hint = 'give the album a new major version'
-        throw new PdpaError('schema-clash', `album "${id}" has the schema ${theirs} in ${idOf(source)}, not ${ours}`, {
-          hint,
-        })
+      for (const { id, type } of model.albums) {
+        const shared = plan.model.albums.find((album) => album.id === id)
+        if (!shared) continue
+        const [theirs, ours] = [schemaText(shared.type.schema), schemaText(type.schema)]
+        const problem = `album "${id}" has the schema ${theirs} in ${idOf(source)}, not ${ours}`
+        if (theirs !== ours)
+          throw new PdpaError('schema-clash', problem, { hint: 'give the album a new major version' })
       }
     }
   }

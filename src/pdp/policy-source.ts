@@ -81,7 +81,18 @@ function readSource(text: string, file: string, options: LoadOptions, process: S
     throw fatal('no-model', 'the policy holds no model', config.node.at, hint)
   }
   report.throwIfFailed()
-  const settings = { ...process, ...ownSettings(config.node.get('runtime'), report) }
+  const stdin = config.inputs.find(({ carrier }) => carrier.parameters.standardIo)
+  if (stdin)
+    throw fatal(
+      'bad-setting',
+      `input "${stdin.name}" reads stdin, which policies cannot share`,
+      stdin.node.at,
+      'name a file',
+    )
+  const own = ownSettings(config.node.get('runtime'), report)
+  // The operator's word is the last, and a policy can only add to what is masked.
+  const decisionMask = [...(process.decisionMask ?? []), ...(own.decisionMask ?? [])]
+  const settings = { ...own, ...process, decisionMask, albums: { ...own.albums, ...process.albums } }
   const identity = { name: name ?? model.key.name, version: version ?? '1.0.0', type, typeVersion }
   return { ...identity, text, config, model, fileRoot: options.fileRoot, settings }
 }

@@ -19,11 +19,8 @@ export interface StagedConfig extends EngineConfig {
 export function stage(config: EngineConfig, mode: Mode, spared?: string): StagedConfig {
   const shut = new Set<Handler>()
   const close = (handler: Handler): Handler => {
-    // The AVRO protocol would register its schemas.
-    const protocol = handler.protocol.label === 'AVRO' ? { label: 'JSON', parameters: {} } : handler.protocol
-    const closed = { ...handler, protocol }
-    shut.add(closed)
-    return closed
+    shut.add(handler)
+    return handler
   }
   if (mode === 'ACTIVE') return { ...config, shut }
   if (mode === 'PASSIVE') {
@@ -31,50 +28,73 @@ export function stage(config: EngineConfig, mode: Mode, spared?: string): Staged
     return { ...config, periodMs: undefined, inputs, outputs: config.outputs.map(close), shut }
   }
 
-  const sandboxOf = (handler: Handler | undefined): JsonObject | undefined =>
-    mode === 'TEST' ? handler?.sandbox : undefined
   const suffix = `.${mode.toLowerCase()}-${randomBytes(4).toString('hex')}`
+  function sandboxOf({ side, carrier, peer, sandbox }: Handler): JsonObject | undefined {
+    if (mode !== 'TEST') return undefined
+    // The two halves of a RESTREQUESTOR make one call.
+    const others = carrier.label !== 'RESTREQUESTOR' ? [] : side === 'input' ? config.outputs : config.inputs
+    const peers = others.find(({ name }) => name === peer)?.sandbox
+    return (sandbox || peers) && { ...peers, ...sandbox }
+  }
 
   function stageInput(input: Handler): Handler {
-    const parameters = sandboxOf(input) ?? input.carrier.parameters
-    if (input.carrier.label === 'KAFKA') return withParameters(input, inShadowGroup(parameters, suffix))
-    // What a poll fetches may be gone for the replica that should have had it.
-    return input.carrier.label === 'RESTCLIENT' && !sandboxOf(input) ? close(input) : withParameters(input, parameters)
+    const staged = withParameters(input, sandboxOf(input))
+    if (input.carrier.label === 'KAFKA') return withParameters(staged, shadowGroup(staged, suffix))
+    return sandboxOf(input) || takesNothingAway(input) ? staged : close(input)
   }
 
   function stageOutput(output: Handler): Handler {
-    if (output.name === spared || HARMLESS_OUTPUTS.includes(output.carrier.label)) return output
-    // A RESTREQUESTOR's parameters are on its input.
-    if (sandboxOf(config.inputs.find(({ name }) => name === output.peer)) && !sandboxOf(output)) return output
-    const parameters = mode === 'TEST' ? (output.sandbox ?? usualSandbox(output)) : undefined
-    return parameters ? withParameters(output, parameters) : close(output)
+    if (output.name === spared) return output
+    const [usual, given] = [mode === 'TEST' ? usualSandbox(output) : undefined, sandboxOf(output)]
+    if (usual || given) return withSandboxSubject(withParameters(output, { ...usual, ...given }))
+    // The AVRO protocol would register its schemas.
+    const { label, parameters } = output.protocol
+    const inert =
+      label === 'AVRO' && parameters.registry ? { ...output, protocol: { label: 'JSON', parameters: {} } } : output
+    return HARMLESS_OUTPUTS.includes(output.carrier.label) ? inert : close(inert)
   }
 
   return { ...config, inputs: config.inputs.map(stageInput), outputs: config.outputs.map(stageOutput), shut }
 }
 
+/** What a client polls or is sent may be gone for the replica that should have had it. */
+function takesNothingAway({ carrier: { label, parameters }, mode }: Handler): boolean {
+  return (
+    mode === 'requestor' ||
+    label === 'FILE' ||
+    label === 'RESTSERVER' ||
+    (label === 'WEBSOCKET' && !parameters.wsClient)
+  )
+}
+
 /** A group of its own takes no partition from production and moves none of its offsets. It starts with what is new. */
-function inShadowGroup(parameters: JsonObject, suffix: string): JsonObject {
+function shadowGroup({ carrier: { parameters } }: Handler, suffix: string): JsonObject {
   const properties = (parameters.kafkaProperties ?? []) as [string, string][]
-  const group = `${groupIdOf(parameters)}${suffix}`
-  return { ...parameters, groupId: group, kafkaProperties: [...properties, ['auto.offset.reset', 'latest']] }
+  return { groupId: groupIdOf(parameters) + suffix, kafkaProperties: [...properties, ['auto.offset.reset', 'latest']] }
 }
 
 function usualSandbox({ carrier: { label, parameters } }: Handler): JsonObject | undefined {
-  if (label === 'KAFKA') return { ...parameters, producerTopic: parameters.producerTopic + SANDBOX_SUFFIX }
+  if (label === 'KAFKA') return { producerTopic: parameters.producerTopic + SANDBOX_SUFFIX }
   if (label !== 'FILE' || parameters.standardIo || parameters.standardError) return undefined
-  return { ...parameters, fileName: parameters.fileName + SANDBOX_SUFFIX }
+  return { fileName: parameters.fileName + SANDBOX_SUFFIX }
 }
 
-function withParameters(handler: Handler, parameters: JsonObject): Handler {
-  const { registry } = handler.protocol.parameters
-  // A schema's subject is named after its topic.
-  const protocolParameters = isJsonObject(registry)
-    ? { ...handler.protocol.parameters, registry: { ...registry, topic: String(parameters.producerTopic) } }
-    : handler.protocol.parameters
+function withParameters(handler: Handler, changes: JsonObject | undefined): Handler {
+  return { ...handler, carrier: { ...handler.carrier, parameters: { ...handler.carrier.parameters, ...changes } } }
+}
+
+/** A schema that is only being tried must not become the latest of a production subject. */
+function withSandboxSubject(output: Handler): Handler {
+  const { protocol, carrier } = output
+  const { registry } = protocol.parameters
+  if (!isJsonObject(registry)) return output
+  const { producerTopic: topic } = carrier.parameters
+  const naming: JsonObject =
+    topic && registry.subject === undefined
+      ? { topic }
+      : { subject: `${registry.subject ?? '{record}'}${SANDBOX_SUFFIX}` }
   return {
-    ...handler,
-    carrier: { ...handler.carrier, parameters },
-    protocol: { ...handler.protocol, parameters: protocolParameters },
+    ...output,
+    protocol: { ...protocol, parameters: { ...protocol.parameters, registry: { ...registry, ...naming } } },
   }
 }

@@ -5,7 +5,7 @@ import type { EngineConfig } from '../config/engine-config.ts'
 import type { Handler } from '../config/handlers.ts'
 import { requiredMode } from '../config/peers.ts'
 import { fatal } from '../errors/diagnostics.ts'
-import { PdpaError } from '../errors/errors.ts'
+import { messageOf, PdpaError } from '../errors/errors.ts'
 import { type FileRoot, folderOf } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import { loadProtocol } from '../protocols/protocols.ts'
@@ -46,9 +46,9 @@ export async function carrierSetup(
 
 /** Opens all of a config's carriers, or none. Inputs come first, so that a missing file empties no output. */
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
-  const { name: policy, mode, fileRoot, settings, alone } = plan
+  const { name: policy, mode, fileRoot, settings, alone, bookmarks } = plan
   checkNoFileIsOverwritten(config, folderOf(fileRoot))
-  const shared = { owner: { policy, mode }, repeatable: alone && readsOnlyFiles(config) }
+  const shared = { owner: { policy, mode }, bookmarks, repeatable: alone && readsOnlyFiles(config) }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))
@@ -80,7 +80,9 @@ function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoo
 async function openDecisionFile(file: string, repeatable: boolean): Promise<OutputCarrier> {
   const { openFileOutput, streamOutput } = await import('../carriers/file/write.ts')
   if (file === '-') return streamOutput(process.stdout, 'stdout')
-  return openFileOutput(resolve(file), { append: true, flush: !repeatable })
+  return openFileOutput(resolve(file), { append: true, flush: !repeatable }).catch((cause) => {
+    throw new PdpaError('carrier-failed', messageOf(cause), { cause, hint: 'choose another PDPA_DECISION_FILE' })
+  })
 }
 
 function checkNoFileIsOverwritten({ inputs, outputs }: EngineConfig, fileRoot: string): void {

@@ -1,4 +1,4 @@
-import type { Mode } from '../carriers/carrier.ts'
+import type { Bookmarks, Mode } from '../carriers/carrier.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Settings } from '../config/settings.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
@@ -23,6 +23,7 @@ export interface DeploymentPlan {
   readonly mode: Mode
   /** True if the process ends when the policy's inputs do. */
   readonly alone: boolean
+  readonly bookmarks?: Bookmarks
 }
 
 /** A plan, worked out as far as can be without opening anything. */
@@ -39,14 +40,15 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
   const config = stage(plan.config, mode, settings.decisionOutput)
   const wiring = wire(config, model.model, settings, mode)
   const { decisionSample: sample = 1, decisionMask: mask = [] } = settings
+  const rehearsal = mode === 'SAFE' || mode === 'TEST' ? mode : undefined
   const parts = {
     model: model.model,
     engine,
     inputs: wiring.inputs,
     outputs: wiring.outputs.map(({ spec }) => spec),
     explain: false,
-    rehearsal: mode === 'SAFE' || mode === 'TEST' ? mode : undefined,
-    decisions: wiring.decisionLog && { policy: name, version, sample, mask },
+    rehearsal,
+    decisions: wiring.decisionLog && { policy: name, version, sample: rehearsal ? 1 : sample, mask },
   }
   const lookUp = await createLookUp(config, wiring, model, plan.fileRoot)
   return { config, wiring, spec: policySpec(parts, settings), lookUp }

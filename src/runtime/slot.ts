@@ -1,7 +1,9 @@
-import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
+import type { Bookmarks } from '../carriers/carrier.ts'
+import { messageOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { backoff, onAbort, pause, until, within } from '../ops/waiting.ts'
-import { checkAlbums } from './album-check.ts'
+import { schemaClash, schemaText } from './albums.ts'
+import { isPolicysFault } from './blame.ts'
 import { Deployment } from './deployment.ts'
 import { canTakeOver, type DeploymentPlan } from './program.ts'
 import type { Worker } from './worker.ts'
@@ -16,6 +18,7 @@ interface Tenure {
   deployment: Deployment | undefined
   /** Why it is not running, if it has failed. */
   problem: string | undefined
+  /** It waits for the one before it, has its turn whether or not it fails, and ends. */
   state: 'waiting' | 'running' | 'ended'
   readonly end: AbortController
 }
@@ -25,6 +28,7 @@ export class Slot {
   readonly #worker: Worker
   #tenure: Tenure | undefined
   #vacated = Promise.resolve()
+  readonly #bookmarks: Bookmarks = new Map()
 
   constructor(worker: Worker) {
     this.#worker = worker
@@ -34,9 +38,13 @@ export class Slot {
    * Throws, and leaves the earlier plan running, if this one is at fault. Whatever else is in its way,
    * such as a broker that is down or a port that is taken, is waited for.
    */
-  async put(plan: DeploymentPlan): Promise<void> {
+  async put(given: DeploymentPlan): Promise<void> {
+    const plan = given.mode === 'ACTIVE' ? { ...given, bookmarks: this.#bookmarks } : given
+    const rethrowFaults = (error: unknown): undefined => {
+      if (isPolicysFault(error)) throw error
+    }
     const log = this.#worker.log.child({ policy: plan.name })
-    const storeAnswers = await this.#checkAlbums(plan)
+    const storeAnswers = await this.#checkAgainstStore(plan)
     const earlier = this.#tenure
     const running = this.running ? earlier?.deployment : undefined
     if (earlier && running && storeAnswers && canTakeOver(plan, running.plan)) {
@@ -48,7 +56,11 @@ export class Slot {
       }
     }
     // Opening the new carriers first finds their faults in time, and keeps a REST port answering.
-    const deployment = await Deployment.open(plan, this.#worker).catch(rethrowFaults)
+    const opening = Deployment.open(plan, this.#worker)
+    // A fault in a rehearsal's carriers may be its sandbox's, and must not have a PAP undeploy production.
+    const deployment = await opening.catch(
+      plan.mode === 'SAFE' || plan.mode === 'TEST' ? () => undefined : rethrowFaults,
+    )
     const tenure: Tenure = { plan, deployment, problem: undefined, state: 'waiting', end: new AbortController() }
     this.#tenure = tenure
     earlier?.end.abort()
@@ -80,11 +92,14 @@ export class Slot {
   }
 
   /** False if the store could not be asked. A clash then shows when the policy starts. */
-  async #checkAlbums({ model: { albums } }: DeploymentPlan): Promise<boolean> {
+  async #checkAgainstStore({ model: { albums } }: DeploymentPlan): Promise<boolean> {
     if (albums.length === 0) return true
-    const stored = await within(STORE_TIMEOUT_MS, this.#worker.store.albums()).catch(() => undefined)
-    checkAlbums(albums, stored ?? [])
-    return stored !== undefined
+    const known = await within(STORE_TIMEOUT_MS, this.#worker.store.albums()).catch(() => undefined)
+    for (const { id, type } of albums) {
+      const [stored, schema] = [known?.find(({ album }) => album === id), schemaText(type.schema)]
+      if (stored?.schema !== undefined && stored.schema !== schema) throw schemaClash(stored, schema)
+    }
+    return known !== undefined
   }
 
   async #keepRunning(tenure: Tenure, log: Log): Promise<void> {
@@ -92,6 +107,7 @@ export class Slot {
     const stopListening = onAbort(signal, () => tenure.deployment?.stop())
     tenure.state = 'running'
     for (let failures = FIRST_RESTART; ; failures++) {
+      const bookmarks = [...this.#bookmarks]
       try {
         tenure.deployment ??= await Deployment.open(tenure.plan, this.#worker)
         if (signal.aborted) tenure.deployment.stop()
@@ -99,6 +115,9 @@ export class Slot {
         await tenure.deployment.run()
         break
       } catch (error) {
+        // Some of what it read was never finished.
+        this.#bookmarks.clear()
+        for (const [input, bookmark] of bookmarks) this.#bookmarks.set(input, bookmark)
         tenure.deployment = undefined
         tenure.problem = messageOf(error)
         log.error(signal.aborted ? tenure.problem : `${tenure.problem}; starting it again`)
@@ -110,12 +129,4 @@ export class Slot {
     tenure.deployment = undefined
     tenure.state = 'ended'
   }
-}
-
-/** Lets through what would be wrong on any replica at any time. */
-function rethrowFaults(error: unknown): undefined {
-  const circumstances = ['carrier-failed', 'store-unavailable', 'store-failed']
-  if (error instanceof PdpaError && !circumstances.some((code) => hasCode(error, code) || hasCode(error.cause, code)))
-    throw error
-  return undefined
 }

@@ -142,9 +142,10 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     expect(pdp.output.stderr).toContain(`so use http://127.0.0.1:${port}/apex/Second/In/EventIn`)
 
     await pdp.undeploy(first)
-    expect(await count('In')).toBe(2)
+    // This may be an upgrade, so its requests must not go to another policy.
+    expect((await ask(port, { key: 'k', n: 0 })).status).toBe(400)
     await pdp.deploy(first)
-    expect([await count('First/In'), await count('In')]).toEqual([1, 3])
+    expect([await count('In'), await count('Second/In')]).toEqual([1, 2])
   })
 
   test('a policy whose logic never ends moves to a thread of its own', async () => {
@@ -195,6 +196,40 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     expect([answer.count, answer.pdpaMode]).toEqual([2, undefined])
   })
 
+  test("a replica's own trouble, or its sandbox's, never has a policy left out", async () => {
+    const [{ pdp }, port] = [await activePdp({ env: { PDPA_DECISION_FILE: 'logs/decisions.jsonl' } }), await freePort()]
+    const parts = withOutput(port, handler('FILE', { fileName: 'out' }, { sandbox: { fileName: 'no/such/folder' } }))
+    const status = await pdp.deploy(toscaPolicy('Good', doubler, parts))
+    expect([idsIn(status), status.description]).toEqual([['Good:1.0.0'], expect.stringContaining('decisions.jsonl')])
+    mkdirSync(join(pdp.folder, 'logs'))
+    expect(await pdp.setState('TEST')).toMatchObject({ policies: [{ name: 'Good' }], healthy: 'NOT_HEALTHY' })
+    expect(await pdp.setState('ACTIVE')).toMatchObject({ policies: [{ name: 'Good' }], healthy: 'HEALTHY' })
+  })
+
+  test('an input file is read once through upgrades and modes, and a policy can only add to the mask', async () => {
+    const { pdp } = await activePdp({ env: { PDPA_DECISION_FILE: '-', PDPA_DECISION_MASK: 'n' } })
+    const file = join(pdp.folder, '.pdpa/files/in.jsonl')
+    writeFileSync(file, '{"name": "In", "key": "k", "n": 1}')
+    const parts = {
+      inputs: { In: handler('FILE', { fileName: 'in.jsonl' }) },
+      outputs: { Out: handler('FILE', { fileName: 'out.jsonl' }) },
+      runtime: { decisionMask: ['key'] },
+    }
+    await pdp.deploy(toscaPolicy('Count:1.0.0', counter(), parts))
+    await eventually(() => expect(pdp.decisions()).toMatchObject([{ event: { key: '***', n: '***' } }]))
+    await pdp.deploy(toscaPolicy('Count:1.1.0', counter(), parts))
+    for (const state of ['PASSIVE', 'ACTIVE', 'PASSIVE']) await pdp.setState(state)
+    writeFileSync(file, '{"name": "In", "key": "k", "n": 22}')
+    await pdp.setState('ACTIVE')
+    const outputs = () => jsonLines(readFileSync(join(pdp.folder, '.pdpa/files/out.jsonl'), 'utf8'))
+    await eventually(() =>
+      expect(outputs()).toMatchObject([
+        { n: 1, count: 1 },
+        { n: 22, count: 2 },
+      ]),
+    )
+  })
+
   test('they reach only files under the root, and only the variables that are allowed', async () => {
     const [outside, port] = [tempFolder(), await freePort()]
     const root = join(outside, 'root')
@@ -236,6 +271,12 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
       const { response } = await pdp.deploy(toscaPolicy('Reaching', doubler, parts))
       expect(response.responseMessage).toMatch(/is left out: .*is outside the file root/)
     }
+    writeFileSync(join(root, 'script.apex'), '#MACROFILE:"../secret"')
+    const scripted = toscaPolicy('Scripted', undefined, {
+      ...restHandlers(port),
+      service: { policyModelFileName: 'script.apex' },
+    })
+    expect((await pdp.deploy(scripted)).response.responseMessage).toContain('can name only a model in JSON or YAML')
     const { response } = await pdp.deploy(toscaPolicy('Prying', doubler, toFile(`\${SITE_SECRET}`)))
     expect(response.responseMessage).toContain(
       'SITE_SECRET is not set (a policy from a PAP sees only those in PDPA_POLICY_VARIABLES)',

@@ -1,8 +1,8 @@
 import { locateFile } from '../../ops/file-root.ts'
 import { pause } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
-import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
-import { openSource, readBatches } from './read.ts'
+import type { CarrierSetup, CarrierTechnology, InputRecord } from '../carrier.ts'
+import { fromBookmark, openSource, readBatches } from './read.ts'
 import { openFileOutput, streamOutput } from './write.ts'
 
 interface FileParameters {
@@ -14,15 +14,23 @@ interface FileParameters {
 }
 
 export const file: CarrierTechnology = {
-  async openInput({ parameters, fileRoot, createFramer }: CarrierSetup<FileParameters>) {
+  async openInput({ name, parameters, fileRoot, createFramer, bookmarks }: CarrierSetup<FileParameters>) {
     const source = await openSource(parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? ''))
+    function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {
+      const [all, { stamp }] = [readBatches(source, createFramer(), stop), source]
+      if (!bookmarks || stamp === undefined) return all
+      const earlier = bookmarks.get(name)
+      const bookmark = { stamp, records: earlier?.stamp === stamp ? earlier.records : 0 }
+      bookmarks.set(name, bookmark)
+      return fromBookmark(all, bookmark)
+    }
     return {
       async *lanes(stop) {
         if (parameters.startDelay > 0) await pause(parameters.startDelay, stop)
         yield {
           name: source.name,
           revoked: NEVER_REVOKED,
-          batches: (stop) => readBatches(source, createFramer(), stop),
+          batches,
         }
       },
       problem: async () => undefined,

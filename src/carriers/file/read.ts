@@ -11,6 +11,8 @@ const CHUNK_BYTES = 2 ** 19
 export interface Source {
   readonly name: string
   readonly stream: Readable
+  /** The same for as long as the file is unchanged. A pipe has none. */
+  readonly stamp?: string | undefined
 }
 
 /** Opens a file, or without one, stdin. */
@@ -18,8 +20,10 @@ export async function openSource(path: string | undefined): Promise<Source> {
   if (path === undefined) return { name: 'stdin', stream: process.stdin }
   try {
     const handle = await open(path)
-    if (!(await handle.stat()).isDirectory())
-      return { name: path, stream: handle.createReadStream({ highWaterMark: CHUNK_BYTES }) }
+    const stats = await handle.stat()
+    const stamp = stats.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : undefined
+    if (!stats.isDirectory())
+      return { name: path, stamp, stream: handle.createReadStream({ highWaterMark: CHUNK_BYTES }) }
     await handle.close()
     throw new Error('it is a folder')
   } catch (error) {
@@ -41,5 +45,19 @@ export async function* readBatches(
     yield* inBatches([...frame(decode()), ...frame()])
   } catch (error) {
     if (!stop.aborted) throw fileError('read', name, error)
+  }
+}
+
+/** Leaves out what an earlier deployment took of the same file, and notes what this one takes. */
+export async function* fromBookmark(
+  batches: AsyncIterable<InputRecord[]>,
+  bookmark: { records: number },
+): AsyncGenerator<InputRecord[]> {
+  let toSkip = bookmark.records
+  for await (const batch of batches) {
+    const fresh = batch.slice(toSkip)
+    toSkip -= batch.length - fresh.length
+    bookmark.records += fresh.length
+    if (fresh.length > 0) yield fresh
   }
 }

@@ -16,23 +16,35 @@ export interface Endpoint {
 /** An endpoint as one port serves it. It has the credentials and origins of that port's input, unless it has its own. */
 export type Served = Omit<Endpoint, 'port'>
 
-/** By policy, oldest first. A policy has two sets of endpoints while one deployment hands over to the next. */
-const byPolicy = new Map<string, Endpoint[]>()
+interface Tenant {
+  /** Two sets of them, while one deployment hands over to the next. */
+  endpoints: Endpoint[]
+  /** `PORT/INPUT` for each short path that another policy had first. It must not inherit them while that one is away. */
+  readonly yielded: Set<string>
+}
+
+const byPolicy = new Map<string, Tenant>()
 
 /** Returns a function that removes it. */
 export function addEndpoint(endpoint: Endpoint): () => void {
   const { policy } = endpoint.owner
-  byPolicy.set(policy, [...(byPolicy.get(policy) ?? []), endpoint])
+  const tenant: Tenant = byPolicy.get(policy) ?? { endpoints: [], yielded: new Set() }
+  const own = [...tenant.endpoints.filter(({ owner }) => owner === endpoint.owner), endpoint]
+  for (const port of own.flatMap(({ port }) => port ?? [])) {
+    for (const { name } of own)
+      if ((findEndpoint(port, name)?.owner.policy ?? policy) !== policy) tenant.yielded.add(`${port}/${name}`)
+  }
+  tenant.endpoints.push(endpoint)
+  byPolicy.set(policy, tenant)
   return () => {
-    const left = byPolicy.get(policy)?.filter((other) => other !== endpoint) ?? []
-    if (left.length > 0) byPolicy.set(policy, left)
-    else byPolicy.delete(policy)
+    tenant.endpoints = tenant.endpoints.filter((other) => other !== endpoint)
+    if (tenant.endpoints.length === 0) byPolicy.delete(policy)
   }
 }
 
 /** As in APEX, each of a deployment's ports serves all of its inputs. */
 export function* servedOn(port: number): Generator<Served> {
-  for (const endpoints of byPolicy.values()) {
+  for (const { endpoints } of byPolicy.values()) {
     for (const endpoint of endpoints) {
       const host = endpoints.find((other) => other.owner === endpoint.owner && other.port === port)
       if (!host) continue
@@ -42,14 +54,10 @@ export function* servedOn(port: number): Generator<Served> {
   }
 }
 
-/** Without a policy's name, the first that was deployed has the input, so that a newcomer takes nothing from it. */
+/** Of a policy's two deployments, the one that is not stopping. */
 export function findEndpoint(port: number, name: string, policy?: string): Served | undefined {
-  let stopping: Served | undefined
-  for (const endpoint of servedOn(port)) {
-    const wanted = stopping?.owner.policy ?? policy ?? endpoint.owner.policy
-    if (endpoint.name !== name || endpoint.owner.policy !== wanted) continue
-    if (!endpoint.lane.stopping) return endpoint
-    stopping = endpoint
-  }
-  return stopping
+  const isMeant = (owner: string): boolean =>
+    policy === undefined ? !byPolicy.get(owner)?.yielded.has(`${port}/${name}`) : owner === policy
+  const found = [...servedOn(port)].filter((endpoint) => endpoint.name === name && isMeant(endpoint.owner.policy))
+  return found.find(({ lane }) => !lane.stopping) ?? found[0]
 }
