@@ -46,9 +46,23 @@ export interface LaneLog {
   start(offset: number): Promise<void>
   /** Never fails: an acknowledgement that is lost is made good by the next. */
   acknowledge(next: number): Promise<void>
+  /** From here on, only these transactions move the offset. The input must have nothing against any of the outputs. */
+  transact(outputs: readonly OutputCarrier[]): Transactions
   lag(): number
   /** Revokes the lane. If it is still assigned to us, it comes again as a new one. */
   restart(): void
+}
+
+/** Sends a lane's messages and acknowledges its records, all or nothing. A call that fails is safe to repeat. */
+export interface Transactions {
+  /** Shuts out the lane's earlier owners, and settles what they left open. Comes before the log's `bounds`. */
+  fence(): Promise<void>
+  /** Starts on the transaction that acknowledges all before `next`. The one before must have been committed. */
+  begin(next: number): void
+  /** The output, sending into the current transaction. Nothing is kept of a send that fails. */
+  through(output: OutputCarrier): OutputCarrier
+  commit(): Promise<void>
+  close(): Promise<void>
 }
 
 interface Carrier {
@@ -60,6 +74,8 @@ interface Carrier {
 export interface InputCarrier extends Carrier {
   /** Ends when no more lanes can come, or on `stop`. Lanes can be acknowledged until `close`. */
   lanes(stop: AbortSignal): AsyncIterable<Lane>
+  /** Only an input with transactions has this. Why the output cannot take part in them, if it cannot. */
+  whyApart?(output: OutputCarrier | CallCarrier): string | undefined
 }
 
 export interface Message {

@@ -15,7 +15,7 @@ export interface GivenSettings {
   readonly logLevel?: string
   readonly logicTimeoutMs?: number
   readonly drainTimeoutMs?: number
-  readonly delivery?: 'at-least-once'
+  readonly delivery?: 'at-least-once' | 'exactly-once'
   readonly javascript?: 'rhino' | 'nashorn'
   readonly plugins?: readonly string[]
   readonly deadLetterOutput?: string

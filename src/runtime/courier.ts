@@ -1,35 +1,49 @@
 // Sees a lane's committed steps through to the end, and then clears them from its outbox.
 import type { Delivery } from './delivery.ts'
+import type { Finisher } from './finish.ts'
 import type { Outlets } from './outlets.ts'
 import { persistently } from './retry.ts'
 import type { BatchScope } from './run-batch.ts'
 import { Fenced, type Settled } from './settle.ts'
 import { Trail } from './trail.ts'
 
+interface Entry {
+  readonly operation: string
+  readonly delivery: Delivery
+}
+
 export class Courier {
   readonly #outlets: Outlets
+  readonly #finisher: Finisher
   readonly #scope: BatchScope
 
-  constructor(outlets: Outlets, scope: BatchScope) {
+  constructor(outlets: Outlets, finisher: Finisher, scope: BatchScope) {
     this.#outlets = outlets
+    this.#finisher = finisher
     this.#scope = scope
   }
 
-  /** Delivers a step and all that its replies lead to, and only then calls `acknowledge`. */
-  async deliver(step: Settled, acknowledge: () => Promise<void>): Promise<void> {
-    const trail = new Trail(step.operation, this.#outlets, this.#scope)
-    await trail.follow(step)
-    await acknowledge()
+  /** Delivers a step and all that its replies lead to, and acknowledges it. */
+  async deliver(step: Settled): Promise<void> {
+    const trail = new Trail(step.operation, this.#finisher.outlets, this.#scope)
+    await this.#finisher.finish(step.delivery.next ?? 0, () => trail.follow(step), this.#scope)
     await this.#drop(trail.operations)
   }
 
-  /** Delivers what an earlier owner left. A batch's replies go with it, although later batches may lie between them. */
-  async redeliver(entries: readonly { readonly operation: string; readonly delivery: Delivery }[]): Promise<void> {
-    const familyOf = ({ operation, delivery }: (typeof entries)[number]): string => delivery.family ?? operation
+  /**
+   * Delivers what an earlier owner left. A batch's replies go with it, although later batches may lie between them.
+   * If it is known up to which offset all was `delivered`, the rest is finished as a new batch would be.
+   */
+  async redeliver(entries: readonly Entry[], delivered: number | undefined): Promise<void> {
+    const familyOf = ({ operation, delivery }: Entry): string => delivery.family ?? operation
     for (const family of new Set(entries.map(familyOf))) {
       const members = entries.filter((entry) => familyOf(entry) === family)
-      const trail = new Trail(family, this.#outlets, this.#scope)
-      await trail.resume(members.map(({ delivery }) => delivery))
+      const deliveries = members.map(({ delivery }) => delivery)
+      const next = deliveries[0]?.next
+      const unknown = delivered === undefined || next === undefined
+      const trail = new Trail(family, unknown ? this.#outlets : this.#finisher.outlets, this.#scope)
+      if (unknown) await trail.resume(deliveries)
+      else if (next > delivered) await this.#finisher.finish(next, () => trail.resume(deliveries), this.#scope)
       await this.#drop([...members.map(({ operation }) => operation), ...trail.operations])
     }
   }

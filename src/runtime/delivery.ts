@@ -44,6 +44,8 @@ export interface Delivery {
   readonly answered: readonly string[]
   /** The family of those replies. */
   readonly family: string | undefined
+  /** The offset that acknowledges the input's records. Replies have none. */
+  readonly next: number | undefined
   /** The record that led to each message of a traced output. */
   readonly sources: ReadonlyMap<Message, Arrival>
 }
@@ -121,6 +123,7 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
     deadLetters,
     answered: records[0]?.origin ? records.flatMap(({ origin }) => origin?.request ?? []) : [],
     family: records[0]?.origin?.family,
+    next: records[0]?.origin ? undefined : (records.at(-1)?.position ?? 0) + 1,
     sources: traced,
   }
 }

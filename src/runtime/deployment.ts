@@ -8,7 +8,8 @@ import { hasCode, PdpaError } from '../errors/errors.ts'
 import { required } from '../model/keys.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums } from './albums.ts'
-import { atLeastOnce, type LanePlan, runLane } from './lane.ts'
+import { chooseFinish } from './finish.ts'
+import { type LanePlan, runLane } from './lane.ts'
 import { createLookUp, type LookUp } from './lookups.ts'
 import { openCarriers } from './open-carriers.ts'
 import { Outlet } from './outlet.ts'
@@ -158,6 +159,8 @@ export class Deployment {
     const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
     const stateful = model.albums.length > 0
     const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
+    const { delivery } = this.#worker.settings
+    const finish = chooseFinish(inputName, carrier, outlets, { delivery, commits, log: this.#scope.log })
     const running = new Map<string, Promise<void>>()
 
     for await (const lane of carrier.lanes(this.#stop.signal)) {
@@ -173,7 +176,7 @@ export class Deployment {
         store: this.#worker.store,
         takeIds: this.#worker.takeIds,
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
-        finish: atLeastOnce,
+        finish,
         commits,
         stateful,
         ordered,

@@ -5,9 +5,10 @@ import type { LaneLog, LogBounds } from '../carriers/carrier.ts'
 import type { ClaimedLane, ContextStore } from '../context/store.ts'
 import { PdpaError } from '../errors/errors.ts'
 import type { Courier } from './courier.ts'
-import { decodeOutbox } from './outbox.ts'
+import type { Finisher } from './finish.ts'
+import { decodeOutbox, OFFSETS_SET } from './outbox.ts'
 import { persistently, type RetryScope } from './retry.ts'
-import { Fenced, type Ownership } from './settle.ts'
+import { Fenced, type LaneScope, type Ownership } from './settle.ts'
 
 export function storedLaneName(policy: string, log: { readonly id: string }): string {
   return `${policy}@${log.id}`
@@ -21,7 +22,8 @@ function resumeOffset({ acknowledged, first, end, initial }: LogBounds, { log }:
   return first
 }
 
-export async function startFromGroup(log: LaneLog, scope: RetryScope): Promise<void> {
+export async function startFromGroup(log: LaneLog, { fence }: Finisher, scope: RetryScope): Promise<void> {
+  await fence?.(scope)
   const offset = resumeOffset(await persistently('input', () => log.bounds(), scope), scope)
   await persistently('input', () => log.start(offset), scope)
 }
@@ -36,35 +38,54 @@ export function disagreement(stored: number | undefined, { acknowledged, first, 
     : undefined
 }
 
-/** Sets a lane's stored offset, and nothing else. False if the lane has been claimed again since. */
+/** Sets a lane's stored offset, whatever its context and outbox. False if the lane has been claimed again since. */
 export async function moveLane(
   store: ContextStore,
-  { name, epoch, offset }: ClaimedLane,
+  { name, epoch, offset, outbox }: ClaimedLane,
   next: number,
   operation: string = randomUUID(),
 ): Promise<boolean> {
-  const { status } = await store.commit({ operation, albums: [], lane: { name, epoch, move: { from: offset, next } } })
+  const lane = { name, epoch, move: { from: offset, next }, outbox: outbox.length > 0 ? OFFSETS_SET : undefined }
+  const { status } = await store.commit({ operation, albums: [], lane })
   return status === 'committed'
+}
+
+async function insistOnOwning({ name, epoch }: ClaimedLane, scope: LaneScope): Promise<void> {
+  if (!(await persistently('store', () => scope.store.dropOutbox(name, epoch, []), scope))) throw new Fenced()
+}
+
+/** The offset up to which transactions have delivered the outbox. Undefined if something else has moved the group. */
+async function deliveredOffset(lane: ClaimedLane, log: LaneLog, scope: LaneScope): Promise<number | undefined> {
+  if (lane.outbox.length === 0) return undefined
+  const { acknowledged } = await persistently('input', () => log.bounds(), scope)
+  // A later owner's progress must not be taken for meddling.
+  await insistOnOwning(lane, scope)
+  const setByHand = lane.outbox.some(({ text }) => text === OFFSETS_SET)
+  if (!setByHand && acknowledged !== undefined && acknowledged <= (lane.offset ?? 0)) return acknowledged
+  scope.log.warn("the group's offset does not tell what was delivered, so the outbox is delivered at least once")
+  return undefined
 }
 
 /** Fences the lane's earlier owner, delivers what it left, and starts reading where it stopped. */
 export async function takeOver(
   name: string,
   log: LaneLog,
-  store: ContextStore,
+  { fence }: Finisher,
   courierFor: (ownership: Ownership) => Courier,
-  scope: RetryScope,
+  scope: LaneScope,
 ): Promise<Ownership> {
+  const { store } = scope
   const lane = await persistently('store', () => store.claimLane(name), scope)
   const ownership: Ownership = { name, epoch: lane.epoch, offset: lane.offset }
-  const courier = courierFor(ownership)
-  await courier.redeliver(lane.outbox.map(({ operation, text }) => ({ operation, delivery: decodeOutbox(text) })))
+  await fence?.(scope)
+  const entries = lane.outbox.map(({ operation, text }) => ({ operation, delivery: decodeOutbox(text) }))
+  await courierFor(ownership).redeliver(entries, fence && (await deliveredOffset(lane, log, scope)))
 
   const bounds = await persistently('input', () => log.bounds(), scope)
   const problem = disagreement(lane.offset, bounds)
   if (problem) {
     // A later owner may have moved the group on since our claim, which is no cause for alarm.
-    if (!(await persistently('store', () => store.dropOutbox(name, lane.epoch, []), scope))) throw new Fenced()
+    await insistOnOwning(lane, scope)
     const hint = 'stop the workers, compare with "pdpa offsets list", and choose with "pdpa offsets set"'
     throw new PdpaError(
       'lane-stopped',

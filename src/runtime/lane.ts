@@ -6,16 +6,11 @@ import { secondsSince } from '../ops/meter.ts'
 import { Bell, onAbort } from '../ops/waiting.ts'
 import { Courier } from './courier.ts'
 import type { Route } from './delivery.ts'
+import type { Finish, Finisher } from './finish.ts'
 import { startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
 import type { Outlets } from './outlets.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import type { Ownership, Settled } from './settle.ts'
-
-/** Delivers a committed step and acknowledges its input. A Kafka transaction could do both at once. */
-export type Finish = (step: Settled, lane: Lane, courier: Courier) => Promise<void>
-
-export const atLeastOnce: Finish = (step, { log }, courier) =>
-  courier.deliver(step, async () => log?.acknowledge((step.records.at(-1)?.position ?? 0) + 1))
 
 export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownership'> {
   readonly route: Omit<Route, 'lane' | 'idPrefix'>
@@ -46,43 +41,53 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   ]
   const { log } = lane
   if (log) cleanUps.push(plan.meter.watchLag(lane.name, () => log.lag()))
+  const finisher = plan.finish(lane, plan.outlets)
   try {
     // Starting can wait for a store or a broker for ever, and a stop need not wait for that.
-    const scope = await begin(lane, plan, intake.signal).catch((error) =>
+    const scope = await begin(lane, plan, finisher, intake.signal).catch((error) =>
       plan.stop.aborted ? undefined : Promise.reject(error),
     )
     if (scope)
-      await pipeline(lane, plan, { ...scope, signal: work.signal }, intake.signal, (error) => work.abort(error))
+      await pipeline(lane, plan, finisher, { ...scope, signal: work.signal }, intake.signal, (error) =>
+        work.abort(error),
+      )
   } catch (error) {
     if (!lane.revoked.aborted && !plan.abort.aborted) throw error
   } finally {
     // A lane that failed may still have calls under way.
     work.abort()
     for (const cleanUp of cleanUps) cleanUp()
+    await finisher.close?.()
   }
 }
 
-async function begin({ name, log }: Lane, plan: LanePlan, signal: AbortSignal): Promise<BatchScope> {
+async function begin(
+  { name, log }: Lane,
+  plan: LanePlan,
+  finisher: Finisher,
+  signal: AbortSignal,
+): Promise<BatchScope> {
   const storedName = log && storedLaneName(plan.route.policy, log)
   const owned = plan.stateful && plan.commits
   const idPrefix = storedName && !owned ? createHash('sha256').update(storedName).digest('hex').slice(0, 24) : undefined
   const route = { ...plan.route, lane: name, idPrefix }
   const scope: BatchScope = { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined }
   if (!log || !storedName) return scope
-  if (!owned) return startFromGroup(log, scope).then(() => scope)
-  const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, { ...scope, ownership })
-  const ownership = await takeOver(storedName, log, plan.store, courierFor, scope)
+  if (!owned) return startFromGroup(log, finisher, scope).then(() => scope)
+  const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, finisher, { ...scope, ownership })
+  const ownership = await takeOver(storedName, log, finisher, courierFor, scope)
   return { ...scope, ownership }
 }
 
 async function pipeline(
   lane: Lane,
   plan: LanePlan,
+  finisher: Finisher,
   scope: BatchScope,
   intake: AbortSignal,
   fail: (error: unknown) => void,
 ): Promise<void> {
-  const courier = new Courier(plan.outlets, scope)
+  const courier = new Courier(plan.outlets, finisher, scope)
   const underWay = new Set<Promise<void>>()
   const room = new Bell()
   let latest: Promise<void> | undefined
@@ -90,7 +95,7 @@ async function pipeline(
   /** Queues steps behind all earlier ones, and waits if too many are under way. */
   async function enqueue(steps: Promise<readonly Settled[]>, takenAt: number): Promise<void> {
     const finished = Promise.all([steps, plan.ordered && latest]).then(async ([settled]) => {
-      for (const step of settled) await plan.finish(step, lane, courier)
+      for (const step of settled) await courier.deliver(step)
       scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
     })
     latest = finished

@@ -14,6 +14,9 @@ interface StoredDelivery extends Omit<Delivery, 'messages' | 'sources'> {
   readonly messages: readonly (readonly [output: string, messages: readonly StoredMessage[]])[]
 }
 
+/** An entry that delivers nothing. It says that the offsets were set by hand, and so tell nothing of the other entries. */
+export const OFFSETS_SET = JSON.stringify({ messages: [], deadLetters: [], answered: [], offsetsSet: true })
+
 /** Undefined if there is nothing to keep. */
 export function encodeOutbox({ messages, sources, ...rest }: Delivery): string | undefined {
   function store(message: Message): StoredMessage {

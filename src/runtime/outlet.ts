@@ -36,6 +36,11 @@ export class Outlet {
     this.#limit = pLimit(rules.maxConcurrency ?? ('call' in carrier ? carrier.concurrency : 1))
   }
 
+  /** The same output by the same rules, reached in another way. */
+  through(carrier: OutputCarrier): Outlet {
+    return new Outlet(this.name, carrier, this.#rules)
+  }
+
   get makesCalls(): boolean {
     return 'call' in this.carrier
   }

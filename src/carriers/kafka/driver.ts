@@ -10,6 +10,9 @@ export interface Partition {
 
 export const partitionName = ({ topic, partition }: Partition): string => `${topic}/${partition}`
 
+/** The same wherever the partition is read, since it guards the group's one offset for it. */
+export const transactionalId = (groupId: string, at: Partition): string => `pdpa/${groupId}/${partitionName(at)}`
+
 export interface FetchedRecord {
   readonly offset: number
   readonly key: Buffer | null
@@ -39,6 +42,8 @@ export interface GroupConsumer {
   /** Whatever was fetched before is dropped. */
   seek(at: Partition, offset: number): void
   setFetching(at: Partition, fetching: boolean): void
+  /** A producer with these settings, whose transactions move the group's offset of the partition. */
+  createTransactional(settings: KafkaSettings, at: Partition): TransactionalProducer
   leave(): Promise<void>
 }
 
@@ -59,6 +64,18 @@ export interface RecordProducer {
   connect(): Promise<void>
   /** Resolves once every replica in sync has all but the rejected. Keys are hashed as Java does. */
   send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined>
+  close(): Promise<void>
+}
+
+/** Takes one call at a time, but for `close`. After any failure or rejection it is only closed. */
+export interface TransactionalProducer {
+  /** Fences the partition's earlier producers, and resolves when their last transaction has ended either way. */
+  connect(): Promise<void>
+  /** Opens a transaction that will move the offset to `next`. */
+  begin(next: number): Promise<void>
+  send(topic: string, records: readonly OutgoingRecord[]): Promise<Rejection | undefined>
+  /** If it fails, the transaction may still have been committed. */
+  commit(): Promise<void>
   close(): Promise<void>
 }
 

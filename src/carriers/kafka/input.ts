@@ -2,11 +2,12 @@ import type { Admin } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
-import type { InputCarrier, Lane } from '../carrier.ts'
+import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import type { KafkaSettings } from './settings.ts'
+import { whyApart } from './transactions.ts'
 
 const CHECK_EVERY_MS = 2000
 const CHECK_TIMEOUT_MS = 5000
@@ -40,6 +41,10 @@ export class KafkaInput implements InputCarrier {
       if (!lane) await this.#assignment.wait(stop)
       else if (!lane.revoked.aborted) yield lane
     }
+  }
+
+  whyApart(output: OutputCarrier | CallCarrier): string | undefined {
+    return whyApart(this.#settings, output)
   }
 
   async problem(): Promise<string | undefined> {

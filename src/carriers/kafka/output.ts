@@ -1,45 +1,23 @@
 import type { Log } from '../../ops/log.ts'
 import { within } from '../../ops/waiting.ts'
-import type { Payload } from '../../text/payload.ts'
-import { type Message, messageId, type OutputCarrier, type Refusal } from '../carrier.ts'
+import type { CallCarrier, Message, OutputCarrier, Refusal } from '../carrier.ts'
 import { createClient, explain } from './client.ts'
-import type { Driver, OutgoingRecord } from './driver.ts'
+import type { Driver } from './driver.ts'
+import { inRequests, toKafka } from './requests.ts'
 import type { KafkaSettings } from './settings.ts'
 
-export const ID_HEADER = 'pdpa-id'
-
 const PROBE_TIMEOUT_MS = 2000
-/** A broker takes 1 MB at a time by default, and a character can be three bytes. */
-const REQUEST_LENGTH = 300_000
-const RECORD_OVERHEAD = 40
 
-const wire = (payload: Payload): string | Buffer => (typeof payload === 'string' ? payload : Buffer.from(payload))
-
-function toKafka(message: Message): OutgoingRecord {
-  const { payload, key } = message
-  return {
-    key: key === undefined ? null : wire(key),
-    value: wire(payload),
-    headers: { ...message.headers, [ID_HEADER]: messageId(message) },
-  }
+export interface KafkaOutput extends OutputCarrier {
+  readonly technology: 'kafka'
+  readonly settings: KafkaSettings
 }
 
-function inRequests(messages: readonly Message[]): Message[][] {
-  const requests: Message[][] = []
-  let length = Number.POSITIVE_INFINITY
-  for (const message of messages) {
-    const weight = message.payload.length + RECORD_OVERHEAD
-    if (length + weight > REQUEST_LENGTH) {
-      requests.push([])
-      length = 0
-    }
-    requests.at(-1)?.push(message)
-    length += weight
-  }
-  return requests
+export function isKafkaOutput(output: OutputCarrier | CallCarrier): output is KafkaOutput {
+  return 'technology' in output && output.technology === 'kafka'
 }
 
-export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Log): OutputCarrier {
+export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Log): KafkaOutput {
   const producer = driver.createProducer(settings, log)
   const admin = createClient(settings, log).admin({ retry: { retries: 0 } })
   const probe = (): Promise<unknown> => admin.connect().then(admin.describeCluster)
@@ -68,6 +46,8 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
   }
 
   return {
+    technology: 'kafka',
+    settings,
     async send(messages) {
       try {
         await connect()

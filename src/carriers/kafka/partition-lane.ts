@@ -3,8 +3,10 @@ import type { Log } from '../../ops/log.ts'
 import { Bell, unlessAborted } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
-import type { InputRecord, Lane, LaneLog, LogBounds } from '../carrier.ts'
+import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
 import { type FetchedRecord, type GroupConsumer, type Partition, partitionName } from './driver.ts'
+import type { KafkaOutput } from './output.ts'
+import { PartitionTransactions } from './transactions.ts'
 
 /** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
 const FULL = 4 * 2 ** 20
@@ -37,6 +39,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   #expected: number | undefined
   #acknowledged = 0
   #end = 0
+  #transactions: Transactions | undefined
 
   constructor(membership: Membership, { topic, partition }: Partition) {
     this.#membership = membership
@@ -60,7 +63,9 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   }
 
   async start(offset: number): Promise<void> {
-    await this.#commit(offset)
+    // A plain commit that came late could move the group back, over what a transaction has delivered since.
+    this.#transactions?.begin(offset)
+    await (this.#transactions?.commit() ?? this.#commit(offset))
     this.revoked.throwIfAborted()
     this.#expected = offset
     this.#membership.consumer.seek(this, offset)
@@ -72,6 +77,26 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       if (!this.revoked.aborted)
         this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
     })
+  }
+
+  transact([first]: readonly OutputCarrier[]): Transactions {
+    const { settings } = first as KafkaOutput
+    const { consumer, log } = this.#membership
+    this.#transactions = new PartitionTransactions({
+      settings,
+      revoked: this.revoked,
+      createProducer: () => consumer.createTransactional(settings, this),
+      stableOffset: async () => (await this.bounds()).acknowledged,
+      committed: (offset) => {
+        this.#acknowledged = offset
+      },
+      startOver: (reason) => {
+        if (!this.revoked.aborted)
+          log.warn({ lane: this.name }, `${reason}; starting the lane again if it is still ours`)
+        this.restart()
+      },
+    })
+    return this.#transactions
   }
 
   lag(): number {

@@ -35,6 +35,7 @@ export interface KafkaSettings extends Security {
   readonly readUncommitted: boolean
   readonly producerTopic: string
   readonly compression: string
+  readonly transactionTimeoutMs: number
 }
 
 export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettings {
@@ -72,5 +73,6 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     readUncommitted: properties.get('isolation.level') === 'read_uncommitted',
     producerTopic: parameters.producerTopic,
     compression: properties.get('compression.type') ?? 'none',
+    transactionTimeoutMs: number('transaction.timeout.ms', 60_000),
   }
 }

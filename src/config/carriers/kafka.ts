@@ -32,6 +32,7 @@ const FOLLOWED = new Map<string, Values>([
   ...each(['session.timeout.ms', 'heartbeat.interval.ms', 'max.poll.interval.ms', 'metadata.max.age.ms'], POSITIVE),
   ...each(['request.timeout.ms', 'socket.connection.setup.timeout.ms', 'fetch.max.wait.ms'], POSITIVE),
   ...each(['fetch.min.bytes', 'fetch.max.bytes', 'max.partition.fetch.bytes'], POSITIVE),
+  ['transaction.timeout.ms', POSITIVE],
   ['auto.offset.reset', oneOf('earliest', 'latest')],
   ['isolation.level', oneOf('read_committed', 'read_uncommitted')],
   ['compression.type', oneOf('none', 'gzip', 'snappy', 'lz4', 'zstd')],

@@ -4,6 +4,7 @@ import { BRIEF_RETRY, createClient } from '../client.ts'
 import { type FetchedRecord, type GroupConsumer, type GroupListener, OUT_OF_RANGE } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { rangeAssigner } from './assigner.ts'
+import { createTransactional } from './transactional.ts'
 
 export function createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer {
   const client = createClient(settings, log, (message) => {
@@ -54,6 +55,7 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
     seek: ({ topic, partition }, offset) => consumer.seek({ topic, partition, offset: String(offset) }),
     setFetching: ({ topic, partition }, fetching) =>
       consumer[fetching ? 'resume' : 'pause']([{ topic, partitions: [partition] }]),
+    createTransactional: (producing, at) => createTransactional(producing, log, settings.groupId, at),
     leave() {
       left = true
       return consumer.disconnect()

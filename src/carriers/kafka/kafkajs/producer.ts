@@ -1,40 +1,47 @@
-import kafkajs from 'kafkajs'
+import kafkajs, { type Producer, type ProducerConfig } from 'kafkajs'
 import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
-import type { RecordProducer } from '../driver.ts'
+import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 
 const REJECTIONS = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE', 'INVALID_RECORD']
 
-function isRejection(error: unknown): boolean {
+/** True if the error, or one that caused it, is one of these of Kafka's. */
+export function hasType(error: unknown, types: readonly string[]): boolean {
   return (
-    error instanceof Error && (('type' in error && REJECTIONS.includes(String(error.type))) || isRejection(error.cause))
+    error instanceof Error && (('type' in error && types.includes(String(error.type))) || hasType(error.cause, types))
   )
 }
 
+export const producerConfig = (settings: KafkaSettings): ProducerConfig => ({
+  // This partitioner hashes keys as Java's does.
+  createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
+  metadataMaxAge: settings.metadataMaxAgeMs,
+})
+
+export async function sendThrough(
+  sender: Pick<Producer, 'send'>,
+  settings: KafkaSettings,
+  topic: string,
+  records: readonly OutgoingRecord[],
+): Promise<Rejection | undefined> {
+  const compression = kafkajs.CompressionTypes[settings.compression === 'gzip' ? 'GZIP' : 'None']
+  try {
+    await sender.send({ topic, acks: -1, timeout: settings.requestTimeoutMs, compression, messages: [...records] })
+    return undefined
+  } catch (cause) {
+    if (!hasType(cause, REJECTIONS)) throw cause
+    return { indexes: [...records.keys()], cause }
+  }
+}
+
 export function createProducer(settings: KafkaSettings, log: Log): RecordProducer {
-  const producer = createClient(settings, log).producer({
-    // This partitioner hashes keys as Java's does.
-    createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
-    metadataMaxAge: settings.metadataMaxAgeMs,
-    retry: BRIEF_RETRY,
-  })
+  const producer = createClient(settings, log).producer({ ...producerConfig(settings), retry: BRIEF_RETRY })
   if (!['none', 'gzip'].includes(settings.compression))
     log.warn(`compression.type is ignored: only node-rdkafka writes ${settings.compression}`)
-  const compression = kafkajs.CompressionTypes[settings.compression === 'gzip' ? 'GZIP' : 'None']
-  const request = { topic: settings.producerTopic, acks: -1, timeout: settings.requestTimeoutMs, compression }
-
   return {
     connect: () => producer.connect(),
-    async send(records) {
-      try {
-        await producer.send({ ...request, messages: [...records] })
-        return undefined
-      } catch (cause) {
-        if (!isRejection(cause)) throw cause
-        return { indexes: [...records.keys()], cause }
-      }
-    },
+    send: (records) => sendThrough(producer, settings, settings.producerTopic, records),
     close: () => producer.disconnect(),
   }
 }

@@ -9,10 +9,12 @@ import {
   OUT_OF_RANGE,
   type Partition,
   partitionName,
+  type TransactionalProducer,
 } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { configured, connectionConfig, connector } from './connection.ts'
 import { type Config, called, loadLibrary, type NativeConsumer, type NativeMessage, type Position } from './library.ts'
+import { createTransactional } from './transactional.ts'
 
 const POLL_RECORDS = 1024
 /** A poll that waited would hold one of Node's four I/O threads, so we wait between polls. */
@@ -29,12 +31,15 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
 
 class RdkafkaConsumer implements GroupConsumer {
   readonly #settings: KafkaSettings
+  readonly #log: Log
   readonly #listener: GroupListener
   readonly #client: NativeConsumer
   readonly #connect: (topic?: string) => Promise<void>
   readonly #leaving = new AbortController()
   readonly #cursors = new Map<string, Cursor>()
   readonly #commits = new Map<string, (error: Error | null) => void>()
+  /** The calls of transactional producers that are reading from the client. */
+  readonly #loans = new Set<Promise<void>>()
   /** True while librdkafka's assignment is not what the cursors say. */
   #outdated = false
   #hasAssignment = false
@@ -45,6 +50,7 @@ class RdkafkaConsumer implements GroupConsumer {
   constructor(settings: KafkaSettings, log: Log, listener: GroupListener) {
     const { KafkaConsumer, CODES } = loadLibrary()
     this.#settings = settings
+    this.#log = log
     this.#listener = listener
     const callbacks = {
       rebalance_cb: ({ code }: { code: number }, partitions: Partition[]) =>
@@ -94,6 +100,15 @@ class RdkafkaConsumer implements GroupConsumer {
     this.#outdated = true
   }
 
+  createTransactional(settings: KafkaSettings, at: Partition): TransactionalProducer {
+    return createTransactional(settings, this.#log, this.#settings.groupId, at, (call) => {
+      if (this.#leaving.signal.aborted) return Promise.reject(new Error('the consumer has left its group'))
+      const loan = call(this.#client).finally(() => this.#loans.delete(loan))
+      this.#loans.add(loan)
+      return loan
+    })
+  }
+
   async leave(): Promise<void> {
     this.#leaving.abort()
     await this.#running
@@ -105,6 +120,7 @@ class RdkafkaConsumer implements GroupConsumer {
       await this.#poll().catch(() => undefined)
       await pause(LONGEST_IDLE_MS, deadline)
     }
+    await Promise.allSettled(this.#loans)
     await called((done) => this.#client.disconnect(done))
   }
 

@@ -51,6 +51,10 @@ export interface NativeProducer extends NativeClient {
     opaque: number,
     headers: readonly Readonly<Record<string, string>>[],
   ): void
+  initTransactions(milliseconds: number, done: Callback): void
+  beginTransaction(done: Callback): void
+  sendOffsetsToTransaction(offsets: readonly Position[], of: NativeConsumer, milliseconds: number, done: Callback): void
+  commitTransaction(milliseconds: number, done: Callback): void
   flush(milliseconds: number, done: Callback): void
   disconnect(flushMilliseconds: number, done: Callback): void
 }

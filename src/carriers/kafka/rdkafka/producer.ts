@@ -3,7 +3,7 @@ import type { Log } from '../../../ops/log.ts'
 import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { configured, connectionConfig, connector } from './connection.ts'
-import { type Config, called, loadLibrary } from './library.ts'
+import { type Config, called, loadLibrary, type NativeProducer } from './library.ts'
 
 /** A flush holds one of Node's four I/O threads, so it lets others have a turn. */
 const FLUSH_MS = 50
@@ -24,42 +24,60 @@ function headerList(headers: OutgoingRecord['headers']): Record<string, string>[
   return Object.entries(headers).map(([name, text]) => ({ [name]: text }))
 }
 
-export function createProducer(settings: KafkaSettings, log: Log): RecordProducer {
+export const isRejection = (error: unknown): boolean => REJECTION.test(messageOf(error))
+
+interface Sender {
+  readonly client: NativeProducer
+  connect(topic?: string): Promise<void>
+  /** One call at a time. Resolves with the error of each record that failed, by its index. */
+  send(topic: string, records: readonly OutgoingRecord[], closed: () => boolean): Promise<Map<number, unknown>>
+}
+
+export function createSender(settings: KafkaSettings, log: Log, more: Config = {}): Sender {
   const failures = new Map<number, unknown>()
   let unreported = 0
   function report(error: Error | null, { opaque }: { opaque: number }): void {
     if (error) failures.set(opaque, error)
     unreported--
   }
-  const config = { ...producerConfig(settings), dr_cb: report }
+  const config = { ...producerConfig(settings), ...more, dr_cb: report }
   const client = configured(() => new (loadLibrary().Producer)(config, topicConfig(settings)))
-  const connect = connector(client, settings, log)
 
-  async function send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined> {
+  const send: Sender['send'] = async (topic, records, closed) => {
     failures.clear()
     for (const [index, { key, value, headers }] of records.entries()) {
       const [keyBytes, list] = [key === null ? null : bytes(key), headerList(headers)]
       try {
-        client.produce(settings.producerTopic, null, bytes(value), keyBytes, Date.now(), index, list)
+        client.produce(topic, null, bytes(value), keyBytes, Date.now(), index, list)
         unreported++
       } catch (error) {
         failures.set(index, error)
       }
     }
     while (unreported > 0) {
-      if (!client.isConnected()) throw new Error('the producer is closed')
+      if (closed()) throw new Error('the producer is closed')
       // A flush fails only by running out of time, and every record is reported on by its own deadline.
       await called((done) => client.flush(FLUSH_MS, done)).catch(() => undefined)
     }
+    return failures
+  }
+  return { client, connect: connector(client, settings, log), send }
+}
 
-    for (const error of failures.values()) if (!REJECTION.test(messageOf(error))) throw error
+export function createProducer(settings: KafkaSettings, log: Log): RecordProducer {
+  const sender = createSender(settings, log)
+  const { client } = sender
+
+  async function send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined> {
+    const failures = await sender.send(settings.producerTopic, records, () => !client.isConnected())
+    for (const error of failures.values()) if (!isRejection(error)) throw error
     const [cause] = failures.values()
     return failures.size > 0 ? { indexes: [...failures.keys()].sort((a, b) => a - b), cause } : undefined
   }
 
   let last: Promise<unknown> = Promise.resolve()
   return {
-    connect: () => connect(),
+    connect: () => sender.connect(),
     // One at a time, or librdkafka would batch them together, and one lane's bad record would fail another's good one.
     send(records) {
       const sending = last.then(() => send(records))

@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Transaction } from 'kafkajs'
+import type { Log } from '../../../ops/log.ts'
+import { createClient } from '../client.ts'
+import { type Partition, type TransactionalProducer, transactionalId } from '../driver.ts'
+import type { KafkaSettings } from '../settings.ts'
+import { hasType, producerConfig, sendThrough } from './producer.ts'
+
+const BUSY_PAUSE_MS = 2
+
+export function createTransactional(
+  settings: KafkaSettings,
+  log: Log,
+  groupId: string,
+  at: Partition,
+): TransactionalProducer {
+  const producer = createClient(settings, log).producer({
+    ...producerConfig(settings),
+    transactionalId: transactionalId(groupId, at),
+    transactionTimeout: settings.transactionTimeoutMs,
+    maxInFlightRequests: 1,
+    // When one of several brokers fails, kafkajs sends again to those that have yet to answer, under new sequence numbers.
+    retry: { retries: 0 },
+  })
+  let transaction: Transaction
+  let closed = false
+
+  /** The broker answers a commit before it has finished with it, and until then it takes nothing more. */
+  async function whenFree<T>(call: () => Promise<T>): Promise<T> {
+    const deadline = performance.now() + settings.requestTimeoutMs
+    for (;;) {
+      try {
+        return await call()
+      } catch (error) {
+        if (closed || !hasType(error, ['CONCURRENT_TRANSACTIONS']) || performance.now() > deadline) throw error
+        await sleep(BUSY_PAUSE_MS)
+      }
+    }
+  }
+
+  return {
+    async connect() {
+      try {
+        await producer.connect()
+        // The first transaction is what fences. An empty one ends without a word to the broker.
+        if (!closed) await (await whenFree(() => producer.transaction())).abort()
+      } finally {
+        if (closed) await producer.disconnect()
+      }
+    },
+    // The offset goes first, because it is safe to send again while the broker is busy, and records are not.
+    async begin(next) {
+      transaction = await producer.transaction()
+      const topics = [{ topic: at.topic, partitions: [{ partition: at.partition, offset: String(next) }] }]
+      await whenFree(() => transaction.sendOffsets({ consumerGroupId: groupId, topics }))
+    },
+    send: (topic, records) => sendThrough(transaction, settings, topic, records),
+    commit: () => transaction.commit(),
+    close() {
+      closed = true
+      return producer.disconnect()
+    },
+  }
+}

@@ -1,0 +1,187 @@
+// A partition's outputs and its offset, committed together.
+//
+// The partition has one transactional id. Connecting with it fences every earlier producer and settles what that left
+// open, so the group's offset, read next, says exactly what has been delivered. It stays true until another connects,
+// and from then on we can commit nothing. Safety rests on this alone, not on who the group thinks the owner is: kafkajs
+// sends no generation with a transaction's offsets, and librdkafka sends its latest, not that of the assignment.
+//
+// That also gives every failure one remedy: connect again, read the offset, and send again what it does not cover.
+import { isDeepStrictEqual } from 'node:util'
+import pLimit from 'p-limit'
+import { PdpaError } from '../../errors/errors.ts'
+import { within } from '../../ops/waiting.ts'
+import type { CallCarrier, Message, OutputCarrier, Refusal, Transactions } from '../carrier.ts'
+import { explain } from './client.ts'
+import type { Rejection, TransactionalProducer } from './driver.ts'
+import { isKafkaOutput, type KafkaOutput } from './output.ts'
+import { inRequests, lengthOf, toKafka } from './requests.ts'
+import type { KafkaSettings } from './settings.ts'
+
+const CLOSE_TIMEOUT_MS = 2000
+
+/** Why one producer cannot both write to the output and commit the input's offsets, if it cannot. */
+export function whyApart(input: KafkaSettings, output: OutputCarrier | CallCarrier): string | undefined {
+  if (!isKafkaOutput(output)) return 'it is not Kafka'
+  const { brokers, tls, sasl } = output.settings
+  if (!isDeepStrictEqual(new Set(brokers), new Set(input.brokers))) return 'its bootstrapServers are other ones'
+  return isDeepStrictEqual([tls, sasl], [input.tls, input.sasl]) ? undefined : 'it has another login, or other TLS'
+}
+
+export interface TransactedPartition {
+  readonly settings: KafkaSettings
+  readonly revoked: AbortSignal
+  createProducer(): TransactionalProducer
+  /** The group's offset, once no transaction that could change it is open. */
+  stableOffset(): Promise<number | undefined>
+  committed(offset: number): void
+  /** Revokes the lane, since what it has read and executed is of no more use. */
+  startOver(reason: string): void
+}
+
+interface Request {
+  readonly topic: string
+  readonly messages: readonly Message[]
+}
+
+export class PartitionTransactions implements Transactions {
+  readonly #partition: TransactedPartition
+  /** Outputs are sent to side by side, and there is one producer. */
+  readonly #inTurn = pLimit(1)
+  #closed = false
+  #producer: TransactionalProducer | undefined
+  /** The group's offset before the transaction, and after it. */
+  #offset: number | undefined
+  #next = 0
+  /** What the transaction has taken so far. */
+  #accepted: Request[] = []
+  /** True while the producer has the transaction open, with all that was accepted. */
+  #open = false
+  /** The offset of a commit that has had no answer. */
+  #inDoubt: number | undefined
+
+  constructor(partition: TransactedPartition) {
+    this.#partition = partition
+  }
+
+  fence(): Promise<void> {
+    return this.#attempt(async () => {
+      this.#offset = await this.#connect()
+    })
+  }
+
+  begin(next: number): void {
+    this.#next = next
+    this.#accepted = []
+  }
+
+  through(output: OutputCarrier): OutputCarrier {
+    const topic = (output as KafkaOutput).settings.producerTopic
+    return { ...output, send: (messages) => this.#attempt(() => this.#send(topic, messages)) }
+  }
+
+  commit(): Promise<void> {
+    return this.#attempt(async () => {
+      if (!this.#producer) await this.#reconnect()
+      if (this.#offset !== this.#next) {
+        const producer = await this.#transaction()
+        this.#inDoubt = this.#next
+        await producer.commit()
+        this.#offset = this.#next
+        this.#inDoubt = undefined
+        this.#open = false
+      }
+      this.#accepted = []
+      this.#partition.committed(this.#next)
+    })
+  }
+
+  /** A transaction that is left open is aborted when the partition's next owner connects. */
+  close(): Promise<void> {
+    this.#closed = true
+    return this.#discard()
+  }
+
+  async #send(topic: string, messages: readonly Message[]): Promise<Refusal[]> {
+    const before = this.#accepted.length
+    const refusals: Refusal[] = []
+    let requests = inRequests(messages)
+    try {
+      for (let request = requests.shift(); request; request = requests.shift()) {
+        const rejection = await this.#offer({ topic, messages: request })
+        if (!rejection) continue
+        const cause = explain(this.#partition.settings, rejection.cause)
+        if (request.length === 1) refusals.push(...request.map((message) => ({ message, cause })))
+        // Each rejection costs a transaction, so the requests behind this one are made smaller too.
+        else requests = inRequests([request, ...requests].flat(), totalLength(request) / 2)
+      }
+      return refusals
+    } catch (error) {
+      // The caller will send all of these again, or none.
+      this.#accepted.length = before
+      throw error
+    }
+  }
+
+  async #offer(request: Request): Promise<Rejection | undefined> {
+    const producer = await this.#transaction()
+    const rejection = await producer.send(request.topic, request.messages.map(toKafka))
+    if (rejection) await this.#discard()
+    else this.#accepted.push(request)
+    return rejection
+  }
+
+  /** A producer whose open transaction holds what was accepted, and nothing else. */
+  async #transaction(): Promise<TransactionalProducer> {
+    if (!this.#producer) await this.#reconnect()
+    const producer = this.#producer
+    if (!producer) throw new Error('the producer is closed')
+    if (this.#open) return producer
+    await producer.begin(this.#next)
+    for (const { topic, messages } of this.#accepted) {
+      const rejection = await producer.send(topic, messages.map(toKafka))
+      if (rejection) this.#startOver(`the topic ${topic} now refuses what it took before`)
+    }
+    this.#open = true
+    return producer
+  }
+
+  async #reconnect(): Promise<void> {
+    const offset = await this.#connect()
+    const ours = offset === this.#offset || (offset !== undefined && offset === this.#inDoubt)
+    if (!ours) this.#startOver("another producer has moved the group's offset")
+    this.#offset = offset
+    this.#inDoubt = undefined
+  }
+
+  #startOver(reason: string): never {
+    this.#partition.startOver(reason)
+    throw new Error(reason)
+  }
+
+  async #connect(): Promise<number | undefined> {
+    // To connect now would fence the partition's next owner.
+    if (this.#closed || this.#partition.revoked.aborted) throw new Error('the partition is no longer ours')
+    this.#producer = this.#partition.createProducer()
+    await this.#producer.connect()
+    return this.#partition.stableOffset()
+  }
+
+  #attempt<T>(work: () => Promise<T>): Promise<T> {
+    return this.#inTurn(() =>
+      work().catch(async (cause) => {
+        await this.#discard()
+        throw cause instanceof PdpaError ? cause : new Error(explain(this.#partition.settings, cause), { cause })
+      }),
+    )
+  }
+
+  async #discard(): Promise<void> {
+    const producer = this.#producer
+    this.#producer = undefined
+    this.#open = false
+    if (producer) await within(CLOSE_TIMEOUT_MS, producer.close()).catch(() => undefined)
+  }
+}
+
+const totalLength = (messages: readonly Message[]): number =>
+  messages.reduce((total, message) => total + lengthOf(message), 0)
