@@ -48,6 +48,8 @@ export interface LaneLog {
   acknowledge(next: number): Promise<void>
   /** From here on, only these transactions move the offset. The input must have nothing against any of the outputs. */
   transact(outputs: readonly OutputCarrier[]): Transactions
+  /** Where the last batch ended. A batch is empty if the log has gone on without a record, as at a transaction's marker. */
+  taken(): number
   lag(): number
   /** Revokes the lane. If it is still assigned to us, it comes again as a new one. */
   restart(): void

@@ -30,6 +30,11 @@ export class Courier {
     await this.#drop(trail.operations)
   }
 
+  /** For a stretch of the log that has no records. */
+  acknowledge(next: number): Promise<void> {
+    return this.#finisher.finish(next, () => Promise.resolve(), this.#scope)
+  }
+
   /**
    * Delivers what an earlier owner left. A batch's replies go with it, although later batches may lie between them.
    * If it is known up to which offset all was `delivered`, the rest is finished as a new batch would be.

@@ -50,6 +50,17 @@ export async function moveLane(
   return status === 'committed'
 }
 
+/** Moves the stored offset over a gap, where it would be found outside the log once that is emptied. Returns the offset. */
+export async function passOver(log: LaneLog, scope: LaneScope): Promise<number> {
+  const { ownership, store } = scope
+  const [next, operation] = [log.taken(), randomUUID()]
+  if (!ownership) return next
+  const move = (): Promise<boolean> => moveLane(store, { ...ownership, outbox: [] }, next, operation)
+  if (!(await persistently('store', move, scope))) throw new Fenced()
+  ownership.offset = next
+  return next
+}
+
 async function insistOnOwning({ name, epoch }: ClaimedLane, scope: LaneScope): Promise<void> {
   if (!(await persistently('store', () => scope.store.dropOutbox(name, epoch, []), scope))) throw new Fenced()
 }

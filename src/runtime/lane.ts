@@ -7,7 +7,7 @@ import { Bell, onAbort } from '../ops/waiting.ts'
 import { Courier } from './courier.ts'
 import type { Route } from './delivery.ts'
 import type { Finish, Finisher } from './finish.ts'
-import { startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
+import { passOver, startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
 import type { Outlets } from './outlets.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import type { Ownership, Settled } from './settle.ts'
@@ -92,12 +92,9 @@ async function pipeline(
   const room = new Bell()
   let latest: Promise<void> | undefined
 
-  /** Queues steps behind all earlier ones, and waits if too many are under way. */
-  async function enqueue(steps: Promise<readonly Settled[]>, takenAt: number): Promise<void> {
-    const finished = Promise.all([steps, plan.ordered && latest]).then(async ([settled]) => {
-      for (const step of settled) await courier.deliver(step)
-      scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
-    })
+  /** Queues a last step behind all earlier ones, and waits if too many are under way. */
+  async function enqueue<T>(ready: Promise<T>, finish: (result: T) => Promise<void>): Promise<void> {
+    const finished = Promise.all([ready, plan.ordered && latest]).then(([result]) => finish(result))
     latest = finished
     underWay.add(finished)
     finished.catch(fail).finally(() => underWay.delete(finished) && room.ring())
@@ -108,8 +105,14 @@ async function pipeline(
   try {
     for await (const records of lane.batches(intake)) {
       const takenAt = performance.now()
-      if (!plan.stateful) await enqueue(allSteps(records, scope), takenAt)
-      else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), takenAt)
+      const deliver = async (steps: readonly Settled[]): Promise<void> => {
+        for (const step of steps) await courier.deliver(step)
+        scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
+      }
+      if (records.length === 0 && lane.log)
+        await enqueue(Promise.resolve(await passOver(lane.log, scope)), (next) => courier.acknowledge(next))
+      else if (!plan.stateful) await enqueue(allSteps(records, scope), deliver)
+      else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), deliver)
     }
     await Promise.all(underWay)
   } catch (error) {

@@ -2,10 +2,12 @@
 import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
+import kafkajs from 'kafkajs'
 import { expect, test } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import { kafkaJars } from '../../scripts/services/kafka.js'
 import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
+import { fetchStableOffset } from '../../src/carriers/kafka/kafkajs/stable-offset.ts'
 import { consume, message, NEVER, openInput, openOutput } from '../support/carriers.ts'
 import { project, ROOT } from '../support/cli.ts'
 import { connectKafka, describeEachDriver, EARLIEST, kafkaIn, kafkaOut, reachRdkafka, using } from '../support/kafka.ts'
@@ -109,16 +111,21 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     )
   })
 
-  test('skips the records of an aborted transaction', async () => {
+  test('skips the records of aborted transactions, also of one within another', async () => {
     const kafka = await connectKafka()
     const topic = await kafka.createTopic()
-    await kafka.sendAborted(topic, [{ value: 'aborted' }])
+    const outer = await kafka.beginSending(topic, [{ value: 'outer' }])
+    await (await kafka.beginSending(topic, [{ value: 'inner' }])).abort()
+    await (await kafka.beginSending(topic, [{ value: 'later' }])).commit()
+    await outer.abort()
     await kafka.send(topic, [{ value: 'kept' }])
     const committed = consume(await read(topic))
     const all = consume(
       await read(topic, { kafkaProperties: [...EARLIEST.kafkaProperties, ['isolation.level', 'read_uncommitted']] }),
     )
-    await eventually(() => expect([committed.payloads(), all.payloads()]).toEqual([['kept'], ['aborted', 'kept']]))
+    await eventually(() => expect([committed.payloads().at(-1), all.payloads().at(-1)]).toEqual(['kept', 'kept']))
+    expect(committed.payloads()).toEqual(['later', 'kept'])
+    expect(all.payloads()).toEqual(['outer', 'inner', 'later', 'kept'])
   })
 
   test('reads a lane only once it is started, and again from wherever it is restarted', async () => {
@@ -155,7 +162,8 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
           topic,
           range(5).map(() => ({ partition, value })),
         )
-    const { next } = await lanesOf(topic)
+    const groupId = unique('group')
+    const { next } = await lanesOf(topic, { groupId })
     const [neglected, served] = [await next(), await next()].sort((a, b) => a.name.localeCompare(b.name))
     await Promise.all([neglected.log.start(0), served.log.start(0)])
     expect(await take(served, COUNT)).toEqual(range(COUNT))
@@ -166,6 +174,24 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     expect(buffered).toEqual(range(buffered.length))
     expect(buffered.length).toSatisfy((length: number) => length > 0 && length < COUNT / 2)
     expect((await next()).revoked.aborted).toBe(false)
+    expect(await kafka.groupOffsets(groupId, topic)).toEqual([0, 0])
+  })
+})
+
+describeWith(['kafka'], "a group's stable offset", () => {
+  test('is withheld while a transaction could change it', async () => {
+    const kafka = await connectKafka()
+    const [topic, consumerGroupId] = [await kafka.createTopic(), unique('group')]
+    const client = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0 })
+    const stable = () => fetchStableOffset(client, consumerGroupId, { topic, partition: 0 })
+    expect(await stable()).toBeUndefined()
+
+    const transaction = await kafka.beginSending(topic, [{ value: 'any' }])
+    const topics = [{ topic, partitions: [{ partition: 0, offset: `${2 ** 40}` }] }]
+    await transaction.sendOffsets({ consumerGroupId, topics })
+    await expect(stable()).rejects.toThrow('unstable offsets')
+    await transaction.commit()
+    await eventually(async () => expect(await stable()).toBe(2 ** 40))
   })
 })
 

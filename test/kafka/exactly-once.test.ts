@@ -215,7 +215,9 @@ describeWith(['kafka', 'redis'], 'exactly-once delivery', () => {
 
     await killAtCommit('lose the request')
     // This puts the group where it would be if the transaction had been committed.
-    await eventually(async () => expect((await app.pdpa(['offsets', 'set', '--to', 'stored', '-c', 'config.json'])).code).toBe(0))
+    await eventually(async () =>
+      expect((await app.pdpa(['offsets', 'set', '--to', 'stored', '-c', 'config.json'])).code).toBe(0),
+    )
     const worker = await app.start()
     await expectAllOnce()
     expect((await worker.stop()).stderr).toContain('so the outbox is delivered at least once')

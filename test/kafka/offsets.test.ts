@@ -116,6 +116,22 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     await expectCounts([1, 2, 3, 4, 5])
   })
 
+  test('moves over markers and aborted records, so that an emptied partition is no loss', async () => {
+    const { kafka, from, group, app, expectCounts } = await setUp(driver)
+    const first = await app.start()
+    await (await kafka.beginSending(from, events(2))).commit()
+    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([6]), 10_000)
+    await (await kafka.beginSending(from, events(2))).abort()
+    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([9]), 10_000)
+    await eventually(async () => expect(await first.series('pdpa_lag_records')).toEqual([0]))
+    await first.stop()
+
+    await kafka.admin.deleteTopicRecords({ topic: from, partitions: [{ partition: 0, offset: '9' }] })
+    await kafka.send(from, events(1))
+    await app.start()
+    await expectCounts([1, 2, 3, 4, 5, 6])
+  })
+
   test('stops the lane if records were deleted before they were read', async () => {
     const { kafka, from, app, offsets, expectCounts } = await afterThreeEvents(driver)
     await kafka.send(from, events(3))

@@ -55,13 +55,14 @@ export async function connectKafka(broker = BROKER) {
         await producer.send({ topic, messages: messages.slice(start, start + 2000) })
     },
 
-    async sendAborted(topic: string, messages: Message[]) {
+    /** Sends in a transaction of its own, which is left open. */
+    async beginSending(topic: string, messages: Message[]) {
       const sender = kafka.producer({ transactionalId: unique('sender'), createPartitioner })
       onTestFinished(() => sender.disconnect())
       await sender.connect()
       const transaction = await sender.transaction()
       await transaction.send({ topic, messages })
-      await transaction.abort()
+      return transaction
     },
 
     /** The list keeps growing as records arrive. */

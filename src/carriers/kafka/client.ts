@@ -1,38 +1,22 @@
-import { createRequire } from 'node:module'
 import type { ConnectionOptions } from 'node:tls'
 import kafkajs, { type Admin, type Kafka } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import type { LogBounds } from '../carrier.ts'
 import { registerCodecs } from './codecs.ts'
+import { mendKafkajs } from './kafkajs/mend.ts'
 import type { Tls } from './security.ts'
 import type { KafkaSettings } from './settings.ts'
 
 /** We retry above kafkajs, where it can be seen and stopped. Its own few retries ride out a change of leader. */
 export const BRIEF_RETRY = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 }
 
-interface RequestQueue {
-  readonly pending: readonly unknown[]
-  scheduleCheckPendingRequests(): void
-}
-
-/** kafkajs 2.2.4 sets a 1 ms timer again and again on every idle connection. */
-function stopIdlePolling(): void {
-  const { prototype }: { prototype: RequestQueue } = createRequire(import.meta.url)('kafkajs/src/network/requestQueue')
-  const schedule = prototype.scheduleCheckPendingRequests
-  prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
-    if (this.pending.length > 0) schedule.call(this)
-  }
-}
-
-stopIdlePolling()
+mendKafkajs()
 registerCodecs()
 
-/** `overhear` sees kafkajs's log, which is the only place where it tells of some things. */
 export function createClient(
   { brokers, clientId, connectTimeoutMs, requestTimeoutMs, tls, sasl }: KafkaSettings,
   log: Log,
-  overhear?: (message: string) => void,
 ): Kafka {
   return new kafkajs.Kafka({
     brokers: [...brokers],
@@ -46,10 +30,8 @@ export function createClient(
     // It logs routine things as errors. What matters reaches us as an exception.
     logCreator:
       () =>
-      ({ namespace, log: { message, error } }) => {
-        log.debug({ part: namespace, error }, message)
-        overhear?.(message)
-      },
+      ({ namespace, log: { message, error } }) =>
+        log.debug({ part: namespace, error }, message),
   })
 }
 

@@ -29,6 +29,8 @@ export interface GroupListener {
   revoked(): void
   /** Records may come twice, but none is left out. `end` is the partition's end as last heard. */
   fetched(from: Partition, records: readonly FetchedRecord[], end: number): void
+  /** From `first` up to `next` there is nothing more to fetch: the rest are transactions' markers, or were aborted. */
+  passed(from: Partition, first: number, next: number): void
   /** The consumer is of no more use. That includes an offset outside the log, which a driver never replaces. */
   failed(error: unknown): void
 }

@@ -5,6 +5,7 @@ import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/
 import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
+import { fetchStableOffset } from './kafkajs/stable-offset.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import type { KafkaSettings } from './settings.ts'
 import { whyApart } from './transactions.ts'
@@ -135,6 +136,7 @@ export class KafkaInput implements InputCarrier {
       assigned: (partitions) => signal.aborted || this.#assignAll(membership, partitions),
       revoked: () => signal.aborted || this.#revokeAll(),
       fetched: (from, records, end) => signal.aborted || this.#assigned.get(partitionName(from))?.receive(records, end),
+      passed: (from, first, next) => signal.aborted || this.#assigned.get(partitionName(from))?.pass(first, next),
       // Starting afresh also lets each lane's owner decide about an offset that is gone.
       failed: (error) => session.abort(error),
     })
@@ -147,6 +149,7 @@ export class KafkaInput implements InputCarrier {
         if (!bounds) throw new Error(`Kafka does not know ${partitionName(of)}`)
         return bounds
       },
+      stableOffset: (of) => fetchStableOffset(createClient(this.#settings, this.#log), this.#settings.groupId, of),
       replace: (lane) => this.#assign(new PartitionLane(membership, lane)),
     }
     return consumer

@@ -11,6 +11,8 @@ import { PartitionTransactions } from './transactions.ts'
 /** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
 const FULL = 4 * 2 ** 20
 const RECORD_OVERHEAD = 200
+/** A gap at the end is worth a commit of its own only if no record follows it soon. */
+const GAP_WAIT_MS = 200
 
 /** What a lane needs of the consumer that it belongs to. */
 export interface Membership {
@@ -19,6 +21,7 @@ export interface Membership {
   readonly groupId: string
   readonly log: Log
   bounds(of: Partition): Promise<LogBounds>
+  stableOffset(of: Partition): Promise<number | undefined>
   replace(lane: PartitionLane): void
 }
 
@@ -37,6 +40,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   #fetching = true
   /** The offset from which the next record may come. Undefined until the lane is started. */
   #expected: number | undefined
+  #taken = 0
   #acknowledged = 0
   #end = 0
   #transactions: Transactions | undefined
@@ -68,6 +72,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     await (this.#transactions?.commit() ?? this.#commit(offset))
     this.revoked.throwIfAborted()
     this.#expected = offset
+    this.#taken = offset
     this.#membership.consumer.seek(this, offset)
     this.#setFetching(true)
   }
@@ -86,7 +91,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       settings,
       revoked: this.revoked,
       createProducer: () => consumer.createTransactional(settings, this),
-      stableOffset: async () => (await this.bounds()).acknowledged,
+      stableOffset: () => this.#membership.stableOffset(this),
       committed: (offset) => {
         this.#acknowledged = offset
       },
@@ -97,6 +102,10 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       },
     })
     return this.#transactions
+  }
+
+  taken(): number {
+    return this.#taken
   }
 
   lag(): number {
@@ -110,10 +119,11 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
     while (!stop.aborted && !this.revoked.aborted) {
       if (this.#queue.length === 0) {
-        await this.#arrival.wait(stop)
+        if (await this.#idleAtGap(stop)) yield []
         continue
       }
       const batch = takeBatch(this.#queue)
+      this.#taken = (batch.at(-1) as InputRecord).position + 1
       for (const record of batch) this.#weight -= weightOf(record)
       if (this.#weight < FULL / 2) this.#setFetching(true)
       yield batch
@@ -133,6 +143,12 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.#arrival.ring()
   }
 
+  pass(first: number, next: number): void {
+    if (this.#expected === undefined || first > this.#expected || next <= this.#expected) return
+    this.#expected = next
+    this.#arrival.ring()
+  }
+
   sawEnd(end: number): void {
     this.#end = Math.max(this.#end, end)
   }
@@ -140,6 +156,17 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   revoke(): void {
     this.#revocation.abort()
     this.#arrival.ring()
+  }
+
+  /** Waits for news. True if there is still no record, and a gap has been taken instead. */
+  async #idleAtGap(stop: AbortSignal): Promise<boolean> {
+    const atGap = (this.#expected ?? 0) > this.#taken
+    const timer = atGap ? setTimeout(() => this.#arrival.ring(), GAP_WAIT_MS) : undefined
+    await this.#arrival.wait(stop)
+    clearTimeout(timer)
+    if (!atGap || this.#queue.length > 0 || this.revoked.aborted) return false
+    this.#taken = this.#expected ?? 0
+    return true
   }
 
   async #commit(offset: number): Promise<void> {

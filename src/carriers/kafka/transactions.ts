@@ -31,7 +31,7 @@ export interface TransactedPartition {
   readonly settings: KafkaSettings
   readonly revoked: AbortSignal
   createProducer(): TransactionalProducer
-  /** The group's offset, once no transaction that could change it is open. */
+  /** The group's offset. Throws while a transaction that could change it is open. */
   stableOffset(): Promise<number | undefined>
   committed(offset: number): void
   /** Revokes the lane, since what it has read and executed is of no more use. */

@@ -1,17 +1,13 @@
 import type { KafkaMessage } from 'kafkajs'
 import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
-import { type FetchedRecord, type GroupConsumer, type GroupListener, OUT_OF_RANGE } from '../driver.ts'
+import type { FetchedRecord, GroupConsumer, GroupListener } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { rangeAssigner } from './assigner.ts'
 import { createTransactional } from './transactional.ts'
 
 export function createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer {
-  const client = createClient(settings, log, (message) => {
-    // kafkajs is about to jump to another offset by itself.
-    if (message.startsWith('Offset out of range, resetting')) listener.failed(new Error(OUT_OF_RANGE))
-  })
-  const consumer = client.consumer({
+  const consumer = createClient(settings, log).consumer({
     groupId: settings.groupId,
     rackId: settings.rack,
     sessionTimeout: settings.sessionTimeoutMs,
@@ -28,6 +24,11 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
     retry: { ...BRIEF_RETRY, retries: 6, restartOnFailure: async () => false },
   })
   consumer.on(consumer.events.CRASH, ({ payload }) => listener.failed(payload.error))
+  // A batch that has no record for us does not reach `eachBatch`.
+  consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload }) => {
+    const { batchSize, firstOffset, lastOffset } = payload
+    if (batchSize === 0 && firstOffset !== null) listener.passed(payload, Number(firstOffset), Number(lastOffset) + 1)
+  })
   consumer.on(consumer.events.REBALANCING, () => listener.revoked())
   consumer.on(consumer.events.GROUP_JOIN, ({ payload: { memberAssignment } }) =>
     listener.assigned(
@@ -44,7 +45,9 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
         await consumer.run({
           autoCommit: false,
           async eachBatch({ batch, isStale }) {
-            if (!isStale()) listener.fetched(batch, batch.messages.map(toRecord), Number(batch.highWatermark))
+            if (isStale()) return
+            listener.fetched(batch, batch.messages.map(toRecord), Number(batch.highWatermark))
+            listener.passed(batch, Number(batch.firstOffset()), Number(batch.lastOffset()) + 1)
           },
         })
       }

@@ -40,6 +40,8 @@ class RdkafkaConsumer implements GroupConsumer {
   readonly #commits = new Map<string, (error: Error | null) => void>()
   /** The calls of transactional producers that are reading from the client. */
   readonly #loans = new Set<Promise<void>>()
+  /** The ends of partitions that the last poll came to. */
+  #ends: Position[] = []
   /** True while librdkafka's assignment is not what the cursors say. */
   #outdated = false
   #hasAssignment = false
@@ -64,6 +66,7 @@ class RdkafkaConsumer implements GroupConsumer {
     this.#client = configured(() => new KafkaConsumer(config, { 'auto.offset.reset': 'error' }))
     this.#client.setDefaultConsumeTimeout(0)
     this.#connect = connector(this.#client, settings, log)
+    this.#client.on('partition.eof', (end) => this.#ends.push(end))
     // node-rdkafka drops an error that follows a record in the same poll, and this one comes only once.
     this.#client.on('event.log', ({ fac, message }) => {
       if (fac === 'OFFSET' && message.includes('offset reset')) listener.failed(new Error(OUT_OF_RANGE))
@@ -140,6 +143,7 @@ class RdkafkaConsumer implements GroupConsumer {
 
   /** Rebalances and the answers to commits also arrive only during a poll. */
   #poll(): Promise<NativeMessage[]> {
+    this.#ends = []
     return called((done) => this.#client.consume(POLL_RECORDS, done))
   }
 
@@ -158,6 +162,12 @@ class RdkafkaConsumer implements GroupConsumer {
         records,
         this.#client.getWatermarkOffsets(cursor.topic, cursor.partition).highOffset,
       )
+    for (const end of this.#ends) {
+      const cursor = this.#cursors.get(partitionName(end))
+      if (!cursor || end.offset <= cursor.offset) continue
+      this.#listener.passed(cursor, cursor.offset, end.offset)
+      cursor.offset = end.offset
+    }
   }
 
   /** librdkafka waits for an answer to each rebalance, even to the one with which it leaves. */
@@ -190,6 +200,7 @@ function consumerConfig(settings: KafkaSettings): Config {
     'heartbeat.interval.ms': settings.heartbeatMs,
     'enable.auto.commit': false,
     'enable.auto.offset.store': false,
+    'enable.partition.eof': true,
     'allow.auto.create.topics': false,
     'isolation.level': settings.readUncommitted ? 'read_uncommitted' : 'read_committed',
     'fetch.wait.max.ms': fetch.waitMs,

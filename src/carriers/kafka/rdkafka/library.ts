@@ -30,6 +30,8 @@ export interface NativeClient {
 }
 
 export interface NativeConsumer extends NativeClient {
+  on(event: 'event.log', listener: (line: LogLine) => void): void
+  on(event: 'partition.eof', listener: (end: Position) => void): void
   subscribe(topics: readonly string[]): void
   unsubscribe(): void
   assign(positions: readonly Position[]): void
