@@ -17,7 +17,9 @@ function chooseStore({ settings, config, model }: Policy): StoreChoice {
   if (settings.redisUrl !== undefined) return durableStore(settings)
   // Running the same files again should give the same result, unless someone has asked for a store.
   const fresh = readsOnlyFiles(config) && settings.dataDir === undefined
-  return fresh || model.albums.length === 0 ? { kind: 'memory' } : durableStore(settings)
+  // A Kafka lane keeps a note there, by which an event that takes the process down is found.
+  const needed = model.albums.length > 0 || config.inputs.some(({ carrier }) => carrier.label === 'KAFKA')
+  return fresh || !needed ? { kind: 'memory' } : durableStore(settings)
 }
 
 export async function run(options: PolicyOptions): Promise<void> {

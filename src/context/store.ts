@@ -142,6 +142,10 @@ export interface ContextStore {
   /** Drops the entries of these operations, all at once. False if the epoch is no longer current. */
   dropOutbox(name: string, epoch: number, operations: readonly string[]): Promise<boolean>
   lanes(): Promise<LaneState[]>
+  /** A text that a lane's owner leaves for the next. Any lane can have one, claimed or not. */
+  laneNote(name: string): Promise<string | undefined>
+  /** Undefined removes it. */
+  setLaneNote(name: string, text: string | undefined): Promise<void>
 
   /** Records the schema unless the album has one. */
   declareAlbum(album: string, schema: string): Promise<AlbumInfo>

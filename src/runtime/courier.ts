@@ -26,8 +26,10 @@ export class Courier {
   /** Delivers a step and all that its replies lead to, and acknowledges it. */
   async deliver(step: Settled): Promise<void> {
     const trail = new Trail(step.operation, this.#finisher.outlets, this.#scope)
-    await this.#finisher.finish(step.delivery.next ?? 0, () => trail.follow(step), this.#scope)
+    const next = step.delivery.next ?? 0
+    await this.#finisher.finish(next, () => trail.follow(step), this.#scope)
     await this.#drop(trail.operations)
+    if (this.#scope.watch?.careful) await this.#scope.watch.acknowledged(next, this.#scope)
   }
 
   /** For a stretch of the log that has no records. */

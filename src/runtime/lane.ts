@@ -1,10 +1,11 @@
 // One lane from start to end: execute and commit each batch, while the one before is delivered and acknowledged.
 import { createHash } from 'node:crypto'
 import { setMaxListeners } from 'node:events'
-import type { InputRecord, Lane } from '../carriers/carrier.ts'
+import type { InputRecord, Lane, LaneLog } from '../carriers/carrier.ts'
 import { secondsSince } from '../ops/meter.ts'
 import { Bell, onAbort } from '../ops/waiting.ts'
 import { Courier } from './courier.ts'
+import { CrashWatch } from './crash-watch.ts'
 import type { Route } from './delivery.ts'
 import type { Finish, Finisher } from './finish.ts'
 import { passOver, startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
@@ -12,7 +13,7 @@ import type { Outlets } from './outlets.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import type { Ownership, Settled } from './settle.ts'
 
-export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownership'> {
+export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownership' | 'watch'> {
   readonly route: Omit<Route, 'lane' | 'idPrefix'>
   readonly outlets: Outlets
   readonly finish: Finish
@@ -42,11 +43,17 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   const { log } = lane
   if (log) cleanUps.push(plan.meter.watchLag(lane.name, () => log.lag()))
   const finisher = plan.finish(lane, plan.outlets)
+  let watch: CrashWatch | undefined
+  async function start(): Promise<BatchScope> {
+    const scope = scopeOf(lane, plan, intake.signal)
+    if (!log) return scope
+    const storedName = storedLaneName(plan.route.policy, log)
+    watch = await CrashWatch.open(storedName, plan.window, scope)
+    return begin(storedName, log, plan, finisher, { ...scope, watch })
+  }
   try {
     // Starting can wait for a store or a broker for ever, and a stop need not wait for that.
-    const scope = await begin(lane, plan, finisher, intake.signal).catch((error) =>
-      plan.stop.aborted ? undefined : Promise.reject(error),
-    )
+    const scope = await start().catch((error) => (plan.stop.aborted ? undefined : Promise.reject(error)))
     if (scope)
       await pipeline(lane, plan, finisher, { ...scope, signal: work.signal }, intake.signal, (error) =>
         work.abort(error),
@@ -57,26 +64,29 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
     // A lane that failed may still have calls under way.
     work.abort()
     for (const cleanUp of cleanUps) cleanUp()
-    await finisher.close?.()
+    await Promise.all([finisher.close?.(), watch?.close()])
   }
 }
 
+function scopeOf({ name }: Lane, plan: LanePlan, signal: AbortSignal): BatchScope {
+  const route = { ...plan.route, lane: name, idPrefix: undefined }
+  return { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined }
+}
+
 async function begin(
-  { name, log }: Lane,
+  storedName: string,
+  log: LaneLog,
   plan: LanePlan,
   finisher: Finisher,
-  signal: AbortSignal,
+  scope: BatchScope,
 ): Promise<BatchScope> {
-  const storedName = log && storedLaneName(plan.route.policy, log)
-  const owned = plan.stateful && plan.commits
-  const idPrefix = storedName && !owned ? createHash('sha256').update(storedName).digest('hex').slice(0, 24) : undefined
-  const route = { ...plan.route, lane: name, idPrefix }
-  const scope: BatchScope = { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined }
-  if (!log || !storedName) return scope
-  if (!owned) return startFromGroup(log, finisher, scope).then(() => scope)
-  const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, finisher, { ...scope, ownership })
-  const ownership = await takeOver(storedName, log, finisher, courierFor, scope)
-  return { ...scope, ownership }
+  if (plan.stateful && plan.commits) {
+    const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, finisher, { ...scope, ownership })
+    return { ...scope, ownership: await takeOver(storedName, log, finisher, courierFor, scope) }
+  }
+  await startFromGroup(log, finisher, scope)
+  const idPrefix = createHash('sha256').update(storedName).digest('hex').slice(0, 24)
+  return { ...scope, route: { ...scope.route, idPrefix } }
 }
 
 async function pipeline(
@@ -111,7 +121,8 @@ async function pipeline(
       }
       if (records.length === 0 && lane.log)
         await enqueue(Promise.resolve(await passOver(lane.log, scope)), (next) => courier.acknowledge(next))
-      else if (!plan.stateful) await enqueue(allSteps(records, scope), deliver)
+      // A careful lane has each step acknowledged as it comes, so that the next death does not undo it.
+      else if (!plan.stateful && !scope.watch?.careful) await enqueue(allSteps(records, scope), deliver)
       else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), deliver)
     }
     await Promise.all(underWay)

@@ -1,10 +1,12 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 import { getRandomValues } from 'node:crypto'
+import { type CrashWatch, DEATHS_TO_CONVICT } from './crash-watch.ts'
 import type { Arrival } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
 import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
 import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
+import { amongOthers } from './solitude.ts'
 import { emptyEmitted, type Job, type Mode, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
@@ -16,6 +18,8 @@ export interface BatchScope extends LaneScope {
   readonly takeIds: TakeIds
   readonly lookUp: LookUp
   readonly chooseThread: () => PolicyThread
+  /** Only for a lane whose records come again after a crash. */
+  readonly watch?: CrashWatch | undefined
 }
 
 /** Yields the batch's records in order, a run of them at a time, as each run is committed. */
@@ -33,14 +37,25 @@ export async function* runBatch(records: readonly Arrival[], scope: BatchScope):
   let searching = false
 
   while (rest.length > 0) {
-    const offered: readonly Arrival[] = rest.slice(0, mode === 'batch' ? size : 1)
+    const watch = scope.watch?.careful ? scope.watch : undefined
+    const wanted: readonly Arrival[] = rest.slice(0, mode === 'batch' ? size : 1)
+    const offered = watch?.narrow(wanted) ?? wanted
     const payloads = offered.map(({ payload }) => payload)
     const details = detailsOf(offered, scope.spec.readsRecords)
     const job = { ...surroundings, input: scope.input, payloads, details, mode, firstId, idCount, facts, updates: [] }
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     let outcome: Outcome
     try {
-      outcome = await settle(offered, job, scope.chooseThread(), maxPasses, scope)
+      if (watch?.isConvicted(offered)) {
+        outcome = await giveUp(
+          offered,
+          `the process died ${DEATHS_TO_CONVICT} times while it ran this event alone`,
+          scope,
+        )
+      } else {
+        outcome = await settle(offered, job, threadFor(offered, watch, scope), maxPasses, scope)
+        if (outcome.kind === 'settled') await watch?.acquit(offered, scope)
+      }
     } catch (error) {
       if (!(error instanceof ThreadLost)) throw error
       scope.meter.count('pdpa_threads_lost_total', 1)
@@ -76,6 +91,19 @@ export async function* runBatch(records: readonly Arrival[], scope: BatchScope):
     }
     // The batch's time ran out on this record, but it may have had only the last moment of it.
     mode = searching ? 'cautious' : timedOut ? 'alone' : 'batch'
+  }
+}
+
+/** Every pass of the process goes through here, so that one that is being watched can be alone. */
+function threadFor(records: readonly Arrival[], watch: CrashWatch | undefined, scope: BatchScope): PolicyThread {
+  const thread = scope.chooseThread()
+  return {
+    load: thread.load,
+    learn: (updates) => thread.learn(updates),
+    run(spec, job) {
+      const pass = (): Promise<Pass> => thread.run(spec, job)
+      return watch ? watch.observe(records, pass, scope) : amongOthers(pass)
+    },
   }
 }
 

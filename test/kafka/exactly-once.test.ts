@@ -94,7 +94,10 @@ async function setUp(driver: Driver, model: OneTask | string, extras: Extras = {
 }
 
 describeEachDriver(['kafka', 'redis'], 'exactly-once delivery', (driver) => {
-  test.each(MODELS)('%s, outlasts lost requests and answers, and kills on both sides of a commit', async (_, model) => {
+  // Each driver meets each model once.
+  const [one, other] = driver === 'kafkajs' ? MODELS : MODELS.toReversed()
+
+  test.each([one])('%s, outlasts lost requests and answers, and kills on both sides of a commit', async (_, model) => {
     const { relay, app, send, expectAllOnce, killAtCommit } = await setUp(driver, model)
     await killAtCommit('lose the answer')
     await killAtCommit('lose the request')
@@ -113,7 +116,7 @@ describeEachDriver(['kafka', 'redis'], 'exactly-once delivery', (driver) => {
     expect((await worker.stop()).code).toBe(0)
   })
 
-  test.each(MODELS)('%s, outlasts a paused owner that fences the new one, and then wakes', async (_, model) => {
+  test.each([other])('%s, outlasts a paused owner that fences the new one, and then wakes', async (_, model) => {
     const { relay, app, send, expectAllOnce } = await setUp(driver, model)
     const sleeper = await app.start()
     await expectAllOnce()

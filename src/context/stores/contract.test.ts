@@ -263,6 +263,16 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
       expect(await store.lock('second', second, LEASE)).toBe(true)
     })
 
+    test("keeps each lane's note until it is replaced or removed", async () => {
+      const { store } = await fresh()
+      await store.setLaneNote('one', 'first')
+      await store.setLaneNote('one', 'second')
+      await store.setLaneNote('other', 'gone')
+      await store.setLaneNote('other', undefined)
+      expect([await store.laneNote('one'), await store.laneNote('other')]).toEqual(['second', undefined])
+      expect(await store.lanes()).toEqual([])
+    })
+
     test('grants locks all or none, and first come first served', async () => {
       const { store, status } = await fresh()
       const both: LockClaim[] = [

@@ -55,6 +55,12 @@ export async function openLocalStore(database: Database, place: string): Promise
         .all()
         .map(([name, { epoch, offset, outbox }]) => ({ name, epoch, offset, undelivered: outbox.length })),
 
+    laneNote: (name) => transact((tables) => tables.get('lane-notes', name)),
+    setLaneNote: (name, text) =>
+      transact((tables) =>
+        text === undefined ? tables.delete('lane-notes', name) : tables.set('lane-notes', name, text),
+      ),
+
     declareAlbum: (album, schema) =>
       transact((tables) => {
         const record = { schema, ...readAlbum(tables, album) }

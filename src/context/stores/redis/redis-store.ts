@@ -79,6 +79,12 @@ export async function openRedisStore(
         return Promise.all(states)
       }),
 
+    laneNote: async (name) => (await use((redis) => redis.hget(key('lane-notes'), name))) ?? undefined,
+    async setLaneNote(name, text) {
+      const notes = key('lane-notes')
+      await use((redis) => (text === undefined ? redis.hdel(notes, name) : redis.hset(notes, name, text)))
+    },
+
     declareAlbum: (album, schema) =>
       use(async (redis) => {
         await redis.hsetnx(schemas, album, schema)
