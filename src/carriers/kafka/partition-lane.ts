@@ -90,6 +90,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.#transactions = new PartitionTransactions({
       settings,
       revoked: this.revoked,
+      probe: () => this.bounds(),
       createProducer: () => consumer.createTransactional(settings, this),
       stableOffset: () => this.#membership.stableOffset(this),
       committed: (offset) => {

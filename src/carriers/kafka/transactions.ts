@@ -30,6 +30,8 @@ export function whyApart(input: KafkaSettings, output: OutputCarrier | CallCarri
 export interface TransactedPartition {
   readonly settings: KafkaSettings
   readonly revoked: AbortSignal
+  /** Fails at once, and says why, if the cluster cannot be reached. librdkafka would hold a thread until its timeout. */
+  probe(): Promise<unknown>
   createProducer(): TransactionalProducer
   /** The group's offset. Throws while a transaction that could change it is open. */
   stableOffset(): Promise<number | undefined>
@@ -159,6 +161,7 @@ export class PartitionTransactions implements Transactions {
   }
 
   async #connect(): Promise<number | undefined> {
+    await this.#partition.probe()
     // To connect now would fence the partition's next owner.
     if (this.#closed || this.#partition.revoked.aborted) throw new Error('the partition is no longer ours')
     this.#producer = this.#partition.createProducer()

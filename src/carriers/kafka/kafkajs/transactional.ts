@@ -38,24 +38,27 @@ export function createTransactional(
     }
   }
 
+  /** A call that is under way when the producer is closed opens new connections. */
+  const tidily = <T>(call: Promise<T>): Promise<T> => call.finally(() => closed && producer.disconnect())
+
+  async function connect(): Promise<void> {
+    await producer.connect()
+    // The first transaction is what fences. An empty one ends without a word to the broker.
+    if (!closed) await (await whenFree(() => producer.transaction())).abort()
+  }
+
+  /** The offset goes first, because it is safe to send again while the broker is busy, and records are not. */
+  async function begin(next: number): Promise<void> {
+    transaction = await producer.transaction()
+    const topics = [{ topic: at.topic, partitions: [{ partition: at.partition, offset: String(next) }] }]
+    await whenFree(() => transaction.sendOffsets({ consumerGroupId: groupId, topics }))
+  }
+
   return {
-    async connect() {
-      try {
-        await producer.connect()
-        // The first transaction is what fences. An empty one ends without a word to the broker.
-        if (!closed) await (await whenFree(() => producer.transaction())).abort()
-      } finally {
-        if (closed) await producer.disconnect()
-      }
-    },
-    // The offset goes first, because it is safe to send again while the broker is busy, and records are not.
-    async begin(next) {
-      transaction = await producer.transaction()
-      const topics = [{ topic: at.topic, partitions: [{ partition: at.partition, offset: String(next) }] }]
-      await whenFree(() => transaction.sendOffsets({ consumerGroupId: groupId, topics }))
-    },
-    send: (topic, records) => sendThrough(transaction, settings, topic, records),
-    commit: () => transaction.commit(),
+    connect: () => tidily(connect()),
+    begin: (next) => tidily(begin(next)),
+    send: (topic, records) => tidily(sendThrough(transaction, settings, topic, records)),
+    commit: () => tidily(transaction.commit()),
     close() {
       closed = true
       return producer.disconnect()

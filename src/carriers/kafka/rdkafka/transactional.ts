@@ -60,7 +60,7 @@ export function createTransactional(
 
   return {
     async connect() {
-      await track(() => connect(settings.producerTopic))
+      await onIoThread(() => track(() => connect(settings.producerTopic)))
       await inTurns(client.initTransactions)
     },
     begin(offset) {
