@@ -10,7 +10,8 @@ import { persistently, type RetryScope } from './retry.ts'
 import { alone } from './solitude.ts'
 
 /** How often the process must die while one record runs by itself, and never get through it in between. */
-export const DEATHS_TO_CONVICT = 3
+const DEATHS_TO_CONVICT = 3
+export const CONVICTION = `the process died ${DEATHS_TO_CONVICT} times while it ran this event alone`
 /** The step between a whole batch and single records. It costs one more death, and saves thousands of commits. */
 const SMALL_BATCH = 32
 const MAX_SUSPECTS = 100

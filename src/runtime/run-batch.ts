@@ -1,6 +1,6 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 import { getRandomValues } from 'node:crypto'
-import { type CrashWatch, DEATHS_TO_CONVICT } from './crash-watch.ts'
+import { CONVICTION, type CrashWatch } from './crash-watch.ts'
 import type { Arrival } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
 import type { LookUp } from './lookups.ts'
@@ -50,11 +50,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     let outcome: Outcome
     try {
       if (watch?.isConvicted(offered)) {
-        outcome = await giveUp(
-          offered,
-          `the process died ${DEATHS_TO_CONVICT} times while it ran this event alone`,
-          scope,
-        )
+        outcome = await giveUp(offered, CONVICTION, scope)
       } else {
         outcome = await settle(offered, job, threadFor(offered, watch, scope), maxPasses, scope)
         if (outcome.kind === 'settled') await watch?.acquit(offered, scope)

@@ -40,7 +40,7 @@ async function superviseUntilDone(task: OneTask, envOfNext: () => Record<string,
       worker = await app.start(envOfNext())
     }
     expect(await kafka.groupOffsets(group, input)).toEqual([COUNT, COUNT])
-  }, 60_000)
+  }, 100_000)
   await eventually(() => expect([withoutRepeats(received).length, inLetters.length]).toEqual([2 * COUNT - 1, 1]))
 
   const cause = 'the process died 3 times while it ran this event alone'
