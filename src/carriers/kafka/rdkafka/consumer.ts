@@ -9,10 +9,12 @@ import {
   OUT_OF_RANGE,
   type Partition,
   partitionName,
+  type TransactionalProducer,
 } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { configured, connectionConfig, connector } from './connection.ts'
 import { type Config, called, loadLibrary, type NativeConsumer, type NativeMessage, type Position } from './library.ts'
+import { createTransactional } from './transactional.ts'
 
 const POLL_RECORDS = 1024
 /** A poll that waited would hold one of Node's four I/O threads, so we wait between polls. */
@@ -29,12 +31,17 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
 
 class RdkafkaConsumer implements GroupConsumer {
   readonly #settings: KafkaSettings
+  readonly #log: Log
   readonly #listener: GroupListener
   readonly #client: NativeConsumer
   readonly #connect: (topic?: string) => Promise<void>
   readonly #leaving = new AbortController()
   readonly #cursors = new Map<string, Cursor>()
   readonly #commits = new Map<string, (error: Error | null) => void>()
+  /** The calls of transactional producers that are reading from the client. */
+  readonly #loans = new Set<Promise<void>>()
+  /** The ends of partitions that the last poll came to. */
+  #ends: Position[] = []
   /** True while librdkafka's assignment is not what the cursors say. */
   #outdated = false
   #hasAssignment = false
@@ -45,6 +52,7 @@ class RdkafkaConsumer implements GroupConsumer {
   constructor(settings: KafkaSettings, log: Log, listener: GroupListener) {
     const { KafkaConsumer, CODES } = loadLibrary()
     this.#settings = settings
+    this.#log = log
     this.#listener = listener
     const callbacks = {
       rebalance_cb: ({ code }: { code: number }, partitions: Partition[]) =>
@@ -58,6 +66,7 @@ class RdkafkaConsumer implements GroupConsumer {
     this.#client = configured(() => new KafkaConsumer(config, { 'auto.offset.reset': 'error' }))
     this.#client.setDefaultConsumeTimeout(0)
     this.#connect = connector(this.#client, settings, log)
+    this.#client.on('partition.eof', (end) => this.#ends.push(end))
     // node-rdkafka drops an error that follows a record in the same poll, and this one comes only once.
     this.#client.on('event.log', ({ fac, message }) => {
       if (fac === 'OFFSET' && message.includes('offset reset')) listener.failed(new Error(OUT_OF_RANGE))
@@ -94,6 +103,15 @@ class RdkafkaConsumer implements GroupConsumer {
     this.#outdated = true
   }
 
+  createTransactional(settings: KafkaSettings, at: Partition): TransactionalProducer {
+    return createTransactional(settings, this.#log, this.#settings.groupId, at, (call) => {
+      if (this.#leaving.signal.aborted) return Promise.reject(new Error('the consumer has left its group'))
+      const loan = call(this.#client).finally(() => this.#loans.delete(loan))
+      this.#loans.add(loan)
+      return loan
+    })
+  }
+
   async leave(): Promise<void> {
     this.#leaving.abort()
     await this.#running
@@ -105,6 +123,7 @@ class RdkafkaConsumer implements GroupConsumer {
       await this.#poll().catch(() => undefined)
       await pause(LONGEST_IDLE_MS, deadline)
     }
+    await Promise.allSettled(this.#loans)
     await called((done) => this.#client.disconnect(done))
   }
 
@@ -124,6 +143,7 @@ class RdkafkaConsumer implements GroupConsumer {
 
   /** Rebalances and the answers to commits also arrive only during a poll. */
   #poll(): Promise<NativeMessage[]> {
+    this.#ends = []
     return called((done) => this.#client.consume(POLL_RECORDS, done))
   }
 
@@ -142,6 +162,12 @@ class RdkafkaConsumer implements GroupConsumer {
         records,
         this.#client.getWatermarkOffsets(cursor.topic, cursor.partition).highOffset,
       )
+    for (const end of this.#ends) {
+      const cursor = this.#cursors.get(partitionName(end))
+      if (!cursor || end.offset <= cursor.offset) continue
+      this.#listener.passed(cursor, cursor.offset, end.offset)
+      cursor.offset = end.offset
+    }
   }
 
   /** librdkafka waits for an answer to each rebalance, even to the one with which it leaves. */
@@ -174,6 +200,7 @@ function consumerConfig(settings: KafkaSettings): Config {
     'heartbeat.interval.ms': settings.heartbeatMs,
     'enable.auto.commit': false,
     'enable.auto.offset.store': false,
+    'enable.partition.eof': true,
     'allow.auto.create.topics': false,
     'isolation.level': settings.readUncommitted ? 'read_uncommitted' : 'read_committed',
     'fetch.wait.max.ms': fetch.waitMs,
