@@ -168,7 +168,7 @@ export class Deployment {
     const stateful = model.albums.length > 0
     const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
     const commits = mode === 'ACTIVE'
-    const { delivery } = this.#worker.settings
+    const { delivery } = this.plan.settings
     const finish = chooseFinish(inputName, carrier, outlets, { delivery, commits, log: this.#scope.log })
     const running = new Map<string, Promise<void>>()
 

@@ -48,7 +48,8 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
     const scope = scopeOf(lane, plan, intake.signal)
     if (!log) return scope
     const storedName = storedLaneName(plan.route.policy, log)
-    watch = await CrashWatch.open(storedName, plan.window, scope)
+    // A rehearsal starts afresh after a crash, so it meets no record twice.
+    if (plan.commits) watch = await CrashWatch.open(storedName, plan.window, scope)
     return begin(storedName, log, plan, finisher, { ...scope, watch })
   }
   try {
