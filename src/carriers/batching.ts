@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import type { InputRecord } from './carrier.ts'
 
 /** Each batch pays for a watchdog thread and two messages. Past this size, that no longer shows. */
@@ -15,3 +16,5 @@ export function takeBatch<T extends InputRecord>(queue: T[]): T[] {
 }
 
 export const NEVER_REVOKED: AbortSignal = new AbortController().signal
+// The lanes of any number of inputs listen to it.
+setMaxListeners(0, NEVER_REVOKED)

@@ -12,6 +12,8 @@ export class Contention {
   readonly #scope: RetryScope & { readonly store: ContextStore }
   readonly #albums = new Set<string>()
   #conflicts = 0
+  /** How many of `#albums` are locked whole. */
+  #lockedAlbums = 0
   #held: HeldLocks | undefined
 
   constructor(scope: RetryScope & { readonly store: ContextStore }) {
@@ -34,7 +36,12 @@ export class Contention {
     // If another's lock is in the way, trying again without joining the queue would meet it again.
     if (++this.#conflicts < CONFLICTS_BEFORE_LOCKING && refused.status === 'stale') return false
 
+    // Under its albums' locks, a pass can only have been misled by the cache. To let go would spoil that again.
+    const covered = refused.status === 'stale' && this.#lockedAlbums === this.#albums.size
+    if (covered && (await this.#held?.renew())) return false
+
     const claims = this.#held ? claimAlbums(this.#albums) : claimKeys(uses)
+    this.#lockedAlbums = this.#held ? claims.length : 0
     await this.release()
     this.#held = await acquireLocks(store, claims, this.#scope)
     return true

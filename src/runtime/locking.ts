@@ -11,6 +11,8 @@ const LONGEST_POLL_MS = 20
 
 export interface HeldLocks {
   readonly owner: string
+  /** False if the lease has run out. */
+  renew(): Promise<boolean>
   /** Stops renewing, after a commit that has released them. */
   forget(): void
   release(): Promise<void>
@@ -56,6 +58,7 @@ export async function acquireLocks(
   const forget = (): void => clearInterval(renewal)
   return {
     owner,
+    renew: () => persistently('store', () => store.renewLock(owner, LEASE_MS), scope),
     forget,
     release() {
       forget()

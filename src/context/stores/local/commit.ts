@@ -35,8 +35,10 @@ export function readAlbum(tables: Tables, album: string): AlbumRecord {
 export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner }: Commit): CommitResult {
   const lanes = records<LaneRecord>(tables, 'lanes')
   const stored = lane && lanes.get(lane.name)
-  if (lane && (stored?.epoch !== lane.epoch || (lane.move && stored.offset !== lane.move.from)))
-    return { status: 'fenced' }
+  if (lane && stored?.epoch !== lane.epoch) return { status: 'fenced' }
+  // A reply moves no offset, so once its operation is forgotten, only its entry shows that it was applied.
+  if (stored?.outbox.includes(operation)) return { status: 'committed', written: [] }
+  if (lane?.move && stored?.offset !== lane.move.from) return { status: 'fenced' }
   const updates = albums.flatMap((access) => staleParts(tables, access) ?? [])
   if (updates.length > 0) return { status: 'stale', updates }
   if (!mayWrite(tables, albums, lockOwner)) return { status: 'locked' }
