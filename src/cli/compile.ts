@@ -7,7 +7,7 @@ import { isToscaDocument } from '../model/formats/tosca.ts'
 import { writeModelDocument } from '../model/formats/write-apex-json.ts'
 import { writeToscaDocument } from '../model/formats/write-tosca.ts'
 import { validateModel } from '../model/validation/validate.ts'
-import { readText } from '../text/decode.ts'
+import { readModelText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
 import type { JsonObject } from '../text/json.ts'
 import { print } from './print.ts'
@@ -34,7 +34,7 @@ export async function compile(file: string, options: CompileOptions): Promise<vo
 }
 
 function convert(file: string, options: CompileOptions, report: Report): JsonObject {
-  const text = readText(file)
+  const text = readModelText(file)
   const model = readModel(text, file, report, options)
   validateModel(model, report)
   report.throwIfFailed()
@@ -47,7 +47,7 @@ function convert(file: string, options: CompileOptions, report: Report): JsonObj
 }
 
 function readDocument(file: string | undefined): DocumentNode | undefined {
-  return file === undefined ? undefined : parseDocument(readText(file), file)
+  return file === undefined ? undefined : parseDocument(readModelText(file), file)
 }
 
 async function write(text: string, output: string | undefined): Promise<void> {

@@ -3,7 +3,7 @@ import { fatal, type Report } from '../errors/diagnostics.ts'
 import { readModel, readModelNode } from '../model/formats/read-model.ts'
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import type { Model } from '../model/model.ts'
-import { readText } from '../text/decode.ts'
+import { readModelText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
 import { type EngineConfig, isConfigDocument, readEngineConfig } from './engine-config.ts'
 import type { Environment } from './environment.ts'
@@ -33,12 +33,12 @@ export function loadModel(
   { workingDirectory }: Pick<LoadOptions, 'workingDirectory'>,
   report: Report,
 ): Model {
-  return readModel(readText(file), file, report, { workingDirectory })
+  return readModel(readModelText(file), file, report, { workingDirectory })
 }
 
 /** Reads a TOSCA policy or a bare engine-service config; the content decides. */
 export function loadConfig(file: string, options: LoadOptions, report: Report): LoadedConfig {
-  return readConfig(parseDocument(readText(file), file), options, report)
+  return readConfig(parseDocument(readModelText(file), file), options, report)
 }
 
 export function readConfig(

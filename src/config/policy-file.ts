@@ -3,7 +3,7 @@ import { fatal, Report } from '../errors/diagnostics.ts'
 import { looksLikeDocument, readModel, readModelNode } from '../model/formats/read-model.ts'
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import type { Model } from '../model/model.ts'
-import { readText } from '../text/decode.ts'
+import { readModelText } from '../text/decode.ts'
 import { parseDocument } from '../text/document.ts'
 import { type EngineConfig, isConfigDocument } from './engine-config.ts'
 import { type LoadOptions, readConfig } from './load.ts'
@@ -16,7 +16,7 @@ export interface FileContents {
 
 /** Reads a model, a config, or a TOSCA policy with either or both. */
 export function loadAnyFile(file: string, options: LoadOptions, report: Report, configReport = report): FileContents {
-  const text = readText(file)
+  const text = readModelText(file)
   if (!looksLikeDocument(text)) return { model: readModel(text, file, report, options), config: undefined }
   const document = parseDocument(text, file)
   rewriteSnakeCase(document, configReport)

@@ -1,10 +1,8 @@
 import { messageOf, PdpaError } from '../errors/errors.ts'
+import { exceedsBytes, MAX_ITEM_BYTES, MAX_READS, tooLong } from '../ops/limits.ts'
 import { decodeItem, encodeItem } from '../values/item-codec.ts'
 import { type CachedAlbum, type ItemCache, NO_ITEM } from './cache.ts'
 import { ABSENT, type AlbumAccess, type LockMode, MAX_LISTED_ITEMS, UNKNOWN, WRITE } from './store.ts'
-
-/** One execution cannot read more items than this one by one. */
-export const MAX_READS = 100_000
 
 /** An album's part in a pass: what the store checks, and what the runtime needs to deal with a conflict. */
 export interface AlbumUse extends AlbumAccess {
@@ -183,7 +181,10 @@ export class Transaction {
       for (const [key, { text: before, value, assigned }] of live) {
         if (!assigned && typeof value !== 'object') continue
         const text = value === null ? null : encoded(album, key, value)
-        if (text !== before) writes.push({ album, key, text })
+        if (text === before) continue
+        if (text !== null && exceedsBytes(text, MAX_ITEM_BYTES))
+          throw new PdpaError('bad-value', tooLong(`item "${key}" of album "${album}"`, MAX_ITEM_BYTES))
+        writes.push({ album, key, text })
       }
     }
     return writes

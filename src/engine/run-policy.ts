@@ -1,9 +1,11 @@
 // Runs one event through the states of its policy.
+
 import type { Transaction } from '../context/transaction.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 import { type Execution, enterExecution } from '../logic/execution.ts'
 import { isNullKey } from '../model/keys.ts'
+import { MAX_STATES } from '../ops/limits.ts'
 import type { PolicyEvent } from '../values/events.ts'
 import { javaText } from '../values/java-object.ts'
 import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
@@ -17,9 +19,6 @@ import type {
   StatePlan,
   TaskPlan,
 } from './plan.ts'
-
-/** States may form a loop, and nothing else would end it. */
-export const MAX_STATES = 1000
 
 export interface Step {
   readonly policy: string

@@ -1,5 +1,7 @@
 // From a message's members to an event, which is the same in every protocol.
+
 import { messageOf, type PdpaError } from '../errors/errors.ts'
+import { MAX_NESTING, MAX_RECORD_EVENTS } from '../ops/limits.ts'
 import type { Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../values/events.ts'
 import { badEvent, checkHeaders, eventTypeNamed, headerNames } from './headers.ts'
@@ -67,6 +69,13 @@ export function readFields<T>(
 export function badField({ name }: EventType, field: string, cause: unknown): PdpaError {
   return badEvent(`field "${field}" of event "${name}": ${messageOf(cause)}`)
 }
+
+export function checkEventCount(count: number): void {
+  if (count > MAX_RECORD_EVENTS)
+    throw badEvent(`the record holds ${count} events, and the limit is ${MAX_RECORD_EVENTS}`)
+}
+
+export const tooDeep = (): PdpaError => badEvent(`the event is nested more than ${MAX_NESTING} levels deep`)
 
 export function ownMember<T>(object: Readonly<Record<string, T>>, name: string): T | undefined {
   return Object.hasOwn(object, name) ? object[name] : undefined

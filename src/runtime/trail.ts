@@ -1,7 +1,9 @@
 // All that follows from one committed step: its messages, the replies to them, the messages that those lead to.
+
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { takeBatch } from '../carriers/batching.ts'
 import { CallFailure, type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../ops/limits.ts'
 import { type Payload, payloadToJson } from '../text/payload.ts'
 import { type Arrival, type DeadLetter, type Delivery, deadLetter } from './delivery.ts'
 import type { Result } from './outlet.ts'
@@ -10,10 +12,6 @@ import { publish } from './publish.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import type { Settled } from './settle.ts'
 import { Tally } from './tally.ts'
-
-/** Events that feed themselves back would otherwise hold their lane for ever. */
-const MAX_FEEDBACK_DEPTH = 100
-const MAX_FEEDBACK_EVENTS = 10_000
 
 type Sources = ReadonlyMap<Message, Arrival>
 

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer'
-import { readFileSync } from 'node:fs'
+import { closeSync, openSync, readFileSync, readSync } from 'node:fs'
 import { fileError } from '../errors/errors.ts'
+import { MAX_MODEL_BYTES, tooLong } from '../ops/limits.ts'
 
 /** Turns chunks of a file into text. Call it without a chunk at the end. */
 export type ChunkDecoder = (chunk?: Buffer) => string
@@ -29,6 +30,26 @@ export function readText(file: string): string {
     return decodeText(readFileSync(file))
   } catch (error) {
     throw fileError('read', file, error)
+  }
+}
+
+/** For a model or a config. It reads no further than their limit, since a pipe does not tell its size. */
+export function readModelText(file: string): string {
+  let descriptor: number | undefined
+  try {
+    descriptor = openSync(file, 'r')
+    // Pages that are never written take no memory.
+    const bytes = Buffer.allocUnsafeSlow(MAX_MODEL_BYTES + 1)
+    for (let length = 0; length < bytes.length; ) {
+      const count = readSync(descriptor, bytes, length, bytes.length - length, null)
+      if (count === 0) return decodeText(bytes.subarray(0, length))
+      length += count
+    }
+    throw new Error(tooLong('it', MAX_MODEL_BYTES))
+  } catch (error) {
+    throw fileError('read', file, error)
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor)
   }
 }
 

@@ -1,3 +1,5 @@
+import { MAX_NESTING, MAX_PARSED_NESTING } from '../ops/limits.ts'
+
 /** Parsed JSON. An integer that a double cannot hold exactly is a bigint. */
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject
 export type JsonObject = { [name: string]: Json }
@@ -9,8 +11,6 @@ export interface JsonOptions {
   readonly onMember?: OnMember
   readonly numbersAsText?: boolean
 }
-
-export const MAX_JSON_DEPTH = 256
 
 export class JsonSyntaxError extends Error {
   readonly offset: number
@@ -135,7 +135,7 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
 
   function readValue(depth: number): Json {
     const first = peek()
-    if (depth > MAX_JSON_DEPTH) throw new JsonSyntaxError(`nested more than ${MAX_JSON_DEPTH} levels deep`, offset)
+    if (depth > MAX_PARSED_NESTING) throw new JsonSyntaxError(`nested more than ${MAX_NESTING} levels deep`, offset)
     if (first === '{') return readObject(depth + 1)
     if (first === '[') return readArray(depth + 1)
     if (first === '"' || first === "'") return readString(first)

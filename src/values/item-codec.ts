@@ -14,6 +14,9 @@ import { JDK_FORMS, type StoredForm } from './stored-forms.ts'
 
 export type { StoredForm }
 
+/** One level of a value can be several here: a map is saved as a list of pairs, behind its tag. */
+const STEPS_PER_LEVEL = 4
+
 const forms = new Map<string, StoredForm<unknown, unknown>>(Object.entries(JDK_FORMS))
 
 /** Lets objects whose `className` is `tag` into albums. */
@@ -40,7 +43,7 @@ function tagged(value: unknown, depth: number): Json {
   if (value === null || value === undefined) return null
   if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) return value
   if (typeof value === 'bigint') return tagged(exactNumber(value), depth)
-  checkDepth(depth)
+  checkDepth(depth / STEPS_PER_LEVEL)
   if (Array.isArray(value)) return ['array', Array.from(value, (item) => tagged(item, depth + 1))]
 
   const tag = tagOf(value)

@@ -1,14 +1,17 @@
 // Moves between JSON and values that have no schema to guide them.
+
 import { PdpaError } from '../errors/errors.ts'
-import { type Json, MAX_JSON_DEPTH } from '../text/json.ts'
+import { MAX_NESTING } from '../ops/limits.ts'
+import type { Json } from '../text/json.ts'
 import { JavaList } from './collections.ts'
 import { describeValue } from './java-object.ts'
 import { LinkedHashMap } from './maps.ts'
 import { exactNumber, JavaNumber } from './numbers.ts'
 
+/** For a list, map or record that lies within `depth` others. */
 export function checkDepth(depth: number): void {
-  if (depth <= MAX_JSON_DEPTH) return
-  throw new PdpaError('bad-value', `the value holds itself, or is nested more than ${MAX_JSON_DEPTH} levels deep`)
+  if (depth < MAX_NESTING) return
+  throw new PdpaError('bad-value', `the value holds itself, or is nested more than ${MAX_NESTING} levels deep`)
 }
 
 /** JSON as a script's own objects and arrays. */

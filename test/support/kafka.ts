@@ -50,9 +50,10 @@ export async function connectKafka(broker = BROKER) {
       return topic
     },
 
-    async send(topic: string, messages: Message[]) {
+    async send(topic: string, messages: Message[], { gzip = false } = {}) {
+      const compression = kafkajs.CompressionTypes[gzip ? 'GZIP' : 'None']
       for (let start = 0; start < messages.length; start += 2000)
-        await producer.send({ topic, messages: messages.slice(start, start + 2000) })
+        await producer.send({ topic, compression, messages: messages.slice(start, start + 2000) })
     },
 
     async sendAborted(topic: string, messages: Message[]) {

@@ -1,6 +1,8 @@
 // The connection to CDS, and one call on it.
+
 import { isIPv6 } from 'node:net'
 import { Client, connectivityState, credentials, Metadata, type StatusObject } from '@grpc/grpc-js'
+import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { onAbort, unlessAborted } from '../../ops/waiting.ts'
 import { PROCESS_PATH } from './messages.ts'
 
@@ -10,7 +12,7 @@ const OPTIONS = {
   'grpc.initial_reconnect_backoff_ms': 100,
   'grpc.max_reconnect_backoff_ms': 2000,
   'grpc.dns_min_time_between_resolutions_ms': 2000,
-  'grpc.max_receive_message_length': 16 * 2 ** 20,
+  'grpc.max_receive_message_length': MAX_EVENT_BYTES,
   'grpc.use_local_subchannel_pool': 1,
 }
 

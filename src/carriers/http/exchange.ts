@@ -1,12 +1,12 @@
 // One request and its response. Undici's low-level interface is used because it tells whether a request has left.
+
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Dispatcher } from 'undici'
 import { hasCode, messageOf } from '../../errors/errors.ts'
+import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { onAbort } from '../../ops/waiting.ts'
 import { CallFailure, type FailureKind } from '../carrier.ts'
 import type { HttpRequest } from './request.ts'
-
-const MAX_REPLY_BYTES = 16 * 2 ** 20
 
 export interface HttpResponse {
   readonly status: number
@@ -61,7 +61,7 @@ export function exchange(pool: Dispatcher, request: HttpRequest, options: Exchan
       onResponseData(_controller, chunk) {
         if (!wantsBody(head.status)) return
         length += chunk.length
-        if (length > MAX_REPLY_BYTES) fail(`the reply is longer than ${MAX_REPLY_BYTES / 2 ** 20} MB`, 'rejected')
+        if (length > MAX_EVENT_BYTES) fail(tooLong('the reply', MAX_EVENT_BYTES), 'rejected')
         else chunks.push(chunk)
       },
       onResponseEnd: () => resolve({ ...head, body: Buffer.concat(chunks) }),

@@ -1,10 +1,8 @@
+import { inMebibytes, MAX_WAITING_REQUEST_LENGTH, MAX_WAITING_REQUESTS } from '../../ops/limits.ts'
 import { Bell } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
 import { NEVER_REVOKED, takeBatch } from '../batching.ts'
 import type { Answer, InputRecord, Lane } from '../carrier.ts'
-
-const MAX_WAITING = 10_000
-const MAX_WAITING_LENGTH = 64 * 2 ** 20
 
 export type Outcome = Answer | { readonly unavailable: string }
 
@@ -63,9 +61,9 @@ export class RequestLane implements Lane {
 
   #refusal(): string | undefined {
     if (this.#stop?.aborted) return 'the server is stopping'
-    if (this.#queue.length >= MAX_WAITING) return `${MAX_WAITING} requests are already waiting`
-    if (this.#waitingLength >= MAX_WAITING_LENGTH)
-      return `${MAX_WAITING_LENGTH / 2 ** 20} MB of requests are already waiting`
+    if (this.#queue.length >= MAX_WAITING_REQUESTS) return `${MAX_WAITING_REQUESTS} requests are already waiting`
+    if (this.#waitingLength >= MAX_WAITING_REQUEST_LENGTH)
+      return `${inMebibytes(MAX_WAITING_REQUEST_LENGTH)} of requests are already waiting`
     return undefined
   }
 }

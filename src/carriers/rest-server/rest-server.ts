@@ -1,6 +1,7 @@
 import Fastify, { type FastifyInstance } from 'fastify'
 import { PdpaError } from '../../errors/errors.ts'
 import { listenError } from '../../ops/http.ts'
+import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import type { CarrierSetup, CarrierTechnology } from '../carrier.ts'
 import { RequestLane } from './request-lane.ts'
 import { addRoutes, digestOf, type Endpoint } from './routes.ts'
@@ -17,7 +18,6 @@ interface RestParameters extends TlsParameters {
 }
 
 const DEFAULT_TIMEOUT_MS = 1000
-const MAX_BODY_BYTES = 16 * 2 ** 20
 const REQUEST_TIMEOUT_MS = 60_000
 const CLOSE_TIMEOUT_MS = 2000
 
@@ -26,7 +26,7 @@ const endpoints = new Map<string, Endpoint>()
 
 async function listen(setup: CarrierSetup<RestParameters>, credentials: Buffer | undefined): Promise<FastifyInstance> {
   const { host = '', port = 0, https, corsOrigins } = setup.parameters
-  const options = { bodyLimit: MAX_BODY_BYTES, requestTimeout: REQUEST_TIMEOUT_MS }
+  const options = { bodyLimit: MAX_EVENT_BYTES, requestTimeout: REQUEST_TIMEOUT_MS }
   const app = Fastify({ ...options, ...(https && { https: serverIdentity(setup) }) })
   addRoutes(app, endpoints, { credentials, corsOrigins })
   try {

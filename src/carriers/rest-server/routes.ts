@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { suggest } from '../../errors/suggest.ts'
+import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { payloadOf } from '../../text/payload.ts'
 import type { RequestLane } from './request-lane.ts'
 
@@ -44,8 +45,7 @@ export function addRoutes(app: FastifyInstance, endpoints: ReadonlyMap<string, E
   app.addContentTypeParser(JSON_TYPE, { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setNotFoundHandler((_request, reply) => fail(reply, 404, 'events go to POST /apex/{input}/EventIn'))
   app.setErrorHandler(({ statusCode = 500, message }: FastifyError, _request, reply) => {
-    if (statusCode === 413)
-      return fail(reply, 413, `an event cannot be longer than ${app.initialConfig.bodyLimit} bytes`)
+    if (statusCode === 413) return fail(reply, 413, tooLong('the event', MAX_EVENT_BYTES))
     return fail(reply, statusCode, statusCode === 415 ? 'the content type must be application/json' : message)
   })
 

@@ -1,9 +1,9 @@
 import { WebSocket } from 'ws'
-import { messageOf } from '../../errors/errors.ts'
 import { clientTls } from '../../ops/key-stores.ts'
+import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { backoff, pause } from '../../ops/waiting.ts'
 import type { CarrierSetup } from '../carrier.ts'
-import { hangUp, KEEP_ALIVE_MS, type Link, MAX_MESSAGE_BYTES, urlOf, type WebSocketParameters } from './link.ts'
+import { explain, hangUp, KEEP_ALIVE_MS, type Link, urlOf, type WebSocketParameters } from './link.ts'
 
 const HANDSHAKE_TIMEOUT_MS = 10_000
 /** A server that hangs up sooner than this is not called again at once. */
@@ -13,7 +13,7 @@ export function connect(setup: CarrierSetup<WebSocketParameters>, onPeer: (socke
   const { parameters, javaProperties, fileRoot, log } = setup
   const url = urlOf(parameters)
   const tls = parameters.wss ? clientTls(javaProperties, fileRoot) : {}
-  const options = { ...tls, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, maxPayload: MAX_MESSAGE_BYTES }
+  const options = { ...tls, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, maxPayload: MAX_EVENT_BYTES }
   const closing = new AbortController()
   let current: WebSocket | undefined
   let lastProblem = `${url}: not connected yet`
@@ -25,7 +25,7 @@ export function connect(setup: CarrierSetup<WebSocketParameters>, onPeer: (socke
     current = socket
     socket.on('upgrade', (response) => response.socket.setKeepAlive(true, KEEP_ALIVE_MS))
     socket.on('error', (error) => {
-      lastProblem = `${url}: ${messageOf(error)}`
+      lastProblem = `${url}: ${explain(error)}`
     })
     socket.on('open', () => {
       openedAt = performance.now()

@@ -1,5 +1,7 @@
 import { once } from 'node:events'
 import type { WebSocket } from 'ws'
+import { hasCode, messageOf } from '../../errors/errors.ts'
+import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { within } from '../../ops/waiting.ts'
 import type { TlsParameters } from '../rest-server/tls.ts'
 
@@ -21,7 +23,6 @@ export interface Link {
   close(): Promise<void>
 }
 
-export const MAX_MESSAGE_BYTES = 16 * 2 ** 20
 /** An input never writes, so without TCP's probes it would wait for ever on a peer that has vanished. */
 export const KEEP_ALIVE_MS = 30_000
 
@@ -30,6 +31,10 @@ const CLOSE_TIMEOUT_MS = 2000
 
 export function urlOf({ wss, host, port }: WebSocketParameters): string {
   return `${wss ? 'wss' : 'ws'}://${host.includes(':') ? `[${host}]` : host}:${port}`
+}
+
+export function explain(error: Error): string {
+  return hasCode(error, 'WS_ERR_UNSUPPORTED_MESSAGE_LENGTH') ? tooLong('a message', MAX_EVENT_BYTES) : messageOf(error)
 }
 
 /** What the peer sent before it saw our closing frame still arrives. */

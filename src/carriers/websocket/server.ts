@@ -2,11 +2,11 @@ import { once } from 'node:events'
 import { createServer, type RequestListener } from 'node:http'
 import { createServer as createTlsServer } from 'node:https'
 import { WebSocket, WebSocketServer } from 'ws'
-import { messageOf } from '../../errors/errors.ts'
 import { listenError } from '../../ops/http.ts'
+import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import type { CarrierSetup } from '../carrier.ts'
 import { serverIdentity } from '../rest-server/tls.ts'
-import { hangUp, KEEP_ALIVE_MS, type Link, MAX_MESSAGE_BYTES, urlOf, type WebSocketParameters } from './link.ts'
+import { explain, hangUp, KEEP_ALIVE_MS, type Link, urlOf, type WebSocketParameters } from './link.ts'
 
 const MAX_PEERS = 1024
 
@@ -31,8 +31,8 @@ export async function listen(
   }
   log.info(`taking connections at ${url}`)
 
-  const warn = (error: Error): void => log.warn(`${url}: ${messageOf(error)}`)
-  const server = new WebSocketServer({ server: http, maxPayload: MAX_MESSAGE_BYTES })
+  const warn = (error: Error): void => log.warn(`${url}: ${explain(error)}`)
+  const server = new WebSocketServer({ server: http, maxPayload: MAX_EVENT_BYTES })
   server.on('error', warn).on('connection', (socket) => onPeer(socket.on('error', warn)))
   return {
     url,

@@ -1,12 +1,13 @@
 import type { WebSocket } from 'ws'
 import { messageOf } from '../../errors/errors.ts'
+import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { Bell, onAbort } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, CarrierTechnology, InputRecord, Message, Refusal } from '../carrier.ts'
 import { connect } from './client.ts'
 import { deliver } from './deliver.ts'
 import { Inbox } from './inbox.ts'
-import { type Link, MAX_MESSAGE_BYTES, type WebSocketParameters } from './link.ts'
+import type { Link, WebSocketParameters } from './link.ts'
 import { listen } from './server.ts'
 
 type Setup = CarrierSetup<WebSocketParameters>
@@ -56,12 +57,12 @@ export const websocket: CarrierTechnology = {
     let turn: Promise<unknown> = Promise.resolve()
     return {
       async send(messages) {
-        const tooLong = new Set(messages.filter(({ payload }) => Buffer.byteLength(payload) > MAX_MESSAGE_BYTES))
-        const sending = turn.then(() => broadcast(messages.filter((message) => !tooLong.has(message))))
+        const refused = new Set(messages.filter(({ payload }) => exceedsBytes(payload, MAX_EVENT_BYTES)))
+        const sending = turn.then(() => broadcast(messages.filter((message) => !refused.has(message))))
         turn = sending.catch(() => undefined)
         await sending
-        const cause = `a message cannot be longer than ${MAX_MESSAGE_BYTES / 2 ** 20} MB`
-        return Array.from(tooLong, (message): Refusal => ({ message, cause }))
+        const cause = tooLong('the message', MAX_EVENT_BYTES)
+        return Array.from(refused, (message): Refusal => ({ message, cause }))
       },
       problem: async () => link.problem(),
       close: link.close,

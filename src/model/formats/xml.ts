@@ -1,9 +1,11 @@
 // APEX's XML has the names and the shape of its JSON, so it is read into the same kind of document.
+
 import { createRequire } from 'node:module'
 import type * as Saxes from 'saxes'
 import { fatal, type Position } from '../../errors/diagnostics.ts'
+import { MAX_NESTING } from '../../ops/limits.ts'
 import { DocumentNode, type Places } from '../../text/document.ts'
-import { type Json, type JsonObject, MAX_JSON_DEPTH, setMember } from '../../text/json.ts'
+import { type Json, type JsonObject, setMember } from '../../text/json.ts'
 import { createLocator } from '../../text/positions.ts'
 
 interface Element {
@@ -47,8 +49,8 @@ function parseElements(text: string, file: string): Element {
   })
   parser.on('opentagstart', ({ name }) => {
     const at = locate(text.lastIndexOf('<', here()))
-    if (open.length === MAX_JSON_DEPTH) {
-      throw fatal('xml-syntax', `nested more than ${MAX_JSON_DEPTH} levels deep`, at, SYNTAX_HINT)
+    if (open.length === MAX_NESTING) {
+      throw fatal('xml-syntax', `nested more than ${MAX_NESTING} levels deep`, at, SYNTAX_HINT)
     }
     const element: Element = { name: name.slice(name.indexOf(':') + 1), at, children: [], text: '' }
     current().children.push(element)

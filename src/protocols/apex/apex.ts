@@ -6,7 +6,7 @@ import type { EventTypes, PolicyEvent } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { describeValue } from '../../values/java-object.ts'
 import { entriesOf } from '../../values/maps.ts'
-import { type Admits, readFields, textOf } from '../events.ts'
+import { type Admits, checkEventCount, readFields, textOf } from '../events.ts'
 import { badEvent, eventTypeNamed } from '../headers.ts'
 import { createJsonFramer } from '../json/frame.ts'
 import type { Decoder, Encoder, Protocol } from '../protocol.ts'
@@ -49,7 +49,11 @@ function createApexDecoder(events: EventTypes): Decoder {
     )
     return { type, values, exceptionMessage: undefined }
   }
-  return (payload, admits) => expand(parse(textOf(payload))).map((message) => toEvent(message, admits))
+  return (payload, admits) => {
+    const messages = expand(parse(textOf(payload)))
+    checkEventCount(messages.length)
+    return messages.map((message) => toEvent(message, admits))
+  }
 }
 
 function parse(text: string): Message {

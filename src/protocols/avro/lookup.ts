@@ -2,7 +2,7 @@
 import { resolve } from 'node:path'
 import { PdpaError } from '../../errors/errors.ts'
 import { clientTls } from '../../ops/key-stores.ts'
-import { readText } from '../../text/decode.ts'
+import { readModelText } from '../../text/decode.ts'
 import { isJsonObject, type JsonObject } from '../../text/json.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
 import { type AvroType, fullName, type RecordType } from '../../values/avro/types.ts'
@@ -18,7 +18,7 @@ const MAX_REFERENCES = 100
 export async function createAvroLookup(setup: LookupSetup): Promise<Lookup | undefined> {
   const parameters = avroParameters(setup.settings)
   const { schemaFile, registry: options } = parameters
-  const fromFile = schemaFile === undefined ? undefined : readText(resolve(setup.fileRoot, schemaFile))
+  const fromFile = schemaFile === undefined ? undefined : readModelText(resolve(setup.fileRoot, schemaFile))
   const text = fromFile ?? inlineSchema(parameters)
   const given = text === undefined ? undefined : explained('the Avro schema', () => parseAvro(text))
   const constant: Facts = new Map(fromFile === undefined ? [] : [[FACTS.given, fromFile]])

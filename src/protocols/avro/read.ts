@@ -1,6 +1,8 @@
 // Reads Avro's binary encoding. avsc would trust a corrupt count, and loop or run out of memory.
+
 import { isUtf8 } from 'node:buffer'
-import { MAX_JSON_DEPTH, setMember } from '../../text/json.ts'
+import { MAX_NESTING, MAX_PARSED_NESTING } from '../../ops/limits.ts'
+import { setMember } from '../../text/json.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { type AvroType, fullName, soleBranch } from '../../values/avro/types.ts'
 import { BadValue, parseText, type Step, within } from '../../values/bad-value.ts'
@@ -34,7 +36,7 @@ export class BinaryReader {
 
   value(type: AvroType, depth = 0): Datum {
     if (this.#allowance-- === 0) throw new BadValue('it claims far more values than it has bytes')
-    if (depth > MAX_JSON_DEPTH) throw new BadValue(`it is nested more than ${MAX_JSON_DEPTH} levels deep`)
+    if (depth > MAX_PARSED_NESTING) throw new BadValue(`it is nested more than ${MAX_NESTING} levels deep`)
     switch (type.kind) {
       case 'null':
         return null

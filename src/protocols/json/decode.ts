@@ -10,7 +10,7 @@ import {
 import { createLocator } from '../../text/positions.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
 import { describeValue } from '../../values/java-object.ts'
-import { type Admits, badField, createEventReader, textOf } from '../events.ts'
+import { type Admits, badField, checkEventCount, createEventReader, textOf } from '../events.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
 
@@ -44,6 +44,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
     const text = textOf(payload)
     const [json, written] = [parse(text), withNumbersAsText(text)]
     if (!Array.isArray(json)) return [decodeValue(json, written, admits)]
+    checkEventCount(json.length)
     return json.map((element, index) => {
       try {
         return decodeValue(element, written, admits, index)

@@ -1,19 +1,19 @@
 // Cuts JSON lines, concatenated objects and arrays of objects into events. Text that is not an event becomes
 // a frame too, which then fails to decode: that way it is reported and kept, and its neighbours are not harmed.
+import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import type { Frame, Framer } from '../../text/payload.ts'
-
-/** An event that is still open after this many characters is taken to be broken. */
-const MAX_EVENT_LENGTH = 16 * 2 ** 20
 
 const BETWEEN_EVENTS = /[\s,[\]]*(?:(?:#|\/\/)[^\n]*\n|\/\*[\s\S]*?\*\/)?/y
 const TOKEN = /\n\{|[{}[\]]|"(?:[^"\\\n]+|\\[^\n]|\n(?!\{))*"?/g
 const STRAY_TEXT = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|.[^\n{]*/y
 const MORE = -1
+const OVERLONG = -2
 
 export function createJsonFramer(): Framer {
   let held = ''
   let line = 1
   let retryAt = 0
+  let passOver: ((text: string) => number) | undefined
 
   return (chunk) => {
     const text = held + (chunk ?? '\n')
@@ -32,6 +32,11 @@ export function createJsonFramer(): Framer {
       offset = to
     }
 
+    if (passOver) {
+      const end = passOver(text)
+      advance(end === MORE ? text.length : end)
+      if (end !== MORE) passOver = undefined
+    }
     for (;;) {
       advance(skipToEvent(text, offset))
       if (offset >= text.length) break
@@ -39,11 +44,16 @@ export function createJsonFramer(): Framer {
       if (text[offset] !== '{') end = endOfStrayText(text, offset, last)
       else if (!isFlatLine(text, offset, nextBreak)) end = endOfObject(text, offset, last)
       if (end === MORE) break
+      if (end === OVERLONG) {
+        passOver = createPassOver()
+        passOver(text.slice(offset))
+        end = text.length
+      }
       frames.push({ payload: text.slice(offset, end), position: line })
       advance(end)
     }
     held = text.slice(offset)
-    retryAt = held.length > 2 ** 18 ? Math.min(held.length * 2, MAX_EVENT_LENGTH + 1) : 0
+    retryAt = held.length > 2 ** 18 ? Math.min(held.length * 2, MAX_EVENT_BYTES + 1) : 0
     return frames
   }
 }
@@ -77,7 +87,29 @@ function endOfObject(text: string, start: number, last: boolean): number {
     else if (mark === '}') open.length = Math.max(open.lastIndexOf('{'), 0)
     if (open.length === 0) return TOKEN.lastIndex
   }
-  return last || text.length - start > MAX_EVENT_LENGTH ? (firstRival ?? text.trimEnd().length) : MORE
+  if (last) return firstRival ?? text.trimEnd().length
+  return text.length - start > MAX_EVENT_BYTES ? (firstRival ?? OVERLONG) : MORE
+}
+
+/**
+ * Follows an event that is too long to hold, a chunk at a time, lest the objects in its rest be taken for events.
+ * It ends where its braces balance, or before a line that starts with one.
+ */
+function createPassOver(): (text: string) => number {
+  let [depth, inString, escaped, previous] = [0, false, false, '']
+  return (text) => {
+    for (let at = 0; at < text.length; at++) {
+      const character = text.charAt(at)
+      if (character === '{' && previous === '\n') return at
+      previous = character
+      if (escaped) escaped = false
+      else if (character === '"') inString = !inString
+      else if (inString) escaped = character === '\\'
+      else if (character === '{') depth++
+      else if (character === '}' && --depth === 0) return at + 1
+    }
+    return MORE
+  }
 }
 
 function expectsValue(text: string, offset: number, container: string | undefined): boolean {
@@ -88,7 +120,7 @@ function expectsValue(text: string, offset: number, container: string | undefine
 
 function endOfStrayText(text: string, start: number, last: boolean): number {
   const unfinished = text.startsWith('/*', start) || !text.includes('\n', start)
-  if (unfinished && !last && text.length - start <= MAX_EVENT_LENGTH) return MORE
+  if (unfinished && !last && text.length - start <= MAX_EVENT_BYTES) return MORE
   STRAY_TEXT.lastIndex = start
   return STRAY_TEXT.test(text) ? STRAY_TEXT.lastIndex : start + 1
 }

@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes'
+import { MAX_PARSED_NESTING } from '../../ops/limits.ts'
 import type { EventType, EventTypes, FieldType } from '../../values/events.ts'
-import { createEventReader, readFields, textOf } from '../events.ts'
+import { createEventReader, readFields, textOf, tooDeep } from '../events.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
 import { valueFromText } from './values.ts'
@@ -59,6 +60,7 @@ function parseRoot(text: string): Element {
     throw badEvent('an event may not have a DOCTYPE; write its entities out')
   })
   parser.on('opentag', ({ name }) => {
+    if (open.length > MAX_PARSED_NESTING) throw tooDeep()
     const element: Element = { name: name.slice(name.indexOf(':') + 1), children: [], text: '' }
     current().children.push(element)
     open.push(element)

@@ -7,7 +7,12 @@ const DECLARATION = /<\?xml\s/y
 const MARKUP = /<(?:!--[\s\S]*?(?:-->|$)|!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>?)/g
 
 export function createXmlFramer(): Framer {
-  return createFramer({ between: /\s*(?:<!--[\s\S]*?-->\s*)*/y, endOf, isBlank: () => false })
+  return createFramer({ between: /\s*(?:<!--[\s\S]*?-->\s*)*/y, endOf, isBlank: () => false, lastMarkOf })
+}
+
+function lastMarkOf(start: string): RegExp {
+  const root = start.startsWith('<') ? /<([\p{L}_][\p{L}\d_:.-]{0,200})/u.exec(start)?.[1] : undefined
+  return root ? new RegExp(`</${root.replaceAll('.', '\\.')}\\s*>|(?=${DECLARATION.source})`) : /(?=<)/
 }
 
 function endOf(text: string, start: number): number | undefined {

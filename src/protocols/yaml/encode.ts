@@ -1,6 +1,7 @@
 import { isCollection, isScalar, parseDocument, visit } from 'yaml'
 import { createJsonEncoder } from '../json/encode.ts'
 import type { Encoder, ProtocolSettings } from '../protocol.ts'
+import { checkYamlLength } from './parse.ts'
 
 const READ_AS: Parameters<typeof parseDocument>[1] = {
   // With `compat`, text is quoted if either version of YAML would take it for something else.
@@ -22,7 +23,7 @@ export function createYamlEncoder(settings: ProtocolSettings): Encoder {
   const encodeJson = createJsonEncoder(settings)
   return (event, extra) => {
     // JSON is YAML, and restyling it keeps each number as its type wrote it: 5.0 stays a Double.
-    const document = parseDocument(encodeJson(event, extra) as string, READ_AS)
+    const document = parseDocument(checkYamlLength(encodeJson(event, extra) as string), READ_AS)
     if (!event.type.indexOf.has('toscaPolicyState')) document.delete('toscaPolicyState')
     visit(document, (_, node) => {
       if (isCollection(node)) node.flow = false

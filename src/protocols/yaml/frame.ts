@@ -8,7 +8,12 @@ const DOCUMENT_LINE = /^(?!%)[ \t]*[^\s#]/m
 const CONTENT = /^(?:---[ \t]+[^\s#]|(?!%|(?:---|\.\.\.)\s)[ \t]*[^\s#])/m
 
 export function createYamlFramer(): Framer {
-  return createFramer({ between: /(?:[ \t\r]*\n)*/y, endOf, isBlank: (frame) => !CONTENT.test(frame) })
+  return createFramer({
+    between: /(?:[ \t\r]*\n)*/y,
+    endOf,
+    isBlank: (frame) => !CONTENT.test(frame),
+    lastMarkOf: () => /\n(?=(?:---|\.\.\.)\s)/,
+  })
 }
 
 function endOf(text: string, start: number): number | undefined {

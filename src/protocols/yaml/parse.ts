@@ -1,11 +1,11 @@
 // YAML 1.1, which is what APEX reads, as JSON. Walking the nodes keeps longs exact and bounds what aliases add.
-import { isAlias, isMap, isPair, isScalar, isSeq, type Pair, parseAllDocuments, type Scalar } from 'yaml'
-import { isJsonObject, type Json, type JsonObject, MAX_JSON_DEPTH, setMember } from '../../text/json.ts'
-import { createLocator } from '../../text/positions.ts'
-import { badEvent } from '../headers.ts'
 
-/** How much aliases may add to a document, counting one for each value and one for each character of text. */
-const MAX_ALIASED = 2 ** 20
+import { isAlias, isMap, isPair, isScalar, isSeq, type Pair, parseAllDocuments, type Scalar } from 'yaml'
+import { exceedsBytes, MAX_PARSED_NESTING, MAX_YAML_ALIASED, MAX_YAML_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { isJsonObject, type Json, type JsonObject, setMember } from '../../text/json.ts'
+import { createLocator } from '../../text/positions.ts'
+import { checkEventCount, tooDeep } from '../events.ts'
+import { badEvent } from '../headers.ts'
 
 // Checking keys takes quadratic time, and to APEX a repeated key replaces the first.
 const OPTIONS = { version: '1.1', intAsBigInt: true, uniqueKeys: false, prettyErrors: false } as const
@@ -16,11 +16,21 @@ export interface YamlDocument {
   readonly asWritten: Json
 }
 
+export function checkYamlLength(text: string): string {
+  if (exceedsBytes(text, MAX_YAML_EVENT_BYTES)) throw badEvent(tooLong('the YAML event', MAX_YAML_EVENT_BYTES))
+  return text
+}
+
 export function parseDocuments(source: string): YamlDocument[] {
   // The library does not take a carriage return alone for a line break, though YAML does.
-  const text = source.replace(/\r\n?/g, '\n')
-  return parseAllDocuments(text, OPTIONS).map(({ errors: [problem], contents }) => {
-    if (!problem) return { typed: toJson(contents, typedScalar), asWritten: toJson(contents, writtenScalar) }
+  const text = checkYamlLength(source).replace(/\r\n?/g, '\n')
+  const documents = parseAllDocuments(text, OPTIONS)
+  checkEventCount(documents.length)
+  // Aliases are counted over the whole record, or each of many documents could add as much again.
+  const [typed, asWritten] = [createReader(typedScalar), createReader(writtenScalar)]
+  return documents.map(({ errors: [problem], contents }) => {
+    if (!problem) return { typed: typed(contents), asWritten: asWritten(contents) }
+    if (problem.code === 'RESOURCE_EXHAUSTION') throw tooDeep()
     const { line, column } = createLocator(text, '')(problem.pos[0])
     throw badEvent(`the event is not YAML: ${problem.message} at line ${line}, column ${column}`)
   })
@@ -38,12 +48,12 @@ function typedScalar(scalar: Scalar): Json {
   return typeof value === 'number' && Number.isFinite(value) ? value : writtenScalar(scalar)
 }
 
-function toJson(root: unknown, readScalar: (scalar: Scalar) => Json): Json {
+function createReader(readScalar: (scalar: Scalar) => Json): (root: unknown) => Json {
   const anchors = new Map<string, { json: Json; size: number }>()
   let [size, aliased] = [0, 0]
 
   function visit(node: unknown, depth: number): Json {
-    if (depth > MAX_JSON_DEPTH) throw badEvent(`the event is nested more than ${MAX_JSON_DEPTH} levels deep`)
+    if (depth > MAX_PARSED_NESTING) throw tooDeep()
     if (isAlias(node)) return follow(node.source)
     if (isPair(node)) return objectOf([node], depth)
     if (!isScalar(node) && !isMap(node) && !isSeq(node)) return null
@@ -61,7 +71,7 @@ function toJson(root: unknown, readScalar: (scalar: Scalar) => Json): Json {
     if (!anchor) throw badEvent(`the alias *${name} has no anchor that ends before it`)
     size += anchor.size
     aliased += anchor.size
-    if (aliased > MAX_ALIASED) throw badEvent("the event's aliases stand for over a million values and characters")
+    if (aliased > MAX_YAML_ALIASED) throw badEvent("the event's aliases stand for over a million values and characters")
     return anchor.json
   }
 
@@ -77,7 +87,10 @@ function toJson(root: unknown, readScalar: (scalar: Scalar) => Json): Json {
     return object
   }
 
-  return visit(root, 0)
+  return (root) => {
+    anchors.clear()
+    return visit(root, 0)
+  }
 }
 
 /** What the key `<<` does. */

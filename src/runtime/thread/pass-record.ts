@@ -1,9 +1,17 @@
 import type { Write } from '../../context/transaction.ts'
+import { PdpaError } from '../../errors/errors.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
+import { inMebibytes, MAX_LOG_LINE_LENGTH, MAX_LOG_LINES, MAX_RESULT_LENGTH } from '../../ops/limits.ts'
 import { emptyEmitted, type Failure, type LogLine, type Rejection } from './job.ts'
 
-export const MAX_LOG_LINES = 10_000
-const MAX_LOG_LINE_LENGTH = 16_384
+/** Past this much, a pass ends with its record, so that no commit or message between threads is huge. */
+const [ENOUGH_LENGTH, ENOUGH_LOG_LINES] = [2 ** 23, 5000]
+
+/** For a log line, or the cause of a failure. */
+export function shortened(text: string): string {
+  if (text.length <= MAX_LOG_LINE_LENGTH) return text
+  return `${text.slice(0, MAX_LOG_LINE_LENGTH)}… (cut at ${MAX_LOG_LINE_LENGTH} characters)`
+}
 
 /** How far a pass had come. */
 export interface Mark {
@@ -30,17 +38,43 @@ export class PassRecord implements LogSink {
   readonly logs: LogLine[] = []
   readonly writes: Write[] = []
   readonly threshold: number
+  /** The characters of the running record's outputs and items. */
+  resultLength = 0
+  #earlierLength = 0
+  #earlierLogs = 0
 
   constructor(logThreshold: number) {
     this.threshold = logThreshold
   }
 
   write(level: LogLevel, message: string, executionId: number): void {
-    if (this.logs.length < MAX_LOG_LINES) {
-      this.logs.push({ level, message: message.slice(0, MAX_LOG_LINE_LENGTH), executionId })
-    } else if (this.logs.length === MAX_LOG_LINES) {
-      this.logs.push({ level: 'warn', message: 'logic logged too much, so the rest is left out', executionId })
+    const lines = this.logs.length - this.#earlierLogs
+    if (lines < MAX_LOG_LINES) {
+      this.logs.push({ level, message: shortened(message), executionId })
+    } else if (lines === MAX_LOG_LINES) {
+      const notice = `logic logged more than ${MAX_LOG_LINES} lines for one record, so the rest are left out`
+      this.logs.push({ level: 'warn', message: notice, executionId })
     }
+  }
+
+  /** Throws if the running record has now produced too much. */
+  addResult(length: number): void {
+    this.resultLength += length
+    if (this.resultLength <= MAX_RESULT_LENGTH) return
+    const limit = inMebibytes(MAX_RESULT_LENGTH)
+    throw new PdpaError('bad-value', `the outputs and changed items of one record are over the limit of ${limit}`)
+  }
+
+  /** Each record has the limits to itself, so that what becomes of it does not depend on its batch. */
+  endRecord(): void {
+    this.records++
+    this.#earlierLogs = this.logs.length
+    this.#earlierLength += this.resultLength
+    this.resultLength = 0
+  }
+
+  get full(): boolean {
+    return this.#earlierLength > ENOUGH_LENGTH || this.#earlierLogs > ENOUGH_LOG_LINES
   }
 
   mark(): Mark {

@@ -1,16 +1,19 @@
 // One pass over a batch: decode, run and encode each record, against the cache. No I/O happens here.
+
 import type { ItemCache } from '../../context/cache.ts'
 import { Transaction, type Write } from '../../context/transaction.ts'
 import { Progress, runPolicy } from '../../engine/run-policy.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
+import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { badEvent } from '../../protocols/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import { javaText } from '../../values/java-object.ts'
 import { entriesOf, type JavaMap, Properties } from '../../values/maps.ts'
 import type { Extras, Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
-import { MAX_LOG_LINES, PassRecord } from './pass-record.ts'
+import { PassRecord, shortened } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
 
 /** Past this many reads a pass ends early, so that one commit does not hold the store for long. */
@@ -22,6 +25,7 @@ interface EventRun {
   readonly execution: Execution
   readonly progress: Progress
   readonly firstEmitted: number
+  readonly earlierResults: number
   stage: 'execute' | 'encode'
   writes: readonly Write[]
   failure: string | undefined
@@ -57,9 +61,9 @@ class PassRunner {
     const runAll = (): void => {
       for (const payload of this.#job.payloads) {
         if (!this.#runRecord(payload)) return
-        record.records++
+        record.endRecord()
         finished = record.mark()
-        if (record.logs.length > MAX_LOG_LINES / 2 || this.#context.readCount > ENOUGH_READS) return
+        if (record.full || this.#context.readCount > ENOUGH_READS) return
       }
     }
     let timedOut = false
@@ -77,9 +81,12 @@ class PassRunner {
     const record = this.#record
     let events: (PolicyEvent | undefined)[]
     try {
-      events = payload === null ? [this.#input.tombstone()] : this.#input.decode(payload, this.#input.admits)
+      events =
+        payload === null
+          ? [this.#input.tombstone()]
+          : this.#input.decode(bounded(payload, 'the event'), this.#input.admits)
     } catch (error) {
-      record.rejections.push({ source: record.records, stage: 'decode', cause: messageOf(error) })
+      record.rejections.push({ source: record.records, stage: 'decode', cause: shortened(messageOf(error)) })
       return true
     }
     if (record.executions + events.length > this.#job.idCount) {
@@ -101,6 +108,7 @@ class PassRunner {
       execution: this.#newExecution(),
       progress: new Progress(explain ? [] : undefined),
       firstEmitted: record.emitted.payloads.length,
+      earlierResults: record.resultLength,
       stage: 'execute',
       writes: [],
       failure: undefined,
@@ -111,7 +119,7 @@ class PassRunner {
     }
 
     if (run.failure !== undefined) {
-      this.#fail(run, run.failure, hasSiblings)
+      this.#fail(run, shortened(run.failure), hasSiblings)
       return
     }
     this.#context.keep(run.writes)
@@ -132,6 +140,7 @@ class PassRunner {
       this.#context.begin()
       const outputs = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
       run.writes = this.#context.changes()
+      for (const { key, text } of run.writes) this.#record.addResult(key.length + (text?.length ?? 0))
       run.stage = 'encode'
       for (const output of outputs) this.#emit(output, run)
     } catch (thrown) {
@@ -143,9 +152,10 @@ class PassRunner {
   #fail(run: EventRun, cause: string, hasSiblings: boolean): void {
     const record = this.#record
     const source = record.records
-    record.dropEmittedFrom(run.firstEmitted)
+    this.#takeBack(run)
     record.failures.push({ source, cause })
     const sent = run.stage === 'execute' && succeeds(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
+    if (!sent) this.#takeBack(run)
     if (sent && !this.#input.failuresAreDeadLetters) return
 
     // The record's other events have had their effect, so they must not come again with this one.
@@ -158,6 +168,11 @@ class PassRunner {
     record.rejections.push({ source, stage: run.stage, cause, payload })
   }
 
+  #takeBack({ firstEmitted, earlierResults }: EventRun): void {
+    this.#record.dropEmittedFrom(firstEmitted)
+    this.#record.resultLength = earlierResults
+  }
+
   #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
     const record = this.#record
     const { payloads, outputs, sources, executionIds, extras } = record.emitted
@@ -165,9 +180,12 @@ class PassRunner {
     if (routes.length === 0) record.filteredOut++
     for (const { output, encode, carriesFailures, keyField } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const payload = encode(event, progress.path && { explain: { path: progress.path } })
+      const payload = bounded(encode(event, progress.path && { explain: { path: progress.path } }), 'the output event')
+      record.addResult(payload.length)
       if (keyField !== undefined || execution.properties || execution.outRecord) {
-        extras.set(payloads.length, extrasOf(execution, keyField === undefined ? null : event.values[keyField]))
+        const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField])
+        record.addResult(lengthOf(extra))
+        extras.set(payloads.length, extra)
       }
       payloads.push(payload)
       outputs.push(output)
@@ -175,6 +193,17 @@ class PassRunner {
       executionIds.push(execution.id)
     }
   }
+}
+
+function bounded(payload: Payload, what: string): Payload {
+  if (exceedsBytes(payload, MAX_EVENT_BYTES)) throw badEvent(tooLong(what, MAX_EVENT_BYTES))
+  return payload
+}
+
+function lengthOf({ key = '', headers, properties }: Extras): number {
+  let length = key.length
+  for (const map of [headers, properties]) for (const name in map) length += name.length + (map[name]?.length ?? 0)
+  return length
 }
 
 function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {

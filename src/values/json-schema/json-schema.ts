@@ -79,9 +79,9 @@ function holds(json: Json, test: (json: Json) => boolean, depth = 0): boolean {
 }
 
 function withoutNulls(json: Json, depth = 0): Json {
+  if (typeof json !== 'object' || json === null) return json
   checkDepth(depth)
   if (Array.isArray(json)) return json.map((item) => withoutNulls(item, depth + 1))
-  if (!isJsonObject(json)) return json
   const members = Object.entries(json).filter(([, member]) => member !== null)
   return Object.fromEntries(members.map(([name, member]) => [name, withoutNulls(member, depth + 1)]))
 }

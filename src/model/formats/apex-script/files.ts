@@ -3,7 +3,7 @@ import { statSync } from 'node:fs'
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path'
 import { fatal, type Position } from '../../../errors/diagnostics.ts'
 import { messageOf } from '../../../errors/errors.ts'
-import { readText } from '../../../text/decode.ts'
+import { readModelText } from '../../../text/decode.ts'
 
 export interface NamedFile {
   readonly file: string
@@ -22,7 +22,7 @@ export function createFileOpener(script: string, workingDirectory: string): Open
       throw fatal('missing-file', `there is no file "${path}"`, at, hint)
     }
     try {
-      return { file, text: readText(file) }
+      return { file, text: readModelText(file) }
     } catch (error) {
       throw fatal('unreadable-file', messageOf(error), at, 'check its permissions')
     }
