@@ -1,13 +1,14 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeSync } from 'node:fs'
 import { CommanderError } from 'commander'
 import { DiagnosticsError } from '../errors/diagnostics.ts'
-import { hasCode, PdpaError } from '../errors/errors.ts'
+import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
 import { createProgram, withApexFlags } from './program.ts'
 
 /** Runs a command and ends the process: 1 if the input was wrong, 2 if the call was. */
 export async function main(args: readonly string[]): Promise<never> {
   // A write to a closed pipe fails its own callback, which is where it is dealt with.
   process.stdout.on('error', () => undefined)
+  process.on('uncaughtException', crash)
   try {
     const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
     await createProgram(version).parseAsync(withApexFlags(args), { from: 'user' })
@@ -19,6 +20,15 @@ export async function main(args: readonly string[]): Promise<never> {
     [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
   )
   process.exit()
+}
+
+/** Node would print the error's members too, and drivers keep URLs and commands there, passwords and all. */
+function crash(error: unknown): never {
+  const chain = new Set([error])
+  for (const link of chain) if (link instanceof Error && link.cause !== undefined) chain.add(link.cause)
+  const stacks = Array.from(chain, (link) => (link instanceof Error ? link.stack : messageOf(link)))
+  writeSync(2, `${stacks.join('\ncaused by: ')}\n`)
+  process.exit(1)
 }
 
 function explain(error: unknown): number {

@@ -44,6 +44,8 @@ export function createProgram(version: string): Command {
     .description('Runs ONAP APEX policies on event streams.')
     .version(version, '-v, --version')
     .showHelpAfterError('(add --help to see how it is called)')
+    // The value of a misspelt flag may be a password.
+    .configureOutput({ outputError: (text, write) => write(text.replace(/(?<=unknown option '[^=]*=).*(?=')/, '…')) })
     .exitOverride()
 
   withSettings(withPolicyFiles(program.command('run')), SETTING_NAMES)

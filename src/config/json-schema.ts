@@ -1,5 +1,6 @@
 import { Ajv, type ErrorObject } from 'ajv'
 import type { Report } from '../errors/diagnostics.ts'
+import { bareName, quotedIfPlain } from '../errors/secrets.ts'
 import { nearest, suggest } from '../errors/suggest.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { readSchema, type Schema } from './schema-files.ts'
@@ -37,7 +38,7 @@ export function checkSchema(name: string, node: DocumentNode, report: Report, va
   const problems = schemaProblems(name, value)
   for (const { path, message, hint, unknown } of problems) {
     const { at, name } = node.get(...path)
-    const subject = name === 'the file' ? 'the config' : `"${name}"`
+    const subject = name === 'the file' ? 'the config' : `"${bareName(name)}"`
     if (unknown) report.warning('unknown-setting', `${subject} ${message}`, at, hint)
     else report.error('bad-setting', `${subject} ${message}`, at, hint)
   }
@@ -70,12 +71,12 @@ function explain({
         Object.keys(Object(data)).filter((given) => !(given in properties)),
       )
       const hint = slip
-        ? `is "${slip}" meant to be "${name}"?`
+        ? `is "${bareName(slip)}" meant to be "${name}"?`
         : `add it. ${properties[name]?.description ?? ''}`.trim()
       return { path, message: `lacks "${name}"`, hint }
     }
     case 'enum':
-      return { path, message: `cannot be "${data}"`, hint: suggest(String(data), params.allowedValues) }
+      return { path, message: `cannot be ${quotedIfPlain(data)}`, hint: suggest(String(data), params.allowedValues) }
     case 'minProperties':
     case 'minLength':
       return { path, message: 'is empty', hint: description ?? 'give it a value' }

@@ -1,3 +1,5 @@
+import { publicUrl } from './secrets.ts'
+
 export type ErrorCode =
   | 'bad-call'
   | 'bad-event'
@@ -44,10 +46,15 @@ const FILE_PROBLEMS: Readonly<Record<string, string>> = {
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of the path is not a folder',
   EACCES: 'permission denied',
+  ENAMETOOLONG: 'the name is too long',
   ENOSPC: 'the disk is full',
 }
 
 export function fileError(action: string, file: string, cause: unknown): PdpaError {
   const known = Object.entries(FILE_PROBLEMS).find(([code]) => hasCode(cause, code))
-  return new PdpaError('bad-input', `${file}: cannot ${action}: ${known?.[1] ?? messageOf(cause)}`, { cause })
+  // A URL, or a key itself, is easily given in place of a file's name.
+  const name = publicUrl(file).replace(/(?<=-----BEGIN ).*/s, '…')
+  return new PdpaError('bad-input', `${name}: cannot ${action}: ${known?.[1] ?? messageOf(cause)}`, {
+    cause,
+  })
 }

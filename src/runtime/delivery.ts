@@ -1,6 +1,8 @@
 // What must be sent for a committed batch.
+
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { isSecretHeader } from '../errors/secrets.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
@@ -19,6 +21,8 @@ export interface DeadLetter {
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
   readonly headers?: Readonly<Record<string, string>> | undefined
+  /** The names of the headers that were left out, because they may hold secrets. */
+  readonly withheldHeaders?: readonly string[] | undefined
 }
 
 /** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
@@ -130,6 +134,14 @@ export function deadLetter(
   { position, payload, key, headers }: InputRecord,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
-  const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key), headers }
-  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content }
+  const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key) }
+  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content, ...keptOf(headers) }
+}
+
+/** Dead letters last long and have many readers. A credential would mostly be out of date by a redrive anyway. */
+function keptOf(headers: InputRecord['headers']): Pick<DeadLetter, 'headers' | 'withheldHeaders'> {
+  const withheldHeaders = Object.keys(headers ?? {}).filter(isSecretHeader)
+  if (!headers || withheldHeaders.length === 0) return { headers }
+  const kept = Object.entries(headers).filter(([name]) => !isSecretHeader(name))
+  return { headers: Object.fromEntries(kept), withheldHeaders }
 }

@@ -11,9 +11,10 @@ const HINT = 'check the indentation, and quote text that holds ": " or " #"'
 export function parseYaml(text: string, locate: Locator, onMember: OnMember): Json {
   // Loaded on first use, since most runs read JSON alone.
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
-  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false })
+  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' })
   const [problem] = document.errors
-  if (problem) throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), HINT)
+  // What follows a colon in the library's messages is the text itself, which may be a password.
+  if (problem) throw fatal('yaml-syntax', problem.message.replace(/(?<=\S): .*/s, ''), locate(problem.pos[0]), HINT)
 
   yaml.visit(document, {
     Scalar(_key, scalar) {
@@ -21,8 +22,9 @@ export function parseYaml(text: string, locate: Locator, onMember: OnMember): Js
       if (typeof scalar.value === 'number' && String(scalar.value) !== scalar.source) scalar.value = scalar.source
     },
     Alias(_key, alias, path) {
-      if (!path.includes(alias.resolve(document) as Yaml.Node)) return
-      throw fatal('yaml-syntax', `"*${alias.source}" holds itself`, locate(alias.range?.[0] ?? 0), 'remove the alias')
+      const [target, at] = [alias.resolve(document), locate(alias.range?.[0] ?? 0)]
+      if (!target) throw fatal('yaml-syntax', 'this alias has no anchor before it', at, 'quote text that starts with *')
+      if (path.includes(target)) throw fatal('yaml-syntax', `"*${alias.source}" holds itself`, at, 'remove the alias')
     },
   })
 

@@ -27,12 +27,15 @@ export async function startHttpPeer(
   { port = 0, tls }: { port?: number; tls?: ServerOptions } = {},
 ) {
   const received: PeerRequest[] = []
+  /** Names and values in turn, for each request. */
+  const rawHeaders: string[][] = []
   const connections = { opened: 0, closed: 0 }
 
   async function serve(incoming: IncomingMessage, response: ServerResponse) {
     const { method, url: path, headers } = incoming
     const body = await text(incoming).catch(() => undefined)
     if (body === undefined) return
+    rawHeaders.push(incoming.rawHeaders)
     received.push({ method, path, headers, body })
     const given = await answer({ method, path, headers, body })
     if (given === 'reset') incoming.socket.destroy()
@@ -48,5 +51,5 @@ export async function startHttpPeer(
   const bound = (server.address() as AddressInfo).port
   const stop = () => server.close().closeAllConnections()
   onTestFinished(stop)
-  return { port: bound, url: `${tls ? 'https' : 'http'}://127.0.0.1:${bound}`, received, connections, stop }
+  return { port: bound, url: `${tls ? 'https' : 'http'}://127.0.0.1:${bound}`, received, rawHeaders, connections, stop }
 }

@@ -79,7 +79,9 @@ export async function connectKafka(broker = BROKER) {
             received.push({
               key: key?.toString(),
               id: String(headers['pdpa-id']),
-              headers: Object.fromEntries(Object.entries(headers).map(([name, text]) => [name, String(text)])),
+              headers: Object.fromEntries(
+                Object.entries(headers).map(([name, text]) => [name, String([text].flat().at(-1))]),
+              ),
               partition: batch.partition,
               text: String(value),
               event: JSON.parse(String(value)),

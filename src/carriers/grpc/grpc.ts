@@ -1,6 +1,7 @@
 import type { JsonObject } from '@bufbuild/protobuf'
 import { status as Code } from '@grpc/grpc-js'
 import { messageOf } from '../../errors/errors.ts'
+import { withoutSecrets } from '../../errors/secrets.ts'
 import type { Payload } from '../../text/payload.ts'
 import { CallFailure, type CarrierSetup, type CarrierTechnology, type FailureKind, messageId } from '../carrier.ts'
 import { basicAuthorization } from '../http/request.ts'
@@ -42,7 +43,7 @@ export const grpc: CarrierTechnology = {
         // Our own stopping is no news about CDS, so the policy must not hear of it.
         if (signal.aborted && outcome.status.code !== Code.OK)
           throw new CallFailure('uncertain', `${label}: the call was cancelled`)
-        const { output, failure } = resultOf(outcome)
+        const { output, failure } = resultOf(outcome, [authorization.split(' ')[1], password])
         if (peerParameters) return JSON.stringify(output)
         if (failure) throw new CallFailure(failure.kind, `${label}: ${failure.problem}`)
         return undefined
@@ -61,10 +62,17 @@ function encode(payload: Payload): Buffer {
   }
 }
 
-function resultOf({ status: { code, details }, lastOutput }: Outcome): Result {
+function resultOf(
+  { status: { code, details }, lastOutput }: Outcome,
+  secrets: readonly (string | undefined)[],
+): Result {
   // The wording is APEX's, since logic may test for it.
   if (code === Code.DEADLINE_EXCEEDED) return failed('uncertain', 'Timed out')
-  if (code !== Code.OK) return failed(UNCERTAIN.includes(code) ? 'uncertain' : 'rejected', `${Code[code]}: ${details}`)
+  if (code !== Code.OK)
+    return failed(
+      UNCERTAIN.includes(code) ? 'uncertain' : 'rejected',
+      `${Code[code]}: ${withoutSecrets(details, secrets)}`,
+    )
   if (!lastOutput) return failed('uncertain', 'the call ended without an answer')
   try {
     return answered(OUTPUT.decode(lastOutput))

@@ -43,7 +43,8 @@ const percentEncode = (text: string): string => encodeURIComponent(text.toWellFo
 export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Method): RequestTemplate {
   const { origin: authority = '', path = '', query = '' } = URL_PARTS.exec(url)?.groups ?? {}
   const { origin, username, password } = new URL(authority)
-  const label = `${method} ${origin}${path}`
+  // A password with a slash in it runs on into the path.
+  const label = `${method} ${origin}${path.replace(/.*@/, '/…@')}`
   const hasBody = method === 'POST' || method === 'PUT'
   const usual = {
     accept: 'application/json',

@@ -1,5 +1,4 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
-import type { IncomingHttpHeaders } from 'node:http'
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { suggest } from '../../errors/suggest.ts'
 import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
@@ -32,9 +31,14 @@ function fail(reply: FastifyReply, status: number, errorMessage: string): Fastif
   return reply.code(status).send({ errorMessage })
 }
 
-function publicHeaders(headers: IncomingHttpHeaders): Record<string, string> {
-  const entries = Object.entries(headers).filter(([name]) => !SECRET_HEADERS.has(name))
-  return Object.fromEntries(entries.map(([name, value]) => [name, String(value)]))
+/** From the raw list of names and values, since Node's own object has no room for one named `__proto__`. */
+function publicHeaders(raw: readonly string[]): Record<string, string> {
+  const headers = new Map<string, string>()
+  for (let at = 0; at < raw.length; at += 2) {
+    const [name, value] = [String(raw[at]).toLowerCase(), String(raw[at + 1])]
+    if (!SECRET_HEADERS.has(name)) headers.set(name, headers.has(name) ? `${headers.get(name)}, ${value}` : value)
+  }
+  return Object.fromEntries(headers)
 }
 
 export function addRoutes(app: FastifyInstance, endpoints: ReadonlyMap<string, Endpoint>, rules: ServerRules): void {
@@ -79,12 +83,12 @@ export function addRoutes(app: FastifyInstance, endpoints: ReadonlyMap<string, E
   app.route({
     method: ['POST', 'PUT'],
     url: '/apex/:input/EventIn',
-    async handler({ method, params: { input = '' }, body, headers }: Request, reply) {
+    async handler({ method, params: { input = '' }, body, raw }: Request, reply) {
       counts[method === 'PUT' ? 'PUT' : 'POST']++
       const endpoint = endpoints.get(input)
       if (!endpoint) return fail(reply, 400, `there is no input "${input}"; ${suggest(input, endpoints.keys())}`)
 
-      const outcome = await endpoint.lane.submit(body ? payloadOf(body) : '', publicHeaders(headers))
+      const outcome = await endpoint.lane.submit(body ? payloadOf(body) : '', publicHeaders(raw.rawHeaders))
       if ('unavailable' in outcome) return fail(reply.header('retry-after', '1'), 503, outcome.unavailable)
       // APEX answers 500 even if the event itself is at fault, and its clients expect that.
       if ('error' in outcome) return fail(reply, 500, outcome.error)

@@ -1,3 +1,4 @@
+import { bareName, quotedIfPlain } from '../../errors/secrets.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import type { Rule } from './rule.ts'
@@ -26,7 +27,7 @@ const valueCodecs = (role: string): string[] => [...codecs(role), `io.confluent.
 
 /** The properties of Java's client that we follow. Any other value of them is refused. */
 const FOLLOWED = new Map<string, Values>([
-  ['bootstrap.servers', matching(/:\d+\s*$/, 'host:port, separated by commas')],
+  ['bootstrap.servers', matching(/^[^@]*:\d+\s*$/, 'host:port, separated by commas')],
   ...each(['client.id', 'group.id'], TEXT),
   ['client.rack', ANYTHING],
   ...each(['session.timeout.ms', 'heartbeat.interval.ms', 'max.poll.interval.ms', 'metadata.max.age.ms'], POSITIVE),
@@ -76,14 +77,13 @@ export const kafka: Rule = (_handler, node, _all, report) => {
     const refuse = (problem: string, hint?: string): void =>
       report.error('unsupported-property', problem, given.at, hint)
     const ignore = (problem: string, hint: string): void => report.warning('ignored-property', problem, given.at, hint)
-    // A name with more behind it may be a whole line of a properties file, secret and all.
-    const name = key.replace(/[\s=:].*/s, '…')
+    const name = bareName(key.replace(/\s/, '='))
 
     if (REGISTRY.test(key) || FIXED.get(key)?.includes(value)) continue
     if (!values && SECURITY.test(key)) refuse(`${name} is not supported`, SEE_THE_LIST)
     else if (!values) ignore(`${name} is ignored`, SEE_THE_LIST)
     else if (!values.accepts(value))
-      refuse(`${key} cannot be ${key === 'sasl.jaas.config' ? 'used' : `"${value}"`}`, values.hint(value))
+      refuse(`${key} cannot be ${key === 'sasl.jaas.config' ? 'used' : quotedIfPlain(value)}`, values.hint(value))
     else if (layer && !protocol.toUpperCase().includes(layer))
       ignore(`${key} has no effect, since security.protocol has no ${layer}`, 'set security.protocol')
   }

@@ -1,7 +1,9 @@
 // A client for the REST interface of Confluent's Schema Registry.
+
 import { unescape as unescapeUrl } from 'node:querystring'
 import { Agent, request } from 'undici'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { publicUrl, withoutSecrets } from '../../errors/secrets.ts'
 import type { ClientTls } from '../../ops/key-stores.ts'
 import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
 
@@ -30,8 +32,8 @@ const MEDIA_TYPE = 'application/vnd.schemaregistry.v1+json'
 const REFUSALS: readonly unknown[] = [40401, 40402, 40403, 409, 40901, 42201]
 
 interface Server {
-  /** Without credentials, so that it can be logged. */
   readonly base: string
+  readonly secrets: readonly (string | undefined)[]
   readonly headers: Readonly<Record<string, string>>
 }
 
@@ -40,7 +42,11 @@ export function connectRegistry(parameters: RegistryParameters, tls: ClientTls):
   const dispatcher = new Agent({ connect: tls, maxResponseSize: MAX_ANSWER_BYTES })
   let current = 0
 
-  async function ask({ base, headers }: Server, path: string, body: JsonObject | undefined): Promise<JsonObject> {
+  async function ask(
+    { base, headers, secrets }: Server,
+    path: string,
+    body: JsonObject | undefined,
+  ): Promise<JsonObject> {
     const response = await request(base + path, {
       dispatcher,
       headers,
@@ -51,7 +57,8 @@ export function connectRegistry(parameters: RegistryParameters, tls: ClientTls):
     const answer = objectIn(await response.body.text())
     if (response.statusCode === 200 && answer) return answer
     // A bare 404 may come from a proxy or a wrong URL, and must not turn every record into a dead letter.
-    if (REFUSALS.includes(answer?.error_code)) throw new PdpaError('bad-input', String(answer?.message).slice(0, 500))
+    if (REFUSALS.includes(answer?.error_code))
+      throw new PdpaError('bad-input', withoutSecrets(String(answer?.message), secrets).slice(0, 500))
     if ([401, 403].includes(response.statusCode)) throw new Error(`it refused the credentials (${response.statusCode})`)
     throw new Error(`its answer has the status ${response.statusCode}${answer ? '' : ', and is not JSON'}`)
   }
@@ -65,7 +72,7 @@ export function connectRegistry(parameters: RegistryParameters, tls: ClientTls):
         return answer
       } catch (error) {
         if (error instanceof PdpaError) throw error
-        problems.push(`${server.base}: ${messageOf(error)}`)
+        problems.push(`${publicUrl(server.base)}: ${messageOf(error)}`)
       }
     }
     throw new Error(`cannot use the schema registry at ${problems.join(', or at ')}`)
@@ -84,6 +91,7 @@ function serverAt(text: string, { userName, password, token }: RegistryParameter
   const authorization = token ? `Bearer ${token}` : user && `Basic ${Buffer.from(user).toString('base64')}`
   return {
     base: url.origin + url.pathname.replace(/\/+$/, ''),
+    secrets: [authorization.split(' ')[1], user.slice(user.indexOf(':') + 1)],
     headers: { accept: MEDIA_TYPE, 'content-type': MEDIA_TYPE, ...(authorization && { authorization }) },
   }
 }

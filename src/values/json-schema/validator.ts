@@ -85,12 +85,20 @@ function tidied(definition: JsonObject | boolean): AnySchema {
   const anchors = new Set<string>()
   return JSON.parse(JSON.stringify(definition), (name, value: unknown) => {
     if (name === '$async' && value === true) return undefined
+    if (isJsonObject(value)) return withProtoChecked(value)
     if ((name !== '$id' && name !== 'id') || typeof value !== 'string' || !value.startsWith('#')) return value
     if (name === 'id' && !value.includes('/')) return value
     if (anchors.has(value)) return undefined
     anchors.add(value)
     return value
   })
+}
+
+/** Ajv passes over a property of this name, but not over a pattern that matches it. */
+function withProtoChecked(schema: JsonObject): JsonObject {
+  const rule = Object.getOwnPropertyDescriptor(Object(schema.properties), '__proto__')?.value
+  if (rule === undefined) return schema
+  return { ...schema, patternProperties: { ...Object(schema.patternProperties), '^__proto__$': rule } }
 }
 
 function explain({ instancePath, message = 'is not valid', params }: ErrorObject, json: Json): BadValue {

@@ -193,5 +193,10 @@ function consumerConfig(settings: KafkaSettings): Config {
 const commitName = (position: Position): string => `${partitionName(position)}@${position.offset}`
 
 function toRecord({ offset, key, value, headers = [], timestamp }: NativeMessage): FetchedRecord {
-  return { offset, key, value, headers: headers.flatMap((header) => Object.entries(header)), timestamp }
+  return { offset, key, value, headers: headers.map(entryOf), timestamp }
+}
+
+/** The addon assigns each header to an object of its own, so one named `__proto__` becomes that object's prototype. */
+function entryOf(header: Readonly<Record<string, Buffer>>): [string, Buffer] {
+  return Object.entries(header)[0] ?? ['__proto__', Object.getPrototypeOf(header)]
 }
