@@ -10,6 +10,10 @@ export const MAX_YAML_EVENT_BYTES = 1 * MIB
 /** What aliases may add to a YAML event, counting one for each value and one for each character of text. */
 export const MAX_YAML_ALIASED = 2 ** 20
 export const MAX_RECORD_EVENTS = 10_000
+/** In one record. A value takes far more memory than the two characters in which it can be written. */
+export const MAX_RECORD_VALUES = 1_000_000
+/** Reading and printing a whole number take more than linear time. */
+export const MAX_DIGITS = 1000
 /** Of the lists, maps and records in a value. */
 export const MAX_NESTING = 256
 /** Where a parser stops. Around a field's value there may be its event, and a list of events. */
@@ -22,6 +26,7 @@ export const MAX_WAITING_REQUEST_LENGTH = 64 * MIB
 
 /** Also for a config, or a TOSCA policy that holds both. */
 export const MAX_MODEL_BYTES = 16 * MIB
+export const MAX_MODEL_ALIASES = 10_000
 
 // What logic does
 

@@ -1,7 +1,7 @@
 // From a message's members to an event, which is the same in every protocol.
 
 import { messageOf, type PdpaError } from '../errors/errors.ts'
-import { MAX_NESTING, MAX_RECORD_EVENTS } from '../ops/limits.ts'
+import { MAX_NESTING, MAX_RECORD_EVENTS, MAX_RECORD_VALUES } from '../ops/limits.ts'
 import type { Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../values/events.ts'
 import { badEvent, checkHeaders, eventTypeNamed, headerNames } from './headers.ts'
@@ -74,6 +74,8 @@ export function checkEventCount(count: number): void {
   if (count > MAX_RECORD_EVENTS)
     throw badEvent(`the record holds ${count} events, and the limit is ${MAX_RECORD_EVENTS}`)
 }
+
+export const tooManyValues = (): PdpaError => badEvent(`the record holds more than ${MAX_RECORD_VALUES} values`)
 
 export const tooDeep = (): PdpaError => badEvent(`the event is nested more than ${MAX_NESTING} levels deep`)
 

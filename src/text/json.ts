@@ -1,4 +1,4 @@
-import { MAX_NESTING, MAX_PARSED_NESTING } from '../ops/limits.ts'
+import { MAX_DIGITS, MAX_NESTING, MAX_PARSED_NESTING } from '../ops/limits.ts'
 
 /** Parsed JSON. An integer that a double cannot hold exactly is a bigint. */
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject
@@ -143,7 +143,9 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
     if (number && numbersAsText) return number[0]
     if (number) {
       const value = Number(number[0])
-      return number[1] || number[2] || Number.isSafeInteger(value) ? value : BigInt(number[0])
+      if (number[1] || number[2] || Number.isSafeInteger(value)) return value
+      if (number[0].replace('-', '').length <= MAX_DIGITS) return BigInt(number[0])
+      throw new JsonSyntaxError(`a number of more than ${MAX_DIGITS} digits`, number.index)
     }
     const start = offset
     const literal = LITERALS.get(take(WORD)?.[0] ?? '')

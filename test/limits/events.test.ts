@@ -3,12 +3,18 @@ import { once } from 'node:events'
 import { describe, expect, test } from 'vitest'
 import { WebSocket } from 'ws'
 import {
+  MAX_DIGITS,
   MAX_EVENT_BYTES,
+  MAX_MODEL_ALIASES,
   MAX_MODEL_BYTES,
   MAX_NESTING,
   MAX_RECORD_EVENTS,
+  MAX_RECORD_VALUES,
   MAX_YAML_EVENT_BYTES,
 } from '../../src/ops/limits.ts'
+import { createJsonFramer } from '../../src/protocols/json/frame.ts'
+import { createXmlFramer } from '../../src/protocols/xml/frame.ts'
+import { parseDocument } from '../../src/text/document.ts'
 import { handler, jsonLines, project } from '../support/cli.ts'
 import { startEngine } from '../support/engine.ts'
 import { connectKafka, EARLIEST, kafkaIn } from '../support/kafka.ts'
@@ -33,6 +39,8 @@ const WRITERS = {
 /** Fills an event up to exactly so many bytes. One character takes two, since it is bytes that count. */
 const sized = (write: (n: number, text: string) => string, n: number, bytes: number) =>
   write(n, `é${'x'.repeat(bytes - write(n, '').length - 2)}`)
+
+const varint = (n: number): Buffer => Buffer.from(n < 128 ? [n] : [(n % 128) + 128, ...varint(Math.floor(n / 128))])
 
 describe('the length of an event', () => {
   test.each([
@@ -135,6 +143,44 @@ test('the events in one record', async () => {
   const refusal = 'the record holds 10001 events, and the limit is 10000'
   expect([lines.length, errors]).toEqual([MAX_RECORD_EVENTS + 1, [refusal]])
   await expect((await codec('YAML', { E: {} })).read('---\n'.repeat(MAX_RECORD_EVENTS + 1))).rejects.toThrow(refusal)
+})
+
+test.each<[string, (values: number) => string | Buffer]>([
+  ['JSON', (values) => `{"text": "[,\\"", "list": [${'[ ], '.repeat(values - 4)}0]}`],
+  ['XML', (values) => `<E a="">${'<a/>'.repeat(values - 2)}</E>`],
+  // A record with one list, which has its length in front and a zero behind.
+  ['AVRO', (values) => Buffer.concat([varint(2 * (values - 2)), Buffer.alloc(values - 1)])],
+])('the values in one %s record', async (protocol, recordWith) => {
+  const schema = { type: 'record', name: 'E', fields: [{ name: 'list', type: { type: 'array', items: 'int' } }] }
+  const { read } = await codec(protocol, { E: {} }, { headers: false, eventNames: ['E'], parameters: { schema } })
+  expect(await read(recordWith(MAX_RECORD_VALUES))).toEqual(['E {}'])
+  await expect(read(recordWith(MAX_RECORD_VALUES + 1))).rejects.toThrow('holds more than 1000000 values')
+})
+
+test('the digits of a whole number', async () => {
+  const { run } = await startEngine(numbered)
+  const { lines, errors } = await run(...[0, 1].map((more) => `{"n": 1, "x": -${'9'.repeat(MAX_DIGITS + more)}}`))
+  expect([lines.length, errors]).toEqual([1, [expect.stringContaining('a number of more than 1000 digits')]])
+})
+
+test.each([
+  ['a string of escapes in an object', createJsonFramer, `{"a": {"b": "${'\\"'.repeat(2 ** 23 - 9)}"}}`, '{}'],
+  ['a string of escapes alone', createJsonFramer, `"${'\\"'.repeat(2 ** 23 - 9)}"`, '{}'],
+  ['a tag full of attributes', createXmlFramer, `<a ${'b="" '.repeat(3 * 2 ** 20)}><c/></a>`, '<a/>'],
+])('%s is one frame, however long', (_, createFramer, long, short) => {
+  const frame = createFramer()
+  const lengths = [...frame(`${long}\n${short}\n`), ...frame()].map(({ payload }) => payload.length)
+  expect(lengths).toEqual([long.length, short.length])
+})
+
+test('the aliases and the nesting of a model in YAML', () => {
+  const parse = (text: string) => () => parseDocument(text, 'model.yaml')
+  const anchored = (count: number) => range(count).map((n) => `- &a${n} x\n- *a${n}\n`)
+  const doubling = range(40).map((n) => `- &a${n + 1} [*a${n}, *a${n}]\n`)
+  expect(parse(anchored(100).join(''))().items()).toHaveLength(200)
+  for (const lines of [anchored(MAX_MODEL_ALIASES + 1), [...anchored(1), ...doubling]])
+    expect(parse(lines.join(''))).toThrow('aliases are followed more than 10000 times')
+  expect(parse(`a: ${'['.repeat(10_000)}`)).toThrow('nested more than 256 levels deep')
 })
 
 test('what aliases add is counted over all the documents of a YAML record', async () => {

@@ -1,12 +1,13 @@
 // Reads Avro's binary encoding. avsc would trust a corrupt count, and loop or run out of memory.
 
 import { isUtf8 } from 'node:buffer'
-import { MAX_NESTING, MAX_PARSED_NESTING } from '../../ops/limits.ts'
+import { MAX_NESTING, MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
 import { setMember } from '../../text/json.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { type AvroType, fullName, soleBranch } from '../../values/avro/types.ts'
 import { BadValue, parseText, type Step, within } from '../../values/bad-value.ts'
 import { formatNumber } from '../../values/numbers.ts'
+import { checkShape } from '../json/shape.ts'
 import { Branch, type Datum, type DatumObject, holdsJson } from './datum.ts'
 
 /** Nulls and empty records take no bytes, so the length alone does not bound how many values there are. */
@@ -19,7 +20,8 @@ const LONGEST_VARINT = 10
 export class BinaryReader {
   readonly #bytes: Buffer
   #offset = 0
-  #allowance: number
+  #values = 0
+  readonly #allowance: number
 
   constructor(bytes: Buffer) {
     this.#bytes = bytes
@@ -35,7 +37,8 @@ export class BinaryReader {
   }
 
   value(type: AvroType, depth = 0): Datum {
-    if (this.#allowance-- === 0) throw new BadValue('it claims far more values than it has bytes')
+    if (++this.#values > this.#allowance) throw new BadValue('it claims far more values than it has bytes')
+    if (this.#values > MAX_RECORD_VALUES) throw new BadValue(`it holds more than ${MAX_RECORD_VALUES} values`)
     if (depth > MAX_PARSED_NESTING) throw new BadValue(`it is nested more than ${MAX_NESTING} levels deep`)
     switch (type.kind) {
       case 'null':
@@ -56,7 +59,7 @@ export class BinaryReader {
       case 'fixed':
         return this.#bytes.subarray(this.#skip(type.size), this.#offset)
       case 'string':
-        return holdsJson(type) ? parseText(this.#string(), 'the text') : this.#string()
+        return holdsJson(type) ? parseText(checkShape(this.#string()), 'the text') : this.#string()
       case 'enum':
         return this.#pick(type.symbols, this.#int(), `symbol of ${type.name}`)
       case 'array': {

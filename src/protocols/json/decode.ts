@@ -13,6 +13,7 @@ import { describeValue } from '../../values/java-object.ts'
 import { type Admits, badField, checkEventCount, createEventReader, textOf } from '../events.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
+import { checkShape } from './shape.ts'
 
 /** An event's object, and the text that it came from, with its index if that text is an array. */
 interface Source {
@@ -57,7 +58,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
 
 function parse(text: string): Json {
   try {
-    return parseJson(text)
+    return parseJson(checkShape(text))
   } catch (error) {
     if (!(error instanceof JsonSyntaxError)) throw error
     const { line, column } = createLocator(text, '')(error.offset)

@@ -4,8 +4,9 @@ import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import type { Frame, Framer } from '../../text/payload.ts'
 
 const BETWEEN_EVENTS = /[\s,[\]]*(?:(?:#|\/\/)[^\n]*\n|\/\*[\s\S]*?\*\/)?/y
-const TOKEN = /\n\{|[{}[\]]|"(?:[^"\\\n]+|\\[^\n]|\n(?!\{))*"?/g
-const STRAY_TEXT = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|.[^\n{]*/y
+// A string ends at a quote behind an even number of backslashes. A group for each escape would overflow the stack.
+const TOKEN = /\n\{|[{}[\]]|"[^"\\\n]*"|"[\s\S]*?(?:(?<!\\)(?:\\\\)*(?:"|(?=\\\n))|(?=\n\{)|$)/g
+const STRAY_TEXT = /"[^\n]*?(?<!\\)(?:\\\\)*"|.[^\n{]*/y
 const MORE = -1
 const OVERLONG = -2
 

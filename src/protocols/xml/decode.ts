@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes'
-import { MAX_PARSED_NESTING } from '../../ops/limits.ts'
+import { MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
 import type { EventType, EventTypes, FieldType } from '../../values/events.ts'
-import { createEventReader, readFields, textOf, tooDeep } from '../events.ts'
+import { createEventReader, readFields, textOf, tooDeep, tooManyValues } from '../events.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
 import { valueFromText } from './values.ts'
@@ -52,6 +52,13 @@ function parseRoot(text: string): Element {
     current().text += characters
   }
 
+  let values = 0
+  const count = (): void => {
+    if (++values > MAX_RECORD_VALUES) throw tooManyValues()
+  }
+
+  parser.on('attribute', count)
+  parser.on('opentagstart', count)
   parser.on('error', ({ message }) => {
     const problem = message.replace(/^\d+:\d+: |\.$/g, '')
     throw badEvent(`the event is not XML: ${problem} at line ${parser.line}, column ${parser.column}`)

@@ -3,8 +3,10 @@ import type { Framer } from '../../text/payload.ts'
 import { createFramer } from '../framing.ts'
 
 const DECLARATION = /<\?xml\s/y
-/** A comment, a CDATA section or a tag, as far as the text has it. */
-const MARKUP = /<(?:!--[\s\S]*?(?:-->|$)|!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>?)/g
+/** A comment, a CDATA section or a tag up to its first quote, as far as the text has it. */
+const MARKUP = /<(?:!--[\s\S]*?(?:-->|$)|!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<>"']*>?)/g
+/** Taken one at a time, since a repeated group would overflow the stack on a huge tag. */
+const ATTRIBUTE = /(?:"[^"<]*"|'[^'<]*')[^<>"']*>?/y
 
 export function createXmlFramer(): Framer {
   return createFramer({ between: /\s*(?:<!--[\s\S]*?-->\s*)*/y, endOf, isBlank: () => false, lastMarkOf })
@@ -20,7 +22,9 @@ function endOf(text: string, start: number): number | undefined {
   let depth = 0
   MARKUP.lastIndex = start
   for (let match = MARKUP.exec(text); match; match = MARKUP.exec(text)) {
-    const [markup] = match
+    ATTRIBUTE.lastIndex = MARKUP.lastIndex
+    while (text[MARKUP.lastIndex - 1] !== '>' && ATTRIBUTE.test(text)) MARKUP.lastIndex = ATTRIBUTE.lastIndex
+    const markup = text.slice(match.index, MARKUP.lastIndex)
     DECLARATION.lastIndex = match.index
     if (match.index > start && DECLARATION.test(text)) return match.index
     if (/^<[!?]/.test(markup) || !markup.endsWith('>')) continue

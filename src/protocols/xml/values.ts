@@ -1,6 +1,7 @@
 // A value as an element's text: itself if its JSON is a string, and otherwise that JSON. Null is no text.
 import { parseJson } from '../../text/json.ts'
 import type { ValueType } from '../../values/value-type.ts'
+import { checkShape } from '../json/shape.ts'
 
 const isString = ({ className, schema }: ValueType): boolean => (className ?? schema.definition) === 'java.lang.String'
 
@@ -15,7 +16,10 @@ export function valueFromText(type: ValueType, text: string): unknown {
   if (isString(type)) return type.fromJson(text)
   const trimmed = text.trim()
   if (trimmed === '') return null
-  const [asText, asJson] = [(): unknown => type.fromJson(trimmed), (): unknown => type.fromJson(parseJson(trimmed))]
+  const [asText, asJson] = [
+    (): unknown => type.fromJson(trimmed),
+    (): unknown => type.fromJson(parseJson(checkShape(trimmed))),
+  ]
   return /^[{[]/.test(trimmed) ? either(asJson, asText) : either(asText, asJson)
 }
 
