@@ -91,7 +91,7 @@ describe('a document', () => {
     ['a: &x [*x]', 'f:1:8: error: "*x" holds itself'],
     [
       ['a0: &a0 [x]', ...Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)].join('\n'),
-      'Excessive alias count',
+      'aliases are followed more than 10000 times',
     ],
   ])('with broken syntax is refused at its place (%#)', (text, message) => {
     expect(() => parseDocument(text, 'f')).toThrow(message)

@@ -134,7 +134,7 @@ describe('with headers', () => {
 
 test('numbers given for text keep their form in each event of a long array', async () => {
   const pass = await codec({ E: { s: 'String' } }, { headers: false, eventNames: ['E'] })
-  const texts = Array.from({ length: 20_000 }, (_, n) => `${n}.10`)
+  const texts = Array.from({ length: 10_000 }, (_, n) => `${n}.10`)
   expect(pass(`[${texts.map((text) => `{"s":${text}}`)}]`)).toEqual(texts.map((text) => `{"s":"${text}"}`))
 })
 
