@@ -1,7 +1,8 @@
-import { readFileSync, writeSync } from 'node:fs'
+import { writeSync } from 'node:fs'
 import { CommanderError } from 'commander'
 import { DiagnosticsError } from '../errors/diagnostics.ts'
 import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
+import { VERSION } from '../ops/version.ts'
 import { createProgram, withApexFlags } from './program.ts'
 
 /** Runs a command and ends the process: 1 if the input was wrong, 2 if the call was. */
@@ -10,8 +11,7 @@ export async function main(args: readonly string[]): Promise<never> {
   process.stdout.on('error', () => undefined)
   process.on('uncaughtException', crash)
   try {
-    const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
-    await createProgram(version).parseAsync(withApexFlags(args), { from: 'user' })
+    await createProgram(VERSION).parseAsync(withApexFlags(args), { from: 'user' })
   } catch (error) {
     process.exitCode = explain(error)
   }

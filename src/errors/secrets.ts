@@ -24,6 +24,16 @@ export function withoutSecrets(text: string, secrets: readonly (string | undefin
   return secrets.reduce<string>((rest, secret) => (secret ? rest.replaceAll(secret, HIDDEN) : rest), text)
 }
 
-export function isSecretHeader(name: string): boolean {
-  return SECRET_HEADER.test(name)
+export interface KeptHeaders {
+  readonly headers?: Readonly<Record<string, string>> | undefined
+  /** The names of the headers that were left out, because they may hold secrets. */
+  readonly withheldHeaders?: readonly string[] | undefined
+}
+
+/** For records that last long and have many readers. By the time one is used, a credential is mostly out of date. */
+export function keptHeaders(headers: KeptHeaders['headers']): KeptHeaders {
+  const withheldHeaders = Object.keys(headers ?? {}).filter((name) => SECRET_HEADER.test(name))
+  if (!headers || withheldHeaders.length === 0) return { headers }
+  const kept = Object.entries(headers).filter(([name]) => !SECRET_HEADER.test(name))
+  return { headers: Object.fromEntries(kept), withheldHeaders }
 }

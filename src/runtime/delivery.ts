@@ -2,12 +2,13 @@
 
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
-import { isSecretHeader } from '../errors/secrets.ts'
+import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
+import { MASKED } from './thread/decision-mask.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
-export interface DeadLetter {
+export interface DeadLetter extends KeptHeaders {
   readonly id: string
   readonly time: string
   readonly policy: string
@@ -20,9 +21,6 @@ export interface DeadLetter {
   readonly cause: string
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
-  readonly headers?: Readonly<Record<string, string>> | undefined
-  /** The names of the headers that were left out, because they may hold secrets. */
-  readonly withheldHeaders?: readonly string[] | undefined
 }
 
 /** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
@@ -57,6 +55,12 @@ export interface OutputKeying {
   readonly key: 'handler' | 'input' | 'field'
   /** True if a message to it may come back, or answer someone, so that its record must be known. */
   readonly traced?: boolean
+  /** True if a rehearsal sends it nothing. */
+  readonly withheld?: boolean
+  /** Added to each message's own. */
+  readonly headers?: Readonly<Record<string, string>> | undefined
+  /** Set for the decision log, whose records learn here where their events came from. */
+  readonly decisions?: { readonly masksKey: boolean } | undefined
 }
 
 /** Where a lane's records come from, and where their events go. */
@@ -99,13 +103,15 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
   for (let index = 0; index < payloads.length; index++) {
     const record = records[sources[index] as number] as Arrival
     const output = route.outputs[outputs[index] as number] as OutputKeying
+    if (output.withheld) continue
     const extra = extras.get(index)
+    const payload = payloads[index] as Payload
     const message: Message = {
       origin: originOf(record),
       nth: numberMessage(record),
-      payload: payloads[index] as Payload,
+      payload: output.decisions ? withSource(String(payload), record, route, output.decisions.masksKey) : payload,
       key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
-      headers: extra?.headers,
+      headers: output.headers ? { ...extra?.headers, ...output.headers } : extra?.headers,
       executionId: executionIds[index] as number,
       properties: extra?.properties,
       position: record.position,
@@ -129,19 +135,26 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
   }
 }
 
+function withSource(decision: string, { position, key }: Arrival, { input, lane }: Route, masksKey: boolean): string {
+  const source = { input, lane, position, key: key && (masksKey ? MASKED : payloadToJson(key)) }
+  return `${decision.slice(0, -1)},"source":${JSON.stringify(source)}}`
+}
+
 export function deadLetter(
   { policy, input, lane }: Route,
   { position, payload, key, headers }: InputRecord,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
   const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key) }
-  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content, ...keptOf(headers) }
-}
-
-/** Dead letters last long and have many readers. A credential would mostly be out of date by a redrive anyway. */
-function keptOf(headers: InputRecord['headers']): Pick<DeadLetter, 'headers' | 'withheldHeaders'> {
-  const withheldHeaders = Object.keys(headers ?? {}).filter(isSecretHeader)
-  if (!headers || withheldHeaders.length === 0) return { headers }
-  const kept = Object.entries(headers).filter(([name]) => !isSecretHeader(name))
-  return { headers: Object.fromEntries(kept), withheldHeaders }
+  return {
+    id,
+    time: new Date().toISOString(),
+    policy,
+    input,
+    lane,
+    position,
+    ...why,
+    ...content,
+    ...keptHeaders(headers),
+  }
 }

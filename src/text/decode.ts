@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer'
-import { closeSync, openSync, readFileSync, readSync } from 'node:fs'
+import { closeSync, openSync, readSync } from 'node:fs'
 import { fileError } from '../errors/errors.ts'
 import { MAX_MODEL_BYTES, tooLong } from '../ops/limits.ts'
+
+const CHUNK_BYTES = 2 ** 16
 
 /** Turns chunks of a file into text. Call it without a chunk at the end. */
 export type ChunkDecoder = (chunk?: Buffer) => string
@@ -25,31 +27,30 @@ export function decodeText(bytes: Buffer): string {
   return decode(bytes) + decode()
 }
 
-export function readText(file: string): string {
+export function readText(file: string, limit = MAX_MODEL_BYTES): string {
+  onRead?.(file)
   try {
-    return decodeText(readFileSync(file))
+    return decodeText(readUpTo(file, limit))
   } catch (error) {
     throw fileError('read', file, error)
   }
 }
 
-/** For a model or a config. It reads no further than their limit, since a pipe does not tell its size. */
-export function readModelText(file: string): string {
-  let descriptor: number | undefined
+/** Counts as it reads, since a pipe does not tell its size. */
+function readUpTo(file: string, limit: number): Buffer {
+  const descriptor = openSync(file, 'r')
+  const chunks: Buffer[] = []
   try {
-    descriptor = openSync(file, 'r')
-    // Pages that are never written take no memory.
-    const bytes = Buffer.allocUnsafeSlow(MAX_MODEL_BYTES + 1)
-    for (let length = 0; length < bytes.length; ) {
-      const count = readSync(descriptor, bytes, length, bytes.length - length, null)
-      if (count === 0) return decodeText(bytes.subarray(0, length))
+    for (let length = 0; length <= limit; ) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES)
+      const count = readSync(descriptor, chunk)
+      if (count === 0) return Buffer.concat(chunks)
+      chunks.push(chunk.subarray(0, count))
       length += count
     }
-    throw new Error(tooLong('it', MAX_MODEL_BYTES))
-  } catch (error) {
-    throw fileError('read', file, error)
+    throw new Error(tooLong('it', limit))
   } finally {
-    if (descriptor !== undefined) closeSync(descriptor)
+    closeSync(descriptor)
   }
 }
 
@@ -95,4 +96,16 @@ function decodeLine(latin1: string): string {
   const bytes = Buffer.from(latin1, 'latin1')
   if (isUtf8(bytes)) return bytes.toString()
   return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80))
+}
+
+let onRead: ((file: string) => void) | undefined
+
+/** Tells `listener` of each file that `work` tries to read, however deep in a model it is named. */
+export async function noteFilesRead<T>(listener: (file: string) => void, work: () => Promise<T>): Promise<T> {
+  onRead = listener
+  try {
+    return await work()
+  } finally {
+    onRead = undefined
+  }
 }

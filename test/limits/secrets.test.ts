@@ -249,7 +249,11 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
       await kafka.send(topic, [{ value: '{}', headers }])
       const logic = 'throw "it has " + executor.inRecord.headers.get("Authorization").length() + " letters"'
       const inputs = { in: { ...kafkaIn(topic, unique('group'), EARLIEST), headers: false } }
-      const app = project({ logic }, { inputs, outputs: { out: { ...stdio, headers: false } } }, TRACE)
+      const app = project(
+        { logic },
+        { inputs, outputs: { out: { ...stdio, headers: false }, audit: stdio }, runtime: { decisionOutput: 'audit' } },
+        TRACE,
+      )
       const worker = await app.start()
       const cause = expect.stringContaining(`it has ${CANARY.length} letters`)
       await eventually(() =>
@@ -257,6 +261,7 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
           { cause, headers: { 'page-token': 'kept' }, withheldHeaders: secret },
         ]),
       )
+      await eventually(() => expect(worker.output.stdout).toContain('withheldHeaders'))
       await expectDiscreet(app, worker)
     })
   })

@@ -2,7 +2,8 @@ import type { Write } from '../../context/transaction.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
 import { inMebibytes, MAX_LOG_LINE_LENGTH, MAX_LOG_LINES, MAX_RESULT_LENGTH } from '../../ops/limits.ts'
-import { emptyEmitted, type Failure, type LogLine, type Rejection } from './job.ts'
+import type { Payload } from '../../text/payload.ts'
+import { type Counts, emptyEmitted, type Failure, type LogLine, type Rejection } from './job.ts'
 
 /** Past this much, a pass ends with its record, so that no commit or message between threads is huge. */
 const [ENOUGH_LENGTH, ENOUGH_LOG_LINES] = [2 ** 23, 5000]
@@ -14,11 +15,7 @@ export function shortened(text: string): string {
 }
 
 /** How far a pass had come. */
-export interface Mark {
-  readonly records: number
-  readonly executions: number
-  readonly filteredIn: number
-  readonly filteredOut: number
+export interface Mark extends Counts {
   readonly emitted: number
   readonly rejections: number
   readonly failures: number
@@ -32,6 +29,9 @@ export class PassRecord implements LogSink {
   executions = 0
   filteredIn = 0
   filteredOut = 0
+  entered = 0
+  succeeded = 0
+  failed = 0
   readonly emitted = emptyEmitted()
   readonly rejections: Rejection[] = []
   readonly failures: Failure[] = []
@@ -40,7 +40,8 @@ export class PassRecord implements LogSink {
   readonly threshold: number
   /** The characters of the running record's outputs and items. */
   resultLength = 0
-  #earlierLength = 0
+  /** The characters that the pass has emitted and written. */
+  #length = 0
   #earlierLogs = 0
 
   constructor(logThreshold: number) {
@@ -69,12 +70,33 @@ export class PassRecord implements LogSink {
   endRecord(): void {
     this.records++
     this.#earlierLogs = this.logs.length
-    this.#earlierLength += this.resultLength
     this.resultLength = 0
   }
 
   get full(): boolean {
-    return this.#earlierLength > ENOUGH_LENGTH || this.#earlierLogs > ENOUGH_LOG_LINES
+    return this.#length > ENOUGH_LENGTH || this.#earlierLogs > ENOUGH_LOG_LINES
+  }
+
+  countPolicyState(state: string): void {
+    if (state === 'ENTRY') this.entered++
+    else if (state === 'EXIT_SUCCESS') this.succeeded++
+    else if (state === 'EXIT_FAILURE') this.failed++
+  }
+
+  keep(writes: readonly Write[]): void {
+    for (const write of writes) {
+      this.#length += write.key.length + (write.text?.length ?? 0)
+      this.writes.push(write)
+    }
+  }
+
+  emit(payload: Payload, output: number, executionId: number): void {
+    const { payloads, outputs, sources, executionIds } = this.emitted
+    this.#length += payload.length
+    payloads.push(payload)
+    outputs.push(output)
+    sources.push(this.records)
+    executionIds.push(executionId)
   }
 
   mark(): Mark {
@@ -83,6 +105,9 @@ export class PassRecord implements LogSink {
       executions: this.executions,
       filteredIn: this.filteredIn,
       filteredOut: this.filteredOut,
+      entered: this.entered,
+      succeeded: this.succeeded,
+      failed: this.failed,
       emitted: this.emitted.payloads.length,
       rejections: this.rejections.length,
       failures: this.failures.length,
@@ -96,6 +121,9 @@ export class PassRecord implements LogSink {
     this.executions = mark.executions
     this.filteredIn = mark.filteredIn
     this.filteredOut = mark.filteredOut
+    this.entered = mark.entered
+    this.succeeded = mark.succeeded
+    this.failed = mark.failed
     this.rejections.length = mark.rejections
     this.failures.length = mark.failures
     this.logs.length = mark.logs
