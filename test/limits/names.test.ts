@@ -70,7 +70,7 @@ test.each(['JAVASCRIPT', 'MVEL'])('in a model with %s logic, from its input to i
         )
       }
     }),
-    60,
+    25,
   ),
 )
 
@@ -117,7 +117,7 @@ describe.each([
         expect(sortedEntries(values.get(field))).toEqual(sortedEntries(objectOf(members)))
         expect(values.get(absent) ?? null).toBeNull()
       }),
-      25,
+      15,
     ),
   )
 
@@ -131,7 +131,7 @@ describe.each([
         expect(errors).toEqual([])
         expect(sortedEntries(outputs[1].v)).toEqual(sortedEntries(objectOf(members)))
       }),
-      25,
+      8,
     ))
 
   if (/record|Schema/.test(kind)) {

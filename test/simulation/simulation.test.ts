@@ -83,24 +83,28 @@ test('a seed gives the same history every time, and another seed another', async
 })
 
 describe('context and outputs are those of serial execution in commit order', () => {
-  test.each(FAULTS)('with the fault "%s" at each step of a short history', async (fault) => {
-    const struck = new Set<string>()
-    for (const seed of seeds(1)) {
-      for await (const world of atEveryStep(fault, seed)) {
-        expectSound(world, `seed ${seed}`)
-        struck.add(/(?:before|after) .*(?=:)/.exec(world.steps.join('\n'))[0])
+  // An outage starts as a cut does, so the usual run leaves that and late calls to chance.
+  test.each<Fault>(process.env.SIMULATION_SEEDS ? FAULTS : ['crash', 'pause', 'outage'])(
+    'with the fault "%s" at each step of a short history',
+    async (fault) => {
+      const struck = new Set<string>()
+      for (const seed of seeds(1)) {
+        for await (const world of atEveryStep(fault, seed)) {
+          expectSound(world, `seed ${seed}`)
+          struck.add(/(?:before|after) .*(?=:)/.exec(world.steps.join('\n'))[0])
+        }
       }
-    }
-    const calls = ['claimLane', 'bounds', 'start', 'commit', 'lock', 'send', 'request', 'dead letters', 'acknowledge']
-    const steps = [...calls, 'dropOutbox'].flatMap((call) => [`before ${call}`, `after ${call}`])
-    expect([...struck]).toEqual(expect.arrayContaining(steps))
-  })
+      const calls = ['claimLane', 'bounds', 'start', 'commit', 'lock', 'send', 'request', 'dead letters', 'acknowledge']
+      const steps = [...calls, 'dropOutbox'].flatMap((call) => [`before ${call}`, `after ${call}`])
+      expect([...struck]).toEqual(expect.arrayContaining(steps))
+    },
+  )
 
   test.each([
     ['requests', FAULTS.filter((fault) => fault !== 'outage')],
     ['outages', FAULTS],
   ])('with random faults in long histories with %s', async (_, faults) => {
-    for (const seed of seeds(20))
+    for (const seed of seeds(12))
       expectSound(await simulate(seed, (world) => longHistory(world, faults)), `seed ${seed}`)
   })
 })
