@@ -100,6 +100,24 @@ describe('a config that is wrong is explained without its secrets', () => {
     expect(stderr).toContain(problem)
   })
 
+  test("by serve, of a PDP's own config", async () => {
+    const topic = { topic: 'T', topicCommInfrastructure: 'kafka', servers: [`user:${CANARY}@127.0.0.1:1`] }
+    const app = project(counter(), { inputs: {}, outputs: {} }, TRACE)
+    app.write(
+      'pdp.json',
+      JSON.stringify({
+        restServerParameters: { password: CANARY },
+        topicParameterGroup: {
+          topicSources: [{ ...topic, additionalProps: { 'sasl.mechanism': JAAS } }],
+          topicSinks: [topic],
+        },
+      }),
+    )
+    const { stdout, stderr } = await app.pdpa(['serve', '-c', 'pdp.json'])
+    expectNoSecret(stdout, stderr)
+    for (const setting of ['"servers"', 'sasl.mechanism', '"password"']) expect(stderr).toContain(setting)
+  })
+
   test('by a key store that does not open', async () => {
     const { inputs, outputs } = await restHandlers({ https: true })
     const app = project(counter(), { inputs, outputs }, TRACE)

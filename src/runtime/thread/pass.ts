@@ -9,10 +9,10 @@ import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
-import { javaText } from '../../values/java-object.ts'
-import { entriesOf, type JavaMap, Properties } from '../../values/maps.ts'
+import { Properties } from '../../values/maps.ts'
 import type { DecisionWriter } from './decision.ts'
-import type { Extras, Job, Pass } from './job.ts'
+import { extrasOf, lengthOf } from './extras.ts'
+import type { Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { PassRecord, shortened } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
@@ -228,23 +228,6 @@ class PassRunner {
 function bounded(payload: Payload, what: string): Payload {
   if (exceedsBytes(payload, MAX_EVENT_BYTES)) throw badEvent(tooLong(what, MAX_EVENT_BYTES))
   return payload
-}
-
-function lengthOf({ key = '', headers, properties }: Extras): number {
-  let length = key.length
-  for (const map of [headers, properties]) for (const name in map) length += name.length + (map[name]?.length ?? 0)
-  return length
-}
-
-function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {
-  const key = outRecord?.key ?? keyField ?? undefined
-  const asText = (map: JavaMap | undefined) =>
-    map && Object.fromEntries(entriesOf(map).map((entry) => entry.map(javaText)))
-  return {
-    key: key === undefined ? key : javaText(key),
-    headers: asText(outRecord?.headers),
-    properties: asText(properties),
-  }
 }
 
 /** Logic may have left something in a trigger's fields that can no longer be encoded. */
