@@ -126,7 +126,7 @@ describe('the reply', () => {
     const { call } = await requestor({ body: Buffer.alloc(16 * 2 ** 20 + 1, 'x') })
     await expect(call()).rejects.toMatchObject({
       kind: 'rejected',
-      message: expect.stringContaining('longer than 16 MB'),
+      message: expect.stringContaining('longer than the limit of 16 MiB'),
     })
   })
 })

@@ -3,9 +3,9 @@ import Fastify, { type FastifyInstance } from 'fastify'
 import { PdpaError } from '../../errors/errors.ts'
 import { listenError } from '../../ops/http.ts'
 import type { Identity } from '../../ops/key-stores.ts'
+import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { addRoutes } from './routes.ts'
 
-const MAX_BODY_BYTES = 16 * 2 ** 20
 const REQUEST_TIMEOUT_MS = 60_000
 const CLOSE_TIMEOUT_MS = 2000
 
@@ -47,7 +47,7 @@ export async function usePort(address: Address): Promise<() => Promise<void>> {
 
 async function listen({ host, port, identity }: Address): Promise<FastifyInstance> {
   const options = {
-    bodyLimit: MAX_BODY_BYTES,
+    bodyLimit: MAX_EVENT_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: 512 },
   }

@@ -83,7 +83,7 @@ test('an output refuses a message that is too long, and sends the rest', async (
   const peer = await client(parameters)
   const refusals = await output.send([message('1'), message('x'.repeat(16 * 2 ** 20 + 1), { nth: 1 }), message('2')])
   expect(refusals.map(({ message, cause }) => [message.nth, cause])).toEqual([
-    [1, 'a message cannot be longer than 16 MB'],
+    [1, 'the message is longer than the limit of 16 MiB'],
   ])
   expect(peer.received).toEqual(['1', '2'])
 })

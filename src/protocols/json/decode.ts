@@ -10,9 +10,10 @@ import {
 import { createLocator } from '../../text/positions.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
 import { describeValue } from '../../values/java-object.ts'
-import { type Admits, badField, createEventReader, textOf } from '../events.ts'
+import { type Admits, badField, checkEventCount, createEventReader, textOf } from '../events.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
+import { checkShape } from './shape.ts'
 
 /** An event's object, and the text that it came from, with its index if that text is an array. */
 interface Source {
@@ -44,6 +45,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
     const text = textOf(payload)
     const [json, written] = [parse(text), withNumbersAsText(text)]
     if (!Array.isArray(json)) return [decodeValue(json, written, admits)]
+    checkEventCount(json.length)
     return json.map((element, index) => {
       try {
         return decodeValue(element, written, admits, index)
@@ -56,7 +58,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
 
 function parse(text: string): Json {
   try {
-    return parseJson(text)
+    return parseJson(checkShape(text))
   } catch (error) {
     if (!(error instanceof JsonSyntaxError)) throw error
     const { line, column } = createLocator(text, '')(error.offset)
