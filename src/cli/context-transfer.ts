@@ -69,7 +69,7 @@ async function readExport(text: string, file: string): Promise<Map<string, Impor
 
 export async function importAlbums(file: string | undefined, options: PolicyOptions): Promise<void> {
   const albums = await readExport(
-    file === undefined ? decodeText(await buffer(process.stdin)) : readText(file),
+    file === undefined ? decodeText(await buffer(process.stdin)) : readText(file, Number.POSITIVE_INFINITY),
     file ?? 'stdin',
   )
   await withStore(options, async (store) => {

@@ -4,7 +4,8 @@ import { periodicInput } from '../carriers/periodic.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums } from './albums.ts'
-import { atLeastOnce, type LanePlan, runLane } from './lane.ts'
+import { chooseFinish } from './finish.ts'
+import { type LanePlan, runLane } from './lane.ts'
 import { type Carriers, openCarriers } from './open-carriers.ts'
 import { createOutlets } from './open-outlets.ts'
 import type { Outlets } from './outlets.ts'
@@ -166,6 +167,9 @@ export class Deployment {
     const outputs = [...wiring.outputs, wiring.decisionLog ?? []].flat()
     const stateful = model.albums.length > 0
     const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
+    const commits = mode === 'ACTIVE'
+    const { delivery } = this.plan.settings
+    const finish = chooseFinish(inputName, carrier, outlets, { delivery, commits, log: this.#scope.log })
     const running = new Map<string, Promise<void>>()
 
     for await (const lane of carrier.lanes(this.#stop.signal)) {
@@ -182,8 +186,8 @@ export class Deployment {
         store: this.#worker.store,
         takeIds: this.#worker.takeIds,
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
-        finish: atLeastOnce,
-        commits: mode === 'ACTIVE',
+        finish,
+        commits,
         stateful,
         ordered,
         window: !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,

@@ -2,11 +2,13 @@ import type { Admin } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
-import type { InputCarrier, Lane } from '../carrier.ts'
+import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
+import { fetchStableOffset } from './kafkajs/stable-offset.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import type { KafkaSettings } from './settings.ts'
+import { whyApart } from './transactions.ts'
 
 const CHECK_EVERY_MS = 2000
 const CHECK_TIMEOUT_MS = 5000
@@ -42,6 +44,10 @@ export class KafkaInput implements InputCarrier {
       if (!lane) await this.#assignment.wait(stop)
       else if (!lane.revoked.aborted) yield lane
     }
+  }
+
+  whyApart(output: OutputCarrier | CallCarrier): string | undefined {
+    return whyApart(this.#settings, output)
   }
 
   async problem(): Promise<string | undefined> {
@@ -139,6 +145,7 @@ export class KafkaInput implements InputCarrier {
       assigned: (partitions) => signal.aborted || this.#assignAll(membership, partitions),
       revoked: () => signal.aborted || this.#revokeAll(),
       fetched: (from, records, end) => signal.aborted || this.#assigned.get(partitionName(from))?.receive(records, end),
+      passed: (from, first, next) => signal.aborted || this.#assigned.get(partitionName(from))?.pass(first, next),
       // Starting afresh also lets each lane's owner decide about an offset that is gone.
       failed: (error) => session.abort(error),
     })
@@ -151,6 +158,7 @@ export class KafkaInput implements InputCarrier {
         if (!bounds) throw new Error(`Kafka does not know ${partitionName(of)}`)
         return this.#awaitedTopics.has(of.topic) ? { ...bounds, initial: bounds.first } : bounds
       },
+      stableOffset: (of) => fetchStableOffset(createClient(this.#settings, this.#log), this.#settings.groupId, of),
       replace: (lane) => this.#assign(new PartitionLane(membership, lane)),
     }
     return consumer

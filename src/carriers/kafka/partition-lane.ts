@@ -3,12 +3,16 @@ import type { Log } from '../../ops/log.ts'
 import { Bell, unlessAborted } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
-import type { InputRecord, Lane, LaneLog, LogBounds } from '../carrier.ts'
+import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
 import { type FetchedRecord, type GroupConsumer, type Partition, partitionName } from './driver.ts'
+import type { KafkaOutput } from './output.ts'
+import { PartitionTransactions } from './transactions.ts'
 
 /** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
 const FULL = 4 * 2 ** 20
 const RECORD_OVERHEAD = 200
+/** A gap at the end is worth a commit of its own only if no record follows it soon. */
+const GAP_WAIT_MS = 200
 
 /** What a lane needs of the consumer that it belongs to. */
 export interface Membership {
@@ -17,6 +21,7 @@ export interface Membership {
   readonly groupId: string
   readonly log: Log
   bounds(of: Partition): Promise<LogBounds>
+  stableOffset(of: Partition): Promise<number | undefined>
   replace(lane: PartitionLane): void
 }
 
@@ -35,8 +40,10 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   #fetching = true
   /** The offset from which the next record may come. Undefined until the lane is started. */
   #expected: number | undefined
+  #taken = 0
   #acknowledged = 0
   #end = 0
+  #transactions: Transactions | undefined
 
   constructor(membership: Membership, { topic, partition }: Partition) {
     this.#membership = membership
@@ -60,9 +67,12 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   }
 
   async start(offset: number): Promise<void> {
-    await this.#commit(offset)
+    // A plain commit that came late could move the group back, over what a transaction has delivered since.
+    this.#transactions?.begin(offset)
+    await (this.#transactions?.commit() ?? this.#commit(offset))
     this.revoked.throwIfAborted()
     this.#expected = offset
+    this.#taken = offset
     this.#membership.consumer.seek(this, offset)
     this.#setFetching(true)
   }
@@ -72,6 +82,31 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       if (!this.revoked.aborted)
         this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
     })
+  }
+
+  transact([first]: readonly OutputCarrier[]): Transactions {
+    const { settings } = first as KafkaOutput
+    const { consumer, log } = this.#membership
+    this.#transactions = new PartitionTransactions({
+      settings,
+      revoked: this.revoked,
+      probe: () => this.bounds(),
+      createProducer: () => consumer.createTransactional(settings, this),
+      stableOffset: () => this.#membership.stableOffset(this),
+      committed: (offset) => {
+        this.#acknowledged = offset
+      },
+      startOver: (reason) => {
+        if (!this.revoked.aborted)
+          log.warn({ lane: this.name }, `${reason}; starting the lane again if it is still ours`)
+        this.restart()
+      },
+    })
+    return this.#transactions
+  }
+
+  taken(): number {
+    return this.#taken
   }
 
   lag(): number {
@@ -85,10 +120,11 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
     while (!stop.aborted && !this.revoked.aborted) {
       if (this.#queue.length === 0) {
-        await this.#arrival.wait(stop)
+        if (await this.#idleAtGap(stop)) yield []
         continue
       }
       const batch = takeBatch(this.#queue)
+      this.#taken = (batch.at(-1) as InputRecord).position + 1
       for (const record of batch) this.#weight -= weightOf(record)
       if (this.#weight < FULL / 2) this.#setFetching(true)
       yield batch
@@ -108,6 +144,12 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.#arrival.ring()
   }
 
+  pass(first: number, next: number): void {
+    if (this.#expected === undefined || first > this.#expected || next <= this.#expected) return
+    this.#expected = next
+    this.#arrival.ring()
+  }
+
   sawEnd(end: number): void {
     this.#end = Math.max(this.#end, end)
   }
@@ -115,6 +157,17 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   revoke(): void {
     this.#revocation.abort()
     this.#arrival.ring()
+  }
+
+  /** Waits for news. True if there is still no record, and a gap has been taken instead. */
+  async #idleAtGap(stop: AbortSignal): Promise<boolean> {
+    const atGap = (this.#expected ?? 0) > this.#taken
+    const timer = atGap ? setTimeout(() => this.#arrival.ring(), GAP_WAIT_MS) : undefined
+    await this.#arrival.wait(stop)
+    clearTimeout(timer)
+    if (!atGap || this.#queue.length > 0 || this.revoked.aborted) return false
+    this.#taken = this.#expected ?? 0
+    return true
   }
 
   async #commit(offset: number): Promise<void> {

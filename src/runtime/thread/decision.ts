@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/run-policy.ts'
+import { keptHeaders } from '../../errors/secrets.ts'
 import type { Execution } from '../../logic/execution.ts'
 import type { Model } from '../../model/model.ts'
 import { createJsonEncoder } from '../../protocols/json/encode.ts'
@@ -76,7 +77,7 @@ export class DecisionWriter {
     const { now, seed } = execution.surroundings
     let text = `${this.#head},"id":${execution.id},"time":${now},"seed":[${seed},${nonce}],"event":${trigger}`
     const { headers, timestamp } = execution.details ?? {}
-    if (headers || timestamp) text += `,"record":${this.#mask.json(quote({ headers, timestamp }))}`
+    if (headers || timestamp) text += `,"record":${this.#mask.json(quote({ ...keptHeaders(headers), timestamp }))}`
     if (inherits?.properties) text += `,"properties":${this.#mask.json(writeJson(inherits.properties))}`
     text += `,"path":${quote(path)}`
     if (views.length > 0) text += `,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`
