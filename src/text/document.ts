@@ -58,7 +58,7 @@ export class DocumentNode {
   }
 }
 
-const STARTS_AS_JSON = /^(?:\s|#[^\n]*\n)*(?:[{[]|\/[/*])/
+export const STARTS_AS_JSON = /^(?:\s|#[^\n]*\n)*(?:[{[]|\/[/*])/
 
 /** Reads JSON or YAML; the content decides. Throws a positioned error for broken syntax. */
 export function parseDocument(text: string, file: string): DocumentNode {

@@ -39,7 +39,7 @@ describeEachBackend('the Decision API', (backend) => {
     await deploy(guard('twice', 'FrequencyLimiter', { actor: 'often', limit: 2, timeWindow: 10, timeUnits: 'minute' }))
     await record('often', { endTime: new Date(Date.now() - 11 * 60_000).toISOString() })
     await record('often', { outcome: 'Failure_Guard' })
-    await record('often', { target: 'r2' })
+    await record('often', { target: 'r2', endTime: '9999-12-31T23:59:59-12:00' })
     await record('often', { operation: 'migrate' })
     for (const outcome of ['Started', 'Failure']) await record('often', { requestId: 'repeated', outcome })
     expect([await ask('often'), await ask('often')]).toEqual(['Permit', 'Permit'])

@@ -103,6 +103,17 @@ describeEachBackend('the Lifecycle API', (backend) => {
     )
   })
 
+  test('reads the numbers of YAML as numbers, but for versions and the text of guards', async () => {
+    const entry = (name: string, type: string, properties: string) =>
+      `- ${name}: { type: onap.policies.${type}, type_version: 1.0.0, version: 1.0.0, properties: ${properties} }`
+    const data = entry('data', 'Monitoring', '{ levels: [0.50, 1e3, "1.0"], apiVersion: 1.10 }')
+    const ids = entry('ids', 'controlloop.guard.common.Blacklist', '{ actor: a, operation: o, blacklist: [007] }')
+    expect(policiesIn(await expecting(201, 'POST', `${API}/policies`, `policies:\n${data}\n${ids}`))).toMatchObject([
+      { properties: { levels: [0.5, 1000, '1.0'], apiVersion: '1.10' } },
+      { properties: { blacklist: ['007'] } },
+    ])
+  })
+
   test('checks properties against their type, with what it inherits and refers to', async () => {
     await expecting(201, 'POST', `${API}/policytypes`, VEHICLES)
     const wheel = { serial: 'AB1', wear: '40', parts: [{ serial: 'CD2' }] }

@@ -58,6 +58,7 @@ const CASES: [status: number, cause: string, request: string, body?: unknown][] 
   [400, 'neither JSON nor YAML', POLICIES, 'a: b: c'],
   [400, 'must be an object', POLICIES, '[]'],
   [400, 'nested', POLICIES, `{"a":${'['.repeat(5000)}${']'.repeat(5000)}}`],
+  [400, 'named "toString"', POLICIES, policies({ version: { toString: 1 } })],
   [400, 'YAML tag', POLICIES, 'a: !!binary aGk='],
   [413, `more than ${MAX_BODY_BYTES} bytes`, POLICIES, ' '.repeat(MAX_BODY_BYTES + 1)],
   [413, 'aliases', POLICIES, aliases],

@@ -15,9 +15,17 @@ export interface Operation {
 export async function recordOperation(sql: Sql, done: Operation): Promise<void> {
   await sql(
     `insert into pdpa_operations (request_id, actor, operation, target, control_loop, outcome, ended)
-     values ($1, $2, $3, $4, $5, $6, $7)
+     values ($1, $2, $3, $4, $5, $6, to_timestamp($7::float8 / 1000))
      on conflict (actor, operation, target, request_id) do update set outcome = excluded.outcome, ended = excluded.ended`,
-    [done.requestId, done.actor, done.operation, done.target, done.clname ?? null, done.outcome, done.endTime],
+    [
+      done.requestId,
+      done.actor,
+      done.operation,
+      done.target,
+      done.clname ?? null,
+      done.outcome,
+      Date.parse(done.endTime),
+    ],
   )
 }
 

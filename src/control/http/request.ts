@@ -1,23 +1,26 @@
 // Reads and checks what a request brings, so that a handler can trust it.
 import { schemaProblems } from '../../config/json-schema.ts'
 import { DiagnosticsError, Report } from '../../errors/diagnostics.ts'
+import { MAX_NESTING } from '../../ops/limits.ts'
 import { decodeText } from '../../text/decode.ts'
-import { type DocumentNode, parseDocument } from '../../text/document.ts'
-import { MAX_JSON_DEPTH } from '../../text/json.ts'
+import { type DocumentNode, parseDocument, STARTS_AS_JSON } from '../../text/document.ts'
 import { badRequest, describeProblem, Refusal, refuseIfFailed } from '../refusal.ts'
+import { restoreNumbers } from '../tosca/yaml-numbers.ts'
 import type { QueryParameter, Route } from './route.ts'
 
 /** The members whose content is the client's own, in which a null is a value. */
 const CONTENT = ['topology_template', 'policies', 'policy_types', 'data_types', 'policy_type_impls']
 /** Leaves room for the template or the message in which a document is passed on. */
-const MAX_DEPTH = MAX_JSON_DEPTH - 16
+const MAX_DEPTH = MAX_NESTING - 16
 
 /** JSON or YAML: the content decides, since clients often forget the header. */
 export function readBody(bytes: Buffer | undefined, schema: string | undefined, maxBytes: number): DocumentNode {
   if (schema === undefined) return parseDocument('{}', 'body')
   if (!bytes?.length) throw badRequest('the request has no body')
-  const body = parse(decodeText(bytes))
+  const text = decodeText(bytes)
+  const body = parse(text)
   checkExtent(body.value, maxBytes)
+  if (schema === 'service-template' && !STARTS_AS_JSON.test(text)) restoreNumbers(body, text)
   checkShape(body, schema)
   return body
 }
@@ -40,6 +43,8 @@ function checkExtent(document: unknown, maxBytes: number): void {
     if (left < 0) throw new Refusal(413, `with its aliases written out, the body has more than ${maxBytes} bytes`)
     if (typeof value !== 'object' || value === null) return
     if (depth > MAX_DEPTH) throw badRequest('the body is nested too deeply')
+    // Such a map cannot be turned into text, not even to say that it stands where text should.
+    if (Object.hasOwn(value, 'toString')) throw badRequest('no member may be named "toString"')
     if (Array.isArray(value)) for (const item of value) visit(item, depth + 1)
     else if (Object.getPrototypeOf(value) !== Object.prototype)
       throw badRequest('the body has a YAML tag that JSON lacks')
