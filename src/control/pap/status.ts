@@ -26,10 +26,14 @@ export function stateProblem(pdp: Pdp, place: Place): string | undefined {
 function statusesOf(pdp: Pdp, place: Place): PolicyStatus[] {
   const { group, subgroup } = place
   const isWanted = (policy: Identifier): boolean => subgroup.deployments.some((wanted) => isSame(wanted, policy))
+  // A request that is under way may take a policy from it even after a rollback has brought that one back.
+  const order = pdp.request?.order
+  const leaving = order && 'undeploy' in order ? order.undeploy : []
   const status = (policy: TypedPolicy, deploy: boolean): PolicyStatus => {
     const failure = pdp.failures.find((it) => isSame(it, policy) && it.deploy === deploy)
     const message = failure?.message ?? (deploy ? stateProblem(pdp, place) : undefined)
-    const isDone = deploy && holds(pdp, policy) && pdp.state === group.state
+    const isLeaving = leaving.some((other) => isSame(other, policy))
+    const isDone = deploy && holds(pdp, policy) && !isLeaving && pdp.state === group.state
     return {
       pdpGroup: group.name,
       pdpType: subgroup.pdpType,
