@@ -156,10 +156,21 @@ export interface LogInspection {
   close(): Promise<void>
 }
 
+/** Puts records back where an input will read them again. */
+export interface Resender {
+  /** False if the input reads no such lane. */
+  reads(lane: string): boolean
+  /** Resolves once the records have arrived. */
+  resend(lane: string, records: readonly Omit<InputRecord, 'position'>[]): Promise<void>
+  close(): Promise<void>
+}
+
 /** Opening throws for a fault in the config, but not for a peer that is down: that is waited for. */
 export interface CarrierTechnology {
   /** Absent if the only input is the replies to its output's calls. */
   openInput?(setup: CarrierSetup): Promise<InputCarrier>
   openOutput(setup: CarrierSetup): Promise<OutputCarrier | CallCarrier>
   inspectLogs?(setup: CarrierSetup): Promise<LogInspection>
+  /** Takes an input's setup, and connects only when it is used. */
+  openResender?(setup: CarrierSetup): Resender
 }

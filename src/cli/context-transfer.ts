@@ -1,7 +1,7 @@
 // `context export` and `context import`. The format is JSON lines: for each album, one line with its schema and
 // then one for each item, as it is stored.
 import { buffer } from 'node:stream/consumers'
-import { runOf } from '../context/album-ids.ts'
+import { isLasting } from '../context/album-ids.ts'
 import { FORMAT_VERSION } from '../context/store.ts'
 import { checkFormat } from '../context/stores/format.ts'
 import { Report } from '../errors/diagnostics.ts'
@@ -18,7 +18,7 @@ const ITEMS_AT_A_TIME = 1000
 
 export function exportAlbums(names: readonly string[], options: PolicyOptions): Promise<void> {
   return withStore(options, async (store) => {
-    const lasting = async () => (await store.albums()).filter(({ album }) => runOf(album) === undefined)
+    const lasting = async () => (await store.albums()).filter(({ album }) => isLasting(album))
     const albums = names.length > 0 ? await Promise.all(names.map((name) => findAlbum(store, name))) : await lasting()
     for (const { album, schema = 'null' } of albums) {
       const start = `{"album":${JSON.stringify(album)}`

@@ -17,7 +17,7 @@ function schemaOf({ schema }: AlbumInfo): StoredSchema {
   return schema === undefined ? { flavour: 'Java', definition: 'java.lang.Object' } : JSON.parse(schema)
 }
 
-function typeOf(info: AlbumInfo): Promise<ValueType> {
+export function typeOf(info: AlbumInfo): Promise<ValueType> {
   return compileSchema({
     ...schemaOf(info),
     key: { name: info.album, version: '', at: { file: '', line: 1, column: 1 } },
@@ -42,10 +42,11 @@ export function list(options: PolicyOptions): Promise<void> {
     const rows = albums.map((info) => [
       info.album,
       info.count,
+      info.ttlMs ?? '-',
       schemaOf(info).flavour,
       schemaOf(info).definition.slice(0, SCHEMA_WIDTH),
     ])
-    await printTable([['ALBUM', 'ITEMS', 'FLAVOUR', 'SCHEMA'], ...rows])
+    await printTable([['ALBUM', 'ITEMS', 'TTL_MS', 'FLAVOUR', 'SCHEMA'], ...rows])
   })
 }
 

@@ -2,11 +2,12 @@ import { fileError } from '../errors/errors.ts'
 
 /** Writes lines to stdout, and waits for a slow reader. */
 export function print(lines: readonly string[]): Promise<void> {
-  if (lines.length === 0) return Promise.resolve()
+  return lines.length === 0 ? Promise.resolve() : printBytes(`${lines.join('\n')}\n`)
+}
+
+export function printBytes(bytes: string | Uint8Array): Promise<void> {
   return new Promise((resolve, reject) => {
-    process.stdout.write(`${lines.join('\n')}\n`, (error) =>
-      error ? reject(fileError('write', 'stdout', error)) : resolve(),
-    )
+    process.stdout.write(bytes, (error) => (error ? reject(fileError('write', 'stdout', error)) : resolve()))
   })
 }
 

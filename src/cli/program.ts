@@ -1,9 +1,10 @@
 // The commands and their flags. Each command's code is loaded only when it runs.
 import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
-import { flagOf, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
+import { flagOf, REDIS_SETTING_NAMES, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
+import { addDeadLetterCommands, addUpkeepCommands } from './store-commands.ts'
 
-const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir', 'plugins']
+const STORE_SETTINGS: readonly SettingName[] = [...REDIS_SETTING_NAMES, 'namespace', 'dataDir', 'plugins']
 const APEX_FLAGS = new Map([
   ['-rfr', '--relative-file-root'],
   ['-wd', '--working-directory'],
@@ -79,7 +80,10 @@ export function createProgram(version: string): Command {
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
     .action(async (model, options) => (await import('./compile.ts')).compile(model, options))
 
-  addContextCommands(program.command('context').description('show and change the albums in the store'))
+  const context = program.command('context').description('show and change the albums in the store')
+  addContextCommands(context)
+  addUpkeepCommands(context, storeCommand)
+  addDeadLetterCommands(program.command('dead-letters').description('show, send again and drop dead letters'), storeCommand)
   addOffsetCommands(program.command('offsets').description("show and move a policy's Kafka offsets"))
   return program
 }

@@ -1,6 +1,6 @@
 // What the `context` commands share.
 import { randomUUID } from 'node:crypto'
-import { runOf } from '../context/album-ids.ts'
+import { isLasting } from '../context/album-ids.ts'
 import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { Report } from '../errors/diagnostics.ts'
@@ -13,12 +13,16 @@ import { loadNamed, type PolicyOptions } from './policy-options.ts'
 
 const LOCK_POLL_MS = 10
 
-/** Opens the store that the flags name. If they also name a model, its albums are made known there. */
-export async function withStore(options: PolicyOptions, work: (store: ContextStore) => Promise<void>): Promise<void> {
+/** Opens the store that the flags name. If they also name a model, its albums are made known there, unless told not. */
+export async function withStore(
+  options: PolicyOptions,
+  work: (store: ContextStore) => Promise<void>,
+  { declare = true } = {},
+): Promise<void> {
   const { settings, model } = await loadNamed(options, new Report())
   const store = await openStore(durableStore(settings), () => undefined)
   try {
-    await declareAlbums(store, model?.albums.filter(({ id }) => runOf(id) === undefined) ?? [])
+    if (declare) await declareAlbums(store, model?.albums.filter(({ id }) => isLasting(id)) ?? [])
     await work(store)
   } finally {
     await store.close()

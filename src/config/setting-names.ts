@@ -1,6 +1,17 @@
+export const REDIS_SETTING_NAMES = [
+  'redisUrl',
+  'redisPassword',
+  'redisCaFile',
+  'redisCertFile',
+  'redisKeyFile',
+  'redisSentinelUser',
+  'redisSentinelPassword',
+  'redisReplicas',
+] as const
+
 /** The settings that have a flag and a variable. `schemas/runtime.schema.json` describes them. */
 export const SETTING_NAMES = [
-  'redisUrl',
+  ...REDIS_SETTING_NAMES,
   'namespace',
   'dataDir',
   'workers',

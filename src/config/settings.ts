@@ -7,6 +7,13 @@ import { flagOf, SETTING_NAMES, type SettingName, variableOf } from './setting-n
 
 export interface GivenSettings {
   readonly redisUrl?: string
+  readonly redisPassword?: string
+  readonly redisCaFile?: string
+  readonly redisCertFile?: string
+  readonly redisKeyFile?: string
+  readonly redisSentinelUser?: string
+  readonly redisSentinelPassword?: string
+  readonly redisReplicas?: number
   readonly namespace?: string
   readonly dataDir?: string
   readonly workers?: number
@@ -19,7 +26,7 @@ export interface GivenSettings {
   readonly javascript?: 'rhino' | 'nashorn'
   readonly plugins?: readonly string[]
   readonly deadLetterOutput?: string
-  readonly albums?: Readonly<Record<string, { readonly scope?: string }>>
+  readonly albums?: Readonly<Record<string, { readonly scope?: string; readonly ttlMs?: number }>>
 }
 
 const DEFAULTS = {

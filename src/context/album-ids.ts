@@ -7,6 +7,8 @@ export interface AlbumSettings {
   readonly run: string
   /** Scopes that replace the model's, by album name. */
   readonly scopes: Readonly<Record<string, string>>
+  /** Times to live in milliseconds, by album name. */
+  readonly ttls?: ReadonlyArray<readonly [album: string, ttlMs: number]>
 }
 
 /**
@@ -29,3 +31,5 @@ export function albumId({ key, scope }: Album, model: Model, { prefix, run, scop
 export function runOf(album: string): string | undefined {
   return /^~([^/]+)\//.exec(album)?.[1]
 }
+
+export const isLasting = (album: string): boolean => runOf(album) === undefined

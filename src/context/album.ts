@@ -15,6 +15,7 @@ export interface LinkedAlbum {
   readonly id: string
   readonly definition: Album
   readonly type: ValueType
+  readonly ttlMs?: number | undefined
 }
 
 /** An album as logic sees it: a map from text to live objects. */
@@ -85,7 +86,7 @@ export class ContextAlbum extends JavaMap implements TypedMap {
     const text = this.#keyText(key)
     if (value === null || value === undefined)
       throw illegalArgument(`album "${this.name}" cannot hold null at "${text}"`)
-    return this.#items.set(text, this.#coerced(text, value))
+    return this.#items.set(text, this.#coerced(text, value), this.#album.ttlMs !== undefined)
   }
 
   remove(key: unknown, ...expected: unknown[]): unknown {

@@ -10,7 +10,14 @@ export const UNKNOWN = -1
 /** Logic cannot list an album with more items than this. */
 export const MAX_LISTED_ITEMS = 100_000
 
+/** So many items are expired, indexed or copied in one step, so that no step holds the store for long. */
+export const PAGE_ITEMS = 5000
+
 export interface Item {
+  /**
+   * The time of its last write by the store's clock, in microseconds, raised if need be above all earlier versions.
+   * A bare counter would repeat itself after a failover that lost writes, and caches would take new items for old.
+   */
   readonly version: number
   /** Null if the item does not exist. */
   readonly text: string | null
@@ -70,7 +77,7 @@ export interface WrittenAlbum extends AlbumState {
   readonly previous: number
 }
 
-/** Unless it is `committed`, nothing has changed. */
+/** Unless it is `committed`, nothing has changed, except that items may have expired. */
 export type CommitResult =
   | { readonly status: 'committed'; readonly written: readonly WrittenAlbum[] }
   /** Some reads are out of date. The updates hold their current values. */
@@ -115,6 +122,27 @@ export interface AlbumInfo {
   /** Whatever text it was first declared with. */
   readonly schema: string | undefined
   readonly count: number
+  readonly ttlMs?: number | undefined
+}
+
+/** One part of a snapshot. Backup files hold these as they are, so their form may only grow. */
+export type Fact =
+  | { readonly kind: 'ids'; readonly next: number }
+  | ({ readonly kind: 'lane' } & ClaimedLane)
+  | ({ readonly kind: 'album' } & Omit<AlbumInfo, 'count'>)
+  | { readonly kind: 'item'; readonly album: string; readonly key: string; readonly version: number; readonly text: string }
+
+export interface KeptLetter {
+  /** Where it is kept, for a person to read. */
+  readonly place: string
+  readonly text: string
+}
+
+/** Dead letters as an operator goes through them. */
+export interface LetterPage {
+  readonly letters: readonly KeptLetter[]
+  /** Takes letters of this page, before the next page is asked for. */
+  remove(letters: readonly KeptLetter[]): Promise<void>
 }
 
 /** The right to a job that one replica must own. It is sought, and renewed, until it is released. */
@@ -125,7 +153,7 @@ export interface Lease {
 
 /** A call that could not reach the store throws `store-unavailable`, and is safe to repeat. */
 export interface ContextStore {
-  /** Atomic: checks everything, and only then writes. */
+  /** Atomic: removes what has expired in its albums, checks everything, and only then writes. */
   commit(commit: Commit): Promise<CommitResult>
 
   /**
@@ -150,12 +178,29 @@ export interface ContextStore {
   items(album: string): AsyncIterable<readonly [key: string, text: string]>
   /** Removes the items and the schema. */
   dropAlbum(album: string): Promise<void>
+  /** About how much room its items take. The answer is as quick for a large album as for a small one. */
+  albumBytes(album: string): Promise<number>
+
+  /**
+   * Items expire so long after their last write, those that are already there included. While an album is locked
+   * as a whole its time stands still, or an execution that counts or lists it might never commit.
+   */
+  setTimeToLive(album: string, ttlMs: number | undefined): Promise<void>
+  /** Gives back the room of expired items. Nobody would see them anyway. */
+  expire(): Promise<void>
+
+  /** All but the ephemeral albums, as of one moment, while commits go on. An item follows its album, and may repeat. */
+  snapshot(): AsyncIterable<readonly Fact[]>
+  /** Replaces all that a snapshot covers, and fences every lane. Until one has finished, nothing can be committed. */
+  restore(pages: AsyncIterable<readonly Fact[]>): Promise<void>
 
   /** The first of `count` consecutive numbers, from `floor` up, that nobody else is given. */
   reserveIds(count: number, floor: number): Promise<number>
 
   /** Only a store that replicas share keeps dead letters. */
   addDeadLetters?(letters: readonly string[]): Promise<void>
+  /** Oldest first, and none that is added on the way. */
+  deadLetters?(): AsyncIterable<LetterPage>
 
   /** Only a store that replicas share has leases. */
   lease?(name: string): Promise<Lease>

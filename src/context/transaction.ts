@@ -25,6 +25,8 @@ interface LiveItem {
   readonly text: string | null
   value: unknown
   assigned: boolean
+  /** True if it must be written even if it is the same, to start its time to live again. */
+  renewed: boolean
 }
 
 /** One album, as the executions of one pass see it: the cache, under their writes, under the running one's. */
@@ -54,11 +56,12 @@ export class AlbumTransaction {
   }
 
   /** Returns the earlier value. Null removes the item. */
-  set(key: string, value: unknown): unknown {
+  set(key: string, value: unknown, renews = false): unknown {
     const item = this.#open(key)
     const previous = item.value
     item.value = value
     item.assigned = true
+    item.renewed = renews
     return previous
   }
 
@@ -116,7 +119,7 @@ export class AlbumTransaction {
       const kept = this.kept.get(key)
       const text = kept === undefined ? this.#read(key) : kept
       // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
-      item = { text, value: text === null ? null : decodeItem(text), assigned: false }
+      item = { text, value: text === null ? null : decodeItem(text), assigned: false, renewed: false }
       this.live.set(key, item)
     }
     return item
@@ -180,10 +183,10 @@ export class Transaction {
   changes(): Write[] {
     const writes: Write[] = []
     for (const { album, live } of this.#albums.values()) {
-      for (const [key, { text: before, value, assigned }] of live) {
+      for (const [key, { text: before, value, assigned, renewed }] of live) {
         if (!assigned && typeof value !== 'object') continue
         const text = value === null ? null : encoded(album, key, value)
-        if (text !== before) writes.push({ album, key, text })
+        if (text !== before || renewed) writes.push({ album, key, text })
       }
     }
     return writes

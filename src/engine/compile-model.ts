@@ -47,6 +47,7 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
       idOf(definition.key),
       {
         id: albumId(definition, model, settings.albums),
+        ttlMs: settings.albums.ttls?.find(([name]) => name === definition.key.name)?.[1],
         definition,
         type: required(types, idOf(definition.itemSchema)),
       },

@@ -45,6 +45,8 @@ const FILE_PROBLEMS: Readonly<Record<string, string>> = {
   ENOTDIR: 'part of the path is not a folder',
   EACCES: 'permission denied',
   ENOSPC: 'the disk is full',
+  EFBIG: 'the file has reached its size limit',
+  EROFS: 'the file system is read-only',
 }
 
 export function fileError(action: string, file: string, cause: unknown): PdpaError {

@@ -5,12 +5,15 @@ import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'
 import type { Log } from '../ops/log.ts'
+import { pause } from '../ops/waiting.ts'
 import { parseJson } from '../text/json.ts'
 import { writeJson } from '../values/json-values.ts'
 import { claimAlbums } from './locking.ts'
+import { persistently, type RetryScope } from './retry.ts'
 
 /** A process that has not renewed its lease for this long is taken to be dead. */
 const RUN_LEASE_MS = 10 * 60_000
+const SWEEP_MS = 1000
 
 export type StoredSchema = Pick<Schema, 'flavour' | 'definition'>
 
@@ -25,7 +28,7 @@ export async function declareAlbum(store: ContextStore, album: string, schema: s
   const stored = await store.declareAlbum(album, schema)
   if (stored.schema === schema) return stored
   throw new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
-    hint: `give the album a new major version, or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
+    hint: `give the album a new major version and fill that with "pdpa context migrate", or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
   })
 }
 
@@ -33,6 +36,35 @@ export async function declareAlbums(store: ContextStore, albums: readonly Linked
   const declared: AlbumInfo[] = []
   for (const { id, type } of albums) declared.push(await declareAlbum(store, id, schemaText(type.schema)))
   return declared
+}
+
+/** Gives the albums the times to live that a deployment has for them, and takes away those that it has not. */
+async function setTimesToLive(store: ContextStore, albums: readonly LinkedAlbum[], log: Log): Promise<void> {
+  for (const { id: album, type, ttlMs } of albums) {
+    const { ttlMs: before } = await declareAlbum(store, album, schemaText(type.schema))
+    if (ttlMs === before) continue
+    await store.setTimeToLive(album, ttlMs)
+    if (ttlMs === undefined) log.warn({ album }, `the items of album ${album} no longer expire after ${before} ms`)
+    else log.info({ album, ttlMs }, `the items of album ${album} now expire after ${ttlMs} ms`)
+  }
+}
+
+/** Also gives back the room of expired items, although no event may come, until the result is called. */
+export async function keepTimesToLive(
+  store: ContextStore,
+  albums: readonly LinkedAlbum[],
+  scope: RetryScope,
+): Promise<() => Promise<void>> {
+  await persistently('store', () => setTimesToLive(store, albums, scope.log), scope)
+  const ended = new AbortController()
+  async function sweep(): Promise<void> {
+    while (!ended.signal.aborted) {
+      await store.expire().catch((error) => scope.log.debug(messageOf(error)))
+      await pause(SWEEP_MS, ended.signal)
+    }
+  }
+  if (albums.some(({ ttlMs }) => ttlMs !== undefined)) void sweep()
+  return async () => ended.abort()
 }
 
 /** A run shows that it is alive by holding a lock. Whoever gets that lock knows that it is not. */

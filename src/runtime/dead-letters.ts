@@ -1,7 +1,6 @@
-import { mkdir, open } from 'node:fs/promises'
-import { join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import type { ContextStore } from '../context/store.ts'
-import { fileError } from '../errors/errors.ts'
+import { appendLines } from './dead-letter-file.ts'
 import type { DeadLetter } from './delivery.ts'
 
 export interface DeadLetterSink {
@@ -12,29 +11,26 @@ export interface DeadLetterSink {
 
 export const asJson = (letter: DeadLetter): string => JSON.stringify(letter)
 
+export const letterFileIn = (dataDir: string): string => resolve(dataDir, 'dead-letters.jsonl')
+
 /** The store if it is shared by replicas, and otherwise a file in the data folder. */
 export function defaultSink(store: ContextStore, dataDir: string): DeadLetterSink {
   const { addDeadLetters } = store
   if (addDeadLetters) return { place: 'Redis', add: (letters) => addDeadLetters(letters.map(asJson)) }
+  const place = letterFileIn(dataDir)
+  return { place, add: (letters) => appendLines(place, letters.map(asJson)) }
+}
 
-  const place = resolve(join(dataDir, 'dead-letters.jsonl'))
-  return {
-    place,
-    async add(letters) {
-      try {
-        await mkdir(dataDir, { recursive: true })
-        const file = await open(place, 'a')
-        // One write, so that other lanes and processes cannot get into the middle of a line.
-        const text = Buffer.from(`${letters.map(asJson).join('\n')}\n`)
-        try {
-          if ((await file.write(text)).bytesWritten < text.length) throw new Error('the disk is full')
-          await file.datasync()
-        } finally {
-          await file.close()
-        }
-      } catch (error) {
-        throw fileError('write', place, error)
-      }
-    },
+/** Undefined if the text is no letter, such as a line that a crash has torn. */
+export function parseLetter(text: string): DeadLetter | undefined {
+  try {
+    const letter = JSON.parse(text)
+    const { id, time, policy, input, lane, stage, cause, payload, key = null } = letter
+    const isPayload = (json: { base64?: unknown } | null): boolean =>
+      json === null || typeof json === 'string' || typeof json.base64 === 'string'
+    const texts = [id, time, policy, input, lane, stage, cause]
+    return texts.every((member) => typeof member === 'string') && isPayload(payload) && isPayload(key) ? letter : undefined
+  } catch {
+    return undefined
   }
 }

@@ -19,6 +19,8 @@ export interface DeadLetter {
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
   readonly headers?: Readonly<Record<string, string>> | undefined
+  /** For the stage `deliver`: the execution's properties, from which an output may make its URL. */
+  readonly properties?: Readonly<Record<string, string>> | undefined
 }
 
 /** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
@@ -127,9 +129,9 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
 
 export function deadLetter(
   { policy, input, lane }: Route,
-  { position, payload, key, headers }: InputRecord,
+  { position, payload, key, headers, properties }: InputRecord & Pick<DeadLetter, 'properties'>,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
   const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key), headers }
-  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content }
+  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content, properties }
 }

@@ -7,7 +7,7 @@ import type { CompiledModel } from '../engine/plan.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
 import { required } from '../model/keys.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
-import { declareAlbums } from './albums.ts'
+import { declareAlbums, keepTimesToLive } from './albums.ts'
 import { atLeastOnce, type LanePlan, runLane } from './lane.ts'
 import { createLookUp, type LookUp } from './lookups.ts'
 import { openCarriers } from './open-carriers.ts'
@@ -141,6 +141,7 @@ export class Deployment {
     const { albums } = this.#plan.model
     if (albums.length === 0) return
     await persistently('store', () => this.#worker.holdRun(), this.#scope)
+    if (this.#plan.commits) this.#closers.push(await keepTimesToLive(this.#worker.store, albums, this.#scope))
     const declared = await persistently('store', () => declareAlbums(this.#worker.store, albums), this.#scope)
     for (const { album, count } of declared) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)

@@ -15,11 +15,12 @@ export const RUN = randomBytes(6).toString('hex')
 
 export function engineSettings(settings: Settings, config?: EngineConfig, prefix = ''): EngineSettings {
   const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
+  const ttls = Object.entries(settings.albums ?? {}).flatMap(([name, { ttlMs }]) => (ttlMs ? [[name, ttlMs] as const] : []))
   return {
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),
     taskParameters: config?.taskParameters ?? [],
-    albums: { prefix, run: RUN, scopes: Object.fromEntries(scopes) },
+    albums: { prefix, run: RUN, scopes: Object.fromEntries(scopes), ttls },
   }
 }
 

@@ -29,8 +29,21 @@ export interface Worker {
 }
 
 /** Redis if there is a URL, and otherwise the data folder. */
-export function durableStore({ redisUrl, dataDir = DEFAULT_DATA_DIR, namespace }: Settings): StoreChoice {
-  return redisUrl === undefined ? { kind: 'lmdb', dataDir, namespace } : { kind: 'redis', url: redisUrl, namespace }
+export function durableStore(settings: Settings): StoreChoice {
+  const { redisUrl: url, dataDir = DEFAULT_DATA_DIR, namespace } = settings
+  if (url === undefined) return { kind: 'lmdb', dataDir, namespace }
+  return {
+    kind: 'redis',
+    url,
+    namespace,
+    password: settings.redisPassword,
+    caFile: settings.redisCaFile,
+    certFile: settings.redisCertFile,
+    keyFile: settings.redisKeyFile,
+    sentinelUser: settings.redisSentinelUser,
+    sentinelPassword: settings.redisSentinelPassword,
+    replicas: settings.redisReplicas,
+  }
 }
 
 export async function startWorker(

@@ -3,6 +3,7 @@ import { chooseDriver } from './drivers.ts'
 import { KafkaInput } from './input.ts'
 import { inspectLogs } from './inspect.ts'
 import { openKafkaOutput } from './output.ts'
+import { openResender } from './resend.ts'
 import { type KafkaParameters, kafkaSettings } from './settings.ts'
 
 type Setup = CarrierSetup<KafkaParameters>
@@ -13,4 +14,5 @@ export const kafka: CarrierTechnology = {
   openOutput: async (setup: Setup) =>
     openKafkaOutput(chooseDriver(setup.parameters.driver, setup.log), kafkaSettings(setup), setup.log),
   inspectLogs: async (setup: Setup) => inspectLogs(kafkaSettings(setup), setup.log),
+  openResender: (setup: Setup) => openResender(kafkaSettings(setup), setup.log),
 }

@@ -2,14 +2,31 @@ import type { ContextStore } from '../store.ts'
 import { openLocalStore } from './local/local-store.ts'
 import type { Tables } from './local/tables.ts'
 
+type Maps = Map<string, Map<string, string>>
+
 /** A store that ends with the process. */
 export function openMemoryStore(): Promise<ContextStore> {
-  const maps = new Map<string, Map<string, string>>()
-  const tables: Tables = {
+  const maps: Maps = new Map()
+  const tables = tablesIn(maps)
+  const copy = (): Maps => new Map(Array.from(maps, ([table, entries]) => [table, new Map(entries)]))
+  return openLocalStore(
+    {
+      tables,
+      transact: async (work) => work(tables),
+      freeze: () => ({ tables: tablesIn(copy()), release() {} }),
+      // A map does not sort its keys, so what must be in order has to be added at once.
+      pageItems: Number.POSITIVE_INFINITY,
+      close: async () => maps.clear(),
+    },
+    'memory',
+  )
+}
+
+function tablesIn(maps: Maps): Tables {
+  return {
     get: (table, key) => maps.get(table)?.get(key),
     set: (table, key, value) => void maps.set(table, (maps.get(table) ?? new Map()).set(key, value)),
     delete: (table, key) => void maps.get(table)?.delete(key),
     entries: (table) => maps.get(table) ?? [],
   }
-  return openLocalStore({ tables, transact: async (work) => work(tables), close: async () => maps.clear() }, 'memory')
 }

@@ -1,35 +1,22 @@
 // The commit, for a database that we can hold still. `redis/lua/commit.lua` does the same inside Redis.
 import {
-  ABSENT,
   type AlbumAccess,
   type AlbumUpdate,
   type Commit,
   type CommitResult,
   type Item,
   MAX_LISTED_ITEMS,
-  type WrittenAlbum,
 } from '../../store.ts'
 import { readStoredItem } from '../stored-item.ts'
+import { itemsTable, readAlbum, writeItems } from './items.ts'
 import { mayWrite, releaseLock } from './locks.ts'
-import { nextVersion, records, type Tables } from './tables.ts'
-
-export interface AlbumRecord {
-  readonly version: number
-  readonly count: number
-  readonly schema?: string
-}
+import { records, type Tables } from './tables.ts'
 
 export interface LaneRecord {
   readonly epoch: number
   readonly offset?: number
   /** The operations in the outbox, oldest first. */
   readonly outbox: readonly string[]
-}
-
-export const itemsTable = (album: string): string => `items:${album}`
-
-export function readAlbum(tables: Tables, album: string): AlbumRecord {
-  return records<AlbumRecord>(tables, 'albums').get(album) ?? { version: ABSENT, count: 0 }
 }
 
 export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner }: Commit): CommitResult {
@@ -41,7 +28,7 @@ export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner
   if (updates.length > 0) return { status: 'stale', updates }
   if (!mayWrite(tables, albums, lockOwner)) return { status: 'locked' }
 
-  const written = albums.filter(({ writes }) => writes.size > 0).map((access) => write(tables, access))
+  const written = albums.filter(({ writes }) => writes.size > 0).map(({ album, writes }) => writeItems(tables, album, writes))
   if (lane && stored) {
     const outbox = lane.outbox === undefined ? stored.outbox : [...stored.outbox, operation]
     lanes.set(lane.name, { epoch: lane.epoch, offset: lane.move?.next ?? stored.offset, outbox })
@@ -67,17 +54,4 @@ function staleParts(tables: Tables, access: AlbumAccess): AlbumUpdate | undefine
   }
   const stale = listStale || items.size > 0 || (access.count ?? count) !== count
   return stale ? { album, version, count, items, complete } : undefined
-}
-
-function write(tables: Tables, { album, writes }: AlbumAccess): WrittenAlbum {
-  const before = readAlbum(tables, album)
-  const [table, version] = [itemsTable(album), nextVersion(tables)]
-  let { count } = before
-  for (const [key, text] of writes) {
-    count += Number(text !== null) - Number(tables.get(table, key) !== undefined)
-    if (text === null) tables.delete(table, key)
-    else tables.set(table, key, `${version}:${text}`)
-  }
-  records<AlbumRecord>(tables, 'albums').set(album, { ...before, version, count })
-  return { album, previous: before.version, version, count }
 }

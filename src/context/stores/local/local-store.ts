@@ -1,7 +1,10 @@
-import { type CommitResult, type ContextStore, FORMAT_VERSION } from '../../store.ts'
+import { type Commit, type CommitResult, type ContextStore, FORMAT_VERSION } from '../../store.ts'
 import { checkFormat } from '../format.ts'
 import { readStoredItem } from '../stored-item.ts'
-import { type AlbumRecord, applyCommit, itemsTable, type LaneRecord, readAlbum } from './commit.ts'
+import { checkNotRestoring, restore, snapshot } from './backup.ts'
+import { applyCommit, type LaneRecord } from './commit.ts'
+import { expireSome, setTimeToLive, timeToLive } from './expiry.ts'
+import { type AlbumRecord, dropAlbum, itemsTable, readAlbum } from './items.ts'
 import { releaseLock, renewLock, requestLock } from './locks.ts'
 import { type Database, records } from './tables.ts'
 
@@ -10,17 +13,29 @@ const REMEMBERED_OPERATIONS = 1000
 /** A context store on a database of this machine. `place` names it in messages. */
 export async function openLocalStore(database: Database, place: string): Promise<ContextStore> {
   const { transact, tables: committed } = database
-  await transact((tables) => {
-    const format = tables.get('meta', 'format')
-    if (format === undefined) tables.set('meta', 'format', String(FORMAT_VERSION))
-    else checkFormat(format, place)
-  })
+  const format = committed.get('meta', 'format')
+  if (format === undefined) await transact((tables) => tables.set('meta', 'format', String(FORMAT_VERSION)))
+  else checkFormat(format, place)
   // No network lies between us and the database, so only this process can send a commit twice.
   const applied = new Map<string, CommitResult>()
 
+  async function expireAndCommit(commit: Commit): Promise<CommitResult> {
+    for (;;) {
+      const result = await transact((tables) => {
+        checkNotRestoring(tables, place)
+        return commit.albums.every(({ album }) => expireSome(tables, album)) && applyCommit(tables, commit)
+      })
+      if (result) return result
+    }
+  }
+
+  async function expire(): Promise<void> {
+    for (const [album] of [...committed.entries('ttls')]) while (!(await transact((tables) => expireSome(tables, album))));
+  }
+
   return {
     async commit(commit) {
-      const result = applied.get(commit.operation) ?? (await transact((tables) => applyCommit(tables, commit)))
+      const result = applied.get(commit.operation) ?? (await expireAndCommit(commit))
       if (result.status === 'committed') applied.set(commit.operation, result)
       if (applied.size > REMEMBERED_OPERATIONS) applied.delete(applied.keys().next().value ?? '')
       return result
@@ -32,6 +47,7 @@ export async function openLocalStore(database: Database, place: string): Promise
 
     claimLane: (name) =>
       transact((tables) => {
+        checkNotRestoring(tables, place)
         const lanes = records<LaneRecord>(tables, 'lanes')
         const { epoch = 0, offset, outbox = [] } = lanes.get(name) ?? {}
         lanes.set(name, { epoch: epoch + 1, offset, outbox })
@@ -57,26 +73,29 @@ export async function openLocalStore(database: Database, place: string): Promise
 
     declareAlbum: (album, schema) =>
       transact((tables) => {
-        const record = { schema, ...readAlbum(tables, album) }
-        records<AlbumRecord>(tables, 'albums').set(album, record)
-        return { album, schema: record.schema, count: record.count }
+        const record = readAlbum(tables, album)
+        if (record.schema === undefined) records<AlbumRecord>(tables, 'albums').set(album, { ...record, schema })
+        return { album, schema: record.schema ?? schema, count: record.count, ttlMs: timeToLive(tables, album) }
       }),
 
-    albums: async () =>
-      records<AlbumRecord>(committed, 'albums')
+    async albums() {
+      await expire()
+      return records<AlbumRecord>(committed, 'albums')
         .all()
-        .map(([album, { schema, count }]) => ({ album, schema, count })),
+        .map(([album, { schema, count }]) => ({ album, schema, count, ttlMs: timeToLive(committed, album) }))
+    },
 
     async *items(album) {
+      await expire()
       for (const [key, stored] of committed.entries(itemsTable(album))) yield [key, readStoredItem(stored).text ?? '']
     },
 
-    dropAlbum: (album) =>
-      transact((tables) => {
-        const keys = Array.from(tables.entries(itemsTable(album)), ([key]) => key)
-        for (const key of keys) tables.delete(itemsTable(album), key)
-        tables.delete('albums', album)
-      }),
+    dropAlbum: (album) => transact((tables) => dropAlbum(tables, album)),
+    albumBytes: async (album) => readAlbum(committed, album).bytes,
+    setTimeToLive: (album, ttlMs) => setTimeToLive(database, album, ttlMs),
+    expire,
+    snapshot: () => snapshot(database, place),
+    restore: (pages) => restore(database, pages),
 
     reserveIds: (count, floor) =>
       transact((tables) => {

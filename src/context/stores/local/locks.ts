@@ -4,7 +4,8 @@ import { nextVersion, records, type Tables } from './tables.ts'
 interface LockRequest {
   readonly ticket: number
   readonly expires: number
-  readonly granted: boolean
+  /** When it was granted, if it has been. */
+  readonly granted?: number | undefined
   readonly claims: readonly LockClaim[]
 }
 
@@ -35,12 +36,13 @@ function conflict(ours: readonly LockClaim[], theirs: readonly LockClaim[]): boo
 
 export function requestLock(tables: Tables, owner: string, claims: readonly LockClaim[], leaseMs: number): boolean {
   const live = liveRequests(tables)
-  const ours = live.get(owner) ?? { ticket: nextVersion(tables), claims }
-  const granted = ![...live.values()].some(
+  const ours = live.get(owner) ?? { ticket: nextVersion(tables), claims, granted: undefined }
+  const mustWait = [...live.values()].some(
     ({ ticket, claims }) => ticket < ours.ticket && conflict(ours.claims, claims),
   )
+  const granted = mustWait ? undefined : (ours.granted ?? Date.now())
   records<LockRequest>(tables, 'locks').set(owner, { ...ours, granted, expires: Date.now() + leaseMs })
-  return granted
+  return !mustWait
 }
 
 export function renewLock(tables: Tables, owner: string, leaseMs: number): boolean {
@@ -56,11 +58,19 @@ export function releaseLock(tables: Tables, owner: string): void {
 /** True if `owner` still holds its locks, and nobody else holds one on anything that would be written. */
 export function mayWrite(tables: Tables, albums: readonly AlbumAccess[], owner: string | undefined): boolean {
   const live = liveRequests(tables)
-  if (owner !== undefined && !live.get(owner)?.granted) return false
-  const others = [...live].filter(([other, { granted }]) => granted && other !== owner)
+  if (owner !== undefined && live.get(owner)?.granted === undefined) return false
+  const others = [...live].filter(([other, { granted }]) => granted !== undefined && other !== owner)
   if (others.length === 0) return true
   const writes = albums.map(
     ({ album, writes }): LockClaim => ({ album, keys: [...writes.keys()].map((key) => [key, WRITE]) }),
   )
   return !others.some(([, { claims }]) => conflict(writes, claims))
+}
+
+/** The time by which an album's items expire. It stands still while the whole album is locked. */
+export function albumTime(tables: Tables, album: string): number {
+  const holders = [...liveRequests(tables).values()].filter(({ claims }) =>
+    claims.some((claim) => claim.album === album && claim.whole),
+  )
+  return Math.min(Date.now(), ...holders.flatMap(({ granted }) => granted ?? []))
 }

@@ -3,7 +3,7 @@ export interface Tables {
   get(table: string, key: string): string | undefined
   set(table: string, key: string, value: string): void
   delete(table: string, key: string): void
-  /** In no promised order. */
+  /** Either in the order of their keys, as far as those are short, or in the order in which they were added. */
   entries(table: string): Iterable<readonly [key: string, value: string]>
 }
 
@@ -12,6 +12,10 @@ export interface Database {
   readonly tables: Tables
   /** Runs `work` alone, and resolves once its writes are as durable as this database makes them. */
   transact<T>(work: (tables: Tables) => T): Promise<T>
+  /** The tables as they are now, to be read until they are released. */
+  freeze(): { readonly tables: Tables; release(): void }
+  /** The most items that one transaction of a long job should take. */
+  readonly pageItems: number
   close(): Promise<void>
 }
 
@@ -35,9 +39,27 @@ export function records<T>(tables: Tables, table: string): Records<T> {
   }
 }
 
-/** The namespace's counter, from which versions and lock tickets come. No number comes twice. */
+/** Gives versions and lock tickets. No number comes twice. */
 export function nextVersion(tables: Tables): number {
-  const version = Number(tables.get('meta', 'version') ?? 0) + 1
+  const version = Math.max(Number(tables.get('meta', 'version') ?? 0) + 1, Date.now() * 1000)
   tables.set('meta', 'version', String(version))
   return version
+}
+
+export function* inPages<T>(all: Iterable<T>, size: number): Generator<T[]> {
+  let page: T[] = []
+  for (const one of all) {
+    if (page.push(one) < size) continue
+    yield page
+    page = []
+  }
+  if (page.length > 0) yield page
+}
+
+/** Removes a table's entries, or only so many of them. False if it had none. */
+export function clear(tables: Tables, table: string, most = Number.POSITIVE_INFINITY): boolean {
+  const keys: string[] = []
+  for (const [key] of tables.entries(table)) if (keys.push(key) >= most) break
+  for (const key of keys) tables.delete(table, key)
+  return keys.length > 0
 }

@@ -1,84 +1,125 @@
-import { readFileSync } from 'node:fs'
-import { Redis } from 'ioredis'
-import { messageOf, PdpaError } from '../../../errors/errors.ts'
+import type { Redis } from 'ioredis'
+import { PdpaError } from '../../../errors/errors.ts'
+import { dial } from './dial.ts'
+import { explainFailure, spoilsConnection } from './failures.ts'
+import type { Keys } from './keys.ts'
+import { defineScripts, runScript, type Script, type ScriptArguments } from './scripts.ts'
+import type { Target } from './target.ts'
 
-const SCRIPTS = [
-  'add-dead-letters',
-  'claim-lane',
-  'commit',
-  'drop-album',
-  'drop-outbox',
-  'lock',
-  'reserve-ids',
-  'unlock',
-] as const
-export type Script = (typeof SCRIPTS)[number]
+const REPLICATION_TIMEOUT_MS = 1000
 
-const COMMAND_TIMEOUT_MS = 10_000
-/** Refusals that end when an operator, or time, has done something. */
-const PASSING = /\b(?:LOADING|BUSY|OOM|READONLY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|MISCONF|NOREPLICAS)\b/
-
+/** Its calls throw `store-unavailable` or `store-failed`. */
 export interface Connection {
-  /** Host and port, without the password that the URL may hold. */
   readonly place: string
-  /** Throws `store-unavailable` or `store-failed`. */
-  use<T>(work: (redis: Redis) => Promise<T>): Promise<T>
-  run<T>(script: Script, keys: readonly string[], args: readonly (string | number)[]): Promise<T>
+  /** `replicated` resolves once enough replicas have all that the primary has done so far. */
+  use<T>(work: (redis: Redis, replicated: () => Promise<void>) => Promise<T>): Promise<T>
+  run<T>(script: Script, keys: readonly string[], args: ScriptArguments): Promise<T>
+  /** Also waits for the replicas. */
+  runReplicated<T>(script: Script, keys: readonly string[], args: ScriptArguments): Promise<T>
+  /** For a job of many calls, which fail if the server is no longer the one that took the first. */
+  pinned(): Connection
   close(): void
 }
 
-function readScript(name: string): string {
-  const source = readFileSync(new URL(`./lua/${name}.lua`, import.meta.url), 'utf8')
-  return source.replace(/^-- include (\S+)$/gm, (_, part) => readScript(part))
+interface Link {
+  readonly redis: Redis
+  readonly replicated: () => Promise<void>
 }
 
-/** Resolves after the first attempt, whatever came of it, and keeps trying. `prepare` runs once, before any use. */
-export async function connect(
-  url: string,
-  prepare: (redis: Redis, place: string) => Promise<void>,
-): Promise<Connection> {
-  const redis = new Redis(url, {
-    protocol: 2,
-    lazyConnect: true,
-    commandTimeout: COMMAND_TIMEOUT_MS,
-    // A command that waited for a connection could run after its lock has expired. The caller decides what to repeat.
-    enableOfflineQueue: false,
-    autoResendUnfulfilledCommands: false,
-    retryStrategy: (attempt) => Math.min(attempt * 100, 2000),
-  })
-  const place = `Redis at ${redis.options.host}:${redis.options.port}`
-  let lastError: unknown
-  redis.on('error', (error) => {
-    lastError = error
-  })
-  for (const name of SCRIPTS) redis.defineCommand(`pdpa-${name}`, { lua: readScript(name) })
-  await redis.connect().catch(() => undefined)
+/** Finds the primary when it is first used, and again after losing it. `prepare` runs each time, before any use. */
+export function connect(
+  target: Target,
+  keys: Keys,
+  replicas: number,
+  prepare: (redis: Redis) => Promise<void>,
+): Connection {
+  let current: Promise<Link> | undefined
+  let closed = false
 
-  let prepared: Promise<void> | undefined
-  async function use<T>(work: (redis: Redis) => Promise<T>): Promise<T> {
+  async function link(): Promise<Link> {
+    if (closed) throw new Error('the connection is closed')
+    const redis = await dial(target, keys.meta)
     try {
-      prepared ??= prepare(redis, place).catch((error) => {
-        prepared = undefined
-        throw error
-      })
-      await prepared
-      return await work(redis)
+      defineScripts(redis)
+      await prepare(redis)
     } catch (error) {
-      if (error instanceof PdpaError) throw error
-      const refused = error instanceof Error && error.name === 'ReplyError' && !PASSING.test(error.message)
-      const cause = redis.status === 'ready' ? error : (lastError ?? 'the connection is closed')
-      const hint = 'check PDPA_REDIS_URL, and that the server is up'
-      throw new PdpaError(refused ? 'store-failed' : 'store-unavailable', `${place}: ${messageOf(cause)}`, {
-        cause,
-        hint,
-      })
+      redis.disconnect()
+      throw error
     }
+    return { redis, replicated: replicas > 0 ? shared(() => waitForReplicas(redis)) : async () => undefined }
   }
 
+  async function waitForReplicas(redis: Redis): Promise<void> {
+    // WAIT covers only the connection's own writes, and a commit that is sent again, or only reads, makes none.
+    const [, reached] = await Promise.all([
+      redis.hset(keys.meta, 'awaited', 1),
+      redis.wait(replicas, REPLICATION_TIMEOUT_MS),
+    ])
+    if (reached >= replicas) return
+    throw new PdpaError('store-unavailable', `${target.place}: only ${reached} of ${replicas} replicas have the change`, {
+      hint: 'bring the replicas back, or lower PDPA_REDIS_REPLICAS',
+    })
+  }
+
+  const use: Connection['use'] = async (work) => {
+    current ??= link()
+    const attempt = current
+    let redis: Redis | undefined
+    try {
+      const linked = await attempt
+      redis = linked.redis
+      if (redis.status === 'ready') return await work(redis, linked.replicated)
+    } catch (error) {
+      if (spoilsConnection(error)) redis?.disconnect()
+      if (current === attempt && (!redis || spoilsConnection(error))) current = undefined
+      throw explainFailure(error, target)
+    }
+    // It closed before this call, which has therefore sent nothing.
+    if (current === attempt) current = undefined
+    return use(work)
+  }
+
+  return connectionOf(target.place, use, () => {
+    closed = true
+    current?.then(({ redis }) => redis.disconnect()).catch(() => undefined)
+  })
+}
+
+function connectionOf(place: string, use: Connection['use'], close: () => void): Connection {
   return {
     place,
     use,
-    run: (script, keys, args) => use(() => Reflect.get(redis, `pdpa-${script}`).call(redis, keys.length, keys, args)),
-    close: () => redis.disconnect(),
+    close,
+    run: (script, keys, args) => use((redis) => runScript(redis, script, keys, args)),
+    runReplicated: <T>(script: Script, keys: readonly string[], args: ScriptArguments) =>
+      use(async (redis, replicated) => {
+        const reply = await runScript<T>(redis, script, keys, args)
+        await replicated()
+        return reply
+      }),
+    pinned() {
+      let first: Redis | undefined
+      const useFirst: Connection['use'] = (work) =>
+        use((redis, replicated) => {
+          first ??= redis
+          if (redis !== first) throw new Error('the connection was lost on the way')
+          return work(redis, replicated)
+        })
+      return connectionOf(place, useFirst, close)
+    },
+  }
+}
+
+/** Runs `work` once at a time. Those who ask meanwhile share the next run, since WAIT holds up the connection. */
+function shared(work: () => Promise<void>): () => Promise<void> {
+  let running: Promise<unknown> = Promise.resolve()
+  let next: Promise<void> | undefined
+  return () => {
+    next ??= running.then(() => {
+      next = undefined
+      return work()
+    })
+    running = next.catch(() => undefined)
+    return next
   }
 }

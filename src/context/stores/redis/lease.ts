@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import type { Redis } from 'ioredis'
 import { pause } from '../../../ops/waiting.ts'
 import type { Lease } from '../../store.ts'
+import type { Connection } from './connection.ts'
 
 /** How long a job stays undone after its owner has died. */
 const LEASE_MS = 5000
@@ -9,26 +10,27 @@ const LEASE_MS = 5000
 // The package's exports leave out its types.
 interface RedlockLock {
   readonly expiration: number
-  extend(milliseconds: number): Promise<RedlockLock>
-  release(): Promise<unknown>
 }
 interface Redlock {
   acquire(keys: string[], milliseconds: number): Promise<RedlockLock>
+  extend(lock: RedlockLock, milliseconds: number): Promise<RedlockLock>
+  release(lock: RedlockLock): Promise<unknown>
 }
 type RedlockClass = new (
   clients: Redis[],
   settings: { retryCount: number; retryDelay: number; retryJitter: number },
 ) => Redlock
 
-export async function seekLease(redis: Redis, key: string): Promise<Lease> {
+export async function seekLease({ use }: Connection, key: string): Promise<Lease> {
   const Redlock: RedlockClass = createRequire(import.meta.url)('redlock').default
-  const redlock = new Redlock([redis], { retryCount: 0, retryDelay: 0, retryJitter: 0 })
+  const withRedlock = <T>(work: (redlock: Redlock) => Promise<T>): Promise<T | undefined> =>
+    use((redis) => work(new Redlock([redis], { retryCount: 0, retryDelay: 0, retryJitter: 0 }))).catch(() => undefined)
   const released = new AbortController()
   let lock: RedlockLock | undefined
 
   // Whether another has it or Redis is away, it is not ours, and we ask again.
   async function renew(): Promise<void> {
-    lock = await (lock ? lock.extend(LEASE_MS) : redlock.acquire([key], LEASE_MS)).catch(() => undefined)
+    lock = await withRedlock((redlock) => (lock ? redlock.extend(lock, LEASE_MS) : redlock.acquire([key], LEASE_MS)))
   }
   async function keepRenewing(): Promise<void> {
     for (
@@ -46,7 +48,7 @@ export async function seekLease(redis: Redis, key: string): Promise<Lease> {
     async release() {
       released.abort()
       await renewing
-      await lock?.release().catch(() => undefined)
+      await withRedlock(async (redlock) => lock && redlock.release(lock))
     },
   }
 }

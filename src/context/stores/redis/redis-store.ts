@@ -1,131 +1,123 @@
 import type { Redis } from 'ioredis'
 import { messageOf } from '../../../errors/errors.ts'
-import { type ContextStore, FORMAT_VERSION, MAX_LISTED_ITEMS } from '../../store.ts'
-import { checkFormat } from '../format.ts'
+import { type Commit, type CommitResult, type ContextStore, MAX_LISTED_ITEMS, PAGE_ITEMS } from '../../store.ts'
+import { declareAlbum, dropAlbum, listAlbums, scanItems, setTimeToLive } from './albums.ts'
+import { restore, snapshot } from './backup.ts'
 import { connect } from './connection.ts'
-import {
-  type ClaimReply,
-  type CommitReply,
-  decodeCommitReply,
-  decodeItems,
-  encodeClaims,
-  encodeCommit,
-} from './wire.ts'
+import { readDeadLetters } from './dead-letters.ts'
+import { type Keys, keysOf } from './keys.ts'
+import { runScript } from './scripts.ts'
+import { checkServer, durabilityRisks } from './server-checks.ts'
+import { type RedisSettings, readTarget } from './target.ts'
+import { type ClaimReply, type CommitReply, decodeCommitReply, encodeClaims, encodeCommit } from './wire.ts'
 
-const DURABLE_SETTINGS = { appendonly: 'yes', appendfsync: 'always', 'maxmemory-policy': 'noeviction' }
-const SCAN_PAGE = 1000
+/** Redis works out the size of a hash from so many of its items. */
+const SIZE_SAMPLES = 200
 
-/** A store that replicas share. `warn` is told if the server's settings could lose data. */
+/** A store that replicas share. `warn` is told if a server's settings could lose data. */
 export async function openRedisStore(
-  url: string,
+  settings: RedisSettings,
   namespace: string,
   warn: (message: string) => void,
 ): Promise<ContextStore> {
-  // The braces give all of a namespace's keys one slot in a cluster, so one script can use them all.
-  const key = (name: string): string => `pdpa:{${namespace}}:${name}`
-  const items = (album: string): string => key(`items:${album}`)
-  const outbox = (lane: string): [string, string] => [key(`outbox:${lane}`), key('outbox-entries')]
-  const [meta, versions, schemas] = [key('meta'), key('album-versions'), key('album-schemas')]
-  const [epochs, offsets] = [key('lane-epochs'), key('lane-offsets')]
-  const locks = [key('lock-requests'), key('lock-claims')]
-
-  const { use, run, close } = await connect(url, async (redis, place) => {
-    await redis.hsetnx(meta, 'format', FORMAT_VERSION)
-    checkFormat(String(await redis.hget(meta, 'format')), place)
-    const risks = await durabilityRisks(redis)
-    if (risks.length > 0) warn(`${place} can lose context and outputs in a crash: ${risks.join('; ')}`)
+  const [target, keys] = [readTarget(settings), keysOf(namespace)]
+  const locks = [keys.meta, keys.lockRequests, keys.lockClaims]
+  let knownRisks = ''
+  const connection = connect(target, keys, settings.replicas ?? 0, async (redis) => {
+    await checkServer(redis, keys, target.place)
+    const risks = (await durabilityRisks(redis)).join('; ')
+    if (risks && risks !== knownRisks) warn(`${target.place} can lose context and outputs in a crash: ${risks}`)
+    knownRisks = risks
   })
+  const { use, run, runReplicated } = connection
+
+  const expire = (): Promise<void> =>
+    use(async (redis) => {
+      for (const album of await redis.hkeys(keys.ttls))
+        await sendCommit(redis, keys, { operation: 'expire', albums: [{ album, reads: new Map(), writes: new Map() }] })
+    })
 
   return {
-    async commit(commit) {
-      const { operation, albums, lane } = commit
-      const keys = [
-        meta,
-        versions,
-        ...locks,
-        key(`operation:${operation}`),
-        epochs,
-        offsets,
-        ...outbox(lane?.name ?? ''),
-      ]
-      const albumKeys = albums.map(({ album }) => items(album))
-      const args = [encodeCommit(commit), lane?.outbox ?? '', MAX_LISTED_ITEMS]
-      return decodeCommitReply(await run<CommitReply>('commit', [...keys, ...albumKeys], args))
-    },
+    commit: (commit) =>
+      use(async (redis, replicated) => {
+        const result = await sendCommit(redis, keys, commit)
+        if (result.status === 'committed') await replicated()
+        return result
+      }),
 
-    lock: async (owner, claims, leaseMs) =>
-      (await run('lock', [meta, ...locks], [owner, leaseMs, encodeClaims(claims)])) === 1,
-    renewLock: async (owner, leaseMs) => (await run('lock', [meta, ...locks], [owner, leaseMs, ''])) !== -1,
-    unlock: (owner) => run('unlock', locks, [owner]),
+    lock: async (owner, claims, leaseMs) => (await run('lock', locks, [owner, leaseMs, encodeClaims(claims)])) === 1,
+    renewLock: async (owner, leaseMs) => (await run('lock', locks, [owner, leaseMs, ''])) !== -1,
+    unlock: (owner) => run('unlock', [keys.lockRequests, keys.lockClaims], [owner]),
 
     async claimLane(name) {
-      const [epoch, offset, left] = await run<ClaimReply>('claim-lane', [epochs, offsets, ...outbox(name)], [name])
+      const used = [keys.meta, keys.epochs, keys.offsets, keys.outbox(name), keys.entries]
+      const [epoch, offset, left] = await runReplicated<ClaimReply>('claim-lane', used, [name])
       const entries = left.map(([operation, text]) => ({ operation, text }))
       return { name, epoch, offset: offset === '' ? undefined : Number(offset), outbox: entries }
     },
 
     dropOutbox: async (name, epoch, operations) =>
-      (await run('drop-outbox', [epochs, ...outbox(name)], [name, epoch, ...operations])) === 1,
+      (await run('drop-outbox', [keys.epochs, keys.outbox(name), keys.entries], [name, epoch, ...operations])) === 1,
 
     lanes: () =>
       use(async (redis) => {
-        const stored = await redis.hgetall(offsets)
-        const states = Object.entries(await redis.hgetall(epochs)).map(async ([name, epoch]) => ({
+        const stored = await redis.hgetall(keys.offsets)
+        const states = Object.entries(await redis.hgetall(keys.epochs)).map(async ([name, epoch]) => ({
           name,
           epoch: Number(epoch),
           offset: stored[name] === undefined ? undefined : Number(stored[name]),
-          undelivered: await redis.llen(outbox(name)[0]),
+          undelivered: await redis.llen(keys.outbox(name)),
         }))
         return Promise.all(states)
       }),
 
-    declareAlbum: (album, schema) =>
-      use(async (redis) => {
-        await redis.hsetnx(schemas, album, schema)
-        return { album, schema: (await redis.hget(schemas, album)) ?? schema, count: await redis.hlen(items(album)) }
-      }),
-
-    albums: () =>
-      use(async (redis) => {
-        const declared = await redis.hgetall(schemas)
-        const names = [...new Set([...Object.keys(declared), ...(await redis.hkeys(versions))])]
-        return Promise.all(
-          names.map(async (album) => ({ album, schema: declared[album], count: await redis.hlen(items(album)) })),
-        )
-      }),
+    declareAlbum: (album, schema) => declareAlbum(connection, keys, album, schema),
+    albums: () => expire().then(() => listAlbums(connection, keys)),
 
     async *items(album) {
-      // A scan may return a key twice.
+      await expire()
       const seen = new Set<string>()
-      let cursor = '0'
-      do {
-        const [next, page] = await use((redis) => redis.hscan(items(album), cursor, 'COUNT', SCAN_PAGE))
-        cursor = next
-        for (const [name, { text }] of decodeItems(page)) {
-          if (!seen.has(name)) yield [name, text ?? '']
-          seen.add(name)
+      for await (const items of scanItems(connection, keys.items(album))) {
+        for (const [key, { text }] of items) {
+          if (!seen.has(key)) yield [key, text ?? '']
+          seen.add(key)
         }
-      } while (cursor !== '0')
+      }
     },
 
-    dropAlbum: (album) => run('drop-album', [versions, schemas, items(album)], [album]),
-    reserveIds: async (count, floor) => Number(await run('reserve-ids', [meta], [count, floor])),
-    addDeadLetters: (letters) => run('add-dead-letters', [key('dead-letters')], letters),
-    lease: (name) => use(async (redis) => (await import('./lease.ts')).seekLease(redis, key(`lease:${name}`))),
-    problem: () => use((redis) => redis.ping()).then(() => undefined, messageOf),
-    close: async () => close(),
+    dropAlbum: (album) => dropAlbum(connection, keys, album),
+    albumBytes: (album) => use(async (redis) => (await redis.memory('USAGE', keys.items(album), 'SAMPLES', SIZE_SAMPLES)) ?? 0),
+    setTimeToLive: (album, ttlMs) => setTimeToLive(connection, keys, album, ttlMs),
+    expire,
+    snapshot: () => snapshot(connection, keys),
+    restore: (pages) => restore(connection, keys, pages),
+
+    reserveIds: async (count, floor) => Number(await runReplicated('reserve-ids', [keys.meta], [count, floor])),
+    addDeadLetters: (letters) => runReplicated('add-dead-letters', [keys.deadLetters], letters),
+    deadLetters: () => readDeadLetters(connection, keys.deadLetters),
+    lease: async (name) => (await import('./lease.ts')).seekLease(connection, keys.lease(name)),
+    // A question about a key also finds out if a cluster has moved it.
+    problem: () => use((redis) => redis.exists(keys.meta)).then(() => undefined, messageOf),
+    close: async () => connection.close(),
   }
 }
 
-async function durabilityRisks(redis: Redis): Promise<string[]> {
-  try {
-    const risks = Object.entries(DURABLE_SETTINGS).map(async ([name, wanted]) => {
-      const [, actual] = (await redis.config('GET', name)) as string[]
-      return actual === wanted ? [] : [`${name} is "${actual}", not "${wanted}"`]
-    })
-    return (await Promise.all(risks)).flat()
-  } catch {
-    // Hosted services often withhold CONFIG.
-    return ['its settings cannot be read; make sure of "appendfsync always" and "noeviction"']
+async function sendCommit(redis: Redis, keys: Keys, commit: Commit): Promise<CommitResult> {
+  const { operation, albums, lane } = commit
+  const used = [
+    ...keys.forItems,
+    keys.lockRequests,
+    keys.lockClaims,
+    keys.operation(operation),
+    keys.epochs,
+    keys.offsets,
+    keys.outbox(lane?.name ?? ''),
+    keys.entries,
+    ...albums.flatMap(({ album }) => [keys.items(album), keys.ages(album)]),
+  ]
+  const args = [encodeCommit(commit), lane?.outbox ?? '', MAX_LISTED_ITEMS, PAGE_ITEMS]
+  for (;;) {
+    const reply = await runScript<CommitReply | ['expiring']>(redis, 'commit', used, args)
+    if (reply[0] !== 'expiring') return decodeCommitReply(reply)
   }
 }

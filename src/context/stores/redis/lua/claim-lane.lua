@@ -1,8 +1,9 @@
 -- Makes the caller a lane's owner, and so fences every earlier one.
--- KEYS     lane epochs, lane offsets, the lane's outbox, the outbox entries
+-- KEYS     meta, lane epochs, lane offsets, the lane's outbox, the outbox entries
 -- ARGV[1]  the lane
 -- Returns { epoch, offset or "", { { operation, entry }, ... } }.
-local epochs, offsets, outbox, entries = unpack(KEYS)
+-- include restoring
+local epochs, offsets, outbox, entries = unpack(KEYS, 2)
 local lane = ARGV[1]
 
 local left = {}

@@ -1,20 +1,26 @@
 -- Commits a batch: its items, its lane's next offset and its outbox entry, or nothing.
--- KEYS     meta, album versions, lock requests, lock claims, the operation, lane epochs, lane offsets,
---          the lane's outbox, the outbox entries, and then the items of each album
+-- KEYS     the five of items.lua, lock requests, lock claims, the operation, lane epochs, lane offsets,
+--          the lane's outbox, the outbox entries, and then the items and the ages of each album
 -- ARGV[1]  the commit as JSON. Every number in it is a string, since Lua prints only 14 digits.
 -- ARGV[2]  the outbox entry, or ""
 -- ARGV[3]  the most items that an album may have and still be listed
--- Returns { 'fenced' }, { 'locked' }, { 'committed', JSON list of { album, previous, version, count } }
--- or { 'stale', { album, version, count, 1 if complete, { key, stored item, ... } }, ... }.
+-- ARGV[4]  the most items to expire in one call
+-- Returns { 'fenced' }, { 'locked' }, { 'committed', JSON list of { album, previous, version, count } },
+-- { 'stale', { album, version, count, 1 if complete, { key, stored item, ... } }, ... },
+-- or { 'expiring' } if it must be called again.
 -- include locks
-local meta, versions, requestsKey, claimsKey, operation, epochs, offsets, outbox, entries = unpack(KEYS, 1, 9)
-local FIRST_ALBUM = 10
+-- include items
+-- include restoring
+local requestsKey, claimsKey, operation, epochs, offsets, outbox, entries = unpack(KEYS, 6, 12)
+local FIRST_ALBUM = 13
 local RESEND_SECONDS = 120
--- `unpack` overflows the stack on a long list.
-local CHUNK = 1000
 
 local earlier = redis.call('GET', operation)
-if earlier then return { 'committed', earlier } end
+if earlier then
+  -- The sender may go on asking for as long as the replicas are away.
+  redis.call('EXPIRE', operation, RESEND_SECONDS)
+  return { 'committed', earlier }
+end
 
 local commit = cjson.decode(ARGV[1])
 local lane, owner = commit.lane, commit.lockOwner
@@ -25,6 +31,20 @@ if lane then
   -- An outage can outlast the operation's key. A reply moves no offset, so only its entry shows that it was applied.
   if redis.call('HEXISTS', entries, commit.operation) == 1 then return { 'committed', '[]' } end
   if lane.next and offset ~= (lane.from or false) then return { 'fenced' } end
+end
+
+-- False if more may have expired. This is a change of its own, which stands whatever becomes of the commit.
+local function expire(access)
+  local latest = (albumTime(requestsKey, claimsKey, access.album) - tonumber(access.ttl)) * 1000
+  local due = redis.call('ZRANGEBYSCORE', access.ages, 0, string.format('(%d', latest), 'LIMIT', 0, ARGV[4])
+  if #due > 0 then writeItems(access, {}, due) end
+  return #due < tonumber(ARGV[4])
+end
+
+for index, access in ipairs(commit.albums) do
+  access.items, access.ages = KEYS[FIRST_ALBUM + 2 * index - 2], KEYS[FIRST_ALBUM + 2 * index - 1]
+  access.ttl = redis.call('HGET', ttls, access.album)
+  if access.ttl and access.ttl ~= INDEXING and not expire(access) then return { 'expiring' } end
 end
 
 local function staleItems(items, access)
@@ -42,8 +62,8 @@ local function staleItems(items, access)
 end
 
 local reply = { 'stale' }
-for index, access in ipairs(commit.albums) do
-  local items = KEYS[FIRST_ALBUM + index - 1]
+for _, access in ipairs(commit.albums) do
+  local items = access.items
   local version, count = redis.call('HGET', versions, access.album) or '0', redis.call('HLEN', items)
   local listStale = access.version ~= nil and access.version ~= version
   local complete = listStale and count <= tonumber(ARGV[3])
@@ -76,23 +96,13 @@ for other, request in pairs(live) do
   end
 end
 
--- Everything has been checked. Lua cannot roll back, so nothing below may fail.
-local function inChunks(command, key, list)
-  for first = 1, #list, CHUNK do
-    redis.call(command, key, unpack(list, first, math.min(first + CHUNK - 1, #list)))
-  end
-end
-
+-- Everything has been checked. Lua cannot roll back, so nothing below may fail. A Redis that is full or read-only
+-- refuses only a script's first write, and permissions were checked when the connection was made.
 local written = {}
-for index, access in ipairs(commit.albums) do
+for _, access in ipairs(commit.albums) do
   if #access.puts + #access.removals > 0 then
-    local items = KEYS[FIRST_ALBUM + index - 1]
-    local version = string.format('%d', redis.call('HINCRBY', meta, 'version', 1))
-    for i = 2, #access.puts, 2 do access.puts[i] = version .. ':' .. access.puts[i] end
-    inChunks('HSET', items, access.puts)
-    inChunks('HDEL', items, access.removals)
-    redis.call('HSET', versions, access.album, version)
-    table.insert(written, { access.album, access.previous, version, redis.call('HLEN', items) })
+    local version = writeItems(access, access.puts, access.removals)
+    table.insert(written, { access.album, access.previous, version, redis.call('HLEN', access.items) })
   end
 end
 if lane and lane.next then redis.call('HSET', offsets, lane.name, lane.next) end

@@ -1,6 +1,6 @@
--- Removes an album's items, version and schema.
--- KEYS     album versions, album schemas, the album's items
+-- Removes an album's items, version, schema and time to live.
+-- KEYS     album versions, album schemas, times to live, the album's items, its ages, and if backups cover the
+--          album, the backup under way, which can no longer be finished
 -- ARGV[1]  the album
-redis.call('HDEL', KEYS[1], ARGV[1])
-redis.call('HDEL', KEYS[2], ARGV[1])
-redis.call('UNLINK', KEYS[3])
+for i = 1, 3 do redis.call('HDEL', KEYS[i], ARGV[1]) end
+redis.call('UNLINK', unpack(KEYS, 4))

@@ -14,7 +14,7 @@ for _, other in ipairs(expired) do release(requestsKey, claimsKey, other) end
 local request = live[owner]
 if not request then
   if claims == '' then return -1 end
-  request = { ticket = redis.call('HINCRBY', meta, 'version', 1), granted = false }
+  request = { ticket = redis.call('HINCRBY', meta, 'ticket', 1), granted = false }
   redis.call('HSET', claimsKey, owner, claims)
 end
 
@@ -27,7 +27,7 @@ local function mustWait()
   return false
 end
 
-request.granted = request.granted or not mustWait()
+request.granted = request.granted or (not mustWait() and now())
 request.expires = now() + lease
 redis.call('HSET', requestsKey, owner, cjson.encode(request))
 return request.granted and 1 or 0

@@ -1,6 +1,6 @@
 -- Shared by the scripts that look at locks.
--- A request is a ticket, an expiry time and whether it is granted. Its claims are kept apart, since they
--- are long and never change: for each album, { whole = mode or 0, keys = { key = mode } }.
+-- A request is a ticket, an expiry time and when it was granted, or false. Its claims are kept apart, since
+-- they are long and never change: for each album, { whole = mode or 0, keys = { key = mode } }.
 -- Reading is mode 1 and writing 2, so two modes conflict if their sum is more than 2.
 local function now()
   local time = redis.call('TIME')
@@ -41,4 +41,14 @@ end
 local function release(requestsKey, claimsKey, owner)
   redis.call('HDEL', requestsKey, owner)
   redis.call('HDEL', claimsKey, owner)
+end
+
+-- The time by which an album's items expire. It stands still while the whole album is locked.
+local function albumTime(requestsKey, claimsKey, album)
+  local time = now()
+  for owner, request in pairs((readRequests(requestsKey))) do
+    local claim = request.granted and readClaims(claimsKey, owner)[album]
+    if claim and claim.whole > 0 then time = math.min(time, request.granted) end
+  end
+  return time
 end

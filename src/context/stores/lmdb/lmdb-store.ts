@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto'
-import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { open, type RootDatabase } from 'lmdb'
-import { messageOf, PdpaError } from '../../errors/errors.ts'
-import type { ContextStore } from '../store.ts'
-import { openLocalStore } from './local/local-store.ts'
-import type { Tables } from './local/tables.ts'
+import { open, type RootDatabase, type Transaction } from 'lmdb'
+import { type ContextStore, PAGE_ITEMS } from '../../store.ts'
+import { openLocalStore } from '../local/local-store.ts'
+import type { Tables } from '../local/tables.ts'
+import { checkFile, explainFailure } from './faults.ts'
 
 // LMDB's keys are short. A long one is replaced by its hash, and stands in front of the value instead.
 const MAX_PLAIN_KEY = 400
@@ -14,30 +13,43 @@ const [PLAIN, HASHED, BEYOND] = ['\x01', '\x02', '\x03']
 /** A store in a file of the data folder. Several processes of one machine can use it at once. */
 export async function openLmdbStore(dataDir: string, namespace: string): Promise<ContextStore> {
   const path = join(dataDir, 'context.lmdb')
-  const failure = (cause: unknown): PdpaError =>
-    cause instanceof PdpaError ? cause : new PdpaError('store-failed', `${path}: ${messageOf(cause)}`, { cause })
+  const options = {
+    path,
+    noSubdir: true,
+    encoding: 'string',
+    keyEncoding: 'binary',
+    // Without overlapping, a transaction resolves only once it is on the disk.
+    overlappingSync: false,
+    // Such a batch has a promise that nobody can reach, and its rejection on a full disk would end the process.
+    eventTurnBatching: false,
+  } as const
+  await checkFile(options)
 
   let db: RootDatabase<string, Buffer>
   try {
-    mkdirSync(dataDir, { recursive: true })
-    // Without overlapping, a transaction resolves only once it is on the disk.
-    db = open({ path, noSubdir: true, encoding: 'string', keyEncoding: 'binary', overlappingSync: false })
+    db = open(options)
   } catch (error) {
-    throw failure(error)
+    throw await explainFailure(error, path)
   }
   const tables = tablesIn(db, namespace)
   return openLocalStore(
     {
       tables,
       // A child transaction is rolled back if its work throws.
-      transact: (work) => db.childTransaction(() => work(tables)).catch((error) => Promise.reject(failure(error))),
+      transact: (work) =>
+        db.childTransaction(() => work(tables)).catch(async (error) => Promise.reject(await explainFailure(error, path))),
+      freeze() {
+        const transaction = db.useReadTransaction()
+        return { tables: tablesIn(db, namespace, { transaction }), release: () => transaction.done() }
+      },
+      pageItems: PAGE_ITEMS,
       close: () => db.close(),
     },
     path,
   )
 }
 
-function tablesIn(db: RootDatabase<string, Buffer>, namespace: string): Tables {
+function tablesIn(db: RootDatabase<string, Buffer>, namespace: string, asOf?: { transaction: Transaction }): Tables {
   const bytes = (table: string, rest: string): Buffer => Buffer.from(`${namespace}\0${table}\0${rest}`)
   const isLong = (key: string): boolean => key.length > MAX_PLAIN_KEY
   const keyOf = (table: string, key: string): Buffer =>
@@ -46,14 +58,14 @@ function tablesIn(db: RootDatabase<string, Buffer>, namespace: string): Tables {
 
   return {
     get(table, key) {
-      const stored = db.get(keyOf(table, key))
+      const stored = db.get(keyOf(table, key), asOf)
       return stored !== undefined && isLong(key) ? split(stored)[1] : stored
     },
     set: (table, key, value) => void db.putSync(keyOf(table, key), isLong(key) ? JSON.stringify([key, value]) : value),
     delete: (table, key) => void db.removeSync(keyOf(table, key)),
     *entries(table) {
       const start = bytes(table, '')
-      for (const { key, value } of db.getRange({ start, end: bytes(table, BEYOND) })) {
+      for (const { key, value } of db.getRange({ ...asOf, start, end: bytes(table, BEYOND) })) {
         const rest = key.toString('utf8', start.length)
         yield rest.startsWith(HASHED) ? split(value) : [rest.slice(1), value]
       }

@@ -1,0 +1,106 @@
+import { createHash } from 'node:crypto'
+import type { KeptLetter } from '../context/store.ts'
+import { Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { createLog } from '../ops/log.ts'
+import type { DeadLetter } from '../runtime/delivery.ts'
+import { createRedriver, type Destination } from '../runtime/redrive.ts'
+import { payloadFromJson } from '../text/payload.ts'
+import { type Choice, chosenLetters, type Filters, readChoice } from './dead-letters-choice.ts'
+import { loadNamed, loadPolicy, type PolicyOptions } from './policy-options.ts'
+import { print, printBytes } from './print.ts'
+
+interface Options extends PolicyOptions, Filters {
+  readonly all?: boolean
+  readonly dryRun?: boolean
+  readonly payloads?: boolean
+}
+
+function printPayloads(letters: Iterable<DeadLetter>): Promise<void> {
+  const parts = [...letters].flatMap(({ payload }) => [payloadFromJson(payload ?? ''), '\n'])
+  return printBytes(Buffer.concat(parts.map((part) => Buffer.from(part))))
+}
+
+/** A command that removes letters takes all of them only when told to. */
+function deliberateChoice(ids: readonly string[], options: Options): Choice {
+  const choice = readChoice(ids, options)
+  if (choice.everything === Boolean(options.all)) return choice
+  throw new PdpaError('bad-call', 'give either ids or filters, or --all')
+}
+
+export async function list(ids: readonly string[], options: Options): Promise<void> {
+  const choice = readChoice(ids, options)
+  const { settings } = await loadNamed(options, new Report())
+  for await (const { letters } of chosenLetters(choice, settings, { toRemove: false }))
+    await (options.payloads ? printPayloads(letters.values()) : print(Array.from(letters.keys(), ({ text }) => text)))
+}
+
+export async function drop(ids: readonly string[], options: Options): Promise<void> {
+  const choice = deliberateChoice(ids, options)
+  const { settings } = await loadNamed(options, new Report())
+  for await (const { letters, damaged, remove } of chosenLetters(choice, settings, { toRemove: !options.dryRun })) {
+    if (!options.dryRun) await remove([...letters.keys(), ...(options.all ? damaged : [])])
+    await print(Array.from(letters.values(), ({ id }) => `${id}: ${options.dryRun ? 'would be dropped' : 'dropped'}`))
+  }
+}
+
+/** A crash can leave one letter twice, with different times. */
+function identityOf({ id, policy, payload }: DeadLetter): string {
+  return createHash('sha256').update(JSON.stringify([id, policy, payload])).digest('base64')
+}
+
+/** Sends the letters that have not arrived before, and returns why, for each that still has not. */
+async function sendOnce(
+  destination: Destination,
+  letters: readonly DeadLetter[],
+  arrived: Set<string>,
+): Promise<Map<DeadLetter, string | undefined>> {
+  const identities = new Map(letters.map((letter) => [letter, identityOf(letter)]))
+  const fresh = new Map([...identities].flatMap(([letter, identity]) => (arrived.has(identity) ? [] : [[identity, letter]])))
+  const failures = fresh.size > 0 ? await destination.send([...fresh.values()]) : new Map<DeadLetter, string>()
+  for (const [identity, letter] of fresh) if (!failures.has(letter)) arrived.add(identity)
+  return new Map([...identities].map(([letter, identity]) => [letter, failures.get(fresh.get(identity) ?? letter)]))
+}
+
+export async function redrive(ids: readonly string[], options: Options): Promise<void> {
+  const choice = deliberateChoice(ids, options)
+  const policy = await loadPolicy(options, new Report())
+  const redriver = createRedriver(policy, createLog(policy.settings.logLevel))
+  const arrived = new Set<string>()
+  let left = 0
+  const leave = ({ id }: DeadLetter, why: string): void => {
+    process.stderr.write(`${id}: ${why}\n`)
+    left++
+  }
+  // With --payloads, stdout can be piped to whatever takes them.
+  const tell = async (lines: string[]): Promise<unknown> =>
+    options.payloads ? process.stderr.write(lines.map((line) => `${line}\n`).join('')) : print(lines)
+
+  try {
+    for await (const { letters, remove } of chosenLetters(choice, policy.settings, { toRemove: !options.dryRun })) {
+      const groups = new Map<Destination, Map<DeadLetter, KeptLetter>>()
+      for (const [kept, letter] of letters) {
+        const destination = await redriver.destinationOf(letter)
+        if (typeof destination !== 'string') {
+          groups.set(destination, (groups.get(destination) ?? new Map()).set(letter, kept))
+          continue
+        }
+        leave(letter, `cannot be redriven: ${destination}`)
+        if (options.payloads) await printPayloads([letter])
+      }
+      for (const [destination, group] of groups) {
+        const failures = options.dryRun ? undefined : await sendOnce(destination, [...group.keys()], arrived)
+        for (const [letter, why] of failures ?? []) if (why !== undefined) leave(letter, `was not taken by ${destination.name}: ${why}`)
+        const sent = [...group].filter(([letter]) => failures?.get(letter) === undefined)
+        if (!options.dryRun) await remove(sent.map(([, kept]) => kept))
+        await tell(sent.map(([{ id }]) => `${id}: ${options.dryRun ? 'would be sent' : 'sent'} to ${destination.name}`))
+      }
+    }
+  } finally {
+    await redriver.close()
+  }
+  if (left === 0) return
+  throw new PdpaError('bad-input', `${left} of the letters ${left === 1 ? 'is' : 'are'} still there`, {
+    hint: 'try again, or get the payloads with "pdpa dead-letters list --payloads" and then use "drop"',
+  })
+}

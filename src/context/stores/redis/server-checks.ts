@@ -1,0 +1,48 @@
+// What is asked of a server before it is used.
+import type { Redis } from 'ioredis'
+import { PdpaError } from '../../../errors/errors.ts'
+import { FORMAT_VERSION } from '../../store.ts'
+import { checkFormat } from '../format.ts'
+import { ACL_HINT } from './failures.ts'
+import type { Keys } from './keys.ts'
+import { runScript } from './scripts.ts'
+
+const DURABLE_SETTINGS = { appendonly: 'yes', appendfsync: 'always', 'maxmemory-policy': 'noeviction' }
+
+/** Every command that the store uses, in scripts or not, with stand-ins for its arguments. */
+const COMMANDS = [
+  'time',
+  ...['del', 'exists', 'get', 'hgetall', 'hkeys', 'hlen', 'llen', 'pttl', 'unlink'].map((name) => `${name} KEY`),
+  ...['expire', 'hdel', 'hexists', 'hget', 'hmget', 'hscan', 'pexpire', 'rpush', 'set', 'xdel', 'zrem'].map(
+    (name) => `${name} KEY 0`,
+  ),
+  ...['hincrby', 'hset', 'hsetnx', 'lrange', 'lrem', 'xrange', 'xrevrange', 'zadd', 'zrangebyscore'].map(
+    (name) => `${name} KEY 0 0`,
+  ),
+  'xadd KEY 0 0 0',
+]
+
+export async function checkServer(redis: Redis, keys: Keys, place: string): Promise<void> {
+  const refused = await runScript<string[]>(redis, 'check-permissions', keys.oneOfEach, COMMANDS)
+  if (refused.length > 0) {
+    const rules = refused.map((command) => `+${command}`).join(' ')
+    throw new PdpaError('store-failed', `${place}: the user lacks the permissions ${rules}`, { hint: ACL_HINT })
+  }
+  // Reading comes first, since a Redis that is full refuses even a write that would change nothing.
+  const format = await redis.hget(keys.meta, 'format')
+  if (format === null) await redis.hsetnx(keys.meta, 'format', FORMAT_VERSION)
+  else checkFormat(format, place)
+}
+
+export async function durabilityRisks(redis: Redis): Promise<string[]> {
+  try {
+    const risks = Object.entries(DURABLE_SETTINGS).map(async ([name, wanted]) => {
+      const [, actual] = (await redis.config('GET', name)) as string[]
+      return actual === wanted ? [] : [`${name} is "${actual}", not "${wanted}"`]
+    })
+    return (await Promise.all(risks)).flat()
+  } catch {
+    // Hosted services often withhold CONFIG.
+    return ['its settings cannot be read; make sure of "appendfsync always" and "noeviction"']
+  }
+}
