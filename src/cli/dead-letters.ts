@@ -46,7 +46,9 @@ export async function drop(ids: readonly string[], options: Options): Promise<vo
 
 /** A crash can leave one letter twice, with different times. */
 function identityOf({ id, policy, payload }: DeadLetter): string {
-  return createHash('sha256').update(JSON.stringify([id, policy, payload])).digest('base64')
+  return createHash('sha256')
+    .update(JSON.stringify([id, policy, payload]))
+    .digest('base64')
 }
 
 /** Sends the letters that have not arrived before, and returns why, for each that still has not. */
@@ -56,7 +58,9 @@ async function sendOnce(
   arrived: Set<string>,
 ): Promise<Map<DeadLetter, string | undefined>> {
   const identities = new Map(letters.map((letter) => [letter, identityOf(letter)]))
-  const fresh = new Map([...identities].flatMap(([letter, identity]) => (arrived.has(identity) ? [] : [[identity, letter]])))
+  const fresh = new Map(
+    [...identities].flatMap(([letter, identity]) => (arrived.has(identity) ? [] : [[identity, letter]])),
+  )
   const failures = fresh.size > 0 ? await destination.send([...fresh.values()]) : new Map<DeadLetter, string>()
   for (const [identity, letter] of fresh) if (!failures.has(letter)) arrived.add(identity)
   return new Map([...identities].map(([letter, identity]) => [letter, failures.get(fresh.get(identity) ?? letter)]))
@@ -90,7 +94,8 @@ export async function redrive(ids: readonly string[], options: Options): Promise
       }
       for (const [destination, group] of groups) {
         const failures = options.dryRun ? undefined : await sendOnce(destination, [...group.keys()], arrived)
-        for (const [letter, why] of failures ?? []) if (why !== undefined) leave(letter, `was not taken by ${destination.name}: ${why}`)
+        for (const [letter, why] of failures ?? [])
+          if (why !== undefined) leave(letter, `was not taken by ${destination.name}: ${why}`)
         const sent = [...group].filter(([letter]) => failures?.get(letter) === undefined)
         if (!options.dryRun) await remove(sent.map(([, kept]) => kept))
         await tell(sent.map(([{ id }]) => `${id}: ${options.dryRun ? 'would be sent' : 'sent'} to ${destination.name}`))

@@ -83,7 +83,10 @@ export function createProgram(version: string): Command {
   const context = program.command('context').description('show and change the albums in the store')
   addContextCommands(context)
   addUpkeepCommands(context, storeCommand)
-  addDeadLetterCommands(program.command('dead-letters').description('show, send again and drop dead letters'), storeCommand)
+  addDeadLetterCommands(
+    program.command('dead-letters').description('show, send again and drop dead letters'),
+    storeCommand,
+  )
   addOffsetCommands(program.command('offsets').description("show and move a policy's Kafka offsets"))
   return program
 }

@@ -30,6 +30,7 @@ export async function run(options: PolicyOptions): Promise<void> {
   const port = settings.httpPort ?? (readsOnlyFiles(policy.config) ? undefined : DEFAULT_HTTP_PORT)
   const metrics = port === undefined ? undefined : (await import('../ops/metrics.ts')).createMetrics()
   const worker = await startWorker(settings, chooseStore(policy), log, metrics?.meterFor ?? (() => silentMeter))
+  if (metrics) (await import('../ops/album-metrics.ts')).watchAlbums(metrics.registry, worker.store)
   const deployment = new Deployment({ ...policy, commits: true }, worker)
 
   async function problems(): Promise<string[]> {

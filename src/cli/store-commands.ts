@@ -6,9 +6,11 @@ type StoreCommand = (parent: Command, usage: string, description: string) => Com
 
 export function addUpkeepCommands(context: Command, storeCommand: StoreCommand): void {
   const load = () => import('./context-backup.ts')
-  storeCommand(context, 'backup [file]', 'write items, offsets and outbox as of one moment, to a file or stdout').action(
-    async (file, options) => (await load()).backup(file, options),
-  )
+  storeCommand(
+    context,
+    'backup [file]',
+    'write items, offsets and outbox as of one moment, to a file or stdout',
+  ).action(async (file, options) => (await load()).backup(file, options))
   storeCommand(context, 'restore <file>', 'load a backup; stop the workers first')
     .option('--replace', 'remove the items and offsets that the store has')
     .action(async (file, options) => (await load()).restore(file, options))
@@ -25,7 +27,9 @@ export function addDeadLetterCommands(letters: Command, storeCommand: StoreComma
       .option('--policy <name>', 'only those of this policy')
       .option('--input <name>', 'only those from this input')
       .option('--output <name>', 'only those that this output did not take')
-      .addOption(new Option('--stage <stage>', 'only those of this stage').choices(['decode', 'execute', 'encode', 'deliver']))
+      .addOption(
+        new Option('--stage <stage>', 'only those of this stage').choices(['decode', 'execute', 'encode', 'deliver']),
+      )
       .option('--cause <text>', 'only those whose cause holds this text')
       .option('--since <time>', 'only those from this time on, as in 2026-03-01T12:00Z')
       .option('--before <time>', 'only those before this time')

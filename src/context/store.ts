@@ -130,7 +130,13 @@ export type Fact =
   | { readonly kind: 'ids'; readonly next: number }
   | ({ readonly kind: 'lane' } & ClaimedLane)
   | ({ readonly kind: 'album' } & Omit<AlbumInfo, 'count'>)
-  | { readonly kind: 'item'; readonly album: string; readonly key: string; readonly version: number; readonly text: string }
+  | {
+      readonly kind: 'item'
+      readonly album: string
+      readonly key: string
+      readonly version: number
+      readonly text: string
+    }
 
 export interface KeptLetter {
   /** Where it is kept, for a person to read. */

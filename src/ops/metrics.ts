@@ -5,6 +5,7 @@ const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5
 
 export interface Metrics {
   readonly contentType: string
+  readonly registry: Registry
   meterFor(policy: string): Meter
   render(): Promise<string>
 }
@@ -58,5 +59,5 @@ export function createMetrics(): Metrics {
     }
   }
 
-  return { contentType: registry.contentType, meterFor, render: () => registry.metrics() }
+  return { contentType: registry.contentType, registry, meterFor, render: () => registry.metrics() }
 }

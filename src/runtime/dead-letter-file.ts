@@ -137,7 +137,10 @@ export async function compact(path: string): Promise<void> {
 
     for (const old of await filesSetAside(path)) {
       for await (const { letters, remove } of pagesOf(old, 'r+')) {
-        await appendLines(path, letters.map(({ text }) => text))
+        await appendLines(
+          path,
+          letters.map(({ text }) => text),
+        )
         await remove(letters)
       }
       await rm(old, { force: true })

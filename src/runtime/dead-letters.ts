@@ -29,7 +29,9 @@ export function parseLetter(text: string): DeadLetter | undefined {
     const isPayload = (json: { base64?: unknown } | null): boolean =>
       json === null || typeof json === 'string' || typeof json.base64 === 'string'
     const texts = [id, time, policy, input, lane, stage, cause]
-    return texts.every((member) => typeof member === 'string') && isPayload(payload) && isPayload(key) ? letter : undefined
+    return texts.every((member) => typeof member === 'string') && isPayload(payload) && isPayload(key)
+      ? letter
+      : undefined
   } catch {
     return undefined
   }

@@ -15,7 +15,9 @@ export const RUN = randomBytes(6).toString('hex')
 
 export function engineSettings(settings: Settings, config?: EngineConfig, prefix = ''): EngineSettings {
   const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
-  const ttls = Object.entries(settings.albums ?? {}).flatMap(([name, { ttlMs }]) => (ttlMs ? [[name, ttlMs] as const] : []))
+  const ttls = Object.entries(settings.albums ?? {}).flatMap(([name, { ttlMs }]) =>
+    ttlMs ? [[name, ttlMs] as const] : [],
+  )
   return {
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),

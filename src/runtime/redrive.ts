@@ -57,8 +57,13 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
     const open = async (): Promise<Outlet> => {
       const setup = await setupOf(output)
       // A file that a run would empty first must keep what it has.
-      const parameters = output.carrier.label === 'FILE' ? { ...output.carrier.parameters, append: true } : setup.parameters
-      const carrier = await (await loadCarrier(output.carrier.label)).openOutput({ ...setup, parameters, repeatable: false })
+      const parameters =
+        output.carrier.label === 'FILE' ? { ...output.carrier.parameters, append: true } : setup.parameters
+      const carrier = await (await loadCarrier(output.carrier.label)).openOutput({
+        ...setup,
+        parameters,
+        repeatable: false,
+      })
       opened.push(carrier)
       return new Outlet(output.name, carrier, RULES)
     }
@@ -94,10 +99,18 @@ function obstacleOf({ mode, carrier: { label, parameters } }: Handler): string |
 
 function contentOf({ payload, key, headers }: DeadLetter) {
   const keyless = key === undefined || key === null
-  return { payload: payload === null ? null : payloadFromJson(payload), key: keyless ? undefined : payloadFromJson(key), headers }
+  return {
+    payload: payload === null ? null : payloadFromJson(payload),
+    key: keyless ? undefined : payloadFromJson(key),
+    headers,
+  }
 }
 
-async function resend(resender: Resender, lane: string, letters: readonly DeadLetter[]): Promise<Map<DeadLetter, string>> {
+async function resend(
+  resender: Resender,
+  lane: string,
+  letters: readonly DeadLetter[],
+): Promise<Map<DeadLetter, string>> {
   try {
     await resender.resend(lane, letters.map(contentOf))
     return new Map()

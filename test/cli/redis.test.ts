@@ -1,36 +1,15 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
-import { Redis } from 'ioredis'
-import { expect, onTestFinished, test } from 'vitest'
-import { redis } from '../../scripts/services/redis.js'
+import { expect, test } from 'vitest'
 import { project } from '../support/cli.ts'
 import { counter } from '../support/policies.ts'
+import { redisServer } from '../support/redis.ts'
 import { restHandlers } from '../support/rest.ts'
-import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
+import { describeWith, eventually } from '../support/services.ts'
 
 /** A Redis of the test's own, which it may stop. */
 async function ownRedis(...settings: string[]) {
-  const port = await freePort()
-  const { command, args, env } = redis.prepare(tempFolder(), port)
-  async function start() {
-    const child = spawn(command, [...args, ...settings], { env: { ...process.env, ...env }, stdio: 'ignore' })
-    const exited = once(child, 'exit')
-    const kill = async () => {
-      child.kill('SIGKILL')
-      await exited
-    }
-    onTestFinished(kill)
-    await eventually(async () => expect(await redis.answers(port)).toBe(true))
-    return kill
-  }
-  function client() {
-    const connection = new Redis({ host: '127.0.0.1', port, protocol: 2 })
-    onTestFinished(() => connection.disconnect())
-    return connection
-  }
+  const { port, url, start, client } = await redisServer(settings)
   const { post, inputs, outputs } = await restHandlers()
-  const app = project(counter(), { inputs, outputs }, { PDPA_REDIS_URL: `redis://127.0.0.1:${port}` })
-  return { port, start, client, app, post }
+  return { port, start, client, post, app: project(counter(), { inputs, outputs }, { PDPA_REDIS_URL: url }) }
 }
 
 describeWith(['redis'], 'a worker with Redis', () => {

@@ -6,8 +6,10 @@ import {
   ABSENT,
   type AlbumAccess,
   type Commit,
+  type Fact,
   type LockClaim,
   MAX_LISTED_ITEMS,
+  PAGE_ITEMS,
   READ,
   UNKNOWN,
   WRITE,
@@ -20,6 +22,30 @@ const CHOICES: Record<string, (namespace: string) => StoreChoice> = {
   redis: (namespace) => ({ kind: 'redis', url: REDIS_URL, namespace }),
 }
 const LEASE = 60_000
+const HOUR = 3_600_000
+
+const numbered = (count: number, text: string | null) =>
+  Object.fromEntries(Array.from({ length: count }, (_, index) => [`k${index}`, text]))
+
+/** An item that was last written so long ago. */
+const aged = (key: string, ms: number): Fact => ({
+  kind: 'item',
+  album: 'A:0',
+  key,
+  version: (Date.now() - ms) * 1000,
+  text: '1',
+})
+
+async function* paged(...pages: Fact[][]) {
+  yield* pages
+}
+
+/** In one order, and without repeats. */
+async function factsOf(pages: AsyncIterable<readonly Fact[]>) {
+  const lines = new Set<string>()
+  for await (const page of pages) for (const fact of page) lines.add(JSON.stringify(fact))
+  return [...lines].sort().map((line) => JSON.parse(line))
+}
 
 function access(
   reads: Record<string, number>,
@@ -42,6 +68,7 @@ async function open(choice: StoreChoice) {
     status: async (albums: AlbumAccess[], rest?: Partial<Commit>) => (await commit(albums, rest)).status,
     /** Returns the version that was written. */
     put: async (writes: Record<string, string | null>) => (await commit([access({}, writes)])).written[0].version,
+    holding: (items: Fact[]) => store.restore(paged([{ kind: 'album', album: 'A:0', schema: 's' }, ...items])),
     async contents(album = 'A:0') {
       const items = []
       for await (const item of store.items(album)) items.push(item)
@@ -322,7 +349,173 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
       expect([await store.reserveIds(7, floor), await store.reserveIds(1, floor)]).toEqual([floor, floor + 7])
     })
 
+    test('tells about how much room an album takes', async () => {
+      const { store, put } = await fresh()
+      expect(await store.albumBytes('A:0')).toBe(0)
+      await put(numbered(1000, 'x'.repeat(2000)))
+      await put(numbered(1000, 'x'.repeat(1000)))
+      expect(Math.round((await store.albumBytes('A:0')) / 1e6)).toBe(1)
+      await put(numbered(1000, null))
+      expect(await store.albumBytes('A:0')).toBe(0)
+    })
+
+    test('hides an expired item from a read, a count and a listing that had seen it', async () => {
+      const { store, commit, holding, contents } = await fresh()
+      const [young, old] = [aged('young', HOUR), aged('o'.repeat(5000), 3 * HOUR)]
+      const seen = async () => {
+        await holding([young, old])
+        const [{ version }] = (await commit([access({}, {}, { version: UNKNOWN })])).updates
+        await store.setTimeToLive('A:0', 2 * HOUR)
+        return version
+      }
+      await seen()
+      expect((await commit([access({ young: young.version, [old.key]: old.version })])).updates).toMatchObject([
+        { count: 1, items: new Map([[old.key, { version: ABSENT, text: null }]]) },
+      ])
+      await seen()
+      expect((await commit([access({}, {}, { count: 2 })])).updates).toMatchObject([{ count: 1 }])
+      const [listing] = (await commit([access({}, {}, { version: await seen() })])).updates
+      expect([listing.complete, ...listing.items.keys()]).toEqual([true, 'young'])
+      await seen()
+      expect(await contents()).toEqual({ young: '1' })
+      await seen()
+      expect(await store.albums()).toEqual([{ album: 'A:0', schema: 's', count: 1, ttlMs: 2 * HOUR }])
+    })
+
+    test('counts a time to live from the last write, and forgets it when told', async () => {
+      const { store, put, holding, contents } = await fresh()
+      await holding([aged('rewritten', HOUR), aged('left', HOUR), aged('removed', HOUR)])
+      await store.setTimeToLive('A:0', 2 * HOUR)
+      await put({ rewritten: '2', removed: null })
+      await put({ removed: '3' })
+      await store.setTimeToLive('A:0', HOUR / 2)
+      expect(await contents()).toEqual({ rewritten: '2', removed: '3' })
+
+      await holding([aged('kept', HOUR)])
+      await store.setTimeToLive('A:0', HOUR / 2)
+      await store.setTimeToLive('A:0', undefined)
+      expect(await contents()).toEqual({ kept: '1' })
+    })
+
+    test('gives back the room of more expired items than one step takes, although nobody reads them', async () => {
+      const { store, put, status } = await fresh()
+      const many = numbered(2 * PAGE_ITEMS + 1, '1')
+      await store.setTimeToLive('A:0', 20)
+      await put(many)
+      await eventually(async () => {
+        await store.expire()
+        expect(await store.albumBytes('A:0')).toBe(0)
+      })
+      await store.restore(
+        paged(
+          [{ kind: 'album', album: 'A:0', ttlMs: 20 }],
+          Object.keys(many).map((key) => aged(key, HOUR)),
+        ),
+      )
+      expect(await status([access({}, {}, { count: 0 })])).toBe('committed')
+    })
+
+    test('lets no item expire under a lock on its whole album, so that its owner can count them', async () => {
+      const { store, put, status, contents } = await fresh()
+      const start = performance.now()
+      await put({ a: '1' })
+      await store.lock('counter', whole(READ), LEASE)
+      await status([access({}, { b: '1' }, { album: 'B:0' })])
+      // The item of the other album is younger, so once that has expired, ours is overdue.
+      const ttlMs = Math.ceil(performance.now() - start) + 5
+      for (const album of ['A:0', 'B:0']) await store.setTimeToLive(album, ttlMs)
+      await eventually(async () => expect(await contents('B:0')).toEqual({}))
+      expect(await status([access({}, {}, { count: 1 })], { lockOwner: 'counter' })).toBe('committed')
+      expect(await contents()).toEqual({})
+    })
+
+    test('takes a snapshot of one moment, while items are changed, removed, added and expired', async () => {
+      const { store, commit, put } = await fresh()
+      const count = 3 * PAGE_ITEMS
+      const version = await put({ ...numbered(count, 'then'), 'a\0b': 'then' })
+      const { epoch } = await store.claimLane('lane')
+      const step = (from: number | undefined, next: number) =>
+        commit([], { operation: `to ${next}`, lane: { name: 'lane', epoch, move: { from, next }, outbox: 'entry' } })
+      await step(undefined, 7)
+      await commit([access({}, { a: '1' }, { album: '~run/A:0' })])
+
+      async function* disturbed() {
+        let pages = 0
+        for await (const page of store.snapshot()) {
+          yield page
+          if (++pages > 2) continue
+          await put({ ...numbered(count / 3, null), 'a\0b': 'later', added: 'later' })
+          await put(numbered(count / 2, 'later'))
+          await step(7, 8)
+          await store.dropOutbox('lane', epoch, ['to 7'])
+          await store.dropAlbum('~run/A:0')
+          if (pages === 2) await store.setTimeToLive('A:0', 1).then(store.expire)
+        }
+      }
+      const facts = await factsOf(disturbed())
+      const items = facts.filter((fact) => fact.kind === 'item')
+      expect(items).toHaveLength(count + 1)
+      expect(items.filter((item) => item.text !== 'then' || item.version !== version)).toEqual([])
+      expect(items.map(({ key }) => key)).toContain('a\0b')
+      expect(facts.filter((fact) => fact.kind !== 'item')).toEqual([
+        { kind: 'album', album: 'A:0' },
+        { kind: 'ids', next: 0 },
+        { kind: 'lane', name: 'lane', epoch, offset: 7, outbox: [{ operation: 'to 7', text: 'entry' }] },
+      ])
+    })
+
+    test('restores in place of what it held, fences every lane, and repeats no version or id', async () => {
+      const { store, commit, put, status } = await fresh()
+      await commit([access({}, { gone: '1' }), access({}, { gone: '1' }, { album: 'B:0' })])
+      for (const name of ['kept', 'gone']) {
+        await store.claimLane(name)
+        await commit([], { lane: { name, epoch: 1, move: { from: undefined, next: 9 }, outbox: 'gone' } })
+      }
+      const album = { kind: 'album', album: 'A:0', schema: 's', ttlMs: HOUR }
+      const lane = { kind: 'lane', name: 'kept', epoch: 1, offset: 3, outbox: [{ operation: 'o', text: 'entry' }] }
+      const early = aged('written by a fast clock', -HOUR)
+      await store.restore(paged([{ kind: 'ids', next: 50 }, lane, album], [early], [early]))
+
+      expect(await factsOf(store.snapshot())).toEqual([
+        album,
+        { kind: 'ids', next: 50 },
+        early,
+        { kind: 'lane', name: 'gone', epoch: 2, outbox: [] },
+        { ...lane, epoch: 2 },
+      ])
+      expect(await store.albums()).toMatchObject([{ count: 1 }])
+      expect(await status([], { lane: { name: 'kept', epoch: 1, move: { from: 3, next: 4 } } })).toBe('fenced')
+      expect(await put({ a: '1' })).toBeGreaterThan(early.version)
+    })
+
+    test('takes no commit, claim or snapshot after half a restore, until a whole one', async () => {
+      const { store, put, holding, contents } = await fresh()
+      async function* interrupted() {
+        yield* paged([aged('half', 0)])
+        throw new Error('interrupted')
+      }
+      await expect(store.restore(interrupted())).rejects.toThrow('interrupted')
+      for (const use of [() => put({ a: '1' }), () => store.claimLane('lane'), () => factsOf(store.snapshot())])
+        await expect(use()).rejects.toMatchObject({
+          code: 'store-unavailable',
+          message: expect.stringContaining('a restore is under way'),
+        })
+      await holding([])
+      await put({ a: '1' })
+      expect(await contents()).toEqual({ a: '1' })
+    })
+
     if (kind === 'redis') {
+      test('refuses a second backup, and fails one during which an album was dropped', async () => {
+        const { store, put } = await fresh()
+        await put({ a: '1' })
+        const first = store.snapshot()
+        await first.next()
+        await expect(factsOf(store.snapshot())).rejects.toThrow('another backup is under way')
+        await store.dropAlbum('A:0')
+        await expect(factsOf(first)).rejects.toThrow('an album was dropped')
+      })
+
       test("knows a reply's commit again after its operation has been forgotten", async () => {
         const choice = choose(unique('test'))
         const { store, status } = await open(choice)

@@ -54,7 +54,8 @@ export async function checkFile(options: { readonly path: string }): Promise<voi
     const limits = { timeout, killSignal: 'SIGKILL' } as const
     execFile(process.execPath, [READ_THROUGH, JSON.stringify(options)], limits, (error, said) => {
       if (!error) resolve()
-      else if (error.killed) reject(new PdpaError('store-failed', `${path}: no answer in ${timeout} ms`, { hint: STUCK }))
+      else if (error.killed)
+        reject(new PdpaError('store-failed', `${path}: no answer in ${timeout} ms`, { hint: STUCK }))
       else if (error.signal) reject(damaged(path, 'it is cut short, overwritten or no database'))
       else explainFailure(said || error, path).then(reject)
     })

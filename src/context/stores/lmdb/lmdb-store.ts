@@ -37,7 +37,9 @@ export async function openLmdbStore(dataDir: string, namespace: string): Promise
       tables,
       // A child transaction is rolled back if its work throws.
       transact: (work) =>
-        db.childTransaction(() => work(tables)).catch(async (error) => Promise.reject(await explainFailure(error, path))),
+        db
+          .childTransaction(() => work(tables))
+          .catch(async (error) => Promise.reject(await explainFailure(error, path))),
       freeze() {
         const transaction = db.useReadTransaction()
         return { tables: tablesIn(db, namespace, { transaction }), release: () => transaction.done() }

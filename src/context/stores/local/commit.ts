@@ -28,7 +28,9 @@ export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner
   if (updates.length > 0) return { status: 'stale', updates }
   if (!mayWrite(tables, albums, lockOwner)) return { status: 'locked' }
 
-  const written = albums.filter(({ writes }) => writes.size > 0).map(({ album, writes }) => writeItems(tables, album, writes))
+  const written = albums
+    .filter(({ writes }) => writes.size > 0)
+    .map(({ album, writes }) => writeItems(tables, album, writes))
   if (lane && stored) {
     const outbox = lane.outbox === undefined ? stored.outbox : [...stored.outbox, operation]
     lanes.set(lane.name, { epoch: lane.epoch, offset: lane.move?.next ?? stored.offset, outbox })

@@ -30,7 +30,8 @@ export async function openLocalStore(database: Database, place: string): Promise
   }
 
   async function expire(): Promise<void> {
-    for (const [album] of [...committed.entries('ttls')]) while (!(await transact((tables) => expireSome(tables, album))));
+    for (const [album] of [...committed.entries('ttls')])
+      while (!(await transact((tables) => expireSome(tables, album))));
   }
 
   return {

@@ -37,7 +37,14 @@ async function start(connection: Connection, keys: Keys): Promise<{ upTo: number
   )
   const albums = albumRows
     .filter(([album]) => isLasting(album))
-    .map(([album, schema, ttl]): Fact => ({ kind: 'album', album, schema: schema ?? undefined, ttlMs: readTimeToLive(ttl) }))
+    .map(
+      ([album, schema, ttl]): Fact => ({
+        kind: 'album',
+        album,
+        schema: schema ?? undefined,
+        ttlMs: readTimeToLive(ttl),
+      }),
+    )
   return { upTo: Number(version), facts: [{ kind: 'ids', next: Number(nextId) }, ...lanes, ...albums] }
 }
 
@@ -82,7 +89,8 @@ export async function restore(anyServer: Connection, keys: Keys, pages: AsyncIte
     }
     await redis.unlink(keys.offsets, keys.entries, keys.backup)
   })
-  for (const { album } of await listAlbums(connection, keys)) if (isLasting(album)) await dropAlbum(connection, keys, album)
+  for (const { album } of await listAlbums(connection, keys))
+    if (isLasting(album)) await dropAlbum(connection, keys, album)
 
   const albums: FactOf<'album'>[] = []
   for await (const facts of pages) {

@@ -56,9 +56,13 @@ export function connect(
       redis.wait(replicas, REPLICATION_TIMEOUT_MS),
     ])
     if (reached >= replicas) return
-    throw new PdpaError('store-unavailable', `${target.place}: only ${reached} of ${replicas} replicas have the change`, {
-      hint: 'bring the replicas back, or lower PDPA_REDIS_REPLICAS',
-    })
+    throw new PdpaError(
+      'store-unavailable',
+      `${target.place}: only ${reached} of ${replicas} replicas have the change`,
+      {
+        hint: 'bring the replicas back, or lower PDPA_REDIS_REPLICAS',
+      },
+    )
   }
 
   const use: Connection['use'] = async (work) => {

@@ -29,7 +29,9 @@ export function spoilsConnection(error: unknown): boolean {
 
 export function explainFailure(cause: unknown, { place, topology }: Target): PdpaError {
   if (cause instanceof PdpaError) return cause
-  const message = messageOf(cause).replace(/ script: \w+, on @user_script.*/, '').trim()
+  const message = messageOf(cause)
+    .replace(/ script: \w+, on @user_script.*/, '')
+    .trim()
   if (isReply(cause) && message.startsWith('RESTORING')) return restoreUnfinished(place)
   if (topology !== 'cluster' && message.startsWith('MOVED')) {
     const hint = 'start PDPA_REDIS_URL with redis+cluster://'

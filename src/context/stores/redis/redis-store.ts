@@ -86,7 +86,8 @@ export async function openRedisStore(
     },
 
     dropAlbum: (album) => dropAlbum(connection, keys, album),
-    albumBytes: (album) => use(async (redis) => (await redis.memory('USAGE', keys.items(album), 'SAMPLES', SIZE_SAMPLES)) ?? 0),
+    albumBytes: (album) =>
+      use(async (redis) => (await redis.memory('USAGE', keys.items(album), 'SAMPLES', SIZE_SAMPLES)) ?? 0),
     setTimeToLive: (album, ttlMs) => setTimeToLive(connection, keys, album, ttlMs),
     expire,
     snapshot: () => snapshot(connection, keys),

@@ -29,7 +29,10 @@ export interface Target {
   readonly primary: string | undefined
   readonly database: number
   readonly login: { readonly username: string | undefined; readonly password: string | undefined }
-  readonly sentinelLogin: { readonly sentinelUsername: string | undefined; readonly sentinelPassword: string | undefined }
+  readonly sentinelLogin: {
+    readonly sentinelUsername: string | undefined
+    readonly sentinelPassword: string | undefined
+  }
   readonly tls: SecureContext | undefined
   /** Names it in messages. */
   readonly place: string
