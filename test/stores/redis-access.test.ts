@@ -94,7 +94,9 @@ describeWith(['redis'], 'reaching Redis', () => {
     }
     await (await (await counting(env)).start()).ready()
     await eventually(async () => expect(await admin.client('LIST')).toMatch(/sub=1 .*user=pdpa-sentinel/))
-    expect(await admin.call('ACL', 'LOG')).toEqual([])
+    // ioredis tries to tell a sentinel its version, and does not mind a refusal.
+    const refused = (await admin.call('ACL', 'LOG')).map((entry) => entry[entry.indexOf('object') + 1])
+    expect(refused.filter((command) => command !== 'client|setinfo')).toEqual([])
     expect(await refusal({ ...env, PDPA_REDIS_SENTINEL_PASSWORD: 'x' })).toMatch(/WRONGPASS.*\n.*SENTINEL_PASSWORD/)
   })
 
@@ -114,7 +116,9 @@ describeWith(['redis'], 'reaching Redis', () => {
     async function useEverything() {
       const store = await openStore(choice, (warning) => expect.fail(warning))
       try {
-        const albums = [{ album: 'A:0', reads: new Map([['b', 0]]), writes: new Map([['a', '1']]) }]
+        const albums = [
+          { album: 'A:0', reads: new Map([['b', 0]]), writes: new Map(Object.entries({ a: '1', b: null })) },
+        ]
         await store.declareAlbum('A:0', 's')
         await store.setTimeToLive('A:0', 60_000)
         const lane = { ...(await store.claimLane('lane')), outbox: 'entry' }
@@ -154,7 +158,9 @@ describeWith(['redis'], 'reaching Redis', () => {
         ),
       ])
       await admin.call('ACL', 'SETUSER', 'pdpa', rule)
+      await admin.flushall()
     }
+    await useEverything()
     expect(needed.filter(([, verdict]) => verdict === 'spare')).toEqual([])
 
     // The check at the start asks for some of them by itself, so the server must also have seen each one.

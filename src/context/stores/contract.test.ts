@@ -500,6 +500,8 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
           code: 'store-unavailable',
           message: expect.stringContaining('a restore is under way'),
         })
+      await store.setTimeToLive('A:0', HOUR)
+      expect(await store.albums()).toMatchObject([{ count: 1 }])
       await holding([])
       await put({ a: '1' })
       expect(await contents()).toEqual({ a: '1' })

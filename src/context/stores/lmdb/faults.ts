@@ -2,6 +2,7 @@
 import { execFile } from 'node:child_process'
 import { accessSync, constants, mkdirSync, statfsSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { fileError, messageOf, PdpaError } from '../../../errors/errors.ts'
 
@@ -10,6 +11,7 @@ const SHORTEST_PATIENCE_MS = 60_000
 const SLOWEST_BYTES_PER_MS = 2000
 /** A new database and its lock file fit in this. */
 const ROOM_TO_START = 64 * 1024
+const CREATION_MS = 500
 const STUCK = 'look for a process that was stopped while it wrote there'
 const NO_ROOM = /No space left|File too large|quota|Input\/output error/i
 
@@ -45,6 +47,11 @@ export async function checkFile(options: { readonly path: string }): Promise<voi
     if (size === undefined || lockSize === undefined) accessSync(folder, constants.W_OK)
   } catch (error) {
     throw fileError('write', folder, error)
+  }
+  if (size === 0) {
+    // LMDB would start afresh in an empty file. It may be one that another process is just making.
+    await sleep(CREATION_MS)
+    if (sizeOf(path) === 0) throw damaged(path, 'it is empty')
   }
   const { bavail, bsize } = statfsSync(folder)
   if (!(size && lockSize) && bavail * bsize < ROOM_TO_START) throw noRoom(path, 'the disk is full')

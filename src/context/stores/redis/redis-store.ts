@@ -33,6 +33,8 @@ export async function openRedisStore(
 
   const expire = (): Promise<void> =>
     use(async (redis) => {
+      // No commit is taken during a restore, and the albums must still be listed.
+      if (await redis.hexists(keys.meta, 'restoring')) return
       for (const album of await redis.hkeys(keys.ttls))
         await sendCommit(redis, keys, { operation: 'expire', albums: [{ album, reads: new Map(), writes: new Map() }] })
     })

@@ -1,0 +1,192 @@
+import { appendFileSync, readdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import kafkajs from 'kafkajs'
+import { expect, onTestFinished, test } from 'vitest'
+import { appendLines, compact, readLetterFile } from '../../src/runtime/dead-letter-file.ts'
+import { handler, jsonLines, pdpa, project, toLines } from '../support/cli.ts'
+import { startHttpPeer } from '../support/http-peer.ts'
+import { connectKafka, EARLIEST, kafkaIn, kafkaOut } from '../support/kafka.ts'
+import { doubler, range } from '../support/policies.ts'
+import { BROKER, describeWith, eventually, freePort, REDIS_URL, tempFolder, unique } from '../support/services.ts'
+
+/** The records of a topic, byte for byte. */
+async function watchRaw(topic: string) {
+  const records = []
+  const consumer = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0 }).consumer({
+    groupId: unique('raw'),
+    maxWaitTimeInMs: 100,
+  })
+  onTestFinished(() => consumer.disconnect())
+  await consumer.subscribe({ topics: [topic], fromBeginning: true })
+  await consumer.run({
+    eachMessage: async ({ partition, message: { key, value, headers } }) =>
+      void records.push({ partition, key, value, headers }),
+  })
+  return records
+}
+
+describeWith(['kafka', 'redis'], 'letters in Redis', () => {
+  test('go back to their partition as they came, and are removed only when they have arrived', async () => {
+    const kafka = await connectKafka()
+    const [input, output] = [await kafka.createTopic(2), await kafka.createTopic()]
+    const inputs = { in: kafkaIn(input, unique('group'), { ...EARLIEST, bootstrapServers: `\${BROKER:-${BROKER}}` }) }
+    const env = {
+      PDPA_REDIS_URL: REDIS_URL,
+      PDPA_NAMESPACE: unique('test'),
+      PDPA_CONFIG: 'config.json',
+      PDPA_WORKERS: '1',
+    }
+    const app = project(doubler, { inputs, outputs: { out: kafkaOut(output) } }, env)
+    const listed = async () => jsonLines((await app.pdpa(['dead-letters', 'list'])).stdout)
+    const records = [
+      {
+        partition: 1,
+        key: Buffer.from([0xff, 0]),
+        value: Buffer.from([0xfe, 1]),
+        headers: { 'pdpa-id': Buffer.from('é') },
+      },
+      { partition: 1, key: Buffer.from('tombstone'), value: null, headers: {} },
+      { partition: 1, key: null, value: Buffer.from('{"name":"Later"}'), headers: {} },
+    ]
+    await kafka.send(input, records)
+    const [worker, seen] = await Promise.all([app.start(), watchRaw(input)])
+    await eventually(async () => expect(await worker.series('pdpa_dead_letters_total')).toEqual([3]))
+    await worker.stop()
+
+    const down = await app.pdpa(['dead-letters', 'redrive', '--all'], {
+      env: { BROKER: `127.0.0.1:${await freePort()}` },
+    })
+    expect(down).toMatchObject({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining('3 of the letters are still there'),
+    })
+    const [{ id }] = await listed()
+    const dry = await app.pdpa(['dead-letters', 'redrive', id, '--dry-run'])
+    expect(dry.stdout).toBe(`${id}: would be sent to input "in" (${input}/1)\n`)
+
+    expect(await app.pdpa(['dead-letters', 'redrive', '--stage', 'decode'])).toMatchObject({ code: 0, stderr: '' })
+    await eventually(() => expect(seen).toEqual([...records, ...records]))
+    expect(await listed()).toEqual([])
+  })
+})
+
+test('an event goes to the output that refused it, and a line of a file is printed', async () => {
+  const accepted = new Set<string>()
+  const peer = await startHttpPeer((request) => ({ status: accepted.has(JSON.parse(request.body).key) ? 200 : 400 }))
+  const logic = `executor.executionProperties.setProperty("site", "north"); ${doubler.logic}`
+  const outputs = {
+    hook: handler('RESTCLIENT', { url: `${peer.url}/{site}` }),
+    file: handler('FILE', { fileName: 'out' }),
+  }
+  const app = project(
+    { ...doubler, logic },
+    { inputs: { in: handler('FILE', { fileName: 'in' }, { eventName: 'In' }) }, outputs },
+  )
+  app.write('in', toLines([{ key: 'a', n: 1 }, { key: 'no n' }, { key: 'b', n: 2 }]))
+  await app.run()
+  // A crash between keeping a letter and acknowledging its record leaves it twice.
+  appendFileSync(
+    join(app.folder, '.pdpa/dead-letters.jsonl'),
+    toLines(app.deadLetters().filter(({ payload }) => payload.includes('"a"'))),
+  )
+  const [written, [a, b]] = [app.read('out'), peer.received.splice(0)]
+
+  accepted.add('a')
+  const { code, stdout, stderr } = await app.pdpa([
+    'dead-letters',
+    'redrive',
+    '--all',
+    '--payloads',
+    '-c',
+    'config.json',
+  ])
+  expect([code, stdout]).toEqual([1, '{"key":"no n"}\n'])
+  expect(stderr).toContain('cannot be redriven: input "in" is FILE')
+  expect(stderr).toMatch(/was not taken by output "hook": .*400/)
+  expect(peer.received).toEqual([a, b])
+  expect(jsonLines((await app.pdpa(['dead-letters', 'list'])).stdout)).toMatchObject([
+    { stage: 'decode' },
+    { payload: b.body },
+  ])
+
+  app.write(
+    '.pdpa/dead-letters.jsonl',
+    app.read('.pdpa/dead-letters.jsonl').replace('"output":"hook"', '"output":"file"'),
+  )
+  await app.pdpa(['dead-letters', 'redrive', '--output', 'file', '-c', 'config.json'])
+  expect(app.read('out')).toBe(`${written}${b.body}\n`)
+})
+
+test('letters are chosen by id and by filters, and dropped only on purpose', async () => {
+  const dataDir = tempFolder()
+  const letter = (id: string, more: object) => ({
+    ...{
+      id,
+      time: '2026-03-01T12:00:00.000Z',
+      policy: 'P',
+      input: 'in',
+      lane: 'in',
+      stage: 'decode',
+      cause: 'bad',
+      payload: id,
+    },
+    ...more,
+  })
+  const letters = [
+    letter('a', { policy: 'Q' }),
+    letter('b', { time: '2026-03-02T12:00:00.000Z', cause: 'too long' }),
+    letter('c', { time: '2026-03-03T12:00:00.000Z', input: 'other' }),
+  ]
+  writeFileSync(join(dataDir, 'dead-letters.jsonl'), `{"id":"tor\n${toLines(letters)}`)
+  const run = (line: string) => pdpa(['dead-letters', ...line.split(' '), '--data-dir', dataDir])
+  const chosen = [
+    '--policy P --input in',
+    '--cause long',
+    '--since 2026-03-02 --before 2026-03-03T12:00Z',
+    'b c --input in',
+  ]
+  for (const { stdout } of await Promise.all(chosen.map((line) => run(`list ${line}`))))
+    expect(stdout).toMatch(/^{"id":"b".*\n$/)
+
+  const refusals = await Promise.all(
+    ['drop', 'drop a --all', 'drop --since 1', 'drop z', 'drop --all --dry-run'].map(run),
+  )
+  expect(refusals.map(({ code }) => code)).toEqual([2, 2, 2, 1, 0])
+  expect((await run('drop b')).stdout).toBe('b: dropped\n')
+  expect((await run('drop --all')).stdout).toBe('a: dropped\nc: dropped\n')
+  expect(readdirSync(dataDir)).toEqual([])
+})
+
+test('no line is lost while lines are appended, removed and moved at once', async () => {
+  const path = join(tempFolder(), 'dead-letters.jsonl')
+  writeFileSync(`${path}.moving-0`, '"left by a crash"\n')
+  const removed = new Set<string>()
+  async function removeMost() {
+    for await (const { letters, remove } of readLetterFile(path, { toRemove: true })) {
+      const chosen = letters.filter(({ text }) => text.includes('remove'))
+      await remove(chosen)
+      for (const { text } of chosen) removed.add(text)
+    }
+    await compact(path)
+  }
+  const linesOf = (writer: number, n: number) => [
+    `"keep ${writer} ${n}"`,
+    `"remove ${writer} ${n} ${'x'.repeat(5000)}"`,
+  ]
+  let writing = true
+  const writers = range(4).map(async (writer) => {
+    for (const n of range(60)) await appendLines(path, linesOf(writer, n))
+  })
+  Promise.all(writers).finally(() => {
+    writing = false
+  })
+  while (writing) await removeMost()
+  await removeMost()
+
+  const left = new Set<string>()
+  for await (const { letters } of readLetterFile(path, { toRemove: false }))
+    for (const { text } of letters) left.add(text)
+  expect(left).toEqual(new Set(['"left by a crash"', ...range(240).map((n) => linesOf(n % 4, n >> 2)[0])]))
+  expect(removed.size).toBe(240)
+})
