@@ -9,7 +9,6 @@ import { pause } from '../ops/waiting.ts'
 import { parseJson } from '../text/json.ts'
 import { writeJson } from '../values/json-values.ts'
 import { claimAlbums } from './locking.ts'
-import { persistently, type RetryScope } from './retry.ts'
 
 /** A process that has not renewed its lease for this long is taken to be dead. */
 const RUN_LEASE_MS = 10 * 60_000
@@ -27,7 +26,12 @@ export function schemaText({ flavour, definition }: StoredSchema): string {
 export async function declareAlbum(store: ContextStore, album: string, schema: string): Promise<AlbumInfo> {
   const stored = await store.declareAlbum(album, schema)
   if (stored.schema === schema) return stored
-  throw new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
+  throw schemaClash(stored, schema)
+}
+
+export function schemaClash(stored: AlbumInfo, schema: string): PdpaError {
+  const { album } = stored
+  return new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
     hint: `give the album a new major version and fill that with "pdpa context migrate", or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
   })
 }
@@ -39,7 +43,7 @@ export async function declareAlbums(store: ContextStore, albums: readonly Linked
 }
 
 /** Gives the albums the times to live that a deployment has for them, and takes away those that it has not. */
-async function setTimesToLive(store: ContextStore, albums: readonly LinkedAlbum[], log: Log): Promise<void> {
+export async function setTimesToLive(store: ContextStore, albums: readonly LinkedAlbum[], log: Log): Promise<void> {
   for (const { id: album, type, ttlMs } of albums) {
     const { ttlMs: before } = await declareAlbum(store, album, schemaText(type.schema))
     if (ttlMs === before) continue
@@ -49,22 +53,10 @@ async function setTimesToLive(store: ContextStore, albums: readonly LinkedAlbum[
   }
 }
 
-/** Also gives back the room of expired items, although no event may come, until the result is called. */
-export async function keepTimesToLive(
-  store: ContextStore,
-  albums: readonly LinkedAlbum[],
-  scope: RetryScope,
-): Promise<() => Promise<void>> {
-  await persistently('store', () => setTimesToLive(store, albums, scope.log), scope)
-  const ended = new AbortController()
-  async function sweep(): Promise<void> {
-    while (!ended.signal.aborted) {
-      await store.expire().catch((error) => scope.log.debug(messageOf(error)))
-      await pause(SWEEP_MS, ended.signal)
-    }
-  }
-  if (albums.some(({ ttlMs }) => ttlMs !== undefined)) void sweep()
-  return async () => ended.abort()
+/** Gives back the room of expired items, although no event may come. */
+async function sweepExpired(store: ContextStore, signal: AbortSignal, log: Log): Promise<void> {
+  for (await pause(SWEEP_MS, signal); !signal.aborted; await pause(SWEEP_MS, signal))
+    await store.expire().catch((error) => log.debug(messageOf(error)))
 }
 
 /** A run shows that it is alive by holding a lock. Whoever gets that lock knows that it is not. */
@@ -80,7 +72,7 @@ export async function dropDeadRuns(store: ContextStore, ourRun: string): Promise
   }
 }
 
-/** Keeps a run's ephemeral albums from being swept, and sweeps others'. The result drops our own. */
+/** Keeps a run's ephemeral albums, and sweeps dead runs' albums and expired items. The result drops our own. */
 export async function holdRun(store: ContextStore, run: string, log: Log): Promise<() => Promise<void>> {
   const renew = async (): Promise<void> => {
     await store.lock(run, leaseOf(run), RUN_LEASE_MS)
@@ -88,8 +80,11 @@ export async function holdRun(store: ContextStore, run: string, log: Log): Promi
   }
   await renew()
   const timer = setInterval(() => renew().catch((error) => log.debug(messageOf(error))), RUN_LEASE_MS / 10).unref()
+  const ended = new AbortController()
+  void sweepExpired(store, ended.signal, log)
   return async () => {
     clearInterval(timer)
+    ended.abort()
     for (const { album } of await store.albums()) if (runOf(album) === run) await store.dropAlbum(album)
     await store.unlock(run)
   }

@@ -13,7 +13,7 @@ import type { HandlerSpec, PolicySpec } from './thread/job.ts'
 /** Names this process's ephemeral albums. */
 export const RUN = randomBytes(6).toString('hex')
 
-export function engineSettings(settings: Settings, config?: EngineConfig, prefix = ''): EngineSettings {
+export function engineSettings(settings: Settings, config?: EngineConfig): EngineSettings {
   const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
   const ttls = Object.entries(settings.albums ?? {}).flatMap(([name, { ttlMs }]) =>
     ttlMs ? [[name, ttlMs] as const] : [],
@@ -22,7 +22,7 @@ export function engineSettings(settings: Settings, config?: EngineConfig, prefix
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),
     taskParameters: config?.taskParameters ?? [],
-    albums: { prefix, run: RUN, scopes: Object.fromEntries(scopes), ttls },
+    albums: { run: RUN, scopes: Object.fromEntries(scopes), ttls },
   }
 }
 
@@ -38,11 +38,12 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     filter,
     keyField: keyFieldOf(handler),
     tombstones: handler.tombstones,
+    answers: handler.mode === 'synchronous',
   }
 }
 
 export function policySpec(
-  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain'>,
+  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain' | 'rehearsal' | 'decisions'>,
   settings: Settings,
 ): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)

@@ -4,6 +4,7 @@ import { loadCarrier } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Handler } from '../config/handlers.ts'
 import { messageOf } from '../errors/errors.ts'
+import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { payloadFromJson } from '../text/payload.ts'
@@ -29,7 +30,7 @@ export interface Redriver {
 interface Policy {
   readonly name: string
   readonly config: EngineConfig
-  readonly fileRoot: string
+  readonly fileRoot: FileRoot
 }
 
 export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Redriver {
@@ -62,7 +63,6 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
       const carrier = await (await loadCarrier(output.carrier.label)).openOutput({
         ...setup,
         parameters,
-        repeatable: false,
       })
       opened.push(carrier)
       return new Outlet(output.name, carrier, RULES)

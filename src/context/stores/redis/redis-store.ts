@@ -33,9 +33,10 @@ export async function openRedisStore(
 
   const expire = (): Promise<void> =>
     use(async (redis) => {
+      const albums = await redis.hkeys(keys.ttls)
       // No commit is taken during a restore, and the albums must still be listed.
-      if (await redis.hexists(keys.meta, 'restoring')) return
-      for (const album of await redis.hkeys(keys.ttls))
+      if (albums.length === 0 || (await redis.hexists(keys.meta, 'restoring'))) return
+      for (const album of albums)
         await sendCommit(redis, keys, { operation: 'expire', albums: [{ album, reads: new Map(), writes: new Map() }] })
     })
 

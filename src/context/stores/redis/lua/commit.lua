@@ -52,7 +52,8 @@ local function staleItems(items, access)
   for first = 1, #access.keys, CHUNK do
     local stored = redis.call('HMGET', items, unpack(access.keys, first, math.min(first + CHUNK - 1, #access.keys)))
     for i, item in ipairs(stored) do
-      if (item and string.match(item, '^%d+') or '0') ~= access.versions[first + i - 1] then
+      -- A version comes with its colon, so a plain search can compare it without making a string.
+      if string.find(item or '0:', access.versions[first + i - 1], 1, true) ~= 1 then
         table.insert(stale, access.keys[first + i - 1])
         table.insert(stale, item or '')
       end
