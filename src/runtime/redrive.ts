@@ -8,12 +8,15 @@ import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { payloadFromJson } from '../text/payload.ts'
+import { asJson } from './dead-letters.ts'
 import type { DeadLetter } from './delivery.ts'
 import { carrierSetup } from './open-carriers.ts'
 import { Outlet } from './outlet.ts'
 
 /** An operator is waiting, and can run the command again. */
 const RULES = { giveUpAfterMs: 3000, maxConcurrency: 1, maxAttempts: 1, retryActions: false }
+/** Well below the megabyte that a broker takes at once by default. */
+const REQUEST_BYTES = 2 ** 18
 
 export interface Destination {
   readonly name: string
@@ -60,10 +63,7 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
       // A file that a run would empty first must keep what it has.
       const parameters =
         output.carrier.label === 'FILE' ? { ...output.carrier.parameters, append: true } : setup.parameters
-      const carrier = await (await loadCarrier(output.carrier.label)).openOutput({
-        ...setup,
-        parameters,
-      })
+      const carrier = await (await loadCarrier(output.carrier.label)).openOutput({ ...setup, parameters })
       opened.push(carrier)
       return new Outlet(output.name, carrier, RULES)
     }
@@ -111,12 +111,28 @@ async function resend(
   lane: string,
   letters: readonly DeadLetter[],
 ): Promise<Map<DeadLetter, string>> {
-  try {
-    await resender.resend(lane, letters.map(contentOf))
-    return new Map()
-  } catch (error) {
-    return new Map(letters.map((letter) => [letter, messageOf(error)]))
+  const failures = new Map<DeadLetter, string>()
+  for (const request of inRequests(letters)) {
+    await resender.resend(lane, request.map(contentOf)).catch((error) => {
+      for (const letter of request) failures.set(letter, messageOf(error))
+    })
   }
+  return failures
+}
+
+function inRequests(letters: readonly DeadLetter[]): DeadLetter[][] {
+  const requests: DeadLetter[][] = []
+  let room = 0
+  for (const letter of letters) {
+    const bytes = Buffer.byteLength(asJson(letter))
+    if (bytes > room) {
+      requests.push([])
+      room = REQUEST_BYTES
+    }
+    requests.at(-1)?.push(letter)
+    room -= bytes
+  }
+  return requests
 }
 
 async function deliver(outlet: Outlet, letters: readonly DeadLetter[], log: Log): Promise<Map<DeadLetter, string>> {

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict'
 import { appendFileSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import kafkajs from 'kafkajs'
@@ -48,9 +49,12 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
       { partition: 1, key: Buffer.from('tombstone'), value: null, headers: {} },
       { partition: 1, key: null, value: Buffer.from('{"name":"Later"}'), headers: {} },
     ]
-    await kafka.send(input, records)
+    // Together, these two are more than a broker takes at once.
+    const large = { partition: 1, key: null, value: Buffer.alloc(600_000, 'x'), headers: {} }
+    records.push(large, large)
+    for (const one of records) await kafka.send(input, [one])
     const [worker, seen] = await Promise.all([app.start(), watchRaw(input)])
-    await eventually(async () => expect(await worker.series('pdpa_dead_letters_total')).toEqual([3]))
+    await eventually(async () => expect(await worker.series('pdpa_dead_letters_total')).toEqual([5]))
     await worker.stop()
 
     const down = await app.pdpa(['dead-letters', 'redrive', '--all'], {
@@ -59,14 +63,15 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
     expect(down).toMatchObject({
       code: 1,
       stdout: '',
-      stderr: expect.stringContaining('3 of the letters are still there'),
+      stderr: expect.stringContaining('5 of the letters are still there'),
     })
     const [{ id }] = await listed()
     const dry = await app.pdpa(['dead-letters', 'redrive', id, '--dry-run'])
     expect(dry.stdout).toBe(`${id}: would be sent to input "in" (${input}/1)\n`)
 
     expect(await app.pdpa(['dead-letters', 'redrive', '--stage', 'decode'])).toMatchObject({ code: 0, stderr: '' })
-    await eventually(() => expect(seen).toEqual([...records, ...records]))
+    await eventually(() => expect(seen).toHaveLength(10))
+    assert.deepEqual(seen, [...records, ...records])
     expect(await listed()).toEqual([])
   })
 })
