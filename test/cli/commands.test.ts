@@ -151,7 +151,7 @@ for (const store of ['lmdb', 'redis']) {
       await expectNext(101)
       await context('drop', 'Counts', 'k')
       await expectNext(1)
-      expect(await printed('list')).toBe('ALBUM     ITEMS  FLAVOUR  SCHEMA\nCounts:0  1      Java     java.lang.Long\n')
+      expect(await printed('list')).toBe('ALBUM     ITEMS  TTL_MS  FLAVOUR  SCHEMA\nCounts:0  1      -       Java     java.lang.Long\n')
       expect(await context('put', 'Counts', 'k', '1.5')).toMatchObject({
         code: 1,
         stderr: expect.stringContaining('1.5 is not a java.lang.Long'),
