@@ -47,9 +47,25 @@ export interface LaneLog {
   start(offset: number): Promise<void>
   /** Never fails: an acknowledgement that is lost is made good by the next. */
   acknowledge(next: number): Promise<void>
+  /** From here on, only these transactions move the offset. The input must have nothing against any of the outputs. */
+  transact(outputs: readonly OutputCarrier[]): Transactions
+  /** Where the last batch ended. A batch is empty if the log has gone on without a record, as at a transaction's marker. */
+  taken(): number
   lag(): number
   /** Revokes the lane. If it is still assigned to us, it comes again as a new one. */
   restart(): void
+}
+
+/** Sends a lane's messages and acknowledges its records, all or nothing. A call that fails is safe to repeat. */
+export interface Transactions {
+  /** Shuts out the lane's earlier owners, and settles what they left open. Comes before the log's `bounds`. */
+  fence(): Promise<void>
+  /** Starts on the transaction that acknowledges all before `next`. The one before must have been committed. */
+  begin(next: number): void
+  /** The output, sending into the current transaction. Nothing is kept of a send that fails. */
+  through(output: OutputCarrier): OutputCarrier
+  commit(): Promise<void>
+  close(): Promise<void>
 }
 
 interface Carrier {
@@ -61,6 +77,8 @@ interface Carrier {
 export interface InputCarrier extends Carrier {
   /** Ends when no more lanes can come, or on `stop`. Lanes can be acknowledged until `close`. */
   lanes(stop: AbortSignal): AsyncIterable<Lane>
+  /** Only an input with transactions has this. Why the output cannot take part in them, if it cannot. */
+  whyApart?(output: OutputCarrier | CallCarrier): string | undefined
   /** True while it could still miss a record that is sent now, unless that is because its peer is down. */
   readonly settling?: boolean
 }
@@ -137,6 +155,9 @@ export interface Owner {
   readonly mode: Mode
 }
 
+/** By input: how many records of a file earlier deployments have taken, and what the file was like then. */
+export type Bookmarks = Map<string, { readonly stamp: string; records: number }>
+
 /** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
 export interface CarrierSetup<Parameters = unknown> {
   readonly name: string
@@ -145,6 +166,7 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly fileRoot: FileRoot
   /** Tells the carriers of one deployment from those of others, which may have the same names. */
   readonly owner?: Owner | undefined
+  readonly bookmarks?: Bookmarks | undefined
   readonly javaProperties: Readonly<Record<string, string>>
   readonly createFramer: () => Framer
   /** The parameters of the handler's peer, in synchronous or requestor mode. */

@@ -1,12 +1,14 @@
 // What must be sent for a committed batch.
+
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
 import { MASKED } from './thread/decision-mask.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
-export interface DeadLetter {
+export interface DeadLetter extends KeptHeaders {
   readonly id: string
   readonly time: string
   readonly policy: string
@@ -19,7 +21,6 @@ export interface DeadLetter {
   readonly cause: string
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
-  readonly headers?: Readonly<Record<string, string>> | undefined
   /** For the stage `deliver`: the execution's properties, from which an output may make its URL. */
   readonly properties?: Readonly<Record<string, string>> | undefined
 }
@@ -47,6 +48,8 @@ export interface Delivery {
   readonly answered: readonly string[]
   /** The family of those replies. */
   readonly family: string | undefined
+  /** The offset that acknowledges the input's records. Replies have none. */
+  readonly next: number | undefined
   /** The record that led to each message of a traced output. */
   readonly sources: ReadonlyMap<Message, Arrival>
 }
@@ -132,6 +135,7 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
     deadLetters,
     answered: records[0]?.origin ? records.flatMap(({ origin }) => origin?.request ?? []) : [],
     family: records[0]?.origin?.family,
+    next: records[0]?.origin ? undefined : (records.at(-1)?.position ?? 0) + 1,
     sources: traced,
   }
 }
@@ -146,6 +150,17 @@ export function deadLetter(
   { position, payload, key, headers, properties }: InputRecord & Pick<DeadLetter, 'properties'>,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
-  const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key), headers }
-  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content, properties }
+  const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key) }
+  return {
+    id,
+    time: new Date().toISOString(),
+    policy,
+    input,
+    lane,
+    position,
+    ...why,
+    ...content,
+    ...keptHeaders(headers),
+    properties: keptHeaders(properties).headers,
+  }
 }

@@ -1,6 +1,9 @@
 import { isUtf8 } from 'node:buffer'
-import { readFileSync } from 'node:fs'
+import { closeSync, openSync, readSync } from 'node:fs'
 import { fileError } from '../errors/errors.ts'
+import { MAX_MODEL_BYTES, tooLong } from '../ops/limits.ts'
+
+const CHUNK_BYTES = 2 ** 16
 
 /** Turns chunks of a file into text. Call it without a chunk at the end. */
 export type ChunkDecoder = (chunk?: Buffer) => string
@@ -24,12 +27,30 @@ export function decodeText(bytes: Buffer): string {
   return decode(bytes) + decode()
 }
 
-export function readText(file: string): string {
+export function readText(file: string, limit = MAX_MODEL_BYTES): string {
   onRead?.(file)
   try {
-    return decodeText(readFileSync(file))
+    return decodeText(readUpTo(file, limit))
   } catch (error) {
     throw fileError('read', file, error)
+  }
+}
+
+/** Counts as it reads, since a pipe does not tell its size. */
+function readUpTo(file: string, limit: number): Buffer {
+  const descriptor = openSync(file, 'r')
+  const chunks: Buffer[] = []
+  try {
+    for (let length = 0; length <= limit; ) {
+      const chunk = Buffer.allocUnsafe(CHUNK_BYTES)
+      const count = readSync(descriptor, chunk)
+      if (count === 0) return Buffer.concat(chunks)
+      chunks.push(chunk.subarray(0, count))
+      length += count
+    }
+    throw new Error(tooLong('it', limit))
+  } finally {
+    closeSync(descriptor)
   }
 }
 

@@ -1,7 +1,7 @@
-import type { IncomingHttpHeaders } from 'node:http'
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { suggest } from '../../errors/suggest.ts'
 import { BASIC_CHALLENGE, isAuthorized } from '../../ops/basic-auth.ts'
+import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { findEndpoint, servedOn } from './directory.ts'
 
@@ -18,9 +18,14 @@ function refuse(reply: FastifyReply): FastifyReply {
   return fail(reply.header('www-authenticate', BASIC_CHALLENGE), 401, 'wrong or missing credentials')
 }
 
-function publicHeaders(headers: IncomingHttpHeaders): Record<string, string> {
-  const entries = Object.entries(headers).filter(([name]) => !SECRET_HEADERS.has(name))
-  return Object.fromEntries(entries.map(([name, value]) => [name, String(value)]))
+/** From the raw list of names and values, since Node's own object has no room for one named `__proto__`. */
+function publicHeaders(raw: readonly string[]): Record<string, string> {
+  const headers = new Map<string, string>()
+  for (let at = 0; at < raw.length; at += 2) {
+    const [name, value] = [String(raw[at]).toLowerCase(), String(raw[at + 1])]
+    if (!SECRET_HEADERS.has(name)) headers.set(name, headers.has(name) ? `${headers.get(name)}, ${value}` : value)
+  }
+  return Object.fromEntries(headers)
 }
 
 export function addRoutes(app: FastifyInstance, port: number): void {
@@ -31,8 +36,7 @@ export function addRoutes(app: FastifyInstance, port: number): void {
   app.addContentTypeParser(JSON_TYPE, { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setNotFoundHandler((_request, reply) => fail(reply, 404, 'events go to POST /apex/{input}/EventIn'))
   app.setErrorHandler(({ statusCode = 500, message }: FastifyError, _request, reply) => {
-    if (statusCode === 413)
-      return fail(reply, 413, `an event cannot be longer than ${app.initialConfig.bodyLimit} bytes`)
+    if (statusCode === 413) return fail(reply, 413, tooLong('the event', MAX_EVENT_BYTES))
     return fail(reply, statusCode, statusCode === 415 ? 'the content type must be application/json' : message)
   })
 
@@ -82,7 +86,7 @@ export function addRoutes(app: FastifyInstance, port: number): void {
     if (mode !== 'ACTIVE') reply.header('pdpa-mode', mode)
     if (mode === 'PASSIVE') return fail(reply, 503, 'the PDP is PASSIVE, and runs no policy')
 
-    const outcome = await endpoint.lane.submit(body ? payloadOf(body) : '', publicHeaders(headers))
+    const outcome = await endpoint.lane.submit(body ? payloadOf(body) : '', publicHeaders(request.raw.rawHeaders))
     if ('unavailable' in outcome) return fail(reply.header('retry-after', '1'), 503, outcome.unavailable)
     // APEX answers 500 even if the event itself is at fault, and its clients expect that.
     if ('error' in outcome) return fail(reply, 500, outcome.error)

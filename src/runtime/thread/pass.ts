@@ -1,17 +1,20 @@
 // One pass over a batch: decode, run and encode each record, against the cache. No I/O happens here.
+
 import type { ItemCache } from '../../context/cache.ts'
 import { Transaction, type Write } from '../../context/transaction.ts'
 import { Progress, runPolicy } from '../../engine/run-policy.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
+import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { badEvent } from '../../protocols/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
-import { javaText } from '../../values/java-object.ts'
-import { entriesOf, type JavaMap, Properties } from '../../values/maps.ts'
+import { Properties } from '../../values/maps.ts'
 import type { DecisionWriter } from './decision.ts'
-import type { Extras, Job, Pass } from './job.ts'
+import { extrasOf, lengthOf } from './extras.ts'
+import type { Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
-import { MAX_LOG_LINES, PassRecord } from './pass-record.ts'
+import { PassRecord, shortened } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
 
 /** Past this many reads a pass ends early, so that one commit does not hold the store for long. */
@@ -23,6 +26,7 @@ interface EventRun {
   readonly execution: Execution
   readonly progress: Progress
   readonly firstEmitted: number
+  readonly earlierResults: number
   stage: 'execute' | 'encode'
   events: readonly PolicyEvent[]
   writes: readonly Write[]
@@ -60,9 +64,9 @@ class PassRunner {
     const runAll = (): void => {
       for (const payload of this.#job.payloads) {
         if (!this.#runRecord(payload)) return
-        record.records++
+        record.endRecord()
         finished = record.mark()
-        if (record.logs.length > MAX_LOG_LINES / 2 || this.#context.readCount > ENOUGH_READS) return
+        if (record.full || this.#context.readCount > ENOUGH_READS) return
       }
     }
     let timedOut = false
@@ -81,9 +85,12 @@ class PassRunner {
     const record = this.#record
     let events: (PolicyEvent | undefined)[]
     try {
-      events = payload === null ? [this.#input.tombstone()] : this.#input.decode(payload, this.#input.admits)
+      events =
+        payload === null
+          ? [this.#input.tombstone()]
+          : this.#input.decode(bounded(payload, 'the event'), this.#input.admits)
     } catch (error) {
-      record.rejections.push({ source: record.records, stage: 'decode', cause: messageOf(error) })
+      record.rejections.push({ source: record.records, stage: 'decode', cause: shortened(messageOf(error)) })
       return true
     }
     if (record.executions + events.length > this.#job.idCount) {
@@ -109,6 +116,7 @@ class PassRunner {
       execution,
       progress: new Progress(explain || loggedTrigger ? [] : undefined),
       firstEmitted: record.emitted.payloads.length,
+      earlierResults: record.resultLength,
       stage: 'execute',
       events: [],
       writes: [],
@@ -119,11 +127,11 @@ class PassRunner {
       run.failure = run.progress.describe(`the time limit of ${timeLimitMs} ms was reached`)
     }
 
-    if (run.failure !== undefined) this.#fail(run, run.failure, hasSiblings)
+    if (run.failure !== undefined) this.#fail(run, shortened(run.failure), hasSiblings)
     if (decisions && loggedTrigger) this.#logDecision(decisions, run, loggedTrigger)
     if (rehearsal === 'SAFE') return
     this.#context.keep(run.writes)
-    for (const write of run.writes) record.writes.push(write)
+    record.keep(run.writes)
   }
 
   #logDecision(
@@ -162,6 +170,7 @@ class PassRunner {
       this.#context.begin()
       run.events = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
       run.writes = this.#context.changes()
+      for (const { key, text } of run.writes) this.#record.addResult(key.length + (text?.length ?? 0))
       run.stage = 'encode'
       for (const event of run.events) this.#emit(event, run)
     } catch (thrown) {
@@ -175,9 +184,10 @@ class PassRunner {
     const source = record.records
     run.events = []
     run.writes = []
-    record.dropEmittedFrom(run.firstEmitted)
+    this.#takeBack(run)
     record.failures.push({ source, cause })
     const sent = run.stage === 'execute' && succeeds(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
+    if (!sent) this.#takeBack(run)
     if (sent && !this.#input.failuresAreDeadLetters) return
 
     // The record's other events have had their effect, so they must not come again with this one.
@@ -190,6 +200,11 @@ class PassRunner {
     record.rejections.push({ source, stage: run.stage, cause, payload })
   }
 
+  #takeBack({ firstEmitted, earlierResults }: EventRun): void {
+    this.#record.dropEmittedFrom(firstEmitted)
+    this.#record.resultLength = earlierResults
+  }
+
   #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
     const record = this.#record
     const { payloads, extras } = record.emitted
@@ -197,24 +212,22 @@ class PassRunner {
     if (routes.length === 0) record.filteredOut++
     for (const { output, encode, carriesFailures, keyField, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const payload = encode(event, this.#policy.spec.explain ? { explain: { path: progress.path } } : mark)
+      const members = this.#policy.spec.explain ? { explain: { path: progress.path } } : mark
+      const payload = bounded(encode(event, members), 'the output event')
+      record.addResult(payload.length)
       if (keyField !== undefined || execution.properties || execution.outRecord) {
-        extras.set(payloads.length, extrasOf(execution, keyField === undefined ? null : event.values[keyField]))
+        const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField])
+        record.addResult(lengthOf(extra))
+        extras.set(payloads.length, extra)
       }
       record.emit(payload, output, execution.id)
     }
   }
 }
 
-function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {
-  const key = outRecord?.key ?? keyField ?? undefined
-  const asText = (map: JavaMap | undefined) =>
-    map && Object.fromEntries(entriesOf(map).map((entry) => entry.map(javaText)))
-  return {
-    key: key === undefined ? key : javaText(key),
-    headers: asText(outRecord?.headers),
-    properties: asText(properties),
-  }
+function bounded(payload: Payload, what: string): Payload {
+  if (exceedsBytes(payload, MAX_EVENT_BYTES)) throw badEvent(tooLong(what, MAX_EVENT_BYTES))
+  return payload
 }
 
 /** Logic may have left something in a trigger's fields that can no longer be encoded. */

@@ -11,6 +11,7 @@ export function keysOf(namespace: string) {
     ttls: key('album-ttls'),
     epochs: key('lane-epochs'),
     offsets: key('lane-offsets'),
+    notes: key('lane-notes'),
     entries: key('outbox-entries'),
     lockRequests: key('lock-requests'),
     lockClaims: key('lock-claims'),

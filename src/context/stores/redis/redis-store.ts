@@ -74,6 +74,11 @@ export async function openRedisStore(
         return Promise.all(states)
       }),
 
+    laneNote: async (name) => (await use((redis) => redis.hget(keys.notes, name))) ?? undefined,
+    async setLaneNote(name, text) {
+      await use((redis) => (text === undefined ? redis.hdel(keys.notes, name) : redis.hset(keys.notes, name, text)))
+    },
+
     declareAlbum: (album, schema) => declareAlbum(connection, keys, album, schema),
     albums: () => expire().then(() => listAlbums(connection, keys)),
 
