@@ -17,7 +17,8 @@ const folderOf = (format: number) => join(ROOT, 'test/stores/formats', String(fo
 
 if (process.env.RECORD_FORMAT) test('this format is recorded', () => recordFormat(folderOf(FORMAT_VERSION)))
 
-async function expectSample(settings: { dataDir?: string; redisUrl?: string }, { letters }: { letters: boolean }) {
+/** What the killed worker left also has a dead letter and a note, which a backup has not. */
+async function expectSample(settings: { dataDir?: string; redisUrl?: string }, { killed }: { killed: boolean }) {
   const stdio = { standardIo: true }
   const handlers = { inputs: { in: handler('FILE', stdio) }, outputs: { out: handler('FILE', stdio) } }
   const app = project(
@@ -32,6 +33,7 @@ async function expectSample(settings: { dataDir?: string; redisUrl?: string }, {
   let newest = 0
   for await (const page of store.snapshot()) newest = Math.max(newest, ...page.map(({ version = 0 }) => version / 1000))
   const [{ name }] = await store.lanes()
+  expect(await store.laneNote(name)).toBe(killed ? '{"suspects":[]}' : undefined)
   const { offset, outbox } = await store.claimLane(name)
   expect([name, offset]).toEqual([expect.stringMatching(/^TestModel@.*\/0$/), 2])
   expect(decodeOutbox(outbox.at(-1).text).messages.get('out')).toMatchObject([
@@ -42,7 +44,7 @@ async function expectSample(settings: { dataDir?: string; redisUrl?: string }, {
     app.run({ input: '{"name":"In","key":"a"}' }),
     app.pdpa(['context', 'get', 'Totals', LONG_KEY]),
     app.pdpa(['context', 'get', 'Devices']),
-    letters && app.pdpa(['dead-letters', 'list']),
+    killed && app.pdpa(['dead-letters', 'list']),
   ])
   expect(jsonLines(run.stdout)).toMatchObject([{ total: 2 }])
   expect(total.stdout).toBe('9007199254740993\n')
@@ -68,19 +70,19 @@ for (const format of range(FORMAT_VERSION).map((index) => index + 1)) {
       const dataDir = tempFolder()
       await loadLmdb(sample('lmdb'), join(dataDir, 'context.lmdb'))
       copyFileSync(sample('dead-letters'), join(dataDir, 'dead-letters.jsonl'))
-      await expectSample({ dataDir }, { letters: true })
+      await expectSample({ dataDir }, { killed: true })
     })
 
     test('opens in Redis', async () => {
       const { url, admin } = await startRedis()
       await loadRedis(sample('redis'), admin)
-      await expectSample({ redisUrl: url }, { letters: true })
+      await expectSample({ redisUrl: url }, { killed: true })
     })
 
     test('is restored from a backup', async () => {
       const { url } = await startRedis()
       expect(await pdpa(['context', 'restore', sample('backup'), '--redis-url', url])).toMatchObject({ code: 0 })
-      await expectSample({ redisUrl: url }, { letters: false })
+      await expectSample({ redisUrl: url }, { killed: false })
     })
   })
 }
