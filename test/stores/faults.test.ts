@@ -99,6 +99,10 @@ describeWith(['redis'], 'a full Redis', () => {
     await admin.config('SET', 'maxmemory', 1)
     const more = { operation: 'more', albums, lane: { ...lane, move: { from: 1, next: 2 } } }
     await expect(store.commit(more)).rejects.toMatchObject({ code: 'store-unavailable' })
+    for await (const _ of store.snapshot()) {
+      const adding = { operation: 'new', albums: [{ album: 'A:0', reads: new Map(), writes: new Map([['new', '1']]) }] }
+      await expect(store.commit(adding)).rejects.toMatchObject({ code: 'store-unavailable' })
+    }
     expect(await store.lanes()).toMatchObject([{ offset: 1, undelivered: 1 }])
     const waiting = app.count()
     await eventually(async () => expect(await worker.problems()).toEqual([expect.stringContaining('maxmemory')]))

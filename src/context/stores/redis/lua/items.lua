@@ -28,6 +28,8 @@ local function saveForBackup(album, upTo, puts, removals)
   end
   for i = 1, #puts, 2 do save(puts[i]) end
   for _, key in ipairs(removals) do save(key) end
+  -- A full Redis lets PEXPIRE through, and then all that follows, so it must not be the first write.
+  if #saved == 0 then return end
   inChunks('HSET', savedItems, saved)
   redis.call('PEXPIRE', savedItems, redis.call('PTTL', backup) + 1000)
 end
