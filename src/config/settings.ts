@@ -7,6 +7,13 @@ import { flagOf, SETTING_NAMES, type SettingName, variableOf } from './setting-n
 
 export interface GivenSettings {
   readonly redisUrl?: string
+  readonly redisPassword?: string
+  readonly redisCaFile?: string
+  readonly redisCertFile?: string
+  readonly redisKeyFile?: string
+  readonly redisSentinelUser?: string
+  readonly redisSentinelPassword?: string
+  readonly redisReplicas?: number
   readonly namespace?: string
   readonly dataDir?: string
   readonly workers?: number
@@ -30,7 +37,7 @@ export interface GivenSettings {
   readonly papFormat?: 'camelCase' | 'snake_case'
   readonly fileRoot?: string
   readonly policyVariables?: readonly string[]
-  readonly albums?: Readonly<Record<string, { readonly scope?: string }>>
+  readonly albums?: Readonly<Record<string, { readonly scope?: string; readonly ttlMs?: number }>>
 }
 
 const DEFAULTS = {

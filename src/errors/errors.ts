@@ -48,6 +48,8 @@ const FILE_PROBLEMS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
   ENAMETOOLONG: 'the name is too long',
   ENOSPC: 'the disk is full',
+  EFBIG: 'the file has reached its size limit',
+  EROFS: 'the file system is read-only',
 }
 
 export function fileError(action: string, file: string, cause: unknown): PdpaError {

@@ -1,3 +1,4 @@
+import { type MeasuredStore, watchAlbums } from '../ops/album-metrics.ts'
 import type { Meter } from '../ops/meter.ts'
 import { createMetrics, type Metrics } from '../ops/metrics.ts'
 import { registerApexMetrics } from './apex-metrics.ts'
@@ -8,6 +9,7 @@ export interface Instruments {
   readonly metrics: Metrics
   readonly ledger: Ledger
   readonly meterFor: (policy: string) => Meter
+  watchAlbums(store: MeasuredStore): void
 }
 
 export function createInstruments(): Instruments {
@@ -17,5 +19,6 @@ export function createInstruments(): Instruments {
     metrics,
     ledger,
     meterFor: (policy) => ({ ...metrics.meterFor(policy), executed: (work) => ledger.countWork(policy, work) }),
+    watchAlbums: (store) => watchAlbums(metrics.registry, store),
   }
 }

@@ -5,12 +5,14 @@ import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'
 import type { Log } from '../ops/log.ts'
+import { pause } from '../ops/waiting.ts'
 import { parseJson } from '../text/json.ts'
 import { writeJson } from '../values/json-values.ts'
 import { claimAlbums } from './locking.ts'
 
 /** A process that has not renewed its lease for this long is taken to be dead. */
 const RUN_LEASE_MS = 10 * 60_000
+const SWEEP_MS = 1000
 
 export type StoredSchema = Pick<Schema, 'flavour' | 'definition'>
 
@@ -30,7 +32,7 @@ export async function declareAlbum(store: ContextStore, album: string, schema: s
 export function schemaClash(stored: AlbumInfo, schema: string): PdpaError {
   const { album } = stored
   return new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
-    hint: `give the album a new major version, or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
+    hint: `give the album a new major version and fill that with "pdpa context migrate", or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
   })
 }
 
@@ -38,6 +40,23 @@ export async function declareAlbums(store: ContextStore, albums: readonly Linked
   const declared: AlbumInfo[] = []
   for (const { id, type } of albums) declared.push(await declareAlbum(store, id, schemaText(type.schema)))
   return declared
+}
+
+/** Gives the albums the times to live that a deployment has for them, and takes away those that it has not. */
+export async function setTimesToLive(store: ContextStore, albums: readonly LinkedAlbum[], log: Log): Promise<void> {
+  for (const { id: album, type, ttlMs } of albums) {
+    const { ttlMs: before } = await declareAlbum(store, album, schemaText(type.schema))
+    if (ttlMs === before) continue
+    await store.setTimeToLive(album, ttlMs)
+    if (ttlMs === undefined) log.warn({ album }, `the items of album ${album} no longer expire after ${before} ms`)
+    else log.info({ album, ttlMs }, `the items of album ${album} now expire after ${ttlMs} ms`)
+  }
+}
+
+/** Gives back the room of expired items, although no event may come. */
+async function sweepExpired(store: ContextStore, signal: AbortSignal, log: Log): Promise<void> {
+  for (await pause(SWEEP_MS, signal); !signal.aborted; await pause(SWEEP_MS, signal))
+    await store.expire().catch((error) => log.debug(messageOf(error)))
 }
 
 /** A run shows that it is alive by holding a lock. Whoever gets that lock knows that it is not. */
@@ -53,7 +72,7 @@ export async function dropDeadRuns(store: ContextStore, ourRun: string): Promise
   }
 }
 
-/** Keeps a run's ephemeral albums from being swept, and sweeps others'. The result drops our own. */
+/** Keeps a run's ephemeral albums, and sweeps dead runs' albums and expired items. The result drops our own. */
 export async function holdRun(store: ContextStore, run: string, log: Log): Promise<() => Promise<void>> {
   const renew = async (): Promise<void> => {
     await store.lock(run, leaseOf(run), RUN_LEASE_MS)
@@ -61,8 +80,11 @@ export async function holdRun(store: ContextStore, run: string, log: Log): Promi
   }
   await renew()
   const timer = setInterval(() => renew().catch((error) => log.debug(messageOf(error))), RUN_LEASE_MS / 10).unref()
+  const ended = new AbortController()
+  void sweepExpired(store, ended.signal, log)
   return async () => {
     clearInterval(timer)
+    ended.abort()
     for (const { album } of await store.albums()) if (runOf(album) === run) await store.dropAlbum(album)
     await store.unlock(run)
   }
