@@ -137,14 +137,14 @@ test('an upgrade that fails on one PDP is taken back from all, even from one tha
 })
 
 test('a rollback is not over while a PDP has yet to answer the upgrade', () => {
-  const { pdps, run, deploy, statuses } = world('ours', 'slow')
+  const { pdps, run, deploy, statuses } = world('slow', 'ours')
   deploy('a1')
   run(5)
-  pdps[0].broken = ['a2']
-  pdps[1].deaf = true
+  pdps[0].deaf = true
+  pdps[1].broken = ['a2']
   deploy('a2')
   run(5)
-  expect(statuses()).toEqual(['ours a1 SUCCESS', 'ours a2 FAILURE', 'slow a1 WAITING'])
+  expect(statuses()).toEqual(['slow a1 WAITING', 'ours a1 SUCCESS', 'ours a2 FAILURE'])
 })
 
 test("a policy that keeps Java's PDP from starting is undeployed, so that it can start", () => {
