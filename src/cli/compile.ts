@@ -1,19 +1,19 @@
-import { writeFile } from 'node:fs/promises'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
-import { fileError, PdpaError } from '../errors/errors.ts'
+import { PdpaError } from '../errors/errors.ts'
 import { formatJson } from '../model/formats/format-json.ts'
 import { looksLikeDocument, readModel } from '../model/formats/read-model.ts'
 import { isToscaDocument } from '../model/formats/tosca.ts'
 import { writeModelDocument } from '../model/formats/write-apex-json.ts'
 import { writeToscaDocument } from '../model/formats/write-tosca.ts'
+import { ECMASCRIPT, logicSites } from '../model/logic-sites.ts'
+import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
-import type { JsonObject } from '../text/json.ts'
-import { print } from './print.ts'
+import { printTo } from './print.ts'
 
 export interface CompileOptions {
-  readonly to: 'json' | 'tosca'
+  readonly to: 'json' | 'tosca' | 'yaml'
   readonly output?: string
   readonly config?: string
   readonly template?: string
@@ -27,34 +27,34 @@ export async function compile(file: string, options: CompileOptions): Promise<vo
   }
   const report = new Report()
   try {
-    await write(formatJson(convert(file, options, report)), options.output)
+    await printTo(options.output, await convert(file, options, report))
   } finally {
     for (const warning of report.list('warning')) process.stderr.write(`${formatDiagnostic(warning)}\n`)
   }
 }
 
-function convert(file: string, options: CompileOptions, report: Report): JsonObject {
+async function convert(file: string, options: CompileOptions, report: Report): Promise<string> {
   const text = readText(file)
   const model = readModel(text, file, report, options)
   validateModel(model, report)
   report.throwIfFailed()
-  if (options.to === 'json') return writeModelDocument(model)
+  if (options.to === 'yaml') return (await import('../model/formats/policy-yaml/write.ts')).writePolicyYaml(model)
+  warnOfEcmascript(model, report)
+  if (options.to === 'json') return formatJson(writeModelDocument(model))
 
   const document = looksLikeDocument(text) ? parseDocument(text, file) : undefined
   const origin = document && isToscaDocument(document) ? document : undefined
   const [config, template] = [readDocument(options.config), readDocument(options.template)]
-  return writeToscaDocument(model, { config, template, origin }, report)
+  return formatJson(writeToscaDocument(model, { config, template, origin }, report))
+}
+
+function warnOfEcmascript(model: Model, report: Report): void {
+  const site = logicSites(model).find(({ logic }) => logic.flavour === ECMASCRIPT)
+  if (!site) return
+  const hint = 'for APEX itself, write the logic in its dialect and set "flavour: JAVASCRIPT"'
+  report.warning('not-for-apex', 'the logic stays ECMASCRIPT, which pdpa runs and APEX does not', site.logic.at, hint)
 }
 
 function readDocument(file: string | undefined): DocumentNode | undefined {
   return file === undefined ? undefined : parseDocument(readText(file), file)
-}
-
-async function write(text: string, output: string | undefined): Promise<void> {
-  if (output === undefined) return print([text])
-  try {
-    await writeFile(output, `${text}\n`)
-  } catch (error) {
-    throw fileError('write', output, error)
-  }
 }

@@ -1,3 +1,4 @@
+import { writeFile } from 'node:fs/promises'
 import { fileError } from '../errors/errors.ts'
 
 /** Writes lines to stdout, and waits for a slow reader. */
@@ -8,6 +9,16 @@ export function print(lines: readonly string[]): Promise<void> {
       error ? reject(fileError('write', 'stdout', error)) : resolve(),
     )
   })
+}
+
+/** Writes a text to a file, or without one to stdout. */
+export async function printTo(file: string | undefined, text: string): Promise<void> {
+  if (file === undefined) return print([text])
+  try {
+    await writeFile(file, `${text}\n`)
+  } catch (error) {
+    throw fileError('write', file, error)
+  }
 }
 
 export function printTable(rows: readonly (readonly (string | number)[])[]): Promise<void> {

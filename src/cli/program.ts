@@ -70,9 +70,9 @@ export function createProgram(version: string): Command {
 
   program
     .command('compile')
-    .description('convert a model to a form that APEX loads too')
+    .description("convert a model to a YAML policy, or to one of APEX's forms")
     .argument('<model>', 'a model in any format, or a TOSCA policy')
-    .addOption(new Option('--to <format>', 'what to write').choices(['json', 'tosca']).default('json'))
+    .addOption(new Option('--to <format>', 'what to write').choices(['json', 'tosca', 'yaml']).default('json'))
     .option('-o, --output <file>', 'where to write it, in place of stdout')
     .option('-c, --config <file>', 'the engine-service config to put in the TOSCA policy')
     .option('-t, --template <file>', 'the TOSCA template to fill in')

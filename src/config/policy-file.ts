@@ -1,5 +1,6 @@
 // For commands that take any file and leave its carriers alone.
 import { fatal, Report } from '../errors/diagnostics.ts'
+import { filesBeside } from '../model/formats/policy-yaml/files.ts'
 import { looksLikeDocument, readModel, readModelNode } from '../model/formats/read-model.ts'
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import type { Model } from '../model/model.ts'
@@ -23,7 +24,7 @@ export function loadAnyFile(file: string, options: LoadOptions, report: Report, 
   const config = isToscaDocument(document) ? readToscaPolicy(document, report).properties : document
   const hasHandlers = config.get('eventInputParameters').present || config.get('eventOutputParameters').present
   if (hasHandlers || isConfigDocument(document)) return readConfig(document, options, report, configReport)
-  return { model: readModelNode(document, report), config: undefined }
+  return { model: readModelNode(document, report, filesBeside(file)), config: undefined }
 }
 
 /** A file's model. Of its config only the task parameters and settings matter, so its faults are not reported. */

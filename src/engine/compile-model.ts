@@ -2,13 +2,14 @@ import type { LinkedAlbum } from '../context/album.ts'
 import { type AlbumSettings, albumId } from '../context/album-ids.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { compileLogic } from '../logic/flavours.ts'
-import type { CompiledLogic, LogicSettings } from '../logic/logic.ts'
+import type { CompiledLogic, LogicSettings, PlainLogic } from '../logic/logic.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
 import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
 import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
 import { compileSchemas } from '../values/schemas.ts'
+import { withPlainExecutor } from './plain/executors.ts'
 import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
 import { stateSubject, taskSubject } from './subjects.ts'
 
@@ -30,7 +31,7 @@ interface Parts {
   readonly events: EventTypes
   readonly tasks: ReadonlyMap<string, Task>
   readonly albums: ReadonlyMap<string, LinkedAlbum>
-  readonly logic: ReadonlyMap<Logic, CompiledLogic>
+  readonly logic: ReadonlyMap<Logic, CompiledLogic | PlainLogic>
 }
 
 /** Validates and compiles a model. Warnings go to the report; if it holds any error, they are all thrown. */
@@ -63,7 +64,7 @@ function planLogic(owner: string, source: Logic, subject: object, albums: readon
   const logic = parts.logic.get(source)
   if (!logic) throw new Error(`the logic of ${owner} was not compiled`)
   const byName = albums.toSorted(compareKeys).map((key) => [key.name, required(parts.albums, idOf(key))] as const)
-  return { owner, logic, subject, albums: new Map(byName) }
+  return { owner, logic: 'call' in logic ? withPlainExecutor(logic) : logic, subject, albums: new Map(byName) }
 }
 
 function planPolicy(policy: Policy, parts: Parts): StatePlan {
@@ -103,9 +104,9 @@ function planTask(reference: TaskReference, { state, subject, trigger, states }:
   const eventsOf = ({ events }: StateOutput): EventType[] =>
     events.toSorted(compareKeys).map((key) => required(parts.events.byId, idOf(key)))
 
-  // A task fills the events of its first output. Since a finalizer may choose another output,
+  // A task fills the events of its first output that has any. Since a finalizer may choose another output,
   // `outFields` also takes the fields of all the others.
-  const [filled = [], ...alternatives] = outputs.map(eventsOf)
+  const [filled = [], ...alternatives] = outputs.map(eventsOf).filter((events) => events.length > 0)
   const otherFields = alternatives.flat().flatMap(({ fields }) => fields)
   const outFields = filled.map((event, index) => planOutFields(event, index === 0 ? otherFields : [], trigger))
 
@@ -140,6 +141,7 @@ function planOutFields(event: EventType, otherFields: readonly FieldType[], trig
   const unique = new Map([...otherFields, ...event.fields].map((field) => [field.name, field]))
   const { fields, indexOf } = createFieldTable([...unique.values()])
   return {
+    event: event.name,
     fields,
     indexOf,
     blank: fields.map(({ name }) => (event.indexOf.has(name) ? null : undefined)),

@@ -7,13 +7,17 @@ import { type LogicLogger, logicLogger } from '../logic/logger.ts'
 import { InRecord, OutRecord } from '../logic/records.ts'
 import { ArtifactKey } from '../values/artifact-key.ts'
 import { JavaList } from '../values/collections.ts'
-import type { PolicyEvent } from '../values/events.ts'
+import { createFieldTable, type PolicyEvent } from '../values/events.ts'
 import { addGetters, illegalArgument } from '../values/java-object.ts'
 import { writeJson } from '../values/json-values.ts'
 import { entriesOf, HashMap, Properties } from '../values/maps.ts'
 import type { SchemaHelper } from '../values/schema-helper.ts'
-import { EventMap, type FieldMap, ReadOnlyFieldMap } from './field-maps.ts'
+import { EventMap, FieldMap, ReadOnlyFieldMap } from './field-maps.ts'
 import type { LogicPlan, OutputPlan, TaskPlan } from './plan.ts'
+
+/** For an output that sends nothing. */
+const noFields = (): FieldMap => new FieldMap(NO_FIELDS, [])
+const NO_FIELDS = createFieldTable([])
 
 export class Executor {
   /** Reported if the logic returns false. */
@@ -24,6 +28,10 @@ export class Executor {
   constructor(plan: LogicPlan, context: Transaction) {
     this.#plan = plan
     this.#context = context
+  }
+
+  static planOf(executor: Executor): LogicPlan {
+    return executor.#plan
   }
 
   get subject(): object {
@@ -83,7 +91,7 @@ export class TaskExecutor extends Executor {
   constructor(plan: TaskPlan, context: Transaction, trigger: PolicyEvent, outFields: readonly FieldMap[]) {
     super(plan, context)
     this.inFields = new ReadOnlyFieldMap(trigger.type, trigger.values)
-    this.outFields = outFields[0] as FieldMap
+    this.outFields = outFields[0] ?? noFields()
     this.#plan = plan
     this.#outFields = outFields
   }
@@ -124,9 +132,9 @@ export class FinalizerExecutor extends Executor {
   selectedStateOutputName: unknown = null
   readonly #outputs: readonly OutputPlan[]
 
-  constructor(plan: LogicPlan, context: Transaction, fields: FieldMap, outputs: readonly OutputPlan[]) {
+  constructor(plan: LogicPlan, context: Transaction, fields: FieldMap | undefined, outputs: readonly OutputPlan[]) {
     super(plan, context)
-    this.fields = fields
+    this.fields = fields ?? noFields()
     this.#outputs = outputs
   }
 

@@ -28,6 +28,10 @@ export class FieldMap extends JavaMap implements TypedMap {
     return map.#values
   }
 
+  static tableOf(map: FieldMap): FieldTable {
+    return map.#table
+  }
+
   get className(): string {
     return 'java.util.TreeMap'
   }

@@ -46,6 +46,7 @@ export interface TaskPlan extends LogicPlan {
 }
 
 export interface OutFieldsPlan extends FieldTable {
+  readonly event: string
   /** Null for the fields that logic sees from the start, and undefined for the rest. */
   readonly blank: readonly unknown[]
   /** For each field, the index of the trigger's field that fills it if logic does not, or -1. */

@@ -43,7 +43,8 @@ export class Progress {
   describe(thrown: unknown): string {
     const { state, logic } = this
     const line = logic?.logic.lineOf(thrown)
-    const place = [state && `policy "${state.policy}", state "${state.name}"`, logic?.owner, line && `line ${line}`]
+    const inLogic = logic?.logic.placeOf?.(thrown) ?? (line && `line ${line}`)
+    const place = [state && `policy "${state.policy}", state "${state.name}"`, logic?.owner, inLogic]
     const cause = thrown instanceof PdpaError ? thrown.message : causeText(thrown)
     return state ? `${place.filter(Boolean).join(', ')}: ${cause}` : cause
   }

@@ -1,29 +1,34 @@
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
-import { logicSites } from '../model/logic-sites.ts'
+import { ECMASCRIPT, logicSites } from '../model/logic-sites.ts'
 import type { Logic, Model } from '../model/model.ts'
 import { javascript } from './javascript/compile.ts'
-import type { CompiledLogic, LogicFlavour, LogicSettings } from './logic.ts'
+import type { CompiledLogic, LogicFlavour, LogicSettings, PlainLogic } from './logic.ts'
+import { checkNames, findNamesInText } from './names.ts'
 import { pluginLogic } from './plugins/logic.ts'
 
 const FLAVOURS = new Map<string, () => Promise<LogicFlavour>>([
+  [ECMASCRIPT, async () => (await import('./ecmascript/compile.ts')).ecmascript],
   ['JAVASCRIPT', async () => javascript],
   ['JAVA', async () => pluginLogic],
   ['MVEL', async () => (await import('./mvel/compile.ts')).mvel],
 ])
+
+/** APEX loads these whatever names they use, and an unknown field reads as null, so a slip is only a warning. */
+const WITH_APEX_EXECUTOR = ['JAVASCRIPT', 'MVEL']
 
 /** APEX ran these on interpreters that exist only for the JVM. */
 const REFUSED = ['JRUBY', 'JYTHON']
 const REWRITE = 'rewrite it in JAVASCRIPT, where "executor" has the same members (docs/javascript.md)'
 
 export interface ModelLogic {
-  readonly compiled: ReadonlyMap<Logic, CompiledLogic>
+  readonly compiled: ReadonlyMap<Logic, CompiledLogic | PlainLogic>
   readonly dialects: readonly string[]
 }
 
 /** Compiles all of a model's logic. What cannot be compiled is reported and left out. */
 export async function compileLogic(model: Model, settings: LogicSettings, report: Report): Promise<ModelLogic> {
-  const compiled = new Map<Logic, CompiledLogic>()
+  const compiled = new Map<Logic, CompiledLogic | PlainLogic>()
   const dialects: string[] = []
   const allSites = logicSites(model)
   for (const flavour of new Set(allSites.map(({ logic }) => logic.flavour))) {
@@ -33,6 +38,8 @@ export async function compileLogic(model: Model, settings: LogicSettings, report
     for (const site of sites) {
       const logic = compiler?.compile(site, report)
       if (logic) compiled.set(site.logic, logic)
+      if (logic && WITH_APEX_EXECUTOR.includes(flavour))
+        checkNames(findNamesInText(site.logic.source), site, model, 'warning', report)
       if (compiler) continue
       const message = `${site.owner} has logic in ${flavour}, which is not supported`
       const hint = REFUSED.includes(flavour) ? REWRITE : suggest(flavour, FLAVOURS.keys())

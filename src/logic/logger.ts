@@ -1,21 +1,24 @@
+import { inspect } from 'node:util'
 import { javaText } from '../values/java-object.ts'
 import { currentExecution, LOG_LEVELS, type LogLevel } from './execution.ts'
 
-function format(pattern: unknown, args: unknown[]): string {
-  const text = javaText(pattern).replace(/\\?\{\}/g, (mark) => {
+type Show = (value: unknown) => string
+
+function format(pattern: unknown, args: unknown[], show: Show): string {
+  const text = show(pattern).replace(/\\?\{\}/g, (mark) => {
     if (mark !== '{}') return '{}'
-    return args.length > 0 ? javaText(args.shift()) : mark
+    return args.length > 0 ? show(args.shift()) : mark
   })
   // What is left over is usually an exception.
-  return [text, ...args.map(javaText)].join(' ')
+  return [text, ...args.map(show)].join(' ')
 }
 
-function methodsFor(level: LogLevel, rank: number): [string, unknown][] {
+function methodsFor(level: LogLevel, rank: number, show: Show): [string, unknown][] {
   const enabled = (): boolean => rank >= currentExecution().surroundings.log.threshold
   const write = (pattern: unknown, ...args: unknown[]): void => {
     if (!enabled()) return
     const { surroundings, id } = currentExecution()
-    surroundings.log.write(level, format(pattern, args), id)
+    surroundings.log.write(level, format(pattern, args, show), id)
   }
   return [
     [level, write],
@@ -26,4 +29,17 @@ function methodsFor(level: LogLevel, rank: number): [string, unknown][] {
 export type LogicLogger = Readonly<Record<LogLevel, (pattern: unknown, ...args: unknown[]) => void>>
 
 /** slf4j's logger: `info("got {}", value)`, `isDebugEnabled()` and so on. */
-export const logicLogger = Object.freeze(Object.fromEntries(LOG_LEVELS.flatMap(methodsFor))) as LogicLogger
+function createLogger(show: Show): LogicLogger {
+  return Object.freeze(
+    Object.fromEntries(LOG_LEVELS.flatMap((level, rank) => methodsFor(level, rank, show))),
+  ) as LogicLogger
+}
+
+export const logicLogger = createLogger(javaText)
+
+/** Shows what an object holds, as Node's console does. */
+export const plainLogger = createLogger((value) =>
+  typeof value === 'string'
+    ? value
+    : inspect(value, { breakLength: Number.POSITIVE_INFINITY, compact: true, depth: 6 }),
+)

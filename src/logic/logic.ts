@@ -17,13 +17,20 @@ export interface CompiledLogic {
   run(executor: object): boolean
   /** The line of the logic, from 1, at which `run` last threw this. */
   lineOf(thrown: unknown): number | undefined
+  /** The same place as `file:line:column`, for a flavour that can tell. */
+  placeOf?(thrown: unknown): string | undefined
+}
+
+/** Logic that takes an executor with plain values, and leaves it to the engine what its result means. */
+export interface PlainLogic extends Omit<CompiledLogic, 'run'> {
+  call(executor: object): unknown
 }
 
 export interface LogicCompiler {
   /** How the logic was understood, for `validate` to print. */
   readonly dialect: string
   /** Returns nothing after reporting an error. */
-  compile(site: LogicSite, report: Report): CompiledLogic | undefined
+  compile(site: LogicSite, report: Report): CompiledLogic | PlainLogic | undefined
 }
 
 /** Makes the compiler for one model, given all of that model's logic in the flavour. */
@@ -40,7 +47,7 @@ export function placeInLogic(
   const at = {
     file: logic.at.file,
     line: logic.at.line + line - 1,
-    column: line > 1 ? column : logic.at.column + column - 1,
+    column: line > 1 ? (logic.indent ?? 0) + column : logic.at.column + column - 1,
   }
   return { at, message: `${owner}: ${problem}` }
 }

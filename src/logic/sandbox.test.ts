@@ -1,9 +1,10 @@
 import vm from 'node:vm'
 import { expect, test } from 'vitest'
 import { Execution, enterExecution } from './execution.ts'
+import { scriptGlobals } from './javascript/globals.ts'
 import { createSandbox } from './sandbox.ts'
 
-const sandbox = createSandbox(() => ({}))
+const sandbox = createSandbox(scriptGlobals)
 const NOW = Date.UTC(2030, 0, 2, 3, 4, 5)
 
 function evaluate(code: string, id = 1, seed = [1, 2, 3, 4]) {

@@ -1,6 +1,5 @@
 import vm from 'node:vm'
 import { currentExecution } from './execution.ts'
-import { addJavaMethods } from './java/primitives.ts'
 import { logicLogger } from './logger.ts'
 
 /** The global object of a realm for logic. It keeps out accidents, not attackers. */
@@ -17,12 +16,9 @@ export function createSandbox(globalsFor: (realm: Sandbox) => Record<string, unk
   const sandbox = vm.createContext(vm.constants.DONT_CONTEXTIFY) as Sandbox
   for (const name of WITHHELD) Reflect.deleteProperty(sandbox, name)
   for (const name of SHARED_TYPES) admitInstances(sandbox[name], globalThis[name])
-  addJavaMethods(sandbox)
   sandbox.Math.random = () => currentExecution().random()
-  Object.assign(sandbox, globalsFor(sandbox), {
-    Date: withExecutionClock(sandbox.Date),
-    console: Object.freeze({ ...logicLogger, log: logicLogger.info }),
-  })
+  const console = Object.freeze({ ...logicLogger, log: logicLogger.info })
+  Object.assign(sandbox, { Date: withExecutionClock(sandbox.Date), console }, globalsFor(sandbox))
   // So that no execution can leave a global behind for the next.
   return Object.freeze(sandbox)
 }

@@ -52,6 +52,8 @@ export interface Logic {
   readonly at: Position
   /** Set when the source stands line for line in a file from `at` on, so that a problem can point into it. */
   readonly verbatim?: boolean
+  /** The columns before each later line of a verbatim source. */
+  readonly indent?: number
 }
 
 export interface TaskParameter extends Named {
@@ -68,6 +70,7 @@ export interface Task {
 }
 
 export interface StateOutput extends Named {
+  /** Empty on an output that sends nothing. */
   readonly events: readonly Key[]
   /** Absent on an output that ends the policy. */
   readonly nextState: Named | undefined

@@ -1,10 +1,13 @@
 import { fatal, type Position } from '../errors/diagnostics.ts'
 import { isJsonObject, type Json, JsonSyntaxError, type OnMember, parseLenientJson, setMember } from './json.ts'
 import { createLocator } from './positions.ts'
-import { parseYaml } from './yaml.ts'
+import { type OnScalar, parseYaml, type Spelling } from './yaml.ts'
 
 /** Where each member of each object or array of a document stands. */
 export type Places = WeakMap<object, Map<string | number, Position>>
+
+/** By the place of the member that holds the scalar. */
+const spellings = new WeakMap<Position, Spelling>()
 
 /** A value in a document, with its place. A member that is absent has no value, and stands where its parent does. */
 export class DocumentNode {
@@ -23,6 +26,18 @@ export class DocumentNode {
 
   get present(): boolean {
     return this.value !== undefined && this.value !== null
+  }
+
+  /** Only a scalar of a YAML document has one. */
+  get spelling(): Spelling | undefined {
+    return this.present && typeof this.value !== 'object' ? spellings.get(this.at) : undefined
+  }
+
+  /** The value as data. Unlike in `value`, a number that YAML spells 1.10 or 1e3 is a number. */
+  toData(): Json {
+    if (Array.isArray(this.value)) return this.items().map((item) => item.toData())
+    if (!isJsonObject(this.value)) return this.spelling?.number ?? this.value ?? null
+    return Object.fromEntries(this.members().map((member) => [member.name, member.toData()]))
   }
 
   get(...path: readonly (string | number)[]): DocumentNode {
@@ -67,8 +82,14 @@ export function parseDocument(text: string, file: string): DocumentNode {
   const onMember: OnMember = (parent, key, offset) => {
     places.set(parent, (places.get(parent) ?? new Map()).set(key, locate(offset)))
   }
+  const onScalar: OnScalar = (parent, key, spelling) => {
+    const at = places.get(parent)?.get(key)
+    if (at) spellings.set(at, spelling)
+  }
   try {
-    const value = STARTS_AS_JSON.test(text) ? parseLenientJson(text, { onMember }) : parseYaml(text, locate, onMember)
+    const value = STARTS_AS_JSON.test(text)
+      ? parseLenientJson(text, { onMember })
+      : parseYaml(text, locate, onMember, onScalar)
     return new DocumentNode(value, locate(0), 'the file', places)
   } catch (error) {
     if (!(error instanceof JsonSyntaxError)) throw error

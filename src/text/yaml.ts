@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import type * as Yaml from 'yaml'
-import { fatal } from '../errors/diagnostics.ts'
+import { fatal, type Position } from '../errors/diagnostics.ts'
 import { messageOf } from '../errors/errors.ts'
 import type { Json, OnMember } from './json.ts'
 import type { Locator } from './positions.ts'
@@ -8,17 +8,33 @@ import type { Locator } from './positions.ts'
 const MAX_ALIASES = 10_000
 const HINT = 'check the indentation, and quote text that holds ": " or " #"'
 
-export function parseYaml(text: string, locate: Locator, onMember: OnMember): Json {
+/** How a scalar was written, which its value alone does not show. */
+export interface Spelling {
+  /** Where its text starts: after a quote, or in the first line of a block. */
+  readonly at: Position
+  /** Set if the value stands in the file character for character: the columns before each of its lines. */
+  readonly indent: number | undefined
+  /** Its value as a number, if it was kept as text only to keep its digits. */
+  readonly number: number | bigint | undefined
+}
+
+export type OnScalar = (parent: object, key: string | number, spelling: Spelling) => void
+
+export function parseYaml(text: string, locate: Locator, onMember: OnMember, onScalar: OnScalar): Json {
   // Loaded on first use, since most runs read JSON alone.
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
   const document = yaml.parseDocument(text, { merge: true, prettyErrors: false })
   const [problem] = document.errors
   if (problem) throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), HINT)
 
+  const numbers = new Map<Yaml.Scalar, number | bigint>()
   yaml.visit(document, {
     Scalar(_key, scalar) {
       // A version written 1.10 must not turn into 1.1.
-      if (typeof scalar.value === 'number' && String(scalar.value) !== scalar.source) scalar.value = scalar.source
+      const { value, source = '' } = scalar
+      if (typeof value !== 'number' || String(value) === source) return
+      numbers.set(scalar, /^-?\d{16,}$/.test(source) ? BigInt(source) : value)
+      scalar.value = source
     },
     Alias(_key, alias, path) {
       if (!path.includes(alias.resolve(document) as Yaml.Node)) return
@@ -31,6 +47,9 @@ export function parseYaml(text: string, locate: Locator, onMember: OnMember): Js
     node.items.forEach((item: unknown, index) => {
       const [key, start, child] = yaml.isPair(item) ? [String(item.key), item.key, item.value] : [index, item, item]
       if (yaml.isNode(start) && start.range) onMember(value, key, start.range[0])
+      const scalar = yaml.isAlias(child) ? child.resolve(document) : child
+      if (yaml.isScalar(scalar))
+        onScalar(value, key, { ...textPlace(scalar, text, locate), number: numbers.get(scalar) })
       place(child, Reflect.get(value, key))
     })
   }
@@ -42,4 +61,16 @@ export function parseYaml(text: string, locate: Locator, onMember: OnMember): Js
   } catch (error) {
     throw fatal('yaml-syntax', messageOf(error), locate(0), 'check the anchors and aliases')
   }
+}
+
+function textPlace({ type, range, value }: Yaml.Scalar, text: string, locate: Locator): Omit<Spelling, 'number'> {
+  const [start = 0, end = start] = range ?? []
+  if (type !== 'BLOCK_LITERAL') {
+    const from = type?.startsWith('QUOTE') ? start + 1 : start
+    return { at: locate(from), indent: text.startsWith(String(value), from) ? 0 : undefined }
+  }
+  const spaces = (lines: string): number => /^( *)\S/m.exec(lines)?.[1]?.length ?? 0
+  const indent = Math.max(spaces(text.slice(start, end).replace(/^.*/, '')) - spaces(String(value)), 0)
+  const { file, line } = locate(start)
+  return { at: { file, line: line + 1, column: indent + 1 }, indent }
 }

@@ -1,8 +1,9 @@
 // Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
-import { PdpaError } from '../errors/errors.ts'
+import { messageOf, PdpaError } from '../errors/errors.ts'
+import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
 import type { Schema } from '../model/model.ts'
 import type { Json } from '../text/json.ts'
-import { BOXES, javaText, notA } from './java-object.ts'
+import { BOXES, describeValue, javaText, notA } from './java-object.ts'
 import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
 import {
   castNumber,
@@ -112,5 +113,19 @@ export function compileJavaSchema(schema: Schema): ValueType {
   if (box)
     throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
   const { readsNumbersAsText = false, fromJson, coerce, toJson, create } = CLASSES.get(schema.definition) ?? opaque
-  return { schema, readsNumbersAsText, fromJson, coerce, toJson, create }
+  const read = isBuiltInType(schema) ? inPlainWords(fromJson, schema.key.name) : fromJson
+  return { schema, readsNumbersAsText, fromJson: read, coerce, toJson, create }
+}
+
+/** Whoever wrote `integer` has never heard of `java.lang.Long`, nor does "yes" mean false to them. */
+function inPlainWords(fromJson: Behaviour['fromJson'], type: string): Behaviour['fromJson'] {
+  if (type === 'any') return fromJson
+  return (json) => {
+    try {
+      if (type !== 'boolean' || /^(?:true|false)$/i.test(String(json))) return fromJson(json)
+    } catch (error) {
+      if (!messageOf(error).includes('java.')) throw error
+    }
+    throw new PdpaError('bad-value', `${describeValue(json)} is not of the type ${type}`)
+  }
 }

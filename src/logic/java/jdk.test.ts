@@ -2,11 +2,11 @@ import vm from 'node:vm'
 import { describe, expect, test } from 'vitest'
 import { runTask } from '../../../test/support/engine.ts'
 import { Execution, enterExecution } from '../execution.ts'
+import { scriptGlobals } from '../javascript/globals.ts'
 import { createSandbox } from '../sandbox.ts'
-import { javaName } from './classes.ts'
 
 const NOW = Date.UTC(2024, 6, 4, 13, 4, 5, 67)
-const sandbox = createSandbox(() => ({ java: javaName('java'), org: javaName('org') }))
+const sandbox = createSandbox(scriptGlobals)
 
 function evaluate(expression: string, { id = 1, now = NOW } = {}) {
   const logged: string[] = []

@@ -23,6 +23,12 @@ function uuidOfVersion(version: number, bytes: Buffer): JavaUuid {
   return uuidOfBytes(bytes)
 }
 
+export function randomUuid(): JavaUuid {
+  const bytes = Buffer.allocUnsafe(16)
+  for (let offset = 0; offset < 16; offset += 4) bytes.writeUInt32BE(currentExecution().randomWord(), offset)
+  return uuidOfVersion(4, bytes)
+}
+
 const UUID = defineClass('java.util.UUID', {
   construct(most, least) {
     const bytes = Buffer.alloc(16)
@@ -33,11 +39,7 @@ const UUID = defineClass('java.util.UUID', {
   statics: {
     fromString: (text: unknown) => new JavaUuid(asText(text)),
     nameUUIDFromBytes: (name: unknown) => uuidOfVersion(3, createHash('md5').update(asBytes(name)).digest()),
-    randomUUID() {
-      const bytes = Buffer.allocUnsafe(16)
-      for (let offset = 0; offset < 16; offset += 4) bytes.writeUInt32BE(currentExecution().randomWord(), offset)
-      return uuidOfVersion(4, bytes)
-    },
+    randomUUID: randomUuid,
   },
 })
 

@@ -3,6 +3,7 @@ import { JavaList } from '../../values/collections.ts'
 import { javaText, unsupportedOperation } from '../../values/java-object.ts'
 import { findClass, javaName, pathOf, ROOT_PACKAGES, simpleName } from '../java/classes.ts'
 import { defineClass } from '../java/java-class.ts'
+import { addJavaMethods } from '../java/primitives.ts'
 import { logicLogger } from '../logger.ts'
 import type { Sandbox } from '../sandbox.ts'
 import { withExactLongs } from './stringify.ts'
@@ -44,6 +45,7 @@ function load(name: unknown): void {
 function alreadyImported(): void {}
 
 export function scriptGlobals(realm: Sandbox): Record<string, unknown> {
+  addJavaMethods(realm)
   realm.JSON.stringify = withExactLongs(realm.JSON.stringify)
   return {
     ...Object.fromEntries(ROOT_PACKAGES.map((name) => [name, javaName(name)])),

@@ -41,12 +41,16 @@ export function parseScript(source: string): Script | ScriptProblem {
     const program = parse(standard, { ecmaVersion, ...options })
     return findUnsupported(program, eachAt) ?? { source, program, eachAt }
   } catch (error) {
-    // Acorn adds the place to a standard SyntaxError.
-    const { message, loc, pos } = error as SyntaxError & { loc?: { line: number; column: number }; pos?: number }
-    const before = source.slice(0, pos).slice(-200)
-    const hint = SYNTAX_HINTS.find(([pattern]) => pattern.test(before))?.[1] ?? USUAL_HINT
-    return { message: message.replace(/ \(\d+:\d+\)$/, ''), line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1, hint }
+    return syntaxProblem(source, error)
   }
+}
+
+export function syntaxProblem(source: string, error: unknown): ScriptProblem {
+  // Acorn adds the place to a standard SyntaxError.
+  const { message, loc, pos } = error as SyntaxError & { loc?: { line: number; column: number }; pos?: number }
+  const before = source.slice(0, pos).slice(-200)
+  const hint = SYNTAX_HINTS.find(([pattern]) => pattern.test(before))?.[1] ?? USUAL_HINT
+  return { message: message.replace(/ \(\d+:\d+\)$/, ''), line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1, hint }
 }
 
 function findEachLoops(source: string): Map<number, number> {

@@ -157,11 +157,12 @@ function readTaskReference(task: Key, node: DocumentNode, owner: Owner, report: 
 }
 
 function readOutput(output: Named, node: DocumentNode, policy: Key, report: Report): StateOutput {
-  const events = readKeys(node.get('outgoingEventReference'), report).filter((key) => !isNullKey(key))
+  const real = (keys: Key[]): Key[] => keys.filter((key) => !isNullKey(key))
+  const events = real(readKeys(node.get('outgoingEventReference'), report))
   const next = readReference(node.get('nextState'), report, { key: policy })
   return {
     ...output,
-    events: events.length > 0 ? events : [readKey(node.get('outgoingEvent'), report)],
+    events: events.length > 0 ? events : real([readKey(node.get('outgoingEvent'), report)]),
     nextState: next.name === NULL_NAME ? undefined : next,
   }
 }

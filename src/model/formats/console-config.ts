@@ -2,7 +2,7 @@
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { JsonObject } from '../../text/json.ts'
-import { logicSites } from '../logic-sites.ts'
+import { ECMASCRIPT, logicSites } from '../logic-sites.ts'
 import type { Model } from '../model.ts'
 
 const APEX = 'org.onap.policy.apex'
@@ -32,7 +32,7 @@ interface FlavourUse {
 }
 
 export function consoleConfig(model: Model, report: Report): JsonObject {
-  const logic = logicSites(model).map(({ logic }) => logic)
+  const logic = logicSites(model).flatMap(({ logic }) => (logic.flavour === ECMASCRIPT ? [] : logic))
   const schemas = model.schemas.map(({ flavour, key }) => ({ flavour, at: key.at }))
   return {
     engineServiceParameters: {

@@ -1,6 +1,19 @@
 // APEX derives a key's UUID from its text, so that a script always compiles to the same model.
 import { createHash } from 'node:crypto'
 import { idOf, type KeyLike } from '../keys.ts'
+import type { ContainerName, Key } from '../model.ts'
+
+export function defaultContainers(model: Key): Record<ContainerName, Key> {
+  const named = (suffix: string): Key => ({ ...model, name: `${model.name}_${suffix}` })
+  return {
+    keyInformation: named('KeyInfo'),
+    schemas: named('Schemas'),
+    events: named('Events'),
+    albums: named('Albums'),
+    tasks: named('Tasks'),
+    policies: named('Policies'),
+  }
+}
 
 export function defaultDescription(key: KeyLike): string {
   return `Generated description for concept referred to by key "${idOf(key)}"`

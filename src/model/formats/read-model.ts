@@ -3,6 +3,8 @@ import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { Model } from '../model.ts'
 import { isModelDocument, readModelDocument } from './apex-json.ts'
 import { readScript } from './apex-script/read-script.ts'
+import { filesBeside, NO_FILES, type OpenFile } from './policy-yaml/files.ts'
+import { isPolicyDocument, readPolicyDocument } from './policy-yaml/read.ts'
 import { embeddedName, isToscaDocument, readToscaPolicy } from './tosca.ts'
 import { parseXmlDocument } from './xml.ts'
 
@@ -13,7 +15,7 @@ export interface ReadOptions {
 
 /** Reads a model in any format, or from the TOSCA template that holds it. The result is not yet validated. */
 export function readModel(text: string, file: string, report: Report, options: ReadOptions = {}): Model {
-  if (!looksLikeScript(text)) return readDataModel(text, file, report)
+  if (!looksLikeScript(text)) return readDataModel(text, file, report, filesBeside(file))
   return readScript(text, file, report, { workingDirectory: options.workingDirectory ?? '.', readOther: readDataModel })
 }
 
@@ -33,23 +35,26 @@ function looksLikeScript(text: string): boolean {
 }
 
 /** Scripts are not read from within other models: one that comes over the network must not read our files. */
-function readDataModel(text: string, file: string, report: Report): Model {
+function readDataModel(text: string, file: string, report: Report, openFile = NO_FILES): Model {
   if (looksLikeScript(text)) {
     const at = { file, line: 1, column: 1 }
     throw fatal('no-model', 'a script cannot be loaded or merged', at, 'convert it with: pdpa compile SCRIPT --to json')
   }
-  return readModelNode(looksLikeXml(text) ? parseXmlDocument(text, file) : parseDocument(text, file), report)
+  return readModelNode(looksLikeXml(text) ? parseXmlDocument(text, file) : parseDocument(text, file), report, openFile)
 }
 
-/** Reads the model that a part of a document holds, as an object or as text. */
-export function readModelNode(node: DocumentNode, report: Report): Model {
+/**
+ * Reads the model that a part of a document holds, as an object or as text. Only a policy that is a file of its own
+ * may name other files, so `openFile` is not passed on to what the document holds.
+ */
+export function readModelNode(node: DocumentNode, report: Report, openFile: OpenFile = NO_FILES): Model {
+  if (isPolicyDocument(node)) return readPolicyDocument(node, report, openFile)
   if (isModelDocument(node)) return readModelDocument(node, report)
   if (isToscaDocument(node)) return readModelNode(readToscaPolicy(node, report).model, report)
-  if (typeof node.value === 'string' && /^\s*[{<]/.test(node.value)) {
+  if (typeof node.value === 'string' && /^\s*[{<]|^events:/m.test(node.value)) {
     return readDataModel(node.value, embeddedName(node), report)
   }
-  const hint =
-    'a model has "policies", "tasks" and "events"; TOSCA holds it in engineServiceParameters.policy_type_impl'
+  const hint = 'a policy has "name", "events" and "states"; TOSCA holds it in engineServiceParameters.policy_type_impl'
   throw fatal(
     'no-model',
     `${node.present ? 'there is no policy model in' : 'nothing is in'} ${label(node)}`,

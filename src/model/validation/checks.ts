@@ -1,6 +1,6 @@
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
-import { idOf, isNullKey, type Keyed, NAME_PATTERN, NULL_NAME } from '../keys.ts'
+import { byId, idOf, isNullKey, type KeyLike, NAME_PATTERN, NULL_NAME } from '../keys.ts'
 import type { Key, Model, Named } from '../model.ts'
 
 const WORD_PATTERN = /^[A-Za-z0-9\-_]+$/
@@ -9,18 +9,25 @@ const WORD_PATTERN = /^[A-Za-z0-9\-_]+$/
 export type CheckUse = (kind: 'schema' | 'event' | 'album' | 'task', key: Key, user: string) => void
 
 export function createUseCheck(model: Model, report: Report): CheckUse {
-  const ids = (concepts: readonly Keyed[]): Set<string> => new Set(concepts.map(({ key }) => idOf(key)))
   const defined = {
-    schema: ids(model.schemas),
-    event: ids(model.events),
-    album: ids(model.albums),
-    task: ids(model.tasks),
+    schema: byId(model.schemas),
+    event: byId(model.events),
+    album: byId(model.albums),
+    task: byId(model.tasks),
   }
   return (kind, key, user) => {
     if (defined[kind].has(idOf(key))) return
-    const message = isNullKey(key) ? `${user} names no ${kind}` : `${user} uses unknown ${kind} "${idOf(key)}"`
-    report.error(`unknown-${kind}`, message, key.at, suggest(idOf(key), defined[kind]))
+    const known = [...defined[kind].values()].map(({ key }) => key)
+    const { shown, hint } = unknownKey(key, known)
+    const message = isNullKey(key) ? `${user} names no ${kind}` : `${user} uses unknown ${kind} "${shown}"`
+    report.error(`unknown-${kind}`, message, key.at, hint)
   }
+}
+
+/** How to speak of a key that is not among the known ones. Versions are left out unless they are what is wrong. */
+export function unknownKey(key: KeyLike, known: readonly KeyLike[]): { shown: string; hint: string } {
+  const show = known.some(({ name }) => name === key.name) ? idOf : ({ name }: KeyLike) => name
+  return { shown: show(key), hint: suggest(show(key), known.map(show)) }
 }
 
 export function checkLocalName(kind: string, { name, at }: Named, report: Report): void {

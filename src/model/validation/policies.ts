@@ -1,12 +1,14 @@
 import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { byId, idOf, inKeyOrder, NULL_NAME } from '../keys.ts'
+import { usesEcmascript } from '../logic-sites.ts'
 import type { Field, Model, Named, Policy, State } from '../model.ts'
-import { type CheckUse, checkLocalName } from './checks.ts'
+import { type CheckUse, checkLocalName, unknownKey } from './checks.ts'
 
 const names = (parts: readonly Named[]): string[] => parts.map(({ name }) => name)
 
 export function checkPolicies(model: Model, checkUse: CheckUse, report: Report): void {
+  const forApex = !usesEcmascript(model)
   for (const policy of model.policies) {
     const subject = `policy "${idOf(policy.key)}"`
     if (policy.template.trim() === '') report.note('no-template', `${subject} has no template`, policy.key.at)
@@ -19,9 +21,10 @@ export function checkPolicies(model: Model, checkUse: CheckUse, report: Report):
       checkUse('event', state.trigger, `state "${state.name}"`)
       for (const album of state.albums) checkUse('album', album, `state "${state.name}"`)
       checkOutputs(policy, state, checkUse, report)
+      if (forApex) checkOutputsForApex(state, report)
       checkTaskReferences(state, checkUse, report)
     }
-    checkStateTree(policy, report)
+    checkStateTree(policy, forApex, report)
   }
   checkDeclaredOutputs(model, report)
   checkTriggers(model, report)
@@ -31,21 +34,12 @@ function checkOutputs(policy: Policy, state: State, checkUse: CheckUse, report: 
   const subject = `state "${state.name}"`
   if (state.outputs.length === 0)
     report.error('no-outputs', `${subject} has no outputs`, state.at, 'add a state output')
-  const leadsTo = new Map<string, string>()
   for (const output of state.outputs) {
     checkLocalName('state output', output, report)
     for (const event of output.events) checkUse('event', event, `output "${output.name}" of ${subject}`)
-
-    const { name, at } = output.nextState ?? { name: NULL_NAME, at: output.at }
-    const twin = leadsTo.get(name)
-    leadsTo.set(name, output.name)
-    if (twin !== undefined) {
-      const both = output.nextState ? `lead to state "${name}"` : 'end the policy'
-      const hint = 'APEX allows one output for each next state; a final output may list several events'
-      report.error('same-next-state', `outputs "${twin}" and "${output.name}" of ${subject} both ${both}`, at, hint)
-    }
     if (!output.nextState) continue
 
+    const { name, at } = output.nextState
     const next = policy.states.find((candidate) => candidate.name === name)
     if (!next) {
       report.error(
@@ -56,10 +50,30 @@ function checkOutputs(policy: Policy, state: State, checkUse: CheckUse, report: 
       )
     } else if (next === state) {
       report.error('state-loop', `${subject} leads to itself`, at, 'lead to another state, or end the policy')
+    } else if (output.events.length === 0) {
+      report.error('unknown-event', `output "${output.name}" of ${subject} names no event`, at, 'send its trigger')
     } else if (!output.events.some((event) => idOf(event) === idOf(next.trigger))) {
       const message = `output "${output.name}" does not send "${idOf(next.trigger)}", which state "${name}" needs`
       report.warning('wrong-trigger', message, at, 'every event that takes this output will fail; make the two agree')
     }
+  }
+}
+
+function checkOutputsForApex(state: State, report: Report): void {
+  const subject = `state "${state.name}"`
+  const leadsTo = new Map<string, string>()
+  for (const output of state.outputs) {
+    if (output.events.length === 0 && !output.nextState) {
+      const hint = 'APEX needs one; only a model with ECMASCRIPT logic may send nothing'
+      report.error('unknown-event', `output "${output.name}" of ${subject} names no event`, output.at, hint)
+    }
+    const { name, at } = output.nextState ?? { name: NULL_NAME, at: output.at }
+    const twin = leadsTo.get(name)
+    leadsTo.set(name, output.name)
+    if (twin === undefined) continue
+    const both = output.nextState ? `lead to state "${name}"` : 'end the policy'
+    const hint = 'APEX allows one output for each next state; a final output may list several events'
+    report.error('same-next-state', `outputs "${twin}" and "${output.name}" of ${subject} both ${both}`, at, hint)
   }
 }
 
@@ -69,8 +83,12 @@ function checkTaskReferences(state: State, checkUse: CheckUse, report: Report): 
   if (referenced.length === 0) {
     report.error('no-tasks', `${subject} has no tasks`, state.at, 'add a task reference')
   } else if (!referenced.includes(idOf(state.defaultTask))) {
-    const message = `the default task "${idOf(state.defaultTask)}" is not one of the tasks of ${subject}`
-    report.error('unknown-default-task', message, state.defaultTask.at, suggest(idOf(state.defaultTask), referenced))
+    const { shown, hint } = unknownKey(
+      state.defaultTask,
+      state.tasks.map(({ task }) => task),
+    )
+    const message = `the default task "${shown}" is not one of the tasks of ${subject}`
+    report.error('unknown-default-task', message, state.defaultTask.at, hint)
   }
   for (const { task } of state.tasks) checkUse('task', task, subject)
 
@@ -88,7 +106,7 @@ function checkTaskReferences(state: State, checkUse: CheckUse, report: Report): 
   }
 }
 
-function checkStateTree({ key, states, firstState }: Policy, report: Report): void {
+function checkStateTree({ key, states, firstState }: Policy, forApex: boolean, report: Report): void {
   const byName = new Map(states.map((state) => [state.name, state]))
   if (!byName.has(firstState.name)) {
     const message = `policy "${idOf(key)}" starts in unknown state "${firstState.name}"`
@@ -100,7 +118,7 @@ function checkStateTree({ key, states, firstState }: Policy, report: Report): vo
   for (const name of reached) {
     for (const { nextState } of byName.get(name)?.outputs ?? []) {
       if (!nextState || nextState.name === name || !byName.has(nextState.name)) continue
-      if (reached.has(nextState.name)) {
+      if (forApex && reached.has(nextState.name)) {
         const hint = 'if this is a loop, make sure that it ends'
         report.warning('state-reached-twice', `there are two ways into state "${nextState.name}"`, nextState.at, hint)
       }

@@ -36,7 +36,7 @@ function foldersAbove(script: string): string[] {
 }
 
 /** Devices and pipes do not count, since reading one may never end. */
-function isFile(path: string): boolean {
+export function isFile(path: string): boolean {
   try {
     return statSync(path).isFile()
   } catch {

@@ -2,21 +2,13 @@
 import { normalize } from 'node:path'
 import { fatal, formatPosition, type Position } from '../../../../errors/diagnostics.ts'
 import { idOf, isNullKey } from '../../../keys.ts'
-import type { ContainerName, Model } from '../../../model.ts'
+import type { Model } from '../../../model.ts'
+import { defaultContainers } from '../../default-key-info.ts'
 import { mergeModels, splitModel } from '../combine.ts'
 import { type Commands, command, type Draft, type Editor, emptyModel, inert } from '../editor.ts'
 import { findConcept, setKeyInfo } from '../lookup.ts'
 import type { Word } from '../parse.ts'
 import { flag, keyOf } from '../values.ts'
-
-const CONTAINER_SUFFIXES: readonly (readonly [ContainerName, string])[] = [
-  ['keyInformation', 'KeyInfo'],
-  ['schemas', 'Schemas'],
-  ['events', 'Events'],
-  ['albums', 'Albums'],
-  ['tasks', 'Tasks'],
-  ['policies', 'Policies'],
-]
 
 function checkNoModel({ model: { key } }: Editor, at: Position): void {
   if (isNullKey(key)) return
@@ -44,11 +36,8 @@ export const modelCommands: Commands = {
     const key = keyOf(args.name, args.version)
     editor.model.key = key
     setKeyInfo(editor, key, args)
-    for (const [container, suffix] of CONTAINER_SUFFIXES) {
-      const containerKey = { ...key, name: `${key.name}_${suffix}` }
-      editor.model.containers[container] = containerKey
-      setKeyInfo(editor, containerKey, {})
-    }
+    editor.model.containers = defaultContainers(key)
+    for (const container of Object.values(editor.model.containers)) setKeyInfo(editor, container, {})
   }),
   'model list': inert(''),
   'model delete': command('', (editor, _args, at) => replaceModel(editor, emptyModel(at))),

@@ -1,0 +1,110 @@
+// The flavour ECMASCRIPT: strict, modern JavaScript, run as it is written.
+import vm from 'node:vm'
+import { formatPosition, type Report } from '../../errors/diagnostics.ts'
+import { messageOf } from '../../errors/errors.ts'
+import { nearest, suggest } from '../../errors/suggest.ts'
+import type { LogicSite } from '../../model/logic-sites.ts'
+import type { Model } from '../../model/model.ts'
+import { randomUuid } from '../java/util.ts'
+import { placeOf, type ScriptProblem } from '../javascript/parse.ts'
+import { findVariables, type Variables } from '../javascript/variables.ts'
+import { plainLogger } from '../logger.ts'
+import { type LogicFlavour, type PlainLogic, placeInLogic } from '../logic.ts'
+import { checkNames } from '../names.ts'
+import { createSandbox, type Sandbox } from '../sandbox.ts'
+import { findNames } from './find-names.ts'
+import { EXECUTOR_MEMBERS } from './members.ts'
+import { type Body, parseBody } from './parse.ts'
+
+const SCRIPT_NAME = 'policy-logic'
+const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):(\\d+)`, 'm')
+
+export const ecmascript: LogicFlavour = (_sites, _settings, model) => {
+  const sandbox = createSandbox(() => ({
+    console: Object.freeze({ ...plainLogger, log: plainLogger.info }),
+    crypto: Object.freeze({ randomUUID: () => String(randomUuid()) }),
+    structuredClone,
+  }))
+  return {
+    dialect: 'ECMAScript',
+    compile(site, report) {
+      const body = parseBody(site.logic.source)
+      if (!('program' in body)) return reportProblem('logic-syntax', site, body, report)
+      check(body, site, model, sandbox, report)
+      try {
+        return link(body, site, sandbox)
+      } catch (error) {
+        // V8 sees what the parser cannot, such as a `let executor` that clashes with the one we pass.
+        if (Object(error).name !== 'SyntaxError') throw error
+        const line = Number(/:(\d+)\n/.exec(Object(error).stack)?.[1] ?? 1)
+        return reportProblem(
+          'logic-syntax',
+          site,
+          { message: messageOf(error), line, column: 1, hint: 'rewrite this line' },
+          report,
+        )
+      }
+    },
+  }
+}
+
+function reportProblem(
+  code: string,
+  site: LogicSite,
+  { line, column, message, hint }: ScriptProblem,
+  report: Report,
+): undefined {
+  report.add({ severity: 'error', code, hint, ...placeInLogic(site, line, column, message) })
+}
+
+function check({ source, program }: Body, site: LogicSite, model: Model, sandbox: Sandbox, report: Report): void {
+  const variables = findVariables(program)
+  const { uses, members } = findNames(program, variables)
+  checkNames(uses, site, model, 'error', report)
+
+  const known = EXECUTOR_MEMBERS[site.kind]
+  for (const { name, ...place } of members.filter(({ name }) => !known.includes(name))) {
+    const hint = suggest(name.replace(/^get(?=[A-Z])(?!Context)/, ''), known)
+    reportProblem('unknown-member', site, { ...place, message: `executor has no "${name}" here`, hint }, report)
+  }
+  for (const problem of undeclared(source, variables, known, sandbox))
+    reportProblem('unknown-variable', site, problem, report)
+}
+
+function undeclared(
+  source: string,
+  { globals, byNode }: Variables,
+  members: readonly string[],
+  sandbox: Sandbox,
+): ScriptProblem[] {
+  const declared = [...byNode.values()].flatMap(({ kind, name }) => (kind === 'undeclared' ? [] : name))
+  return [...globals.values()].flatMap(({ kind, name, reads, writes }) => {
+    const uses = [...writes, ...reads].map((use) => use.name)
+    const isProbed = uses.some(({ start }) => /\btypeof\s*$/.test(source.slice(Math.max(start - 20, 0), start)))
+    if (kind !== 'undeclared' || name === 'executor' || name in sandbox || isProbed || !uses[0]) return []
+    const likely = members.includes(name)
+      ? `executor.${name}`
+      : nearest(name, ['executor', ...declared, ...Object.getOwnPropertyNames(sandbox)])
+    const hint = likely
+      ? `did you mean "${likely}"?`
+      : 'declare it with const or let; logic has no Java, modules, timers or I/O'
+    return { ...placeOf(uses[0]), message: `"${name}" is not defined`, hint }
+  })
+}
+
+function link({ source }: Body, site: LogicSite, sandbox: Sandbox): PlainLogic {
+  const options = { parsingContext: sandbox, filename: SCRIPT_NAME, lineOffset: -1 }
+  const call = vm.compileFunction(`'use strict';\n${source}`, ['executor'], options) as PlainLogic['call']
+  const frameOf = (thrown: unknown): number[] =>
+    FRAME.exec(String(Object(thrown).stack))
+      ?.slice(1)
+      .map(Number) ?? []
+  return {
+    call,
+    lineOf: (thrown) => frameOf(thrown)[0],
+    placeOf(thrown) {
+      const [line, column = 1] = frameOf(thrown)
+      return line && site.logic.verbatim ? formatPosition(placeInLogic(site, line, column, '').at) : undefined
+    },
+  }
+}

@@ -1,0 +1,107 @@
+// Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
+import type { AnyNode, Program } from 'acorn'
+import { fullAncestor } from 'acorn-walk'
+import { isFunction, memberName, placeOf, textOf } from '../javascript/parse.ts'
+import type { Variables } from '../javascript/variables.ts'
+import type { NameKind, NameUse } from '../names.ts'
+import { MAIN } from './parse.ts'
+
+export interface FoundNames {
+  readonly uses: NameUse[]
+  /** The members of `executor` itself. */
+  readonly members: Omit<NameUse, 'kind'>[]
+}
+
+/** By the path from `executor`: the kind of name that a value's members, or a function's first argument, have. */
+const MEMBER_KINDS = new Map<string, NameKind>([
+  ['inFields', 'inField'],
+  ['outFields', 'outField'],
+  ['fields', 'outField'],
+  ['outEvents', 'outEvent'],
+  ['albums', 'album'],
+  ['parameters', 'parameter'],
+])
+const ARGUMENT_KINDS = new Map<string, NameKind>([
+  ['getContextAlbum', 'album'],
+  ['subject.getTaskKey', 'choice'],
+  ['setSelectedStateOutputName', 'choice'],
+  ['inFields.get', 'inField'],
+  ['outFields.get', 'outField'],
+  ['outFields.put', 'outField'],
+  ['fields.get', 'outField'],
+  ['fields.put', 'outField'],
+  ['parameters.get', 'parameter'],
+])
+
+export function findNames(program: Program, { byNode, globals }: Variables): FoundNames {
+  const found: FoundNames = { uses: [], members: [] }
+  const parents = new Map<AnyNode, AnyNode | undefined>()
+  const returns: { value: AnyNode; within: AnyNode | undefined }[] = []
+  fullAncestor(program, (node, _state, ancestors) => {
+    parents.set(node, ancestors.at(-2))
+    if (node.type === 'ReturnStatement' && node.argument)
+      returns.push({ value: node.argument, within: ancestors.findLast(isFunction) })
+  })
+
+  /** Notes a member, and returns its path. */
+  function step(path: string, name: string, node: AnyNode): string {
+    const next = path === '' ? name : `${path}.${name}`
+    const kind = path.startsWith('outEvents.') && path.split('.').length === 2 ? 'outField' : MEMBER_KINDS.get(path)
+    if (path === '') found.members.push({ name, ...placeOf(node) })
+    else if (kind && !ARGUMENT_KINDS.has(next) && !(name in Object.prototype))
+      found.uses.push({ kind, name, ...placeOf(node) })
+    return next
+  }
+
+  function literal(kind: NameKind | undefined, node: AnyNode | undefined): void {
+    if (node?.type === 'ConditionalExpression')
+      for (const branch of [node.consequent, node.alternate]) literal(kind, branch)
+    const name = textOf(node)
+    if (kind && node && name !== undefined) found.uses.push({ kind, name, ...placeOf(node) })
+  }
+
+  function follow(node: AnyNode, path: string): void {
+    const parent = parents.get(node)
+    if (parent?.type === 'MemberExpression' && parent.object === node) {
+      const name = memberName(parent)
+      if (name !== undefined) follow(parent, step(path, name, parent.property))
+    } else if (parent?.type === 'ChainExpression') follow(parent, path)
+    else if (parent?.type === 'CallExpression' && parent.callee === node)
+      literal(ARGUMENT_KINDS.get(path), parent.arguments[0])
+    else if (parent?.type === 'VariableDeclarator') bind(parent.id, path)
+    else if (parent?.type === 'AssignmentExpression' && parent.left === node) {
+      if (path === 'selectedStateOutputName') literal('choice', parent.right)
+      if (parent.right.type === 'ObjectExpression') bind(parent.right, path)
+    }
+  }
+
+  const bound = new Set<unknown>()
+  function bind(pattern: AnyNode, path: string): void {
+    if (pattern.type === 'ObjectPattern' || pattern.type === 'ObjectExpression') {
+      for (const property of pattern.properties) {
+        if (property.type !== 'Property' || property.computed) continue
+        const { key, value } = property
+        const next = step(path, key.type === 'Identifier' ? key.name : String(textOf(key)), key)
+        if (pattern.type === 'ObjectPattern') bind(value, next)
+      }
+    }
+    const variable = byNode.get(pattern)
+    // A variable that is given another value later may be anything.
+    if (!variable || bound.has(variable) || variable.writes.length > Number(variable.kind !== 'parameter')) return
+    bound.add(variable)
+    for (const { name } of variable.reads) follow(name as AnyNode, path)
+  }
+
+  for (const { name } of globals.get('executor')?.reads ?? []) follow(name as AnyNode, '')
+  const main = mainFunction(program)
+  if (main?.params[0]) bind(main.params[0], '')
+  literal('choice', main?.body)
+  for (const { value, within } of returns) if (within === main) literal('choice', value)
+  return found
+}
+
+function mainFunction({ body }: Program) {
+  const declarators = body.flatMap((node) => (node.type === 'VariableDeclaration' ? node.declarations : []))
+  const value = declarators.find(({ id }) => id.type === 'Identifier' && id.name === MAIN)?.init
+  return value?.type === 'FunctionExpression' || value?.type === 'ArrowFunctionExpression' ? value : undefined
+}

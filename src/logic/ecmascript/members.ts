@@ -1,0 +1,22 @@
+import type { LogicKind } from '../../model/logic-sites.ts'
+
+const COMMON = [
+  'albums',
+  'getContextAlbum',
+  'executionId',
+  'executionProperties',
+  'inRecord',
+  'outRecord',
+  'logger',
+  'message',
+  'setMessage',
+  'subject',
+  'stringify2Json',
+]
+
+/** What `executor` has in ECMASCRIPT. A test holds the engine and `pdpa types` to these. */
+export const EXECUTOR_MEMBERS: Readonly<Record<LogicKind, readonly string[]>> = {
+  task: ['inFields', 'outFields', 'outEvents', 'parameters', ...COMMON],
+  selection: ['inFields', 'selectedTask', ...COMMON],
+  finalizer: ['fields', 'stateOutputNames', 'selectedStateOutputName', 'setSelectedStateOutputName', ...COMMON],
+}

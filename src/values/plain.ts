@@ -1,0 +1,100 @@
+// Values as ECMASCRIPT logic sees them: JavaScript's own, whatever the flavour of their schema.
+import { types } from 'node:util'
+import { PdpaError } from '../errors/errors.ts'
+import { setMember } from '../text/json.ts'
+import { isRecord, VALUES } from './avro/generic.ts'
+import { restoreName } from './avro/names.ts'
+import { TYPE } from './avro/schema-object.ts'
+import { JavaCollection } from './collections.ts'
+import { describeValue, JavaObject, javaText } from './java-object.ts'
+import { checkDepth } from './json-values.ts'
+import { entriesOf, JavaMap } from './maps.ts'
+import { INTEGER_BITS, JavaNumber } from './numbers.ts'
+import type { ValueType } from './value-type.ts'
+
+/** A deep copy. A long that a number cannot hold is a bigint, and Avro's names have their real characters. */
+export function toPlain(value: unknown, type: ValueType): unknown {
+  return typeof value === 'object' ? copy(value, type.schema.flavour === 'Avro', 0) : value
+}
+
+function copy(value: unknown, isAvro: boolean, depth: number): unknown {
+  if (typeof value !== 'object' || value === null) return value
+  checkDepth(depth)
+  if (Array.isArray(value)) return value.map((item) => copy(item, isAvro, depth + 1))
+  const object: Record<string, unknown> = {}
+  if (isRecord(value)) {
+    for (const [name, index] of value[TYPE].indexOf)
+      setMember(object, restoreName(name), copy(value[VALUES][index], true, depth + 1))
+    return object
+  }
+  if (value instanceof JavaMap || isPlainObject(value)) {
+    for (const [key, item] of entriesOf(value)) {
+      setMember(object, isAvro ? restoreName(javaText(key)) : javaText(key), copy(item, isAvro, depth + 1))
+    }
+    return object
+  }
+  if (value instanceof JavaNumber) return value.value
+  if (value instanceof JavaCollection) return copy(value.toArray(), isAvro, depth)
+  return value instanceof JavaObject ? copy(value.toJSON(), isAvro, depth) : structuredClone(value)
+}
+
+/** The built-in tag, unlike `instanceof`, also knows the objects of a script's realm. */
+function isPlainObject(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof JavaObject)
+}
+
+/** Compares two plain values by what they hold. */
+export function samePlain(a: unknown, b: unknown, depth = 0): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return Object.is(a, b)
+  checkDepth(depth)
+  if (types.isDate(a)) return types.isDate(b) && Object.is(a.getTime(), b.getTime())
+  if (types.isMap(a) || types.isSet(a))
+    return (types.isMap(b) || types.isSet(b)) && samePlain([...a], [...b], depth + 1)
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((item, index) => samePlain(item, b[index], depth + 1))
+  const [names, others] = [Object.keys(a), Object.keys(b)]
+  return (
+    !Array.isArray(b) &&
+    names.length === others.length &&
+    names.every(
+      (name, index) => name === others[index] && samePlain(Reflect.get(a, name), Reflect.get(b, name), depth + 1),
+    )
+  )
+}
+
+export interface PlainKind {
+  /** Its name in TypeScript. */
+  readonly typeName: string
+  readonly words: string
+  fits(value: unknown): boolean
+}
+
+const integers = Object.entries(INTEGER_BITS).map(([name, bits]): [string, PlainKind] => {
+  const limit = 2 ** (bits - 1)
+  const fits = (value: unknown): boolean =>
+    (typeof value === 'bigint' || Number.isInteger(value)) && (value as number) >= -limit && (value as number) < limit
+  return [
+    `java.lang.${name}`,
+    { typeName: 'number', words: bits === 64 ? 'an integer' : `an integer of ${bits} bits`, fits },
+  ]
+})
+const decimal: PlainKind = { typeName: 'number', words: 'a finite number', fits: Number.isFinite }
+
+const KINDS = new Map<string, PlainKind>([
+  ['java.lang.String', { typeName: 'string', words: 'a string', fits: (value) => typeof value === 'string' }],
+  ['java.lang.Boolean', { typeName: 'boolean', words: 'a boolean', fits: (value) => typeof value === 'boolean' }],
+  ...integers,
+  ['java.lang.Float', decimal],
+  ['java.lang.Double', decimal],
+  ['java.util.Map', { typeName: 'Record<string, any>', words: 'a plain object', fits: isPlainObject }],
+  ['java.util.List', { typeName: 'any[]', words: 'an array', fits: Array.isArray }],
+])
+
+export const plainKindOf = (className: string): PlainKind | undefined => KINDS.get(className)
+
+/** Refuses what Java's rules would quietly turn into something else: 2.5 into 2, or "yes" into false. */
+export function checkPlain(value: unknown, type: ValueType, subject: () => string): void {
+  const kind = KINDS.get(type.className ?? type.schema.definition)
+  if (kind && !kind.fits(value))
+    throw new PdpaError('bad-value', `${subject()} must be ${kind.words}, not ${describeValue(value)}`)
+}
