@@ -6,5 +6,8 @@ import { fileURLToPath } from 'node:url'
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
 const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' })
-cpSync('src', 'dist', { recursive: true, filter: (path) => path.endsWith('.lua') || statSync(path).isDirectory() })
+cpSync('src', 'dist', {
+  recursive: true,
+  filter: (path) => /\.(lua|yaml|jsonl)$/.test(path) || statSync(path).isDirectory(),
+})
 process.exitCode = status ?? 1

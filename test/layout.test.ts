@@ -19,7 +19,8 @@ const BUILDS_ON = {
   config: ['model'],
   runtime: ['engine', 'protocols', 'carriers', 'config'],
   pdp: ['runtime'],
-  cli: ['pdp'],
+  authoring: ['runtime'],
+  cli: ['pdp', 'authoring'],
   'index.ts': ['runtime'],
 }
 

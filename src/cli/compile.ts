@@ -38,7 +38,10 @@ async function convert(file: string, options: CompileOptions, report: Report): P
   const model = readModel(text, file, report, options)
   validateModel(model, report)
   report.throwIfFailed()
-  if (options.to === 'yaml') return (await import('../model/formats/policy-yaml/write.ts')).writePolicyYaml(model)
+  if (options.to === 'yaml') {
+    const { writePolicyYaml } = await import('../model/formats/policy-yaml/write.ts')
+    return writePolicyYaml(model).replace(/\n$/, '')
+  }
   warnOfEcmascript(model, report)
   if (options.to === 'json') return formatJson(writeModelDocument(model))
 

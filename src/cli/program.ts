@@ -3,6 +3,7 @@ import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
 import { flagOf, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
 import { MODES } from '../pdp/messages.ts'
+import { addAuthoringCommands } from './authoring-commands.ts'
 
 const STORE_SETTINGS: readonly SettingName[] = ['redisUrl', 'namespace', 'dataDir', 'plugins']
 const allSettingsBut = (...names: SettingName[]): SettingName[] => SETTING_NAMES.filter((name) => !names.includes(name))
@@ -74,7 +75,7 @@ export function createProgram(version: string): Command {
     .description('run events through a model with fresh context, and print one JSON line for each output')
     .argument('<model>', 'a model in any format, or a TOSCA policy')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
-    .option('--explain', 'add the states and tasks that led to each output')
+    .option('--explain', 'add the states and tasks that led to each output, and the context that they read and wrote')
     .option('--event-name <name>', 'the name of events that carry none')
     .option('--no-headers', 'read and write events that are only their fields')
     .action(async (model, events, options) => (await import('./eval.ts')).evaluate(model, events, options))
@@ -96,6 +97,9 @@ export function createProgram(version: string): Command {
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
     .action(async (model, options) => (await import('./compile.ts')).compile(model, options))
 
+  addAuthoringCommands(program, (command) =>
+    withSettings(withFileRoots(command), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins']),
+  )
   addContextCommands(program.command('context').description('show and change the albums in the store'))
   addOffsetCommands(program.command('offsets').description("show and move a policy's Kafka offsets"))
   return program

@@ -4,6 +4,7 @@ import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { serveOps } from '../ops/http.ts'
 import { createLog } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
+import { showProgress } from '../ops/progress.ts'
 import { onAbort, until } from '../ops/waiting.ts'
 import { Deployment } from '../runtime/deployment.ts'
 import { readsOnlyFiles } from '../runtime/open-carriers.ts'
@@ -38,6 +39,7 @@ export async function run(options: RunOptions): Promise<void> {
   const log = createLog(settings.logLevel)
   for (const warning of report.list('warning')) log.warn(formatDiagnostic(warning))
 
+  if (readsOnlyFiles(policy.config) && !options.watch) showProgress()
   const port = settings.httpPort ?? (readsOnlyFiles(policy.config) ? undefined : DEFAULT_HTTP_PORT)
   const observed = port !== undefined || settings.statusTopic !== undefined
   const instruments = observed ? (await import('../pdp/instruments.ts')).createInstruments() : undefined

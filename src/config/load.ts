@@ -1,3 +1,4 @@
+import { resolve } from 'node:path'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import { readModel, readModelNode } from '../model/formats/read-model.ts'
@@ -44,6 +45,15 @@ export function loadModel(
   return readModel(readText(file), file, report, { workingDirectory })
 }
 
+/** A config that is confined to a folder must not reach beyond it through the files that its model names. */
+function loadNamedModel(name: string, { fileRoot, workingDirectory }: LoadOptions, report: Report): Model {
+  const file = locateFile(fileRoot, name)
+  return readModel(readText(file), file, report, {
+    workingDirectory,
+    checkPath: (path) => locateFile(fileRoot, resolve(path)),
+  })
+}
+
 /** Reads a TOSCA policy or a bare engine-service config; the content decides. */
 export function loadConfig(file: string, options: LoadOptions, report: Report): LoadedConfig {
   return readConfig(parseDocument(readText(file), file), options, report)
@@ -72,7 +82,7 @@ export function readConfig(
   let model: Model | undefined
   if (options.model !== undefined) model = loadModel(options.model, options, report)
   else if (inline.present && !(options.models && isModelName(inline))) model = readModelNode(inline, report)
-  else if (named !== undefined) model = loadModel(locateFile(options.fileRoot, named), options, report)
+  else if (named !== undefined) model = loadNamedModel(named, options, report)
   else if (options.models) model = predeployed(options.models, inline, type)
 
   if (model) checkModelFit(config, model, configReport)

@@ -112,20 +112,26 @@ export function compileJavaSchema(schema: Schema): ValueType {
   const box = BOXES.get(schema.definition)
   if (box)
     throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
-  const { readsNumbersAsText = false, fromJson, coerce, toJson, create } = CLASSES.get(schema.definition) ?? opaque
-  const read = isBuiltInType(schema) ? inPlainWords(fromJson, schema.key.name) : fromJson
-  return { schema, readsNumbersAsText, fromJson: read, coerce, toJson, create }
+  const usual = CLASSES.get(schema.definition) ?? opaque
+  const {
+    readsNumbersAsText = false,
+    fromJson,
+    coerce,
+    toJson,
+    create,
+  } = isBuiltInType(schema) ? asBuiltIn(usual, schema.key.name) : usual
+  return { schema, readsNumbersAsText, fromJson, coerce, toJson, create }
 }
 
-/** Whoever wrote `integer` has never heard of `java.lang.Long`, nor does "yes" mean false to them. */
-function inPlainWords(fromJson: Behaviour['fromJson'], type: string): Behaviour['fromJson'] {
-  if (type === 'any') return fromJson
-  return (json) => {
+/** Whoever wrote `integer` has never heard of `java.lang.Long`, nor expects "yes" to be false or a null to vanish. */
+function asBuiltIn(usual: Behaviour, type: string): Behaviour {
+  function fromJson(json: Json): unknown {
     try {
-      if (type !== 'boolean' || /^(?:true|false)$/i.test(String(json))) return fromJson(json)
+      if (type !== 'boolean' || /^(?:true|false)$/i.test(String(json))) return usual.fromJson(json)
     } catch (error) {
       if (!messageOf(error).includes('java.')) throw error
     }
     throw new PdpaError('bad-value', `${describeValue(json)} is not of the type ${type}`)
   }
+  return { ...usual, fromJson, toJson: usual.toJson === gsonText ? (value) => writeJson(value) : usual.toJson }
 }

@@ -13,8 +13,8 @@ import { INTEGER_BITS, JavaNumber } from './numbers.ts'
 import type { ValueType } from './value-type.ts'
 
 /** A deep copy. A long that a number cannot hold is a bigint, and Avro's names have their real characters. */
-export function toPlain(value: unknown, type: ValueType): unknown {
-  return typeof value === 'object' ? copy(value, type.schema.flavour === 'Avro', 0) : value
+export function toPlain(value: unknown, type: ValueType | undefined): unknown {
+  return typeof value === 'object' ? copy(value, type?.schema.flavour === 'Avro', 0) : value
 }
 
 function copy(value: unknown, isAvro: boolean, depth: number): unknown {

@@ -65,7 +65,7 @@ describe('validate', () => {
   test('accepts every sample config, with its model', async () => {
     const files = ['files', 'kafka', 'rest'].map((name) => `config/${name}.json`)
     const stdout = files
-      .map((file) => `${file}: valid (config, model RestartOnAlarms:0.0.1, JavaScript for Rhino)\n`)
+      .map((file) => `${file}: valid (config, model RestartOnAlarms:0.0.1, ECMAScript)\n`)
       .join('')
     expect(await pdpa(['validate', ...files])).toEqual({ code: 0, stdout, stderr: '' })
   })
@@ -183,7 +183,7 @@ for (const store of ['lmdb', 'redis']) {
 test('the library entry runs a model', async () => {
   const library = await import(`${ROOT}dist/index.js`)
   expect(Object.keys(library)).toEqual(['loadEngine'])
-  const engine = await library.loadEngine(`${ROOT}examples/restart-on-alarms/policy.apex`)
+  const engine = await library.loadEngine(`${ROOT}examples/restart-on-alarms/policy.yaml`)
   const decisions = await Promise.all(
     [1, 2, 3].map(() => engine.evaluate({ name: 'Alarm', device: 'd', severity: 'major' })),
   )

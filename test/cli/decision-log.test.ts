@@ -30,10 +30,11 @@ test('a decision holds the event, the path, and the context as this execution fo
     id: expect.any(Number),
     time: expect.any(Number),
     seed: [...range(4).map(() => expect.any(Number)), decisions[0].id],
+    trigger: 'In',
     event: expect.objectContaining({ name: 'In', key: 'a', n: 0 }),
     path: [{ policy: 'Policy:0.0.1', state: 'Only', task: 'Task:0.0.1', output: 'Done' }],
     context: { Counts: { read: { a: null }, size: 0, written: { a: 1 } } },
-    outputs: [{ to: ['Out'], event: outputs[0] }],
+    outputs: [{ name: 'Out', to: ['Out'], event: outputs[0] }],
     source: { input: 'In', lane: expect.stringContaining('in.jsonl'), position: 1 },
   })
   expect(decisions.slice(1).map(({ context }) => context.Counts)).toEqual([

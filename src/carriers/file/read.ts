@@ -1,6 +1,7 @@
 import { open } from 'node:fs/promises'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { fileError } from '../../errors/errors.ts'
+import { type FileProgress, trackFile } from '../../ops/progress.ts'
 import { createDecoder } from '../../text/decode.ts'
 import type { Framer } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
@@ -11,6 +12,7 @@ const CHUNK_BYTES = 2 ** 19
 export interface Source {
   readonly name: string
   readonly stream: Readable
+  readonly progress?: FileProgress
 }
 
 /** Opens a file, or without one, stdin. */
@@ -18,8 +20,13 @@ export async function openSource(path: string | undefined): Promise<Source> {
   if (path === undefined) return { name: 'stdin', stream: process.stdin }
   try {
     const handle = await open(path)
-    if (!(await handle.stat()).isDirectory())
-      return { name: path, stream: handle.createReadStream({ highWaterMark: CHUNK_BYTES }) }
+    const stats = await handle.stat()
+    if (!stats.isDirectory())
+      return {
+        name: path,
+        stream: handle.createReadStream({ highWaterMark: CHUNK_BYTES }),
+        progress: trackFile(stats.size),
+      }
     await handle.close()
     throw new Error('it is a folder')
   } catch (error) {
@@ -28,16 +35,20 @@ export async function openSource(path: string | undefined): Promise<Source> {
 }
 
 export async function* readBatches(
-  { name, stream }: Source,
+  { name, stream, progress = { size: 0, bytes: 0, records: 0 } }: Source,
   frame: Framer,
   stop: AbortSignal,
 ): AsyncGenerator<InputRecord[]> {
   const decode = createDecoder()
   function* inBatches(records: InputRecord[]): Generator<InputRecord[]> {
+    progress.records += records.length
     while (records.length > 0) yield takeBatch(records)
   }
   try {
-    for await (const chunk of addAbortSignal(stop, stream)) yield* inBatches(frame(decode(chunk)))
+    for await (const chunk of addAbortSignal(stop, stream)) {
+      progress.bytes += chunk.length
+      yield* inBatches(frame(decode(chunk)))
+    }
     yield* inBatches([...frame(decode()), ...frame()])
   } catch (error) {
     if (!stop.aborted) throw fileError('read', name, error)

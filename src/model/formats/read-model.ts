@@ -2,6 +2,7 @@ import { fatal, type Report } from '../../errors/diagnostics.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { Model } from '../model.ts'
 import { isModelDocument, readModelDocument } from './apex-json.ts'
+import type { CheckPath } from './apex-script/files.ts'
 import { readScript } from './apex-script/read-script.ts'
 import { filesBeside, NO_FILES, type OpenFile } from './policy-yaml/files.ts'
 import { isPolicyDocument, readPolicyDocument } from './policy-yaml/read.ts'
@@ -11,12 +12,18 @@ import { parseXmlDocument } from './xml.ts'
 export interface ReadOptions {
   /** Where the paths in a script are tried first. By default, the process's working directory. */
   readonly workingDirectory?: string | undefined
+  /** Throws if a file that the model names may not be read. */
+  readonly checkPath?: CheckPath | undefined
 }
 
 /** Reads a model in any format, or from the TOSCA template that holds it. The result is not yet validated. */
 export function readModel(text: string, file: string, report: Report, options: ReadOptions = {}): Model {
-  if (!looksLikeScript(text)) return readDataModel(text, file, report, filesBeside(file))
-  return readScript(text, file, report, { workingDirectory: options.workingDirectory ?? '.', readOther: readDataModel })
+  if (!looksLikeScript(text)) return readDataModel(text, file, report, filesBeside(file, options.checkPath))
+  return readScript(text, file, report, {
+    workingDirectory: options.workingDirectory ?? '.',
+    checkPath: options.checkPath,
+    readOther: readDataModel,
+  })
 }
 
 /** Whether a text is JSON or YAML, as against a script or XML. */

@@ -125,6 +125,8 @@ function checkStateTree({ key, states, firstState }: Policy, forApex: boolean, r
       reached.add(nextState.name)
     }
   }
+  // A slip in the name of a next state has been reported, and would explain these too.
+  if (states.some(({ outputs }) => outputs.some(({ nextState }) => nextState && !byName.has(nextState.name)))) return
   for (const { name, at } of states.filter(({ name }) => !reached.has(name))) {
     report.warning('unreachable-state', `nothing leads to state "${name}"`, at, 'lead to it, or remove it')
   }

@@ -154,6 +154,6 @@ test('reports every problem at once, in the order of the file, each with the lik
     Object.assign(policy, { firstState: 'Onyl' }),
     Object.assign(album, { itemSchema: key('Typ1') }),
   ])
-  expect(found.map(({ hint }) => hint).sort()).toEqual(['did you mean "Only"?', 'did you mean "Type1:0.0.1"?'])
+  expect(found.map(({ hint }) => hint).sort()).toEqual(['did you mean "Only"?', 'did you mean "Type1"?'])
   expect(found[0].at.line).toBeLessThan(found[1].at.line)
 })

@@ -4,10 +4,13 @@ import { createHash } from 'node:crypto'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/run-policy.ts'
 import type { Execution } from '../../logic/execution.ts'
+import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
 import { createJsonEncoder } from '../../protocols/json/encode.ts'
-import type { PolicyEvent } from '../../values/events.ts'
+import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
+import { memoize } from '../../values/memo.ts'
+import { gsonText } from '../../values/object-schemas.ts'
 import { createMask, type Mask } from './decision-mask.ts'
 import type { DecisionSpec, Inheritance, PolicySpec } from './job.ts'
 
@@ -18,7 +21,7 @@ export interface Decision {
   /** Sets its random numbers apart. It is the execution's id, unless it has its request's. */
   readonly nonce: number
   readonly inherits: Inheritance | undefined
-  /** From `writeEvent`, before logic could change it. */
+  /** From `writeTrigger`, before logic could change it. */
   readonly trigger: string
   readonly path: readonly Step[]
   readonly views: readonly AlbumView[]
@@ -27,10 +30,27 @@ export interface Decision {
   readonly failure: string | undefined
 }
 
-/** The same for models that decide alike, wherever their files stand. */
+const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16)
+
+/** The same for models that decide alike, whatever their format and their descriptions. */
 export function modelHash(model: Model): string {
-  const text = JSON.stringify(model, (name, value) => (name === 'at' ? undefined : value))
-  return createHash('sha256').update(text).digest('hex').slice(0, 16)
+  return hashOf(writeModelDocument({ ...model, keyInfo: [] }))
+}
+
+/** Only a hash, since parameters may be secrets. */
+function parametersHash({ taskParameters }: PolicySpec['engine']): string | undefined {
+  return taskParameters.length > 0
+    ? hashOf(taskParameters.map(({ key, value, taskId }) => [key, value, taskId]))
+    : undefined
+}
+
+/** Output leaves out the null members of a Java map, but logic can tell that they were there. */
+function keepingNulls(event: EventType): EventType {
+  const toJson = (value: unknown): string => writeJson(value)
+  const fields = event.fields.map((field) =>
+    field.type.toJson === gsonText ? { ...field, type: { ...field.type, toJson } } : field,
+  )
+  return { ...event, fields }
 }
 
 const quote = JSON.stringify
@@ -40,6 +60,7 @@ export class DecisionWriter {
   readonly #sample: number
   readonly #mask: Mask
   readonly #albumNames: ReadonlyMap<string, string>
+  readonly #triggerType = memoize(keepingNulls)
   readonly #encode = createJsonEncoder({ parameters: {}, eventNames: [], headers: true })
 
   constructor({ policy, version, sample, mask }: DecisionSpec, spec: PolicySpec, albums: ReadonlyMap<string, string>) {
@@ -49,6 +70,7 @@ export class DecisionWriter {
       policy,
       version,
       model: modelHash(spec.model),
+      parameters: parametersHash(spec.engine),
       mode: spec.rehearsal,
       masked,
     }
@@ -63,7 +85,13 @@ export class DecisionWriter {
     return (Math.imul(executionId, 0x9e3779b1) >>> 0) / 2 ** 32 < this.#sample
   }
 
-  writeEvent(event: PolicyEvent): string {
+  /** Its members of the record. The name stands apart, since a field may have taken the place of that header. */
+  writeTrigger({ type, values }: PolicyEvent): string {
+    const event = this.#writeEvent({ type: this.#triggerType(type), values, exceptionMessage: undefined })
+    return `"trigger":"${type.name}","event":${event}`
+  }
+
+  #writeEvent(event: PolicyEvent): string {
     try {
       return this.#mask.json(String(this.#encode(event)))
     } catch {
@@ -74,13 +102,13 @@ export class DecisionWriter {
 
   write({ execution, nonce, inherits, trigger, path, views, writes, outputs, failure }: Decision): string {
     const { now, seed } = execution.surroundings
-    let text = `${this.#head},"id":${execution.id},"time":${now},"seed":[${seed},${nonce}],"event":${trigger}`
+    let text = `${this.#head},"id":${execution.id},"time":${now},"seed":[${seed},${nonce}],${trigger}`
     const { headers, timestamp } = execution.details ?? {}
     if (headers || timestamp) text += `,"record":${this.#mask.json(quote({ headers, timestamp }))}`
     if (inherits?.properties) text += `,"properties":${this.#mask.json(writeJson(inherits.properties))}`
     text += `,"path":${quote(path)}`
     if (views.length > 0) text += `,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`
-    text += `,"outputs":[${outputs.map(({ event, to }) => `{"to":${quote(to)},"event":${this.writeEvent(event)}}`)}]`
+    text += `,"outputs":[${outputs.map(({ event, to }) => `{"name":"${event.type.name}","to":${quote(to)},"event":${this.#writeEvent(event)}}`)}]`
     return failure === undefined ? `${text}}` : `${text},"failure":${quote(failure)}}`
   }
 

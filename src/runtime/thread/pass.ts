@@ -9,6 +9,7 @@ import type { PolicyEvent } from '../../values/events.ts'
 import { javaText } from '../../values/java-object.ts'
 import { entriesOf, type JavaMap, Properties } from '../../values/maps.ts'
 import type { DecisionWriter } from './decision.ts'
+import { explainContext } from './explain.ts'
 import type { Extras, Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { MAX_LOG_LINES, PassRecord } from './pass-record.ts'
@@ -102,7 +103,7 @@ class PassRunner {
     const { spec, decisions } = this.#policy
     const { explain, timeLimitMs, rehearsal } = spec
     const execution = this.#newExecution()
-    const loggedTrigger = decisions?.samples(execution.id) ? decisions.writeEvent(trigger) : undefined
+    const loggedTrigger = decisions?.samples(execution.id) ? decisions.writeTrigger(trigger) : undefined
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
       trigger,
@@ -190,14 +191,19 @@ class PassRunner {
     record.rejections.push({ source, stage: run.stage, cause, payload })
   }
 
-  #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
+  #emit(event: PolicyEvent, { execution, progress, writes }: EventRun): void {
     const record = this.#record
+    const { spec, model } = this.#policy
+    const explain = spec.explain && {
+      path: progress.path,
+      context: explainContext(this.#context.views(), writes, model.albums),
+    }
     const { payloads, extras } = record.emitted
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.filteredOut++
     for (const { output, encode, carriesFailures, keyField, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const payload = encode(event, this.#policy.spec.explain ? { explain: { path: progress.path } } : mark)
+      const payload = encode(event, explain ? { explain } : mark)
       if (keyField !== undefined || execution.properties || execution.outRecord) {
         extras.set(payloads.length, extrasOf(execution, keyField === undefined ? null : event.values[keyField]))
       }

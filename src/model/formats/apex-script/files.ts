@@ -13,7 +13,9 @@ export interface NamedFile {
 /** Throws an error at `at` if there is no such file to read. */
 export type OpenFile = (path: string, at: Position) => NamedFile
 
-export function createFileOpener(script: string, workingDirectory: string): OpenFile {
+export type CheckPath = (path: string) => unknown
+
+export function createFileOpener(script: string, workingDirectory: string, checkPath?: CheckPath): OpenFile {
   const folders = [workingDirectory, ...foldersAbove(script)]
   return (path, at) => {
     const file = folders.map((folder) => join(folder, path.replaceAll('\\', '/'))).find(isFile)
@@ -21,6 +23,7 @@ export function createFileOpener(script: string, workingDirectory: string): Open
       const hint = `it is not in "${resolve(workingDirectory)}", beside the script or above it; set the folder with -wd`
       throw fatal('missing-file', `there is no file "${path}"`, at, hint)
     }
+    checkPath?.(file)
     try {
       return { file, text: readText(file) }
     } catch (error) {

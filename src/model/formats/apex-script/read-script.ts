@@ -4,7 +4,7 @@ import { isNullKey } from '../../keys.ts'
 import type { Model } from '../../model.ts'
 import { type Editor, emptyModel } from './editor.ts'
 import { type Excerpt, excerptOfFile } from './excerpts.ts'
-import { createFileOpener } from './files.ts'
+import { type CheckPath, createFileOpener } from './files.ts'
 import { type Context, interpret } from './grammar.ts'
 import { unknown } from './lookup.ts'
 import { createExpander, type Expand } from './macros.ts'
@@ -16,6 +16,7 @@ const MAX_FAILURES = 100
 
 export interface ScriptOptions {
   readonly workingDirectory: string
+  readonly checkPath?: CheckPath | undefined
   /** Reads the file that `load` or `merge` names. */
   readonly readOther: (text: string, file: string, report: Report) => Model
 }
@@ -26,7 +27,7 @@ export interface ScriptOptions {
  */
 export function readScript(text: string, file: string, report: Report, options: ScriptOptions): Model {
   const script = excerptOfFile(text, file)
-  const open = createFileOpener(file, options.workingDirectory)
+  const open = createFileOpener(file, options.workingDirectory, options.checkPath)
   const found = new Report()
   const editor: Editor = {
     model: emptyModel(script.locate(0)),

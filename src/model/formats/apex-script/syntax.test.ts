@@ -162,7 +162,7 @@ describe('errors', () => {
   test('in the names that a script uses come together with those of validation', () => {
     const script = BOILER.replace('schemaName=Count', 'schemaName=Cuont').replace('firstState=Check', 'firstState=Chek')
     expect(diagnose(script, BOILER_FILE, { validate: true })).toMatchObject([
-      { code: 'unknown-schema', at: { line: 9 }, hint: 'did you mean "Count:0.0.1"?' },
+      { code: 'unknown-schema', at: { line: 9 }, hint: 'did you mean "Count"?' },
       { code: 'unknown-state', at: { line: 27 }, hint: 'did you mean "Check"?' },
     ])
   })

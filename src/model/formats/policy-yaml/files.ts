@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs'
 import { dirname, isAbsolute, join } from 'node:path'
 import { fatal } from '../../../errors/diagnostics.ts'
+import { messageOf } from '../../../errors/errors.ts'
 import { readText } from '../../../text/decode.ts'
-import { isFile, type OpenFile } from '../apex-script/files.ts'
+import { type CheckPath, isFile, type OpenFile } from '../apex-script/files.ts'
 
 export type { OpenFile }
 
@@ -12,10 +14,16 @@ export const NO_FILES: OpenFile = (path, at) => {
 }
 
 /** Paths start at the policy's own folder, so that it runs from anywhere. */
-export function filesBeside(policy: string): OpenFile {
+export function filesBeside(policy: string, checkPath?: CheckPath): OpenFile {
   return (path, at) => {
     const file = isAbsolute(path) ? path : join(dirname(policy), path)
-    if (isFile(file)) return { file, text: readText(file) }
-    throw fatal('missing-file', `there is no file "${file}"`, at, "a path starts at the policy's folder")
+    checkPath?.(file)
+    try {
+      // Reading a device or a pipe may never end.
+      if (existsSync(file) && !isFile(file)) throw new Error(`${file}: it is not a file`)
+      return { file, text: readText(file) }
+    } catch (error) {
+      throw fatal('missing-file', messageOf(error), at, "a path starts at the policy's folder")
+    }
   }
 }

@@ -44,6 +44,10 @@ export function writePolicyYaml(model: Model): string {
 function format(policy: Mapping): string {
   const document = new Document(policy, { aliasDuplicateObjects: false })
   visit(document, {
+    Scalar(_key, scalar) {
+      // The library would write this as a block, in which it counts as indentation.
+      if (/^\s+$/.test(String(scalar.value))) scalar.type = 'QUOTE_DOUBLE'
+    },
     Seq(_key, list) {
       list.flow = true
     },
@@ -52,7 +56,7 @@ function format(policy: Mapping): string {
       if (startsSection && isScalar(key)) key.spaceBefore = true
     },
   })
-  return document.toString({ lineWidth: 0, blockQuote: 'literal', flowCollectionPadding: false, nullStr: '' }).trimEnd()
+  return document.toString({ lineWidth: 0, blockQuote: 'literal', flowCollectionPadding: false, nullStr: '' })
 }
 
 /** A built-in type comes back by itself if something uses it, and no declared type hides its name. */

@@ -1,0 +1,69 @@
+// A record of the decision log, as the authoring commands read it. It is their one account of an execution.
+import type { Step } from '../engine/run-policy.ts'
+import { isJsonObject, type Json, type JsonObject } from '../text/json.ts'
+import type { PayloadJson } from '../text/payload.ts'
+
+/** Items are in their stored form, and null where there is none. */
+export interface AlbumRecord {
+  readonly read: JsonObject
+  readonly written: JsonObject
+  readonly size?: number
+  readonly keys?: readonly string[]
+}
+
+export interface Source {
+  readonly input: string
+  readonly lane: string
+  readonly position: number
+  readonly key?: PayloadJson | undefined
+}
+
+export interface DecisionRecord {
+  readonly format: number
+  readonly policy: string
+  readonly version: string
+  readonly model: string
+  readonly parameters?: string
+  readonly masked?: readonly string[]
+  readonly id: number
+  readonly time: number
+  /** Four words and a nonce. */
+  readonly seed: readonly number[]
+  readonly trigger: string
+  readonly event: JsonObject | null
+  readonly record?: { readonly headers?: Record<string, string> | string; readonly timestamp?: number | string }
+  readonly properties?: Record<string, string>
+  readonly path: readonly Step[]
+  /** A masked album is text. */
+  readonly context?: Readonly<Record<string, AlbumRecord | string>>
+  readonly outputs: readonly { readonly name: string; readonly event: JsonObject | null }[]
+  readonly failure?: string
+  readonly source?: Source
+}
+
+export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecord {
+  if (!isJsonObject(json)) return false
+  const { format, id, time, seed, trigger, path, outputs, context = {} } = json
+  const isAlbum = (album: Json): boolean =>
+    typeof album === 'string' || (isJsonObject(album) && isJsonObject(album.read) && isJsonObject(album.written))
+  return (
+    [format, id, time].every((member) => typeof member === 'number') &&
+    typeof trigger === 'string' &&
+    Array.isArray(seed) &&
+    [path, outputs].every((list) => Array.isArray(list) && list.every(isJsonObject)) &&
+    isJsonObject(context) &&
+    Object.values(context).every(isAlbum)
+  )
+}
+
+export function albumsOf({ context = {} }: DecisionRecord): [string, AlbumRecord][] {
+  return Object.entries(context).flatMap(([name, album]) => (typeof album === 'string' ? [] : [[name, album]]))
+}
+
+/** `State/Task`, without versions. */
+export const stepName = ({ state, task }: Step): string => `${state}/${String(task).replace(/:[^:]*$/, '')}`
+
+export const formatPath = (path: readonly Step[]): string => path.map(stepName).join(' → ') || '(none)'
+
+/** A failure without its place in the logic, which moves with every edit and every checkout. */
+export const withoutPlace = (failure: string): string => failure.replace(/, (?:line \d+|[^,"]*:\d+:\d+)(?=: )/, '')

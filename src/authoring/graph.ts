@@ -1,0 +1,105 @@
+// Draws a model: its states, the events that enter and leave them, and the albums that their logic names.
+import { byId, idOf } from '../model/keys.ts'
+import type { Key, Logic, Model, Policy, State, StateOutput } from '../model/model.ts'
+
+interface Node {
+  readonly id: string
+  readonly kind: 'event' | 'state' | 'album' | 'end'
+  /** Names hold only letters, digits and "-_.", so no line needs escapes. */
+  readonly lines: readonly string[]
+}
+
+interface Edge {
+  readonly from: Node
+  readonly to: Node
+  readonly label: string
+}
+
+interface Graph {
+  readonly nodes: readonly Node[]
+  readonly edges: readonly Edge[]
+}
+
+function graphOf(model: Model): Graph {
+  const nodes = new Map<string, Node>()
+  const edges: Edge[] = []
+  function node(kind: Node['kind'], identity: string, ...lines: string[]): Node {
+    const found = nodes.get(`${kind} ${identity}`) ?? { id: `n${nodes.size + 1}`, kind, lines }
+    nodes.set(`${kind} ${identity}`, found)
+    return found
+  }
+  // An event that both enters and leaves is drawn twice, since nothing feeds it back.
+  const eventNode = (side: string, key: Key): Node => node('event', `${side} ${idOf(key)}`, key.name)
+  function stateNode(policy: Policy, name: string): Node {
+    const tasks = policy.states.find((state) => state.name === name)?.tasks.map(({ task }) => task.name) ?? []
+    const title = model.policies.length > 1 ? `${policy.key.name}: ${name}` : name
+    return node('state', `${idOf(policy.key)} ${name}`, title, ...(tasks.length > 1 ? [tasks.join(' / ')] : []))
+  }
+
+  for (const policy of model.policies) {
+    for (const { name, trigger } of policy.states.filter(({ name }) => name === policy.firstState.name)) {
+      edges.push({ from: eventNode('in', trigger), to: stateNode(policy, name), label: '' })
+    }
+    for (const state of policy.states) {
+      const from = stateNode(policy, state.name)
+      for (const output of state.outputs) {
+        const { events, nextState } = output
+        const label = state.outputs.length > 1 ? reasonFor(output, state) : ''
+        if (nextState) {
+          const sent = events.map(({ name }) => name).join(', ')
+          edges.push({ from, to: stateNode(policy, nextState.name), label: label ? `${label}: ${sent}` : sent })
+        } else if (events.length === 0) edges.push({ from, to: node('end', '', 'nothing'), label })
+        else edges.push(...events.map((event) => ({ from, to: eventNode('out', event), label })))
+      }
+      for (const album of albumsNamedIn(state, model))
+        edges.push({ from, to: node('album', idOf(album), album.name), label: '' })
+    }
+  }
+  return { nodes: [...nodes.values()], edges }
+}
+
+/** The tasks that lead to an output, or the name by which a finalizer chooses it. */
+function reasonFor({ name }: StateOutput, { tasks }: State): string {
+  const direct = tasks.filter(({ outputType, output }) => outputType === 'DIRECT' && output.name === name)
+  return direct.map(({ task }) => task.name).join(', ') || name
+}
+
+/** By default logic may use every album, so a reference alone says little. */
+function albumsNamedIn({ tasks, albums, selectionLogic, finalizers }: State, model: Model): Key[] {
+  const defined = byId(model.tasks)
+  const users: { albums: readonly Key[]; logic: Logic | undefined }[] = [
+    ...tasks.flatMap(({ task }) => defined.get(idOf(task)) ?? []),
+    ...[selectionLogic, ...finalizers.map(({ logic }) => logic)].map((logic) => ({ albums, logic })),
+  ]
+  const named = users.flatMap(({ albums, logic }) =>
+    albums.filter(({ name }) => logic?.flavour === 'JAVA' || logic?.source.includes(name)),
+  )
+  return [...new Map(named.map((key) => [idOf(key), key])).values()]
+}
+
+const MERMAID_SHAPES = { event: ['([', '])'], state: ['[', ']'], album: ['[(', ')]'], end: ['((', '))'] } as const
+
+export function toMermaid(model: Model): string[] {
+  const { nodes, edges } = graphOf(model)
+  const arrow = ({ to, label }: Edge): string => (to.kind === 'album' ? '-.-' : label ? `-->|"${label}"|` : '-->')
+  return [
+    'flowchart LR',
+    ...nodes.map(({ id, kind, lines }) => `  ${id}${MERMAID_SHAPES[kind].join(`"${lines.join('<br>')}"`)}`),
+    ...edges.map((edge) => `  ${edge.from.id} ${arrow(edge)} ${edge.to.id}`),
+  ]
+}
+
+const DOT_SHAPES = { event: 'ellipse', state: 'box', album: 'cylinder', end: 'plaintext' } as const
+
+export function toDot(model: Model): string[] {
+  const { nodes, edges } = graphOf(model)
+  const style = ({ to, label }: Edge): string =>
+    to.kind === 'album' ? ' [style=dashed, arrowhead=none]' : label && ` [label="${label}"]`
+  return [
+    `digraph "${model.key.name}" {`,
+    '  rankdir=LR',
+    ...nodes.map(({ id, kind, lines }) => `  ${id} [shape=${DOT_SHAPES[kind]}, label="${lines.join('\\n')}"]`),
+    ...edges.map((edge) => `  ${edge.from.id} -> ${edge.to.id}${style(edge)}`),
+    '}',
+  ]
+}

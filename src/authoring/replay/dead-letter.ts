@@ -1,0 +1,54 @@
+// Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
+import type { DeadLetter } from '../../runtime/delivery.ts'
+import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
+import type { Bench, Outcome } from '../bench.ts'
+import { seedWords } from '../bench.ts'
+
+export interface LetterRun extends Outcome {
+  readonly event: string
+  /** Its text, if that is not an object. */
+  readonly fields: JsonObject | string
+}
+
+/** Gives the reason, for a letter that holds no event to run. */
+export function runLetter(
+  { stage, payload, time, key, headers }: DeadLetter,
+  bench: Bench,
+  eventNames: readonly string[],
+): LetterRun | string {
+  if (stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
+  if (typeof payload !== 'string') return payload === null ? 'its record has no value' : 'its payload is not JSON text'
+
+  const json = jsonIn(payload)
+  const { entries, events } = bench.model
+  const triggers =
+    eventNames.length > 0 ? eventNames.flatMap((name) => events.byName.get(name) ?? []) : [...entries.keys()]
+  const members = isJsonObject(json) ? json : {}
+  const type =
+    triggers.find(({ name }) => name === members.name) ??
+    triggers.find(({ fields }) => fields.every(({ name, optional }) => optional || Object.hasOwn(members, name))) ??
+    triggers[0]
+  if (!type) return 'no event starts this model'
+
+  bench.fill(new Map())
+  const details = { key: typeof key === 'string' ? key : undefined, headers }
+  const [outcome] = bench.run([payload], {
+    now: Date.parse(time),
+    seed: seedWords(1),
+    firstId: 1,
+    event: type.name,
+    details,
+  }) as [Outcome]
+  const fields = isJsonObject(json)
+    ? Object.fromEntries(Object.entries(json).filter(([name]) => type.indexOf.has(name)))
+    : payload
+  return { ...outcome, event: type.name, fields }
+}
+
+function jsonIn(text: string): Json | undefined {
+  try {
+    return parseJson(text)
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,67 @@
+// The lines that can be replayed, decisions and dead letters, and how to choose among them.
+import type { DeadLetter } from '../../runtime/delivery.ts'
+import { DECISION_FORMAT } from '../../runtime/thread/decision.ts'
+import { isJsonObject, type Json, parseJson } from '../../text/json.ts'
+import { type DecisionRecord, isDecisionRecord, type Source } from '../decision-record.ts'
+
+export type LogEntry =
+  | { readonly decision: DecisionRecord; readonly letter?: undefined }
+  | { readonly letter: DeadLetter; readonly decision?: undefined }
+
+export interface Choice {
+  readonly key?: string | undefined
+  readonly offset?: number | undefined
+  readonly lane?: string | undefined
+  readonly id?: string | undefined
+  readonly since?: number | undefined
+  readonly until?: number | undefined
+  readonly failed?: boolean | undefined
+  /** Fields of the trigger, each with its value as text. */
+  readonly field?: readonly (readonly [name: string, value: string])[] | undefined
+}
+
+/** Gives the reason, for a line that is neither. */
+export function readEntry(line: string): LogEntry | string {
+  let json: Json
+  try {
+    json = parseJson(line)
+  } catch {
+    return 'it is not JSON'
+  }
+  if (isJsonObject(json) && Number(json.format) > DECISION_FORMAT)
+    return `it has the format ${json.format}, which needs a later pdpa`
+  if (isDecisionRecord(json)) return { decision: json }
+  const isLetter =
+    isJsonObject(json) && typeof json.stage === 'string' && typeof json.cause === 'string' && 'payload' in json
+  return isLetter ? { letter: json as unknown as DeadLetter } : 'it is neither a decision nor a dead letter'
+}
+
+export const sourceOf = ({ decision, letter }: LogEntry): Source | undefined => letter ?? decision.source
+
+export const timeOf = ({ decision, letter }: LogEntry): number => decision?.time ?? Date.parse(letter?.time ?? '')
+
+export function isChosen(
+  entry: LogEntry,
+  { key, offset, lane, id, since, until, failed, field = [] }: Choice,
+): boolean {
+  const [source, time] = [sourceOf(entry), timeOf(entry)]
+  const keyText = typeof source?.key === 'object' ? source.key?.base64 : source?.key
+  const { decision, letter } = entry
+  return (
+    (key === undefined || keyText === key) &&
+    (offset === undefined || source?.position === offset) &&
+    (lane === undefined || source?.lane === lane || String(source?.lane).endsWith(`/${lane}`)) &&
+    (id === undefined || String((decision ?? letter).id) === id) &&
+    (since === undefined || time >= since) &&
+    (until === undefined || time <= until) &&
+    (!failed || !decision || decision.failure !== undefined) &&
+    field.every(([name, value]) => decision?.event?.[name] !== undefined && String(decision.event[name]) === value)
+  )
+}
+
+/** Such as `2025-03-01T08:00:00.000Z alarms/3:1207 key "r1"`. */
+export function titleOf(entry: LogEntry): string {
+  const [source, time] = [sourceOf(entry), new Date(timeOf(entry)).toJSON()]
+  if (!source) return time
+  return `${time} ${source.lane}:${source.position}${source.key === undefined ? '' : ` key ${JSON.stringify(source.key)}`}`
+}

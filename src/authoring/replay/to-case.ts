@@ -1,0 +1,136 @@
+// Writes a decision, or a dead letter, as a case for `pdpa test`.
+import { Document, isScalar, visit } from 'yaml'
+import { ECMASCRIPT, logicSites } from '../../model/logic-sites.ts'
+import type { DeadLetter } from '../../runtime/delivery.ts'
+import { MASKED } from '../../runtime/thread/decision-mask.ts'
+import type { Json, JsonObject } from '../../text/json.ts'
+import { decodeItem, encodeItem } from '../../values/item-codec.ts'
+import { itemAsJson } from '../../values/item-json.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { samePlain, toPlain } from '../../values/plain.ts'
+import type { Bench } from '../bench.ts'
+import { albumsOf, type DecisionRecord, stepName, withoutPlace } from '../decision-record.ts'
+import { effectsOf, fieldsOf } from '../effects.ts'
+import { STORED } from '../testing/cases.ts'
+import type { LetterRun } from './dead-letter.ts'
+import { titleOf } from './log-entries.ts'
+import { contentsOf, maskedInputs, occasionOf } from './replay.ts'
+
+const MAX_FLOW_WIDTH = 80
+
+const orNothing = <T extends object>(object: T): T | undefined =>
+  Object.values(object).some((value) => value !== undefined) ? object : undefined
+
+const mapValues = <T, R>(
+  entries: Iterable<readonly [string, T]>,
+  convert: (value: T, key: string) => R,
+): Record<string, R> => Object.fromEntries(Array.from(entries, ([key, value]) => [key, convert(value, key)]))
+
+/** The case expects what was logged. */
+export function decisionAsCase(decision: DecisionRecord, bench: Bench): string {
+  const { time, seed, id, trigger, event } = decision
+  const albums = albumsOf(decision)
+  const present = (items: JsonObject): [string, Json][] => Object.entries(items).filter(([, item]) => item !== null)
+  const { key, headers, timestamp, inherits } = occasionOf(decision).details ?? {}
+  const { read, written } = effectsOf(decision, bench)
+
+  const given = {
+    clock: new Date(time).toJSON(),
+    seed,
+    executionId: id === seed[4] ? undefined : id,
+    context: orNothing(
+      mapValues(albums, (album, name) =>
+        orNothing(mapValues(present(album.read), (item) => givenItem(writeJson(item), name, bench))),
+      ),
+    ),
+    otherItems: orNothing(
+      mapValues(albums, (album) => {
+        const unread = album.keys?.filter((key) => !Object.hasOwn(album.read, key))
+        return unread
+          ? orNothing(unread)
+          : (album.size ?? 0) > contentsOf(album).items.size
+            ? (album.size ?? 0) - contentsOf(album).items.size
+            : undefined
+      }),
+    ),
+  }
+  const step = {
+    in: { [trigger]: fieldsOf(trigger, event, bench) },
+    record: orNothing({
+      key: key instanceof Uint8Array ? Buffer.from(key).toString('base64') : key,
+      headers: headers && orNothing(headers),
+      timestamp,
+    }),
+    properties: inherits?.properties,
+    ...expectations(decision, bench),
+    context: orNothing(
+      mapValues(
+        written,
+        (items, name) => orNothing(items) && Object.fromEntries(present({ ...read.get(name), ...items })),
+      ),
+    ),
+  }
+  const comments = maskedInputs(decision).map((gap) => `${gap}; replace each "${MASKED}"`)
+  return format({ name: titleOf({ decision }), given, steps: [step] }, comments)
+}
+
+/** The case expects what the policy does with the event now, which is for its author to correct. */
+export function letterAsCase(
+  letter: DeadLetter,
+  { event, fields, decisions, unreadable }: LetterRun,
+  bench: Bench,
+): string {
+  const step = {
+    in: { [event]: fields },
+    record: orNothing({
+      key: typeof letter.key === 'string' ? letter.key : undefined,
+      headers: letter.headers && orNothing(letter.headers),
+    }),
+    ...(decisions[0] ? expectations(decisions[0], bench) : { fails: unreadable }),
+  }
+  const comments = [
+    `the dead letter's cause: ${letter.cause}`,
+    'this expects what happens now, with no context; change it to what should',
+  ]
+  return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
+}
+
+function expectations(decision: DecisionRecord, bench: Bench): object {
+  const { outputs, failure } = effectsOf(decision, bench)
+  if (failure !== undefined) return { fails: withoutPlace(failure).replace(/^policy ".*?": /, '') }
+  const shown = (fields: JsonObject) =>
+    Object.entries(fields).filter(([, value]) => !decision.masked || !writeJson(value).includes(`"${MASKED}"`))
+  const events = outputs.map(({ name, fields }) => ({ [name]: Object.fromEntries(shown(fields)) }))
+  return { out: events.length === 1 ? events[0] : events, path: decision.path.map(stepName) }
+}
+
+/** Plain JSON, unless logic could tell that from what was stored. */
+function givenItem(text: string, album: string, bench: Bench): Json {
+  const type = bench.album(album)?.type
+  const json = itemAsJson(text, type)
+  const seesPlain = logicSites(bench.model.model).every(({ logic }) => logic.flavour === ECMASCRIPT)
+  try {
+    const back = type?.fromJson(json)
+    if (seesPlain ? samePlain(toPlain(decodeItem(text), type), toPlain(back, type)) : encodeItem(back) === text)
+      return json
+  } catch {
+    // Items are stored unchecked, so one may break its own schema.
+  }
+  return { [STORED]: text }
+}
+
+/** An entry for the list under `cases:`, indented to be appended to it. */
+function format(testCase: object, comments: readonly string[]): string {
+  const document = new Document([testCase], { aliasDuplicateObjects: false })
+  visit(document, {
+    Collection(_key, collection) {
+      const isLeaf = collection.items.every((item) => isScalar(item) || isScalar(Object(item).value))
+      collection.flow = isLeaf && String(collection).length <= MAX_FLOW_WIDTH
+    },
+  })
+  const lines = [
+    ...comments.flatMap((comment) => comment.split(/[\r\n]+/)).map((line) => `# ${line}`),
+    ...document.toString({ lineWidth: 0, blockQuote: false }).trimEnd().split('\n'),
+  ]
+  return lines.map((line) => `  ${line}`).join('\n')
+}

@@ -1,0 +1,109 @@
+// The pieces of a test file that name something in the policy. A name that is not there is an error.
+import type { LinkedAlbum } from '../../context/album.ts'
+import type { Position, Report } from '../../errors/diagnostics.ts'
+import { messageOf } from '../../errors/errors.ts'
+import { suggest } from '../../errors/suggest.ts'
+import type { DocumentNode } from '../../text/document.ts'
+import { isJsonObject, type Json } from '../../text/json.ts'
+import { ShapeReader, valueAt } from '../../text/shape.ts'
+import type { EventType } from '../../values/events.ts'
+import { decodeItem, encodeItem } from '../../values/item-codec.ts'
+import type { Bench } from '../bench.ts'
+import { STORED } from './cases.ts'
+
+export class CaseReader extends ShapeReader {
+  readonly bench: Bench
+  /** The events that start a policy, and those that end one. */
+  readonly triggers: readonly EventType[]
+  readonly results: readonly EventType[]
+
+  constructor(bench: Bench, report: Report) {
+    super(report)
+    this.bench = bench
+    const { entries, events, model } = bench.model
+    const outputs = model.policies.flatMap(({ states }) => states).flatMap(({ outputs }) => outputs)
+    const sent = outputs.flatMap(({ events, nextState }) => (nextState ? [] : events.map(({ name }) => name)))
+    this.triggers = [...entries.keys()]
+    this.results = [...events.byId.values()].filter(({ name }) => sent.includes(name))
+  }
+
+  /** Returns false after reporting a name that is not known. */
+  knows(noun: string, name: string, at: Position, known: readonly string[], owner = 'the policy'): boolean {
+    if (!known.includes(name))
+      this.report.error(`unknown-${noun}`, `${owner} has no ${noun} "${name}"`, at, suggest(name, known))
+    return known.includes(name)
+  }
+
+  /** Parses a scalar that is there. */
+  parsed<T>(node: DocumentNode, parse: (text: string) => T | undefined, hint: string): T | undefined {
+    const value = node.present ? parse(this.text(node)) : undefined
+    if (node.present && value === undefined) this.wrong(node, `"${node.name}" cannot be "${this.text(node)}"`, hint)
+    return value
+  }
+
+  integer(node: DocumentNode): number | undefined {
+    const parse = (text: string) =>
+      /^-?\d+$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : undefined
+    return this.parsed(node, parse, 'write a whole number')
+  }
+
+  texts(node: DocumentNode): Record<string, string> | undefined {
+    return node.present
+      ? Object.fromEntries(this.members(node).map((member) => [member.name, this.text(member)]))
+      : undefined
+  }
+
+  list(node: DocumentNode, hint: string): DocumentNode[] {
+    if (Array.isArray(node.value) && node.value.length > 0) return node.items()
+    if (node.present) this.wrong(node, `"${node.name}" must be a list with something in it`, hint)
+    return []
+  }
+
+  /** An event is its fields, or `{ Name: fields }`. */
+  event(node: DocumentNode, usual: readonly EventType[]): { name: string | undefined; fields: DocumentNode } {
+    const { byName } = this.bench.model.events
+    const [only, second] = node.members()
+    const isField = (name: string): boolean => usual.some(({ indexOf }) => indexOf.has(name))
+    const mayBeName = only && !second && (typeof only.value === 'object' || !isField(only.name))
+    if (mayBeName && byName.has(only.name)) {
+      if (typeof only.value !== 'string') this.#checkFields(only, [byName.get(only.name) as EventType])
+      return { name: only.name, fields: only }
+    }
+    if (mayBeName && !isField(only.name) && /^[A-Z]/.test(only.name))
+      this.knows('event', only.name, only.at, [...byName.keys()])
+    else if (typeof node.value !== 'string') this.#checkFields(node, usual)
+    return { name: undefined, fields: node }
+  }
+
+  albums(node: DocumentNode): { node: DocumentNode; album: LinkedAlbum }[] {
+    const names = this.bench.model.albums.map(({ definition }) => definition.key.name)
+    return this.members(node).flatMap((member) =>
+      this.knows('album', member.name, member.at, names)
+        ? { node: member, album: this.bench.album(member.name) as LinkedAlbum }
+        : [],
+    )
+  }
+
+  /** The stored form of an item. */
+  item(node: DocumentNode, { type, definition }: LinkedAlbum): string {
+    try {
+      const json: Json = node.toData()
+      if (json === null) throw new Error('an item cannot be null')
+      const stored = isJsonObject(json) ? json[STORED] : undefined
+      return encodeItem(typeof stored === 'string' ? decodeItem(stored) : type.fromJson(json))
+    } catch (error) {
+      const message = `album "${definition.key.name}" cannot hold this: ${messageOf(error)}`
+      this.report.error('bad-item', message, valueAt(node), `its items have the type ${type.schema.key.name}`)
+      return 'null'
+    }
+  }
+
+  #checkFields(node: DocumentNode, types: readonly EventType[]): void {
+    const known = types.flatMap(({ fields }) => fields.map(({ name }) => name))
+    const owner =
+      types.length === 0
+        ? 'the policy sends no event, so it'
+        : `event ${types.map(({ name }) => `"${name}"`).join(' or ')}`
+    for (const { name, at } of this.members(node)) this.knows('field', name, at, known, owner)
+  }
+}

@@ -1,0 +1,24 @@
+import { readdirSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileError } from '../../errors/errors.ts'
+
+const TEST_FILE = /\.test\.ya?ml$/
+
+/** A file as it is, or the test files in a folder and below it. Tells `onFolder` of each folder that it looks in. */
+export function findTestFiles(path: string, onFolder: (folder: string) => void): string[] {
+  function search(folder: string): string[] {
+    onFolder(folder)
+    const entries = readdirSync(folder, { withFileTypes: true }).filter(
+      ({ name }) => !name.startsWith('.') && name !== 'node_modules',
+    )
+    return entries.flatMap((entry) => {
+      if (entry.isDirectory()) return search(join(folder, entry.name))
+      return TEST_FILE.test(entry.name) ? join(folder, entry.name) : []
+    })
+  }
+  try {
+    return statSync(path).isDirectory() ? search(path).sort() : [path]
+  } catch (error) {
+    throw fileError('read', path, error)
+  }
+}

@@ -1,0 +1,187 @@
+import type { Report } from '../../errors/diagnostics.ts'
+import type { DocumentNode } from '../../text/document.ts'
+import { isJsonObject, type Json } from '../../text/json.ts'
+import { valueAt } from '../../text/shape.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { type AlbumContents, type Bench, seedWords } from '../bench.ts'
+import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../times.ts'
+import { CaseReader } from './case-reader.ts'
+import {
+  DEFAULT_CLOCK,
+  type Expected,
+  type ExpectedEvent,
+  KEYS,
+  type TestCase,
+  type TestStep,
+  UNKNOWN_ITEM,
+} from './cases.ts'
+
+const EXPECTATIONS = ['out', 'context', 'path', 'fails']
+
+/** Throws every fault of the file at once. */
+export function readCases(document: DocumentNode, bench: Bench, report: Report): TestCase[] {
+  const reader = new CaseReader(bench, report)
+  reader.keys(document, 'a test file', KEYS.file)
+  const hint = 'list the cases, each with a "name" and "steps"'
+  const cases = reader
+    .list(reader.require(document, 'the file', 'cases', hint), hint)
+    .map((node) => readCase(node, reader))
+  report.throwIfFailed()
+  return cases
+}
+
+function readCase(node: DocumentNode, reader: CaseReader): TestCase {
+  reader.keys(node, 'a case', KEYS.case)
+  const given = node.get('given')
+  reader.keys(given, '"given"', KEYS.given)
+  const hint = 'list the events, each as "- in:" with what is expected of it'
+  const list = reader.list(reader.require(node, 'the case', 'steps', hint), hint)
+
+  let now = reader.parsed(given.get('clock'), parseTime, TIME_HINT) ?? DEFAULT_CLOCK
+  const steps = list.map((step) => {
+    now += reader.parsed(step.get('after'), parseDuration, DURATION_HINT) ?? 0
+    return readStep(step, now, reader)
+  })
+  if (
+    !reader.report.failed &&
+    !steps.some(({ out, path, fails, context }) => out || path || fails || context.size > 0)
+  ) {
+    reader.report.error(
+      'no-expectation',
+      'this case expects nothing',
+      node.at,
+      `give a step ${EXPECTATIONS.join(', ')}`,
+    )
+  }
+  const known = reader.bench.model.model.tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name))
+  const parameters = reader
+    .members(given.get('parameters'))
+    .filter(({ name, at }) => reader.knows('parameter', name, at, known))
+  return {
+    name: reader.text(reader.require(node, 'the case', 'name', 'say what it shows')),
+    at: node.at,
+    context: readGivenContext(given, reader),
+    parameters: parameters.map((parameter) => ({ key: parameter.name, value: reader.text(parameter) })),
+    ...readSeed(given.get('seed'), reader),
+    executionId: reader.integer(given.get('executionId')),
+    steps,
+  }
+}
+
+/** One number, or the five of a decision's record. */
+function readSeed(node: DocumentNode, reader: CaseReader): Pick<TestCase, 'seed' | 'nonce'> {
+  const numbers = node.items().map((item) => reader.integer(item) ?? 0)
+  if (numbers.length <= 1) return { seed: seedWords(numbers[0] ?? 1), nonce: 1 }
+  if (numbers.length !== 5) reader.wrong(node, 'a seed is one number, or five', 'copy it whole from the decision log')
+  return { seed: numbers.slice(0, 4), nonce: numbers[4] ?? 1 }
+}
+
+function readGivenContext(given: DocumentNode, reader: CaseReader): Map<string, AlbumContents> {
+  const context = new Map<string, { items: Map<string, string>; size?: number }>()
+  for (const { node, album } of reader.albums(given.get('context'))) {
+    context.set(node.name, {
+      items: new Map(reader.members(node).map((item) => [item.name, reader.item(item, album)])),
+    })
+  }
+  for (const { node } of reader.albums(given.get('otherItems'))) {
+    const items = context.get(node.name)?.items ?? new Map<string, string>()
+    const keys = Array.isArray(node.value) ? node.items().map((key) => reader.text(key)) : []
+    for (const key of keys) if (!items.has(key)) items.set(key, UNKNOWN_ITEM)
+    context.set(node.name, { items, size: items.size + (Array.isArray(node.value) ? 0 : (reader.integer(node) ?? 0)) })
+  }
+  return context
+}
+
+function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep {
+  reader.keys(node, 'a step', KEYS.step)
+  for (const key of EXPECTATIONS.filter((key) => node.get(key).value === null)) {
+    reader.wrong(
+      node.get(key),
+      `"${key}" is empty`,
+      key === 'out' ? 'write [] to expect no event' : 'fill it in, or remove it',
+    )
+  }
+  reader.oneOf(node, 'the step', ['fails', 'out'])
+  const expected = <T>(key: string, read: (node: DocumentNode) => T): Expected<T> | undefined =>
+    node.get(key).present ? { value: read(node.get(key)), at: node.get(key).at } : undefined
+  const record = node.get('record')
+  reader.keys(record, '"record"', KEYS.record)
+
+  return {
+    at: node.at,
+    now,
+    ...readTrigger(reader.require(node, 'the step', 'in', "give the event's fields"), reader),
+    record: {
+      key: record.get('key').present ? reader.text(record.get('key')) : undefined,
+      headers: reader.texts(record.get('headers')),
+      timestamp: reader.parsed(record.get('timestamp'), parseTime, TIME_HINT),
+    },
+    properties: reader.texts(node.get('properties')),
+    out: expected('out', (out) => out.items().map((item) => readExpectedEvent(item, reader))),
+    path: expected('path', (path) => path.items().map((item) => readPathStep(item, reader))),
+    fails: expected('fails', (fails) => readCause(fails, reader)),
+    context: new Map(
+      reader.albums(node.get('context')).map(({ node }) => [node.name, readExpectedItems(node, reader)]),
+    ),
+  }
+}
+
+function readTrigger(node: DocumentNode, reader: CaseReader): Pick<TestStep, 'event' | 'payload'> {
+  const { name, fields } = reader.event(node, reader.triggers)
+  const [sole, second] = new Set(reader.triggers.map(({ name }) => name))
+  if (node.present && name === undefined && second !== undefined) {
+    reader.report.error(
+      'no-event-name',
+      'several events start this policy',
+      node.at,
+      `say which, as in "in: { ${sole}: { … } }"`,
+    )
+  }
+  // Text is sent as it stands, so that a case can hold an event that is broken.
+  return {
+    event: name ?? sole ?? '',
+    payload: typeof fields.value === 'string' ? fields.value : jsonText(fields, reader),
+  }
+}
+
+function jsonText(node: DocumentNode, reader: CaseReader): string {
+  try {
+    return writeJson(node.toData() ?? {})
+  } catch {
+    reader.wrong(node, 'an event cannot hold .nan or .inf', 'write a finite number')
+    return '{}'
+  }
+}
+
+function readExpectedEvent(node: DocumentNode, reader: CaseReader): ExpectedEvent {
+  const { name, fields } = reader.event(node, reader.results)
+  const data = fields.toData() ?? {}
+  if (!isJsonObject(data))
+    reader.wrong(fields, 'an event must be a mapping of its fields', 'write { field: value }, or { Name: {} }')
+  return { name, fields: isJsonObject(data) ? data : {}, at: node.at }
+}
+
+function readCause(node: DocumentNode, reader: CaseReader): string {
+  if (typeof node.value === 'boolean' || node.value === '')
+    reader.wrong(node, '"fails" needs some text', 'give a part of the cause')
+  return reader.text(node)
+}
+
+function readPathStep(node: DocumentNode, reader: CaseReader): string {
+  const [name = '', task] = reader.text(node).split('/')
+  const states = reader.bench.model.model.policies.flatMap(({ states }) => states)
+  const tasks = states.filter((state) => state.name === name).flatMap(({ tasks }) => tasks.map(({ task }) => task.name))
+  const isState = reader.knows(
+    'state',
+    name,
+    valueAt(node),
+    states.map(({ name }) => name),
+  )
+  if (isState && task !== undefined) reader.knows('task', task, valueAt(node), tasks, `state "${name}"`)
+  return reader.text(node)
+}
+
+function readExpectedItems(node: DocumentNode, reader: CaseReader): Expected<Json> {
+  if (!node.present) reader.wrong(node, `"${node.name}" is empty`, 'write {} to expect no items')
+  return { value: Object.fromEntries(reader.members(node).map((item) => [item.name, item.toData()])), at: node.at }
+}

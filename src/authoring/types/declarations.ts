@@ -1,0 +1,121 @@
+// TypeScript declarations of the `executor` that each piece of a model's ECMASCRIPT logic is given.
+import { byId, idOf, required } from '../../model/keys.ts'
+import { scopeOf } from '../../model/logic-scope.ts'
+import { ECMASCRIPT, type LogicSite, logicSites } from '../../model/logic-sites.ts'
+import type { EventDefinition, Key, Model } from '../../model/model.ts'
+import { objectType, propertyName, typeOfSchema, unionType } from './value-types.ts'
+
+const COMMON = `export interface ReadonlyAlbum<Item> extends Iterable<[string, Item]> {
+  readonly name: string
+  readonly size: number
+  get(key: string | number): Item | undefined
+  has(key: string | number): boolean
+  keys(): string[]
+  values(): Item[]
+  entries(): [string, Item][]
+  forEach(action: (item: Item, key: string) => void): void
+}
+
+export interface Album<Item> extends ReadonlyAlbum<Item> {
+  set(key: string | number, item: Item): this
+  delete(key: string | number): boolean
+  clear(): void
+}
+
+interface Executor<Usable extends keyof Albums> {
+  readonly albums: Pick<Albums, Usable>
+  getContextAlbum<Name extends Usable>(name: Name): Albums[Name]
+  readonly executionId: number
+  readonly executionProperties: Record<string, string>
+  readonly inRecord: { readonly key: string | null; readonly headers: Record<string, string>; readonly timestamp: number | null }
+  readonly outRecord: { key: string | null; readonly headers: Record<string, string> }
+  readonly logger: Record<'trace' | 'debug' | 'info' | 'warn' | 'error', (...values: unknown[]) => void>
+  /** Reported if the logic returns false. */
+  message: string | null
+  setMessage(message: string): void
+  readonly subject: any
+  stringify2Json(value: unknown): string
+}`
+
+/** A concept goes by its name, unless the model has several versions of it. */
+function labelOf(key: Key, siblings: readonly { key: Key }[]): string {
+  return siblings.filter((other) => other.key.name === key.name).length > 1 ? idOf(key) : key.name
+}
+
+const literal = (text: string): string => JSON.stringify(text)
+
+function block(comment: string, name: string, members: readonly (readonly [string, string])[]): string {
+  const lines = members.map(([member, type]) => `  ${propertyName(member)}: ${type}\n`)
+  return `/** ${comment} */\nexport interface ${name} {\n${lines.join('')}}`
+}
+
+export function writeDeclarations(model: Model): string {
+  const schemas = byId(model.schemas)
+  const typeOf = (key: Key): string => typeOfSchema(required(schemas, idOf(key)))
+  const fieldsOf = ({ fields }: EventDefinition): string =>
+    objectType(
+      fields.map(
+        ({ name, schema, optional }) =>
+          `${propertyName(name)}${optional ? '?' : ''}: ${typeOf(schema)}${optional ? ' | null' : ''}`,
+      ),
+    )
+
+  const sites = logicSites(model).filter(({ logic }) => logic.flavour === ECMASCRIPT)
+  // The finalizers of a state are all given the same.
+  const executors = (kind: LogicSite['kind']): [string, string][] => [
+    ...new Map(
+      sites.filter((site) => site.kind === kind).map((site) => [holderName(site, model), executorOf(site, model)]),
+    ),
+  ]
+  return [
+    `// Written by "pdpa types" from the policy ${model.key.name}.`,
+    block(
+      'The fields of each event.',
+      'Events',
+      model.events.map((event) => [labelOf(event.key, model.events), fieldsOf(event)]),
+    ),
+    block('The albums.', 'Albums', [
+      ...new Map(
+        model.albums.map(({ key, writable, itemSchema }) => [
+          key.name,
+          `${writable ? '' : 'Readonly'}Album<${typeOf(itemSchema)}>`,
+        ]),
+      ),
+    ]),
+    block('The executor of each task.', 'Tasks', executors('task')),
+    block("The executor of each state's selection logic.", 'Selections', executors('selection')),
+    block("The executor of each state's finalizers.", 'Finalizers', executors('finalizer')),
+    COMMON,
+  ].join('\n\n')
+}
+
+function holderName({ holder }: LogicSite, { tasks, policies }: Model): string {
+  if ('key' in holder) return labelOf(holder.key, tasks)
+  const policy = policies.length > 1 ? policies.find(({ states }) => states.includes(holder)) : undefined
+  return policy ? `${labelOf(policy.key, policies)}.${holder.name}` : holder.name
+}
+
+function executorOf(site: LogicSite, model: Model): string {
+  const { inEvents, outEvents = [], albums, parameters, choices } = scopeOf(site, model)
+  const event = ({ key }: EventDefinition): string => `Events[${literal(labelOf(key, model.events))}]`
+  const inFields = `readonly inFields: Readonly<${inEvents ? unionType(inEvents.map(event)) : 'Record<string, any>'}>`
+  const outFields = outEvents.map(event).join(' & ') || '{}'
+  const outputName = unionType(choices.map(literal))
+  const members = {
+    task: [
+      inFields,
+      `get outFields(): ${outFields}`,
+      `set outFields(fields: Partial<${outFields}>)`,
+      `readonly outEvents: ${objectType(outEvents.map((sent) => `${propertyName(sent.key.name)}: ${event(sent)}`))}`,
+      `readonly parameters: ${objectType(parameters.map((name) => `readonly ${propertyName(name)}: string`))}`,
+    ],
+    selection: [inFields, 'readonly selectedTask: { name: string; version: string }'],
+    finalizer: [
+      `readonly fields: ${outFields}`,
+      `readonly stateOutputNames: Array<${outputName}>`,
+      `selectedStateOutputName: ${outputName} | null`,
+      `setSelectedStateOutputName(name: ${outputName}): void`,
+    ],
+  }[site.kind]
+  return `Executor<${unionType(albums.map(({ key }) => literal(key.name)))}> & {\n${members.map((member) => `    ${member}\n`).join('')}  }`
+}

@@ -1,0 +1,83 @@
+// The TypeScript type of a schema's values, as ECMASCRIPT logic sees them.
+import type { Schema } from '../../model/model.ts'
+import { isJsonObject, type Json, parseJson } from '../../text/json.ts'
+import { restoreName } from '../../values/avro/names.ts'
+import { parseAvro } from '../../values/avro/parse.ts'
+import type { AvroType } from '../../values/avro/types.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { plainKindOf } from '../../values/plain.ts'
+
+export const propertyName = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name))
+
+export const objectType = (members: readonly string[]): string =>
+  members.length === 0 ? '{}' : `{ ${members.join('; ')} }`
+
+export const unionType = (types: readonly string[]): string => [...new Set(types)].join(' | ') || 'never'
+
+export function typeOfSchema({ flavour, definition }: Schema): string {
+  if (flavour === 'Avro') return fromAvro(parseAvro(definition), [])
+  if (flavour !== 'Json') return plainKindOf(definition)?.typeName ?? 'any'
+  const root = parseJson(definition)
+  return fromJsonSchema(root, root, [])
+}
+
+/** Types are written out in place, so one that holds itself, or lies deeper than this, is `any` from there on. */
+const MAX_DEPTH = 12
+const isTooDeep = <T>(type: T, outer: readonly T[]): boolean => outer.includes(type) || outer.length > MAX_DEPTH
+
+function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
+  if (isTooDeep(type, outer)) return 'any'
+  const inner = (nested: AvroType): string => fromAvro(nested, [...outer, type])
+  switch (type.kind) {
+    case 'record':
+      return objectType(type.fields.map(({ name, type }) => `${propertyName(restoreName(name))}: ${inner(type)}`))
+    case 'enum':
+      return unionType(type.symbols.map((symbol) => JSON.stringify(symbol)))
+    case 'array':
+      return `Array<${inner(type.items)}>`
+    case 'map':
+      return `Record<string, ${inner(type.values)}>`
+    case 'union':
+      return unionType(type.branches.map(inner))
+    case 'bytes':
+    case 'fixed':
+      return 'number[]'
+    case 'null':
+    case 'boolean':
+    case 'string':
+      return type.kind
+    default:
+      return 'number'
+  }
+}
+
+function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Json[]): string {
+  if (!isJsonObject(schema) || isTooDeep<Json>(schema, outer)) return 'any'
+  const inner = (nested: Json | undefined): string => fromJsonSchema(nested, root, [...outer, schema])
+  const { $ref, properties, required, additionalProperties, items } = schema
+  const [values, branches] = ['const' in schema ? [schema.const] : schema.enum, schema.anyOf ?? schema.oneOf]
+  if (typeof $ref === 'string') return inner(resolve($ref, root))
+  if (Array.isArray(values)) return unionType(values.map((value) => writeJson(value)))
+  if (Array.isArray(branches) && !properties) return unionType(branches.map(inner))
+
+  function named(type: Json | undefined): string {
+    if (type === 'integer') return 'number'
+    if (type === 'array') return `Array<${inner(items)}>`
+    if (type !== 'object') return ['string', 'number', 'boolean', 'null'].find((name) => name === type) ?? 'any'
+    if (!isJsonObject(properties)) return `Record<string, ${inner(additionalProperties)}>`
+    const mark = (name: string): string => (Array.isArray(required) && required.includes(name) ? '' : '?')
+    return objectType(
+      Object.entries(properties).map(([name, member]) => `${propertyName(name)}${mark(name)}: ${inner(member)}`),
+    )
+  }
+  return unionType([schema.type ?? (properties && 'object')].flat().map(named))
+}
+
+function resolve(pointer: string, root: Json): Json | undefined {
+  if (!/^#(?:\/|$)/.test(pointer)) return undefined
+  const steps = pointer
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
+  return steps.reduce<Json | undefined>((node, step) => Object(node)[step], root)
+}

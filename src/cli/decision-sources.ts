@@ -1,0 +1,40 @@
+// Where `pdpa replay` finds a decision log.
+import { resolve } from 'node:path'
+import type { InputRecord } from '../carriers/carrier.ts'
+import type { EngineConfig } from '../config/engine-config.ts'
+import type { Settings } from '../config/settings.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { createLog } from '../ops/log.ts'
+import { carrierSetup } from '../runtime/open-carriers.ts'
+import { readJsonFiles } from './event-files.ts'
+import type { RootOptions } from './policy-options.ts'
+
+interface Origin {
+  readonly config: EngineConfig | undefined
+  readonly settings: Settings
+}
+
+/** The files that are named, or else the log that the settings name, or else stdin. */
+export async function* readDecisionLog(
+  files: readonly string[],
+  { config, settings }: Origin,
+  { relativeFileRoot = '.', since }: RootOptions & { readonly since?: number | undefined },
+): AsyncGenerator<{ name: string; records: InputRecord[] }> {
+  const { decisionOutput, decisionFile = '-' } = settings
+  if (files.length > 0 || decisionOutput === undefined)
+    return yield* readJsonFiles(files.length > 0 ? files : [decisionFile])
+
+  const output = config?.outputs.find(({ name }) => name === decisionOutput)
+  const { fileName, standardIo } = output?.carrier.parameters ?? {}
+  if (output?.carrier.label === 'FILE' && !standardIo && fileName)
+    return yield* readJsonFiles([resolve(relativeFileRoot, String(fileName))])
+  if (!config || output?.carrier.label !== 'KAFKA') {
+    const hint = 'only a file or a Kafka topic can; save the log as JSON lines, and name that file'
+    throw new PdpaError('bad-input', `the decision log cannot be read back from the output "${decisionOutput}"`, {
+      hint,
+    })
+  }
+  const log = createLog(settings.logLevel)
+  const { readOutputTopic } = await import('../carriers/kafka/read-topic.ts')
+  yield* readOutputTopic(await carrierSetup(output, config, resolve(relativeFileRoot), log), since)
+}

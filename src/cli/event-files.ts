@@ -1,0 +1,16 @@
+import type { InputRecord } from '../carriers/carrier.ts'
+import { openSource, readBatches } from '../carriers/file/read.ts'
+import { createJsonFramer } from '../protocols/json/frame.ts'
+
+/** Reads JSON values from files, or from stdin if there is none, or for `-`. All are opened before any is read. */
+export async function* readJsonFiles(
+  files: readonly string[],
+): AsyncGenerator<{ name: string; records: InputRecord[] }> {
+  const sources = await Promise.all(
+    (files.length > 0 ? files : ['-']).map((file) => openSource(file === '-' ? undefined : file)),
+  )
+  for (const source of sources) {
+    for await (const records of readBatches(source, createJsonFramer(), new AbortController().signal))
+      yield { name: source.name, records }
+  }
+}

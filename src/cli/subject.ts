@@ -1,0 +1,44 @@
+// Loads a model for the commands that run it without its carriers.
+import type { Subject } from '../authoring/bench.ts'
+import type { EngineConfig } from '../config/engine-config.ts'
+import { eventNamesOf } from '../config/model-fit.ts'
+import { loadPolicyFile } from '../config/policy-file.ts'
+import { resolveSettings } from '../config/settings.ts'
+import { compileModel } from '../engine/compile-model.ts'
+import { Report } from '../errors/diagnostics.ts'
+import type { Model } from '../model/model.ts'
+import { validateModel } from '../model/validation/validate.ts'
+import { engineSettings } from '../runtime/policy-spec.ts'
+import { loadOptions, type RootOptions } from './policy-options.ts'
+
+export interface ReadingOptions {
+  readonly eventName?: string
+  readonly headers: boolean
+}
+
+/** Throws every error of the model at once. */
+export async function loadSubject(
+  file: string,
+  options: RootOptions & { readonly modelFile?: string },
+): Promise<Subject & { config: EngineConfig | undefined }> {
+  const report = new Report()
+  const { model, config } = loadPolicyFile(file, { ...loadOptions(options), model: options.modelFile }, report)
+  const settings = resolveSettings(options, process.env, config?.runtime)
+  const engine = engineSettings(settings, config)
+  await compileModel(model, engine, report)
+  return { model, engine, settings, config }
+}
+
+/** Leaves the logic alone, which may be unfinished, or in a language that only APEX runs. */
+export function loadValidModel(file: string, options: RootOptions): Model {
+  const report = new Report()
+  const { model } = loadPolicyFile(file, loadOptions(options), report)
+  validateModel(model, report)
+  report.throwIfFailed()
+  return model
+}
+
+/** An event that carries no name is taken for the one that starts the model, if there is just one. */
+export function readingOf({ eventName, headers }: ReadingOptions, model: Model) {
+  return { headers, eventNames: eventNamesOf({ eventNames: eventName?.split('|') ?? [], headers: false }, model) }
+}

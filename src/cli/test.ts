@@ -1,0 +1,81 @@
+import { watchFile } from 'node:fs'
+import { dirname } from 'node:path'
+import { findTestFiles } from '../authoring/testing/find-files.ts'
+import { writeJunit } from '../authoring/testing/junit.ts'
+import { fileLines, summarise } from '../authoring/testing/report.ts'
+import { type FileResult, runTestFile } from '../authoring/testing/run-file.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { Bell } from '../ops/waiting.ts'
+import { noteFilesRead } from '../text/decode.ts'
+import type { RootOptions } from './policy-options.ts'
+import { print, printTo } from './print.ts'
+import { loadSubject } from './subject.ts'
+
+interface TestOptions extends RootOptions {
+  readonly filter?: string
+  readonly junit?: string
+  readonly requireCoverage?: boolean
+  readonly watch?: boolean
+}
+
+const POLL_MS = 200
+
+export async function test(given: readonly string[], options: TestOptions): Promise<void> {
+  const paths = given.length > 0 ? given : ['.']
+  if (options.watch) return keepTesting(paths, options)
+  if (!(await runTests(paths, options, () => undefined))) process.exitCode = 1
+}
+
+/** Returns true if all is well. */
+async function runTests(
+  paths: readonly string[],
+  options: TestOptions,
+  onFolder: (folder: string) => void,
+): Promise<boolean> {
+  const files = new Set(paths.flatMap((path) => findTestFiles(path, onFolder)))
+  if (files.size === 0) {
+    throw new PdpaError('bad-input', `there is no test file in ${paths.join(', ')}`, {
+      hint: 'the tests of policy.yaml go in policy.test.yaml',
+    })
+  }
+  const load = (policy: string) => loadSubject(policy, { relativeFileRoot: dirname(policy), ...options })
+  const results: FileResult[] = []
+  for (const file of files) {
+    const result = await runTestFile(file, load, options.filter)
+    results.push(result)
+    await print(fileLines(result))
+  }
+  const { lines, passed, failed, uncovered } = summarise(results)
+  if (passed + failed === 0) throw new PdpaError('bad-input', `no case has "${options.filter}" in its name`)
+  await print(lines)
+  if (options.junit !== undefined) await printTo(options.junit, writeJunit(results))
+  return failed === 0 && !(options.requireCoverage && uncovered > 0)
+}
+
+/** Ends only with the process. Folders are watched too, so that a new test file is seen. */
+async function keepTesting(paths: readonly string[], options: TestOptions): Promise<never> {
+  const [watched, saved] = [new Set<string>(), new Bell()]
+  let stale = false
+  function watch(path: string): void {
+    if (watched.has(path)) return
+    watched.add(path)
+    watchFile(path, { interval: POLL_MS }, (now, before) => {
+      // A file that does not exist is reported once, though nothing has happened to it.
+      if (now.mtimeMs === 0 && before.mtimeMs === 0) return
+      stale = true
+      saved.ring()
+    })
+  }
+  for (const path of paths) watch(path)
+  for (;;) {
+    stale = false
+    try {
+      await noteFilesRead(watch, () => runTests(paths, options, watch))
+    } catch (error) {
+      if (!(error instanceof PdpaError)) throw error
+      await print([`error: ${error.message}`])
+    }
+    await print(['Waiting for a file to be saved. Ctrl-C stops.', ''])
+    if (!stale) await saved.wait(new AbortController().signal)
+  }
+}

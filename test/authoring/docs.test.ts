@@ -1,0 +1,62 @@
+// Follows the tutorial as its reader would, and holds the other pages to the product.
+import { spawnSync } from 'node:child_process'
+import { appendFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { expect, test } from 'vitest'
+import { pdpa, ROOT } from '../support/cli.ts'
+import { diagnose } from '../support/engine.ts'
+import { tempFolder } from '../support/services.ts'
+
+/** Each block of code, with the text that leads up to it. */
+function blocksOf(page: string) {
+  const matches = readFileSync(join(ROOT, page), 'utf8').matchAll(/([\s\S]*?)^```(\w+)\n([\s\S]*?)^```$/gm)
+  return Array.from(matches, ([, before, language, code]) => ({ before, language, code }))
+}
+
+test('the tutorial leads from init to a changed, tested and running policy', () => {
+  let cwd = tempFolder()
+  const bin = join(cwd, 'bin')
+  mkdirSync(bin)
+  symlinkSync(join(ROOT, 'bin/pdpa.js'), join(bin, 'pdpa'))
+  const env = { PATH: [bin, dirname(process.execPath), process.env.PATH].join(':') }
+  let output = ''
+
+  for (const { before, language, code } of blocksOf('docs/tutorial.md')) {
+    const [, edited, from, to] = /In `(.+?)`, change `(.+?)` to `(.+?)`/.exec(before) ?? []
+    if (edited) writeFileSync(join(cwd, edited), readFileSync(join(cwd, edited), 'utf8').replace(from, to))
+
+    if (language === 'yaml') {
+      const [, how, file] = /(the end of|Replace) `(.+?)`/.exec(before)
+      ;(how === 'Replace' ? writeFileSync : appendFileSync)(join(cwd, file), code)
+    } else if (language === 'text') {
+      for (const line of code.trimEnd().split('\n')) {
+        expect(output).toContain(`${line}\n`)
+        output = output.slice(output.indexOf(`${line}\n`) + line.length)
+      }
+    } else {
+      output = ''
+      for (const command of code.trimEnd().split('\n')) {
+        const { status, stdout, stderr } = spawnSync('sh', ['-c', command], { cwd, env, encoding: 'utf8' })
+        expect(status, `${command}\n${stdout}${stderr}`).toBe(command.endsWith('# fails') ? 1 : 0)
+        if (command.startsWith('cd ')) cwd = join(cwd, command.slice(3))
+        output += stdout
+      }
+    }
+  }
+  expect(readFileSync(join(cwd, 'policy.test.yaml'), 'utf8')).toContain('Check/Refuse')
+})
+
+test("the README shows the example's graph", async () => {
+  const { stdout } = await pdpa(['graph', 'examples/restart-on-alarms/policy.yaml'])
+  expect(blocksOf('README.md').find(({ language }) => language === 'mermaid').code).toBe(stdout)
+})
+
+test('the first policy of the YAML page is valid', async () => {
+  expect(await diagnose(blocksOf('docs/yaml.md')[0].code)).toEqual([])
+})
+
+test('the first case of the testing page passes', async () => {
+  const file = join(tempFolder(), 'page.test.yaml')
+  writeFileSync(file, `policy: ${ROOT}examples/restart-on-alarms/policy.yaml\n${blocksOf('docs/testing.md')[0].code}`)
+  expect((await pdpa(['test', file])).stdout).toContain('1 passed, 0 failed')
+})
