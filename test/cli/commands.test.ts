@@ -64,9 +64,7 @@ describe('eval', () => {
 describe('validate', () => {
   test('accepts every sample config, with its model', async () => {
     const files = ['files', 'kafka', 'rest'].map((name) => `config/${name}.json`)
-    const stdout = files
-      .map((file) => `${file}: valid (config, model RestartOnAlarms:0.0.1, ECMAScript)\n`)
-      .join('')
+    const stdout = files.map((file) => `${file}: valid (config, model RestartOnAlarms:0.0.1, ECMAScript)\n`).join('')
     expect(await pdpa(['validate', ...files])).toEqual({ code: 0, stdout, stderr: '' })
   })
 

@@ -1,5 +1,5 @@
 // What a YAML policy means by what it leaves out. The reader fills these in, and the writer leaves them out again.
-import { compareKeys, type KeyLike } from '../../keys.ts'
+import type { KeyLike } from '../../keys.ts'
 import type { Schema } from '../../model.ts'
 
 export const DEFAULT_VERSION = '0.0.1'
@@ -36,14 +36,6 @@ export const soleName = {
 /** The name of an output that is given by `out` and `next`. */
 export function outputName(events: readonly KeyLike[], next: string | undefined): string {
   return next === undefined ? events.map(({ name }) => name).join('And') || 'Nothing' : `To${next}`
-}
-
-/** What a name without a version refers to. */
-export function latestNamed<K extends KeyLike>(name: string, keys: readonly K[]): K | undefined {
-  return keys
-    .filter((key) => key.name === name)
-    .sort(compareKeys)
-    .at(-1)
 }
 
 const INFO = ['description', 'uuid'] as const

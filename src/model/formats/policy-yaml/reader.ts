@@ -4,18 +4,22 @@ import { suggest } from '../../../errors/suggest.ts'
 import type { DocumentNode } from '../../../text/document.ts'
 import { isJsonObject } from '../../../text/json.ts'
 import { ShapeReader, valueAt } from '../../../text/shape.ts'
-import { idOf } from '../../keys.ts'
+import { compareKeys, idOf } from '../../keys.ts'
 import { ECMASCRIPT } from '../../logic-sites.ts'
 import type { Field, Key, KeyInfo, Logic, Named, Schema } from '../../model.ts'
 import type { NamedFile } from '../apex-script/files.ts'
 import { defaultDescription, defaultUuid } from '../default-key-info.ts'
-import { BUILT_IN_TYPES, DEFAULT_VERSION, KEYS, latestNamed } from './conventions.ts'
+import { BUILT_IN_TYPES, DEFAULT_VERSION, KEYS } from './conventions.ts'
 import type { OpenFile } from './files.ts'
 
 /** Reads `Name` or `Name:1.0.0`. Without a version, it is the latest of `known`, or else the default. */
 export function parseKey(text: string, at: Position, known: readonly Key[] = []): Key {
   const [, name = text, version] = /^(.*):(.*)$/s.exec(text) ?? []
-  return { name, version: version ?? latestNamed(name, known)?.version ?? DEFAULT_VERSION, at }
+  const latest = known
+    .filter((key) => key.name === name)
+    .sort(compareKeys)
+    .at(-1)
+  return { name, version: version ?? latest?.version ?? DEFAULT_VERSION, at }
 }
 
 export const keyOf = ({ name, at }: DocumentNode): Key => parseKey(name, at)

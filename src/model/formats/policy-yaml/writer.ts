@@ -3,7 +3,7 @@ import { byId, idOf, type Keyed, type KeyLike } from '../../keys.ts'
 import { ECMASCRIPT, logicSites } from '../../logic-sites.ts'
 import type { Field, Logic, Model } from '../../model.ts'
 import { defaultDescription, defaultUuid } from '../default-key-info.ts'
-import { DEFAULT_VERSION, latestNamed } from './conventions.ts'
+import { DEFAULT_VERSION } from './conventions.ts'
 
 /** A `Map` keeps the order of its keys, whatever they look like. */
 export type Mapping = Map<string, unknown>
@@ -23,11 +23,7 @@ export const unless = <T>(usual: T, value: T): T | undefined => (value === usual
 export const declaration = (key: KeyLike): string => (key.version === DEFAULT_VERSION ? key.name : idOf(key))
 
 export function reference(key: KeyLike, known: readonly Keyed[]): string {
-  const latest = latestNamed(
-    key.name,
-    known.map(({ key }) => key),
-  )
-  return latest?.version === key.version ? key.name : idOf(key)
+  return known.filter((other) => other.key.name === key.name).length > 1 ? idOf(key) : key.name
 }
 
 export function createWriter(model: Model) {
