@@ -4,9 +4,12 @@ import type { Report } from '../errors/diagnostics.ts'
 import { compileLogic } from '../logic/flavours.ts'
 import type { CompiledLogic, LogicSettings, PlainLogic } from '../logic/logic.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
+import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
 import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
+import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
+import { withoutJavaHabits } from '../values/built-in-types.ts'
 import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
 import { compileSchemas } from '../values/schemas.ts'
 import { withPlainExecutor } from './plain/executors.ts'
@@ -42,6 +45,9 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
   const { compiled: logic, dialects } = await compileLogic(model, settings, report)
   report.throwIfFailed()
 
+  if (usesOnlyEcmascript(model)) {
+    for (const [id, type] of types) if (isBuiltInType(type.schema)) types.set(id, withoutJavaHabits(type))
+  }
   const events = linkEvents(model.events, types)
   const albums = new Map(
     model.albums.map((definition): [string, LinkedAlbum] => [

@@ -36,3 +36,7 @@ export const ECMASCRIPT = 'ECMASCRIPT'
 export function usesEcmascript(model: Model): boolean {
   return logicSites(model).some(({ logic }) => logic.flavour === ECMASCRIPT)
 }
+
+export function usesOnlyEcmascript(model: Model): boolean {
+  return logicSites(model).every(({ logic }) => logic.flavour === ECMASCRIPT)
+}

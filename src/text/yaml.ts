@@ -16,6 +16,8 @@ export interface Spelling {
   readonly indent: number | undefined
   /** Its value as a number, if it was kept as text only to keep its digits. */
   readonly number: number | bigint | undefined
+  /** True if it has several lines, which YAML has joined. */
+  readonly folded: boolean
 }
 
 export type OnScalar = (parent: object, key: string | number, spelling: Spelling) => void
@@ -23,7 +25,8 @@ export type OnScalar = (parent: object, key: string | number, spelling: Spelling
 export function parseYaml(text: string, locate: Locator, onMember: OnMember, onScalar: OnScalar): Json {
   // Loaded on first use, since most runs read JSON alone.
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
-  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false })
+  // The library does not take a carriage return alone for a line break.
+  const document = yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), { merge: true, prettyErrors: false })
   const [problem] = document.errors
   if (problem) throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), HINT)
 
@@ -65,12 +68,15 @@ export function parseYaml(text: string, locate: Locator, onMember: OnMember, onS
 
 function textPlace({ type, range, value }: Yaml.Scalar, text: string, locate: Locator): Omit<Spelling, 'number'> {
   const [start = 0, end = start] = range ?? []
+  const written = text.slice(start, end)
   if (type !== 'BLOCK_LITERAL') {
     const from = type?.startsWith('QUOTE') ? start + 1 : start
-    return { at: locate(from), indent: text.startsWith(String(value), from) ? 0 : undefined }
+    const folded =
+      type === 'BLOCK_FOLDED' ? /\n.*\S.*\r?\n\s*\S/.test(written) : type === 'PLAIN' && written.includes('\n')
+    return { folded, at: locate(from), indent: text.startsWith(String(value), from) ? 0 : undefined }
   }
   const spaces = (lines: string): number => /^( *)\S/m.exec(lines)?.[1]?.length ?? 0
-  const indent = Math.max(spaces(text.slice(start, end).replace(/^.*/, '')) - spaces(String(value)), 0)
+  const indent = Math.max(spaces(written.replace(/^.*/, '')) - spaces(String(value)), 0)
   const { file, line } = locate(start)
-  return { at: { file, line: line + 1, column: indent + 1 }, indent }
+  return { at: { file, line: line + 1, column: indent + 1 }, indent, folded: false }
 }

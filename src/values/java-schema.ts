@@ -1,9 +1,8 @@
 // Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
-import { messageOf, PdpaError } from '../errors/errors.ts'
-import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
+import { PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'
 import type { Json } from '../text/json.ts'
-import { BOXES, describeValue, javaText, notA } from './java-object.ts'
+import { BOXES, javaText, notA } from './java-object.ts'
 import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
 import {
   castNumber,
@@ -112,26 +111,6 @@ export function compileJavaSchema(schema: Schema): ValueType {
   const box = BOXES.get(schema.definition)
   if (box)
     throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
-  const usual = CLASSES.get(schema.definition) ?? opaque
-  const {
-    readsNumbersAsText = false,
-    fromJson,
-    coerce,
-    toJson,
-    create,
-  } = isBuiltInType(schema) ? asBuiltIn(usual, schema.key.name) : usual
+  const { readsNumbersAsText = false, fromJson, coerce, toJson, create } = CLASSES.get(schema.definition) ?? opaque
   return { schema, readsNumbersAsText, fromJson, coerce, toJson, create }
-}
-
-/** Whoever wrote `integer` has never heard of `java.lang.Long`, nor expects "yes" to be false or a null to vanish. */
-function asBuiltIn(usual: Behaviour, type: string): Behaviour {
-  function fromJson(json: Json): unknown {
-    try {
-      if (type !== 'boolean' || /^(?:true|false)$/i.test(String(json))) return usual.fromJson(json)
-    } catch (error) {
-      if (!messageOf(error).includes('java.')) throw error
-    }
-    throw new PdpaError('bad-value', `${describeValue(json)} is not of the type ${type}`)
-  }
-  return { ...usual, fromJson, toJson: usual.toJson === gsonText ? (value) => writeJson(value) : usual.toJson }
 }

@@ -92,9 +92,10 @@ const KINDS = new Map<string, PlainKind>([
 
 export const plainKindOf = (className: string): PlainKind | undefined => KINDS.get(className)
 
-/** Refuses what Java's rules would quietly turn into something else: 2.5 into 2, or "yes" into false. */
-export function checkPlain(value: unknown, type: ValueType, subject: () => string): void {
-  const kind = KINDS.get(type.className ?? type.schema.definition)
-  if (kind && !kind.fits(value))
-    throw new PdpaError('bad-value', `${subject()} must be ${kind.words}, not ${describeValue(value)}`)
+/** A value that does not fit this is refused, since Java's rules would quietly turn 2.5 into 2, or "yes" into false. */
+export const kindOfType = ({ className, schema }: ValueType): PlainKind | undefined =>
+  KINDS.get(className ?? schema.definition)
+
+export function misfit(subject: string, { words }: PlainKind, value: unknown): PdpaError {
+  return new PdpaError('bad-value', `${subject} must be ${words}, not ${describeValue(value)}`)
 }

@@ -66,6 +66,7 @@ describe('validate', () => {
     const files = ['files', 'kafka', 'rest'].map((name) => `config/${name}.json`)
     const stdout = files.map((file) => `${file}: valid (config, model RestartOnAlarms:0.0.1, ECMAScript)\n`).join('')
     expect(await pdpa(['validate', ...files])).toEqual({ code: 0, stdout, stderr: '' })
+    expect((await pdpa(['validate', 'config/OnapPfConfig.json'])).stdout).toContain('valid (PDP config)')
   })
 
   test.each([

@@ -76,7 +76,7 @@ export function maskedInputs({ masked, event, record, properties, source, contex
       'album',
       Object.entries(context).map(([name, album]) => [name, typeof album === 'string' ? album : album.read]),
     ),
-    ...names("the record's", Object.entries({ key: source?.key, ...record, properties })),
+    ...names("the record's", Object.entries({ key: record && source?.key, ...record, properties })),
   ]
   return masked && parts.length > 0 ? [`the log masks ${parts.join(', ')}`] : []
 }

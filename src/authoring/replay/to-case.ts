@@ -1,6 +1,6 @@
 // Writes a decision, or a dead letter, as a case for `pdpa test`.
 import { Document, isScalar, visit } from 'yaml'
-import { ECMASCRIPT, logicSites } from '../../model/logic-sites.ts'
+import { usesOnlyEcmascript } from '../../model/logic-sites.ts'
 import type { DeadLetter } from '../../runtime/delivery.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
@@ -108,7 +108,7 @@ function expectations(decision: DecisionRecord, bench: Bench): object {
 function givenItem(text: string, album: string, bench: Bench): Json {
   const type = bench.album(album)?.type
   const json = itemAsJson(text, type)
-  const seesPlain = logicSites(bench.model.model).every(({ logic }) => logic.flavour === ECMASCRIPT)
+  const seesPlain = usesOnlyEcmascript(bench.model.model)
   try {
     const back = type?.fromJson(json)
     if (seesPlain ? samePlain(toPlain(decodeItem(text), type), toPlain(back, type)) : encodeItem(back) === text)

@@ -1,10 +1,10 @@
-import { readdirSync, statSync } from 'node:fs'
+import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileError } from '../../errors/errors.ts'
 
 const TEST_FILE = /\.test\.ya?ml$/
 
-/** A file as it is, or the test files in a folder and below it. Tells `onFolder` of each folder that it looks in. */
+/** A test file, that of a policy, or those in a folder and below it. Tells `onFolder` of each folder that it looks in. */
 export function findTestFiles(path: string, onFolder: (folder: string) => void): string[] {
   function search(folder: string): string[] {
     onFolder(folder)
@@ -17,7 +17,9 @@ export function findTestFiles(path: string, onFolder: (folder: string) => void):
     })
   }
   try {
-    return statSync(path).isDirectory() ? search(path).sort() : [path]
+    if (statSync(path).isDirectory()) return search(path).sort()
+    const testsOfPolicy = path.replace(/\.ya?ml$/, '.test$&')
+    return [existsSync(testsOfPolicy) ? testsOfPolicy : path]
   } catch (error) {
     throw fileError('read', path, error)
   }

@@ -2,7 +2,7 @@ import type { ContextAlbum } from '../../context/album.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { describeValue } from '../../values/java-object.ts'
 import { KEYS } from '../../values/maps.ts'
-import { checkPlain, samePlain, toPlain } from '../../values/plain.ts'
+import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
 import { TYPE_AT } from '../../values/value-type.ts'
 
 /** An album with the methods of a JavaScript `Map`, and plain items. */
@@ -18,7 +18,7 @@ export class PlainAlbum {
   /** Stores the items that logic changed in place. */
   static settle(album: PlainAlbum): void {
     for (const [key, item] of album.#lent ?? []) {
-      if (!samePlain(item, album.#read(key))) album.#album.put(key, item)
+      if (album.#album.get(key) !== item && !samePlain(item, album.#read(key))) album.#album.put(key, item)
     }
   }
 
@@ -41,7 +41,8 @@ export class PlainAlbum {
 
   set(key: unknown, value: unknown): this {
     const text = this.#keyText(key)
-    checkPlain(value, this.#album[TYPE_AT](), () => `item "${text}" of album "${this.name}"`)
+    const kind = kindOfType(this.#album[TYPE_AT]())
+    if (kind && !kind.fits(value)) throw misfit(`item "${text}" of album "${this.name}"`, kind, value)
     this.#album.put(text, value)
     this.#lent?.delete(text)
     this.#lend(text, value)

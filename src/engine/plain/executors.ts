@@ -188,13 +188,16 @@ function parameterObject({ parameters }: TaskPlan): Readonly<Fields> {
 
 class PlainSelection extends PlainExecutor<SelectionExecutor> {
   readonly inFields: Readonly<Fields>
-  readonly selectedTask: ArtifactKey
+  readonly #selectedTask: ArtifactKey
 
   constructor(inner: SelectionExecutor) {
     super(inner)
     this.inFields = Object.freeze(plainFields(inner.inFields))
-    this.selectedTask = inner.selectedTask
-    Object.freeze(this)
+    this.#selectedTask = inner.selectedTask
+  }
+
+  get selectedTask(): ArtifactKey {
+    return this.#selectedTask
   }
 
   override [FINISH](result: unknown): void {

@@ -1,14 +1,14 @@
 // An event's fields as an ordinary object, with a property for each.
 import { PdpaError } from '../../errors/errors.ts'
 import type { FieldTable, FieldType } from '../../values/events.ts'
-import { checkPlain, toPlain } from '../../values/plain.ts'
+import { kindOfType, misfit, toPlain } from '../../values/plain.ts'
 import { FieldMap, unknownField } from '../field-maps.ts'
 
 export type Fields = Record<string, unknown>
 
 interface Shape {
   create(values: readonly unknown[]): Fields
-  valuesOf(fields: Fields): unknown[]
+  store(fields: Fields, values: unknown[]): void
 }
 
 const shapes = new WeakMap<FieldTable, Shape>()
@@ -19,14 +19,7 @@ export function plainFields(map: FieldMap): Fields {
 
 /** Takes over what logic left in the object that `plainFields` gave for this map. */
 export function storeFields(fields: Fields, map: FieldMap): void {
-  const table = FieldMap.tableOf(map)
-  const [given, values] = [shapeOf(table).valuesOf(fields), FieldMap.valuesOf(map)]
-  for (let index = 0; index < given.length; index++) {
-    const value = given[index] ?? null
-    const { name, type } = table.fields[index] as FieldType
-    if (value !== null) checkPlain(value, type, () => `field "${name}"`)
-    values[index] = value
-  }
+  shapeOf(FieldMap.tableOf(map)).store(fields, FieldMap.valuesOf(map))
 }
 
 function shapeOf(table: FieldTable): Shape {
@@ -49,9 +42,28 @@ function generateShape(table: FieldTable): Shape {
         ${keys.map((key, index) => `this${key} = toPlain(values[${index}], types[${index}]);`).join('')}
       }
     }
-    return { create: (values) => new Fields(values), valuesOf: (fields) => [${keys.map((key) => `fields${key}`)}] }`
+    return {
+      create: (values) => new Fields(values),
+      store(fields, values) {
+        ${keys.map((key, index) => `values[${index}] = checks[${index}](fields${key});`).join('')}
+      },
+    }`
   const types = table.fields.map(({ type }) => type)
-  return new Function('Base', 'toPlain', 'types', code)(baseFor(table), toPlain, types)
+  return new Function('Base', 'toPlain', 'types', 'checks', code)(
+    baseFor(table),
+    toPlain,
+    types,
+    table.fields.map(checkFor),
+  )
+}
+
+function checkFor({ name, type }: FieldType): (value: unknown) => unknown {
+  const kind = kindOfType(type)
+  return (value) => {
+    if (value === null || value === undefined) return null
+    if (kind && !kind.fits(value)) throw misfit(`field "${name}"`, kind, value)
+    return value
+  }
 }
 
 function baseFor(table: FieldTable): new () => object {

@@ -7,10 +7,10 @@ import type { Execution } from '../../logic/execution.ts'
 import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
 import { createJsonEncoder } from '../../protocols/json/encode.ts'
+import { keepingNulls } from '../../values/built-in-types.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { memoize } from '../../values/memo.ts'
-import { gsonText } from '../../values/object-schemas.ts'
 import { createMask, type Mask } from './decision-mask.ts'
 import type { DecisionSpec, Inheritance, PolicySpec } from './job.ts'
 
@@ -45,12 +45,8 @@ function parametersHash({ taskParameters }: PolicySpec['engine']): string | unde
 }
 
 /** Output leaves out the null members of a Java map, but logic can tell that they were there. */
-function keepingNulls(event: EventType): EventType {
-  const toJson = (value: unknown): string => writeJson(value)
-  const fields = event.fields.map((field) =>
-    field.type.toJson === gsonText ? { ...field, type: { ...field.type, toJson } } : field,
-  )
-  return { ...event, fields }
+function asLogged(event: EventType): EventType {
+  return { ...event, fields: event.fields.map((field) => ({ ...field, type: keepingNulls(field.type) })) }
 }
 
 const quote = JSON.stringify
@@ -60,7 +56,7 @@ export class DecisionWriter {
   readonly #sample: number
   readonly #mask: Mask
   readonly #albumNames: ReadonlyMap<string, string>
-  readonly #triggerType = memoize(keepingNulls)
+  readonly #triggerType = memoize(asLogged)
   readonly #encode = createJsonEncoder({ parameters: {}, eventNames: [], headers: true })
 
   constructor({ policy, version, sample, mask }: DecisionSpec, spec: PolicySpec, albums: ReadonlyMap<string, string>) {

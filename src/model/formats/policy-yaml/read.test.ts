@@ -60,6 +60,7 @@ test('it runs the same after a trip through JSON', async () => {
 describe.each([
   ['LF', '\n'],
   ['CRLF', '\r\n'],
+  ['CR', '\r'],
 ])('a slip is reported once, at its place, with %s', (_, lineEnd) => {
   test.each([
     [
@@ -93,6 +94,11 @@ describe.each([
       /^14:26: error: .* event "Seen" has no field "time".* did you mean "times"/,
     ],
     ['inFields.times >', 'inFields.tims >', /^18:38: error: .* event "Seen" has no field "tims"/],
+    [
+      'logic: return }\n      Report',
+      'logic: return // a\n         b }\n      Report',
+      /^20:\d+: warning: YAML joins these lines/,
+    ],
     ['?? 0) + 1', '?? 0)) + 1', /^14:73: error: .*Unexpected token/],
   ])('%s as %s', async (right, wrong, expected) => {
     expect(await problems(POLICY.replace(right, wrong).replaceAll('\n', lineEnd))).toEqual([

@@ -125,7 +125,11 @@ export class PolicyReader extends ShapeReader {
   }
 
   #source(node: DocumentNode): Omit<Logic, 'flavour'> {
-    const indent = node.spelling?.indent
+    const { indent, folded } = node.spelling ?? {}
+    if (folded) {
+      const message = 'YAML joins these lines into one, so a comment or a missing ";" changes what they mean'
+      this.#modelReport.warning('folded-logic', message, valueAt(node), `write "${node.name}: |" above them`)
+    }
     return { source: this.text(node), at: valueAt(node), verbatim: indent !== undefined, indent }
   }
 }
