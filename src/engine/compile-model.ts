@@ -12,7 +12,7 @@ import { validateModel } from '../model/validation/validate.ts'
 import { withoutJavaHabits } from '../values/built-in-types.ts'
 import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
 import { compileSchemas } from '../values/schemas.ts'
-import { withPlainExecutor } from './plain/executors.ts'
+import { withPlainExecutor } from './plain/run.ts'
 import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
 import { stateSubject, taskSubject } from './subjects.ts'
 

@@ -22,11 +22,12 @@ export interface Spelling {
 
 export type OnScalar = (parent: object, key: string | number, spelling: Spelling) => void
 
-export function parseYaml(text: string, locate: Locator, onMember: OnMember, onScalar: OnScalar): Json {
+export function parseYaml(given: string, locate: Locator, onMember: OnMember, onScalar: OnScalar): Json {
   // Loaded on first use, since most runs read JSON alone.
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
   // The library does not take a carriage return alone for a line break.
-  const document = yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), { merge: true, prettyErrors: false })
+  const text = given.replace(/\r(?!\n)/g, '\n')
+  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false })
   const [problem] = document.errors
   if (problem) throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), HINT)
 

@@ -13,3 +13,16 @@ export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
     return value
   }
 }
+
+/** Computes once for each object, and keeps the result as long as that lives. */
+export function oncePer<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const results = new WeakMap<K, V>()
+  return (key) => {
+    let value = results.get(key)
+    if (value === undefined) {
+      value = compute(key)
+      results.set(key, value)
+    }
+    return value
+  }
+}

@@ -1,6 +1,7 @@
 // An event's fields as an ordinary object, with a property for each.
 import { PdpaError } from '../../errors/errors.ts'
 import type { FieldTable, FieldType } from '../../values/events.ts'
+import { oncePer } from '../../values/memo.ts'
 import { kindOfType, misfit, toPlain } from '../../values/plain.ts'
 import { FieldMap, unknownField } from '../field-maps.ts'
 
@@ -11,7 +12,7 @@ interface Shape {
   store(fields: Fields, values: unknown[]): void
 }
 
-const shapes = new WeakMap<FieldTable, Shape>()
+const shapeOf = oncePer(generateShape)
 
 export function plainFields(map: FieldMap): Fields {
   return shapeOf(FieldMap.tableOf(map)).create(FieldMap.valuesOf(map))
@@ -20,15 +21,6 @@ export function plainFields(map: FieldMap): Fields {
 /** Takes over what logic left in the object that `plainFields` gave for this map. */
 export function storeFields(fields: Fields, map: FieldMap): void {
   shapeOf(FieldMap.tableOf(map)).store(fields, FieldMap.valuesOf(map))
-}
-
-function shapeOf(table: FieldTable): Shape {
-  let shape = shapes.get(table)
-  if (!shape) {
-    shape = generateShape(table)
-    shapes.set(table, shape)
-  }
-  return shape
 }
 
 /** A class for each table makes a field as fast as any property. Names enter the code only as JSON strings. */

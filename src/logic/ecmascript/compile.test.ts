@@ -163,8 +163,8 @@ describe('an album', () => {
   })
 })
 
-test('an output with several events has each by name', async () => {
-  const logic = "executor.outEvents.Out.result = 1\nexecutor.outEvents.Audit.text = 'a'"
+test('an output with several events fills each from outFields, and has each by name', async () => {
+  const logic = "executor.outFields = { result: 1, text: 'b' }\nexecutor.outEvents.Audit.text = 'a'"
   const { outputs } = await (await startEngine(policy({ out: ['Out', 'Audit'], logic }))).run({})
   expect(outputs).toMatchObject([{ text: 'a' }, { result: 1 }])
 })

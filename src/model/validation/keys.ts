@@ -1,25 +1,28 @@
 import { formatPosition, type Report } from '../../errors/diagnostics.ts'
 import { byId, idOf, isNullKey, NAME_PATTERN, VERSION_PATTERN } from '../keys.ts'
+import { usesEcmascript } from '../logic-sites.ts'
 import type { Key, Model } from '../model.ts'
 
 const UUID_PATTERN = /^[\da-f]{1,8}(-[\da-f]{1,4}){3}-[\da-f]{1,12}$/i
 
 /** Every key must be well formed, unique in the model, and described in its key information. */
 export function checkKeys(model: Model, report: Report): void {
-  const concepts = [...model.schemas, ...model.events, ...model.albums, ...model.tasks, ...model.policies]
+  const concepts = [model.schemas, model.events, model.albums, model.tasks, model.policies]
   // A model without albums leaves their container's key null.
   const containers = Object.entries(model.containers)
     .filter(([name, key]) => !(name === 'albums' && isNullKey(key) && model.albums.length === 0))
     .map(([, key]) => key)
   const described = byId(model.keyInfo)
   const seen = new Map<string, Key>()
+  const acrossKinds = !usesEcmascript(model)
+  const kinds = [[model.key], containers, ...concepts.map((kind) => kind.map(({ key }) => key))]
 
-  for (const key of [model.key, ...containers, ...concepts.map(({ key }) => key)]) {
+  for (const [key, kind] of kinds.flatMap((keys) => keys.map((key) => [key, keys] as const))) {
     if (!checkForm(key, report)) continue
     const id = idOf(key)
-    const first = seen.get(id)
+    const first = acrossKinds ? seen.get(id) : kind.slice(0, kind.indexOf(key)).find((other) => idOf(other) === id)
     if (first) {
-      const hint = `keys are unique even across kinds; the other is at ${formatPosition(first.at)}`
+      const hint = `${acrossKinds ? 'keys are unique even across kinds; ' : ''}the other is at ${formatPosition(first.at)}`
       report.error('duplicate-key', `"${id}" is defined twice`, key.at, hint)
     } else if (!described.has(id) && described.size > 0) {
       const hint = 'add an entry with a UUID to keyInformation.keyInfoMap'

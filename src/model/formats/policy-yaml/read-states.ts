@@ -1,5 +1,6 @@
 // Reads the tasks, states and policies of a YAML policy.
 import type { DocumentNode } from '../../../text/document.ts'
+import { isJsonObject } from '../../../text/json.ts'
 import { idOf } from '../../keys.ts'
 import type { Key, Model, Policy, State, StateOutput, Task, TaskReference } from '../../model.ts'
 import { DEFAULT_TEMPLATE, DEFAULT_VERSION, KEYS, outputName, soleName } from './conventions.ts'
@@ -17,6 +18,8 @@ interface Scope {
   /** Grows as the states are read. */
   readonly tasks: Task[]
 }
+
+const STATE_HINT = 'add a state, with "in", "out" and "logic"'
 
 const declaresTask = (node: DocumentNode): boolean => KEYS.task.some((key) => node.get(key).value !== undefined)
 
@@ -44,7 +47,8 @@ export function readPolicies(
     const key = several
       ? reader.describe(keyOf(node), node)
       : reader.describe({ ...model, name: soleName.policy(model.name), version: DEFAULT_VERSION })
-    const list = reader.require(node, 'the policy', 'states', 'add a state, with "in", "out" and "logic"')
+    const list = reader.require(node, 'the policy', 'states', STATE_HINT)
+    if (isJsonObject(list.value) && list.members().length === 0) reader.wrong(list, '"states" is empty', STATE_HINT)
     const scope = { reader, policy: key, taskPrefix: several ? key.name : '', states: list, taskKeys, tasks }
     const states = reader.members(list).map((state) => readState(state, scope))
     const { name, at } = node.get('start').present ? reader.named(node.get('start')) : (states[0] ?? key)

@@ -72,6 +72,7 @@ describe.each([
     ['out: Out', 'out: [Otu]', /^21:23: error: .* unknown event "Otu".* did you mean "Out"/],
     ['Visits: integer', 'Visits: intger', /^7:11: error: there is no type "intger".* did you mean "integer"/],
     ['    logic: |', '    logc: |', /^12:5: error: state "Count" has no key "logc".* did you mean "logic"/],
+    ['Visits: integer', 'Visits: int', /did you mean "integer"/],
     ['albums:', 'album:', /^6:1: error: a policy has no key "album".* did you mean "albums"/],
     ['    in: In\n', '', /^9:3: error: state "Count" lacks "in"/],
     [
@@ -105,6 +106,11 @@ describe.each([
       expect.stringMatching(expected),
     ])
   })
+})
+
+test('things of different kinds may share a name, and those of one kind may not', async () => {
+  expect(await problems(POLICY.replaceAll('Report', 'Out').replaceAll('Visits', 'Doors'))).toEqual([])
+  expect(await problems(POLICY.replace('Ignore', 'CountTask'))).toEqual([expect.stringContaining('is defined twice')])
 })
 
 test("APEX's limits on outputs hold for a model that APEX could run", async () => {

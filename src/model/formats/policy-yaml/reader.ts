@@ -12,6 +12,21 @@ import { defaultDescription, defaultUuid } from '../default-key-info.ts'
 import { BUILT_IN_TYPES, DEFAULT_VERSION, KEYS } from './conventions.ts'
 import type { OpenFile } from './files.ts'
 
+/** What other languages call the built-in types, which no count of wrong letters would find. */
+const OTHER_SPELLINGS = new Map(
+  Object.entries({
+    int: 'integer',
+    long: 'integer',
+    float: 'number',
+    double: 'number',
+    bool: 'boolean',
+    str: 'string',
+    text: 'string',
+    map: 'object',
+    list: 'array',
+  }),
+)
+
 /** Reads `Name` or `Name:1.0.0`. Without a version, it is the latest of `known`, or else the default. */
 export function parseKey(text: string, at: Position, known: readonly Key[] = []): Key {
   const [, name = text, version] = /^(.*):(.*)$/s.exec(text) ?? []
@@ -49,6 +64,8 @@ export class PolicyReader extends ShapeReader {
   /** Records the description and UUID of a key, which are those of `node` if it has any. */
   describe(key: Key, node?: DocumentNode): Key {
     const given = (name: string, fallback: string): string => (node ? this.text(node.get(name), fallback) : fallback)
+    // Concepts of different kinds may share a key, and then share what is said of it.
+    if (this.keyInfo.has(idOf(key)) && !KEYS.keyInfo.some((name) => node?.get(name).present)) return key
     const description = given('description', defaultDescription(key))
     this.keyInfo.set(idOf(key), { key, description, uuid: given('uuid', defaultUuid(key, description)) })
     return key
@@ -73,7 +90,12 @@ export class PolicyReader extends ShapeReader {
     if (this.#types.some(({ name }) => name === key.name)) return key
     if (BUILT_IN_TYPES.has(text)) return this.builtInType(text, at)
     const choices = [...BUILT_IN_TYPES.keys(), ...this.#types.map(({ name }) => name)]
-    this.#modelReport.error('unknown-type', `there is no type "${text}"`, at, suggest(text, choices))
+    this.#modelReport.error(
+      'unknown-type',
+      `there is no type "${text}"`,
+      at,
+      suggest(OTHER_SPELLINGS.get(text) ?? text, choices),
+    )
     return this.builtInType('any', at)
   }
 
