@@ -31,7 +31,11 @@ export interface DecisionRecord {
   readonly seed: readonly number[]
   readonly trigger: string
   readonly event: JsonObject | null
-  readonly record?: { readonly headers?: Record<string, string> | string; readonly timestamp?: number | string }
+  readonly record?: {
+    readonly headers?: Record<string, string> | string
+    readonly withheldHeaders?: readonly string[]
+    readonly timestamp?: number | string
+  }
   readonly properties?: Record<string, string>
   readonly path: readonly Step[]
   /** A masked album is text. */

@@ -1,7 +1,6 @@
-import { resolve } from 'node:path'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
-import { readModel, readModelNode } from '../model/formats/read-model.ts'
+import { looksLikeDocument, readModel, readModelNode } from '../model/formats/read-model.ts'
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import { idOf } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
@@ -45,15 +44,6 @@ export function loadModel(
   return readModel(readText(file), file, report, { workingDirectory })
 }
 
-/** A config that is confined to a folder must not reach beyond it through the files that its model names. */
-function loadNamedModel(name: string, { fileRoot, workingDirectory }: LoadOptions, report: Report): Model {
-  const file = locateFile(fileRoot, name)
-  return readModel(readText(file), file, report, {
-    workingDirectory,
-    checkPath: (path) => locateFile(fileRoot, resolve(path)),
-  })
-}
-
 /** Reads a TOSCA policy or a bare engine-service config; the content decides. */
 export function loadConfig(file: string, options: LoadOptions, report: Report): LoadedConfig {
   return readConfig(parseDocument(readText(file), file), options, report)
@@ -87,6 +77,21 @@ export function readConfig(
 
   if (model) checkModelFit(config, model, configReport)
   return { name: tosca?.name ?? config.name, version, type, typeVersion, config, model }
+}
+
+function loadNamedModel(name: string, options: LoadOptions, report: Report): Model {
+  const file = locateFile(options.fileRoot, name)
+  if (typeof options.fileRoot === 'string') return loadModel(file, options, report)
+  // A script can name any other file.
+  const text = readText(file)
+  if (looksLikeDocument(text)) return readModelNode(parseDocument(text, file), report)
+  const hint = 'convert it with "pdpa compile", or start the PDP with -m MODEL'
+  throw fatal(
+    'no-model',
+    `a policy from a PAP can name only a model in JSON or YAML, which "${name}" is not`,
+    { file, line: 1, column: 1 },
+    hint,
+  )
 }
 
 /** The model that `policy_type_impl` names, or else the one that is named after the policy's type, or else the only one. */

@@ -2,10 +2,10 @@ import { createRequire } from 'node:module'
 import type * as Yaml from 'yaml'
 import { fatal, type Position } from '../errors/diagnostics.ts'
 import { messageOf } from '../errors/errors.ts'
+import { MAX_MODEL_ALIASES, MAX_NESTING } from '../ops/limits.ts'
 import type { Json, OnMember } from './json.ts'
 import type { Locator } from './positions.ts'
 
-const MAX_ALIASES = 10_000
 const HINT = 'check the indentation, and quote text that holds ": " or " #"'
 
 /** How a scalar was written, which its value alone does not show. */
@@ -27,13 +27,23 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
   // The library does not take a carriage return alone for a line break.
   const text = given.replace(/\r(?!\n)/g, '\n')
-  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false })
+  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' })
   const [problem] = document.errors
-  if (problem) throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), HINT)
+  if (problem?.code === 'RESOURCE_EXHAUSTION')
+    throw fatal('yaml-syntax', `nested more than ${MAX_NESTING} levels deep`, locate(problem.pos[0]), HINT)
+  // What follows a colon in the library's messages is the text itself, which may be a password.
+  if (problem) throw fatal('yaml-syntax', problem.message.replace(/(?<=\S): .*/s, ''), locate(problem.pos[0]), HINT)
 
   const numbers = new Map<Yaml.Scalar, number | bigint>()
+  // The library would search the whole document for each alias.
+  const anchors = new Map<string, Yaml.Node>()
+  const note = (node: Yaml.Node): void => void (node.anchor && anchors.set(node.anchor, node))
+  let aliases = 0
+  const targets = new Map<unknown, Yaml.Node>()
   yaml.visit(document, {
+    Collection: (_key, collection) => note(collection),
     Scalar(_key, scalar) {
+      note(scalar)
       // A version written 1.10 must not turn into 1.1.
       const { value, source = '' } = scalar
       if (typeof value !== 'number' || String(value) === source) return
@@ -41,8 +51,11 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
       scalar.value = source
     },
     Alias(_key, alias, path) {
-      if (!path.includes(alias.resolve(document) as Yaml.Node)) return
-      throw fatal('yaml-syntax', `"*${alias.source}" holds itself`, locate(alias.range?.[0] ?? 0), 'remove the alias')
+      const [target, at] = [anchors.get(alias.source), locate(alias.range?.[0] ?? 0)]
+      if (++aliases > MAX_MODEL_ALIASES) throw tooManyAliases(at)
+      if (!target) throw fatal('yaml-syntax', 'this alias has no anchor before it', at, 'quote text that starts with *')
+      if (path.includes(target)) throw fatal('yaml-syntax', `"*${alias.source}" holds itself`, at, 'remove the alias')
+      targets.set(alias, target)
     },
   })
 
@@ -51,7 +64,7 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
     node.items.forEach((item: unknown, index) => {
       const [key, start, child] = yaml.isPair(item) ? [String(item.key), item.key, item.value] : [index, item, item]
       if (yaml.isNode(start) && start.range) onMember(value, key, start.range[0])
-      const scalar = yaml.isAlias(child) ? child.resolve(document) : child
+      const scalar = targets.get(child) ?? child
       if (yaml.isScalar(scalar))
         onScalar(value, key, { ...textPlace(scalar, text, locate), number: numbers.get(scalar) })
       place(child, Reflect.get(value, key))
@@ -59,10 +72,11 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
   }
 
   try {
-    const value: Json = document.toJS({ maxAliasCount: MAX_ALIASES })
+    const value: Json = document.toJS({ maxAliasCount: MAX_MODEL_ALIASES })
     place(document.contents, value)
     return value
   } catch (error) {
+    if (messageOf(error).startsWith('Excessive alias count')) throw tooManyAliases(locate(0))
     throw fatal('yaml-syntax', messageOf(error), locate(0), 'check the anchors and aliases')
   }
 }
@@ -80,4 +94,8 @@ function textPlace({ type, range, value }: Yaml.Scalar, text: string, locate: Lo
   const indent = Math.max(spaces(written.replace(/^.*/, '')) - spaces(String(value)), 0)
   const { file, line } = locate(start)
   return { at: { file, line: line + 1, column: indent + 1 }, indent, folded: false }
+}
+
+function tooManyAliases(at: Position): Error {
+  return fatal('yaml-syntax', `aliases are followed more than ${MAX_MODEL_ALIASES} times`, at, 'use fewer of them')
 }

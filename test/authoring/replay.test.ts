@@ -110,6 +110,19 @@ describe('pdpa replay', () => {
     expect(summary(result)).toBe('6 identical, 4 not exact, 2 skipped')
   })
 
+  test('gives logic the key and headers of its record, and says which were withheld', async () => {
+    const policy = POLICY.replace('others, extra,', 'record: executor.inRecord,')
+    const folder = await loggedRun(undefined, {}, policy, ENTRIES.slice(0, 1))
+    const [decision] = jsonLines(folder.read('log.jsonl'))
+    const record = { headers: { trace: 't' }, timestamp: 5 }
+    decision.source.key = 'k'
+    decision.outputs[0].event.seen.record = { key: 'k', ...record }
+    const lines = [record, { ...record, withheldHeaders: ['authorization'] }].map((record) => ({ ...decision, record }))
+    const result = await folder.pdpa('replay policy.yaml --key k', toLines(lines))
+    expect(result.stdout).toContain('the log masks header "authorization"')
+    expect(summary(result)).toBe('1 identical, 1 not exact')
+  })
+
   test('turns dead letters into cases', async () => {
     const folder = await loggedRun({})
     const { stdout } = await folder.pdpa('replay config.json .pdpa/dead-letters.jsonl --to-test')

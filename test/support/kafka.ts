@@ -58,18 +58,20 @@ export async function connectKafka(broker = BROKER) {
       return topic
     },
 
-    async send(topic: string, messages: Message[]) {
+    async send(topic: string, messages: Message[], { gzip = false } = {}) {
+      const compression = kafkajs.CompressionTypes[gzip ? 'GZIP' : 'None']
       for (let start = 0; start < messages.length; start += 2000)
-        await producer.send({ topic, messages: messages.slice(start, start + 2000) })
+        await producer.send({ topic, compression, messages: messages.slice(start, start + 2000) })
     },
 
-    async sendAborted(topic: string, messages: Message[]) {
+    /** Sends in a transaction of its own, which is left open. */
+    async beginSending(topic: string, messages: Message[]) {
       const sender = kafka.producer({ transactionalId: unique('sender'), createPartitioner })
       onTestFinished(() => sender.disconnect())
       await sender.connect()
       const transaction = await sender.transaction()
       await transaction.send({ topic, messages })
-      await transaction.abort()
+      return transaction
     },
 
     /** The list keeps growing as records arrive. */
@@ -86,7 +88,9 @@ export async function connectKafka(broker = BROKER) {
             received.push({
               key: key?.toString(),
               id: String(headers['pdpa-id']),
-              headers: Object.fromEntries(Object.entries(headers).map(([name, text]) => [name, String(text)])),
+              headers: Object.fromEntries(
+                Object.entries(headers).map(([name, text]) => [name, String([text].flat().at(-1))]),
+              ),
               partition: batch.partition,
               text: String(value),
               event: jsonOrNothing(String(value)),

@@ -78,7 +78,8 @@ export function maskedInputs({ masked, event, record, properties, source, contex
     ),
     ...names("the record's", Object.entries({ key: record && source?.key, ...record, properties })),
   ]
-  return masked && parts.length > 0 ? [`the log masks ${parts.join(', ')}`] : []
+  const hidden = [...(masked ? parts : []), ...(record?.withheldHeaders ?? []).map((name) => `header "${name}"`)]
+  return hidden.length > 0 ? [`the log masks ${hidden.join(', ')}`] : []
 }
 
 /** A changed policy may look at context that the logged one did not, and the record cannot say what was there. */

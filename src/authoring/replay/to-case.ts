@@ -70,7 +70,7 @@ export function decisionAsCase(decision: DecisionRecord, bench: Bench): string {
       ),
     ),
   }
-  const comments = maskedInputs(decision).map((gap) => `${gap}; replace each "${MASKED}"`)
+  const comments = maskedInputs(decision).map((gap) => `${gap}; fill in what is missing`)
   return format({ name: titleOf({ decision }), given, steps: [step] }, comments)
 }
 

@@ -30,6 +30,8 @@ export interface NativeClient {
 }
 
 export interface NativeConsumer extends NativeClient {
+  on(event: 'event.log', listener: (line: LogLine) => void): void
+  on(event: 'partition.eof', listener: (end: Position) => void): void
   subscribe(topics: readonly string[]): void
   unsubscribe(): void
   assign(positions: readonly Position[]): void
@@ -51,6 +53,10 @@ export interface NativeProducer extends NativeClient {
     opaque: number,
     headers: readonly Readonly<Record<string, string>>[],
   ): void
+  initTransactions(milliseconds: number, done: Callback): void
+  beginTransaction(done: Callback): void
+  sendOffsetsToTransaction(offsets: readonly Position[], of: NativeConsumer, milliseconds: number, done: Callback): void
+  commitTransaction(milliseconds: number, done: Callback): void
   flush(milliseconds: number, done: Callback): void
   disconnect(flushMilliseconds: number, done: Callback): void
 }

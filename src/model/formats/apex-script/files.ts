@@ -13,9 +13,7 @@ export interface NamedFile {
 /** Throws an error at `at` if there is no such file to read. */
 export type OpenFile = (path: string, at: Position) => NamedFile
 
-export type CheckPath = (path: string) => unknown
-
-export function createFileOpener(script: string, workingDirectory: string, checkPath?: CheckPath): OpenFile {
+export function createFileOpener(script: string, workingDirectory: string): OpenFile {
   const folders = [workingDirectory, ...foldersAbove(script)]
   return (path, at) => {
     const file = folders.map((folder) => join(folder, path.replaceAll('\\', '/'))).find(isFile)
@@ -23,7 +21,6 @@ export function createFileOpener(script: string, workingDirectory: string, check
       const hint = `it is not in "${resolve(workingDirectory)}", beside the script or above it; set the folder with -wd`
       throw fatal('missing-file', `there is no file "${path}"`, at, hint)
     }
-    checkPath?.(file)
     try {
       return { file, text: readText(file) }
     } catch (error) {

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs'
-import { join, relative } from 'node:path'
+import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { diagnose, startEngine } from '../../../../test/support/engine.ts'
 import { tempFolder } from '../../../../test/support/services.ts'
@@ -164,8 +164,8 @@ describe('files', () => {
     expect(schemas[0].definition).toBe('"long"')
   })
 
-  test('stay within the folder that a config is confined to', () => {
-    const [root, elsewhere] = [folder(), folder()]
+  test('are never read for a policy that a config from a PAP names', () => {
+    const root = folder()
     const load = (model: string) => {
       writeFileSync(join(root, 'model'), model)
       const handlers = {
@@ -182,11 +182,7 @@ describe('files', () => {
         new Report(),
       )
     }
-    expect(load(JSON.stringify(policy('task.js', 'type.avsc'))).model.tasks).toHaveLength(1)
-    expect(() => load(JSON.stringify(policy(join(elsewhere, 'task.js'), 'type.avsc')))).toThrow('outside the file root')
-    expect(() => load(`model create name=M description=#MACROFILE:"${relative(root, elsewhere)}/task.js"`)).toThrow(
-      'outside the file root',
-    )
+    expect(() => load(JSON.stringify(policy('task.js', 'type.avsc')))).toThrow(/no-files[\s\S]*no-files/)
   })
 
   test('that are missing are all reported', () => {
