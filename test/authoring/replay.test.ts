@@ -157,10 +157,8 @@ describeWith(['kafka'], 'pdpa replay', () => {
     const kafka = await connectKafka()
     const topic = await kafka.createTopic(2)
     const folder = await loggedRun({ decisionOutput: 'log' }, { log: kafkaOut(topic) })
-    await kafka.sendAborted(
-      topic,
-      [0, 1].map((partition) => ({ partition, value: 'never happened' })),
-    )
+    const strays = [0, 1].map((partition) => ({ partition, value: 'never happened' }))
+    await (await kafka.beginSending(topic, strays)).abort()
     const results = await Promise.all(
       ['', ' --since 2020-01-01 --failed', ' --since 2999-01-01'].map((flags) =>
         folder.pdpa(`replay config.json${flags}`),

@@ -51,7 +51,7 @@ export function readModelNode(node: DocumentNode, report: Report, openFile: Open
   if (isPolicyDocument(node)) return readPolicyDocument(node, report, openFile)
   if (isModelDocument(node)) return readModelDocument(node, report)
   if (isToscaDocument(node)) return readModelNode(readToscaPolicy(node, report).model, report)
-  if (typeof node.value === 'string' && /^\s*[{<]|^events:/m.test(node.value)) {
+  if (typeof node.value === 'string' && /^\s*[{<]|(?:^|\n)events:/.test(node.value)) {
     return readDataModel(node.value, embeddedName(node), report)
   }
   const hint = 'a policy has "name", "events" and "states"; TOSCA holds it in engineServiceParameters.policy_type_impl'

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { stringify } from 'yaml'
 import { diagnose, startEngine } from '../../../../test/support/engine.ts'
 import { tempFolder } from '../../../../test/support/services.ts'
 import { readConfig } from '../../../config/load.ts'
@@ -192,7 +193,8 @@ describe('files', () => {
 
   test.each([
     ['an object', (model: object) => model],
-    ['text', JSON.stringify],
+    ['JSON text', JSON.stringify],
+    ['YAML text', stringify],
   ])('are never read for a policy that TOSCA holds as %s', (_, embed) => {
     const path = folder()
     const policy_type_impl = embed(policy(join(path, 'task.js'), 'type.avsc'))
