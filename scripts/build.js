@@ -8,6 +8,6 @@ rmSync('dist', { recursive: true, force: true })
 const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' })
 cpSync('src', 'dist', {
   recursive: true,
-  filter: (path) => /\.(lua|yaml|jsonl)$/.test(path) || statSync(path).isDirectory(),
+  filter: (path) => /\.(lua|js|yaml|jsonl)$/.test(path) || statSync(path).isDirectory(),
 })
 process.exitCode = status ?? 1

@@ -9,6 +9,8 @@ export interface AlbumSettings {
   readonly sandbox?: boolean | undefined
   /** Scopes that replace the model's, by album name. */
   readonly scopes: Readonly<Record<string, string>>
+  /** Times to live in milliseconds, by album name. */
+  readonly ttls?: ReadonlyArray<readonly [album: string, ttlMs: number]>
 }
 
 /**
@@ -28,3 +30,5 @@ export function albumId({ key, scope, writable }: Album, model: Model, settings:
 export function runOf(album: string): string | undefined {
   return /^~([^/]+)\//.exec(album)?.[1]
 }
+
+export const isLasting = (album: string): boolean => runOf(album) === undefined

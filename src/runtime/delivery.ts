@@ -21,6 +21,8 @@ export interface DeadLetter extends KeptHeaders {
   readonly cause: string
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
+  /** For the stage `deliver`: the execution's properties, from which an output may make its URL. */
+  readonly properties?: Readonly<Record<string, string>> | undefined
 }
 
 /** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
@@ -145,7 +147,7 @@ function withSource(decision: string, { position, key }: Arrival, { input, lane 
 
 export function deadLetter(
   { policy, input, lane }: Route,
-  { position, payload, key, headers }: InputRecord,
+  { position, payload, key, headers, properties }: InputRecord & Pick<DeadLetter, 'properties'>,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
   const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key) }
@@ -159,5 +161,6 @@ export function deadLetter(
     ...why,
     ...content,
     ...keptHeaders(headers),
+    properties: keptHeaders(properties).headers,
   }
 }

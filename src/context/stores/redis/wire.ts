@@ -21,7 +21,7 @@ export function encodeCommit({ operation, albums, lane, lockOwner }: Commit): st
         if (item === null) removals.push(key)
         else puts.push(key, item)
       }
-      const versions = Array.from(reads.values(), String)
+      const versions = Array.from(reads.values(), (read) => `${read}:`)
       return { album, keys: [...reads.keys()], versions, puts, removals, count: text(count), version: text(version) }
     }),
   })
