@@ -20,7 +20,8 @@ const BUILDS_ON = {
   runtime: ['engine', 'protocols', 'carriers', 'config'],
   pdp: ['runtime'],
   control: ['pdp'],
-  cli: ['control'],
+  authoring: ['runtime'],
+  cli: ['control', 'authoring'],
   'index.ts': ['runtime'],
 }
 

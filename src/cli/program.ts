@@ -3,6 +3,7 @@ import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
 import { flagOf, REDIS_SETTING_NAMES, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
 import { MODES } from '../pdp/messages.ts'
+import { addAuthoringCommands } from './authoring-commands.ts'
 import { addControlCommands } from './control-commands.ts'
 import { addDeadLetterCommands, addUpkeepCommands } from './store-commands.ts'
 
@@ -78,7 +79,7 @@ export function createProgram(version: string): Command {
     .description('run events through a model with fresh context, and print one JSON line for each output')
     .argument('<model>', 'a model in any format, or a TOSCA policy')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
-    .option('--explain', 'add the states and tasks that led to each output')
+    .option('--explain', 'add the states and tasks that led to each output, and the context that they read and wrote')
     .option('--event-name <name>', 'the name of events that carry none')
     .option('--no-headers', 'read and write events that are only their fields')
     .action(async (model, events, options) => (await import('./eval.ts')).evaluate(model, events, options))
@@ -91,9 +92,9 @@ export function createProgram(version: string): Command {
 
   program
     .command('compile')
-    .description('convert a model to a form that APEX loads too')
+    .description("convert a model to a YAML policy, or to one of APEX's forms")
     .argument('<model>', 'a model in any format, or a TOSCA policy')
-    .addOption(new Option('--to <format>', 'what to write').choices(['json', 'tosca']).default('json'))
+    .addOption(new Option('--to <format>', 'what to write').choices(['json', 'tosca', 'yaml']).default('json'))
     .option('-o, --output <file>', 'where to write it, in place of stdout')
     .option('-c, --config <file>', 'the engine-service config to put in the TOSCA policy')
     .option('-t, --template <file>', 'the TOSCA template to fill in')
@@ -102,6 +103,9 @@ export function createProgram(version: string): Command {
 
   addControlCommands(program, (control) =>
     withSettings(control, allSettingsBut('statusTopic', 'statusServers', 'statusIntervalMs', 'papFormat')),
+  )
+  addAuthoringCommands(program, (command) =>
+    withSettings(withFileRoots(command), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins']),
   )
   const context = program.command('context').description('show and change the albums in the store')
   addContextCommands(context)
