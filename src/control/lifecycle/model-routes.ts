@@ -7,7 +7,7 @@ import { readSections, readTemplate } from '../tosca/read-template.ts'
 import { writeTemplate } from '../tosca/write-template.ts'
 import { fetchAll, findAll, named } from './catalog.ts'
 import { CREATING, create, writeCreated } from './create.ts'
-import { refuseIfDeployed, remove } from './remove.ts'
+import { prepareToReplace, remove } from './remove.ts'
 
 const TEMPLATE = '/nodetemplates/{name}/versions/{version}'
 const NO_TEMPLATE = { 404: 'There is no such node template.' }
@@ -31,7 +31,7 @@ export const NODE_TEMPLATE_ROUTES: readonly Route[] = [
       database.write(async (sql) => {
         const drafts = readTemplate(body)
         for (const id of drafts.filter(({ kind }) => kind === 'node template').map(idOf)) {
-          await refuseIfDeployed(sql, found(await fetchAll(sql, [id]), id)[0])
+          await prepareToReplace(sql, found(await fetchAll(sql, [id]), id)[0])
         }
         return writeCreated(await create(sql, 'node template', drafts, { replacing: true }))
       }),

@@ -1,5 +1,5 @@
 import type { Sql } from '../database/database.ts'
-import { forgetFailures, subgroupsRunning, subgroupsSupporting } from '../pap/uses.ts'
+import { forgetContent, subgroupsRunning, subgroupsSupporting } from '../pap/uses.ts'
 import { found, notAcceptable } from '../refusal.ts'
 import { type Entity, idOf } from '../tosca/entity.ts'
 import { erase, fetchAll, usersOf } from './catalog.ts'
@@ -22,7 +22,7 @@ export async function remove(sql: Sql, candidates: readonly Entity[], what: stri
   if (entity.kind === 'policy type') refuseIfUsed(entity, await subgroupsSupporting(sql, entity), 'remove those first')
   if (entity.kind === 'policy') {
     refuseIfUsed(entity, await subgroupsRunning(sql, entity), 'undeploy it first')
-    await forgetFailures(sql, entity)
+    await forgetContent(sql, entity)
   }
   await erase(sql, entity)
   await sweep(sql, entity)
@@ -39,9 +39,10 @@ async function sweep(sql: Sql, { uses }: Entity): Promise<void> {
 }
 
 /** PDPs hold a copy of a deployed policy's node template, which a change here would not reach. */
-export async function refuseIfDeployed(sql: Sql, template: Entity): Promise<void> {
+export async function prepareToReplace(sql: Sql, template: Entity): Promise<void> {
   for (const policy of await fetchAll(sql, await usersOf(sql, idOf(template)))) {
     const users = (await subgroupsRunning(sql, policy)).map((subgroup) => `${idOf(policy)} in ${subgroup}`)
     refuseIfUsed(template, users, 'undeploy it first, or give the template a new version')
+    await forgetContent(sql, policy)
   }
 }

@@ -1,6 +1,16 @@
 // Changes to what a subgroup should run.
-import { identifierOf, isSame } from '../tosca/entity.ts'
-import { type AuditEntry, type Fleet, holds, membersOf, type Place, placesIn, type TypedPolicy } from './fleet.ts'
+import { type Identifier, identifierOf, isSame } from '../tosca/entity.ts'
+import {
+  type AuditEntry,
+  type Fleet,
+  holdsCurrent,
+  mayHold,
+  membersOf,
+  type Pdp,
+  type Place,
+  placesIn,
+  type TypedPolicy,
+} from './fleet.ts'
 
 type Cause = Pick<AuditEntry, 'user' | 'reason'>
 
@@ -15,6 +25,18 @@ function audit(
 }
 
 export const typed = ({ name, version, type }: TypedPolicy): TypedPolicy => ({ name, version, type })
+
+/** A PASSIVE PDP may list a policy that it has never tried to start, so that proves nothing. */
+const hasStarted = (pdp: Pdp, policy: Identifier): boolean => pdp.state !== 'PASSIVE' && holdsCurrent(pdp, policy)
+
+/** For an undeployed policy whose content goes or changes. A PDP that has yet to hear of the undeployment has the old. */
+export function outdate({ pdps }: Fleet, policy: Identifier): void {
+  for (const pdp of pdps) {
+    pdp.failures = pdp.failures.filter((failure) => !failure.deploy || !isSame(failure, policy))
+    if (!mayHold(pdp, policy)) continue
+    pdp.outdated = [...(pdp.outdated ?? []).filter((other) => !isSame(other, policy)), identifierOf(policy)]
+  }
+}
 
 function forget(fleet: Fleet, place: Place, policy: TypedPolicy): void {
   for (const pdp of membersOf(fleet, place)) pdp.failures = pdp.failures.filter(({ name }) => name !== policy.name)
@@ -37,7 +59,7 @@ export function deploy(fleet: Fleet, place: Place, policy: TypedPolicy, user: st
   if (old && isSame(old, policy)) return
   if (old) withdraw(fleet, place, old, { user })
 
-  const hasRun = old && (!old.trial || membersOf(fleet, place).some((pdp) => holds(pdp, old)))
+  const hasRun = old && (!old.trial || membersOf(fleet, place).some((pdp) => hasStarted(pdp, old)))
   const previous = hasRun ? typed(old) : old?.trial?.previous
   const trial = previous && isSame(previous, policy) ? undefined : { previous }
   place.subgroup.deployments.push({ ...typed(policy), trial, since: fleet.now })
@@ -58,13 +80,12 @@ export function rollBack(fleet: Fleet, place: Place, failed: TypedPolicy, reason
   audit(fleet, place, 'DEPLOYMENT', trial.previous, cause)
 }
 
-/** A PASSIVE PDP may list a policy that it has never tried to start, so that proves nothing. */
 export function endTrials(fleet: Fleet): void {
   for (const place of placesIn(fleet.groups)) {
     const members = membersOf(fleet, place)
-    if (members.length === 0 || members.some(({ state }) => state === 'PASSIVE')) continue
+    if (members.length === 0) continue
     for (const deployment of place.subgroup.deployments.filter(({ trial }) => trial)) {
-      if (members.every((pdp) => holds(pdp, deployment))) deployment.trial = undefined
+      if (members.every((pdp) => hasStarted(pdp, deployment))) deployment.trial = undefined
     }
   }
 }

@@ -62,6 +62,8 @@ export interface Pdp {
   healthy: PdpHealth
   description?: string | undefined
   policies: TypedPolicy[]
+  /** Those whose content was deleted or replaced after it was sent them. It must give them up before it gets them anew. */
+  outdated?: Identifier[] | undefined
   statistics?: PdpStatistics | undefined
   /** By the database's clock. */
   heardAt: number
@@ -123,6 +125,20 @@ export const wantedState = (pdp: Pdp, place: Place | undefined): PdpMode =>
   place && place.group.state !== pdp.lacks ? place.group.state : 'PASSIVE'
 
 export const holds = ({ policies }: Pdp, policy: Identifier): boolean => policies.some((held) => isSame(held, policy))
+
+export const isOutdated = ({ outdated = [] }: Pdp, policy: Identifier): boolean =>
+  outdated.some((other) => isSame(other, policy))
+
+/** Whether it holds the policy as that is stored now. */
+export const holdsCurrent = (pdp: Pdp, policy: Identifier): boolean => holds(pdp, policy) && !isOutdated(pdp, policy)
+
+/** Whether it holds the policy, or will once it has done what it has been asked. */
+export function mayHold(pdp: Pdp, policy: Identifier): boolean {
+  const order = pdp.request?.order
+  return (
+    holds(pdp, policy) || (order !== undefined && 'deploy' in order && order.deploy.some((it) => isSame(it, policy)))
+  )
+}
 
 export const isPrefix = ({ name }: Identifier): boolean => name.endsWith('.*')
 

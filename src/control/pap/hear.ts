@@ -2,7 +2,7 @@
 import type { PdpStatus } from '../../pdp/messages.ts'
 import { type Identifier, identifierOf, isSame, labelOf } from '../tosca/entity.ts'
 import { rollBack, typed } from './deployments.ts'
-import { type Failure, type Fleet, holds, type Order, type Pdp, placeOf, type TypedPolicy } from './fleet.ts'
+import { type Failure, type Fleet, holds, mayHold, type Order, type Pdp, placeOf, type TypedPolicy } from './fleet.ts'
 
 const UNKNOWN_TYPE = { name: 'unknown', version: '0.0.0' }
 const [MAX_IDS, MAX_MESSAGE] = [16, 4000]
@@ -37,6 +37,7 @@ export function hear(fleet: Fleet, status: PdpStatus, heartbeatMs: number): bool
     const message = response?.responseMessage?.slice(0, MAX_MESSAGE) ?? 'the PDP gave no cause'
     conclude(fleet, pdp, request.order, before, { message, retryAt: fleet.now + heartbeatMs })
   }
+  pdp.outdated = pdp.outdated?.filter((policy) => mayHold(pdp, policy))
   return true
 }
 

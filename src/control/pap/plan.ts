@@ -3,7 +3,17 @@
 import { randomUUID } from 'node:crypto'
 import { isSame } from '../tosca/entity.ts'
 import { typed } from './deployments.ts'
-import { type Fleet, holds, type Order, type Pdp, type Place, placeOf, type TypedPolicy, wantedState } from './fleet.ts'
+import {
+  type Fleet,
+  holds,
+  isOutdated,
+  type Order,
+  type Pdp,
+  type Place,
+  placeOf,
+  type TypedPolicy,
+  wantedState,
+} from './fleet.ts'
 import { isOwnPdp } from './own-pdp.ts'
 
 const MAX_ATTEMPTS = 2
@@ -50,7 +60,7 @@ function nextOrder({ now }: Fleet, pdp: Pdp, place: Place | undefined, { heartbe
   // A PDP that is to do less must not start a new policy for real first.
   if (change && state !== 'ACTIVE' && pdp.state !== 'PASSIVE') return change
 
-  const wanted = place?.subgroup.deployments ?? []
+  const wanted = (place?.subgroup.deployments ?? []).filter((policy) => !isOutdated(pdp, policy))
   const isDue = (policy: TypedPolicy): boolean =>
     !pdp.failures.some((it) => isSame(it, policy) && it.deploy !== holds(pdp, policy) && it.retryAt > now)
   // One policy at a time, so that an update fits in a Kafka record and a failure's cause is known to be its own.

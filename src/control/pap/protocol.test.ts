@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import type { PdpState, PdpStatus } from '../../pdp/messages.ts'
 import { labelOf } from '../tosca/entity.ts'
-import { deploy, endTrials, undeploy } from './deployments.ts'
+import { deploy, endTrials, outdate, undeploy } from './deployments.ts'
 import { type Fleet, placesIn, type Request, type TypedPolicy } from './fleet.ts'
 import { hear } from './hear.ts'
 import { expire, plan, release } from './plan.ts'
@@ -134,6 +134,37 @@ test('an upgrade that fails on one PDP is taken back from all, even from one tha
     user: 'PAP',
     reason: 'a 2.0.0 failed on java: no luck',
   })
+})
+
+test('versions that only a PASSIVE PDP has listed are none to go back to', () => {
+  const { place, pdps, run, deploy, standing } = world('java')
+  pdps[0].broken = ['a2']
+  deploy('a1')
+  run(5)
+  place.group.state = 'PASSIVE'
+  for (const id of ['a2', 'a9']) {
+    deploy(id)
+    run(5)
+  }
+  place.group.state = 'ACTIVE'
+  run(30)
+  expect(standing()).toEqual(['ACTIVE a1'])
+})
+
+test('a policy that is deleted and made anew before a PDP hears of it is sent again', () => {
+  const { fleet, place, pdps, run, deploy, statuses } = world('ours')
+  deploy('a1')
+  run(5)
+  undeploy(fleet, place, policy('a1'), 'user')
+  outdate(fleet, policy('a1'))
+  deploy('a1')
+  expect(statuses()).toEqual(['ours a1 WAITING'])
+  run(5)
+  expect(pdps[0].received.slice(-2).map(({ order }) => order)).toMatchObject([
+    { deploy: [], undeploy: [policy('a1')] },
+    { deploy: [policy('a1')], undeploy: [] },
+  ])
+  expect(statuses()).toEqual(['ours a1 SUCCESS'])
 })
 
 test('a rollback is not over while a PDP has yet to answer the upgrade', () => {

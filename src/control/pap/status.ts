@@ -1,6 +1,15 @@
 // How each deployment stands. It is worked out from the fleet, so it cannot disagree with it.
 import { type Identifier, identifierOf, inOrder, isSame, labelOf } from '../tosca/entity.ts'
-import { type Fleet, holds, membersOf, type Pdp, type Place, placesIn, type TypedPolicy, wantedState } from './fleet.ts'
+import {
+  type Fleet,
+  holdsCurrent,
+  membersOf,
+  type Pdp,
+  type Place,
+  placesIn,
+  type TypedPolicy,
+  wantedState,
+} from './fleet.ts'
 
 export interface PolicyStatus {
   readonly pdpGroup: string
@@ -33,7 +42,7 @@ function statusesOf(pdp: Pdp, place: Place): PolicyStatus[] {
     const failure = pdp.failures.find((it) => isSame(it, policy) && it.deploy === deploy)
     const message = failure?.message ?? (deploy ? stateProblem(pdp, place) : undefined)
     const isLeaving = leaving.some((other) => isSame(other, policy))
-    const isDone = deploy && holds(pdp, policy) && !isLeaving && pdp.state === group.state
+    const isDone = deploy && holdsCurrent(pdp, policy) && !isLeaving && pdp.state === group.state
     return {
       pdpGroup: group.name,
       pdpType: subgroup.pdpType,

@@ -1,6 +1,7 @@
 // What the Lifecycle API must ask of the PAP before it deletes.
 import type { Sql } from '../database/database.ts'
 import { type Identifier, isSame } from '../tosca/entity.ts'
+import { outdate } from './deployments.ts'
 import { nameOf, placesIn } from './fleet.ts'
 import { changeFleet, loadGroups } from './store.ts'
 
@@ -19,8 +20,5 @@ export async function subgroupsRunning(sql: Sql, policy: Identifier): Promise<st
     .map((place) => `the subgroup ${nameOf(place)}`)
 }
 
-export function forgetFailures(sql: Sql, policy: Identifier): Promise<void> {
-  return changeFleet(sql, false, ({ pdps }) => {
-    for (const pdp of pdps) pdp.failures = pdp.failures.filter((failure) => !failure.deploy || !isSame(failure, policy))
-  })
-}
+export const forgetContent = (sql: Sql, policy: Identifier): Promise<void> =>
+  changeFleet(sql, false, (fleet) => outdate(fleet, policy))
