@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../schemas/engine-config.schema.json
 engineServiceParameters:
   name: guarded-restart
 

@@ -8,7 +8,7 @@ import { pdpa } from '../support/cli.ts'
 import { ACCOUNT, API, CALLER, databaseFor, launchControl, PAP, PDPX, runSql } from '../support/control.ts'
 import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
 
-const EXAMPLE = ['examples/guarded-restart/policy.apex', '-c', 'examples/guarded-restart/config.yaml']
+const EXAMPLE = ['examples/guarded-restart/policy.yaml', '-c', 'examples/guarded-restart/config.yaml']
 
 test('a first try needs no broker or database server, and the example obeys its guards across a crash', async () => {
   const [port, alarms] = [await freePort(), await freePort()]
