@@ -35,6 +35,14 @@ describeEachBackend('the Decision API', (backend) => {
     expect(Object.keys(of2019.policies)).toEqual(['west.heat'])
   })
 
+  test('takes nothing but a count for vfCount', async () => {
+    for (const vfCount of [false, ' ', -1, [1], 1.5]) {
+      const body = { action: 'guard', resource: { guard: { actor: 'scale', operation: 'out', vfCount } } }
+      expect((await expecting(400, 'POST', `${PDPX}/decision`, body)).error).toContain('vfCount must be an integer')
+    }
+    expect(await ask('scale', { vfCount: '2' })).toBe('Permit')
+  })
+
   test('limits by the operations of that target which ended within the window', async () => {
     await deploy(guard('twice', 'FrequencyLimiter', { actor: 'often', limit: 2, timeWindow: 10, timeUnits: 'minute' }))
     await record('often', { endTime: new Date(Date.now() - 11 * 60_000).toISOString() })

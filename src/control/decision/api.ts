@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { Counter } from 'prom-client'
 import { hasCode, messageOf } from '../../errors/errors.ts'
 import type { JsonObject } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { type Sql, timeOf } from '../database/database.ts'
 import { onapApi } from '../http/health.ts'
 import { type Api, bodyOf, type Call, route } from '../http/route.ts'
@@ -39,6 +40,9 @@ async function guard(call: Call, deployed: DeployedPolicies): Promise<{ status: 
   const { guard: fields } = request.resource
   if (!fields) throw badRequest('resource lacks "guard"')
   const { actor, operation, target, clname, requestId = request.requestId } = fields
+  // The schema's checker would take false or a space for 0, which every MinMax permits.
+  const count = writeJson(fields.vfCount ?? 0)
+  if (!/^"?\d+"?$/.test(count)) throw badRequest(`resource.guard.vfCount must be an integer from 0, not ${count}`)
   const records = call.query.record === 'true'
   if (records && call.role === 'reader') throw new Refusal(403, `"${call.user}" is a reader, and may not record`)
   if (records && target === undefined) throw badRequest('resource.guard needs a target to be recorded')
