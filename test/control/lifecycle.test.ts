@@ -106,7 +106,7 @@ describeEachBackend('the Lifecycle API', (backend) => {
   test('reads the numbers of YAML as numbers, but for versions and the text of guards', async () => {
     const entry = (name: string, type: string, properties: string) =>
       `- ${name}: { type: onap.policies.${type}, type_version: 1.0.0, version: 1.0.0, properties: ${properties} }`
-    const data = entry('data', 'Monitoring', '{ levels: [0.50, 1e3, "1.0"], apiVersion: 1.10 }')
+    const data = entry('data', 'Monitoring', '{ <<: { levels: [0.50, 1e3, "1.0"] }, apiVersion: 1.10 }')
     const ids = entry('ids', 'controlloop.guard.common.Blacklist', '{ actor: a, operation: o, blacklist: [007] }')
     expect(policiesIn(await expecting(201, 'POST', `${API}/policies`, `policies:\n${data}\n${ids}`))).toMatchObject([
       { properties: { levels: [0.5, 1000, '1.0'], apiVersion: '1.10' } },
@@ -186,6 +186,21 @@ describeEachBackend('the Lifecycle API', (backend) => {
       expect.stringContaining('child.properties lacks "must"'),
       expect.stringContaining('tag must be an integer'),
     ])
+  })
+
+  test('takes another definition of a type that it runs itself, and keeps its own', async () => {
+    const [name, derived_from] = ['common.FrequencyLimiter', 'Common'].map(
+      (it) => `onap.policies.controlloop.guard.${it}`,
+    )
+    const post = (status: number, type: string, parent: string) => {
+      const definition = { version: '1.0.0', derived_from: parent, properties: { limit: { type: 'string' } } }
+      return expecting(status, 'POST', `${API}/policytypes`, { ...TOSCA, policy_types: { [type]: definition } })
+    }
+    const before = await get(`${API}/policytypes`)
+    expect((await post(201, name, derived_from)).warnings).toEqual([expect.stringContaining('keeps its own')])
+    await post(201, 'onap.policies.native.Apex', 'onap.policies.Native')
+    await post(406, name, 'tosca.policies.Root')
+    expect(await get(`${API}/policytypes`)).toEqual(before)
   })
 
   test("refuses an APEX policy with every error's path, and stores a good one as it was written", async () => {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { Report } from '../../errors/diagnostics.ts'
 import { isJsonObject, type Json } from '../../text/json.ts'
 import type { Sql } from '../database/database.ts'
-import { checkGuard, isGuard } from '../decision/guards.ts'
+import { checkGuard, GUARD_TYPES, isGuard } from '../decision/guards.ts'
 import { badRequest, notAcceptable, problemsIn, refuseIfFailed } from '../refusal.ts'
 import { createChecker, type Known, lineageOf } from '../tosca/check-properties.ts'
 import { checkType } from '../tosca/check-type.ts'
@@ -37,6 +37,10 @@ export async function create(sql: Sql, wanted: Kind, given: readonly Draft[], op
   for (const draft of drafts) {
     const old = stored.get(idOf(draft))
     if (old && saysTheSame(old, draft)) continue
+    if (old && standsFor(old, draft)) {
+      report.warning('type-kept', `${idOf(old)} is built in, and keeps its own definition`, draft.node.at)
+      continue
+    }
     // Our data types bear ONAP's names, so they must not keep out a template that brings ONAP's own.
     const givesWay = (old?.builtIn && old.kind === 'data type') || (options.replacing && old?.kind === wanted)
     if (old && !givesWay) {
@@ -93,6 +97,15 @@ function saysTheSame(a: Pick<Entity, 'kind' | 'body'>, b: Pick<Entity, 'body'>):
   return a.kind.endsWith(' type')
     ? isDeepStrictEqual(essence(without(a.body, 'type_version')), essence(without(b.body, 'type_version')))
     : isDeepStrictEqual(a.body, b.body)
+}
+
+/**
+ * What an APEX policy or a guard may hold is settled by the code that runs it, so our definitions of their types differ
+ * from ONAP's. A client that posts ONAP's as it sets up means the same type.
+ */
+function standsFor({ builtIn, kind, name, body }: Entity, draft: Draft): boolean {
+  const isRunHere = kind === 'policy type' && [...APEX_TYPES, ...GUARD_TYPES].includes(name)
+  return builtIn && isRunHere && body.derived_from === draft.body.derived_from
 }
 
 async function check(entity: Entity, { node }: Draft, known: Known, report: Report): Promise<void> {
