@@ -9,6 +9,8 @@ import { fileError, hasCode, PdpaError } from '../../errors/errors.ts'
 import type { Driver } from './database.ts'
 
 const MAX_SOCKET_PATH = 100
+/** The default of 128 MB is all taken at the start, and policies fill little of it. */
+const OPTIONS = { startParams: [...PGlite.defaultStartParams, '-c', 'shared_buffers=16MB'] }
 
 /** PostgreSQL inside this process, with its files in `control/` of the data folder. */
 export async function openEmbedded(dataDir: string): Promise<Driver> {
@@ -18,7 +20,7 @@ export async function openEmbedded(dataDir: string): Promise<Driver> {
   })
   try {
     if (!existsSync(folder)) await initialise(folder)
-    const database = await PGlite.create(folder)
+    const database = await PGlite.create(folder, OPTIONS)
     return {
       transaction: (work) =>
         database.transaction((transaction) =>
@@ -36,7 +38,7 @@ export async function openEmbedded(dataDir: string): Promise<Driver> {
 async function initialise(folder: string): Promise<void> {
   const partial = `${folder}.partial`
   rmSync(partial, { recursive: true, force: true })
-  await (await PGlite.create(partial)).close()
+  await (await PGlite.create(partial, OPTIONS)).close()
   renameSync(partial, folder)
 }
 
