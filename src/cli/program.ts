@@ -4,6 +4,7 @@ import { readSchema } from '../config/schema-files.ts'
 import { flagOf, REDIS_SETTING_NAMES, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
 import { MODES } from '../pdp/messages.ts'
 import { addAuthoringCommands } from './authoring-commands.ts'
+import { addControlCommands } from './control-commands.ts'
 import { addDeadLetterCommands, addUpkeepCommands } from './store-commands.ts'
 
 const STORE_SETTINGS: readonly SettingName[] = [...REDIS_SETTING_NAMES, 'namespace', 'dataDir', 'plugins']
@@ -102,6 +103,9 @@ export function createProgram(version: string): Command {
 
   addAuthoringCommands(program, (command) =>
     withSettings(withFileRoots(command), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins']),
+  )
+  addControlCommands(program, (control) =>
+    withSettings(control, allSettingsBut('statusTopic', 'statusServers', 'statusIntervalMs', 'papFormat')),
   )
   const context = program.command('context').description('show and change the albums in the store')
   addContextCommands(context)
