@@ -86,6 +86,26 @@ test('a reply is convicted apart from the record that led to it, and from its ot
   expect([reply('first'), reply('second'), [root]].map((one) => watch.isConvicted(one))).toEqual([true, false, false])
 })
 
+test.each([
+  ['before', 0],
+  ['after', 1],
+])('a store that fails %s a watched pass holds up no other pass', async (_, goodWrites) => {
+  const { store, scope, start } = await lane()
+  const watch = await start()
+  const { setLaneNote } = store
+  let [writes, passes] = [0, 0]
+  const outage = vi
+    .spyOn(store, 'setLaneNote')
+    .mockImplementation((...note) => (writes++ < goodWrites ? setLaneNote(...note) : Promise.reject(new Error('down'))))
+  const watched = watch.observe(records(0, 1), async () => ++passes, scope)
+  await vi.waitUntil(() => writes > goodWrites)
+
+  expect(await amongOthers(async () => passes)).toBe(goodWrites)
+  outage.mockRestore()
+  expect(await watched).toBe(1)
+  expect(await store.laneNote('lane')).toBe('{"suspects":[]}')
+})
+
 test('nothing runs beside a job that is alone, and the others get their turn between two such jobs', async () => {
   const seen: string[] = []
   const job = (name: string) => async () => {

@@ -4,7 +4,7 @@
 // carefully for a while: each pass runs alone in the process, and the note names its records until it is over. A death
 // during a pass has those records run in smaller batches. A death at any other moment counts against nothing.
 import type { ContextStore } from '../context/store.ts'
-import { pause, within } from '../ops/waiting.ts'
+import { backoff, pause, within } from '../ops/waiting.ts'
 import type { Arrival } from './delivery.ts'
 import { persistently, type RetryScope } from './retry.ts'
 import { alone } from './solitude.ts'
@@ -17,7 +17,8 @@ const SMALL_BATCH = 32
 const MAX_SUSPECTS = 100
 /** Keeps a kill that always comes at the same time after the start from always meeting the same record. */
 const LONGEST_DELAY_MS = 250
-const CLOSE_TIMEOUT_MS = 2000
+/** How long a store that does not answer may hold up the process, or a lane's end. */
+const NOTE_TIMEOUT_MS = 2000
 
 /** The records of one pass. */
 interface Run {
@@ -64,6 +65,7 @@ export class CrashWatch {
   #suspects: readonly Suspect[]
   /** How many more steps must be acknowledged before all that was under way at the death has been got through. */
   #stepsToWatch: number
+  #running: Run | undefined
 
   private constructor(lane: string, store: ContextStore, note: Note | undefined, steps: number) {
     this.#lane = lane
@@ -81,7 +83,7 @@ export class CrashWatch {
       scope.log.warn({ from, to }, "the lane's last owner stopped while it was running these records and nothing else")
     }
     const watch = new CrashWatch(lane, scope.store, note, 2 * window)
-    await watch.#write(undefined, scope)
+    await watch.#write(scope)
     return watch
   }
 
@@ -107,17 +109,25 @@ export class CrashWatch {
     return (this.#suspectIn(records)?.deaths ?? 0) >= DEATHS_TO_CONVICT
   }
 
-  /** Runs one pass over the records. */
+  /** Runs one pass over the records. A store that is down is waited for while the rest of the process goes on. */
   async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: RetryScope): Promise<T> {
     if (this.#suspectIn(records)) await pause(Math.random() * LONGEST_DELAY_MS, scope.signal)
-    return alone(async () => {
-      await this.#write(runOf(records), scope)
-      try {
-        return await pass()
-      } finally {
-        await this.#write(undefined, scope)
-      }
-    })
+    for (let failures = 0; ; failures++) {
+      // A store that is only slow must get through in the end.
+      const timeoutMs = NOTE_TIMEOUT_MS * (failures + 1)
+      let cleared = false
+      const passed = await alone(async () => {
+        const named = await this.#tryToName(runOf(records), timeoutMs, scope)
+        try {
+          return named && { result: await pass() }
+        } finally {
+          this.#running = undefined
+          cleared = named && (await this.#tryToName(undefined, timeoutMs, scope))
+        }
+      }).finally(() => cleared || this.#write(scope))
+      if (passed) return passed.result
+      await pause(backoff(failures), scope.signal)
+    }
   }
 
   /** Call when the records are committed. Getting through one pass says less, since it may have lacked its items. */
@@ -135,7 +145,7 @@ export class CrashWatch {
   /** If this fails, the next owner is only careful for no reason. */
   async close(): Promise<void> {
     const text = this.#suspects.length > 0 ? this.#note(undefined) : undefined
-    await within(CLOSE_TIMEOUT_MS, this.#store.setLaneNote(this.#lane, text)).catch(() => undefined)
+    await within(NOTE_TIMEOUT_MS, this.#store.setLaneNote(this.#lane, text)).catch(() => undefined)
   }
 
   #suspectIn([first, second]: readonly Arrival[]): Suspect | undefined {
@@ -144,12 +154,26 @@ export class CrashWatch {
 
   #keep(wanted: (suspect: Suspect) => boolean, scope: RetryScope): Promise<void> {
     this.#suspects = this.#suspects.filter(wanted)
-    // In its turn, or it could wipe out the name of a pass that is running.
-    return alone(() => this.#write(undefined, scope))
+    return this.#write(scope)
   }
 
-  #write(running: Run | undefined, scope: RetryScope): Promise<void> {
-    return persistently('store', () => this.#store.setLaneNote(this.#lane, this.#note(running)), scope)
+  /** False if the store has not taken the note in time, or the lane has ended. */
+  async #tryToName(running: Run | undefined, timeoutMs: number, { signal }: RetryScope): Promise<boolean> {
+    if (signal.aborted) return false
+    this.#running = running
+    return within(timeoutMs, this.#save()).then(
+      () => true,
+      () => false,
+    )
+  }
+
+  #write(scope: RetryScope): Promise<void> {
+    return persistently('store', () => this.#save(), scope)
+  }
+
+  /** Always says what is running now, so that no write wipes out the name of another pass. */
+  #save(): Promise<void> {
+    return this.#store.setLaneNote(this.#lane, this.#note(this.#running))
   }
 
   #note(running: Run | undefined): string {
