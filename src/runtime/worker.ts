@@ -63,7 +63,8 @@ export async function startWorker(
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
   const spare = new PoolThread()
   let shares = 0
-  let endRun: (() => Promise<void>) | undefined
+  /** Resolves to what ends the run. Deployments that start together share it. */
+  let run: Promise<() => Promise<void>> | undefined
   return {
     settings,
     log,
@@ -81,7 +82,11 @@ export async function startWorker(
       for (const thread of [...threads, spare]) thread.retire(spec)
     },
     async holdRun() {
-      endRun ??= await holdRun(store, RUN, log)
+      run ??= holdRun(store, RUN, log).catch((error) => {
+        run = undefined
+        throw error
+      })
+      await run
     },
     async problems() {
       const problem = await within(STORE_PROBE_MS, store.problem()).catch(messageOf)
@@ -90,7 +95,8 @@ export async function startWorker(
     async close() {
       await Promise.all([...threads, spare].map((thread) => thread.close()))
       // What cannot be dropped now is swept by a later run.
-      if (endRun) await within(CLEAN_UP_TIMEOUT_MS, endRun()).catch(() => undefined)
+      const ended = run?.then((end) => end())
+      if (ended) await within(CLEAN_UP_TIMEOUT_MS, ended).catch(() => undefined)
       await store.close()
     },
   }
