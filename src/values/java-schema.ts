@@ -1,6 +1,7 @@
 // Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
 import { PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'
+import { MAX_DIGITS } from '../ops/limits.ts'
 import type { Json } from '../text/json.ts'
 import { BOXES, javaText, notA } from './java-object.ts'
 import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
@@ -43,7 +44,13 @@ const boolean: Behaviour = {
   create: noBlank('java.lang.Boolean'),
 }
 
+/** Zero if the value is not the text of a whole number. A counted repetition would overflow the stack on a long one. */
+function digitsIn(value: unknown): number {
+  return typeof value === 'string' ? (/^[+-]?(\d+)$/.exec(value)?.[1]?.length ?? 0) : 0
+}
+
 function parsed(type: NumberType, value: unknown): number | bigint {
+  if (digitsIn(value) > MAX_DIGITS) throw new PdpaError('bad-value', `a number of more than ${MAX_DIGITS} digits`)
   try {
     return parseNumber(type, String(value))
   } catch {
@@ -56,9 +63,7 @@ function integerFromJson(type: IntegerType): Behaviour['fromJson'] {
   // Gson also reads bytes and shorts that were written unsigned.
   const top = type === 'Byte' || type === 'Short' ? 2 * limit : limit
   return (json) => {
-    if (typeof json === 'bigint' || (typeof json === 'string' && /^-?\d{16,}$/.test(json))) {
-      return exactNumber(parsed(type, json))
-    }
+    if (typeof json === 'bigint' || digitsIn(json) >= 16) return exactNumber(parsed(type, json))
     const value = typeof json === 'string' ? parsed('Double', json) : json
     if (typeof value !== 'number' || !Number.isInteger(value) || value < -limit || value >= top) {
       throw notA(`java.lang.${type}`, json)

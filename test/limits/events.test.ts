@@ -163,6 +163,14 @@ test('the digits of a whole number', async () => {
   expect([lines.length, errors]).toEqual([1, [expect.stringContaining('a number of more than 1000 digits')]])
 })
 
+test.each(['Long', 'Double'])('the digits of a quoted %s', async (type) => {
+  const { run } = await startEngine({ ...numbered, in: { n: type }, out: { n: type } })
+  const quoted = [MAX_DIGITS, MAX_DIGITS + 1, 12_000_000].map((digits) => `{"n": "-${'7'.padStart(digits, '0')}"}`)
+  const { lines, errors } = await run(...quoted)
+  const refusal = expect.stringContaining('a number of more than 1000 digits')
+  expect([numbersIn(lines.join('\n')), errors]).toEqual([[-7], [refusal, refusal]])
+})
+
 test.each([
   ['a string of escapes in an object', createJsonFramer, `{"a": {"b": "${'\\"'.repeat(2 ** 23 - 9)}"}}`, '{}'],
   ['a string of escapes alone', createJsonFramer, `"${'\\"'.repeat(2 ** 23 - 9)}"`, '{}'],
