@@ -65,6 +65,13 @@ describeWith(['redis'], 'Redis with replicas', () => {
     await worker.ready()
   })
 
+  test('dead letters do not pile up while they wait for a replica', async () => {
+    const primary = await startRedis()
+    const store = await open(primary.url, 1)
+    await expect(store.addDeadLetters(['{}'])).rejects.toThrow('only 0 of 1 replicas')
+    expect(await primary.admin.xlen('pdpa:{default}:dead-letters')).toBe(0)
+  })
+
   test('a commit counts only once a replica has it, even if it is sent again on another connection', async () => {
     const { primary, replica } = await replicated()
     const [first, second] = [await open(primary.url, 1), await open(primary.url, 1)]

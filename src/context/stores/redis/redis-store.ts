@@ -102,7 +102,11 @@ export async function openRedisStore(
     restore: (pages) => restore(connection, keys, pages),
 
     reserveIds: async (count, floor) => Number(await runReplicated('reserve-ids', [keys.meta], [count, floor])),
-    addDeadLetters: (letters) => runReplicated('add-dead-letters', [keys.deadLetters], letters),
+    async addDeadLetters(letters) {
+      // Otherwise each attempt would add them again, for as long as the replicas are away.
+      await use((_, replicated) => replicated())
+      await runReplicated('add-dead-letters', [keys.deadLetters], letters)
+    },
     deadLetters: () => readDeadLetters(connection, keys.deadLetters),
     lease: async (name) => (await import('./lease.ts')).seekLease(connection, keys.lease(name)),
     // A question about a key also finds out if a cluster has moved it.
