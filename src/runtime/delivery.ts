@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
+import { oncePer } from '../values/memo.ts'
 import { MASKED } from './thread/decision-mask.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
@@ -140,9 +141,13 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
   }
 }
 
-function withSource(decision: string, { position, key }: Arrival, { input, lane }: Route, masksKey: boolean): string {
-  const source = { input, lane, position, key: key && (masksKey ? MASKED : payloadToJson(key)) }
-  return `${decision.slice(0, -1)},"source":${JSON.stringify(source)}}`
+const sourceHead = oncePer(
+  ({ input, lane }: Route) => `,"source":${JSON.stringify({ input, lane }).slice(0, -1)},"position":`,
+)
+
+function withSource(decision: string, { position, key }: Arrival, route: Route, masksKey: boolean): string {
+  const keyMember = key === undefined ? '' : `,"key":${JSON.stringify(masksKey ? MASKED : payloadToJson(key))}`
+  return `${decision.slice(0, -1)}${sourceHead(route)}${position}${keyMember}}}`
 }
 
 export function deadLetter(

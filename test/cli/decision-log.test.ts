@@ -17,7 +17,7 @@ async function decide(task, events: object[], runtime: object = {}) {
 test('a decision holds the event, the path, and the context as this execution found and left it', async () => {
   const task = counter()
   const logic = `var all = executor.getContextAlbum("Counts"); if (executor.inFields.get("n") == 2) String(all.keySet()); else all.size(); ${task.logic}`
-  const { decisions, outputs } = await decide({ ...task, logic }, [
+  const { decisions } = await decide({ ...task, logic }, [
     { key: 'a', n: 0 },
     { key: 'a', n: 1 },
     { key: 'b', n: 2 },
@@ -31,10 +31,10 @@ test('a decision holds the event, the path, and the context as this execution fo
     time: expect.any(Number),
     seed: [...range(4).map(() => expect.any(Number)), decisions[0].id],
     trigger: 'In',
-    event: expect.objectContaining({ name: 'In', key: 'a', n: 0 }),
+    event: { key: 'a', n: 0 },
     path: [{ policy: 'Policy:0.0.1', state: 'Only', task: 'Task:0.0.1', output: 'Done' }],
     context: { Counts: { read: { a: null }, size: 0, written: { a: 1 } } },
-    outputs: [{ name: 'Out', to: ['Out'], event: outputs[0] }],
+    outputs: [{ name: 'Out', to: ['Out'], event: { key: 'a', n: 0, count: 1 } }],
     source: { input: 'In', lane: expect.stringContaining('in.jsonl'), position: 1 },
   })
   expect(decisions.slice(1).map(({ context }) => context.Counts)).toEqual([

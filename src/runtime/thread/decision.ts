@@ -4,14 +4,14 @@ import { createHash } from 'node:crypto'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/run-policy.ts'
 import { keptHeaders } from '../../errors/secrets.ts'
-import type { Execution } from '../../logic/execution.ts'
+import type { Execution, Surroundings } from '../../logic/execution.ts'
 import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
 import { createJsonEncoder } from '../../protocols/json/encode.ts'
 import { keepingNulls } from '../../values/built-in-types.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { memoize } from '../../values/memo.ts'
+import { memoize, oncePer } from '../../values/memo.ts'
 import { createMask, type Mask } from './decision-mask.ts'
 import type { DecisionSpec, Inheritance, PolicySpec } from './job.ts'
 
@@ -27,7 +27,7 @@ export interface Decision {
   readonly path: readonly Step[]
   readonly views: readonly AlbumView[]
   readonly writes: readonly Write[]
-  readonly outputs: readonly { readonly event: PolicyEvent; readonly to: readonly string[] }[]
+  readonly outputs: readonly PolicyEvent[]
   readonly failure: string | undefined
 }
 
@@ -52,13 +52,33 @@ function asLogged(event: EventType): EventType {
 
 const quote = JSON.stringify
 
+/** A model's names hold nothing that JSON would escape. */
+const writeStep = ({ policy, state, task, output }: Step): string =>
+  `{"policy":"${policy}","state":"${state}","task":"${task}","output":"${output}"}`
+
+/** `Array.join` would copy each text, and the whole record is copied once more anyway. */
+function joined<T>(items: readonly T[], write: (item: T) => string): string {
+  let text = ''
+  for (const item of items) text += text === '' ? write(item) : `,${write(item)}`
+  return text
+}
+
+/** V8 keeps a text's many parts until something reads it, and a batch of those keeps the garbage collector busy. */
+function flattened(text: string): string {
+  Number(text)
+  return text
+}
+
 export class DecisionWriter {
   readonly #head: string
   readonly #sample: number
   readonly #mask: Mask
   readonly #albumNames: ReadonlyMap<string, string>
   readonly #triggerType = memoize(asLogged)
-  readonly #encode = createJsonEncoder({ parameters: {}, eventNames: [], headers: true })
+  readonly #encode = createJsonEncoder({ parameters: {}, eventNames: [], headers: false })
+  readonly #outputHead: (type: EventType) => string
+  /** A batch's records share these, and printing numbers is much of what a record costs. */
+  readonly #batchHead = oncePer(({ now, seed }: Surroundings) => `${this.#head},"time":${now},"seed":[${seed},`)
 
   constructor({ policy, version, sample, mask }: DecisionSpec, spec: PolicySpec, albums: ReadonlyMap<string, string>) {
     const masked = mask.length > 0 ? mask : undefined
@@ -75,6 +95,10 @@ export class DecisionWriter {
     this.#sample = sample
     this.#mask = createMask(mask)
     this.#albumNames = albums
+    this.#outputHead = oncePer(({ name }: EventType) => {
+      const to = spec.outputs.filter(({ filter }) => filter?.test(name) ?? true).map((output) => output.name)
+      return `{"name":${quote(name)},"to":${quote(to)},"event":`
+    })
   }
 
   /** Goes by the id, so that a request and its replies are logged together, and a repeated pass chooses alike. */
@@ -82,7 +106,7 @@ export class DecisionWriter {
     return (Math.imul(executionId, 0x9e3779b1) >>> 0) / 2 ** 32 < this.#sample
   }
 
-  /** Its members of the record. The name stands apart, since a field may have taken the place of that header. */
+  /** Its members of the record. */
   writeTrigger({ type, values }: PolicyEvent): string {
     const event = this.#writeEvent({ type: this.#triggerType(type), values, exceptionMessage: undefined })
     return `"trigger":"${type.name}","event":${event}`
@@ -98,15 +122,15 @@ export class DecisionWriter {
   }
 
   write({ execution, nonce, inherits, trigger, path, views, writes, outputs, failure }: Decision): string {
-    const { now, seed } = execution.surroundings
-    let text = `${this.#head},"id":${execution.id},"time":${now},"seed":[${seed},${nonce}],${trigger}`
+    const id = String(execution.id)
+    let text = `${this.#batchHead(execution.surroundings)}${nonce === execution.id ? id : nonce}],"id":${id},${trigger}`
     const { headers, timestamp } = execution.details ?? {}
     if (headers || timestamp) text += `,"record":${this.#mask.json(quote({ ...keptHeaders(headers), timestamp }))}`
     if (inherits?.properties) text += `,"properties":${this.#mask.json(writeJson(inherits.properties))}`
-    text += `,"path":${quote(path)}`
+    text += `,"path":[${joined(path, writeStep)}]`
     if (views.length > 0) text += `,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`
-    text += `,"outputs":[${outputs.map(({ event, to }) => `{"name":"${event.type.name}","to":${quote(to)},"event":${this.#writeEvent(event)}}`)}]`
-    return failure === undefined ? `${text}}` : `${text},"failure":${quote(failure)}}`
+    text += `,"outputs":[${joined(outputs, (event) => `${this.#outputHead(event.type)}${this.#writeEvent(event)}}`)}]`
+    return flattened(failure === undefined ? `${text}}` : `${text},"failure":${quote(failure)}}`)
   }
 
   #writeAlbum({ album, items, size, keys }: AlbumView, writes: readonly Write[]): string {

@@ -140,9 +140,6 @@ class PassRunner {
     { execution, progress, events, writes, failure }: EventRun,
     trigger: string,
   ): void {
-    const { spec, routes } = this.#policy
-    const namesOf = ({ type }: PolicyEvent): string[] =>
-      (routes.get(type) ?? []).map(({ output }) => spec.outputs[output]?.name ?? '')
     const text = writer.write({
       execution,
       nonce: this.#job.firstId + this.#record.executions - 1,
@@ -151,10 +148,10 @@ class PassRunner {
       path: progress.path ?? [],
       views: this.#context.views(),
       writes,
-      outputs: events.map((event) => ({ event, to: namesOf(event) })),
+      outputs: events,
       failure,
     })
-    this.#record.emit(text, spec.outputs.length, execution.id)
+    this.#record.emit(text, this.#policy.spec.outputs.length, execution.id)
   }
 
   #newExecution(): Execution {
