@@ -19,8 +19,8 @@ const BUILDS_ON = {
   config: ['model'],
   runtime: ['engine', 'protocols', 'carriers', 'config'],
   pdp: ['runtime'],
-  control: ['pdp'],
   authoring: ['runtime'],
+  control: ['pdp'],
   cli: ['control', 'authoring'],
   'index.ts': ['runtime'],
 }

@@ -101,11 +101,11 @@ export function createProgram(version: string): Command {
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
     .action(async (model, options) => (await import('./compile.ts')).compile(model, options))
 
-  addControlCommands(program, (control) =>
-    withSettings(control, allSettingsBut('statusTopic', 'statusServers', 'statusIntervalMs', 'papFormat')),
-  )
   addAuthoringCommands(program, (command) =>
     withSettings(withFileRoots(command), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins']),
+  )
+  addControlCommands(program, (control) =>
+    withSettings(control, allSettingsBut('statusTopic', 'statusServers', 'statusIntervalMs', 'papFormat')),
   )
   const context = program.command('context').description('show and change the albums in the store')
   addContextCommands(context)
