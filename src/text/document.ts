@@ -73,7 +73,7 @@ export class DocumentNode {
   }
 }
 
-export const STARTS_AS_JSON = /^(?:\s|#[^\n]*\n)*(?:[{[]|\/[/*])/
+const STARTS_AS_JSON = /^(?:\s|#[^\n]*\n)*(?:[{[]|\/[/*])/
 
 /** Reads JSON or YAML; the content decides. Throws a positioned error for broken syntax. */
 export function parseDocument(text: string, file: string): DocumentNode {

@@ -59,9 +59,24 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
     },
   })
 
+  /** A map's own pairs, and then those that it takes from others with `<<`. */
+  function pairsOf(map: Yaml.YAMLMap): Yaml.Pair[] {
+    const isMerge = ({ key }: Yaml.Pair): boolean => yaml.isScalar(key) && typeof key.value === 'symbol'
+    const resolved = (node: unknown): unknown => targets.get(node) ?? node
+    const sources = map.items.filter(isMerge).map(({ value }) => resolved(value))
+    const merged = sources
+      .flatMap((source) => (yaml.isSeq(source) ? source.items.map(resolved) : [source]))
+      .filter(yaml.isMap)
+    const pairs = new Map<string, Yaml.Pair>()
+    for (const pair of [...map.items.filter((pair) => !isMerge(pair)), ...merged.flatMap(pairsOf)])
+      if (!pairs.has(String(pair.key))) pairs.set(String(pair.key), pair)
+    return [...pairs.values()]
+  }
+
   function place(node: unknown, value: unknown): void {
     if (typeof value !== 'object' || value === null || !yaml.isCollection(node)) return
-    node.items.forEach((item: unknown, index) => {
+    const items: unknown[] = yaml.isMap(node) ? pairsOf(node) : node.items
+    items.forEach((item, index) => {
       const [key, start, child] = yaml.isPair(item) ? [String(item.key), item.key, item.value] : [index, item, item]
       if (yaml.isNode(start) && start.range) onMember(value, key, start.range[0])
       const scalar = targets.get(child) ?? child

@@ -3,7 +3,7 @@ import { schemaProblems } from '../../config/json-schema.ts'
 import { DiagnosticsError, Report } from '../../errors/diagnostics.ts'
 import { MAX_NESTING } from '../../ops/limits.ts'
 import { decodeText } from '../../text/decode.ts'
-import { type DocumentNode, parseDocument, STARTS_AS_JSON } from '../../text/document.ts'
+import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import { badRequest, describeProblem, Refusal, refuseIfFailed } from '../refusal.ts'
 import { restoreNumbers } from '../tosca/yaml-numbers.ts'
 import type { QueryParameter, Route } from './route.ts'
@@ -20,7 +20,7 @@ export function readBody(bytes: Buffer | undefined, schema: string | undefined, 
   const text = decodeText(bytes)
   const body = parse(text)
   checkExtent(body.value, maxBytes)
-  if (schema === 'service-template' && !STARTS_AS_JSON.test(text)) restoreNumbers(body, text)
+  if (schema === 'service-template') restoreNumbers(body)
   checkShape(body, schema)
   return body
 }
