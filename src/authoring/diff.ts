@@ -1,8 +1,8 @@
 // Runs the same events through two versions of a policy, and finds the decisions that differ.
 import type { InputRecord } from '../carriers/carrier.ts'
-import type { Bench, Occasion, Outcome } from './bench.ts'
 import { formatPath } from './decision-record.ts'
 import { type Change, changesBetween, type Effects, effectsOf } from './effects.ts'
+import type { Harness, Occasion, Outcome } from './harness.ts'
 
 export interface Altered {
   readonly record: InputRecord
@@ -18,11 +18,11 @@ export class Comparison {
   readonly unreadable: { count: number; first?: { record: InputRecord; cause: string } } = { count: 0 }
   /** How many decisions differ in each topic. */
   readonly topics = new Map<string, number>()
-  readonly #before: Bench
-  readonly #after: Bench
+  readonly #before: Harness
+  readonly #after: Harness
   #occasion: Occasion
 
-  constructor(before: Bench, after: Bench, occasion: Occasion) {
+  constructor(before: Harness, after: Harness, occasion: Occasion) {
     this.#before = before
     this.#after = after
     this.#occasion = occasion
@@ -32,7 +32,7 @@ export class Comparison {
     const altered: Altered[] = []
     let [start, ids] = [0, 0]
     for (const [index, { payload }] of records.entries()) {
-      const counts = [this.#before, this.#after].map((bench) => bench.countEvents(payload ?? ''))
+      const counts = [this.#before, this.#after].map((harness) => harness.countEvents(payload ?? ''))
       ids += Math.max(...counts)
       // After a record that only one side can read, the ids would be out of step.
       if (counts[0] === counts[1] && index < records.length - 1) continue
@@ -70,9 +70,9 @@ export class Comparison {
   }
 }
 
-function effectsIn({ decisions, unreadable }: Outcome, nth: number, bench: Bench): Effects {
+function effectsIn({ decisions, unreadable }: Outcome, nth: number, harness: Harness): Effects {
   const decision = decisions[nth]
   return decision
-    ? effectsOf(decision, bench)
+    ? effectsOf(decision, harness)
     : { outputs: [], read: new Map(), written: new Map(), failure: unreadable }
 }

@@ -3,9 +3,9 @@ import { HEADERS } from '../protocols/headers.ts'
 import type { Json, JsonObject } from '../text/json.ts'
 import { itemAsJson } from '../values/item-json.ts'
 import { writeJson } from '../values/json-values.ts'
-import type { Bench } from './bench.ts'
 import { albumsOf, type DecisionRecord, withoutPlace } from './decision-record.ts'
 import { type Difference, differences } from './differences.ts'
+import type { Harness } from './harness.ts'
 
 export interface SentEvent {
   readonly name: string
@@ -21,22 +21,22 @@ export interface Effects {
 }
 
 /** A record's events have APEX's headers, but for those whose place a field has taken. */
-export function fieldsOf(name: string, event: JsonObject | null, bench: Bench): JsonObject {
-  const type = bench.model.events.byName.get(name)
+export function fieldsOf(name: string, event: JsonObject | null, harness: Harness): JsonObject {
+  const type = harness.model.events.byName.get(name)
   const isField = (member: string): boolean => type?.indexOf.has(member) || !HEADERS.some((header) => header === member)
   return Object.fromEntries(Object.entries(event ?? {}).filter(([member]) => isField(member)))
 }
 
-export function effectsOf(decision: DecisionRecord, bench: Bench): Effects {
+export function effectsOf(decision: DecisionRecord, harness: Harness): Effects {
   const items = (part: 'read' | 'written'): Map<string, JsonObject> =>
     new Map(
       albumsOf(decision).map(([name, album]) => {
-        const asJson = (stored: Json): Json => stored && itemAsJson(writeJson(stored), bench.album(name)?.type)
+        const asJson = (stored: Json): Json => stored && itemAsJson(writeJson(stored), harness.album(name)?.type)
         return [name, Object.fromEntries(Object.entries(album[part]).map(([key, stored]) => [key, asJson(stored)]))]
       }),
     )
   return {
-    outputs: decision.outputs.map(({ name, event }) => ({ name, fields: fieldsOf(name, event, bench) })),
+    outputs: decision.outputs.map(({ name, event }) => ({ name, fields: fieldsOf(name, event, harness) })),
     read: items('read'),
     written: items('written'),
     failure: decision.failure,

@@ -1,6 +1,6 @@
-import { Bench, seedWords } from '../authoring/bench.ts'
 import { type Altered, Comparison } from '../authoring/diff.ts'
 import { show } from '../authoring/differences.ts'
+import { Harness, seedWords } from '../authoring/harness.ts'
 import { showProgress } from '../ops/progress.ts'
 import { readJsonFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
@@ -32,9 +32,9 @@ export async function diff(
   eventFiles: readonly string[],
   options: DiffOptions,
 ): Promise<void> {
-  async function open(file: string): Promise<Bench> {
+  async function open(file: string): Promise<Harness> {
     const subject = await loadSubject(file, { ...options, logLevel: 'silent' })
-    return Bench.open(subject, readingOf(options, subject.model))
+    return Harness.open(subject, readingOf(options, subject.model))
   }
   const occasion = { now: options.clock ?? Date.now(), seed: seedWords(options.seed), firstId: 1 }
   const comparison = new Comparison(await open(before), await open(after), occasion)

@@ -1,4 +1,4 @@
-import { Bench } from '../authoring/bench.ts'
+import { Harness } from '../authoring/harness.ts'
 import { runLetter } from '../authoring/replay/dead-letter.ts'
 import { type Choice, isChosen, type LogEntry, readEntry, titleOf } from '../authoring/replay/log-entries.ts'
 import { reviewDecision, reviewLetter, VERDICTS } from '../authoring/replay/review.ts'
@@ -19,7 +19,7 @@ const MAX_WARNINGS = 10
 
 export async function replayLogs(file: string, logs: readonly string[], options: ReplayOptions): Promise<void> {
   const subject = await loadSubject(file, options)
-  const bench = await Bench.open(subject)
+  const harness = await Harness.open(subject)
   const eventNamesFor = (input: string): readonly string[] =>
     subject.config?.inputs.find(({ name }) => name === input)?.eventNames ?? []
   const verdicts = new Map(VERDICTS.map((verdict) => [verdict, 0]))
@@ -31,17 +31,17 @@ export async function replayLogs(file: string, logs: readonly string[], options:
   }
 
   function asCase({ decision, letter }: LogEntry): string[] {
-    if (decision) return [decisionAsCase(decision, bench)]
-    const run = runLetter(letter, bench, eventNamesFor(letter.input))
-    if (typeof run !== 'string') return [letterAsCase(letter, run, bench)]
+    if (decision) return [decisionAsCase(decision, harness)]
+    const run = runLetter(letter, harness, eventNamesFor(letter.input))
+    if (typeof run !== 'string') return [letterAsCase(letter, run, harness)]
     process.exitCode = 1
     return skip(titleOf({ letter }), run)
   }
 
   function review({ decision, letter }: LogEntry): string[] {
     const { verdict, lines } = decision
-      ? reviewDecision(decision, bench)
-      : reviewLetter(letter, bench, eventNamesFor(letter.input))
+      ? reviewDecision(decision, harness)
+      : reviewLetter(letter, harness, eventNamesFor(letter.input))
     verdicts.set(verdict, (verdicts.get(verdict) ?? 0) + 1)
     if (verdict !== 'identical') process.exitCode = 1
     return verdict === 'identical' && options.quiet ? [] : [...lines(), '']

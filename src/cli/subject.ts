@@ -1,5 +1,5 @@
 // Loads a model for the commands that run it without its carriers.
-import type { Subject } from '../authoring/bench.ts'
+import type { Subject } from '../authoring/harness.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import { eventNamesOf } from '../config/model-fit.ts'
 import { loadPolicyFile } from '../config/policy-file.ts'

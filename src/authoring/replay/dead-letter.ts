@@ -1,8 +1,8 @@
 // Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
 import type { DeadLetter } from '../../runtime/delivery.ts'
 import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
-import type { Bench, Outcome } from '../bench.ts'
-import { seedWords } from '../bench.ts'
+import type { Harness, Outcome } from '../harness.ts'
+import { seedWords } from '../harness.ts'
 
 export interface LetterRun extends Outcome {
   readonly event: string
@@ -13,14 +13,14 @@ export interface LetterRun extends Outcome {
 /** Gives the reason, for a letter that holds no event to run. */
 export function runLetter(
   { stage, payload, time, key, headers }: DeadLetter,
-  bench: Bench,
+  harness: Harness,
   eventNames: readonly string[],
 ): LetterRun | string {
   if (stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
   if (typeof payload !== 'string') return payload === null ? 'its record has no value' : 'its payload is not JSON text'
 
   const json = jsonIn(payload)
-  const { entries, events } = bench.model
+  const { entries, events } = harness.model
   const triggers =
     eventNames.length > 0 ? eventNames.flatMap((name) => events.byName.get(name) ?? []) : [...entries.keys()]
   const members = isJsonObject(json) ? json : {}
@@ -30,9 +30,9 @@ export function runLetter(
     triggers[0]
   if (!type) return 'no event starts this model'
 
-  bench.fill(new Map())
+  harness.fill(new Map())
   const details = { key: typeof key === 'string' ? key : undefined, headers }
-  const [outcome] = bench.run([payload], {
+  const [outcome] = harness.run([payload], {
     now: Date.parse(time),
     seed: seedWords(1),
     firstId: 1,

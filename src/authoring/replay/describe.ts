@@ -1,15 +1,16 @@
 // What `pdpa replay` prints of a decision.
-import type { Bench } from '../bench.ts'
+
 import { albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
 import { memberPath, show } from '../differences.ts'
 import { effectsOf, fieldsOf } from '../effects.ts'
+import type { Harness } from '../harness.ts'
 
 const MAX_ITEMS_SHOWN = 20
 
 export const row = (label: string, text: string): string => `  ${label.padEnd(8)}${text}`
 
-export function decisionLines(decision: DecisionRecord, bench: Bench): string[] {
-  const { read, written, outputs, failure } = effectsOf(decision, bench)
+export function decisionLines(decision: DecisionRecord, harness: Harness): string[] {
+  const { read, written, outputs, failure } = effectsOf(decision, harness)
   const items = (label: string, albums: typeof read): string[] =>
     [...albums].flatMap(([album, found]) => {
       const lines = Object.entries(found).map(([key, item]) =>
@@ -24,7 +25,7 @@ export function decisionLines(decision: DecisionRecord, bench: Bench): string[] 
       : row('read', `the ${keys ? 'keys' : 'size'} of ${album}: ${show(keys ? [...keys] : size)}`),
   )
   return [
-    row('in', `${decision.trigger} ${show(fieldsOf(decision.trigger, decision.event, bench))}`),
+    row('in', `${decision.trigger} ${show(fieldsOf(decision.trigger, decision.event, harness))}`),
     ...(decision.path.length > 0 ? [row('path', formatPath(decision.path))] : []),
     ...wholes,
     ...items('read', read),

@@ -3,9 +3,9 @@ import { MASKED } from '../../runtime/thread/decision-mask.ts'
 import type { Json } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
-import type { AlbumContents, Bench, Occasion, Outcome } from '../bench.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
 import { type Change, changesBetween, effectsOf, fieldsOf } from '../effects.ts'
+import type { AlbumContents, Harness, Occasion, Outcome } from '../harness.ts'
 import { UNKNOWN_ITEM } from '../testing/cases.ts'
 
 export interface Replay {
@@ -17,15 +17,16 @@ export interface Replay {
   readonly exact: boolean
 }
 
-export function replay(logged: DecisionRecord, bench: Bench): Replay {
+export function replay(logged: DecisionRecord, harness: Harness): Replay {
   const { trigger, event } = logged
   if (event === null) return impossible('its event could not be written to the log')
-  if (!bench.model.events.byName.has(trigger)) return impossible(`this model has no event "${trigger}"`)
+  if (!harness.model.events.byName.has(trigger)) return impossible(`this model has no event "${trigger}"`)
 
-  bench.fill(new Map(albumsOf(logged).map(([name, album]) => [name, contentsOf(album)])))
-  const [{ decisions, unreadable }] = bench.run([writeJson(fieldsOf(trigger, event, bench))], occasionOf(logged)) as [
-    Outcome,
-  ]
+  harness.fill(new Map(albumsOf(logged).map(([name, album]) => [name, contentsOf(album)])))
+  const [{ decisions, unreadable }] = harness.run(
+    [writeJson(fieldsOf(trigger, event, harness))],
+    occasionOf(logged),
+  ) as [Outcome]
   const [again] = decisions
   const hidden = maskedInputs(logged)
   if (!again) return impossible(...hidden, `its event cannot be read: ${unreadable}`)
@@ -33,7 +34,7 @@ export function replay(logged: DecisionRecord, bench: Bench): Replay {
   // What was masked on its way out cannot be compared.
   const isShown = ({ left, topic }: Change): boolean =>
     left !== MASKED && logged.context?.[topic.replace(/^album /, '')] !== MASKED
-  const changes = changesBetween(effectsOf(logged, bench), effectsOf(again, bench))
+  const changes = changesBetween(effectsOf(logged, harness), effectsOf(again, harness))
   const shown = logged.masked ? changes.filter(isShown) : changes
   const [left, right] = [formatPath(logged.path), formatPath(again.path)]
   const gaps = [...hidden, ...unloggedReads(logged, again)]

@@ -8,9 +8,9 @@ import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { itemAsJson } from '../../values/item-json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { samePlain, toPlain } from '../../values/plain.ts'
-import type { Bench } from '../bench.ts'
 import { albumsOf, type DecisionRecord, stepName, withoutPlace } from '../decision-record.ts'
 import { effectsOf, fieldsOf } from '../effects.ts'
+import type { Harness } from '../harness.ts'
 import { STORED } from '../testing/cases.ts'
 import type { LetterRun } from './dead-letter.ts'
 import { titleOf } from './log-entries.ts'
@@ -27,12 +27,12 @@ const mapValues = <T, R>(
 ): Record<string, R> => Object.fromEntries(Array.from(entries, ([key, value]) => [key, convert(value, key)]))
 
 /** The case expects what was logged. */
-export function decisionAsCase(decision: DecisionRecord, bench: Bench): string {
+export function decisionAsCase(decision: DecisionRecord, harness: Harness): string {
   const { time, seed, id, trigger, event } = decision
   const albums = albumsOf(decision)
   const present = (items: JsonObject): [string, Json][] => Object.entries(items).filter(([, item]) => item !== null)
   const { key, headers, timestamp, inherits } = occasionOf(decision).details ?? {}
-  const { read, written } = effectsOf(decision, bench)
+  const { read, written } = effectsOf(decision, harness)
 
   const given = {
     clock: new Date(time).toJSON(),
@@ -40,7 +40,7 @@ export function decisionAsCase(decision: DecisionRecord, bench: Bench): string {
     executionId: id === seed[4] ? undefined : id,
     context: orNothing(
       mapValues(albums, (album, name) =>
-        orNothing(mapValues(present(album.read), (item) => givenItem(writeJson(item), name, bench))),
+        orNothing(mapValues(present(album.read), (item) => givenItem(writeJson(item), name, harness))),
       ),
     ),
     otherItems: orNothing(
@@ -55,14 +55,14 @@ export function decisionAsCase(decision: DecisionRecord, bench: Bench): string {
     ),
   }
   const step = {
-    in: { [trigger]: fieldsOf(trigger, event, bench) },
+    in: { [trigger]: fieldsOf(trigger, event, harness) },
     record: orNothing({
       key: key instanceof Uint8Array ? Buffer.from(key).toString('base64') : key,
       headers: headers && orNothing(headers),
       timestamp,
     }),
     properties: inherits?.properties,
-    ...expectations(decision, bench),
+    ...expectations(decision, harness),
     context: orNothing(
       mapValues(
         written,
@@ -78,7 +78,7 @@ export function decisionAsCase(decision: DecisionRecord, bench: Bench): string {
 export function letterAsCase(
   letter: DeadLetter,
   { event, fields, decisions, unreadable }: LetterRun,
-  bench: Bench,
+  harness: Harness,
 ): string {
   const step = {
     in: { [event]: fields },
@@ -86,7 +86,7 @@ export function letterAsCase(
       key: typeof letter.key === 'string' ? letter.key : undefined,
       headers: letter.headers && orNothing(letter.headers),
     }),
-    ...(decisions[0] ? expectations(decisions[0], bench) : { fails: unreadable }),
+    ...(decisions[0] ? expectations(decisions[0], harness) : { fails: unreadable }),
   }
   const comments = [
     `the dead letter's cause: ${letter.cause}`,
@@ -95,8 +95,8 @@ export function letterAsCase(
   return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
 }
 
-function expectations(decision: DecisionRecord, bench: Bench): object {
-  const { outputs, failure } = effectsOf(decision, bench)
+function expectations(decision: DecisionRecord, harness: Harness): object {
+  const { outputs, failure } = effectsOf(decision, harness)
   if (failure !== undefined) return { fails: withoutPlace(failure).replace(/^policy ".*?": /, '') }
   const shown = (fields: JsonObject) =>
     Object.entries(fields).filter(([, value]) => !decision.masked || !writeJson(value).includes(`"${MASKED}"`))
@@ -105,10 +105,10 @@ function expectations(decision: DecisionRecord, bench: Bench): object {
 }
 
 /** Plain JSON, unless logic could tell that from what was stored. */
-function givenItem(text: string, album: string, bench: Bench): Json {
-  const type = bench.album(album)?.type
+function givenItem(text: string, album: string, harness: Harness): Json {
+  const type = harness.album(album)?.type
   const json = itemAsJson(text, type)
-  const seesPlain = usesOnlyEcmascript(bench.model.model)
+  const seesPlain = usesOnlyEcmascript(harness.model.model)
   try {
     const back = type?.fromJson(json)
     if (seesPlain ? samePlain(toPlain(decodeItem(text), type), toPlain(back, type)) : encodeItem(back) === text)

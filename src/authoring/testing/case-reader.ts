@@ -8,19 +8,19 @@ import { isJsonObject, type Json } from '../../text/json.ts'
 import { ShapeReader, valueAt } from '../../text/shape.ts'
 import type { EventType } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
-import type { Bench } from '../bench.ts'
+import type { Harness } from '../harness.ts'
 import { STORED } from './cases.ts'
 
 export class CaseReader extends ShapeReader {
-  readonly bench: Bench
+  readonly harness: Harness
   /** The events that start a policy, and those that end one. */
   readonly triggers: readonly EventType[]
   readonly results: readonly EventType[]
 
-  constructor(bench: Bench, report: Report) {
+  constructor(harness: Harness, report: Report) {
     super(report)
-    this.bench = bench
-    const { entries, events, model } = bench.model
+    this.harness = harness
+    const { entries, events, model } = harness.model
     const outputs = model.policies.flatMap(({ states }) => states).flatMap(({ outputs }) => outputs)
     const sent = outputs.flatMap(({ events, nextState }) => (nextState ? [] : events.map(({ name }) => name)))
     this.triggers = [...entries.keys()]
@@ -61,7 +61,7 @@ export class CaseReader extends ShapeReader {
 
   /** An event is its fields, or `{ Name: fields }`. */
   event(node: DocumentNode, usual: readonly EventType[]): { name: string | undefined; fields: DocumentNode } {
-    const { byName } = this.bench.model.events
+    const { byName } = this.harness.model.events
     const [only, second] = node.members()
     const isField = (name: string): boolean => usual.some(({ indexOf }) => indexOf.has(name))
     const mayBeName = only && !second && (typeof only.value === 'object' || !isField(only.name))
@@ -76,10 +76,10 @@ export class CaseReader extends ShapeReader {
   }
 
   albums(node: DocumentNode): { node: DocumentNode; album: LinkedAlbum }[] {
-    const names = this.bench.model.albums.map(({ definition }) => definition.key.name)
+    const names = this.harness.model.albums.map(({ definition }) => definition.key.name)
     return this.members(node).flatMap((member) =>
       this.knows('album', member.name, member.at, names)
-        ? { node: member, album: this.bench.album(member.name) as LinkedAlbum }
+        ? { node: member, album: this.harness.album(member.name) as LinkedAlbum }
         : [],
     )
   }

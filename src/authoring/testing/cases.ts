@@ -2,7 +2,7 @@
 import type { Position } from '../../errors/diagnostics.ts'
 import type { RecordDetails } from '../../logic/records.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
-import type { AlbumContents } from '../bench.ts'
+import type { AlbumContents } from '../harness.ts'
 
 export interface Expected<T> {
   readonly value: T

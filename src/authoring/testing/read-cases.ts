@@ -3,7 +3,7 @@ import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json } from '../../text/json.ts'
 import { valueAt } from '../../text/shape.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { type AlbumContents, type Bench, seedWords } from '../bench.ts'
+import { type AlbumContents, type Harness, seedWords } from '../harness.ts'
 import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../times.ts'
 import { CaseReader } from './case-reader.ts'
 import {
@@ -19,8 +19,8 @@ import {
 const EXPECTATIONS = ['out', 'context', 'path', 'fails']
 
 /** Throws every fault of the file at once. */
-export function readCases(document: DocumentNode, bench: Bench, report: Report): TestCase[] {
-  const reader = new CaseReader(bench, report)
+export function readCases(document: DocumentNode, harness: Harness, report: Report): TestCase[] {
+  const reader = new CaseReader(harness, report)
   reader.keys(document, 'a test file', KEYS.file)
   const hint = 'list the cases, each with a "name" and "steps"'
   const cases = reader
@@ -53,7 +53,7 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
       `give a step ${EXPECTATIONS.join(', ')}`,
     )
   }
-  const known = reader.bench.model.model.tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name))
+  const known = reader.harness.model.model.tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name))
   const parameters = reader
     .members(given.get('parameters'))
     .filter(({ name, at }) => reader.knows('parameter', name, at, known))
@@ -169,7 +169,7 @@ function readCause(node: DocumentNode, reader: CaseReader): string {
 
 function readPathStep(node: DocumentNode, reader: CaseReader): string {
   const [name = '', task] = reader.text(node).split('/')
-  const states = reader.bench.model.model.policies.flatMap(({ states }) => states)
+  const states = reader.harness.model.model.policies.flatMap(({ states }) => states)
   const tasks = states.filter((state) => state.name === name).flatMap(({ tasks }) => tasks.map(({ task }) => task.name))
   const isState = reader.knows(
     'state',

@@ -2,10 +2,10 @@ import type { LinkedAlbum } from '../../context/album.ts'
 import type { Step } from '../../engine/run-policy.ts'
 import type { Position } from '../../errors/diagnostics.ts'
 import { itemAsJson } from '../../values/item-json.ts'
-import type { Bench, Outcome } from '../bench.ts'
 import { formatPath, stepName } from '../decision-record.ts'
 import { type Difference, differences, show } from '../differences.ts'
 import { effectsOf, type SentEvent } from '../effects.ts'
+import type { Harness, Outcome } from '../harness.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 
 export interface Mismatch {
@@ -24,15 +24,18 @@ export interface CaseResult {
   readonly taken: readonly Step[]
 }
 
-export function runCase({ name, at, context, seed, nonce, executionId, steps }: TestCase, bench: Bench): CaseResult {
+export function runCase(
+  { name, at, context, seed, nonce, executionId, steps }: TestCase,
+  harness: Harness,
+): CaseResult {
   const start = performance.now()
   const taken: Step[] = []
   let [mismatches, notes]: [Mismatch[], string[]] = [[], []]
-  bench.fill(context)
+  harness.fill(context)
   for (const [index, step] of steps.entries()) {
     const { now, event, payload, record, properties } = step
     const inherits = { executionId: (executionId ?? nonce) + index, properties }
-    const [outcome] = bench.run([payload], {
+    const [outcome] = harness.run([payload], {
       now,
       seed,
       firstId: nonce + index,
@@ -41,9 +44,9 @@ export function runCase({ name, at, context, seed, nonce, executionId, steps }: 
     }) as [Outcome]
     const path = outcome.decisions.flatMap(({ path }) => path)
     taken.push(...path)
-    mismatches = checkStep(step, outcome, path, bench)
+    mismatches = checkStep(step, outcome, path, harness)
     if (mismatches.length === 0) continue
-    const logs = bench.logs.map(({ level, message }) => `${level}: ${message}`)
+    const logs = harness.logs.map(({ level, message }) => `${level}: ${message}`)
     notes = [`step ${index + 1}${path.length > 0 ? ` took ${formatPath(path)}` : ''}`, ...logs]
     break
   }
@@ -54,7 +57,7 @@ function checkStep(
   step: TestStep,
   { decisions, unreadable }: Outcome,
   path: readonly Step[],
-  bench: Bench,
+  harness: Harness,
 ): Mismatch[] {
   const failure = unreadable ?? decisions.find(({ failure }) => failure !== undefined)?.failure
   const { fails, out } = step
@@ -63,13 +66,13 @@ function checkStep(
     const instead = failure === undefined ? 'it passed' : `the cause is: ${failure}`
     return [{ at: fails.at, message: `expected a failure with ${show(fails.value)}, but ${instead}` }]
   }
-  const sent = decisions.flatMap((decision) => effectsOf(decision, bench).outputs)
+  const sent = decisions.flatMap((decision) => effectsOf(decision, harness).outputs)
   return [
     ...(out ? checkOutputs(out, sent) : []),
     ...(step.path ? checkPath(step.path, path) : []),
     ...[...step.context].flatMap(([name, { value, at }]) => {
-      const album = bench.album(name) as LinkedAlbum
-      const items = [...bench.items(album)].filter(([, text]) => text !== UNKNOWN_ITEM)
+      const album = harness.album(name) as LinkedAlbum
+      const items = [...harness.items(album)].filter(([, text]) => text !== UNKNOWN_ITEM)
       const actual = Object.fromEntries(items.map(([key, text]) => [key, itemAsJson(text, album.type)]))
       return differences(name, value, actual).map((difference) => mismatch(at, difference))
     }),

@@ -4,7 +4,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import type { Model } from '../../model/model.ts'
 import { readText } from '../../text/decode.ts'
 import { parseDocument } from '../../text/document.ts'
-import { Bench, type Subject } from '../bench.ts'
+import { Harness, type Subject } from '../harness.ts'
 import { readCases } from './read-cases.ts'
 import { type CaseResult, runCase } from './run-case.ts'
 
@@ -32,12 +32,12 @@ export async function runTestFile(
     }
     const policyFile = isAbsolute(named) ? named : join(dirname(file), named)
     const subject = await load(policyFile)
-    const usual = await Bench.open(subject)
+    const usual = await Harness.open(subject)
 
     const cases: CaseResult[] = []
     for (const found of readCases(document, usual, new Report()).filter(({ name }) => name.includes(filter))) {
       const engine = { ...subject.engine, taskParameters: [...subject.engine.taskParameters, ...found.parameters] }
-      cases.push(runCase(found, found.parameters.length > 0 ? await Bench.open({ ...subject, engine }) : usual))
+      cases.push(runCase(found, found.parameters.length > 0 ? await Harness.open({ ...subject, engine }) : usual))
     }
     return { file, policy: { file: policyFile, model: subject.model }, cases, error: undefined }
   } catch (error) {

@@ -33,7 +33,7 @@ export interface AlbumContents {
 }
 
 export interface Occasion extends Pick<Job, 'now' | 'seed' | 'firstId'> {
-  /** The event that each payload holds the bare fields of. Without it, they are read as the bench was told. */
+  /** The event that each payload holds the bare fields of. Without it, they are read as the harness was told. */
   readonly event?: string | undefined
   /** Of the first payload. */
   readonly details?: ReturnType<Job['details']['get']>
@@ -46,7 +46,7 @@ export interface Outcome {
   unreadable: string | undefined
 }
 
-export class Bench {
+export class Harness {
   readonly logs: LogLine[] = []
   readonly #policy: LoadedPolicy
   #cache = new ItemCache(Number.POSITIVE_INFINITY)
@@ -60,7 +60,7 @@ export class Bench {
   static async open(
     { model, engine, settings }: Subject,
     reading: Reading = { headers: true, eventNames: [] },
-  ): Promise<Bench> {
+  ): Promise<Harness> {
     const json = (name: string, how: Reading): HandlerSpec => ({
       name,
       protocol: 'JSON',
@@ -78,7 +78,7 @@ export class Bench {
       explain: false,
       decisions,
     }
-    return new Bench(await loadPolicy(policySpec(parts, settings)))
+    return new Harness(await loadPolicy(policySpec(parts, settings)))
   }
 
   get model(): CompiledModel {
