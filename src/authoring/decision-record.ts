@@ -43,6 +43,8 @@ export interface DecisionRecord {
   readonly outputs: readonly { readonly name: string; readonly event: JsonObject | null }[]
   readonly failure?: string
   readonly source?: Source
+  /** The `key` and `headers` that logic gave its outputs. The harness adds them, and the log does not hold them. */
+  readonly outRecord?: JsonObject | undefined
 }
 
 export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecord {

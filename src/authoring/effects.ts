@@ -18,7 +18,10 @@ export interface Effects {
   readonly read: ReadonlyMap<string, JsonObject>
   readonly written: ReadonlyMap<string, JsonObject>
   readonly failure: string | undefined
+  readonly outRecord?: JsonObject | undefined
 }
+
+export const EMPTY_RECORD: JsonObject = { key: null, headers: {} }
 
 /** A record's events have APEX's headers, but for those whose place a field has taken. */
 export function fieldsOf(name: string, event: JsonObject | null, harness: Harness): JsonObject {
@@ -40,6 +43,7 @@ export function effectsOf(decision: DecisionRecord, harness: Harness): Effects {
     read: items('read'),
     written: items('written'),
     failure: decision.failure,
+    outRecord: decision.outRecord,
   }
 }
 
@@ -69,6 +73,9 @@ export function changesBetween(before: Effects, after: Effects): Change[] {
     for (const found of twin ? differences(name, fields, twin.fields) : [])
       changes.push({ ...found, topic: found.where.replace(/\[\d+\]/g, '[]') })
   }
+  changes.push(
+    ...about('outRecord', differences('outRecord', before.outRecord ?? EMPTY_RECORD, after.outRecord ?? EMPTY_RECORD)),
+  )
   for (const album of new Set([...before.written.keys(), ...after.written.keys()])) {
     const keys = new Set([before, after].flatMap(({ written }) => Object.keys(written.get(album) ?? {})))
     // An item that one side left alone is as that side read it, or else as the other did.

@@ -8,10 +8,10 @@ import type { CompiledModel } from '../engine/plan.ts'
 import { compareKeys } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
 import { policySpec } from '../runtime/policy-spec.ts'
-import type { HandlerSpec, Job, LogLine, Mode } from '../runtime/thread/job.ts'
+import type { Extras, HandlerSpec, Job, LogLine, Mode } from '../runtime/thread/job.ts'
 import { type LoadedPolicy, loadPolicy } from '../runtime/thread/loaded-policy.ts'
 import { runPass } from '../runtime/thread/pass.ts'
-import { parseJson } from '../text/json.ts'
+import { type JsonObject, parseJson } from '../text/json.ts'
 import type { Payload } from '../text/payload.ts'
 import type { DecisionRecord } from './decision-record.ts'
 
@@ -132,7 +132,9 @@ export class Harness {
       for (const [index, output] of pass.emitted.outputs.entries()) {
         if (output < spec.outputs.length) continue
         const decision = parseJson(String(pass.emitted.payloads[index])) as unknown as DecisionRecord
-        outcomeOf(pass.emitted.sources[index]).decisions.push(decision)
+        // A decision follows its execution's outputs, which all have the same record.
+        const extras = decision.outputs.length > 0 ? pass.emitted.extras.get(index - 1) : undefined
+        outcomeOf(pass.emitted.sources[index]).decisions.push({ ...decision, outRecord: outRecordOf(extras) })
       }
       for (const { stage, source, cause } of pass.rejections)
         if (stage === 'decode') outcomeOf(source).unreadable = cause
@@ -163,6 +165,10 @@ export class Harness {
       items: new Map(Array.from(texts, ([key, text]) => [key, { version, text }])),
     }
   }
+}
+
+function outRecordOf({ key, headers = {} }: Partial<Extras> = {}): JsonObject | undefined {
+  return key === undefined && Object.keys(headers).length === 0 ? undefined : { key: key ?? null, headers }
 }
 
 /** Spreads a seed that a person can type over the four words that executions take. */

@@ -44,6 +44,7 @@ export function addAuthoringCommands(program: Command, loading: (command: Comman
     .argument('<new>', 'the same, after the change')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
     .option('--event-name <name>', 'the name of events that carry none')
+    .option('--headers', "read events with APEX's headers, such as their name")
     .option('--no-headers', 'read events that are only their fields')
     .option('--clock <time>', 'the time that logic sees; the default is now', time)
     .option('--seed <number>', 'sets the random numbers', wholeNumber, 1)

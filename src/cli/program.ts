@@ -80,6 +80,7 @@ export function createProgram(version: string): Command {
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
     .option('--explain', 'add the states and tasks that led to each output, and the context that they read and wrote')
     .option('--event-name <name>', 'the name of events that carry none')
+    .option('--headers', "read and write events with APEX's headers, such as their name")
     .option('--no-headers', 'read and write events that are only their fields')
     .action(async (model, events, options) => (await import('./eval.ts')).evaluate(model, events, options))
 

@@ -6,6 +6,7 @@ import { loadPolicyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
 import { Report } from '../errors/diagnostics.ts'
+import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
@@ -13,7 +14,7 @@ import { loadOptions, type RootOptions } from './policy-options.ts'
 
 export interface ReadingOptions {
   readonly eventName?: string
-  readonly headers: boolean
+  readonly headers?: boolean
 }
 
 /** Throws every error of the model at once. */
@@ -40,5 +41,8 @@ export function loadValidModel(file: string, options: RootOptions): Model {
 
 /** An event that carries no name is taken for the one that starts the model, if there is just one. */
 export function readingOf({ eventName, headers }: ReadingOptions, model: Model) {
-  return { headers, eventNames: eventNamesOf({ eventNames: eventName?.split('|') ?? [], headers: false }, model) }
+  const orSole = (eventNames: string[]) => eventNamesOf({ eventNames, headers: false }, model)
+  // Such a policy owes nothing to APEX and needs no header, and one would be mistaken for a field such as "name".
+  const isPlain = usesOnlyEcmascript(model) && orSole([]).length === 1
+  return { headers: headers ?? !isPlain, eventNames: orSole(eventName?.split('|') ?? []) }
 }

@@ -174,7 +174,7 @@ describe('pdpa diff', () => {
 
   test('gives both sides the same clock, ids and random numbers, and ignores a change of names and places', async () => {
     const same = folder((policy) => `\n\n${policy.replace('    logic: |', '    logic: |\n      // moved')}`)
-    expect(await same.pdpa('diff old.yaml new.yaml in.jsonl --no-headers --exit-code')).toMatchObject({
+    expect(await same.pdpa('diff old.yaml new.yaml in.jsonl --exit-code')).toMatchObject({
       code: 0,
       stdout: '0 of 10 decisions differ\n',
     })
@@ -190,6 +190,12 @@ describe('pdpa diff', () => {
     expect(code).toBe(1)
   })
 
+  test("sees a change of the outputs' key", async () => {
+    const keyed = folder((policy) => `${policy}      if (kind === 'leave') executor.outRecord.key = name\n`)
+    const { stdout } = await keyed.pdpa('diff old.yaml new.yaml in.jsonl')
+    expect(stdout).toContain('outRecord.key: was null, now "bo"\n\n1 of 10 decisions differ')
+  })
+
   test('stays in step after an event that only one side can read, and fails on one that neither can', async () => {
     const events = toLines([{ name: 'x', kind: 'bad', extra: 5 }, ...ENTRIES])
     const result = await folder((policy) => policy.replace('extra: object?', 'extra: any?')).pdpa(
@@ -202,6 +208,15 @@ describe('pdpa diff', () => {
       stderr: expect.stringContaining('neither model can read 1 '),
     })
   })
+})
+
+test('eval takes plain events for a plain policy, so that a field can be called "name"', async () => {
+  const folder = folderWith({ 'policy.yaml': POLICY, 'in.jsonl': toLines([ENTRIES[0]]) })
+  const [plain, headed] = await Promise.all(
+    ['', ' --headers'].map((flag) => folder.pdpa(`eval policy.yaml in.jsonl${flag}`)),
+  )
+  expect(jsonLines(plain.stdout)).toEqual([{ name: 'ann', seen: expect.anything() }])
+  expect(headed.stderr).toContain('no event named "ann"')
 })
 
 test('eval --explain shows the path, and the context read and written', async () => {

@@ -14,6 +14,7 @@ events:
   Bill: { name: string, total: number, at: integer, luck: number, big: integer, details: object }
 albums:
   Totals: number
+  Notes: string
 states:
   Add:
     in: Order
@@ -32,6 +33,7 @@ const total = (Totals.get(name) ?? 0) + price + Number(parameters.fee)
 Totals.set(name, total)
 console.log('total', total)
 const details = { customers: Totals.size, key: executor.inRecord.key }
+if (price === 7) Object.assign(executor.outRecord, { key: 7, headers: { to: name } })
 executor.outFields = { total, at: Date.now(), luck: Math.random(), big: 9007199254740993n, details }
 `
 const ORDER = 'in: { name: a, price: 1.50 }'
@@ -59,6 +61,13 @@ test.each([
   ['in: { Order: { name: a, price: 0 } }, out: [], path: Add/Skip', ''],
   ['in: { name: a, price: -1 }, fails: no refunds, context: { Totals: {} }', ''],
   ['in: { name: a, price: 13 }, fails: time limit', ''],
+  ['in: { name: a, price: 7 }, outRecord: { key: 7, headers: { to: a } }', ''],
+  [`${ORDER}, outRecord: { key: null }`, ''],
+  ['in: { name: 007, price: 1 }, out: { name: "007" }', ''],
+  [
+    'in: { name: "1.10", price: 1 }, out: { name: 1.10 }, context: { Notes: { a: "1.10", b: 007 } }',
+    'context: { Notes: { a: 1.10, b: "007" } }',
+  ],
   ["in: '{oops', fails: not JSON", ''],
 ])('passes: %s', async (step, given) => {
   expect(await problems(step, given)).toBe('')
@@ -75,6 +84,9 @@ test.each([
   [`${ORDER}, out: [{}, {}]`, 'expected an event and an event, got Bill {'],
   [`${ORDER}, context: { Totals: {} }`, 'Totals.a: expected nothing, got 1.5'],
   [`${ORDER}, path: [Add/Skip]`, 'expected the path Add/Skip, got Add/Charge'],
+  [`${ORDER}, outRecord: { key: a }`, 'outRecord.key: expected "a", got null'],
+  ['in: { name: a, price: 7 }, outRecord: { headers: {} }', 'outRecord.headers.to: expected nothing, got "a"'],
+  ['in: { name: a, price: 0 }, outRecord: { key: null }', 'no event was sent'],
   [`${ORDER}, fails: refunds`, 'expected a failure with "refunds", but it passed'],
   ['in: { name: a, price: -1 }, fails: closed', 'but the cause is: '],
   ['in: { name: a, price: -1 }, out: []', 'task "Charge:0.0.1", charge.js:2:22: Error: no refunds'],
@@ -94,6 +106,8 @@ test.each([
   [`${ORDER}, context: { Total: {} }`, '', 'did you mean "Totals"?'],
   [`${ORDER}, path: [Add/Skp]`, '', 'did you mean "Skip"?'],
   [`${ORDER}, out: `, '', '"out" is empty'],
+  [`${ORDER}, outRecord: {}`, '', '"outRecord" is empty'],
+  [`${ORDER}, outRecord: { kye: a }`, '', 'did you mean "key"?'],
   [`${ORDER}, context: {}`, '', 'expects nothing'],
   [ORDER, '', 'expects nothing'],
   [`${ORDER}, after: 5, out: {}`, '', '"after" cannot be "5"'],
@@ -117,9 +131,14 @@ describe('the command', () => {
     expect(await folder.pdpa('test --require-coverage')).toMatchObject({
       code: 1,
       stdout: expect.stringContaining(
-        'covered 1 of 1 states, 1 of 2 tasks\n  policy.yaml:16:7: no case gets through task "Skip" of state "Add"\n1 passed',
+        'covered 1 of 1 states, 1 of 2 tasks\n  policy.yaml:17:7: no case gets through task "Skip" of state "Add"\n1 passed',
       ),
     })
+  })
+
+  test('counts a task that is tested to fail as covered', async () => {
+    const { stdout } = await shop(cases('in: { name: a, price: -1 }, fails: no refunds')).pdpa('test')
+    expect(stdout).toMatch(/covered 1 of 1 states, 1 of 2 tasks\n.*task "Skip"/)
   })
 
   test('writes JUnit, in which a broken file is an error', async () => {

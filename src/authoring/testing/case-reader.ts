@@ -3,11 +3,13 @@ import type { LinkedAlbum } from '../../context/album.ts'
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
+import { BUILT_IN_TYPES } from '../../model/formats/policy-yaml/conventions.ts'
 import type { DocumentNode } from '../../text/document.ts'
-import { isJsonObject, type Json } from '../../text/json.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { ShapeReader, valueAt } from '../../text/shape.ts'
 import type { EventType } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
+import type { ValueType } from '../../values/value-type.ts'
 import type { Harness } from '../harness.ts'
 import { STORED } from './cases.ts'
 
@@ -84,10 +86,27 @@ export class CaseReader extends ShapeReader {
     )
   }
 
+  /** YAML takes 1.10 and 007 for numbers, but where only text fits they are meant as they are written. */
+  data(node: DocumentNode, type: ValueType | undefined): Json {
+    const data = node.toData()
+    const isNumber = typeof data === 'number' || typeof data === 'bigint'
+    return isNumber && type?.schema.definition === BUILT_IN_TYPES.get('string') ? this.text(node) : data
+  }
+
+  /** The members of a mapping, as the fields of the event of this name, or else of one of `usual`. */
+  fields(node: DocumentNode, name: string | undefined, usual: readonly EventType[]): JsonObject {
+    const fields = usual.flatMap((event) => (name === undefined || event.name === name ? event.fields : []))
+    const typeOf = (member: DocumentNode): ValueType | undefined => {
+      const types = new Set(fields.flatMap((field) => (field.name === member.name ? field.type : [])))
+      return types.size === 1 ? [...types][0] : undefined
+    }
+    return Object.fromEntries(node.members().map((member) => [member.name, this.data(member, typeOf(member))]))
+  }
+
   /** The stored form of an item. */
   item(node: DocumentNode, { type, definition }: LinkedAlbum): string {
     try {
-      const json: Json = node.toData()
+      const json = this.data(node, type)
       if (json === null) throw new Error('an item cannot be null')
       const stored = isJsonObject(json) ? json[STORED] : undefined
       return encodeItem(typeof stored === 'string' ? decodeItem(stored) : type.fromJson(json))

@@ -24,6 +24,7 @@ export interface TestStep {
   readonly record: RecordDetails
   readonly properties: Readonly<Record<string, string>> | undefined
   readonly out: Expected<readonly ExpectedEvent[]> | undefined
+  readonly outRecord: Expected<JsonObject> | undefined
   readonly path: Expected<readonly string[]> | undefined
   /** A part of the cause. */
   readonly fails: Expected<string> | undefined
@@ -56,6 +57,7 @@ export const KEYS = {
   file: ['cases', 'policy', '$schema'],
   case: ['name', 'given', 'steps'],
   given: ['context', 'clock', 'seed', 'parameters', 'executionId', 'otherItems'],
-  step: ['in', 'after', 'record', 'properties', 'out', 'context', 'path', 'fails'],
+  step: ['in', 'after', 'record', 'properties', 'out', 'outRecord', 'context', 'path', 'fails'],
   record: ['key', 'headers', 'timestamp'],
+  outRecord: ['key', 'headers'],
 } as const

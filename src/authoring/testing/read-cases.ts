@@ -1,6 +1,7 @@
+import type { LinkedAlbum } from '../../context/album.ts'
 import type { Report } from '../../errors/diagnostics.ts'
 import type { DocumentNode } from '../../text/document.ts'
-import { isJsonObject, type Json } from '../../text/json.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { valueAt } from '../../text/shape.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { type AlbumContents, type Harness, seedWords } from '../harness.ts'
@@ -16,7 +17,7 @@ import {
   UNKNOWN_ITEM,
 } from './cases.ts'
 
-const EXPECTATIONS = ['out', 'context', 'path', 'fails']
+const EXPECTATIONS = ['out', 'outRecord', 'context', 'path', 'fails']
 
 /** Throws every fault of the file at once. */
 export function readCases(document: DocumentNode, harness: Harness, report: Report): TestCase[] {
@@ -44,7 +45,7 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
   })
   if (
     !reader.report.failed &&
-    !steps.some(({ out, path, fails, context }) => out || path || fails || context.size > 0)
+    !steps.some(({ out, outRecord, path, fails, context }) => out || outRecord || path || fails || context.size > 0)
   ) {
     reader.report.error(
       'no-expectation',
@@ -102,6 +103,7 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
     )
   }
   reader.oneOf(node, 'the step', ['fails', 'out'])
+  reader.oneOf(node, 'the step', ['fails', 'outRecord'])
   const expected = <T>(key: string, read: (node: DocumentNode) => T): Expected<T> | undefined =>
     node.get(key).present ? { value: read(node.get(key)), at: node.get(key).at } : undefined
   const record = node.get('record')
@@ -118,10 +120,11 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
     },
     properties: reader.texts(node.get('properties')),
     out: expected('out', (out) => out.items().map((item) => readExpectedEvent(item, reader))),
+    outRecord: expected('outRecord', (outRecord) => readOutRecord(outRecord, reader)),
     path: expected('path', (path) => path.items().map((item) => readPathStep(item, reader))),
     fails: expected('fails', (fails) => readCause(fails, reader)),
     context: new Map(
-      reader.albums(node.get('context')).map(({ node }) => [node.name, readExpectedItems(node, reader)]),
+      reader.albums(node.get('context')).map(({ node, album }) => [node.name, readExpectedItems(node, album, reader)]),
     ),
   }
 }
@@ -140,13 +143,13 @@ function readTrigger(node: DocumentNode, reader: CaseReader): Pick<TestStep, 'ev
   // Text is sent as it stands, so that a case can hold an event that is broken.
   return {
     event: name ?? sole ?? '',
-    payload: typeof fields.value === 'string' ? fields.value : jsonText(fields, reader),
+    payload: typeof fields.value === 'string' ? fields.value : jsonText(fields, name, reader),
   }
 }
 
-function jsonText(node: DocumentNode, reader: CaseReader): string {
+function jsonText(node: DocumentNode, event: string | undefined, reader: CaseReader): string {
   try {
-    return writeJson(node.toData() ?? {})
+    return writeJson(isJsonObject(node.value) ? reader.fields(node, event, reader.triggers) : (node.toData() ?? {}))
   } catch {
     reader.wrong(node, 'an event cannot hold .nan or .inf', 'write a finite number')
     return '{}'
@@ -155,10 +158,20 @@ function jsonText(node: DocumentNode, reader: CaseReader): string {
 
 function readExpectedEvent(node: DocumentNode, reader: CaseReader): ExpectedEvent {
   const { name, fields } = reader.event(node, reader.results)
-  const data = fields.toData() ?? {}
-  if (!isJsonObject(data))
+  if (fields.present && !isJsonObject(fields.value))
     reader.wrong(fields, 'an event must be a mapping of its fields', 'write { field: value }, or { Name: {} }')
-  return { name, fields: isJsonObject(data) ? data : {}, at: node.at }
+  return { name, fields: reader.fields(fields, name, reader.results), at: node.at }
+}
+
+/** Holds only the members that are to be compared. */
+function readOutRecord(node: DocumentNode, reader: CaseReader): JsonObject {
+  reader.keys(node, '"outRecord"', KEYS.outRecord)
+  const members = node.members().map((member) => {
+    const value = member.name === 'headers' ? (reader.texts(member) ?? {}) : member.present ? reader.text(member) : null
+    return [member.name, value]
+  })
+  if (members.length === 0) reader.wrong(node, '"outRecord" is empty', 'give its "key", its "headers" or both')
+  return Object.fromEntries(members)
 }
 
 function readCause(node: DocumentNode, reader: CaseReader): string {
@@ -181,7 +194,10 @@ function readPathStep(node: DocumentNode, reader: CaseReader): string {
   return reader.text(node)
 }
 
-function readExpectedItems(node: DocumentNode, reader: CaseReader): Expected<Json> {
+function readExpectedItems(node: DocumentNode, { type }: LinkedAlbum, reader: CaseReader): Expected<Json> {
   if (!node.present) reader.wrong(node, `"${node.name}" is empty`, 'write {} to expect no items')
-  return { value: Object.fromEntries(reader.members(node).map((item) => [item.name, item.toData()])), at: node.at }
+  return {
+    value: Object.fromEntries(reader.members(node).map((item) => [item.name, reader.data(item, type)])),
+    at: node.at,
+  }
 }

@@ -32,10 +32,8 @@ export function summarise(results: readonly FileResult[]): Summary {
   let uncovered = 0
   const models = new Map(results.flatMap(({ policy }) => (policy ? [[policy.file, policy.model] as const] : [])))
   for (const [file, model] of models) {
-    const taken = results.flatMap(({ policy, cases }) =>
-      policy?.file === file ? cases.flatMap(({ taken }) => taken) : [],
-    )
-    const { states, tasks } = coverageOf(model, taken)
+    const own = results.flatMap(({ policy, cases }) => (policy?.file === file ? cases : []))
+    const { states, tasks } = coverageOf(model, own)
     const share = (parts: readonly Coverable[]): string =>
       `${parts.filter(({ covered }) => covered).length} of ${parts.length}`
     const missed = tasks.filter(({ covered }) => !covered)

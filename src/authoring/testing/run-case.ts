@@ -1,10 +1,11 @@
 import type { LinkedAlbum } from '../../context/album.ts'
 import type { Step } from '../../engine/run-policy.ts'
 import type { Position } from '../../errors/diagnostics.ts'
+import type { JsonObject } from '../../text/json.ts'
 import { itemAsJson } from '../../values/item-json.ts'
-import { formatPath, stepName } from '../decision-record.ts'
+import { type DecisionRecord, formatPath, stepName } from '../decision-record.ts'
 import { type Difference, differences, show } from '../differences.ts'
-import { effectsOf, type SentEvent } from '../effects.ts'
+import { EMPTY_RECORD, effectsOf, type SentEvent } from '../effects.ts'
 import type { Harness, Outcome } from '../harness.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 
@@ -22,6 +23,8 @@ export interface CaseResult {
   /** What helps to understand them: the path, and what logic logged. */
   readonly notes: readonly string[]
   readonly taken: readonly Step[]
+  /** The causes of the failures that the case expected and got. */
+  readonly failures: readonly string[]
 }
 
 export function runCase(
@@ -30,6 +33,7 @@ export function runCase(
 ): CaseResult {
   const start = performance.now()
   const taken: Step[] = []
+  const failures: string[] = []
   let [mismatches, notes]: [Mismatch[], string[]] = [[], []]
   harness.fill(context)
   for (const [index, step] of steps.entries()) {
@@ -45,12 +49,15 @@ export function runCase(
     const path = outcome.decisions.flatMap(({ path }) => path)
     taken.push(...path)
     mismatches = checkStep(step, outcome, path, harness)
-    if (mismatches.length === 0) continue
+    if (mismatches.length === 0) {
+      failures.push(...outcome.decisions.flatMap(({ failure }) => failure ?? []))
+      continue
+    }
     const logs = harness.logs.map(({ level, message }) => `${level}: ${message}`)
     notes = [`step ${index + 1}${path.length > 0 ? ` took ${formatPath(path)}` : ''}`, ...logs]
     break
   }
-  return { name, at, seconds: (performance.now() - start) / 1000, mismatches, notes, taken }
+  return { name, at, seconds: (performance.now() - start) / 1000, mismatches, notes, taken, failures }
 }
 
 function checkStep(
@@ -69,6 +76,7 @@ function checkStep(
   const sent = decisions.flatMap((decision) => effectsOf(decision, harness).outputs)
   return [
     ...(out ? checkOutputs(out, sent) : []),
+    ...(step.outRecord ? checkOutRecord(step.outRecord, decisions) : []),
     ...(step.path ? checkPath(step.path, path) : []),
     ...[...step.context].flatMap(([name, { value, at }]) => {
       const album = harness.album(name) as LinkedAlbum
@@ -105,12 +113,21 @@ function checkOutputs(
     const got = sent.map(({ name, fields }) => `${name} ${show(fields)}`).join(' and ') || 'no event'
     return [{ at, message: `expected ${wanted}, got ${got}` }]
   }
-  return pairs.flatMap(([{ fields, at }, actual]) => {
-    const named = Object.entries(actual?.fields ?? {}).filter(([name]) => Object.hasOwn(fields, name))
-    return differences(actual?.name ?? '', fields, Object.fromEntries(named)).map((difference) =>
-      mismatch(at, difference),
-    )
-  })
+  return pairs.flatMap(([{ fields, at }, actual]) =>
+    checkListed(actual?.name ?? '', { value: fields, at }, actual?.fields ?? {}),
+  )
+}
+
+function checkOutRecord(expected: Expected<JsonObject>, decisions: readonly DecisionRecord[]): Mismatch[] {
+  const senders = decisions.filter(({ outputs }) => outputs.length > 0)
+  if (senders.length === 0) return [{ at: expected.at, message: 'expected a record, but no event was sent' }]
+  return senders.flatMap(({ outRecord = EMPTY_RECORD }) => checkListed('outRecord', expected, outRecord))
+}
+
+/** Members that the case does not list may be anything. */
+function checkListed(where: string, { value, at }: Expected<JsonObject>, actual: JsonObject): Mismatch[] {
+  const listed = Object.entries(actual).filter(([name]) => Object.hasOwn(value, name))
+  return differences(where, value, Object.fromEntries(listed)).map((difference) => mismatch(at, difference))
 }
 
 function checkPath({ value: expected, at }: Expected<readonly string[]>, path: readonly Step[]): Mismatch[] {

@@ -113,3 +113,9 @@ export class PlainAlbum {
     )
   }
 }
+
+// An assignment such as `album[key] = item` gets as far as this. It would otherwise be lost without a word.
+const refuse = (_: object, _key: unknown, _item: unknown, album: PlainAlbum): never => {
+  throw new PdpaError('bad-value', `album "${album.name}" is like a Map, so write .set(key, item)`)
+}
+Object.setPrototypeOf(PlainAlbum.prototype, new Proxy({}, { set: refuse }))

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { stringify } from 'yaml'
 import { diagnose, runTask, startEngine } from '../../../test/support/engine.ts'
-import { EXECUTOR_MEMBERS } from './members.ts'
+import { ALBUM_MEMBERS, EXECUTOR_MEMBERS } from './members.ts'
 
 const PORT = {
   type: 'record',
@@ -52,6 +52,23 @@ test('it is strict, and has nothing of Java', async () => {
     'undefined',
   ])
   await expect(run("executor.inFields.a = 'x'", { a: 'string' }, { a: '' })).rejects.toThrow('read only')
+})
+
+test.each([
+  ['const k = "a"; executor.albums.Counts[k] = 1', 'error', 'cannot be indexed'],
+  ['const { Counts } = executor.albums; if (Counts.length) return', 'error', 'no "length"'],
+  ['return { result: 1 }', 'warning', 'is ignored'],
+  ['export default () => ({ result: 1 })', 'warning', 'is ignored'],
+])('%s would do nothing, and is reported', async (logic, severity, message) => {
+  expect(await diagnose(policy(logic))).toMatchObject([{ severity, message: expect.stringContaining(message) }])
+})
+
+test('an album has the members that are listed, and refuses any other when it runs', async () => {
+  expect(await value(`${JSON.stringify(ALBUM_MEMBERS)}.filter((name) => !(name in executor.albums.Counts))`)).toEqual(
+    [],
+  )
+  expect(await value("executor.albums.Counts[executor.message ? 'get' : 'has']('a')")).toBe(false)
+  await expect(run("executor.getContextAlbum('Counts').a = 1")).rejects.toThrow('write .set(key, item)')
 })
 
 test('a module exports its function', async () => {

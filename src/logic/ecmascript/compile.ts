@@ -1,19 +1,20 @@
 // The flavour ECMASCRIPT: strict, modern JavaScript, run as it is written.
 import vm from 'node:vm'
+import type { MemberExpression } from 'acorn'
 import { formatPosition, type Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { nearest, suggest } from '../../errors/suggest.ts'
 import type { LogicSite } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
 import { randomUuid } from '../java/util.ts'
-import { placeOf, type ScriptProblem } from '../javascript/parse.ts'
+import { memberName, placeOf, type ScriptProblem } from '../javascript/parse.ts'
 import { findVariables, type Variables } from '../javascript/variables.ts'
 import { plainLogger } from '../logger.ts'
 import { type LogicFlavour, type PlainLogic, placeInLogic } from '../logic.ts'
 import { checkNames } from '../names.ts'
 import { createSandbox, type Sandbox } from '../sandbox.ts'
 import { findNames } from './find-names.ts'
-import { EXECUTOR_MEMBERS } from './members.ts'
+import { ALBUM_MEMBERS, EXECUTOR_MEMBERS } from './members.ts'
 import { type Body, parseBody } from './parse.ts'
 
 const SCRIPT_NAME = 'policy-logic'
@@ -59,7 +60,7 @@ function reportProblem(
 
 function check({ source, program }: Body, site: LogicSite, model: Model, sandbox: Sandbox, report: Report): void {
   const variables = findVariables(program)
-  const { uses, members } = findNames(program, variables)
+  const { uses, members, albumMembers, results } = findNames(program, variables)
   checkNames(uses, site, model, 'error', report)
 
   const known = EXECUTOR_MEMBERS[site.kind]
@@ -69,6 +70,31 @@ function check({ source, program }: Body, site: LogicSite, model: Model, sandbox
   }
   for (const problem of undeclared(source, variables, known, sandbox))
     reportProblem('unknown-variable', site, problem, report)
+  for (const problem of albumMembers.flatMap((member) => albumMisuse(member, source)))
+    reportProblem('unknown-member', site, problem, report)
+
+  for (const result of results.filter(({ type }) => type === 'ObjectExpression')) {
+    const { line, column } = placeOf(result)
+    const hint = site.kind === 'task' ? 'assign it to executor.outFields' : 'return a name'
+    const problem = placeInLogic(site, line, column, 'an object that logic returns is ignored')
+    report.add({ severity: 'warning', code: 'ignored-result', hint, ...problem })
+  }
+}
+
+/** Logic that takes an album for an object would find every item missing. */
+function albumMisuse(member: MemberExpression, source: string): ScriptProblem[] {
+  const name = memberName(member)
+  const written = source.slice(member.property.start, member.property.end)
+  if (name === undefined ? written.startsWith('Symbol.') : ALBUM_MEMBERS.includes(name) || name in Object.prototype)
+    return []
+  const likely = name && nearest(name, ALBUM_MEMBERS)
+  return [
+    {
+      ...placeOf(member.property),
+      message: name === undefined ? 'an album cannot be indexed' : `an album has no "${name}"`,
+      hint: likely ? `did you mean "${likely}"?` : 'it is like a Map: write .get(key), .set(key, item) or .size',
+    },
+  ]
 }
 
 function undeclared(

@@ -1,5 +1,5 @@
 // Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
-import type { AnyNode, Program } from 'acorn'
+import type { AnyNode, MemberExpression, Program } from 'acorn'
 import { fullAncestor } from 'acorn-walk'
 import { isFunction, memberName, placeOf, textOf } from '../javascript/parse.ts'
 import type { Variables } from '../javascript/variables.ts'
@@ -10,6 +10,10 @@ export interface FoundNames {
   readonly uses: NameUse[]
   /** The members of `executor` itself. */
   readonly members: Omit<NameUse, 'kind'>[]
+  /** What is taken from an album by a dot or by brackets. */
+  readonly albumMembers: MemberExpression[]
+  /** What the logic returns. */
+  readonly results: AnyNode[]
 }
 
 /** By the path from `executor`: the kind of name that a value's members, or a function's first argument, have. */
@@ -34,7 +38,7 @@ const ARGUMENT_KINDS = new Map<string, NameKind>([
 ])
 
 export function findNames(program: Program, { byNode, globals }: Variables): FoundNames {
-  const found: FoundNames = { uses: [], members: [] }
+  const found: FoundNames = { uses: [], members: [], albumMembers: [], results: [] }
   const parents = new Map<AnyNode, AnyNode | undefined>()
   const returns: { value: AnyNode; within: AnyNode | undefined }[] = []
   fullAncestor(program, (node, _state, ancestors) => {
@@ -63,7 +67,9 @@ export function findNames(program: Program, { byNode, globals }: Variables): Fou
   function follow(node: AnyNode, path: string): void {
     const parent = parents.get(node)
     if (parent?.type === 'MemberExpression' && parent.object === node) {
-      const name = memberName(parent)
+      const [name, user] = [memberName(parent), parents.get(parent)]
+      const choosesMethod = name === undefined && user?.type === 'CallExpression' && user.callee === parent
+      if (/^albums\.[^.]+$/.test(path) && !choosesMethod) found.albumMembers.push(parent)
       if (name !== undefined) follow(parent, step(path, name, parent.property))
     } else if (parent?.type === 'ChainExpression') follow(parent, path)
     else if (parent?.type === 'CallExpression' && parent.callee === node)
@@ -95,8 +101,9 @@ export function findNames(program: Program, { byNode, globals }: Variables): Fou
   for (const { name } of globals.get('executor')?.reads ?? []) follow(name as AnyNode, '')
   const main = mainFunction(program)
   if (main?.params[0]) bind(main.params[0], '')
-  literal('choice', main?.body)
-  for (const { value, within } of returns) if (within === main) literal('choice', value)
+  if (main && main.body.type !== 'BlockStatement') found.results.push(main.body)
+  for (const { value, within } of returns) if (within === main) found.results.push(value)
+  for (const result of found.results) literal('choice', result)
   return found
 }
 

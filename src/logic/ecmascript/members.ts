@@ -20,3 +20,9 @@ export const EXECUTOR_MEMBERS: Readonly<Record<LogicKind, readonly string[]>> = 
   selection: ['inFields', 'selectedTask', ...COMMON],
   finalizer: ['fields', 'stateOutputNames', 'selectedStateOutputName', 'setSelectedStateOutputName', ...COMMON],
 }
+
+/** What an album has in ECMASCRIPT. A test holds the engine to these. */
+export const ALBUM_MEMBERS: readonly string[] = [
+  ...['name', 'size', 'get', 'has', 'set', 'delete', 'clear', 'keys', 'values', 'entries', 'forEach'],
+  ...['put', 'remove', 'containsKey'],
+]

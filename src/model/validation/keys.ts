@@ -1,4 +1,4 @@
-import { formatPosition, type Report } from '../../errors/diagnostics.ts'
+import { formatPosition, type Position, type Report } from '../../errors/diagnostics.ts'
 import { byId, idOf, isNullKey, NAME_PATTERN, VERSION_PATTERN } from '../keys.ts'
 import { usesEcmascript } from '../logic-sites.ts'
 import type { Key, Model } from '../model.ts'
@@ -14,11 +14,16 @@ export function checkKeys(model: Model, report: Report): void {
     .map(([, key]) => key)
   const described = byId(model.keyInfo)
   const seen = new Map<string, Key>()
+  // Keys that are made from the model's name have its place, and would repeat its fault.
+  const malformed = new Set<Position>()
   const acrossKinds = !usesEcmascript(model)
   const kinds = [[model.key], containers, ...concepts.map((kind) => kind.map(({ key }) => key))]
 
   for (const [key, kind] of kinds.flatMap((keys) => keys.map((key) => [key, keys] as const))) {
-    if (!checkForm(key, report)) continue
+    if (malformed.has(key.at) || !checkForm(key, report)) {
+      malformed.add(key.at)
+      continue
+    }
     const id = idOf(key)
     const first = acrossKinds ? seen.get(id) : kind.slice(0, kind.indexOf(key)).find((other) => idOf(other) === id)
     if (first) {
@@ -30,7 +35,7 @@ export function checkKeys(model: Model, report: Report): void {
     }
     seen.set(id, first ?? key)
   }
-  checkKeyInfo(model, seen, report)
+  checkKeyInfo(model, new Set(kinds.flat().map(idOf)), report)
 }
 
 function checkForm(key: Key, report: Report): boolean {
@@ -46,7 +51,7 @@ function checkForm(key: Key, report: Report): boolean {
   return true
 }
 
-function checkKeyInfo(model: Model, defined: ReadonlyMap<string, Key>, report: Report): void {
+function checkKeyInfo(model: Model, defined: ReadonlySet<string>, report: Report): void {
   const owners = new Map<string, string>()
   for (const { key, uuid, description } of model.keyInfo) {
     const id = idOf(key)

@@ -53,6 +53,12 @@ test('states lead on, tasks end in their own ways, and one may send nothing', as
   expect(await problems(POLICY)).toEqual([])
 })
 
+test('a bad name is reported once, though other names are made from it', async () => {
+  expect(await problems(POLICY.replace('Doors', 'My doors'))).toEqual([
+    expect.stringContaining('"My doors" is not a name'),
+  ])
+})
+
 test('it runs the same after a trip through JSON', async () => {
   const json = JSON.stringify(writeModelDocument(readModel(POLICY, 'p.yaml', new Report())))
   expect((await (await startEngine(json)).run({ door: 'a' }, { door: 'a' })).outputs).toMatchObject([{ times: 2 }])
