@@ -1,5 +1,4 @@
 // What a decision did, in the terms of its policy's author, and how two decisions differ in that.
-import { HEADERS } from '../protocols/headers.ts'
 import type { Json, JsonObject } from '../text/json.ts'
 import { itemAsJson } from '../values/item-json.ts'
 import { writeJson } from '../values/json-values.ts'
@@ -23,13 +22,6 @@ export interface Effects {
 
 export const EMPTY_RECORD: JsonObject = { key: null, headers: {} }
 
-/** A record's events have APEX's headers, but for those whose place a field has taken. */
-export function fieldsOf(name: string, event: JsonObject | null, harness: Harness): JsonObject {
-  const type = harness.model.events.byName.get(name)
-  const isField = (member: string): boolean => type?.indexOf.has(member) || !HEADERS.some((header) => header === member)
-  return Object.fromEntries(Object.entries(event ?? {}).filter(([member]) => isField(member)))
-}
-
 export function effectsOf(decision: DecisionRecord, harness: Harness): Effects {
   const items = (part: 'read' | 'written'): Map<string, JsonObject> =>
     new Map(
@@ -39,7 +31,7 @@ export function effectsOf(decision: DecisionRecord, harness: Harness): Effects {
       }),
     )
   return {
-    outputs: decision.outputs.map(({ name, event }) => ({ name, fields: fieldsOf(name, event, harness) })),
+    outputs: decision.outputs.map(({ name, event }) => ({ name, fields: event ?? {} })),
     read: items('read'),
     written: items('written'),
     failure: decision.failure,

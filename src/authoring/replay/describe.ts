@@ -2,7 +2,7 @@
 
 import { albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
 import { memberPath, show } from '../differences.ts'
-import { effectsOf, fieldsOf } from '../effects.ts'
+import { effectsOf } from '../effects.ts'
 import type { Harness } from '../harness.ts'
 
 const MAX_ITEMS_SHOWN = 20
@@ -25,7 +25,7 @@ export function decisionLines(decision: DecisionRecord, harness: Harness): strin
       : row('read', `the ${keys ? 'keys' : 'size'} of ${album}: ${show(keys ? [...keys] : size)}`),
   )
   return [
-    row('in', `${decision.trigger} ${show(fieldsOf(decision.trigger, decision.event, harness))}`),
+    row('in', `${decision.trigger} ${show(decision.event ?? {})}`),
     ...(decision.path.length > 0 ? [row('path', formatPath(decision.path))] : []),
     ...wholes,
     ...items('read', read),

@@ -4,7 +4,7 @@ import type { Json } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
-import { type Change, changesBetween, effectsOf, fieldsOf } from '../effects.ts'
+import { type Change, changesBetween, effectsOf } from '../effects.ts'
 import type { AlbumContents, Harness, Occasion, Outcome } from '../harness.ts'
 import { UNKNOWN_ITEM } from '../testing/cases.ts'
 
@@ -23,10 +23,7 @@ export function replay(logged: DecisionRecord, harness: Harness): Replay {
   if (!harness.model.events.byName.has(trigger)) return impossible(`this model has no event "${trigger}"`)
 
   harness.fill(new Map(albumsOf(logged).map(([name, album]) => [name, contentsOf(album)])))
-  const [{ decisions, unreadable }] = harness.run(
-    [writeJson(fieldsOf(trigger, event, harness))],
-    occasionOf(logged),
-  ) as [Outcome]
+  const [{ decisions, unreadable }] = harness.run([writeJson(event)], occasionOf(logged)) as [Outcome]
   const [again] = decisions
   const hidden = maskedInputs(logged)
   if (!again) return impossible(...hidden, `its event cannot be read: ${unreadable}`)

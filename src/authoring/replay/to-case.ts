@@ -9,7 +9,7 @@ import { itemAsJson } from '../../values/item-json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { samePlain, toPlain } from '../../values/plain.ts'
 import { albumsOf, type DecisionRecord, stepName, withoutPlace } from '../decision-record.ts'
-import { effectsOf, fieldsOf } from '../effects.ts'
+import { effectsOf } from '../effects.ts'
 import type { Harness } from '../harness.ts'
 import { STORED } from '../testing/cases.ts'
 import type { LetterRun } from './dead-letter.ts'
@@ -55,7 +55,7 @@ export function decisionAsCase(decision: DecisionRecord, harness: Harness): stri
     ),
   }
   const step = {
-    in: { [trigger]: fieldsOf(trigger, event, harness) },
+    in: { [trigger]: event ?? {} },
     record: orNothing({
       key: key instanceof Uint8Array ? Buffer.from(key).toString('base64') : key,
       headers: headers && orNothing(headers),
