@@ -1,11 +1,10 @@
 // What a decision did, in the terms of its policy's author, and how two decisions differ in that.
-import { HEADERS } from '../protocols/headers.ts'
 import type { Json, JsonObject } from '../text/json.ts'
 import { itemAsJson } from '../values/item-json.ts'
 import { writeJson } from '../values/json-values.ts'
-import type { Bench } from './bench.ts'
 import { albumsOf, type DecisionRecord, withoutPlace } from './decision-record.ts'
 import { type Difference, differences } from './differences.ts'
+import type { Harness } from './harness.ts'
 
 export interface SentEvent {
   readonly name: string
@@ -18,28 +17,25 @@ export interface Effects {
   readonly read: ReadonlyMap<string, JsonObject>
   readonly written: ReadonlyMap<string, JsonObject>
   readonly failure: string | undefined
+  readonly outRecord?: JsonObject | undefined
 }
 
-/** A record's events have APEX's headers, but for those whose place a field has taken. */
-export function fieldsOf(name: string, event: JsonObject | null, bench: Bench): JsonObject {
-  const type = bench.model.events.byName.get(name)
-  const isField = (member: string): boolean => type?.indexOf.has(member) || !HEADERS.some((header) => header === member)
-  return Object.fromEntries(Object.entries(event ?? {}).filter(([member]) => isField(member)))
-}
+export const EMPTY_RECORD: JsonObject = { key: null, headers: {} }
 
-export function effectsOf(decision: DecisionRecord, bench: Bench): Effects {
+export function effectsOf(decision: DecisionRecord, harness: Harness): Effects {
   const items = (part: 'read' | 'written'): Map<string, JsonObject> =>
     new Map(
       albumsOf(decision).map(([name, album]) => {
-        const asJson = (stored: Json): Json => stored && itemAsJson(writeJson(stored), bench.album(name)?.type)
+        const asJson = (stored: Json): Json => stored && itemAsJson(writeJson(stored), harness.album(name)?.type)
         return [name, Object.fromEntries(Object.entries(album[part]).map(([key, stored]) => [key, asJson(stored)]))]
       }),
     )
   return {
-    outputs: decision.outputs.map(({ name, event }) => ({ name, fields: fieldsOf(name, event, bench) })),
+    outputs: decision.outputs.map(({ name, event }) => ({ name, fields: event ?? {} })),
     read: items('read'),
     written: items('written'),
     failure: decision.failure,
+    outRecord: decision.outRecord,
   }
 }
 
@@ -69,6 +65,9 @@ export function changesBetween(before: Effects, after: Effects): Change[] {
     for (const found of twin ? differences(name, fields, twin.fields) : [])
       changes.push({ ...found, topic: found.where.replace(/\[\d+\]/g, '[]') })
   }
+  changes.push(
+    ...about('outRecord', differences('outRecord', before.outRecord ?? EMPTY_RECORD, after.outRecord ?? EMPTY_RECORD)),
+  )
   for (const album of new Set([...before.written.keys(), ...after.written.keys()])) {
     const keys = new Set([before, after].flatMap(({ written }) => Object.keys(written.get(album) ?? {})))
     // An item that one side left alone is as that side read it, or else as the other did.

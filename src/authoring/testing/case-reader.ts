@@ -3,24 +3,26 @@ import type { LinkedAlbum } from '../../context/album.ts'
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
+import { BUILT_IN_TYPES } from '../../model/formats/policy-yaml/conventions.ts'
 import type { DocumentNode } from '../../text/document.ts'
-import { isJsonObject, type Json } from '../../text/json.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { ShapeReader, valueAt } from '../../text/shape.ts'
 import type { EventType } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
-import type { Bench } from '../bench.ts'
+import type { ValueType } from '../../values/value-type.ts'
+import type { Harness } from '../harness.ts'
 import { STORED } from './cases.ts'
 
 export class CaseReader extends ShapeReader {
-  readonly bench: Bench
+  readonly harness: Harness
   /** The events that start a policy, and those that end one. */
   readonly triggers: readonly EventType[]
   readonly results: readonly EventType[]
 
-  constructor(bench: Bench, report: Report) {
+  constructor(harness: Harness, report: Report) {
     super(report)
-    this.bench = bench
-    const { entries, events, model } = bench.model
+    this.harness = harness
+    const { entries, events, model } = harness.model
     const outputs = model.policies.flatMap(({ states }) => states).flatMap(({ outputs }) => outputs)
     const sent = outputs.flatMap(({ events, nextState }) => (nextState ? [] : events.map(({ name }) => name)))
     this.triggers = [...entries.keys()]
@@ -61,7 +63,7 @@ export class CaseReader extends ShapeReader {
 
   /** An event is its fields, or `{ Name: fields }`. */
   event(node: DocumentNode, usual: readonly EventType[]): { name: string | undefined; fields: DocumentNode } {
-    const { byName } = this.bench.model.events
+    const { byName } = this.harness.model.events
     const [only, second] = node.members()
     const isField = (name: string): boolean => usual.some(({ indexOf }) => indexOf.has(name))
     const mayBeName = only && !second && (typeof only.value === 'object' || !isField(only.name))
@@ -76,18 +78,35 @@ export class CaseReader extends ShapeReader {
   }
 
   albums(node: DocumentNode): { node: DocumentNode; album: LinkedAlbum }[] {
-    const names = this.bench.model.albums.map(({ definition }) => definition.key.name)
+    const names = this.harness.model.albums.map(({ definition }) => definition.key.name)
     return this.members(node).flatMap((member) =>
       this.knows('album', member.name, member.at, names)
-        ? { node: member, album: this.bench.album(member.name) as LinkedAlbum }
+        ? { node: member, album: this.harness.album(member.name) as LinkedAlbum }
         : [],
     )
+  }
+
+  /** YAML takes 1.10 and 007 for numbers, but where only text fits they are meant as they are written. */
+  data(node: DocumentNode, type: ValueType | undefined): Json {
+    const data = node.toData()
+    const isNumber = typeof data === 'number' || typeof data === 'bigint'
+    return isNumber && type?.schema.definition === BUILT_IN_TYPES.get('string') ? this.text(node) : data
+  }
+
+  /** The members of a mapping, as the fields of the event of this name, or else of one of `usual`. */
+  fields(node: DocumentNode, name: string | undefined, usual: readonly EventType[]): JsonObject {
+    const fields = usual.flatMap((event) => (name === undefined || event.name === name ? event.fields : []))
+    const typeOf = (member: DocumentNode): ValueType | undefined => {
+      const types = new Set(fields.flatMap((field) => (field.name === member.name ? field.type : [])))
+      return types.size === 1 ? [...types][0] : undefined
+    }
+    return Object.fromEntries(node.members().map((member) => [member.name, this.data(member, typeOf(member))]))
   }
 
   /** The stored form of an item. */
   item(node: DocumentNode, { type, definition }: LinkedAlbum): string {
     try {
-      const json: Json = node.toData()
+      const json = this.data(node, type)
       if (json === null) throw new Error('an item cannot be null')
       const stored = isJsonObject(json) ? json[STORED] : undefined
       return encodeItem(typeof stored === 'string' ? decodeItem(stored) : type.fromJson(json))
