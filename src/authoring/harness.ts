@@ -132,7 +132,7 @@ export class Harness {
       for (const [index, output] of pass.emitted.outputs.entries()) {
         if (output < spec.outputs.length) continue
         const decision = parseJson(String(pass.emitted.payloads[index])) as unknown as DecisionRecord
-        // A decision follows its execution's outputs, which all have the same record.
+        // A decision follows its execution's outputs, which all have the same record. Its own account hides secret headers.
         const extras = decision.outputs.length > 0 ? pass.emitted.extras.get(index - 1) : undefined
         outcomeOf(pass.emitted.sources[index]).decisions.push({ ...decision, outRecord: outRecordOf(extras) })
       }

@@ -83,6 +83,11 @@ describe('a document', () => {
     })
   })
 
+  test('keeps the place and the number of what YAML merges, unless the map has its own', () => {
+    const merged = parseDocument('a: &a { x: 0.50, y: 1.0, z: [2.0] }\nb: { y: text, <<: *a }', 'f').get('b')
+    expect([merged.toData(), merged.get('x').at.column]).toEqual([{ x: 0.5, y: 'text', z: [2] }, 9])
+  })
+
   test.each([
     ['{"a": 1,\n}', 'f:1:8: error: a comma before "}" [json-syntax]\n  hint: remove the comma'],
     ['{"a": "C:\\dir"}', 'f:1:10: error: "\\d" is not a valid escape'],

@@ -231,3 +231,36 @@ test('eval --explain shows the path, and the context read and written', async ()
     [2, { read: { r1: 2 }, written: { r1: null } }],
   ])
 })
+
+test('eval --explain has a line for an event that leads to nothing, and replay compares the key that logic set', async () => {
+  const policy = (key: string) => `
+name: Keyed
+events: { In: { n: integer }, Out: { n: integer } }
+states:
+  Route:
+    in: In
+    select: "return executor.inFields.n === 0 ? 'Drop' : 'Send'"
+    tasks:
+      Drop: { out: [], logic: return }
+      Send:
+        out: Out
+        logic: |
+          Object.assign(executor.outRecord, { key: '${key}', headers: { authorization: 'hunter2' } })
+`
+  const config = `
+eventInputParameters: { in: { headers: false, carrierTechnologyParameters: { carrierTechnology: FILE, parameters: { fileName: in.jsonl } } } }
+eventOutputParameters: { out: { carrierTechnologyParameters: { carrierTechnology: FILE, parameters: { fileName: out.jsonl } } } }`
+  const { pdpa } = folderWith({
+    'a.yaml': policy('a'),
+    'b.yaml': policy('b'),
+    'config.yaml': config,
+    'in.jsonl': '{"n":0}\n{"n":1}',
+  })
+  const [dropped] = jsonLines((await pdpa('eval a.yaml in.jsonl --explain')).stdout)
+  expect(dropped).toMatchObject({ explain: { path: [{ task: 'Drop:0.0.1' }], failure: null } })
+
+  const { stdout: log } = await pdpa('run -c config.yaml -m a.yaml --decision-file -')
+  expect(jsonLines(log)[1].outRecord).toEqual({ key: 'a', headers: { authorization: '***' } })
+  expect((await pdpa('replay a.yaml', log)).code).toBe(0)
+  expect((await pdpa('replay b.yaml', log)).stdout).toMatch(/outRecord.key: .*"a".*"b"/)
+})

@@ -31,11 +31,8 @@ export function replay(logged: DecisionRecord, harness: Harness): Replay {
   // What was masked on its way out cannot be compared.
   const isShown = ({ left, topic }: Change): boolean =>
     left !== MASKED && logged.context?.[topic.replace(/^album /, '')] !== MASKED
-  const changes = changesBetween(effectsOf(logged, harness), {
-    ...effectsOf(again, harness),
-    outRecord: logged.outRecord,
-  })
-  const shown = logged.masked ? changes.filter(isShown) : changes
+  const changes = changesBetween(effectsOf(logged, harness), effectsOf(again, harness))
+  const shown = changes.filter((change) => !(logged.masked || change.topic === 'outRecord') || isShown(change))
   const [left, right] = [formatPath(logged.path), formatPath(again.path)]
   const gaps = [...hidden, ...unloggedReads(logged, again)]
   return {
@@ -43,7 +40,6 @@ export function replay(logged: DecisionRecord, harness: Harness): Replay {
     caveats: [
       ...gaps,
       ...(shown.length < changes.length ? ['what the log masks in the results was not compared'] : []),
-      ...(again.outRecord ? ['outRecord was not compared, since the log does not hold it'] : []),
       ...otherVersion(logged, again),
     ],
     exact: gaps.length === 0,

@@ -12,7 +12,8 @@ import { keepingNulls } from '../../values/built-in-types.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { memoize, oncePer } from '../../values/memo.ts'
-import { createMask, type Mask } from './decision-mask.ts'
+import { createMask, MASKED, type Mask } from './decision-mask.ts'
+import { extrasOf } from './extras.ts'
 import type { DecisionSpec, Inheritance, PolicySpec } from './job.ts'
 
 export const DECISION_FORMAT = 1
@@ -129,8 +130,16 @@ export class DecisionWriter {
     if (inherits?.properties) text += `,"properties":${this.#mask.json(writeJson(inherits.properties))}`
     text += `,"path":[${joined(path, writeStep)}]`
     if (views.length > 0) text += `,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`
+    if (execution.outRecord && outputs.length > 0) text += this.#writeOutRecord(execution)
     text += `,"outputs":[${joined(outputs, (event) => `${this.#outputHead(event.type)}${this.#writeEvent(event)}}`)}]`
     return flattened(failure === undefined ? `${text}}` : `${text},"failure":${quote(failure)}}`)
+  }
+
+  #writeOutRecord(execution: Execution): string {
+    const { key = null, headers: all } = extrasOf(execution, null)
+    const { headers, withheldHeaders = [] } = keptHeaders(all)
+    const withheld = Object.fromEntries(withheldHeaders.map((name) => [name, MASKED]))
+    return `,"outRecord":${this.#mask.json(quote({ key, headers: { ...headers, ...withheld } }))}`
   }
 
   #writeAlbum({ album, items, size, keys }: AlbumView, writes: readonly Write[]): string {

@@ -9,6 +9,7 @@ import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { Properties } from '../../values/maps.ts'
 import type { DecisionWriter } from './decision.ts'
 import { explainContext } from './explain.ts'
@@ -129,6 +130,9 @@ class PassRunner {
     }
 
     if (run.failure !== undefined) this.#fail(run, shortened(run.failure), hasSiblings)
+    // An event that leads to nothing is the one that most needs explaining.
+    if (explain && record.emitted.payloads.length === run.firstEmitted)
+      record.emit(writeJson({ explain: { ...this.#explain(run), failure: run.failure ?? null } }), 0, execution.id)
     if (decisions && loggedTrigger) this.#logDecision(decisions, run, loggedTrigger)
     if (rehearsal === 'SAFE') return
     this.#context.keep(run.writes)
@@ -203,13 +207,14 @@ class PassRunner {
     this.#record.resultLength = earlierResults
   }
 
-  #emit(event: PolicyEvent, { execution, progress, writes }: EventRun): void {
+  #explain({ progress, writes }: EventRun): object {
+    return { path: progress.path, context: explainContext(this.#context.views(), writes, this.#policy.model.albums) }
+  }
+
+  #emit(event: PolicyEvent, run: EventRun): void {
     const record = this.#record
-    const { spec, model } = this.#policy
-    const explain = spec.explain && {
-      path: progress.path,
-      context: explainContext(this.#context.views(), writes, model.albums),
-    }
+    const { execution } = run
+    const explain = this.#policy.spec.explain && this.#explain(run)
     const { payloads, extras } = record.emitted
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.filteredOut++
