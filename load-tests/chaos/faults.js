@@ -1,0 +1,75 @@
+// What each kind of fault does. It is handed a message that the proxy holds back, and resolves only once it has seen
+// that it had its effect. Whatever it returns is added to the timeline.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { until, within } from '../support/waiting.js'
+import { SESSION_MS } from './fleet.js'
+import { hasReached } from './stored.js'
+
+const LOCK_LEASE_MS = 5000
+
+async function restart(server, { release }, { signal, lastsMs }) {
+  const how = await within('a server to stop', server.stop(signal))
+  release()
+  await sleep(lastsMs)
+  await server.start()
+  return `it ended with ${how}`
+}
+
+function cut(message) {
+  message.cut()
+  message.release()
+}
+
+export const FAULTS = {
+  async kill(message, _, { fleet }) {
+    await fleet.end(message.worker, 'SIGKILL')
+    cut(message)
+    return `${await fleet.add()} replaces it`
+  },
+
+  /** The message is held as long as the worker, so that it arrives when others own its lane. */
+  async pause({ worker, release }, { lastsMs }, { fleet, feeder, redis }) {
+    const wake = fleet.pause(worker)
+    const unseen = feeder.sent.map((count) => count + 1)
+    await Promise.all([
+      sleep(Math.max(SESSION_MS, LOCK_LEASE_MS) + lastsMs),
+      until(`others to take over from the paused ${worker}`, () => hasReached(redis.client, unseen)),
+    ])
+    release()
+    wake()
+    return 'others took over its lanes'
+  },
+
+  async leave({ worker, release }, _, { fleet }) {
+    const ended = fleet.end(worker, 'SIGTERM')
+    release()
+    await ended
+  },
+
+  async join({ release }, _, { fleet, traps }) {
+    release()
+    const name = await fleet.add()
+    const first = traps.catchOne(({ worker, moment }) => worker === name && moment === 'committed')
+    await within(`${name} to commit a batch`, first).then((message) => message.release())
+    return `${name} has committed a batch`
+  },
+
+  'restart-kafka': (message, fault, { kafka }) => restart(kafka, message, fault),
+  'restart-redis': (message, fault, { redis }) => restart(redis, message, fault),
+  'cut-kafka': cut,
+  'cut-redis': cut,
+
+  /** Every attempt to write an output fails, while the input and the store stay up. */
+  async 'fail-output'(first, { lastsMs }, { traps }) {
+    let failed = 0
+    function fail(message) {
+      failed++
+      message.cut()
+    }
+    const disarm = traps.arm(({ moment }) => moment === 'sending', fail)
+    cut(first)
+    await Promise.all([sleep(lastsMs), until('an output to be tried again', () => failed > 0)])
+    disarm()
+    return `${1 + failed} writes failed`
+  },
+}

@@ -1,0 +1,85 @@
+// The workers of a run. Each reaches both servers through a proxy.
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { using } from '../support/drivers.js'
+import { launch } from '../support/processes.js'
+import { until, within } from '../support/waiting.js'
+import { watchRedis } from './moments.js'
+import { startProxy } from './proxy.js'
+
+export const SESSION_MS = 2000
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url))
+
+export class Fleet {
+  #setting
+  #workers = new Map()
+  #started = 0
+  #fail
+  /** Rejects if a worker ends that was not told to. */
+  failure = new Promise((_, reject) => {
+    this.#fail = reject
+  })
+
+  constructor(setting) {
+    this.#setting = setting
+  }
+
+  /** Returns the new worker's name. */
+  async add() {
+    const { folder, command, nextPort, kafkaProxy, redis, traps, delivery, driver, logLevel } = this.#setting
+    const name = `worker-${++this.#started}`
+    const port = nextPort()
+    const env = {
+      ...using(driver),
+      WORKER: name,
+      BROKER: `127.0.0.1:${kafkaProxy}`,
+      SESSION_MS,
+      PDPA_REDIS_URL: `redis://127.0.0.1:${await startProxy(() => redis.port, watchRedis(name), traps)}`,
+      PDPA_DATA_DIR: join(folder, 'data', name),
+      PDPA_DELIVERY: delivery,
+      PDPA_HTTP_PORT: port,
+      PDPA_LOG_LEVEL: logLevel,
+      PDPA_WORKERS: 1,
+      // A worker that leaves may have to wait for a server's restart.
+      PDPA_DRAIN_TIMEOUT_MS: 100_000,
+    }
+    const args = [command, 'run', '-c', here('ledger.yaml'), '-m', here('ledger.apex')]
+    const running = launch({ command: process.execPath, args, env }, join(folder, `${name}.log`))
+    this.#workers.set(name, { ...running, port, paused: false })
+    running.exited.then((how) => this.#workers.has(name) && this.#fail(new Error(`${name} ended by itself: ${how}`)))
+    return name
+  }
+
+  /** False while it is paused, and once it has been told to end. */
+  isAwake(name) {
+    return this.#workers.get(name)?.paused === false
+  }
+
+  /** Returns the function that wakes it. */
+  pause(name) {
+    const worker = this.#workers.get(name)
+    worker.paused = worker.child.kill('SIGSTOP')
+    return () => {
+      worker.paused = !worker.child.kill('SIGCONT')
+    }
+  }
+
+  async end(name, signal) {
+    const worker = this.#workers.get(name)
+    this.#workers.delete(name)
+    const how = await within(`${name} to end on ${signal}`, worker.stop(signal))
+    if (how !== (signal === 'SIGKILL' ? signal : 0)) throw new Error(`on ${signal}, ${name} ended with ${how}`)
+  }
+
+  async endAll() {
+    await Promise.all([...this.#workers.keys()].map((name) => this.end(name, 'SIGTERM')))
+  }
+
+  async ready() {
+    for (const [name, { port }] of this.#workers) {
+      const isReady = async () => (await (await fetch(`http://127.0.0.1:${port}/readyz`)).json()).problems.length === 0
+      await until(`${name} to be ready`, () => isReady().catch(() => false))
+    }
+  }
+}

@@ -1,0 +1,28 @@
+engineServiceParameters:
+  name: ledger
+eventInputParameters:
+  transfers:
+    headers: false
+    carrierTechnologyParameters:
+      carrierTechnology: KAFKA
+      parameters:
+        bootstrapServers: ${BROKER}
+        groupId: ledger
+        consumerTopicList: [transfers]
+        kafkaProperties:
+          - [client.id, "${WORKER}"]
+          - [auto.offset.reset, earliest]
+          - [session.timeout.ms, "${SESSION_MS}"]
+          - [heartbeat.interval.ms, "300"]
+eventOutputParameters:
+  receipts:
+    headers: false
+    carrierTechnologyParameters:
+      carrierTechnology: KAFKA
+      parameters:
+        bootstrapServers: ${BROKER}
+        producerTopic: receipts
+        # All receipts of one input partition go to one output partition, where their order can be seen.
+        recordKey: input
+        kafkaProperties:
+          - [client.id, "${WORKER}"]

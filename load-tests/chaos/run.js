@@ -1,0 +1,67 @@
+// One run, in a process of its own, so that no other run holds up its proxies. It tells its parent the result.
+import { appendFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { startJavaClient } from '../support/java-client.js'
+import { reservePorts } from '../support/ports.js'
+import { startKafka, startRedis } from '../support/servers.js'
+import { until, within } from '../support/waiting.js'
+import { Feeder, PARTITIONS } from './feeder.js'
+import { Fleet } from './fleet.js'
+import { watchKafka } from './moments.js'
+import { startProxy, Traps } from './proxy.js'
+import { planFaults, runFaults } from './schedule.js'
+import { hasReached, outboxIsEmpty, readStore } from './stored.js'
+import { verify } from './verify.js'
+
+const WORKERS = 3
+const LONGEST_RUN_MS = 10 * 60_000
+
+const plan = JSON.parse(process.argv[2])
+
+function note(text) {
+  appendFileSync(join(plan.folder, 'timeline.log'), `${new Date().toISOString()} ${text}\n`)
+}
+
+async function setUp() {
+  const { folder, seed } = plan
+  const [nextPort, traps] = [await reservePorts(), new Traps()]
+  const kafkaProxy = await startProxy(() => kafka.behindProxy, watchKafka, traps)
+  const [kafka, redis] = await Promise.all([startKafka(folder, nextPort, kafkaProxy), startRedis(folder, nextPort)])
+  await kafka.createTopics({ transfers: PARTITIONS, receipts: 3 })
+  const client = startJavaClient(folder, kafka.address, { writes: 'transfers', reads: ['transfers', 'receipts'] })
+  const fleet = new Fleet({ ...plan, nextPort, kafkaProxy, redis, traps })
+  return { kafka, redis, traps, client, fleet, feeder: new Feeder(client, seed), note }
+}
+
+async function exercise(world, tracks) {
+  const { fleet, feeder, redis } = world
+  for (let count = 0; count < WORKERS; count++) await fleet.add()
+  await fleet.ready()
+  note('the workers are ready')
+  await feeder.feed(plan.events, runFaults(tracks, world))
+  note('all is sent')
+  await until('every lane to reach its end', () => hasReached(redis.client, feeder.sent))
+  await until('the outbox to empty', () => outboxIsEmpty(redis.client))
+  await fleet.ready()
+  await fleet.endAll()
+  note('the workers have stopped')
+}
+
+async function run() {
+  const world = await setUp()
+  const tracks = planFaults(plan.seed, plan.faults)
+  await Promise.race([exercise(world, tracks), world.fleet.failure])
+
+  const { transfers: inputs, receipts: outputs } = await within('the topics to be read', world.client.finish())
+  const sent = world.feeder.sent.reduce((total, count) => total + count)
+  if (inputs.length !== sent) throw new Error(`${sent} transfers were sent, but Kafka has ${inputs.length}`)
+  const verdict = verify({ delivery: plan.delivery, inputs, outputs, ...(await readStore(world.redis.client)) })
+  return { ...verdict, events: sent, faults: tracks.flat().length }
+}
+
+process.on('disconnect', () => process.exit(1))
+const result = await within('the run to end', run(), LONGEST_RUN_MS).catch((error) => {
+  note(error.stack)
+  return { error: error.message }
+})
+process.send(result, () => process.exit())
