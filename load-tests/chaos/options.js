@@ -1,10 +1,8 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { DRIVERS } from '../support/drivers.js'
-import { wholeNumber } from '../support/flags.js'
+import { DELIVERIES, some, wholeNumber } from '../support/flags.js'
 import { FAULTS } from './faults.js'
 import { SABOTAGE } from './sabotage.js'
-
-const DELIVERIES = ['at-least-once', 'exactly-once']
 
 function seedRange(text) {
   const [, first, last = first] = /^(\d{1,9})(?:-(\d{1,9}))?$/.exec(text) ?? []
@@ -12,8 +10,6 @@ function seedRange(text) {
   if (!(length >= 1 && length <= 1000)) throw new InvalidArgumentError('Give a number, or up to 1000 such as 1-20.')
   return Array.from({ length }, (_, index) => Number(first) + index)
 }
-
-const some = (flags, help, choices) => new Option(flags, help).choices(choices).default(choices, 'all')
 
 export function readOptions() {
   return new Command('npm run chaos --')

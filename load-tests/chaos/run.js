@@ -3,6 +3,7 @@ import { appendFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { startJavaClient } from '../support/java-client.js'
 import { reservePorts } from '../support/ports.js'
+import { exit } from '../support/processes.js'
 import { startKafka, startRedis } from '../support/servers.js'
 import { until, within } from '../support/waiting.js'
 import { Feeder, PARTITIONS } from './feeder.js'
@@ -59,9 +60,9 @@ async function run() {
   return { ...verdict, events: sent, faults: tracks.flat().length }
 }
 
-process.on('disconnect', () => process.exit(1))
+process.on('disconnect', () => exit(1))
 const result = await within('the run to end', run(), LONGEST_RUN_MS).catch((error) => {
   note(error.stack)
   return { error: error.message }
 })
-process.send(result, () => process.exit())
+process.send(result, () => exit(0))

@@ -1,16 +1,22 @@
 // Child processes that end with this one, however it ends.
 import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { closeSync, openSync } from 'node:fs'
 import { constants } from 'node:os'
 
 const children = new Set()
 
+/** Waits for the children, so that their ports and files are free when this process is gone. */
+export async function exit(code) {
+  await Promise.all([...children].map((child) => child.kill('SIGKILL') && once(child, 'exit')))
+  process.exit(code)
+}
+
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => exit(128 + constants.signals[signal]))
+// For an uncaught error, and for a child that was started while `exit` waited.
 process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL')
 })
-// Left to themselves, these signals would skip the listeners of `exit`.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
-  process.on(signal, () => process.exit(128 + constants.signals[signal]))
 
 /** `stdio` has the standard input and output, which otherwise are nothing and the log. */
 export function launch({ command, args, env }, logFile, stdio = []) {

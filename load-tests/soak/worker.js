@@ -1,0 +1,82 @@
+// A worker that counts keys from Kafka, with nothing added to it: its memory is read from its own metrics.
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { using } from '../support/drivers.js'
+import { launch } from '../support/processes.js'
+import { until, within } from '../support/waiting.js'
+
+export const PARTITIONS = 6
+export const MODEL = fileURLToPath(new URL('counter.apex', import.meta.url))
+export const PDPA = fileURLToPath(new URL('../../bin/pdpa.js', import.meta.url))
+
+export const handler = (carrierTechnology, parameters) => ({
+  headers: false,
+  carrierTechnologyParameters: { carrierTechnology, parameters },
+})
+
+/** Makes the topics, and returns the config that uses them. */
+export async function kafkaToKafka({ name, kafka }) {
+  const [input, output] = [`${name}-in`, `${name}-out`]
+  await kafka.createTopics({ [input]: PARTITIONS, [output]: 1 })
+  const bootstrapServers = kafka.address
+  const kafkaProperties = [['auto.offset.reset', 'earliest']]
+  const config = {
+    eventInputParameters: {
+      in: handler('KAFKA', { bootstrapServers, groupId: name, consumerTopicList: [input], kafkaProperties }),
+    },
+    eventOutputParameters: { out: handler('KAFKA', { bootstrapServers, producerTopic: output }) },
+  }
+  return { input, config }
+}
+
+/** Throws unless Redis has so many keys, with so many events between them. */
+export async function checkCounts({ name, redis }, keys, events) {
+  const album = `pdpa:{${name}}:items:Counts:0`
+  let counted = 0
+  for await (const page of redis.client.hscanStream(album, { count: 10_000 }))
+    for (let index = 1; index < page.length; index += 2) counted += Number(page[index].split(':')[1])
+  const stored = await redis.client.hlen(album)
+  if (stored !== keys || counted !== events)
+    throw new Error(`Redis has ${counted} events under ${stored} keys, not ${events} under ${keys}`)
+}
+
+export async function startWorker({ name, folder, nextPort, redis, driver, delivery }, args) {
+  const port = nextPort()
+  const env = {
+    ...using(driver),
+    PDPA_DELIVERY: delivery,
+    PDPA_REDIS_URL: `redis://127.0.0.1:${redis.port}`,
+    PDPA_DATA_DIR: join(folder, 'data', name),
+    PDPA_NAMESPACE: name,
+    PDPA_HTTP_PORT: port,
+    PDPA_WORKERS: 2,
+  }
+  const running = launch({ command: process.execPath, args: [PDPA, ...args], env }, join(folder, `${name}.log`))
+
+  async function sample() {
+    const lines = (
+      await within(
+        'the metrics',
+        fetch(`http://127.0.0.1:${port}/metrics`).then((got) => got.text()),
+      )
+    ).split('\n')
+    const total = (metric) =>
+      lines.filter((line) => line.startsWith(metric)).reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0)
+    return {
+      delivered: total('pdpa_events_out_total'),
+      rss: total('process_resident_memory_bytes') / 2 ** 20,
+      heap: total('nodejs_heap_size_used_bytes') / 2 ** 20,
+    }
+  }
+
+  async function stop() {
+    const how = await within('the worker to stop', running.stop('SIGTERM'))
+    if (how !== 0) throw new Error(`the worker ended with ${how}`)
+  }
+
+  await until('the worker to start', () => {
+    if (!running.isRunning()) throw new Error('the worker did not start')
+    return sample().catch(() => false)
+  })
+  return { sample, stop }
+}
