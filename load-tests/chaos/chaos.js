@@ -7,6 +7,7 @@ import { join } from 'node:path'
 import pLimit from 'p-limit'
 import { ensureRdkafka } from '../../scripts/rdkafka.js'
 import { kafkaJars } from '../../scripts/services/kafka.js'
+import { onInterruption } from '../support/processes.js'
 import { readOptions } from './options.js'
 import { copyBuild, SABOTAGE } from './sabotage.js'
 
@@ -17,12 +18,10 @@ const remove = (path) => rmSync(path, { recursive: true, force: true, maxRetries
 let [interrupted, logsKept] = [false, false]
 
 // A run ends its own servers and workers. We stay until it has, to remove their files.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
-  process.on(signal, () => {
-    interrupted = true
-    for (const child of running) child.kill('SIGTERM')
-  })
-}
+onInterruption(() => {
+  interrupted = true
+  for (const child of running) child.kill('SIGTERM')
+})
 process.on('exit', () => remove(logsKept ? join(root, 'build') : root))
 
 async function inOwnProcess(plan) {

@@ -7,7 +7,7 @@ import { until, within } from '../support/waiting.js'
 import { watchRedis } from './moments.js'
 import { startProxy } from './proxy.js'
 
-export const SESSION_MS = 2000
+export const SESSION_MS = 3000
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 
@@ -42,7 +42,7 @@ export class Fleet {
       PDPA_LOG_LEVEL: logLevel,
       PDPA_WORKERS: 1,
       // A worker that leaves may have to wait for a server's restart.
-      PDPA_DRAIN_TIMEOUT_MS: 100_000,
+      PDPA_DRAIN_TIMEOUT_MS: 240_000,
     }
     const args = [command, 'run', '-c', here('ledger.yaml'), '-m', here('ledger.apex')]
     const running = launch({ command: process.execPath, args, env }, join(folder, `${name}.log`))

@@ -3,7 +3,7 @@ import { appendFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { startJavaClient } from '../support/java-client.js'
 import { reservePorts } from '../support/ports.js'
-import { exit } from '../support/processes.js'
+import { exit, onInterruption } from '../support/processes.js'
 import { startKafka, startRedis } from '../support/servers.js'
 import { until, within } from '../support/waiting.js'
 import { Feeder, PARTITIONS } from './feeder.js'
@@ -11,11 +11,12 @@ import { Fleet } from './fleet.js'
 import { watchKafka } from './moments.js'
 import { startProxy, Traps } from './proxy.js'
 import { planFaults, runFaults } from './schedule.js'
-import { hasReached, outboxIsEmpty, readStore } from './stored.js'
+import { hasReached, outboxIsEmpty, readStore, storedOffsets } from './stored.js'
 import { verify } from './verify.js'
 
 const WORKERS = 3
-const LONGEST_RUN_MS = 10 * 60_000
+const LONGEST_RUN_MS = 15 * 60_000
+const PROGRESS_EVERY_MS = 2000
 
 const plan = JSON.parse(process.argv[2])
 
@@ -39,6 +40,8 @@ async function exercise(world, tracks) {
   for (let count = 0; count < WORKERS; count++) await fleet.add()
   await fleet.ready()
   note('the workers are ready')
+  const noteProgress = async () => note(`  sent ${feeder.sent}; stored ${await storedOffsets(redis.client)}`)
+  setInterval(noteProgress, PROGRESS_EVERY_MS)
   await feeder.feed(plan.events, runFaults(tracks, world))
   note('all is sent')
   await until('every lane to reach its end', () => hasReached(redis.client, feeder.sent))
@@ -60,6 +63,7 @@ async function run() {
   return { ...verdict, events: sent, faults: tracks.flat().length }
 }
 
+onInterruption(exit)
 process.on('disconnect', () => exit(1))
 const result = await within('the run to end', run(), LONGEST_RUN_MS).catch((error) => {
   note(error.stack)

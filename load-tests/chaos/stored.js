@@ -1,12 +1,17 @@
 // Reads Redis directly, by the keys that docs/architecture.md lists.
 const key = (name) => `pdpa:{default}:${name}`
 
-/** True if each partition's stored offset is at least the one given. */
+/** By partition. */
+export async function storedOffsets(redis) {
+  const offsets = []
+  for (const [lane, offset] of Object.entries(await redis.hgetall(key('lane-offsets'))))
+    offsets[lane.split('/').at(-1)] = Number(offset)
+  return offsets
+}
+
 export async function hasReached(redis, offsets) {
-  const stored = Object.entries(await redis.hgetall(key('lane-offsets')))
-  return offsets.every((offset, partition) =>
-    stored.some(([lane, at]) => lane.endsWith(`/${partition}`) && Number(at) >= offset),
-  )
+  const stored = await storedOffsets(redis)
+  return offsets.every((offset, partition) => stored[partition] >= offset)
 }
 
 export async function outboxIsEmpty(redis) {

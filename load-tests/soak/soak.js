@@ -7,15 +7,17 @@ import { ensureRdkafka } from '../../scripts/rdkafka.js'
 import { DRIVERS } from '../support/drivers.js'
 import { DELIVERIES, some, wholeNumber } from '../support/flags.js'
 import { reservePorts } from '../support/ports.js'
-import { exit } from '../support/processes.js'
+import { exit, onInterruption } from '../support/processes.js'
 import { startKafka, startRedis } from '../support/servers.js'
 import { backlog, manyKeys, slowOutput } from './drain.js'
+import { redeploy } from './redeploy.js'
 import { judge } from './verdict.js'
 
 const SCENARIOS = {
   backlog: { run: backlog, size: 2_000_000, unit: 'events' },
   'slow-output': { run: slowOutput, size: 500_000, unit: 'events' },
   keys: { run: manyKeys, size: 5_000_000, unit: 'keys' },
+  redeploy: { run: redeploy, size: 200, unit: 'times' },
 }
 
 const options = new Command('npm run soak --')
@@ -31,6 +33,7 @@ const options = new Command('npm run soak --')
 if (options.driver.includes('node-rdkafka')) ensureRdkafka()
 const folder = mkdtempSync(join(tmpdir(), 'pdpa-soak-'))
 let keep = options.keep
+onInterruption(exit)
 process.on('exit', () => {
   rmSync(keep ? join(folder, 'data') : folder, { recursive: true, force: true, maxRetries: 10 })
   if (keep) console.log(`logs and samples: ${folder}`)

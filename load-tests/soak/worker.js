@@ -29,15 +29,19 @@ export async function kafkaToKafka({ name, kafka }) {
   return { input, config }
 }
 
-/** Throws unless Redis has so many keys, with so many events between them. */
-export async function checkCounts({ name, redis }, keys, events) {
+/** How many keys Redis has, and how many events between them. */
+export async function readCounts({ name, redis }) {
   const album = `pdpa:{${name}}:items:Counts:0`
-  let counted = 0
+  let events = 0
   for await (const page of redis.client.hscanStream(album, { count: 10_000 }))
-    for (let index = 1; index < page.length; index += 2) counted += Number(page[index].split(':')[1])
-  const stored = await redis.client.hlen(album)
-  if (stored !== keys || counted !== events)
-    throw new Error(`Redis has ${counted} events under ${stored} keys, not ${events} under ${keys}`)
+    for (let index = 1; index < page.length; index += 2) events += Number(page[index].split(':')[1])
+  return { keys: await redis.client.hlen(album), events }
+}
+
+export async function checkCounts(world, keys, events) {
+  const stored = await readCounts(world)
+  if (stored.keys !== keys || stored.events !== events)
+    throw new Error(`Redis has ${stored.events} events under ${stored.keys} keys, not ${events} under ${keys}`)
 }
 
 export async function startWorker({ name, folder, nextPort, redis, driver, delivery }, args) {

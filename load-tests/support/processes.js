@@ -12,7 +12,12 @@ export async function exit(code) {
   process.exit(code)
 }
 
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => exit(128 + constants.signals[signal]))
+/** `listener` gets the exit code that is usual for the signal. */
+export function onInterruption(listener) {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.on(signal, () => listener(128 + constants.signals[signal]))
+}
+
 // For an uncaught error, and for a child that was started while `exit` waited.
 process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL')

@@ -10,7 +10,7 @@ import { until } from './waiting.js'
 
 /** A small broker that is soon back after a crash. */
 const BROKER = {
-  'broker.session.timeout.ms': 3000,
+  'broker.session.timeout.ms': 4000,
   'broker.heartbeat.interval.ms': 250,
   'num.network.threads': 1,
   'num.io.threads': 2,
@@ -50,15 +50,16 @@ export async function startKafka(folder, nextPort, proxyPort) {
     return { ...program, args: ['-XX:+UseSerialGC', ...program.args] }
   })
   const address = `127.0.0.1:${port}`
+  const client = new kafkajs.Kafka({ brokers: [address], logLevel: 0, connectionTimeout: 30_000 })
 
   /** Takes the number of partitions by topic. */
   async function createTopics(partitions) {
-    const admin = new kafkajs.Kafka({ brokers: [address], logLevel: 0, connectionTimeout: 30_000 }).admin()
+    const admin = client.admin()
     const topics = Object.entries(partitions).map(([topic, numPartitions]) => ({ topic, numPartitions }))
     await admin.connect()
     await admin.createTopics({ topics, waitForLeaders: false, timeout: 30_000 }).finally(() => admin.disconnect())
   }
-  return { ...server, address, behindProxy, createTopics }
+  return { ...server, address, behindProxy, client, createTopics }
 }
 
 /** Its client's commands wait through a restart. */

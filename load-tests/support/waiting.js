@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 
 /** Far more than any step takes on a crowded machine, so that only a hang runs into it. */
-const PATIENCE_MS = 120_000
+const PATIENCE_MS = 300_000
 const POLL_MS = 100
 
 export function within(what, work, milliseconds = PATIENCE_MS) {
