@@ -29,17 +29,19 @@ async function drain(world, events, keys, changes = {}) {
   writeFileSync(configFile, JSON.stringify({ ...config, ...changes }))
 
   const worker = await startWorker(world, ['run', '-c', configFile, '-m', MODEL])
-  const samples = []
-  for (let done = 0; done < events; done = samples.at(-1).delivered) {
+  let latest = { delivered: 0 }
+  while (latest.delivered < events) {
+    const before = latest.delivered
     await sleep(SAMPLE_EVERY_MS)
     await until('more events to be delivered', async () => {
-      const sample = await worker.sample()
-      return sample.delivered > done && samples.push({ ...sample, progress: sample.delivered / events })
+      latest = await worker.metrics()
+      return latest.delivered > before
     })
+    await worker.sample(latest.delivered / events, latest.rss)
   }
   await worker.stop()
   await checkCounts(world, Math.min(keys, events), events)
-  return samples
+  return worker.samples
 }
 
 export const backlog = (world, events) => drain(world, events, FEW_KEYS)

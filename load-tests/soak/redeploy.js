@@ -40,15 +40,14 @@ export async function redeploy(world, rounds) {
     partition: id % PARTITIONS,
     value: JSON.stringify({ key: `device-${id}` }),
   }))
-  const samples = []
   for (let round = 1; round <= rounds; round++) {
     await deploy(pap, round, config, model)
     await producer.send({ topic: input, messages })
     await until(`version ${round} to count its events`, async () => (await readCounts(world)).events >= round * KEYS)
-    samples.push({ ...(await worker.sample()), progress: round / rounds })
+    await worker.sample(round / rounds, (await worker.metrics()).rss)
   }
   await worker.stop()
   await Promise.all([pap.close(), producer.disconnect()])
   await checkCounts(world, KEYS, rounds * KEYS)
-  return samples
+  return worker.samples
 }

@@ -49,7 +49,7 @@ async function isFlat(scenario, driver, servers) {
   const change = ({ early, late }) => `${Math.round(early)} to ${Math.round(late)} MB`
   const what = `${scenario}, ${count} ${unit}, ${driver}, ${Math.round((performance.now() - start) / 1000)} s`
   console.log(
-    `${flat ? 'flat ' : 'GROWS'}  ${what}: RSS ${change(rss)} (peak ${Math.round(peak)}), heap ${change(heap)}`,
+    `${flat ? 'flat ' : 'GROWS'}  ${what}: RSS ${change(rss)} (peak ${Math.round(peak)}), live heap ${change(heap)}`,
   )
   return flat
 }

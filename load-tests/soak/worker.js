@@ -1,13 +1,19 @@
-// A worker that counts keys from Kafka, with nothing added to it: its memory is read from its own metrics.
+// A worker that counts keys from Kafka, and the samples of its memory.
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { using } from '../support/drivers.js'
 import { launch } from '../support/processes.js'
 import { until, within } from '../support/waiting.js'
+import { isJudged } from './verdict.js'
 
 export const PARTITIONS = 6
 export const MODEL = fileURLToPath(new URL('counter.apex', import.meta.url))
 export const PDPA = fileURLToPath(new URL('../../bin/pdpa.js', import.meta.url))
+const PROBE = new URL('heap-probe.js', import.meta.url).href
+const MB = 2 ** 20
+/** As a share of the scenario. */
+const HEAP_EVERY = 0.02
 
 export const handler = (carrierTechnology, parameters) => ({
   headers: false,
@@ -55,22 +61,32 @@ export async function startWorker({ name, folder, nextPort, redis, driver, deliv
     PDPA_HTTP_PORT: port,
     PDPA_WORKERS: 2,
   }
-  const running = launch({ command: process.execPath, args: [PDPA, ...args], env }, join(folder, `${name}.log`))
+  const program = { command: process.execPath, args: ['--expose-gc', '--import', PROBE, PDPA, ...args], env }
+  const running = launch(program, join(folder, `${name}.log`), { ipc: true })
+  const samples = []
+  let nextHeapAt = 0
 
-  async function sample() {
-    const lines = (
-      await within(
-        'the metrics',
-        fetch(`http://127.0.0.1:${port}/metrics`).then((got) => got.text()),
-      )
-    ).split('\n')
+  async function metrics() {
+    const text = await within(
+      'the metrics',
+      fetch(`http://127.0.0.1:${port}/metrics`).then((got) => got.text()),
+    )
     const total = (metric) =>
-      lines.filter((line) => line.startsWith(metric)).reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0)
-    return {
-      delivered: total('pdpa_events_out_total'),
-      rss: total('process_resident_memory_bytes') / 2 ** 20,
-      heap: total('nodejs_heap_size_used_bytes') / 2 ** 20,
-    }
+      text.split('\n').reduce((sum, line) => sum + (line.startsWith(metric) ? Number(line.split(' ').at(-1)) : 0), 0)
+    return { delivered: total('pdpa_events_out_total'), rss: total('process_resident_memory_bytes') / MB }
+  }
+
+  async function liveHeap() {
+    running.child.send('measure')
+    const [threads] = await within('the size of the heap', once(running.child, 'message'))
+    return threads.reduce((sum, bytes) => sum + bytes) / MB
+  }
+
+  /** Collections are forced only where the verdict looks, so that the peak is still the worker's own. */
+  async function sample(progress, rss) {
+    const due = isJudged(progress) && progress >= nextHeapAt
+    if (due) nextHeapAt = progress + HEAP_EVERY
+    samples.push({ progress, rss, heap: due ? await liveHeap() : undefined })
   }
 
   async function stop() {
@@ -80,7 +96,7 @@ export async function startWorker({ name, folder, nextPort, redis, driver, deliv
 
   await until('the worker to start', () => {
     if (!running.isRunning()) throw new Error('the worker did not start')
-    return sample().catch(() => false)
+    return metrics().catch(() => false)
   })
-  return { sample, stop }
+  return { metrics, sample, samples, stop }
 }

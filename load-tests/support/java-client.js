@@ -11,7 +11,7 @@ const SOURCE = fileURLToPath(new URL('Client.java', import.meta.url))
 export function startJavaClient(folder, broker, { writes, reads = [] }) {
   const logFile = join(folder, 'java-client.log')
   const args = [...JVM, '-cp', kafkaJars(), SOURCE, broker, writes, ...reads]
-  const { child, exited } = launch({ command: 'java', args }, logFile, ['pipe', 'pipe'])
+  const { child, exited } = launch({ command: 'java', args }, logFile, { piped: true })
   const failure = () => new Error(`the Java client failed; see ${logFile}`)
   // The callback of the write hears of it too.
   child.stdin.on('error', () => {})

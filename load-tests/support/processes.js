@@ -23,12 +23,12 @@ process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL')
 })
 
-/** `stdio` has the standard input and output, which otherwise are nothing and the log. */
-export function launch({ command, args, env }, logFile, stdio = []) {
+/** Its output goes to the log, unless it is `piped`. */
+export function launch({ command, args, env }, logFile, { piped = false, ipc = false } = {}) {
   const log = openSync(logFile, 'a')
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PDPA_'))
   const child = spawn(command, args, {
-    stdio: [stdio[0] ?? 'ignore', stdio[1] ?? log, log],
+    stdio: [...(piped ? ['pipe', 'pipe'] : ['ignore', log]), log, ...(ipc ? ['ipc'] : [])],
     env: { ...Object.fromEntries(inherited), ...env },
   })
   closeSync(log)

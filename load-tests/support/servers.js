@@ -57,7 +57,10 @@ export async function startKafka(folder, nextPort, proxyPort) {
     const admin = client.admin()
     const topics = Object.entries(partitions).map(([topic, numPartitions]) => ({ topic, numPartitions }))
     await admin.connect()
-    await admin.createTopics({ topics, waitForLeaders: false, timeout: 30_000 }).finally(() => admin.disconnect())
+    await admin.createTopics({ topics, waitForLeaders: false, timeout: 30_000 })
+    for (const { topic } of topics)
+      await until(`the topic ${topic}`, () => admin.fetchTopicOffsets(topic).catch(() => false))
+    await admin.disconnect()
   }
   return { ...server, address, behindProxy, client, createTopics }
 }

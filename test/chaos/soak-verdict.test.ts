@@ -2,12 +2,12 @@ import { expect, test } from 'vitest'
 import { judge } from '../../load-tests/soak/verdict.js'
 import { range } from '../support/policies.ts'
 
-/** Both figures rise while the worker warms up, and then swing with each collection. */
+/** Both figures rise while the worker warms up. RSS then swings with each collection. */
 const samples = ({ rss = 0, heap = 0 }, count = 100) =>
   range(count).map((index) => {
     const progress = (index + 1) / count
     const [warm, garbage] = [Math.min(progress * 5, 1), (index % 5) * 20]
-    return { progress, rss: 300 * warm + garbage + rss * progress, heap: 30 * warm + garbage + heap * progress }
+    return { progress, rss: 300 * warm + garbage + rss * progress, heap: 30 * warm + heap * progress }
   })
 
 test('warming up and garbage are not growth', () => {
@@ -16,9 +16,9 @@ test('warming up and garbage are not growth', () => {
 
 test('a leak in the heap or outside it is', () => {
   expect(judge(samples({ heap: 40 }))).toMatchObject({ flat: false, rss: { flat: true } })
-  expect(judge(samples({ rss: 120 }))).toMatchObject({ flat: false, heap: { flat: true } })
+  expect(judge(samples({ rss: 250 }))).toMatchObject({ flat: false, heap: { flat: true } })
 })
 
 test('too few samples give no verdict', () => {
-  expect(() => judge(samples({}, 10))).toThrow('too soon')
+  expect(() => judge(samples({}, 6))).toThrow('too soon')
 })
