@@ -1,4 +1,5 @@
 // Carriers move bytes and acknowledge them. They know nothing of policies.
+import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import type { Framer, Payload } from '../text/payload.ts'
 
@@ -48,6 +49,8 @@ export interface LaneLog {
   acknowledge(next: number): Promise<void>
   /** From here on, only these transactions move the offset. The input must have nothing against any of the outputs. */
   transact(outputs: readonly OutputCarrier[]): Transactions
+  /** Where the last batch ended. A batch is empty if the log has gone on without a record, as at a transaction's marker. */
+  taken(): number
   lag(): number
   /** Revokes the lane. If it is still assigned to us, it comes again as a new one. */
   restart(): void
@@ -76,6 +79,8 @@ export interface InputCarrier extends Carrier {
   lanes(stop: AbortSignal): AsyncIterable<Lane>
   /** Only an input with transactions has this. Why the output cannot take part in them, if it cannot. */
   whyApart?(output: OutputCarrier | CallCarrier): string | undefined
+  /** True while it could still miss a record that is sent now, unless that is because its peer is down. */
+  readonly settling?: boolean
 }
 
 export interface Message {
@@ -143,12 +148,21 @@ export class CallFailure extends Error {
   }
 }
 
+export type Mode = 'PASSIVE' | 'SAFE' | 'TEST' | 'ACTIVE'
+
+export interface Owner {
+  readonly policy: string
+  readonly mode: Mode
+}
+
 /** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
 export interface CarrierSetup<Parameters = unknown> {
   readonly name: string
   readonly parameters: Parameters
   readonly log: Log
-  readonly fileRoot: string
+  readonly fileRoot: FileRoot
+  /** Tells the carriers of one deployment from those of others, which may have the same names. */
+  readonly owner?: Owner | undefined
   readonly javaProperties: Readonly<Record<string, string>>
   readonly createFramer: () => Framer
   /** The parameters of the handler's peer, in synchronous or requestor mode. */

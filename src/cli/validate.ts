@@ -1,3 +1,4 @@
+import { isOnapConfig, loadOnapConfig } from '../config/onap-config.ts'
 import { loadAnyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
@@ -5,6 +6,7 @@ import { DiagnosticsError, formatDiagnostic, Report, type Severity } from '../er
 import { hasCode, messageOf } from '../errors/errors.ts'
 import { idOf } from '../model/keys.ts'
 import { createLookUp } from '../runtime/lookups.ts'
+import { stage } from '../runtime/modes.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 import { wire } from '../runtime/wiring.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
@@ -21,11 +23,20 @@ const counted = (count: number, noun: string): string[] =>
 async function check(file: string, options: ValidateOptions, report: Report): Promise<string[]> {
   try {
     const load = loadOptions(options)
+    if (isOnapConfig(file)) {
+      loadOnapConfig(file, process.env, report)
+      return ['PDP config']
+    }
     const { model, config } = loadAnyFile(file, load, report)
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
     if (config && compiled)
-      await createLookUp(config, wire(config, compiled.model, settings.deadLetterOutput), compiled, load.fileRoot)
+      await createLookUp(
+        config,
+        wire(stage(config, 'ACTIVE'), compiled.model, settings, 'ACTIVE'),
+        compiled,
+        load.fileRoot,
+      )
     return [
       ...(config ? ['config'] : []),
       ...(compiled ? [`model ${idOf(compiled.model.key)}`, ...compiled.dialects] : []),

@@ -94,7 +94,10 @@ async function setUp(driver: Driver, model: OneTask | string, extras: Extras = {
 }
 
 describeEachDriver(['kafka', 'redis'], 'exactly-once delivery', (driver) => {
-  test.each(MODELS)('%s, outlasts lost requests and answers, and kills on both sides of a commit', async (_, model) => {
+  // Each driver meets each model once.
+  const [one, other] = driver === 'kafkajs' ? MODELS : MODELS.toReversed()
+
+  test.each([one])('%s, outlasts lost requests and answers, and kills on both sides of a commit', async (_, model) => {
     const { relay, app, send, expectAllOnce, killAtCommit } = await setUp(driver, model)
     await killAtCommit('lose the answer')
     await killAtCommit('lose the request')
@@ -113,7 +116,7 @@ describeEachDriver(['kafka', 'redis'], 'exactly-once delivery', (driver) => {
     expect((await worker.stop()).code).toBe(0)
   })
 
-  test.each(MODELS)('%s, outlasts a paused owner that fences the new one, and then wakes', async (_, model) => {
+  test.each([other])('%s, outlasts a paused owner that fences the new one, and then wakes', async (_, model) => {
     const { relay, app, send, expectAllOnce } = await setUp(driver, model)
     const sleeper = await app.start()
     await expectAllOnce()
@@ -215,7 +218,9 @@ describeWith(['kafka', 'redis'], 'exactly-once delivery', () => {
 
     await killAtCommit('lose the request')
     // This puts the group where it would be if the transaction had been committed.
-    await eventually(async () => expect((await app.pdpa(['offsets', 'set', '--to', 'stored', '-c', 'config.json'])).code).toBe(0))
+    await eventually(async () =>
+      expect((await app.pdpa(['offsets', 'set', '--to', 'stored', '-c', 'config.json'])).code).toBe(0),
+    )
     const worker = await app.start()
     await expectAllOnce()
     expect((await worker.stop()).stderr).toContain('so the outbox is delivered at least once')

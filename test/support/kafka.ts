@@ -32,6 +32,14 @@ export function describeEachDriver(needs: Need[], name: string, suite: (driver: 
   describeWith([...needs, 'node-rdkafka'], `${name}, on node-rdkafka`, () => suite('node-rdkafka'))
 }
 
+function jsonOrNothing(text: string) {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
 /** A client of the real broker, closed at the end of the test. */
 export async function connectKafka(broker = BROKER) {
   const kafka = new kafkajs.Kafka({ brokers: [broker], logLevel: 0, retry: { retries: 10, initialRetryTime: 100 } })
@@ -55,13 +63,14 @@ export async function connectKafka(broker = BROKER) {
         await producer.send({ topic, messages: messages.slice(start, start + 2000) })
     },
 
-    async sendAborted(topic: string, messages: Message[]) {
+    /** Sends in a transaction of its own, which is left open. */
+    async beginSending(topic: string, messages: Message[]) {
       const sender = kafka.producer({ transactionalId: unique('sender'), createPartitioner })
       onTestFinished(() => sender.disconnect())
       await sender.connect()
       const transaction = await sender.transaction()
       await transaction.send({ topic, messages })
-      await transaction.abort()
+      return transaction
     },
 
     /** The list keeps growing as records arrive. */
@@ -81,7 +90,7 @@ export async function connectKafka(broker = BROKER) {
               headers: Object.fromEntries(Object.entries(headers).map(([name, text]) => [name, String(text)])),
               partition: batch.partition,
               text: String(value),
-              event: JSON.parse(String(value)),
+              event: jsonOrNothing(String(value)),
             })
           }
         },
