@@ -1,12 +1,14 @@
 // What must be sent for a committed batch.
+
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
 import { MASKED } from './thread/decision-mask.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
-export interface DeadLetter {
+export interface DeadLetter extends KeptHeaders {
   readonly id: string
   readonly time: string
   readonly policy: string
@@ -19,7 +21,6 @@ export interface DeadLetter {
   readonly cause: string
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
-  readonly headers?: Readonly<Record<string, string>> | undefined
 }
 
 /** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
@@ -147,6 +148,16 @@ export function deadLetter(
   { position, payload, key, headers }: InputRecord,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
-  const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key), headers }
-  return { id, time: new Date().toISOString(), policy, input, lane, position, ...why, ...content }
+  const content = { payload: payload === null ? null : payloadToJson(payload), key: key && payloadToJson(key) }
+  return {
+    id,
+    time: new Date().toISOString(),
+    policy,
+    input,
+    lane,
+    position,
+    ...why,
+    ...content,
+    ...keptHeaders(headers),
+  }
 }
