@@ -49,6 +49,7 @@ export async function run(options: RunOptions): Promise<void> {
     log,
     instruments?.meterFor ?? (() => silentMeter),
   )
+  instruments?.watchAlbums(worker.store)
   const stop = stopSignal(log)
   const cleanUps: (() => unknown)[] = [() => worker.close()]
   try {

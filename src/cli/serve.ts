@@ -63,6 +63,7 @@ export async function serve(options: ServeOptions): Promise<void> {
 
   const instruments = createInstruments()
   const worker = await startWorker(settings, durableStore(settings), log, instruments.meterFor)
+  instruments.watchAlbums(worker.store)
   try {
     const channel = await openOnapChannel(config, settings.papFormat, log)
     const { timeIntervalMs, pdpGroup, ...about } = config.pdpStatusParameters

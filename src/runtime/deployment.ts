@@ -3,7 +3,7 @@ import type { InputCarrier, Lane } from '../carriers/carrier.ts'
 import { periodicInput } from '../carriers/periodic.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
-import { declareAlbums } from './albums.ts'
+import { declareAlbums, setTimesToLive } from './albums.ts'
 import { chooseFinish } from './finish.ts'
 import { type LanePlan, runLane } from './lane.ts'
 import { type Carriers, openCarriers } from './open-carriers.ts'
@@ -155,6 +155,7 @@ export class Deployment {
     for (const { album, count } of await declareAlbums(this.#worker.store, ours)) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
+    await setTimesToLive(this.#worker.store, ours, this.#scope.log)
   }
 
   async #runInput(inputName: string, carrier: InputCarrier): Promise<void> {
