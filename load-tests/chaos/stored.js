@@ -1,4 +1,4 @@
-// Reads Redis directly, by the keys that docs/architecture.md lists.
+// Reads Redis directly, by the keys that docs/stored-data.md lists.
 const key = (name) => `pdpa:{default}:${name}`
 
 /** By partition. */

@@ -10,7 +10,8 @@ import { copyBuild, SABOTAGE } from '../../load-tests/chaos/sabotage.js'
 import { ROOT } from '../support/cli.ts'
 import { describeWith, eventually, tempFolder } from '../support/services.ts'
 
-const LONG = 400_000
+/** A run gives up by itself a little sooner, and says what it was waiting for. */
+const LONG = 16 * 60_000
 
 function chaos(flags: string, { onTestFinished }: TestContext) {
   const folder = mkdtempSync(join(tmpdir(), 'pdpa-'))
