@@ -2,13 +2,17 @@ import type { LinkedAlbum } from '../context/album.ts'
 import { type AlbumSettings, albumId } from '../context/album-ids.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { compileLogic } from '../logic/flavours.ts'
-import type { CompiledLogic, LogicSettings } from '../logic/logic.ts'
+import type { CompiledLogic, LogicSettings, PlainLogic } from '../logic/logic.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
+import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
 import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
+import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
+import { withoutJavaHabits } from '../values/built-in-types.ts'
 import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
 import { compileSchemas } from '../values/schemas.ts'
+import { withPlainExecutor } from './plain/run.ts'
 import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
 import { stateSubject, taskSubject } from './subjects.ts'
 
@@ -30,7 +34,7 @@ interface Parts {
   readonly events: EventTypes
   readonly tasks: ReadonlyMap<string, Task>
   readonly albums: ReadonlyMap<string, LinkedAlbum>
-  readonly logic: ReadonlyMap<Logic, CompiledLogic>
+  readonly logic: ReadonlyMap<Logic, CompiledLogic | PlainLogic>
 }
 
 /** Validates and compiles a model. Warnings go to the report; if it holds any error, they are all thrown. */
@@ -41,6 +45,9 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
   const { compiled: logic, dialects } = await compileLogic(model, settings, report)
   report.throwIfFailed()
 
+  if (usesOnlyEcmascript(model)) {
+    for (const [id, type] of types) if (isBuiltInType(type.schema)) types.set(id, withoutJavaHabits(type))
+  }
   const events = linkEvents(model.events, types)
   const albums = new Map(
     model.albums.map((definition): [string, LinkedAlbum] => [
@@ -64,7 +71,7 @@ function planLogic(owner: string, source: Logic, subject: object, albums: readon
   const logic = parts.logic.get(source)
   if (!logic) throw new Error(`the logic of ${owner} was not compiled`)
   const byName = albums.toSorted(compareKeys).map((key) => [key.name, required(parts.albums, idOf(key))] as const)
-  return { owner, logic, subject, albums: new Map(byName) }
+  return { owner, logic: 'call' in logic ? withPlainExecutor(logic) : logic, subject, albums: new Map(byName) }
 }
 
 function planPolicy(policy: Policy, parts: Parts): StatePlan {
@@ -104,9 +111,9 @@ function planTask(reference: TaskReference, { state, subject, trigger, states }:
   const eventsOf = ({ events }: StateOutput): EventType[] =>
     events.toSorted(compareKeys).map((key) => required(parts.events.byId, idOf(key)))
 
-  // A task fills the events of its first output. Since a finalizer may choose another output,
+  // A task fills the events of its first output that has any. Since a finalizer may choose another output,
   // `outFields` also takes the fields of all the others.
-  const [filled = [], ...alternatives] = outputs.map(eventsOf)
+  const [filled = [], ...alternatives] = outputs.map(eventsOf).filter((events) => events.length > 0)
   const otherFields = alternatives.flat().flatMap(({ fields }) => fields)
   const outFields = filled.map((event, index) => planOutFields(event, index === 0 ? otherFields : [], trigger))
 
@@ -141,6 +148,7 @@ function planOutFields(event: EventType, otherFields: readonly FieldType[], trig
   const unique = new Map([...otherFields, ...event.fields].map((field) => [field.name, field]))
   const { fields, indexOf } = createFieldTable([...unique.values()])
   return {
+    event: event.name,
     fields,
     indexOf,
     blank: fields.map(({ name }) => (event.indexOf.has(name) ? null : undefined)),

@@ -11,6 +11,7 @@ import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import { Properties } from '../../values/maps.ts'
 import type { DecisionWriter } from './decision.ts'
+import { explainContext } from './explain.ts'
 import { extrasOf, lengthOf } from './extras.ts'
 import type { Job, Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
@@ -109,7 +110,7 @@ class PassRunner {
     const { spec, decisions } = this.#policy
     const { explain, timeLimitMs, rehearsal } = spec
     const execution = this.#newExecution()
-    const loggedTrigger = decisions?.samples(execution.id) ? decisions.writeEvent(trigger) : undefined
+    const loggedTrigger = decisions?.samples(execution.id) ? decisions.writeTrigger(trigger) : undefined
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
       trigger,
@@ -205,15 +206,19 @@ class PassRunner {
     this.#record.resultLength = earlierResults
   }
 
-  #emit(event: PolicyEvent, { execution, progress }: EventRun): void {
+  #emit(event: PolicyEvent, { execution, progress, writes }: EventRun): void {
     const record = this.#record
+    const { spec, model } = this.#policy
+    const explain = spec.explain && {
+      path: progress.path,
+      context: explainContext(this.#context.views(), writes, model.albums),
+    }
     const { payloads, extras } = record.emitted
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.filteredOut++
     for (const { output, encode, carriesFailures, keyField, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const members = this.#policy.spec.explain ? { explain: { path: progress.path } } : mark
-      const payload = bounded(encode(event, members), 'the output event')
+      const payload = bounded(encode(event, explain ? { explain } : mark), 'the output event')
       record.addResult(payload.length)
       if (keyField !== undefined || execution.properties || execution.outRecord) {
         const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField])

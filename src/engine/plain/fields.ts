@@ -1,0 +1,78 @@
+// An event's fields as an ordinary object, with a property for each.
+import { PdpaError } from '../../errors/errors.ts'
+import type { FieldTable, FieldType } from '../../values/events.ts'
+import { oncePer } from '../../values/memo.ts'
+import { kindOfType, misfit, toPlain } from '../../values/plain.ts'
+import { FieldMap, unknownField } from '../field-maps.ts'
+
+export type Fields = Record<string, unknown>
+
+interface Shape {
+  create(values: readonly unknown[]): Fields
+  store(fields: Fields, values: unknown[]): void
+}
+
+const shapeOf = oncePer(generateShape)
+
+export function plainFields(map: FieldMap): Fields {
+  return shapeOf(FieldMap.tableOf(map)).create(FieldMap.valuesOf(map))
+}
+
+/** Takes over what logic left in the object that `plainFields` gave for this map. */
+export function storeFields(fields: Fields, map: FieldMap): void {
+  shapeOf(FieldMap.tableOf(map)).store(fields, FieldMap.valuesOf(map))
+}
+
+/** A class for each table makes a field as fast as any property. Names enter the code only as JSON strings. */
+function generateShape(table: FieldTable): Shape {
+  const keys = table.fields.map(({ name }) => `[${JSON.stringify(name)}]`)
+  const code = `
+    class Fields extends Base {
+      ${keys.map((key) => `${key} = null;`).join('')}
+      constructor(values) {
+        super();
+        ${keys.map((key, index) => `this${key} = toPlain(values[${index}], types[${index}]);`).join('')}
+      }
+    }
+    return {
+      create: (values) => new Fields(values),
+      store(fields, values) {
+        ${keys.map((key, index) => `values[${index}] = checks[${index}](fields${key});`).join('')}
+      },
+    }`
+  const types = table.fields.map(({ type }) => type)
+  return new Function('Base', 'toPlain', 'types', 'checks', code)(
+    baseFor(table),
+    toPlain,
+    types,
+    table.fields.map(checkFor),
+  )
+}
+
+function checkFor({ name, type }: FieldType): (value: unknown) => unknown {
+  const kind = kindOfType(type)
+  return (value) => {
+    if (value === null || value === undefined) return null
+    if (kind && !kind.fits(value)) throw misfit(`field "${name}"`, kind, value)
+    return value
+  }
+}
+
+function baseFor(table: FieldTable): new () => object {
+  // APEX's way of saying it works too, so that its logic can be moved over bit by bit.
+  class Base {
+    get(this: Fields, name: string): unknown {
+      return table.indexOf.has(name) ? this[name] : undefined
+    }
+
+    put(this: Fields, name: string, value: unknown): void {
+      this[name] = value
+    }
+  }
+  // Only an assignment to something that is no field gets as far as this.
+  const refuse = (_: object, name: string | symbol): never => {
+    throw new PdpaError('bad-value', unknownField(String(name), table))
+  }
+  Object.setPrototypeOf(Base.prototype, new Proxy({}, { set: refuse }))
+  return Base
+}
