@@ -1,5 +1,5 @@
-# The benchmark's one-state policy: decides whether a sale is allowed.
-model create name=Bench
+# Decides whether a sale is allowed.
+model create name=OneState
 
 schema create name=Text flavour=Java schema=java.lang.String
 schema create name=Whole flavour=Java schema=java.lang.Long
@@ -30,5 +30,5 @@ LE
 
 policy create name=Sales firstState=Decide
 policy state create name=Sales stateName=Decide triggerName=Sale defaultTaskName=Decide
-policy state output create name=Sales stateName=Decide outputName=Decided eventName=Verdict
-policy state taskref create name=Sales stateName=Decide taskName=Decide outputType=DIRECT outputName=Decided
+policy state output create name=Sales stateName=Decide outputName=Done eventName=Verdict
+policy state taskref create name=Sales stateName=Decide taskName=Decide outputType=DIRECT outputName=Done

@@ -1,0 +1,33 @@
+// The same sales of 1,000 branches, on a data folder that holds only those, or a million.
+import { cpSync } from 'node:fs'
+import { pdpaOnFiles } from '../contestants/files.js'
+import { COUNTER, counter } from '../workloads.js'
+
+/** Counts go on from the stored 1, which shows that the album was there. */
+const RESUMED = { ...COUNTER, answer: (sale) => COUNTER.answer(sale) + 1 }
+
+async function fill(run, folder, items) {
+  const filler = pdpaOnFiles(counter(items), { env: () => ({ PDPA_DATA_DIR: folder }), events: items })
+  await run.withRun('filling', (own) => filler.measure({ ...own, scaled: (all) => all, profile: undefined }))
+  return folder
+}
+
+function holding(name, itemsFor) {
+  async function env(run) {
+    const items = Math.max(COUNTER.keys, itemsFor(run))
+    cpSync(await run.once(`album-${items}`, (folder) => fill(run, folder, items)), run.path('data'), {
+      recursive: true,
+    })
+    return { PDPA_DATA_DIR: run.path('data') }
+  }
+  return pdpaOnFiles(RESUMED, { name, env, events: 150_000 })
+}
+
+export default [
+  {
+    title: 'A million items in the album, against 1,000',
+    subject: holding('a large album', (run) => run.scaled(1_000_000)),
+    baseline: holding('a small album', () => COUNTER.keys),
+    atLeast: 0.9,
+  },
+]

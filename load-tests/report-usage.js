@@ -1,5 +1,0 @@
-// Loaded into each measured process, to tell the benchmark what it used.
-import { writeSync } from 'node:fs'
-import { isMainThread } from 'node:worker_threads'
-
-if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())))

@@ -1,0 +1,47 @@
+import { execFile } from 'node:child_process'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { expect, test } from 'vitest'
+import { chart } from '../../load-tests/bench/chart.js'
+import { race } from '../../load-tests/bench/race.js'
+import { loadRow, ROWS } from '../../load-tests/bench/rows/index.js'
+import { Unavailable } from '../../load-tests/bench/session.js'
+import { table } from '../../load-tests/bench/table.js'
+import { ROOT } from '../support/cli.ts'
+
+const session = { withRun: (_: string, measure: () => unknown) => measure() }
+const giving = (name: string, ...rates: number[]) => ({ name, measure: () => ({ rate: rates.shift() }) })
+const failing = (name: string, error: Error) => ({ name, measure: () => Promise.reject(error) })
+
+test('contestants take turns, and a result is the ratio of their medians', async () => {
+  const pair = { subject: giving('ours', 80, 1, 90), baseline: giving('theirs', 900, 100, 50) }
+  const measures = [{ atLeast: 0.8 }, { atLeast: 0.9 }, { atMost: 0.7 }, {}].map((target) => ({ ...pair, ...target }))
+  const turns: string[] = []
+  const results = await race(session, measures, 3, ({ name }) => turns.push(name))
+  expect(turns).toEqual(['theirs', 'ours', 'ours', 'theirs', 'theirs', 'ours'])
+  expect(results.map(({ value }) => value)).toEqual([0.8, 0.8, 0.8, 0.8])
+  expect(results.map(({ verdict }) => verdict)).toEqual(['met', 'missed', 'missed', undefined])
+})
+
+test('a measure with no result says why, and spoils no other', async () => {
+  const subject = giving('ours', 40)
+  const measures = [
+    { title: 'A', baseline: failing('peer', new Unavailable('no Java')) },
+    { title: 'B', baseline: failing('relay', new Error('a wrong output')) },
+    { title: 'C & D', baseline: giving('loop', 10) },
+  ].map((measure) => ({ ...measure, subject, atLeast: 3 }))
+  const results = await race(session, measures, 1, () => {})
+  expect(table(results)).toContain('- A: not run. peer: no Java\n- B: failed. relay: a wrong output\n')
+  expect(table(results)).toMatch(/C & D +\| 40\/s +\| 10\/s +\| 4× +\| ≥ 3× +\| met/)
+  expect(chart(results)).toMatch(/>not run<.*>failed<.*>C &amp; D<.*>4×, met</s)
+})
+
+test.each(ROWS)('the row %s loads', async (row) => {
+  expect((await loadRow(row))[0].subject.measure).toBeTypeOf('function')
+})
+
+test('the command measures real processes', async () => {
+  const args = [join(ROOT, 'load-tests/bench/bench.js'), 'files', 'ready', '--scale', '0.002', '--rounds', '1']
+  const { stdout } = await promisify(execFile)(process.execPath, args)
+  expect(stdout.match(/\| (met|missed) +\|/g)).toHaveLength(3)
+})
