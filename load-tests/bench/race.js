@@ -38,8 +38,10 @@ function judge(measure, records) {
   }
   const [ours, theirs] = sides.map((side) => median(records.get(side).runs.map((run) => run[figure])))
   const value = ours / (theirs ?? 1)
-  if (atLeast === undefined && atMost === undefined) return { ...measure, figure, ours, theirs, value }
+  const cold = figure === 'rate' && sides.some((side) => records.get(side).runs.some((run) => run.cold))
+  const result = { ...measure, figure, ours, theirs, value, cold }
+  if (atLeast === undefined && atMost === undefined) return result
   /** 1 is just on target, and more is better. */
   const margin = atLeast === undefined ? atMost / value : value / atLeast
-  return { ...measure, figure, ours, theirs, value, margin, verdict: margin >= 1 ? 'met' : 'missed' }
+  return { ...result, margin, verdict: margin >= 1 ? 'met' : 'missed' }
 }

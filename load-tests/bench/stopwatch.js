@@ -7,7 +7,8 @@ const STALL_MS = 120_000
 
 /**
  * Runs the programs until `progress()` reaches the total. The clock starts after the first quarter of the outputs,
- * which leaves out start-up and warm-up. A program that never ends by itself is sent `signal`, after `beforeEnd`.
+ * which leaves out start-up and warm-up. A run is `cold` if it is too short for that.
+ * A program that never ends by itself is sent `signal`, after `beforeEnd`.
  */
 export async function time(run, programs, { progress, total, signal, beforeEnd, pollMs = 10 }) {
   const processes = programs.map((program) => start(run, program))
@@ -29,5 +30,5 @@ export async function time(run, programs, { progress, total, signal, beforeEnd, 
   await beforeEnd?.(run)
   const peaks = await Promise.all(processes.map(({ end }) => end(signal)))
   const rate = (1000 * (latest.done - warm.done)) / (latest.at - warm.at)
-  return { events: total, rate, memory: Math.max(...peaks) }
+  return { events: total, rate, memory: Math.max(...peaks), cold: warm.done === 0 }
 }

@@ -22,13 +22,14 @@ export function table(results) {
     result.title,
     amount(result, result.ours),
     amount(result, result.theirs),
-    show(result, result.value),
+    show(result, result.value) + (result.cold ? ' †' : ''),
     targetOf(result),
     result.verdict ?? '',
   ])
   const widths = HEAD.map((_, column) => Math.max(...[HEAD, ...rows].map((row) => row[column].length)))
   const line = (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |\n`
   const reasons = results.filter(({ why }) => why).map(({ title, verdict, why }) => `- ${title}: ${verdict}. ${why}\n`)
+  if (results.some(({ cold }) => cold)) reasons.push('- †: too few events to leave out start-up. Raise `--scale`.\n')
   const grid = [HEAD, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('')
   return reasons.length > 0 ? `${grid}\n${reasons.join('')}` : grid
 }

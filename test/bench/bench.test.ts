@@ -36,6 +36,12 @@ test('a measure with no result says why, and spoils no other', async () => {
   expect(chart(results)).toMatch(/>not run<.*>failed<.*>C &amp; D<.*>4×, met</s)
 })
 
+test('a rate that includes start-up is marked', async () => {
+  const subject = { name: 'ours', measure: () => ({ rate: 5, cold: true }) }
+  const results = await race(session, [{ title: 'A', subject, baseline: giving('loop', 10) }], 1, () => {})
+  expect(table(results)).toMatch(/50 % †.*too few events/s)
+})
+
 test.each(ROWS)('the row %s loads', async (row) => {
   expect((await loadRow(row))[0].subject.measure).toBeTypeOf('function')
 })
