@@ -11,9 +11,10 @@ const BATCHES_IN_FLIGHT = 16
 
 const [broker, group, input, output, format] = process.argv.slice(2)
 const { encode, decode } = FORMATS[format](COPY)
+const connection = { 'bootstrap.servers': broker, 'socket.nagle.disable': true }
 const consumer = new KafkaConsumer(
   {
-    'bootstrap.servers': broker,
+    ...connection,
     'group.id': group,
     'enable.auto.commit': false,
     'fetch.wait.max.ms': 100,
@@ -22,7 +23,7 @@ const consumer = new KafkaConsumer(
   },
   { 'auto.offset.reset': 'earliest' },
 )
-const producer = new Producer({ 'bootstrap.servers': broker, dr_cb: true }, { acks: -1 })
+const producer = new Producer({ ...connection, 'linger.ms': 25, dr_cb: true }, { acks: -1 })
 const call = (client, method, ...args) => promisify(client[method]).call(client, ...args)
 
 producer.on('delivery-report', (error, { opaque: batch }) => {
