@@ -6,7 +6,7 @@ import { wholeNumber } from '../support/flags.js'
 import { exit, onInterruption } from '../support/processes.js'
 import { chart } from './chart.js'
 import { race } from './race.js'
-import { loadRow, ROWS } from './rows/index.js'
+import { loadRow, ROWS } from './rows.js'
 import { openSession } from './session.js'
 import { table } from './table.js'
 

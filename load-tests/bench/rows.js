@@ -1,4 +1,4 @@
-// A row is a file that exports a list of measures: `{ title, subject, baseline?, figure?, atLeast?, atMost? }`.
+// A row is a file in rows/ that exports a list of measures: `{ title, subject, baseline?, figure?, atLeast?, atMost? }`.
 // `subject` and `baseline` are contestants: `{ name, measure(run) }`, which checks its outputs and returns its figures.
 // The measure is the subject's `figure`, by default its rate, divided by the baseline's if there is one.
 export const ROWS = [
@@ -20,4 +20,4 @@ export const ROWS = [
   'decision-log-kafka',
 ]
 
-export const loadRow = async (name) => (await import(`./${name}.js`)).default
+export const loadRow = async (name) => (await import(`./rows/${name}.js`)).default
