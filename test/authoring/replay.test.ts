@@ -174,7 +174,7 @@ describe('pdpa diff', () => {
 
   test('gives both sides the same clock, ids and random numbers, and ignores a change of names and places', async () => {
     const same = folder((policy) => `\n\n${policy.replace('    logic: |', '    logic: |\n      // moved')}`)
-    expect(await same.pdpa('diff old.yaml new.yaml in.jsonl --no-headers --exit-code')).toMatchObject({
+    expect(await same.pdpa('diff old.yaml new.yaml in.jsonl --exit-code')).toMatchObject({
       code: 0,
       stdout: '0 of 10 decisions differ\n',
     })
@@ -188,6 +188,12 @@ describe('pdpa diff', () => {
       'in.jsonl:5: {"name":"bo","kind":"count"}\n  Ticket.seen.others: was 3, now 4\n\n2 of 10 decisions differ; the first 1 are shown\n  2  Ticket.seen.others\n',
     )
     expect(code).toBe(1)
+  })
+
+  test("sees a change of the outputs' key", async () => {
+    const keyed = folder((policy) => `${policy}      if (kind === 'leave') executor.outRecord.key = name\n`)
+    const { stdout } = await keyed.pdpa('diff old.yaml new.yaml in.jsonl')
+    expect(stdout).toContain('outRecord.key: was null, now "bo"\n\n1 of 10 decisions differ')
   })
 
   test('stays in step after an event that only one side can read, and fails on one that neither can', async () => {
@@ -204,6 +210,15 @@ describe('pdpa diff', () => {
   })
 })
 
+test('eval takes plain events for a plain policy, so that a field can be called "name"', async () => {
+  const folder = folderWith({ 'policy.yaml': POLICY, 'in.jsonl': toLines([ENTRIES[0]]) })
+  const [plain, headed] = await Promise.all(
+    ['', ' --headers'].map((flag) => folder.pdpa(`eval policy.yaml in.jsonl${flag}`)),
+  )
+  expect(jsonLines(plain.stdout)).toEqual([{ name: 'ann', seen: expect.anything() }])
+  expect(headed.stderr).toContain('no event named "ann"')
+})
+
 test('eval --explain shows the path, and the context read and written', async () => {
   const policy = 'examples/restart-on-alarms/policy.yaml'
   const { stdout } = await folderWith({}).pdpa(
@@ -215,4 +230,37 @@ test('eval --explain shows the path, and the context read and written', async ()
     [2, { read: { r1: 1 }, written: { r1: 2 } }],
     [2, { read: { r1: 2 }, written: { r1: null } }],
   ])
+})
+
+test('eval --explain has a line for an event that leads to nothing, and replay compares the key that logic set', async () => {
+  const policy = (key: string) => `
+name: Keyed
+events: { In: { n: integer }, Out: { n: integer } }
+states:
+  Route:
+    in: In
+    select: "return executor.inFields.n === 0 ? 'Drop' : 'Send'"
+    tasks:
+      Drop: { out: [], logic: return }
+      Send:
+        out: Out
+        logic: |
+          Object.assign(executor.outRecord, { key: '${key}', headers: { authorization: 'hunter2' } })
+`
+  const config = `
+eventInputParameters: { in: { headers: false, carrierTechnologyParameters: { carrierTechnology: FILE, parameters: { fileName: in.jsonl } } } }
+eventOutputParameters: { out: { carrierTechnologyParameters: { carrierTechnology: FILE, parameters: { fileName: out.jsonl } } } }`
+  const { pdpa } = folderWith({
+    'a.yaml': policy('a'),
+    'b.yaml': policy('b'),
+    'config.yaml': config,
+    'in.jsonl': '{"n":0}\n{"n":1}',
+  })
+  const [dropped] = jsonLines((await pdpa('eval a.yaml in.jsonl --explain')).stdout)
+  expect(dropped).toMatchObject({ explain: { path: [{ task: 'Drop:0.0.1' }], failure: null } })
+
+  const { stdout: log } = await pdpa('run -c config.yaml -m a.yaml --decision-file -')
+  expect(jsonLines(log)[1].outRecord).toEqual({ key: 'a', headers: { authorization: '***' } })
+  expect((await pdpa('replay a.yaml', log)).code).toBe(0)
+  expect((await pdpa('replay b.yaml', log)).stdout).toMatch(/outRecord.key: .*"a".*"b"/)
 })
