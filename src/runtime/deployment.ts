@@ -159,7 +159,7 @@ export class Deployment {
   }
 
   async #runInput(inputName: string, carrier: InputCarrier): Promise<void> {
-    const { name, model, mode, config } = this.plan
+    const { name, model, mode, config, settings } = this.plan
     const { wiring, spec, lookUp } = this.#program
     const [outlets, share] = [this.#outlets, this.#share]
     const input = wiring.inputs.findIndex((candidate) => candidate.name === inputName)
@@ -168,9 +168,9 @@ export class Deployment {
     const outputs = [...wiring.outputs, wiring.decisionLog ?? []].flat()
     const stateful = model.albums.length > 0
     const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
-    const commits = mode === 'ACTIVE'
-    const { delivery } = this.plan.settings
-    const finish = chooseFinish(inputName, carrier, outlets, { delivery, commits, log: this.#scope.log })
+    // A rehearsal must not fence the transactions of production.
+    const delivery = mode === 'ACTIVE' ? settings.delivery : 'at-least-once'
+    const finish = chooseFinish(inputName, carrier, outlets, delivery, this.#scope.log)
     const running = new Map<string, Promise<void>>()
 
     for await (const lane of carrier.lanes(this.#stop.signal)) {
@@ -188,7 +188,6 @@ export class Deployment {
         takeIds: this.#worker.takeIds,
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
         finish,
-        commits,
         stateful,
         ordered,
         window: !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,

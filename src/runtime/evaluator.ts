@@ -49,7 +49,6 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
     },
     input: 0,
     store,
-    commits: true,
     lookUp: async () => [],
     ownership: undefined,
     takeIds: createIdSource(store),

@@ -52,17 +52,15 @@ function exactlyOnce(joined: ReadonlyMap<Outlet, OutputCarrier>): Finish {
   }
 }
 
-interface FinishChoice {
-  readonly delivery: Settings['delivery']
-  /** False for a deployment that only shadows another, whose transactions it must not fence. */
-  readonly commits: boolean
-  readonly log: Log
-}
-
 /** Call once for each input. Warns of each of its outputs that cannot be delivered as the setting asks. */
-export function chooseFinish(name: string, input: InputCarrier, outlets: Outlets, choice: FinishChoice): Finish {
-  const { delivery, commits, log } = choice
-  if (delivery !== 'exactly-once' || !commits) return atLeastOnce
+export function chooseFinish(
+  name: string,
+  input: InputCarrier,
+  outlets: Outlets,
+  delivery: Settings['delivery'],
+  log: Log,
+): Finish {
+  if (delivery !== 'exactly-once') return atLeastOnce
   if (!input.whyApart) {
     log.warn(`input "${name}" is not Kafka, so what comes of it is not delivered exactly once`)
     return atLeastOnce

@@ -49,7 +49,7 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
     if (!log) return scope
     const storedName = storedLaneName(plan.route.policy, log)
     // A rehearsal starts afresh after a crash, so it meets no record twice.
-    if (plan.commits) watch = await CrashWatch.open(storedName, plan.window, scope)
+    if (!plan.spec.rehearsal) watch = await CrashWatch.open(storedName, plan.window, scope)
     return begin(storedName, log, plan, finisher, { ...scope, watch })
   }
   try {
@@ -81,7 +81,8 @@ async function begin(
   finisher: Finisher,
   scope: BatchScope,
 ): Promise<BatchScope> {
-  if (plan.stateful && plan.commits) {
+  // The store keeps no offsets and no outputs of a rehearsal.
+  if (plan.stateful && !plan.spec.rehearsal) {
     const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, finisher, { ...scope, ownership })
     return { ...scope, ownership: await takeOver(storedName, log, finisher, courierFor, scope) }
   }

@@ -49,7 +49,6 @@ function lane(
     },
     input: 0,
     store,
-    commits: true,
     lookUp: async () => [],
     ownership: undefined,
     takeIds: createIdSource(store),

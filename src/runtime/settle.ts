@@ -28,8 +28,6 @@ export interface LaneScope extends RetryScope {
   readonly spec: PolicySpec
   readonly route: Route
   readonly store: ContextStore
-  /** False for a deployment that only rehearses. The store keeps none of its offsets or outputs. */
-  readonly commits: boolean
   readonly ownership: Ownership | undefined
 }
 

@@ -86,7 +86,6 @@ export class Replica implements Member {
       takeIds: this.#takeIds,
       chooseThread: () => this.#thread,
       finish: atLeastOnce,
-      commits: true,
       stateful: true,
       ordered: !lane.independent,
       window: lane.independent ? 256 : 2,
