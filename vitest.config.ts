@@ -4,6 +4,8 @@ export default defineConfig({
   test: {
     include: ['src/**/*.test.ts', 'test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
+    // Most tests wait for servers, so more of them run at once than a small machine has cores.
+    maxWorkers: 3,
     env: { TZ: 'UTC' },
     testTimeout: 120_000,
     hookTimeout: 60_000,

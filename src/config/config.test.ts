@@ -161,8 +161,8 @@ describe('a process setting', () => {
       'PDPA_LOGIC_TIMEOUT_MS must be an integer',
     )
     expect(() => resolveSettings({ httpPort: '0' }, {})).toThrow('--http-port must be >= 1')
-    expect(() => resolveSettings({}, { PDPA_REDIS_URL: 'user:secret@host' })).toThrow(
-      /^PDPA_REDIS_URL must match pattern "[^"]*"$/,
+    expect(() => resolveSettings({}, { PDPA_NAMESPACE: 'user:secret@host' })).toThrow(
+      /^PDPA_NAMESPACE must match pattern "[^"]*"$/,
     )
   })
 })

@@ -6,7 +6,9 @@ import { openStore } from '../context/stores/open.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { CrashWatch } from './crash-watch.ts'
 import type { Arrival } from './delivery.ts'
-import { alone, amongOthers } from './solitude.ts'
+import { Solitude } from './solitude.ts'
+
+const solitude = new Solitude()
 
 vi.spyOn(Math, 'random').mockReturnValue(0)
 
@@ -15,7 +17,7 @@ const records = (from: number, count: number): Arrival[] =>
 
 async function lane() {
   const store = await openStore({ kind: 'memory' }, () => {})
-  const scope = { store, signal: new AbortController().signal, log: recordingLog(), meter: silentMeter }
+  const scope = { store, solitude, signal: new AbortController().signal, log: recordingLog(), meter: silentMeter }
   const start = () => CrashWatch.open('lane', 1, scope)
   /** Starts again from the note as it was during the pass. */
   async function dieDuring(watch: CrashWatch, running: Arrival[]) {
@@ -100,7 +102,7 @@ test.each([
   const watched = watch.observe(records(0, 1), async () => ++passes, scope)
   await vi.waitUntil(() => writes > goodWrites)
 
-  expect(await amongOthers(async () => passes)).toBe(goodWrites)
+  expect(await solitude.amongOthers(async () => passes)).toBe(goodWrites)
   outage.mockRestore()
   expect(await watched).toBe(1)
   expect(await store.laneNote('lane')).toBe('{"suspects":[]}')
@@ -113,8 +115,8 @@ test('nothing runs beside a job that is alone, and the others get their turn bet
     await nextTurn()
     seen.push(`${name} ends`)
   }
-  const early = [amongOthers(job('early')), alone(job('first')), alone(job('second'))]
+  const early = [solitude.amongOthers(job('early')), solitude.alone(job('first')), solitude.alone(job('second'))]
   await nextTurn()
-  await Promise.all([...early, amongOthers(job('late'))])
+  await Promise.all([...early, solitude.amongOthers(job('late'))])
   expect(seen).toEqual(['early', 'first', 'late', 'second'].flatMap((name) => [`${name} begins`, `${name} ends`]))
 })

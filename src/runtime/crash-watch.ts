@@ -7,7 +7,7 @@ import type { ContextStore } from '../context/store.ts'
 import { backoff, pause, within } from '../ops/waiting.ts'
 import type { Arrival } from './delivery.ts'
 import { persistently, type RetryScope } from './retry.ts'
-import { alone } from './solitude.ts'
+import type { Solitude } from './solitude.ts'
 
 /** How often the process must die while one record runs by itself, and never get through it in between. */
 const DEATHS_TO_CONVICT = 3
@@ -41,6 +41,7 @@ interface Note {
 
 interface WatchScope extends RetryScope {
   readonly store: ContextStore
+  readonly solitude: Solitude
 }
 
 /** A reply has the position of the record that led to it. */
@@ -110,21 +111,23 @@ export class CrashWatch {
   }
 
   /** Runs one pass over the records. A store that is down is waited for while the rest of the process goes on. */
-  async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: RetryScope): Promise<T> {
+  async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: WatchScope): Promise<T> {
     if (this.#suspectIn(records)) await pause(Math.random() * LONGEST_DELAY_MS, scope.signal)
     for (let failures = 0; ; failures++) {
       // A store that is only slow must get through in the end.
       const timeoutMs = NOTE_TIMEOUT_MS * (failures + 1)
       let cleared = false
-      const passed = await alone(async () => {
-        const named = await this.#tryToName(runOf(records), timeoutMs, scope)
-        try {
-          return named && { result: await pass() }
-        } finally {
-          this.#running = undefined
-          cleared = named && (await this.#tryToName(undefined, timeoutMs, scope))
-        }
-      }).finally(() => cleared || this.#write(scope))
+      const passed = await scope.solitude
+        .alone(async () => {
+          const named = await this.#tryToName(runOf(records), timeoutMs, scope)
+          try {
+            return named && { result: await pass() }
+          } finally {
+            this.#running = undefined
+            cleared = named && (await this.#tryToName(undefined, timeoutMs, scope))
+          }
+        })
+        .finally(() => cleared || this.#write(scope))
       if (passed) return passed.result
       await pause(backoff(failures), scope.signal)
     }

@@ -186,6 +186,7 @@ export class Deployment {
         route: { policy: name, input: inputName, outputs, peer },
         store: this.#worker.store,
         takeIds: this.#worker.takeIds,
+        solitude: this.#worker.solitude,
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
         finish,
         stateful,

@@ -10,6 +10,7 @@ import { silentMeter } from '../ops/meter.ts'
 import { createIdSource } from './execution-ids.ts'
 import { policySpec } from './policy-spec.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
+import { Solitude } from './solitude.ts'
 import { createInlineThread } from './thread/host.ts'
 import type { HandlerSpec } from './thread/job.ts'
 
@@ -52,6 +53,7 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
     lookUp: async () => [],
     ownership: undefined,
     takeIds: createIdSource(store),
+    solitude: new Solitude(),
     chooseThread: () => thread,
     signal: new AbortController().signal,
     log,

@@ -15,6 +15,7 @@ import { createIdSource } from './execution-ids.ts'
 import { engineSettings, policySpec } from './policy-spec.ts'
 import { type BatchScope, MAX_RECORD_PASSES, runBatch } from './run-batch.ts'
 import { Fenced } from './settle.ts'
+import { Solitude } from './solitude.ts'
 import { createInlineThread } from './thread/host.ts'
 
 const memory = () => openStore({ kind: 'memory' }, () => {})
@@ -52,6 +53,7 @@ function lane(
     lookUp: async () => [],
     ownership: undefined,
     takeIds: createIdSource(store),
+    solitude: new Solitude(),
     chooseThread: () => thread,
     signal: new AbortController().signal,
     log: recordingLog(),

@@ -6,7 +6,7 @@ import type { TakeIds } from './execution-ids.ts'
 import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
 import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
-import { amongOthers } from './solitude.ts'
+import type { Solitude } from './solitude.ts'
 import { emptyEmitted, type Job, type Mode, NO_COUNTS, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
@@ -18,6 +18,8 @@ export interface BatchScope extends LaneScope {
   readonly takeIds: TakeIds
   readonly lookUp: LookUp
   readonly chooseThread: () => PolicyThread
+  /** The same for every lane of the process. */
+  readonly solitude: Solitude
   /** Only for a lane whose records come again after a crash. */
   readonly watch?: CrashWatch | undefined
   /** An upgrade replaces these two, and so takes effect between one batch and the next. */
@@ -101,7 +103,7 @@ function threadFor(records: readonly Arrival[], watch: CrashWatch | undefined, s
     learn: (updates) => thread.learn(updates),
     run(spec, job) {
       const pass = (): Promise<Pass> => thread.run(spec, job)
-      return watch ? watch.observe(records, pass, scope) : amongOthers(pass)
+      return watch ? watch.observe(records, pass, scope) : scope.solitude.amongOthers(pass)
     },
   }
 }

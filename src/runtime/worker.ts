@@ -11,6 +11,7 @@ import { type DeadLetterSink, defaultSink } from './dead-letters.ts'
 import { createIdSource, type TakeIds } from './execution-ids.ts'
 import { RUN } from './policy-spec.ts'
 import { PoolThread } from './pool.ts'
+import { Solitude } from './solitude.ts'
 import type { PolicySpec } from './thread/job.ts'
 import { createThreadShare, type ThreadShare } from './thread-share.ts'
 
@@ -23,6 +24,7 @@ export interface Worker {
   readonly meterFor: (policy: string) => Meter
   readonly store: ContextStore
   readonly takeIds: TakeIds
+  readonly solitude: Solitude
   readonly deadLetters: DeadLetterSink
   /** A thread starts when it gets its first job. */
   shareThreads(count: number | undefined): ThreadShare
@@ -71,6 +73,7 @@ export async function startWorker(
     meterFor,
     store,
     takeIds: createIdSource(store),
+    solitude: new Solitude(),
     deadLetters: defaultSink(store, settings.dataDir ?? DEFAULT_DATA_DIR),
     shareThreads(count) {
       // Each share starts one thread further on, so that policies with one instance each do not crowd the first.

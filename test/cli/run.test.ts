@@ -175,7 +175,7 @@ describe('context', () => {
   test('leaves nothing behind when a setting makes it ephemeral', async () => {
     const app = project(counter(), { ...stdio, runtime: { albums: { Counts: { scope: 'EPHEMERAL' } } } })
     expect(counts(await app.run(KEPT))).toEqual([1, 2])
-    expect((await app.pdpa(['context', 'list'], KEPT)).stdout).toBe('ALBUM  ITEMS  FLAVOUR  SCHEMA\n')
+    expect((await app.pdpa(['context', 'list'], KEPT)).stdout).toBe('ALBUM  ITEMS  TTL_MS  FLAVOUR  SCHEMA\n')
   })
 
   test('is not shared under another schema', async () => {

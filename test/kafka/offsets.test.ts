@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { openLmdbStore } from '../../src/context/stores/lmdb.ts'
+import { openLmdbStore } from '../../src/context/stores/lmdb/lmdb-store.ts'
 import { project } from '../support/cli.ts'
 import {
   connectKafka,

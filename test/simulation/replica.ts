@@ -10,12 +10,14 @@ import { readModel } from '../../src/model/formats/read-model.ts'
 import { createLog } from '../../src/ops/log.ts'
 import { silentMeter } from '../../src/ops/meter.ts'
 import { createIdSource } from '../../src/runtime/execution-ids.ts'
-import { atLeastOnce, type LanePlan, runLane } from '../../src/runtime/lane.ts'
+import { atLeastOnce } from '../../src/runtime/finish.ts'
+import { type LanePlan, runLane } from '../../src/runtime/lane.ts'
 import { LEASE_MS } from '../../src/runtime/locking.ts'
 import { Outlet } from '../../src/runtime/outlet.ts'
 import type { Outlets } from '../../src/runtime/outlets.ts'
 import { engineSettings, policySpec } from '../../src/runtime/policy-spec.ts'
 import { Fenced } from '../../src/runtime/settle.ts'
+import { Solitude } from '../../src/runtime/solitude.ts'
 import { createInlineThread } from '../../src/runtime/thread/host.ts'
 import type { PolicyThread } from '../../src/runtime/thread/job.ts'
 import { type Member, SESSION_MS } from './broker.ts'
@@ -61,6 +63,7 @@ export class Replica implements Member {
   readonly #thread = this.#openThread()
   readonly #outlets = this.#openOutlets()
   readonly #takeIds
+  readonly #solitude = new Solitude()
   readonly #lanes = new Map<string, Promise<void>>()
   #wakesAt = 0
   #reachableAt = 0
@@ -84,6 +87,7 @@ export class Replica implements Member {
       lookUp: async () => [],
       store: this.#store,
       takeIds: this.#takeIds,
+      solitude: this.#solitude,
       chooseThread: () => this.#thread,
       finish: atLeastOnce,
       stateful: true,

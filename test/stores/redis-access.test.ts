@@ -121,6 +121,8 @@ describeWith(['redis'], 'reaching Redis', () => {
         ]
         await store.declareAlbum('A:0', 's')
         await store.setTimeToLive('A:0', 60_000)
+        // The backup must have an item to save when it is replaced.
+        await store.commit({ operation: crypto.randomUUID(), albums })
         const lane = { ...(await store.claimLane('lane')), outbox: 'entry' }
         await store.lock('owner', [{ album: 'A:0', whole: 2, keys: [] }], 1000)
         const pages = store.snapshot()
