@@ -1,15 +1,13 @@
 // The flags that several commands share, and what they load.
 import { resolve } from 'node:path'
-import type { EngineConfig } from '../config/engine-config.ts'
 import { type LoadOptions, loadConfig, loadModel } from '../config/load.ts'
-import { resolveSettings, type SettingFlags, type Settings } from '../config/settings.ts'
-import { compileModel, type EngineSettings } from '../engine/compile-model.ts'
-import type { CompiledModel } from '../engine/plan.ts'
+import { resolveSettings, type SettingFlags } from '../config/settings.ts'
+import { compileModel } from '../engine/compile-model.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
-import type { FileRoot } from '../ops/file-root.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
+import type { DeploymentPlan } from '../runtime/program.ts'
 
 export interface RootOptions extends SettingFlags {
   readonly relativeFileRoot?: string
@@ -26,15 +24,7 @@ export function loadOptions({ relativeFileRoot = '.', workingDirectory }: RootOp
   return { fileRoot: resolve(relativeFileRoot), workingDirectory, environment: process.env }
 }
 
-export interface Policy {
-  readonly name: string
-  readonly version: string
-  readonly config: EngineConfig
-  readonly model: CompiledModel
-  readonly engine: EngineSettings
-  readonly fileRoot: FileRoot
-  readonly settings: Settings
-}
+export type Policy = Omit<DeploymentPlan, 'mode' | 'alone' | 'bookmarks'>
 
 /** Whatever of a policy the flags or the environment name. Throws every error of its files at once. */
 export async function loadNamed(

@@ -17,7 +17,7 @@ import { newPdpName, Reporter, type Standing } from './reporter.ts'
 const SETTLE_MS = 20_000
 /** If the topic is not there to be heard, the first status may be what creates it. */
 const FIRST_STATUS_MS = 5000
-const MAX_WAITING_REQUESTS = 1000
+const MAX_WAITING_ORDERS = 1000
 const REMEMBERED_ANSWERS = 1000
 const OUTCOMES = ['applied', 'repeated', 'refused', 'for_others', 'garbage', 'status'] as const
 
@@ -111,12 +111,12 @@ export class Pdp {
       this.#context.log.warn(`ignoring a message on the PAP topic: ${reading.cause}`)
     } else if (reading.request.name && reading.request.name !== this.name) {
       this.#count('for_others')
-    } else if (this.#waiting.length < MAX_WAITING_REQUESTS) {
+    } else if (this.#waiting.length < MAX_WAITING_ORDERS) {
       this.#waiting.push(reading)
       this.#arrival.ring()
     } else {
       this.#count('refused')
-      this.#context.log.warn(`ignoring a request, since ${MAX_WAITING_REQUESTS} are already waiting`)
+      this.#context.log.warn(`ignoring a request, since ${MAX_WAITING_ORDERS} are already waiting`)
     }
   }
 

@@ -42,10 +42,11 @@ export function addEndpoint(endpoint: Endpoint): () => void {
   }
 }
 
-/** As in APEX, each of a deployment's ports serves all of its inputs. */
-export function* servedOn(port: number): Generator<Served> {
+/** As in APEX, each of a deployment's ports serves all of its inputs. With `name`, only the inputs called so. */
+export function* servedOn(port: number, name?: string): Generator<Served> {
   for (const { endpoints } of byPolicy.values()) {
     for (const endpoint of endpoints) {
+      if (name !== undefined && endpoint.name !== name) continue
       const host = endpoints.find((other) => other.owner === endpoint.owner && other.port === port)
       if (!host) continue
       const corsOrigins = endpoint.corsOrigins.length > 0 ? endpoint.corsOrigins : host.corsOrigins
@@ -58,6 +59,6 @@ export function* servedOn(port: number): Generator<Served> {
 export function findEndpoint(port: number, name: string, policy?: string): Served | undefined {
   const isMeant = (owner: string): boolean =>
     policy === undefined ? !byPolicy.get(owner)?.yielded.has(`${port}/${name}`) : owner === policy
-  const found = [...servedOn(port)].filter((endpoint) => endpoint.name === name && isMeant(endpoint.owner.policy))
+  const found = [...servedOn(port, name)].filter(({ owner }) => isMeant(owner.policy))
   return found.find(({ lane }) => !lane.stopping) ?? found[0]
 }
