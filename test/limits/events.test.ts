@@ -21,7 +21,7 @@ import { connectKafka, EARLIEST, kafkaIn } from '../support/kafka.ts'
 import { type OneTask, oneTask } from '../support/models.ts'
 import { range } from '../support/policies.ts'
 import { codec } from '../support/protocols.ts'
-import { restHandlers } from '../support/rest.ts'
+import { restHandlers, statusAfterWriting } from '../support/rest.ts'
 import { describeWith, eventually, freePort, unique } from '../support/services.ts'
 
 const numbered: OneTask = { in: { n: 'Integer' }, out: { n: 'Integer' }, logic: 'true' }
@@ -73,6 +73,7 @@ describe('the length of an event', () => {
       fetch(`${url}/apex/in/EventIn`, { method: 'POST', headers: { 'content-type': 'application/json' }, body })
     const refused = await post(sized(WRITERS.JSON, 1, MAX_EVENT_BYTES + 1))
     expect([refused.status, await refused.json()]).toEqual([413, { errorMessage: TOO_LONG }])
+    expect(await statusAfterWriting(`${url}/apex/in/EventIn`, ' '.repeat(2 * MAX_EVENT_BYTES))).toBe(413)
     expect((await post(sized(WRITERS.JSON, 2, MAX_EVENT_BYTES))).status).toBe(200)
 
     const client = new WebSocket(`ws://127.0.0.1:${port}`).on('error', () => {})

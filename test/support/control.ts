@@ -94,14 +94,17 @@ export function apiClient(url: () => string) {
     })
   }
 
+  /** Calls that are made at once each fetch the document, and the first to have it wins. */
+  function learn(document) {
+    if (paths) return
+    ajv.addSchema(document, 'api')
+    paths = Object.entries(document.paths)
+      .sort(([a], [b]) => a.split('{').length - b.split('{').length)
+      .map(([template, item]) => [new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]*')}/?(\\?|$)`), item, template])
+  }
+
   async function expectDocumented(method: string, path: string, status: number, body: unknown) {
-    if (!paths) {
-      const document = await (await send('GET', '/openapi.json')).json()
-      ajv.addSchema(document, 'api')
-      paths = Object.entries(document.paths)
-        .sort(([a], [b]) => a.split('{').length - b.split('{').length)
-        .map(([template, item]) => [new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]*')}/?(\\?|$)`), item, template])
-    }
+    if (!paths) learn(await (await send('GET', '/openapi.json')).json())
     const operation = paths.find(([pattern, item]) => pattern.test(path) && item[method.toLowerCase()])?.[1][
       method.toLowerCase()
     ]

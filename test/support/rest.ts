@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import { connect } from 'node:net'
 import { handler } from './cli.ts'
 import { freePort } from './services.ts'
 
@@ -15,5 +17,25 @@ export async function restHandlers(parameters: object = {}, synchronousTimeout =
       const response = await fetch(`${url}/apex/${input}/EventIn`, init)
       return { status: response.status, body: await response.json() }
     },
+  }
+}
+
+/** The status that a client gets which, like many, reads nothing until it has written its whole body. */
+export async function statusAfterWriting(url: string, body: string, headers: Record<string, string> = {}) {
+  const { hostname, port, pathname } = new URL(url)
+  const all = { host: hostname, 'content-type': 'application/json', 'content-length': body.length, ...headers }
+  const head = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`)
+  const socket = connect(Number(port), hostname).pause()
+  try {
+    await new Promise((resolve, reject) => {
+      socket.on('error', reject)
+      socket.write(`POST ${pathname} HTTP/1.1\r\n${head.join('')}\r\n${body}`, (error) =>
+        error ? reject(error) : resolve(0),
+      )
+    })
+    const [answer] = await once(socket.resume(), 'data')
+    return Number(String(answer).split(' ')[1])
+  } finally {
+    socket.destroy()
   }
 }

@@ -2,6 +2,7 @@ import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from
 import { suggest } from '../../errors/suggest.ts'
 import { BASIC_CHALLENGE, isAuthorized } from '../../ops/basic-auth.ts'
 import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { letClientFinish } from '../../ops/refused-body.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { findEndpoint, servedOn } from './directory.ts'
 
@@ -36,6 +37,7 @@ export function addRoutes(app: FastifyInstance, port: number): void {
   app.addContentTypeParser(JSON_TYPE, { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setNotFoundHandler((_request, reply) => fail(reply, 404, 'events go to POST /apex/{input}/EventIn'))
   app.setErrorHandler(({ statusCode = 500, message }: FastifyError, _request, reply) => {
+    letClientFinish(reply)
     if (statusCode === 413) return fail(reply, 413, tooLong('the event', MAX_EVENT_BYTES))
     return fail(reply, statusCode, statusCode === 415 ? 'the content type must be application/json' : message)
   })

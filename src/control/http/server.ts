@@ -7,6 +7,7 @@ import { BASIC_CHALLENGE } from '../../ops/basic-auth.ts'
 import { listenError } from '../../ops/http.ts'
 import type { Identity } from '../../ops/key-stores.ts'
 import type { Log } from '../../ops/log.ts'
+import { letClientFinish } from '../../ops/refused-body.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { Refusal } from '../refusal.ts'
 import { type Account, authenticate } from './accounts.ts'
@@ -37,6 +38,7 @@ export async function serve(apis: readonly Api[], services: Services, options: S
 
   function refuse(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const { status, message, details } = asRefusal(error, maxBodyBytes)
+    letClientFinish(reply)
     if (status >= 500) log.error({ requestId: request.id, err: error }, `${request.method} ${request.url} failed`)
     if (status === 401) reply.header('WWW-Authenticate', BASIC_CHALLENGE)
     send(request, reply.code(status), {
