@@ -90,7 +90,7 @@ export interface Message {
   readonly nth: number
   readonly payload: Payload
   readonly key: Payload | undefined
-  /** Those that logic set. */
+  /** Those that logic set, and the trace context of the record that led to it. */
   readonly headers: Readonly<Record<string, string>> | undefined
   readonly executionId: number
   readonly properties: Readonly<Record<string, string>> | undefined

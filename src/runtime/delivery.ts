@@ -2,6 +2,7 @@
 
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { withTraceContext } from '../carriers/trace-context.ts'
 import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
 import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
 import { oncePer } from '../values/memo.ts'
@@ -116,7 +117,10 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
       nth: numberMessage(record),
       payload: output.decisions ? withSource(String(payload), record, route, output.decisions.masksKey) : payload,
       key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
-      headers: output.headers ? { ...extra?.headers, ...output.headers } : extra?.headers,
+      headers: withTraceContext(
+        output.headers ? { ...extra?.headers, ...output.headers } : extra?.headers,
+        record.headers,
+      ),
       executionId: executionIds[index] as number,
       properties: extra?.properties,
       position: record.position,

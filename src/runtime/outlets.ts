@@ -1,4 +1,5 @@
 import type { Message } from '../carriers/carrier.ts'
+import { traceContextOf } from '../carriers/trace-context.ts'
 import { asJson, type DeadLetterSink } from './dead-letters.ts'
 import type { DeadLetter } from './delivery.ts'
 import type { Outlet } from './outlet.ts'
@@ -57,7 +58,7 @@ function asMessage(letter: DeadLetter, key: string): Message {
     nth: 0,
     payload: asJson(letter),
     key,
-    headers: undefined,
+    headers: traceContextOf(letter.headers),
     executionId: 0,
     properties: undefined,
   }

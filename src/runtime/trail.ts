@@ -3,6 +3,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { takeBatch } from '../carriers/batching.ts'
 import { CallFailure, type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { traceContextOf } from '../carriers/trace-context.ts'
 import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../ops/limits.ts'
 import { type Payload, payloadToJson } from '../text/payload.ts'
 import { type Arrival, type DeadLetter, type Delivery, deadLetter } from './delivery.ts'
@@ -120,7 +121,7 @@ export class Trail {
       root,
       family: this.#family,
     }
-    const record = { payload, position, key: source?.key, origin }
+    const record = { payload, position, key: source?.key, headers: traceContextOf(request.headers), origin }
     const tooDeep = origin.depth > MAX_FEEDBACK_DEPTH
     if (!tooDeep && count <= MAX_FEEDBACK_EVENTS) {
       this.#feed(input, record)

@@ -5,6 +5,7 @@ import { withoutSecrets } from '../../errors/secrets.ts'
 import type { Payload } from '../../text/payload.ts'
 import { CallFailure, type CarrierSetup, type CarrierTechnology, type FailureKind, messageId } from '../carrier.ts'
 import { basicAuthorization } from '../http/request.ts'
+import { traceContextOf } from '../trace-context.ts'
 import { CdsChannel, type Outcome } from './channel.ts'
 import { FAILURE, INPUT, OUTPUT } from './messages.ts'
 
@@ -38,7 +39,7 @@ export const grpc: CarrierTechnology = {
       async call(message, signal) {
         const input = encode(message.payload)
         if (!(await channel.connect(Date.now() + timeout * 1000, signal))) throw new CallFailure('down', unreachable)
-        const headers = { authorization, 'pdpa-id': messageId(message) }
+        const headers = { ...traceContextOf(message.headers), authorization, 'pdpa-id': messageId(message) }
         const outcome = await channel.process(input, headers, Date.now() + timeout * 1000, signal)
         // Our own stopping is no news about CDS, so the policy must not hear of it.
         if (signal.aborted && outcome.status.code !== Code.OK)

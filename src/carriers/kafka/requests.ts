@@ -20,7 +20,12 @@ export function toKafka(message: Message): OutgoingRecord {
   }
 }
 
-export const lengthOf = ({ payload }: Message): number => payload.length + RECORD_OVERHEAD
+export function lengthOf({ payload, headers }: Message): number {
+  let length = payload.length + RECORD_OVERHEAD
+  // A trace context can be many times as long as its event.
+  for (const name in headers) length += name.length + (headers[name]?.length ?? 0)
+  return length
+}
 
 /** A message that is longer than the limit has a request to itself. */
 export function inRequests(messages: readonly Message[], limit = REQUEST_LENGTH): Message[][] {

@@ -54,7 +54,7 @@ export function addRoutes(app: FastifyInstance, port: number): void {
       reply.headers({
         'access-control-allow-origin': origin,
         'access-control-allow-credentials': 'true',
-        'access-control-allow-headers': 'authorization, content-type',
+        'access-control-allow-headers': 'authorization, content-type, traceparent, tracestate',
         'access-control-allow-methods': 'GET, POST, PUT',
         vary: 'origin',
       })
