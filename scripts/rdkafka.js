@@ -6,7 +6,8 @@ import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { CACHE, hasProgram } from './maven.js'
 
-const FOLDER = join(CACHE, 'rdkafka')
+// A build loads only in a Node with the ABI that it was made for.
+const FOLDER = join(CACHE, `rdkafka-abi-${process.versions.modules}`)
 const LIBRARY = join(FOLDER, 'librdkafka')
 export const RDKAFKA_PATH = join(FOLDER, 'node_modules')
 
@@ -32,7 +33,8 @@ function install() {
   run('npm', 'install --no-audit --no-fund', {
     BUILD_LIBRDKAFKA: '0',
     JOBS: 'max',
-    CXXFLAGS: `-I${LIBRARY}/include/librdkafka`,
+    // A Node that is linked with a shared libuv, as conda-forge's is, has that header beside its own.
+    CXXFLAGS: `-I${LIBRARY}/include/librdkafka -idirafter ${nodeFolder}/include`,
     LDFLAGS: `-L${LIBRARY}/lib -Wl,-rpath,${LIBRARY}/lib`,
     // Saves downloading the headers, where Node came with them.
     ...(existsSync(join(nodeFolder, 'include/node/node.h')) && { npm_config_nodedir: nodeFolder }),
