@@ -1,5 +1,5 @@
 // A record of the decision log, as the authoring commands read it. It is their one account of an execution.
-import type { Step } from '../engine/run-policy.ts'
+import type { Step } from '../engine/plan.ts'
 import { isJsonObject, type Json, type JsonObject } from '../text/json.ts'
 import type { PayloadJson } from '../text/payload.ts'
 

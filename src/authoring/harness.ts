@@ -8,6 +8,7 @@ import type { CompiledModel } from '../engine/plan.ts'
 import { compareKeys } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
 import { policySpec } from '../runtime/policy-spec.ts'
+import { payloadsOf } from '../runtime/thread/emitter.ts'
 import type { Extras, HandlerSpec, Job, LogLine, Mode } from '../runtime/thread/job.ts'
 import { type LoadedPolicy, loadPolicy } from '../runtime/thread/loaded-policy.ts'
 import { runPass } from '../runtime/thread/pass.ts'
@@ -129,9 +130,10 @@ export class Harness {
       const pass = runPass(this.#policy, { ...job, mode, payloads: offered, details: byIndex }, this.#cache)
       const outcomeOf = (source = 0): Outcome => outcomes[done + source] as Outcome
 
+      const emitted = payloadsOf(pass.emitted)
       for (const [index, output] of pass.emitted.outputs.entries()) {
         if (output < spec.outputs.length) continue
-        const decision = parseJson(String(pass.emitted.payloads[index])) as unknown as DecisionRecord
+        const decision = parseJson(String(emitted[index])) as unknown as DecisionRecord
         // A decision follows its execution's outputs, which all have the same record. Its own account hides secret headers.
         const extras = decision.outputs.length > 0 ? pass.emitted.extras.get(index - 1) : undefined
         outcomeOf(pass.emitted.sources[index]).decisions.push({ ...decision, outRecord: outRecordOf(extras) })

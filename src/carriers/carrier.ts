@@ -96,6 +96,8 @@ export interface Message {
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
   readonly position: number
+  /** Set if the payload is this many events, with line breaks between them. Only a file is sent such a message. */
+  readonly lines?: number
 }
 
 /** The same each time that the message is sent. Made on demand, since most carriers have no use for it. */

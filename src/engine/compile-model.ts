@@ -79,9 +79,10 @@ function planPolicy(policy: Policy, parts: Parts): StatePlan {
   for (const state of policy.states) {
     const subject = stateSubject(parts.model, policy, state)
     const trigger = required(parts.events.byId, idOf(state.trigger))
-    const tasks = state.tasks.map((reference) => planTask(reference, { state, subject, trigger, states }, parts))
+    const place = { policy: idOf(policy.key), state, subject, trigger, states }
+    const tasks = state.tasks.map((reference) => planTask(reference, place, parts))
     states.set(state.name, {
-      policy: idOf(policy.key),
+      policy: place.policy,
       name: state.name,
       trigger,
       selection:
@@ -94,13 +95,15 @@ function planPolicy(policy: Policy, parts: Parts): StatePlan {
 }
 
 interface Place {
+  readonly policy: string
   readonly state: State
   readonly subject: object
   readonly trigger: EventType
   readonly states: ReadonlyMap<string, StatePlan>
 }
 
-function planTask(reference: TaskReference, { state, subject, trigger, states }: Place, parts: Parts): TaskPlan {
+function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPlan {
+  const { policy, state, subject, trigger, states } = place
   const task = required(parts.tasks, idOf(reference.task))
   const id = idOf(task.key)
   const named = ({ name }: { name: string }): boolean => name === reference.output.name
@@ -121,9 +124,11 @@ function planTask(reference: TaskReference, { state, subject, trigger, states }:
     let next: StatePlan | undefined
     return {
       name: output.name,
+      step: { policy, state: state.name, task: id, output: output.name },
       events: eventsOf(output).map((type) => {
         const source = Math.max(filled.indexOf(type), 0)
-        return { type, source, slots: type.fields.map(({ name }) => outFields[source]?.indexOf.get(name) ?? -1) }
+        const slots = type.fields.map(({ name }) => outFields[source]?.indexOf.get(name) ?? -1)
+        return { type, source, slots, nulls: slots.map(() => null) }
       }),
       next: () => (next ??= output.nextState && states.get(output.nextState.name)),
     }

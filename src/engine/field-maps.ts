@@ -24,7 +24,7 @@ export class FieldMap extends JavaMap implements TypedMap {
 
   /** The values, in the table's order. Throws if logic left a key that is not a field. */
   static valuesOf(map: FieldMap): unknown[] {
-    for (const stray of map.#strays?.keys() ?? []) throw illegalArgument(unknownField(stray, map.#table))
+    if (map.#strays) for (const stray of map.#strays.keys()) throw illegalArgument(unknownField(stray, map.#table))
     return map.#values
   }
 

@@ -53,8 +53,17 @@ export interface OutFieldsPlan extends FieldTable {
   readonly copyFrom: readonly number[]
 }
 
+/** One way through one state. */
+export interface Step {
+  readonly policy: string
+  readonly state: string
+  readonly task: string
+  readonly output: string
+}
+
 export interface OutputPlan {
   readonly name: string
+  readonly step: Step
   readonly events: readonly OutputEventPlan[]
   /** The state that the first event goes on to, if any. A function, since states may form a loop. */
   next(): StatePlan | undefined
@@ -65,4 +74,6 @@ export interface OutputEventPlan {
   /** Which of the task's `outFields` it is made from, and where each of its fields is in that. */
   readonly source: number
   readonly slots: readonly number[]
+  /** A null for each field. */
+  readonly nulls: readonly unknown[]
 }

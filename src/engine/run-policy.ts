@@ -6,7 +6,7 @@ import { suggest } from '../errors/suggest.ts'
 import { type Execution, enterExecution } from '../logic/execution.ts'
 import { isNullKey } from '../model/keys.ts'
 import { MAX_STATES } from '../ops/limits.ts'
-import type { PolicyEvent } from '../values/events.ts'
+import type { FieldType, PolicyEvent } from '../values/events.ts'
 import { javaText } from '../values/java-object.ts'
 import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
 import { FieldMap } from './field-maps.ts'
@@ -17,15 +17,9 @@ import type {
   OutputEventPlan,
   OutputPlan,
   StatePlan,
+  Step,
   TaskPlan,
 } from './plan.ts'
-
-export interface Step {
-  readonly policy: string
-  readonly state: string
-  readonly task: string
-  readonly output: string
-}
 
 /** Where the engine is. It is kept outside the call stack, because a time limit unwinds that without a trace. */
 export class Progress {
@@ -82,7 +76,7 @@ export function runPolicy(
     const fields = runTask(task, event, context, progress)
     const output = chooseOutput(task, fields, context, progress)
     const events = output.events.map((plan) => buildEvent(plan, fields))
-    progress.path?.push({ policy: state.policy, state: state.name, task: task.id, output: output.name })
+    progress.path?.push(output.step)
 
     const next = output.next()
     if (!next) return events
@@ -114,13 +108,15 @@ function selectTask(state: StatePlan, event: PolicyEvent, context: Transaction, 
 }
 
 function runTask(task: TaskPlan, event: PolicyEvent, context: Transaction, progress: Progress): FieldMap[] {
-  const maps = task.outFields.map((plan) => new FieldMap(plan, plan.blank.slice()))
+  const maps = task.outFields.map(blankFields)
   runLogic(task, new TaskExecutor(task, context, event, maps), progress)
   for (let index = 0; index < maps.length; index++) {
     copyUnsetFields(task.outFields[index] as OutFieldsPlan, event, FieldMap.valuesOf(maps[index] as FieldMap))
   }
   return maps
 }
+
+const blankFields = (plan: OutFieldsPlan): FieldMap => new FieldMap(plan, plan.blank.slice())
 
 function copyUnsetFields({ copyFrom }: OutFieldsPlan, from: PolicyEvent, values: unknown[]): void {
   for (let index = 0; index < copyFrom.length; index++) {
@@ -146,15 +142,17 @@ function chooseOutput(
   throw failure(`${problem}; ${suggest(selected, executor.stateOutputNames)}`)
 }
 
-function buildEvent({ type, source, slots }: OutputEventPlan, maps: readonly FieldMap[]): PolicyEvent {
+function buildEvent({ type, source, slots, nulls }: OutputEventPlan, maps: readonly FieldMap[]): PolicyEvent {
   const given = FieldMap.valuesOf(maps[source] as FieldMap)
-  const values = type.fields.map((field, index) => {
-    const value = given[slots[index] as number] ?? null
+  const values = nulls.slice()
+  for (let index = 0; index < slots.length; index++) {
+    const value = given[slots[index] as number]
+    const field = type.fields[index] as FieldType
     try {
-      return value === null ? null : field.type.coerce(value)
+      if (value !== null && value !== undefined) values[index] = field.type.coerce(value)
     } catch (error) {
       throw failure(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
     }
-  })
+  }
   return { type, values, exceptionMessage: undefined }
 }

@@ -1,4 +1,5 @@
 import type { FileRoot } from '../ops/file-root.ts'
+import type { ByteWriter } from '../text/byte-writer.ts'
 import type { Framer, Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, PolicyEvent } from '../values/events.ts'
 
@@ -16,6 +17,9 @@ export type Decoder = (payload: Payload, admits: (name: string) => boolean) => (
 
 /** `extra` holds members to add, such as an explanation. */
 export type Encoder = (event: PolicyEvent, extra?: Readonly<Record<string, unknown>>) => Payload
+
+/** Appends what an `Encoder` would return. */
+export type EventWriter = (out: ByteWriter, ...event: Parameters<Encoder>) => void
 
 /** What a handler's codec needs from the outside world, such as schemas. Its lookup renews it before each pass. */
 export type Facts = ReadonlyMap<string, string>
@@ -41,6 +45,8 @@ export interface Protocol {
   carriesFailures(settings: ProtocolSettings): boolean
   createDecoder(events: EventTypes, settings: ProtocolSettings, facts: Facts): Decoder
   createEncoder(settings: ProtocolSettings, facts: Facts): Encoder
+  /** For a protocol that gains by writing its bytes in place. */
+  createWriter?(settings: ProtocolSettings, facts: Facts): EventWriter
   /** Runs on the main thread, at start. Throws a `PdpaError` for a fault in the settings. */
   createLookup?(setup: LookupSetup): Promise<Lookup | undefined>
   createFramer(): Framer

@@ -4,9 +4,8 @@ import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { withTraceContext } from '../carriers/trace-context.ts'
 import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
-import { type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
-import { oncePer } from '../values/memo.ts'
-import { MASKED } from './thread/decision-mask.ts'
+import { type PayloadJson, payloadToJson } from '../text/payload.ts'
+import { createBlockReader } from './thread/emitter.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
@@ -65,8 +64,8 @@ export interface OutputKeying {
   readonly withheld?: boolean
   /** Added to each message's own. */
   readonly headers?: Readonly<Record<string, string>> | undefined
-  /** Set for the decision log, whose records learn here where their events came from. */
-  readonly decisions?: { readonly masksKey: boolean } | undefined
+  /** True if all that it does with a message is to write its payload as a line. */
+  readonly takesLines?: boolean
 }
 
 /** Where a lane's records come from, and where their events go. */
@@ -95,9 +94,20 @@ function createNumbering(): (record: Arrival) => number {
   }
 }
 
-export function assemble(pass: Pass, records: readonly Arrival[], route: Route, operation: string): Delivery {
-  const { payloads, outputs, sources, executionIds, extras } = pass.emitted
+/** If it is not to be `stored`, a file's events stay in the one block that they came in. */
+export function assemble(
+  pass: Pass,
+  records: readonly Arrival[],
+  route: Route,
+  { operation, stored }: { operation: string; stored: boolean },
+): Delivery {
+  const { blocks, outputs, lengths, sources, executionIds, extras } = pass.emitted
   const lists = route.outputs.map((): Message[] => [])
+  const lineCounts = route.outputs.map(() => 0)
+  const readers = route.outputs.map(({ withheld, takesLines, traced }, index) => {
+    const block = blocks[index]
+    return !block || withheld || (takesLines && !traced && !stored) ? undefined : createBlockReader(block)
+  })
   const traced = new Map<Message, Arrival>()
   const originOf = ({ origin }: Arrival): string => {
     // Several replies of one batch can have the same position.
@@ -106,16 +116,19 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
   }
   const [numberMessage, numberLetter] = [createNumbering(), createNumbering()]
 
-  for (let index = 0; index < payloads.length; index++) {
+  for (let index = 0; index < outputs.length; index++) {
+    const target = outputs[index] as number
+    const [output, read] = [route.outputs[target] as OutputKeying, readers[target]]
+    if (!read) {
+      if (!output.withheld) lineCounts[target] = (lineCounts[target] as number) + 1
+      continue
+    }
     const record = records[sources[index] as number] as Arrival
-    const output = route.outputs[outputs[index] as number] as OutputKeying
-    if (output.withheld) continue
     const extra = extras.get(index)
-    const payload = payloads[index] as Payload
     const message: Message = {
       origin: originOf(record),
       nth: numberMessage(record),
-      payload: output.decisions ? withSource(String(payload), record, route, output.decisions.masksKey) : payload,
+      payload: read(lengths[index] as number),
       key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
       headers: withTraceContext(
         output.headers ? { ...extra?.headers, ...output.headers } : extra?.headers,
@@ -125,9 +138,12 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
       properties: extra?.properties,
       position: record.position,
     }
-    lists[outputs[index] as number]?.push(message)
+    lists[target]?.push(message)
     if (output.traced) traced.set(message, record)
   }
+
+  for (const [target, lines] of lineCounts.entries())
+    if (lines > 0) lists[target]?.push(asOneMessage(blocks[target] as Uint8Array, lines, operation))
 
   const deadLetters = pass.rejections.map((rejection) => {
     const record = records[rejection.source] as Arrival
@@ -145,13 +161,9 @@ export function assemble(pass: Pass, records: readonly Arrival[], route: Route, 
   }
 }
 
-const sourceHead = oncePer(
-  ({ input, lane }: Route) => `,"source":${JSON.stringify({ input, lane }).slice(0, -1)},"position":`,
-)
-
-function withSource(decision: string, { position, key }: Arrival, route: Route, masksKey: boolean): string {
-  const keyMember = key === undefined ? '' : `,"key":${JSON.stringify(masksKey ? MASKED : payloadToJson(key))}`
-  return `${decision.slice(0, -1)}${sourceHead(route)}${position}${keyMember}}}`
+function asOneMessage(block: Uint8Array, lines: number, origin: string): Message {
+  const unused = { nth: 0, key: undefined, headers: undefined, executionId: 0, properties: undefined, position: 0 }
+  return { ...unused, origin, payload: block.subarray(0, -1), lines }
 }
 
 export function deadLetter(

@@ -11,6 +11,7 @@ import { createIdSource } from './execution-ids.ts'
 import { policySpec } from './policy-spec.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import { Solitude } from './solitude.ts'
+import { payloadsOf } from './thread/emitter.ts'
 import { createInlineThread } from './thread/host.ts'
 import type { HandlerSpec } from './thread/job.ts'
 
@@ -65,7 +66,7 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
     const problems: Evaluation['problems'][number][] = []
     for await (const { pass, records: done } of runBatch(records, scope)) {
       for (const { level, message, executionId } of pass.logs) log[level]({ executionId }, message)
-      for (const payload of pass.emitted.payloads) outputs.push(String(payload))
+      for (const payload of payloadsOf(pass.emitted)) outputs.push(String(payload))
       const failed = [...pass.rejections.filter(({ stage }) => stage === 'decode'), ...pass.failures]
       for (const { source, cause } of failed.sort((a, b) => a.source - b.source)) {
         problems.push({ position: done[source]?.position ?? 0, cause })

@@ -1,18 +1,23 @@
 import { Piscina } from 'piscina'
 import type { AlbumUpdate } from '../context/store.ts'
 import { hasCode, messageOf } from '../errors/errors.ts'
-import type { HostTask } from './thread/host.ts'
-import { type Job, type Pass, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
+import { EMPTY_PASS, type Job, type Pass, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
+import { pack } from './thread/packing.ts'
+import type { ThreadTask } from './thread/worker.ts'
+import { TrackRecords } from './track-records.ts'
 
 /** One job runs while the next waits inside the thread, so that it never idles while the main thread is busy. */
 const JOBS_IN_THREAD = 2
 const HEAP_LIMIT_MB = 512
+/** Half of V8's own choice. Little outlives its event, so more would only cost memory. */
+const YOUNG_HEAP_MB = 24
 /** What a job may take beyond its time limit, for compiling and on a crowded machine, before its thread is killed. */
 const GRACE_MS = 20_000
 
 interface Ticket {
   readonly spec: PolicySpec
   readonly job: Job
+  timedOutside?: boolean
   readonly resolve: (pass: Pass) => void
   readonly reject: (error: unknown) => void
 }
@@ -22,9 +27,10 @@ interface Ticket {
  * which thread has a lane's items in its cache.
  */
 export class PoolThread implements PolicyThread {
-  #piscina: Piscina<HostTask, Pass> | undefined
+  #piscina: Piscina<ThreadTask, Pass> | undefined
   readonly #loaded = new Set<string>()
   readonly #retired = new WeakSet<PolicySpec>()
+  readonly #trackRecords = new TrackRecords()
   readonly #toForget: string[] = []
   readonly #news: AlbumUpdate[] = []
   readonly #waiting: Ticket[] = []
@@ -65,9 +71,17 @@ export class PoolThread implements PolicyThread {
       if (!ticket) return
       const { spec, job } = ticket
       const piscina = this.#piscina ?? this.#start()
-      const updates = [...job.updates, ...this.#news.splice(0)]
-      const [hash, forget] = [spec.hash, this.#toForget.splice(0)]
-      const task = { hash, spec: this.#loaded.has(hash) ? undefined : spec, job: { ...job, updates }, forget }
+      const { hash } = spec
+      const isLoaded = this.#loaded.has(hash)
+      const timedOutside = isLoaded && job.mode === 'batch' && this.#trackRecords.isTrusted(spec)
+      const task = {
+        hash,
+        spec: isLoaded ? undefined : spec,
+        job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timedOutside },
+        payloads: pack(job.payloads),
+        forget: this.#toForget.splice(0),
+      }
+      ticket.timedOutside = timedOutside
       this.#loaded.add(hash)
       if (this.#retired.has(spec)) this.retire(spec)
       if (this.#sent.push(ticket) === 1) this.#watch()
@@ -78,14 +92,14 @@ export class PoolThread implements PolicyThread {
     }
   }
 
-  #start(): Piscina<HostTask, Pass> {
-    const piscina = new Piscina<HostTask, Pass>({
+  #start(): Piscina<ThreadTask, Pass> {
+    const piscina = new Piscina<ThreadTask, Pass>({
       filename: new URL('./thread/worker.js', import.meta.url).href,
       minThreads: 1,
       maxThreads: 1,
       concurrentTasksPerWorker: JOBS_IN_THREAD,
       recordTiming: false,
-      resourceLimits: { maxOldGenerationSizeMb: HEAP_LIMIT_MB },
+      resourceLimits: { maxOldGenerationSizeMb: HEAP_LIMIT_MB, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     })
     piscina.on('error', (error) => this.#lose(piscina, error))
     this.#piscina = piscina
@@ -96,27 +110,43 @@ export class PoolThread implements PolicyThread {
     clearTimeout(this.#watchdog)
     const [running, piscina] = [this.#sent[0], this.#piscina]
     if (!running) return
-    const limit = running.spec.timeLimitMs + GRACE_MS
-    this.#watchdog = setTimeout(() => this.#lose(piscina, `it did not answer for ${limit} ms`), limit)
+    const limit = running.spec.timeLimitMs + (running.timedOutside ? 0 : GRACE_MS)
+    const giveUp = (): void =>
+      running.timedOutside ? this.#cutShort() : this.#lose(piscina, `it did not answer for ${limit} ms`)
+    this.#watchdog = setTimeout(giveUp, limit)
   }
 
   #finish(piscina: Piscina, ticket: Ticket, pass: Pass): void {
     if (piscina !== this.#piscina) return
     this.#sent.splice(this.#sent.indexOf(ticket), 1)
+    this.#trackRecords.note(ticket.spec, pass)
     this.#watch()
     this.#send()
     ticket.resolve(pass)
   }
 
-  /** Only the job that was running is to blame. The ones behind it go to the new thread. */
+  /** Reports a pass that ran out of time on its first record, which blames none. */
+  #cutShort(): void {
+    const running = this.#abandon() as Ticket
+    this.#trackRecords.distrust(running.spec)
+    running.resolve({ ...EMPTY_PASS, timedOut: true })
+    this.#send()
+  }
+
   #lose(piscina: Piscina | undefined, error: unknown): void {
     if (piscina !== this.#piscina) return
+    const outOfMemory = hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')
+    const cause = outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)
+    this.#abandon()?.reject(new ThreadLost(cause))
+    this.#send()
+  }
+
+  /** Returns the job that was running, which alone is to blame. The ones behind it go to the new thread. */
+  #abandon(): Ticket | undefined {
     const [running, ...behind] = this.#sent.splice(0)
     this.#waiting.unshift(...behind)
     void this.#discard()
-    const outOfMemory = hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')
-    running?.reject(new ThreadLost(outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)))
-    this.#send()
+    return running
   }
 
   async #discard(): Promise<void> {

@@ -1,13 +1,13 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 import { getRandomValues } from 'node:crypto'
 import { CONVICTION, type CrashWatch } from './crash-watch.ts'
-import type { Arrival } from './delivery.ts'
+import type { Arrival, Route } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
 import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
 import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
 import type { Solitude } from './solitude.ts'
-import { emptyEmitted, type Job, type Mode, NO_COUNTS, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
+import { EMPTY_PASS, type Job, type Mode, type Origin, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
 const MAX_BATCH_PASSES = 16
@@ -35,6 +35,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
   let idCount = records.length
   let firstId = await takeIds(idCount)
   const facts = await scope.lookUp(scope.input, records, scope)
+  const constants = { ...surroundings, input: scope.input, facts }
   let rest = records
   let size = records.length
   let mode: Mode = 'batch'
@@ -47,7 +48,8 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     const offered = watch?.narrow(wanted) ?? wanted
     const payloads = offered.map(({ payload }) => payload)
     const details = detailsOf(offered, scope.spec.readsRecords)
-    const job = { ...surroundings, input: scope.input, payloads, details, mode, firstId, idCount, facts, updates: [] }
+    const origin = scope.spec.decisions && originOf(offered, scope.route)
+    const job = { ...constants, payloads, details, origin, mode, firstId, idCount, updates: [] }
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     let outcome: Outcome
     try {
@@ -118,21 +120,21 @@ function detailsOf(records: readonly Arrival[], wanted: boolean): Job['details']
   )
 }
 
+function originOf(records: readonly Arrival[], { input, lane }: Route): Origin {
+  const keys = records.some(({ key }) => key !== undefined) ? records.map(({ key }) => key) : []
+  return { input, lane, positions: records.map(({ position }) => position), keys }
+}
+
 async function giveUp(
   records: readonly Arrival[],
   cause: string,
   scope: LaneScope,
 ): Promise<Extract<Outcome, { kind: 'settled' }>> {
   const pass: Pass = {
-    counts: { ...NO_COUNTS, records: 1 },
-    timedOut: false,
-    idsNeeded: 0,
-    emitted: emptyEmitted(),
+    ...EMPTY_PASS,
+    counts: { ...EMPTY_PASS.counts, records: 1 },
     rejections: [{ source: 0, stage: 'execute', cause }],
     failures: [{ source: 0, cause }],
-    logs: [],
-    uses: [],
-    seconds: 0,
   }
   return { kind: 'settled', settled: await settleWithoutContext(pass, records, scope) }
 }

@@ -52,6 +52,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     return {
       name: output.name,
       key: keyingOf(output),
+      takesLines: output.carrier.label === 'FILE',
       withheld: config.shut.has(output),
       headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
       traced:
@@ -83,18 +84,18 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     setAside('decisionOutput', 'decisions'),
   ]
   const decisionLog = decisionOutput ?? (decisionFileOf(settings, mode) === undefined ? undefined : FILE_WIRING)
-  const decisions = { masksKey: settings.decisionMask?.includes('key') ?? false }
   return {
     inputs,
     outputs: outputs.filter((output) => output !== letterBox && output !== decisionOutput),
     letterBox: letterBox?.withheld ? undefined : letterBox,
-    decisionLog: decisionLog && { ...decisionLog, traced: false, failures: undefined, decisions },
+    decisionLog: decisionLog && { ...decisionLog, traced: false, failures: undefined },
   }
 }
 
 const FILE_WIRING: Omit<OutputWiring, 'spec'> = {
   name: DECISION_FILE,
   key: 'handler',
+  takesLines: true,
   rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: DEFAULT_ATTEMPTS, retryActions: false },
   replies: undefined,
   failures: undefined,

@@ -18,10 +18,8 @@ import {
   parseNumber,
 } from './numbers.ts'
 import { type Behaviour, gsonText, noBlank, OBJECT_CLASSES } from './object-schemas.ts'
+import { writeBoolean, writeDouble, writeInteger, writeString } from './quick-json.ts'
 import type { ValueType } from './value-type.ts'
-
-// Most strings need no escapes, and this test costs less than JSON.stringify does.
-const PLAIN_TEXT = /^[ !#-[\]-\ud7ff]*$/
 
 const string: Behaviour = {
   readsNumbersAsText: true,
@@ -30,7 +28,8 @@ const string: Behaviour = {
     return String(json)
   },
   coerce: javaText,
-  toJson: (value) => (PLAIN_TEXT.test(value as string) ? `"${value}"` : JSON.stringify(value)),
+  toJson: (value) => JSON.stringify(value),
+  writeQuickly: writeString,
   create: () => '',
 }
 
@@ -41,6 +40,7 @@ const boolean: Behaviour = {
   },
   coerce: (value) => (typeof value === 'boolean' ? value : String(value).toLowerCase() === 'true'),
   toJson: String,
+  writeQuickly: writeBoolean,
   create: noBlank('java.lang.Boolean'),
 }
 
@@ -58,11 +58,20 @@ function parsed(type: NumberType, value: unknown): number | bigint {
   }
 }
 
+const exactLimit = (type: IntegerType): number => Math.min(2 ** (INTEGER_BITS[type] - 1), 2 ** 53)
+
+/** Such a number needs no conversion, but for adding zero, which turns -0 into 0. */
+function isWithin(value: unknown, limit: number): value is number {
+  return Number.isInteger(value) && Math.abs(value as number) < limit
+}
+
 function integerFromJson(type: IntegerType): Behaviour['fromJson'] {
   const limit = 2 ** (INTEGER_BITS[type] - 1)
+  const exact = exactLimit(type)
   // Gson also reads bytes and shorts that were written unsigned.
   const top = type === 'Byte' || type === 'Short' ? 2 * limit : limit
   return (json) => {
+    if (isWithin(json, exact)) return json + 0
     if (typeof json === 'bigint' || digitsIn(json) >= 16) return exactNumber(parsed(type, json))
     const value = typeof json === 'string' ? parsed('Double', json) : json
     if (typeof value !== 'number' || !Number.isInteger(value) || value < -limit || value >= top) {
@@ -73,16 +82,24 @@ function integerFromJson(type: IntegerType): Behaviour['fromJson'] {
 }
 
 function number(type: NumberType): Behaviour {
-  const coerce = (value: unknown): unknown => exactNumber(castNumber(type, numberIn(value) ?? parsed(type, value)))
-  const common = { coerce, create: noBlank(`java.lang.${type}`) }
-  if (isIntegerType(type)) return { ...common, fromJson: integerFromJson(type), toJson: String }
+  const convert = (value: unknown): unknown => exactNumber(castNumber(type, numberIn(value) ?? parsed(type, value)))
+  const create = noBlank(`java.lang.${type}`)
+  if (isIntegerType(type)) {
+    const exact = exactLimit(type)
+    const coerce = (value: unknown): unknown => (isWithin(value, exact) ? value + 0 : convert(value))
+    return { create, coerce, fromJson: integerFromJson(type), toJson: String, writeQuickly: writeInteger }
+  }
+  const isDouble = type === 'Double'
+  const coerce = (value: unknown): unknown => (isDouble && typeof value === 'number' ? value : convert(value))
   return {
-    ...common,
+    create,
+    coerce,
     fromJson(json) {
       const value = typeof json === 'object' ? Number.NaN : coerce(json)
       if (!Number.isFinite(value)) throw notA(`java.lang.${type}`, json)
       return value
     },
+    writeQuickly: isDouble ? writeDouble : undefined,
     toJson: (value) => (Number.isFinite(value) ? formatNumber(type, value as number) : writeJson(value)),
   }
 }
@@ -116,6 +133,7 @@ export function compileJavaSchema(schema: Schema): ValueType {
   const box = BOXES.get(schema.definition)
   if (box)
     throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
-  const { readsNumbersAsText = false, fromJson, coerce, toJson, create } = CLASSES.get(schema.definition) ?? opaque
-  return { schema, readsNumbersAsText, fromJson, coerce, toJson, create }
+  const behaviour = CLASSES.get(schema.definition) ?? opaque
+  const { readsNumbersAsText = false, fromJson, coerce, toJson, writeQuickly, create } = behaviour
+  return { schema, readsNumbersAsText, fromJson, coerce, toJson, writeQuickly, create }
 }

@@ -1,4 +1,5 @@
 import type { Schema } from '../model/model.ts'
+import type { ByteWriter } from '../text/byte-writer.ts'
 import type { Json } from '../text/json.ts'
 
 /** What a schema means for the fields and items that use it. Null never reaches these methods. */
@@ -17,6 +18,8 @@ export interface ValueType {
   coerce(value: unknown): unknown
   /** JSON on one line. */
   toJson(value: unknown): string
+  /** A short cut to the same JSON, for plain values. For any other it writes nothing, and returns false. */
+  readonly writeQuickly?: ((out: ByteWriter, value: unknown) => boolean) | undefined
   /** What a schema helper writes, where that differs from `toJson`. */
   toText?(value: unknown): string
   /** A blank value, or a blank one of the nested type with that name. */

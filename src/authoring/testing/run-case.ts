@@ -1,5 +1,5 @@
 import type { LinkedAlbum } from '../../context/album.ts'
-import type { Step } from '../../engine/run-policy.ts'
+import type { Step } from '../../engine/plan.ts'
 import type { Position } from '../../errors/diagnostics.ts'
 import type { JsonObject } from '../../text/json.ts'
 import { itemAsJson } from '../../values/item-json.ts'

@@ -7,7 +7,8 @@ import type { Framer } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord } from '../carrier.ts'
 
-const CHUNK_BYTES = 2 ** 19
+/** From 128 KiB on, V8 maps fresh pages for each text, and frees them late. */
+const CHUNK_BYTES = 120_000
 
 export interface Source {
   readonly name: string

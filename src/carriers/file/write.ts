@@ -6,19 +6,21 @@ import type { Message, OutputCarrier } from '../carrier.ts'
 
 const NEWLINE = Buffer.from('\n')
 
-function asLines(messages: readonly Message[]): Buffer {
+function asLines(messages: readonly Message[]): Uint8Array[] {
   const payloads = messages.map(({ payload }) => payload)
-  if (payloads.every((payload) => typeof payload === 'string')) return Buffer.from(`${payloads.join('\n')}\n`)
-  return Buffer.concat(payloads.flatMap((payload) => [Buffer.from(payload), NEWLINE]))
+  if (payloads.every((payload) => typeof payload === 'string')) return [Buffer.from(`${payloads.join('\n')}\n`)]
+  return payloads.flatMap((payload) => [typeof payload === 'string' ? Buffer.from(payload) : payload, NEWLINE])
 }
 
-function lineOutput(name: string, write: (bytes: Buffer) => Promise<void>, close: () => Promise<void>): OutputCarrier {
-  // Lanes send at the same time, and a long write may be made in parts.
+type Write = (parts: Uint8Array[]) => Promise<void>
+
+function lineOutput(name: string, write: Write, close: () => Promise<void>): OutputCarrier {
+  // Lanes send at the same time, and a long write may be made in parts. What comes meanwhile shares the next one.
   let last = Promise.resolve()
+  const waiting: Uint8Array[][] = []
   return {
     async send(messages) {
-      const bytes = asLines(messages)
-      last = last.then(() => write(bytes))
+      if (waiting.push(asLines(messages)) === 1) last = last.then(() => write(waiting.splice(0).flat()))
       try {
         await last
         return []
@@ -33,8 +35,8 @@ function lineOutput(name: string, write: (bytes: Buffer) => Promise<void>, close
 }
 
 export function streamOutput(stream: Writable, name: string): OutputCarrier {
-  const write = (bytes: Buffer): Promise<void> =>
-    new Promise((resolve, reject) => stream.write(bytes, (error) => (error ? reject(error) : resolve())))
+  const write = (parts: Uint8Array[]): Promise<void> =>
+    new Promise((resolve, reject) => stream.write(Buffer.concat(parts), (error) => (error ? reject(error) : resolve())))
   return lineOutput(name, write, async () => undefined)
 }
 
@@ -46,8 +48,13 @@ export async function openFileOutput(
   const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND | (append ? 0 : constants.O_TRUNC)
   const handle = await open(path, flags).catch((error) => Promise.reject(fileError('write', path, error)))
   const canFlush = flush && (await handle.stat()).isFile()
-  async function write(bytes: Buffer): Promise<void> {
-    for (let done = 0; done < bytes.length; ) done += (await handle.write(bytes, done)).bytesWritten
+  async function write(parts: Uint8Array[]): Promise<void> {
+    let { bytesWritten: done } = await handle.writev(parts)
+    if (done < parts.reduce((length, part) => length + part.length, 0)) {
+      // Writing the rest either works or gives the reason why it did not.
+      const bytes = Buffer.concat(parts)
+      while (done < bytes.length) done += (await handle.write(bytes, done)).bytesWritten
+    }
     if (canFlush) await handle.datasync()
   }
   return lineOutput(path, write, () => handle.close())

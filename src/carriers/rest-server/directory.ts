@@ -24,6 +24,8 @@ interface Tenant {
 }
 
 const byPolicy = new Map<string, Tenant>()
+/** By port and then by name, since each request asks. Emptied at every change. */
+const index = new Map<number, Map<string, Served[]>>()
 
 /** Returns a function that removes it. */
 export function addEndpoint(endpoint: Endpoint): () => void {
@@ -36,17 +38,18 @@ export function addEndpoint(endpoint: Endpoint): () => void {
   }
   tenant.endpoints.push(endpoint)
   byPolicy.set(policy, tenant)
+  index.clear()
   return () => {
     tenant.endpoints = tenant.endpoints.filter((other) => other !== endpoint)
     if (tenant.endpoints.length === 0) byPolicy.delete(policy)
+    index.clear()
   }
 }
 
-/** As in APEX, each of a deployment's ports serves all of its inputs. With `name`, only the inputs called so. */
-export function* servedOn(port: number, name?: string): Generator<Served> {
+/** As in APEX, each of a deployment's ports serves all of its inputs. */
+export function* servedOn(port: number): Generator<Served> {
   for (const { endpoints } of byPolicy.values()) {
     for (const endpoint of endpoints) {
-      if (name !== undefined && endpoint.name !== name) continue
       const host = endpoints.find((other) => other.owner === endpoint.owner && other.port === port)
       if (!host) continue
       const corsOrigins = endpoint.corsOrigins.length > 0 ? endpoint.corsOrigins : host.corsOrigins
@@ -55,10 +58,20 @@ export function* servedOn(port: number, name?: string): Generator<Served> {
   }
 }
 
+function namesakes(port: number, name: string): readonly Served[] {
+  let byName = index.get(port)
+  if (!byName) {
+    byName = new Map()
+    for (const served of servedOn(port)) byName.set(served.name, [...(byName.get(served.name) ?? []), served])
+    index.set(port, byName)
+  }
+  return byName.get(name) ?? []
+}
+
 /** Of a policy's two deployments, the one that is not stopping. */
 export function findEndpoint(port: number, name: string, policy?: string): Served | undefined {
   const isMeant = (owner: string): boolean =>
     policy === undefined ? !byPolicy.get(owner)?.yielded.has(`${port}/${name}`) : owner === policy
-  const found = [...servedOn(port, name)].filter(({ owner }) => isMeant(owner.policy))
+  const found = namesakes(port, name).filter(({ owner }) => isMeant(owner.policy))
   return found.find(({ lane }) => !lane.stopping) ?? found[0]
 }

@@ -1,18 +1,21 @@
+import { ByteWriter, type Literal, literal } from '../../text/byte-writer.ts'
 import type { EventType, FieldType } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { badField } from '../events.ts'
 import { headersOf } from '../headers.ts'
-import type { Encoder, ProtocolSettings } from '../protocol.ts'
+import type { Encoder, EventWriter, ProtocolSettings } from '../protocol.ts'
 import { checkPojoField } from './decode.ts'
 
-/** The text around an event's values, which is the same for every event of its type. */
+const [OPEN, CLOSE] = [0x7b, 0x7d]
+const [NULL, EXCEPTION_LABEL] = [literal('null'), literal(',"exceptionMessage":')]
+
+/** The text around an event's values, which is the same for every event of its type. Each member has a comma before it. */
 interface Template {
-  /** Members without their braces. */
-  readonly headers: string
-  readonly labels: readonly string[]
+  readonly headers: Literal
+  readonly labels: readonly Literal[]
 }
 
-export function createJsonEncoder({ parameters: { pojoField }, headers }: ProtocolSettings): Encoder {
+export function createJsonWriter({ parameters: { pojoField }, headers }: ProtocolSettings): EventWriter {
   const templates = new Map<EventType, Template>()
 
   function templateFor(type: EventType): Template {
@@ -21,34 +24,57 @@ export function createJsonEncoder({ parameters: { pojoField }, headers }: Protoc
       // A field takes the place of the header with its name, so that no member is written twice.
       const shown = Object.entries(headersOf(type)).filter(([name]) => headers && !type.indexOf.has(name))
       template = {
-        headers: JSON.stringify(Object.fromEntries(shown)).slice(1, -1),
-        labels: type.fields.map(({ name }) => `,${JSON.stringify(name)}:`),
+        headers: literal(shown.map(([name, value]) => label(name) + JSON.stringify(value)).join('')),
+        labels: type.fields.map(({ name }) => literal(label(name))),
       }
       templates.set(type, template)
     }
     return template
   }
 
-  return ({ type, values, exceptionMessage }, extra) => {
+  return (out, { type, values, exceptionMessage }, extra) => {
     if (pojoField !== undefined) {
       checkPojoField(type, pojoField)
-      return writeField(type, type.fields[0] as FieldType, values[0])
+      writeField(out, type, type.fields[0] as FieldType, values[0])
+      return
     }
     const { headers, labels } = templateFor(type)
-    let members = exceptionMessage === undefined ? '' : `,"exceptionMessage":${JSON.stringify(exceptionMessage)}`
+    const start = out.length
+    out.literal(headers)
+    if (exceptionMessage !== undefined) {
+      out.literal(EXCEPTION_LABEL)
+      out.quoted(exceptionMessage)
+    }
     for (let index = 0; index < labels.length; index++) {
       const value = values[index]
-      if (value !== undefined) members += labels[index] + writeField(type, type.fields[index] as FieldType, value)
+      if (value === undefined) continue
+      out.literal(labels[index] as Literal)
+      writeField(out, type, type.fields[index] as FieldType, value)
     }
-    if (extra) members += `,${writeJson(extra).slice(1, -1)}`
-    return headers === '' ? `{${members.slice(1)}}` : `{${headers}${members}}`
+    if (extra) out.text(`,${writeJson(extra).slice(1, -1)}`)
+    // The brace takes the place of the first member's comma.
+    if (out.length === start) out.byte(OPEN)
+    else out.replace(start, OPEN)
+    out.byte(CLOSE)
   }
 }
 
-function writeField(type: EventType, field: FieldType, value: unknown): string {
+export function createJsonEncoder(settings: ProtocolSettings): Encoder {
+  const [write, out] = [createJsonWriter(settings), new ByteWriter()]
+  return (event, extra) => {
+    out.clear()
+    write(out, event, extra)
+    return out.toString()
+  }
+}
+
+const label = (name: string): string => `,${JSON.stringify(name)}:`
+
+function writeField(out: ByteWriter, event: EventType, { name, type }: FieldType, value: unknown): void {
   try {
-    return value === null || value === undefined ? 'null' : field.type.toJson(value)
+    if (value === null || value === undefined) out.literal(NULL)
+    else if (!type.writeQuickly?.(out, value)) out.text(type.toJson(value))
   } catch (error) {
-    throw badField(type, field.name, error)
+    throw badField(event, name, error)
   }
 }

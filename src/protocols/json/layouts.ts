@@ -1,9 +1,10 @@
 // A producer writes every event alike: the same members, in the same order, with the same headers. Once an
-// event has been decoded, a regular expression made from it reads the next ones several times as fast as
-// JSON.parse builds an object. Whatever does not match exactly goes to the full decoder.
-import type { EventType, PolicyEvent } from '../../values/events.ts'
+// event has been decoded, a regular expression made from it vouches for the next ones, whose values can then be
+// picked out several times as fast as JSON.parse builds an object. What does not match goes to the full decoder.
+import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
 import { headerNames } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
+import { LiteralReader } from './literals.ts'
 
 const MAX_LAYOUTS = 4
 const MAX_LEARNED_LENGTH = 4096
@@ -17,52 +18,71 @@ const LITERAL = '-?(?:0|[1-9]\\d{0,14})(?:\\.\\d+)?(?:[eE][+-]?\\d+)?|true|false
 const MEMBER = new RegExp(`(${BLANK}[{,]${BLANK}"(${TEXT})"${BLANK}:${BLANK})(?:"(${TEXT})"|(${LITERAL}))`, 'gy')
 const END = new RegExp(`^${BLANK}}${BLANK}$`)
 
+/** A value that differs from one event to the next. */
+interface Slot {
+  /** How many characters lie between it and the slot before. */
+  readonly gap: number
+  readonly quoted: boolean
+  /** Undefined for a member that is not a field. */
+  readonly field: FieldType | undefined
+  readonly index: number
+}
+
 interface Layout {
   readonly pattern: RegExp
   readonly type: EventType
-  /** For each field, the group that holds it, or 0 if the layout lacks it. */
-  readonly groups: readonly number[]
-  readonly quoted: readonly boolean[]
+  readonly slots: readonly Slot[]
+  readonly absent: readonly unknown[]
 }
+
+const literals = new LiteralReader()
 
 const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 
 /** Only a flat object with no escapes has a layout. */
 function learnLayout(text: string, type: EventType, headers: ReadonlySet<string>): Layout | undefined {
-  const [groups, quoted] = [type.fields.map(() => 0), type.fields.map(() => false)]
-  const seen = new Set<string>()
-  let [source, end, count] = ['', 0, 0]
+  const [slots, seen]: [Slot[], Set<string>] = [[], new Set()]
+  let [source, fixed, end] = ['', '', 0]
   for (const [whole, label = '', name = '', string] of text.matchAll(MEMBER)) {
-    const index = type.indexOf.get(name)
-    if (seen.has(name) || (headers.has(name) && index !== undefined)) return undefined
+    const index = type.indexOf.get(name) ?? -1
+    if (seen.has(name) || (headers.has(name) && index >= 0)) return undefined
     seen.add(name)
     end += whole.length
-    if (headers.has(name)) source += literally(whole)
-    else if (index === undefined) source += `${literally(label)}(?:"${TEXT}"|${LITERAL})`
-    else {
-      source += literally(label) + (string === undefined ? `(${LITERAL})` : `"(${TEXT})"`)
-      groups[index] = ++count
-      quoted[index] = string !== undefined
+    if (headers.has(name)) {
+      fixed += whole
+      continue
     }
+    const quote = string === undefined ? '' : '"'
+    fixed += label + quote
+    slots.push({ gap: fixed.length, quoted: quote !== '', field: type.fields[index], index })
+    source += literally(fixed) + (quote ? TEXT : `(?:${LITERAL})`)
+    fixed = quote
   }
   const rest = text.slice(end)
-  return end > 0 && END.test(rest)
-    ? { pattern: new RegExp(`^${source}${literally(rest)}$`), type, groups, quoted }
-    : undefined
+  if (end === 0 || !END.test(rest)) return undefined
+  const pattern = new RegExp(`^${source}${literally(fixed + rest)}$`)
+  return { pattern, type, slots, absent: type.fields.map(() => undefined) }
 }
 
-function readLayout({ pattern, type, groups, quoted }: Layout, text: string): PolicyEvent | undefined {
-  const match = pattern.exec(text)
-  if (!match) return undefined
+function readLayout({ pattern, type, slots, absent }: Layout, text: string): PolicyEvent | undefined {
+  if (!pattern.test(text)) return undefined
+  const values = absent.slice()
+  let end = 0
   try {
-    const values = type.fields.map((field, index) => {
-      if (groups[index] === 0) return undefined
-      const written = match[groups[index] as number] as string
-      if (quoted[index]) return field.type.fromJson(written)
-      if (written === 'null') return null
-      if (written === 'true' || written === 'false') return field.type.fromJson(written === 'true')
-      return field.type.readsNumbersAsText ? written : field.type.fromJson(Number(written))
-    })
+    for (const { gap, quoted, field, index } of slots) {
+      const start = end + gap
+      if (quoted) {
+        end = text.indexOf('"', start)
+        if (field) values[index] = field.type.fromJson(text.slice(start, end))
+        continue
+      }
+      const value = literals.read(text, start)
+      end = literals.end
+      if (!field) continue
+      if (value === null) values[index] = null
+      else if (typeof value === 'number' && field.type.readsNumbersAsText) values[index] = text.slice(start, end)
+      else values[index] = field.type.fromJson(value)
+    }
     return { type, values, exceptionMessage: undefined }
   } catch {
     // The full decoder says what is wrong.

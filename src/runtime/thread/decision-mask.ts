@@ -1,4 +1,5 @@
 import { isJsonObject, type Json, parseJson } from '../../text/json.ts'
+import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 
 export const MASKED = '***'
@@ -9,6 +10,8 @@ export interface Mask {
   json(text: string): string
   /** A stored item spells its members' names in several ways, so one that holds a masked name is hidden whole. */
   item(text: string): string
+  /** Makes events whose JSON is masked as it is written. */
+  event(type: EventType): (values: unknown[]) => PolicyEvent
 }
 
 export function createMask(names: readonly string[]): Mask {
@@ -23,9 +26,22 @@ export function createMask(names: readonly string[]): Mask {
       Object.entries(value).map(([name, member]) => [name, hides(name) ? MASKED : masked(member)]),
     )
   }
-  return {
-    hides,
-    json: (text) => (mentions(text) ? writeJson(masked(parseJson(text))) : text),
-    item: (text) => (mentions(text) ? `"${MASKED}"` : text),
+  const json = (text: string): string => (mentions(text) ? writeJson(masked(parseJson(text))) : text)
+
+  function maskedField(field: FieldType): FieldType {
+    const { name, type } = field
+    // What can be written quickly has no members.
+    if (!hides(name)) return { ...field, type: { ...type, toJson: (value) => json(type.toJson(value)) } }
+    return { ...field, type: { ...type, writeQuickly: undefined, toJson: () => `"${MASKED}"` } }
   }
+
+  function event(original: EventType): (values: unknown[]) => PolicyEvent {
+    if (names.length === 0) return (values) => ({ type: original, values, exceptionMessage: undefined })
+    const type = { ...original, fields: original.fields.map(maskedField) }
+    const hidden = type.fields.map(({ name }) => hides(name))
+    // A null is written without asking its type.
+    const hideNull = (value: unknown, index: number): unknown => (value === null && hidden[index] ? MASKED : value)
+    return (values) => ({ type, values: values.map(hideNull), exceptionMessage: undefined })
+  }
+  return { hides, json, event, item: (text) => (mentions(text) ? `"${MASKED}"` : text) }
 }

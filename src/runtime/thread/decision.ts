@@ -2,34 +2,36 @@
 // They are stored data, so their form may only grow.
 import { createHash } from 'node:crypto'
 import type { AlbumView, Write } from '../../context/transaction.ts'
-import type { Step } from '../../engine/run-policy.ts'
+import type { Step } from '../../engine/plan.ts'
 import { keptHeaders } from '../../errors/secrets.ts'
 import type { Execution, Surroundings } from '../../logic/execution.ts'
 import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
-import { createJsonEncoder } from '../../protocols/json/encode.ts'
+import { createJsonWriter } from '../../protocols/json/encode.ts'
+import { type ByteWriter, type Literal, literal } from '../../text/byte-writer.ts'
+import { payloadToJson } from '../../text/payload.ts'
 import { keepingNulls } from '../../values/built-in-types.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { memoize, oncePer } from '../../values/memo.ts'
+import { oncePer } from '../../values/memo.ts'
 import { createMask, MASKED, type Mask } from './decision-mask.ts'
 import { extrasOf } from './extras.ts'
-import type { DecisionSpec, Inheritance, PolicySpec } from './job.ts'
+import type { DecisionSpec, Inheritance, Origin, PolicySpec } from './job.ts'
 
 export const DECISION_FORMAT = 1
 
+/** What is known once the execution has ended. */
 export interface Decision {
   readonly execution: Execution
-  /** Sets its random numbers apart. It is the execution's id, unless it has its request's. */
-  readonly nonce: number
   readonly inherits: Inheritance | undefined
-  /** From `writeTrigger`, before logic could change it. */
-  readonly trigger: string
   readonly path: readonly Step[]
   readonly views: readonly AlbumView[]
   readonly writes: readonly Write[]
   readonly outputs: readonly PolicyEvent[]
   readonly failure: string | undefined
+  readonly origin: Origin | undefined
+  /** The index of its record in the lists of `origin`. */
+  readonly source: number
 }
 
 const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16)
@@ -47,39 +49,40 @@ function parametersHash({ taskParameters }: PolicySpec['engine']): string | unde
 }
 
 /** Output leaves out the null members of a Java map, but logic can tell that they were there. */
-function asLogged(event: EventType): EventType {
+function withNulls(event: EventType): EventType {
   return { ...event, fields: event.fields.map((field) => ({ ...field, type: keepingNulls(field.type) })) }
 }
 
 const quote = JSON.stringify
+const [COMMA, CLOSE_LIST, CLOSE] = [0x2c, 0x5d, 0x7d]
+const [ID, PATH, OUTPUTS, KEY] = [literal('],"id":'), literal(',"path":['), literal(',"outputs":['), literal(',"key":')]
 
-/** A model's names hold nothing that JSON would escape. */
-const writeStep = ({ policy, state, task, output }: Step): string =>
-  `{"policy":"${policy}","state":"${state}","task":"${task}","output":"${output}"}`
-
-/** `Array.join` would copy each text, and the whole record is copied once more anyway. */
-function joined<T>(items: readonly T[], write: (item: T) => string): string {
-  let text = ''
-  for (const item of items) text += text === '' ? write(item) : `,${write(item)}`
-  return text
+/** How the events of one type are logged. */
+interface EventForm {
+  /** The text before the event. */
+  readonly head: Literal
+  readonly masked: (values: unknown[]) => PolicyEvent
 }
 
-/** V8 keeps a text's many parts until something reads it, and a batch of those keeps the garbage collector busy. */
-function flattened(text: string): string {
-  Number(text)
-  return text
-}
-
+/** Writes a record in two parts. Most of a record is the same as in others, and each such part is encoded once. */
 export class DecisionWriter {
   readonly #head: string
   readonly #sample: number
   readonly #mask: Mask
   readonly #albumNames: ReadonlyMap<string, string>
-  readonly #triggerType = memoize(asLogged)
-  readonly #encode = createJsonEncoder({ parameters: {}, eventNames: [], headers: false })
-  readonly #outputHead: (type: EventType) => string
-  /** A batch's records share these, and printing numbers is much of what a record costs. */
-  readonly #batchHead = oncePer(({ now, seed }: Surroundings) => `${this.#head},"time":${now},"seed":[${seed},`)
+  readonly #writeFields = createJsonWriter({ parameters: {}, eventNames: [], headers: false })
+  readonly #outputForm: (type: EventType) => EventForm
+  readonly #triggerForm = oncePer((type: EventType) => ({
+    head: literal(`,"trigger":${quote(type.name)},"event":`),
+    masked: this.#mask.event(withNulls(type)),
+  }))
+  readonly #batchHead = oncePer(({ now, seed }: Surroundings) =>
+    literal(`${this.#head},"time":${now},"seed":[${seed},`),
+  )
+  readonly #sourceHead = oncePer(({ input, lane }: Origin) =>
+    literal(`,"source":${quote({ input, lane }).slice(0, -1)},"position":`),
+  )
+  readonly #stepText = oncePer((step: Step) => literal(quote(step)))
 
   constructor({ policy, version, sample, mask }: DecisionSpec, spec: PolicySpec, albums: ReadonlyMap<string, string>) {
     const masked = mask.length > 0 ? mask : undefined
@@ -96,9 +99,9 @@ export class DecisionWriter {
     this.#sample = sample
     this.#mask = createMask(mask)
     this.#albumNames = albums
-    this.#outputHead = oncePer(({ name }: EventType) => {
-      const to = spec.outputs.filter(({ filter }) => filter?.test(name) ?? true).map((output) => output.name)
-      return `{"name":${quote(name)},"to":${quote(to)},"event":`
+    this.#outputForm = oncePer((type: EventType) => {
+      const to = spec.outputs.filter(({ filter }) => filter?.test(type.name) ?? true).map(({ name }) => name)
+      return { head: literal(`{"name":${quote(type.name)},"to":${quote(to)},"event":`), masked: this.#mask.event(type) }
     })
   }
 
@@ -107,32 +110,66 @@ export class DecisionWriter {
     return (Math.imul(executionId, 0x9e3779b1) >>> 0) / 2 ** 32 < this.#sample
   }
 
-  /** Its members of the record. */
-  writeTrigger({ type, values }: PolicyEvent): string {
-    const event = this.#writeEvent({ type: this.#triggerType(type), values, exceptionMessage: undefined })
-    return `"trigger":"${type.name}","event":${event}`
+  /**
+   * Comes before the logic, which can change its trigger. The nonce sets the execution's random numbers apart: it is
+   * the id, unless the execution has its request's.
+   */
+  begin(out: ByteWriter, { surroundings, id }: Execution, nonce: number, { type, values }: PolicyEvent): void {
+    out.literal(this.#batchHead(surroundings))
+    out.integer(nonce)
+    out.literal(ID)
+    out.integer(id)
+    this.#writeEvent(out, this.#triggerForm(type), values)
   }
 
-  #writeEvent(event: PolicyEvent): string {
+  end(out: ByteWriter, { execution, inherits, path, views, writes, outputs, failure, origin, source }: Decision): void {
+    const { headers, timestamp } = execution.details ?? {}
+    if (headers || timestamp) out.text(`,"record":${this.#mask.json(quote({ ...keptHeaders(headers), timestamp }))}`)
+    if (inherits?.properties) out.text(`,"properties":${this.#mask.json(writeJson(inherits.properties))}`)
+    out.literal(PATH)
+    for (let index = 0; index < path.length; index++) {
+      if (index > 0) out.byte(COMMA)
+      out.literal(this.#stepText(path[index] as Step))
+    }
+    out.byte(CLOSE_LIST)
+    if (views.length > 0) out.text(`,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`)
+    if (execution.outRecord && outputs.length > 0) out.text(this.#writeOutRecord(execution))
+    out.literal(OUTPUTS)
+    for (let index = 0; index < outputs.length; index++) {
+      const { type, values } = outputs[index] as PolicyEvent
+      if (index > 0) out.byte(COMMA)
+      this.#writeEvent(out, this.#outputForm(type), values)
+      out.byte(CLOSE)
+    }
+    out.byte(CLOSE_LIST)
+    if (failure !== undefined) out.text(`,"failure":${quote(failure)}`)
+    if (origin) this.#writeSource(out, origin, source)
+    out.byte(CLOSE)
+  }
+
+  #writeEvent(out: ByteWriter, { head, masked }: EventForm, values: unknown[]): void {
+    out.literal(head)
+    const start = out.length
     try {
-      return this.#mask.json(String(this.#encode(event)))
+      this.#writeFields(out, masked(values))
     } catch {
       // The execution fails for the same reason, and the record gives that.
-      return 'null'
+      out.length = start
+      out.text('null')
     }
   }
 
-  write({ execution, nonce, inherits, trigger, path, views, writes, outputs, failure }: Decision): string {
-    const id = String(execution.id)
-    let text = `${this.#batchHead(execution.surroundings)}${nonce === execution.id ? id : nonce}],"id":${id},${trigger}`
-    const { headers, timestamp } = execution.details ?? {}
-    if (headers || timestamp) text += `,"record":${this.#mask.json(quote({ ...keptHeaders(headers), timestamp }))}`
-    if (inherits?.properties) text += `,"properties":${this.#mask.json(writeJson(inherits.properties))}`
-    text += `,"path":[${joined(path, writeStep)}]`
-    if (views.length > 0) text += `,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`
-    if (execution.outRecord && outputs.length > 0) text += this.#writeOutRecord(execution)
-    text += `,"outputs":[${joined(outputs, (event) => `${this.#outputHead(event.type)}${this.#writeEvent(event)}}`)}]`
-    return flattened(failure === undefined ? `${text}}` : `${text},"failure":${quote(failure)}}`)
+  #writeSource(out: ByteWriter, origin: Origin, index: number): void {
+    out.literal(this.#sourceHead(origin))
+    out.integer(origin.positions[index] as number)
+    const key = origin.keys[index]
+    if (key !== undefined) {
+      const shown = this.#mask.hides('key') ? MASKED : payloadToJson(key)
+      out.literal(KEY)
+      if (typeof shown === 'string') out.quoted(shown)
+      else out.text(quote(shown))
+    }
+    out.byte(CLOSE)
   }
 
   #writeOutRecord(execution: Execution): string {

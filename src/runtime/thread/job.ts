@@ -64,12 +64,25 @@ export interface Inheritance {
   readonly properties: Readonly<Record<string, string>> | undefined
 }
 
+/** Where a job's records came from. The lists are parallel to its payloads. */
+export interface Origin {
+  readonly input: string
+  readonly lane: string
+  readonly positions: readonly number[]
+  /** Empty if no record has one. */
+  readonly keys: readonly (Payload | undefined)[]
+}
+
 export interface Job {
   readonly input: number
   readonly payloads: readonly (Payload | null)[]
   /** By index in `payloads`, for the records that have any. */
   readonly details: ReadonlyMap<number, RecordDetails & { readonly inherits?: Inheritance | undefined }>
+  /** Only for the decision log. */
+  readonly origin?: Origin | undefined
   readonly mode: Mode
+  /** True if the sender keeps the time of a batch, and will kill the thread if it is late. */
+  readonly timedOutside?: boolean
   readonly firstId: number
   readonly idCount: number
   readonly now: number
@@ -79,11 +92,14 @@ export interface Job {
   readonly facts: readonly (Facts | undefined)[]
 }
 
-/** Encoded events. The lists are parallel. */
+/** Encoded events. The lists of numbers are parallel, with an entry for each. */
 export interface Emitted {
-  readonly payloads: Payload[]
+  /** By output handler: its events, each followed by a line break. */
+  readonly blocks: readonly Uint8Array[]
   /** The index of the output handler. */
   readonly outputs: number[]
+  /** In bytes, without the line break. */
+  readonly lengths: number[]
   /** The index of the record that led to it. */
   readonly sources: number[]
   readonly executionIds: number[]
@@ -158,7 +174,7 @@ export interface PolicyThread {
 
 export class ThreadLost extends Error {}
 
-export const NO_COUNTS: Counts = {
+const NO_COUNTS: Counts = {
   records: 0,
   executions: 0,
   filteredIn: 0,
@@ -168,6 +184,14 @@ export const NO_COUNTS: Counts = {
   failed: 0,
 }
 
-export function emptyEmitted(): Emitted {
-  return { payloads: [], outputs: [], sources: [], executionIds: [], extras: new Map() }
+export const EMPTY_PASS: Pass = {
+  counts: NO_COUNTS,
+  timedOut: false,
+  idsNeeded: 0,
+  emitted: { blocks: [], outputs: [], lengths: [], sources: [], executionIds: [], extras: new Map() },
+  rejections: [],
+  failures: [],
+  logs: [],
+  uses: [],
+  seconds: 0,
 }

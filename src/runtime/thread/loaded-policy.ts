@@ -2,7 +2,7 @@ import { compileModel } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import { Report } from '../../errors/diagnostics.ts'
 import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
-import type { Decoder, Encoder, Facts } from '../../protocols/protocol.ts'
+import type { Decoder, Encoder, EventWriter, Facts, Protocol } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { DecisionWriter } from './decision.ts'
@@ -21,7 +21,7 @@ export interface LoadedInput {
 
 export interface Route {
   readonly output: number
-  readonly encode: Encoder
+  readonly write: EventWriter
   readonly carriesFailures: boolean
   /** The index of the field that gives the key. */
   readonly keyField: number | undefined
@@ -49,16 +49,13 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
   let allCarryFailures = true
   for (const [index, output] of spec.outputs.entries()) {
     const protocol = await loadProtocol(output.protocol)
-    const [encode, carriesFailures] = [
-      protocol.createEncoder(output, factsOf(output)),
-      protocol.carriesFailures(output),
-    ]
+    const [write, carriesFailures] = [writerFor(protocol, output, factsOf(output)), protocol.carriesFailures(output)]
     allCarryFailures &&= carriesFailures
     for (const [type, list] of routes) {
       if (output.filter?.test(type.name) === false) continue
       const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
       const mark = output.answers && spec.rehearsal ? { pdpaMode: spec.rehearsal } : undefined
-      list.push({ output: index, encode, carriesFailures, keyField, mark })
+      list.push({ output: index, write, carriesFailures, keyField, mark })
     }
   }
 
@@ -83,6 +80,16 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
   const albumNames = new Map(model.albums.map(({ id, definition }) => [id, definition.key.name]))
   const decisions = spec.decisions && new DecisionWriter(spec.decisions, spec, albumNames)
   return { spec, model, inputs: await Promise.all(inputs), routes, decisions, learn }
+}
+
+function writerFor(protocol: Protocol, output: HandlerSpec, facts: Facts): EventWriter {
+  if (protocol.createWriter) return protocol.createWriter(output, facts)
+  const encode = protocol.createEncoder(output, facts)
+  return (out, event, extra) => {
+    const payload = encode(event, extra)
+    if (typeof payload === 'string') out.text(payload)
+    else out.bytes(payload)
+  }
 }
 
 function tombstoneEvent({ tombstones }: HandlerSpec, { events }: CompiledModel): PolicyEvent | undefined {

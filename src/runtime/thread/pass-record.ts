@@ -2,8 +2,8 @@ import type { Write } from '../../context/transaction.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
 import { inMebibytes, MAX_LOG_LINE_LENGTH, MAX_LOG_LINES, MAX_RESULT_LENGTH } from '../../ops/limits.ts'
-import type { Payload } from '../../text/payload.ts'
-import { type Counts, emptyEmitted, type Failure, type LogLine, type Rejection } from './job.ts'
+import { Emitter } from './emitter.ts'
+import type { Counts, Failure, LogLine, Rejection } from './job.ts'
 
 /** Past this much, a pass ends with its record, so that no commit or message between threads is huge. */
 const [ENOUGH_LENGTH, ENOUGH_LOG_LINES] = [2 ** 23, 5000]
@@ -32,7 +32,7 @@ export class PassRecord implements LogSink {
   entered = 0
   succeeded = 0
   failed = 0
-  readonly emitted = emptyEmitted()
+  readonly emitted: Emitter
   readonly rejections: Rejection[] = []
   readonly failures: Failure[] = []
   readonly logs: LogLine[] = []
@@ -40,11 +40,12 @@ export class PassRecord implements LogSink {
   readonly threshold: number
   /** The characters of the running record's outputs and items. */
   resultLength = 0
-  /** The characters that the pass has emitted and written. */
+  /** The characters that the pass has written to albums. */
   #length = 0
   #earlierLogs = 0
 
-  constructor(logThreshold: number) {
+  constructor(logThreshold: number, outputs: number) {
+    this.emitted = new Emitter(outputs)
     this.threshold = logThreshold
   }
 
@@ -74,7 +75,7 @@ export class PassRecord implements LogSink {
   }
 
   get full(): boolean {
-    return this.#length > ENOUGH_LENGTH || this.#earlierLogs > ENOUGH_LOG_LINES
+    return this.#length + this.emitted.size > ENOUGH_LENGTH || this.#earlierLogs > ENOUGH_LOG_LINES
   }
 
   countPolicyState(state: string): void {
@@ -90,15 +91,6 @@ export class PassRecord implements LogSink {
     }
   }
 
-  emit(payload: Payload, output: number, executionId: number): void {
-    const { payloads, outputs, sources, executionIds } = this.emitted
-    this.#length += payload.length
-    payloads.push(payload)
-    outputs.push(output)
-    sources.push(this.records)
-    executionIds.push(executionId)
-  }
-
   mark(): Mark {
     return {
       records: this.records,
@@ -108,7 +100,7 @@ export class PassRecord implements LogSink {
       entered: this.entered,
       succeeded: this.succeeded,
       failed: this.failed,
-      emitted: this.emitted.payloads.length,
+      emitted: this.emitted.count,
       rejections: this.rejections.length,
       failures: this.failures.length,
       logs: this.logs.length,
@@ -128,12 +120,6 @@ export class PassRecord implements LogSink {
     this.failures.length = mark.failures
     this.logs.length = mark.logs
     this.writes.length = mark.writes
-    this.dropEmittedFrom(mark.emitted)
-  }
-
-  dropEmittedFrom(length: number): void {
-    const { payloads, outputs, sources, executionIds, extras } = this.emitted
-    for (let index = length; index <= payloads.length; index++) extras.delete(index)
-    for (const list of [payloads, outputs, sources, executionIds]) list.length = length
+    this.emitted.dropFrom(mark.emitted)
   }
 }

@@ -7,6 +7,7 @@ import { messageOf } from '../../errors/errors.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
+import type { ByteWriter } from '../../text/byte-writer.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
@@ -55,7 +56,7 @@ class PassRunner {
     this.#input = policy.inputs[job.input] as LoadedInput
     this.#job = job
     this.#context = context
-    this.#record = new PassRecord(policy.spec.logThreshold)
+    this.#record = new PassRecord(policy.spec.logThreshold, policy.spec.outputs.length + (policy.decisions ? 1 : 0))
     this.#surroundings = { now: job.now, seed: job.seed, log: this.#record }
   }
 
@@ -72,11 +73,13 @@ class PassRunner {
       }
     }
     let timedOut = false
-    if (this.#job.mode === 'batch') timedOut = !finishesWithin(this.#policy.spec.timeLimitMs, runAll)
+    if (this.#job.mode === 'batch' && !this.#job.timedOutside)
+      timedOut = !finishesWithin(this.#policy.spec.timeLimitMs, runAll)
     else runAll()
     record.rewind(finished)
 
-    const { emitted, rejections, failures, logs, writes } = record
+    const { rejections, failures, logs, writes } = record
+    const emitted = record.emitted.finish()
     const uses = this.#context.uses(writes)
     const [idsNeeded, seconds] = [this.#idsNeeded, (performance.now() - start) / 1000]
     return { counts: finished, timedOut, idsNeeded, emitted, rejections, failures, logs, uses, seconds }
@@ -87,10 +90,8 @@ class PassRunner {
     const record = this.#record
     let events: (PolicyEvent | undefined)[]
     try {
-      events =
-        payload === null
-          ? [this.#input.tombstone()]
-          : this.#input.decode(bounded(payload, 'the event'), this.#input.admits)
+      if (payload !== null && exceedsBytes(payload, MAX_EVENT_BYTES)) throw tooLarge('the event')
+      events = payload === null ? [this.#input.tombstone()] : this.#input.decode(payload, this.#input.admits)
     } catch (error) {
       record.rejections.push({ source: record.records, stage: 'decode', cause: shortened(messageOf(error)) })
       return true
@@ -111,13 +112,14 @@ class PassRunner {
     const { spec, decisions } = this.#policy
     const { explain, timeLimitMs, rehearsal } = spec
     const execution = this.#newExecution()
-    const loggedTrigger = decisions?.samples(execution.id) ? decisions.writeTrigger(trigger) : undefined
+    const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
+    if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.executions - 1, trigger)
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
       trigger,
       execution,
-      progress: new Progress(explain || loggedTrigger ? [] : undefined),
-      firstEmitted: record.emitted.payloads.length,
+      progress: new Progress(explain || logged ? [] : undefined),
+      firstEmitted: record.emitted.count,
       earlierResults: record.resultLength,
       stage: 'execute',
       events: [],
@@ -131,31 +133,23 @@ class PassRunner {
 
     if (run.failure !== undefined) this.#fail(run, shortened(run.failure), hasSiblings)
     // An event that leads to nothing is the one that most needs explaining.
-    if (explain && record.emitted.payloads.length === run.firstEmitted)
-      record.emit(writeJson({ explain: { ...this.#explain(run), failure: run.failure ?? null } }), 0, execution.id)
-    if (decisions && loggedTrigger) this.#logDecision(decisions, run, loggedTrigger)
+    if (explain && record.emitted.count === run.firstEmitted) {
+      record.emitted.open(0).text(writeJson({ explain: { ...this.#explain(run), failure: run.failure ?? null } }))
+      record.emitted.close(0, record.records, execution.id)
+    }
+    if (decisions && logged) this.#logDecision(decisions, logged, run)
     if (rehearsal === 'SAFE') return
     this.#context.keep(run.writes)
     record.keep(run.writes)
   }
 
-  #logDecision(
-    writer: DecisionWriter,
-    { execution, progress, events, writes, failure }: EventRun,
-    trigger: string,
-  ): void {
-    const text = writer.write({
-      execution,
-      nonce: this.#job.firstId + this.#record.executions - 1,
-      inherits: this.#job.details.get(this.#record.records)?.inherits,
-      trigger,
-      path: progress.path ?? [],
-      views: this.#context.views(),
-      writes,
-      outputs: events,
-      failure,
-    })
-    this.#record.emit(text, this.#policy.spec.outputs.length, execution.id)
+  #logDecision(writer: DecisionWriter, out: ByteWriter, run: EventRun): void {
+    const { execution, progress, events: outputs, writes, failure } = run
+    const { records: source, emitted } = this.#record
+    const inherits = this.#job.details.get(source)?.inherits
+    const [path, views, origin] = [progress.path ?? [], this.#context.views(), this.#job.origin]
+    writer.end(out, { execution, inherits, path, views, writes, outputs, failure, origin, source })
+    emitted.close(this.#policy.spec.outputs.length, source, execution.id)
   }
 
   #newExecution(): Execution {
@@ -203,7 +197,7 @@ class PassRunner {
   }
 
   #takeBack({ firstEmitted, earlierResults }: EventRun): void {
-    this.#record.dropEmittedFrom(firstEmitted)
+    this.#record.emitted.dropFrom(firstEmitted)
     this.#record.resultLength = earlierResults
   }
 
@@ -215,27 +209,27 @@ class PassRunner {
     const record = this.#record
     const { execution } = run
     const explain = this.#policy.spec.explain && this.#explain(run)
-    const { payloads, extras } = record.emitted
+    const { emitted } = record
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.filteredOut++
-    for (const { output, encode, carriesFailures, keyField, mark } of routes) {
+    for (const { output, write, carriesFailures, keyField, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const payload = bounded(encode(event, explain ? { explain } : mark), 'the output event')
-      record.addResult(payload.length)
+      const out = emitted.open(output)
+      const start = out.length
+      write(out, event, explain ? { explain } : mark)
+      if (out.length - start > MAX_EVENT_BYTES) throw tooLarge('the output event')
+      record.addResult(out.length - start)
       if (keyField !== undefined || execution.properties || execution.outRecord) {
         const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField])
         record.addResult(lengthOf(extra))
-        extras.set(payloads.length, extra)
+        emitted.extras.set(emitted.count, extra)
       }
-      record.emit(payload, output, execution.id)
+      emitted.close(output, record.records, execution.id)
     }
   }
 }
 
-function bounded(payload: Payload, what: string): Payload {
-  if (exceedsBytes(payload, MAX_EVENT_BYTES)) throw badEvent(tooLong(what, MAX_EVENT_BYTES))
-  return payload
-}
+const tooLarge = (what: string): Error => badEvent(tooLong(what, MAX_EVENT_BYTES))
 
 /** Logic may have left something in a trigger's fields that can no longer be encoded. */
 function succeeds(work: () => void): boolean {

@@ -1,0 +1,11 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { pack, unpack } from './packing.ts'
+
+test('any mix of text, bytes and missing values crosses to a thread unchanged', () => {
+  const payloads = fc.array(fc.oneof(fc.string({ unit: 'binary' }), fc.uint8Array(), fc.constant(null)))
+  const property = fc.property(payloads, (list) => {
+    expect(unpack(structuredClone(pack(list)))).toEqual(list)
+  })
+  fc.assert(property, { seed: 1 })
+})
