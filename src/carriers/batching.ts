@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events'
 import type { InputRecord } from './carrier.ts'
 
-/** Each batch pays for a watchdog thread and two messages. Past this size, that no longer shows. */
+/** Each batch pays for two messages between threads, and for a commit. Past this size, that no longer shows. */
 export const MAX_BATCH_RECORDS = 2048
-const MAX_BATCH_LENGTH = 2 ** 20
+export const MAX_BATCH_LENGTH = 2 ** 20
 
 /** Removes the next batch from the front of a queue. */
 export function takeBatch<T extends InputRecord>(queue: T[]): T[] {

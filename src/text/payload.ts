@@ -3,6 +3,9 @@ import { isUtf8 } from 'node:buffer'
 /** An event's bytes. They travel as a string whenever they are valid UTF-8, which is much faster. */
 export type Payload = string | Uint8Array
 
+/** The length in which to move text in bulk. From 128 KiB on, V8 maps fresh pages for each string, and frees them late. */
+export const ROOMY_TEXT_LENGTH = 120_000
+
 /** One event's text in a stream, and the line on which it starts. */
 export interface Frame {
   readonly payload: string

@@ -3,12 +3,9 @@ import { addAbortSignal, type Readable } from 'node:stream'
 import { fileError } from '../../errors/errors.ts'
 import { type FileProgress, trackFile } from '../../ops/progress.ts'
 import { createDecoder } from '../../text/decode.ts'
-import type { Framer } from '../../text/payload.ts'
-import { takeBatch } from '../batching.ts'
+import { type Framer, ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
+import { MAX_BATCH_LENGTH, MAX_BATCH_RECORDS, takeBatch } from '../batching.ts'
 import type { InputRecord } from '../carrier.ts'
-
-/** From 128 KiB on, V8 maps fresh pages for each text, and frees them late. */
-const CHUNK_BYTES = 120_000
 
 export interface Source {
   readonly name: string
@@ -29,7 +26,7 @@ export async function openSource(path: string | undefined): Promise<Source> {
       return {
         name: path,
         stamp,
-        stream: handle.createReadStream({ highWaterMark: CHUNK_BYTES }),
+        stream: handle.createReadStream({ highWaterMark: ROOMY_TEXT_LENGTH }),
         progress: trackFile(stats.size),
       }
     await handle.close()
@@ -40,21 +37,29 @@ export async function openSource(path: string | undefined): Promise<Source> {
 }
 
 export async function* readBatches(
-  { name, stream, progress = { size: 0, bytes: 0, records: 0 } }: Source,
+  { name, stream, stamp, progress = { size: 0, bytes: 0, records: 0 } }: Source,
   frame: Framer,
   stop: AbortSignal,
 ): AsyncGenerator<InputRecord[]> {
   const decode = createDecoder()
-  function* inBatches(records: InputRecord[]): Generator<InputRecord[]> {
+  const ready: InputRecord[] = []
+  let readyBytes = 0
+  function add(records: readonly InputRecord[]): void {
     progress.records += records.length
-    while (records.length > 0) yield takeBatch(records)
+    for (const record of records) ready.push(record)
   }
   try {
     for await (const chunk of addAbortSignal(stop, stream)) {
       progress.bytes += chunk.length
-      yield* inBatches(frame(decode(chunk)))
+      readyBytes += chunk.length
+      add(frame(decode(chunk)))
+      // All of a file is ready, but a pipe may keep us waiting.
+      const least = stamp === undefined || readyBytes >= MAX_BATCH_LENGTH ? 1 : MAX_BATCH_RECORDS
+      if (ready.length >= least) readyBytes = 0
+      while (ready.length >= least) yield takeBatch(ready)
     }
-    yield* inBatches([...frame(decode()), ...frame()])
+    add([...frame(decode()), ...frame()])
+    while (ready.length > 0) yield takeBatch(ready)
   } catch (error) {
     if (!stop.aborted) throw fileError('read', name, error)
   }

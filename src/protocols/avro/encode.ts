@@ -4,7 +4,7 @@ import { payloadOf } from '../../text/payload.ts'
 import { decoderOf } from '../../values/avro/decode.ts'
 import { encoderOf } from '../../values/avro/encode.ts'
 import { restoreName } from '../../values/avro/names.ts'
-import { type AvroType, branchesOf, describeType, type Field, simpleName } from '../../values/avro/types.ts'
+import { type AvroType, branchesOf, describeType, type Field, simpleName, soleBranch } from '../../values/avro/types.ts'
 import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { memoize } from '../../values/memo.ts'
@@ -82,8 +82,10 @@ function memberPart(type: EventType, target: Field, headers: boolean): Part {
 function fieldPart(type: EventType, index: number, target: Field): Part {
   const field = type.fields[index] as FieldType
   const convert = converter(field, target.type)
+  const writePlain = plainWriter(target.type)
   return ({ values }, writer) => {
     const value = values[index]
+    if (writePlain?.(value, writer)) return
     try {
       const missing = value === undefined || value === null
       writer.value(
@@ -93,6 +95,28 @@ function fieldPart(type: EventType, index: number, target: Field): Part {
     } catch (error) {
       throw badField(type, field.name, error)
     }
+  }
+}
+
+const IS_PLAIN: Partial<Record<AvroType['kind'], (value: unknown) => boolean>> = {
+  string: (value) => typeof value === 'string',
+  boolean: (value) => typeof value === 'boolean',
+  int: (value) => typeof value === 'number' && (value | 0) === value,
+  long: Number.isSafeInteger,
+  double: Number.isFinite,
+}
+
+/** Most values are already what their Avro type needs. For any other, the writer returns false and does nothing. */
+function plainWriter(target: AvroType): ((value: unknown, writer: BinaryWriter) => boolean) | undefined {
+  const type = target.kind === 'union' ? soleBranch(target) : target
+  const isPlain = type && !holdsJson(type) && IS_PLAIN[type.kind]
+  if (!isPlain) return undefined
+  const branch = target.kind === 'union' ? target.branches.indexOf(type) : undefined
+  return (value, writer) => {
+    if (!isPlain(value)) return false
+    if (branch !== undefined) writer.long(branch)
+    writer.value(type, value as Json)
+    return true
   }
 }
 

@@ -1,47 +1,59 @@
-// A batch crosses to a thread as one text and one run of bytes, since each value in a message has a cost of its own.
-import type { Payload } from '../../text/payload.ts'
+// A batch crosses to a thread as a few long texts and one run of bytes, since each value in a message has a cost.
+import { ROOMY_TEXT_LENGTH, type Payload } from '../../text/payload.ts'
 
 const NO_VALUE = -(2 ** 31)
 
 export interface PackedPayloads {
-  readonly text: string
+  /** No payload lies across two of them. */
+  readonly texts: readonly string[]
   readonly bytes: Uint8Array
-  /** For each payload: its length in `text`, the complement of its length in `bytes`, or `NO_VALUE`. */
+  /** For each payload: its length in `texts`, the complement of its length in `bytes`, or `NO_VALUE`. */
   readonly lengths: Int32Array
 }
 
 export function pack(payloads: readonly (Payload | null)[]): PackedPayloads {
   const lengths = new Int32Array(payloads.length)
-  const [texts, parts]: [string[], Uint8Array[]] = [[], []]
-  let byteCount = 0
+  const [texts, run, parts]: [string[], string[], Uint8Array[]] = [[], [], []]
+  let [runLength, byteCount] = [0, 0]
   for (let index = 0; index < payloads.length; index++) {
     const payload = payloads[index] as Payload | null
     if (payload === null) lengths[index] = NO_VALUE
     else if (typeof payload === 'string') {
       lengths[index] = payload.length
-      texts.push(payload)
+      if (runLength > 0 && runLength + payload.length > ROOMY_TEXT_LENGTH) {
+        texts.push(run.splice(0).join(''))
+        runLength = 0
+      }
+      runLength += payload.length
+      run.push(payload)
     } else {
       lengths[index] = ~payload.length
       byteCount += payload.length
       parts.push(payload)
     }
   }
-  // `Buffer.concat` may give a view of Node's shared pool, and all of that would be sent.
-  const bytes = new Uint8Array(byteCount)
-  parts.reduce((offset, part) => {
-    bytes.set(part, offset)
-    return offset + part.length
-  }, 0)
-  return { text: texts.join(''), bytes, lengths }
+  return { texts: [...texts, run.join('')], bytes: joinBytes(parts, byteCount), lengths }
 }
 
-/** Each payload is a view, and whatever outlives the pass with a part of one keeps the whole batch in memory. */
-export function unpack({ text, bytes, lengths }: PackedPayloads): (Payload | null)[] {
+/** `Buffer.concat` may give a view of Node's shared pool, and all of that would be sent. */
+function joinBytes(parts: readonly Uint8Array[], length: number): Uint8Array {
+  const bytes = new Uint8Array(length)
+  let offset = 0
+  for (const part of parts) {
+    bytes.set(part, offset)
+    offset += part.length
+  }
+  return bytes
+}
+
+/** Each payload is a view, and whatever outlives the pass with a part of one keeps its neighbours in memory. */
+export function unpack({ texts, bytes, lengths }: PackedPayloads): (Payload | null)[] {
   const payloads: (Payload | null)[] = []
-  let [textEnd, bytesEnd] = [0, 0]
+  let [text, textsBegun, textEnd, bytesEnd] = ['', 0, 0, 0]
   for (const length of lengths) {
     if (length === NO_VALUE) payloads.push(null)
     else if (length >= 0) {
+      if (textEnd + length > text.length) [text, textEnd] = [texts[textsBegun++] as string, 0]
       payloads.push(text.slice(textEnd, textEnd + length))
       textEnd += length
     } else {
