@@ -5,7 +5,7 @@ import { between, handler, pdpaRun, rival } from '../programs.js'
 import { time } from '../stopwatch.js'
 import { COPY } from '../workloads.js'
 
-export const EVENTS = 300_000
+export const EVENTS = 1_000_000
 
 export const fileConfig = (input, output) =>
   between(handler('FILE', { fileName: input }), handler('FILE', { fileName: output }))

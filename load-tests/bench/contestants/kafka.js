@@ -10,7 +10,7 @@ import { need } from '../session.js'
 import { time } from '../stopwatch.js'
 import { COPY, sale } from '../workloads.js'
 
-const EVENTS = 100_000
+const EVENTS = 300_000
 const PARTITIONS = 4
 
 async function connected(run, client) {

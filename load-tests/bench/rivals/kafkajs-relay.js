@@ -3,11 +3,13 @@ import kafkajs from 'kafkajs'
 import { FORMATS } from '../formats.js'
 import { COPY } from '../workloads.js'
 
+/** The time that kafkajs takes for a request grows with the square of its records. */
+const REQUEST = 1000
+
 const [broker, groupId, input, output, format] = process.argv.slice(2)
 const { encode, decode } = FORMATS[format](COPY)
 const kafka = new kafkajs.Kafka({ brokers: [broker], logLevel: kafkajs.logLevel.ERROR })
-// A fetch is sent on as one batch, which has to stay under the broker's megabyte.
-const consumer = kafka.consumer({ groupId, maxWaitTimeInMs: 100, maxBytesPerPartition: 900_000 })
+const consumer = kafka.consumer({ groupId, maxWaitTimeInMs: 100 })
 const producer = kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner })
 process.on('SIGTERM', () => consumer.disconnect().then(() => producer.disconnect()))
 
@@ -17,6 +19,6 @@ await consumer.run({
   partitionsConsumedConcurrently: 4,
   async eachBatch({ batch }) {
     const messages = batch.messages.map(({ key, value }) => ({ key, value: encode(decode(value)) }))
-    await producer.send({ topic: output, acks: -1, messages })
+    while (messages.length > 0) await producer.send({ topic: output, acks: -1, messages: messages.splice(0, REQUEST) })
   },
 })

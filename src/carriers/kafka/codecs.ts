@@ -5,9 +5,9 @@ import { promisify } from 'node:util'
 import { gzip, unzip } from 'node:zlib'
 import { Decompress } from 'fzstd'
 import { snappyUncompressor } from 'hysnappy'
-import kafkajs from 'kafkajs'
 import { hasCode } from '../../errors/errors.ts'
 import { MAX_DECOMPRESSED_BYTES, tooLong } from '../../ops/limits.ts'
+import { kafkajs } from './kafkajs/load.ts'
 
 interface Lz4 {
   decompressBound(frame: Uint8Array): number

@@ -1,9 +1,9 @@
-import kafkajs from 'kafkajs'
 import { PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { Resender } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain } from './client.ts'
+import { kafkajs } from './kafkajs/load.ts'
 import type { KafkaSettings } from './settings.ts'
 
 const bytesOf = (payload: Payload | null | undefined): Buffer | null =>

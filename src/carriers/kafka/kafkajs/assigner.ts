@@ -1,6 +1,7 @@
 // kafkajs's own assigner deals out only the topics of the group's leader. APEX policies often share one group
 // and read different topics, and all but the leader would starve.
-import kafkajs, { type PartitionAssigner } from 'kafkajs'
+import type { PartitionAssigner } from 'kafkajs'
+import { kafkajs } from './load.ts'
 
 const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol
 

@@ -1,9 +1,7 @@
 // kafkajs is no longer maintained, so its faults are mended here, in its own classes.
-import { createRequire } from 'node:module'
-import kafkajs from 'kafkajs'
-import { OUT_OF_RANGE } from '../driver.ts'
 
-export const internal = <T>(path: string): T => createRequire(import.meta.url)(`kafkajs/src/${path}`)
+import { OUT_OF_RANGE } from '../driver.ts'
+import { internal, kafkajs } from './load.ts'
 
 const prototypeOf = <T>(path: string): T => internal<{ prototype: T }>(path).prototype
 

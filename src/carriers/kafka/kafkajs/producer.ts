@@ -1,8 +1,9 @@
-import kafkajs, { type Producer, type ProducerConfig } from 'kafkajs'
+import type { Producer, ProducerConfig } from 'kafkajs'
 import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
 import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
+import { kafkajs } from './load.ts'
 
 const REJECTIONS = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE', 'INVALID_RECORD']
 

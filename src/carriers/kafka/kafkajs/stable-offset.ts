@@ -2,7 +2,7 @@
 // OffsetFetch (Kafka 2.5) can be told to refuse in the meantime. kafkajs stops at version 4, so we write the request.
 import type { Cluster, Kafka } from 'kafkajs'
 import type { Partition } from '../driver.ts'
-import { internal } from './mend.ts'
+import { internal } from './load.ts'
 
 const OFFSET_FETCH = { apiKey: 9, apiVersion: 7, apiName: 'OffsetFetch' }
 /** This version writes a list's length plus one, and ends each structure with a count of tagged fields. */
