@@ -26,6 +26,19 @@ export function fileToFile(name, workload, program, { events = EVENTS, ...ending
 
 export const bareLoop = fileToFile('JSON.parse and JSON.stringify', COPY, (_, ...files) => rival('bare-loop', files))
 
+/** Shows what a second core is worth on this machine, for work that shares nothing. */
+export const twoBareLoops = {
+  name: 'two loops of JSON.parse and JSON.stringify',
+  async measure(run) {
+    const each = run.scaled(EVENTS)
+    const outputs = ['first', 'second'].map((name) => run.path(`${name}.jsonl`))
+    const programs = outputs.map((output) => rival('bare-loop', [salesFile(run, COPY, each), output]))
+    const figures = await time(run, programs, { progress: lineCounter(run, outputs), total: 2 * each })
+    for (const output of outputs) await checkOutputs(readLines(output), COPY, each, { ordered: true })
+    return figures
+  },
+}
+
 /** `env(run)` gives settings. Every key of the workload is used, unless `events` says otherwise. */
 export function pdpaOnFiles(workload, { name = workload.name, events = Math.max(EVENTS, workload.keys), env } = {}) {
   const program = async (run, ...files) => pdpaRun(run, workload, fileConfig(...files), await env?.(run))

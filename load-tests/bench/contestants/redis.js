@@ -25,7 +25,7 @@ function countingInRedis(name, workload, { events, processes }, program) {
 }
 
 export const pdpaOnRedis = (workload, processes) =>
-  countingInRedis('pdpa', workload, { events: 100_000, processes }, (run, url, ...files) =>
+  countingInRedis('pdpa', workload, { events: 300_000, processes }, (run, url, ...files) =>
     pdpaRun(run, workload, fileConfig(...files), { PDPA_REDIS_URL: url }),
   )
 

@@ -4,7 +4,7 @@ import { startEcho, startPdpa } from '../contestants/rest.js'
 import { start } from '../programs.js'
 import { need } from '../session.js'
 
-const SECONDS = 3
+const SECONDS = 5
 
 const underK6 = (name, startServer, { echo }) => ({
   name,

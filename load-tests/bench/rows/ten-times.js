@@ -1,7 +1,7 @@
 import { pdpaOnFiles } from '../contestants/files.js'
 import { COUNTER } from '../workloads.js'
 
-const EVENTS = 150_000
+const EVENTS = 300_000
 const pair = {
   subject: pdpaOnFiles(COUNTER, { name: 'ten times the events', events: 10 * EVENTS }),
   baseline: pdpaOnFiles(COUNTER, { events: EVENTS }),

@@ -1,5 +1,5 @@
 // A batch crosses to a thread as a few long texts and one run of bytes, since each value in a message has a cost.
-import { ROOMY_TEXT_LENGTH, type Payload } from '../../text/payload.ts'
+import { type Payload, ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
 
 const NO_VALUE = -(2 ** 31)
 
