@@ -72,6 +72,7 @@ export function createProgram(version: string): Command {
       collect,
     )
     .addOption(new Option('--state <state>', 'the state until a PAP sets one').choices(MODES).default('PASSIVE'))
+    .option('--port-optional', 'go on without probes and metrics if their port is in use')
     .addOption(new Option('--property-file <file>', 'read by APEX, and of no effect here').hideHelp())
     .action(async (options) => (await import('./serve.ts')).serve(options))
 

@@ -5,7 +5,7 @@ import { loadModel } from '../config/load.ts'
 import { loadOnapConfig, type OnapConfig } from '../config/onap-config.ts'
 import { DEFAULT_HTTP_PORT, resolveSettings, type Settings } from '../config/settings.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
-import { PdpaError } from '../errors/errors.ts'
+import { hasCode, PdpaError } from '../errors/errors.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
 import { digestOf } from '../ops/basic-auth.ts'
 import { type OpsOptions, serveOps } from '../ops/http.ts'
@@ -26,6 +26,7 @@ interface ServeOptions extends RootOptions {
   readonly toscaPolicyFile?: readonly string[]
   readonly modelFile?: readonly string[]
   readonly state: Mode
+  readonly portOptional?: boolean
 }
 
 const listed = (flags: readonly string[] | undefined, variable: string | undefined): readonly string[] =>
@@ -75,11 +76,14 @@ export async function serve(options: ServeOptions): Promise<void> {
       about: { ...about, pdpGroup: settings.pdpGroup ?? pdpGroup },
       intervalMs: settings.statusIntervalMs ?? timeIntervalMs,
     })
-    const server = await serveOps(opsOptions(config, settings, pdp, instruments.metrics))
+    const server = await serveOps(opsOptions(config, settings, pdp, instruments.metrics)).catch((error) => {
+      if (!options.portOptional || !hasCode(error.cause, 'EADDRINUSE')) throw error
+      log.warn(`${error.message}; going on without probes and metrics`)
+    })
     await pdp.preload(policies, options.state)
     log.info({ name: pdp.name, state: options.state }, 'serving')
     await pdp.run(stop)
-    server.close()
+    server?.close()
     await channel.close()
     log.info('stopped')
   } finally {

@@ -39,6 +39,7 @@ const json = (status: number, body: object): Reply => ({ status, body: JSON.stri
 /** Serves `/metrics`, `/healthz` and `/readyz`. */
 export async function serveOps(options: OpsOptions): Promise<OpsServer> {
   const { host, port, metrics, problems, credentials, identity, routes } = options
+  metrics?.watchReadiness(problems)
 
   async function reply({ url = '', headers }: IncomingMessage): Promise<Reply> {
     const [path = ''] = url.split('?')

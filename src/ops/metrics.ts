@@ -1,7 +1,10 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
 import { COUNTERS, HISTOGRAMS, type Meter } from './meter.ts'
+import { within } from './waiting.ts'
 
 const BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30]
+/** Well inside the ten seconds after which Prometheus gives up a scrape. */
+const READINESS_MS = 4000
 
 export interface Metrics {
   readonly contentType: string
@@ -10,6 +13,7 @@ export interface Metrics {
   meterFor(policy: string): Meter
   /** Drops the series of a policy that is no longer deployed. */
   forget(policy: string): Promise<void>
+  watchReadiness(problems: () => Promise<string[]>): void
   render(): Promise<string>
 }
 
@@ -70,5 +74,18 @@ export function createMetrics(): Metrics {
     }
   }
 
-  return { contentType: registry.contentType, registry, meterFor, forget, render: () => registry.metrics() }
+  function watchReadiness(problems: () => Promise<string[]>): void {
+    new Gauge({
+      name: 'pdpa_ready',
+      help: '1 while /readyz finds no problem, and otherwise 0',
+      registers,
+      async collect() {
+        const found = await within(READINESS_MS, problems()).catch(() => undefined)
+        this.set(found?.length === 0 ? 1 : 0)
+      },
+    })
+  }
+
+  const { contentType } = registry
+  return { contentType, registry, meterFor, forget, watchReadiness, render: () => registry.metrics() }
 }
