@@ -1,4 +1,4 @@
-# `node scripts/rehearse-image.js` runs these steps where there is no Docker engine.
+# `npm run image` runs these steps where there is no Docker engine.
 # Debian 13 has the same OpenSSL series as Node, which matters because librdkafka shares a process with it.
 ARG NODE_IMAGE=node:26-trixie-slim
 
@@ -9,7 +9,8 @@ RUN apt-get update \
 WORKDIR /driver
 RUN npm install --ignore-scripts --no-audit --no-fund node-rdkafka@3.6.1
 WORKDIR /driver/node_modules/node-rdkafka
-RUN npm run install -- --nodedir=/usr/local --jobs=max \
+# With several jobs, its build starts make before configure has ended.
+RUN npm run install -- --nodedir=/usr/local \
  && rm -r deps src build/Release/obj.target build/deps/*.a \
  && strip --strip-unneeded build/deps/*.so.1 build/Release/*.node
 

@@ -1,26 +1,19 @@
-import { execFileSync } from 'node:child_process'
-import { existsSync, mkdirSync, readdirSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { Redis } from 'ioredis'
 import { CACHE, hasProgram } from '../maven.js'
 import { fromCondaForge } from './conda.js'
+import { unpackFromDebian } from './debian.js'
 
 const PORT = 16379
 const [CONDA, DEBIAN] = [join(CACHE, 'redis-conda'), join(CACHE, 'redis-debian')]
 
 const fromConda = () => ({ command: fromCondaForge(CONDA, 'redis-server', 'redis-server') })
 
-/** Unpacks the packages into the cache, which needs no root and installs nothing. */
-export function fromDebian() {
+function fromDebian() {
   const command = join(DEBIAN, 'usr/bin/redis-server')
-  if (!existsSync(command)) {
-    mkdirSync(join(DEBIAN, 'lists/partial'), { recursive: true })
-    const options = ['-qq', '-o', `Dir::State::lists=${join(DEBIAN, 'lists')}`, '-o', `Dir::Cache=${DEBIAN}`]
-    const run = (program, ...args) => execFileSync(program, args, { cwd: DEBIAN, stdio: 'pipe' })
-    run('apt-get', ...options, 'update')
-    run('apt-get', ...options, 'download', 'redis-server', 'redis-tools', 'libjemalloc2', 'liblzf1', 'libatomic1')
-    for (const file of readdirSync(DEBIAN).filter((name) => name.endsWith('.deb'))) run('dpkg', '-x', file, '.')
-  }
+  if (!existsSync(command))
+    unpackFromDebian(DEBIAN, ['redis-server', 'redis-tools', 'libjemalloc2', 'liblzf1', 'libatomic1'])
   const libraries = readdirSync(join(DEBIAN, 'usr/lib')).map((name) => join(DEBIAN, 'usr/lib', name))
   return { command, env: { LD_LIBRARY_PATH: libraries.join(':') } }
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { expect, test } from 'vitest'
-import { project } from '../support/cli.ts'
+import { launch, project } from '../support/cli.ts'
 import { connectKafka, kafkaIn, kafkaOut, record } from '../support/kafka.ts'
 import {
   activePdp,
@@ -174,6 +174,18 @@ describeWith(['kafka'], 'the PAP protocol', () => {
       '"TestModle" has not been deployed on this PDP (did you mean "TestModel"?)',
     )
     expect(await ask(port, { key: 'k', n: 3 }, 'Named/In')).toMatchObject({ n: 6 })
+  })
+
+  test('a PDP whose port is taken ends, unless the port is optional', async () => {
+    const pap = await playPap()
+    const first = await pap.startPdp()
+    const second = (...flags: string[]) => launch(['serve', '-c', 'OnapPfConfig.json', ...flags], { cwd: first.folder })
+    expect(await second().exited).toMatchObject({ code: 1, stderr: expect.stringContaining('the port is in use') })
+
+    const { child, exited } = second('--port-optional')
+    await eventually(() => expect(new Set(pap.statuses().map(({ name }) => name)).size).toBe(2))
+    child.kill('SIGTERM')
+    expect(await exited).toMatchObject({ code: 0, stderr: expect.stringContaining('without probes and metrics') })
   })
 
   test('`pdpa run` sends heartbeats to a status topic', async () => {

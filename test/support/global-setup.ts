@@ -1,6 +1,7 @@
 // Builds the command, and starts the servers that are not running yet.
 import { execFileSync } from 'node:child_process'
 import type { TestProject } from 'vitest/node'
+import { DEPLOY_TOOLS } from '../../scripts/deploy-tools.js'
 import { ensureRdkafka } from '../../scripts/rdkafka.js'
 import { SERVICES, start, stop } from '../../scripts/services/control.js'
 
@@ -23,10 +24,12 @@ export default async function setup(project: TestProject) {
       missing.set(service.name, `${service.name} cannot be started: ${error.message}`)
     }
   }
-  try {
-    ensureRdkafka()
-  } catch (error) {
-    missing.set('node-rdkafka', `node-rdkafka cannot be installed: ${error.message}`)
+  for (const [name, install] of Object.entries({ 'node-rdkafka': ensureRdkafka, ...DEPLOY_TOOLS })) {
+    try {
+      install()
+    } catch (error) {
+      missing.set(name, `${name} cannot be installed: ${error.message}`)
+    }
   }
   if (missing.size > 0 && process.env.CI === 'true') {
     await stopOurs()

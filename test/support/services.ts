@@ -4,12 +4,13 @@ import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { describe, inject, onTestFinished, vi } from 'vitest'
+import type { DEPLOY_TOOLS } from '../../scripts/deploy-tools.js'
 
 export const REDIS_URL = 'redis://127.0.0.1:16379'
 export const POSTGRES_URL = 'postgres://postgres@127.0.0.1:15432'
 export const BROKER = '127.0.0.1:19092'
 
-export type Need = 'kafka' | 'redis' | 'postgres' | 'node-rdkafka'
+export type Need = 'kafka' | 'redis' | 'postgres' | 'node-rdkafka' | keyof typeof DEPLOY_TOOLS
 
 /** A suite that needs real servers. It is skipped where they cannot be had, and the end of the run says why. */
 export function describeWith(services: Need[], name: string, suite: () => void) {

@@ -1,0 +1,32 @@
+# One policy from Kafka to Kafka, on as many replicas as its lag asks for. Give the model with
+#   --set-file files.model=examples/restart-on-alarms/policy.yaml
+config:
+  engineServiceParameters: { name: restart-on-alarms, policyModelFileName: model }
+  eventInputParameters:
+    alarms:
+      headers: false
+      carrierTechnologyParameters:
+        carrierTechnology: KAFKA
+        parameters:
+          bootstrapServers: ${KAFKA_BROKERS}
+          groupId: restart-on-alarms
+          consumerTopicList: [alarms]
+  eventOutputParameters:
+    decisions:
+      headers: false
+      carrierTechnologyParameters:
+        carrierTechnology: KAFKA
+        parameters:
+          bootstrapServers: ${KAFKA_BROKERS}
+          producerTopic: decisions
+
+env:
+  KAFKA_BROKERS: kafka:9092
+  PDPA_REDIS_URL: redis://redis:6379
+secretEnv:
+  PDPA_REDIS_PASSWORD: { name: redis, key: password }
+
+serviceMonitor: { enabled: true }
+autoscaling:
+  enabled: true
+  prometheusUrl: http://prometheus-operated.monitoring:9090

@@ -1,0 +1,43 @@
+{{- /* Makes no resource. It refuses values with which a worker would not start, or would lose something. */}}
+{{- $values := .Values }}
+{{- $redis := include "pdpa.hasRedis" . }}
+{{- $volume := include "pdpa.hasVolume" . }}
+
+{{- if eq (empty $values.config) (empty $values.policy) }}
+  {{- fail "give either `config` or `policy`" }}
+{{- end }}
+{{- if and $values.policy (eq $values.command "serve") }}
+  {{- fail "`serve` needs an OnapPfConfig in `config`, and takes its policies from the PAP" }}
+{{- end }}
+
+{{- $most := ternary $values.autoscaling.maxReplicas $values.replicas $values.autoscaling.enabled }}
+{{- if and (gt (int $most) 1) (not $redis) }}
+  {{- fail "several replicas need Redis, or each would have a context of its own: put PDPA_REDIS_URL in `env` or `secretEnv`" }}
+{{- end }}
+{{- if and $values.autoscaling.enabled (not $values.autoscaling.prometheusUrl) }}
+  {{- fail "`autoscaling` reads the lag from Prometheus: set `autoscaling.prometheusUrl`" }}
+{{- end }}
+
+{{- $remedy := "set PDPA_REDIS_URL, or `persistence.enabled`, or name an output of `config` that is no file in PDPA_DEAD_LETTER_OUTPUT" }}
+{{- $outputName := $values.env.PDPA_DEAD_LETTER_OUTPUT | default (dig "runtime" "deadLetterOutput" "" $values.config) }}
+{{- $carrier := dig "eventOutputParameters" (toString $outputName) "carrierTechnologyParameters" dict $values.config }}
+{{- if eq (upper (dig "carrierTechnology" "" $carrier)) "FILE" }}
+  {{- if not (and $volume (hasPrefix "/data/" (clean (dig "parameters" "fileName" "" $carrier)))) }}
+    {{- fail (printf "the dead letters in the output %q would vanish with the pod: a file lasts only in /data, with `persistence` and without Redis" $outputName) }}
+  {{- end }}
+{{- else if not (or $redis $volume $carrier) }}
+  {{- fail (printf "dead letters would vanish with the pod: %s" $remedy) }}
+{{- end }}
+
+{{- range $name := list "PDPA_DATA_DIR" "PDPA_HTTP_HOST" "PDPA_HTTP_PORT" "PDPA_DRAIN_TIMEOUT_MS" "PDPA_WORKERS" }}
+  {{- if or (hasKey $values.env $name) (hasKey $values.secretEnv $name) }}
+    {{- fail (printf "the chart sets %s itself; see `persistence`, `drainSeconds` and `threads`" $name) }}
+  {{- end }}
+{{- end }}
+
+{{- /* Whoever may read a Deployment could read these. */}}
+{{- range $name, $value := $values.env }}
+  {{- if or (regexMatch "PASSW(OR)?D$" $name) (regexMatch "://[^/@]*:[^/@]+@" (toString $value)) }}
+    {{- fail (printf "%s holds a password: give it in `secretEnv`" $name) }}
+  {{- end }}
+{{- end }}
