@@ -1,5 +1,6 @@
 // Runs a program with a folder as its root, as process 1 of a namespace of its own. The network is the host's.
-import { join } from 'node:path'
+import { mkdirSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { CACHE } from '../maven.js'
 import { fromCondaForge } from '../services/conda.js'
 
@@ -9,6 +10,8 @@ const PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin'
 export function sandboxed(root, command, { env, folder, user, mounts = [], readOnly = false }) {
   const [uid, gid] = user.split(':')
   const network = ['/etc/resolv.conf', '/etc/hosts'].map((file) => [file, file, 'ro'])
+  // Left to bubblewrap, these folders would be open to root alone.
+  for (const [, target] of mounts) mkdirSync(join(root, dirname(target)), { recursive: true })
   const args = [
     ...['--bind', root, '/', '--dev', '/dev', '--proc', '/proc'],
     ...[...network, ...mounts].flatMap(([source, target, mode]) => [mode ? '--ro-bind' : '--bind', source, target]),

@@ -97,6 +97,26 @@ describeWith(['helm'], 'the Helm chart', () => {
     expect(terminationGracePeriodSeconds).toBeGreaterThan(1200 + Number(lifecycle.preStop.exec.command[1]))
   })
 
+  test('points each resource at its own pods, and leaves their number to the scaler', () => {
+    const { Deployment, Service, PodDisruptionBudget, ServiceMonitor, ScaledObject } = render(RUN)
+    const selectors = [Service.spec.selector, PodDisruptionBudget.spec.selector.matchLabels]
+    for (const selector of selectors) expect(selector).toEqual(Deployment.spec.template.metadata.labels)
+    expect(Service.metadata.labels).toMatchObject(ServiceMonitor.spec.selector.matchLabels)
+    expect(ScaledObject.spec.scaleTargetRef.name).toBe(Deployment.metadata.name)
+    expect(Deployment.spec).not.toHaveProperty('replicas')
+  })
+
+  test('probes and scrapes a worker that has a key store over HTTPS', () => {
+    const config = { restServerParameters: { https: true } }
+    const { Deployment, ServiceMonitor } = render({ ...example('serve'), config, secretFiles: ['tls'] })
+    const { containers, volumes } = Deployment.spec.template.spec
+    const { name } = containers[0].volumeMounts.find(({ mountPath }) => mountPath === '/etc/pdpa-secrets/tls')
+    expect(volumes).toContainEqual({ name, secret: { secretName: 'tls' } })
+    for (const kind of ['startup', 'liveness', 'readiness'])
+      expect(containers[0][`${kind}Probe`].httpGet.scheme).toBe('HTTPS')
+    expect(ServiceMonitor.spec.endpoints[0].scheme).toBe('https')
+  })
+
   test('runs a TOSCA policy, with a file beside it', async () => {
     const compile = ['compile', 'examples/restart-on-alarms/policy.yaml', '--to', 'tosca', '-c', 'config/files.json']
     const events = 'examples/restart-on-alarms/alarms.jsonl'
