@@ -49,10 +49,6 @@ function scrapeAsConfigured({ services, secrets }, ports: Record<string, number[
 /** Runs each service's command and variables as a process. Kafka is the tests' own, and there is no Grafana. */
 async function startStack() {
   const stack = readStack()
-  const [controlPort, workerPorts] = [await freePort(), []]
-  while (workerPorts.length < stack.services.worker.deploy.replicas) workerPorts.push(await freePort())
-  const prometheus = await scrapeAsConfigured(stack, { 'control:6969': [controlPort], 'worker:6969': workerPorts })
-
   const [kafka, topics] = [await connectKafka(), {} as Record<string, string>]
   for (const [, name, partitions] of stack.services.topics.command[0].matchAll(/^create (\S+) (\d+)/gm))
     topics[name] = await kafka.createTopic(Number(partitions), unique(name))
@@ -61,18 +57,22 @@ async function startStack() {
   const redis = await startRedis([...asShipped, ...stack.services.redis.command.slice(1)])
   const { control, worker } = replacing({ 'kafka:9092': BROKER, 'redis://redis:6379': redis.url }, stack.services)
 
-  function start({ command, environment }, port: number, more: object) {
+  async function start({ command, environment }, more: object) {
+    const port = await freePort()
     const running = launch(command, { cwd, env: { ...environment, PDPA_HTTP_PORT: String(port), ...more } })
-    return { ...running, get: async (path: string) => (await fetch(`http://127.0.0.1:${port}${path}`)).text() }
+    return { ...running, port, get: async (path: string) => (await fetch(`http://127.0.0.1:${port}${path}`)).text() }
   }
   const ownTopics = { PDPA_PDP_TOPIC: topics['policy-pdp-pap'], PDPA_NOTIFICATION_TOPIC: topics['policy-notification'] }
-  const plane = start(control, controlPort, { ...(await databaseFor('PGlite')).env, ...ownTopics })
+  const plane = await start(control, { ...(await databaseFor('PGlite')).env, ...ownTopics })
   await eventually(() => plane.get('/healthz'))
-  const workers = workerPorts.map((port) => start(worker, port, { PDPA_DATA_DIR: tempFolder() }))
+  const workers = []
+  while (workers.length < worker.deploy.replicas) workers.push(await start(worker, { PDPA_DATA_DIR: tempFolder() }))
+  const ports = { 'control:6969': [plane.port], 'worker:6969': workers.map(({ port }) => port) }
+  const prometheus = await scrapeAsConfigured(stack, ports)
   for (const { get } of workers)
     await eventually(async () => expect(await get('/metrics')).toMatch(/^pdpa_pap_messages_total.*applied.* [1-9]/m))
 
-  const env = { ...control.environment, PDPA_CONTROL_URL: `http://127.0.0.1:${controlPort}` }
+  const env = { ...control.environment, PDPA_CONTROL_URL: `http://127.0.0.1:${plane.port}` }
   return { kafka, topics, redis, workers, prometheus, exec: (...args: string[]) => pdpa(args, { cwd, env }) }
 }
 

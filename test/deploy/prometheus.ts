@@ -11,7 +11,7 @@ export interface Series {
   value: [time: number, value: string]
 }
 
-/** A real Prometheus, which scrapes each second. It takes five to find its targets, so start it before them. */
+/** A real Prometheus, which scrapes each second. It takes five to find its targets, so start it early. */
 export async function startPrometheus(config: object) {
   const [folder, address] = [tempFolder(), `127.0.0.1:${await freePort()}`]
   writeFileSync(join(folder, 'prometheus.yml'), JSON.stringify({ ...config, global: { scrape_interval: '1s' } }))
