@@ -1,0 +1,102 @@
+// Installs the package outside the checkout, from a tarball and from a git URL, and uses it there.
+// It fetches dependencies and builds twice, which is why `npm test` leaves it out.
+import assert from 'node:assert/strict'
+import { spawnSync } from 'node:child_process'
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url))
+const { name, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const QUIETLY = ['--no-audit', '--no-fund', '--prefer-offline']
+
+const CONSUMER = `import { type Decision, type Engine, loadEngine } from 'pdpa'
+
+const engine: Engine = await loadEngine('node_modules/pdpa/examples/restart-on-alarms/policy.yaml')
+const decision: Decision = await engine.evaluate({ name: 'Alarm', device: 'r1', severity: 'major' })
+console.log(decision.outputs[0])
+
+// @ts-expect-error This would compile if the types had come out as any.
+export const wrong: number[] = decision.outputs
+`
+
+// What the checkout's own tools and settings would supply must not hide a gap in the package.
+const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !/^(PDPA_|GIT_|NODE_PATH$)/.test(key)))
+env.PATH = env.PATH.split(':')
+  .filter((folder) => !folder.endsWith('node_modules/.bin'))
+  .join(':')
+
+function run(cwd, program, ...args) {
+  const { status, stdout, stderr, error } = spawnSync(program, args, { cwd, env, encoding: 'utf8', timeout: 900_000 })
+  assert.equal(status, 0, `${program} ${args.join(' ')} failed in ${cwd}:\n${error ?? stdout + stderr}`)
+  return stdout
+}
+
+/** A repository of the files as they are now, committed or not. Packing in the checkout would rebuild its `dist`. */
+function snapshot(folder) {
+  const files = run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0')
+  for (const file of files) if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(folder, file))
+  const settings = ['user.name=pdpa', 'user.email=pdpa@localhost', 'commit.gpgsign=false'].flatMap((it) => ['-c', it])
+  run(folder, 'git', 'init', '--quiet')
+  run(folder, 'git', 'add', '.')
+  run(folder, 'git', ...settings, 'commit', '--quiet', '--no-verify', '--message', 'Snapshot')
+}
+
+function install(folder, source) {
+  mkdirSync(folder)
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module' }))
+  run(folder, 'npm', 'install', ...QUIETLY, source)
+  return readdirSync(join(folder, 'node_modules', name), { recursive: true }).sort()
+}
+
+function useCommand(folder) {
+  const pdpa = (cwd, line) => run(cwd, join(folder, 'node_modules/.bin/pdpa'), ...line.split(' '))
+  const project = join(folder, 'logins')
+  assert.equal(pdpa(folder, '--version'), `${version}\n`)
+  pdpa(folder, 'init logins')
+  assert.match(pdpa(project, 'test'), /^[1-9]\d* passed, 0 failed$/m)
+  // With a data folder, the run needs LMDB's native module as well as the pool's threads.
+  assert.match(pdpa(project, 'run -c config.yaml --data-dir data'), /^\{"action":"lock","user":"ada"\}$/m)
+  assert.match(pdpa(project, 'context list --data-dir data'), /Failures/)
+}
+
+function useLibrary(folder) {
+  writeFileSync(join(folder, 'consumer.ts'), CONSUMER)
+  const compiler = join(ROOT, 'node_modules/typescript/bin/tsc')
+  run(folder, process.execPath, compiler, '--strict', '--module', 'nodenext', '--target', 'es2022', 'consumer.ts')
+  const { action, alarms } = JSON.parse(run(folder, process.execPath, 'consumer.js'))
+  assert.deepEqual({ action, alarms }, { action: 'watch', alarms: 1 })
+}
+
+/** Most modules load only when a config asks for them, so no one run shows that all their dependencies are there. */
+function loadEveryModule(folder, files) {
+  // These two do their work on being loaded, as a thread and as a process.
+  const isProgram = (file) => /\/(thread\/worker|read-through)\.js$/.test(file)
+  const modules = files.filter((file) => /^dist\/.*\.js$/.test(file) && !isProgram(file))
+  const imports = modules.map((file) => `await import('./node_modules/${name}/${file}')\n`)
+  writeFileSync(join(folder, 'all.js'), imports.join(''))
+  run(folder, process.execPath, 'all.js')
+}
+
+const scratch = mkdtempSync(join(tmpdir(), 'pdpa-package-'))
+try {
+  const repository = join(scratch, 'repository')
+  snapshot(repository)
+  run(repository, 'npm', 'ci', '--ignore-scripts', ...QUIETLY)
+  run(repository, 'npm', 'pack', '--pack-destination', scratch)
+
+  const sources = { tarball: join(scratch, `${name}-${version}.tgz`), git: `git+${pathToFileURL(repository)}` }
+  const [fromTarball, fromGit] = Object.entries(sources).map(([kind, source]) => {
+    const folder = join(scratch, kind)
+    const files = install(folder, source)
+    useCommand(folder)
+    useLibrary(folder)
+    loadEveryModule(folder, files)
+    console.log(`${kind}: the command and the library work on Node ${process.versions.node}`)
+    return files
+  })
+  assert.deepEqual(fromGit, fromTarball)
+} finally {
+  rmSync(scratch, { recursive: true, force: true })
+}
