@@ -1,9 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { ROOT } from './support/cli.ts'
-
-const proseOf = (page: string) => readFileSync(join(ROOT, page), 'utf8').replace(/^```[\s\S]*?^```/gm, '')
+import { PAGES, proseOf } from './support/pages.ts'
 
 const anchorsOf = (page: string) =>
   Array.from(proseOf(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
@@ -27,8 +26,12 @@ function resolves([page, link]: string[]) {
 }
 
 test('every relative link in the README and the docs leads to a file, and to its heading', () => {
-  const pages = readdirSync(join(ROOT, 'docs'), { recursive: true }).filter((file) => file.endsWith('.md'))
-  const links = ['README.md', ...pages.map((page) => join('docs', page))].flatMap(linksOf)
-  expect(links.length).toBeGreaterThan(pages.length)
+  const links = PAGES.flatMap(linksOf)
+  expect(links.length).toBeGreaterThan(PAGES.length)
   expect(links.filter((link) => !resolves(link))).toEqual([])
+})
+
+test('the README links to every page', () => {
+  const linked = linksOf('README.md').map(([, link]) => link)
+  expect(PAGES.filter((page) => !linked.includes(page))).toEqual(['README.md'])
 })

@@ -1,0 +1,122 @@
+// Holds the docs to `schemas/` and to the variables that the code reads, in both directions.
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { labelsIn, readSchema } from '../src/config/schema-files.ts'
+import { SETTING_NAMES, variableOf } from '../src/config/setting-names.ts'
+import { DEFAULT_DATA_DIR, DEFAULT_HTTP_PORT, resolveSettings } from '../src/config/settings.ts'
+import { ROOT } from './support/cli.ts'
+import { PAGES, proseOf, rowsIn, sectionOf, spansIn, textOf } from './support/pages.ts'
+
+type Member = [name: string, schema: { default?: unknown }]
+
+/** Every member that a schema names, at any depth. */
+function membersIn(schema: unknown): Member[] {
+  if (typeof schema !== 'object' || schema === null) return []
+  return Object.entries(schema).flatMap(([keyword, value]) =>
+    keyword === 'properties'
+      ? Object.entries(value).flatMap((member) => [member, ...membersIn(member[1])])
+      : membersIn(value),
+  )
+}
+
+const membersOf = (schema: string) => membersIn(readSchema(schema)).filter(([name]) => name !== '$schema')
+const namesOf = (schema: string) => membersOf(schema).map(([name]) => name)
+const wordsIn = (text: string) => spansIn(text).flatMap((span) => span.match(/\w+/g) ?? [])
+const lacking = (wanted: string[], present: string[]) => [...new Set(wanted)].filter((name) => !present.includes(name))
+
+/** The rows of the tables that list settings, with the names in their first column. */
+function settingRows(text: string) {
+  return rowsIn(text)
+    .filter(([[heading]]) => /^(Parameter|Member|Variable)\b/.test(heading))
+    .map((row) => ({ names: spansIn(row[0][1]), stated: Object.fromEntries(row).Default }))
+}
+
+/** The defaults that a table with a column for them leaves out or gets wrong. */
+function wrongDefaults(text: string, defaults: [name: string, value: unknown][]) {
+  return defaults.filter(([name, value]) => {
+    const stated = settingRows(text).find(({ names }) => names.includes(name))?.stated
+    const shown = typeof value === 'object' ? JSON.stringify(value) : String(value)
+    return value !== undefined && stated !== undefined && !stated.replaceAll('`', '').split(', ').includes(shown)
+  })
+}
+
+const configuration = (...headings: (string | undefined)[]) =>
+  headings.map((heading) => sectionOf('docs/configuration.md', heading)).join('\n')
+const carrier = (label: string) =>
+  label === 'KAFKA' ? sectionOf('docs/kafka.md') : sectionOf('docs/carriers.md', label)
+/** The top of the page has the parameters that all but APEX share. */
+const protocol = (label: string) =>
+  (label === 'APEX' ? '' : sectionOf('docs/protocols.md')) + sectionOf('docs/protocols.md', label)
+
+const CONFIGS = [
+  ['engine-config', configuration(undefined, 'engineServiceParameters', 'Handlers')],
+  ['onap-pf-config', sectionOf('docs/pap.md')],
+  ...labelsIn('carriers').map((label) => [`carriers/${label.toLowerCase()}`, carrier(label)]),
+  ...labelsIn('protocols').map((label) => [`protocols/${label.toLowerCase()}`, protocol(label)]),
+]
+const OTHERS = [
+  ['policy', proseOf('docs/yaml.md')],
+  ['policy-test', sectionOf('docs/testing.md', 'pdpa test')],
+]
+
+test.each([...CONFIGS, ...OTHERS])('every member of the schema %s is in its part of the docs', (schema, text) => {
+  expect(lacking(namesOf(schema), wordsIn(text))).toEqual([])
+})
+
+test.each(CONFIGS)('the tables for the schema %s have only its members, with its defaults', (schema, text) => {
+  const listed = settingRows(text).flatMap(({ names }) => names)
+  const defaults = membersOf(schema).map(([name, member]) => [name, member.default])
+  expect(lacking(listed, namesOf(schema))).toEqual([])
+  expect(wrongDefaults(text, defaults)).toEqual([])
+})
+
+test('what looks like a setting in the prose around those tables is one', () => {
+  const ofEvents = ['nameSpace', 'toscaPolicyState', 'exceptionMessage', 'commonHeader', 'actionIdentifiers']
+  const known = [...CONFIGS.flatMap(([schema]) => namesOf(schema)), ...namesOf('runtime'), ...ofEvents, 'xmlApexEvent']
+  const named = CONFIGS.flatMap(([, text]) => spansIn(text)).filter((span) => /^[a-z]+[A-Z]\w*$/.test(span))
+  expect(named).toContain('pojoField')
+  expect(lacking(named, known)).toEqual([])
+})
+
+describe('process settings', () => {
+  const variablesIn = (text: string) => text.match(/\bPDPA_[A-Z_]*[A-Z]\b/g) ?? []
+  const section = configuration('Process settings')
+  const control = sectionOf('docs/control-plane.md', 'Settings')
+  const listedIn = (text: string) => settingRows(text).flatMap(({ names }) => names)
+
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file))
+  const code = sources.map((file) => textOf(join('src', file))).join('\n')
+  const fromSchemas = [...SETTING_NAMES, ...namesOf('control/settings')].map(variableOf)
+  // An account's two variables are put together from a prefix, which is no variable itself.
+  const existing = [...fromSchemas, ...variablesIn(code).filter((name) => !code.includes(`${name}_PASSWORD`))]
+
+  test('each member of the runtime section has a variable in a table, or is explained', () => {
+    const listed = listedIn(`${section}\n${sectionOf('docs/redis.md')}`)
+    const { albums, ...simple } = readSchema('runtime').properties
+    expect(Object.keys(simple).sort()).toEqual(SETTING_NAMES.toSorted())
+    expect(lacking(SETTING_NAMES.map(variableOf), listed)).toEqual([])
+    expect(lacking(['albums', ...membersIn(albums).map(([name]) => name)], wordsIn(section))).toEqual([])
+  })
+
+  test("the control plane's table has its settings, and no others", () => {
+    expect(listedIn(control).sort()).toEqual(namesOf('control/settings').map(variableOf).sort())
+  })
+
+  test('the tables have the defaults that the code has', () => {
+    const { workers: _dependsOnTheMachine, ...fixed } = resolveSettings({}, {})
+    const defaults = [
+      ...Object.entries({ ...fixed, dataDir: DEFAULT_DATA_DIR, httpPort: DEFAULT_HTTP_PORT }),
+      ...membersOf('control/settings').map(([name, member]) => [name, member.default]),
+    ].map(([name, value]) => [variableOf(name), value])
+    expect(wrongDefaults(`${section}\n${control}`, defaults)).toEqual([])
+  })
+
+  test('every variable that the code names is in the docs', () => {
+    expect(lacking(existing, variablesIn(PAGES.map(proseOf).join('\n')))).toEqual([])
+  })
+
+  test.each(PAGES)('every variable in %s exists', (page) => {
+    expect(lacking(variablesIn(textOf(page)), existing)).toEqual([])
+  })
+})
