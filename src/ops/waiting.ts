@@ -5,7 +5,8 @@ const POLL_MS = 20
 
 /** Ends early, and quietly, on abort. */
 export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
-  await sleep(milliseconds, undefined, { signal }).catch(() => undefined)
+  // A moment that has just passed gives a negative time, of which later Nodes warn on stderr.
+  await sleep(Math.max(0, milliseconds), undefined, { signal }).catch(() => undefined)
 }
 
 /** How long to wait after so many failures in a row. Random, so that replicas do not retry in step. */
