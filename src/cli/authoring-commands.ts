@@ -26,7 +26,7 @@ export function addAuthoringCommands(program: Command, loading: (command: Comman
   program
     .command('init')
     .description('start a project: a policy, its tests, some events and a config')
-    .argument('<folder>')
+    .argument('<folder>', 'where to put it')
     .action(async (folder) => (await import('./init.ts')).init(folder))
 
   loading(program.command('test'))

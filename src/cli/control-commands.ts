@@ -1,7 +1,7 @@
 // The control plane's commands and their flags. None of its code is loaded until one of them runs.
 import { type Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
-import { flagOf, variableOf } from '../config/setting-names.ts'
+import { settingOption } from './setting-option.ts'
 
 const ACCOUNTS = `
 Accounts, which are only read from the environment:
@@ -28,10 +28,8 @@ export function addControlCommands(program: Command, withProcessSettings: (comma
     .option('--with-worker', 'also run one worker, which needs no broker')
     .addHelpText('after', ACCOUNTS)
     .action(async (options) => (await import('./control.ts')).control(options))
-  for (const [name, { description }] of Object.entries(readSchema('control/settings').properties ?? {})) {
-    const option = new Option(`${flagOf(name)} <value>`, `${description} (env: ${variableOf(name)})`)
-    control.addOption(option.helpGroup('Settings:'))
-  }
+  for (const [name, schema] of Object.entries(readSchema('control/settings').properties ?? {}))
+    control.addOption(settingOption(name, schema))
   withProcessSettings(control)
 
   waiting(client(program, 'deploy', 'store a policy in the control plane, roll it out, and wait for the outcome'))

@@ -1,10 +1,11 @@
 // The commands and their flags. Each command's code is loaded only when it runs.
 import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
-import { flagOf, REDIS_SETTING_NAMES, SETTING_NAMES, type SettingName, variableOf } from '../config/setting-names.ts'
+import { REDIS_SETTING_NAMES, SETTING_NAMES, type SettingName } from '../config/setting-names.ts'
 import { MODES } from '../pdp/messages.ts'
 import { addAuthoringCommands } from './authoring-commands.ts'
 import { addControlCommands } from './control-commands.ts'
+import { settingOption } from './setting-option.ts'
 import { addDeadLetterCommands, addUpkeepCommands } from './store-commands.ts'
 
 const STORE_SETTINGS: readonly SettingName[] = [...REDIS_SETTING_NAMES, 'namespace', 'dataDir', 'plugins']
@@ -14,6 +15,13 @@ const APEX_FLAGS = new Map([
   ['-wd', '--working-directory'],
 ])
 
+const EXAMPLES = `
+To start a policy of your own:
+  pdpa init mine && cd mine && pdpa test && pdpa run -c config.yaml
+
+To run one from APEX:
+  pdpa validate policy.json && pdpa run -p policy.json`
+
 /** APEX has short flags of several letters, and its engine has no command word. */
 export function withApexFlags(args: readonly string[]): string[] {
   const mapped = args.map((arg) => APEX_FLAGS.get(arg) ?? arg)
@@ -22,10 +30,7 @@ export function withApexFlags(args: readonly string[]): string[] {
 
 function withSettings(command: Command, names: readonly SettingName[]): Command {
   const { properties = {} } = readSchema('runtime')
-  for (const name of names) {
-    const option = new Option(`${flagOf(name)} <value>`, `${properties[name]?.description} (env: ${variableOf(name)})`)
-    command.addOption(option.helpGroup('Settings:'))
-  }
+  for (const name of names) command.addOption(settingOption(name, properties[name]))
   return command
 }
 
@@ -51,6 +56,7 @@ export function createProgram(version: string): Command {
     .showHelpAfterError('(add --help to see how it is called)')
     // The value of a misspelt flag may be a password.
     .configureOutput({ outputError: (text, write) => write(text.replace(/(?<=unknown option '[^=]*=).*(?=')/, '…')) })
+    .addHelpText('after', EXAMPLES)
     .exitOverride()
 
   withSettings(withPolicyFiles(program.command('run')), allSettingsBut('fileRoot', 'policyVariables'))
@@ -87,7 +93,7 @@ export function createProgram(version: string): Command {
 
   withSettings(withFileRoots(program.command('validate')), ['javascript', 'plugins'])
     .description('list every problem of models, configs and TOSCA policies')
-    .argument('<files...>')
+    .argument('<files...>', 'models, configs or TOSCA policies; the content decides which')
     .option('--notes', "also list what is merely unusual: APEX's observations")
     .action(async (files, options) => (await import('./validate.ts')).validate(files, options))
 

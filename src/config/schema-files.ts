@@ -5,6 +5,9 @@ const SUFFIX = '.schema.json'
 
 export interface Schema {
   readonly description?: string
+  readonly type?: string
+  readonly enum?: readonly string[]
+  readonly default?: unknown
   readonly properties?: Readonly<Record<string, Schema>>
 }
 

@@ -16,6 +16,13 @@ describe('the command line', () => {
     })
   })
 
+  test("shows a setting's choices and default, and that it is a list", async () => {
+    const help = (await pdpa(['control', '--help'])).stdout.replace(/\s+/g, ' ')
+    expect(help).toContain('(choices: at-least-once, exactly-once; env: PDPA_DELIVERY)')
+    expect(help).toContain('(default: 20000; env: PDPA_HEARTBEAT_MS)')
+    expect(help).toContain('--plugins <a,b>')
+  })
+
   test.each([[[]], [['rnu']], [['run']], [['run', '--nope']], [['eval']], [['context', 'drop', 'A']]])(
     'exits 2 for the call %j',
     async (args) => {
