@@ -102,13 +102,22 @@ export function project(
     }
   }
 
+  /** Runs `pdpa run` to its end. */
+  async function run(options: Options = {}) {
+    // Such a run would take the default port, which another test or the developer's own worker may have.
+    const isFile = (input) => input.carrierTechnologyParameters?.carrierTechnology === 'FILE'
+    const listens = service?.periodicEventPeriod || !Object.values(inputs).every(isFile)
+    const port = listens ? { PDPA_HTTP_PORT: String(await freePort()) } : {}
+    return pdpa(['run', '-c', 'config.json'], here({ ...options, env: { ...port, ...sharedEnv, ...options.env } }))
+  }
+
   return {
     folder,
     write,
     read,
     start,
     pdpa: (args: string[], options: Options = {}) => pdpa(args, here(options)),
-    run: (options: Options = {}) => pdpa(['run', '-c', 'config.json'], here(options)),
+    run,
     deadLetters: () => jsonLines(read('.pdpa/dead-letters.jsonl')),
   }
 }
