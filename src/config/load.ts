@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import { looksLikeDocument, readModel, readModelNode } from '../model/formats/read-model.ts'
@@ -65,30 +66,34 @@ export function readConfig(
   const config = readEngineConfig(node, options.environment, configReport)
 
   const inline = tosca?.model ?? node.get('engineServiceParameters', 'policy_type_impl')
-  const named = textIn(node.get('engineServiceParameters', 'policyModelFileName'))
+  const named = node.get('engineServiceParameters', 'policyModelFileName')
   const [version, type, typeVersion] = ['version', 'type', 'type_version'].map(
     (name) => tosca && textIn(tosca.node.get(name)),
   )
   let model: Model | undefined
   if (options.model !== undefined) model = loadModel(options.model, options, report)
   else if (inline.present && !(options.models && isModelName(inline))) model = readModelNode(inline, report)
-  else if (named !== undefined) model = loadNamedModel(named, options, report)
+  else if (textIn(named) !== undefined) model = loadNamedModel(named, options, report)
   else if (options.models) model = predeployed(options.models, inline, type)
 
   if (model) checkModelFit(config, model, configReport)
   return { name: tosca?.name ?? config.name, version, type, typeVersion, config, model }
 }
 
-function loadNamedModel(name: string, options: LoadOptions, report: Report): Model {
-  const file = locateFile(options.fileRoot, name)
-  if (typeof options.fileRoot === 'string') return loadModel(file, options, report)
+function loadNamedModel(name: DocumentNode, options: LoadOptions, report: Report): Model {
+  const file = locateFile(options.fileRoot, String(name.value))
+  if (typeof options.fileRoot === 'string') {
+    if (existsSync(file)) return loadModel(file, options, report)
+    const hint = "a config's file names start at the working directory, or at the folder that -rfr names"
+    throw fatal('no-model', `there is no model file ${file}`, name.at, hint)
+  }
   // A script can name any other file.
   const text = readText(file)
   if (looksLikeDocument(text)) return readModelNode(parseDocument(text, file), report)
   const hint = 'convert it with "pdpa compile", or start the PDP with -m MODEL'
   throw fatal(
     'no-model',
-    `a policy from a PAP can name only a model in JSON or YAML, which "${name}" is not`,
+    `a policy from a PAP can name only a model in JSON or YAML, which "${name.value}" is not`,
     { file, line: 1, column: 1 },
     hint,
   )

@@ -225,6 +225,11 @@ describe('a bad file exits 1 with its place and a hint, and no stack trace', () 
     )
   })
 
+  test('a missing model, with where it was looked for', async () => {
+    const app = project(doubler, { ...stdio, service: { policyModelFileName: 'nope.apex' } })
+    await expectRefusal(app, /^config\.json:3:\d+: error: there is no model file \/.*\/nope\.apex/)
+  })
+
   test('a missing input, which leaves the output as it was', async () => {
     const app = project(doubler, {
       inputs: { in: handler('FILE', { fileName: 'nope.json' }) },
