@@ -143,7 +143,10 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
 
     await pdp.undeploy(first)
     // This may be an upgrade, so its requests must not go to another policy.
-    expect((await ask(port, { key: 'k', n: 0 })).status).toBe(400)
+    expect(await ask(port, { key: 'k', n: 0 })).toMatchObject({
+      status: 400,
+      errorMessage: 'there is no input "In"; try /apex/Second/In/EventIn',
+    })
     await pdp.deploy(first)
     expect([await count('In'), await count('Second/In')]).toEqual([1, 2])
   })

@@ -77,11 +77,10 @@ export function addRoutes(app: FastifyInstance, port: number): void {
     const endpoint = endpointFor(request)
     if (!endpoint) {
       const where = params.policy === undefined ? '' : ` in a policy "${params.policy}"`
-      return fail(
-        reply,
-        400,
-        `there is no input "${params.input}"${where}; ${suggest(params.input ?? '', inputNames())}`,
-      )
+      const { input = '' } = params
+      const namesake = [...servedOn(port)].find(({ name }) => name === input)
+      const hint = namesake ? `try /apex/${namesake.owner.policy}/${input}/EventIn` : suggest(input, inputNames())
+      return fail(reply, 400, `there is no input "${input}"${where}; ${hint}`)
     }
     if (!isAuthorized(endpoint.credentials, headers.authorization)) return refuse(reply)
     const { mode } = endpoint.owner
