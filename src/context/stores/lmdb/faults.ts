@@ -4,7 +4,7 @@ import { accessSync, constants, mkdirSync, statfsSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import { fileError, messageOf, PdpaError } from '../../../errors/errors.ts'
+import { fileError, hasCode, messageOf, PdpaError } from '../../../errors/errors.ts'
 
 const READ_THROUGH = fileURLToPath(new URL('./read-through.js', import.meta.url))
 const SHORTEST_PATIENCE_MS = 60_000
@@ -28,11 +28,13 @@ function noRoom(path: string, how: string, cause?: unknown): PdpaError {
 /** Undefined if there is no such file. It is not opened, since closing it would drop this process's locks on it. */
 function sizeOf(file: string): number | undefined {
   try {
-    const stats = statSync(file, { throwIfNoEntry: false })
-    if (stats?.isDirectory()) throw new Error('it is a folder')
-    if (stats) accessSync(file, constants.R_OK | constants.W_OK)
-    return stats?.size
+    const stats = statSync(file)
+    if (stats.isDirectory()) throw new Error('it is a folder')
+    accessSync(file, constants.R_OK | constants.W_OK)
+    return stats.size
   } catch (error) {
+    // `throwIfNoEntry` would also hide, on later Nodes, a file in the place of a folder.
+    if (hasCode(error, 'ENOENT')) return undefined
     throw fileError('open', file, error)
   }
 }
