@@ -55,7 +55,9 @@ export const kafka = {
   },
 
   async answers(port = PORT) {
-    const admin = new kafkajs.Kafka({ brokers: [`127.0.0.1:${port}`], logLevel: 0, retry: { retries: 0 } }).admin()
+    // A broker that is taken for dead is replaced, and a crowded machine can miss the default of one second.
+    const patient = { connectionTimeout: 30_000, retry: { retries: 0 } }
+    const admin = new kafkajs.Kafka({ brokers: [`127.0.0.1:${port}`], logLevel: 0, ...patient }).admin()
     try {
       await admin.connect()
       return (await admin.describeCluster()).brokers.length > 0

@@ -53,7 +53,7 @@ export const postgres = {
   },
 
   async answers(port = PORT) {
-    const client = new pg.Client({ host: '127.0.0.1', port, user: 'postgres', connectionTimeoutMillis: 5000 })
+    const client = new pg.Client({ host: '127.0.0.1', port, user: 'postgres', connectionTimeoutMillis: 30_000 })
     try {
       await client.connect()
       return true
