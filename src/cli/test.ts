@@ -1,12 +1,11 @@
-import { watchFile } from 'node:fs'
 import { dirname } from 'node:path'
 import { findTestFiles } from '../authoring/testing/find-files.ts'
 import { writeJunit } from '../authoring/testing/junit.ts'
 import { fileLines, summarise } from '../authoring/testing/report.ts'
 import { type FileResult, runTestFile } from '../authoring/testing/run-file.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { Bell } from '../ops/waiting.ts'
 import { noteFilesRead } from '../text/decode.ts'
+import { FileWatcher } from './file-watcher.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print, printTo } from './print.ts'
 import { loadSubject } from './subject.ts'
@@ -17,8 +16,6 @@ interface TestOptions extends RootOptions {
   readonly requireCoverage?: boolean
   readonly watch?: boolean
 }
-
-const POLL_MS = 200
 
 export async function test(given: readonly string[], options: TestOptions): Promise<void> {
   const paths = given.length > 0 ? given : ['.']
@@ -53,29 +50,18 @@ async function runTests(
 }
 
 /** Ends only with the process. Folders are watched too, so that a new test file is seen. */
-async function keepTesting(paths: readonly string[], options: TestOptions): Promise<never> {
-  const [watched, saved] = [new Set<string>(), new Bell()]
-  let stale = false
-  function watch(path: string): void {
-    if (watched.has(path)) return
-    watched.add(path)
-    watchFile(path, { interval: POLL_MS }, (now, before) => {
-      // A file that does not exist is reported once, though nothing has happened to it.
-      if (now.mtimeMs === 0 && before.mtimeMs === 0) return
-      stale = true
-      saved.ring()
-    })
-  }
-  for (const path of paths) watch(path)
-  for (;;) {
-    stale = false
+async function keepTesting(paths: readonly string[], options: TestOptions): Promise<void> {
+  const watcher = new FileWatcher()
+  async function round(): Promise<void> {
     try {
-      await noteFilesRead(watch, () => runTests(paths, options, watch))
+      await noteFilesRead(watcher.watch, () => runTests(paths, options, watcher.watch))
     } catch (error) {
       if (!(error instanceof PdpaError)) throw error
       await print([`error: ${error.message}`])
     }
     await print(['Waiting for a file to be saved. Ctrl-C stops.', ''])
-    if (!stale) await saved.wait(new AbortController().signal)
   }
+  for (const path of paths) watcher.watch(path)
+  await round()
+  await watcher.onEachSave(round, new AbortController().signal)
 }

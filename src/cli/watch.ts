@@ -1,16 +1,12 @@
-import { unwatchFile, watchFile } from 'node:fs'
 import { DiagnosticsError, formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { Bell } from '../ops/waiting.ts'
 import type { DeploymentPlan } from '../runtime/program.ts'
 import { Slot } from '../runtime/slot.ts'
 import type { Worker } from '../runtime/worker.ts'
 import { noteFilesRead } from '../text/decode.ts'
+import { FileWatcher } from './file-watcher.ts'
 import { loadPolicy } from './policy-options.ts'
 import type { Running, RunOptions } from './run.ts'
-
-/** Polling sees what change notices miss: editors that save by renaming, and folders mounted into a container. */
-const POLL_MS = 200
 
 /** Runs a policy until `stop`, and takes up each version of it that is saved and sound. */
 export async function runWatching(
@@ -21,21 +17,11 @@ export async function runWatching(
 ): Promise<Running> {
   const { log } = worker
   const slot = new Slot(worker)
-  const watched = new Set<string>()
-  const saved = new Bell()
-  let [plan, stale] = [first, false]
-
-  function watch(file: string): void {
-    if (watched.has(file)) return
-    watched.add(file)
-    watchFile(file, { interval: POLL_MS }, () => {
-      stale = true
-      saved.ring()
-    })
-  }
+  const watcher = new FileWatcher()
+  let plan = first
 
   async function load(report: Report): Promise<void> {
-    const policy = await noteFilesRead(watch, () => loadPolicy(options, report))
+    const policy = await noteFilesRead(watcher.watch, () => loadPolicy(options, report))
     // Its offsets are stored under the name that it started with.
     const next = { ...plan, ...policy, name: plan.name }
     await slot.put(next)
@@ -55,23 +41,10 @@ export async function runWatching(
     }
   }
 
-  async function keepWatching(): Promise<void> {
-    while (!stop.aborted) {
-      if (stale) {
-        stale = false
-        await reload()
-      } else {
-        await saved.wait(stop)
-      }
-    }
-    for (const file of watched) unwatchFile(file)
-    await slot.clear()
-  }
-
   await load(new Report())
-  log.info({ files: [...watched] }, 'watching')
+  log.info({ files: watcher.paths }, 'watching')
   return {
-    done: keepWatching(),
+    done: watcher.onEachSave(reload, stop).finally(() => slot.clear()),
     plan: () => plan,
     settled: (end) => slot.settled(end),
     problems: () => slot.problems(),

@@ -29,9 +29,10 @@ test('run --watch takes up each sound edit with its context, and reports a broke
   expect(await count()).toBe(21)
 
   // Many editors save by renaming.
+  const reloads = output.stderr.split('reloaded').length - 1
   write('saved', stepping('+ 100'))
   renameSync(join(folder, 'saved'), join(folder, 'model.apex'))
-  await logged('reloaded', 2)
+  await logged('reloaded', reloads + 1)
   expect(await count()).toBe(121)
 
   child.kill('SIGTERM')
