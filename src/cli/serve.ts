@@ -1,4 +1,3 @@
-import { mkdir } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import type { Mode } from '../carriers/carrier.ts'
 import { loadModel } from '../config/load.ts'
@@ -12,12 +11,11 @@ import { type OpsOptions, serveOps } from '../ops/http.ts'
 import { identityIn, processStore } from '../ops/key-stores.ts'
 import { createLog } from '../ops/log.ts'
 import type { Metrics } from '../ops/metrics.ts'
-import { createInstruments } from '../pdp/instruments.ts'
 import { openOnapChannel } from '../pdp/onap-channel.ts'
 import { Pdp } from '../pdp/pdp.ts'
-import { fileRootOf, readPolicyFile } from '../pdp/policy-source.ts'
+import { readPolicyFile } from '../pdp/policy-source.ts'
+import { startPdpWorker } from '../pdp/start-worker.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
-import { durableStore, startWorker } from '../runtime/worker.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 import { stopSignal } from './signals.ts'
 
@@ -58,12 +56,7 @@ export async function serve(options: ServeOptions): Promise<void> {
       `${options.state} holds only until a PAP sets another state, and ONAP's makes each PDP that registers ACTIVE`,
     )
   const stop = stopSignal(log)
-  // On a file system that is read-only, only a policy that needs the folder has cause to complain.
-  await mkdir(fileRootOf(settings), { recursive: true }).catch(() => undefined)
-
-  const instruments = createInstruments()
-  const worker = await startWorker(settings, durableStore(settings), log, instruments.meterFor)
-  instruments.watchAlbums(worker.store)
+  const { worker, instruments } = await startPdpWorker(settings, log)
   try {
     const channel = await openOnapChannel(config, settings.papFormat, log)
     const { timeIntervalMs, pdpGroup, ...about } = config.pdpStatusParameters

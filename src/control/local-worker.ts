@@ -1,18 +1,15 @@
 // One PDP in the control plane's own process, with no broker between them.
 import { once } from 'node:events'
-import { mkdir } from 'node:fs/promises'
 import type { Environment } from '../config/environment.ts'
 import type { Settings } from '../config/settings.ts'
 import { loadPlugins } from '../logic/plugins/load.ts'
 import type { Log } from '../ops/log.ts'
 import type { Metrics } from '../ops/metrics.ts'
-import { until } from '../ops/waiting.ts'
+import { deadline, until } from '../ops/waiting.ts'
 import type { Channel, Listener } from '../pdp/channel.ts'
-import { createInstruments } from '../pdp/instruments.ts'
 import { Pdp } from '../pdp/pdp.ts'
-import { fileRootOf } from '../pdp/policy-source.ts'
+import { startPdpWorker } from '../pdp/start-worker.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
-import { durableStore, startWorker } from '../runtime/worker.ts'
 import { DEFAULT_GROUP } from './pap/fleet.ts'
 import type { Pap } from './pap/pap.ts'
 
@@ -56,12 +53,10 @@ export async function startLocalWorker(setup: Setup, stop: AbortSignal): Promise
   const { pap, channel, environment, heartbeatMs: intervalMs, log } = setup
   const settings = { ...setup.settings, papFormat: undefined }
   await loadPlugins(engineSettings(settings).plugins)
-  await mkdir(fileRootOf(settings), { recursive: true }).catch(() => undefined)
   // Only an earlier run of this process can have left a PDP behind, and deployments would wait for it to expire.
   await pap.change((fleet) => fleet.pdps.splice(0))
 
-  const instruments = createInstruments()
-  const worker = await startWorker(settings, durableStore(settings), log, instruments.meterFor)
+  const { worker, instruments } = await startPdpWorker(settings, log)
   const about = { pdpType: 'apex', pdpGroup: settings.pdpGroup ?? DEFAULT_GROUP, supportedPolicyTypes: [] }
   const pdp = new Pdp({
     channel,
@@ -74,6 +69,6 @@ export async function startLocalWorker(setup: Setup, stop: AbortSignal): Promise
   const running = pdp.run(stop).finally(() => worker.close())
 
   const isRegistered = () => pap.change(({ pdps }) => pdps.some(({ name }) => name === pdp.name))
-  await Promise.race([running, until(isRegistered, AbortSignal.any([stop, AbortSignal.timeout(REGISTRATION_MS)]))])
+  await Promise.race([running, until(isRegistered, deadline(REGISTRATION_MS, stop))])
   return { metrics: instruments.metrics, running }
 }

@@ -1,13 +1,11 @@
 import { once } from 'node:events'
-import { setFlagsFromString } from 'node:v8'
-import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
+import { keepCollecting } from '../../test/support/garbage.ts'
 import { deadline } from './waiting.ts'
 
 test('a deadline outlives garbage collection', async () => {
-  setFlagsFromString('--expose-gc')
-  const collecting = setInterval(runInNewContext('gc'), 10)
+  keepCollecting(10)
   const signal = deadline(100, new AbortController().signal)
-  await once(signal, 'abort').finally(() => clearInterval(collecting))
+  await once(signal, 'abort')
   expect(signal.aborted).toBe(true)
 })

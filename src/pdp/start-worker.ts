@@ -1,0 +1,19 @@
+import { mkdir } from 'node:fs/promises'
+import type { Settings } from '../config/settings.ts'
+import type { Log } from '../ops/log.ts'
+import { durableStore, startWorker, type Worker } from '../runtime/worker.ts'
+import { createInstruments, type Instruments } from './instruments.ts'
+import { fileRootOf } from './policy-source.ts'
+
+/** What a PDP's policies run on, whether it has a process of its own or shares the control plane's. */
+export async function startPdpWorker(
+  settings: Settings,
+  log: Log,
+): Promise<{ worker: Worker; instruments: Instruments }> {
+  // On a file system that is read-only, only a policy that needs the folder has cause to complain.
+  await mkdir(fileRootOf(settings), { recursive: true }).catch(() => undefined)
+  const instruments = createInstruments()
+  const worker = await startWorker(settings, durableStore(settings), log, instruments.meterFor)
+  instruments.watchAlbums(worker.store)
+  return { worker, instruments }
+}
