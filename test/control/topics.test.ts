@@ -1,5 +1,5 @@
 // What the PAP says on its topics, and how it bears their faults. The test plays the PDP.
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { PdpaError } from '../../src/errors/errors.ts'
 import type { Channel, Listener } from '../../src/pdp/channel.ts'
 import { apexPolicy, verdictModel } from '../support/apex-policies.ts'
@@ -11,6 +11,7 @@ function fakeTopic() {
     sent: [],
     failures: 0,
     fault: undefined as Error | undefined,
+    refuses: (_message) => false,
     listener: undefined as Listener | undefined,
   }
   const channel: Channel = {
@@ -21,6 +22,7 @@ function fakeTopic() {
     async send(text) {
       topic.failures += Number(Boolean(topic.fault))
       if (topic.fault) throw topic.fault
+      if (topic.refuses(JSON.parse(text))) throw new PdpaError('bad-event', 'too large')
       topic.sent.push(JSON.parse(text))
     },
     problem: async () => undefined,
@@ -116,5 +118,27 @@ describeEachBackend("the PAP's topics", (backend) => {
     )
     await expecting(200, 'DELETE', `${API}/policies/three/versions/1.0.0`)
     await expecting(404, 'GET', `${PAP}/policies/status/defaultGroup/three`)
+  })
+
+  test('still tells a PDP its subgroup after the broker has refused its first update', async () => {
+    pdps.fault = undefined
+    pdps.refuses = (message) => message.policiesToBeDeployed?.length > 0
+    onTestFinished(() => {
+      say({ name: 'late', state: 'TERMINATED' })
+      pdps.refuses = () => false
+    })
+    say({ name: 'late', policies: [] })
+    const told = { name: 'late', pdpSubgroup: 'apex', pdpHeartbeatIntervalMs: 20_000, policiesToBeDeployed: [] }
+    await eventually(() => expect(pdps.sent).toContainEqual(expect.objectContaining(told)))
+  })
+
+  test('hears a PDP that runs a policy with the longest name that can be stored', async () => {
+    const name = 'n'.repeat(255)
+    pdps.sent.length = 0
+    await deploy(apexPolicy(name, 'Impl'))
+    await obey()
+    await eventually(async () =>
+      expect(await get(`${PAP}/policies/status/defaultGroup/${name}`)).toMatchObject([{ state: 'SUCCESS' }]),
+    )
   })
 })

@@ -34,6 +34,7 @@ export function hear(fleet: Fleet, status: PdpStatus, heartbeatMs: number): bool
   const before = pdp.policies
   note(fleet, pdp, status)
   if (request && pdp.state !== 'TERMINATED') {
+    if ('deploy' in request.order) pdp.heartbeatMs = request.order.heartbeatMs
     const message = response?.responseMessage?.slice(0, MAX_MESSAGE) ?? 'the PDP gave no cause'
     conclude(fleet, pdp, request.order, before, { message, retryAt: fleet.now + heartbeatMs })
   }
@@ -68,8 +69,18 @@ function note(fleet: Fleet, pdp: Pdp, status: PdpStatus): void {
   pdp.latest = { timestampMs, ids: [...sameTime, requestId].slice(-MAX_IDS) }
 }
 
+/** For a request that can never reach its PDP. */
+export function abandon(fleet: Fleet, requestId: string | undefined, failure: Failure): void {
+  const pdp = fleet.pdps.find(({ request }) => request?.id === requestId)
+  if (!pdp?.request) return
+  const { order } = pdp.request
+  // An update with no policy to blame would be made anew at once, so it is left to run out of time.
+  if ('deploy' in order && order.deploy.length + order.undeploy.length === 0) return
+  conclude(fleet, pdp, order, [], failure)
+}
+
 /** Java's PDP says SUCCESS when only some policies start, so a request is judged by what the PDP holds after it. */
-export function conclude(fleet: Fleet, pdp: Pdp, order: Order, before: readonly TypedPolicy[], failure: Failure): void {
+function conclude(fleet: Fleet, pdp: Pdp, order: Order, before: readonly TypedPolicy[], failure: Failure): void {
   const place = placeOf(fleet, pdp)
   function fail(policy: TypedPolicy, deploy: boolean): void {
     pdp.failures = [
@@ -82,7 +93,6 @@ export function conclude(fleet: Fleet, pdp: Pdp, order: Order, before: readonly 
   pdp.request = undefined
   pdp.stateFailure = undefined
   if ('deploy' in order) {
-    pdp.heartbeatMs = order.heartbeatMs
     pdp.failures = pdp.failures.filter((old) => !order.deploy.some((policy) => isSame(policy, old)))
     const failed = order.deploy.filter((policy) => !holds(pdp, policy))
     const isFallback = (policy: TypedPolicy): boolean => failed.some(({ name }) => name === policy.name)

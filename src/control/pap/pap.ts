@@ -10,7 +10,7 @@ import type { Payload } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
 import type { Database, Sql } from '../database/database.ts'
 import type { Fleet } from './fleet.ts'
-import { conclude, hear } from './hear.ts'
+import { abandon, hear } from './hear.ts'
 import { createWriter, envelope, readStatus } from './messages.ts'
 import { sendNotifications } from './notifications.ts'
 import { expire, plan, release, type Timing } from './plan.ts'
@@ -186,11 +186,8 @@ export class Pap {
     } catch (error) {
       const message = `${request.messageName} could not be sent: ${messageOf(error)}`
       log.warn({ pdp: request.name }, message)
-      if (!hasCode(error, 'bad-event')) return
-      this.#post((fleet) => {
-        const pdp = fleet.pdps.find((it) => it.request?.id === request.requestId)
-        if (pdp?.request) conclude(fleet, pdp, pdp.request.order, [], { message, retryAt: fleet.now + heartbeatMs })
-      })
+      if (hasCode(error, 'bad-event'))
+        this.#post((fleet) => abandon(fleet, request.requestId, { message, retryAt: fleet.now + heartbeatMs }))
     }
   }
 }

@@ -5,7 +5,7 @@ import type { PdpState, PdpStatus } from '../../pdp/messages.ts'
 import { labelOf } from '../tosca/entity.ts'
 import { deploy, endTrials, outdate, undeploy } from './deployments.ts'
 import { type Fleet, placesIn, type Request, type TypedPolicy } from './fleet.ts'
-import { hear } from './hear.ts'
+import { abandon, hear } from './hear.ts'
 import { expire, plan, release } from './plan.ts'
 import { statusesIn } from './status.ts'
 
@@ -215,6 +215,16 @@ test('a request is sent twice under one id, and then anew after a heartbeat', ()
   const [first, second, third] = pdps[0].received
   expect([first.sentAt, second.sentAt, third.sentAt]).toEqual([0, 30_000, 70_000])
   expect([second.id === first.id, third.id === first.id]).toEqual([true, false])
+})
+
+test('a first update that the broker refuses, though it holds no policy, is not made anew without a pause', () => {
+  const { fleet, pdps, run } = world('unreachable')
+  pdps[0].deaf = true
+  for (let second = 0; second < 20; second++) {
+    run(1)
+    abandon(fleet, pdps[0].received.at(-1).id, { message: 'refused', retryAt: fleet.now + TIMING.heartbeatMs })
+  }
+  expect(pdps[0].received).toHaveLength(1)
 })
 
 test("Java's PDP, which ignores SAFE, is held PASSIVE and gets no new policy before that", () => {
