@@ -43,20 +43,38 @@ export interface DecisionRecord {
   readonly outputs: readonly { readonly name: string; readonly event: JsonObject | null }[]
   readonly failure?: string
   readonly source?: Source
-  /** The `key` and `headers` that logic gave its outputs. The harness adds them, and the log does not hold them. */
+  /** The `key` and `headers` that logic gave its outputs. The log masks secret headers, and the harness does not. */
   readonly outRecord?: JsonObject | undefined
 }
 
+const isNumber = (json: Json | undefined): boolean => typeof json === 'number'
+
+/** Whether a member is absent, or is a payload as JSON holds it. */
+export const isKey = (key: Json | undefined): boolean =>
+  key === undefined || typeof key === 'string' || (isJsonObject(key) && typeof key.base64 === 'string')
+
+function isAlbum(album: Json): boolean {
+  if (!isJsonObject(album)) return typeof album === 'string'
+  const { read, written, size = 0, keys = [] } = album
+  return isJsonObject(read) && isJsonObject(written) && isNumber(size) && Array.isArray(keys)
+}
+
+/** Checks all that a replay relies on, since people cut and edit logs. */
 export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecord {
   if (!isJsonObject(json)) return false
-  const { format, id, time, seed, trigger, path, outputs, context = {} } = json
-  const isAlbum = (album: Json): boolean =>
-    typeof album === 'string' || (isJsonObject(album) && isJsonObject(album.read) && isJsonObject(album.written))
+  const { format, id, time, seed, trigger, event, path, outputs, context = {}, record = {}, source = {} } = json
   return (
-    [format, id, time].every((member) => typeof member === 'number') &&
+    [format, id, time].every(isNumber) &&
     typeof trigger === 'string' &&
+    (event === null || isJsonObject(event)) &&
     Array.isArray(seed) &&
+    seed.length >= 4 &&
+    seed.every(isNumber) &&
     [path, outputs].every((list) => Array.isArray(list) && list.every(isJsonObject)) &&
+    isJsonObject(record) &&
+    Array.isArray(record.withheldHeaders ?? []) &&
+    isJsonObject(source) &&
+    isKey(source.key) &&
     isJsonObject(context) &&
     Object.values(context).every(isAlbum)
   )

@@ -39,7 +39,7 @@ export function effectsOf(decision: DecisionRecord, harness: Harness): Effects {
   }
 }
 
-export const namesOf = (events: readonly { readonly name: string }[]): string[] => events.map(({ name }) => name)
+const namesOf = (events: readonly { readonly name: string }[]): string[] => events.map(({ name }) => name)
 
 export interface Change extends Difference {
   /** What kind of thing changed, without indexes and keys, so that changes can be counted. */

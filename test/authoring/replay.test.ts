@@ -110,6 +110,21 @@ describe('pdpa replay', () => {
     expect(summary(result)).toBe('6 identical, 4 not exact, 2 skipped')
   })
 
+  test('skips each entry with a damaged member, and goes on', async () => {
+    const folder = await loggedRun()
+    const [[decision], [letter]] = ['log.jsonl', '.pdpa/dead-letters.jsonl'].map((file) => jsonLines(folder.read(file)))
+    const damages = [
+      { event: undefined },
+      { seed: [] },
+      { record: null },
+      { record: { withheldHeaders: 'cookie' } },
+      { source: { key: null } },
+      { context: { People: { read: {}, written: {}, keys: 5 } } },
+    ]
+    const lines = [...damages.map((damage) => ({ ...decision, ...damage })), { ...letter, time: undefined }, decision]
+    expect(summary(await folder.pdpa('replay policy.yaml', toLines(lines)))).toBe('1 identical, 7 skipped')
+  })
+
   test('gives logic the key and headers of its record, and says which were withheld', async () => {
     const policy = POLICY.replace('others, extra,', 'record: executor.inRecord,')
     const folder = await loggedRun(undefined, {}, policy, ENTRIES.slice(0, 1))

@@ -1,8 +1,8 @@
 // The lines that can be replayed, decisions and dead letters, and how to choose among them.
 import type { DeadLetter } from '../../runtime/delivery.ts'
 import { DECISION_FORMAT } from '../../runtime/thread/decision.ts'
-import { isJsonObject, type Json, parseJson } from '../../text/json.ts'
-import { type DecisionRecord, isDecisionRecord, type Source } from '../decision-record.ts'
+import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
+import { type DecisionRecord, isDecisionRecord, isKey, type Source } from '../decision-record.ts'
 
 export type LogEntry =
   | { readonly decision: DecisionRecord; readonly letter?: undefined }
@@ -31,14 +31,19 @@ export function readEntry(line: string): LogEntry | string {
   if (isJsonObject(json) && Number(json.format) > DECISION_FORMAT)
     return `it has the format ${json.format}, which needs a later pdpa`
   if (isDecisionRecord(json)) return { decision: json }
-  const isLetter =
-    isJsonObject(json) && typeof json.stage === 'string' && typeof json.cause === 'string' && 'payload' in json
-  return isLetter ? { letter: json as unknown as DeadLetter } : 'it is neither a decision nor a dead letter'
+  return isLetter(json) ? { letter: json } : 'it is neither a decision nor a dead letter'
 }
 
-export const sourceOf = ({ decision, letter }: LogEntry): Source | undefined => letter ?? decision.source
+function isLetter(json: Json): json is JsonObject & DeadLetter {
+  if (!isJsonObject(json)) return false
+  const { stage, cause, time, payload, key } = json
+  const hasTime = typeof time === 'string' && !Number.isNaN(Date.parse(time))
+  return typeof stage === 'string' && typeof cause === 'string' && payload !== undefined && hasTime && isKey(key)
+}
 
-export const timeOf = ({ decision, letter }: LogEntry): number => decision?.time ?? Date.parse(letter?.time ?? '')
+const sourceOf = ({ decision, letter }: LogEntry): Source | undefined => letter ?? decision.source
+
+const timeOf = ({ decision, letter }: LogEntry): number => decision?.time ?? Date.parse(letter?.time ?? '')
 
 export function isChosen(
   entry: LogEntry,
