@@ -11,7 +11,7 @@ const [CONDA, DEBIAN] = [join(CACHE, 'redis-conda'), join(CACHE, 'redis-debian')
 const fromConda = () => ({ command: fromCondaForge(CONDA, 'redis-server', 'redis-server') })
 
 /** Unpacks the packages into the cache, which needs no root and installs nothing. */
-export function fromDebian() {
+function fromDebian() {
   const command = join(DEBIAN, 'usr/bin/redis-server')
   if (!existsSync(command)) {
     mkdirSync(join(DEBIAN, 'lists/partial'), { recursive: true })

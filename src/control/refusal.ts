@@ -14,7 +14,7 @@ export class Refusal extends Error {
 
 export const badRequest = (message: string): Refusal => new Refusal(400, message)
 export const notAcceptable = (message: string): Refusal => new Refusal(406, message)
-export const notFound = (what: string): Refusal => new Refusal(404, `there is no ${what}`)
+const notFound = (what: string): Refusal => new Refusal(404, `there is no ${what}`)
 
 export function found<T>(items: readonly T[], what: string): readonly [T, ...T[]] {
   if (items.length === 0) throw notFound(what)

@@ -3,8 +3,7 @@ import type { Mode } from '../carriers/carrier.ts'
 import type { JsonObject } from '../text/json.ts'
 
 export const MODES = ['PASSIVE', 'SAFE', 'TEST', 'ACTIVE'] as const satisfies Mode[]
-export type PdpMode = Mode
-export type PdpState = PdpMode | 'TERMINATED'
+export type PdpState = Mode | 'TERMINATED'
 export type PdpHealth = 'HEALTHY' | 'NOT_HEALTHY' | 'TEST_IN_PROGRESS' | 'UNKNOWN'
 
 export interface Identifier {

@@ -48,7 +48,7 @@ async function emptyPglite() {
   return folder
 }
 
-export async function newDatabase(backend: Backend) {
+async function newDatabase(backend: Backend) {
   const dataDir = mkdtempSync(join(tmpdir(), 'pdpa-'))
   const name = unique('control').replace('-', '_')
   if (backend === 'PGlite') cpSync(await emptyPglite(), join(dataDir, 'control'), { recursive: true })
@@ -78,7 +78,7 @@ interface Options {
   headers?: Record<string, string>
 }
 
-export function apiClient(url: () => string) {
+function apiClient(url: () => string) {
   const ajv = new Ajv({ strict: false })
   let paths: [RegExp, Record<string, { responses: object }>, string][]
 

@@ -1,6 +1,7 @@
 // What the PAP knows: the groups, which say what should run, and the PDPs, which say what does.
 // It is plain data that one transaction loads, changes in place and stores.
-import type { PdpHealth, PdpMode, PdpState, PdpStatistics } from '../../pdp/messages.ts'
+import type { Mode } from '../../carriers/carrier.ts'
+import type { PdpHealth, PdpState, PdpStatistics } from '../../pdp/messages.ts'
 import { type Identifier, isSame } from '../tosca/entity.ts'
 
 export const DEFAULT_GROUP = 'defaultGroup'
@@ -28,13 +29,13 @@ export interface Group {
   readonly name: string
   readonly properties: Readonly<Record<string, string>>
   description: string | undefined
-  state: PdpMode
+  state: Mode
   subgroups: Subgroup[]
 }
 
 export type Order =
   | { readonly deploy: readonly TypedPolicy[]; readonly undeploy: readonly TypedPolicy[]; readonly heartbeatMs: number }
-  | { readonly state: PdpMode }
+  | { readonly state: Mode }
 
 export interface Request {
   readonly id: string
@@ -80,7 +81,7 @@ export interface Pdp {
   failures: PolicyFailure[]
   stateFailure?: Failure | undefined
   /** A state that it ignores, as Java's PDPs do SAFE and TEST. */
-  lacks?: PdpMode | undefined
+  lacks?: Mode | undefined
 }
 
 export interface AuditEntry {
@@ -121,7 +122,7 @@ export const membersOf = ({ pdps }: Fleet, { group, subgroup }: Place): Pdp[] =>
   pdps.filter((pdp) => pdp.group === group.name && pdp.pdpType === subgroup.pdpType && pdp.state !== 'TERMINATED')
 
 /** One that cannot go into its group's state is held PASSIVE, since it would otherwise act for real. */
-export const wantedState = (pdp: Pdp, place: Place | undefined): PdpMode =>
+export const wantedState = (pdp: Pdp, place: Place | undefined): Mode =>
   place && place.group.state !== pdp.lacks ? place.group.state : 'PASSIVE'
 
 export const holds = ({ policies }: Pdp, policy: Identifier): boolean => policies.some((held) => isSame(held, policy))

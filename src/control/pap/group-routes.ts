@@ -1,4 +1,5 @@
-import { MODES, type PdpMode } from '../../pdp/messages.ts'
+import type { Mode } from '../../carriers/carrier.ts'
+import { MODES } from '../../pdp/messages.ts'
 import { databaseProblem, healthReport } from '../http/health.ts'
 import { readParameter } from '../http/request.ts'
 import { bodyOf, type Call, type Route, route } from '../http/route.ts'
@@ -39,7 +40,7 @@ const changingState = {
   refusals: MISSING,
   handle: ({ pap, path, query }: Call) =>
     pap.change((fleet) => {
-      const state = readParameter('state', STATE, path.state ?? query.state) as PdpMode
+      const state = readParameter('state', STATE, path.state ?? query.state) as Mode
       const group = groupNamed(fleet, path.name ?? '')
       group.state = state
       // Asking again is how an operator says that a failed change is worth another try.

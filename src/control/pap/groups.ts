@@ -1,7 +1,7 @@
 // Creating, changing and deleting groups.
 import { isDeepStrictEqual } from 'node:util'
+import type { Mode } from '../../carriers/carrier.ts'
 import { suggest } from '../../errors/suggest.ts'
-import type { PdpMode } from '../../pdp/messages.ts'
 import type { Sql } from '../database/database.ts'
 import { GUARD_TYPES } from '../decision/guards.ts'
 import { APEX_TYPES } from '../lifecycle/apex.ts'
@@ -27,7 +27,7 @@ export interface SubgroupRequest {
 export interface GroupRequest {
   readonly name: string
   readonly description?: string | undefined
-  readonly pdpGroupState?: PdpMode | undefined
+  readonly pdpGroupState?: Mode | undefined
   readonly properties?: Record<string, string> | undefined
   readonly pdpSubgroups: readonly SubgroupRequest[]
 }

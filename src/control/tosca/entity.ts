@@ -37,7 +37,7 @@ export const usedBy = ({ uses }: Pick<Entity, 'uses'>, kind: Kind): string | und
 const byNumbers = new Intl.Collator('en', { numeric: true }).compare
 
 /** As in semantic versioning, 1.10.0 follows 1.9.0, and 1.0.0 follows 1.0.0-rc1. */
-export function compareVersions(a: string, b: string): number {
+function compareVersions(a: string, b: string): number {
   const release = (version: string): string => version.replace(/[-+].*/, '')
   const isFinal = (version: string): number => Number(!/^[\d.]+-/.test(version))
   return byNumbers(release(a), release(b)) || isFinal(a) - isFinal(b) || byNumbers(a, b)

@@ -21,7 +21,7 @@ export interface MissingJava {
 
 const OUTSIDE_WORLD = /^(?:java\.(?:io|nio|net|sql)|javax\.(?:net|sql))\./
 
-export function remedyForClass(className: string): string {
+function remedyForClass(className: string): string {
   if (OUTSIDE_WORLD.test(className)) {
     return 'logic does no I/O: pass settings as task parameters, and call other systems through an output event'
   }
