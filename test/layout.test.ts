@@ -35,12 +35,40 @@ function importsOf(file: string, { withTypes }: { withTypes: boolean }) {
   return Array.from(code.matchAll(/(?:from |import\(?\s*)'(\.[^']*\.ts)'/g), ([, path]) => join(dirname(file), path))
 }
 
+const allImports = (options: { withTypes: boolean }) =>
+  sources.flatMap((file) => importsOf(file, options).map((imported) => [file, imported]))
+
 test('a folder imports only what it builds on', () => {
-  const pairs = sources.flatMap((file) => importsOf(file, { withTypes: true }).map((imported) => [file, imported]))
+  const pairs = allImports({ withTypes: true })
   expect(pairs.length).toBeGreaterThan(sources.length)
   expect(
     pairs.filter(([file, imported]) => ![...OPEN, ...allowed(folderOf(file))].includes(folderOf(imported))),
   ).toEqual([])
+})
+
+/** A path that leads back to its start, if there is one. */
+function cycleIn(edges: string[][]) {
+  const cleared = new Set<string>()
+  function from(path: string[]): string[] | undefined {
+    const last = path.at(-1)
+    if (path.indexOf(last) < path.length - 1) return path.slice(path.indexOf(last))
+    if (cleared.has(last)) return undefined
+    for (const [, next] of edges.filter(([start]) => start === last)) {
+      const cycle = from([...path, next])
+      if (cycle) return cycle
+    }
+    cleared.add(last)
+  }
+  return edges.map(([start]) => from([start])).find(Boolean)
+}
+
+test('no folders import each other in a circle, not even those that are open to all', () => {
+  const folders = allImports({ withTypes: true }).map((pair) => pair.map(folderOf))
+  expect(cycleIn(folders.filter(([from, to]) => from !== to))).toBeUndefined()
+})
+
+test('no files load each other in a circle', () => {
+  expect(cycleIn(allImports({ withTypes: false }))).toBeUndefined()
 })
 
 test('a pool thread loads no carrier, store or config', () => {
