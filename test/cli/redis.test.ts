@@ -40,11 +40,14 @@ describeWith(['redis'], 'a worker with Redis', () => {
     await start()
     const worker = await app.start()
     await worker.ready()
-    expect(worker.output.stderr).toContain('appendfsync is \\"everysec\\", not \\"always\\"')
+    await eventually(() => expect(worker.output.stderr).toContain('appendfsync is \\"everysec\\", not \\"always\\"'))
 
     await post({ key: 'k' })
-    const [[, [, letter]]] = await client().xrange('pdpa:{default}:dead-letters', '-', '+')
-    expect(JSON.parse(letter)).toMatchObject({ stage: 'decode', payload: '{"key":"k"}' })
+    const redis = client()
+    await eventually(async () => {
+      const [[, [, letter]]] = await redis.xrange('pdpa:{default}:dead-letters', '-', '+')
+      expect(JSON.parse(letter)).toMatchObject({ stage: 'decode', payload: '{"key":"k"}' })
+    })
   })
 
   test('refuses data of a later format', async () => {

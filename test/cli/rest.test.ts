@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { request } from 'node:https'
 import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
-import { handler, jsonLines, project } from '../support/cli.ts'
+import { handler, jsonLines, project, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import type { OneTask } from '../support/models.ts'
 import { counter, doubler, range } from '../support/policies.ts'
 import { restHandlers } from '../support/rest.ts'
@@ -30,14 +30,16 @@ test('each of many concurrent requests gets its own reply, and context lasts ove
   const replies = await Promise.all(range(300).map((n) => post({ key: 'k', n })))
   expect(replies.map(({ status, body }) => [status, body.n])).toEqual(range(300).map((n) => [200, n]))
   expect(replies.map(({ body }) => body.count).sort((a, b) => a - b)).toEqual(range(300).map((n) => n + 1))
-  expect(await worker.series('pdpa_events_out_total')).toEqual([300, 300])
-  expect((await worker.series('pdpa_latency_seconds_count'))[0]).toBeGreaterThan(0)
+  await eventually(async () => {
+    expect(await worker.series('pdpa_events_out_total')).toEqual([300, 300])
+    expect((await worker.series('pdpa_latency_seconds_count'))[0]).toBeGreaterThan(0)
+  })
   expect((await worker.stop()).code).toBe(0)
 
   await (await app.start()).ready()
   expect((await post({ key: 'k', n: 0 })).body.count).toBe(301)
   // Requests cannot be read again, so a restart must not empty the file.
-  expect(jsonLines(app.read('audit.json'))).toHaveLength(301)
+  await eventually(() => expect(jsonLines(app.read('audit.json'))).toHaveLength(301))
 })
 
 test("answers with APEX's statuses, and JSON that names the cause", async () => {
@@ -47,7 +49,11 @@ test("answers with APEX's statuses, and JSON that names the cause", async () => 
     body: { exceptionMessage: expect.stringContaining('no good') },
   })
   expect(await post({ key: 'k' })).toEqual({ status: 500, body: { errorMessage: 'event "In" lacks the field "n"' } })
-  expect(app.deadLetters()).toMatchObject([{ payload: '{"key":"k"}', headers: { 'content-type': 'application/json' } }])
+  await eventually(() =>
+    expect(app.deadLetters()).toMatchObject([
+      { payload: '{"key":"k"}', headers: { 'content-type': 'application/json' } },
+    ]),
+  )
   expect(await post({}, { input: 'inn' })).toEqual({
     status: 400,
     body: { errorMessage: 'there is no input "inn"; did you mean "in"?' },
@@ -65,7 +71,7 @@ test('a request that takes too long is told whether it may still take effect', a
 })
 
 test('a request that is under way at SIGTERM is answered', async () => {
-  const { worker, url, post } = await serve(doubler)
+  const { worker, url, post } = await serve(doubler, {}, { env: USUAL_TIME_LIMIT })
   const slow = post({ key: 'loop', n: 1 })
   await eventually(async () => expect(await (await fetch(`${url}/apex/in/Status`)).json()).toMatchObject({ POST: 1 }))
   const exited = worker.stop()
@@ -87,7 +93,7 @@ test('Basic authentication guards every route, and its header reaches no dead le
   expect((await fetch(`${url}/apex/in/Status`)).headers.get('www-authenticate')).toMatch(/^Basic/)
   expect((await post({ key: 'k', n: 1 }, as('ops:pä:ss'))).body.n).toBe(2)
   await post({}, as('ops:pä:ss'))
-  expect(app.deadLetters().map(({ headers }) => 'authorization' in headers)).toEqual([false])
+  await eventually(() => expect(app.deadLetters().map(({ headers }) => 'authorization' in headers)).toEqual([false]))
 
   const preflight = async (origin: string) =>
     (await fetch(`${url}/apex/in/EventIn`, { method: 'OPTIONS', headers: { origin } })).headers.get(

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { handler, jsonLines, pdpa, project, ROOT, toLines } from '../support/cli.ts'
+import { handler, jsonLines, pdpa, project, ROOT, toLines, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import { oneTask } from '../support/models.ts'
 import { counter, doubler, range } from '../support/policies.ts'
 import { eventually } from '../support/services.ts'
@@ -59,7 +59,7 @@ test('synchronous mode on files answers every event, in order', async () => {
 
 describe('one bad event', () => {
   test('costs only itself, whether it is malformed, throws or loops', async () => {
-    const app = project(doubler, stdio)
+    const app = project(doubler, stdio, USUAL_TIME_LIMIT)
     const { code, stdout, stderr } = await app.run({
       input: `${hits('a')}{"key": "cut off\n${hits('b', 'throw', 'loop', 'c')}not json\n${hits('d')}`,
     })
@@ -95,7 +95,7 @@ describe('one bad event', () => {
     const task = counter()
     const hog = 'for (var all = []; key == "hog"; ) all.push(new Array(100000).fill(all.length)); true;'
     const app = project({ ...task, logic: task.logic.replace(/true;$/, hog) }, stdio)
-    const result = await app.run({ input: hits('k', 'hog', 'k'), env: { PDPA_LOGIC_TIMEOUT_MS: '60000' } })
+    const result = await app.run({ input: hits('k', 'hog', 'k') })
     expect([result.code, counts(result)]).toEqual([0, [1, 2]])
     expect(app.deadLetters()).toMatchObject([
       { position: 2, cause: 'the event stopped its thread: it used more than 512 MB of memory' },
@@ -108,7 +108,7 @@ describe('one bad event', () => {
       for (var n = 0; n < 250; n++) a.get(key + n);
       true`
     const app = project({ in: { key: 'String' }, out: { key: 'String' }, albums: { A: 'String' }, logic }, stdio)
-    const { stdout } = await app.run({ input: hits('before', 'hog', 'after'), env: { PDPA_LOGIC_TIMEOUT_MS: '60000' } })
+    const { stdout } = await app.run({ input: hits('before', 'hog', 'after') })
     expect([jsonLines(stdout), app.deadLetters()]).toMatchObject([
       [{ key: 'before' }, { key: 'after' }],
       [{ position: 2 }],

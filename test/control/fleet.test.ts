@@ -22,7 +22,8 @@ describeWith(['kafka', 'postgres', 'redis'], 'a fleet', () => {
       PDPA_KAFKA_BROKERS: BROKER,
       PDPA_PDP_TOPIC: pdpTopic,
       PDPA_NOTIFICATION_TOPIC: notificationTopic,
-      PDPA_HEARTBEAT_MS: '1500',
+      // A worker that is held up for three of these is taken for dead.
+      PDPA_HEARTBEAT_MS: '3000',
     }
     const [first, second] = await Promise.all([launchControl(env), launchControl(env)])
     for (const { get } of [first, second])
@@ -99,11 +100,13 @@ describeWith(['kafka', 'postgres', 'redis'], 'a fleet', () => {
       JSON.stringify(await Promise.all(paths.map(control.get)), (name, value) =>
         name === 'lastUpdate' ? undefined : value,
       )
+    // The survivor may last have spoken while it was taking over the victim's partition.
+    await eventually(async () => expect((await first.get(`${PAP}/components/healthcheck`)).problems).toEqual([]))
     const before = await everything(first)
     expect((await Promise.all([first.stop(), second.stop('SIGKILL')]))[0].code).toBe(0)
     await expectVerdicts('old')
     const restarted = await launchControl(env)
-    expect(await everything(restarted)).toBe(before)
+    await eventually(async () => expect(await everything(restarted)).toBe(before))
 
     expect(await restarted.pdpa(['undeploy', 'judge'])).toMatchObject({ code: 0, stdout: 'judge is undeployed\n' })
     await eventually(() =>

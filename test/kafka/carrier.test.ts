@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { kafkaJars } from '../../scripts/services/kafka.js'
-import { project, ROOT } from '../support/cli.ts'
+import { project, ROOT, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import {
   connectKafka,
   type Driver,
@@ -63,7 +63,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
       record({ key: 'huge', n: 0 }),
       good(3),
     ])
-    const worker = await app.start()
+    const worker = await app.start(USUAL_TIME_LIMIT)
     await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([9]))
     await eventually(() => expect(received).toHaveLength(5))
 
@@ -150,7 +150,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
 
     await kafka.send(present, [record({ key: 'present', n: 1 })])
     await eventually(() => expect(received).toHaveLength(1))
-    expect(await worker.problems()).toEqual([`input "in": waiting for the topic ${late}`])
+    await eventually(async () => expect(await worker.problems()).toEqual([`input "in": waiting for the topic ${late}`]))
 
     await kafka.send(await kafka.createTopic(1, late), [record({ key: 'late', n: 2 })])
     await eventually(() => expect(received.map(({ event }) => event.key)).toEqual(['present', 'late']))
@@ -207,7 +207,9 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
     const worker = await app.start({ PDPA_DRAIN_TIMEOUT_MS: '200' })
 
     await eventually(async () => expect(await worker.series('pdpa_retries_total')).toHaveLength(1))
-    expect(await worker.problems()).toEqual([expect.stringContaining(`output "out": Kafka at ${down}: `)])
+    await eventually(async () =>
+      expect(await worker.problems()).toEqual([expect.stringContaining(`output "out": Kafka at ${down}: `)]),
+    )
     expect((await worker.get('/readyz')).status).toBe(503)
     expect((await worker.get('/healthz')).status).toBe(200)
     expect(await worker.series('pdpa_lag_records')).toEqual([5])

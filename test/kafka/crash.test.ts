@@ -24,7 +24,7 @@ async function superviseUntilDone(task: OneTask, envOfNext: () => Record<string,
       inputs: { in: kafkaIn(input, group, { ...EARLIEST, sessionTimeout: 1000 }) },
       outputs: { out: kafkaOut(output), letters: kafkaOut(letters) },
     },
-    { PDPA_DEAD_LETTER_OUTPUT: 'letters', PDPA_WORKERS: '2', PDPA_LOGIC_TIMEOUT_MS: '20000' },
+    { PDPA_DEAD_LETTER_OUTPUT: 'letters', PDPA_WORKERS: '2' },
   )
   await kafka.send(
     input,

@@ -172,7 +172,7 @@ describeEachDriver(['kafka', 'redis'], 'exactly-once delivery', (driver) => {
       expect(numbersIn(inSmall)).toEqual(range(40).filter((n) => n !== 25))
       expect(inLetters.map(({ event }) => event)).toMatchObject([{ stage: 'deliver', output: 'small', position: 25 }])
     })
-    expect(await worker.series('pdpa_events_out_total')).toEqual([40, 39])
+    await eventually(async () => expect(await worker.series('pdpa_events_out_total')).toEqual([40, 39]))
   })
 })
 

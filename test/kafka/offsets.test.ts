@@ -82,7 +82,7 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     await kafka.send(from, events(2))
     await expectCounts([1, 2, 3, 4, 5])
     expect(await store.lanes()).toMatchObject([{ epoch: 3, offset: 5 }])
-    expect(worker.output.stderr).toContain('another replica has claimed the lane')
+    await eventually(() => expect(worker.output.stderr).toContain('another replica has claimed the lane'))
   })
 
   test("beats a group's offset that is behind", async () => {
@@ -120,9 +120,9 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     const { kafka, from, group, app, expectCounts } = await setUp(driver)
     const first = await app.start()
     await (await kafka.beginSending(from, events(2))).commit()
-    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([6]), 10_000)
+    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([6]))
     await (await kafka.beginSending(from, events(2))).abort()
-    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([9]), 10_000)
+    await eventually(async () => expect(await kafka.groupOffsets(group, from)).toEqual([9]))
     await eventually(async () => expect(await first.series('pdpa_lag_records')).toEqual([0]))
     await first.stop()
 

@@ -151,8 +151,9 @@ describeWith(['kafka'], 'a secured broker', () => {
       ['for its name', () => to('MISNAMED', 'SSL', trusting())],
     ])('%s', async (_, connection) => {
       const settings = kafkaSettings({ parameters: connection(), javaProperties: {}, fileRoot: '.' })
-      const producer = createProducer({ ...settings, connectTimeoutMs: 2000 }, recordingLog())
-      await expect(producer.connect()).rejects.toThrow('certificate verify failed')
+      // It gives its reason only when the time is up, and a busy broker may not have shaken hands by then.
+      const connect = () => createProducer({ ...settings, connectTimeoutMs: 1000 }, recordingLog()).connect()
+      await eventually(() => expect(connect()).rejects.toThrow('certificate verify failed'))
     })
   })
 

@@ -93,7 +93,9 @@ describe('the length of an event', () => {
       const app = project(numbered, { inputs: { input }, outputs: stdout })
       const worker = await app.start()
       await eventually(() => expect(numbersIn(worker.output.stdout)).toEqual([0, 2]))
-      expect(app.deadLetters().map(({ position, cause }) => [position, cause])).toEqual([[1, TOO_LONG]])
+      await eventually(() =>
+        expect(app.deadLetters().map(({ position, cause }) => [position, cause])).toEqual([[1, TOO_LONG]]),
+      )
     })
   })
 })

@@ -24,7 +24,7 @@ const withNumber = (logic: string, rest: Partial<OneTask> = {}): OneTask => ({
 /** Runs the command on an event for each number. */
 async function runWith(task: OneTask, numbers: number[]) {
   const plain = handler('FILE', { standardIo: true }, { headers: false })
-  const app = project(task, { inputs: { in: plain }, outputs: { out: plain } }, { PDPA_LOGIC_TIMEOUT_MS: '60000' })
+  const app = project(task, { inputs: { in: plain }, outputs: { out: plain } })
   const { stdout } = await app.run({ input: toLines(numbers.map((n) => ({ n }))) })
   const causes = app.deadLetters().map(({ cause }) => cause)
   return { outputs: jsonLines(stdout), causes }
@@ -59,9 +59,7 @@ test('the outputs and changed items of one record, whatever its batch holds', as
 })
 
 test('the items that one execution uses', async () => {
-  const { run } = await startEngine(withNumber('for (var k = 0; k < n; k++) album.get("" + k)'), {
-    logicTimeoutMs: 60_000,
-  })
+  const { run } = await startEngine(withNumber('for (var k = 0; k < n; k++) album.get("" + k)'))
   expect((await run({ n: MAX_READS }, { n: MAX_READS + 1 }, { n: 1 })).errors).toEqual([
     expect.stringContaining('cannot use more than 100000 items'),
   ])

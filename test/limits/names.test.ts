@@ -221,7 +221,9 @@ describe('as headers', () => {
     await new Promise((resolve) =>
       request(`${url}/apex/in/EventIn`, { method: 'POST', headers }, (reply) => resolve(textOf(reply))).end('{}'),
     )
-    expect(peer.rawHeaders[0].filter((part) => Object.hasOwn(given, part))).toEqual(Object.entries(given).flat())
+    await eventually(() =>
+      expect(peer.rawHeaders[0].filter((part) => Object.hasOwn(given, part))).toEqual(Object.entries(given).flat()),
+    )
   })
 
   describeEachDriver(['kafka'], 'from a topic to a topic', (driver) => {

@@ -210,7 +210,9 @@ test('a worker tells of peers that are up, down and refusing without its secrets
       expect(problems).toContain(part)
     for (const port of Object.values(brokers)) expect(worker.output.stderr).toContain(`Kafka at 127.0.0.1:${port}`)
   })
-  expect(up.received.find(({ method }) => method === 'POST').headers.authorization).toBe(`Bearer ${CANARY}`)
+  await eventually(() =>
+    expect(up.received.find(({ method }) => method === 'POST').headers.authorization).toBe(`Bearer ${CANARY}`),
+  )
   await expectDiscreet(app, worker)
 })
 
@@ -254,9 +256,11 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
     const answers = [await post({}, { headers }), await post({}, { headers: { ...headers, Authorization } })]
     expect(answers.map(({ status }) => status)).toEqual([401, 500])
     expectNoSecret(JSON.stringify(answers))
-    expect(app.deadLetters()).toMatchObject([
-      { headers: { 'page-token': 'kept' }, withheldHeaders: ['set-cookie', 'x-api-key', 'x-auth-token'] },
-    ])
+    await eventually(() =>
+      expect(app.deadLetters()).toMatchObject([
+        { headers: { 'page-token': 'kept' }, withheldHeaders: ['set-cookie', 'x-api-key', 'x-auth-token'] },
+      ]),
+    )
     await expectDiscreet(app, worker)
   })
 

@@ -25,7 +25,7 @@ describeWith(['kafka'], 'an output that is down', () => {
     }).start()
 
     await eventually(async () => expect(sum(await worker.series('pdpa_retries_total'))).toBeGreaterThan(4))
-    expect(await worker.problems()).toEqual([expect.stringContaining('output "hook": ')])
+    await eventually(async () => expect(await worker.problems()).toEqual([expect.stringContaining('output "hook": ')]))
     expect(await worker.series('pdpa_lag_records')).toEqual([TOTAL])
     expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(TOTAL / 2)
 
@@ -52,7 +52,7 @@ test('an output with a deadline is given up while it is down, without stopping t
     output: 'hook',
     cause: expect.stringMatching(/refused/i),
   })
-  expect(await worker.problems()).toEqual([])
+  await eventually(async () => expect(await worker.problems()).toEqual([]))
 
   const peer = await startHttpPeer(undefined, { port })
   await eventually(() => {

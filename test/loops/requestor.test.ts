@@ -1,4 +1,3 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { jsonLines, project, toLines } from '../support/cli.ts'
@@ -46,58 +45,58 @@ const ask = (url: string, settings: object = {}, input: object = {}) =>
     request: 'Ask',
     reply: 'Reply',
     input: { url: `${url}/items/{n}`, ...input },
-    settings: { requestorTimeout: 60_000, ...settings },
+    settings,
   })
 const fromStdin = (pair) =>
   project(LOOKUP, { inputs: { ...stdin('In'), ...pair.input }, outputs: { ...stdout('Done'), ...pair.output } })
 const numbers = (count: number) => toLines(range(count).map((n) => ({ n })))
 
-test('of 1,000 concurrent calls that are answered in any order or not at all, each is accounted for', async () => {
-  const fates = fc.sample(fc.constantFrom(200, 200, 200, 200, 200, 200, 404, 500, 'silence'), {
-    seed: 4,
-    numRuns: 1000,
-  })
-  const delays = fc.sample(fc.nat(300), { seed: 4, numRuns: 1000 })
-  let releaseAll: () => void
-  const allArrived = new Promise<void>((resolve) => {
-    releaseAll = resolve
-  })
-  const peer = await startHttpPeer(async (request) => {
-    const n = numberIn(request)
-    if (peer.received.length === 1000) releaseAll()
-    await allArrived
-    await delay(delays[n])
-    return fates[n] === 'silence' ? 'silence' : reply(n, fates[n])
-  })
-  // Requests come from many senders at once, which is what lets more than one batch be under way.
+/** Requests come from many senders at once, which is what lets more than one batch be under way. */
+async function fromRest(pair) {
   const { post, inputs, outputs } = await restHandlers({}, 90_000)
-  const pair = ask(
-    peer.url,
-    { maxConcurrency: 1000, maxAttempts: 1, requestorTimeout: 15_000 },
-    { httpCodeFilter: '200|404' },
-  )
   const app = project(LOOKUP, {
     inputs: { ...inputs, ...pair.input },
     outputs: { out: { ...outputs.out, eventNameFilter: 'Done' }, ...pair.output },
   })
   await (await app.start()).ready()
+  const failed = () => app.deadLetters().map(({ payload }) => JSON.parse(payload).n)
+  return { post, failed: () => failed().sort((a, b) => a - b) }
+}
 
-  const answers = await Promise.all(range(1000).map((n) => post({ n })))
+test('of 1,000 concurrent calls that are answered in any order or cut off, each is accounted for', async () => {
+  const fates = fc.sample(fc.constantFrom(200, 200, 200, 200, 200, 200, 404, 500, 'reset'), { seed: 4, numRuns: 1000 })
+  const [order] = fc.sample(fc.shuffledSubarray(range(1000), { minLength: 1000 }), { seed: 4, numRuns: 1 })
+  const held = new Map<number, () => void>()
+  const peer = await startHttpPeer(async (request) => {
+    const n = numberIn(request)
+    await new Promise<void>((release) => held.set(n, release))
+    return fates[n] === 'reset' ? 'reset' : reply(n, fates[n])
+  })
+  const { post, failed } = await fromRest(
+    ask(peer.url, { maxConcurrency: 1000, maxAttempts: 1 }, { httpCodeFilter: '200|404' }),
+  )
+
+  const answers = Promise.all(range(1000).map((n) => post({ n })))
+  await eventually(() => expect(held.size).toBe(1000))
+  for (const n of order) held.get(n)()
 
   const expected = fates.map((fate, n) => {
-    if (fate === 'silence') return { status: 500, body: { errorMessage: expect.stringContaining('15000 ms') } }
+    if (fate === 'reset') return { status: 500, body: { errorMessage: expect.stringMatching(/closed|reset/i) } }
     if (fate === 500) return { status: 500, body: { errorMessage: expect.stringContaining('500') } }
     return { status: 200, body: { echo: n, status: fate, byProperty: n, byId: n } }
   })
-  expect(answers).toMatchObject(expected)
-  const failed = range(1000).filter((n) => fates[n] === 500 || fates[n] === 'silence')
-  expect(
-    app
-      .deadLetters()
-      .map(({ payload }) => JSON.parse(payload).n)
-      .sort((a, b) => a - b),
-  ).toEqual(failed)
-  expect(new Set(fates)).toEqual(new Set([200, 404, 500, 'silence']))
+  expect(await answers).toMatchObject(expected)
+  await eventually(() => expect(failed()).toEqual(range(1000).filter((n) => fates[n] === 500 || fates[n] === 'reset')))
+  expect(new Set(fates)).toEqual(new Set([200, 404, 500, 'reset']))
+})
+
+test('calls that are never answered fail their requests in time, and become dead letters', async () => {
+  const peer = await startHttpPeer(() => 'silence')
+  const { post, failed } = await fromRest(ask(peer.url, { maxAttempts: 1, requestorTimeout: 500 }))
+  expect(await Promise.all(range(10).map((n) => post({ n })))).toMatchObject(
+    Array(10).fill({ status: 500, body: { errorMessage: expect.stringContaining('500 ms') } }),
+  )
+  await eventually(() => expect(failed()).toEqual(range(10)))
 })
 
 test('no more calls are under way at once than the bound, and a run of files waits for their replies', async () => {
@@ -268,6 +267,8 @@ describeWith(['kafka'], 'a crash between a request and its reply', () => {
       range(10).map((n) => [n, n, n]),
     )
     expect((await app.pdpa(['context', 'get', 'Open'])).stdout).toBe('{"key":"replies","value":10}\n')
-    expect((await app.pdpa(['offsets', '-c', 'config.json'])).stdout).toMatch(/\/0 +10 +10 +0 +10 +0 +ok/)
+    await eventually(async () =>
+      expect((await app.pdpa(['offsets', '-c', 'config.json'])).stdout).toMatch(/\/0 +10 +10 +0 +10 +0 +ok/),
+    )
   })
 })

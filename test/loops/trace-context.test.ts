@@ -29,7 +29,6 @@ const ask = (url: string) =>
     request: 'Ask',
     reply: 'Reply',
     input: { url, httpMethod: 'POST' },
-    settings: { requestorTimeout: 100_000 },
   })
 const echo = ({ body }: { body: string }) => ({ body: JSON.stringify({ n: JSON.parse(body).n }) })
 
@@ -97,7 +96,7 @@ describeWith(['kafka'], 'trace context', () => {
     const peer = await startHttpPeer((request) => (peer.received.length === 1 ? 'silence' : echo(request)))
     const pair = ask(peer.url)
     const app = project(lookUp('executor.getContextAlbum("Seen").put("n", i.get("n"))', { Seen: 'Integer' }), {
-      inputs: { in: kafkaIn(from, unique('group'), { ...EARLIEST, sessionTimeout: 6000 }), ...pair.input },
+      inputs: { in: kafkaIn(from, unique('group'), { ...EARLIEST, sessionTimeout: 3000 }), ...pair.input },
       outputs: { out: kafkaOut(to, {}, { eventNameFilter: 'Done' }), ...pair.output },
     })
     await kafka.send(from, [{ ...record({ n: 7 }), headers: trace(7) }])

@@ -69,7 +69,6 @@ describeWith(['kafka', 'redis'], 'a whole control loop', () => {
       request: 'Lookup',
       reply: 'Found',
       input: { url: `${inventory.url}/devices/{device}` },
-      settings: { requestorTimeout: 30_000 },
     })
     const act = requestor('GRPC', {
       request: 'Action',

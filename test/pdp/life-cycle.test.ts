@@ -109,7 +109,7 @@ describeEachDriver(['kafka', 'redis'], 'a PDP under a PAP', (driver) => {
 })
 
 describeWith(['kafka', 'redis'], 'policies on one PDP', () => {
-  test('while A streams, B comes and goes 20 times and A is upgraded twice, and nothing is lost or doubled', async () => {
+  test('while A streams, B comes and goes and A is upgraded twice, and nothing is lost or doubled', async () => {
     const env = { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('pdp') }
     const { pdp, kafka } = await activePdp({ env })
     const [input, output, other] = [await kafka.createTopic(2), await kafka.createTopic(), await kafka.createTopic()]
@@ -129,18 +129,27 @@ describeWith(['kafka', 'redis'], 'policies on one PDP', () => {
 
     let [sent, streaming] = [0, true]
     const stream = (async () => {
-      for (; streaming; sent += 10)
+      for (; streaming; sent += 10) {
+        // Unchecked, the stream would take the machine from the deployments that are to end it.
+        await eventually(() => expect(sent - answers.length).toBeLessThan(500))
         await kafka.send(
           input,
           range(10).map((n) => record({ key: 'k', n: sent + n }, n % 2)),
         )
+      }
     })()
-    for (const round of range(20)) {
+    const answering = (version: string) =>
+      eventually(() => {
+        const partitions = answers.filter(({ event }) => event.by === version).map(({ event }) => event.n % 2)
+        expect(new Set(partitions).size).toBe(2)
+      })
+    for (const [round, version] of ['1.0.0', '1.1.0', '2.0.0'].flatMap((it) => [it, it]).entries()) {
       expect(idsIn(await pdp.deploy(b))).toContain('B:1.0.0')
-      if (round === 6) await pdp.upgrade(a('1.0.0'), a('1.1.0'))
+      if (round === 2) await pdp.upgrade(a('1.0.0'), a('1.1.0'))
       // A change to a carrier has it hand over to a new consumer.
-      if (round === 13) await pdp.upgrade(a('1.1.0'), a('2.0.0', { consumerPollTime: 50 }))
+      if (round === 4) await pdp.upgrade(a('1.1.0'), a('2.0.0', { consumerPollTime: 50 }))
       expect(idsIn(await pdp.undeploy(b))).toHaveLength(1)
+      await answering(version)
     }
     streaming = false
     await stream

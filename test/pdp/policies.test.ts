@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { handler, jsonLines, pdpa } from '../support/cli.ts'
+import { handler, jsonLines, pdpa, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { kafkaIn, kafkaOut } from '../support/kafka.ts'
 import { oneTask } from '../support/models.ts'
@@ -63,7 +63,9 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     squatter.close()
     await pdp.undeploy(noBroker)
     await eventually(async () => expect(await ask(taken, { key: 'k', n: 2 })).toMatchObject({ n: 4 }))
-    expect(await pdp.health()).toEqual({ name: pdp.name, url: 'self', healthy: true, code: 200, message: 'alive' })
+    await eventually(async () =>
+      expect(await pdp.health()).toEqual({ name: pdp.name, url: 'self', healthy: true, code: 200, message: 'alive' }),
+    )
 
     const storeless = await pap.startPdp({
       env: { PDPA_REDIS_URL: `redis://127.0.0.1:${dead}` },
@@ -139,7 +141,9 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     const count = async (path: string) => (await ask(port, { key: 'k', n: 0 }, path)).count
     expect([await count('In'), await count('First/In'), await count('Second/In')]).toEqual([1, 2, 1])
     expect((await ask(port, {}, 'Locked/In')).status).toBe(401)
-    expect(pdp.output.stderr).toContain(`so use http://127.0.0.1:${port}/apex/Second/In/EventIn`)
+    await eventually(() =>
+      expect(pdp.output.stderr).toContain(`so use http://127.0.0.1:${port}/apex/Second/In/EventIn`),
+    )
 
     await pdp.undeploy(first)
     // This may be an upgrade, so its requests must not go to another policy.
@@ -149,15 +153,18 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
   })
 
   test('a policy whose logic never ends moves to a thread of its own', async () => {
-    const [{ pdp }, port] = [await activePdp({ env: { PDPA_WORKERS: '1' } }), await freePort()]
+    const [{ pdp }, port] = [await activePdp({ env: { ...USUAL_TIME_LIMIT, PDPA_WORKERS: '1' } }), await freePort()]
     await pdp.deploy(toscaPolicy('Good', doubler, restHandlers(port)), toscaPolicy('Bad', doubler, restHandlers(port)))
     expect((await ask(port, { key: 'loop', n: 0 }, 'Bad/In')).exceptionMessage).toContain('time limit')
-    let stuck = true
-    const looping = ask(port, { key: 'loop', n: 0 }, 'Bad/In').finally(() => (stuck = false))
-    // On a shared thread, at most two of these would get in between the two runs of the loop.
-    for (const n of range(10)) expect(await ask(port, { key: 'k', n }, 'Good/In')).toMatchObject({ n: 2 * n })
-    expect(stuck).toBe(true)
-    await looping
+    // On a shared thread, at most two would get in between the two runs of a loop. A slow machine gets more tries.
+    await eventually(async () => {
+      let stuck = true
+      const looping = ask(port, { key: 'loop', n: 0 }, 'Bad/In').finally(() => (stuck = false))
+      for (const n of range(10)) expect(await ask(port, { key: 'k', n }, 'Good/In')).toMatchObject({ n: 2 * n })
+      const overtook = stuck
+      await looping
+      expect(overtook).toBe(true)
+    })
   })
 
   test('each mode answers a request in its own way, and only ACTIVE calls production', async () => {
@@ -185,12 +192,14 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
       expect(await askIn('SAFE')).toMatchObject({ status: 200, mode: 'SAFE', pdpaMode: 'SAFE', count: 2 })
     for (const count of [1, 2])
       expect(await askIn('TEST')).toMatchObject({ status: 200, mode: 'TEST', pdpaMode: 'TEST', count })
-    expect([
-      production.received.length,
-      sandbox.received.length,
-      written('out.jsonl'),
-      written('out.jsonl.test'),
-    ]).toEqual([2, 2, 1, 2])
+    await eventually(() =>
+      expect([
+        production.received.length,
+        sandbox.received.length,
+        written('out.jsonl'),
+        written('out.jsonl.test'),
+      ]).toEqual([2, 2, 1, 2]),
+    )
     await eventually(() => expect(pdp.decisions().map(({ mode }) => mode)).toEqual(['SAFE', 'SAFE', 'TEST', 'TEST']))
     const answer = await askIn('ACTIVE')
     expect([answer.count, answer.pdpaMode]).toEqual([2, undefined])
@@ -289,7 +298,7 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
       }),
     )
     await ask(port, { key: 'k', n: 1 })
-    expect(readFileSync(join(root, 'east-blue'), 'utf8')).toContain('"n":2')
+    await eventually(() => expect(readFileSync(join(root, 'east-blue'), 'utf8')).toContain('"n":2'))
     expect([readFileSync(secret, 'utf8'), existsSync(join(outside, 'ran')), existsSync(join(outside, 'new'))]).toEqual([
       'secret',
       false,

@@ -6,9 +6,12 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished } from 'vitest'
 import { type OneTask, oneTask } from './models.ts'
-import { eventually, freePort, tempFolder } from './services.ts'
+import { eventually, freePort, PATIENT_MS, tempFolder } from './services.ts'
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url))
+
+/** For a test in which logic must run out of time. In any other, it has `PATIENT_MS`. */
+export const USUAL_TIME_LIMIT = { PDPA_LOGIC_TIMEOUT_MS: '' }
 
 interface Options {
   cwd?: string
@@ -28,7 +31,7 @@ export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options 
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PDPA_'))
   const child = spawn(process.execPath, [join(ROOT, 'bin/pdpa.js'), ...args], {
     cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
+    env: { ...Object.fromEntries(inherited), PDPA_LOGIC_TIMEOUT_MS: String(PATIENT_MS), ...env },
   })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'] as const) {
@@ -53,7 +56,7 @@ export function handler(carrierTechnology: string, parameters: object, rest: obj
   return { carrierTechnologyParameters: { carrierTechnology, parameters }, ...rest }
 }
 
-interface Handlers {
+export interface Handlers {
   inputs: Record<string, object>
   outputs: Record<string, object>
   service?: object

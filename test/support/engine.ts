@@ -7,6 +7,7 @@ import { createEvaluator } from '../../src/runtime/evaluator.ts'
 import { engineSettings } from '../../src/runtime/policy-spec.ts'
 import { recordingLog } from './log.ts'
 import { type OneTask, oneTask } from './models.ts'
+import { PATIENT_MS } from './services.ts'
 
 interface Options extends GivenSettings {
   taskParameters?: ParameterOverride[]
@@ -17,7 +18,7 @@ interface Options extends GivenSettings {
 export async function startEngine(source: string | OneTask, { taskParameters = [], explain, ...given }: Options = {}) {
   const report = new Report()
   const model = readModel(typeof source === 'string' ? source : oneTask(source), 'model.apex', report)
-  const settings = resolveSettings({}, {}, given)
+  const settings = resolveSettings({}, {}, { logicTimeoutMs: PATIENT_MS, ...given })
   const engine = { ...engineSettings(settings), taskParameters }
   await compileModel(model, engine, report)
   const log = recordingLog()

@@ -1,6 +1,7 @@
 // Policies and configs that send requests and take their replies.
 import { handler } from './cli.ts'
 import { type Fields, modelWriter } from './models.ts'
+import { PATIENT_MS } from './services.ts'
 
 export interface Rule {
   on: string
@@ -46,6 +47,7 @@ export function requestor(carrier: string, { request, reply, input = {}, output 
         eventNameFilter: request,
         requestorMode: true,
         requestorPeer: from,
+        requestorTimeout: PATIENT_MS,
         ...settings,
       }),
     },

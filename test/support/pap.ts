@@ -6,7 +6,7 @@ import { expect } from 'vitest'
 import { Report } from '../../src/errors/diagnostics.ts'
 import { readModel } from '../../src/model/formats/read-model.ts'
 import { writeModelDocument } from '../../src/model/formats/write-apex-json.ts'
-import { handler, jsonLines, launch } from './cli.ts'
+import { type Handlers, handler, jsonLines, launch } from './cli.ts'
 import { connectKafka } from './kafka.ts'
 import { type OneTask, oneTask } from './models.ts'
 import { BROKER, eventually, freePort, tempFolder } from './services.ts'
@@ -14,18 +14,11 @@ import { BROKER, eventually, freePort, tempFolder } from './services.ts'
 export const modelJson = (model: string | OneTask) =>
   writeModelDocument(readModel(typeof model === 'string' ? model : oneTask(model), 'model.apex', new Report()))
 
-interface Parts {
-  inputs: Record<string, object>
-  outputs: Record<string, object>
-  service?: object
-  runtime?: object
-}
-
 /** A policy as a PAP sends it. `id` is `name` or `name:version`. */
 export function toscaPolicy(
   id: string,
   model: string | OneTask | undefined,
-  { inputs, outputs, service, runtime }: Parts,
+  { inputs, outputs, service, runtime }: Handlers,
 ) {
   const [name, version = '1.0.0'] = id.split(':')
   return {

@@ -17,6 +17,9 @@ export function describeWith(services: Need[], name: string, suite: () => void) 
   describe.skipIf(missing)(services.length > 0 ? `${name} (needs ${services.join(' and ')})` : name, suite)
 }
 
+/** For the time limits that a test is not about. Their defaults would strike at sound work on a crowded machine. */
+export const PATIENT_MS = 60_000
+
 export const unique = (prefix: string) => `${prefix}-${randomBytes(4).toString('hex')}`
 
 /** Retries an assertion until it holds. */
