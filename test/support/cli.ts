@@ -10,6 +10,9 @@ import { eventually, freePort, PATIENT_MS, tempFolder } from './services.ts'
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url))
 
+/** How many batches are under way at once follows the number of threads, which would otherwise follow the cores. */
+const ON_ANY_MACHINE = { PDPA_WORKERS: '2', PDPA_LOGIC_TIMEOUT_MS: String(PATIENT_MS) }
+
 /** For a test in which logic must run out of time. In any other, it has `PATIENT_MS`. */
 export const USUAL_TIME_LIMIT = { PDPA_LOGIC_TIMEOUT_MS: '' }
 
@@ -31,7 +34,7 @@ export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options 
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PDPA_'))
   const child = spawn(process.execPath, [join(ROOT, 'bin/pdpa.js'), ...args], {
     cwd,
-    env: { ...Object.fromEntries(inherited), PDPA_LOGIC_TIMEOUT_MS: String(PATIENT_MS), ...env },
+    env: { ...Object.fromEntries(inherited), ...ON_ANY_MACHINE, ...env },
   })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'] as const) {
