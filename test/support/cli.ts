@@ -6,9 +6,15 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished } from 'vitest'
 import { type OneTask, oneTask } from './models.ts'
-import { eventually, freePort, tempFolder } from './services.ts'
+import { eventually, freePort, PATIENT_MS, tempFolder } from './services.ts'
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url))
+
+/** How many batches are under way at once follows the number of threads, which would otherwise follow the cores. */
+const ON_ANY_MACHINE = { PDPA_WORKERS: '2', PDPA_LOGIC_TIMEOUT_MS: String(PATIENT_MS) }
+
+/** For a test in which logic must run out of time. In any other, it has `PATIENT_MS`. */
+export const USUAL_TIME_LIMIT = { PDPA_LOGIC_TIMEOUT_MS: '' }
 
 interface Options {
   cwd?: string
@@ -28,7 +34,7 @@ export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options 
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PDPA_'))
   const child = spawn(process.execPath, [join(ROOT, 'bin/pdpa.js'), ...args], {
     cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
+    env: { ...Object.fromEntries(inherited), ...ON_ANY_MACHINE, ...env },
   })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr'] as const) {
@@ -53,7 +59,7 @@ export function handler(carrierTechnology: string, parameters: object, rest: obj
   return { carrierTechnologyParameters: { carrierTechnology, parameters }, ...rest }
 }
 
-interface Handlers {
+export interface Handlers {
   inputs: Record<string, object>
   outputs: Record<string, object>
   service?: object
@@ -102,13 +108,22 @@ export function project(
     }
   }
 
+  /** Runs `pdpa run` to its end. */
+  async function run(options: Options = {}) {
+    // Such a run would take the default port, which another test or the developer's own worker may have.
+    const isFile = (input) => input.carrierTechnologyParameters?.carrierTechnology === 'FILE'
+    const listens = service?.periodicEventPeriod || !Object.values(inputs).every(isFile)
+    const port = listens ? { PDPA_HTTP_PORT: String(await freePort()) } : {}
+    return pdpa(['run', '-c', 'config.json'], here({ ...options, env: { ...port, ...sharedEnv, ...options.env } }))
+  }
+
   return {
     folder,
     write,
     read,
     start,
     pdpa: (args: string[], options: Options = {}) => pdpa(args, here(options)),
-    run: (options: Options = {}) => pdpa(['run', '-c', 'config.json'], here(options)),
+    run,
     deadLetters: () => jsonLines(read('.pdpa/dead-letters.jsonl')),
   }
 }
