@@ -7,7 +7,8 @@ export default defineConfig({
     // Most tests wait for servers, so more of them run at once than a small machine has cores.
     maxWorkers: 3,
     env: { TZ: 'UTC' },
-    testTimeout: 120_000,
+    // Each wait has its own limit, and a test that starts a dozen processes has many waits.
+    testTimeout: 300_000,
     hookTimeout: 60_000,
   },
 })

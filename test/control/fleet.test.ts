@@ -9,9 +9,7 @@ import { launchPdp, onapConfig } from '../support/pap.ts'
 import { BROKER, describeWith, eventually, REDIS_URL, tempFolder, unique } from '../support/services.ts'
 
 describeWith(['kafka', 'postgres', 'redis'], 'a fleet', () => {
-  test('is deployed to, upgraded and rolled back by two control planes, and outlives a worker and both of them', {
-    timeout: 300_000,
-  }, async () => {
+  test('is deployed to, upgraded and rolled back by two control planes, and outlives a worker and both of them', async () => {
     const kafka = await connectKafka()
     const [pdpTopic, notificationTopic, input, output] = await Promise.all(
       [1, 1, 2, 1].map((count) => kafka.createTopic(count)),

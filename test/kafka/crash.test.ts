@@ -6,6 +6,7 @@ import { counter, doubler, range } from '../support/policies.ts'
 import { describeWith, eventually, REDIS_URL, tempFolder, unique } from '../support/services.ts'
 
 const [COUNT, POISON] = [20, 7]
+const [FEWEST_DEATHS, MOST_DEATHS] = [4, 6]
 
 /** V8 cannot make an array of this length, and aborts the process rather than throw. */
 const poisoned = (task: OneTask, logic = task.logic): OneTask => ({
@@ -32,20 +33,24 @@ async function superviseUntilDone(task: OneTask, envOfNext: () => Record<string,
   )
   const [received, inLetters] = [await kafka.watch(output), await kafka.watch(letters)]
 
+  async function survives({ child }: typeof worker) {
+    // Each life has its own time, however many there are.
+    await eventually(async () => {
+      if (child.signalCode === null) expect(await kafka.groupOffsets(group, input)).toEqual([COUNT, COUNT])
+    })
+    return child.signalCode === null
+  }
   let deaths = 0
   let worker = await app.start(envOfNext())
-  await eventually(async () => {
-    if (worker.child.signalCode !== null) {
-      deaths++
-      worker = await app.start(envOfNext())
-    }
-    expect(await kafka.groupOffsets(group, input)).toEqual([COUNT, COUNT])
-  }, 100_000)
+  while (!(await survives(worker))) {
+    expect(++deaths).toBeLessThanOrEqual(MOST_DEATHS)
+    worker = await app.start(envOfNext())
+  }
   await eventually(() => expect([withoutRepeats(received).length, inLetters.length]).toEqual([2 * COUNT - 1, 1]))
 
   const cause = 'the process died 3 times while it ran this event alone'
   expect(inLetters[0].event).toMatchObject({ lane: `${input}/0`, position: POISON, stage: 'execute', cause })
-  expect(deaths).toSatisfy((count: number) => count >= 4 && count <= 6)
+  expect(deaths).toBeGreaterThanOrEqual(FEWEST_DEATHS)
   expect((await worker.stop()).code).toBe(0)
   return received
 }

@@ -78,7 +78,7 @@ export async function startSecureBroker() {
   async function start() {
     child = spawn(command, args, { stdio: ['ignore', 'ignore', 'pipe'] })
     const log = text(child.stderr)
-    await eventually(async () => expect(child.exitCode !== null || (await kafka.answers(port))).toBe(true), 100_000)
+    await eventually(async () => expect(child.exitCode !== null || (await kafka.answers(port))).toBe(true))
     if (child.exitCode !== null) throw new Error(`the broker did not start:\n${(await log).slice(-3000)}`)
   }
   async function kill() {

@@ -16,7 +16,6 @@ import { counter, range } from '../support/policies.ts'
 import { describeWith, eventually, REDIS_URL, unique } from '../support/services.ts'
 
 const PARTITIONS = 4
-const SLOW = 100_000
 
 /** Every event adds one to the same item, so all partitions of both workers contend for it. */
 const events = (from: number, to: number) =>
@@ -60,7 +59,7 @@ async function killFirst(drivers: [Driver, Driver]) {
   await workers[0].stop('SIGKILL')
   await sending
   await kafka.send(input, events(TOTAL - 2000, TOTAL))
-  await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+  await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL))
 
   expectExact(withoutRepeats(received), TOTAL)
   expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
@@ -75,7 +74,7 @@ describeEachDriver(['kafka', 'redis'], 'two workers that share one Redis', (driv
     const { kafka, input, group, app, workers, received } = await startTwo([driver, driver], locks)
 
     await kafka.send(input, events(0, TOTAL))
-    await eventually(() => expect(received.length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+    await eventually(() => expect(received.length).toBeGreaterThanOrEqual(TOTAL))
 
     expectExact(received, TOTAL)
     expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)
@@ -102,10 +101,10 @@ describeEachDriver(['kafka', 'redis'], 'two workers that share one Redis', (driv
     sleeper.child.kill('SIGSTOP')
     await sending
     await kafka.send(input, events(TOTAL - 4000, TOTAL - 2000))
-    await eventually(async () => expect(await other.series('pdpa_lag_records')).toEqual([0, 0, 0, 0]), SLOW)
+    await eventually(async () => expect(await other.series('pdpa_lag_records')).toEqual([0, 0, 0, 0]))
     sleeper.child.kill('SIGCONT')
     await kafka.send(input, events(TOTAL - 2000, TOTAL))
-    await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL), SLOW)
+    await eventually(() => expect(withoutRepeats(received).length).toBeGreaterThanOrEqual(TOTAL))
 
     expectExact(withoutRepeats(received), TOTAL)
     expect((await app.pdpa(['context', 'get', 'Counts', 'all'])).stdout).toBe(`${TOTAL}\n`)

@@ -30,7 +30,7 @@ describeWith(['kafka'], 'an output that is down', () => {
     expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(TOTAL / 2)
 
     const peer = await startHttpPeer(undefined, { port })
-    await eventually(async () => expect(await kafka.groupOffsets(group, topic)).toEqual([TOTAL]), 100_000)
+    await eventually(async () => expect(await kafka.groupOffsets(group, topic)).toEqual([TOTAL]))
     expect(peer.received.map(({ body }) => JSON.parse(body).n)).toEqual(range(TOTAL).map((n) => 2 * n))
     await worker.ready()
   })

@@ -172,7 +172,7 @@ export async function launchControl(env: Record<string, string>, args: string[] 
   const port = env.PDPA_HTTP_PORT ?? String(await freePort())
   const url = `${env.PDPA_CERTIFICATE_FILE ? 'https' : 'http'}://127.0.0.1:${port}`
   const running = launch(['control', ...args], { env: { ...ACCOUNT, PDPA_HTTP_PORT: port, PDPA_WORKERS: '1', ...env } })
-  await eventually(() => expect(running.output.stderr).toMatch(/listening on|^error/m), 90_000)
+  await eventually(() => expect(running.output.stderr).toMatch(/listening on|^error/m))
   expect(running.output.stderr).toContain('listening on')
   return {
     ...running,

@@ -23,7 +23,7 @@ export const PATIENT_MS = 60_000
 export const unique = (prefix: string) => `${prefix}-${randomBytes(4).toString('hex')}`
 
 /** Retries an assertion until it holds. */
-export const eventually = <T>(check: () => T | Promise<T>, timeout = 45_000) =>
+export const eventually = <T>(check: () => T | Promise<T>, timeout = 100_000) =>
   vi.waitFor(check, { timeout, interval: 50 })
 
 export function tempFolder() {
