@@ -87,6 +87,7 @@ test('only the commands of the control plane load it, or its database drivers', 
   ])
 
   const textOf = (file: string) => readFileSync(join(ROOT, 'src', file), 'utf8')
-  expect(textOf('cli/control-commands.ts')).not.toMatch(/from '\.(\/|\.\/control\/)/)
+  const atOnce = textOf('cli/control-commands.ts').matchAll(/(?:from|^import) '(\.[^']*)'/gm)
+  expect(Array.from(atOnce, ([, path]) => join('cli', path)).filter(isOwn)).toEqual([])
   expect(others.filter((file) => /'(pg|@electric-sql\/pglite)'/.test(textOf(file)))).toEqual([])
 })
