@@ -109,7 +109,7 @@ describeEachDriver(['kafka', 'redis'], 'a PDP under a PAP', (driver) => {
 })
 
 describeWith(['kafka', 'redis'], 'policies on one PDP', () => {
-  test('while A streams, B comes and goes and A is upgraded twice, and nothing is lost or doubled', async () => {
+  test('while A streams, B comes and goes 20 times and A is upgraded twice, and nothing is lost or doubled', async () => {
     const env = { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('pdp') }
     const { pdp, kafka } = await activePdp({ env })
     const [input, output, other] = [await kafka.createTopic(2), await kafka.createTopic(), await kafka.createTopic()]
@@ -143,13 +143,19 @@ describeWith(['kafka', 'redis'], 'policies on one PDP', () => {
         const partitions = answers.filter(({ event }) => event.by === version).map(({ event }) => event.n % 2)
         expect(new Set(partitions).size).toBe(2)
       })
-    for (const [round, version] of ['1.0.0', '1.1.0', '2.0.0'].flatMap((it) => [it, it]).entries()) {
+    const lastRounds = new Map([
+      [5, '1.0.0'],
+      [12, '1.1.0'],
+      [19, '2.0.0'],
+    ])
+    for (const round of range(20)) {
       expect(idsIn(await pdp.deploy(b))).toContain('B:1.0.0')
-      if (round === 2) await pdp.upgrade(a('1.0.0'), a('1.1.0'))
+      if (round === 6) await pdp.upgrade(a('1.0.0'), a('1.1.0'))
       // A change to a carrier has it hand over to a new consumer.
-      if (round === 4) await pdp.upgrade(a('1.1.0'), a('2.0.0', { consumerPollTime: 50 }))
+      if (round === 13) await pdp.upgrade(a('1.1.0'), a('2.0.0', { consumerPollTime: 50 }))
       expect(idsIn(await pdp.undeploy(b))).toHaveLength(1)
-      await answering(version)
+      const version = lastRounds.get(round)
+      if (version) await answering(version)
     }
     streaming = false
     await stream

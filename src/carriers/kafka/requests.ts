@@ -3,7 +3,7 @@ import type { Payload } from '../../text/payload.ts'
 import { type Message, messageId } from '../carrier.ts'
 import type { OutgoingRecord } from './driver.ts'
 
-export const ID_HEADER = 'pdpa-id'
+const ID_HEADER = 'pdpa-id'
 
 /** A broker takes 1 MB at a time by default, and a character can be three bytes. */
 const REQUEST_LENGTH = 300_000
