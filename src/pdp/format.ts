@@ -1,7 +1,7 @@
 // Messages as text: today's flat camelCase, or the design of 2019.
 import { schemaProblems } from '../config/json-schema.ts'
 import type { GivenSettings } from '../config/settings.ts'
-import { isJsonObject, type Json, type JsonObject, parseJson } from '../text/json.ts'
+import { isJsonObject, type Json, type JsonObject, parseIfJson } from '../text/json.ts'
 import type { Payload } from '../text/payload.ts'
 import { from2019, to2019 } from './format-2019.ts'
 import type { Identifier, PdpRequest, PdpStatistics, PdpStatus } from './messages.ts'
@@ -30,7 +30,7 @@ const REQUESTS: readonly unknown[] = ['PDP_UPDATE', 'PDP_STATE_CHANGE', 'PDP_HEA
 const CHATTER: readonly unknown[] = ['PDP_STATUS', 'PDP_TOPIC_CHECK']
 
 export function readMessage(payload: Payload, format: Format): Reading {
-  const json = typeof payload === 'string' ? parsed(payload) : undefined
+  const json = typeof payload === 'string' ? parseIfJson(payload) : undefined
   if (!isJsonObject(json)) return { kind: 'garbage', cause: 'it is not a JSON object' }
   const message = withoutNulls(format === 'snake_case' ? from2019(json) : json)
   if (CHATTER.includes(message.messageName)) return { kind: 'chatter' }
@@ -45,14 +45,6 @@ export function readMessage(payload: Payload, format: Format): Reading {
 export function writeStatus(status: OwnStatus, format: Format, version: string): string {
   if (format === 'snake_case') return JSON.stringify(to2019(status, version))
   return JSON.stringify({ ...status, policies: status.policies.map(({ name, version }) => ({ name, version })) })
-}
-
-function parsed(text: string): Json | undefined {
-  try {
-    return parseJson(text)
-  } catch {
-    return undefined
-  }
 }
 
 function withoutNulls(object: Readonly<Record<string, Json | undefined>>): JsonObject {

@@ -62,7 +62,7 @@ async function sweepExpired(store: ContextStore, signal: AbortSignal, log: Log):
 /** A run shows that it is alive by holding a lock. Whoever gets that lock knows that it is not. */
 const leaseOf = (run: string) => claimAlbums([`~${run}`])
 
-export async function dropDeadRuns(store: ContextStore, ourRun: string): Promise<void> {
+async function dropDeadRuns(store: ContextStore, ourRun: string): Promise<void> {
   for (const { album } of await store.albums()) {
     const run = runOf(album)
     if (run === undefined || run === ourRun) continue

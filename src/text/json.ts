@@ -158,3 +158,11 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
   if (peek() !== '') throw expected('the end of the text', 'look for a bracket that closes too early')
   return value
 }
+
+export function parseIfJson(text: string): Json | undefined {
+  try {
+    return parseJson(text)
+  } catch {
+    return undefined
+  }
+}

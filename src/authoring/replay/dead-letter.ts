@@ -1,6 +1,6 @@
 // Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
 import type { DeadLetter } from '../../runtime/delivery.ts'
-import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
+import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
 import type { Harness, Outcome } from '../harness.ts'
 import { seedWords } from '../harness.ts'
 
@@ -19,7 +19,7 @@ export function runLetter(
   if (stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
   if (typeof payload !== 'string') return payload === null ? 'its record has no value' : 'its payload is not JSON text'
 
-  const json = jsonIn(payload)
+  const json = parseIfJson(payload)
   const { entries, events } = harness.model
   const triggers =
     eventNames.length > 0 ? eventNames.flatMap((name) => events.byName.get(name) ?? []) : [...entries.keys()]
@@ -43,12 +43,4 @@ export function runLetter(
     ? Object.fromEntries(Object.entries(json).filter(([name]) => type.indexOf.has(name)))
     : payload
   return { ...outcome, event: type.name, fields }
-}
-
-function jsonIn(text: string): Json | undefined {
-  try {
-    return parseJson(text)
-  } catch {
-    return undefined
-  }
 }

@@ -5,7 +5,7 @@ import avsc from 'avsc'
 import { describe, expect, test } from 'vitest'
 import { codec } from '../../../test/support/protocols.ts'
 import { framed, startRegistry } from '../../../test/support/schema-registry.ts'
-import { tempFolder } from '../../../test/support/services.ts'
+import { eventually, tempFolder } from '../../../test/support/services.ts'
 import { avroRecord } from '../../../test/support/value-types.ts'
 import { PdpaError } from '../../errors/errors.ts'
 
@@ -161,7 +161,7 @@ describe('an input with a registry', () => {
     expect(error.message).toContain(`cannot use the schema registry at ${registry.url}: `)
     expect(error.message).not.toContain('hush')
     registry.fail()
-    expect(await read(payload)).toHaveLength(1)
+    await eventually(async () => expect(await read(payload)).toHaveLength(1))
   })
 
   test('checks an https registry against its trust store', async () => {

@@ -37,7 +37,7 @@ export interface Decision {
 const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16)
 
 /** The same for models that decide alike, whatever their format and their descriptions. */
-export function modelHash(model: Model): string {
+function modelHash(model: Model): string {
   return hashOf(writeModelDocument({ ...model, keyInfo: [] }))
 }
 

@@ -12,7 +12,7 @@ export interface Zone {
   offsetAt(time: number): number
 }
 
-export const twoDigits = (value: number): string => (value < 10 ? `0${value}` : String(value))
+const twoDigits = (value: number): string => (value < 10 ? `0${value}` : String(value))
 
 export function offsetText(offset: number, separator = ':'): string {
   const minutes = Math.floor(Math.abs(offset) / MINUTE)
