@@ -37,7 +37,7 @@ test('a trusted policy that loops is stopped, harms neither neighbour, and is ti
     thread.run(neighbour, job(3)),
   ])
   expect([before, after].map(({ emitted }) => payloadsOf(emitted))).toEqual([['{"n":1}'], ['{"n":3}']])
-  expect([stuck.timedOut, stuck.counts.records]).toEqual([true, 0])
+  expect(stuck).toMatchObject({ timedOut: true, threadKilled: true, counts: { records: 0 } })
 
   // Only a time limit inside the thread can keep the records before the loop.
   await thread.run(looping, job(1))

@@ -129,7 +129,7 @@ export class PoolThread implements PolicyThread {
   #cutShort(): void {
     const running = this.#abandon() as Ticket
     this.#trackRecords.distrust(running.spec)
-    running.resolve({ ...EMPTY_PASS, timedOut: true })
+    running.resolve({ ...EMPTY_PASS, timedOut: true, threadKilled: true })
     this.#send()
   }
 

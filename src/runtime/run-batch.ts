@@ -61,8 +61,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
       }
     } catch (error) {
       if (!(error instanceof ThreadLost)) throw error
-      scope.meter.count('pdpa_threads_lost_total', 1)
-      scope.log.warn(`a pool thread was lost: ${error.message}`)
+      reportLostThread(error.message, scope)
       if (!searching) {
         searching = true
         mode = 'cautious'
@@ -82,7 +81,9 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
       if (offered.length > 1) continue
       outcome = await giveUp(offered, `the event still asked for new items after ${MAX_RECORD_PASSES} passes`, scope)
     }
-    const { counts, timedOut, idsNeeded }: Pass = outcome.kind === 'settled' ? outcome.settled.pass : outcome.pass
+    const { counts, timedOut, threadKilled, idsNeeded }: Pass =
+      outcome.kind === 'settled' ? outcome.settled.pass : outcome.pass
+    if (threadKilled) reportLostThread('a batch reached the time limit', scope)
     if (outcome.kind === 'settled') yield outcome.settled
 
     rest = rest.slice(counts.records)
@@ -95,6 +96,11 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     // The batch's time ran out on this record, but it may have had only the last moment of it.
     mode = searching ? 'cautious' : timedOut ? 'alone' : 'batch'
   }
+}
+
+function reportLostThread(cause: string, { meter, log }: BatchScope): void {
+  meter.count('pdpa_threads_lost_total', 1)
+  log.warn(`a pool thread was lost: ${cause}`)
 }
 
 /** Every pass of the process goes through here, so that one that is being watched can be alone. */

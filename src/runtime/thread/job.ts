@@ -150,6 +150,8 @@ export interface Pass {
   readonly counts: Counts
   /** True if the time limit ended the pass. */
   readonly timedOut: boolean
+  /** True if that cost the thread its life. */
+  readonly threadKilled?: boolean
   /** If the ids ran out: how many the next record needs. */
   readonly idsNeeded: number
   readonly emitted: Emitted
