@@ -41,15 +41,18 @@ export class Deployment {
   /** Opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
   static async open(plan: DeploymentPlan, worker: Worker): Promise<Deployment> {
     const program = await createProgram(plan)
+    const share = worker.shareThreads(plan.config.instanceCount)
+    // Starting a thread takes about as long as loading a carrier, and can use another core.
+    if (plan.mode !== 'PASSIVE') share.start()
     const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
-    return new Deployment(plan, program, carriers, worker)
+    return new Deployment(plan, program, carriers, worker, share)
   }
 
-  private constructor(plan: DeploymentPlan, program: Program, carriers: Carriers, worker: Worker) {
+  private constructor(plan: DeploymentPlan, program: Program, carriers: Carriers, worker: Worker, share: ThreadShare) {
     this.plan = plan
     this.#program = program
     this.#worker = worker
-    this.#share = worker.shareThreads(plan.config.instanceCount)
+    this.#share = share
     this.#inputs = new Map(carriers.inputs)
     this.#outlets = createOutlets(program.wiring, carriers, plan.mode, worker.deadLetters)
     this.#closers = [carriers.close]

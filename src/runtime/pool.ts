@@ -42,6 +42,10 @@ export class PoolThread implements PolicyThread {
     return this.#waiting.length + this.#sent.length
   }
 
+  start(): void {
+    if (!this.#piscina) this.#start()
+  }
+
   run(spec: PolicySpec, job: Job): Promise<Pass> {
     return new Promise((resolve, reject) => {
       this.#waiting.push({ spec, job, resolve, reject })

@@ -9,7 +9,9 @@ export interface ThreadShare {
   leastBusy(): PolicyThread
   /** Keeps a lane on one thread, so that its items stay in that thread's cache. */
   sticky(lane: string): () => PolicyThread
-  /** Has the threads start and compile the policy, so that the first event does not wait for that. */
+  /** Starts the threads that are not running yet. */
+  start(): void
+  /** Has the threads compile the policy, so that the first event does not wait for that. */
   warmUp(spec: PolicySpec): Promise<void>
 }
 
@@ -50,6 +52,9 @@ export function createThreadShare(pool: readonly PolicyThread[], spare: () => Po
       const home = homes.get(lane) ?? (threads[homes.size % threads.length] as PolicyThread)
       homes.set(lane, home)
       return () => home
+    },
+    start() {
+      for (const thread of pool) thread.start?.()
     },
     warmUp: async (spec) => void (await Promise.all(pool.map((thread) => thread.run(spec, NO_EVENTS)))),
   }

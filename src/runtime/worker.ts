@@ -26,7 +26,7 @@ export interface Worker {
   readonly takeIds: TakeIds
   readonly solitude: Solitude
   readonly deadLetters: DeadLetterSink
-  /** A thread starts when it gets its first job. */
+  /** A thread starts only when a deployment needs it. */
   shareThreads(count: number | undefined): ThreadShare
   /** Lets the threads forget a policy. */
   retire(spec: PolicySpec): void

@@ -168,6 +168,8 @@ export interface Pass {
 export interface PolicyThread {
   /** The jobs that it has not finished. */
   readonly load: number
+  /** Gets ready for its first job. */
+  start?(): void
   /** Rejects with `ThreadLost` if the thread died, or had to be killed, while it ran this job. */
   run(spec: PolicySpec, job: Job): Promise<Pass>
   /** Passes on what a commit wrote, in time for the next job. */
