@@ -1,5 +1,5 @@
 // Inside a thread, a time limit starts and joins a thread of its own for each batch, which can cost more than a small
-// batch does. So for a policy that has always been quick the main thread keeps the time instead. Its only remedy is to
+// batch does. So for a policy that has lately been quick the main thread keeps the time instead. Its only remedy is to
 // replace the pool thread, which takes a few tenths of a second, so a policy that needs it is not soon trusted again.
 import type { Pass, PolicySpec } from './thread/job.ts'
 

@@ -38,7 +38,7 @@ export class PassRecord implements LogSink {
   readonly logs: LogLine[] = []
   readonly writes: Write[] = []
   readonly threshold: number
-  /** The characters of the running record's outputs and items. */
+  /** The bytes of the running record's outputs, and the characters of its items. */
   resultLength = 0
   /** The characters that the pass has written to albums. */
   #length = 0
