@@ -52,3 +52,12 @@ test('text of any kind and length comes out as it went in, however the buffer ha
 test('half a character is escaped', () => {
   expect(written((out) => out.quoted('a\ud800'))).toBe('"a\\ud800"')
 })
+
+test('it refuses to grow past 256 MiB, and keeps what it had', () => {
+  const text = written((out) => {
+    out.text('a')
+    expect(() => out.bytes(new Uint8Array(2 ** 28))).toThrow(/the output is longer than .*256 MiB/)
+    out.text('b')
+  })
+  expect(text).toBe('ab')
+})

@@ -2,6 +2,7 @@
 // the main thread and encoded there, and each printed number is a call into V8's runtime.
 import { PdpaError } from '../errors/errors.ts'
 import { tooLong } from '../ops/limits.ts'
+import { LONGEST_VARINT, writeVarint } from './varint.ts'
 
 const FIRST_CAPACITY = 2 ** 12
 /** More is given back at the next `clear`. */
@@ -37,7 +38,7 @@ export class ByteWriter {
   }
 
   /** A copy with a buffer of its own, which can be moved to another thread. */
-  copy(): Uint8Array {
+  copy(): Buffer {
     const copy = Buffer.allocUnsafeSlow(this.length)
     this.#buffer.copy(copy, 0, 0, this.length)
     return copy
@@ -58,6 +59,18 @@ export class ByteWriter {
   bytes(bytes: Uint8Array): void {
     this.#room(bytes.length).set(bytes, this.length)
     this.length += bytes.length
+  }
+
+  varint(value: number | bigint): void {
+    this.length = writeVarint(this.#room(LONGEST_VARINT), this.length, value)
+  }
+
+  float32(value: number): void {
+    this.length = this.#room(4).writeFloatLE(value, this.length)
+  }
+
+  float64(value: number): void {
+    this.length = this.#room(8).writeDoubleLE(value, this.length)
   }
 
   literal({ length, words }: Literal): void {

@@ -2,7 +2,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import { json } from '../json/json.ts'
 import type { Protocol } from '../protocol.ts'
 import { createAvroDecoder } from './decode.ts'
-import { createAvroEncoder } from './encode.ts'
+import { createAvroEncoder, createAvroWriter } from './encode.ts'
 import { avroParameters } from './schemas.ts'
 
 export const avro: Protocol = {
@@ -14,6 +14,7 @@ export const avro: Protocol = {
   },
   createDecoder: createAvroDecoder,
   createEncoder: createAvroEncoder,
+  createWriter: createAvroWriter,
   // Pool threads have no use for an HTTP client.
   createLookup: async (setup) => (await import('./lookup.ts')).createAvroLookup(setup),
   createFramer() {

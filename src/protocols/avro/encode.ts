@@ -1,4 +1,5 @@
 import { suggest } from '../../errors/suggest.ts'
+import { ByteWriter } from '../../text/byte-writer.ts'
 import { type Json, parseJson } from '../../text/json.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { decoderOf } from '../../values/avro/decode.ts'
@@ -12,22 +13,22 @@ import { badField, ownMember } from '../events.ts'
 import { badEvent, headersOf } from '../headers.ts'
 import { checkPojoField } from '../json/decode.ts'
 import { createJsonEncoder } from '../json/encode.ts'
-import type { Encoder, Facts, ProtocolSettings } from '../protocol.ts'
+import type { Encoder, EventWriter, Facts, ProtocolSettings } from '../protocol.ts'
 import { prefixFor } from './confluent.ts'
 import { holdsJson } from './datum.ts'
 import { avroParameters, derivedSchema, FACTS, givenSchema } from './schemas.ts'
-import { BinaryWriter } from './write.ts'
+import { writeValue } from './write.ts'
 
 /** Writes some of an event's bytes. */
-type Part = (event: PolicyEvent, writer: BinaryWriter) => void
+type Part = (event: PolicyEvent, out: ByteWriter) => void
 
-export function createAvroEncoder(settings: ProtocolSettings, facts: Facts): Encoder {
+export function createAvroWriter(settings: ProtocolSettings, facts: Facts): EventWriter {
   const { registry, pojoField } = avroParameters(settings)
   const given = givenSchema(settings, facts)
   const encodeJson = createJsonEncoder(settings)
 
   function plan(type: EventType, schema: AvroType): Part[] {
-    if (schema.kind === 'string') return [(event, writer) => writer.value(schema, encodeJson(event) as string)]
+    if (schema.kind === 'string') return [(event, out) => writeValue(out, schema, encodeJson(event) as string)]
     if (pojoField !== undefined) {
       checkPojoField(type, pojoField)
       return [fieldPart(type, 0, { name: pojoField, type: schema, attributes: {} })]
@@ -38,7 +39,7 @@ export function createAvroEncoder(settings: ProtocolSettings, facts: Facts): Enc
     const names = schema.branches.map((branch) => restoreName(simpleName(branch)))
     const index = names.indexOf(type.name)
     const branch = schema.branches[index]
-    if (branch) return [(_, writer) => writer.long(index), ...plan(type, branch)]
+    if (branch) return [(_, out) => out.varint(index), ...plan(type, branch)]
     throw badEvent(`the Avro schema has no record named "${type.name}"; ${suggest(type.name, names)}`)
   }
 
@@ -46,11 +47,18 @@ export function createAvroEncoder(settings: ProtocolSettings, facts: Facts): Enc
     memoize((type: EventType) => plan(type, schema ?? derivedSchema(type, settings.headers))),
   )
 
+  return (out, event) => {
+    if (registry) out.bytes(prefixFor(registeredId(event.type, facts)))
+    for (const write of plans(given())(event.type)) write(event, out)
+  }
+}
+
+export function createAvroEncoder(settings: ProtocolSettings, facts: Facts): Encoder {
+  const [write, out] = [createAvroWriter(settings, facts), new ByteWriter()]
   return (event) => {
-    const writer = new BinaryWriter()
-    if (registry) writer.raw(prefixFor(registeredId(event.type, facts)))
-    for (const write of plans(given())(event.type)) write(event, writer)
-    return payloadOf(writer.written)
+    out.clear()
+    write(out, event)
+    return payloadOf(out.copy())
   }
 }
 
@@ -66,29 +74,31 @@ function memberPart(type: EventType, target: Field, headers: boolean): Part {
   const index = type.indexOf.get(name) ?? type.indexOf.get(target.name)
   if (index !== undefined) return fieldPart(type, index, target)
   if (headers && name === 'exceptionMessage') {
-    return ({ exceptionMessage }, writer) =>
-      writer.value(target.type, fromJson(target.type, exceptionMessage ?? fallbackOf(target)))
+    return ({ exceptionMessage }, out) =>
+      writeValue(out, target.type, fromJson(target.type, exceptionMessage ?? fallbackOf(target)))
   }
-  const constant = new BinaryWriter()
+  const constant = new ByteWriter()
   try {
     const header = headers ? ownMember(headersOf(type), name) : undefined
-    constant.value(target.type, fromJson(target.type, header ?? fallbackOf(target)))
+    writeValue(constant, target.type, fromJson(target.type, header ?? fallbackOf(target)))
   } catch (error) {
     throw badField(type, name, error)
   }
-  return (_, writer) => writer.raw(constant.written)
+  const bytes = constant.copy()
+  return (_, out) => out.bytes(bytes)
 }
 
 function fieldPart(type: EventType, index: number, target: Field): Part {
   const field = type.fields[index] as FieldType
   const convert = converter(field, target.type)
   const writePlain = plainWriter(target.type)
-  return ({ values }, writer) => {
+  return ({ values }, out) => {
     const value = values[index]
-    if (writePlain?.(value, writer)) return
+    if (writePlain?.(value, out)) return
     try {
       const missing = value === undefined || value === null
-      writer.value(
+      writeValue(
+        out,
         target.type,
         missing ? fromJson(target.type, value === null ? null : fallbackOf(target)) : convert(value),
       )
@@ -107,15 +117,15 @@ const IS_PLAIN: Partial<Record<AvroType['kind'], (value: unknown) => boolean>> =
 }
 
 /** Most values are already what their Avro type needs. For any other, the writer returns false and does nothing. */
-function plainWriter(target: AvroType): ((value: unknown, writer: BinaryWriter) => boolean) | undefined {
+function plainWriter(target: AvroType): ((value: unknown, out: ByteWriter) => boolean) | undefined {
   const type = target.kind === 'union' ? soleBranch(target) : target
   const isPlain = type && !holdsJson(type) && IS_PLAIN[type.kind]
   if (!isPlain) return undefined
   const branch = target.kind === 'union' ? target.branches.indexOf(type) : undefined
-  return (value, writer) => {
+  return (value, out) => {
     if (!isPlain(value)) return false
-    if (branch !== undefined) writer.long(branch)
-    writer.value(type, value as Json)
+    if (branch !== undefined) out.varint(branch)
+    writeValue(out, type, value as Json)
     return true
   }
 }

@@ -1,5 +1,7 @@
 // One record of a batch, in Kafka's format. kafkajs's own encoder allocates half a kilobyte outside the heap for the
 // record and again for each header, which took a third of the main thread's time.
+import { varintSize, writeVarint } from '../../../text/varint.ts'
+
 type Bytes = string | Buffer | null | undefined
 
 export interface RecordParts {
@@ -14,22 +16,6 @@ const NULL_LENGTH = -1
 
 const lengthOf = (bytes: Bytes): number =>
   bytes === null || bytes === undefined ? NULL_LENGTH : Buffer.byteLength(bytes)
-const zigzag = (value: number): number => (value < 0 ? -2 * value - 1 : 2 * value)
-
-function varintSize(value: number): number {
-  let size = 1
-  for (let rest = zigzag(value); rest >= 0x80; rest = Math.floor(rest / 0x80)) size++
-  return size
-}
-
-/** Returns where it ends. */
-function writeVarint(buffer: Buffer, offset: number, value: number): number {
-  let end = offset
-  let rest = zigzag(value)
-  for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) buffer[end++] = (rest % 0x80) | 0x80
-  buffer[end] = rest
-  return end + 1
-}
 
 /** kafkajs takes any object with these two members for one of its encoders. */
 export function encodeRecord(record: RecordParts): { buf: Buffer; buffer: Buffer } {
