@@ -3,25 +3,34 @@ import type { Log } from '../../ops/log.ts'
 import type { InspectedLog, LogInspection } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
 import { type Partition, partitionName } from './driver.ts'
+import { setOffsets } from './kafkajs/coordinator.ts'
 import type { KafkaSettings } from './settings.ts'
 
 export async function inspectLogs(settings: KafkaSettings, log: Log): Promise<LogInspection> {
-  const admin = createClient(settings, log).admin({ retry: BRIEF_RETRY })
+  const client = createClient(settings, log)
+  const admin = client.admin({ retry: BRIEF_RETRY })
   const logs: (InspectedLog & Partition)[] = []
-  const failure = (cause: unknown, hint: string): PdpaError =>
-    new PdpaError('carrier-failed', explain(settings, cause), { cause, hint })
+  const failure = (cause: unknown): PdpaError =>
+    new PdpaError('carrier-failed', explain(settings, cause), {
+      cause,
+      hint: 'check bootstrapServers and kafkaProperties, and that the broker is up',
+    })
 
-  // kafkajs takes some seconds for each call, so a topic's partitions go together.
   async function move(offsets: ReadonlyMap<string, number>): Promise<void> {
-    for (const topic of settings.topics) {
-      const partitions = logs
-        .filter((log) => log.topic === topic && offsets.has(log.id))
-        .map(({ id, partition }) => ({ partition, offset: String(offsets.get(id)) }))
-      try {
-        if (partitions.length > 0) await admin.setOffsets({ groupId: settings.groupId, topic, partitions })
-      } catch (error) {
-        throw failure(error, `stop every consumer of the group "${settings.groupId}" first`)
-      }
+    const moves = logs
+      .filter(({ id }) => offsets.has(id))
+      .map((log) => ({ ...log, offset: Number(offsets.get(log.id)) }))
+    try {
+      if (moves.length > 0) await setOffsets(client, settings.groupId, moves)
+    } catch (error) {
+      if (!(error instanceof Error && 'type' in error && error.type === 'UNKNOWN_MEMBER_ID')) throw failure(error)
+      throw new PdpaError(
+        'carrier-failed',
+        `the group "${settings.groupId}" has members, so its offsets cannot be set`,
+        {
+          hint: 'stop every consumer of the group first',
+        },
+      )
     }
   }
 
@@ -37,6 +46,6 @@ export async function inspectLogs(settings: KafkaSettings, log: Log): Promise<Lo
     return { logs, move, close: () => admin.disconnect() }
   } catch (error) {
     await admin.disconnect()
-    throw failure(error, 'check bootstrapServers and kafkaProperties, and that the broker is up')
+    throw failure(error)
   }
 }

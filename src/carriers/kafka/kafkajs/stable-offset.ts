@@ -1,7 +1,8 @@
 // A group's coordinator can hear of a transaction's end a moment before it serves the new offset. Version 7 of
 // OffsetFetch (Kafka 2.5) can be told to refuse in the meantime. kafkajs stops at version 4, so we write the request.
-import type { Cluster, Kafka } from 'kafkajs'
+import type { Kafka } from 'kafkajs'
 import type { Partition } from '../driver.ts'
+import { withCoordinator } from './coordinator.ts'
 import { internal } from './load.ts'
 
 const OFFSET_FETCH = { apiKey: 9, apiVersion: 7, apiName: 'OffsetFetch' }
@@ -51,20 +52,13 @@ function decode(bytes: Buffer): { offset: number } {
   return { offset }
 }
 
-/** Throws while a transaction that could change the offset is open. Uses a connection of its own. */
+/** Throws while a transaction that could change the offset is open. */
 export async function fetchStableOffset(client: Kafka, groupId: string, of: Partition): Promise<number | undefined> {
-  const key = Object.getOwnPropertySymbols(client).find(({ description }) => description?.endsWith(':createCluster'))
-  const cluster: Cluster = Reflect.get(client, key as symbol)({ allowAutoTopicCreation: false })
-  try {
-    await cluster.connect()
-    await cluster.refreshMetadata()
-    const coordinator = (await cluster.findGroupCoordinator({ groupId })) as unknown as Coordinator
-    const { offset } = await coordinator.connectionPool.send({
+  const { offset } = await withCoordinator(client, groupId, (coordinator) =>
+    (coordinator as unknown as Coordinator).connectionPool.send({
       request: { ...OFFSET_FETCH, encode: () => encode(groupId, of) },
       response: { decode, parse: (decoded: unknown) => decoded },
-    })
-    return offset < 0 ? undefined : offset
-  } finally {
-    await cluster.disconnect()
-  }
+    }),
+  )
+  return offset < 0 ? undefined : offset
 }
