@@ -96,7 +96,7 @@ export interface Message {
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
   readonly position: number
-  /** Set if the payload is this many events, with line breaks between them. Only a file is sent such a message. */
+  /** Set if the payload is this many events, with line breaks between them. Only for an output that `takesLines`. */
   readonly lines?: number
 }
 
@@ -112,6 +112,8 @@ export interface Refusal {
 }
 
 export interface OutputCarrier extends Carrier {
+  /** True if all that it does with a message is to write its payload as a line. */
+  readonly takesLines?: boolean
   /**
    * Resolves once the messages have arrived, in order, but for the refused. After `carrier-failed` the
    * deployment ends; after any other error the same messages are sent again.

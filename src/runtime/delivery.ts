@@ -64,8 +64,8 @@ export interface OutputKeying {
   readonly withheld?: boolean
   /** Added to each message's own. */
   readonly headers?: Readonly<Record<string, string>> | undefined
-  /** True if all that it does with a message is to write its payload as a line. */
-  readonly takesLines?: boolean
+  /** As its carrier says. */
+  readonly takesLines?: boolean | undefined
 }
 
 /** Where a lane's records come from, and where their events go. */

@@ -168,7 +168,9 @@ export class Deployment {
     const input = wiring.inputs.findIndex((candidate) => candidate.name === inputName)
     const handler = config.inputs[input]
     const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
-    const outputs = [...wiring.outputs, wiring.decisionLog ?? []].flat()
+    const outputs = [...wiring.outputs, wiring.decisionLog ?? []]
+      .flat()
+      .map((output) => ({ ...output, takesLines: outlets.byName.get(output.name)?.outlet.takesLines }))
     const stateful = model.albums.length > 0
     const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
     // A rehearsal must not fence the transactions of production.

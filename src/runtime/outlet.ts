@@ -45,6 +45,10 @@ export class Outlet {
     return 'call' in this.carrier
   }
 
+  get takesLines(): boolean {
+    return 'takesLines' in this.carrier && this.carrier.takesLines === true
+  }
+
   /** True if the lanes go on without it when it is down, so that it has no say in readiness. */
   get optional(): boolean {
     return this.#rules.giveUpAfterMs !== undefined

@@ -52,7 +52,6 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     return {
       name: output.name,
       key: keyingOf(output),
-      takesLines: output.carrier.label === 'FILE',
       withheld: config.shut.has(output),
       headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
       traced:
@@ -95,7 +94,6 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
 const FILE_WIRING: Omit<OutputWiring, 'spec'> = {
   name: DECISION_FILE,
   key: 'handler',
-  takesLines: true,
   rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: DEFAULT_ATTEMPTS, retryActions: false },
   replies: undefined,
   failures: undefined,
