@@ -1,13 +1,37 @@
-// Compiles src/ into dist/, with the files that the compiler does not carry over.
-import { spawnSync } from 'node:child_process'
-import { cpSync, rmSync, statSync } from 'node:fs'
+// Builds dist/ from src/. Node would spend most of a start on finding and linking our many small modules, in each
+// thread again, so they are joined into chunks. What the source imports on demand still loads on demand.
+import { execFileSync } from 'node:child_process'
+import { cpSync, readdirSync, rmSync } from 'node:fs'
+import { posix, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { build } from 'rolldown'
+
+const ENTRIES = ['index', 'cli/main', 'runtime/thread/worker']
+const CARRIED_OVER = /\.(lua|js|yaml|jsonl)$/
+const WAY_TO_DIST = '<way to dist>'
+
+/** A module finds its files as if it lay in dist/ where it lies in src/, whichever chunk it is in. */
+const keepPlaces = {
+  name: 'keep-places',
+  transform(code, id) {
+    const place = relative('src', id).split(sep).join('/')
+    return code.replaceAll('import.meta.url', `new URL('${WAY_TO_DIST}/${place}', import.meta.url).href`)
+  },
+  renderChunk: (code, { fileName }) =>
+    code.replaceAll(WAY_TO_DIST, posix.relative(posix.dirname(fileName), '.') || '.'),
+}
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
-const { status } = spawnSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' })
-cpSync('src', 'dist', {
-  recursive: true,
-  filter: (path) => /\.(lua|js|yaml|jsonl)$/.test(path) || statSync(path).isDirectory(),
+await build({
+  input: Object.fromEntries(ENTRIES.map((entry) => [entry, `./src/${entry}.ts`])),
+  platform: 'node',
+  external: /^[\w@]/,
+  // A bundler's guess at what has no effect is not worth the few lines that it would save.
+  treeshake: false,
+  plugins: [keepPlaces],
+  output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
 })
-process.exitCode = status ?? 1
+for (const file of readdirSync('src', { recursive: true }))
+  if (CARRIED_OVER.test(file)) cpSync(`src/${file}`, `dist/${file}`)
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' })

@@ -78,6 +78,28 @@ test('a pool thread loads no carrier, store or config', () => {
   expect([...loaded].filter((file) => /^(carriers|context\/stores|config)\//.test(file))).toEqual([])
 })
 
+/** The source files in the chunks that a file of the build loads at once. */
+function joinedInto(entry: string) {
+  const chunks = new Map([[entry, '']])
+  for (const chunk of chunks.keys()) {
+    chunks.set(chunk, readFileSync(join(ROOT, 'dist', chunk), 'utf8'))
+    for (const [, path] of chunks.get(chunk).matchAll(/^import [^"]*"(\.[^"]*)"/gm))
+      if (!chunks.has(join(dirname(chunk), path))) chunks.set(join(dirname(chunk), path), '')
+  }
+  return Array.from([...chunks.values()].join('\n').matchAll(/^\/\/ src\/(.*)/gm), ([, file]) => file)
+}
+
+test.each([
+  ['runtime/thread/worker.js', 'engine/run-policy.ts', /^(carriers|context\/stores|config|control)\//],
+  ['cli/main.js', 'cli/program.ts', /^(runtime|control)\//],
+  ['chunks/run.js', 'runtime/deployment.ts', /^control\//],
+  ['chunks/serve.js', 'runtime/deployment.ts', /^control\//],
+])('the build joins nothing into %s that its source keeps out', (entry, needed, keptOut) => {
+  const files = joinedInto(entry)
+  expect(files).toContain(needed)
+  expect(files.filter((file) => keptOut.test(file))).toEqual([])
+})
+
 test('only the commands of the control plane load it, or its database drivers', () => {
   const ownCommands = ['control', 'deploy', 'undeploy', 'status'].map((name) => `cli/${name}.ts`)
   const others = sources.filter((file) => folderOf(file) !== 'control' && !ownCommands.includes(file))

@@ -1,15 +1,12 @@
 import { expect, onTestFinished, test } from 'vitest'
-import { ROOT } from '../../test/support/cli.ts'
 import { oneTask } from '../../test/support/models.ts'
 import { resolveSettings } from '../config/settings.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { readModel } from '../model/formats/read-model.ts'
 import { engineSettings, policySpec } from './policy-spec.ts'
+import { PoolThread } from './pool.ts'
 import { payloadsOf } from './thread/emitter.ts'
 import { TrackRecords } from './track-records.ts'
-
-// A thread can only be started from the build.
-const { PoolThread } = await import(`${ROOT}dist/runtime/pool.js`)
 
 function specOf(logic: string) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs: 1500 })

@@ -6,6 +6,8 @@ import { pack } from './thread/packing.ts'
 import type { ThreadTask } from './thread/worker.ts'
 import { TrackRecords } from './track-records.ts'
 
+/** A thread cannot run TypeScript, so it starts from the build even when this module is run from its source. */
+const WORKER = new URL('../../dist/runtime/thread/worker.js', import.meta.url).href
 /** One job runs while the next waits inside the thread, so that it never idles while the main thread is busy. */
 const JOBS_IN_THREAD = 2
 const HEAP_LIMIT_MB = 512
@@ -98,7 +100,7 @@ export class PoolThread implements PolicyThread {
 
   #start(): Piscina<ThreadTask, Pass> {
     const piscina = new Piscina<ThreadTask, Pass>({
-      filename: new URL('./thread/worker.js', import.meta.url).href,
+      filename: WORKER,
       minThreads: 1,
       maxThreads: 1,
       concurrentTasksPerWorker: JOBS_IN_THREAD,

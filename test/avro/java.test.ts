@@ -1,10 +1,13 @@
-// Compares the AVRO protocol with what record.js recorded of Java's Avro.
+// Compares the AVRO protocol with what record.ts recorded of Java's Avro.
 import { describe, expect, test } from 'vitest'
 import { parseJson } from '../../src/text/json.ts'
 import { codec } from '../support/protocols.ts'
 import { avroRecord } from '../support/value-types.ts'
 import { CASES } from './cases.js'
-import recorded from './java.json' with { type: 'json' }
+import stored from './java.json' with { type: 'json' }
+import { recordWithJava } from './record.ts'
+
+const recorded = process.env.RECORD_AVRO ? recordWithJava() : stored
 
 describe.each(Object.entries(CASES))('%s', (name, [definition, json]) => {
   const { accepted, written, writtenInBlocks } = recorded[name]
