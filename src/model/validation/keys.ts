@@ -1,4 +1,5 @@
 import { formatPosition, type Position, type Report } from '../../errors/diagnostics.ts'
+import { defaultUuid } from '../formats/default-key-info.ts'
 import { byId, idOf, isNullKey, NAME_PATTERN, VERSION_PATTERN } from '../keys.ts'
 import { usesEcmascript } from '../logic-sites.ts'
 import type { Key, Model } from '../model.ts'
@@ -64,6 +65,10 @@ function checkKeyInfo(model: Model, defined: ReadonlySet<string>, report: Report
       report.warning('zero-uuid', `the UUID of "${id}" is missing or zero`, key.at, 'give it a random UUID')
     } else if (!UUID_PATTERN.test(uuid)) {
       report.error('bad-uuid', `"${uuid}" is not a UUID`, key.at, 'write 8-4-4-4-12 hexadecimal digits')
+    } else if (owner && uuid === defaultUuid(key, description)) {
+      // A UUID that nobody gave comes from a 32-bit hash, which "Aa" and "BB" share.
+      const message = `the UUID that is derived for "${id}" is that of "${owner}", which APEX would refuse`
+      report.warning('duplicate-uuid', message, key.at, 'give it a random UUID')
     } else if (owner) {
       report.error('duplicate-uuid', `"${id}" has the same UUID as "${owner}"`, key.at, 'give it a random UUID')
     }

@@ -157,3 +157,11 @@ test('reports every problem at once, in the order of the file, each with the lik
   expect(found.map(({ hint }) => hint).sort()).toEqual(['did you mean "Only"?', 'did you mean "Type1"?'])
   expect(found[0].at.line).toBeLessThan(found[1].at.line)
 })
+
+test('two names that Java gives one hash are no error, although the UUIDs derived from them are the same', () => {
+  const script = oneTask({ in: { n: 'Integer' }, out: {}, albums: { Aa: 'Integer', BB: 'Integer' }, logic: 'true' })
+  const report = new Report()
+  validateModel(readModel(script, 'model.apex', report), report)
+  expect(report.list('error')).toEqual([])
+  expect(report.list('warning').map(({ code }) => code)).toEqual(['duplicate-uuid'])
+})
