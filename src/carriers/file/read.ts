@@ -61,7 +61,9 @@ export async function* readBatches(
     add([...frame(decode()), ...frame()])
     while (ready.length > 0) yield takeBatch(ready)
   } catch (error) {
-    if (!stop.aborted) throw fileError('read', name, error)
+    if (stop.aborted) return
+    while (ready.length > 0) yield takeBatch(ready)
+    throw fileError('read', name, error)
   }
 }
 
