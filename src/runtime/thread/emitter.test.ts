@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { Emitter, payloadsOf } from './emitter.ts'
+import { finishesWithin } from './time-limit.ts'
 
 test('what was dropped or never closed leaves no trace between the events that stay', () => {
   const emitter = new Emitter(2)
@@ -20,4 +21,23 @@ test('what was dropped or never closed leaves no trace between the events that s
   const emitted = emitter.finish()
   expect(payloadsOf(emitted)).toEqual(['first', 'é\n', '', Uint8Array.of(0xff, 0)])
   expect(String(emitted.blocks[0])).toBe('first\n\n')
+})
+
+test('it can be mended wherever a time limit has struck', () => {
+  for (let round = 0; round < 200; round++) {
+    const emitter = new Emitter(1)
+    const emit = (text: string) => {
+      emitter.open(0).text(text)
+      emitter.close(0, 0, 0)
+    }
+    emit('kept')
+    finishesWithin(1, () => {
+      for (;;) {
+        emit('dropped')
+        emitter.dropFrom(1)
+      }
+    })
+    emitter.dropFrom(1)
+    expect(payloadsOf(emitter.finish())).toEqual(['kept'])
+  }
 })

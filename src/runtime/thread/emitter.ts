@@ -63,7 +63,8 @@ export class Emitter {
       this.#ends[this.#outputs[index] as number] = this.#starts[index] as number
       this.extras.delete(index)
     }
-    for (const list of [this.#starts, this.#outputs, this.#lengths, this.#sources, this.#executionIds])
+    // `count` follows the outputs, so they go first: no other list may ever be shorter.
+    for (const list of [this.#outputs, this.#starts, this.#lengths, this.#sources, this.#executionIds])
       list.length = count
   }
 
