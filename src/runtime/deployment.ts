@@ -44,8 +44,13 @@ export class Deployment {
     const share = worker.shareThreads(plan.config.instanceCount)
     // Starting a thread takes about as long as loading a carrier, and can use another core.
     if (plan.mode !== 'PASSIVE') share.start()
-    const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
-    return new Deployment(plan, program, carriers, worker, share)
+    try {
+      const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
+      return new Deployment(plan, program, carriers, worker, share)
+    } catch (error) {
+      share.release()
+      throw error
+    }
   }
 
   private constructor(plan: DeploymentPlan, program: Program, carriers: Carriers, worker: Worker, share: ThreadShare) {
@@ -77,6 +82,7 @@ export class Deployment {
       // A stop ends the wait for a store by throwing.
       if (this.#started || !this.#stop.signal.aborted) this.#fail(error)
     }
+    this.#share.release()
     await Promise.all(this.#closers.map((close) => close()))
     this.#worker.retire(this.#program.spec)
     if (this.#failure) throw this.#failure.error

@@ -13,10 +13,30 @@ export interface ThreadShare {
   start(): void
   /** Has the threads compile the policy, so that the first event does not wait for that. */
   warmUp(spec: PolicySpec): Promise<void>
+  /** Call once, when the deployment has ended or could not be opened. */
+  release(): void
+}
+
+/** Returns the function that gives a deployment its share of the pool. The spare thread is for a policy that harms others. */
+export function createThreadSharing(
+  pool: readonly PolicyThread[],
+  spare: PolicyThread,
+): (count: number | undefined) => ThreadShare {
+  let [given, inUse] = [0, 0]
+  return (count) => {
+    // Each share starts one thread further on, so that policies with one instance each do not crowd the first.
+    const first = given++ % pool.length
+    const chosen = [...pool.slice(first), ...pool.slice(0, first)].slice(0, count)
+    inUse++
+    return { ...createShare(chosen, () => (inUse > 1 ? spare : undefined)), release: () => void inUse-- }
+  }
 }
 
 /** `spare` gives a thread apart, if there are other policies to protect. */
-export function createThreadShare(pool: readonly PolicyThread[], spare: () => PolicyThread | undefined): ThreadShare {
+function createShare(
+  pool: readonly PolicyThread[],
+  spare: () => PolicyThread | undefined,
+): Omit<ThreadShare, 'release'> {
   let suspectUntil = 0
   const suspect = (): void => {
     suspectUntil = performance.now() + QUARANTINE_MS

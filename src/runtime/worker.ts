@@ -13,7 +13,7 @@ import { RUN } from './policy-spec.ts'
 import { PoolThread } from './pool.ts'
 import { Solitude } from './solitude.ts'
 import type { PolicySpec } from './thread/job.ts'
-import { createThreadShare, type ThreadShare } from './thread-share.ts'
+import { createThreadSharing, type ThreadShare } from './thread-share.ts'
 
 const STORE_PROBE_MS = 2000
 const CLEAN_UP_TIMEOUT_MS = 3000
@@ -64,7 +64,6 @@ export async function startWorker(
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
   const spare = new PoolThread()
-  let shares = 0
   /** Resolves to what ends the run. Deployments that start together share it. */
   let run: Promise<() => Promise<void>> | undefined
   return {
@@ -75,12 +74,7 @@ export async function startWorker(
     takeIds: createIdSource(store),
     solitude: new Solitude(),
     deadLetters: defaultSink(store, settings.dataDir ?? DEFAULT_DATA_DIR),
-    shareThreads(count) {
-      // Each share starts one thread further on, so that policies with one instance each do not crowd the first.
-      const first = shares++ % threads.length
-      const chosen = [...threads.slice(first), ...threads.slice(0, first)].slice(0, count)
-      return createThreadShare(chosen, () => (shares > 1 ? spare : undefined))
-    },
+    shareThreads: createThreadSharing(threads, spare),
     retire(spec) {
       for (const thread of [...threads, spare]) thread.retire(spec)
     },
