@@ -15,6 +15,8 @@ const HEAP_LIMIT_MB = 512
 const YOUNG_HEAP_MB = 24
 /** What a job may take beyond its time limit, for compiling and on a crowded machine, before its thread is killed. */
 const GRACE_MS = 20_000
+/** A job's time is counted in steps, so that a pause of the process, or a busy main thread, costs it only one. */
+const WATCH_STEPS = 10
 
 interface Ticket {
   readonly spec: PolicySpec
@@ -113,13 +115,14 @@ export class PoolThread implements PolicyThread {
   }
 
   #watch(): void {
-    clearTimeout(this.#watchdog)
+    clearInterval(this.#watchdog)
     const [running, piscina] = [this.#sent[0], this.#piscina]
     if (!running) return
     const limit = running.spec.timeLimitMs + (running.timedOutside ? 0 : GRACE_MS)
     const giveUp = (): void =>
       running.timedOutside ? this.#cutShort() : this.#lose(piscina, `it did not answer for ${limit} ms`)
-    this.#watchdog = setTimeout(giveUp, limit)
+    let steps = 0
+    this.#watchdog = setInterval(() => ++steps === WATCH_STEPS && giveUp(), limit / WATCH_STEPS)
   }
 
   #finish(piscina: Piscina, ticket: Ticket, pass: Pass): void {
@@ -160,7 +163,7 @@ export class PoolThread implements PolicyThread {
     this.#piscina = undefined
     this.#loaded.clear()
     this.#toForget.length = 0
-    clearTimeout(this.#watchdog)
+    clearInterval(this.#watchdog)
     await piscina?.destroy()
   }
 }

@@ -199,3 +199,6 @@ export const EMPTY_PASS: Pass = {
   uses: [],
   seconds: 0,
 }
+
+/** A pass that takes less than this is quick. One that is timed outside its thread ends when it no longer is. */
+export const quickPassMs = ({ timeLimitMs }: PolicySpec): number => timeLimitMs / 10

@@ -15,7 +15,7 @@ import { Properties } from '../../values/maps.ts'
 import type { DecisionWriter } from './decision.ts'
 import { explainContext } from './explain.ts'
 import { extrasOf, lengthOf } from './extras.ts'
-import type { Job, Pass } from './job.ts'
+import { type Job, type Pass, quickPassMs } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { PassRecord, shortened } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
@@ -64,12 +64,14 @@ class PassRunner {
     const start = performance.now()
     const record = this.#record
     let finished = record.mark()
+    // The main thread can stop a pass only by killing this one, so a backlog must not take it to the time limit.
+    const latest = this.#job.timedOutside ? start + quickPassMs(this.#policy.spec) : Number.POSITIVE_INFINITY
     const runAll = (): void => {
       for (const payload of this.#job.payloads) {
         if (!this.#runRecord(payload)) return
         record.endRecord()
         finished = record.mark()
-        if (record.full || this.#context.readCount > ENOUGH_READS) return
+        if (record.full || this.#context.readCount > ENOUGH_READS || performance.now() > latest) return
       }
     }
     let timedOut = false
