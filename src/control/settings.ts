@@ -23,6 +23,7 @@ export interface ControlSettings {
   readonly heartbeatMs: number
   readonly replyTimeoutMs: number
   readonly maxBodyBytes: number
+  readonly operationRetentionDays: number
   readonly certificateFile?: string
   readonly keyFile?: string
 }

@@ -2,8 +2,9 @@ import type { Log } from '../ops/log.ts'
 import type { Metrics } from '../ops/metrics.ts'
 import type { Channel } from '../pdp/channel.ts'
 import { createApis } from './apis.ts'
-import type { Sql } from './database/database.ts'
+import type { Database, Sql } from './database/database.ts'
 import { type DatabaseChoice, openDatabase } from './database/open.ts'
+import { keepPruning, type Retention } from './decision/retention.ts'
 import { type Server, type ServerOptions, serve } from './http/server.ts'
 import { createBuiltIns } from './lifecycle/built-in.ts'
 import { FIRST_GROUP, putGroup } from './pap/groups.ts'
@@ -11,13 +12,14 @@ import { Pap } from './pap/pap.ts'
 import type { Timing } from './pap/plan.ts'
 import { changeFleet } from './pap/store.ts'
 
-export interface ControlOptions extends DatabaseChoice, Timing {
+export interface ControlOptions extends DatabaseChoice, Timing, Retention {
   readonly pdps: Channel | undefined
   readonly notifications: Channel | undefined
   readonly log: Log
 }
 
 export interface Control {
+  readonly database: Database
   readonly pap: Pap
   /** Rejects if the PAP can go on no longer, and otherwise resolves on `close`. */
   readonly running: Promise<void>
@@ -31,15 +33,16 @@ async function fill(sql: Sql): Promise<void> {
   await changeFleet(sql, false, (fleet) => putGroup(sql, fleet, FIRST_GROUP, 'PAP'))
 }
 
-/** Opens the database and starts the PAP. */
+/** Opens the database and starts the PAP and the pruning. */
 export async function startControl(options: ControlOptions): Promise<Control> {
   const database = await openDatabase(options, fill)
   const pap = new Pap({ ...options, database })
   const stop = new AbortController()
   const running = pap.run(stop.signal)
-  const ended = running.catch(() => undefined)
+  const ended = Promise.allSettled([running, keepPruning(database, options, options.log, stop.signal)])
   let server: Server | undefined
   return {
+    database,
     pap,
     running,
     async listen(serverOptions, metrics) {

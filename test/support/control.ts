@@ -153,7 +153,7 @@ export function sharedControl(backend: Backend, pap: Partial<ControlOptions> = {
     const log = createLog('error')
     port = await freePort()
     database = await newDatabase(backend)
-    const timing = { heartbeatMs: 20_000, replyTimeoutMs: 30_000 }
+    const timing = { heartbeatMs: 20_000, replyTimeoutMs: 30_000, operationRetentionDays: 400 }
     control = await startControl({ ...database, ...timing, pdps: undefined, notifications: undefined, log, ...pap })
     const server = { host: '127.0.0.1', port, identity: undefined, maxBodyBytes: MAX_BODY_BYTES, log }
     await control.listen({ ...server, accounts: [ADMIN, READER, CALLER] }, createMetrics())
@@ -162,7 +162,8 @@ export function sharedControl(backend: Backend, pap: Partial<ControlOptions> = {
     await control?.close()
     await database?.drop()
   })
-  return apiClient(() => `http://127.0.0.1:${port}`)
+  const url = () => `http://127.0.0.1:${port}`
+  return { ...apiClient(url), url, database: () => control.database }
 }
 
 export const ACCOUNT = { PDPA_CONTROL_USER: ADMIN.user, PDPA_CONTROL_PASSWORD: ADMIN.password }

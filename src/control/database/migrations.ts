@@ -48,6 +48,13 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       primary key (actor, operation, target, request_id)
     )`,
     'create index on pdpa_operations (actor, operation, target, ended)',
+    'create index on pdpa_operations (ended)',
+    `create table pdpa_pruned (
+      actor text not null,
+      operation text not null,
+      ended timestamptz not null,
+      primary key (actor, operation)
+    )`,
   ],
 ]
 

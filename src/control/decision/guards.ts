@@ -25,7 +25,7 @@ function needed({ fields }: Question, name: string): string {
   return String(fields[name])
 }
 
-const isAny = (wanted: unknown): boolean => wanted === undefined || wanted === null || wanted === ANY
+export const isAny = (wanted: unknown): boolean => wanted === undefined || wanted === null || wanted === ANY
 
 /** A limit permits only within its time range, as in ONAP. */
 function limiting({ target }: JsonObject, rule: Rule): Rule {

@@ -1,5 +1,5 @@
 // Times as XACML writes them, always with an offset: a guard must not depend on the zone of the machine that it runs on.
-const DAY_MS = 86_400_000
+export const DAY_MS = 86_400_000
 const TIME = /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[-+]\d\d:\d\d)$/
 
 export interface Moment {

@@ -3,6 +3,7 @@ import { Report } from '../../errors/diagnostics.ts'
 import { isJsonObject, type Json } from '../../text/json.ts'
 import type { Sql } from '../database/database.ts'
 import { checkGuard, GUARD_TYPES, isGuard } from '../decision/guards.ts'
+import { checkReach } from '../decision/reach.ts'
 import { badRequest, notAcceptable, problemsIn, refuseIfFailed } from '../refusal.ts'
 import { createChecker, type Known, lineageOf } from '../tosca/check-properties.ts'
 import { checkType } from '../tosca/check-type.ts'
@@ -52,7 +53,7 @@ export async function create(sql: Sql, wanted: Kind, given: readonly Draft[], op
   refuseIfFailed(report, 406, 'the template does not fit what is stored')
 
   const known = await withAllUsed(sql, [...fresh.keys()])
-  for (const [entity, draft] of fresh) await check(entity, draft, known, report)
+  for (const [entity, draft] of fresh) await check(sql, entity, draft, known, report)
   refuseIfFailed(report, 406, 'the template is not valid')
 
   for (const entity of fresh.keys()) {
@@ -108,7 +109,7 @@ function standsFor({ builtIn, kind, name, body }: Entity, draft: Draft): boolean
   return builtIn && isRunHere && body.derived_from === draft.body.derived_from
 }
 
-async function check(entity: Entity, { node }: Draft, known: Known, report: Report): Promise<void> {
+async function check(sql: Sql, entity: Entity, { node }: Draft, known: Known, report: Report): Promise<void> {
   if (entity.kind.endsWith(' type')) return checkType(entity, node, known, report)
   if (entity.kind === 'implementation') {
     return entity.body.pdp_type === 'apex' ? checkApexImplementation(entity, node, report) : undefined
@@ -121,6 +122,8 @@ async function check(entity: Entity, { node }: Draft, known: Known, report: Repo
   const checkProperties = createChecker(known, report, isGuard(entity) ? 'error' : 'warning')
   // An APEX config has several spellings and a checker of its own, so the type does not list all its members.
   checkProperties(node.get('properties'), lineage, `${entity.name}.properties`, isApex)
-  if (isApex) await checkApexPolicy(entity, node, known, report)
-  else if (entity.kind === 'policy' && report.list('error').length === errorsBefore) checkGuard(entity, node, report)
+  if (isApex) return checkApexPolicy(entity, node, known, report)
+  if (entity.kind !== 'policy' || report.list('error').length > errorsBefore) return
+  checkGuard(entity, node, report)
+  await checkReach(sql, entity, node, report)
 }
