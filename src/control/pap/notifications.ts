@@ -1,7 +1,7 @@
 // Tells the notification topic of outcomes. They are stored with the change that causes them, so a crash loses none.
 import { isDeepStrictEqual } from 'node:util'
 import type { Database, Sql } from '../database/database.ts'
-import { labelOf } from '../tosca/entity.ts'
+import { isSame, labelOf } from '../tosca/entity.ts'
 import { type PolicyStatus, type Summary, summarise } from './status.ts'
 
 const [MAX_KEPT, MAX_CLAIMED] = [10_000, 100]
@@ -26,8 +26,11 @@ export function notificationOf(
   const remaining = new Set(
     after.filter((it) => !it.deploy || it.state !== 'FAILURE').map(({ policy }) => labelOf(policy)),
   )
+  // One that was withdrawn on its way to a PDP, and has failed there, was never there to be undeployed.
+  const hasFailed = ({ pdpId, policy }: PolicyStatus): boolean =>
+    after.some((it) => it.pdpId === pdpId && isSame(it.policy, policy))
   const gone = before
-    .filter(({ policy, deploy, state }) => !remaining.has(labelOf(policy)) && (!deploy || state === 'SUCCESS'))
+    .filter((it) => !remaining.has(labelOf(it.policy)) && (it.deploy ? it.state === 'SUCCESS' : !hasFailed(it)))
     .map((status) => ({ ...status, deploy: false, state: 'SUCCESS' as const }))
   const undeployed = news(summarise([...after, ...gone], false), summarise(before, false))
 

@@ -6,6 +6,7 @@ import { labelOf } from '../tosca/entity.ts'
 import { deploy, endTrials, outdate, undeploy } from './deployments.ts'
 import { type Fleet, placesIn, type Request, type TypedPolicy } from './fleet.ts'
 import { abandon, hear } from './hear.ts'
+import { notificationOf } from './notifications.ts'
 import { expire, plan, release } from './plan.ts'
 import { statusesIn } from './status.ts'
 
@@ -175,7 +176,25 @@ test('a rollback is not over while a PDP has yet to answer the upgrade', () => {
   pdps[1].broken = ['a2']
   deploy('a2')
   run(5)
-  expect(statuses()).toEqual(['slow a1 WAITING', 'ours a1 SUCCESS', 'ours a2 FAILURE'])
+  expect(statuses()).toEqual(['slow a1 WAITING', 'slow a2 WAITING', 'ours a1 SUCCESS', 'ours a2 FAILURE'])
+})
+
+test.each([
+  ['a1', [{ 'success-count': 1 }]],
+  ['a9', []],
+])('the undeployment of %s is not over while a PDP is still starting it', (id, notified) => {
+  const { fleet, place, pdps, run, deploy, standing, statuses } = world('slow')
+  run(5)
+  pdps[0].deaf = true
+  deploy(id)
+  run(1)
+  undeploy(fleet, place, policy(id), 'user')
+  const before = statusesIn(fleet)
+  expect([statuses(), before[0]?.deploy]).toEqual([[`slow ${id} WAITING`], false])
+  pdps[0].deaf = false
+  run(35)
+  expect(standing()).toEqual(['ACTIVE'])
+  expect(notificationOf(before, statusesIn(fleet))?.['undeployed-policies']).toMatchObject(notified)
 })
 
 test("a policy that keeps Java's PDP from starting is undeployed, so that it can start", () => {

@@ -2,6 +2,7 @@
 import { type Identifier, identifierOf, inOrder, isSame, labelOf } from '../tosca/entity.ts'
 import {
   type Fleet,
+  holds,
   holdsCurrent,
   membersOf,
   type Pdp,
@@ -56,9 +57,11 @@ function statusesOf(pdp: Pdp, place: Place): PolicyStatus[] {
   }
   // A failure stays on show after its policy has been rolled back, since it is the outcome that someone is waiting for.
   const rolledBack = pdp.failures.filter((failure) => failure.deploy && !isWanted(failure))
+  // What was undeployed on its way to the PDP will run there, until the next request takes it back.
+  const arriving = order && 'deploy' in order ? order.deploy.filter((policy) => !holds(pdp, policy)) : []
   return [
     ...inOrder([...subgroup.deployments, ...rolledBack]).map((policy) => status(policy, true)),
-    ...pdp.policies.filter((policy) => !isWanted(policy)).map((policy) => status(policy, false)),
+    ...[...pdp.policies, ...arriving].filter((policy) => !isWanted(policy)).map((policy) => status(policy, false)),
   ]
 }
 
