@@ -49,16 +49,25 @@ export function identityOf(parameters: ControlSettings): Identity | undefined {
   throw new PdpaError('bad-input', 'a key needs its certificate', { hint: 'set PDPA_CERTIFICATE_FILE' })
 }
 
+/** A comment, or else a line with all that a backslash continues it by, as one often does in sasl.jaas.config. */
+const LINE = /^[ \t]*(?:[#!].*|(?:\\\r?\n|\\.|[^\\\r\n])+)/gm
+const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' }
+
+/** Java writes a backslash before each "=", ":" and backslash of a value, and a number for what is not ASCII. */
+const unescaped = (value: string): string =>
+  value.replace(/\\(?:u([\da-fA-F]{4})|(.))/g, (_, code: string | undefined, character: string) =>
+    code ? String.fromCharCode(Number.parseInt(code, 16)) : (ESCAPES[character] ?? character),
+  )
+
 export function readKafkaProperties(file: string, log: Log): [string, string][] {
   const report = new Report()
   const properties = []
-  let line = 1
-  // A backslash continues a line, as it often does in sasl.jaas.config.
-  for (const text of readText(file).split(/(?<!\\\r?)\n/)) {
-    const at = { file, line, column: 1 }
-    line += text.split('\n').length
-    const whole = text.replace(/\\\r?\n\s*/g, '').trim()
-    const [, key, value = ''] = /^([^\s=:]+)\s*[=:]\s*(.*)$/.exec(whole) ?? []
+  const text = readText(file)
+  for (const { 0: line, index } of text.matchAll(LINE)) {
+    const at = { file, line: text.slice(0, index).split('\n').length, column: 1 }
+    const whole = line.replace(/\\\r?\n[ \t]*/g, '').trim()
+    const [, key, written = ''] = /^([^\s=:]+)\s*[=:]\s*(.*)$/.exec(whole) ?? []
+    const value = unescaped(written)
     if (/^([#!]|$)/.test(whole)) continue
     if (key === undefined) report.error('bad-setting', 'this line is not name=value', at)
     // Each instance must hear every PDP, so none may share a group.
