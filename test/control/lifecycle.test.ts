@@ -71,6 +71,23 @@ describeEachBackend('the Lifecycle API', (backend) => {
     expect(Object.keys(referenced.data_types)).toHaveLength(3)
   })
 
+  test('takes a whole version for itself, and not for the start of another', async () => {
+    await create(thresholds('trial', 90, '1.0.0-rc.1'))
+    await expecting(404, 'GET', `${API}/policies/trial/versions/1.0.0-rc`)
+    await deploy(thresholds('trial', 80, '1.0.0-rc'))
+    expect(await get(`${OF_TCA}/trial/deployed`)).toMatchObject([{ policy: { version: '1.0.0-rc' } }])
+  })
+
+  test('takes the same body twice, though its numbers are stored in another spelling', async () => {
+    const body = JSON.stringify(template(policy('spelt', 'onap.policies.Monitoring', { n: 0 })))
+    for (const _ of [1, 2]) await expecting(201, 'POST', `${API}/policies`, body.replace(':0}', ':[1e20, -0.0]}'))
+  })
+
+  test('takes "metadata" for the name of a policy if it stands alone in its entry', async () => {
+    const created = await create(thresholds('metadata'), thresholds('other'))
+    expect(policiesIn(created).map(({ name }) => name)).toEqual(['metadata', 'other'])
+  })
+
   test('sets the metadata itself, and gives back the rest as it came, in JSON and YAML', async () => {
     const properties = '{"z": 9007199254740993, "a": "no", "nul": "\\u0000", "__proto__": {"x": null}, "sql": "\'; --"}'
     const given = {

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Report } from '../../errors/diagnostics.ts'
-import { isJsonObject, type Json } from '../../text/json.ts'
+import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { Sql } from '../database/database.ts'
 import { checkGuard, GUARD_TYPES, isGuard } from '../decision/guards.ts'
 import { checkReach } from '../decision/reach.ts'
@@ -95,9 +96,12 @@ function saysTheSame(a: Pick<Entity, 'kind' | 'body'>, b: Pick<Entity, 'body'>):
     const members = Object.entries(value).filter(([name, member]) => name !== 'description' || isJsonObject(member))
     return Object.fromEntries(members.map(([name, member]) => [name, essence(member)]))
   }
-  return a.kind.endsWith(' type')
-    ? isDeepStrictEqual(essence(without(a.body, 'type_version')), essence(without(b.body, 'type_version')))
-    : isDeepStrictEqual(a.body, b.body)
+  const compared = (body: JsonObject): Json => {
+    // As it would be stored, since -0.0 comes back as 0, and 1e20 as an exact integer.
+    const stored = parseJson(writeJson(body)) as JsonObject
+    return a.kind.endsWith(' type') ? essence(without(stored, 'type_version')) : stored
+  }
+  return isDeepStrictEqual(compared(a.body), compared(b.body))
 }
 
 /**

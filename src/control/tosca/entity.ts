@@ -49,5 +49,8 @@ export const inOrder = <T extends Identifier>(items: readonly T[]): T[] =>
   items.toSorted((a, b) => compareNames(a.name, b.name) || compareVersions(a.version, b.version))
 
 /** Whether a version is the one asked for, or begins with it as 1.2.0 does with 1. No wish admits all. */
-export const fitsVersion = (version: string, wanted: string | undefined): boolean =>
-  wanted === undefined || wanted === 'latest' || version === wanted || version.startsWith(`${wanted}.`)
+export function fitsVersion(version: string, wanted: string | undefined): boolean {
+  if (wanted === undefined || wanted === 'latest') return true
+  // A whole version is no beginning, though 1.0.0-rc.1 starts with 1.0.0-rc.
+  return VERSION.test(wanted) ? version === wanted : version.startsWith(`${wanted}.`)
+}

@@ -49,6 +49,12 @@ export function readSections(sections: readonly (readonly [Kind, DocumentNode])[
   return drafts
 }
 
+/** The policies of a template, in whichever form it lists them. */
+export function policiesIn(template: DocumentNode): DocumentNode[] {
+  const sections = [template.get('topology_template', 'policies'), template.get('policies')]
+  return sections.flatMap((section) => entriesOf(section, new Report()))
+}
+
 /** A section is a map, or a list of maps, or a list of things that hold their own names. */
 function entriesOf(section: DocumentNode, report: Report): DocumentNode[] {
   const inList = Array.isArray(section.value)
@@ -56,6 +62,7 @@ function entriesOf(section: DocumentNode, report: Report): DocumentNode[] {
     if (!isJsonObject(item.value)) report.error('shape', `"${section.name}" must map names to definitions`, item.at)
     if (!inList) return item.members()
     if (typeof item.get('name').value === 'string') return [item]
+    if (item.members().length === 1) return item.members()
     // APEX's editor writes a policy's metadata beside it, in the same entry of the list.
     const [beside, members] = [item.get('metadata'), item.members().filter(({ name }) => name !== 'metadata')]
     for (const member of members.filter(({ value }) => isJsonObject(value) && isJsonObject(beside.value))) {

@@ -1,6 +1,7 @@
 import { isConfigDocument } from '../../config/engine-config.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { type Json, setMember } from '../../text/json.ts'
+import { policiesIn } from './read-template.ts'
 
 function restore(node: DocumentNode): void {
   for (const key of typeof node.value === 'object' ? Object.keys(node.value ?? {}) : []) {
@@ -17,10 +18,7 @@ function restore(node: DocumentNode): void {
  * policies are passed on to services that expect numbers, so this gives those back.
  */
 export function restoreNumbers(template: DocumentNode): void {
-  const entries = [template.get('topology_template', 'policies'), template.get('policies')].flatMap((list) =>
-    list.items(),
-  )
-  for (const policy of entries.flatMap((entry) => entry.members())) {
+  for (const policy of policiesIn(template)) {
     const properties = policy.get('properties')
     const isOurs = /\.guard\./.test(`${policy.get('type').value}`) || isConfigDocument(properties)
     if (!isOurs && !properties.get('engine_service').present) restore(properties)
