@@ -1,5 +1,5 @@
 import { API, at, type Client, type ClientOptions, createClient, PAP } from '../control/client/client.ts'
-import { changeGroup, failuresIn, outcome, readSeconds, readWish } from '../control/client/rollout.ts'
+import { changeGroup, failuresIn, outcome, readSeconds, readWish, troublesOf } from '../control/client/rollout.ts'
 import { type Template, typedPolicies, type UploadOptions, upload } from '../control/client/upload.ts'
 import type { PolicyStatus } from '../control/pap/status.ts'
 import { isSame, labelOf } from '../control/tosca/entity.ts'
@@ -65,6 +65,7 @@ export async function deploy(file: string, options: DeployOptions): Promise<void
   await print(describe(statuses))
   const failures = failuresIn(asked)
   if (failures.length > 0) throw new PdpaError('bad-input', failures.join('\n  '))
+  for (const trouble of await troublesOf(client, asked)) process.stderr.write(`warning: ${trouble}\n`)
   if (nowhere.length === 0) return
   const hint = 'if "pdpa status" lists it, PDPs get it as they join'
   throw new PdpaError('bad-input', `no PDP has ${nowhere.join(' or ')}`, { hint })

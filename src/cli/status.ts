@@ -9,11 +9,14 @@ const subgroupsOf = (groups: readonly GroupView[]) =>
     pdpSubgroups.map((subgroup) => ({ ...subgroup, place: `${name}/${subgroup.pdpType}` })),
   )
 
+/** A PDP's message may bring a hint on a line of its own, which would break the table. */
+const onOneLine = (message = ''): string => message.replace(/\s*\n\s*/g, '; ')
+
 function pdpRows(groups: readonly GroupView[]): string[][] {
   return subgroupsOf(groups).flatMap(({ place, pdpInstances }) =>
     pdpInstances.length === 0
       ? [[place, 'none', '', '', '']]
-      : pdpInstances.map((pdp) => [place, pdp.instanceId, pdp.pdpState, pdp.healthy, pdp.message ?? '']),
+      : pdpInstances.map((pdp) => [place, pdp.instanceId, pdp.pdpState, pdp.healthy, onOneLine(pdp.message)]),
   )
 }
 
@@ -23,9 +26,9 @@ function policyRows(groups: readonly GroupView[], statuses: readonly PolicyStatu
     .flatMap(({ place, policies }) =>
       policies.map(({ name, version }) => [name, version, place, 'none', 'WAITING', '']),
     )
-  const attended = statuses.map(({ policy, pdpGroup, pdpType, pdpId, deploy, state, message = '' }) => {
+  const attended = statuses.map(({ policy, pdpGroup, pdpType, pdpId, deploy, state, message }) => {
     const standing = deploy ? state : `${state} (undeploying)`
-    return [policy.name, policy.version, `${pdpGroup}/${pdpType}`, pdpId, standing, message]
+    return [policy.name, policy.version, `${pdpGroup}/${pdpType}`, pdpId, standing, onOneLine(message)]
   })
   return [...attended, ...unattended].sort(([a = ''], [b = '']) => a.localeCompare(b))
 }

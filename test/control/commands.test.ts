@@ -4,8 +4,9 @@ import { writeFileSync } from 'node:fs'
 import { connect, createServer, type Socket } from 'node:net'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { pdpa } from '../support/cli.ts'
-import { ACCOUNT, API, CALLER, databaseFor, launchControl, PAP, PDPX, runSql } from '../support/control.ts'
+import { apexPolicy, config, verdictModel } from '../support/apex-policies.ts'
+import { handler, pdpa } from '../support/cli.ts'
+import { ACCOUNT, API, CALLER, databaseFor, launchControl, PAP, PDPX, runSql, template } from '../support/control.ts'
 import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
 
 const EXAMPLE = ['examples/guarded-restart/policy.yaml', '-c', 'examples/guarded-restart/config.yaml']
@@ -30,10 +31,10 @@ test('a first try needs no broker or database server, and the example obeys its 
   const deployed = await control.pdpa(['deploy', ...EXAMPLE])
   expect(deployed).toEqual({
     code: 0,
-    stdout: 'GuardedRestart 1.0.0 is deployed to defaultGroup/apex, on 1 PDP\n',
+    stdout: 'guarded-restart 1.0.0 is deployed to defaultGroup/apex, on 1 PDP\n',
     stderr: '',
   })
-  expect((await control.call('GET', `${API}/policies/GuardedRestart`)).text).toContain('{GUARD_URL}')
+  expect((await control.call('GET', `${API}/policies/guarded-restart`)).text).toContain('{GUARD_URL}')
   for (const name of ['restart-limit', 'spare-the-core:1']) {
     expect(
       await control.pdpa(['deploy', '--stored', `example.guard.${name}`, '--group', 'defaultGroup']),
@@ -51,13 +52,13 @@ test('a first try needs no broker or database server, and the example obeys its 
   await control.stop('SIGKILL')
   const again = await launchControl(env, ['--with-worker'])
   await eventually(async () =>
-    expect(await again.get(`${PAP}/policies/deployed/GuardedRestart`)).toMatchObject([
+    expect(await again.get(`${PAP}/policies/deployed/guarded-restart`)).toMatchObject([
       { 'success-count': 1, 'incomplete-count': 0 },
     ]),
   )
   expect(await alarm('r1')).toMatch(/^hold: .*the count is 2/)
   expect((await again.pdpa(['status'])).stdout).toMatch(
-    /^GuardedRestart +1\.0\.0 +defaultGroup\/apex +apex-\S+ +SUCCESS$/m,
+    /^guarded-restart +1\.0\.0 +defaultGroup\/apex +apex-\S+ +SUCCESS$/m,
   )
 
   expect(await again.pdpa(['undeploy', 'example.guard.restart-limit', '--group', 'defaultGroup'])).toMatchObject({
@@ -69,7 +70,24 @@ test('a first try needs no broker or database server, and the example obeys its 
     await eventually(async () => expect((await again.get(`${PAP}/pdps/healthcheck`)).pdpList[0].pdpState).toBe(state))
   }
 
-  const file = join(tempFolder(), 'guard.yaml')
+  const file = join(tempFolder(), 'policy.yaml')
+  const onTakenPort = config(
+    handler(
+      'RESTSERVER',
+      { standalone: true, host: '127.0.0.1', port },
+      { synchronousMode: true, synchronousPeer: 'output' },
+    ),
+    handler('RESTSERVER', {}, { synchronousMode: true, synchronousPeer: 'input' }),
+  )
+  writeFileSync(file, JSON.stringify(template(apexPolicy('blocked', verdictModel(), onTakenPort))))
+  expect(await again.pdpa(['deploy', file])).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^warning: apex-\S+ is not healthy: blocked: .*the port is in use/m),
+  })
+  await eventually(async () =>
+    expect((await again.pdpa(['status'])).stdout).toMatch(/NOT_HEALTHY .*the port is in use.*; hint: /),
+  )
+
   const guard = 'type: onap.policies.controlloop.guard.common.Blacklist, type_version: 1.0.0, version: 1.0.0'
   writeFileSync(
     file,

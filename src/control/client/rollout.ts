@@ -20,7 +20,8 @@ export const fetchStatuses = (client: Client): Promise<PolicyStatus[]> => client
 
 export function readWish(text: string): Wish {
   const [, name, version] = /^([\w.-]+)(?::([\w.+-]+))?$/.exec(text) ?? []
-  if (name) return { name, version }
+  // In a URL, a part that is only dots would lead to another route.
+  if (name && !/(^|:)\.+(:|$)/.test(text)) return { name, version }
   throw new PdpaError('bad-call', `"${text}" is not NAME or NAME:VERSION`)
 }
 
@@ -87,3 +88,11 @@ export const failuresIn = (statuses: readonly PolicyStatus[]): string[] =>
   statuses
     .filter(({ state }) => state === 'FAILURE')
     .map(({ policy, pdpId, message }) => `${labelOf(policy)} failed on ${pdpId}: ${message}`)
+
+/** A PDP reports SUCCESS for a policy whose port or broker it is still trying to get, and tells of that in its health. */
+export async function troublesOf(client: Client, statuses: readonly PolicyStatus[]): Promise<string[]> {
+  return (await fetchGroups(client))
+    .flatMap(({ pdpSubgroups }) => pdpSubgroups.flatMap(({ pdpInstances }) => pdpInstances))
+    .filter(({ instanceId, healthy }) => healthy === 'NOT_HEALTHY' && statuses.some((it) => it.pdpId === instanceId))
+    .map(({ instanceId, message }) => `${instanceId} is not healthy: ${message ?? 'it gives no cause'}`)
+}
