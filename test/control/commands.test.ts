@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { apexPolicy, config, verdictModel } from '../support/apex-policies.ts'
 import { handler, pdpa } from '../support/cli.ts'
-import { ACCOUNT, API, CALLER, databaseFor, launchControl, PAP, PDPX, runSql, template } from '../support/control.ts'
+import { ACCOUNT, API, CALLER, databaseFor, launchControl, PAP, PDPX, runSql } from '../support/control.ts'
 import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
 
 const EXAMPLE = ['examples/guarded-restart/policy.yaml', '-c', 'examples/guarded-restart/config.yaml']
@@ -70,24 +70,7 @@ test('a first try needs no broker or database server, and the example obeys its 
     await eventually(async () => expect((await again.get(`${PAP}/pdps/healthcheck`)).pdpList[0].pdpState).toBe(state))
   }
 
-  const file = join(tempFolder(), 'policy.yaml')
-  const onTakenPort = config(
-    handler(
-      'RESTSERVER',
-      { standalone: true, host: '127.0.0.1', port },
-      { synchronousMode: true, synchronousPeer: 'output' },
-    ),
-    handler('RESTSERVER', {}, { synchronousMode: true, synchronousPeer: 'input' }),
-  )
-  writeFileSync(file, JSON.stringify(template(apexPolicy('blocked', verdictModel(), onTakenPort))))
-  expect(await again.pdpa(['deploy', file])).toMatchObject({
-    code: 0,
-    stderr: expect.stringMatching(/^warning: apex-\S+ is not healthy: blocked: .*the port is in use/m),
-  })
-  await eventually(async () =>
-    expect((await again.pdpa(['status'])).stdout).toMatch(/NOT_HEALTHY .*the port is in use.*; hint: /),
-  )
-
+  const file = join(tempFolder(), 'guard.yaml')
   const guard = 'type: onap.policies.controlloop.guard.common.Blacklist, type_version: 1.0.0, version: 1.0.0'
   writeFileSync(
     file,
@@ -163,6 +146,29 @@ describeWith(['postgres'], 'control', () => {
     await runSql('insert into pdpa_formats values (99)', databaseUrl)
     const older = await pdpa(['control'], { env: { ...ACCOUNT, ...env } })
     expect(older).toMatchObject({ code: 1, stderr: expect.stringContaining('the database has format 99') })
+  })
+
+  test('has clients that tell of a policy which cannot get its port', async () => {
+    const control = await launchControl((await databaseFor('PostgreSQL')).env, ['--with-worker'])
+    const taken = { standalone: true, host: '127.0.0.1', port: Number(new URL(control.url).port) }
+    const handlers = config(
+      handler('RESTSERVER', taken, { synchronousMode: true, synchronousPeer: 'output' }),
+      handler('RESTSERVER', {}, { synchronousMode: true, synchronousPeer: 'input' }),
+    )
+    await control.create(apexPolicy('blocked', verdictModel(), handlers))
+    await eventually(async () =>
+      expect((await control.get(`${PAP}/pdps/healthcheck`)).pdpList[0]).toMatchObject({
+        instanceId: expect.stringMatching(/^apex/),
+        pdpState: 'ACTIVE',
+      }),
+    )
+    expect(await control.pdpa(['deploy', '--stored', 'blocked'])).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^warning: apex-\S+ is not healthy: blocked: /),
+    })
+    await eventually(async () =>
+      expect((await control.pdpa(['status'])).stdout).toMatch(/NOT_HEALTHY .*the port is in use.*; hint: /),
+    )
   })
 
   test('serves TLS, which its clients verify', async () => {
