@@ -4,7 +4,8 @@ import { writeFileSync } from 'node:fs'
 import { connect, createServer, type Socket } from 'node:net'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { pdpa } from '../support/cli.ts'
+import { apexPolicy, config, verdictModel } from '../support/apex-policies.ts'
+import { handler, pdpa } from '../support/cli.ts'
 import { ACCOUNT, API, CALLER, databaseFor, launchControl, PAP, PDPX, runSql } from '../support/control.ts'
 import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
 
@@ -30,10 +31,10 @@ test('a first try needs no broker or database server, and the example obeys its 
   const deployed = await control.pdpa(['deploy', ...EXAMPLE])
   expect(deployed).toEqual({
     code: 0,
-    stdout: 'GuardedRestart 1.0.0 is deployed to defaultGroup/apex, on 1 PDP\n',
+    stdout: 'guarded-restart 1.0.0 is deployed to defaultGroup/apex, on 1 PDP\n',
     stderr: '',
   })
-  expect((await control.call('GET', `${API}/policies/GuardedRestart`)).text).toContain('{GUARD_URL}')
+  expect((await control.call('GET', `${API}/policies/guarded-restart`)).text).toContain('{GUARD_URL}')
   for (const name of ['restart-limit', 'spare-the-core:1']) {
     expect(
       await control.pdpa(['deploy', '--stored', `example.guard.${name}`, '--group', 'defaultGroup']),
@@ -51,13 +52,13 @@ test('a first try needs no broker or database server, and the example obeys its 
   await control.stop('SIGKILL')
   const again = await launchControl(env, ['--with-worker'])
   await eventually(async () =>
-    expect(await again.get(`${PAP}/policies/deployed/GuardedRestart`)).toMatchObject([
+    expect(await again.get(`${PAP}/policies/deployed/guarded-restart`)).toMatchObject([
       { 'success-count': 1, 'incomplete-count': 0 },
     ]),
   )
   expect(await alarm('r1')).toMatch(/^hold: .*the count is 2/)
   expect((await again.pdpa(['status'])).stdout).toMatch(
-    /^GuardedRestart +1\.0\.0 +defaultGroup\/apex +apex-\S+ +SUCCESS$/m,
+    /^guarded-restart +1\.0\.0 +defaultGroup\/apex +apex-\S+ +SUCCESS$/m,
   )
 
   expect(await again.pdpa(['undeploy', 'example.guard.restart-limit', '--group', 'defaultGroup'])).toMatchObject({
@@ -145,6 +146,29 @@ describeWith(['postgres'], 'control', () => {
     await runSql('insert into pdpa_formats values (99)', databaseUrl)
     const older = await pdpa(['control'], { env: { ...ACCOUNT, ...env } })
     expect(older).toMatchObject({ code: 1, stderr: expect.stringContaining('the database has format 99') })
+  })
+
+  test('has clients that tell of a policy which cannot get its port', async () => {
+    const control = await launchControl((await databaseFor('PostgreSQL')).env, ['--with-worker'])
+    const taken = { standalone: true, host: '127.0.0.1', port: Number(new URL(control.url).port) }
+    const handlers = config(
+      handler('RESTSERVER', taken, { synchronousMode: true, synchronousPeer: 'output' }),
+      handler('RESTSERVER', {}, { synchronousMode: true, synchronousPeer: 'input' }),
+    )
+    await control.create(apexPolicy('blocked', verdictModel(), handlers))
+    await eventually(async () =>
+      expect((await control.get(`${PAP}/pdps/healthcheck`)).pdpList[0]).toMatchObject({
+        instanceId: expect.stringMatching(/^apex/),
+        pdpState: 'ACTIVE',
+      }),
+    )
+    expect(await control.pdpa(['deploy', '--stored', 'blocked'])).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^warning: apex-\S+ is not healthy: blocked: /),
+    })
+    await eventually(async () =>
+      expect((await control.pdpa(['status'])).stdout).toMatch(/NOT_HEALTHY .*the port is in use.*; hint: /),
+    )
   })
 
   test('serves TLS, which its clients verify', async () => {
