@@ -16,7 +16,9 @@ import { configured, connectionConfig, connector } from './connection.ts'
 import { type Config, called, loadLibrary, type NativeConsumer, type NativeMessage, type Position } from './library.ts'
 import { createTransactional } from './transactional.ts'
 
-const POLL_RECORDS = 1024
+/** A poll is asked for a number of records. So that it brings about this many bytes, we go by the size of the last ones. */
+const POLL_BYTES = 2 ** 21
+const [FIRST_POLL_RECORDS, MAX_POLL_RECORDS] = [16, 1024]
 /** A poll that waited would hold one of Node's four I/O threads, so we wait between polls. */
 const LONGEST_IDLE_MS = 10
 
@@ -47,6 +49,7 @@ class RdkafkaConsumer implements GroupConsumer {
   #hasAssignment = false
   #unansweredCommits = 0
   #idleMs = 0
+  #pollRecords = FIRST_POLL_RECORDS
   #running: Promise<void> | undefined
 
   constructor(settings: KafkaSettings, log: Log, listener: GroupListener) {
@@ -134,6 +137,7 @@ class RdkafkaConsumer implements GroupConsumer {
       if (this.#outdated) this.#client.assign([...this.#cursors.values()].filter(({ fetching }) => fetching))
       this.#outdated = false
       const messages = await this.#poll()
+      if (messages.length > 0) this.#pollRecords = recordsPerPoll(messages)
       // If a cursor has changed meanwhile, the next assignment fetches these again.
       if (!this.#outdated) this.#pass(messages)
       this.#idleMs = messages.length > 0 ? 0 : Math.min(this.#idleMs + 1, LONGEST_IDLE_MS)
@@ -144,7 +148,7 @@ class RdkafkaConsumer implements GroupConsumer {
   /** Rebalances and the answers to commits also arrive only during a poll. */
   #poll(): Promise<NativeMessage[]> {
     this.#ends = []
-    return called((done) => this.#client.consume(POLL_RECORDS, done))
+    return called((done) => this.#client.consume(this.#pollRecords, done))
   }
 
   #pass(messages: readonly NativeMessage[]): void {
@@ -215,6 +219,11 @@ function consumerConfig(settings: KafkaSettings): Config {
     'fetch.queue.backoff.ms': 10,
     debug: 'topic',
   }
+}
+
+function recordsPerPoll(last: readonly NativeMessage[]): number {
+  const bytes = last.reduce((sum, { value }) => sum + (value?.length ?? 0), 0)
+  return Math.min(Math.ceil((POLL_BYTES * last.length) / bytes), MAX_POLL_RECORDS)
 }
 
 const commitName = (position: Position): string => `${partitionName(position)}@${position.offset}`
