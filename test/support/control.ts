@@ -151,10 +151,10 @@ export function sharedControl(backend: Backend, pap: Partial<ControlOptions> = {
   let [port, control, database]: [number?, Control?, Awaited<ReturnType<typeof newDatabase>>?] = []
   beforeAll(async () => {
     const log = createLog('error')
-    port = await freePort()
     database = await newDatabase(backend)
     const timing = { heartbeatMs: 20_000, replyTimeoutMs: 30_000, operationRetentionDays: 400 }
     control = await startControl({ ...database, ...timing, pdps: undefined, notifications: undefined, log, ...pap })
+    port = await freePort()
     const server = { host: '127.0.0.1', port, identity: undefined, maxBodyBytes: MAX_BODY_BYTES, log }
     await control.listen({ ...server, accounts: [ADMIN, READER, CALLER] }, createMetrics())
   })
