@@ -117,3 +117,13 @@ test('explains an output that cannot be written, and a config that has no use', 
   )
   await expect(compile(BOILER_FILE, { to: 'json', config: 'c.json' })).rejects.toMatchObject({ code: 'bad-call' })
 })
+
+test.each([
+  ['Cellar', 'Cellar'],
+  [`\${NAME}`, 'Boiler'],
+  [undefined, 'Boiler'],
+])('a config named %s gives a policy named %s', async (name, expected) => {
+  const config = JSON.stringify({ ...CONFIG, engineServiceParameters: { name } })
+  const [policies] = JSON.parse(await toTosca({ config })).topology_template.policies
+  expect(policies).toEqual({ [expected]: expect.objectContaining({ name: expected }) })
+})

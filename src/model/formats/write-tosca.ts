@@ -27,7 +27,8 @@ export function writeToscaDocument(model: Model, parts: ToscaParts, report: Repo
   }
   const properties = { ...config, engineServiceParameters }
   const { template, origin } = parts
-  if (!template) return origin ? fillTemplate(origin, properties, report) : newTemplate(model, properties)
+  if (!template)
+    return origin ? fillTemplate(origin, properties, report) : newTemplate(nameOf(config, model), properties)
   const preset = copyOf(readToscaPolicy(template, report).properties.value)
   return fillTemplate(template, { ...preset, ...properties }, report)
 }
@@ -44,7 +45,13 @@ function chooseConfig({ config, origin, template }: ToscaParts, report: Report):
   throw fatal('no-config', 'there is no engine config in the file', config.at, hint)
 }
 
-function newTemplate({ key: { name } }: Model, properties: JsonObject): JsonObject {
+/** The name under which the config runs, since stored offsets belong to that. TOSCA's names take no variables. */
+function nameOf(config: JsonObject, model: Model): string {
+  const { name } = copyOf(config.engineServiceParameters)
+  return typeof name === 'string' && name !== '' && !name.includes('${') ? name : model.key.name
+}
+
+function newTemplate(name: string, properties: JsonObject): JsonObject {
   const policy = { type: 'onap.policies.native.Apex', type_version: '1.0.0', name, version: '1.0.0', properties }
   return { tosca_definitions_version: 'tosca_simple_yaml_1_1_0', topology_template: { policies: [{ [name]: policy }] } }
 }
