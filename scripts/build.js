@@ -1,6 +1,5 @@
 // Builds dist/ from src/. Node would spend most of a start on finding and linking our many small modules, in each
 // thread again, so they are joined into chunks. What the source imports on demand still loads on demand.
-import { execFileSync } from 'node:child_process'
 import { cpSync, readdirSync, rmSync } from 'node:fs'
 import { posix, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -34,4 +33,3 @@ await build({
 })
 for (const file of readdirSync('src', { recursive: true }))
   if (CARRIED_OVER.test(file)) cpSync(`src/${file}`, `dist/${file}`)
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' })
