@@ -1,9 +1,10 @@
 import type { LinkedAlbum } from '../context/album.ts'
 import { type AlbumSettings, albumId } from '../context/album-ids.ts'
 import type { Report } from '../errors/diagnostics.ts'
+import { stateSubject, taskSubject } from '../java/apex/subjects.ts'
+import { loadPlugins } from '../java/plugins/load.ts'
 import { compileLogic } from '../logic/flavours.ts'
 import type { CompiledLogic, LogicSettings, PlainLogic } from '../logic/logic.ts'
-import { loadPlugins } from '../logic/plugins/load.ts'
 import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
 import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
@@ -14,7 +15,6 @@ import { createFieldTable, type EventType, type EventTypes, type FieldType, link
 import { compileSchemas } from '../values/schemas.ts'
 import { withPlainExecutor } from './plain/run.ts'
 import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
-import { stateSubject, taskSubject } from './subjects.ts'
 
 export interface ParameterOverride {
   readonly key: string

@@ -3,13 +3,13 @@
 import type { Transaction } from '../context/transaction.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
+import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from '../java/apex/executors.ts'
+import { FieldMap } from '../java/apex/field-maps.ts'
+import { javaText } from '../java/values/java-object.ts'
 import { type Execution, enterExecution } from '../logic/execution.ts'
 import { isNullKey } from '../model/keys.ts'
 import { MAX_STATES } from '../ops/limits.ts'
 import type { FieldType, PolicyEvent } from '../values/events.ts'
-import { javaText } from '../values/java-object.ts'
-import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
-import { FieldMap } from './field-maps.ts'
 import type {
   CompiledModel,
   LogicPlan,

@@ -1,4 +1,4 @@
-import type { Properties } from '../values/maps.ts'
+import type { Properties } from '../java/collections/maps.ts'
 import type { OutRecord, RecordDetails } from './records.ts'
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const

@@ -1,17 +1,17 @@
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
+import { javascript } from '../java/javascript/compile.ts'
+import { pluginLogic } from '../java/plugins/logic.ts'
 import { ECMASCRIPT, logicSites } from '../model/logic-sites.ts'
 import type { Logic, Model } from '../model/model.ts'
-import { javascript } from './javascript/compile.ts'
 import type { CompiledLogic, LogicFlavour, LogicSettings, PlainLogic } from './logic.ts'
 import { checkNames, findNamesInText } from './names.ts'
-import { pluginLogic } from './plugins/logic.ts'
 
 const FLAVOURS = new Map<string, () => Promise<LogicFlavour>>([
   [ECMASCRIPT, async () => (await import('./ecmascript/compile.ts')).ecmascript],
   ['JAVASCRIPT', async () => javascript],
   ['JAVA', async () => pluginLogic],
-  ['MVEL', async () => (await import('./mvel/compile.ts')).mvel],
+  ['MVEL', async () => (await import('../java/mvel/compile.ts')).mvel],
 ])
 
 /** APEX loads these whatever names they use, and an unknown field reads as null, so a slip is only a warning. */

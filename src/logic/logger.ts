@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { javaText } from '../values/java-object.ts'
+import { javaText } from '../java/values/java-object.ts'
 import { currentExecution, LOG_LEVELS, type LogLevel } from './execution.ts'
 
 type Show = (value: unknown) => string

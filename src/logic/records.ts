@@ -1,7 +1,8 @@
 // The record that an event came in, and the one that it will leave in, as logic sees them.
+
+import { LinkedHashMap } from '../java/collections/maps.ts'
+import { addGetters } from '../java/values/java-object.ts'
 import type { Payload } from '../text/payload.ts'
-import { addGetters } from '../values/java-object.ts'
-import { LinkedHashMap } from '../values/maps.ts'
 
 export interface RecordDetails {
   readonly key?: Payload | undefined

@@ -1,7 +1,7 @@
 import vm from 'node:vm'
 import { expect, test } from 'vitest'
+import { scriptGlobals } from '../java/javascript/globals.ts'
 import { Execution, enterExecution } from './execution.ts'
-import { scriptGlobals } from './javascript/globals.ts'
 import { createSandbox } from './sandbox.ts'
 
 const sandbox = createSandbox(scriptGlobals)

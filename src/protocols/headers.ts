@@ -1,9 +1,9 @@
 // APEX's event headers, which are the same in every protocol.
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
+import { describeValue } from '../java/values/java-object.ts'
 import { TOSCA_POLICY_STATES } from '../model/validation/validate.ts'
 import type { EventType, EventTypes } from '../values/events.ts'
-import { describeValue } from '../values/java-object.ts'
 
 export const HEADERS = ['name', 'version', 'nameSpace', 'source', 'target', 'toscaPolicyState'] as const
 export type Header = (typeof HEADERS)[number]

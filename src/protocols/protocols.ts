@@ -5,7 +5,7 @@ import type { Protocol } from './protocol.ts'
 /** Each also has a schema for its parameters, in `schemas/protocols/`. */
 const PROTOCOLS = new Map<string, () => Promise<Protocol>>([
   ['JSON', async () => json],
-  ['APEX', async () => (await import('./apex/apex.ts')).apex],
+  ['APEX', async () => (await import('../java/apex/protocol.ts')).apex],
   ['AVRO', async () => (await import('./avro/avro.ts')).avro],
   ['XML', async () => (await import('./xml/xml.ts')).xml],
   ['YAML', async () => (await import('./yaml/yaml.ts')).yaml],

@@ -1,9 +1,9 @@
 // The YAML format's built-in types, in a model whose logic is all ECMASCRIPT. Nothing there needs Java's values.
 import { PdpaError } from '../errors/errors.ts'
+import { describeValue } from '../java/values/java-object.ts'
+import { gsonText } from '../java/values/object-schemas.ts'
 import type { Json } from '../text/json.ts'
-import { describeValue } from './java-object.ts'
 import { toPlainValue, writeJson } from './json-values.ts'
-import { gsonText } from './object-schemas.ts'
 import { plainKindOf } from './plain.ts'
 import type { ValueType } from './value-type.ts'
 

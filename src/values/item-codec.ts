@@ -3,14 +3,14 @@
 // one that has been released stays readable for good.
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
+import { entriesOf, JavaMap, JavaSet } from '../java/collections/java-map.ts'
+import { LinkedHashMap } from '../java/collections/maps.ts'
+import { LinkedHashSet } from '../java/collections/sets.ts'
+import { describeValue, JavaException, JavaObject } from '../java/values/java-object.ts'
+import { exactNumber } from '../java/values/numbers.ts'
+import { JDK_FORMS, type StoredForm } from '../java/values/stored-forms.ts'
 import { type Json, setMember } from '../text/json.ts'
-import { entriesOf, JavaMap, JavaSet } from './java-map.ts'
-import { describeValue, JavaException, JavaObject } from './java-object.ts'
 import { checkDepth } from './json-values.ts'
-import { LinkedHashMap } from './maps.ts'
-import { exactNumber } from './numbers.ts'
-import { LinkedHashSet } from './sets.ts'
-import { JDK_FORMS, type StoredForm } from './stored-forms.ts'
 
 export type { StoredForm }
 

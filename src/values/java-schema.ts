@@ -1,10 +1,6 @@
 // Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
 import { PdpaError } from '../errors/errors.ts'
-import type { Schema } from '../model/model.ts'
-import { MAX_DIGITS } from '../ops/limits.ts'
-import type { Json } from '../text/json.ts'
-import { BOXES, javaText, notA } from './java-object.ts'
-import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
+import { BOXES, javaText, notA } from '../java/values/java-object.ts'
 import {
   castNumber,
   exactNumber,
@@ -16,8 +12,12 @@ import {
   type NumberType,
   numberIn,
   parseNumber,
-} from './numbers.ts'
-import { type Behaviour, gsonText, noBlank, OBJECT_CLASSES } from './object-schemas.ts'
+} from '../java/values/numbers.ts'
+import { type Behaviour, gsonText, noBlank, OBJECT_CLASSES } from '../java/values/object-schemas.ts'
+import type { Schema } from '../model/model.ts'
+import { MAX_DIGITS } from '../ops/limits.ts'
+import type { Json } from '../text/json.ts'
+import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
 import { writeBoolean, writeDouble, writeInteger, writeString } from './quick-json.ts'
 import type { ValueType } from './value-type.ts'
 

@@ -1,12 +1,12 @@
 // Moves between JSON and values that have no schema to guide them.
 
 import { PdpaError } from '../errors/errors.ts'
+import { JavaList } from '../java/collections/collections.ts'
+import { LinkedHashMap } from '../java/collections/maps.ts'
+import { describeValue } from '../java/values/java-object.ts'
+import { exactNumber, JavaNumber } from '../java/values/numbers.ts'
 import { MAX_NESTING } from '../ops/limits.ts'
 import type { Json } from '../text/json.ts'
-import { JavaList } from './collections.ts'
-import { describeValue } from './java-object.ts'
-import { LinkedHashMap } from './maps.ts'
-import { exactNumber, JavaNumber } from './numbers.ts'
 
 /** For a list, map or record that lies within `depth` others. */
 export function checkDepth(depth: number): void {

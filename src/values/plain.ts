@@ -1,15 +1,15 @@
 // Values as ECMASCRIPT logic sees them: JavaScript's own, whatever the flavour of their schema.
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
+import { isRecord, VALUES } from '../java/avro/generic.ts'
+import { TYPE } from '../java/avro/schema-object.ts'
+import { JavaCollection } from '../java/collections/collections.ts'
+import { entriesOf, JavaMap } from '../java/collections/maps.ts'
+import { describeValue, JavaObject, javaText } from '../java/values/java-object.ts'
+import { INTEGER_BITS, JavaNumber } from '../java/values/numbers.ts'
 import { setMember } from '../text/json.ts'
-import { isRecord, VALUES } from './avro/generic.ts'
 import { restoreName } from './avro/names.ts'
-import { TYPE } from './avro/schema-object.ts'
-import { JavaCollection } from './collections.ts'
-import { describeValue, JavaObject, javaText } from './java-object.ts'
 import { checkDepth } from './json-values.ts'
-import { entriesOf, JavaMap } from './maps.ts'
-import { INTEGER_BITS, JavaNumber } from './numbers.ts'
 import type { ValueType } from './value-type.ts'
 
 /** A deep copy. A long that a number cannot hold is a bigint, and Avro's names have their real characters. */

@@ -4,7 +4,7 @@ import { nearest, suggest } from '../errors/suggest.ts'
 import { idOf } from '../model/keys.ts'
 import type { Schema } from '../model/model.ts'
 // An album of any flavour can hold Avro values.
-import './avro/stored-forms.ts'
+import '../java/avro/stored-forms.ts'
 import { compileJavaSchema, schemaClasses } from './java-schema.ts'
 import type { SchemaCompiler, ValueType } from './value-type.ts'
 

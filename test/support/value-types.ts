@@ -1,6 +1,6 @@
+import { sharedKey } from '../../src/java/apex/artifact-key.ts'
+import { SchemaHelper } from '../../src/java/apex/schema-helper.ts'
 import { parseJson } from '../../src/text/json.ts'
-import { sharedKey } from '../../src/values/artifact-key.ts'
-import { SchemaHelper } from '../../src/values/schema-helper.ts'
 import { compileSchema } from '../../src/values/schemas.ts'
 
 /** A compiled schema, with its helper and the way from JSON text to a value and back. */

@@ -1,7 +1,7 @@
 import type { ContextAlbum } from '../../context/album.ts'
 import { PdpaError } from '../../errors/errors.ts'
-import { describeValue } from '../../values/java-object.ts'
-import { KEYS } from '../../values/maps.ts'
+import { KEYS } from '../../java/collections/maps.ts'
+import { describeValue } from '../../java/values/java-object.ts'
 import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
 import { TYPE_AT } from '../../values/value-type.ts'
 

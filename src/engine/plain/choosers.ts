@@ -1,6 +1,6 @@
-import type { ArtifactKey } from '../../values/artifact-key.ts'
-import type { FinalizerExecutor, SelectionExecutor } from '../executors.ts'
-import { taskOfState } from '../subjects.ts'
+import type { ArtifactKey } from '../../java/apex/artifact-key.ts'
+import type { FinalizerExecutor, SelectionExecutor } from '../../java/apex/executors.ts'
+import { taskOfState } from '../../java/apex/subjects.ts'
 import { FINISH, PlainExecutor } from './executor.ts'
 import { type Fields, plainFields, storeFields } from './fields.ts'
 

@@ -1,11 +1,11 @@
 // The `executor` of ECMASCRIPT logic. It stands before APEX's, and hands over its changes when the logic ends.
 import { PdpaError } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
+import { Executor } from '../../java/apex/executors.ts'
+import { entriesOf, type JavaMap } from '../../java/collections/maps.ts'
 import { type LogicLogger, plainLogger } from '../../logic/logger.ts'
 import { setMember } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { entriesOf, type JavaMap } from '../../values/maps.ts'
-import { Executor } from '../executors.ts'
 import { PlainAlbum } from './album.ts'
 import type { Fields } from './fields.ts'
 

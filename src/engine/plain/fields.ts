@@ -1,9 +1,9 @@
 // An event's fields as an ordinary object, with a property for each.
 import { PdpaError } from '../../errors/errors.ts'
+import { FieldMap, unknownField } from '../../java/apex/field-maps.ts'
 import type { FieldTable, FieldType } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
 import { kindOfType, misfit, toPlain } from '../../values/plain.ts'
-import { FieldMap, unknownField } from '../field-maps.ts'
 
 export type Fields = Record<string, unknown>
 

@@ -1,9 +1,9 @@
 // Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
 import type { AnyNode, MemberExpression, Program } from 'acorn'
 import { fullAncestor } from 'acorn-walk'
-import { isFunction, memberName, placeOf, textOf } from '../javascript/parse.ts'
-import type { Variables } from '../javascript/variables.ts'
+import { isFunction, memberName, placeOf, textOf } from '../../java/javascript/parse.ts'
 import type { NameKind, NameUse } from '../names.ts'
+import type { Variables } from '../variables.ts'
 import { MAIN } from './parse.ts'
 
 export interface FoundNames {

@@ -1,7 +1,7 @@
 // Logic is the body of a function, or a module whose default export is that function.
 import { type AnyNode, type Program, parse } from 'acorn'
 import { full } from 'acorn-walk'
-import { parseScript, placeOf, type ScriptProblem, syntaxProblem } from '../javascript/parse.ts'
+import { parseScript, placeOf, type ScriptProblem, syntaxProblem } from '../../java/javascript/parse.ts'
 
 /** As long as the word "default" with its "=", so that no column moves. */
 export const MAIN = '$main'

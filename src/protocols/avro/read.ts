@@ -1,12 +1,12 @@
 // Reads Avro's binary encoding. avsc would trust a corrupt count, and loop or run out of memory.
 
 import { isUtf8 } from 'node:buffer'
+import { formatNumber } from '../../java/values/numbers.ts'
 import { MAX_NESTING, MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
 import { setMember } from '../../text/json.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { type AvroType, fullName, soleBranch } from '../../values/avro/types.ts'
 import { BadValue, parseText, type Step, within } from '../../values/bad-value.ts'
-import { formatNumber } from '../../values/numbers.ts'
 import { checkShape } from '../json/shape.ts'
 import { Branch, type Datum, type DatumObject, holdsJson } from './datum.ts'
 

@@ -1,4 +1,5 @@
 import { messageOf } from '../../errors/errors.ts'
+import { describeValue } from '../../java/values/java-object.ts'
 import {
   isJsonObject,
   type Json,
@@ -9,7 +10,6 @@ import {
 } from '../../text/json.ts'
 import { createLocator } from '../../text/positions.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
-import { describeValue } from '../../values/java-object.ts'
 import { type Admits, badField, checkEventCount, createEventReader, textOf } from '../events.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'

@@ -1,7 +1,8 @@
 // What logic adds to an output besides its fields.
+
+import { entriesOf, type JavaMap } from '../../java/collections/maps.ts'
+import { javaText } from '../../java/values/java-object.ts'
 import type { Execution } from '../../logic/execution.ts'
-import { javaText } from '../../values/java-object.ts'
-import { entriesOf, type JavaMap } from '../../values/maps.ts'
 import type { Extras } from './job.ts'
 
 export function lengthOf({ key = '', headers, properties }: Extras): number {

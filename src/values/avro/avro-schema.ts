@@ -1,20 +1,28 @@
 // Schemas of the flavour "Avro".
 import { suggest } from '../../errors/suggest.ts'
+import {
+  Bytes,
+  EnumSymbol,
+  GENERIC_DATA,
+  GenericArray,
+  GenericFixed,
+  GenericRecord,
+  isRecord,
+} from '../../java/avro/generic.ts'
+import { SchemaObject } from '../../java/avro/schema-object.ts'
+import { rememberTypes } from '../../java/avro/stored-forms.ts'
+import { JavaList } from '../../java/collections/collections.ts'
+import { HashMap, JavaMap } from '../../java/collections/maps.ts'
+import { describeValue, javaText } from '../../java/values/java-object.ts'
+import { numberIn } from '../../java/values/numbers.ts'
 import type { Schema } from '../../model/model.ts'
 import { parseJson } from '../../text/json.ts'
 import { BadValue, parseText } from '../bad-value.ts'
-import { JavaList } from '../collections.ts'
-import { describeValue, javaText } from '../java-object.ts'
-import { HashMap, JavaMap } from '../maps.ts'
-import { numberIn } from '../numbers.ts'
 import type { ValueType } from '../value-type.ts'
 import { branchFor, mismatch } from './branches.ts'
 import { decoderOf } from './decode.ts'
 import { encoderOf } from './encode.ts'
-import { Bytes, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord, isRecord } from './generic.ts'
 import { parseAvro } from './parse.ts'
-import { SchemaObject } from './schema-object.ts'
-import { rememberTypes } from './stored-forms.ts'
 import { type AvroType, branchesOf, describeType, fullName, simpleName, soleBranch, typesIn } from './types.ts'
 
 const CLASS_NAMES: Readonly<Record<AvroType['kind'], string>> = {

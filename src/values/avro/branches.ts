@@ -1,13 +1,13 @@
 // Which Avro types a value from logic can be written as.
 import { types } from 'node:util'
+import { Bytes, EnumSymbol, GenericFixed, isRecord } from '../../java/avro/generic.ts'
+import { TYPE } from '../../java/avro/schema-object.ts'
+import { JavaCollection } from '../../java/collections/collections.ts'
+import { entriesOf, JavaMap } from '../../java/collections/maps.ts'
+import { describeValue, JavaObject, javaText } from '../../java/values/java-object.ts'
+import { JavaNumber, type NumberType, numberIn } from '../../java/values/numbers.ts'
 import { BadValue } from '../bad-value.ts'
-import { JavaCollection } from '../collections.ts'
-import { describeValue, JavaObject, javaText } from '../java-object.ts'
-import { entriesOf, JavaMap } from '../maps.ts'
-import { JavaNumber, type NumberType, numberIn } from '../numbers.ts'
-import { Bytes, EnumSymbol, GenericFixed, isRecord } from './generic.ts'
 import { escapeName } from './names.ts'
-import { TYPE } from './schema-object.ts'
 import { type AvroType, describeType, fullName, type RecordType, soleBranch, type UnionType } from './types.ts'
 
 export const NUMBER_CLASSES: Readonly<Partial<Record<AvroType['kind'], NumberType>>> = {

@@ -1,12 +1,12 @@
 // Avro's JSON to the values that logic sees.
 import { suggest } from '../../errors/suggest.ts'
+import { Bytes, bytesOfText, EnumSymbol, GenericArray, GenericFixed, GenericRecord } from '../../java/avro/generic.ts'
+import { LinkedHashMap } from '../../java/collections/maps.ts'
+import { exactNumber, JavaNumber, numberIn } from '../../java/values/numbers.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { BadValue, within } from '../bad-value.ts'
 import { checkDepth } from '../json-values.ts'
-import { LinkedHashMap } from '../maps.ts'
-import { exactNumber, JavaNumber, numberIn } from '../numbers.ts'
 import { branchFor, isInt, isLong, mismatch, NUMBER_CLASSES } from './branches.ts'
-import { Bytes, bytesOfText, EnumSymbol, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
 import { escapeName, restoreName } from './names.ts'
 import {
   type ArrayType,

@@ -1,14 +1,15 @@
 // Values to Avro's JSON. This is where a record is first checked, since logic can put anything into one.
+
+import { EnumSymbol, isRecord, textOfBytes, VALUES } from '../../java/avro/generic.ts'
+import { TYPE } from '../../java/avro/schema-object.ts'
+import { entriesOf } from '../../java/collections/maps.ts'
+import { javaText } from '../../java/values/java-object.ts'
+import { castNumber, formatNumber, type NumberType, numberIn } from '../../java/values/numbers.ts'
 import { BadValue, within } from '../bad-value.ts'
-import { javaText } from '../java-object.ts'
 import { checkDepth } from '../json-values.ts'
-import { entriesOf } from '../maps.ts'
-import { castNumber, formatNumber, type NumberType, numberIn } from '../numbers.ts'
 import { branchFor, isInt, isList, isLong, isMap, membersOf, mismatch } from './branches.ts'
 import { decoderOf } from './decode.ts'
-import { EnumSymbol, isRecord, textOfBytes, VALUES } from './generic.ts'
 import { restoreName } from './names.ts'
-import { TYPE } from './schema-object.ts'
 import {
   type ArrayType,
   type AvroType,

@@ -1,11 +1,12 @@
 // Schemas of the flavour "Json". Values are checked as they enter and leave, and not in between.
+
+import { JavaList } from '../../java/collections/collections.ts'
+import { JavaMap, LinkedHashMap } from '../../java/collections/maps.ts'
+import { describeValue } from '../../java/values/java-object.ts'
 import type { Schema } from '../../model/model.ts'
 import { isJsonObject, type Json } from '../../text/json.ts'
 import { BadValue, parseText } from '../bad-value.ts'
-import { JavaList } from '../collections.ts'
-import { describeValue } from '../java-object.ts'
 import { checkDepth, toJavaValue, writeJson } from '../json-values.ts'
-import { JavaMap, LinkedHashMap } from '../maps.ts'
 import type { ValueType } from '../value-type.ts'
 import { compileValidator } from './validator.ts'
 

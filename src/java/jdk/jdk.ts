@@ -1,0 +1,36 @@
+import { logicLogger } from '../../logic/logger.ts'
+import { APEX_EVENT_PACKAGE, ApexEvent, ApexEventList, eventHeaders } from '../apex/apex-event.ts'
+import { BASE64 } from './base64.ts'
+import { BOX_CLASSES } from './boxes.ts'
+import { CHARSET_CLASSES } from './charsets.ts'
+import { COLLECTION_CLASSES } from './collection-classes.ts'
+import { COLLECTION_UTILITIES } from './collection-utilities.ts'
+import { DATE_CLASSES } from './dates.ts'
+import { EXCEPTION_CLASSES } from './exceptions.ts'
+import { defineClass, type JavaClass } from './java-class.ts'
+import { LANG_CLASSES } from './lang.ts'
+import { LOCALE } from './locale.ts'
+import { MATH_CLASSES } from './math.ts'
+import { TIME_CLASSES } from './time.ts'
+import { UTIL_CLASSES } from './util.ts'
+
+/** Every class of the JDK, and of the libraries around APEX, that logic can name. */
+export const JDK_CLASSES: readonly JavaClass[] = [
+  ...LANG_CLASSES,
+  ...BOX_CLASSES,
+  ...MATH_CLASSES,
+  ...EXCEPTION_CLASSES,
+  ...CHARSET_CLASSES,
+  ...COLLECTION_CLASSES,
+  ...COLLECTION_UTILITIES,
+  ...UTIL_CLASSES,
+  ...DATE_CLASSES,
+  ...TIME_CLASSES,
+  BASE64,
+  LOCALE,
+  defineClass('org.slf4j.Logger', {}),
+  defineClass('org.slf4j.LoggerFactory', { statics: { getLogger: () => logicLogger } }),
+  defineClass('org.slf4j.ext.XLoggerFactory', { statics: { getXLogger: () => logicLogger } }),
+  defineClass(`${APEX_EVENT_PACKAGE}.ApexEvent`, { construct: (...headers) => new ApexEvent(eventHeaders(headers)) }),
+  defineClass(`${APEX_EVENT_PACKAGE}.ApexEventList`, { construct: () => new ApexEventList() }),
+]

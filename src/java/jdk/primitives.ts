@@ -1,0 +1,67 @@
+// Strings, numbers and booleans reach logic as JavaScript's own, and get Java's methods from their prototypes.
+import { classObject, javaEquals, javaHash } from '../values/java-object.ts'
+import { castNumber, exactNumber, JavaNumber, type NumberType, numberIn } from '../values/numbers.ts'
+import { naturalOrder } from '../values/ordering.ts'
+import { JAVA_STRING_METHODS } from './string-methods.ts'
+
+const narrowedTo = (type: NumberType) =>
+  function (this: number | JavaNumber): number | JavaNumber {
+    return exactNumber(castNumber(type, numberIn(this) ?? Number.NaN))
+  }
+
+function compareTo(this: unknown, other: unknown): number {
+  return naturalOrder(this, other)
+}
+
+/** The methods of `java.lang.Number` and its subclasses, apart from those of `Object`. */
+export const NUMBER_METHODS = {
+  byteValue: narrowedTo('Byte'),
+  shortValue: narrowedTo('Short'),
+  intValue: narrowedTo('Integer'),
+  longValue: narrowedTo('Long'),
+  floatValue: narrowedTo('Float'),
+  doubleValue: narrowedTo('Double'),
+  compareTo,
+  isNaN(this: number | JavaNumber): boolean {
+    return Number.isNaN(Number(this))
+  },
+  isInfinite(this: number | JavaNumber): boolean {
+    return Math.abs(Number(this)) === Number.POSITIVE_INFINITY
+  },
+}
+
+function equals(this: unknown, other: unknown): boolean {
+  return javaEquals(this, other)
+}
+
+function hashCode(this: unknown): number {
+  return javaHash(this)
+}
+
+function booleanValue(this: boolean): boolean {
+  return this
+}
+
+function addMethods(prototype: object, methods: Readonly<Record<string, unknown>>): void {
+  for (const [name, value] of Object.entries(methods)) {
+    Object.defineProperty(prototype, name, { value, writable: true, configurable: true })
+  }
+}
+
+addMethods(JavaNumber.prototype, NUMBER_METHODS)
+
+export function addJavaMethods(realm: typeof globalThis): void {
+  const unclaimed = Object.entries(JAVA_STRING_METHODS).filter(([name]) => !(name in realm.String.prototype))
+  addMethods(realm.String.prototype, {
+    ...Object.fromEntries(unclaimed),
+    getClass: () => classObject('java.lang.String'),
+  })
+  addMethods(realm.Number.prototype, { ...NUMBER_METHODS, equals, hashCode })
+  addMethods(realm.Boolean.prototype, {
+    equals,
+    hashCode,
+    compareTo,
+    booleanValue,
+    getClass: () => classObject('java.lang.Boolean'),
+  })
+}

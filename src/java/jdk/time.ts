@@ -1,0 +1,46 @@
+import { currentExecution } from '../../logic/execution.ts'
+import { DateTimeFormatter, ISO_FORMATS } from '../time/date-time-formatter.ts'
+import { callStatic, constant, defaultZoneId, instantOf, parseTemporal, temporalClassName } from '../time/temporal.ts'
+import { DATE_TIME_TYPES, TEMPORAL_API, TEMPORAL_TYPES, type TemporalType } from '../time/temporal-api.ts'
+import { asText } from '../values/arguments.ts'
+import { defineClass, type JavaClass } from './java-class.ts'
+import { checkLocale } from './locale.ts'
+
+const now = (): unknown => instantOf(currentExecution().millis())
+
+/** The static methods that need the execution's clock, the default zone or our formatter. */
+function ownStatics(type: TemporalType): Record<string, unknown> {
+  if (type === 'Instant') return { now }
+  if (type === 'ZoneId') return { systemDefault: defaultZoneId }
+  if (!DATE_TIME_TYPES.some((name) => name === type)) return {}
+  return {
+    now: (zone: unknown = defaultZoneId()) => callStatic(type, 'ofInstant', [now(), zone]),
+    parse: (text: unknown, formatter?: DateTimeFormatter) =>
+      formatter ? callStatic(type, 'from', [formatter.parse(text)]) : parseTemporal(type, asText(text)),
+  }
+}
+
+function temporalClass(type: TemporalType): JavaClass {
+  const { statics, constants } = TEMPORAL_API[type]
+  return defineClass(temporalClassName(type), {
+    statics: {
+      ...Object.fromEntries(constants.map((name) => [name, constant(type, name)])),
+      ...Object.fromEntries(statics.map((name) => [name, (...args: unknown[]) => callStatic(type, name, args)])),
+      ...ownStatics(type),
+    },
+  })
+}
+
+export const TIME_CLASSES: readonly JavaClass[] = [
+  ...TEMPORAL_TYPES.map(temporalClass),
+  defineClass('java.time.format.DateTimeFormatter', {
+    statics: {
+      ...Object.fromEntries(ISO_FORMATS.map((name) => [name, new DateTimeFormatter(name)])),
+      BASIC_ISO_DATE: new DateTimeFormatter('yyyyMMdd[XX]'),
+      ofPattern(pattern: unknown, ...locale: unknown[]) {
+        checkLocale(locale)
+        return new DateTimeFormatter(asText(pattern))
+      },
+    },
+  }),
+]

@@ -1,0 +1,49 @@
+import { JavaList } from '../../collections/collections.ts'
+import { HashMap, KEYS } from '../../collections/maps.ts'
+import { asInteger } from '../../values/arguments.ts'
+import { describeValue, illegalArgument, JavaException } from '../../values/java-object.ts'
+import * as arithmetic from './arithmetic.ts'
+import * as comparison from './comparison.ts'
+import { callMethod, isBean, itemsOf, readElement, writeElement } from './members.ts'
+import { asDeclared, resultAs, text } from './numbers.ts'
+import { resultAsWidest } from './return-types.ts'
+
+function fail(className: string, message: string): never {
+  throw new JavaException(className, message)
+}
+
+function asFunction(value: unknown, name: string, argumentCount: number): unknown {
+  if (typeof value !== 'function') throw illegalArgument(`"${name}" is ${describeValue(value)}, not a function`)
+  if (value.length === argumentCount) return value
+  throw illegalArgument(
+    `"${name}" takes ${value.length} argument${value.length === 1 ? '' : 's'}, not ${argumentCount}`,
+  )
+}
+
+function newArray(length: unknown, blank: unknown): unknown[] {
+  if (asInteger(length) < 0) fail('java.lang.NegativeArraySizeException', text(length))
+  return new Array(asInteger(length)).fill(blank)
+}
+
+/** All that generated code can call, each by its own name. */
+export const SUPPORT = {
+  ...arithmetic,
+  ...comparison,
+  asDeclared,
+  asFunction,
+  callMethod,
+  fail,
+  HashMap,
+  isBean,
+  itemsOf,
+  JavaList,
+  KEYS,
+  newArray,
+  readElement,
+  resultAs,
+  resultAsWidest,
+  text,
+  writeElement,
+}
+
+export type Helper = keyof typeof SUPPORT
