@@ -173,6 +173,8 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly bookmarks?: Bookmarks | undefined
   readonly javaProperties: Readonly<Record<string, string>>
   readonly createFramer: () => Framer
+  /** Of an input's text, if it is set. Give it to `payloadOf`. */
+  readonly encoding?: string | undefined
   /** The parameters of the handler's peer, in synchronous or requestor mode. */
   readonly peerParameters: Parameters | undefined
   /** The timeout of that mode, if either of the two gives one. */

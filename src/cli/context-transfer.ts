@@ -7,7 +7,8 @@ import { checkFormat } from '../context/stores/format.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { messageOf } from '../errors/errors.ts'
 import { declareAlbum, schemaText } from '../runtime/albums.ts'
-import { decodeText, readText } from '../text/decode.ts'
+import { fileEncoding, readText } from '../text/decode.ts'
+import { decodeText } from '../text/encoding.ts'
 import { decodeItem } from '../values/item-codec.ts'
 import { compileSchema } from '../values/schemas.ts'
 import type { PolicyOptions } from './policy-options.ts'
@@ -69,7 +70,9 @@ async function readExport(text: string, file: string): Promise<Map<string, Impor
 
 export async function importAlbums(file: string | undefined, options: PolicyOptions): Promise<void> {
   const albums = await readExport(
-    file === undefined ? decodeText(await buffer(process.stdin)) : readText(file, Number.POSITIVE_INFINITY),
+    file === undefined
+      ? decodeText(await buffer(process.stdin), fileEncoding())
+      : readText(file, Number.POSITIVE_INFINITY),
     file ?? 'stdin',
   )
   await withStore(options, async (store) => {

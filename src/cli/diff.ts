@@ -2,6 +2,7 @@ import { type Altered, Comparison } from '../authoring/diff.ts'
 import { show } from '../authoring/differences.ts'
 import { Harness, seedWords } from '../authoring/harness.ts'
 import { showProgress } from '../ops/progress.ts'
+import { fileEncoding } from '../text/decode.ts'
 import { readJsonFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print, printTable } from './print.ts'
@@ -41,7 +42,7 @@ export async function diff(
   let firstUnreadable: string | undefined
 
   showProgress()
-  for await (const { name, records } of readJsonFiles(eventFiles)) {
+  for await (const { name, records } of readJsonFiles(eventFiles, fileEncoding())) {
     const room = Math.max(options.limit - comparison.altered, 0)
     await print(
       comparison

@@ -1,6 +1,7 @@
 import { createLog } from '../ops/log.ts'
 import { showProgress } from '../ops/progress.ts'
 import { createEvaluator } from '../runtime/evaluator.ts'
+import { fileEncoding } from '../text/decode.ts'
 import { readJsonFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
@@ -21,7 +22,7 @@ export async function evaluate(modelFile: string, eventFiles: readonly string[],
     ...readingOf(options, model),
   })
   showProgress()
-  for await (const { name, records } of readJsonFiles(eventFiles)) {
+  for await (const { name, records } of readJsonFiles(eventFiles, fileEncoding())) {
     const { outputs, problems } = await evaluator(records)
     await print(outputs)
     for (const { position, cause } of problems) process.stderr.write(`${name}:${position}: error: ${cause}\n`)

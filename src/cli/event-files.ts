@@ -5,12 +5,13 @@ import { createJsonFramer } from '../protocols/json/frame.ts'
 /** Reads JSON values from files, or from stdin if there is none, or for `-`. All are opened before any is read. */
 export async function* readJsonFiles(
   files: readonly string[],
+  encoding?: string,
 ): AsyncGenerator<{ name: string; records: InputRecord[] }> {
   const sources = await Promise.all(
     (files.length > 0 ? files : ['-']).map((file) => openSource(file === '-' ? undefined : file)),
   )
   for (const source of sources) {
-    for await (const records of readBatches(source, createJsonFramer(), new AbortController().signal))
+    for await (const records of readBatches(source, createJsonFramer(), new AbortController().signal, encoding))
       yield { name: source.name, records }
   }
 }

@@ -53,6 +53,10 @@ export function createProgram(version: string): Command {
   const program = new Command('pdpa')
     .description('Runs ONAP APEX policies on event streams.')
     .version(version, '-v, --version')
+    .option('--encoding <name>', 'of the files that any command reads, if it is not UTF-8 (env: PDPA_ENCODING)')
+    .on('option:encoding', (name: string) => {
+      process.env.PDPA_ENCODING = name
+    })
     .showHelpAfterError('(add --help to see how it is called)')
     // The value of a misspelt flag may be a password.
     .configureOutput({ outputError: (text, write) => write(text.replace(/(?<=unknown option '[^=]*=).*(?=')/, '…')) })

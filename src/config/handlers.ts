@@ -1,8 +1,10 @@
 // Reads the entries of `eventInputParameters` and `eventOutputParameters`.
 import type { Report } from '../errors/diagnostics.ts'
-import { messageOf } from '../errors/errors.ts'
+import { messageOf, PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
+import { fileEncoding } from '../text/decode.ts'
 import type { DocumentNode } from '../text/document.ts'
+import { encodingNamed } from '../text/encoding.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
 import { settleAvro } from './avro.ts'
 import { checkSchema } from './json-schema.ts'
@@ -29,6 +31,8 @@ export interface Handler {
   readonly sandbox: JsonObject | undefined
   readonly protocol: Choice
   readonly headers: boolean
+  /** Of an input's text. */
+  readonly encoding: string | undefined
   readonly eventNames: readonly string[]
   readonly filter: RegExp | undefined
   readonly tombstones: 'skip' | { readonly event: string } | undefined
@@ -60,6 +64,7 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
       'use eventNameFilter to choose events',
     )
   }
+  const settled = settleAvro(node, side, carrier, protocol, report)
   const mode = PEER_MODES.find((candidate) => node.get(`${candidate}Mode`).value === true)
   const tombstones = textIn(node.get('tombstones'))
   return {
@@ -68,8 +73,9 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     node,
     carrier,
     sandbox: readSandbox(node.get('sandbox'), carrier, report),
-    protocol: settleAvro(node, side, carrier, protocol, report),
+    protocol: settled,
     headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
+    encoding: readEncoding(node.get('encoding'), side, carrier, settled, report),
     eventNames: side === 'input' ? (textIn(node.get('eventName'))?.split('|') ?? []) : [],
     filter,
     tombstones:
@@ -113,6 +119,28 @@ function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Rep
   return checkSchema(`${kind}/${label.toLowerCase()}`, node.get('parameters'), report, parameters)
     ? { label, parameters }
     : undefined
+}
+
+function readEncoding(
+  node: DocumentNode,
+  side: Side,
+  carrier: Choice,
+  protocol: Choice,
+  report: Report,
+): string | undefined {
+  const label = textIn(node)
+  if (side === 'output' || protocol.label === 'AVRO') {
+    if (label !== undefined)
+      report.error('bad-setting', '"encoding" is only for an input of text', node.at, 'remove it; outputs are UTF-8')
+    return undefined
+  }
+  if (label === undefined) return carrier.label === 'FILE' ? fileEncoding() : undefined
+  try {
+    return encodingNamed(label)
+  } catch (error) {
+    if (!(error instanceof PdpaError)) throw error
+    return void report.error('bad-setting', error.message, node.at, error.hint)
+  }
 }
 
 function readSandbox(node: DocumentNode, { label, parameters }: Choice, report: Report): JsonObject | undefined {

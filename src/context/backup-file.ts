@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto'
 import { createReadStream } from 'node:fs'
 import { fileError, PdpaError } from '../errors/errors.ts'
-import { createDecoder } from '../text/decode.ts'
+import { markedEncoding } from '../text/encoding.ts'
 import { type Fact, FORMAT_VERSION } from './store.ts'
 import { checkFormat } from './stores/format.ts'
 
@@ -23,11 +23,13 @@ export async function* writeBackup(pages: AsyncIterable<readonly Fact[]>): Async
 }
 
 async function* linesOf(file: string): AsyncGenerator<string[]> {
-  const decode = createDecoder()
+  let decoder: InstanceType<typeof TextDecoder> | undefined
   let rest = ''
   try {
     for await (const chunk of createReadStream(file, { highWaterMark: CHUNK_BYTES })) {
-      const lines = decode(chunk).split(/[\r\n]/)
+      // A damaged byte fails the checksum.
+      decoder ??= new TextDecoder(markedEncoding(chunk))
+      const lines = decoder.decode(chunk, { stream: true }).split(/[\r\n]/)
       lines[0] = rest + lines[0]
       rest = lines.pop() ?? ''
       yield lines
@@ -35,7 +37,7 @@ async function* linesOf(file: string): AsyncGenerator<string[]> {
   } catch (error) {
     throw fileError('read', file, error)
   }
-  yield [rest + decode()]
+  yield [rest]
 }
 
 function parse(line: string): { kind?: unknown; format?: unknown; sha256?: unknown } | undefined {

@@ -2,6 +2,8 @@
 
 import { messageOf, type PdpaError } from '../errors/errors.ts'
 import { MAX_NESTING, MAX_RECORD_EVENTS, MAX_RECORD_VALUES } from '../ops/limits.ts'
+import { binaryKindOf } from '../text/binary-kinds.ts'
+import { decodeText, InvalidText } from '../text/encoding.ts'
 import type { Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../values/events.ts'
 import { badEvent, checkHeaders, eventTypeNamed, headerNames } from './headers.ts'
@@ -83,7 +85,17 @@ export function ownMember<T>(object: Readonly<Record<string, T>>, name: string):
   return Object.hasOwn(object, name) ? object[name] : undefined
 }
 
-export function textOf(payload: Payload): string {
-  if (typeof payload === 'string') return payload
-  throw badEvent('the event is not UTF-8 text')
+/** Bytes come this far if their carrier could not read them as text, or from a dead letter that is sent again. */
+export function textOf(payload: Payload, encoding?: string): string {
+  if (typeof payload === 'string') return payload.charCodeAt(0) === 0xfeff ? payload.slice(1) : payload
+  const kind = binaryKindOf(payload)
+  if (kind) throw badEvent(`the event is ${kind} data, not text`)
+  try {
+    return decodeText(payload, encoding)
+  } catch (error) {
+    if (!(error instanceof InvalidText)) throw badEvent(messageOf(error))
+    const place = `${error.line > 1 ? `line ${error.line}, ` : ''}column ${error.column}`
+    const remedy = `if it has another encoding, name that in the input's "encoding", or for a file in --encoding`
+    throw badEvent(`the event is not ${error.encoding} text at ${place}; ${remedy}`)
+  }
 }

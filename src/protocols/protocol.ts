@@ -10,6 +10,8 @@ export interface ProtocolSettings {
   readonly eventNames: readonly string[]
   /** False for events that are only their fields. */
   readonly headers: boolean
+  /** Of an input's text, if it is set. */
+  readonly encoding?: string | undefined
 }
 
 /** Throws `bad-event` with the cause. An event that `admits` refuses by name is returned as undefined. */

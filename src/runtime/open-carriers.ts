@@ -38,6 +38,7 @@ export async function carrierSetup(
     fileRoot,
     javaProperties: config.javaProperties,
     createFramer: (await loadProtocol(handler.protocol.label)).createFramer,
+    encoding: handler.encoding,
     peerParameters: peer?.carrier.parameters,
     peerTimeoutMs: handler.timeoutMs || peer?.timeoutMs || undefined,
     repeatable: false,

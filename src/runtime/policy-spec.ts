@@ -35,6 +35,7 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     parameters: protocol.parameters,
     headers,
     eventNames,
+    encoding: handler.encoding,
     filter,
     keyField: keyFieldOf(handler),
     tombstones: handler.tombstones,

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer'
+import { decodeText } from './encoding.ts'
 
-/** An event's bytes. They travel as a string whenever they are valid UTF-8, which is much faster. */
+/** An event's bytes. They travel as a string whenever they are text in their input's encoding, which is much faster. */
 export type Payload = string | Uint8Array
 
 /** The length in which to move text in bulk. From 128 KiB on, V8 maps fresh pages for each string, and frees them late. */
@@ -15,9 +16,17 @@ export interface Frame {
 /** Cuts a stream of text into events. Call it without text at the end. */
 export type Framer = (text?: string) => Frame[]
 
-/** Copies the bytes, since a view would take all of its buffer along to another thread. */
-export function payloadOf(bytes: Buffer): Payload {
-  return isUtf8(bytes) ? bytes.toString() : new Uint8Array(bytes)
+/**
+ * What is not text stays bytes, for the protocol to read or refuse. They are copied, since a view would take all of its
+ * buffer along to another thread.
+ */
+export function payloadOf(bytes: Buffer, encoding?: string): Payload {
+  if (encoding === undefined) return isUtf8(bytes) ? bytes.toString() : new Uint8Array(bytes)
+  try {
+    return decodeText(bytes, encoding)
+  } catch {
+    return new Uint8Array(bytes)
+  }
 }
 
 /** A payload as JSON can hold it. */

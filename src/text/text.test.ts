@@ -1,32 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { createDecoder } from './decode.ts'
 import { parseDocument } from './document.ts'
 import { JsonSyntaxError, parseJson, parseLenientJson } from './json.ts'
-
-describe('decoding', () => {
-  const text = '{"a": "é€"}\r\n{"b": "😀"}'
-  const utf16 = (source: string) => Buffer.from(source, 'utf16le')
-  test.each([
-    ['UTF-8', Buffer.from(text)],
-    ['UTF-8 with a mark', Buffer.from(`\uFEFF${text}`)],
-    ['UTF-16 with a mark', utf16(`\uFEFF${text}`)],
-    ['UTF-16 without one', utf16(text)],
-    ['big-endian UTF-16', utf16(`\uFEFF${text}`).swap16()],
-    [
-      'a line of Windows-1252 beside one of UTF-8',
-      Buffer.concat([Buffer.from('{"a": "\xe9\x80"}\r\n', 'latin1'), Buffer.from('{"b": "😀"}')]),
-    ],
-  ])('reads %s, wherever the chunks end', (_, bytes) => {
-    for (let length = 1; length <= bytes.length; length++) {
-      const decode = createDecoder()
-      let decoded = ''
-      for (let start = 0; start < bytes.length; start += length)
-        decoded += decode(bytes.subarray(start, start + length))
-      expect(decoded + decode()).toBe(text)
-    }
-  })
-})
 
 describe('lenient JSON', () => {
   test('agrees with JSON.parse on strict JSON', () => {

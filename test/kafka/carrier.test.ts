@@ -86,7 +86,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
         cause: 'the event is not JSON: expected ":" but found the end of the text at column 20',
       },
       { position: 2, payload: null, cause: 'the record has no value' },
-      { position: 3, payload: { base64: '//4A' }, cause: 'the event is not UTF-8 text' },
+      { position: 3, payload: { base64: '//4A' }, cause: expect.stringMatching(/^the event is not UTF-16LE text/) },
       {
         position: 7,
         stage: 'deliver',

@@ -14,10 +14,10 @@ interface FileParameters {
 }
 
 export const file: CarrierTechnology = {
-  async openInput({ name, parameters, fileRoot, createFramer, bookmarks }: CarrierSetup<FileParameters>) {
+  async openInput({ name, parameters, fileRoot, createFramer, bookmarks, encoding }: CarrierSetup<FileParameters>) {
     const source = await openSource(parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? ''))
     function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {
-      const [all, { stamp }] = [readBatches(source, createFramer(), stop), source]
+      const [all, { stamp }] = [readBatches(source, createFramer(), stop, encoding), source]
       if (!bookmarks || stamp === undefined) return all
       const earlier = bookmarks.get(name)
       const bookmark = { stamp, records: earlier?.stamp === stamp ? earlier.records : 0 }

@@ -2,10 +2,12 @@ import { open } from 'node:fs/promises'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { fileError } from '../../errors/errors.ts'
 import { type FileProgress, trackFile } from '../../ops/progress.ts'
-import { createDecoder } from '../../text/decode.ts'
+import { whyNotText } from '../../text/binary-kinds.ts'
+import { createRecordCutter, type RecordCutter } from '../../text/cut-records.ts'
 import { type Framer, ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
 import { MAX_BATCH_LENGTH, MAX_BATCH_RECORDS, takeBatch } from '../batching.ts'
 import type { InputRecord } from '../carrier.ts'
+import { unpacked } from './unpack.ts'
 
 export interface Source {
   readonly name: string
@@ -40,25 +42,34 @@ export async function* readBatches(
   { name, stream, stamp, progress = { size: 0, bytes: 0, records: 0 } }: Source,
   frame: Framer,
   stop: AbortSignal,
+  encoding?: string,
 ): AsyncGenerator<InputRecord[]> {
-  const decode = createDecoder()
+  let cut: RecordCutter | undefined
   const ready: InputRecord[] = []
   let readyBytes = 0
   function add(records: readonly InputRecord[]): void {
     progress.records += records.length
     for (const record of records) ready.push(record)
   }
-  try {
+  async function* counted(): AsyncGenerator<Buffer> {
     for await (const chunk of addAbortSignal(stop, stream)) {
       progress.bytes += chunk.length
+      yield chunk
+    }
+  }
+  try {
+    for await (const chunk of unpacked(counted())) {
+      const problem = cut ? undefined : whyNotText(chunk, encoding, `--encoding, or the input's "encoding",`)
+      if (problem) throw new Error(problem)
+      cut ??= createRecordCutter(frame, chunk, encoding)
       readyBytes += chunk.length
-      add(frame(decode(chunk)))
+      add(cut(chunk))
       // All of a file is ready, but a pipe may keep us waiting.
       const least = stamp === undefined || readyBytes >= MAX_BATCH_LENGTH ? 1 : MAX_BATCH_RECORDS
       if (ready.length >= least) readyBytes = 0
       while (ready.length >= least) yield takeBatch(ready)
     }
-    add([...frame(decode()), ...frame()])
+    add(cut?.() ?? [])
     while (ready.length > 0) yield takeBatch(ready)
   } catch (error) {
     if (stop.aborted) return

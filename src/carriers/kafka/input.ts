@@ -158,6 +158,7 @@ export class KafkaInput implements InputCarrier {
         if (!bounds) throw new Error(`Kafka does not know ${partitionName(of)}`)
         return this.#awaitedTopics.has(of.topic) ? { ...bounds, initial: bounds.first } : bounds
       },
+      encoding: this.#settings.encoding,
       stableOffset: (of) => fetchStableOffset(createClient(this.#settings, this.#log), this.#settings.groupId, of),
       replace: (lane) => this.#assign(new PartitionLane(membership, lane)),
     }

@@ -16,6 +16,7 @@ const GAP_WAIT_MS = 200
 
 /** What a lane needs of the consumer that it belongs to. */
 export interface Membership {
+  readonly encoding: string | undefined
   readonly consumer: GroupConsumer
   /** Names the cluster and the group. */
   readonly groupId: string
@@ -135,7 +136,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.sawEnd(end)
     for (const fetched of records) {
       if (this.#expected === undefined || fetched.offset < this.#expected) continue
-      const record = toRecord(fetched)
+      const record = toRecord(fetched, this.#membership.encoding)
       this.#queue.push(record)
       this.#weight += weightOf(record)
       this.#expected = record.position + 1
@@ -187,9 +188,12 @@ function weightOf({ payload }: InputRecord): number {
   return RECORD_OVERHEAD + (payload?.length ?? 0)
 }
 
-function toRecord({ value, offset, key, headers, timestamp }: FetchedRecord): InputRecord {
+function toRecord(
+  { value, offset, key, headers, timestamp }: FetchedRecord,
+  encoding: string | undefined,
+): InputRecord {
   return {
-    payload: value && payloadOf(value),
+    payload: value && payloadOf(value, encoding),
     position: offset,
     key: key ? payloadOf(key) : undefined,
     // Of a repeated header, the last counts, as in Kafka's own client.

@@ -22,6 +22,7 @@ export interface KafkaSettings extends Security {
   readonly requestTimeoutMs: number
   readonly metadataMaxAgeMs: number
   readonly topics: readonly string[]
+  readonly encoding: string | undefined
   readonly groupId: string
   readonly sessionTimeoutMs: number
   readonly rebalanceTimeoutMs: number
@@ -59,6 +60,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     requestTimeoutMs: number('request.timeout.ms', 30_000),
     metadataMaxAgeMs: number('metadata.max.age.ms', 300_000),
     topics: [...new Set(parameters.consumerTopicList)],
+    encoding: setup.encoding,
     groupId: groupIdOf(parameters),
     sessionTimeoutMs,
     rebalanceTimeoutMs: Math.max(number('max.poll.interval.ms', 60_000), sessionTimeoutMs),

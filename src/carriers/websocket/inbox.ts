@@ -15,10 +15,11 @@ export class Inbox {
   #waitingLength = 0
   #messages = 0
 
-  readFrom(socket: WebSocket): void {
+  readFrom(socket: WebSocket, encoding: string | undefined): void {
     socket.on('close', () => this.#paused.delete(socket))
-    socket.on('message', (bytes: Buffer) => {
-      const payload = payloadOf(bytes)
+    socket.on('message', (bytes: Buffer, isBinary) => {
+      // A text message is UTF-8 by definition.
+      const payload = payloadOf(bytes, isBinary ? encoding : undefined)
       this.#queue.push({ payload, position: ++this.#messages, timestamp: Date.now() })
       this.#waitingLength += payload.length
       if (this.#full) {

@@ -21,7 +21,7 @@ async function openLink(setup: Setup, onPeer: (socket: WebSocket) => void): Prom
 export const websocket: CarrierTechnology = {
   async openInput(setup: Setup) {
     const inbox = new Inbox()
-    const link = await openLink(setup, (socket) => inbox.readFrom(socket))
+    const link = await openLink(setup, (socket) => inbox.readFrom(socket, setup.encoding))
 
     /** A sender cannot be asked again, so after `stop` whatever is on its way is still handed over. */
     function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {

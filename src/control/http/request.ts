@@ -2,8 +2,8 @@
 import { schemaProblems } from '../../config/json-schema.ts'
 import { DiagnosticsError, Report } from '../../errors/diagnostics.ts'
 import { MAX_NESTING } from '../../ops/limits.ts'
-import { decodeText } from '../../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
+import { decodeText, InvalidText } from '../../text/encoding.ts'
 import { badRequest, describeProblem, Refusal, refuseIfFailed } from '../refusal.ts'
 import { restoreNumbers } from '../tosca/yaml-numbers.ts'
 import type { QueryParameter, Route } from './route.ts'
@@ -17,18 +17,18 @@ const MAX_DEPTH = MAX_NESTING - 16
 export function readBody(bytes: Buffer | undefined, schema: string | undefined, maxBytes: number): DocumentNode {
   if (schema === undefined) return parseDocument('{}', 'body')
   if (!bytes?.length) throw badRequest('the request has no body')
-  const text = decodeText(bytes)
-  const body = parse(text)
+  const body = parse(bytes)
   checkExtent(body.value, maxBytes)
   if (schema === 'service-template') restoreNumbers(body)
   checkShape(body, schema)
   return body
 }
 
-function parse(text: string): DocumentNode {
+function parse(bytes: Buffer): DocumentNode {
   try {
-    return parseDocument(text, 'body')
+    return parseDocument(decodeText(bytes), 'body')
   } catch (error) {
+    if (error instanceof InvalidText) throw badRequest(`in the body, ${error.message}`)
     if (error instanceof RangeError) throw badRequest('the body is nested too deeply')
     if (!(error instanceof DiagnosticsError)) throw error
     throw new Refusal(400, 'the body is neither JSON nor YAML', error.diagnostics.map(describeProblem))

@@ -42,7 +42,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
   }
 
   return (payload, admits) => {
-    const text = textOf(payload)
+    const text = textOf(payload, settings.encoding)
     const [json, written] = [parse(text), withNumbersAsText(text)]
     if (!Array.isArray(json)) return [decodeValue(json, written, admits)]
     checkEventCount(json.length)

@@ -1,5 +1,6 @@
 import { SaxesParser } from 'saxes'
 import { MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
+import { declaredEncoding } from '../../text/encoding.ts'
 import type { EventType, EventTypes, FieldType } from '../../values/events.ts'
 import { createEventReader, readFields, textOf, tooDeep, tooManyValues } from '../events.ts'
 import { badEvent } from '../headers.ts'
@@ -17,7 +18,8 @@ export function createXmlDecoder(events: EventTypes, settings: ProtocolSettings)
   const readEvent = createEventReader(events, settings)
 
   return (payload, admits) => {
-    const { name, children } = parseRoot(textOf(payload))
+    const encoding = settings.encoding ?? (typeof payload === 'string' ? undefined : declaredEncoding(payload))
+    const { name, children } = parseRoot(textOf(payload, encoding))
     if (settings.headers && name !== 'xmlApexEvent') {
       throw badEvent(`the root element is <${name}>, not <xmlApexEvent>; for plain XML, set "headers": false`)
     }

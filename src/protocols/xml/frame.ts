@@ -2,6 +2,8 @@
 import type { Framer } from '../../text/payload.ts'
 import { createFramer } from '../framing.ts'
 
+/** The bytes are the byte order mark that stands within files which were joined. */
+const BETWEEN_EVENTS = /\s*(?:(?:<!--[\s\S]*?-->|\xef\xbb\xbf)\s*)*/y
 const DECLARATION = /<\?xml\s/y
 /** A comment, a CDATA section or a tag up to its first quote, as far as the text has it. */
 const MARKUP = /<(?:!--[\s\S]*?(?:-->|$)|!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<>"']*>?)/g
@@ -9,11 +11,11 @@ const MARKUP = /<(?:!--[\s\S]*?(?:-->|$)|!\[CDATA\[[\s\S]*?(?:\]\]>|$)|[^<>"']*>
 const ATTRIBUTE = /(?:"[^"<]*"|'[^'<]*')[^<>"']*>?/y
 
 export function createXmlFramer(): Framer {
-  return createFramer({ between: /\s*(?:<!--[\s\S]*?-->\s*)*/y, endOf, isBlank: () => false, lastMarkOf })
+  return createFramer({ between: BETWEEN_EVENTS, endOf, isBlank: () => false, lastMarkOf })
 }
 
 function lastMarkOf(start: string): RegExp {
-  const root = start.startsWith('<') ? /<([\p{L}_][\p{L}\d_:.-]{0,200})/u.exec(start)?.[1] : undefined
+  const root = start.startsWith('<') ? /<([A-Za-z_\x80-\uffff][\w:.\x80-\uffff-]{0,200})/.exec(start)?.[1] : undefined
   return root ? new RegExp(`</${root.replaceAll('.', '\\.')}\\s*>|(?=${DECLARATION.source})`) : /(?=<)/
 }
 

@@ -13,7 +13,7 @@ export function createYamlDecoder(events: EventTypes, settings: ProtocolSettings
   const overruled = settings.eventNames.length > 0 ? { [headerNames(settings.parameters).name]: null } : {}
 
   return (payload, admits) => {
-    const documents = parseDocuments(textOf(payload))
+    const documents = parseDocuments(textOf(payload, settings.encoding))
     if (documents.length === 0) throw badEvent('the event holds no YAML document')
     return documents.map((document) => {
       const [typed, asWritten] = [membersOf(document.typed), membersOf(document.asWritten)]

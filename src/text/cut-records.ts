@@ -1,0 +1,55 @@
+// A stream is cut into records first and decoded afterwards, so that a byte which is not text costs only its record.
+import { isAscii } from 'node:buffer'
+import { encodingNamed, markedEncoding } from './encoding.ts'
+import { type Framer, type Payload, payloadOf } from './payload.ts'
+
+export interface CutRecord {
+  readonly payload: Payload
+  readonly position: number
+}
+
+/** Call it without a chunk at the end. */
+export type RecordCutter = (chunk?: Buffer) => CutRecord[]
+
+/** `head` is the start of the stream, and is given again as part of the chunks. */
+export function createRecordCutter(frame: Framer, head: Buffer, given: string | undefined): RecordCutter {
+  const marked = markedEncoding(head)
+  const encoding = marked ?? (given && encodingNamed(given))
+  const cut = encoding?.startsWith('utf-16') ? cutByPairs(frame, encoding) : cutByBytes(frame, encoding)
+  let markLength = marked === undefined ? 0 : marked === 'utf-8' ? 3 : 2
+  return (chunk) => {
+    const rest = chunk?.subarray(markLength)
+    markLength = 0
+    return cut(rest)
+  }
+}
+
+/** The framer sees each byte as one character, which is enough for it since our formats are punctuated in ASCII. */
+function cutByBytes(frame: Framer, encoding: string | undefined): RecordCutter {
+  let isText = encoding === undefined || encoding === 'utf-8'
+  return (chunk) => {
+    isText &&= chunk === undefined || isAscii(chunk)
+    const frames = frame(chunk?.toString('latin1'))
+    if (isText) return frames
+    return frames.map(({ payload, position }) => ({
+      payload: payloadOf(Buffer.from(payload, 'latin1'), encoding),
+      position,
+    }))
+  }
+}
+
+/** The framer sees UTF-16's own units, and a record with half a character is left as bytes. */
+function cutByPairs(frame: Framer, encoding: string): RecordCutter {
+  let odd: Buffer = Buffer.alloc(0)
+  return (chunk) => {
+    const bytes = Buffer.concat([odd, chunk ?? Buffer.alloc(0)])
+    const pairs = bytes.subarray(0, bytes.length & ~1)
+    odd = bytes.subarray(pairs.length)
+    const text = (encoding === 'utf-16be' ? pairs.swap16() : pairs).toString('utf16le')
+    const frames = chunk ? frame(text) : [...frame(odd.length > 0 ? '\uD800' : ''), ...frame()]
+    return frames.map(({ payload, position }) => ({
+      payload: /\p{Surrogate}/u.test(payload) ? new Uint8Array(Buffer.from(`\uFEFF${payload}`, 'utf16le')) : payload,
+      position,
+    }))
+  }
+}
