@@ -19,6 +19,16 @@ export async function loadLmdb(dump: string, path: string) {
   await db.close()
 }
 
+/** Rewrites only the entries whose key changes, so that the rest of the file stays as it was written. */
+export async function replaceInLmdb(path: string, replace: (key: string) => string) {
+  const db = openRaw(path)
+  for (const { key, value } of Array.from(db.getRange())) {
+    const replaced = Buffer.from(replace(key.toString()))
+    if (!replaced.equals(key)) await Promise.all([db.remove(key), db.put(replaced, value)])
+  }
+  await db.close()
+}
+
 /** As the commands that would make it. Keys that expire by themselves are left out. */
 export async function dumpRedis(redis: Redis) {
   const readers = {
