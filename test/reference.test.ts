@@ -47,7 +47,9 @@ const carrier = (label: string) =>
   label === 'KAFKA' ? sectionOf('docs/kafka.md') : sectionOf('docs/carriers.md', label)
 /** The top of the page has the parameters that all but APEX share. */
 const protocol = (label: string) =>
-  (label === 'APEX' ? '' : sectionOf('docs/protocols.md')) + sectionOf('docs/protocols.md', label)
+  (label === 'APEX' ? '' : sectionOf('docs/protocols.md')) +
+  sectionOf('docs/protocols.md', label) +
+  (['JSON', 'AVRO'].includes(label) ? sectionOf('docs/protocols.md', 'The registry') : '')
 
 const CONFIGS = [
   ['engine-config', configuration(undefined, 'engineServiceParameters', 'Handlers')],

@@ -6,8 +6,8 @@ import { fileEncoding } from '../text/decode.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { encodingNamed } from '../text/encoding.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
-import { settleAvro } from './avro.ts'
 import { checkSchema } from './json-schema.ts'
+import { settleProtocol } from './registry.ts'
 import { labelsIn } from './schema-files.ts'
 
 export type Side = 'input' | 'output'
@@ -64,7 +64,7 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
       'use eventNameFilter to choose events',
     )
   }
-  const settled = settleAvro(node, side, carrier, protocol, report)
+  const settled = settleProtocol(node, side, carrier, protocol, report)
   const mode = PEER_MODES.find((candidate) => node.get(`${candidate}Mode`).value === true)
   const tombstones = textIn(node.get('tombstones'))
   return {

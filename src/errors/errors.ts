@@ -7,6 +7,7 @@ export type ErrorCode =
   | 'bad-value'
   | 'carrier-failed'
   | 'lane-stopped'
+  | 'not-found'
   | 'schema-clash'
   | 'store-failed'
   | 'store-unavailable'

@@ -30,7 +30,7 @@ export type Facts = ReadonlyMap<string, string>
  * Fetches the facts for a batch, since pool threads do no I/O. An output's lookup is given no payloads.
  * After any error but a `PdpaError` it is called again, while the lane waits.
  */
-export type Lookup = (payloads: readonly (Payload | null)[]) => Promise<Facts>
+export type Lookup = (payloads: readonly (Payload | null)[], lane?: string) => Promise<Facts>
 
 export interface LookupSetup {
   readonly side: 'input' | 'output'

@@ -16,7 +16,7 @@ import type { Wiring } from './wiring.ts'
 export type LookUp = (
   input: number,
   records: readonly InputRecord[],
-  scope: RetryScope,
+  scope: RetryScope & { readonly route: { readonly lane: string } },
 ) => Promise<(Facts | undefined)[]>
 
 /** Calls nobody yet, and throws for a fault in a protocol's settings. */
@@ -58,7 +58,7 @@ export async function createLookUp(
       [inputs[input], ...outputs].map((lookup, index) => {
         if (!lookup) return undefined
         const payloads = index === 0 ? records.map(({ payload }) => payload) : []
-        return persistently('schemas', () => lookup(payloads), scope)
+        return persistently('schemas', () => lookup(payloads, scope.route.lane), scope)
       }),
     )
 }

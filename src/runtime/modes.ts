@@ -47,10 +47,9 @@ export function stage(config: EngineConfig, mode: Mode, spared?: string): Staged
     if (output.name === spared) return output
     const [usual, given] = [mode === 'TEST' ? usualSandbox(output) : undefined, sandboxOf(output)]
     if (usual || given) return withSandboxSubject(withParameters(output, { ...usual, ...given }))
-    // The AVRO protocol would register its schemas.
-    const { label, parameters } = output.protocol
-    const inert =
-      label === 'AVRO' && parameters.registry ? { ...output, protocol: { label: 'JSON', parameters: {} } } : output
+    // A protocol with a registry would register its schemas.
+    const { parameters } = output.protocol
+    const inert = parameters.registry ? { ...output, protocol: { label: 'JSON', parameters: {} } } : output
     return HARMLESS_OUTPUTS.includes(output.carrier.label) ? inert : close(inert)
   }
 

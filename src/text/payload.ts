@@ -29,6 +29,13 @@ export function payloadOf(bytes: Buffer, encoding?: string): Payload {
   }
 }
 
+/** Shares the memory of a payload that is bytes already. */
+export function bytesOf(payload: Payload): Buffer {
+  return typeof payload === 'string'
+    ? Buffer.from(payload)
+    : Buffer.from(payload.buffer, payload.byteOffset, payload.length)
+}
+
 /** A payload as JSON can hold it. */
 export type PayloadJson = string | { readonly base64: string }
 

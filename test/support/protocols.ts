@@ -12,6 +12,7 @@ export interface CodecOptions extends Partial<ProtocolSettings> {
   /** The names that the handler's filter admits. By default, all. */
   admitted?: string[]
   fileRoot?: string
+  lane?: string
   javaProperties?: Record<string, string>
 }
 
@@ -30,7 +31,7 @@ export async function codec(label: string, definitions: Record<string, Fields>, 
   for (const [name, fields] of Object.entries(definitions)) writer.event(name, fields)
   const model = readModel(writer.text(), 'model.apex', new Report())
   const events = linkEvents(model.events, await compileSchemas(model.schemas, new Report()))
-  const { admitted: names = Object.keys(definitions), fileRoot = '.', javaProperties = {}, ...given } = options
+  const { admitted: names = Object.keys(definitions), fileRoot = '.', javaProperties = {}, lane, ...given } = options
   const settings = { parameters: {}, eventNames: [], headers: true, ...given }
   const admitted = names.map((name) => events.byName.get(name))
   const protocol = await loadProtocol(label)
@@ -39,7 +40,7 @@ export async function codec(label: string, definitions: Record<string, Fields>, 
     const lookup = await protocol.createLookup?.({ side, settings, events, admitted, fileRoot, javaProperties })
     const facts = new Map<string, string>()
     async function renew(payloads: Payload[]) {
-      const fetched = (await lookup?.(payloads)) ?? []
+      const fetched = (await lookup?.(payloads, lane)) ?? []
       facts.clear()
       for (const [name, fact] of fetched) facts.set(name, fact)
     }

@@ -12,6 +12,8 @@ interface Options {
   /** The Authorization header that every request must have. */
   authorization?: string
   tls?: ServerOptions
+  /** What the registry adds to each schema that a client registers, such as a `ruleSet`. */
+  defaults?: object
 }
 
 const refusal = (code: number, message: string): Answer => [
@@ -19,8 +21,8 @@ const refusal = (code: number, message: string): Answer => [
   { error_code: code, message },
 ]
 
-export async function startRegistry({ authorization, tls }: Options = {}) {
-  const schemas: { schema: string }[] = []
+export async function startRegistry({ authorization, tls, defaults }: Options = {}) {
+  const schemas: { schema: string; guid?: string }[] = []
   const subjects = new Map<string, number[]>()
   const requests: string[] = []
   let fault: 'silent' | Answer | undefined
@@ -39,10 +41,12 @@ export async function startRegistry({ authorization, tls }: Options = {}) {
     const [, root, subject, versions, version] = path.split('/').map(decodeURIComponent)
     const found = (id: number): Answer =>
       schemas[id - 1] ? [200, { id, ...schemas[id - 1] }] : refusal(40403, 'Schema not found')
+    if (subject === 'guids') return found(schemas.findIndex((known) => known.guid === versions) + 1)
     if (root === 'schemas') return found(Number(versions))
     if (root !== 'subjects') return refusal(404, 'HTTP 404 Not Found')
     const posted = method === 'POST' && JSON.parse(JSON.parse(body).schema)
-    if (posted && versions) return [200, { id: register(subject, posted) }]
+    if (posted && versions)
+      return [200, { id: register(subject, posted, { schemaType: JSON.parse(body).schemaType, ...defaults }) }]
     const ids = subjects.get(subject)
     if (!ids) return refusal(40401, 'Subject not found')
     if (posted) return found(ids.find((id) => id === idOf(JSON.stringify(posted))) ?? 0)
@@ -51,7 +55,7 @@ export async function startRegistry({ authorization, tls }: Options = {}) {
 
   const listener: RequestListener = async (request, response) => {
     const [method, path, body] = [request.method ?? '', request.url?.split('?')[0] ?? '', await text(request)]
-    requests.push(`${method} ${path}`)
+    requests.push(`${method} ${request.url}`)
     if (fault === 'silent') return
     const allowed = !authorization || request.headers.authorization === authorization
     const [status, reply] = fault ?? (allowed ? answer(method, path, body) : refusal(401, 'Unauthorized'))

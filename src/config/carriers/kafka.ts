@@ -24,7 +24,11 @@ const TEXT = matching(/./, 'some text')
 const POSITIVE = matching(/^[1-9]\d{0,8}$/, 'a whole number from 1 to 999999999')
 const codecs = (role: string): string[] =>
   ['String', 'ByteArray'].map((type) => `org.apache.kafka.common.serialization.${type}${role}`)
-const valueCodecs = (role: string): string[] => [...codecs(role), `io.confluent.kafka.serializers.KafkaAvro${role}`]
+const valueCodecs = (role: string): string[] => [
+  ...codecs(role),
+  `io.confluent.kafka.serializers.KafkaAvro${role}`,
+  `io.confluent.kafka.serializers.json.KafkaJsonSchema${role}`,
+]
 
 /** The properties of Java's client that we follow. Any other value of them is refused. */
 const FOLLOWED = new Map<string, Values>([
@@ -64,7 +68,7 @@ const FIXED = new Map<string, readonly string[]>([
 ])
 
 const SECURITY = /^(ssl|sasl|security)\./
-/** The AVRO protocol reads these. */
+/** A protocol with a schema registry reads these. */
 const REGISTRY =
   /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
 const SEE_THE_LIST = 'docs/configuration.md lists the properties that count'

@@ -148,21 +148,24 @@ describe('an input with a registry', () => {
     registry.register('s', ALARM)
     expect(await read(payload)).toHaveLength(1)
     registry.register('p', {}, { schemaType: 'PROTOBUF' })
-    await expect(read(framed(2, hex('00')))).rejects.toMatchObject(fault('it is PROTOBUF, not Avro'))
+    await expect(read(framed(2, hex('00')))).rejects.toMatchObject(fault('it is Protobuf, not Avro'))
   })
 
-  test.each([50001, 404, 401, 'silent'] as const)('a registry that answers %s is to be asked again', async (fault) => {
-    const registry = await startRegistry()
-    const payload = framed(registry.register('s', ALARM), bytes(ALARM, { host: 'a', count: 2 }))
-    const { read } = await withRegistry({ url: registry.url.replace('//', '//me:hush@'), timeout: 500 })
-    registry.fail(fault)
-    const error = await read(payload).catch((thrown) => thrown)
-    expect(error).not.toBeInstanceOf(PdpaError)
-    expect(error.message).toContain(`cannot use the schema registry at ${registry.url}: `)
-    expect(error.message).not.toContain('hush')
-    registry.fail()
-    await eventually(async () => expect(await read(payload)).toHaveLength(1))
-  })
+  test.each([50001, 404, 401, 40301, 429, 'silent'] as const)(
+    'a registry that answers %s is to be asked again',
+    async (fault) => {
+      const registry = await startRegistry()
+      const payload = framed(registry.register('s', ALARM), bytes(ALARM, { host: 'a', count: 2 }))
+      const { read } = await withRegistry({ url: registry.url.replace('//', '//me:hush@'), timeout: 500 })
+      registry.fail(fault)
+      const error = await read(payload).catch((thrown) => thrown)
+      expect(error).not.toBeInstanceOf(PdpaError)
+      expect(error.message).toContain(`cannot use the schema registry at ${registry.url}: `)
+      expect(error.message).not.toContain('hush')
+      registry.fail()
+      await eventually(async () => expect(await read(payload)).toHaveLength(1))
+    },
+  )
 
   test('checks an https registry against its trust store', async () => {
     const fileRoot = tempFolder()
@@ -205,7 +208,7 @@ describe('an output with a registry', () => {
     const { write } = await withRegistry({ url, topic: 'out' }, { admitted: ['Alarm'], headers: false })
     await write('Alarm', { host: 'a' })
     const payload = await write('Alarm', { host: 'a' })
-    expect(requests).toEqual(['POST /subjects/out-value/versions'])
+    expect(requests.filter((request) => request.startsWith('POST'))).toEqual(['POST /subjects/out-value/versions'])
     expect(Buffer.from(payload).subarray(0, 5)).toEqual(hex('00 00000001'))
     expect(valueIn(schema(1), payload, 5)).toEqual({ count: null, host: 'a' })
   })

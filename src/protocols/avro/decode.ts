@@ -1,6 +1,6 @@
 import { messageOf } from '../../errors/errors.ts'
 import { describeValue } from '../../java/values/java-object.ts'
-import type { Payload } from '../../text/payload.ts'
+import { bytesOf } from '../../text/payload.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { type AvroType, fullName } from '../../values/avro/types.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
@@ -9,10 +9,10 @@ import { type Admits, createEventReader, firstThatFits, ownMember, readFields } 
 import { badEvent, eventTypeNamed } from '../headers.ts'
 import { checkPojoField, createJsonDecoder } from '../json/decode.ts'
 import type { Decoder, Facts, ProtocolSettings } from '../protocol.ts'
-import { bytesOf, PREFIX_LENGTH, schemaIdOf } from './confluent.ts'
+import { unframe, writerSchemaText } from '../registry/framing.ts'
 import { Branch, type Datum, type DatumObject, isDatumObject, resolve, toJson } from './datum.ts'
 import { BinaryReader } from './read.ts'
-import { avroParameters, avroTypeOf, derivedSchema, FACTS, givenSchema, parsedSchema, STRING } from './schemas.ts'
+import { avroParameters, avroTypeOf, derivedSchema, givenSchema, parsedSchema, STRING } from './schemas.ts'
 
 type Decoded = (PolicyEvent | undefined)[]
 
@@ -56,18 +56,14 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
 
   return (payload, admits) => {
     const [bytes, schema] = [bytesOf(payload), given()]
-    if (registry) return decode(bytes.subarray(PREFIX_LENGTH), writerSchema(payload, facts), schema, admits)
+    if (registry) {
+      const framed = unframe(bytes)
+      if (!framed) throw badEvent('the record does not start with a zero and a schema id, as Confluent Avro does')
+      return decode(framed.body, parsedSchema(writerSchemaText(framed.id, facts)), schema, admits)
+    }
     if (schema) return decode(bytes, schema, schema, admits)
     return firstThatFits(candidates(bytes), (type) => decode(bytes, derived(type), undefined, admits))
   }
-}
-
-function writerSchema(payload: Payload, facts: Facts): AvroType {
-  const id = schemaIdOf(payload)
-  if (id === undefined) throw badEvent('the record does not start with a zero and a schema id, as Confluent Avro does')
-  const text = facts.get(FACTS.writerSchema(id))
-  if (text === undefined) throw badEvent(facts.get(FACTS.problem(id)) ?? `schema ${id} has not been looked up`)
-  return parsedSchema(text)
 }
 
 function read(bytes: Buffer, writer: AvroType): Datum {

@@ -14,9 +14,9 @@ import { badEvent, headersOf } from '../headers.ts'
 import { checkPojoField } from '../json/decode.ts'
 import { createJsonEncoder } from '../json/encode.ts'
 import type { Encoder, EventWriter, Facts, ProtocolSettings } from '../protocol.ts'
-import { prefixFor } from './confluent.ts'
+import { registeredPrefix } from '../registry/framing.ts'
 import { holdsJson } from './datum.ts'
-import { avroParameters, derivedSchema, FACTS, givenSchema } from './schemas.ts'
+import { avroParameters, derivedSchema, givenSchema } from './schemas.ts'
 import { writeValue } from './write.ts'
 
 /** Writes some of an event's bytes. */
@@ -48,7 +48,7 @@ export function createAvroWriter(settings: ProtocolSettings, facts: Facts): Even
   )
 
   return (out, event) => {
-    if (registry) out.bytes(prefixFor(registeredId(event.type, facts)))
+    if (registry) out.bytes(registeredPrefix(event.type, facts))
     for (const write of plans(given())(event.type)) write(event, out)
   }
 }
@@ -60,12 +60,6 @@ export function createAvroEncoder(settings: ProtocolSettings, facts: Facts): Enc
     write(out, event)
     return payloadOf(out.copy())
   }
-}
-
-function registeredId(type: EventType, facts: Facts): number {
-  const id = facts.get(FACTS.idFor(type))
-  if (id === undefined) throw badEvent(`no schema has been registered for event "${type.name}"`)
-  return Number(id)
 }
 
 /** A record's field takes the event's field of that name, or else the header, or else its own default. */

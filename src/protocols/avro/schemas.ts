@@ -9,8 +9,9 @@ import { writeJson } from '../../values/json-values.ts'
 import { memoize } from '../../values/memo.ts'
 import { HEADERS } from '../headers.ts'
 import type { Facts, ProtocolSettings } from '../protocol.ts'
+import type { RegistryParameters } from '../registry/client.ts'
+import { FACTS } from '../registry/framing.ts'
 import { JSON_TEXT } from './datum.ts'
-import type { RegistryParameters } from './registry.ts'
 
 export interface AvroParameters {
   readonly schema?: Json
@@ -18,16 +19,6 @@ export interface AvroParameters {
   readonly pojoField?: string
   readonly registry?: RegistryParameters
 }
-
-/** The names of the facts that a lookup hands to the codecs. */
-export const FACTS = {
-  /** The handler's own schema, if it comes from a file or from the registry. */
-  given: 'given',
-  writerSchema: (id: number): string => `schema ${id}`,
-  /** Why the registry gave no schema for the id. */
-  problem: (id: number): string => `problem ${id}`,
-  idFor: ({ id }: EventType): string => `id for ${id}`,
-} as const
 
 export const avroParameters = ({ parameters }: ProtocolSettings): AvroParameters => parameters
 

@@ -1,4 +1,4 @@
-// Settles what a carrier means for Avro. Above all, Confluent's serializers in a Kafka config become the AVRO protocol.
+// Settles what a carrier means for its protocol. Above all, Confluent's serializers in a Kafka config bring a registry.
 import type { Report } from '../errors/diagnostics.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
@@ -6,7 +6,7 @@ import type { Choice, Side } from './handlers.ts'
 
 type Properties = ReadonlyMap<string, string>
 
-const CONFLUENT = /^io\.confluent\.kafka\.serializers\.KafkaAvro(Des|S)erializer$/
+const CONFLUENT = /^io\.confluent\.kafka\.serializers\.(?:json\.)?Kafka(Avro|JsonSchema)(Des|S)erializer$/
 
 /** Each takes the output's topic. */
 const SUBJECT_STRATEGIES = new Map<string, (topic: string) => string | undefined>([
@@ -23,7 +23,13 @@ const TLS_PROPERTIES = new Map([
 ])
 
 /** The protocol that a handler really speaks. */
-export function settleAvro(node: DocumentNode, side: Side, carrier: Choice, protocol: Choice, report: Report): Choice {
+export function settleProtocol(
+  node: DocumentNode,
+  side: Side,
+  carrier: Choice,
+  protocol: Choice,
+  report: Report,
+): Choice {
   const refuse = (problem: string, hint: string): void =>
     report.error('bad-setting', `${side} "${node.name}" ${problem}`, node.get('eventProtocolParameters').at, hint)
   const { label, parameters } = protocol
@@ -38,22 +44,32 @@ export function settleAvro(node: DocumentNode, side: Side, carrier: Choice, prot
   const properties: Properties = new Map(carrier.parameters.kafkaProperties as [string, string][] | undefined)
   const role = side === 'input' ? 'Deserializer' : 'Serializer'
   const classes = [carrier.parameters[`value${role}`], properties.get(`value.${role.toLowerCase()}`)]
-  const confluent = classes.some((name) => CONFLUENT.test(String(name)))
-  if (label !== 'AVRO' && !confluent) return protocol
-  if (label !== 'AVRO' && label !== 'JSON') refuse(`has Confluent's Avro ${role} with ${label}`, 'use AVRO or JSON')
+  const confluent = classes.map((name) => CONFLUENT.exec(String(name))?.[1]).find(Boolean)
+  const labels = confluent === 'JsonSchema' ? ['JSON'] : ['AVRO', 'JSON']
+  if (!labels.includes(label)) {
+    if (confluent) refuse(`has Confluent's ${confluent} ${role} with ${label}`, `use ${labels.join(' or ')}`)
+    return protocol
+  }
+  // An input asks only about records that have the framing, but an output would give it to all.
+  if (label === 'JSON' && side === 'output' && !confluent && !parameters.registry) return protocol
 
   const topic = String(carrier.parameters.producerTopic)
   const strategy = properties.get('value.subject.name.strategy')?.split('.').at(-1) ?? 'TopicNameStrategy'
   const subjectFor = SUBJECT_STRATEGIES.get(strategy)
   if (!subjectFor && side === 'output') {
-    refuse(`has the unknown subject strategy ${strategy}`, 'use the AVRO protocol, and set registry.subject')
+    refuse(`has the unknown subject strategy ${strategy}`, 'set registry.subject in its place')
   }
   const own = isJsonObject(parameters.registry) ? parameters.registry : {}
-  const registry: JsonObject = { topic, ...registryIn(properties, subjectFor?.(topic)), ...own }
+  const registry: JsonObject = {
+    ...(side === 'output' && { topic }),
+    ...registryIn(properties, subjectFor?.(topic)),
+    ...own,
+  }
   if (registry.url === undefined) {
     if (confluent) refuse('has no schema registry', 'add schema.registry.url to its kafkaProperties')
     return protocol
   }
+  if (confluent !== 'Avro') return { label, parameters: { ...parameters, registry } }
   // APEX hands the serializer the JSON text, so that is what the topic's consumers expect.
   const text: JsonObject = label === 'JSON' && side === 'output' ? { schema: 'string' } : {}
   return { label: 'AVRO', parameters: { ...parameters, ...text, registry } }

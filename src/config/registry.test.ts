@@ -62,8 +62,16 @@ test('the AVRO protocol takes its registry, login and subject from the Kafka pro
   })
 })
 
-test('a registry alone leaves the JSON protocol as it is', () => {
-  expect(read(kafka(URL_PROPERTY)).input).toEqual({ label: 'JSON', parameters: {} })
+test('a JSON input takes its registry from the Kafka properties, and an output only with the serializer', () => {
+  const registry = { url: 'http://registry:8081' }
+  const plain = read(kafka(URL_PROPERTY), kafka(URL_PROPERTY))
+  expect(plain.input).toMatchObject({ label: 'JSON', parameters: { registry } })
+  expect(plain.output).toEqual({ label: 'JSON', parameters: {} })
+  const valueSerializer = 'io.confluent.kafka.serializers.json.KafkaJsonSchemaSerializer'
+  expect(read(kafka({}), kafka(URL_PROPERTY, { valueSerializer, producerTopic: 'out' }))).toMatchObject({
+    errors: [],
+    output: { label: 'JSON', parameters: { registry: { ...registry, topic: 'out' } } },
+  })
 })
 
 test('a default of null stays in an inline schema', () => {

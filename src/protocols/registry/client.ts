@@ -18,6 +18,7 @@ export interface RegistryParameters {
   readonly topic?: string
   readonly autoRegister?: boolean
   readonly useLatestVersion?: boolean
+  readonly ignoreRules?: readonly string[]
   readonly tlsProperties?: Readonly<Record<string, string>>
 }
 
@@ -28,8 +29,21 @@ const DEFAULT_TIMEOUT_MS = 10_000
 const MAX_ANSWER_BYTES = 2 ** 22
 const MEDIA_TYPE = 'application/vnd.schemaregistry.v1+json'
 
-/** No such subject, version or schema; an incompatible schema; an invalid one. */
-const REFUSALS: readonly unknown[] = [40401, 40402, 40403, 409, 40901, 42201]
+/** An answer that does not settle the question. */
+export class UnexpectedAnswer extends Error {
+  readonly status: number
+
+  constructor(status: number, message: string) {
+    super(message)
+    this.status = status
+  }
+}
+
+/**
+ * The registry's own codes start with their status: no such subject, version or schema; an incompatible schema; an
+ * invalid one. A bare 404 may come from a proxy or a wrong URL, and must not turn every record into a dead letter.
+ */
+const REFUSAL = /^(404\d\d|(409|422)(\d\d)?)$/
 
 interface Server {
   readonly base: string
@@ -55,16 +69,20 @@ export function connectRegistry(parameters: RegistryParameters, tls: ClientTls):
       signal: AbortSignal.timeout(parameters.timeout ?? DEFAULT_TIMEOUT_MS),
     })
     const answer = objectIn(await response.body.text())
-    if (response.statusCode === 200 && answer) return answer
-    // A bare 404 may come from a proxy or a wrong URL, and must not turn every record into a dead letter.
-    if (REFUSALS.includes(answer?.error_code))
-      throw new PdpaError('bad-input', withoutSecrets(String(answer?.message), secrets).slice(0, 500))
-    if ([401, 403].includes(response.statusCode)) throw new Error(`it refused the credentials (${response.statusCode})`)
-    throw new Error(`its answer has the status ${response.statusCode}${answer ? '' : ', and is not JSON'}`)
+    const { statusCode: status } = response
+    if (status === 200 && answer) return answer
+    if (status === 401 || status === 403) throw new Error(`it refused the credentials (${status})`)
+    if (status < 500 && REFUSAL.test(String(answer?.error_code))) {
+      const reason = withoutSecrets(String(answer?.message), secrets).slice(0, 500)
+      throw new PdpaError(status === 404 ? 'not-found' : 'bad-input', reason)
+    }
+    throw new UnexpectedAnswer(status, `its answer has the status ${status}${answer ? '' : ', and is not JSON'}`)
   }
 
   return async (path, body) => {
     const problems: string[] = []
+    /** The status with which every server has answered, if they agree. */
+    let status = 0
     for (const server of [...servers.slice(current), ...servers.slice(0, current)]) {
       try {
         const answer = await ask(server, path, body)
@@ -72,10 +90,12 @@ export function connectRegistry(parameters: RegistryParameters, tls: ClientTls):
         return answer
       } catch (error) {
         if (error instanceof PdpaError) throw error
+        status =
+          error instanceof UnexpectedAnswer && (problems.length === 0 || error.status === status) ? error.status : 0
         problems.push(`${publicUrl(server.base)}: ${messageOf(error)}`)
       }
     }
-    throw new Error(`cannot use the schema registry at ${problems.join(', or at ')}`)
+    throw new UnexpectedAnswer(status, `cannot use the schema registry at ${problems.join(', or at ')}`)
   }
 }
 
