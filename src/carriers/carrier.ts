@@ -129,6 +129,8 @@ export interface CallCarrier extends Carrier {
   readonly idempotent: boolean
   /** One attempt, within the carrier's own timeout. Resolves with the reply, if there is one. Throws `CallFailure`. */
   call(message: Message, signal: AbortSignal): Promise<Payload | undefined>
+  /** Makes a request that has no effect. False if the peer is down, or does not answer. */
+  probe?(signal: AbortSignal): Promise<boolean>
 }
 
 /**
@@ -138,17 +140,32 @@ export interface CallCarrier extends Carrier {
  */
 export type FailureKind = 'down' | 'uncertain' | 'rejected'
 
+/** What a failure shows of the peer. One that is `silent` may be down, or may be stuck on this call alone. */
+export type PeerState = 'up' | 'silent' | 'down'
+
+export interface FailureDetails {
+  readonly status?: number | undefined
+  readonly retryAfterMs?: number | undefined
+  readonly peer?: PeerState | undefined
+  readonly reply?: Payload | undefined
+}
+
 export class CallFailure extends Error {
   readonly kind: FailureKind
+  readonly peer: PeerState
   readonly status: number | undefined
   /** How long the peer has asked to be left alone. The carrier bounds it. */
   readonly retryAfterMs: number | undefined
+  /** What a requestor gets in place of a dead letter, if the call is not made again. */
+  readonly reply: Payload | undefined
 
-  constructor(kind: FailureKind, message: string, details: { status?: number; retryAfterMs?: number } = {}) {
+  constructor(kind: FailureKind, message: string, details: FailureDetails = {}) {
     super(message)
     this.kind = kind
+    this.peer = details.peer ?? (kind === 'down' ? 'down' : 'up')
     this.status = details.status
     this.retryAfterMs = details.retryAfterMs
+    this.reply = details.reply
   }
 }
 

@@ -2,8 +2,10 @@
 import { execFileSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { ServerCredentials } from '@grpc/grpc-js'
 import { expect, test } from 'vitest'
 import { consume, message, NEVER, openInput, openOutput } from '../../test/support/carriers.ts'
+import { startCds } from '../../test/support/cds.ts'
 import { startHttpPeer } from '../../test/support/http-peer.ts'
 import { eventually, freePort, tempFolder } from '../../test/support/services.ts'
 import type { OutputCarrier } from './carrier.ts'
@@ -42,4 +44,20 @@ test('wss checks the server', async () => {
   const friend = await openOutput<OutputCarrier>('WEBSOCKET', address, trusting)
   await eventually(() => friend.send([message('1')]))
   await eventually(() => expect(payloads()).toEqual(['1']))
+})
+
+test('gRPC checks the server, and shows it our certificate', async () => {
+  const { cert, key, trusting } = stores()
+  const pair = { cert_chain: Buffer.from(cert), private_key: Buffer.from(key) }
+  const credentials = ServerCredentials.createSsl(pair.cert_chain, [pair], true)
+  const cds = await startCds(() => ({ status: { eventType: 'EVENT_COMPONENT_EXECUTED' } }), { credentials })
+  const parameters = { host: '127.0.0.1', port: cds.port, username: 'ann', password: 'secret', timeout: 30, tls: true }
+  const stranger = await openOutput('GRPC', parameters)
+  await expect(stranger.call(message('{}'), NEVER)).rejects.toMatchObject({
+    kind: 'down',
+    message: expect.stringContaining('self-signed certificate'),
+  })
+  const friend = await openOutput('GRPC', parameters, trusting)
+  await friend.call(message('{}'), NEVER)
+  expect([await stranger.probe(NEVER), await friend.probe(NEVER), cds.received]).toEqual([false, true, [{}]])
 })

@@ -37,9 +37,17 @@ export interface Meter {
   executed(work: Work): void
   /** Reports a lane's lag at each scrape, until the returned function is called. */
   watchLag(lane: string, lag: () => number): () => void
+  /** The same for the stores and carriers that are being waited for, each named once for every call that waits. */
+  watchWaits(targets: () => string[]): () => void
 }
 
-export const silentMeter: Meter = { count() {}, observe() {}, executed() {}, watchLag: () => () => {} }
+export const silentMeter: Meter = {
+  count() {},
+  observe() {},
+  executed() {},
+  watchLag: () => () => {},
+  watchWaits: () => () => {},
+}
 
 export function secondsSince(start: number): number {
   return (performance.now() - start) / 1000

@@ -45,6 +45,17 @@ export function createMetrics(): Metrics {
       for (const { policy, lane, lag } of lags) this.set({ policy, lane }, lag())
     },
   })
+  const waits = new Set<{ readonly policy: string; readonly targets: () => string[] }>()
+  new Gauge({
+    name: 'pdpa_waiting_calls',
+    help: 'Calls that wait for a store or carrier that is down',
+    labelNames: ['policy', 'target'],
+    registers,
+    collect() {
+      this.reset()
+      for (const { policy, targets } of waits) for (const target of targets()) this.inc({ policy, target })
+    },
+  })
 
   function meterFor(policy: string): Meter {
     // A series that starts at zero lets `rate` see its first increase.
@@ -63,6 +74,11 @@ export function createMetrics(): Metrics {
         const watched = { policy, lane, lag }
         lags.add(watched)
         return () => lags.delete(watched)
+      },
+      watchWaits(targets) {
+        const watched = { policy, targets }
+        waits.add(watched)
+        return () => waits.delete(watched)
       },
     }
   }

@@ -67,6 +67,8 @@ export class Deployment {
       signal: this.#stop.signal,
       troubles: this.#troubles,
     }
+    const stopWatching = this.#scope.meter.watchWaits(() => Array.from(this.#troubles, ({ target }) => target))
+    this.#closers.push(async () => stopWatching())
     // Every lane listens to these two.
     setMaxListeners(0, this.#stop.signal, this.#abort.signal)
     onAbort(this.#abort.signal, () => this.#stop.abort())

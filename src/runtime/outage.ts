@@ -66,6 +66,11 @@ export class Outage {
     }
   }
 
+  /** When the output is given up, if it stays down. */
+  get deadline(): number {
+    return this.#deadline ?? Number.POSITIVE_INFINITY
+  }
+
   end(): void {
     this.#deadline = undefined
     this.#failedMessages = 0

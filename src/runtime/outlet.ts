@@ -5,18 +5,22 @@ import { messageOf } from '../errors/errors.ts'
 import { backoff, unlessAborted } from '../ops/waiting.ts'
 import type { Payload } from '../text/payload.ts'
 import { Outage } from './outage.ts'
+import { Pace } from './pace.ts'
 import { mayPass, type Patience, persistently, type RetryScope } from './retry.ts'
 
 export interface OutletRules {
   /** Undefined waits for ever. */
   readonly giveUpAfterMs: number | undefined
   readonly maxConcurrency: number | undefined
-  readonly maxAttempts: number
+  /** If it is set, it also ends the attempts of a call whose gateway says that the peer is down. */
+  readonly maxAttempts: number | undefined
   readonly retryActions: boolean
 }
 
 /** What came of one message, unless it simply arrived. */
 export type Result = { readonly reply: Payload } | { readonly failure: CallFailure }
+
+const DEFAULT_ATTEMPTS = 3
 
 const asFailure = (error: unknown): CallFailure =>
   error instanceof CallFailure ? error : new CallFailure('down', messageOf(error))
@@ -27,12 +31,14 @@ export class Outlet {
   readonly #rules: OutletRules
   readonly #limit: LimitFunction
   readonly #outage: Outage
+  readonly #pace: Pace
 
   constructor(name: string, carrier: OutputCarrier | CallCarrier, rules: OutletRules) {
     this.name = name
     this.carrier = carrier
     this.#rules = rules
     this.#outage = new Outage(rules.giveUpAfterMs ?? Number.POSITIVE_INFINITY)
+    this.#pace = new Pace('call' in carrier ? carrier.probe : undefined)
     this.#limit = pLimit(rules.maxConcurrency ?? ('call' in carrier ? carrier.concurrency : 1))
   }
 
@@ -70,7 +76,8 @@ export class Outlet {
       // A call keeps its place while it waits to be repeated, so that with a limit of one the order holds.
       await this.#limit.map(messages, async (message) => {
         const result = await this.#try(callOnce(message), repeatable, scope)
-        if (result) onResult(message, result)
+        const reply = result && 'failure' in result ? result.failure.reply : undefined
+        if (result) onResult(message, reply === undefined ? result : { reply })
       })
       return
     }
@@ -90,19 +97,48 @@ export class Outlet {
     const failure = outage.verdict()
     if (failure) return { failure }
 
+    const target = `output "${this.name}"`
+    const watched = this.optional ? { ...scope, troubles: undefined } : scope
     const visit = outage.visit()
-    let uncertain = 0
+    const maxAttempts = repeatable ? (this.#rules.maxAttempts ?? DEFAULT_ATTEMPTS) : 1
+    let usedAttempts = 0
+    const usesAttempt = ({ kind, peer }: CallFailure): boolean =>
+      kind !== 'down' && !(peer === 'down' && repeatable && this.#rules.maxAttempts === undefined)
+
+    const observed = async (): Promise<T> => {
+      const lost = this.#pace.expect()
+      try {
+        const result = await attempt()
+        this.#pace.answered()
+        return result
+      } catch (error) {
+        const failure = asFailure(error)
+        if (failure.peer === 'up') this.#pace.answered()
+        else if (usesAttempt(failure) && !scope.signal.aborted) lost(failure.message)
+        throw error
+      }
+    }
+    const paced = async (): Promise<T> => {
+      // A call that can be repeated risks nothing by its first attempt, which may show that the peer is well.
+      if (repeatable && usedAttempts === 0) return observed()
+      const trouble = { target, cause: '' }
+      const onHeld = (cause: string): void => void watched.troubles?.add(Object.assign(trouble, { cause }))
+      try {
+        return await this.#pace.run(observed, { signal: scope.signal, latest: () => outage.deadline, onHeld })
+      } finally {
+        watched.troubles?.delete(trouble)
+      }
+    }
     const patience: Patience = (error, failures) => {
       if (!mayPass(error)) return undefined
       const failure = asFailure(error)
-      if (failure.kind === 'down') return visit.foundDown(failure, backoff(failures))
-      outage.end()
-      const mayRepeat = failure.kind === 'uncertain' && repeatable && ++uncertain < this.#rules.maxAttempts
-      return mayRepeat ? backoff(failures) : undefined
+      if (failure.peer === 'up') outage.end()
+      const wait = failure.peer === 'up' ? backoff(failures) : visit.foundDown(failure, backoff(failures))
+      const isLast = failure.kind === 'rejected' || (usesAttempt(failure) && ++usedAttempts >= maxAttempts)
+      return isLast ? undefined : wait
     }
     try {
-      const watched = this.optional ? { ...scope, troubles: undefined } : scope
-      const result = await persistently(`output "${this.name}"`, attempt, watched, patience)
+      const result = await persistently(target, paced, watched, patience)
       outage.end()
       return result
     } catch (error) {

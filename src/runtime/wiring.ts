@@ -16,7 +16,6 @@ import type { HandlerSpec } from './thread/job.ts'
 
 export const PERIODIC_INPUT = 'periodic events'
 export const DECISION_FILE = 'decision file'
-const DEFAULT_ATTEMPTS = 3
 
 export interface OutputWiring extends OutputKeying {
   readonly spec: HandlerSpec
@@ -62,7 +61,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
       rules: {
         giveUpAfterMs: number('giveUpAfterMs'),
         maxConcurrency: number('maxConcurrency'),
-        maxAttempts: number('maxAttempts') ?? DEFAULT_ATTEMPTS,
+        maxAttempts: number('maxAttempts'),
         retryActions: setting('retryActions').value === true,
       },
       replies: peer && { index, name: peer.name, startsAfresh: peer.carrier.label === 'EVENT_REQUESTOR' },
@@ -94,7 +93,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
 const FILE_WIRING: Omit<OutputWiring, 'spec'> = {
   name: DECISION_FILE,
   key: 'handler',
-  rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: DEFAULT_ATTEMPTS, retryActions: false },
+  rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: undefined, retryActions: false },
   replies: undefined,
   failures: undefined,
 }

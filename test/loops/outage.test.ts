@@ -26,6 +26,7 @@ describeWith(['kafka'], 'an output that is down', () => {
 
     await eventually(async () => expect(sum(await worker.series('pdpa_retries_total'))).toBeGreaterThan(4))
     await eventually(async () => expect(await worker.problems()).toEqual([expect.stringContaining('output "hook": ')]))
+    expect(await worker.series('pdpa_waiting_calls')).toEqual([1])
     expect(await worker.series('pdpa_lag_records')).toEqual([TOTAL])
     expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(TOTAL / 2)
 

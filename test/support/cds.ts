@@ -8,7 +8,10 @@ import { INPUT, OUTPUT, PROCESS_PATH } from '../../src/carriers/grpc/messages.ts
 type Outputs = JsonObject | JsonObject[]
 
 /** Inputs and outputs are protobuf's JSON. A list is streamed. What `handle` throws ends the call with its `code`. */
-export async function startCds(handle: (input: JsonObject) => Outputs | Promise<Outputs>, { port = 0 } = {}) {
+export async function startCds(
+  handle: (input: JsonObject) => Outputs | Promise<Outputs>,
+  { port = 0, credentials = ServerCredentials.createInsecure() } = {},
+) {
   const received: JsonObject[] = []
   const headers: Record<string, unknown>[] = []
 
@@ -27,7 +30,7 @@ export async function startCds(handle: (input: JsonObject) => Outputs | Promise<
 
   const server = new Server()
   server.register(PROCESS_PATH, process, OUTPUT.encode, INPUT.decode, 'bidi')
-  const bound = await promisify(server.bindAsync).call(server, `127.0.0.1:${port}`, ServerCredentials.createInsecure())
+  const bound = await promisify(server.bindAsync).call(server, `127.0.0.1:${port}`, credentials)
   const stop = () => server.forceShutdown()
   onTestFinished(stop)
   return { port: bound as number, received, headers, stop }

@@ -1,7 +1,17 @@
 // The connection to CDS, and one call on it.
 
 import { isIPv6 } from 'node:net'
-import { Client, connectivityState, credentials, Metadata, type StatusObject } from '@grpc/grpc-js'
+import { createSecureContext } from 'node:tls'
+import {
+  type ChannelCredentials,
+  Client,
+  status as Code,
+  connectivityState,
+  credentials,
+  Metadata,
+  type StatusObject,
+} from '@grpc/grpc-js'
+import type { ClientTls } from '../../ops/key-stores.ts'
 import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { onAbort, unlessAborted } from '../../ops/waiting.ts'
 import { PROCESS_PATH } from './messages.ts'
@@ -22,15 +32,21 @@ export interface Outcome {
   readonly lastOutput: Buffer | undefined
 }
 
+const HEALTH_PATH = '/grpc.health.v1.Health/Check'
+
 const asIs = (bytes: Buffer): Buffer => bytes
+
+function credentialsOf(tls: ClientTls | undefined): ChannelCredentials {
+  return tls ? credentials.createFromSecureContext(createSecureContext(tls)) : credentials.createInsecure()
+}
 
 export class CdsChannel {
   readonly address: string
   readonly #client: Client
 
-  constructor(host: string, port: number) {
+  constructor(host: string, port: number, tls: ClientTls | undefined) {
     this.address = `${isIPv6(host) ? `[${host}]` : host}:${port}`
-    this.#client = new Client(`dns:${this.address}`, credentials.createInsecure(), OPTIONS)
+    this.#client = new Client(`dns:${this.address}`, credentialsOf(tls), OPTIONS)
   }
 
   get failing(): boolean {
@@ -51,10 +67,26 @@ export class CdsChannel {
     return false
   }
 
+  /** Asks for the standard health check, which need not be served. Gives the cause if no server answers. */
+  async whyUnreachable(deadline: number, signal: AbortSignal): Promise<string | undefined> {
+    const { code, details } = (await this.#call(HEALTH_PATH, Buffer.alloc(0), {}, deadline, signal)).status
+    return [Code.UNAVAILABLE, Code.DEADLINE_EXCEEDED, Code.CANCELLED].includes(code) ? details : undefined
+  }
+
   process(input: Buffer, headers: Record<string, string>, deadline: number, signal: AbortSignal): Promise<Outcome> {
+    return this.#call(PROCESS_PATH, input, headers, deadline, signal)
+  }
+
+  #call(
+    path: string,
+    input: Buffer,
+    headers: Record<string, string>,
+    deadline: number,
+    signal: AbortSignal,
+  ): Promise<Outcome> {
     const metadata = new Metadata()
     for (const [name, value] of Object.entries(headers)) metadata.set(name, value)
-    const stream = this.#client.makeBidiStreamRequest(PROCESS_PATH, asIs, asIs, metadata, { deadline })
+    const stream = this.#client.makeBidiStreamRequest(path, asIs, asIs, metadata, { deadline })
     const stopListening = onAbort(signal, () => stream.cancel())
     return new Promise<Outcome>((resolve) => {
       let lastOutput: Buffer | undefined

@@ -1,5 +1,7 @@
+import { once } from 'node:events'
+import { constants, createServer } from 'node:http2'
 import { status } from '@grpc/grpc-js'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { message, NEVER, openOutput } from '../../../test/support/carriers.ts'
 import { startCds } from '../../../test/support/cds.ts'
 import { eventually, freePort } from '../../../test/support/services.ts'
@@ -13,7 +15,9 @@ async function open(port: number, { peered = true, timeout = 30 } = {}) {
   const parameters = { host: '127.0.0.1', port, username: 'ann', password: 'secret', timeout }
   const carrier = await openOutput('GRPC', parameters, peered ? { peerParameters: {}, peerTimeoutMs: 1 } : {})
   return async (event: object | string = {}, signal = NEVER) => {
-    const reply = await carrier.call(message(typeof event === 'string' ? event : JSON.stringify(event)), signal)
+    const reply = await carrier
+      .call(message(typeof event === 'string' ? event : JSON.stringify(event)), signal)
+      .catch((failure) => failure.reply ?? Promise.reject(failure))
     return reply && JSON.parse(String(reply))
   }
 }
@@ -70,7 +74,6 @@ test.each(['not JSON', '[]', '{"payload": "text"}', '{"commonHeader": {"flag": {
 test.each([
   ['Timed out', 'uncertain', never],
   ['INTERNAL: no such blueprint', 'uncertain', throwing(status.INTERNAL)],
-  ['UNAVAILABLE: no such blueprint', 'uncertain', throwing(status.UNAVAILABLE)],
   ['NOT_FOUND: no such blueprint', 'rejected', throwing(status.NOT_FOUND)],
   ['the call ended without an answer', 'uncertain', () => []],
   ['it broke', 'rejected', () => ({ status: { eventType: 'EVENT_COMPONENT_FAILURE', errorMessage: 'it broke' } })],
@@ -81,6 +84,31 @@ test.each([
   expect(await peered()).toEqual({ status: { eventType: 'EVENT_COMPONENT_FAILURE', errorMessage } })
   await expect(alone()).rejects.toMatchObject({ kind, message: `CDS at 127.0.0.1:${cds.port}: ${errorMessage}` })
   expect(cds.received).toHaveLength(2)
+})
+
+test.each(['UNAVAILABLE', 'UNAUTHENTICATED', 'RESOURCE_EXHAUSTED'])('%s is down, even for a peer', async (name) => {
+  const cds = await startCds(throwing(status[name]))
+  await expect((await open(cds.port))()).rejects.toMatchObject({ kind: 'down', message: expect.stringContaining(name) })
+})
+
+test.each([
+  [status.RESOURCE_EXHAUSTED, 'gRPC message exceeds maximum size 4194304: 5000000', 'rejected', 'up'],
+  [status.UNAVAILABLE, 'upstream request timeout', 'uncertain', 'down'],
+])('status %i with "%s" is %s', async (code, message, kind, peer) => {
+  const cds = await startCds(() => Promise.reject({ code, message }))
+  await expect((await open(cds.port, { peered: false }))()).rejects.toMatchObject({ kind, peer })
+})
+
+test.each([
+  ['a refused stream', 'down', 'down', (stream) => stream.close(constants.NGHTTP2_REFUSED_STREAM)],
+  ["a gateway's 503", 'down', 'down', (stream) => stream.respond({ ':status': 503 }, { endStream: true })],
+  ["a gateway's 502", 'uncertain', 'down', (stream) => stream.respond({ ':status': 502 }, { endStream: true })],
+  ['a dropped connection', 'uncertain', 'silent', (stream) => stream.session.destroy()],
+])('%s is %s, and the server %s', async (_name, kind, peer, answer) => {
+  const server = createServer().on('stream', (stream) => answer(stream.on('error', () => {})))
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => void server.close())
+  await expect((await open(server.address().port, { peered: false }))()).rejects.toMatchObject({ kind, peer })
 })
 
 test('a server that cannot be reached is down, even for a peer', async () => {

@@ -2,11 +2,13 @@ import type { JsonObject } from '@bufbuild/protobuf'
 import { status as Code } from '@grpc/grpc-js'
 import { messageOf } from '../../errors/errors.ts'
 import { withoutSecrets } from '../../errors/secrets.ts'
+import { clientTls } from '../../ops/key-stores.ts'
 import type { Payload } from '../../text/payload.ts'
-import { CallFailure, type CarrierSetup, type CarrierTechnology, type FailureKind, messageId } from '../carrier.ts'
+import { CallFailure, type CarrierSetup, type CarrierTechnology, messageId } from '../carrier.ts'
 import { basicAuthorization } from '../http/request.ts'
 import { traceContextOf } from '../trace-context.ts'
 import { CdsChannel, type Outcome } from './channel.ts'
+import { type Meaning, meaningOf } from './failures.ts'
 import { FAILURE, INPUT, OUTPUT } from './messages.ts'
 
 interface GrpcParameters {
@@ -16,39 +18,47 @@ interface GrpcParameters {
   readonly password: string
   /** In seconds. */
   readonly timeout: number
+  readonly tls?: boolean
 }
 
 interface Result {
   readonly output: JsonObject
-  readonly failure?: { readonly kind: FailureKind; readonly problem: string }
+  readonly failure?: { readonly meaning: Meaning; readonly problem: string }
 }
 
-/** After these, the blueprint may have run. */
-const UNCERTAIN = [Code.CANCELLED, Code.UNKNOWN, Code.ABORTED, Code.INTERNAL, Code.UNAVAILABLE, Code.DATA_LOSS]
-
 export const grpc: CarrierTechnology = {
-  async openOutput({ parameters, peerParameters }: CarrierSetup<GrpcParameters>) {
-    const { host, port, username, password, timeout } = parameters
-    const channel = new CdsChannel(host, port)
+  async openOutput({ parameters, peerParameters, javaProperties, fileRoot }: CarrierSetup<GrpcParameters>) {
+    const { host, port, username, password, timeout, tls } = parameters
+    const channel = new CdsChannel(host, port, tls ? clientTls(javaProperties, fileRoot) : undefined)
     const label = `CDS at ${channel.address}`
     const unreachable = `${label} cannot be reached`
     const authorization = basicAuthorization(username, password)
+    const deadline = (): number => Date.now() + timeout * 1000
     return {
       concurrency: 1,
       idempotent: false,
       async call(message, signal) {
         const input = encode(message.payload)
-        if (!(await channel.connect(Date.now() + timeout * 1000, signal))) throw new CallFailure('down', unreachable)
+        if (!(await channel.connect(deadline(), signal))) {
+          const cause = channel.failing ? await channel.whyUnreachable(deadline(), signal) : undefined
+          throw new CallFailure('down', cause ? `${unreachable}: ${cause}` : unreachable)
+        }
         const headers = { ...traceContextOf(message.headers), authorization, 'pdpa-id': messageId(message) }
-        const outcome = await channel.process(input, headers, Date.now() + timeout * 1000, signal)
+        const outcome = await channel.process(input, headers, deadline(), signal)
         // Our own stopping is no news about CDS, so the policy must not hear of it.
         if (signal.aborted && outcome.status.code !== Code.OK)
           throw new CallFailure('uncertain', `${label}: the call was cancelled`)
         const { output, failure } = resultOf(outcome, [authorization.split(' ')[1], password])
-        if (peerParameters) return JSON.stringify(output)
-        if (failure) throw new CallFailure(failure.kind, `${label}: ${failure.problem}`)
-        return undefined
+        const reply = peerParameters && JSON.stringify(output)
+        if (!failure) return reply
+        const [kind, peer] = failure.meaning
+        if (reply && peer === 'up') return reply
+        throw new CallFailure(kind, `${label}: ${failure.problem}`, {
+          peer,
+          reply: kind === 'down' ? undefined : reply,
+        })
       },
+      probe: async (signal) => (await channel.whyUnreachable(deadline(), signal)) === undefined,
       problem: async () => (channel.failing ? unreachable : undefined),
       close: async () => channel.close(),
     }
@@ -63,22 +73,17 @@ function encode(payload: Payload): Buffer {
   }
 }
 
-function resultOf(
-  { status: { code, details }, lastOutput }: Outcome,
-  secrets: readonly (string | undefined)[],
-): Result {
+function resultOf(outcome: Outcome, secrets: readonly (string | undefined)[]): Result {
+  const { code, details } = outcome.status
+  const { lastOutput } = outcome
   // The wording is APEX's, since logic may test for it.
-  if (code === Code.DEADLINE_EXCEEDED) return failed('uncertain', 'Timed out')
-  if (code !== Code.OK)
-    return failed(
-      UNCERTAIN.includes(code) ? 'uncertain' : 'rejected',
-      `${Code[code]}: ${withoutSecrets(details, secrets)}`,
-    )
-  if (!lastOutput) return failed('uncertain', 'the call ended without an answer')
+  if (code === Code.DEADLINE_EXCEEDED) return failed(meaningOf(outcome), 'Timed out')
+  if (code !== Code.OK) return failed(meaningOf(outcome), `${Code[code]}: ${withoutSecrets(details, secrets)}`)
+  if (!lastOutput) return failed(['uncertain', 'up'], 'the call ended without an answer')
   try {
     return answered(OUTPUT.decode(lastOutput))
   } catch (error) {
-    return failed('uncertain', `the answer is not an ExecutionServiceOutput: ${messageOf(error)}`)
+    return failed(['uncertain', 'up'], `the answer is not an ExecutionServiceOutput: ${messageOf(error)}`)
   }
 }
 
@@ -88,10 +93,10 @@ function answered(output: JsonObject): Result {
   const problem = String(status.errorMessage ?? status.message ?? FAILURE)
   return {
     output: { ...output, status },
-    ...(status.eventType === FAILURE && { failure: { kind: 'rejected', problem } }),
+    ...(status.eventType === FAILURE && { failure: { meaning: ['rejected', 'up'], problem } }),
   }
 }
 
-function failed(kind: FailureKind, problem: string): Result {
-  return { output: { status: { eventType: FAILURE, errorMessage: problem } }, failure: { kind, problem } }
+function failed(meaning: Meaning, problem: string): Result {
+  return { output: { status: { eventType: FAILURE, errorMessage: problem } }, failure: { meaning, problem } }
 }

@@ -4,7 +4,7 @@ import type { Payload } from '../../text/payload.ts'
 import { type CallCarrier, CallFailure, type CarrierSetup, type Message } from '../carrier.ts'
 import { exchange } from './exchange.ts'
 import { type HttpParameters, type Method, requestTemplate } from './request.ts'
-import { failureOf, replyIn } from './response.ts'
+import { failureOf, replyIn, saysServerIsAway } from './response.ts'
 
 /** Longer than the wait between two attempts. */
 const OUTAGE_MEMORY_MS = 10_000
@@ -21,6 +21,7 @@ export interface Endpoint {
   readonly method: Method
   /** One attempt. A poll has no message. Throws `CallFailure`. */
   request(message: Message | undefined, signal: AbortSignal): Promise<Payload | undefined>
+  probe(signal: AbortSignal): Promise<boolean>
   /** How and when the last request failed, unless things have gone better since. */
   setback(): Setback | undefined
   close(): Promise<void>
@@ -33,7 +34,7 @@ interface Setback {
 
 export function openEndpoint({ javaProperties, fileRoot }: CarrierSetup, settings: EndpointSettings): Endpoint {
   const { parameters, method, timeoutMs, wantsReply } = settings
-  const { origin, label, fill } = requestTemplate(parameters, method)
+  const { origin, label, fill, probe } = requestTemplate(parameters, method)
   const filter = new RegExp(`^(?:${parameters.httpCodeFilter ?? '2..'})$`)
   const tls = origin.startsWith('https:') ? clientTls(javaProperties, fileRoot) : {}
   const pool = new Pool(origin, { connect: { ...tls, timeout: timeoutMs }, headersTimeout: 0, bodyTimeout: 0 })
@@ -52,7 +53,7 @@ export function openEndpoint({ javaProperties, fileRoot }: CarrierSetup, setting
       const request = fill(message)
       try {
         const response = await exchange(pool, request, { label, timeoutMs, signal, wantsBody, onConnected })
-        if (!passes(response.status)) throw failureOf(response, label)
+        if (!passes(response.status)) throw failureOf(response, label, request)
         setback = undefined
         return replyIn(response)
       } catch (failure) {
@@ -60,20 +61,26 @@ export function openEndpoint({ javaProperties, fileRoot }: CarrierSetup, setting
         throw failure
       }
     },
+    probe: (signal) =>
+      exchange(pool, probe, { label, timeoutMs, signal, wantsBody: () => false, onConnected }).then(
+        ({ status }) => !saysServerIsAway(status),
+        () => false,
+      ),
     setback: () => setback,
     close: () => pool.destroy(),
   }
 }
 
-export function callsTo({ method, request, setback, close }: Endpoint, concurrency: number): CallCarrier {
+export function callsTo({ method, request, probe, setback, close }: Endpoint, concurrency: number): CallCarrier {
   return {
     concurrency,
     idempotent: method === 'GET',
     call: request,
+    probe,
     // An outage is forgotten in time, since a worker that is not ready may get no event that would show its end.
     async problem() {
       const last = setback()
-      if (last?.failure.kind !== 'down') return undefined
+      if (last?.failure.peer !== 'down') return undefined
       return Date.now() < last.at + (last.failure.retryAfterMs ?? 0) + OUTAGE_MEMORY_MS
         ? last.failure.message
         : undefined

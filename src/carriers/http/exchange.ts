@@ -39,7 +39,7 @@ export function exchange(pool: Dispatcher, request: HttpRequest, options: Exchan
 
     function fail(problem: string, kind: FailureKind = sent ? 'uncertain' : 'down'): void {
       if (failure) return
-      failure = new CallFailure(kind, `${label}: ${problem}`)
+      failure = new CallFailure(kind, `${label}: ${problem}`, { peer: kind === 'uncertain' ? 'silent' : undefined })
       reject(failure)
       sent?.abort(failure)
     }

@@ -13,11 +13,13 @@ export interface HttpParameters {
 }
 
 export interface HttpRequest {
-  readonly method: Method
+  readonly method: Method | 'OPTIONS'
   /** With the query. */
   readonly path: string
   readonly headers: Readonly<Record<string, string>>
   readonly body: Payload | null
+  /** True if logic has set its `Authorization`, or a tag in it. */
+  readonly hasEventsCredentials?: boolean
 }
 
 export interface RequestTemplate {
@@ -26,6 +28,8 @@ export interface RequestTemplate {
   readonly label: string
   /** A poll has no message. Throws `CallFailure`. */
   fill(message?: Message): HttpRequest
+  /** Has no effect, and goes to the part of the path that has no tag. */
+  readonly probe: HttpRequest
 }
 
 const URL_PARTS = /^(?<origin>\w+:\/\/[^/?#]*)(?<path>[^?#]*)(?<query>[^#]*)/
@@ -51,6 +55,8 @@ export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Me
     ...(hasBody && { 'content-type': 'application/json' }),
     ...(username && { authorization: basicAuthorization(unescapeUrl(username), unescapeUrl(password)) }),
   }
+  const isAuthorization = (name: string): boolean => name.toLowerCase() === 'authorization'
+  const tagsCredentials = httpHeaders?.some(([name, value]) => isAuthorization(name) && value.match(HEADER_TAG))
 
   function fill(message?: Message): HttpRequest {
     const { properties = {}, headers = {}, payload = null } = message ?? {}
@@ -78,9 +84,17 @@ export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Me
         ...(message && { 'pdpa-id': messageId(message) }),
       },
       body: hasBody ? payload : null,
+      hasEventsCredentials: message && (tagsCredentials || Object.keys(headers).some(isAuthorization)),
     }
   }
-  return { origin, label, fill }
+  const untagged = (httpHeaders ?? []).filter(([, value]) => !value.match(HEADER_TAG))
+  const probe: HttpRequest = {
+    method: 'OPTIONS',
+    path: new URL(origin + path.replace(/[^/]*\{.*/s, '')).pathname,
+    headers: { ...usual, ...sendable(untagged, [...FRAMING, 'content-encoding']) },
+    body: null,
+  }
+  return { origin, label, fill, probe }
 }
 
 export function basicAuthorization(user: string, password: string): string {

@@ -133,9 +133,11 @@ describe('the reply', () => {
 
 describe('a failure', () => {
   test.each(
-    Object.entries({ down: [429, 503], uncertain: [500, 502, 504], rejected: [302, 400, 404, 501] }).flatMap(
-      ([kind, statuses]) => statuses.map((status) => [status, kind]),
-    ),
+    Object.entries({
+      down: [401, 407, 408, 429, 503],
+      uncertain: [500, 502, 504],
+      rejected: [302, 400, 403, 404, 501],
+    }).flatMap(([kind, statuses]) => statuses.map((status) => [status, kind])),
   )('with %i is %s, after one attempt', async (status, kind) => {
     const { peer, call } = await requestor({ status, headers: { location: '/elsewhere' } })
     await expect(call()).rejects.toMatchObject({ kind, status, retryAfterMs: undefined })
@@ -151,6 +153,23 @@ describe('a failure', () => {
   ])('carries Retry-After (%#)', async (header, retryAfterMs) => {
     const { call } = await requestor(() => ({ status: 429, headers: { 'retry-after': header() } }))
     await expect(call()).rejects.toMatchObject({ retryAfterMs })
+  })
+
+  test("with 401 is the event's own if the event gave the credentials", async () => {
+    const [plain, tagged] = await Promise.all(
+      [[], [['Authorization', 'Bearer {token}']]].map((httpHeaders) => requestor({ status: 401 }, { httpHeaders })),
+    )
+    await expect(plain.call({ headers: { Authorization: 'Bearer old' } })).rejects.toMatchObject({ kind: 'rejected' })
+    await expect(tagged.call({ properties: { token: 'old' } })).rejects.toMatchObject({ kind: 'rejected' })
+  })
+
+  test('is seen by a probe, which carries nothing of an event', async () => {
+    const answers: PeerAnswer[] = [{ status: 502 }, 'reset', { status: 405 }]
+    const parameters = { path: '/hosts/{id}/state?q={id}', httpMethod: 'POST', httpHeaders: [['X-Host', '{id}']] }
+    const { peer, carrier } = await requestor(() => answers.shift(), parameters)
+    for (const up of [false, false, true]) expect(await carrier.probe(NEVER)).toBe(up)
+    expect(peer.received[0]).toMatchObject({ method: 'OPTIONS', path: '/hosts/', body: '' })
+    expect(peer.received[0].headers['x-host']).toBeUndefined()
   })
 
   test('is uncertain after a reset, and not repeated', async () => {
