@@ -1,4 +1,4 @@
-import type { Position, Report } from '../errors/diagnostics.ts'
+import type { Report } from '../errors/diagnostics.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { checkCarrier } from './carriers/rules.ts'
 import { type Environment, expandVariables } from './environment.ts'
@@ -11,7 +11,8 @@ export interface TaskParameterSetting {
   readonly key: string
   readonly value: string
   readonly taskId: string | undefined
-  readonly at: Position
+  /** For positions. */
+  readonly node: DocumentNode
 }
 
 export const PERIODIC_EVENT = 'PERIODIC_EVENT'
@@ -72,7 +73,7 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
         key: String(item.get('key').value),
         value: String(item.get('value').value),
         taskId: textIn(item.get('taskId')),
-        at: item.get('taskId').at,
+        node: item,
       })),
     inputs,
     outputs,

@@ -76,7 +76,12 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     protocol: settled,
     headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
     encoding: readEncoding(node.get('encoding'), side, carrier, settled, report),
-    eventNames: side === 'input' ? (textIn(node.get('eventName'))?.split('|') ?? []) : [],
+    eventNames:
+      side === 'input'
+        ? (textIn(node.get('eventName'))
+            ?.split('|')
+            .map((name) => name.trim()) ?? [])
+        : [],
     filter,
     tombstones:
       tombstones === 'skip'

@@ -1,23 +1,20 @@
 // Checks what a config says about its model.
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
-import { idOf } from '../model/keys.ts'
-import type { Model } from '../model/model.ts'
+import type { EventDefinition, Model } from '../model/model.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
+import { triggersOf, warnOfUnusedNames } from './unused-names.ts'
 
 /** The names to try for an input's events that carry none. Without headers, a model's only trigger goes without saying. */
 export function eventNamesOf(
   { eventNames, headers }: Pick<Handler, 'eventNames' | 'headers'>,
-  { policies }: Model,
+  model: Model,
 ): readonly string[] {
   if (eventNames.length > 0 || headers) return eventNames
-  const firstStates = policies.flatMap(({ states, firstState }) =>
-    states.filter(({ name }) => name === firstState.name),
-  )
-  const triggers = new Set(firstStates.map(({ trigger }) => trigger.name))
-  return triggers.size === 1 ? [...triggers] : []
+  const triggers = triggersOf(model)
+  return triggers.length === 1 ? triggers : []
 }
 
 export function keyFieldOf({ carrier }: Handler): string | undefined {
@@ -48,16 +45,7 @@ export function checkModelFit(config: EngineConfig, model: Model, report: Report
     }
   }
 
-  for (const { filter, node, name } of [...config.inputs, ...config.outputs]) {
-    if (!filter || events.some((event) => filter.test(event))) continue
-    const { at, value } = node.get('eventNameFilter')
-    report.warning(
-      'empty-filter',
-      `the filter of "${name}" admits no event of the model`,
-      at,
-      suggest(String(value), events),
-    )
-  }
+  for (const handler of [...config.inputs, ...config.outputs]) checkPojoField(handler, model, report)
 
   const fields = model.events.flatMap((event) => event.fields.map(({ name }) => name))
   for (const output of config.outputs) {
@@ -67,20 +55,30 @@ export function checkModelFit(config: EngineConfig, model: Model, report: Report
     report.error('unknown-field', `no event has a field "${field}"`, at, suggest(field, fields))
   }
 
-  const tasks = model.tasks.map(({ key }) => idOf(key))
-  for (const { taskId, at } of config.taskParameters) {
-    if (taskId === undefined || tasks.includes(taskId)) continue
-    report.warning(
-      'unknown-task',
-      `the model has no task "${taskId}", so this parameter is unused`,
-      at,
-      suggest(taskId, tasks),
-    )
-  }
-
   const albums = model.albums.map(({ key }) => key.name)
   for (const { name, at } of config.node.get('runtime', 'albums').members()) {
     if (!albums.includes(name))
       report.error('unknown-album', `the model has no album "${name}"`, at, suggest(name, albums))
+  }
+  warnOfUnusedNames(config, model, report)
+}
+
+function checkPojoField(handler: Handler, model: Model, report: Report): void {
+  const { pojoField } = handler.protocol.parameters
+  if (typeof pojoField !== 'string') return
+  const { at } = handler.node.get('eventProtocolParameters', 'parameters', 'pojoField')
+  const named = handler.side === 'input' ? eventNamesOf(handler, model) : []
+  const admitted = model.events.filter(({ key }) => handler.filter?.test(key.name) ?? true)
+  const soleFields = (events: readonly EventDefinition[]): string[] =>
+    events.flatMap(({ fields }) => (fields.length === 1 ? fields.map(({ name }) => name) : []))
+  if (!soleFields(model.events).includes(pojoField)) {
+    const hint = suggest(pojoField, new Set(soleFields(model.events)))
+    report.error('unknown-field', `no event has the pojoField "${pojoField}" as its one field`, at, hint)
+    return
+  }
+  const unfit = admitted.filter((event) => !soleFields([event]).includes(pojoField))
+  for (const { key } of unfit.filter(({ key }) => unfit.length === admitted.length || named.includes(key.name))) {
+    const message = `with pojoField "${pojoField}", event "${key.name}" must have that field and no other`
+    report.warning('unknown-field', message, at, 'change the field, or name another event')
   }
 }
