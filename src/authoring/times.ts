@@ -1,14 +1,16 @@
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/
+const ISO_TIME =
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:Z|UTC|GMT|([+-]\d\d)(?::?(\d\d))?)?)?$/i
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 
-export const TIME_HINT = 'write it like 2025-03-01T08:00:00Z, or in milliseconds since 1970'
+export const TIME_HINT =
+  'write it like 2025-03-01T08:00:00Z, with an offset such as +01:00 in place of the Z, or in milliseconds since 1970'
 export const DURATION_HINT = 'write it like 500ms, 10s, 5m, 1h30m or 2d'
 
 /** Milliseconds since 1970. A time without a zone is UTC, so that it means the same on every machine. */
 export function parseTime(text: string): number | undefined {
   if (/^\d{1,15}$/.test(text)) return Number(text)
-  const [, day, time = '00:00', zone = 'Z'] = ISO_TIME.exec(text) ?? []
-  const millis = Date.parse(`${day}T${time}${zone}`)
+  const [, day, time = '00:00', hours = '+00', minutes = '00'] = ISO_TIME.exec(text) ?? []
+  const millis = Date.parse(`${day}T${time.replace(',', '.')}${hours}:${minutes}`)
   // The parser takes 30 February for a day in March.
   return !Number.isNaN(millis) && new Date(`${day}`).toISOString().startsWith(`${day}`) ? millis : undefined
 }

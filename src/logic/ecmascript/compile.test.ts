@@ -76,6 +76,13 @@ test('a module exports its function', async () => {
   expect(await run(logic)).toEqual({ result: 42 })
 })
 
+test.each([
+  'function f({ outFields }) { outFields.result = BASE + 2 }\nexport const BASE = 40\nexport {\n  f as default,\n}',
+  "const f = (e) => { e.outFields.result = 42 }\nexport { f, f as 'default' }",
+])('a module may export it by name, and more beside it (%#)', async (logic) => {
+  expect(await run(logic)).toEqual({ result: 42 })
+})
+
 test('fields are an ordinary object, whatever their names', async () => {
   const fields = JSON.parse('{"__proto__": "string", "constructor": "string", "a-b": "integer", "gone": "string?"}')
   const event = '{"__proto__": "p", "constructor": "c", "a-b": 1}'
@@ -221,6 +228,7 @@ test('executor has each member that validation allows', async () => {
 test.each([
   ['const { inFields: { nme } } = executor', 'event "In" has no field "nme"', 'name'],
   ['export default function (e) { e.inFields?.nme }', 'no field "nme"', 'name'],
+  ['function f(e) { e.inFields.nme }\nexport { f as default }', 'no field "nme"', 'name'],
   ["const out = executor.outFields\nout.put('reslt', 1)", 'no field "reslt"', 'result'],
   ['executor.outFields = { reslt: 1 }', 'no field "reslt"', 'result'],
   ['executor.outEvents.Otu', 'no event "Otu"', 'Out'],
@@ -239,7 +247,7 @@ test.each([
   ['with (executor) {}', 'strict mode'],
   ["import fs from 'fs'", 'cannot import'],
   ['await 1', 'asynchronous'],
-  ['export const a = 1', 'only its function'],
+  ['export const a = 1', 'no default export'],
   ['let executor', 'already been declared'],
 ])('%s does not compile', async (logic, message) => {
   expect(await diagnose(policy(logic))).toMatchObject([

@@ -1,5 +1,5 @@
 // Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
-import type { AnyNode, MemberExpression, Program } from 'acorn'
+import type { AnyNode, Function as FunctionNode, MemberExpression, Program } from 'acorn'
 import { fullAncestor } from 'acorn-walk'
 import { isFunction, memberName, placeOf, textOf } from '../../java/javascript/parse.ts'
 import type { NameKind, NameUse } from '../names.ts'
@@ -107,8 +107,13 @@ export function findNames(program: Program, { byNode, globals }: Variables): Fou
   return found
 }
 
-function mainFunction({ body }: Program) {
+/** The function that a module exports, written in place or by its name. */
+function mainFunction({ body }: Program): FunctionNode | undefined {
   const declarators = body.flatMap((node) => (node.type === 'VariableDeclaration' ? node.declarations : []))
-  const value = declarators.find(({ id }) => id.type === 'Identifier' && id.name === MAIN)?.init
-  return value?.type === 'FunctionExpression' || value?.type === 'ArrowFunctionExpression' ? value : undefined
+  const declared = (name: string): AnyNode | null | undefined =>
+    body.find((node) => node.type === 'FunctionDeclaration' && node.id.name === name) ??
+    declarators.find(({ id }) => id.type === 'Identifier' && id.name === name)?.init
+  const exported = declared(MAIN)
+  const value = exported?.type === 'Identifier' ? declared(exported.name) : exported
+  return value && 'params' in value ? value : undefined
 }

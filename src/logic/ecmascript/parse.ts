@@ -1,5 +1,5 @@
 // Logic is the body of a function, or a module whose default export is that function.
-import { type AnyNode, type Program, parse } from 'acorn'
+import { type AnyNode, type Identifier, type Literal, type Program, parse } from 'acorn'
 import { full } from 'acorn-walk'
 import { parseScript, placeOf, type ScriptProblem, syntaxProblem } from '../../java/javascript/parse.ts'
 
@@ -26,10 +26,31 @@ export function parseBody(source: string): Body | ScriptProblem {
   })
   if (problem) return problem
 
-  const main = module.body.find(({ type }) => type === 'ExportDefaultDeclaration')
-  if (!main) return parseScript(source)
-  const declaration = source.slice(main.start, main.end).replace(/^export([\s\S]+?)default/, `const $1$${MAIN} =`)
-  return parseScript(`${source.slice(0, main.start)}${declaration};${source.slice(main.end)}\nreturn ${MAIN}(executor)`)
+  const exports = module.body.filter(({ type }) => type.startsWith('Export'))
+  if (!exports[0]) return parseScript(source)
+  const main = exports.flatMap(defaultNameIn).at(0)
+  if (main === undefined) {
+    const hint = 'write "export default function (executor) { … }"'
+    return { message: 'this module has no default export', hint, ...placeOf(exports[0]) }
+  }
+  const script = exports.reduceRight(withoutExport, source)
+  return parseScript(`${script}\n;${main === MAIN ? '' : `const ${MAIN} = ${main}; `}return ${MAIN}(executor)`)
+}
+
+function defaultNameIn(node: AnyNode): string[] {
+  if (node.type === 'ExportDefaultDeclaration') return [MAIN]
+  if (node.type !== 'ExportNamedDeclaration') return []
+  const nameOf = (name: Identifier | Literal): string => (name.type === 'Identifier' ? name.name : String(name.value))
+  return node.specifiers.filter(({ exported }) => nameOf(exported) === 'default').map(({ local }) => nameOf(local))
+}
+
+function withoutExport(source: string, node: AnyNode): string {
+  const text = source.slice(node.start, node.end)
+  let rewritten = text.replace(/./g, ' ').replace(' ', ';')
+  if (node.type === 'ExportDefaultDeclaration')
+    rewritten = `${text.replace(/^export([\s\S]+?)default/, `const $1$${MAIN} =`)};`
+  else if (node.type === 'ExportNamedDeclaration' && node.declaration) rewritten = text.replace('export', ';     ')
+  return source.slice(0, node.start) + rewritten + source.slice(node.end)
 }
 
 function refusalOf(node: AnyNode): ScriptProblem | undefined {
@@ -37,7 +58,9 @@ function refusalOf(node: AnyNode): ScriptProblem | undefined {
   if (node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await)) {
     return refuse('logic cannot be asynchronous', 'call other systems through an output event')
   }
-  if (node.type === 'ImportDeclaration') return refuse('logic cannot import', 'put the code in the same file')
-  if (node.type !== 'ExportNamedDeclaration' && node.type !== 'ExportAllDeclaration') return undefined
-  return refuse('logic can export only its function', 'write "export default function (executor) { … }"')
+  const imports =
+    node.type === 'ImportDeclaration' ||
+    node.type === 'ExportAllDeclaration' ||
+    (node.type === 'ExportNamedDeclaration' && node.source)
+  return imports ? refuse('logic cannot import', 'put the code in the same file') : undefined
 }
