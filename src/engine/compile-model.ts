@@ -41,14 +41,15 @@ interface Parts {
 export async function compileModel(model: Model, settings: EngineSettings, report: Report): Promise<CompiledModel> {
   await loadPlugins(settings.plugins)
   validateModel(model, report)
-  const types = await compileSchemas(model.schemas, report)
+  const isPlain = usesOnlyEcmascript(model)
+  const types = await compileSchemas(model.schemas, report, isPlain)
   const { compiled: logic, dialects } = await compileLogic(model, settings, report)
   report.throwIfFailed()
 
-  if (usesOnlyEcmascript(model)) {
+  if (isPlain) {
     for (const [id, type] of types) if (isBuiltInType(type.schema)) types.set(id, withoutJavaHabits(type))
   }
-  const events = linkEvents(model.events, types)
+  const events = linkEvents(model.events, types, isPlain)
   const albums = new Map(
     model.albums.map((definition): [string, LinkedAlbum] => [
       idOf(definition.key),

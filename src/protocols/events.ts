@@ -6,6 +6,7 @@ import { binaryKindOf } from '../text/binary-kinds.ts'
 import { decodeText, InvalidText } from '../text/encoding.ts'
 import type { Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../values/events.ts'
+import { bestThatFits } from './choose-event.ts'
 import { badEvent, checkHeaders, eventTypeNamed, headerNames } from './headers.ts'
 import type { ProtocolSettings } from './protocol.ts'
 
@@ -21,7 +22,8 @@ export type EventReader = (
 export function createEventReader(events: EventTypes, settings: ProtocolSettings): EventReader {
   const { parameters, eventNames, headers } = settings
   const names = headerNames(parameters)
-  const unnamed = eventNames.map((name) => eventTypeNamed(events, name))
+  const unnamed = [...new Set(eventNames)].map((name) => eventTypeNamed(events, name))
+  const choose = events.isPlain && unnamed.length > 1 ? bestThatFits : firstThatFits<PolicyEvent>
 
   return (members, valuesFor, admits) => {
     function readAs(type: EventType): PolicyEvent {
@@ -34,7 +36,7 @@ export function createEventReader(events: EventTypes, settings: ProtocolSettings
       return typeof name !== 'string' || admits(name) ? readAs(eventTypeNamed(events, name)) : undefined
     }
     if (unnamed.length === 0) throw badEvent(`the event has no "${names.name}", and its input sets no eventName`)
-    const event = firstThatFits(unnamed, readAs)
+    const event = choose(unnamed, readAs)
     return admits(event.type.name) ? event : undefined
   }
 }

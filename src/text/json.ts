@@ -74,7 +74,7 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
   }
 
   function expected(what: string, hint?: string): JsonSyntaxError {
-    const found = offset < text.length ? JSON.stringify(text.charAt(offset)) : 'the end of the text'
+    const found = offset < text.length ? describeCharacter(text.charAt(offset)) : 'the end of the text'
     return new JsonSyntaxError(`expected ${what} but found ${found}`, offset, hint)
   }
 
@@ -157,6 +157,11 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
   const value = readValue(0)
   if (peek() !== '') throw expected('the end of the text', 'look for a bracket that closes too early')
   return value
+}
+
+function describeCharacter(character: string): string {
+  if (!/\p{Cf}/u.test(character)) return JSON.stringify(character)
+  return `the invisible character U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`
 }
 
 export function parseIfJson(text: string): Json | undefined {

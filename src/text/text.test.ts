@@ -68,6 +68,11 @@ describe('a document', () => {
     ['{"a": "C:\\dir"}', 'f:1:10: error: "\\d" is not a valid escape'],
     ['['.repeat(100_000), 'nested more than 256 levels deep'],
     ['a: 1\n b: 2', /^f:1:4: error: .* \[yaml-syntax\]/],
+    ['a:\n  b: 1\n\u00a0\u00a0c: 2', 'f:3:1: error: a no-break space (U+00A0) stands where'],
+    ['a: 1\nb:\u00a02\nc: 3', 'f:2:3: error: a no-break space'],
+    ['a: b\u200b', 'f:1:5: error: an invisible character (U+200B)'],
+    ['{"a":\u200b1}', 'found the invisible character U+200B'],
+    ['@a: 1', 'put it in quotes'],
     ['a: &x [*x]', 'f:1:8: error: "*x" holds itself'],
     [
       ['a0: &a0 [x]', ...Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`)].join('\n'),

@@ -4,6 +4,7 @@ import { fatal, type Position } from '../errors/diagnostics.ts'
 import { messageOf } from '../errors/errors.ts'
 import { MAX_MODEL_ALIASES, MAX_NESTING } from '../ops/limits.ts'
 import type { Json, OnMember } from './json.ts'
+import { findOddSpace } from './odd-spaces.ts'
 import type { Locator } from './positions.ts'
 
 const HINT = 'check the indentation, and quote text that holds ": " or " #"'
@@ -31,6 +32,10 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
   const [problem] = document.errors
   if (problem?.code === 'RESOURCE_EXHAUSTION')
     throw fatal('yaml-syntax', `nested more than ${MAX_NESTING} levels deep`, locate(problem.pos[0]), HINT)
+  const space = findOddSpace(text, document, yaml.visit)
+  if (space) throw fatal('yaml-syntax', space.message, locate(space.offset), 'retype it, or put the text in quotes')
+  if (problem?.code === 'BAD_SCALAR_START')
+    throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), 'put it in quotes, as in "@timestamp"')
   // What follows a colon in the library's messages is the text itself, which may be a password.
   if (problem) throw fatal('yaml-syntax', problem.message.replace(/(?<=\S): .*/s, ''), locate(problem.pos[0]), HINT)
 

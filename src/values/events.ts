@@ -32,6 +32,8 @@ export interface EventTypes {
   readonly byId: ReadonlyMap<string, EventType>
   /** The latest version of each. */
   readonly byName: ReadonlyMap<string, EventType>
+  /** True if all of the model's logic is ECMASCRIPT, so that events need not be read as APEX reads them. */
+  readonly isPlain: boolean
 }
 
 export function createFieldTable(unsorted: readonly FieldType[]): FieldTable {
@@ -39,7 +41,11 @@ export function createFieldTable(unsorted: readonly FieldType[]): FieldTable {
   return { fields, indexOf: new Map(fields.map(({ name }, index) => [name, index])) }
 }
 
-export function linkEvents(events: readonly EventDefinition[], types: ReadonlyMap<string, ValueType>): EventTypes {
+export function linkEvents(
+  events: readonly EventDefinition[],
+  types: ReadonlyMap<string, ValueType>,
+  isPlain = false,
+): EventTypes {
   const byId = new Map<string, EventType>()
   for (const definition of events) {
     const { fields, indexOf } = createFieldTable(
@@ -49,5 +55,5 @@ export function linkEvents(events: readonly EventDefinition[], types: ReadonlyMa
     byId.set(id, { fields, indexOf, id, name: definition.key.name, definition })
   }
   const latest = [...latestByName(events).values()]
-  return { byId, byName: new Map(latest.map(({ key }) => [key.name, required(byId, idOf(key))])) }
+  return { isPlain, byId, byName: new Map(latest.map(({ key }) => [key.name, required(byId, idOf(key))])) }
 }

@@ -26,6 +26,7 @@ export function defineStoredForm<T, S>(tag: string, form: StoredForm<T, S>): voi
 
 // The numbers that JSON cannot hold: NaN, the infinities and -0.
 defineStoredForm('number', { save: (value: number) => (value === 0 ? '-0' : String(value)), load: Number })
+defineStoredForm('BigInt', { save: (value: bigint) => String(value), load: BigInt })
 defineStoredForm('Date', { save: (date: Date) => date.getTime(), load: (time) => new Date(time) })
 defineStoredForm('Map', { save: (map: Map<unknown, unknown>) => [...map], load: (entries) => new Map(entries) })
 defineStoredForm('Set', { save: (set: Set<unknown>) => [...set], load: (items) => new Set(items) })
@@ -42,7 +43,7 @@ function tagged(value: unknown, depth: number): Json {
   if (typeof value === 'string' || typeof value === 'boolean') return value
   if (value === null || value === undefined) return null
   if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) return value
-  if (typeof value === 'bigint') return tagged(exactNumber(value), depth)
+  if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value) return tagged(exactNumber(value), depth)
   checkDepth(depth / STEPS_PER_LEVEL)
   if (Array.isArray(value)) return ['array', Array.from(value, (item) => tagged(item, depth + 1))]
 

@@ -58,6 +58,9 @@ function parsed(type: NumberType, value: unknown): number | bigint {
   }
 }
 
+/** Java reads "30d" as a double, but its sender meant days. */
+const hasSuffix = (json: Json): boolean => typeof json === 'string' && /[df]$/i.test(json.trimEnd())
+
 const exactLimit = (type: IntegerType): number => Math.min(2 ** (INTEGER_BITS[type] - 1), 2 ** 53)
 
 /** Such a number needs no conversion, but for adding zero, which turns -0 into 0. */
@@ -73,7 +76,7 @@ function integerFromJson(type: IntegerType): Behaviour['fromJson'] {
   return (json) => {
     if (isWithin(json, exact)) return json + 0
     if (typeof json === 'bigint' || digitsIn(json) >= 16) return exactNumber(parsed(type, json))
-    const value = typeof json === 'string' ? parsed('Double', json) : json
+    const value = typeof json === 'string' && !hasSuffix(json) ? parsed('Double', json) : json
     if (typeof value !== 'number' || !Number.isInteger(value) || value < -limit || value >= top) {
       throw notA(`java.lang.${type}`, json)
     }
@@ -95,7 +98,7 @@ function number(type: NumberType): Behaviour {
     create,
     coerce,
     fromJson(json) {
-      const value = typeof json === 'object' ? Number.NaN : coerce(json)
+      const value = typeof json === 'object' || hasSuffix(json) ? Number.NaN : coerce(json)
       if (!Number.isFinite(value)) throw notA(`java.lang.${type}`, json)
       return value
     },

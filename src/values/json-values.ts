@@ -14,6 +14,13 @@ export function checkDepth(depth: number): void {
   throw new PdpaError('bad-value', `the value holds itself, or is nested more than ${MAX_NESTING} levels deep`)
 }
 
+export function checkNesting(json: Json, depth = 0): Json {
+  if (typeof json !== 'object' || json === null) return json
+  checkDepth(depth)
+  for (const member of Object.values(json)) checkNesting(member, depth + 1)
+  return json
+}
+
 /** JSON as a script's own objects and arrays. */
 export function toPlainValue(json: Json, depth = 0): unknown {
   if (typeof json === 'bigint') return exactNumber(json)

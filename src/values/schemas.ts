@@ -8,26 +8,46 @@ import '../java/avro/stored-forms.ts'
 import { compileJavaSchema, schemaClasses } from './java-schema.ts'
 import type { SchemaCompiler, ValueType } from './value-type.ts'
 
-const FLAVOURS = new Map<string, () => Promise<SchemaCompiler>>([
+const FLAVOURS = new Map<string, (isPlain: boolean) => Promise<SchemaCompiler>>([
   ['Java', async () => compileJavaSchema],
   ['Avro', async () => (await import('./avro/avro-schema.ts')).compileAvroSchema],
-  ['Json', async () => (await import('./json-schema/json-schema.ts')).compileJsonSchema],
+  [
+    'Json',
+    async (isPlain) =>
+      isPlain
+        ? (await import('./json-schema/plain-json-schema.ts')).compilePlainJsonSchema
+        : (await import('./json-schema/json-schema.ts')).compileJsonSchema,
+  ],
 ])
 
-export async function compileSchema(schema: Schema): Promise<ValueType> {
+/** `isPlain` is for a model whose logic is all ECMASCRIPT. */
+export async function compileSchema(schema: Schema, isPlain = false): Promise<ValueType> {
   const load = FLAVOURS.get(schema.flavour)
-  if (load) return (await load())(schema)
+  if (load) return (await load(isPlain))(schema)
   const hint = suggest(schema.flavour, FLAVOURS.keys())
   throw new PdpaError('unsupported', `the flavour "${schema.flavour}" is not supported`, { hint })
 }
 
 /** The types of a model's schemas, by id. One that cannot be compiled is reported and left out. */
-export async function compileSchemas(schemas: readonly Schema[], report: Report): Promise<Map<string, ValueType>> {
+export async function compileSchemas(
+  schemas: readonly Schema[],
+  report: Report,
+  isPlain = false,
+): Promise<Map<string, ValueType>> {
   const types = new Map<string, ValueType>()
   for (const schema of schemas) {
     const id = idOf(schema.key)
     try {
-      types.set(id, await compileSchema(schema))
+      const type = await compileSchema(schema, isPlain)
+      types.set(id, type)
+      // APEX passes over such rules too, so its models still load.
+      for (const { message, hint, isCertain } of type.unapplied ?? [])
+        report[isPlain && isCertain ? 'error' : 'warning'](
+          'unapplied-rule',
+          `schema "${id}": ${message}`,
+          schema.key.at,
+          hint,
+        )
       reportOpaque(schema, report)
     } catch (error) {
       if (!(error instanceof PdpaError)) throw error

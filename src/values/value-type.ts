@@ -2,6 +2,13 @@ import type { Schema } from '../model/model.ts'
 import type { ByteWriter } from '../text/byte-writer.ts'
 import type { Json } from '../text/json.ts'
 
+export interface UnappliedRule {
+  readonly message: string
+  readonly hint: string
+  /** True if its author surely meant it as a rule. */
+  readonly isCertain: boolean
+}
+
 /** What a schema means for the fields and items that use it. Null never reaches these methods. */
 export interface ValueType {
   readonly schema: Schema
@@ -11,6 +18,8 @@ export interface ValueType {
   readonly className?: string
   /** The parsed schema, if logic can make use of it. */
   readonly schemaObject?: unknown
+  /** What the schema says that is not held against its values. */
+  readonly unapplied?: readonly UnappliedRule[]
   fromJson(json: Json): unknown
   /** Reads text that logic gave to a schema helper, where that differs from `coerce`. */
   fromText?(text: string): unknown

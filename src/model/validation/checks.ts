@@ -40,6 +40,15 @@ export function checkLocalName(kind: string, { name, at }: Named, report: Report
   )
 }
 
+/** Where APEX's rule does not bind, a field is named as its sender names it. What is refused is a likely slip. */
+export function checkFieldName({ name, at }: Named, report: Report): void {
+  if (name !== NULL_NAME && !/^$|^\s|[\s?]$|\p{C}/u.test(name)) return
+  const hint = name.endsWith('?')
+    ? 'the "?" of an optional field goes after its type'
+    : 'a name has no invisible character and no space at its ends, and is not NULL'
+  report.error('bad-name', `a field cannot be named ${JSON.stringify(name)}`, at, hint)
+}
+
 /** Checks a flavour or a scope. */
 export function checkWord(what: string, word: string, example: string, at: Position, report: Report): void {
   if (word !== 'UNDEFINED' && WORD_PATTERN.test(word)) return

@@ -1,9 +1,9 @@
 import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { idOf } from '../keys.ts'
-import { logicSites } from '../logic-sites.ts'
+import { logicSites, usesEcmascript } from '../logic-sites.ts'
 import type { EventDefinition, Model, Task } from '../model.ts'
-import { type CheckUse, checkLocalName, checkWord, createUseCheck } from './checks.ts'
+import { type CheckUse, checkFieldName, checkLocalName, checkWord, createUseCheck } from './checks.ts'
 import { checkKeys } from './keys.ts'
 import { checkPolicies } from './policies.ts'
 
@@ -34,7 +34,8 @@ export function validateModel(model: Model, report: Report): void {
     if (logic.source.trim() !== '') continue
     report.error('no-logic', `${owner} has no logic`, logic.at, 'logic that does nothing is written: true;')
   }
-  for (const event of model.events) checkEvent(event, checkUse, report)
+  const isForApex = !usesEcmascript(model)
+  for (const event of model.events) checkEvent(event, isForApex, checkUse, report)
   for (const task of model.tasks) checkTask(task, checkUse, report)
   checkPolicies(model, checkUse, report)
 }
@@ -47,7 +48,7 @@ function checkContents({ key, keyInfo, schemas, events, tasks, policies, albums 
   if (albums.length === 0) report.note('no-albums', 'the model has no albums, so it keeps no context', key.at)
 }
 
-function checkEvent(event: EventDefinition, checkUse: CheckUse, report: Report): void {
+function checkEvent(event: EventDefinition, isForApex: boolean, checkUse: CheckUse, report: Report): void {
   const { key, toscaPolicyState } = event
   const subject = `event "${idOf(key)}"`
   if (event.nameSpace.trim() === '') {
@@ -61,7 +62,8 @@ function checkEvent(event: EventDefinition, checkUse: CheckUse, report: Report):
     report.error('bad-policy-state', message, key.at, suggest(toscaPolicyState, TOSCA_POLICY_STATES))
   }
   for (const field of event.fields) {
-    checkLocalName('field', field, report)
+    if (isForApex) checkLocalName('field', field, report)
+    else checkFieldName(field, report)
     checkUse('schema', field.schema, `field "${field.name}" of ${subject}`)
   }
 }

@@ -1,5 +1,6 @@
 import { messageOf } from '../../errors/errors.ts'
 import { describeValue } from '../../java/values/java-object.ts'
+import { mayHoldUnfitNumber } from '../../text/decimals.ts'
 import {
   isJsonObject,
   type Json,
@@ -10,50 +11,80 @@ import {
 } from '../../text/json.ts'
 import { createLocator } from '../../text/positions.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
-import { type Admits, badField, checkEventCount, createEventReader, textOf } from '../events.ts'
+import { type Admits, badField, checkEventCount, createEventReader, ownMember, textOf } from '../events.ts'
+import { checkNumbers, needsExactNumbers } from '../exact-numbers.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
 import { checkShape } from './shape.ts'
 
-/** An event's object, and the text that it came from, with its index if that text is an array. */
+/** An event's object, and the same with its numbers as the text that they were written in. */
 interface Source {
   readonly object: JsonObject
-  readonly written: () => Json
-  readonly index?: number
+  readonly written: Written
+  /** True if it may hold a number that has been rounded, and the model does not allow that. */
+  readonly isSuspect: boolean
 }
+
+type Written = () => unknown
 
 export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
   const readEvent = createEventReader(events, settings)
   const { pojoField } = settings.parameters
+  const wantsEnvelope =
+    pojoField !== undefined || settings.eventNames.some((name) => events.byName.get(name)?.indexOf.has('payload'))
 
   function valuesOf(type: EventType, source: Source): unknown[] {
     if (pojoField !== undefined) checkPojoField(type, pojoField)
+    if (source.isSuspect) checkExactness(type, source)
     return type.fields.map((field) =>
       pojoField === undefined ? readField(type, field, source) : convert(type, field, source.object),
     )
   }
 
-  function decodeValue(json: Json, written: () => Json, admits: Admits, index?: number): PolicyEvent | undefined {
+  function checkExactness(type: EventType, { object, written }: Source): void {
+    for (const field of type.fields.filter((field) => needsExactNumbers(events, field))) {
+      try {
+        if (pojoField !== undefined) checkNumbers(object, written())
+        else checkNumbers(ownMember(object, field.name), memberOf(written, field.name)())
+      } catch (error) {
+        throw badField(type, field.name, error)
+      }
+    }
+  }
+
+  function decodeValue(json: Json, written: Written, isSuspect: boolean, admits: Admits): PolicyEvent | undefined {
     // DMaaP sends each event as a string of JSON.
     if (typeof json === 'string' && json.trimStart().startsWith('{'))
-      return decodeValue(parse(json), withNumbersAsText(json), admits)
+      return decodeValue(parse(json), withNumbersAsText(json), isSuspect, admits)
     if (!isJsonObject(json)) throw badEvent(`an event must be a JSON object, not ${describeValue(json)}`)
-    return readEvent(json, (type) => valuesOf(type, { object: json, written, index }), admits)
+    if (!wantsEnvelope && isConnectEnvelope(json)) {
+      if (json.payload === null) throw badEvent("the event is Kafka Connect's envelope, and its payload is null")
+      return decodeValue(json.payload as Json, memberOf(written, 'payload'), isSuspect, admits)
+    }
+    return readEvent(json, (type) => valuesOf(type, { object: json, written, isSuspect }), admits)
   }
 
   return (payload, admits) => {
     const text = textOf(payload, settings.encoding)
     const [json, written] = [parse(text), withNumbersAsText(text)]
-    if (!Array.isArray(json)) return [decodeValue(json, written, admits)]
+    const isSuspect = events.isPlain && mayHoldUnfitNumber(text)
+    if (!Array.isArray(json)) return [decodeValue(json, written, isSuspect, admits)]
     checkEventCount(json.length)
     return json.map((element, index) => {
       try {
-        return decodeValue(element, written, admits, index)
+        return decodeValue(element, memberOf(written, index), isSuspect, admits)
       } catch (error) {
         throw badEvent(`event ${index + 1} of ${json.length}: ${messageOf(error)}`)
       }
     })
   }
+}
+
+/** What Kafka Connect's JSON converter writes by default: a row, beside a description of its columns or null. */
+function isConnectEnvelope(object: JsonObject): boolean {
+  const { schema, payload } = object
+  if (payload === undefined || Object.keys(object).length !== 2) return false
+  return schema === null || (isJsonObject(schema) && typeof schema.type === 'string')
 }
 
 function parse(text: string): Json {
@@ -79,7 +110,7 @@ function readField(type: EventType, field: FieldType, source: Source): unknown {
     if (field.optional) return undefined
     throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
   }
-  if (typeof json === 'number' && field.type.readsNumbersAsText) return numberAsWritten(source, field.name)
+  if (typeof json === 'number' && field.type.readsNumbersAsText) return memberOf(source.written, field.name)()
   return json === null ? null : convert(type, field, json as Json)
 }
 
@@ -91,8 +122,8 @@ function convert(type: EventType, field: FieldType, json: Json): unknown {
   }
 }
 
-function numberAsWritten({ written, index }: Source, name: string): unknown {
-  return Reflect.get(Object(index === undefined ? written() : Reflect.get(Object(written()), index)), name)
+function memberOf(written: Written, key: string | number): Written {
+  return () => Reflect.get(Object(written()), key)
 }
 
 /** Parses at most once, however many events and fields ask. */

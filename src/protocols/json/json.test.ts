@@ -61,6 +61,8 @@ describe('a value of a Java schema', () => {
     ['Long', '1.5'],
     ['Integer', '2147483648'],
     ['Integer', '"five"'],
+    ['Integer', '"30d"'],
+    ['Double', '"5f"'],
     ['Integer', 'true'],
     ['Integer', '""'],
     ['Double', '"NaN"'],

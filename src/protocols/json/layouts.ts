@@ -1,6 +1,7 @@
 // A producer writes every event alike: the same members, in the same order, with the same headers. Once an
 // event has been decoded, a regular expression made from it vouches for the next ones, whose values can then be
 // picked out several times as fast as JSON.parse builds an object. What does not match goes to the full decoder.
+import { fitsDouble } from '../../text/decimals.ts'
 import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
 import { headerNames } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
@@ -11,10 +12,13 @@ const MAX_LEARNED_LENGTH = 4096
 /** Where no two events are alike, learning would cost more than it saves. */
 const MISSES_BETWEEN_LESSONS = 256
 
+/** A number of no more characters than this fits a double. */
+const SAFE_LENGTH = 15
+
 const BLANK = '[ \\t\\r\\n]*'
 const TEXT = '[^"\\\\\\x00-\\x1f]*'
-/** Longer integers may not be exact as doubles. */
-const LITERAL = '-?(?:0|[1-9]\\d{0,14})(?:\\.\\d+)?(?:[eE][+-]?\\d+)?|true|false|null'
+/** Longer integers and exponents may be more than a double holds. */
+const LITERAL = '-?(?:0|[1-9]\\d{0,14})(?:\\.\\d+)?(?:[eE][+-]?\\d\\d?)?|true|false|null'
 const MEMBER = new RegExp(`(${BLANK}[{,]${BLANK}"(${TEXT})"${BLANK}:${BLANK})(?:"(${TEXT})"|(${LITERAL}))`, 'gy')
 const END = new RegExp(`^${BLANK}}${BLANK}$`)
 
@@ -59,7 +63,9 @@ function learnLayout(text: string, type: EventType, headers: ReadonlySet<string>
     fixed = quote
   }
   const rest = text.slice(end)
-  if (end === 0 || !END.test(rest)) return undefined
+  // The payload of Kafka Connect's envelope may be a string that holds the event.
+  const isEnvelope = seen.has('schema') && seen.has('payload')
+  if (end === 0 || isEnvelope || !END.test(rest)) return undefined
   const pattern = new RegExp(`^${source}${literally(fixed + rest)}$`)
   return { pattern, type, slots, absent: type.fields.map(() => undefined) }
 }
@@ -81,6 +87,7 @@ function readLayout({ pattern, type, slots, absent }: Layout, text: string): Pol
       if (!field) continue
       if (value === null) values[index] = null
       else if (typeof value === 'number' && field.type.readsNumbersAsText) values[index] = text.slice(start, end)
+      else if (end - start > SAFE_LENGTH && !fitsDouble(text.slice(start, end))) return undefined
       else values[index] = field.type.fromJson(value)
     }
     return { type, values, exceptionMessage: undefined }

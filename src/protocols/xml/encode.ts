@@ -2,6 +2,7 @@ import type { EventType } from '../../values/events.ts'
 import { badField } from '../events.ts'
 import { badEvent, headersOf } from '../headers.ts'
 import type { Encoder, ProtocolSettings } from '../protocol.ts'
+import { toXmlName } from './names.ts'
 import { valueToText } from './values.ts'
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>'
@@ -11,7 +12,6 @@ const HEADERS = ['name', 'version', 'nameSpace', 'source', 'target'] as const
 // A parser turns a bare carriage return into a line feed.
 const ESCAPES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' }
 const FORBIDDEN = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u
-const ELEMENT_NAME = /^[A-Za-z_][\w.-]*$/
 
 export function createXmlEncoder({ headers }: ProtocolSettings): Encoder {
   return ({ type, values }) => {
@@ -36,17 +36,12 @@ function apexEvent(type: EventType, data: readonly string[]): string[] {
 }
 
 function plainEvent({ name }: EventType, fields: readonly string[]): string[] {
-  return [`<${elementName(name)}>`, ...indented(fields), `</${name}>`]
+  return [`<${toXmlName(name)}>`, ...indented(fields), `</${toXmlName(name)}>`]
 }
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `    ${line}`)
 
-const element = (name: string, text: string): string => `<${elementName(name)}>${escaped(text)}</${name}>`
-
-function elementName(name: string): string {
-  if (ELEMENT_NAME.test(name)) return name
-  throw badEvent(`"${name}" cannot be the name of an XML element`)
-}
+const element = (name: string, text: string): string => `<${toXmlName(name)}>${escaped(text)}</${toXmlName(name)}>`
 
 function escaped(text: string): string {
   const code = FORBIDDEN.exec(text)?.[0].charCodeAt(0)

@@ -42,7 +42,7 @@ test.each([
   [alarm(data('host', '&a;')), 'the event is not XML: undefined entity at line 1'],
   ['<Alarm/>', 'the root element is <Alarm>, not <xmlApexEvent>'],
   [alarm(''), 'event "Alarm" lacks the field "host"'],
-  [alarm('<data><key>host</key></data>'), 'a <data> element needs a <key> and a <value>'],
+  [alarm('<data><key>host</key></data>'), 'a <data> element needs one <key> and one <value>'],
   [alarm(data('host', '<b/>')), 'field "host" of event "Alarm": it holds the element <b>'],
   [alarm(data('host', 'a') + data('count', 'many')), 'field "count" of event "Alarm": "many"'],
 ])('refused: %s', async (xml, problem) => {

@@ -1,6 +1,7 @@
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import type { EventType, EventTypes } from '../../values/events.ts'
 import { createEventReader, ownMember, readFields, textOf } from '../events.ts'
+import { checkNumbers, needsExactNumbers } from '../exact-numbers.ts'
 import { badEvent, headerNames } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
 import { parseDocuments } from './parse.ts'
@@ -21,7 +22,10 @@ export function createYamlDecoder(events: EventTypes, settings: ProtocolSettings
         readFields(
           type,
           (field) => ownMember(field.type.readsNumbersAsText ? asWritten : typed, field.name),
-          (json, field) => field.type.fromJson(json),
+          (json, field) => {
+            if (needsExactNumbers(events, field)) checkNumbers(json, asWritten[field.name])
+            return field.type.fromJson(json)
+          },
         )
       return readEvent({ ...asWritten, ...overruled }, valuesFor, admits)
     })

@@ -1,8 +1,19 @@
 // YAML 1.1, which is what APEX reads, as JSON. Walking the nodes keeps longs exact and bounds what aliases add.
 
-import { isAlias, isMap, isPair, isScalar, isSeq, type Pair, parseAllDocuments, type Scalar } from 'yaml'
+import {
+  isAlias,
+  isMap,
+  isPair,
+  isScalar,
+  isSeq,
+  type Pair,
+  parseAllDocuments,
+  type Scalar,
+  visit as visitNodes,
+} from 'yaml'
 import { exceedsBytes, MAX_PARSED_NESTING, MAX_YAML_ALIASED, MAX_YAML_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { isJsonObject, type Json, type JsonObject, setMember } from '../../text/json.ts'
+import { findOddSpace } from '../../text/odd-spaces.ts'
 import { createLocator } from '../../text/positions.ts'
 import { checkEventCount, tooDeep } from '../events.ts'
 import { badEvent } from '../headers.ts'
@@ -28,11 +39,20 @@ export function parseDocuments(source: string): YamlDocument[] {
   checkEventCount(documents.length)
   // Aliases are counted over the whole record, or each of many documents could add as much again.
   const [typed, asWritten] = [createReader(typedScalar), createReader(writtenScalar)]
-  return documents.map(({ errors: [problem], contents }) => {
-    if (!problem) return { typed: typed(contents), asWritten: asWritten(contents) }
-    if (problem.code === 'RESOURCE_EXHAUSTION') throw tooDeep()
-    const { line, column } = createLocator(text, '')(problem.pos[0])
-    throw badEvent(`the event is not YAML: ${problem.message} at line ${line}, column ${column}`)
+  function refusal(problem: string, offset: number): Error {
+    const { line, column } = createLocator(text, '')(offset)
+    return badEvent(`the event is not YAML: ${problem} at line ${line}, column ${column}`)
+  }
+  return documents.map((document) => {
+    const {
+      errors: [problem],
+      contents,
+    } = document
+    if (problem?.code === 'RESOURCE_EXHAUSTION') throw tooDeep()
+    const space = findOddSpace(text, document, visitNodes)
+    if (space) throw refusal(space.message, space.offset)
+    if (problem) throw refusal(problem.message, problem.pos[0])
+    return { typed: typed(contents), asWritten: asWritten(contents) }
   })
 }
 
@@ -45,7 +65,8 @@ function typedScalar(scalar: Scalar): Json {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
   // Java's parser departs from the specification here: y and n are text.
   if (typeof value === 'boolean' && source.length > 1) return value
-  return typeof value === 'number' && Number.isFinite(value) ? value : writtenScalar(scalar)
+  // JSON has no .inf or .nan, so those stay text.
+  return typeof value === 'number' && !Number.isNaN(value) && /\d/.test(source) ? value : writtenScalar(scalar)
 }
 
 function createReader(readScalar: (scalar: Scalar) => Json): (root: unknown) => Json {

@@ -4,16 +4,14 @@ import { JavaList } from '../../java/collections/collections.ts'
 import { JavaMap, LinkedHashMap } from '../../java/collections/maps.ts'
 import { describeValue } from '../../java/values/java-object.ts'
 import type { Schema } from '../../model/model.ts'
-import { isJsonObject, type Json } from '../../text/json.ts'
+import type { Json } from '../../text/json.ts'
 import { BadValue, parseText } from '../bad-value.ts'
 import { checkDepth, toJavaValue, writeJson } from '../json-values.ts'
 import type { ValueType } from '../value-type.ts'
-import { compileValidator } from './validator.ts'
+import { approximate, holds, readJsonSchema } from './validator.ts'
 
 export function compileJsonSchema(schema: Schema): ValueType {
-  const definition = approximate(parseText(schema.definition, 'the definition'))
-  const validate = compileValidator(definition)
-  const rootType = isJsonObject(definition) ? definition.type : undefined
+  const { validate, className, unapplied } = readJsonSchema(schema.definition)
 
   // APEX drops null members before it validates, so schemas in use rely on that. They stay where a schema needs them.
   function fromJson(json: Json): unknown {
@@ -53,14 +51,15 @@ export function compileJsonSchema(schema: Schema): ValueType {
 
   function create(nestedType?: string): unknown {
     if (nestedType !== undefined) throw new BadValue('a JSON Schema has no named types; use a java.util.HashMap')
-    if (rootType === 'object') return new LinkedHashMap()
-    if (rootType === 'array') return new JavaList()
+    if (className === 'java.util.Map') return new LinkedHashMap()
+    if (className === 'java.util.List') return new JavaList()
     throw new BadValue('only an object or an array has a blank value; pass createNewInstance its text')
   }
 
   return {
     schema,
-    className: rootType === 'object' ? 'java.util.Map' : rootType === 'array' ? 'java.util.List' : 'java.lang.Object',
+    className,
+    unapplied,
     fromJson,
     fromText,
     coerce,
@@ -71,13 +70,6 @@ export function compileJsonSchema(schema: Schema): ValueType {
 }
 
 const isNull = (json: Json): boolean => json === null
-const isBigint = (json: Json): boolean => typeof json === 'bigint'
-
-function holds(json: Json, test: (json: Json) => boolean, depth = 0): boolean {
-  if (typeof json !== 'object' || json === null) return test(json)
-  checkDepth(depth)
-  return Object.values(json).some((member) => holds(member, test, depth + 1))
-}
 
 function withoutNulls(json: Json, depth = 0): Json {
   if (typeof json !== 'object' || json === null) return json
@@ -85,9 +77,4 @@ function withoutNulls(json: Json, depth = 0): Json {
   if (Array.isArray(json)) return json.map((item) => withoutNulls(item, depth + 1))
   const members = Object.entries(json).filter(([, member]) => member !== null)
   return Object.fromEntries(members.map(([name, member]) => [name, withoutNulls(member, depth + 1)]))
-}
-
-/** Ajv knows no bigints, so it sees the nearest doubles. The value itself stays exact. */
-function approximate(json: Json): Json {
-  return holds(json, isBigint) ? JSON.parse(writeJson(json)) : json
 }

@@ -3,24 +3,49 @@ import { createRequire } from 'node:module'
 import type { Ajv, AnySchema, ErrorObject, Options, ValidateFunction } from 'ajv'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
-import { BadValue, type Step } from '../bad-value.ts'
+import { BadValue, parseText, type Step } from '../bad-value.ts'
+import { checkDepth, writeJson } from '../json-values.ts'
+import type { UnappliedRule } from '../value-type.ts'
+import { findUnappliedRules, subschemasOf } from './keywords.ts'
 
 /** Gives the first fault of a value that holds no bigints, if it has any. */
 export type Validator = (json: Json) => BadValue | undefined
 
-interface Draft {
-  readonly module: string
-  /** Up to draft-07, `format` is checked and the siblings of a `$ref` are ignored. */
-  readonly classic: boolean
+export interface JsonSchema {
+  readonly validate: Validator
+  /** The Java class of its values. */
+  readonly className: string
+  readonly unapplied: readonly UnappliedRule[]
 }
 
-const DRAFTS = new Map<string, Draft>([
-  ['draft-04', { module: 'ajv-draft-04', classic: true }],
-  ['draft-06', { module: 'ajv', classic: true }],
-  ['draft-07', { module: 'ajv', classic: true }],
-  ['draft/2019-09', { module: 'ajv/dist/2019.js', classic: false }],
-  ['draft/2020-12', { module: 'ajv/dist/2020.js', classic: false }],
-])
+interface Draft {
+  readonly name: string
+  readonly module: string
+  readonly checksFormats: boolean
+  readonly ignoresRefSiblings: boolean
+}
+
+const classic = (name: string, module: string): Draft => ({
+  name,
+  module,
+  checksFormats: true,
+  ignoresRefSiblings: true,
+})
+const modern = (name: string, module: string): Draft => ({
+  name,
+  module,
+  checksFormats: false,
+  ignoresRefSiblings: false,
+})
+const DRAFT_2019 = modern('draft/2019-09', 'ajv/dist/2019.js')
+const DRAFT_2020 = modern('draft/2020-12', 'ajv/dist/2020.js')
+const DRAFTS = [
+  classic('draft-04', 'ajv-draft-04'),
+  classic('draft-06', 'ajv'),
+  classic('draft-07', 'ajv'),
+  DRAFT_2019,
+  DRAFT_2020,
+]
 
 // Compiling is synchronous, and a model should load only the drafts that it uses.
 const require = createRequire(import.meta.url)
@@ -46,21 +71,41 @@ const OPTIONS: Options = {
   code: { regExp: Object.assign(lenientRegExp, { code: 'lenientRegExp' }) },
 }
 
-export function compileValidator(definition: Json): Validator {
+export function readJsonSchema(text: string): JsonSchema {
+  const definition = approximate(parseText(text, 'the definition'))
   if (typeof definition !== 'boolean' && !isJsonObject(definition)) {
     throw new PdpaError('bad-input', 'a JSON Schema must be an object')
   }
-  const validate = compile(definition)
-  return (json) => (validate(json) ? undefined : explain(validate.errors?.at(-1) as ErrorObject, json))
-}
-
-function compile(definition: JsonObject | boolean): ValidateFunction {
-  const { module, classic } = draftOf(definition)
+  const { name: draft, module, checksFormats, ignoresRefSiblings } = draftOf(definition)
   // One instance for each schema, since two schemas may claim the same id.
-  const ajv: Ajv = new (require(module))({ ...OPTIONS, validateFormats: classic, ignoreKeywordsWithRef: classic })
-  if (classic) require('ajv-formats')(ajv, { keywords: false })
+  const options = { ...OPTIONS, validateFormats: checksFormats, ignoreKeywordsWithRef: ignoresRefSiblings }
+  const ajv: Ajv = new (require(module))(options)
+  if (checksFormats) require('ajv-formats')(ajv, { keywords: false })
   // Later drafts do not know "id", so it is an annotation like any other; Ajv would refuse it.
   if (module !== 'ajv-draft-04') ajv.removeKeyword('id')
+  const validate = compile(ajv, definition)
+  const keywords = new Set(Object.keys(ajv.RULES.keywords))
+  const formats = checksFormats ? new Set(Object.keys(ajv.formats)) : undefined
+  const { type } = Object(definition)
+  return {
+    validate: (json) => (validate(json) ? undefined : explain(validate.errors?.at(-1) as ErrorObject, json)),
+    className: type === 'object' ? 'java.util.Map' : type === 'array' ? 'java.util.List' : 'java.lang.Object',
+    unapplied: findUnappliedRules(definition, { draft, keywords, formats, ignoresRefSiblings }),
+  }
+}
+
+export function holds(json: Json, test: (json: Json) => boolean, depth = 0): boolean {
+  if (typeof json !== 'object' || json === null) return test(json)
+  checkDepth(depth)
+  return Object.values(json).some((member) => holds(member, test, depth + 1))
+}
+
+/** Ajv knows no bigints, so it sees the nearest doubles. The value itself stays exact. */
+export function approximate(json: Json): Json {
+  return holds(json, (leaf) => typeof leaf === 'bigint') ? JSON.parse(writeJson(json)) : json
+}
+
+function compile(ajv: Ajv, definition: JsonObject | boolean): ValidateFunction {
   try {
     return ajv.compile(tidied(definition)) as ValidateFunction
   } catch (cause) {
@@ -73,8 +118,15 @@ function compile(definition: JsonObject | boolean): ValidateFunction {
 
 function draftOf(definition: JsonObject | boolean): Draft {
   const uri = typeof definition === 'boolean' ? undefined : definition.$schema
-  const name = uri === undefined ? 'draft-07' : /^https?:\/\/json-schema\.org\/(.+)\/schema#?$/.exec(String(uri))?.[1]
-  const draft = DRAFTS.get(name ?? '')
+  if (uri === undefined) {
+    // Every rule is applied then. The last two drafts differ only in how they spell a tuple and a recursion.
+    const isOlder = [...subschemasOf(definition)].some(
+      ([schema]) => Array.isArray(schema.items) || '$recursiveRef' in schema,
+    )
+    return { ...(isOlder ? DRAFT_2019 : DRAFT_2020), checksFormats: true }
+  }
+  const name = /^https?:\/\/json-schema\.org\/(.+)\/schema#?$/.exec(String(uri))?.[1]
+  const draft = DRAFTS.find((known) => known.name === name)
   if (draft) return draft
   const hint = 'use draft-04, -06, -07, 2019-09 or 2020-12, as in "http://json-schema.org/draft-07/schema#"'
   throw new PdpaError('unsupported', `"$schema" names the unknown draft "${uri}"`, { hint })

@@ -1,0 +1,68 @@
+import { SaxesParser } from 'saxes'
+import { MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
+import { tooDeep, tooManyValues } from '../events.ts'
+import { badEvent } from '../headers.ts'
+import { fromXmlName } from './names.ts'
+
+/** An element, or an attribute, which is read as an element that holds only text. */
+export interface Element {
+  readonly name: string
+  readonly children: Element[]
+  text: string
+  readonly isAttribute?: boolean
+  readonly isNil?: boolean
+}
+
+/** These speak of the document, and are no part of its data. */
+const ABOUT_THE_XML = /^(?:xmlns$|xmlns:|xsi:|xml:space$)/
+
+export function parseRoot(text: string): Element {
+  const parser = new SaxesParser()
+  const document: Element = { name: '', children: [], text: '' }
+  const open: Element[] = []
+  const current = (): Element => open.at(-1) ?? document
+  const addText = (characters: string): void => {
+    current().text += characters
+  }
+
+  let values = 0
+  const count = (): void => {
+    if (++values > MAX_RECORD_VALUES) throw tooManyValues()
+  }
+
+  parser.on('attribute', count)
+  parser.on('opentagstart', count)
+  parser.on('error', ({ message }) => {
+    const problem = message.replace(/^\d+:\d+: |\.$/g, '')
+    throw badEvent(`the event is not XML: ${problem} at line ${parser.line}, column ${parser.column}`)
+  })
+  parser.on('doctype', () => {
+    throw badEvent('an event may not have a DOCTYPE; write its entities out')
+  })
+  parser.on('opentag', ({ name, attributes }) => {
+    if (open.length > MAX_PARSED_NESTING) throw tooDeep()
+    const children = Object.entries(attributes)
+      .filter(([name]) => !ABOUT_THE_XML.test(name))
+      .map(([name, text]): Element => ({ name: fromXmlName(name), children: [], text, isAttribute: true }))
+    const isNil = ['true', '1'].includes(attributes['xsi:nil'] ?? '')
+    const element: Element = { name: fromXmlName(name), children, text: '', isNil }
+    current().children.push(element)
+    open.push(element)
+  })
+  parser.on('closetag', () => open.pop())
+  parser.on('text', addText)
+  parser.on('cdata', addText)
+  parser.write(text.trimStart()).close()
+  return document.children[0] ?? document
+}
+
+export type Group = [Element, ...Element[]]
+
+export function groupByName(entries: readonly (readonly [string, Element])[]): Map<string, Group> {
+  const groups = new Map<string, Group>()
+  for (const [name, element] of entries) if (!groups.get(name)?.push(element)) groups.set(name, [element])
+  return groups
+}
+
+export const membersOf = ({ children }: Element): Map<string, Group> =>
+  groupByName(children.map((child) => [child.name, child]))

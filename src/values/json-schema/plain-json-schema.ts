@@ -1,0 +1,33 @@
+// Schemas of the flavour "Json" in a model whose logic is all ECMASCRIPT. A value is the JSON itself, nulls and all.
+import type { Schema } from '../../model/model.ts'
+import { type Json, parseJson } from '../../text/json.ts'
+import { BadValue } from '../bad-value.ts'
+import { checkNesting, writeJson } from '../json-values.ts'
+import type { ValueType } from '../value-type.ts'
+import { approximate, readJsonSchema } from './validator.ts'
+
+export function compilePlainJsonSchema(schema: Schema): ValueType {
+  const { validate, className, unapplied } = readJsonSchema(schema.definition)
+  function check(json: Json): void {
+    const fault = validate(json)
+    if (fault) throw fault
+  }
+  return {
+    schema,
+    className,
+    unapplied,
+    fromJson(json) {
+      check(approximate(checkNesting(json)))
+      return json
+    },
+    coerce: (value) => (typeof value === 'object' ? parseJson(writeJson(value)) : value),
+    toJson(value) {
+      const text = writeJson(value)
+      check(JSON.parse(text))
+      return text
+    },
+    create() {
+      throw new BadValue('ECMASCRIPT logic writes a blank value itself, as {} or []')
+    },
+  }
+}
