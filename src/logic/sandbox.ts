@@ -1,6 +1,8 @@
 import vm from 'node:vm'
 import { currentExecution } from './execution.ts'
+import { GUARD_KEY, GUARD_MEMBER, guardReads } from './guard-reads.ts'
 import { logicLogger } from './logger.ts'
+import { guardKey, guardMember, noteBuiltIns } from './shared-objects.ts'
 
 /** The global object of a realm for logic. It keeps out accidents, not attackers. */
 export type Sandbox = typeof globalThis
@@ -15,12 +17,58 @@ export function createSandbox(globalsFor: (realm: Sandbox) => Record<string, unk
   // An ordinary global object is many times faster to use than a contextified one, and can be frozen.
   const sandbox = vm.createContext(vm.constants.DONT_CONTEXTIFY) as Sandbox
   for (const name of WITHHELD) Reflect.deleteProperty(sandbox, name)
+  noteBuiltIns(sandbox)
+  addGuards(sandbox)
   for (const name of SHARED_TYPES) admitInstances(sandbox[name], globalThis[name])
   sandbox.Math.random = () => currentExecution().random()
   const console = Object.freeze({ ...logicLogger, log: logicLogger.info })
   Object.assign(sandbox, { Date: withExecutionClock(sandbox.Date), console }, globalsFor(sandbox))
   // So that no execution can leave a global behind for the next.
   return Object.freeze(sandbox)
+}
+
+function addGuards(sandbox: Sandbox): void {
+  // V8 inlines only what is in the caller's realm, and most reads give a string or a number.
+  const code = `return (value) => (typeof value === 'object' ? value !== null : typeof value === 'function') ? guard(value) : value`
+  const guard: (value: unknown) => unknown = vm.compileFunction(code, ['guard'], { parsingContext: sandbox })(
+    guardMember,
+  )
+  const { get } = sandbox.Reflect
+  sandbox.Reflect.get = ((...args: Parameters<typeof get>) => guard(get(...args))) as typeof get
+  Object.assign(sandbox, { [GUARD_MEMBER]: guard, [GUARD_KEY]: guardKey })
+}
+
+const SCRIPT_NAME = 'policy-logic'
+const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):(\\d+)`, 'm')
+
+export interface SandboxedFunction {
+  readonly call: (...args: unknown[]) => unknown
+  /** The line and column of the source, from 1, at which this was thrown. */
+  placeOf(thrown: unknown): [line: number, column: number] | undefined
+}
+
+/** Throws V8's `SyntaxError` if the source is not the body of a function with these parameters. */
+export function compileInSandbox(
+  sandbox: Sandbox,
+  source: string,
+  parameters: string[],
+  { strict }: { strict: boolean },
+): SandboxedFunction {
+  const options = { parsingContext: sandbox, filename: SCRIPT_NAME, lineOffset: strict ? -1 : 0 }
+  const compile = (body: string) => vm.compileFunction(strict ? `'use strict';\n${body}` : body, parameters, options)
+  // The source is compiled as it stands first, so that a syntax error is in its author's words.
+  const unguarded = compile(source)
+  const { code, sourceColumn } = guardReads(source)
+  return {
+    call: (code === source ? unguarded : compile(code)) as SandboxedFunction['call'],
+    placeOf(thrown) {
+      const [line, column = 1] =
+        FRAME.exec(String(Object(thrown).stack))
+          ?.slice(1)
+          .map(Number) ?? []
+      return line === undefined ? undefined : [line, sourceColumn(line, column)]
+    },
+  }
 }
 
 function admitInstances(theirs: { prototype: unknown }, ours: abstract new (...args: never[]) => unknown): void {

@@ -66,5 +66,6 @@ const allFieldsOf = oncePer(({ outFields }: TaskPlan) => {
 
 const parametersOf = oncePer(({ parameters }: TaskPlan): Readonly<Fields> => {
   const byName = new Map(parameters)
-  return Object.freeze(Object.setPrototypeOf(Object.fromEntries(byName), { get: (name: string) => byName.get(name) }))
+  const methods = Object.freeze({ get: (name: string) => byName.get(name) })
+  return Object.freeze(Object.setPrototypeOf(Object.fromEntries(byName), methods))
 })

@@ -61,5 +61,6 @@ addGetters(SchemaHelper, ['schema', 'schemaClass', 'schemaObject', 'avroSchema',
 export function readOnlyBean<T extends object>(properties: T): Readonly<T> {
   const bean: T = Object.create({})
   addGetters({ prototype: Object.getPrototypeOf(bean) }, Object.keys(properties))
+  Object.freeze(Object.getPrototypeOf(bean))
   return Object.freeze(Object.defineProperties(bean, Object.getOwnPropertyDescriptors(properties)))
 }

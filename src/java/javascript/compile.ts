@@ -1,8 +1,7 @@
-import vm from 'node:vm'
 import type { Report } from '../../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { type CompiledLogic, type Generation, type LogicFlavour, placeInLogic } from '../../logic/logic.ts'
-import { createSandbox, type Sandbox } from '../../logic/sandbox.ts'
+import { compileInSandbox, createSandbox, type Sandbox } from '../../logic/sandbox.ts'
 import { findVariables } from '../../logic/variables.ts'
 import type { LogicSite } from '../../model/logic-sites.ts'
 import { javaName } from '../jdk/classes.ts'
@@ -19,9 +18,6 @@ import { type ResolvedScript, type TracedScript, trace } from './trace.ts'
 import { translate } from './translate.ts'
 import { findWarnings } from './warnings.ts'
 import { RESULT_RULES } from './wording.ts'
-
-const SCRIPT_NAME = 'policy-logic'
-const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):`, 'm')
 
 export const javascript: LogicFlavour = (sites, settings, model) => {
   const sandbox = createSandbox(scriptGlobals)
@@ -67,9 +63,8 @@ function compileScript(script: TracedScript, generation: Generation, sandbox: Sa
     const path = script.imports.get(name)
     return path === undefined ? Reflect.get(sandbox, name) : javaName(path)
   })
-  const options = { parsingContext: sandbox, filename: SCRIPT_NAME }
-  const compiled = vm.compileFunction(body, [...inherited, 'executor'], options)
-  const call = (values.length > 0 ? compiled.bind(undefined, ...values) : compiled) as (executor: object) => unknown
+  const compiled = compileInSandbox(sandbox, body, [...inherited, 'executor'], { strict: false })
+  const call = values.length > 0 ? compiled.call.bind(undefined, ...values) : compiled.call
   return {
     run(executor) {
       const result = call(executor)
@@ -77,9 +72,6 @@ function compileScript(script: TracedScript, generation: Generation, sandbox: Sa
       const message = `the logic's result is ${describeValue(result)}, not a boolean; ${RESULT_RULES[generation]}`
       throw new PdpaError('bad-value', message)
     },
-    lineOf(thrown) {
-      const frame = FRAME.exec(String(Object(thrown).stack))
-      return frame ? Number(frame[1]) : lineOfThrow(thrown)
-    },
+    lineOf: (thrown) => compiled.placeOf(thrown)?.[0] ?? lineOfThrow(thrown),
   }
 }

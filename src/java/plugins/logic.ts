@@ -16,6 +16,16 @@ export function definePluginLogic(className: string, logic: PluginLogic): void {
   LOGIC.set(className, logic)
 }
 
+/** A plugin's code is not ours to guard, so what an event's "__proto__" made it add to all objects is taken off again. */
+function runWithoutTrace(logic: PluginLogic, executor: object): unknown {
+  const before = Object.keys(Object.prototype)
+  try {
+    return logic(executor)
+  } finally {
+    for (const name in Object.prototype) if (!before.includes(name)) Reflect.deleteProperty(Object.prototype, name)
+  }
+}
+
 export const pluginLogic: LogicFlavour = () => ({
   dialect: 'JAVA from plugins',
   compile(site, report) {
@@ -30,7 +40,7 @@ export const pluginLogic: LogicFlavour = () => ({
     }
     return {
       run(executor) {
-        const result = logic(executor)
+        const result = runWithoutTrace(logic, executor)
         if (typeof result === 'boolean') return result
         throw new PdpaError('bad-value', `${className} returned ${describeValue(result)}, not a boolean`)
       },

@@ -1,5 +1,4 @@
 // The flavour ECMASCRIPT: strict, modern JavaScript, run as it is written.
-import vm from 'node:vm'
 import type { MemberExpression } from 'acorn'
 import { formatPosition, type Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
@@ -11,14 +10,11 @@ import type { Model } from '../../model/model.ts'
 import { plainLogger } from '../logger.ts'
 import { type LogicFlavour, type PlainLogic, placeInLogic } from '../logic.ts'
 import { checkNames } from '../names.ts'
-import { createSandbox, type Sandbox } from '../sandbox.ts'
+import { compileInSandbox, createSandbox, type Sandbox } from '../sandbox.ts'
 import { findVariables, type Variables } from '../variables.ts'
 import { findNames } from './find-names.ts'
 import { ALBUM_MEMBERS, EXECUTOR_MEMBERS } from './members.ts'
 import { type Body, parseBody } from './parse.ts'
-
-const SCRIPT_NAME = 'policy-logic'
-const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):(\\d+)`, 'm')
 
 export const ecmascript: LogicFlavour = (_sites, _settings, model) => {
   const sandbox = createSandbox(() => ({
@@ -119,18 +115,13 @@ function undeclared(
 }
 
 function link({ source }: Body, site: LogicSite, sandbox: Sandbox): PlainLogic {
-  const options = { parsingContext: sandbox, filename: SCRIPT_NAME, lineOffset: -1 }
-  const call = vm.compileFunction(`'use strict';\n${source}`, ['executor'], options) as PlainLogic['call']
-  const frameOf = (thrown: unknown): number[] =>
-    FRAME.exec(String(Object(thrown).stack))
-      ?.slice(1)
-      .map(Number) ?? []
+  const { call, placeOf } = compileInSandbox(sandbox, source, ['executor'], { strict: true })
   return {
     call,
-    lineOf: (thrown) => frameOf(thrown)[0],
+    lineOf: (thrown) => placeOf(thrown)?.[0],
     placeOf(thrown) {
-      const [line, column = 1] = frameOf(thrown)
-      return line && site.logic.verbatim ? formatPosition(placeInLogic(site, line, column, '').at) : undefined
+      const place = site.logic.verbatim ? placeOf(thrown) : undefined
+      return place && formatPosition(placeInLogic(site, ...place, '').at)
     },
   }
 }
