@@ -10,7 +10,7 @@ import type { SchemaCompiler, ValueType } from './value-type.ts'
 
 const FLAVOURS = new Map<string, (isPlain: boolean) => Promise<SchemaCompiler>>([
   ['Java', async () => compileJavaSchema],
-  ['Avro', async () => (await import('./avro/avro-schema.ts')).compileAvroSchema],
+  ['Avro', async () => (await import('../java/avro/avro-schema.ts')).compileAvroSchema],
   [
     'Json',
     async (isPlain) =>

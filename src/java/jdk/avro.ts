@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors/errors.ts'
-import { isList } from '../../values/avro/branches.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
+import { isList } from '../avro/branches.ts'
 import {
   EnumSymbol,
   GENERIC_DATA,

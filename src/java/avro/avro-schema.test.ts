@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest'
 import { diagnose, runTask, startEngine } from '../../../test/support/engine.ts'
 import { avroRecord as record, valueType } from '../../../test/support/value-types.ts'
 import { parseJson } from '../../text/json.ts'
-import { decodeItem, encodeItem } from '../item-codec.ts'
-import { writeJson } from '../json-values.ts'
+import { decodeItem, encodeItem } from '../../values/item-codec.ts'
+import { writeJson } from '../../values/json-values.ts'
 
 const avro = (definition: unknown) => valueType('Avro', definition)
 const field = (definition: unknown) => ({ flavour: 'Avro', definition: JSON.stringify(definition) })

@@ -1,13 +1,7 @@
 // Avro's JSON to the values that logic sees.
 import { suggest } from '../../errors/suggest.ts'
-import { Bytes, bytesOfText, EnumSymbol, GenericArray, GenericFixed, GenericRecord } from '../../java/avro/generic.ts'
-import { LinkedHashMap } from '../../java/collections/maps.ts'
-import { exactNumber, JavaNumber, numberIn } from '../../java/values/numbers.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
-import { BadValue, within } from '../bad-value.ts'
-import { checkDepth } from '../json-values.ts'
-import { branchFor, isInt, isLong, mismatch, NUMBER_CLASSES } from './branches.ts'
-import { escapeName, restoreName } from './names.ts'
+import { escapeName, restoreName } from '../../values/avro/names.ts'
 import {
   type ArrayType,
   type AvroType,
@@ -18,7 +12,13 @@ import {
   type RecordType,
   soleBranch,
   type UnionType,
-} from './types.ts'
+} from '../../values/avro/types.ts'
+import { BadValue, within } from '../../values/bad-value.ts'
+import { checkDepth } from '../../values/json-values.ts'
+import { LinkedHashMap } from '../collections/maps.ts'
+import { exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
+import { branchFor, isInt, isLong, mismatch, NUMBER_CLASSES } from './branches.ts'
+import { Bytes, bytesOfText, EnumSymbol, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
 
 type Decoder = (json: Json, depth: number) => unknown
 type Test = (json: Json) => boolean

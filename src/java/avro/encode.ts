@@ -1,15 +1,6 @@
 // Values to Avro's JSON. This is where a record is first checked, since logic can put anything into one.
 
-import { EnumSymbol, isRecord, textOfBytes, VALUES } from '../../java/avro/generic.ts'
-import { TYPE } from '../../java/avro/schema-object.ts'
-import { entriesOf } from '../../java/collections/maps.ts'
-import { javaText } from '../../java/values/java-object.ts'
-import { castNumber, formatNumber, type NumberType, numberIn } from '../../java/values/numbers.ts'
-import { BadValue, within } from '../bad-value.ts'
-import { checkDepth } from '../json-values.ts'
-import { branchFor, isInt, isList, isLong, isMap, membersOf, mismatch } from './branches.ts'
-import { decoderOf } from './decode.ts'
-import { restoreName } from './names.ts'
+import { restoreName } from '../../values/avro/names.ts'
 import {
   type ArrayType,
   type AvroType,
@@ -18,7 +9,16 @@ import {
   perType,
   type RecordType,
   type UnionType,
-} from './types.ts'
+} from '../../values/avro/types.ts'
+import { BadValue, within } from '../../values/bad-value.ts'
+import { checkDepth } from '../../values/json-values.ts'
+import { entriesOf } from '../collections/maps.ts'
+import { javaText } from '../values/java-object.ts'
+import { castNumber, formatNumber, type NumberType, numberIn } from '../values/numbers.ts'
+import { branchFor, isInt, isList, isLong, isMap, membersOf, mismatch } from './branches.ts'
+import { decoderOf } from './decode.ts'
+import { EnumSymbol, isRecord, textOfBytes, VALUES } from './generic.ts'
+import { TYPE } from './schema-object.ts'
 
 type Encoder = (value: unknown, depth: number) => string
 

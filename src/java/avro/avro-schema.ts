@@ -1,29 +1,29 @@
 // Schemas of the flavour "Avro".
 import { suggest } from '../../errors/suggest.ts'
-import {
-  Bytes,
-  EnumSymbol,
-  GENERIC_DATA,
-  GenericArray,
-  GenericFixed,
-  GenericRecord,
-  isRecord,
-} from '../../java/avro/generic.ts'
-import { SchemaObject } from '../../java/avro/schema-object.ts'
-import { rememberTypes } from '../../java/avro/stored-forms.ts'
-import { JavaList } from '../../java/collections/collections.ts'
-import { HashMap, JavaMap } from '../../java/collections/maps.ts'
-import { describeValue, javaText } from '../../java/values/java-object.ts'
-import { numberIn } from '../../java/values/numbers.ts'
 import type { Schema } from '../../model/model.ts'
 import { parseJson } from '../../text/json.ts'
-import { BadValue, parseText } from '../bad-value.ts'
-import type { ValueType } from '../value-type.ts'
+import { parseAvro } from '../../values/avro/parse.ts'
+import {
+  type AvroType,
+  branchesOf,
+  describeType,
+  fullName,
+  simpleName,
+  soleBranch,
+  typesIn,
+} from '../../values/avro/types.ts'
+import { BadValue, parseText } from '../../values/bad-value.ts'
+import type { ValueType } from '../../values/value-type.ts'
+import { JavaList } from '../collections/collections.ts'
+import { HashMap, JavaMap } from '../collections/maps.ts'
+import { describeValue, javaText } from '../values/java-object.ts'
+import { numberIn } from '../values/numbers.ts'
 import { branchFor, mismatch } from './branches.ts'
 import { decoderOf } from './decode.ts'
 import { encoderOf } from './encode.ts'
-import { parseAvro } from './parse.ts'
-import { type AvroType, branchesOf, describeType, fullName, simpleName, soleBranch, typesIn } from './types.ts'
+import { Bytes, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord, isRecord } from './generic.ts'
+import { SchemaObject } from './schema-object.ts'
+import { rememberTypes } from './stored-forms.ts'
 
 const CLASS_NAMES: Readonly<Record<AvroType['kind'], string>> = {
   null: 'java.lang.Object',

@@ -1,14 +1,21 @@
 // Which Avro types a value from logic can be written as.
 import { types } from 'node:util'
-import { Bytes, EnumSymbol, GenericFixed, isRecord } from '../../java/avro/generic.ts'
-import { TYPE } from '../../java/avro/schema-object.ts'
-import { JavaCollection } from '../../java/collections/collections.ts'
-import { entriesOf, JavaMap } from '../../java/collections/maps.ts'
-import { describeValue, JavaObject, javaText } from '../../java/values/java-object.ts'
-import { JavaNumber, type NumberType, numberIn } from '../../java/values/numbers.ts'
-import { BadValue } from '../bad-value.ts'
-import { escapeName } from './names.ts'
-import { type AvroType, describeType, fullName, type RecordType, soleBranch, type UnionType } from './types.ts'
+import { escapeName } from '../../values/avro/names.ts'
+import {
+  type AvroType,
+  describeType,
+  fullName,
+  type RecordType,
+  soleBranch,
+  type UnionType,
+} from '../../values/avro/types.ts'
+import { BadValue } from '../../values/bad-value.ts'
+import { JavaCollection } from '../collections/collections.ts'
+import { entriesOf, JavaMap } from '../collections/maps.ts'
+import { describeValue, JavaObject, javaText } from '../values/java-object.ts'
+import { JavaNumber, type NumberType, numberIn } from '../values/numbers.ts'
+import { Bytes, EnumSymbol, GenericFixed, isRecord } from './generic.ts'
+import { TYPE } from './schema-object.ts'
 
 export const NUMBER_CLASSES: Readonly<Partial<Record<AvroType['kind'], NumberType>>> = {
   int: 'Integer',
