@@ -1,11 +1,12 @@
-// `npm run services` and `npm run services:stop`.
+// `npm run services` and `npm run services:stop`, for all the servers or for those that are named.
 import { SERVICES, start, stop } from './services/control.js'
 
-for (const service of SERVICES) {
+const [action, ...names] = process.argv.slice(2)
+
+for (const service of SERVICES.filter(({ name }) => names.length === 0 || names.includes(name))) {
   const { name, port } = service
   try {
-    if (process.argv[2] === 'stop')
-      console.log(`${name}: ${(await stop(service)) ? 'stopped' : 'was not started here'}`)
+    if (action === 'stop') console.log(`${name}: ${(await stop(service)) ? 'stopped' : 'was not started here'}`)
     else console.log(`${name}: ${(await start(service)) ? 'started' : 'already running'} on 127.0.0.1:${port}`)
   } catch (error) {
     console.error(`${name}: ${error.message}`)

@@ -5,21 +5,20 @@ import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
 import { VERSION } from '../ops/version.ts'
 import { createProgram, withApexFlags } from './program.ts'
 
-/** Runs a command and ends the process: 1 if the input was wrong, 2 if the call was. */
-export async function main(args: readonly string[]): Promise<never> {
-  // A write to a closed pipe fails its own callback, which is where it is dealt with.
-  process.stdout.on('error', () => undefined)
-  process.on('uncaughtException', crash)
+// A write to a closed pipe fails its own callback, which is where it is dealt with.
+process.stdout.on('error', () => undefined)
+process.on('uncaughtException', crash)
+
+/** Runs a command until its output is out, and sets the exit code: 1 if the input was wrong, 2 if the call was. */
+export async function main(args: readonly string[]): Promise<void> {
   try {
     await createProgram(VERSION).parseAsync(withApexFlags(args), { from: 'user' })
   } catch (error) {
     process.exitCode = explain(error)
   }
-  // Drivers can leave sockets and timers behind, so we end the process ourselves once our output is out.
   await Promise.all(
     [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
   )
-  process.exit()
 }
 
 /** Node would print the error's members too, and drivers keep URLs and commands there, passwords and all. */

@@ -46,7 +46,7 @@ test.each(ROWS)('the row %s loads', async (row) => {
   expect((await loadRow(row))[0].subject.measure).toBeTypeOf('function')
 })
 
-test('the command measures real processes', async () => {
+test('the command measures real processes', { tags: ['release/bench'] }, async () => {
   const args = [join(ROOT, 'load-tests/bench/bench.js'), 'files', 'ready', '--scale', '0.002', '--rounds', '1']
   const { stdout } = await promisify(execFile)(process.execPath, args)
   expect(stdout.match(/\| (met|missed) +\|/g)).toHaveLength(3)

@@ -30,7 +30,7 @@ function chaos(flags: string, { onTestFinished }: TestContext) {
   return { child, folder, files, result }
 }
 
-describeWith(['kafka', 'redis', 'node-rdkafka'], 'the chaos run', () => {
+describeWith(['kafka', 'redis', 'node-rdkafka'], 'the chaos run', { tags: ['release/chaos'] }, () => {
   test.concurrent.for([
     ['at-least-once', 1],
     ['exactly-once', 2],

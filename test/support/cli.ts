@@ -5,6 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished } from 'vitest'
+import { collectOutput, QUICK_START, type Result, runInHost } from './command-hosts.ts'
 import { type OneTask, oneTask } from './models.ts'
 import { eventually, freePort, PATIENT_MS, tempFolder } from './services.ts'
 
@@ -30,30 +31,52 @@ export const jsonLines = (text: string) =>
     .map((line) => JSON.parse(line))
 export const toLines = (events: object[]) => events.map((event) => `${JSON.stringify(event)}\n`).join('')
 
-export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options = {}) {
+function environment(env: Record<string, string>) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PDPA_'))
-  const child = spawn(process.execPath, [join(ROOT, 'bin/pdpa.js'), ...args], {
-    cwd,
-    env: { ...Object.fromEntries(inherited), ...ON_ANY_MACHINE, ...env },
+  return { ...Object.fromEntries(inherited), ...ON_ANY_MACHINE, ...env }
+}
+
+/** Kills the command at the end of the test, and shows what it said if the test has failed. */
+function endWithTest(args: string[], kill: () => void, exited: Promise<Result>) {
+  onTestFinished(async ({ task }) => {
+    kill()
+    const { stderr } = await exited
+    if (task.result?.state === 'fail') console.error(`pdpa ${args.join(' ')}\n${stderr.slice(-3000)}`)
   })
-  const output = { stdout: '', stderr: '' }
-  for (const name of ['stdout', 'stderr'] as const) {
-    child[name].setEncoding('utf8').on('data', (text) => {
-      output[name] += text
-    })
-  }
+}
+
+/** Starts a command in a process of its own. */
+export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options = {}) {
+  const child = spawn(process.execPath, [...QUICK_START, join(ROOT, 'bin/pdpa.js'), ...args], {
+    cwd,
+    env: environment(env),
+  })
+  const output = collectOutput(child)
   child.stdin.on('error', () => {})
   if (input !== undefined) child.stdin.end(input)
   const exited = once(child, 'close').then(([code]) => ({ code, ...output }))
-  onTestFinished(async ({ task }) => {
-    child.kill('SIGKILL')
-    await exited
-    if (task.result?.state === 'fail') console.error(`pdpa ${args.join(' ')}\n${output.stderr.slice(-3000)}`)
-  })
+  endWithTest(args, () => child.kill('SIGKILL'), exited)
   return { child, output, exited }
 }
 
-export const pdpa = (args: string[], options: Options = {}) => launch(args, { input: '', ...options }).exited
+/** Workers own their process, Node reads some variables only at its start, and a plugin cannot be unloaded. */
+function needsOwnProcess(args: string[], { env = {}, input }: Options) {
+  return (
+    /^(run$|serve$|control$|-)/.test(args[0]) ||
+    input === undefined ||
+    Object.keys(env).some((name) => /^(NODE_|UV_|TZ$|PDPA_PLUGINS$)/.test(name)) ||
+    args.includes('--plugins')
+  )
+}
+
+/** Runs a command to its end, where possible in a process that has run others. `launch` always gives a new one. */
+export function pdpa(args: string[], given: Options = {}) {
+  const options = { cwd: ROOT, env: {}, input: '', ...given }
+  if (needsOwnProcess(args, options)) return launch(args, options).exited
+  const { exited, kill } = runInHost({ ...options, args, env: environment(options.env) })
+  endWithTest(args, kill, exited)
+  return exited
+}
 
 export function handler(carrierTechnology: string, parameters: object, rest: object = {}) {
   return { carrierTechnologyParameters: { carrierTechnology, parameters }, ...rest }

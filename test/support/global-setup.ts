@@ -1,9 +1,10 @@
-// Builds the command, and starts the servers that are not running yet.
-import { execFileSync } from 'node:child_process'
+// Builds the command, starts the servers that are not running yet, and installs the tools.
+import { execFile, execFileSync } from 'node:child_process'
+import { promisify } from 'node:util'
 import type { TestProject } from 'vitest/node'
 import { DEPLOY_TOOLS } from '../../scripts/deploy-tools.js'
 import { ensureRdkafka } from '../../scripts/rdkafka.js'
-import { SERVICES, start, stop } from '../../scripts/services/control.js'
+import { SERVICES, stop } from '../../scripts/services/control.js'
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -11,26 +12,30 @@ declare module 'vitest' {
   }
 }
 
+/** Only the suites of `npm run release-check` need these. */
+const TOOLS = { 'node-rdkafka': ensureRdkafka, ...DEPLOY_TOOLS }
+
+/** Fetching and preparing a server blocks, so each does it in a process of its own. */
+const startApart = ({ name }) => promisify(execFile)(process.execPath, ['scripts/services.js', 'start', name])
+
 export default async function setup(project: TestProject) {
   execFileSync(process.execPath, ['scripts/build.js'], { stdio: 'inherit' })
 
-  const started = []
   const missing = new Map<string, string>()
-  const stopOurs = () => Promise.all(started.map(stop))
-  for (const service of SERVICES) {
-    try {
-      if (await start(service)) started.push(service)
-    } catch (error) {
-      missing.set(service.name, `${service.name} cannot be started: ${error.message}`)
-    }
-  }
-  for (const [name, install] of Object.entries({ 'node-rdkafka': ensureRdkafka, ...DEPLOY_TOOLS })) {
+  const answering = await Promise.all(SERVICES.map((service) => service.answers()))
+  const ours = SERVICES.filter((_, index) => !answering[index])
+  const stopOurs = () => Promise.all(ours.map(stop))
+  const starts = ours.map((service) => startApart(service).catch(({ stderr }) => missing.set(service.name, stderr)))
+
+  const leavesOutRelease = project.globalConfig.tagsFilter?.includes('!release/*')
+  for (const [name, install] of Object.entries(leavesOutRelease ? {} : TOOLS)) {
     try {
       install()
     } catch (error) {
       missing.set(name, `${name} cannot be installed: ${error.message}`)
     }
   }
+  await Promise.all(starts)
   if (missing.size > 0 && process.env.CI === 'true') {
     await stopOurs()
     throw new Error([...missing.values()].join('\n'))
@@ -40,5 +45,7 @@ export default async function setup(project: TestProject) {
   return async () => {
     await stopOurs()
     for (const [name, reason] of missing) console.warn(`Skipped the suites marked "needs ${name}". ${reason}`)
+    if (leavesOutRelease)
+      console.log('The tests with a tag "release/…" were skipped: `npm run release-check` runs them.')
   }
 }

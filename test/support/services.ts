@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { describe, inject, onTestFinished, vi } from 'vitest'
 import type { DEPLOY_TOOLS } from '../../scripts/deploy-tools.js'
+import { tagsFor } from '../../scripts/release-parts.js'
 
 export const REDIS_URL = 'redis://127.0.0.1:16379'
 export const POSTGRES_URL = 'postgres://postgres@127.0.0.1:15432'
@@ -12,10 +13,17 @@ export const BROKER = '127.0.0.1:19092'
 
 export type Need = 'kafka' | 'redis' | 'postgres' | 'node-rdkafka' | keyof typeof DEPLOY_TOOLS
 
-/** A suite that needs real servers. It is skipped where they cannot be had, and the end of the run says why. */
-export function describeWith(services: Need[], name: string, suite: () => void) {
+type Suite = () => void
+
+/**
+ * A suite that needs real servers. It is skipped where they cannot be had, and the end of the run says why.
+ * One that needs node-rdkafka or a tool for deploy/ is left to `npm run release-check`.
+ */
+export function describeWith(services: Need[], name: string, ...rest: [Suite] | [{ tags: string[] }, Suite]) {
+  const [options, suite] = rest.length === 2 ? rest : [{ tags: tagsFor(services) }, ...rest]
   const missing = services.some((service) => inject('missing').includes(service))
-  describe.skipIf(missing)(services.length > 0 ? `${name} (needs ${services.join(' and ')})` : name, suite)
+  const title = services.length > 0 ? `${name} (needs ${services.join(' and ')})` : name
+  describe.skipIf(missing)(title, options, suite)
 }
 
 /** For the time limits that a test is not about. Their defaults would strike at sound work on a crowded machine. */
