@@ -29,6 +29,11 @@ export class ContextAlbum extends JavaMap implements TypedMap {
     this.#items = items
   }
 
+  /** It is static so that logic, which sees every method of an album, does not find it. */
+  static sortedKeys(album: ContextAlbum): string[] {
+    return album.#items.keys().sort()
+  }
+
   get className(): string {
     return 'org.onap.policy.apex.context.ContextAlbum'
   }
@@ -60,7 +65,7 @@ export class ContextAlbum extends JavaMap implements TypedMap {
 
   [KEYS](): string[] {
     // Sorted first, so that the order does not depend on how the cache was filled.
-    return inHashOrder(this.#items.keys().sort())
+    return inHashOrder(ContextAlbum.sortedKeys(this))
   }
 
   [TYPE_AT](): ValueType {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { ItemCache } from './cache.ts'
+import { ItemCache, NO_ITEM } from './cache.ts'
 
 const update = (version: number, keys: string[], rest = {}) => ({
   album: 'A',
@@ -28,4 +28,11 @@ test('stays within its bound, but keeps all that it was last sent', () => {
   expect(keys(900).every((key) => items.has(key))).toBe(true)
   expect(items.size).toBeLessThan(120)
   expect(completeAt).toBeUndefined()
+})
+
+test('keeps no note of an item that a whole album has lost', () => {
+  const cache = new ItemCache()
+  cache.learn([update(1, ['a', 'b'], { complete: true })])
+  cache.learn([update(2, [], { previous: 1, items: new Map([['a', NO_ITEM]]) })])
+  expect(cache.album('A')).toMatchObject({ completeAt: 2, items: new Map([['b', { version: 1, text: '1' }]]) })
 })

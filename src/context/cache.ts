@@ -45,6 +45,8 @@ export class ItemCache {
       album.completeAt = complete || album.completeAt === previous ? version : undefined
       for (const [key, item] of items) {
         forget(album, key)
+        // In a complete album, what is not listed is absent. Notes of removed items would only slow each listing.
+        if (item.text === null && album.completeAt !== undefined) continue
         album.items.set(key, item)
         album.weight += weightOf(key, item)
       }

@@ -43,7 +43,6 @@ export class AlbumTransaction {
   readonly locks = new Map<string, LockMode>()
   count: number | undefined
   version: number | undefined
-  readonly kept = new Map<string, string | null>()
   readonly live = new Map<string, LiveItem>()
   /** How often the running execution holds each lock. */
   readonly held = new Map<string, number>()
@@ -51,11 +50,33 @@ export class AlbumTransaction {
   asked: 'size' | 'keys' | undefined
   readonly #cached: CachedAlbum
   readonly #stopAtMiss: boolean
+  /** The writes of the pass's earlier executions. */
+  readonly #kept = new Map<string, string | null>()
+  /** How many items those have added, less those that they removed, and the same for the running execution. */
+  #keptGrowth = 0
+  #liveGrowth = 0
+  /** The keys as the earlier executions left them. It is made when logic first lists the album. */
+  #keptKeys: Set<string> | undefined
 
   constructor(album: string, cached: CachedAlbum, stopAtMiss: boolean) {
     this.album = album
     this.#cached = cached
     this.#stopAtMiss = stopAtMiss
+  }
+
+  /** Forgets whatever the last execution did and did not keep. */
+  begin(): void {
+    if (this.live.size > 0) this.live.clear()
+    if (this.held.size > 0) this.held.clear()
+    this.asked = undefined
+    this.#liveGrowth = 0
+  }
+
+  keep(key: string, text: string | null): void {
+    this.#keptGrowth += Number(text !== null) - Number(this.#keptText(key) !== null)
+    this.#kept.set(key, text)
+    if (text === null) this.#keptKeys?.delete(key)
+    else this.#keptKeys?.add(key)
   }
 
   /** Null if there is no such item. */
@@ -67,6 +88,7 @@ export class AlbumTransaction {
   set(key: string, value: unknown, renews = false): unknown {
     const item = this.#open(key)
     const previous = item.value
+    this.#liveGrowth += Number(value !== null) - Number(previous !== null)
     item.value = value
     item.assigned = true
     item.renewed = renews
@@ -77,9 +99,7 @@ export class AlbumTransaction {
     this.asked ??= 'size'
     this.count = this.#cached.count ?? UNKNOWN
     if (this.count === UNKNOWN) this.#missed()
-    let size = Math.max(this.count, 0)
-    for (const key of this.#touched()) size += Number(this.#has(key)) - Number(this.#cachedText(key) !== null)
-    return size
+    return Math.max(this.count, 0) + this.#keptGrowth + this.#liveGrowth
   }
 
   keys(): string[] {
@@ -92,7 +112,9 @@ export class AlbumTransaction {
     this.asked = 'keys'
     this.version = this.#cached.completeAt ?? UNKNOWN
     if (this.version === UNKNOWN) this.#missed()
-    return [...new Set([...this.#cached.items.keys(), ...this.#touched()])].filter((key) => this.#has(key))
+    const keys = [...this.#keysBefore()].filter((key) => this.live.get(key)?.value !== null)
+    for (const [key, { text, value }] of this.live) if (text === null && value !== null) keys.push(key)
+    return keys
   }
 
   lock(key: string, mode: LockMode): void {
@@ -108,31 +130,22 @@ export class AlbumTransaction {
   }
 
   view(): AlbumView {
-    const { album, asked, kept } = this
-    const existed = (key: string): boolean => (kept.has(key) ? kept.get(key) : this.#cachedText(key)) !== null
+    const { album, asked } = this
     const items = Array.from(this.live, ([key, { text }]) => [key, text] as const)
-    if (asked === undefined) return { album, items, size: undefined, keys: undefined }
-    if (asked === 'keys') {
-      const keys = [...new Set([...this.#cached.items.keys(), ...kept.keys()])].filter(existed)
-      return { album, items, size: keys.length, keys }
-    }
-    let size = this.#cached.count ?? 0
-    for (const key of kept.keys()) size += Number(existed(key)) - Number(this.#cachedText(key) !== null)
-    return { album, items, size, keys: undefined }
+    const keys = asked === 'keys' ? [...this.#keysBefore()] : undefined
+    const size = asked === 'size' ? (this.#cached.count ?? 0) + this.#keptGrowth : keys?.length
+    return { album, items, size, keys }
   }
 
-  #touched(): Set<string> {
-    return new Set([...this.kept.keys(), ...this.live.keys()])
+  #keysBefore(): ReadonlySet<string> {
+    const exists = (key: string): boolean => this.#keptText(key) !== null
+    this.#keptKeys ??= new Set([...this.#cached.items.keys(), ...this.#kept.keys()].filter(exists))
+    return this.#keptKeys
   }
 
-  #has(key: string): boolean {
-    const live = this.live.get(key)
-    if (live) return live.value !== null
-    return (this.kept.has(key) ? this.kept.get(key) : this.#cachedText(key)) !== null
-  }
-
-  #cachedText(key: string): string | null {
-    return this.#cached.items.get(key)?.text ?? null
+  #keptText(key: string): string | null {
+    const kept = this.#kept.get(key)
+    return kept === undefined ? (this.#cached.items.get(key)?.text ?? null) : kept
   }
 
   #open(key: string): LiveItem {
@@ -140,7 +153,7 @@ export class AlbumTransaction {
     if (!item) {
       if (this.live.size >= MAX_READS)
         throw new PdpaError('bad-value', `one execution cannot use more than ${MAX_READS} items`)
-      const kept = this.kept.get(key)
+      const kept = this.#kept.get(key)
       const text = kept === undefined ? this.#read(key) : kept
       // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
       item = { text, value: text === null ? null : decodeItem(text), assigned: false, renewed: false }
@@ -197,11 +210,7 @@ export class Transaction {
 
   /** Forgets whatever the last execution did and did not keep. Its reads stay, since its failure rests on them. */
   begin(): void {
-    for (const album of this.#albums.values()) {
-      if (album.live.size > 0) album.live.clear()
-      if (album.held.size > 0) album.held.clear()
-      album.asked = undefined
-    }
+    for (const album of this.#albums.values()) album.begin()
   }
 
   /** All that the running execution has learned of the context. Call it before `keep`. */
@@ -229,7 +238,7 @@ export class Transaction {
 
   /** Shows an execution's changes to the ones after it. */
   keep(writes: readonly Write[]): void {
-    for (const { album, key, text } of writes) this.album(album).kept.set(key, text)
+    for (const { album, key, text } of writes) this.album(album).keep(key, text)
   }
 
   /** Takes the writes from the caller, because a time limit can strike in the middle of `keep`. */

@@ -1,6 +1,5 @@
-import type { ContextAlbum } from '../../context/album.ts'
+import { ContextAlbum } from '../../context/album.ts'
 import { PdpaError } from '../../errors/errors.ts'
-import { KEYS } from '../../java/collections/maps.ts'
 import { describeValue } from '../../java/values/java-object.ts'
 import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
 import { TYPE_AT } from '../../values/value-type.ts'
@@ -62,7 +61,7 @@ export class PlainAlbum {
 
   /** Sorted. */
   keys(): string[] {
-    return this.#album[KEYS]().sort()
+    return ContextAlbum.sortedKeys(this.#album)
   }
 
   values(): unknown[] {
