@@ -1,6 +1,8 @@
 // A PDP under a PAP: it registers, beats, and answers each request with the truth about itself.
+
 import { Counter } from 'prom-client'
 import type { Mode } from '../carriers/carrier.ts'
+import { warnSparingly } from '../ops/repeated-warnings.ts'
 import { Bell, deadline, pause } from '../ops/waiting.ts'
 import type { Worker } from '../runtime/worker.ts'
 import type { Payload } from '../text/payload.ts'
@@ -108,7 +110,7 @@ export class Pdp {
       this.#count('status')
     } else if (reading.kind === 'garbage') {
       this.#count('garbage')
-      this.#context.log.warn(`ignoring a message on the PAP topic: ${reading.cause}`)
+      warnSparingly(this.#context.log, 'ignoring a message on the PAP topic', reading.cause)
     } else if (reading.request.name && reading.request.name !== this.name) {
       this.#count('for_others')
     } else if (this.#waiting.length < MAX_WAITING_ORDERS) {
@@ -116,7 +118,7 @@ export class Pdp {
       this.#arrival.ring()
     } else {
       this.#count('refused')
-      this.#context.log.warn(`ignoring a request, since ${MAX_WAITING_ORDERS} are already waiting`)
+      warnSparingly(this.#context.log, 'ignoring a request', `${MAX_WAITING_ORDERS} are already waiting`)
     }
   }
 

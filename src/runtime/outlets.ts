@@ -1,5 +1,6 @@
 import type { Message } from '../carriers/carrier.ts'
 import { traceContextOf } from '../carriers/trace-context.ts'
+import { warnSparingly } from '../ops/repeated-warnings.ts'
 import { asJson, type DeadLetterSink } from './dead-letters.ts'
 import type { DeadLetter } from './delivery.ts'
 import type { Outlet } from './outlet.ts'
@@ -46,7 +47,7 @@ export async function keepDeadLetters(
   for (const { id, stage, position, cause } of letters) {
     const keptIn = unsent.has(id) ? deadLetters.place : `output "${letterBox?.name}"`
     scope.meter.count('pdpa_dead_letters_total', 1, stage)
-    scope.log.warn({ position, stage, keptIn }, `dead letter: ${cause}`)
+    warnSparingly(scope.log, 'dead letter', cause, { position, stage, keptIn })
   }
 }
 

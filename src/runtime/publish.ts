@@ -1,3 +1,4 @@
+import { warnSparingly } from '../ops/repeated-warnings.ts'
 import type { RetryScope } from './retry.ts'
 import type { Settled } from './settle.ts'
 
@@ -8,7 +9,7 @@ export function publish({ pass, records }: Settled, input: string, { log, meter 
   const rejected = new Set(pass.rejections.map(({ source }) => source))
   for (const { source, cause } of pass.failures) {
     // A dead letter is logged when it has been kept.
-    if (!rejected.has(source)) log.warn({ position: records[source]?.position }, `execution failed: ${cause}`)
+    if (!rejected.has(source)) warnSparingly(log, 'execution failed', cause, { position: records[source]?.position })
   }
   const { executions, filteredIn, filteredOut } = pass.counts
   meter.executed({

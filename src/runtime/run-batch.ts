@@ -1,5 +1,7 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
+
 import { getRandomValues } from 'node:crypto'
+import { warnSparingly } from '../ops/repeated-warnings.ts'
 import { CONVICTION, type CrashWatch } from './crash-watch.ts'
 import type { Arrival, Route } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
@@ -100,7 +102,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
 
 function reportLostThread(cause: string, { meter, log }: BatchScope): void {
   meter.count('pdpa_threads_lost_total', 1)
-  log.warn(`a pool thread was lost: ${cause}`)
+  warnSparingly(log, 'a pool thread was lost', cause)
 }
 
 /** Every pass of the process goes through here, so that one that is being watched can be alone. */

@@ -4,6 +4,7 @@ import { createServer as createTlsServer } from 'node:https'
 import { WebSocket, WebSocketServer } from 'ws'
 import { listenError } from '../../ops/http.ts'
 import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
+import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import type { CarrierSetup } from '../carrier.ts'
 import { serverIdentity } from '../rest-server/tls.ts'
 import { explain, hangUp, KEEP_ALIVE_MS, type Link, urlOf, type WebSocketParameters } from './link.ts'
@@ -31,7 +32,7 @@ export async function listen(
   }
   log.info(`taking connections at ${url}`)
 
-  const warn = (error: Error): void => log.warn(`${url}: ${explain(error)}`)
+  const warn = (error: Error): void => warnSparingly(log, url, explain(error))
   const server = new WebSocketServer({ server: http, maxPayload: MAX_EVENT_BYTES })
   server.on('error', warn).on('connection', (socket) => onPeer(socket.on('error', warn)))
   return {

@@ -1,6 +1,7 @@
 import type { WebSocket } from 'ws'
 import { messageOf } from '../../errors/errors.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { Bell, onAbort } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, CarrierTechnology, InputRecord, Message, Refusal } from '../carrier.ts'
@@ -50,7 +51,7 @@ export const websocket: CarrierTechnology = {
       if (problems.length === deliveries.length)
         throw new Error(problems[0] ?? link.problem() ?? `${link.url}: no peer is connected`)
       // Sending again for the sake of one peer would give repeats to all the others.
-      for (const problem of problems) setup.log.warn(problem)
+      for (const { reason } of failures) warnSparingly(setup.log, link.url, messageOf(reason))
     }
 
     // Lanes take turns, because a peer need only answer the latest of several pings.
