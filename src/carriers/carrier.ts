@@ -198,6 +198,8 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly peerTimeoutMs: number | undefined
   /** True if every input of the deployment is a file, so that running it again gives its outputs again. */
   readonly repeatable: boolean
+  /** True for an output that takes dead letters or decisions, which are not for other users of the machine. */
+  readonly confidential?: boolean
 }
 
 /** A lane's log as an operator sees it, while no worker reads it. */

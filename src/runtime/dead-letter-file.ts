@@ -2,13 +2,15 @@
 // a letter is removed by writing spaces over it. To get the room back, the file is renamed and what is left in it
 // is appended to a new one. A worker whose file was renamed under it writes again, so a letter may double, but
 // cannot be lost.
+
 import { randomBytes } from 'node:crypto'
-import { type FileHandle, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises'
+import { type FileHandle, open, readdir, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import type { KeptLetter, LetterPage } from '../context/store.ts'
 import { fileError, hasCode, PdpaError } from '../errors/errors.ts'
+import { NEWLINE, openLineFile } from '../ops/line-file.ts'
+import { createPrivateFolder } from '../ops/private-files.ts'
 
-const NEWLINE = 0x0a
 const CHUNK_BYTES = 2 ** 18
 const SET_ASIDE = '.moving-'
 
@@ -23,7 +25,7 @@ const unlessMissing = (error: unknown): undefined | Promise<never> =>
 /** Resolves once the lines are on the disk. */
 export async function appendLines(path: string, lines: readonly string[]): Promise<void> {
   try {
-    await mkdir(dirname(path), { recursive: true })
+    createPrivateFolder(dirname(path))
     while (!(await append(path, `${lines.join('\n')}\n`)));
   } catch (error) {
     throw fileError('write', path, error)
@@ -32,27 +34,13 @@ export async function appendLines(path: string, lines: readonly string[]): Promi
 
 /** False if the file has lost its name meanwhile. */
 async function append(path: string, text: string): Promise<boolean> {
-  const file = await open(path, 'a+')
+  const file = await openLineFile(path, { append: true, flush: true, confidential: true })
   try {
-    const { size, ino } = await file.stat()
-    const { buffer: last } = await file.read(Buffer.from([NEWLINE]), 0, 1, Math.max(size - 1, 0))
-    // A crash or a full disk can leave half a line, which must not swallow the next.
-    const bytes = Buffer.from(last[0] === NEWLINE ? text : `\n${text}`)
-    // One write, so that other lanes and processes cannot get into the middle of a line.
-    if ((await file.write(bytes)).bytesWritten < bytes.length) throw new Error('the disk is full')
-    await file.datasync()
-    if (size === 0) await syncFolder(dirname(path))
-    return (await stat(path).catch(unlessMissing))?.ino === ino
+    await file.write([Buffer.from(text)])
+    return (await stat(path).catch(unlessMissing))?.ino === file.inode
   } finally {
     await file.close()
   }
-}
-
-/** A new file's name is durable only with its folder. Not every system can open one. */
-export async function syncFolder(path: string): Promise<void> {
-  const folder = await open(path).catch(() => undefined)
-  await folder?.sync().catch(() => undefined)
-  await folder?.close()
 }
 
 /** The lines that are not blank, up to the end that the file has now. */

@@ -56,7 +56,8 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
   }
   async function open(handler: Handler): Promise<void> {
     const technology = await loadCarrier(handler.carrier.label)
-    const setup = { ...(await carrierSetup(handler, config, fileRoot, log)), ...shared }
+    const confidential = [settings.deadLetterOutput, settings.decisionOutput].includes(handler.name)
+    const setup = { ...(await carrierSetup(handler, config, fileRoot, log)), ...shared, confidential }
     if (handler.side === 'output') outputs.set(handler.name, await technology.openOutput(setup))
     else if (technology.openInput) inputs.set(handler.name, await technology.openInput(setup))
   }
@@ -81,7 +82,7 @@ function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoo
 async function openDecisionFile(file: string, repeatable: boolean): Promise<OutputCarrier> {
   const { openFileOutput, streamOutput } = await import('../carriers/file/write.ts')
   if (file === '-') return streamOutput(process.stdout, 'stdout')
-  return openFileOutput(resolve(file), { append: true, flush: !repeatable }).catch((cause) => {
+  return openFileOutput(resolve(file), { append: true, flush: !repeatable, confidential: true }).catch((cause) => {
     throw new PdpaError('carrier-failed', messageOf(cause), { cause, hint: 'choose another PDPA_DECISION_FILE' })
   })
 }

@@ -1,5 +1,7 @@
 // A full disk, a full Redis, a damaged data folder, and a folder that two processes share.
-import { execFileSync, spawnSync } from 'node:child_process'
+
+import { execFileSync, spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
 import { chmodSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
@@ -8,7 +10,7 @@ import { pdpa, ROOT } from '../support/cli.ts'
 import { counting } from '../support/counting.ts'
 import { range } from '../support/policies.ts'
 import { startRedis } from '../support/redis.ts'
-import { describeWith, eventually, tempFolder } from '../support/services.ts'
+import { describeWith, eventually, freePort, tempFolder } from '../support/services.ts'
 
 /** A data folder that can be filled under a worker: a small file system where we may mount one, or a limit on files. */
 function smallDisk() {
@@ -57,7 +59,7 @@ describe.runIf(process.platform === 'linux')('a full disk', () => {
     const answer = app.post({ key: LONG_KEY }).catch(() => ({ status: 503 }))
     expect(await worker.exited).toMatchObject({
       code: 1,
-      stderr: expect.stringContaining('dead-letters.jsonl: cannot write: the disk is full'),
+      stderr: expect.stringMatching(/dead-letters.jsonl: cannot write: (the disk is full|.* its size limit)/),
     })
     expect((await answer).status).toBe(503)
 
@@ -194,6 +196,45 @@ describe('a data folder', () => {
       `error: ${odd}/context.lmdb: cannot open: it is a folder\n`,
     ])
   })
+
+  const CONTAINER = ['--map-root-user', '--pid', '--fork', '--kill-child']
+  test.runIf(spawnSync('unshare', [...CONTAINER, 'true']).status === 0)(
+    'is refused to a second container with the same pid, and the first goes on',
+    async () => {
+      const app = await counting({})
+      const env = { ...process.env, PDPA_WORKERS: '1', PDPA_HTTP_PORT: String(await freePort()) }
+      const command = [...CONTAINER, process.execPath, join(ROOT, 'bin/pdpa.js')]
+      function startWorker() {
+        const child = spawn('unshare', [...command, 'run', '-c', 'config.json'], { cwd: app.folder, env })
+        onTestFinished(() => void child.kill('SIGKILL'))
+        return child
+      }
+      const first = startWorker()
+      expect(await eventually(() => app.count())).toBe(1)
+
+      expect(
+        spawnSync('unshare', [...command, 'context', 'list'], { cwd: app.folder, encoding: 'utf8' }),
+      ).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/another container that has the same pid, 1\n.*PDPA_DATA_DIR/),
+      })
+      expect((await app.pdpa(['context', 'get', 'Counts', 'k'])).stdout).toBe('1\n')
+      expect(await app.count()).toBe(2)
+
+      // While the folder stays open, the dead worker stays among its readers. Its successor has the same pid.
+      const store = await openStore(
+        { kind: 'lmdb', dataDir: join(app.folder, '.pdpa'), namespace: 'default' },
+        () => {},
+      )
+      onTestFinished(() => store.close())
+      first.stdout.resume()
+      first.stderr.resume()
+      first.kill('SIGKILL')
+      await once(first, 'close')
+      startWorker()
+      expect(await eventually(() => app.count())).toBe(3)
+    },
+  )
 
   test('serves two workers at once, and one goes on when the other is killed', async () => {
     const env = { PDPA_DATA_DIR: tempFolder() }

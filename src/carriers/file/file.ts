@@ -38,11 +38,11 @@ export const file: CarrierTechnology = {
     }
   },
 
-  async openOutput({ parameters, fileRoot, repeatable }: CarrierSetup<FileParameters>) {
+  async openOutput({ parameters, fileRoot, repeatable, confidential }: CarrierSetup<FileParameters>) {
     if (parameters.standardError) return streamOutput(process.stderr, 'stderr')
     if (parameters.standardIo) return streamOutput(process.stdout, 'stdout')
     // APEX empties the file at each start. That would lose the answers to inputs which are not read again.
     const append = parameters.append ?? !repeatable
-    return openFileOutput(locateFile(fileRoot, parameters.fileName ?? ''), { append, flush: !repeatable })
+    return openFileOutput(locateFile(fileRoot, parameters.fileName ?? ''), { append, flush: !repeatable, confidential })
   },
 }

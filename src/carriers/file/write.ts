@@ -1,10 +1,7 @@
-import { constants } from 'node:fs'
-import { open } from 'node:fs/promises'
 import type { Writable } from 'node:stream'
 import { fileError, PdpaError } from '../../errors/errors.ts'
+import { type LineFileOptions, NEWLINE, openLineFile } from '../../ops/line-file.ts'
 import type { Message, OutputCarrier } from '../carrier.ts'
-
-const NEWLINE = Buffer.from('\n')
 
 function asLines(messages: readonly Message[]): Uint8Array[] {
   const payloads = messages.map(({ payload }) => payload)
@@ -41,22 +38,7 @@ export function streamOutput(stream: Writable, name: string): OutputCarrier {
   return lineOutput(name, write, async () => undefined)
 }
 
-export async function openFileOutput(
-  path: string,
-  { append, flush }: { append: boolean; flush: boolean },
-): Promise<OutputCarrier> {
-  // Always appending lets two outputs share a file.
-  const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_APPEND | (append ? 0 : constants.O_TRUNC)
-  const handle = await open(path, flags).catch((error) => Promise.reject(fileError('write', path, error)))
-  const canFlush = flush && (await handle.stat()).isFile()
-  async function write(parts: Uint8Array[]): Promise<void> {
-    let { bytesWritten: done } = await handle.writev(parts)
-    if (done < parts.reduce((length, part) => length + part.length, 0)) {
-      // Writing the rest either works or gives the reason why it did not.
-      const bytes = Buffer.concat(parts)
-      while (done < bytes.length) done += (await handle.write(bytes, done)).bytesWritten
-    }
-    if (canFlush) await handle.datasync()
-  }
-  return lineOutput(path, write, () => handle.close())
+export async function openFileOutput(path: string, options: LineFileOptions): Promise<OutputCarrier> {
+  const file = await openLineFile(path, options).catch((error) => Promise.reject(fileError('write', path, error)))
+  return lineOutput(path, file.write, file.close)
 }

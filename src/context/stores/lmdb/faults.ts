@@ -1,16 +1,20 @@
 // Turns what can be wrong with a data folder into errors, where LMDB would crash or say little.
+
 import { execFile } from 'node:child_process'
-import { accessSync, constants, mkdirSync, statfsSync, statSync } from 'node:fs'
+import { accessSync, constants, statfsSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { fileError, hasCode, messageOf, PdpaError } from '../../../errors/errors.ts'
+import { createPrivateFolder, protectDataFolder } from '../../../ops/private-files.ts'
 
 const READ_THROUGH = fileURLToPath(new URL('./read-through.js', import.meta.url))
 const SHORTEST_PATIENCE_MS = 60_000
 const SLOWEST_BYTES_PER_MS = 2000
 /** A new database and its lock file fit in this. */
 const ROOM_TO_START = 64 * 1024
+/** How `read-through.js` ends if another process has its pid. */
+const PID_TAKEN = 75
 const CREATION_MS = 500
 const STUCK = 'look for a process that was stopped while it wrote there'
 const NO_ROOM = /No space left|File too large|quota|Input\/output error/i
@@ -45,11 +49,12 @@ export async function checkFile(options: { readonly path: string }): Promise<voi
   const folder = dirname(path)
   const [size, lockSize] = [sizeOf(path), sizeOf(`${path}-lock`)]
   try {
-    mkdirSync(folder, { recursive: true })
+    createPrivateFolder(folder)
     if (size === undefined || lockSize === undefined) accessSync(folder, constants.W_OK)
   } catch (error) {
     throw fileError('write', folder, error)
   }
+  protectDataFolder(folder)
   if (size === 0) {
     // LMDB would start afresh in an empty file. It may be one that another process is just making.
     await sleep(CREATION_MS)
@@ -63,6 +68,7 @@ export async function checkFile(options: { readonly path: string }): Promise<voi
     const limits = { timeout, killSignal: 'SIGKILL' } as const
     execFile(process.execPath, [READ_THROUGH, JSON.stringify(options)], limits, (error, said) => {
       if (!error) resolve()
+      else if (error.code === PID_TAKEN) resolve(checkFile(options))
       else if (error.killed)
         reject(new PdpaError('store-failed', `${path}: no answer in ${timeout} ms`, { hint: STUCK }))
       else if (error.signal) reject(damaged(path, 'it is cut short, overwritten or no database'))

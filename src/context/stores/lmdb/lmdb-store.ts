@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto'
 import { join } from 'node:path'
 import { open, type RootDatabase, type Transaction } from 'lmdb'
+import { PRIVATE_FILE } from '../../../ops/private-files.ts'
 import { type ContextStore, PAGE_ITEMS } from '../../store.ts'
 import { openLocalStore } from '../local/local-store.ts'
 import type { Tables } from '../local/tables.ts'
 import { checkFile, explainFailure } from './faults.ts'
+import { joinReaders } from './readers.ts'
 
 // LMDB's keys are short. A long one is replaced by its hash, and stands in front of the value instead.
 const MAX_PLAIN_KEY = 400
@@ -16,6 +18,7 @@ export async function openLmdbStore(dataDir: string, namespace: string): Promise
   const options = {
     path,
     noSubdir: true,
+    permissionsMode: PRIVATE_FILE,
     encoding: 'string',
     keyEncoding: 'binary',
     // Without overlapping, a transaction resolves only once it is on the disk.
@@ -31,6 +34,7 @@ export async function openLmdbStore(dataDir: string, namespace: string): Promise
   } catch (error) {
     throw await explainFailure(error, path)
   }
+  await joinReaders(db, path)
   const tables = tablesIn(db, namespace)
   return openLocalStore(
     {

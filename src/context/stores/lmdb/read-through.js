@@ -4,6 +4,8 @@ import { ABORT, open } from 'lmdb'
 
 try {
   const db = open({ ...JSON.parse(process.argv[2]), encoding: 'binary' })
+  // A process of another container is reading under our pid. The next try has another.
+  if (new RegExp(`^ *${process.pid} `, 'm').test(db.readerList())) process.exit(75)
   const transaction = db.useReadTransaction()
   const { entryCount } = db.getStats()
   let found = 0
