@@ -1,10 +1,12 @@
+import { randomBytes } from 'node:crypto'
 import { open, rename, rm, stat } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { isLasting } from '../context/album-ids.ts'
 import { readBackup, writeBackup } from '../context/backup-file.ts'
 import type { ContextStore } from '../context/store.ts'
 import { fileError, PdpaError } from '../errors/errors.ts'
-import { syncFolder } from '../runtime/dead-letter-file.ts'
+import { syncFolder } from '../ops/line-file.ts'
+import { makePrivate, PRIVATE_FILE } from '../ops/private-files.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print, printBytes } from './print.ts'
 import { withStore } from './stored-albums.ts'
@@ -18,6 +20,7 @@ export function backup(file: string | undefined, options: PolicyOptions): Promis
     }
     const pieces = writeBackup(store.snapshot())
     if (file !== undefined && file !== '-') return writeWhole(file, pieces)
+    makePrivate(process.stdout.fd)
     for await (const piece of pieces) await printBytes(piece)
   }
   return withStore(options, work, { declare: false })
@@ -25,10 +28,10 @@ export function backup(file: string | undefined, options: PolicyOptions): Promis
 
 /** Whatever had the name before stays until the new file is whole and on the disk. */
 async function writeWhole(file: string, pieces: AsyncIterable<string>): Promise<void> {
-  const partial = `${file}.partial-${process.pid}`
+  const partial = `${file}.partial-${randomBytes(4).toString('hex')}`
   try {
     if ((await stat(file).catch(() => undefined))?.isFile() === false) throw new Error('it is no ordinary file')
-    const handle = await open(partial, 'w', 0o600)
+    const handle = await open(partial, 'wx', PRIVATE_FILE)
     try {
       for await (const piece of pieces) await handle.appendFile(piece)
       await handle.sync()
@@ -57,7 +60,7 @@ export async function restore(file: string, options: PolicyOptions & { readonly 
     await store.restore(readBackup(file))
     await print(await contentsOf(store))
   }
-  await withStore(options, work, { declare: false })
+  await withStore(options, work, { declare: false, adds: true })
 }
 
 async function contentsOf(store: ContextStore): Promise<string[]> {

@@ -32,7 +32,7 @@ async function loadConverter(file: string): Promise<Convert> {
 export async function migrate(fromName: string, toName: string, options: MigrateOptions): Promise<void> {
   const convert: Convert = options.with === undefined ? (item) => item : await loadConverter(options.with)
 
-  await withStore(options, async (store: ContextStore) => {
+  async function work(store: ContextStore): Promise<void> {
     const [from, to] = [await findAlbum(store, fromName), await findAlbum(store, toName)]
     if (to.count > 0 || to.album === from.album) {
       const hint = `give the album a new major version, or empty that with "pdpa context drop ${to.album} --all"`
@@ -71,5 +71,6 @@ export async function migrate(fromName: string, toName: string, options: Migrate
     if (options.dryRun) return print([`${to.album}: would get ${fitting} of the ${from.count} items`])
     const copied = await copy((items) => writeItems(store, to.album, items))
     await print([`${to.album}: ${copied} of the ${from.count} items`])
-  })
+  }
+  await withStore(options, work, { adds: true })
 }

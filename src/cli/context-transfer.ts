@@ -1,16 +1,20 @@
 // `context export` and `context import`. The format is JSON lines: for each album, one line with its schema and
 // then one for each item, as it is stored.
+
 import { buffer } from 'node:stream/consumers'
 import { isLasting } from '../context/album-ids.ts'
-import { FORMAT_VERSION } from '../context/store.ts'
+import { type AlbumInfo, type ContextStore, FORMAT_VERSION } from '../context/store.ts'
 import { checkFormat } from '../context/stores/format.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { messageOf } from '../errors/errors.ts'
+import { makePrivate } from '../ops/private-files.ts'
 import { declareAlbum, schemaText } from '../runtime/albums.ts'
 import { fileEncoding, readText } from '../text/decode.ts'
 import { decodeText } from '../text/encoding.ts'
-import { decodeItem } from '../values/item-codec.ts'
 import { compileSchema } from '../values/schemas.ts'
+import type { ValueType } from '../values/value-type.ts'
+import { typeOf } from './context.ts'
+import { checkExact, importedItem } from './imported-item.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print } from './print.ts'
 import { findAlbum, withStore, writeItems } from './stored-albums.ts'
@@ -21,6 +25,7 @@ export function exportAlbums(names: readonly string[], options: PolicyOptions): 
   return withStore(options, async (store) => {
     const lasting = async () => (await store.albums()).filter(({ album }) => isLasting(album))
     const albums = names.length > 0 ? await Promise.all(names.map((name) => findAlbum(store, name))) : await lasting()
+    makePrivate(process.stdout.fd)
     for (const { album, schema = 'null' } of albums) {
       const start = `{"album":${JSON.stringify(album)}`
       const lines = [`${start},"format":${FORMAT_VERSION},"schema":${schema}}`]
@@ -34,12 +39,17 @@ export function exportAlbums(names: readonly string[], options: PolicyOptions): 
 }
 
 interface ImportedAlbum {
-  schema?: string
+  readonly schema: string | undefined
+  readonly type: ValueType
   readonly items: [key: string, text: string][]
 }
 
 /** Reads the whole text before anything is stored, so that a bad line leaves the store as it was. */
-async function readExport(text: string, file: string): Promise<Map<string, ImportedAlbum>> {
+async function readExport(
+  text: string,
+  file: string,
+  stored: readonly AlbumInfo[],
+): Promise<Map<string, ImportedAlbum>> {
   const albums = new Map<string, ImportedAlbum>()
   const report = new Report()
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
@@ -50,16 +60,26 @@ async function readExport(text: string, file: string): Promise<Map<string, Impor
       if (typeof album !== 'string' || !/^[\w.~/:-]+$/.test(album)) throw new Error('the line names no album')
       if (format !== undefined) {
         checkFormat(format, 'the line')
-        if (schema) await compileSchema({ ...schema, key: { name: album, version: '', at } })
-        albums.set(album, { schema: schema ? schemaText(schema) : undefined, items: albums.get(album)?.items ?? [] })
+        const known = stored.find((info) => info.album === album) ?? { album, schema: undefined, count: 0 }
+        const type = await (schema
+          ? compileSchema({ ...schema, key: { name: album, version: '', at } })
+          : typeOf(known))
+        const earlier = albums.get(album)
+        if (earlier && schemaText(earlier.type.schema) !== schemaText(type.schema))
+          throw new Error(`an earlier line gives "${album}" another schema`)
+        if (!earlier) albums.set(album, { schema: schema ? schemaText(schema) : undefined, type, items: [] })
         continue
       }
-      const items = albums.get(album)?.items
-      if (!items) throw new Error(`no earlier line gives the schema of "${album}"`)
+      const target = albums.get(album)
+      if (!target) throw new Error(`no earlier line gives the schema of "${album}"`)
       if (typeof key !== 'string' || !key.isWellFormed() || item === null)
         throw new Error('the line lacks its key or item')
-      decodeItem(JSON.stringify(item))
-      items.push([key, JSON.stringify(item)])
+      try {
+        checkExact(line)
+        target.items.push([key, importedItem(item, target.type)])
+      } catch (cause) {
+        throw new Error(`item "${key}" does not fit "${album}": ${messageOf(cause)}`, { cause })
+      }
     } catch (error) {
       report.error('bad-export', messageOf(error), at, 'each line must be as "pdpa context export" prints it')
     }
@@ -69,13 +89,12 @@ async function readExport(text: string, file: string): Promise<Map<string, Impor
 }
 
 export async function importAlbums(file: string | undefined, options: PolicyOptions): Promise<void> {
-  const albums = await readExport(
+  const text =
     file === undefined
       ? decodeText(await buffer(process.stdin), fileEncoding())
-      : readText(file, Number.POSITIVE_INFINITY),
-    file ?? 'stdin',
-  )
-  await withStore(options, async (store) => {
+      : readText(file, Number.POSITIVE_INFINITY)
+  async function work(store: ContextStore): Promise<void> {
+    const albums = await readExport(text, file ?? 'stdin', await store.albums())
     for (const [album, { schema }] of albums) if (schema) await declareAlbum(store, album, schema)
     for (const [album, { items }] of albums) {
       for (let start = 0; start < items.length; start += ITEMS_AT_A_TIME) {
@@ -83,5 +102,6 @@ export async function importAlbums(file: string | undefined, options: PolicyOpti
       }
       await print([`${album}: ${items.length} items`])
     }
-  })
+  }
+  await withStore(options, work, { adds: true })
 }

@@ -61,7 +61,7 @@ export function get(name: string, key: string | undefined, options: PolicyOption
 }
 
 export function put(name: string, key: string, json: string, options: PolicyOptions): Promise<void> {
-  return withStore(options, async (store) => {
+  async function work(store: ContextStore): Promise<void> {
     const info = await findAlbum(store, name)
     const type = await typeOf(info)
     let text: string
@@ -74,7 +74,8 @@ export function put(name: string, key: string, json: string, options: PolicyOpti
       throw new PdpaError('bad-input', `cannot store that in "${info.album}": ${messageOf(error)}`, { hint })
     }
     await writeItems(store, info.album, new Map([[key, text]]))
-  })
+  }
+  return withStore(options, work, { adds: true })
 }
 
 export function drop(

@@ -6,7 +6,7 @@ import { PdpaError } from '../errors/errors.ts'
 import { compact, readLetterFile } from '../runtime/dead-letter-file.ts'
 import { letterFileIn, parseLetter } from '../runtime/dead-letters.ts'
 import type { DeadLetter } from '../runtime/delivery.ts'
-import { durableStore } from '../runtime/worker.ts'
+import { anyDurableStore } from '../runtime/worker.ts'
 
 const EXACT = ['policy', 'input', 'output', 'stage'] as const
 const FILTERS = [...EXACT, 'cause', 'since', 'before'] as const
@@ -56,7 +56,7 @@ async function* keptLetters(settings: Settings, toRemove: boolean): AsyncGenerat
     if (toRemove) await compact(path)
     return
   }
-  const store = await openStore(durableStore(settings), () => undefined)
+  const store = await openStore(anyDurableStore(settings), () => undefined)
   try {
     yield* store.deadLetters?.() ?? []
   } finally {

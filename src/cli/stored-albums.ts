@@ -8,19 +8,22 @@ import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 import { pause } from '../ops/waiting.ts'
 import { declareAlbums } from '../runtime/albums.ts'
-import { durableStore } from '../runtime/worker.ts'
+import { anyDurableStore, durableStore } from '../runtime/worker.ts'
 import { loadNamed, type PolicyOptions } from './policy-options.ts'
 
 const LOCK_POLL_MS = 10
 
-/** Opens the store that the flags name. If they also name a model, its albums are made known there, unless told not. */
+/**
+ * Opens the store that the flags name. If they also name a model, its albums are made known there, unless told not.
+ * Work that `adds` items needs a store that will keep them.
+ */
 export async function withStore(
   options: PolicyOptions,
   work: (store: ContextStore) => Promise<void>,
-  { declare = true } = {},
+  { declare = true, adds = false } = {},
 ): Promise<void> {
   const { settings, model } = await loadNamed(options, new Report())
-  const store = await openStore(durableStore(settings), () => undefined)
+  const store = await openStore(adds ? durableStore(settings) : anyDurableStore(settings), () => undefined)
   try {
     if (declare) await declareAlbums(store, model?.albums.filter(({ id }) => isLasting(id)) ?? [])
     await work(store)

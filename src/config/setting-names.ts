@@ -7,6 +7,7 @@ export const REDIS_SETTING_NAMES = [
   'redisSentinelUser',
   'redisSentinelPassword',
   'redisReplicas',
+  'redisAcceptLoss',
 ] as const
 
 /** The settings that have a flag and a variable. `schemas/runtime.schema.json` describes them. */

@@ -14,6 +14,7 @@ export interface GivenSettings {
   readonly redisSentinelUser?: string
   readonly redisSentinelPassword?: string
   readonly redisReplicas?: number
+  readonly redisAcceptLoss?: readonly ('eviction' | 'restart' | 'crash')[]
   readonly namespace?: string
   readonly dataDir?: string
   readonly workers?: number
@@ -51,7 +52,7 @@ const DEFAULTS = {
 }
 
 /** In a flag or a variable, commas separate their items. */
-const LISTS: readonly SettingName[] = ['plugins', 'decisionMask', 'statusServers', 'policyVariables']
+const LISTS: readonly SettingName[] = ['redisAcceptLoss', 'plugins', 'decisionMask', 'statusServers', 'policyVariables']
 
 /** These two are not in `Settings`, because it matters whether they were given. */
 export const DEFAULT_DATA_DIR = '.pdpa'

@@ -1,10 +1,13 @@
 // What all the deployments of one process share.
+
 import { DEFAULT_DATA_DIR, type Settings } from '../config/settings.ts'
 import type { ContextStore } from '../context/store.ts'
 import { openStore, type StoreChoice } from '../context/stores/open.ts'
 import { messageOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import type { Meter } from '../ops/meter.ts'
+import { protectDataFolder } from '../ops/private-files.ts'
+import { flushWarnings } from '../ops/repeated-warnings.ts'
 import { within } from '../ops/waiting.ts'
 import { holdRun } from './albums.ts'
 import { type DeadLetterSink, defaultSink } from './dead-letters.ts'
@@ -52,7 +55,13 @@ export function durableStore(settings: Settings): StoreChoice {
     sentinelUser: settings.redisSentinelUser,
     sentinelPassword: settings.redisSentinelPassword,
     replicas: settings.redisReplicas,
+    acceptLoss: settings.redisAcceptLoss,
   }
+}
+
+/** For a command that only reads or removes, which must work on an unsafe Redis too, if only to move off it. */
+export function anyDurableStore(settings: Settings): StoreChoice {
+  return durableStore({ ...settings, redisAcceptLoss: ['eviction', 'restart'] })
 }
 
 export async function startWorker(
@@ -61,6 +70,8 @@ export async function startWorker(
   log: Log,
   meterFor: Worker['meterFor'],
 ): Promise<Worker> {
+  const dataDir = settings.dataDir ?? DEFAULT_DATA_DIR
+  protectDataFolder(dataDir)
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
   const spare = new PoolThread()
@@ -73,7 +84,7 @@ export async function startWorker(
     store,
     takeIds: createIdSource(store),
     solitude: new Solitude(),
-    deadLetters: defaultSink(store, settings.dataDir ?? DEFAULT_DATA_DIR),
+    deadLetters: defaultSink(store, dataDir),
     shareThreads: createThreadSharing(threads, spare),
     retire(spec) {
       for (const thread of [...threads, spare]) thread.retire(spec)
@@ -90,6 +101,7 @@ export async function startWorker(
       return problem ? [`store: ${problem}`] : []
     },
     async close() {
+      flushWarnings()
       await Promise.all([...threads, spare].map((thread) => thread.close()))
       // What cannot be dropped now is swept by a later run.
       const ended = run?.then((end) => end())

@@ -175,10 +175,10 @@ for (const store of ['lmdb', 'redis']) {
       const exported = await printed('export')
       await context('drop', 'Counts', '--all')
 
-      app.write('broken.jsonl', `${exported}{"album": "Counts:0", "key": "k", "item": ["nope", 1]}\n`)
+      app.write('broken.jsonl', `${exported}{"album": "Counts:0", "key": "k", "item": "plenty"}\n`)
       expect(await context('import', 'broken.jsonl')).toMatchObject({
         code: 1,
-        stderr: expect.stringMatching(/^broken.jsonl:3:1: error: /),
+        stderr: expect.stringMatching(/^broken.jsonl:3:1: error: item "k" does not fit "Counts:0"/),
       })
       expect(await printed('export')).toBe('')
 

@@ -32,15 +32,20 @@ describeWith(['redis'], 'a worker with Redis', () => {
     await start()
     expect((await waiting).body.count).toBe(2)
     await worker.ready()
-    expect(worker.output.stderr).not.toContain('can lose context')
   })
 
-  test('warns of settings that can lose data, and keeps dead letters in a stream', async () => {
+  test('refuses one that can lose data, until the loss is accepted, and keeps dead letters in a stream', async () => {
     const { start, client, app, post } = await ownRedis('--appendfsync', 'everysec')
     await start()
-    const worker = await app.start()
+    const refused = {
+      code: 1,
+      stderr: expect.stringMatching(/"appendfsync everysec"\n.*"appendfsync always".*LOSS=crash/),
+    }
+    expect(await app.run()).toMatchObject(refused)
+    expect(await app.pdpa(['context', 'put', 'Counts', 'k', '1', '-c', 'config.json'])).toMatchObject(refused)
+    const worker = await app.start({ PDPA_REDIS_ACCEPT_LOSS: 'eviction, crash' })
     await worker.ready()
-    await eventually(() => expect(worker.output.stderr).toContain('appendfsync is \\"everysec\\", not \\"always\\"'))
+    expect((await app.pdpa(['context', 'backup'])).stdout).toContain('Counts:0')
 
     await post({ key: 'k' })
     const redis = client()

@@ -150,7 +150,8 @@ describeWith(['redis'], 'reaching Redis', () => {
     expect(await admin.call('ACL', 'LOG')).toEqual([])
 
     const needed = []
-    for (const rule of rules.filter((word) => word.startsWith('+'))) {
+    // With CONFIG, INFO serves only to find the replicas, which this store is told of.
+    for (const rule of rules.filter((word) => word.startsWith('+') && word !== '+info')) {
       await admin.call('ACL', 'SETUSER', 'pdpa', rule.replace('+', '-'))
       needed.push([
         rule,

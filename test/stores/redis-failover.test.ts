@@ -11,7 +11,7 @@ async function replicated() {
   return { primary, replica }
 }
 
-async function open(url: string, replicas = 0) {
+async function open(url: string, replicas?: number) {
   const store = await openStore({ kind: 'redis', url, namespace: 'default', replicas }, () => {})
   onTestFinished(() => store.close())
   return store
@@ -49,10 +49,7 @@ describeWith(['redis'], 'Redis with replicas', () => {
       ],
     )
     await eventually(async () => expect(await sentinel.admin.info()).toContain('slaves=2'))
-    const app = await counting({
-      PDPA_REDIS_URL: `redis+sentinel://127.0.0.1:${sentinel.port}/main`,
-      PDPA_REDIS_REPLICAS: '1',
-    })
+    const app = await counting({ PDPA_REDIS_URL: `redis+sentinel://127.0.0.1:${sentinel.port}/main` })
     const worker = await app.start()
     await worker.ready()
 
@@ -63,6 +60,19 @@ describeWith(['redis'], 'Redis with replicas', () => {
     const roles = await Promise.all([replica, spare].map(async ({ admin }) => (await admin.role())[0]))
     expect(roles.sort()).toEqual(['master', 'slave'])
     await worker.ready()
+  })
+
+  test('with no setting, a server at one address is waited for while it has a replica', async () => {
+    const primary = await startRedis()
+    const store = await open(primary.url)
+    const commit = () => store.commit(change(crypto.randomUUID(), {}, '1'))
+    await commit()
+    const replica = await startRedis(['--replicaof', '127.0.0.1', `${primary.port}`])
+    await inSync(replica.admin)
+    await replica.admin.client('PAUSE', 60_000, 'WRITE')
+    await eventually(() => expect(commit()).rejects.toThrow('only 0 of 1 replicas'))
+    await replica.kill()
+    expect(await eventually(commit)).toMatchObject({ status: 'committed' })
   })
 
   test('dead letters do not pile up while they wait for a replica', async () => {
@@ -94,7 +104,7 @@ describeWith(['redis'], 'Redis with replicas', () => {
 
   test('an item that a failover lost is not taken for the one that was written after it', async () => {
     const { primary, replica } = await replicated()
-    const [before, after] = [await open(primary.url), await open(replica.url)]
+    const [before, after] = [await open(primary.url, 0), await open(replica.url, 0)]
     await before.commit(change('shared', {}, 'shared'))
     await eventually(async () => expect(await replica.admin.hlen('pdpa:{default}:items:A:0')).toBe(1))
     await replica.admin.replicaof('NO', 'ONE')
@@ -147,7 +157,12 @@ describeWith(['redis'], 'Redis with replicas', () => {
     await countThrough(app.count, async () => {
       await replica.admin.cluster('FAILOVER')
       await eventually(async () => expect((await target.admin.role())[0]).toBe('slave'))
-      await target.kill()
     })
+
+    // The primary that is left could be one that is cut off and about to be replaced.
+    await inSync(target.admin)
+    await target.kill()
+    const alone = await open(`redis+cluster://127.0.0.1:${replica.port}`)
+    await expect(alone.commit(change('alone', {}, '1'))).rejects.toThrow('only 0 of 1 replicas')
   })
 })

@@ -1,12 +1,10 @@
 import type { Redis } from 'ioredis'
-import { PdpaError } from '../../../errors/errors.ts'
 import { dial } from './dial.ts'
 import { explainFailure, spoilsConnection } from './failures.ts'
 import type { Keys } from './keys.ts'
+import { watchReplicas } from './replicas.ts'
 import { defineScripts, runScript, type Script, type ScriptArguments } from './scripts.ts'
 import type { Target } from './target.ts'
-
-const REPLICATION_TIMEOUT_MS = 1000
 
 /** Its calls throw `store-unavailable` or `store-failed`. */
 export interface Connection {
@@ -30,7 +28,7 @@ interface Link {
 export function connect(
   target: Target,
   keys: Keys,
-  replicas: number,
+  replicas: number | undefined,
   prepare: (redis: Redis) => Promise<void>,
 ): Connection {
   let current: Promise<Link> | undefined
@@ -42,27 +40,11 @@ export function connect(
     try {
       defineScripts(redis)
       await prepare(redis)
+      return { redis, replicated: await watchReplicas(redis, keys, target, replicas) }
     } catch (error) {
       redis.disconnect()
       throw error
     }
-    return { redis, replicated: replicas > 0 ? shared(() => waitForReplicas(redis)) : async () => undefined }
-  }
-
-  async function waitForReplicas(redis: Redis): Promise<void> {
-    // WAIT covers only the connection's own writes, and a commit that is sent again, or only reads, makes none.
-    const [, reached] = await Promise.all([
-      redis.hset(keys.meta, 'awaited', 1),
-      redis.wait(replicas, REPLICATION_TIMEOUT_MS),
-    ])
-    if (reached >= replicas) return
-    throw new PdpaError(
-      'store-unavailable',
-      `${target.place}: only ${reached} of ${replicas} replicas have the change`,
-      {
-        hint: 'bring the replicas back, or lower PDPA_REDIS_REPLICAS',
-      },
-    )
   }
 
   const use: Connection['use'] = async (work) => {
@@ -111,19 +93,5 @@ function connectionOf(place: string, use: Connection['use'], close: () => void):
         })
       return connectionOf(place, useFirst, close)
     },
-  }
-}
-
-/** Runs `work` once at a time. Those who ask meanwhile share the next run, since WAIT holds up the connection. */
-function shared(work: () => Promise<void>): () => Promise<void> {
-  let running: Promise<unknown> = Promise.resolve()
-  let next: Promise<void> | undefined
-  return () => {
-    next ??= running.then(() => {
-      next = undefined
-      return work()
-    })
-    running = next.catch(() => undefined)
-    return next
   }
 }

@@ -27,6 +27,14 @@ export function spoilsConnection(error: unknown): boolean {
   return isReply(error) ? DEPOSED.test(messageOf(error)) : /timed out/.test(messageOf(error))
 }
 
+const isRefusal = (error: unknown): boolean =>
+  isReply(error) && !PASSING.test(messageOf(error)) && !DEPOSED.test(messageOf(error))
+
+/** For a command that the server, or its user, may lack. */
+export function unlessRefused(error: unknown): undefined {
+  if (!isRefusal(error)) throw error
+}
+
 export function explainFailure(cause: unknown, { place, topology }: Target): PdpaError {
   if (cause instanceof PdpaError) return cause
   const message = messageOf(cause)
@@ -37,7 +45,7 @@ export function explainFailure(cause: unknown, { place, topology }: Target): Pdp
     const hint = 'start PDPA_REDIS_URL with redis+cluster://'
     return new PdpaError('store-failed', `${place} is a node of a cluster`, { cause, hint })
   }
-  const refused = isReply(cause) ? !PASSING.test(message) && !DEPOSED.test(message) : /WRONGPASS|NOAUTH/.test(message)
+  const refused = isReply(cause) ? isRefusal(cause) : /WRONGPASS|NOAUTH/.test(message)
   const [, hint = 'check PDPA_REDIS_URL, and that the server is up'] = HINTS.find(([sign]) => sign.test(message)) ?? []
   return new PdpaError(refused ? 'store-failed' : 'store-unavailable', `${place}: ${message}`, { cause, hint })
 }

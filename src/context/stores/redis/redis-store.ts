@@ -1,20 +1,27 @@
 import type { Redis } from 'ioredis'
 import { messageOf } from '../../../errors/errors.ts'
+import { within } from '../../../ops/waiting.ts'
 import { type Commit, type CommitResult, type ContextStore, MAX_LISTED_ITEMS, PAGE_ITEMS } from '../../store.ts'
 import { declareAlbum, dropAlbum, listAlbums, scanItems, setTimeToLive } from './albums.ts'
 import { restore, snapshot } from './backup.ts'
 import { connect } from './connection.ts'
 import { readDeadLetters } from './dead-letters.ts'
+import { checkDurability, UnsafeServer } from './durability.ts'
 import { type Keys, keysOf } from './keys.ts'
 import { runScript } from './scripts.ts'
-import { checkServer, durabilityRisks } from './server-checks.ts'
+import { checkServer } from './server-checks.ts'
 import { type RedisSettings, readTarget } from './target.ts'
 import { type ClaimReply, type CommitReply, decodeCommitReply, encodeClaims, encodeCommit } from './wire.ts'
 
 /** Redis works out the size of a hash from so many of its items. */
 const SIZE_SAMPLES = 200
+/** How long a server that does not answer holds up the start. */
+const FIRST_LOOK_MS = 2000
+/** The results of so many answered commits are given their short life together. */
+const ANSWERED_AT_A_TIME = 100
+const ANSWERED_SECONDS = 120
 
-/** A store that replicas share. `warn` is told if a server's settings could lose data. */
+/** A store that replicas share. `warn` is told if a server hides settings that could lose data. */
 export async function openRedisStore(
   settings: RedisSettings,
   namespace: string,
@@ -22,14 +29,24 @@ export async function openRedisStore(
 ): Promise<ContextStore> {
   const [target, keys] = [readTarget(settings), keysOf(namespace)]
   const locks = [keys.meta, keys.lockRequests, keys.lockClaims]
-  let knownRisks = ''
-  const connection = connect(target, keys, settings.replicas ?? 0, async (redis) => {
+  let hasServed = false
+  const connection = connect(target, keys, settings.replicas, async (redis) => {
+    // After a failover to a laxer server, the events under way wait for an operator to mend it.
+    const code = hasServed ? 'store-unavailable' : 'store-failed'
+    const hidden = await checkDurability(redis, target.place, settings.acceptLoss ?? [], code)
     await checkServer(redis, keys, target.place)
-    const risks = (await durabilityRisks(redis)).join('; ')
-    if (risks && risks !== knownRisks) warn(`${target.place} can lose context and outputs in a crash: ${risks}`)
-    knownRisks = risks
+    if (hidden.length > 0 && !hasServed) warn(`${target.place} does not say whether it has ${hidden.join(' and ')}`)
+    hasServed = true
   })
   const { use, run, runReplicated } = connection
+  // Any other fault is met again by whoever uses the store, and a server that is down is waited for.
+  await within(
+    FIRST_LOOK_MS,
+    use(async () => undefined),
+  ).catch((error) => {
+    if (error instanceof UnsafeServer) throw error
+  })
+  const answered: string[] = []
 
   const expire = (): Promise<void> =>
     use(async (redis) => {
@@ -44,7 +61,13 @@ export async function openRedisStore(
     commit: (commit) =>
       use(async (redis, replicated) => {
         const result = await sendCommit(redis, keys, commit)
-        if (result.status === 'committed') await replicated()
+        if (result.status !== 'committed') return result
+        await replicated()
+        if (!commit.lane && answered.push(commit.operation) >= ANSWERED_AT_A_TIME) {
+          // A result that is missed here goes by itself, only later.
+          for (const operation of answered.splice(0))
+            redis.expire(keys.operation(operation), ANSWERED_SECONDS).catch(() => undefined)
+        }
         return result
       }),
 

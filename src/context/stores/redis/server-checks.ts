@@ -7,8 +7,6 @@ import { ACL_HINT } from './failures.ts'
 import type { Keys } from './keys.ts'
 import { runScript } from './scripts.ts'
 
-const DURABLE_SETTINGS = { appendonly: 'yes', appendfsync: 'always', 'maxmemory-policy': 'noeviction' }
-
 /** Every command that the store uses, in scripts or not, with stand-ins for its arguments. */
 const COMMANDS = [
   'time',
@@ -32,17 +30,4 @@ export async function checkServer(redis: Redis, keys: Keys, place: string): Prom
   const format = await redis.hget(keys.meta, 'format')
   if (format === null) await redis.hsetnx(keys.meta, 'format', FORMAT_VERSION)
   else checkFormat(format, place)
-}
-
-export async function durabilityRisks(redis: Redis): Promise<string[]> {
-  try {
-    const risks = Object.entries(DURABLE_SETTINGS).map(async ([name, wanted]) => {
-      const [, actual] = (await redis.config('GET', name)) as string[]
-      return actual === wanted ? [] : [`${name} is "${actual}", not "${wanted}"`]
-    })
-    return (await Promise.all(risks)).flat()
-  } catch {
-    // Hosted services often withhold CONFIG.
-    return ['its settings cannot be read; make sure of "appendfsync always" and "noeviction"']
-  }
 }

@@ -14,6 +14,8 @@ export interface RedisSettings {
   readonly sentinelPassword?: string | undefined
   /** How many replicas must have a change before it counts. */
   readonly replicas?: number | undefined
+  /** The losses that a server may allow, and still be used. */
+  readonly acceptLoss?: readonly string[] | undefined
 }
 
 export interface Address {

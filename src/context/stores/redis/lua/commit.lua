@@ -13,7 +13,11 @@
 -- include restoring
 local requestsKey, claimsKey, operation, epochs, offsets, outbox, entries = unpack(KEYS, 6, 12)
 local FIRST_ALBUM = 13
-local RESEND_SECONDS = 120
+local commit = cjson.decode(ARGV[1])
+local lane, owner = commit.lane, commit.lockOwner
+-- Without a lane, only its result shows that a commit was applied, so that must outlast any outage. The sender
+-- shortens its life once it has the answer.
+local RESEND_SECONDS = lane and 120 or 7 * 86400
 
 local earlier = redis.call('GET', operation)
 if earlier then
@@ -21,9 +25,6 @@ if earlier then
   redis.call('EXPIRE', operation, RESEND_SECONDS)
   return { 'committed', earlier }
 end
-
-local commit = cjson.decode(ARGV[1])
-local lane, owner = commit.lane, commit.lockOwner
 
 if lane then
   local epoch, offset = redis.call('HGET', epochs, lane.name), redis.call('HGET', offsets, lane.name)
