@@ -16,7 +16,7 @@ jobs:
   check:
     name: Node ${{ matrix.node }}
     runs-on: ubuntu-24.04
-    timeout-minutes: 90
+    timeout-minutes: 30
     strategy:
       fail-fast: false
       matrix:
@@ -35,7 +35,7 @@ jobs:
         with:
           distribution: temurin
           java-version: 17
-      # The tests take Redis and librdkafka from conda-forge.
+      # The tests take Redis from conda-forge.
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none
