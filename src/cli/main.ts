@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs'
 import { CommanderError } from 'commander'
 import { DiagnosticsError } from '../errors/diagnostics.ts'
-import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
+import { hasCode, PdpaError, stacksOf } from '../errors/errors.ts'
 import { VERSION } from '../ops/version.ts'
 import { createProgram, withApexFlags } from './program.ts'
 
@@ -21,12 +21,8 @@ export async function main(args: readonly string[]): Promise<void> {
   )
 }
 
-/** Node would print the error's members too, and drivers keep URLs and commands there, passwords and all. */
 function crash(error: unknown): never {
-  const chain = new Set([error])
-  for (const link of chain) if (link instanceof Error && link.cause !== undefined) chain.add(link.cause)
-  const stacks = Array.from(chain, (link) => (link instanceof Error ? link.stack : messageOf(link)))
-  writeSync(2, `${stacks.join('\ncaused by: ')}\n`)
+  writeSync(2, `${stacksOf(error)}\n`)
   process.exit(1)
 }
 

@@ -108,7 +108,7 @@ function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pd
     host: settings.httpHost,
     port: settings.httpPort ?? DEFAULT_HTTP_PORT,
     metrics: prometheus ? metrics : undefined,
-    problems: () => pdp.problems(),
+    problems: () => pdp.obstacles(),
     credentials: userName ? digestOf(`${userName}:${password}`) : undefined,
     identity: keyStore && identityIn(keyStore),
     routes: new Map([['/policy/apex-pdp/v1/healthcheck', healthcheck]]),

@@ -53,10 +53,12 @@ export function loadOnapConfig(file: string, environment: Environment, report: R
   for (const side of ['topicSources', 'topicSinks']) checkTopics(document.get('topicParameterGroup', side), report)
 
   const server = document.get('restServerParameters')
-  if (Boolean(server.get('userName').value) !== Boolean(server.get('password').value))
+  const login = [server.get('userName'), server.get('password')]
+  // Two variables that are set to nothing must not open the port to all.
+  if (login.some(({ present }) => present) && !login.every(({ value }) => value))
     report.error(
       'bad-setting',
-      'authentication needs both "userName" and "password"',
+      'authentication needs both "userName" and "password", and neither may be empty',
       server.at,
       'give both, or neither',
     )

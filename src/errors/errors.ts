@@ -8,6 +8,7 @@ export type ErrorCode =
   | 'carrier-failed'
   | 'lane-stopped'
   | 'not-found'
+  | 'load-failed'
   | 'schema-clash'
   | 'store-failed'
   | 'store-unavailable'
@@ -33,6 +34,20 @@ export class PdpaError extends Error {
 
 export function hasCode(error: unknown, code: string): boolean {
   return typeof error === 'object' && error !== null && 'code' in error && error.code === code
+}
+
+/** An error, and each that caused it. */
+export function causesOf(error: unknown): unknown[] {
+  const chain = new Set([error])
+  for (const link of chain) if (link instanceof Error && link.cause !== undefined) chain.add(link.cause)
+  return [...chain]
+}
+
+/** For a bug. An error's other members are left out, since drivers keep URLs and commands there, passwords and all. */
+export function stacksOf(error: unknown): string {
+  return causesOf(error)
+    .map((link) => (link instanceof Error ? link.stack : messageOf(link)))
+    .join('\ncaused by: ')
 }
 
 /** Avoids `instanceof`, because errors from policy logic belong to another realm. */

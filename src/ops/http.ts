@@ -15,10 +15,20 @@ export interface OpsServer {
   close(): void
 }
 
-export function listenError(host: string, port: number, setting: string, cause: unknown): PdpaError {
+/** A port that this process cannot listen on. */
+export class PortError extends PdpaError {
+  readonly port: number
+
+  constructor(port: number, message: string, details: { hint: string; cause?: unknown }) {
+    super('carrier-failed', message, details)
+    this.port = port
+  }
+}
+
+export function listenError(host: string, port: number, setting: string, cause: unknown): PortError {
   const problem = hasCode(cause, 'EADDRINUSE') ? 'the port is in use' : messageOf(cause)
   const hint = `choose another with ${setting}`
-  return new PdpaError('carrier-failed', `cannot listen on ${host}:${port}: ${problem}`, { cause, hint })
+  return new PortError(port, `cannot listen on ${host}:${port}: ${problem}`, { cause, hint })
 }
 
 export interface OpsOptions {

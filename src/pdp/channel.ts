@@ -9,6 +9,8 @@ export interface Listener {
 
 /** The way between a PAP and its PDPs. */
 export interface Channel {
+  /** True if there is no PAP at its other end. */
+  readonly leadsNowhere?: boolean
   /** Hands over what is sent from now on, and resolves after `stop`. */
   listen(listener: Listener, stop: AbortSignal): Promise<void>
   /** One attempt. Resolves once the message has arrived, and fails with `bad-event` if it never could. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { CarrierSetup, InputCarrier, Lane, OutputCarrier } from '../carriers/carrier.ts'
 import { kafka } from '../carriers/kafka/kafka.ts'
-import { PdpaError } from '../errors/errors.ts'
+import { PdpaError, stacksOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { until } from '../ops/waiting.ts'
@@ -88,6 +88,6 @@ async function listen(input: InputCarrier, listener: Listener, stop: AbortSignal
 
   void announce()
   for await (const lane of input.lanes(stop)) {
-    read(lane).catch((error) => stop.aborted || lane.revoked.aborted || log.error(error))
+    read(lane).catch((error) => stop.aborted || lane.revoked.aborted || log.error(stacksOf(error)))
   }
 }

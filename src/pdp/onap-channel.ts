@@ -6,6 +6,7 @@ import { TOPICS_2019 } from './format-2019.ts'
 import { openKafkaChannel, type Topic } from './kafka-channel.ts'
 
 const NO_PAP: Channel = {
+  leadsNowhere: true,
   listen: async (listener) => listener.listening(),
   send: async () => undefined,
   problem: async () => undefined,

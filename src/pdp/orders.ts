@@ -1,7 +1,7 @@
 // Carries out a PAP's updates and changes of state, and says what came of them.
 import type { Mode } from '../carriers/carrier.ts'
 import { type Diagnostic, DiagnosticsError, Report } from '../errors/diagnostics.ts'
-import { messageOf, PdpaError } from '../errors/errors.ts'
+import { messageOf, PdpaError, stacksOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import type { Ledger } from './ledger.ts'
 import { type Identifier, idOf, type PdpUpdate, type ToscaPolicy } from './messages.ts'
@@ -99,7 +99,7 @@ export async function applyMode(mode: Mode, { policies, log }: Context): Promise
 }
 
 function causeOf(error: unknown, log: Log): string {
-  if (!(error instanceof PdpaError)) log.error(error)
+  if (!(error instanceof PdpaError)) log.error(stacksOf(error))
   if (!(error instanceof DiagnosticsError))
     return withHint(messageOf(error), error instanceof PdpaError ? error.hint : undefined)
   const { diagnostics } = error

@@ -3,7 +3,7 @@
 import { Counter } from 'prom-client'
 import type { Mode } from '../carriers/carrier.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
-import { Bell, deadline, pause } from '../ops/waiting.ts'
+import { Bell, deadline, onAbort, pause } from '../ops/waiting.ts'
 import type { Worker } from '../runtime/worker.ts'
 import type { Payload } from '../text/payload.ts'
 import type { Channel } from './channel.ts'
@@ -19,6 +19,8 @@ import { newPdpName, Reporter, type Standing } from './reporter.ts'
 const SETTLE_MS = 20_000
 /** If the topic is not there to be heard, the first status may be what creates it. */
 const FIRST_STATUS_MS = 5000
+/** A PAP sends a new PDP its policies and then its state. One that is silent for this long has no more to send. */
+const QUIET_PAP_MS = 5000
 const MAX_WAITING_ORDERS = 1000
 const REMEMBERED_ANSWERS = 1000
 const OUTCOMES = ['applied', 'repeated', 'refused', 'for_others', 'garbage', 'status'] as const
@@ -42,6 +44,9 @@ export class Pdp {
   readonly #arrival = new Bell()
   readonly #answers = new Map<string, PdpResponse>()
   #mode: Mode = 'PASSIVE'
+  #phase: 'starting' | 'serving' | 'stopping' = 'starting'
+  /** Until when the PAP may be expected to go on setting us up. Undefined once it has put us to work. */
+  #setUpUntil: number | undefined = Number.POSITIVE_INFINITY
   /** What statuses say. Its state and policies change only when an order has been carried out in full. */
   #standing: Standing
 
@@ -79,6 +84,12 @@ export class Pdp {
     await this.#settle(deadline(SETTLE_MS, stop))
     await this.#reporter.probe()
     const registered = new AbortController()
+    this.#phase = 'serving'
+    if (channel.leadsNowhere) this.#setUpUntil = undefined
+    onAbort(registered.signal, () => this.#expectOrders(QUIET_PAP_MS))
+    onAbort(stop, () => {
+      this.#phase = 'stopping'
+    })
     const listener = { message: (payload: Payload) => this.#hear(payload), listening: () => registered.abort() }
     const register = async (): Promise<void> => {
       await pause(FIRST_STATUS_MS, AbortSignal.any([stop, registered.signal]))
@@ -98,6 +109,17 @@ export class Pdp {
   async problems(): Promise<string[]> {
     const [channel, policies] = await Promise.all([this.#setup.channel.problem(), this.#context.policies.problems()])
     return channel ? [`PAP topic: ${channel}`, ...policies] : policies
+  }
+
+  /** What keeps it from being ready. A replica must not take another's place before it has its policies. */
+  async obstacles(): Promise<string[]> {
+    if (this.#phase !== 'serving') return [this.#phase]
+    const waits = performance.now() < (this.#setUpUntil ?? 0)
+    return [...(waits ? ['waiting for the PAP'] : []), ...(await this.problems())]
+  }
+
+  #expectOrders(milliseconds: number): void {
+    if (this.#setUpUntil !== undefined) this.#setUpUntil = performance.now() + milliseconds
   }
 
   #count(outcome: (typeof OUTCOMES)[number], amount = 1): void {
@@ -163,10 +185,13 @@ export class Pdp {
 
   async #apply(request: PdpRequest, stop: AbortSignal): Promise<Note[]> {
     const timeUp = deadline(SETTLE_MS, stop)
+    this.#expectOrders(Number.POSITIVE_INFINITY)
     let notes: Note[] = []
     if (request.messageName === 'PDP_UPDATE') notes = await this.#update(request)
     if (request.messageName === 'PDP_STATE_CHANGE') notes = await this.#changeState(request)
     if (request.messageName !== 'PDP_HEALTH_CHECK') await this.#settle(timeUp)
+    if (this.#mode === 'PASSIVE') this.#expectOrders(QUIET_PAP_MS)
+    else this.#setUpUntil = undefined
 
     const problems = await this.#reporter.probe()
     if (problems.length > 0) return [...notes, { text: `Not healthy, and still trying: ${problems.join('; ')}.` }]

@@ -37,14 +37,15 @@ export class Policies {
     return Array.from(this.#byName.values(), ({ source }) => source)
   }
 
-  /** Deploys, upgrades or changes the mode. Throws, and changes nothing, if the policy is at fault. */
+  /** Deploys, upgrades or changes the mode. Throws, and changes nothing, if the policy is at fault or cannot start. */
   async put(source: PolicySource, mode: Mode, report = new Report()): Promise<void> {
     const earlier = this.#byName.get(source.name)
     const plan = await planFor(source, mode, report)
     this.#checkAgainstDeployed(plan)
     const slot = earlier?.slot ?? new Slot(this.#worker)
-    await slot.put(plan)
+    // Even an upgrade that is refused may have had the earlier version start again.
     this.#changed.add(slot)
+    await slot.put(plan)
     this.#byName.set(source.name, { source, plan, slot })
     this.#instruments.ledger.open(plan, () => mode !== 'PASSIVE' && slot.running)
     if (earlier?.source === source) return

@@ -1,4 +1,5 @@
-import { hasCode, PdpaError } from '../errors/errors.ts'
+import { causesOf, hasCode, PdpaError } from '../errors/errors.ts'
+import { PortError } from '../ops/http.ts'
 
 /** What may be otherwise on another replica, or a minute later. */
 const CIRCUMSTANCES = [
@@ -8,7 +9,10 @@ const CIRCUMSTANCES = [
 
 /** True if a policy that fails so would fail anywhere. A PAP then undeploys it everywhere, so in doubt it is not. */
 export function isPolicysFault(error: unknown): boolean {
-  for (let link = error; link instanceof Error; link = link.cause)
-    if (CIRCUMSTANCES.some((code) => hasCode(link, code))) return false
-  return error instanceof PdpaError
+  return error instanceof PdpaError && !causesOf(error).some((link) => CIRCUMSTANCES.some((it) => hasCode(link, it)))
+}
+
+/** The port that could not be had, if that is what the error comes from. */
+export function missingPort(error: unknown): number | undefined {
+  return causesOf(error).find((link) => link instanceof PortError)?.port
 }

@@ -6,7 +6,7 @@ import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
 import { chooseFinish } from './finish.ts'
 import { type LanePlan, runLane } from './lane.ts'
-import { type Carriers, openCarriers } from './open-carriers.ts'
+import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
 import { createOutlets } from './open-outlets.ts'
 import type { Outlets } from './outlets.ts'
 import { createProgram, type DeploymentPlan, type Program } from './program.ts'
@@ -38,17 +38,18 @@ export class Deployment {
   #started = false
   #failure: { readonly error: unknown } | undefined
 
-  /** Opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
+  /** Loads the model and opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
   static async open(plan: DeploymentPlan, worker: Worker): Promise<Deployment> {
     const program = await createProgram(plan)
     const share = worker.shareThreads(plan.config.instanceCount)
-    // Starting a thread takes about as long as loading a carrier, and can use another core.
-    if (plan.mode !== 'PASSIVE') share.start()
     try {
+      // The model loads before any carrier opens, since an open one may take events. Their code loads meanwhile.
+      if (plan.mode !== 'PASSIVE') await Promise.all([share.warmUp(program.spec), loadCarriers(program.config)])
       const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
       return new Deployment(plan, program, carriers, worker, share)
     } catch (error) {
       share.release()
+      worker.retire(program.spec)
       throw error
     }
   }
@@ -93,19 +94,23 @@ export class Deployment {
   async #start(): Promise<void> {
     const { plan } = this
     this.#stop.signal.throwIfAborted()
-    const declaring = persistently('store', () => this.#declareAlbums(plan), this.#scope)
-    await Promise.all([declaring, this.#share.warmUp(this.#program.spec)])
+    await persistently('store', () => this.#declareAlbums(plan), this.#scope)
     if (plan.config.periodMs) this.#inputs.set(PERIODIC_INPUT, await this.#openPeriodic(plan.config.periodMs))
     const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
     this.#scope.log.info(facts, 'started')
   }
 
-  /** Has each lane's next batch run a plan that `canTakeOver`. Throws, and changes nothing, if the store is down. */
+  /** Has each lane's next batch run a plan that `canTakeOver`. Throws, and changes nothing, if it cannot start. */
   async upgrade(plan: DeploymentPlan): Promise<void> {
     const [earlier, program] = [this.#program, await createProgram(plan)]
     if (plan.mode !== 'PASSIVE') {
-      await this.#declareAlbums(plan)
-      await this.#share.warmUp(program.spec)
+      try {
+        await this.#share.warmUp(program.spec)
+        await this.#declareAlbums(plan)
+      } catch (error) {
+        this.#worker.retire(program.spec)
+        throw error
+      }
     }
     this.#program = program
     if (earlier.spec.hash !== program.spec.hash) this.#worker.retire(earlier.spec)

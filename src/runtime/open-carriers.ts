@@ -45,6 +45,10 @@ export async function carrierSetup(
   }
 }
 
+export async function loadCarriers({ inputs, outputs, shut }: StagedConfig): Promise<void> {
+  await Promise.all([...inputs, ...outputs].map((handler) => shut.has(handler) || loadCarrier(handler.carrier.label)))
+}
+
 /** Opens all of a config's carriers, or none. Inputs come first, so that a missing file empties no output. */
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
   const { name: policy, mode, fileRoot, settings, alone, bookmarks } = plan

@@ -1,6 +1,6 @@
 import { Piscina } from 'piscina'
 import type { AlbumUpdate } from '../context/store.ts'
-import { hasCode, messageOf } from '../errors/errors.ts'
+import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
 import { EMPTY_PASS, type Job, type Pass, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
 import { pack } from './thread/packing.ts'
 import type { ThreadTask } from './thread/worker.ts'
@@ -22,6 +22,8 @@ interface Ticket {
   readonly spec: PolicySpec
   readonly job: Job
   timedOutside?: boolean
+  /** As in `HostTask`, if the policy went with this job. */
+  loaded?: Int32Array | undefined
   readonly resolve: (pass: Pass) => void
   readonly reject: (error: unknown) => void
 }
@@ -44,10 +46,6 @@ export class PoolThread implements PolicyThread {
 
   get load(): number {
     return this.#waiting.length + this.#sent.length
-  }
-
-  start(): void {
-    if (!this.#piscina) this.#start()
   }
 
   run(spec: PolicySpec, job: Job): Promise<Pass> {
@@ -82,9 +80,11 @@ export class PoolThread implements PolicyThread {
       const { hash } = spec
       const isLoaded = this.#loaded.has(hash)
       const timedOutside = isLoaded && job.mode === 'batch' && this.#trackRecords.isTrusted(spec)
+      ticket.loaded = isLoaded ? undefined : new Int32Array(new SharedArrayBuffer(4))
       const task = {
         hash,
         spec: isLoaded ? undefined : spec,
+        loaded: ticket.loaded,
         job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timedOutside },
         payloads: pack(job.payloads),
         forget: this.#toForget.splice(0),
@@ -146,7 +146,10 @@ export class PoolThread implements PolicyThread {
     if (piscina !== this.#piscina) return
     const outOfMemory = hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')
     const cause = outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)
-    this.#abandon()?.reject(new ThreadLost(cause))
+    const running = this.#abandon()
+    if (running?.loaded && Atomics.load(running.loaded, 0) === 0)
+      running.reject(new PdpaError('load-failed', `a thread cannot load the model: ${cause}`))
+    else running?.reject(new ThreadLost(cause))
     this.#send()
   }
 

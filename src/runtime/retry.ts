@@ -1,4 +1,4 @@
-import { hasCode, messageOf, PdpaError } from '../errors/errors.ts'
+import { causesOf, hasCode, messageOf, PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import type { Meter } from '../ops/meter.ts'
 import { backoff, pause, unlessAborted } from '../ops/waiting.ts'
@@ -17,9 +17,17 @@ export interface RetryScope {
   readonly troubles?: Set<Trouble> | undefined
 }
 
-/** Our own errors say whether they may pass. A driver's are taken to. */
+const BUGS = [TypeError, RangeError, ReferenceError, SyntaxError]
+/** These can trip over an answer that they did not get, so a TypeError from inside them may only be an outage. */
+const DRIVERS = /node_modules[\\/](?:kafkajs|ioredis)[\\/]/
+
+const isBug = (error: unknown): boolean =>
+  error instanceof Error && BUGS.some((kind) => error instanceof kind) && !DRIVERS.test(error.stack ?? '')
+
+/** True if waiting may help. Our own errors say so by their code, and drivers tell of an outage with a plain error. */
 export function mayPass(error: unknown): boolean {
-  return !(error instanceof PdpaError) || hasCode(error, 'store-unavailable')
+  if (causesOf(error).some(isBug)) return false
+  return !(error instanceof PdpaError) || hasCode(error, 'store-unavailable') || hasCode(error, 'load-failed')
 }
 
 /** How long to wait before trying again, after so many earlier failures. Undefined gives up. */

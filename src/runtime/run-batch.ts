@@ -1,6 +1,7 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 
 import { getRandomValues } from 'node:crypto'
+import { hasCode } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
 import { CONVICTION, type CrashWatch } from './crash-watch.ts'
 import type { Arrival, Route } from './delivery.ts'
@@ -9,7 +10,16 @@ import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
 import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
 import type { Solitude } from './solitude.ts'
-import { EMPTY_PASS, type Job, type Mode, type Origin, type Pass, type PolicyThread, ThreadLost } from './thread/job.ts'
+import {
+  EMPTY_PASS,
+  type Job,
+  type Mode,
+  NO_EVENTS,
+  type Origin,
+  type Pass,
+  type PolicyThread,
+  ThreadLost,
+} from './thread/job.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
 const MAX_BATCH_PASSES = 16
@@ -62,6 +72,11 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
         if (outcome.kind === 'settled') await watch?.acquit(offered, scope)
       }
     } catch (error) {
+      if (hasCode(error, 'load-failed')) {
+        // The model has loaded before, and no record is to blame, so the records wait until it loads again.
+        await persistently('model', () => scope.chooseThread().run(scope.spec, NO_EVENTS), scope)
+        continue
+      }
       if (!(error instanceof ThreadLost)) throw error
       reportLostThread(error.message, scope)
       if (!searching) {

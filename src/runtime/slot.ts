@@ -1,9 +1,8 @@
 import type { Bookmarks } from '../carriers/carrier.ts'
-import { messageOf } from '../errors/errors.ts'
-import type { Log } from '../ops/log.ts'
+import { hasCode, messageOf, PdpaError, stacksOf } from '../errors/errors.ts'
 import { backoff, onAbort, pause, until, within } from '../ops/waiting.ts'
 import { schemaClash, schemaText } from './albums.ts'
-import { isPolicysFault } from './blame.ts'
+import { isPolicysFault, missingPort } from './blame.ts'
 import { Deployment } from './deployment.ts'
 import { canTakeOver, type DeploymentPlan } from './program.ts'
 import type { Worker } from './worker.ts'
@@ -23,6 +22,17 @@ interface Tenure {
   readonly end: AbortController
 }
 
+/** True if a plan that cannot be opened so is refused even where no earlier version is at stake. */
+function rulesOut(error: unknown, { mode }: DeploymentPlan): boolean {
+  if (hasCode(error, 'load-failed') || missingPort(error) !== undefined) return true
+  // A fault in a rehearsal's carriers may be its sandbox's, and must not have a PAP undeploy production.
+  return mode !== 'SAFE' && mode !== 'TEST' && isPolicysFault(error)
+}
+
+function namesPort({ config: { inputs, outputs } }: DeploymentPlan, port: number): boolean {
+  return [...inputs, ...outputs].some(({ carrier, sandbox }) => [carrier.parameters.port, sandbox?.port].includes(port))
+}
+
 /** Keeps one policy running, through its upgrades, changes of mode and failures. Call one method at a time. */
 export class Slot {
   readonly #worker: Worker
@@ -35,15 +45,14 @@ export class Slot {
   }
 
   /**
-   * Throws, and leaves the earlier plan running, if this one is at fault. Whatever else is in its way,
-   * such as a broker that is down or a port that is taken, is waited for.
+   * Throws, and leaves the earlier plan running, if this one is at fault, does not load, cannot have its port, or is an
+   * upgrade that cannot be opened. Whatever else is in its way, such as a broker that is down, is waited for.
    */
   async put(given: DeploymentPlan): Promise<void> {
     const plan = given.mode === 'ACTIVE' ? { ...given, bookmarks: this.#bookmarks } : given
     const rethrowFaults = (error: unknown): undefined => {
       if (isPolicysFault(error)) throw error
     }
-    const log = this.#worker.log.child({ policy: plan.name })
     const storeAnswers = await this.#checkAgainstStore(plan)
     const earlier = this.#tenure
     const running = this.running ? earlier?.deployment : undefined
@@ -55,16 +64,11 @@ export class Slot {
         return
       }
     }
-    // Opening the new carriers first finds their faults in time, and keeps a REST port answering.
-    const opening = Deployment.open(plan, this.#worker)
-    // A fault in a rehearsal's carriers may be its sandbox's, and must not have a PAP undeploy production.
-    const deployment = await opening.catch(
-      plan.mode === 'SAFE' || plan.mode === 'TEST' ? () => undefined : rethrowFaults,
-    )
-    const tenure: Tenure = { plan, deployment, problem: undefined, state: 'waiting', end: new AbortController() }
-    this.#tenure = tenure
-    earlier?.end.abort()
-    this.#vacated = this.#vacated.then(() => this.#keepRunning(tenure, log))
+    const isUpgrade = earlier?.plan.mode === plan.mode && !earlier.problem
+    const deployment = await this.#open(plan).catch((error): undefined => {
+      if (isUpgrade || rulesOut(error, plan)) throw error
+    })
+    this.#succeed(plan, deployment)
   }
 
   /** Resolves when the events under way are finished and the carriers are closed. */
@@ -102,7 +106,33 @@ export class Slot {
     return known !== undefined
   }
 
-  async #keepRunning(tenure: Tenure, log: Log): Promise<void> {
+  /** Opening the new carriers before the old ones close finds their faults in time, and keeps a REST port answering. */
+  async #open(plan: DeploymentPlan): Promise<Deployment> {
+    const earlier = this.#tenure?.plan
+    try {
+      return await Deployment.open(plan, this.#worker)
+    } catch (error) {
+      const port = missingPort(error)
+      if (!earlier || port === undefined || !namesPort(earlier, port)) throw error
+    }
+    // The earlier plan may hold the port itself: a WebSocket's is never shared, nor REST's under another host or certificate.
+    await this.clear()
+    return Deployment.open(plan, this.#worker).catch((error) => {
+      if (earlier.mode === plan.mode) this.#succeed(earlier, undefined)
+      throw error
+    })
+  }
+
+  /** Ends the present tenure, and starts the next when that is over. */
+  #succeed(plan: DeploymentPlan, deployment: Deployment | undefined): void {
+    const tenure: Tenure = { plan, deployment, problem: undefined, state: 'waiting', end: new AbortController() }
+    this.#tenure?.end.abort()
+    this.#tenure = tenure
+    this.#vacated = this.#vacated.then(() => this.#keepRunning(tenure))
+  }
+
+  async #keepRunning(tenure: Tenure): Promise<void> {
+    const log = this.#worker.log.child({ policy: tenure.plan.name })
     const { signal } = tenure.end
     const stopListening = onAbort(signal, () => tenure.deployment?.stop())
     tenure.state = 'running'
@@ -120,7 +150,8 @@ export class Slot {
         for (const [input, bookmark] of bookmarks) this.#bookmarks.set(input, bookmark)
         tenure.deployment = undefined
         tenure.problem = messageOf(error)
-        log.error(signal.aborted ? tenure.problem : `${tenure.problem}; starting it again`)
+        const stack = error instanceof PdpaError ? undefined : stacksOf(error)
+        log.error({ stack }, signal.aborted ? tenure.problem : `${tenure.problem}; starting it again`)
         await pause(backoff(failures), signal)
         if (signal.aborted) break
       }

@@ -1,4 +1,5 @@
-import { type Job, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
+import { hasCode } from '../errors/errors.ts'
+import { NO_EVENTS, type PolicySpec, type PolicyThread, ThreadLost } from './thread/job.ts'
 
 /** How long a policy stays on the spare thread after an event of its own has held a shared one. */
 const QUARANTINE_MS = 60_000
@@ -9,9 +10,7 @@ export interface ThreadShare {
   leastBusy(): PolicyThread
   /** Keeps a lane on one thread, so that its items stay in that thread's cache. */
   sticky(lane: string): () => PolicyThread
-  /** Starts the threads that are not running yet. */
-  start(): void
-  /** Has the threads compile the policy, so that the first event does not wait for that. */
+  /** Starts the threads and has them compile the policy. Throws `load-failed` if one cannot. */
   warmUp(spec: PolicySpec): Promise<void>
   /** Call once, when the deployment has ended or could not be opened. */
   release(): void
@@ -57,7 +56,7 @@ function createShare(
           if (hogged) suspect()
           return { ...pass, instance }
         } catch (error) {
-          if (error instanceof ThreadLost) suspect()
+          if (error instanceof ThreadLost || hasCode(error, 'load-failed')) suspect()
           throw error
         }
       },
@@ -73,22 +72,6 @@ function createShare(
       homes.set(lane, home)
       return () => home
     },
-    start() {
-      for (const thread of pool) thread.start?.()
-    },
     warmUp: async (spec) => void (await Promise.all(pool.map((thread) => thread.run(spec, NO_EVENTS)))),
   }
-}
-
-const NO_EVENTS: Job = {
-  input: 0,
-  payloads: [],
-  details: new Map(),
-  mode: 'batch',
-  firstId: 0,
-  idCount: 0,
-  now: 0,
-  seed: [],
-  updates: [],
-  facts: [],
 }

@@ -9,7 +9,7 @@ import { eventually, freePort } from '../support/services.ts'
 
 test('run --watch takes up each sound edit with its context, and reports a broken one', async () => {
   const port = await freePort()
-  const { folder, write } = project(counter(), restHandlers(port))
+  const { folder, read, write } = project(counter(), restHandlers(port))
   const env = { PDPA_HTTP_PORT: String(await freePort()) }
   const { child, output, exited } = launch(['run', '-c', 'config.json', '--watch'], { cwd: folder, env })
   const count = async () => (await ask(port, { key: 'k', n: 0 })).count
@@ -28,12 +28,20 @@ test('run --watch takes up each sound edit with its context, and reports a broke
   await eventually(() => expect(output.stderr).toMatch(/model\.apex:\d+:\d+: error: .*Unexpected token/))
   expect(await count()).toBe(21)
 
+  const config = read('config.json')
+  write('config.json', config.replace(String(port), env.PDPA_HTTP_PORT))
+  write('model.apex', stepping('+ 50'))
+  await eventually(() => expect(output.stderr).toMatch(/keeps running: .*the port is in use/))
+  expect(await count()).toBe(31)
+  write('model.apex', stepping('+ )'))
+  write('config.json', config)
+
   // Many editors save by renaming.
   const reloads = output.stderr.split('reloaded').length - 1
   write('saved', stepping('+ 100'))
   renameSync(join(folder, 'saved'), join(folder, 'model.apex'))
   await logged('reloaded', reloads + 1)
-  expect(await count()).toBe(121)
+  expect(await count()).toBe(131)
 
   child.kill('SIGTERM')
   expect((await exited).code).toBe(0)

@@ -148,7 +148,7 @@ describeWith(['postgres'], 'control', () => {
     expect(older).toMatchObject({ code: 1, stderr: expect.stringContaining('the database has format 99') })
   })
 
-  test('has clients that tell of a policy which cannot get its port', async () => {
+  test('has clients that tell of a policy which cannot get its port or its broker', async () => {
     const control = await launchControl((await databaseFor('PostgreSQL')).env, ['--with-worker'])
     const taken = { standalone: true, host: '127.0.0.1', port: Number(new URL(control.url).port) }
     const handlers = config(
@@ -163,12 +163,17 @@ describeWith(['postgres'], 'control', () => {
       }),
     )
     expect(await control.pdpa(['deploy', '--stored', 'blocked'])).toMatchObject({
-      code: 0,
-      stderr: expect.stringMatching(/^warning: apex-\S+ is not healthy: blocked: /),
+      code: 1,
+      stderr: expect.stringMatching(/blocked 1.0.0 failed on apex-.*the port is in use/),
     })
-    await eventually(async () =>
-      expect((await control.pdpa(['status'])).stdout).toMatch(/NOT_HEALTHY .*the port is in use.*; hint: /),
-    )
+
+    const away = handler('KAFKA', { bootstrapServers: `127.0.0.1:${await freePort()}`, consumerTopicList: ['in'] })
+    await control.create(apexPolicy('waiting', verdictModel(), config(away, handler('FILE', { fileName: 'out' }))))
+    expect(await control.pdpa(['deploy', '--stored', 'waiting'])).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^warning: apex-\S+ is not healthy: waiting: /),
+    })
+    await eventually(async () => expect((await control.pdpa(['status'])).stdout).toMatch(/NOT_HEALTHY .*Kafka at/))
   })
 
   test('serves TLS, which its clients verify', async () => {

@@ -1,8 +1,8 @@
-import { once } from 'node:events'
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { loadOnapConfig } from '../../src/config/onap-config.ts'
+import { Report } from '../../src/errors/diagnostics.ts'
 import { handler, jsonLines, pdpa, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { kafkaIn, kafkaOut } from '../support/kafka.ts'
@@ -39,33 +39,23 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     expect(await pdp.metric('pdpa_policy_deployments_total{operation="deploy",status="FAIL"}')).toBe(8)
   })
 
-  test('one whose broker, store or port cannot be had is listed, reported, and started when it can be', async () => {
-    const [port, taken, dead] = [await freePort(), await freePort(), await freePort()]
+  test('one whose broker or store cannot be had is listed and reported, and holds up no other', async () => {
+    const [port, dead] = [await freePort(), await freePort()]
     const { pap, pdp } = await activePdp()
-    const squatter = createServer().listen(taken, '127.0.0.1')
-    await once(squatter, 'listening')
     const away = { bootstrapServers: `127.0.0.1:${dead}` }
     const noBroker = toscaPolicy('NoBroker', doubler, {
       inputs: { In: kafkaIn('in', 'group', away) },
       outputs: { Out: kafkaOut('out', away) },
     })
-    const status = await pdp.deploy(
-      noBroker,
-      toscaPolicy('NoPort', doubler, restHandlers(taken)),
-      toscaPolicy('Fine', doubler, restHandlers(port)),
-    )
-    expect(idsIn(status)).toEqual(['NoBroker:1.0.0', 'NoPort:1.0.0', 'Fine:1.0.0'])
+    const status = await pdp.deploy(noBroker, toscaPolicy('Fine', doubler, restHandlers(port)))
+    expect(idsIn(status)).toEqual(['NoBroker:1.0.0', 'Fine:1.0.0'])
     expect(status).toMatchObject({ healthy: 'NOT_HEALTHY', response: { responseStatus: 'SUCCESS' } })
-    expect(status.response.responseMessage).toMatch(/NoBroker: input "In": Kafka at .*NoPort: .*the port is in use/s)
+    expect(status.response.responseMessage).toContain('NoBroker: input "In": Kafka at')
     expect(await pdp.health()).toMatchObject({ healthy: false, code: 500, message: 'not alive' })
     expect(await ask(port, { key: 'k', n: 1 })).toMatchObject({ n: 2 })
 
-    squatter.close()
     await pdp.undeploy(noBroker)
-    await eventually(async () => expect(await ask(taken, { key: 'k', n: 2 })).toMatchObject({ n: 4 }))
-    await eventually(async () =>
-      expect(await pdp.health()).toEqual({ name: pdp.name, url: 'self', healthy: true, code: 200, message: 'alive' }),
-    )
+    expect(await pdp.health()).toEqual({ name: pdp.name, url: 'self', healthy: true, code: 200, message: 'alive' })
 
     const storeless = await pap.startPdp({
       env: { PDPA_REDIS_URL: `redis://127.0.0.1:${dead}` },
@@ -360,4 +350,12 @@ test('every fault of an OnapPfConfig.json is named with its place', async () => 
     'cannot be "dmaap"',
   ])
     expect(stderr).toContain(text)
+})
+
+test('a login whose variables are empty is refused, and does not leave the port open to all', () => {
+  const config = onapConfig('topic', 6969)
+  Object.assign(config.restServerParameters, { userName: `\${USER}`, password: `\${PASSWORD}` })
+  const file = join(tempFolder(), 'OnapPfConfig.json')
+  writeFileSync(file, JSON.stringify(config))
+  expect(() => loadOnapConfig(file, { USER: '', PASSWORD: '' }, new Report())).toThrow('neither may be empty')
 })

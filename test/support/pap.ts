@@ -111,6 +111,7 @@ export async function launchPdp(configFor: (port: number) => object, { env, args
     folder,
     port,
     health,
+    obstacles: async (): Promise<string[]> => (await (await get('/readyz')).json()).problems,
     metrics,
     /** The value of the series with just this name and labels. */
     metric: async (series: string) =>

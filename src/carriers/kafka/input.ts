@@ -1,12 +1,13 @@
 import type { Admin } from 'kafkajs'
-import { messageOf } from '../../errors/errors.ts'
+import { messageOf, PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
 import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
-import { BRIEF_RETRY, createClient, explain, fetchBounds, groupId } from './client.ts'
+import { BRIEF_RETRY, createClient, fetchBounds, groupId } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
 import { fetchStableOffset } from './kafkajs/stable-offset.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
+import { failureOf } from './refusals.ts'
 import type { KafkaSettings } from './settings.ts'
 import { whyApart } from './transactions.ts'
 
@@ -30,6 +31,7 @@ export class KafkaInput implements InputCarrier {
   readonly #awaitedTopics = new Set<string>()
   #joined = false
   #failures = 0
+  #refusal: PdpaError | undefined
 
   constructor(driver: Driver, settings: KafkaSettings, log: Log) {
     this.#driver = driver
@@ -40,6 +42,7 @@ export class KafkaInput implements InputCarrier {
   async *lanes(stop: AbortSignal): AsyncGenerator<Lane> {
     this.#supervising ??= this.#supervise()
     while (!stop.aborted) {
+      if (this.#refusal) throw this.#refusal
       const lane = this.#unannounced.shift()
       if (!lane) await this.#assignment.wait(stop)
       else if (!lane.revoked.aborted) yield lane
@@ -78,7 +81,12 @@ export class KafkaInput implements InputCarrier {
         await this.#runSession(session)
       } catch (error) {
         if (closing.aborted) return
-        this.#brokerProblem = explain(this.#settings, error)
+        const failure = failureOf(this.#settings, error)
+        this.#brokerProblem = failure.message
+        if (failure instanceof PdpaError) {
+          this.#refusal = failure
+          return this.#assignment.ring()
+        }
         this.#log.warn(`${this.#brokerProblem}; trying again`)
         await pause(backoff(++this.#failures), closing)
       } finally {

@@ -3,6 +3,7 @@ import { within } from '../../ops/waiting.ts'
 import type { CallCarrier, Message, OutputCarrier, Refusal } from '../carrier.ts'
 import { createClient, explain } from './client.ts'
 import type { Driver } from './driver.ts'
+import { failureOf } from './refusals.ts'
 import { inRequests, toKafka } from './requests.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -56,7 +57,7 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
         return refusals
       } catch (cause) {
         connecting = undefined
-        throw new Error(explain(settings, cause), { cause })
+        throw failureOf(settings, cause)
       }
     },
     problem: () => within(PROBE_TIMEOUT_MS, connect().then(probe)).then(noop, (error) => explain(settings, error)),

@@ -8,12 +8,12 @@
 // That also gives every failure one remedy: connect again, read the offset, and send again what it does not cover.
 import { isDeepStrictEqual } from 'node:util'
 import pLimit from 'p-limit'
-import { PdpaError } from '../../errors/errors.ts'
 import { within } from '../../ops/waiting.ts'
 import type { CallCarrier, Message, OutputCarrier, Refusal, Transactions } from '../carrier.ts'
 import { explain } from './client.ts'
 import type { Rejection, TransactionalProducer } from './driver.ts'
 import { isKafkaOutput, type KafkaOutput } from './output.ts'
+import { failureOf } from './refusals.ts'
 import { inRequests, lengthOf, toKafka } from './requests.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -173,7 +173,7 @@ export class PartitionTransactions implements Transactions {
     return this.#inTurn(() =>
       work().catch(async (cause) => {
         await this.#discard()
-        throw cause instanceof PdpaError ? cause : new Error(explain(this.#partition.settings, cause), { cause })
+        throw failureOf(this.#partition.settings, cause)
       }),
     )
   }

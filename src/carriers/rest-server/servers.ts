@@ -1,7 +1,6 @@
 // One server for each port, open for as long as some input uses it.
 import Fastify, { type FastifyInstance } from 'fastify'
-import { PdpaError } from '../../errors/errors.ts'
-import { listenError } from '../../ops/http.ts'
+import { listenError, PortError } from '../../ops/http.ts'
 import type { Identity } from '../../ops/key-stores.ts'
 import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { addRoutes } from './routes.ts'
@@ -30,7 +29,7 @@ export async function usePort(address: Address): Promise<() => Promise<void>> {
   const server = servers.get(address.port) ?? { ...address, app: listen(address), users: 0 }
   if (originOf(server) !== originOf(address) || server.identity?.cert !== address.identity?.cert) {
     const problem = `port ${address.port} is already served as ${originOf(server)}${server.identity ? ', with its own certificate' : ''}`
-    throw new PdpaError('carrier-failed', problem, {
+    throw new PortError(address.port, problem, {
       hint: 'inputs that share a port need the same host and certificate',
     })
   }

@@ -89,7 +89,7 @@ export const failuresIn = (statuses: readonly PolicyStatus[]): string[] =>
     .filter(({ state }) => state === 'FAILURE')
     .map(({ policy, pdpId, message }) => `${labelOf(policy)} failed on ${pdpId}: ${message}`)
 
-/** A PDP reports SUCCESS for a policy whose port or broker it is still trying to get, and tells of that in its health. */
+/** A PDP reports SUCCESS for a policy whose broker or store it is still trying to get, and tells of that in its health. */
 export async function troublesOf(client: Client, statuses: readonly PolicyStatus[]): Promise<string[]> {
   return (await fetchGroups(client))
     .flatMap(({ pdpSubgroups }) => pdpSubgroups.flatMap(({ pdpInstances }) => pdpInstances))

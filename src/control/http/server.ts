@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { STATUS_CODES } from 'node:http'
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify'
 import { stringify as toYaml } from 'yaml'
-import { hasCode, messageOf } from '../../errors/errors.ts'
+import { hasCode, messageOf, stacksOf } from '../../errors/errors.ts'
 import { BASIC_CHALLENGE } from '../../ops/basic-auth.ts'
 import { listenError } from '../../ops/http.ts'
 import type { Identity } from '../../ops/key-stores.ts'
@@ -39,7 +39,8 @@ export async function serve(apis: readonly Api[], services: Services, options: S
   function refuse(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const { status, message, details } = asRefusal(error, maxBodyBytes)
     letClientFinish(reply)
-    if (status >= 500) log.error({ requestId: request.id, err: error }, `${request.method} ${request.url} failed`)
+    if (status >= 500)
+      log.error({ requestId: request.id, stack: stacksOf(error) }, `${request.method} ${request.url} failed`)
     if (status === 401) reply.header('WWW-Authenticate', BASIC_CHALLENGE)
     send(request, reply.code(status), {
       code: STATUS_CODES[status]?.toUpperCase().replaceAll(' ', '_'),

@@ -9,6 +9,8 @@ export interface HostTask {
   readonly hash: string
   /** Sent only with a thread's first job for this hash. */
   readonly spec: PolicySpec | undefined
+  /** Shared with the sender. Its number is set to 1 once the policy is loaded, and can be read after the thread's death. */
+  readonly loaded?: Int32Array | undefined
   readonly job: Job
   /** The hashes of policies that are no longer deployed. */
   readonly forget?: readonly string[]
@@ -18,10 +20,12 @@ export interface HostTask {
 export function createHost(): (task: HostTask) => Promise<Pass> {
   const policies = new Map<string, Promise<LoadedPolicy>>()
   const cache = new ItemCache()
-  return async ({ hash, spec, job, forget = [] }) => {
+  return async ({ hash, spec, loaded, job, forget = [] }) => {
     for (const retired of forget) policies.delete(retired)
     if (spec && !policies.has(hash)) policies.set(hash, loadPolicy(spec))
-    return runPass(await required(policies, hash), job, cache)
+    const policy = await required(policies, hash)
+    if (loaded) Atomics.store(loaded, 0, 1)
+    return runPass(policy, job, cache)
   }
 }
 

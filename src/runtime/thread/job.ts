@@ -168,15 +168,30 @@ export interface Pass {
 export interface PolicyThread {
   /** The jobs that it has not finished. */
   readonly load: number
-  /** Gets ready for its first job. */
-  start?(): void
-  /** Rejects with `ThreadLost` if the thread died, or had to be killed, while it ran this job. */
+  /**
+   * Rejects with `ThreadLost` if the thread died, or had to be killed, while it ran this job. If it had not got as far
+   * as the job's records, because it could not load the policy, the error's code is `load-failed` instead.
+   */
   run(spec: PolicySpec, job: Job): Promise<Pass>
   /** Passes on what a commit wrote, in time for the next job. */
   learn(updates: readonly AlbumUpdate[]): void
 }
 
 export class ThreadLost extends Error {}
+
+/** Only has a thread load the policy. */
+export const NO_EVENTS: Job = {
+  input: 0,
+  payloads: [],
+  details: new Map(),
+  mode: 'batch',
+  firstId: 0,
+  idCount: 0,
+  now: 0,
+  seed: [],
+  updates: [],
+  facts: [],
+}
 
 const NO_COUNTS: Counts = {
   records: 0,

@@ -1,0 +1,22 @@
+import { causesOf, messageOf, PdpaError } from '../../errors/errors.ts'
+import { explain } from './client.ts'
+import type { KafkaSettings } from './settings.ts'
+
+/**
+ * What a broker refuses until our config is changed, in the words of either driver, with the remedy.
+ * A login or an ACL that is refused is not among them, since the broker's operator can mend that.
+ */
+const REFUSALS: readonly (readonly [RegExp, string])[] = [
+  [/invalid topic/i, 'a topic is named with up to 249 letters, digits, ".", "_" and "-", and is none of Kafka\'s own'],
+  [/session timeout is not within|invalid session timeout/i, 'change "sessionTimeout" or session.timeout.ms'],
+  [/groupId is invalid|invalid group\.id/i, 'change "groupId"'],
+  [/transaction timeout is larger/i, 'lower transaction.timeout.ms'],
+]
+
+/** A driver's error as the runtime takes it: one of ours ends the deployment, and any other is waited out. */
+export function failureOf(settings: KafkaSettings, cause: unknown): Error {
+  if (cause instanceof PdpaError) return cause
+  const [, hint] = REFUSALS.find(([sign]) => causesOf(cause).some((link) => sign.test(messageOf(link)))) ?? []
+  const message = explain(settings, cause)
+  return hint ? new PdpaError('carrier-failed', message, { cause, hint }) : new Error(message, { cause })
+}
