@@ -1,5 +1,5 @@
 import type { Report } from '../errors/diagnostics.ts'
-import type { DocumentNode } from '../text/document.ts'
+import { type DocumentNode, reportRepeatedKeys } from '../text/document.ts'
 import { checkCarrier } from './carriers/rules.ts'
 import { type Environment, expandVariables } from './environment.ts'
 import { type Handler, readHandler, type Side, textIn } from './handlers.ts'
@@ -40,6 +40,7 @@ export function isConfigDocument(document: DocumentNode): boolean {
 
 /** The result can be used only if the report holds no error. */
 export function readEngineConfig(node: DocumentNode, environment: Environment, report: Report): EngineConfig {
+  reportRepeatedKeys(node, 'warning', report)
   dropNulls(node)
   expandVariables(node, environment, report)
   checkSchema('engine-config', node, report, node.value ?? {})

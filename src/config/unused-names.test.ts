@@ -37,7 +37,8 @@ test('a config that fits its model is let be', () => {
 })
 
 test.each([
-  [{ service: given('limt') }, /warning: no task declares or names the parameter "limt".*\n.*"limit"/],
+  [{ service: given('limt'), flavour: 'MVEL' }, 'warning: no task declares'],
+  [{ service: given('limt') }, /error: no task declares or names the parameter "limt".*\n.*"limit"/],
   [{ input: protocol('JSON', { pojoField: 'bdy' }) }, /error: no event has the pojoField "bdy".*\n.*"body"/],
   [{ output: { ...protocol('JSON', { pojoField: 'body' }), eventNameFilter: 'More' } }, '"More" must have that field'],
   [{ input: protocol('YAML', { yamlFieldName: 'bdy' }) }, 'no event has a field "bdy"'],

@@ -1,4 +1,4 @@
-// Warns of what a config names, or leaves out, to no effect. APEX runs such a config, so these are not errors.
+// Warns of what a config names, or leaves out, to no effect. APEX runs such a config, so its models still load.
 import type { Report } from '../errors/diagnostics.ts'
 import { nearest, suggest } from '../errors/suggest.ts'
 import { idOf, latestByName } from '../model/keys.ts'
@@ -49,7 +49,14 @@ function checkTaskParameters({ taskParameters }: EngineConfig, model: Model, rep
     } else if (!tasks.some((task) => mayUse(task, key))) {
       const known = new Set(tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name)))
       const subject = taskId === undefined ? 'no task declares or names' : `task "${taskId}" does not declare or name`
-      report.warning('unknown-parameter', `${subject} the parameter "${key}"`, node.get('key').at, suggest(key, known))
+      // The task would run on its default, which is not what the config means.
+      const isSlip = usesOnlyEcmascript(model) && nearest(key, known) !== undefined
+      report[isSlip ? 'error' : 'warning'](
+        'unknown-parameter',
+        `${subject} the parameter "${key}"`,
+        node.get('key').at,
+        suggest(key, known),
+      )
     }
   }
 }

@@ -15,7 +15,9 @@ export type RecordCutter = (chunk?: Buffer) => CutRecord[]
 export function createRecordCutter(frame: Framer, head: Buffer, given: string | undefined): RecordCutter {
   const marked = markedEncoding(head)
   const encoding = marked ?? (given && encodingNamed(given))
-  const cut = encoding?.startsWith('utf-16') ? cutByPairs(frame, encoding) : cutByBytes(frame, encoding)
+  // A framer knows only the line feed, and old Macs end their lines with a carriage return alone.
+  const byLines: Framer = (text) => frame(text?.includes('\r') ? text.replace(/\r(?=[^\r\n])/g, '\n') : text)
+  const cut = encoding?.startsWith('utf-16') ? cutByPairs(byLines, encoding) : cutByBytes(byLines, encoding)
   let markLength = marked === undefined ? 0 : marked === 'utf-8' ? 3 : 2
   return (chunk) => {
     const rest = chunk?.subarray(markLength)

@@ -1,4 +1,4 @@
-import { fatal, type Position } from '../errors/diagnostics.ts'
+import { fatal, type Position, type Report, type Severity } from '../errors/diagnostics.ts'
 import { isJsonObject, type Json, JsonSyntaxError, type OnMember, parseLenientJson, setMember } from './json.ts'
 import { createLocator } from './positions.ts'
 import { type OnScalar, parseYaml, type Spelling } from './yaml.ts'
@@ -8,6 +8,9 @@ export type Places = WeakMap<object, Map<string | number, Position>>
 
 /** By the place of the member that holds the scalar. */
 const spellings = new WeakMap<Position, Spelling>()
+
+/** By the place of a member whose key its object has had before. YAML refuses that itself, and in JSON the last wins. */
+const earlierPlaces = new WeakMap<Position, Position>()
 
 /** A value in a document, with its place. A member that is absent has no value, and stands where its parent does. */
 export class DocumentNode {
@@ -78,21 +81,33 @@ const STARTS_AS_JSON = /^(?:\s|#[^\n]*\n)*(?:[{[]|\/[/*])/
 /** Reads JSON or YAML; the content decides. Throws a positioned error for broken syntax. */
 export function parseDocument(text: string, file: string): DocumentNode {
   const locate = createLocator(text, file)
+  if (text.trimStart().startsWith('```'))
+    throw fatal('yaml-syntax', 'the text is inside a Markdown code fence', locate(0), 'remove the lines with ```')
+  const isJson = STARTS_AS_JSON.test(text)
   const places: Places = new WeakMap()
   const onMember: OnMember = (parent, key, offset) => {
-    places.set(parent, (places.get(parent) ?? new Map()).set(key, locate(offset)))
+    const [at, earlier] = [locate(offset), isJson ? places.get(parent)?.get(key) : undefined]
+    if (earlier) earlierPlaces.set(at, earlier)
+    places.set(parent, (places.get(parent) ?? new Map()).set(key, at))
   }
   const onScalar: OnScalar = (parent, key, spelling) => {
     const at = places.get(parent)?.get(key)
     if (at) spellings.set(at, spelling)
   }
   try {
-    const value = STARTS_AS_JSON.test(text)
-      ? parseLenientJson(text, { onMember })
-      : parseYaml(text, locate, onMember, onScalar)
+    const value = isJson ? parseLenientJson(text, { onMember }) : parseYaml(text, locate, onMember, onScalar)
     return new DocumentNode(value, locate(0), 'the file', places)
   } catch (error) {
     if (!(error instanceof JsonSyntaxError)) throw error
     throw fatal('json-syntax', error.message, locate(error.offset), error.hint ?? 'the file must be JSON or YAML')
+  }
+}
+
+export function reportRepeatedKeys(node: DocumentNode, severity: Severity, report: Report): void {
+  for (const child of Array.isArray(node.value) ? node.items() : node.members()) {
+    const earlier = earlierPlaces.get(child.at)
+    const message = `"${child.name}" is given twice, and this one replaces that of line ${earlier?.line}`
+    if (earlier) report.add({ severity, code: 'repeated-key', message, at: child.at, hint: 'rename or remove one' })
+    reportRepeatedKeys(child, severity, report)
   }
 }

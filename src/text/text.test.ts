@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { parseDocument } from './document.ts'
+import { Report } from '../errors/diagnostics.ts'
+import { parseDocument, reportRepeatedKeys } from './document.ts'
 import { JsonSyntaxError, parseJson, parseLenientJson } from './json.ts'
 
 describe('lenient JSON', () => {
@@ -58,6 +59,12 @@ describe('a document', () => {
     })
   })
 
+  test('tells of a key that JSON gives twice, however deep', () => {
+    const report = new Report()
+    reportRepeatedKeys(parseDocument('{"a": [{"b": 1,\n"b": 2}], "b": 3}', 'f'), 'error', report)
+    expect(report.list('error')).toMatchObject([{ at: { line: 2 }, message: expect.stringMatching(/"b".*line 1/) }])
+  })
+
   test('keeps the place and the number of what YAML merges, unless the map has its own', () => {
     const merged = parseDocument('a: &a { x: 0.50, y: 1.0, z: [2.0] }\nb: { y: text, <<: *a }', 'f').get('b')
     expect([merged.toData(), merged.get('x').at.column]).toEqual([{ x: 0.5, y: 'text', z: [2] }, 9])
@@ -72,6 +79,8 @@ describe('a document', () => {
     ['a: 1\nb:\u00a02\nc: 3', 'f:2:3: error: a no-break space'],
     ['a: b\u200b', 'f:1:5: error: an invisible character (U+200B)'],
     ['{"a":\u200b1}', 'found the invisible character U+200B'],
+    ['a: 1\n---\nb: 2', 'f:2:1: error: a second document starts here'],
+    ['```yaml\na: 1\n```', 'inside a Markdown code fence'],
     ['@a: 1', 'put it in quotes'],
     ['a: &x [*x]', 'f:1:8: error: "*x" holds itself'],
     [

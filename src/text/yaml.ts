@@ -34,6 +34,8 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
     throw fatal('yaml-syntax', `nested more than ${MAX_NESTING} levels deep`, locate(problem.pos[0]), HINT)
   const space = findOddSpace(text, document, yaml.visit)
   if (space) throw fatal('yaml-syntax', space.message, locate(space.offset), 'retype it, or put the text in quotes')
+  if (problem?.code === 'MULTIPLE_DOCS')
+    throw fatal('yaml-syntax', 'a second document starts here', locate(problem.pos[0]), 'give each a file of its own')
   if (problem?.code === 'BAD_SCALAR_START')
     throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), 'put it in quotes, as in "@timestamp"')
   // What follows a colon in the library's messages is the text itself, which may be a password.

@@ -4,6 +4,7 @@ import type { Position, Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { BUILT_IN_TYPES } from '../../model/formats/policy-yaml/conventions.ts'
+import { DECIMAL, fitsDouble, whyUnfit } from '../../text/decimals.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { ShapeReader, valueAt } from '../../text/shape.ts'
@@ -90,7 +91,17 @@ export class CaseReader extends ShapeReader {
   data(node: DocumentNode, type: ValueType | undefined): Json {
     const data = node.toData()
     const isNumber = typeof data === 'number' || typeof data === 'bigint'
-    return isNumber && type?.schema.definition === BUILT_IN_TYPES.get('string') ? this.text(node) : data
+    if (isNumber && type?.schema.definition === BUILT_IN_TYPES.get('string')) return this.text(node)
+    if (this.harness.model.events.isPlain && type?.schema.flavour !== 'Avro') this.#checkNumbers(node)
+    return data
+  }
+
+  /** A case must not pass with a rounded number, where an event that held it would be refused. */
+  #checkNumbers(node: DocumentNode): void {
+    const { value, spelling } = node
+    for (const child of Array.isArray(value) ? node.items() : node.members()) this.#checkNumbers(child)
+    if (typeof spelling?.number === 'number' && DECIMAL.test(String(value)) && !fitsDouble(String(value)))
+      this.wrong(node, whyUnfit(String(value)), 'to see such an event refused, give its JSON as text')
   }
 
   /** The members of a mapping, as the fields of the event of this name, or else of one of `usual`. */

@@ -54,7 +54,7 @@ function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
 function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Json[]): string {
   if (!isJsonObject(schema) || isTooDeep<Json>(schema, outer)) return 'any'
   const inner = (nested: Json | undefined): string => fromJsonSchema(nested, root, [...outer, schema])
-  const { $ref, properties, required, additionalProperties, items } = schema
+  const { $ref, properties, required, additionalProperties, items, prefixItems } = schema
   const [values, branches] = ['const' in schema ? [schema.const] : schema.enum, schema.anyOf ?? schema.oneOf]
   if (typeof $ref === 'string') return inner(resolve($ref, root))
   if (Array.isArray(values)) return unionType(values.map((value) => writeJson(value)))
@@ -62,7 +62,7 @@ function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Js
 
   function named(type: Json | undefined): string {
     if (type === 'integer') return 'number'
-    if (type === 'array') return `Array<${inner(items)}>`
+    if (type === 'array') return `Array<${prefixItems ? 'any' : inner(items)}>`
     if (type !== 'object') return ['string', 'number', 'boolean', 'null'].find((name) => name === type) ?? 'any'
     if (!isJsonObject(properties)) return `Record<string, ${inner(additionalProperties)}>`
     const mark = (name: string): string => (Array.isArray(required) && required.includes(name) ? '' : '?')

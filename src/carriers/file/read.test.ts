@@ -35,6 +35,7 @@ test.each([
   ['UTF-8', Buffer.from(TEXT), undefined],
   ['UTF-8 with a mark, which beats the setting', Buffer.from(`\uFEFF${TEXT}`), 'latin1'],
   ['files with marks that were joined', Buffer.from(EVENTS.map((event) => `\uFEFF[${event}]\n`).join('')), undefined],
+  ['lines that end in CR alone', Buffer.from(`# note\r${EVENTS.join('\r')}\r`), undefined],
   ['UTF-16 with a mark', utf16(`\uFEFF${TEXT}`), undefined],
   ['big-endian UTF-16', utf16(`\uFEFF${TEXT}`).swap16(), undefined],
   ['UTF-16 by the setting', utf16(TEXT), 'UTF-16'],

@@ -4,7 +4,7 @@ import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import type { Frame, Framer } from '../../text/payload.ts'
 
 // The bytes are UTF-8's no-break space, and the byte order mark that stands within files which were joined.
-const BETWEEN_EVENTS = /[\s,[\]]*(?:(?:#|\/\/)[^\n]*\n|\/\*[\s\S]*?\*\/|\xc2\xa0|\xef\xbb\xbf)?/y
+const BETWEEN_EVENTS = /[\s,[\]]*(?:(?:#|\/\/)[^\r\n]*[\r\n]|\/\*[\s\S]*?\*\/|\xc2\xa0|\xef\xbb\xbf)?/y
 // A string ends at a quote behind an even number of backslashes. A group for each escape would overflow the stack.
 const TOKEN = /\n\{|[{}[\]]|"[^"\\\n]*"|"[\s\S]*?(?:(?<!\\)(?:\\\\)*(?:"|(?=\\\n))|(?=\n\{)|$)/g
 const STRAY_TEXT = /"[^\n]*?(?<!\\)(?:\\\\)*"|.[^\n{]*/y

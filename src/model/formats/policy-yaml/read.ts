@@ -1,6 +1,6 @@
 // Reads a policy in our own YAML format into the model that APEX's formats give too.
 import type { Report } from '../../../errors/diagnostics.ts'
-import type { DocumentNode } from '../../../text/document.ts'
+import { type DocumentNode, reportRepeatedKeys } from '../../../text/document.ts'
 import { isJsonObject } from '../../../text/json.ts'
 import { valueAt } from '../../../text/shape.ts'
 import { isNullKey } from '../../keys.ts'
@@ -23,6 +23,7 @@ export function isPolicyDocument(document: DocumentNode): boolean {
 export function readPolicyDocument(document: DocumentNode, report: Report, openFile: OpenFile): Model {
   const reader = new PolicyReader(document, report, openFile)
   reader.keys(document, 'a policy', KEYS.model)
+  reportRepeatedKeys(document, 'error', reader.report)
   const name = reader.named(reader.require(document, 'the policy', 'name', 'add one, such as "name: Alarms"'))
   const key = reader.describe({ ...name, version: reader.text(document.get('version'), DEFAULT_VERSION) }, document)
   reader.require(document, 'the policy', 'events', 'declare each event, with its fields')
