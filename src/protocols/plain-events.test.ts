@@ -1,4 +1,5 @@
 // How events are read for a policy whose logic is all ECMASCRIPT: as they are, or not at all.
+import avsc from 'avsc'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { stringify } from 'yaml'
@@ -10,6 +11,7 @@ import { Report } from '../errors/diagnostics.ts'
 import { readModel } from '../model/formats/read-model.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 import { fitsDouble } from '../text/decimals.ts'
+import { derivedSchema, schemaText } from './avro/schemas.ts'
 import { loadProtocol } from './protocols.ts'
 
 function policy(events: object, { logic = 'return', ...rest } = {}) {
@@ -66,19 +68,27 @@ describe.each([
     expect(() => read(wrap(json))).toThrow(/^field "v" of event "In"/)
     expect(() => read(wrap(json))).toThrow(cause)
   })
+})
 
-  test('a field may have any name', async () => {
-    const fields = {
-      '@timestamp': 'string',
-      'größe in m²': 'integer',
-      'a:b/"c"': 'boolean',
-      _x0040_: 'string',
-      1: 'string',
-    }
-    const json = '{"1":"x","@timestamp":"t","_x0040_":"y","a:b/\\"c\\"":true,"größe in m²":5}'
-    const { read, encode } = await open(label, { In: fields })
-    expect(read(encode((await open('JSON', { In: fields })).event(json)))).toBe(`In ${json}`)
-  })
+test.each(['JSON', 'YAML', 'XML', 'AVRO'])('in %s, a field may have any name', async (label) => {
+  const fields = {
+    '@timestamp': 'string',
+    'größe in m²': 'integer',
+    'a:b/"c"': 'boolean',
+    _x0040_: 'string',
+    1: 'string',
+  }
+  const json = '{"1":"x","@timestamp":"t","_x0040_":"y","a:b/\\"c\\"":true,"größe in m²":5}'
+  const { read, encode } = await open(label, { In: fields })
+  expect(read(encode((await open('JSON', { In: fields })).event(json)))).toBe(`In ${json}`)
+})
+
+test("a derived schema has only names that Avro's own parsers take", async () => {
+  const { type } = (await open('JSON', { In: { '@id': 'string', '5xx-rate': 'number' } })).event(
+    '{"@id": "", "5xx-rate": 0}',
+  )
+  const { fields } = avsc.Type.forSchema(JSON.parse(schemaText(derivedSchema(type, false))))
+  expect(fields.map(({ name }) => name)).toEqual(['_U0035_xx_DasH_rate', '_U0040_id'])
 })
 
 test('every way of printing a double fits one', () => {
@@ -157,7 +167,7 @@ describe('plain XML', () => {
 })
 
 describe('a JSON Schema', () => {
-  const types = (jsonSchema: object) => ({ types: { Doc: { jsonSchema } } })
+  const types = (jsonSchema: object | string) => ({ types: { Doc: { jsonSchema } } })
 
   test.each([
     [{ properties: { a: { type: ['string', 'null'] }, b: { type: 'integer' } } }, '{"a":null}', '{"b":null}'],
@@ -166,6 +176,9 @@ describe('a JSON Schema', () => {
     [{ dependentRequired: { a: ['b'] }, dependencies: { b: ['c'] } }, '{"a":1,"b":1,"c":1}', '{"a":1}'],
     [{ properties: { id: {} }, unevaluatedProperties: false }, '{"id":1}', '{"di":1}'],
     [{ $defs: { n: { type: 'integer' } }, items: { $ref: '#/$defs/n', minimum: 5 } }, '[5]', '[4]'],
+    ['{"maximum": 9223372036854775807}', '9223372036854775806', '9223372036854775808'],
+    ['{"minimum": -9007199254740995}', '-9007199254740995', '-9007199254740996'],
+    ['{"const": 9007199254740993}', '9007199254740993', '9007199254740992'],
     [{ format: 'date' }, '"2024-02-29"', '"2023-02-29"'],
   ])('with no draft, %j takes %s and refuses %s', async (jsonSchema, good, bad) => {
     const { read } = await open('JSON', { In: { v: 'Doc' } }, types(jsonSchema))

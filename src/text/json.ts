@@ -1,4 +1,5 @@
 import { MAX_DIGITS, MAX_NESTING, MAX_PARSED_NESTING } from '../ops/limits.ts'
+import { hexCodeOf } from './characters.ts'
 
 /** Parsed JSON. An integer that a double cannot hold exactly is a bigint. */
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject
@@ -161,7 +162,7 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
 
 function describeCharacter(character: string): string {
   if (!/\p{Cf}/u.test(character)) return JSON.stringify(character)
-  return `the invisible character U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`
+  return `the invisible character U+${hexCodeOf(character)}`
 }
 
 export function parseIfJson(text: string): Json | undefined {

@@ -1,5 +1,6 @@
 // Text that is copied from a web page or a word processor has spaces that YAML takes for letters.
 import type * as Yaml from 'yaml'
+import { hexCodeOf } from './characters.ts'
 
 const ODD = '[\\u00a0\\u2000-\\u200b\\u202f\\u2060\\u3000\\ufeff]'
 const IN_LAYOUT = new RegExp(`(?:^[ \\t-]*|^[ \\t-]*[^\\s:]+: *)${ODD}`, 'm')
@@ -26,7 +27,7 @@ export function findOddSpace(
   if (document.errors.length > 0) search(IN_LAYOUT, [document.range[0], document.range[2]])
   else visit(document, { Scalar: (_, { type, range }) => void (type === 'PLAIN' && range && search(IN_SCALAR, range)) })
   if (offset === undefined) return undefined
-  const code = text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, '0')
+  const code = hexCodeOf(text.charAt(offset))
   const kind = code === '00A0' ? 'a no-break space' : 'an invisible character'
   return { offset, message: `${kind} (U+${code}) stands where YAML needs a plain space or none` }
 }

@@ -73,6 +73,10 @@ test.each([
   expect(await problems(step, given)).toBe('')
 })
 
+test('a case does not pass on a number that had to be rounded', async () => {
+  expect(await problems('in: { name: a, price: 12345678901234567.89 }, out: { name: a }')).toContain('cannot hold')
+})
+
 test.each([
   [
     `${ORDER}, out: { total: 2 }`,

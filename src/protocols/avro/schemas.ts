@@ -1,6 +1,6 @@
 // Where an Avro handler's schemas come from: its config, its event types, or a registry by way of facts.
 import type { Json } from '../../text/json.ts'
-import { escapeName } from '../../values/avro/names.ts'
+import { escapeFieldName, escapeName } from '../../values/avro/names.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
 import { type AvroType, branchesOf, type Field, type RecordType } from '../../values/avro/types.ts'
 import { definitionOf } from '../../values/avro/write-schema.ts'
@@ -67,7 +67,11 @@ const JAVA_TYPES = new Map<string, AvroType>([
 /** Any field may be null in APEX, and the default lets a registry accept a later model that adds or drops one. */
 function nullable(name: string, type: AvroType): Field {
   const branches = [primitive('null'), ...branchesOf(type).filter(({ kind }) => kind !== 'null')]
-  return { name: escapeName(name), type: { kind: 'union', branches, attributes: {} }, attributes: { default: null } }
+  return {
+    name: escapeFieldName(name),
+    type: { kind: 'union', branches, attributes: {} },
+    attributes: { default: null },
+  }
 }
 
 /** A record with the members that the event has in JSON, in the same order. */

@@ -1,3 +1,4 @@
+import { hexCodeOf } from '../../text/characters.ts'
 import type { EventType } from '../../values/events.ts'
 import { badField } from '../events.ts'
 import { badEvent, headersOf } from '../headers.ts'
@@ -44,7 +45,7 @@ const indented = (lines: readonly string[]): string[] => lines.map((line) => `  
 const element = (name: string, text: string): string => `<${toXmlName(name)}>${escaped(text)}</${toXmlName(name)}>`
 
 function escaped(text: string): string {
-  const code = FORBIDDEN.exec(text)?.[0].charCodeAt(0)
-  if (code === undefined) return text.replace(/[&<>\r]/g, (character) => ESCAPES[character] ?? character)
-  throw badEvent(`XML cannot hold the character U+${code.toString(16).toUpperCase().padStart(4, '0')}`)
+  const forbidden = FORBIDDEN.exec(text)?.[0]
+  if (forbidden === undefined) return text.replace(/[&<>\r]/g, (character) => ESCAPES[character] ?? character)
+  throw badEvent(`XML cannot hold the character U+${hexCodeOf(forbidden)}`)
 }

@@ -4,12 +4,14 @@ import { type Json, parseJson } from '../../text/json.ts'
 import { BadValue } from '../bad-value.ts'
 import { checkNesting, writeJson } from '../json-values.ts'
 import type { ValueType } from '../value-type.ts'
-import { approximate, readJsonSchema } from './validator.ts'
+import { createStandIns } from './stand-ins.ts'
+import { readJsonSchema } from './validator.ts'
 
 export function compilePlainJsonSchema(schema: Schema): ValueType {
   const { validate, className, unapplied } = readJsonSchema(schema.definition)
+  const withStandIns = createStandIns(schema.definition)
   function check(json: Json): void {
-    const fault = validate(json)
+    const fault = validate(withStandIns(json))
     if (fault) throw fault
   }
   return {
@@ -17,13 +19,13 @@ export function compilePlainJsonSchema(schema: Schema): ValueType {
     className,
     unapplied,
     fromJson(json) {
-      check(approximate(checkNesting(json)))
+      check(checkNesting(json))
       return json
     },
     coerce: (value) => (typeof value === 'object' ? parseJson(writeJson(value)) : value),
     toJson(value) {
       const text = writeJson(value)
-      check(JSON.parse(text))
+      check(parseJson(text))
       return text
     },
     create() {
