@@ -39,11 +39,11 @@ export async function migrate(fromName: string, toName: string, options: Migrate
       throw new PdpaError('bad-input', `album "${to.album}" must be a new one, with no items`, { hint })
     }
     // Compiling the old schema loads the classes that its items are stored as.
-    const [, type] = [await typeOf(from), await typeOf(to)]
+    const [oldType, type] = [await typeOf(from), await typeOf(to)]
 
     async function converted(key: string, text: string): Promise<string | null> {
       try {
-        const item = await convert(parseJson(writeJson(decodeItem(text))), key)
+        const item = await convert(parseJson(writeJson(decodeItem(text, oldType))), key)
         if (item === undefined) throw new Error('the function returned nothing; return null to leave an item out')
         return item === null ? null : encodeItem(type.fromJson(parseJson(writeJson(item))))
       } catch (cause) {

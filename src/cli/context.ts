@@ -18,10 +18,9 @@ function schemaOf({ schema }: AlbumInfo): StoredSchema {
 }
 
 export function typeOf(info: AlbumInfo): Promise<ValueType> {
-  return compileSchema({
-    ...schemaOf(info),
-    key: { name: info.album, version: '', at: { file: '', line: 1, column: 1 } },
-  })
+  const schema = { ...schemaOf(info), key: { name: info.album, version: '', at: { file: '', line: 1, column: 1 } } }
+  // Avro is stored alike for every flavour of logic, and its plain form is the one that people can read and write.
+  return compileSchema(schema, schema.flavour === 'Avro')
 }
 
 async function readItem(store: ContextStore, album: string, key: string): Promise<string> {
@@ -54,9 +53,10 @@ export function get(name: string, key: string | undefined, options: PolicyOption
   return withStore(options, async (store) => {
     const info = await findAlbum(store, name)
     // Compiling the schema also loads the classes that its items are stored as.
-    await typeOf(info)
-    if (key !== undefined) return print([writeJson(decodeItem(await readItem(store, info.album, key)))])
-    for await (const [key, text] of store.items(info.album)) await print([writeJson({ key, value: decodeItem(text) })])
+    const type = await typeOf(info)
+    if (key !== undefined) return print([writeJson(decodeItem(await readItem(store, info.album, key), type))])
+    for await (const [key, text] of store.items(info.album))
+      await print([writeJson({ key, value: decodeItem(text, type) })])
   })
 }
 

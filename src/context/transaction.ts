@@ -1,6 +1,7 @@
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { exceedsBytes, MAX_ITEM_BYTES, MAX_READS, tooLong } from '../ops/limits.ts'
 import { decodeItem, encodeItem } from '../values/item-codec.ts'
+import type { ValueType } from '../values/value-type.ts'
 import { type CachedAlbum, type ItemCache, NO_ITEM } from './cache.ts'
 import { ABSENT, type AlbumAccess, type LockMode, MAX_LISTED_ITEMS, UNKNOWN, WRITE } from './store.ts'
 
@@ -48,6 +49,8 @@ export class AlbumTransaction {
   readonly held = new Map<string, number>()
   /** What the running execution has asked about the album as a whole. */
   asked: 'size' | 'keys' | undefined
+  /** Of its items, once logic has opened the album. */
+  type: ValueType | undefined
   readonly #cached: CachedAlbum
   readonly #stopAtMiss: boolean
   /** The writes of the pass's earlier executions. */
@@ -156,7 +159,7 @@ export class AlbumTransaction {
       const kept = this.#kept.get(key)
       const text = kept === undefined ? this.#read(key) : kept
       // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
-      item = { text, value: text === null ? null : decodeItem(text), assigned: false, renewed: false }
+      item = { text, value: text === null ? null : decodeItem(text, this.type), assigned: false, renewed: false }
       this.live.set(key, item)
     }
     return item
@@ -193,12 +196,13 @@ export class Transaction {
     this.#stopAtMiss = stopAtMiss
   }
 
-  album(id: string): AlbumTransaction {
+  album(id: string, type?: ValueType): AlbumTransaction {
     let album = this.#albums.get(id)
     if (!album) {
       album = new AlbumTransaction(id, this.#cache.album(id), this.#stopAtMiss)
       this.#albums.set(id, album)
     }
+    album.type ??= type
     return album
   }
 

@@ -9,6 +9,7 @@ import { javaText } from '../java/values/java-object.ts'
 import { type Execution, enterExecution } from '../logic/execution.ts'
 import { isNullKey } from '../model/keys.ts'
 import { MAX_STATES } from '../ops/limits.ts'
+import { forgetLentNumbers } from '../values/avro/lent-numbers.ts'
 import type { FieldType, PolicyEvent } from '../values/events.ts'
 import type {
   CompiledModel,
@@ -62,6 +63,7 @@ export function runPolicy(
   progress: Progress,
 ): PolicyEvent[] {
   enterExecution(execution)
+  forgetLentNumbers()
   let state = model.entries.get(trigger.type)
   if (!state)
     throw failure(`state machine execution not possible, policy not found for trigger event ${trigger.type.name}`)

@@ -11,6 +11,7 @@ import { exactNumber } from '../java/values/numbers.ts'
 import { JDK_FORMS, type StoredForm } from '../java/values/stored-forms.ts'
 import { type Json, setMember } from '../text/json.ts'
 import { checkDepth } from './json-values.ts'
+import type { ValueType } from './value-type.ts'
 
 export type { StoredForm }
 
@@ -18,6 +19,13 @@ export type { StoredForm }
 const STEPS_PER_LEVEL = 4
 
 const forms = new Map<string, StoredForm<unknown, unknown>>(Object.entries(JDK_FORMS))
+
+/** The method of an object that spells out its own stored JSON. */
+export const STORED_FORM: unique symbol = Symbol('storedForm')
+
+interface SelfStoring {
+  [STORED_FORM]?(): Json
+}
 
 /** Lets objects whose `className` is `tag` into albums. */
 export function defineStoredForm<T, S>(tag: string, form: StoredForm<T, S>): void {
@@ -35,8 +43,9 @@ export function encodeItem(value: unknown): string {
   return JSON.stringify(tagged(value, 0))
 }
 
-export function decodeItem(text: string): unknown {
-  return untagged(JSON.parse(text))
+export function decodeItem(text: string, type?: ValueType): unknown {
+  const json = JSON.parse(text)
+  return type?.readItem ? type.readItem(json) : untagged(json)
 }
 
 function tagged(value: unknown, depth: number): Json {
@@ -46,6 +55,8 @@ function tagged(value: unknown, depth: number): Json {
   if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value) return tagged(exactNumber(value), depth)
   checkDepth(depth / STEPS_PER_LEVEL)
   if (Array.isArray(value)) return ['array', Array.from(value, (item) => tagged(item, depth + 1))]
+  const own = (value as SelfStoring)[STORED_FORM]?.()
+  if (own !== undefined) return own
 
   const tag = tagOf(value)
   if (tag === 'Object') {

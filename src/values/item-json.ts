@@ -6,7 +6,7 @@ import type { ValueType } from './value-type.ts'
 
 /** A stored item as a person would write it: JSON, with none of its Java types. */
 export function itemAsJson(text: string, type: ValueType | undefined): Json {
-  return asJson(toPlain(decodeItem(text), type))
+  return asJson(toPlain(decodeItem(text, type), type))
 }
 
 function asJson(value: unknown): Json {

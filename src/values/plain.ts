@@ -13,7 +13,8 @@ import { checkDepth } from './json-values.ts'
 import type { ValueType } from './value-type.ts'
 
 /** A deep copy. A long that a number cannot hold is a bigint, and Avro's names have their real characters. */
-export function toPlain(value: unknown, type: ValueType | undefined): unknown {
+export function toPlain(value: unknown, type: ValueType | undefined, field?: string): unknown {
+  if (type?.toPlain && value !== null && value !== undefined) return type.toPlain(value, field)
   return typeof value === 'object' ? copy(value, type?.schema.flavour === 'Avro', 0) : value
 }
 
@@ -93,8 +94,8 @@ const KINDS = new Map<string, PlainKind>([
 export const plainKindOf = (className: string): PlainKind | undefined => KINDS.get(className)
 
 /** A value that does not fit this is refused, since Java's rules would quietly turn 2.5 into 2, or "yes" into false. */
-export const kindOfType = ({ className, schema }: ValueType): PlainKind | undefined =>
-  KINDS.get(className ?? schema.definition)
+export const kindOfType = ({ className, schema, fromPlain }: ValueType): PlainKind | undefined =>
+  fromPlain ? undefined : KINDS.get(className ?? schema.definition)
 
 export function misfit(subject: string, { words }: PlainKind, value: unknown): PdpaError {
   return new PdpaError('bad-value', `${subject} must be ${words}, not ${describeValue(value)}`)

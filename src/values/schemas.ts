@@ -10,7 +10,13 @@ import type { SchemaCompiler, ValueType } from './value-type.ts'
 
 const FLAVOURS = new Map<string, (isPlain: boolean) => Promise<SchemaCompiler>>([
   ['Java', async () => compileJavaSchema],
-  ['Avro', async () => (await import('../java/avro/avro-schema.ts')).compileAvroSchema],
+  [
+    'Avro',
+    async (isPlain) =>
+      isPlain
+        ? (await import('./avro/plain-type.ts')).compilePlainAvroSchema
+        : (await import('../java/avro/avro-schema.ts')).compileAvroSchema,
+  ],
   [
     'Json',
     async (isPlain) =>

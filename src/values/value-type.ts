@@ -1,6 +1,8 @@
 import type { Schema } from '../model/model.ts'
 import type { ByteWriter } from '../text/byte-writer.ts'
 import type { Json } from '../text/json.ts'
+import type { Datum } from './avro/datum.ts'
+import type { AvroType } from './avro/types.ts'
 
 export interface UnappliedRule {
   readonly message: string
@@ -31,6 +33,14 @@ export interface ValueType {
   readonly writeQuickly?: ((out: ByteWriter, value: unknown) => boolean) | undefined
   /** What a schema helper writes, where that differs from `toJson`. */
   toText?(value: unknown): string
+  /** What ECMASCRIPT logic sees of a value, where a copy will not do. `field` names the field that holds it. */
+  toPlain?(value: unknown, field?: string): unknown
+  /** Checks and converts what such logic gives. */
+  fromPlain?(value: unknown, field?: string): unknown
+  /** Takes a stored item's JSON, in place of `decodeItem`. */
+  readItem?(stored: Json): unknown
+  /** For the flavour Avro: its type, and the ways between its values and what the protocol reads and writes. */
+  readonly avro?: { readonly type: AvroType; fromDatum(datum: Datum): unknown; toDatum(value: unknown): Datum }
   /** A blank value, or a blank one of the nested type with that name. */
   create(nestedType?: string): unknown
 }

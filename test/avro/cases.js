@@ -47,3 +47,30 @@ export const CASES = {
     '{"at":1700000000123456,"on":19000}',
   ],
 }
+
+const logical = (type, logicalType, more) => ({ type, logicalType, ...more })
+const fixed = (size, logicalType, more) => logical('fixed', logicalType, { name: 'Fixed', size, ...more })
+const UUID = '123e4567-e89b-12d3-a456-426614174000'
+
+// Logical types, each with values as a field of text has them.
+export const LOGICAL_CASES = [
+  [
+    logical('bytes', 'decimal', { precision: 9, scale: 2 }),
+    ['125.94', '0.00', '-0.01', '1.27', '1.28', '-1.28', '-1.29'],
+  ],
+  [logical('bytes', 'decimal', { precision: 38 }), ['9'.repeat(38), '-32768']],
+  [fixed(16, 'decimal', { precision: 38, scale: 18 }), ['1.333333333333333333', '-0.000000000000000001']],
+  [logical('bytes', 'big-decimal'), ['125.940', '-7', '0.000000000000000000000000000001']],
+  [logical('string', 'uuid'), [UUID]],
+  [fixed(16, 'uuid'), [UUID]],
+  [logical('int', 'date'), ['2024-02-29', '1969-12-31', '0001-01-01']],
+  [logical('int', 'time-millis'), ['00:00:00.000', '23:59:59.999']],
+  [logical('long', 'time-micros'), ['08:30:00.000001']],
+  [logical('long', 'timestamp-millis'), ['2025-03-01T08:00:00.123Z', '1969-12-31T23:59:59.999Z']],
+  [logical('long', 'timestamp-micros'), ['9999-12-31T23:59:59.999999Z', '1969-12-31T23:59:58.000001Z']],
+  [logical('long', 'timestamp-nanos'), ['2025-03-01T08:00:00.123456789Z']],
+  [logical('long', 'local-timestamp-millis'), ['2025-03-30T02:30:00.000']],
+  [logical('long', 'local-timestamp-micros'), ['2025-03-30T02:30:00.000001']],
+  [logical('long', 'local-timestamp-nanos'), ['2025-03-30T02:30:00.000000001']],
+  [fixed(12, 'duration'), ['P14M3DT4.005S']],
+]

@@ -3,22 +3,35 @@ import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { classPath } from '../../scripts/maven.js'
-import { writeValue } from '../../src/protocols/avro/write.ts'
 import { ByteWriter } from '../../src/text/byte-writer.ts'
 import { parseJson } from '../../src/text/json.ts'
+import { datumOf } from '../../src/values/avro/from-plain.ts'
 import { parseAvro } from '../../src/values/avro/parse.ts'
-import { CASES } from './cases.js'
+import { writeDatum } from '../../src/values/avro/write.ts'
+import { CASES, LOGICAL_CASES } from './cases.js'
 
 export function recordWithJava() {
   const samples = Object.values(CASES).map(([schema, json]) => {
     const out = new ByteWriter()
-    writeValue(out, parseAvro(JSON.stringify(schema)), parseJson(json))
+    const type = parseAvro(JSON.stringify(schema))
+    writeDatum(out, type, datumOf(type, parseJson(json), 'avro'))
     return { schema, json, ours: out.copy().toString('hex') }
   })
-  const program = fileURLToPath(new URL('./Records.java', import.meta.url))
-  const jars = classPath(['org.apache.avro:avro:1.12.1'])
-  const answers = JSON.parse(execFileSync('java', ['-cp', jars, program], { input: JSON.stringify(samples) }))
+  const answers = askJava('Records', samples)
   const byName = Object.fromEntries(Object.keys(CASES).map((name, index) => [name, answers[index]]))
-  writeFileSync(new URL('./java.json', import.meta.url), `${JSON.stringify(byName, null, 2)}\n`)
-  return byName
+  return kept('java.json', byName)
+}
+
+/** The bytes that Java's conversions make of each text. */
+export const recordLogicalTypes = () => kept('logical-types.json', askJava('LogicalTypes', LOGICAL_CASES))
+
+function askJava(name: string, input: unknown) {
+  const program = fileURLToPath(new URL(`./${name}.java`, import.meta.url))
+  const jars = classPath(['org.apache.avro:avro:1.12.1'])
+  return JSON.parse(execFileSync('java', ['-cp', jars, program], { input: JSON.stringify(input) }))
+}
+
+function kept<T>(file: string, answers: T): T {
+  writeFileSync(new URL(file, import.meta.url), `${JSON.stringify(answers, null, 2)}\n`)
+  return answers
 }

@@ -111,7 +111,7 @@ function givenItem(text: string, album: string, harness: Harness): Json {
   const seesPlain = usesOnlyEcmascript(harness.model.model)
   try {
     const back = type?.fromJson(json)
-    if (seesPlain ? samePlain(toPlain(decodeItem(text), type), toPlain(back, type)) : encodeItem(back) === text)
+    if (seesPlain ? samePlain(toPlain(decodeItem(text, type), type), toPlain(back, type)) : encodeItem(back) === text)
       return json
   } catch {
     // Items are stored unchecked, so one may break its own schema.

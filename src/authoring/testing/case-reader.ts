@@ -120,7 +120,7 @@ export class CaseReader extends ShapeReader {
       const json = this.data(node, type)
       if (json === null) throw new Error('an item cannot be null')
       const stored = isJsonObject(json) ? json[STORED] : undefined
-      return encodeItem(typeof stored === 'string' ? decodeItem(stored) : type.fromJson(json))
+      return encodeItem(typeof stored === 'string' ? decodeItem(stored, type) : type.fromJson(json))
     } catch (error) {
       const message = `album "${definition.key.name}" cannot hold this: ${messageOf(error)}`
       this.report.error('bad-item', message, valueAt(node), `its items have the type ${type.schema.key.name}`)

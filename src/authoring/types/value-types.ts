@@ -1,9 +1,11 @@
 // The TypeScript type of a schema's values, as ECMASCRIPT logic sees them.
 import type { Schema } from '../../model/model.ts'
 import { isJsonObject, type Json, parseJson } from '../../text/json.ts'
+import { logicalTypeOf } from '../../values/avro/logical.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
-import type { AvroType } from '../../values/avro/types.ts'
+import type { AvroType, UnionType } from '../../values/avro/types.ts'
+import { namesItsRecords, TYPE_MEMBER, tagOf } from '../../values/avro/unions.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { plainKindOf } from '../../values/plain.ts'
 
@@ -28,6 +30,8 @@ const isTooDeep = <T>(type: T, outer: readonly T[]): boolean => outer.includes(t
 function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
   if (isTooDeep(type, outer)) return 'any'
   const inner = (nested: AvroType): string => fromAvro(nested, [...outer, type])
+  const logical = logicalTypeOf(type)
+  if (logical) return logical.typeName
   switch (type.kind) {
     case 'record':
       return objectType(type.fields.map(({ name, type }) => `${propertyName(restoreName(name))}: ${inner(type)}`))
@@ -38,7 +42,7 @@ function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
     case 'map':
       return `Record<string, ${inner(type.values)}>`
     case 'union':
-      return unionType(type.branches.map(inner))
+      return unionType(type.branches.map((branch) => withMark(inner(branch), branch, type)))
     case 'bytes':
     case 'fixed':
       return 'number[]'
@@ -49,6 +53,21 @@ function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
     default:
       return 'number'
   }
+}
+
+/** A record may name its type, and what could be taken for another branch may have its tag. */
+function withMark(text: string, branch: AvroType, union: UnionType): string {
+  const tag = JSON.stringify(tagOf(branch))
+  if (branch.kind === 'record' && namesItsRecords(union)) return `({ ${TYPE_MEMBER}?: ${tag} } & ${text})`
+  const isRival = (other: AvroType): boolean => other !== branch && lookOf(other) === lookOf(branch)
+  const mayBeTagged = branch.kind !== 'string' && lookOf(branch) !== undefined && union.branches.some(isRival)
+  return mayBeTagged ? `${text} | { ${tag}: ${text} }` : text
+}
+
+function lookOf(type: AvroType): 'text' | 'list' | undefined {
+  const logical = logicalTypeOf(type)
+  if (type.kind === 'string' || type.kind === 'enum' || logical?.typeName.endsWith('string')) return 'text'
+  return !logical && ['array', 'bytes', 'fixed'].includes(type.kind) ? 'list' : undefined
 }
 
 function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Json[]): string {

@@ -1,5 +1,5 @@
 import { ContextAlbum } from '../../context/album.ts'
-import { PdpaError } from '../../errors/errors.ts'
+import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { describeValue } from '../../java/values/java-object.ts'
 import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
 import { TYPE_AT } from '../../values/value-type.ts'
@@ -17,7 +17,7 @@ export class PlainAlbum {
   /** Stores the items that logic changed in place. */
   static settle(album: PlainAlbum): void {
     for (const [key, item] of album.#lent ?? []) {
-      if (album.#album.get(key) !== item && !samePlain(item, album.#read(key))) album.#album.put(key, item)
+      if (album.#album.get(key) !== item && !samePlain(item, album.#read(key))) album.#write(key, item)
     }
   }
 
@@ -42,7 +42,7 @@ export class PlainAlbum {
     const text = this.#keyText(key)
     const kind = kindOfType(this.#album[TYPE_AT]())
     if (kind && !kind.fits(value)) throw misfit(`item "${text}" of album "${this.name}"`, kind, value)
-    this.#album.put(text, value)
+    this.#write(text, value)
     this.#lent?.delete(text)
     this.#lend(text, value)
     return this
@@ -96,6 +96,17 @@ export class PlainAlbum {
 
   #read(key: string): unknown {
     return toPlain(this.#album.get(key), this.#album[TYPE_AT]())
+  }
+
+  #write(key: string, item: unknown): void {
+    const { fromPlain } = this.#album[TYPE_AT]()
+    let value = item
+    try {
+      if (fromPlain && item !== null && item !== undefined) value = fromPlain(item)
+    } catch (error) {
+      throw new PdpaError('bad-value', `item "${key}" of album "${this.name}": ${messageOf(error)}`)
+    }
+    this.#album.put(key, value)
   }
 
   #lend(key: string, item: unknown): unknown {

@@ -1,5 +1,5 @@
 // An event's fields as an ordinary object, with a property for each.
-import { PdpaError } from '../../errors/errors.ts'
+import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { FieldMap, unknownField } from '../../java/apex/field-maps.ts'
 import type { FieldTable, FieldType } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
@@ -31,7 +31,7 @@ function generateShape(table: FieldTable): Shape {
       ${keys.map((key) => `${key} = null;`).join('')}
       constructor(values) {
         super();
-        ${keys.map((key, index) => `this${key} = toPlain(values[${index}], types[${index}]);`).join('')}
+        ${keys.map((key, index) => `this${key} = toPlain(values[${index}], types[${index}], ${key.slice(1, -1)});`).join('')}
       }
     }
     return {
@@ -54,7 +54,11 @@ function checkFor({ name, type }: FieldType): (value: unknown) => unknown {
   return (value) => {
     if (value === null || value === undefined) return null
     if (kind && !kind.fits(value)) throw misfit(`field "${name}"`, kind, value)
-    return value
+    try {
+      return type.fromPlain ? type.fromPlain(value, name) : value
+    } catch (error) {
+      throw new PdpaError('bad-value', `field "${name}": ${messageOf(error)}`)
+    }
   }
 }
 

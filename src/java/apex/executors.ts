@@ -69,7 +69,7 @@ export class Executor {
   getContextAlbum(name: unknown): ContextAlbum {
     const { albums, owner } = this.#plan
     const album = albums.get(String(name))
-    if (album) return new ContextAlbum(album, this.#context.album(album.id))
+    if (album) return new ContextAlbum(album, this.#context.album(album.id, album.type))
     throw illegalArgument(`${owner} has no reference to an album "${name}"; ${suggest(String(name), albums.keys())}`)
   }
 

@@ -2,7 +2,10 @@
 import { suggest } from '../../errors/suggest.ts'
 import type { Schema } from '../../model/model.ts'
 import { parseJson } from '../../text/json.ts'
+import { build, type Datum, mismatch } from '../../values/avro/datum.ts'
+import { datumOf } from '../../values/avro/from-plain.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
+import { plainValueOf } from '../../values/avro/plain-type.ts'
 import {
   type AvroType,
   branchesOf,
@@ -18,9 +21,10 @@ import { JavaList } from '../collections/collections.ts'
 import { HashMap, JavaMap } from '../collections/maps.ts'
 import { describeValue, javaText } from '../values/java-object.ts'
 import { numberIn } from '../values/numbers.ts'
-import { branchFor, mismatch } from './branches.ts'
+import { branchFor } from './branches.ts'
 import { decoderOf } from './decode.ts'
 import { encoderOf } from './encode.ts'
+import { AVRO_JSON } from './from-datum.ts'
 import { Bytes, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord, isRecord } from './generic.ts'
 import { SchemaObject } from './schema-object.ts'
 import { rememberTypes } from './stored-forms.ts'
@@ -49,8 +53,12 @@ export function compileAvroSchema(schema: Schema): ValueType {
   rememberTypes(type)
   const [decode, encode] = [decoderOf(type), encoderOf(type)]
   const nested = [...typesIn(type)]
+  const fromDatum = (datum: Datum): unknown => decode(build(AVRO_JSON, type, datum), 0)
   return {
     schema,
+    avro: { type, fromDatum, toDatum: (value) => datumOf(type, parseJson(encode(value, 0)), 'avro') },
+    toPlain: (value, field) => plainValueOf(type, value, field),
+    fromPlain: (value, field) => fromDatum(datumOf(type, value, 'logic', field)),
     className: CLASS_NAMES[withoutNull(type).kind],
     schemaObject: Object.freeze(new SchemaObject(type)),
     fromJson: (json) => decode(json, 0),

@@ -1,18 +1,10 @@
 // Which Avro types a value from logic can be written as.
 import { types } from 'node:util'
 import { escapeName } from '../../values/avro/names.ts'
-import {
-  type AvroType,
-  describeType,
-  fullName,
-  type RecordType,
-  soleBranch,
-  type UnionType,
-} from '../../values/avro/types.ts'
-import { BadValue } from '../../values/bad-value.ts'
+import { type AvroType, fullName, type RecordType, soleBranch, type UnionType } from '../../values/avro/types.ts'
 import { JavaCollection } from '../collections/collections.ts'
 import { entriesOf, JavaMap } from '../collections/maps.ts'
-import { describeValue, JavaObject, javaText } from '../values/java-object.ts'
+import { JavaObject, javaText } from '../values/java-object.ts'
 import { JavaNumber, type NumberType, numberIn } from '../values/numbers.ts'
 import { Bytes, EnumSymbol, GenericFixed, isRecord } from './generic.ts'
 import { TYPE } from './schema-object.ts'
@@ -22,10 +14,6 @@ export const NUMBER_CLASSES: Readonly<Partial<Record<AvroType['kind'], NumberTyp
   long: 'Long',
   float: 'Float',
   double: 'Double',
-}
-
-export function mismatch(type: AvroType, value: unknown): BadValue {
-  return new BadValue(`expected ${describeType(type)} but found ${describeValue(value ?? null)}`)
 }
 
 export function isInt(value: unknown): boolean {

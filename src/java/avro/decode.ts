@@ -1,6 +1,7 @@
 // Avro's JSON to the values that logic sees.
 import { suggest } from '../../errors/suggest.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
+import { mismatch } from '../../values/avro/datum.ts'
 import { escapeName, restoreName } from '../../values/avro/names.ts'
 import {
   type ArrayType,
@@ -17,7 +18,7 @@ import { BadValue, within } from '../../values/bad-value.ts'
 import { checkDepth } from '../../values/json-values.ts'
 import { LinkedHashMap } from '../collections/maps.ts'
 import { exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
-import { branchFor, isInt, isLong, mismatch, NUMBER_CLASSES } from './branches.ts'
+import { branchFor, isInt, isLong, NUMBER_CLASSES } from './branches.ts'
 import { Bytes, bytesOfText, EnumSymbol, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
 
 type Decoder = (json: Json, depth: number) => unknown

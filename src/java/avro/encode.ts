@@ -1,5 +1,6 @@
 // Values to Avro's JSON. This is where a record is first checked, since logic can put anything into one.
 
+import { mismatch } from '../../values/avro/datum.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import {
   type ArrayType,
@@ -15,7 +16,7 @@ import { checkDepth } from '../../values/json-values.ts'
 import { entriesOf } from '../collections/maps.ts'
 import { javaText } from '../values/java-object.ts'
 import { castNumber, formatNumber, type NumberType, numberIn } from '../values/numbers.ts'
-import { branchFor, isInt, isList, isLong, isMap, membersOf, mismatch } from './branches.ts'
+import { branchFor, isInt, isList, isLong, isMap, membersOf } from './branches.ts'
 import { decoderOf } from './decode.ts'
 import { EnumSymbol, isRecord, textOfBytes, VALUES } from './generic.ts'
 import { TYPE } from './schema-object.ts'

@@ -4,9 +4,8 @@
 //
 // The name alone will not do, since real models give one name to several records, and the whole schema would
 // outweigh most values. A process that lacks the type still has every name and value, and writes them back unchanged.
-import { createHash } from 'node:crypto'
-import { type AvroType, fullName, typesIn } from '../../values/avro/types.ts'
-import { canonicalForm } from '../../values/avro/write-schema.ts'
+import { type AvroType, typesIn } from '../../values/avro/types.ts'
+import { storedReference } from '../../values/avro/write-schema.ts'
 import { defineStoredForm } from '../../values/item-codec.ts'
 import { Bytes, bytesOfText, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
 import { TYPE } from './schema-object.ts'
@@ -18,17 +17,10 @@ const MAX_KNOWN_TYPES = 10_000
 const UNKNOWN: AvroType = { kind: 'union', branches: [], attributes: {} }
 
 const known = new Map<string, AvroType>()
+/** Of the types that were made up for values whose own is not known. */
 const references = new WeakMap<AvroType, string>()
 
-function referenceTo(type: AvroType): string {
-  let reference = references.get(type)
-  if (reference === undefined) {
-    const fingerprint = createHash('sha256').update(canonicalForm(type)).digest('base64url').slice(0, 8)
-    reference = `${fullName(type)}#${fingerprint}`
-    references.set(type, reference)
-  }
-  return reference
-}
+const referenceTo = (type: AvroType): string => references.get(type) ?? storedReference(type)
 
 /** Lets stored values find their way back to a model's types. */
 export function rememberTypes(root: AvroType): void {

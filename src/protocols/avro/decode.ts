@@ -1,18 +1,18 @@
 import { messageOf } from '../../errors/errors.ts'
-import { describeValue } from '../../java/values/java-object.ts'
 import { bytesOf } from '../../text/payload.ts'
+import { type Datum, outOfUnion } from '../../values/avro/datum.ts'
 import { restoreName } from '../../values/avro/names.ts'
-import { type AvroType, fullName } from '../../values/avro/types.ts'
-import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
-import { memoize } from '../../values/memo.ts'
-import { type Admits, createEventReader, firstThatFits, ownMember, readFields } from '../events.ts'
+import { BinaryReader } from '../../values/avro/read.ts'
+import { type AvroType, describeType, fullName } from '../../values/avro/types.ts'
+import type { EventType, EventTypes, PolicyEvent } from '../../values/events.ts'
+import { memoize, oncePer } from '../../values/memo.ts'
+import { type Admits, createEventReader, firstThatFits } from '../events.ts'
 import { badEvent, eventTypeNamed } from '../headers.ts'
-import { checkPojoField, createJsonDecoder } from '../json/decode.ts'
+import { createJsonDecoder } from '../json/decode.ts'
 import type { Decoder, Facts, ProtocolSettings } from '../protocol.ts'
 import { unframe, writerSchemaText } from '../registry/framing.ts'
-import { Branch, type Datum, type DatumObject, isDatumObject, resolve, toJson } from './datum.ts'
-import { BinaryReader } from './read.ts'
-import { avroParameters, avroTypeOf, derivedSchema, givenSchema, parsedSchema, STRING } from './schemas.ts'
+import { type EventShape, membersOf, pojoReader, resolveEvent, valuesReader } from './records.ts'
+import { avroParameters, derivedSchema, givenSchema, parsedSchema, STRING } from './schemas.ts'
 
 type Decoded = (PolicyEvent | undefined)[]
 
@@ -21,6 +21,11 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
   const given = givenSchema(settings, facts)
   const derived = memoize((type: EventType) => derivedSchema(type, settings.headers))
   const decodeJson = createJsonDecoder(events, settings)
+  const valuesOf = oncePer((type: AvroType) =>
+    oncePer((event: EventType) =>
+      pojoField === undefined ? valuesReader(event, type as EventShape) : pojoReader(event, type, pojoField),
+    ),
+  )
 
   /** A record that is named after an event is that event, unless the input's `eventName` rules it out. */
   const readerFor = memoize((recordName: string) => {
@@ -29,21 +34,18 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
     return createEventReader(events, fits ? { ...settings, eventNames: [name] } : settings)
   })
 
-  function valuesOf(type: EventType, record: DatumObject): unknown[] {
-    if (pojoField === undefined) return readFields(type, ({ name }) => ownMember(record, restoreName(name)), convert)
-    checkPojoField(type, pojoField)
-    return readFields(type, () => record, convert)
-  }
-
   function decode(bytes: Buffer, writer: AvroType, reader: AvroType | undefined, admits: Admits): Decoded {
-    const written = read(bytes, writer)
-    const datum = reader && reader !== writer ? resolve(written, reader) : written
-    const value = datum instanceof Branch ? datum.value : datum
+    const whole = read(bytes, writer)
+    const [written, value] = outOfUnion(writer, whole)
     // This is what APEX itself writes through KafkaAvroSerializer.
-    if (typeof value === 'string') return decodeJson(value, admits)
-    if (!isDatumObject(value)) throw badEvent(`an event must be an Avro record, not ${describeValue(value)}`)
-    const readEvent = readerFor(written instanceof Branch ? written.name : fullName(writer))
-    return [readEvent(value, (type) => valuesOf(type, value), admits)]
+    if (written.kind === 'string') return decodeJson(value as string, admits)
+    const [shape, datum] = reader ? resolved(value, written, reader) : [written, value]
+    if (shape.kind !== 'record' && shape.kind !== 'map')
+      throw badEvent(`an event must be an Avro record, not ${describeType(shape)}`)
+    const members = settings.headers ? membersOf(shape, datum) : {}
+    // The one field of an event takes the record with its branch.
+    const [type, source] = pojoField !== undefined && !reader ? [writer, whole] : [shape, datum]
+    return [readerFor(fullName(written))(members, (event) => valuesOf(type)(event)(source), admits)]
   }
 
   /** Bare bytes do not say what they are, but a derived schema with headers starts with the event's name. */
@@ -61,7 +63,7 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
       if (!framed) throw badEvent('the record does not start with a zero and a schema id, as Confluent Avro does')
       return decode(framed.body, parsedSchema(writerSchemaText(framed.id, facts)), schema, admits)
     }
-    if (schema) return decode(bytes, schema, schema, admits)
+    if (schema) return decode(bytes, schema, undefined, admits)
     return firstThatFits(candidates(bytes), (type) => decode(bytes, derived(type), undefined, admits))
   }
 }
@@ -74,15 +76,18 @@ function read(bytes: Buffer, writer: AvroType): Datum {
   }
 }
 
+function resolved(datum: Datum, writer: AvroType, reader: AvroType): [AvroType, Datum] {
+  try {
+    return resolveEvent(datum, writer, reader)
+  } catch (error) {
+    throw badEvent(`the record does not fit the handler's Avro schema ${fullName(reader)}: ${messageOf(error)}`)
+  }
+}
+
 function leadingText(bytes: Buffer): string {
   try {
     return String(new BinaryReader(bytes).value(STRING))
   } catch {
     return ''
   }
-}
-
-function convert(datum: Datum, field: FieldType): unknown {
-  const reader = avroTypeOf(field)
-  return field.type.fromJson(reader ? toJson(resolve(datum, reader), true) : toJson(datum, false))
 }

@@ -1,13 +1,13 @@
 import { suggest } from '../../errors/suggest.ts'
-import { decoderOf } from '../../java/avro/decode.ts'
-import { encoderOf } from '../../java/avro/encode.ts'
 import { ByteWriter } from '../../text/byte-writer.ts'
-import { type Json, parseJson } from '../../text/json.ts'
 import { payloadOf } from '../../text/payload.ts'
+import type { Datum } from '../../values/avro/datum.ts'
+import { datumOf, defaultOf } from '../../values/avro/from-plain.ts'
+import { logicalTypeOf } from '../../values/avro/logical.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { type AvroType, branchesOf, describeType, type Field, simpleName, soleBranch } from '../../values/avro/types.ts'
+import { writeDatum } from '../../values/avro/write.ts'
 import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
-import { writeJson } from '../../values/json-values.ts'
 import { memoize } from '../../values/memo.ts'
 import { badField, ownMember } from '../events.ts'
 import { badEvent, headersOf } from '../headers.ts'
@@ -15,9 +15,8 @@ import { checkPojoField } from '../json/decode.ts'
 import { createJsonEncoder } from '../json/encode.ts'
 import type { Encoder, EventWriter, Facts, ProtocolSettings } from '../protocol.ts'
 import { registeredPrefix } from '../registry/framing.ts'
-import { holdsJson } from './datum.ts'
-import { avroParameters, derivedSchema, givenSchema } from './schemas.ts'
-import { writeValue } from './write.ts'
+import { fieldWriter } from './fields.ts'
+import { avroParameters, derivedSchema, givenSchema, holdsJson } from './schemas.ts'
 
 /** Writes some of an event's bytes. */
 type Part = (event: PolicyEvent, out: ByteWriter) => void
@@ -28,7 +27,7 @@ export function createAvroWriter(settings: ProtocolSettings, facts: Facts): Even
   const encodeJson = createJsonEncoder(settings)
 
   function plan(type: EventType, schema: AvroType): Part[] {
-    if (schema.kind === 'string') return [(event, out) => writeValue(out, schema, encodeJson(event) as string)]
+    if (schema.kind === 'string') return [(event, out) => writeDatum(out, schema, encodeJson(event) as string)]
     if (pojoField !== undefined) {
       checkPojoField(type, pojoField)
       return [fieldPart(type, 0, { name: pojoField, type: schema, attributes: {} })]
@@ -67,14 +66,13 @@ function memberPart(type: EventType, target: Field, headers: boolean): Part {
   const name = restoreName(target.name)
   const index = type.indexOf.get(name) ?? type.indexOf.get(target.name)
   if (index !== undefined) return fieldPart(type, index, target)
-  if (headers && name === 'exceptionMessage') {
-    return ({ exceptionMessage }, out) =>
-      writeValue(out, target.type, fromJson(target.type, exceptionMessage ?? fallbackOf(target)))
-  }
+  const orDefault = (text: string | undefined): Datum =>
+    text === undefined ? fallbackOf(target) : datumOf(target.type, text, 'json')
+  if (headers && name === 'exceptionMessage')
+    return ({ exceptionMessage }, out) => writeDatum(out, target.type, orDefault(exceptionMessage))
   const constant = new ByteWriter()
   try {
-    const header = headers ? ownMember(headersOf(type), name) : undefined
-    writeValue(constant, target.type, fromJson(target.type, header ?? fallbackOf(target)))
+    writeDatum(constant, target.type, orDefault(headers ? ownMember(headersOf(type), name) : undefined))
   } catch (error) {
     throw badField(type, name, error)
   }
@@ -84,18 +82,17 @@ function memberPart(type: EventType, target: Field, headers: boolean): Part {
 
 function fieldPart(type: EventType, index: number, target: Field): Part {
   const field = type.fields[index] as FieldType
-  const convert = converter(field, target.type)
-  const writePlain = plainWriter(target.type)
+  const convert = fieldWriter(field.type, target.type)
+  // A count in a field of the Avro flavour may be of another unit.
+  const writePlain = field.type.avro ? undefined : plainWriter(target.type)
+  function datumFor(value: unknown): Datum {
+    if (value === undefined) return fallbackOf(target)
+    return value === null ? datumOf(target.type, null, 'json') : convert(value)
+  }
   return ({ values }, out) => {
-    const value = values[index]
-    if (writePlain?.(value, out)) return
+    if (writePlain?.(values[index], out)) return
     try {
-      const missing = value === undefined || value === null
-      writeValue(
-        out,
-        target.type,
-        missing ? fromJson(target.type, value === null ? null : fallbackOf(target)) : convert(value),
-      )
+      writeDatum(out, target.type, datumFor(values[index]))
     } catch (error) {
       throw badField(type, field.name, error)
     }
@@ -113,32 +110,19 @@ const IS_PLAIN: Partial<Record<AvroType['kind'], (value: unknown) => boolean>> =
 /** Most values are already what their Avro type needs. For any other, the writer returns false and does nothing. */
 function plainWriter(target: AvroType): ((value: unknown, out: ByteWriter) => boolean) | undefined {
   const type = target.kind === 'union' ? soleBranch(target) : target
-  const isPlain = type && !holdsJson(type) && IS_PLAIN[type.kind]
+  const isPlain = type && !holdsJson(type) && !logicalTypeOf(type) && IS_PLAIN[type.kind]
   if (!isPlain) return undefined
   const branch = target.kind === 'union' ? target.branches.indexOf(type) : undefined
   return (value, out) => {
     if (!isPlain(value)) return false
     if (branch !== undefined) out.varint(branch)
-    writeValue(out, type, value as Json)
+    writeDatum(out, type, value as Datum)
     return true
   }
 }
 
-function fallbackOf({ type, attributes }: Field): Json {
-  if (attributes.default !== undefined) return attributes.default
-  if (branchesOf(type).some(({ kind }) => kind === 'null')) return null
+function fallbackOf(field: Field): Datum {
+  const datum = defaultOf(field)
+  if (datum !== undefined || branchesOf(field.type).some(({ kind }) => kind === 'null')) return datum ?? null
   throw badEvent('the Avro schema needs a value for it, and has no default')
 }
-
-/** From a field's values to the JSON of an Avro type. */
-function converter({ type }: FieldType, target: AvroType): (value: unknown) => Json {
-  if (branchesOf(target).some(holdsJson)) return (value) => checked(target, type.toJson(value))
-  if (type.schema.flavour === 'Avro') return (value) => checked(target, value)
-  // Gson's JSON leaves out nulls, which a record would then seem to lack.
-  const write = type.schema.flavour === 'Java' ? writeJson : type.toJson
-  return (value) => fromJson(target, typeof value === 'object' ? parseJson(write(value)) : (value as Json))
-}
-
-const checked = (type: AvroType, value: unknown): Json => parseJson(encoderOf(type)(value, 0))
-
-const fromJson = (type: AvroType, json: Json): Json => checked(type, decoderOf(type)(json, 0))

@@ -4,14 +4,13 @@ import { escapeFieldName, escapeName } from '../../values/avro/names.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
 import { type AvroType, branchesOf, type Field, type RecordType } from '../../values/avro/types.ts'
 import { definitionOf } from '../../values/avro/write-schema.ts'
-import type { EventType, FieldType } from '../../values/events.ts'
+import type { EventType } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { memoize } from '../../values/memo.ts'
 import { HEADERS } from '../headers.ts'
 import type { Facts, ProtocolSettings } from '../protocol.ts'
 import type { RegistryParameters } from '../registry/client.ts'
 import { FACTS } from '../registry/framing.ts'
-import { JSON_TEXT } from './datum.ts'
 
 export interface AvroParameters {
   readonly schema?: Json
@@ -41,16 +40,18 @@ export function givenSchema(settings: ProtocolSettings, facts: Facts): () => Avr
   }
 }
 
-export function avroTypeOf({ type: { schema } }: FieldType): AvroType | undefined {
-  return schema.flavour === 'Avro' ? parsedSchema(schema.definition) : undefined
-}
-
 const primitive = (kind: 'null' | 'boolean' | 'int' | 'long' | 'float' | 'double' | 'string'): AvroType => ({
   kind,
   attributes: {},
 })
 
 export const STRING: AvroType = primitive('string')
+
+/** The type of a field whose values Avro has no type for, such as a Java map of anything. */
+const JSON_TEXT: AvroType = { kind: 'string', attributes: { logicalType: 'json' } }
+
+export const holdsJson = ({ kind, attributes }: AvroType): boolean =>
+  kind === 'string' && attributes.logicalType === 'json'
 
 const JAVA_TYPES = new Map<string, AvroType>([
   ['java.lang.String', STRING],
@@ -83,7 +84,7 @@ export function derivedSchema(event: EventType, headers: boolean): RecordType {
   const fields = [
     ...head.filter(({ name }) => headers && !event.indexOf.has(name)),
     ...event.fields.map((field) =>
-      nullable(field.name, avroTypeOf(field) ?? JAVA_TYPES.get(field.type.schema.definition) ?? JSON_TEXT),
+      nullable(field.name, field.type.avro?.type ?? JAVA_TYPES.get(field.type.schema.definition) ?? JSON_TEXT),
     ),
   ]
   return {

@@ -1,5 +1,6 @@
 // Confluent's framing: a record starts with a zero and the id of its writer's schema, or with a one and its GUID.
 import { bytesOf, type Payload } from '../../text/payload.ts'
+import { uuidText } from '../../text/uuid.ts'
 import type { EventType } from '../../values/events.ts'
 import { badEvent } from '../headers.ts'
 import type { Facts } from '../protocol.ts'
@@ -29,7 +30,7 @@ export function unframe(payload: Payload): Framed | undefined {
   const bytes = bytesOf(payload)
   if (bytes.length < (magic === 0 ? ID_PREFIX_LENGTH : GUID_PREFIX_LENGTH)) return undefined
   if (magic === 0) return { id: bytes.readUInt32BE(1), body: bytes.subarray(ID_PREFIX_LENGTH) }
-  const guid = bytes.toString('hex', 1, GUID_PREFIX_LENGTH).replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
+  const guid = uuidText(bytes.subarray(1, GUID_PREFIX_LENGTH))
   return { id: guid, body: bytes.subarray(GUID_PREFIX_LENGTH) }
 }
 

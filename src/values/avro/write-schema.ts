@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto'
 import type { Json, JsonObject } from '../../text/json.ts'
-import { type AvroType, type NamedType, namespaceOf, simpleName } from './types.ts'
+import { type AvroType, fullName, type NamedType, namespaceOf, perType, simpleName } from './types.ts'
 
 /** A type as a definition that stands alone, with each name defined where it is first used. */
 export function definitionOf(root: AvroType): Json {
@@ -50,3 +51,9 @@ export function canonicalForm(root: AvroType): string {
 
   return JSON.stringify(write(root))
 }
+
+/** How a stored value names its type. The name alone will not do, since real models give one name to several records. */
+export const storedReference: (type: AvroType) => string = perType((type: AvroType) => {
+  const fingerprint = createHash('sha256').update(canonicalForm(type)).digest('base64url').slice(0, 8)
+  return `${fullName(type)}#${fingerprint}`
+})

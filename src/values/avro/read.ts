@@ -1,14 +1,12 @@
-// Reads Avro's binary encoding. avsc would trust a corrupt count, and loop or run out of memory.
+// Reads Avro's binary encoding, and trusts nothing in it. avsc does: it aborts the process on five bytes that claim a
+// long array, replaces bytes that are not UTF-8, and makes a map's "__proto__" its prototype. With hooks against all
+// that, it is slower than this reader, and still allocates whatever an array claims.
 
 import { isUtf8 } from 'node:buffer'
-import { formatNumber } from '../../java/values/numbers.ts'
 import { MAX_NESTING, MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
-import { setMember } from '../../text/json.ts'
-import { restoreName } from '../../values/avro/names.ts'
-import { type AvroType, fullName, soleBranch } from '../../values/avro/types.ts'
-import { BadValue, parseText, type Step, within } from '../../values/bad-value.ts'
-import { checkShape } from '../json/shape.ts'
-import { Branch, type Datum, type DatumObject, holdsJson } from './datum.ts'
+import { BadValue, type Step, within } from '../bad-value.ts'
+import { type Datum, exactLong, inUnion, labelsOf } from './datum.ts'
+import type { AvroType } from './types.ts'
 
 /** Nulls and empty records take no bytes, so the length alone does not bound how many values there are. */
 const [FREE_VALUES, VALUES_PER_BYTE] = [100_000, 8]
@@ -50,8 +48,7 @@ export class BinaryReader {
       case 'long':
         return this.#long()
       case 'float':
-        // APEX reads a float from its text, so 1.1 stays 1.1 in a Double field.
-        return Number(formatNumber('Float', this.#bytes.readFloatLE(this.#skip(4))))
+        return this.#bytes.readFloatLE(this.#skip(4))
       case 'double':
         return this.#bytes.readDoubleLE(this.#skip(8))
       case 'bytes':
@@ -59,7 +56,7 @@ export class BinaryReader {
       case 'fixed':
         return this.#bytes.subarray(this.#skip(type.size), this.#offset)
       case 'string':
-        return holdsJson(type) ? parseText(checkShape(this.#string()), 'the text') : this.#string()
+        return this.#string()
       case 'enum':
         return this.#pick(type.symbols, this.#int(), `symbol of ${type.name}`)
       case 'array': {
@@ -68,25 +65,22 @@ export class BinaryReader {
         return items
       }
       case 'map': {
-        const map: DatumObject = {}
-        this.#blocks(() => this.#member(map, this.#string(), type.values, depth))
+        const map = new Map<string, Datum>()
+        this.#blocks(() => {
+          const key = this.#string()
+          map.set(key, this.#nested(key, type.values, depth))
+        })
         return map
       }
       case 'record': {
-        const record: DatumObject = {}
-        for (const field of type.fields) this.#member(record, restoreName(field.name), field.type, depth)
-        return record
+        const labels = labelsOf(type)
+        return type.fields.map((field, index) => this.#nested(labels[index] as string, field.type, depth))
       }
       case 'union': {
         const branch = this.#pick(type.branches, this.#int(), 'branch of the union')
-        const value = this.value(branch, depth)
-        return value === null || soleBranch(type) ? value : new Branch(fullName(branch), value)
+        return inUnion(type, branch, this.value(branch, depth))
       }
     }
-  }
-
-  #member(object: DatumObject, name: string, type: AvroType, depth: number): void {
-    setMember(object, name, this.#nested(name, type, depth))
   }
 
   #nested(step: Step, type: AvroType, depth: number): Datum {
@@ -140,14 +134,13 @@ export class BinaryReader {
       byte = this.#bytes.readUInt8(this.#skip(1))
       zigzag += (byte & 0x7f) * scale
     }
-    if (this.#offset - start > SHORT_VARINT) return exactLong(this.#bytes.subarray(start, this.#offset))
+    if (this.#offset - start > SHORT_VARINT) return longVarint(this.#bytes.subarray(start, this.#offset))
     return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2
   }
 }
 
-function exactLong(varint: Buffer): number | bigint {
+function longVarint(varint: Buffer): number | bigint {
   const zigzag = varint.reduceRight((high, byte) => (high << 7n) | BigInt(byte & 0x7f), 0n)
   if (zigzag >> 64n) throw new BadValue('a number has more than 64 bits')
-  const value = (zigzag >> 1n) ^ -(zigzag & 1n)
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value
+  return exactLong((zigzag >> 1n) ^ -(zigzag & 1n))
 }
