@@ -10,11 +10,14 @@ export interface InputRecord {
   readonly key?: Payload | undefined
   readonly headers?: Readonly<Record<string, string>> | undefined
   readonly timestamp?: number | undefined
+  /** Why it cannot be run, if its carrier knows that already. Only a `volatile` lane has such records. */
+  readonly fault?: string | undefined
   /** Set if the sender is waiting. Called once, when the record's context and outputs are durable. */
   readonly answer?: (answer: Answer) => void
 }
 
-export type Answer = { readonly reply: Payload } | { readonly error: string }
+/** There is no reply if the policy had nothing to say. An error is `malformed` if the record is no event. */
+export type Answer = { readonly reply: Payload | undefined } | { readonly error: string; readonly malformed?: boolean }
 
 /** Records that must be handled in order. */
 export interface Lane {
@@ -23,6 +26,10 @@ export interface Lane {
   readonly revoked: AbortSignal
   /** True if its records come from senders who know nothing of each other. */
   readonly independent?: boolean
+  /** True if its records cannot be had again. Once it is stopped, a further call of `batches` gives all that it still holds. */
+  readonly volatile?: boolean
+  /** True if a batch is not to be asked for until the one before is delivered. */
+  readonly lockstep?: boolean
   /** Only a lane that can be read again has one. */
   readonly log?: LaneLog
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
@@ -189,17 +196,23 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly owner?: Owner | undefined
   readonly bookmarks?: Bookmarks | undefined
   readonly javaProperties: Readonly<Record<string, string>>
+  /** The label of the handler's protocol. */
+  readonly protocol: string
   readonly createFramer: () => Framer
   /** Of an input's text, if it is set. Give it to `payloadOf`. */
   readonly encoding?: string | undefined
   /** The parameters of the handler's peer, in synchronous or requestor mode. */
   readonly peerParameters: Parameters | undefined
+  /** How that peer reads what comes back. */
+  readonly peerReading?: Pick<CarrierSetup, 'protocol' | 'encoding'> | undefined
   /** The timeout of that mode, if either of the two gives one. */
   readonly peerTimeoutMs: number | undefined
   /** True if every input of the deployment is a file, so that running it again gives its outputs again. */
   readonly repeatable: boolean
   /** True for an output that takes dead letters or decisions, which are not for other users of the machine. */
   readonly confidential?: boolean
+  /** How long a stop waits for what is under way. */
+  readonly drainTimeoutMs?: number
 }
 
 /** A lane's log as an operator sees it, while no worker reads it. */

@@ -6,7 +6,7 @@ import { DEFAULT_HTTP_PORT, resolveSettings, type Settings } from '../config/set
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
 import { loadPlugins } from '../java/plugins/load.ts'
-import { digestOf } from '../ops/basic-auth.ts'
+import { credentialsOf } from '../ops/basic-auth.ts'
 import { type OpsOptions, serveOps } from '../ops/http.ts'
 import { identityIn, processStore } from '../ops/key-stores.ts'
 import { createLog } from '../ops/log.ts'
@@ -90,7 +90,7 @@ function settingsOf({ restServerParameters: { host, port }, runtime }: OnapConfi
 }
 
 function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pdp: Pdp, metrics: Metrics): OpsOptions {
-  const { userName, password, https, prometheus } = restServerParameters
+  const { https, prometheus } = restServerParameters
   const keyStore = https ? processStore('keyStore', {}, '.') : undefined
   if (https && !keyStore) {
     const hint = 'set KEYSTORE and KEYSTORE_PASSWD, or "https": false in restServerParameters'
@@ -109,7 +109,7 @@ function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pd
     port: settings.httpPort ?? DEFAULT_HTTP_PORT,
     metrics: prometheus ? metrics : undefined,
     problems: () => pdp.obstacles(),
-    credentials: userName ? digestOf(`${userName}:${password}`) : undefined,
+    credentials: credentialsOf(restServerParameters),
     identity: keyStore && identityIn(keyStore),
     routes: new Map([['/policy/apex-pdp/v1/healthcheck', healthcheck]]),
   }

@@ -88,7 +88,7 @@ test.each([
   ],
   [{ input: rest({}, 'out'), output: rest({}, 'in') }, 'error: input "in" has no server'],
   [{ input: rest(SERVER, 'out'), output: rest({ port: 8080 }, 'in') }, 'cannot have standalone, host or port'],
-  [{ input: rest({ ...SERVER, userName: 'u' }, 'out'), output: rest({}, 'in') }, 'warning: input "in" is open to all'],
+  [{ input: rest({ ...SERVER, userName: 'u' }, 'out'), output: rest({}, 'in') }, 'error: authentication needs both'],
   [{ input: handler('FILE', { fileName: variable('UNSET') }) }, 'error: the environment variable UNSET is not set'],
   [{ runtime: { logLevel: 'inof' } }, 'error: "logLevel" cannot be "inof" [bad-setting]\n  hint: did you mean "info"?'],
   [

@@ -5,6 +5,7 @@ import { type DocumentNode, parseDocument } from '../text/document.ts'
 import { checkKafkaProperties } from './carriers/kafka.ts'
 import { dropNulls } from './engine-config.ts'
 import { type Environment, expandVariables } from './environment.ts'
+import { checkAuthentication } from './guards.ts'
 import { checkSchema } from './json-schema.ts'
 import type { GivenSettings } from './settings.ts'
 
@@ -52,16 +53,7 @@ export function loadOnapConfig(file: string, environment: Environment, report: R
   if (document.get('runtime').present) checkSchema('runtime', document.get('runtime'), report)
   for (const side of ['topicSources', 'topicSinks']) checkTopics(document.get('topicParameterGroup', side), report)
 
-  const server = document.get('restServerParameters')
-  const login = [server.get('userName'), server.get('password')]
-  // Two variables that are set to nothing must not open the port to all.
-  if (login.some(({ present }) => present) && !login.every(({ value }) => value))
-    report.error(
-      'bad-setting',
-      'authentication needs both "userName" and "password", and neither may be empty',
-      server.at,
-      'give both, or neither',
-    )
+  checkAuthentication(document.get('restServerParameters'), report)
   report.throwIfFailed()
   return document.value as unknown as OnapConfig
 }

@@ -12,3 +12,17 @@ export function isAuthorized(expected: Buffer | undefined, authorization = ''): 
   if (!expected) return true
   return timingSafeEqual(expected, digestOf(Buffer.from(/^Basic +(\S+)$/i.exec(authorization)?.[1] ?? '', 'base64')))
 }
+
+export function basicAuthorization(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`
+}
+
+export interface Login {
+  readonly userName?: string
+  readonly password?: string
+}
+
+/** What a server expects. A config with half a login, or an empty one, is refused before it gets here. */
+export function credentialsOf({ userName, password }: Login): Buffer | undefined {
+  return userName === undefined ? undefined : digestOf(`${userName}:${password}`)
+}

@@ -19,6 +19,8 @@ export const MAX_NESTING = 256
 /** Where a parser stops. Around a field's value there may be its event, and a list of events. */
 export const MAX_PARSED_NESTING = MAX_NESTING + 2
 export const MAX_DECOMPRESSED_BYTES = 128 * MIB
+export const MAX_POLL_BYTES = 128 * MIB
+export const MAX_FORM_FIELDS = 1000
 export const MAX_WAITING_REQUESTS = 10_000
 export const MAX_WAITING_REQUEST_LENGTH = 64 * MIB
 

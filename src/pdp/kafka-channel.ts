@@ -51,6 +51,7 @@ function setupFor({ topic, servers, properties }: Topic, log: Log): CarrierSetup
     log: log.child({ topic }),
     fileRoot: '.',
     javaProperties: {},
+    protocol: 'JSON',
     createFramer: () => () => [],
     peerParameters: undefined,
     peerTimeoutMs: undefined,

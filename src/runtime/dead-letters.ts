@@ -7,6 +7,8 @@ export interface DeadLetterSink {
   readonly place: string
   /** Resolves once they are durable. */
   add(letters: readonly DeadLetter[]): Promise<void>
+  /** Where letters go that cannot wait for this place. */
+  readonly spare?: DeadLetterSink
 }
 
 export const asJson = (letter: DeadLetter): string => JSON.stringify(letter)
@@ -16,9 +18,9 @@ export const letterFileIn = (dataDir: string): string => resolve(dataDir, 'dead-
 /** The store if it is shared by replicas, and otherwise a file in the data folder. */
 export function defaultSink(store: ContextStore, dataDir: string): DeadLetterSink {
   const { addDeadLetters } = store
-  if (addDeadLetters) return { place: 'Redis', add: (letters) => addDeadLetters(letters.map(asJson)) }
   const place = letterFileIn(dataDir)
-  return { place, add: (letters) => appendLines(place, letters.map(asJson)) }
+  const file: DeadLetterSink = { place, add: (letters) => appendLines(place, letters.map(asJson)) }
+  return addDeadLetters ? { place: 'Redis', add: (letters) => addDeadLetters(letters.map(asJson)), spare: file } : file
 }
 
 /** Undefined if the text is no letter, such as a line that a crash has torn. */

@@ -132,7 +132,11 @@ export class Deployment {
     const { drainTimeoutMs } = this.#worker.settings
     const message = `events were still under way after ${drainTimeoutMs} ms, and have not been acknowledged`
     const giveUp = (): void =>
-      this.#fail(new PdpaError('carrier-failed', message, { hint: 'Kafka will deliver them again' }))
+      this.#fail(
+        new PdpaError('carrier-failed', message, {
+          hint: 'Kafka will deliver its records again; what cannot be read again is kept as dead letters',
+        }),
+      )
     const timer = setTimeout(giveUp, drainTimeoutMs).unref()
     this.#closers.push(async () => clearTimeout(timer))
     this.#stop.abort()
@@ -209,7 +213,7 @@ export class Deployment {
         finish,
         stateful,
         ordered,
-        window: !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
+        window: lane.lockstep ? 1 : !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
         stop: this.#stop.signal,
         abort: this.#abort.signal,
       }

@@ -9,9 +9,10 @@ import { CrashWatch } from './crash-watch.ts'
 import type { Route } from './delivery.ts'
 import type { Finish, Finisher } from './finish.ts'
 import { passOver, startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
-import type { Outlets } from './outlets.ts'
+import { keepDeadLetters, keepLastLetters, type Outlets } from './outlets.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import type { Ownership, Settled } from './settle.ts'
+import { Unfinished } from './unfinished.ts'
 
 export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownership' | 'watch'> {
   readonly route: Omit<Route, 'lane' | 'idPrefix'>
@@ -44,8 +45,8 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   if (log) cleanUps.push(plan.meter.watchLag(lane.name, () => log.lag()))
   const finisher = plan.finish(lane, plan.outlets)
   let watch: CrashWatch | undefined
+  const scope = scopeOf(lane, plan, intake.signal)
   async function start(): Promise<BatchScope> {
-    const scope = scopeOf(lane, plan, intake.signal)
     if (!log) return scope
     const storedName = storedLaneName(plan.route.policy, log)
     // A rehearsal starts afresh after a crash, so it meets no record twice.
@@ -54,9 +55,9 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   }
   try {
     // Starting can wait for a store or a broker for ever, and a stop need not wait for that.
-    const scope = await start().catch((error) => (plan.stop.aborted ? undefined : Promise.reject(error)))
-    if (scope)
-      await pipeline(lane, plan, finisher, { ...scope, signal: work.signal }, intake.signal, (error) =>
+    const started = await start().catch((error) => (plan.stop.aborted ? undefined : Promise.reject(error)))
+    if (started)
+      await pipeline(lane, plan, finisher, { ...started, signal: work.signal }, intake.signal, (error) =>
         work.abort(error),
       )
   } catch (error) {
@@ -65,13 +66,22 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
     // A lane that failed may still have calls under way.
     work.abort()
     for (const cleanUp of cleanUps) cleanUp()
-    await Promise.all([finisher.close?.(), watch?.close()])
+    await Promise.all([finisher.close?.(), watch?.close(), keepUnfinished(lane, plan.outlets, scope)])
   }
 }
 
-function scopeOf({ name }: Lane, plan: LanePlan, signal: AbortSignal): BatchScope {
+/** The scope's signal has aborted, so the lane gives only what it has already received. */
+async function keepUnfinished(lane: Lane, outlets: Outlets, scope: BatchScope): Promise<void> {
+  const { unfinished, signal } = scope
+  if (!unfinished) return
+  for await (const records of lane.batches(signal)) unfinished.taken(records)
+  await keepLastLetters(unfinished.letters(), outlets, scope)
+}
+
+function scopeOf({ name, volatile }: Lane, plan: LanePlan, signal: AbortSignal): BatchScope {
   const route = { ...plan.route, lane: name, idPrefix: undefined }
-  return { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined }
+  const unfinished = volatile ? new Unfinished(route) : undefined
+  return { ...plan, log: plan.log.child({ lane: name }), route, signal, ownership: undefined, unfinished }
 }
 
 async function begin(
@@ -115,14 +125,16 @@ async function pipeline(
   }
 
   try {
-    for await (const records of lane.batches(intake)) {
+    for await (const batch of lane.batches(intake)) {
       const takenAt = performance.now()
+      const records = scope.unfinished ? await admit(batch, scope.unfinished, plan.outlets, scope) : batch
       const deliver = async (steps: readonly Settled[]): Promise<void> => {
         for (const step of steps) await courier.deliver(step)
         scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
       }
       if (records.length === 0 && lane.log)
         await enqueue(Promise.resolve(await passOver(lane.log, scope)), (next) => courier.acknowledge(next))
+      else if (records.length === 0) continue
       // A careful lane has each step acknowledged as it comes, so that the next death does not undo it.
       else if (!plan.stateful && !scope.watch?.careful) await enqueue(allSteps(records, scope), deliver)
       else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), deliver)
@@ -133,6 +145,25 @@ async function pipeline(
     await Promise.allSettled(underWay)
   }
   scope.signal.throwIfAborted()
+}
+
+/** Notes a volatile lane's records, and gives those that can be run. The others become dead letters. */
+async function admit(
+  batch: readonly InputRecord[],
+  unfinished: Unfinished,
+  outlets: Outlets,
+  scope: BatchScope,
+): Promise<readonly InputRecord[]> {
+  unfinished.taken(batch)
+  const faulty = batch.filter(({ fault }) => fault !== undefined)
+  if (faulty.length === 0) return batch
+  await keepDeadLetters(
+    faulty.map((record) => unfinished.letterFor(record)),
+    outlets,
+    scope,
+  )
+  unfinished.finished(faulty)
+  return batch.filter(({ fault }) => fault === undefined)
 }
 
 async function allSteps(records: readonly InputRecord[], scope: BatchScope): Promise<Settled[]> {

@@ -37,9 +37,11 @@ export async function carrierSetup(
     log: log.child({ [handler.side]: handler.name }),
     fileRoot,
     javaProperties: config.javaProperties,
+    protocol: handler.protocol.label,
     createFramer: (await loadProtocol(handler.protocol.label)).createFramer,
     encoding: handler.encoding,
     peerParameters: peer?.carrier.parameters,
+    peerReading: peer && { protocol: peer.protocol.label, encoding: peer.encoding },
     peerTimeoutMs: handler.timeoutMs || peer?.timeoutMs || undefined,
     repeatable: false,
   }
@@ -53,7 +55,12 @@ export async function loadCarriers({ inputs, outputs, shut }: StagedConfig): Pro
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
   const { name: policy, mode, fileRoot, settings, alone, bookmarks } = plan
   checkNoFileIsOverwritten(config, folderOf(fileRoot))
-  const shared = { owner: { policy, mode }, bookmarks, repeatable: alone && readsOnlyFiles(config) }
+  const shared = {
+    owner: { policy, mode },
+    drainTimeoutMs: settings.drainTimeoutMs,
+    bookmarks,
+    repeatable: alone && readsOnlyFiles(config),
+  }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))

@@ -1,10 +1,13 @@
 import type { Message } from '../carriers/carrier.ts'
 import { traceContextOf } from '../carriers/trace-context.ts'
+import { messageOf } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
 import { asJson, type DeadLetterSink } from './dead-letters.ts'
 import type { DeadLetter } from './delivery.ts'
 import type { Outlet } from './outlet.ts'
 import { persistently, type RetryScope } from './retry.ts'
+
+const [PLACE_MS, LAST_PLACE_MS] = [2000, 20_000]
 
 /** An input that takes what comes back for an output's messages. */
 export interface ReturnInput {
@@ -49,6 +52,31 @@ export async function keepDeadLetters(
     scope.meter.count('pdpa_dead_letters_total', 1, stage)
     warnSparingly(scope.log, 'dead letter', cause, { position, stage, keptIn })
   }
+}
+
+/** For a lane that is ending, perhaps because the usual place is down. Each place has a short time, and then the next is tried. */
+export async function keepLastLetters(
+  letters: readonly DeadLetter[],
+  outlets: Outlets,
+  scope: RetryScope,
+): Promise<void> {
+  const { letterBox, deadLetters } = outlets
+  const sinks = [deadLetters, deadLetters.spare ?? []].flat()
+  const places = [
+    ...(letterBox ? [outlets] : []),
+    ...sinks.map((sink) => ({ ...outlets, letterBox: undefined, deadLetters: sink })),
+  ]
+  for (const place of places) {
+    const signal = AbortSignal.timeout(place === places.at(-1) ? LAST_PLACE_MS : PLACE_MS)
+    try {
+      return await keepDeadLetters(letters, place, { ...scope, signal })
+    } catch (error) {
+      scope.log.warn(
+        `${place.letterBox ? `output "${place.letterBox.name}"` : place.deadLetters.place} took no dead letters: ${messageOf(error)}`,
+      )
+    }
+  }
+  scope.log.error(`${letters.length} events that were under way are lost, since no place took their dead letters`)
 }
 
 function asMessage(letter: DeadLetter, key: string): Message {

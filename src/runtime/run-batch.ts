@@ -20,6 +20,7 @@ import {
   type PolicyThread,
   ThreadLost,
 } from './thread/job.ts'
+import type { Unfinished } from './unfinished.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
 const MAX_BATCH_PASSES = 16
@@ -34,6 +35,8 @@ export interface BatchScope extends LaneScope {
   readonly solitude: Solitude
   /** Only for a lane whose records come again after a crash. */
   readonly watch?: CrashWatch | undefined
+  /** Only for a lane whose records never come again. */
+  readonly unfinished?: Unfinished | undefined
   /** An upgrade replaces these two, and so takes effect between one batch and the next. */
   readonly latest?: () => Pick<BatchScope, 'spec' | 'lookUp'>
 }
@@ -101,7 +104,10 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     const { counts, timedOut, threadKilled, idsNeeded }: Pass =
       outcome.kind === 'settled' ? outcome.settled.pass : outcome.pass
     if (threadKilled) reportLostThread('a batch reached the time limit', scope)
-    if (outcome.kind === 'settled') yield outcome.settled
+    if (outcome.kind === 'settled') {
+      scope.unfinished?.committed(outcome.settled.records, outcome.settled.delivery)
+      yield outcome.settled
+    }
 
     rest = rest.slice(counts.records)
     firstId += counts.executions

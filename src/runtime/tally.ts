@@ -1,10 +1,10 @@
-import type { InputRecord } from '../carriers/carrier.ts'
+import type { Answer, InputRecord } from '../carriers/carrier.ts'
 import type { Payload } from '../text/payload.ts'
 
 interface Caller {
   open: number
   reply?: Payload
-  error?: string
+  failure?: Answer
 }
 
 /** Counts work that starts more work. Each waiting sender is answered as soon as all that it caused is done. */
@@ -40,8 +40,8 @@ export class Tally {
   release(callers: readonly InputRecord[]): void {
     for (const record of callers) {
       const caller = this.#caller(record)
-      if (--caller.open === 0)
-        record.answer?.(caller.reply === undefined ? { error: String(caller.error) } : { reply: caller.reply })
+      const { reply, failure } = caller
+      if (--caller.open === 0) record.answer?.(reply === undefined && failure ? failure : { reply })
     }
   }
 
@@ -51,9 +51,8 @@ export class Tally {
   }
 
   /** Says why there is no reply, in case none comes. */
-  explain(record: InputRecord | undefined, error: string, replace = true): void {
-    const caller = record && this.#caller(record)
-    if (caller && (replace || caller.error === undefined)) caller.error = error
+  explain(record: InputRecord | undefined, error: string, malformed = false): void {
+    if (record) this.#caller(record).failure = { error, malformed }
   }
 
   #caller(record: InputRecord): Caller {

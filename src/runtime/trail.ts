@@ -60,9 +60,9 @@ export class Trail {
 
     const { peer } = this.#scope.route
     const roots = peer === undefined ? [] : records.flatMap((record) => rootOf(record) ?? [])
-    for (const { source, cause } of [...pass.rejections, ...pass.failures])
-      this.#tally.explain(rootOf(records[source]), cause)
-    for (const root of roots) this.#tally.explain(root, `no event reached the output "${peer}"`, false)
+    for (const { source, cause, stage } of pass.rejections)
+      this.#tally.explain(rootOf(records[source]), cause, stage === 'decode' && !records[source]?.origin)
+    for (const { source, cause } of pass.failures) this.#tally.explain(rootOf(records[source]), cause)
     for (const message of delivery.messages.get(peer ?? '') ?? [])
       this.#tally.reply(rootOf(delivery.sources.get(message)), message.payload)
     this.#tally.add(roots, this.#dispatch(delivery))
@@ -83,7 +83,12 @@ export class Trail {
         )
       }
     }
-    await Promise.all([...this.#lastSends.values(), keepDeadLetters(deadLetters, this.#outlets, this.#scope)])
+    await Promise.all([...this.#lastSends.values(), this.#keep(deadLetters)])
+  }
+
+  async #keep(letters: readonly DeadLetter[]): Promise<void> {
+    await keepDeadLetters(letters, this.#outlets, this.#scope)
+    this.#scope.unfinished?.finished(letters)
   }
 
   async #send(output: string, messages: readonly Message[], sources: Sources): Promise<void> {
@@ -106,6 +111,7 @@ export class Trail {
     const failure = wired ? undefined : new CallFailure('rejected', `there is no longer an output "${output}"`)
     if (failure) for (const message of messages) onResult(message, { failure })
     await wired?.outlet.send(messages, this.#scope, onResult)
+    this.#scope.unfinished?.finished(messages)
     this.#scope.meter.count('pdpa_events_out_total', delivered, output)
   }
 
@@ -134,16 +140,16 @@ export class Trail {
 
   #giveUp(letter: DeadLetter, source: Arrival | undefined): void {
     this.#tally.explain(rootOf(source), letter.cause)
+    this.#scope.unfinished?.failed(letter)
     if (this.#letters.push(letter) === 1) {
-      this.#writingLetters = this.#writingLetters.then(() =>
-        keepDeadLetters(this.#letters.splice(0), this.#outlets, this.#scope),
-      )
+      this.#writingLetters = this.#writingLetters.then(() => this.#keep(this.#letters.splice(0)))
     }
     this.#tally.add(rootsOf(source), this.#writingLetters)
   }
 
   #feed(input: ReturnInput, record: Arrival): void {
     this.#tally.hold(rootsOf(record))
+    this.#scope.unfinished?.taken([record], input.name)
     const queue = this.#queues.get(input)
     if (queue) queue.push(record)
     else this.#tally.add([], this.#drain(input, [record]))

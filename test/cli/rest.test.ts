@@ -42,13 +42,13 @@ test('each of many concurrent requests gets its own reply, and context lasts ove
   await eventually(() => expect(jsonLines(app.read('audit.json'))).toHaveLength(301))
 })
 
-test("answers with APEX's statuses, and JSON that names the cause", async () => {
+test('answers with a status that says whose fault it is, and JSON that names the cause', async () => {
   const { app, url, post } = await serve(doubler)
   expect(await post({ key: 'throw', n: 1 }, { method: 'PUT' })).toMatchObject({
     status: 200,
     body: { exceptionMessage: expect.stringContaining('no good') },
   })
-  expect(await post({ key: 'k' })).toEqual({ status: 500, body: { errorMessage: 'event "In" lacks the field "n"' } })
+  expect(await post({ key: 'k' })).toEqual({ status: 400, body: { errorMessage: 'event "In" lacks the field "n"' } })
   await eventually(() =>
     expect(app.deadLetters()).toMatchObject([
       { payload: '{"key":"k"}', headers: { 'content-type': 'application/json' } },
@@ -60,6 +60,15 @@ test("answers with APEX's statuses, and JSON that names the cause", async () => 
   })
   expect(await post({}, { headers: { 'content-type': 'text/plain' } })).toMatchObject({ status: 415 })
   expect(await (await fetch(`${url}/apex/in/Status`)).json()).toEqual({ INPUTS: '[in]', STAT: 1, POST: 2, PUT: 1 })
+})
+
+test('an event that leads to no reply gets 204', async () => {
+  const { url, inputs, outputs } = await restHandlers()
+  const quiet = { out: { ...outputs.out, eventNameFilter: 'In' } }
+  await (await project(doubler, { inputs, outputs: quiet }).start()).ready()
+  const headers = { 'content-type': 'application/x-www-form-urlencoded' }
+  const response = await fetch(`${url}/apex/in/EventIn`, { method: 'POST', headers, body: 'key=k&n=1' })
+  expect([response.status, await response.text()]).toEqual([204, ''])
 })
 
 test('a request that takes too long is told whether it may still take effect', async () => {

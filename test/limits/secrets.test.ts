@@ -254,7 +254,7 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
     await worker.ready()
     const Authorization = `Basic ${btoa(`user:${CANARY}`)}`
     const answers = [await post({}, { headers }), await post({}, { headers: { ...headers, Authorization } })]
-    expect(answers.map(({ status }) => status)).toEqual([401, 500])
+    expect(answers.map(({ status }) => status)).toEqual([401, 400])
     expectNoSecret(JSON.stringify(answers))
     await eventually(() =>
       expect(app.deadLetters()).toMatchObject([

@@ -19,6 +19,7 @@ async function setupFor(label: string, parameters: object, more: Partial<Carrier
     log: recordingLog(),
     fileRoot: '.',
     javaProperties: {},
+    protocol: 'JSON',
     createFramer: (await loadProtocol('JSON')).createFramer,
     peerParameters: undefined,
     peerTimeoutMs: undefined,

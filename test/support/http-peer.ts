@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http'
 import { createServer as createTlsServer, type ServerOptions } from 'node:https'
 import type { AddressInfo } from 'node:net'
-import { text } from 'node:stream/consumers'
+import { buffer } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
 
 export interface PeerRequest {
@@ -29,12 +29,15 @@ export async function startHttpPeer(
   const received: PeerRequest[] = []
   /** Names and values in turn, for each request. */
   const rawHeaders: string[][] = []
+  const bodies: Buffer[] = []
   const connections = { opened: 0, closed: 0 }
 
   async function serve(incoming: IncomingMessage, response: ServerResponse) {
     const { method, url: path, headers } = incoming
-    const body = await text(incoming).catch(() => undefined)
-    if (body === undefined) return
+    const bytes = await buffer(incoming).catch(() => undefined)
+    if (bytes === undefined) return
+    const body = String(bytes)
+    bodies.push(bytes)
     rawHeaders.push(incoming.rawHeaders)
     received.push({ method, path, headers, body })
     const given = await answer({ method, path, headers, body })
@@ -51,5 +54,13 @@ export async function startHttpPeer(
   const bound = (server.address() as AddressInfo).port
   const stop = () => server.close().closeAllConnections()
   onTestFinished(stop)
-  return { port: bound, url: `${tls ? 'https' : 'http'}://127.0.0.1:${bound}`, received, rawHeaders, connections, stop }
+  return {
+    port: bound,
+    url: `${tls ? 'https' : 'http'}://127.0.0.1:${bound}`,
+    received,
+    rawHeaders,
+    bodies,
+    connections,
+    stop,
+  }
 }

@@ -1,8 +1,9 @@
-import { Pool } from 'undici'
+import { createHttpClient } from '../../ops/http-client.ts'
 import { clientTls } from '../../ops/key-stores.ts'
+import { MAX_EVENT_BYTES, MAX_POLL_BYTES } from '../../ops/limits.ts'
 import type { Payload } from '../../text/payload.ts'
 import { type CallCarrier, CallFailure, type CarrierSetup, type Message } from '../carrier.ts'
-import { exchange } from './exchange.ts'
+import { exchange, type HttpResponse } from './exchange.ts'
 import { type HttpParameters, type Method, requestTemplate } from './request.ts'
 import { failureOf, replyIn, saysServerIsAway } from './response.ts'
 
@@ -19,8 +20,9 @@ export interface EndpointSettings {
 /** A handler's URL, and the connections to its server. */
 export interface Endpoint {
   readonly method: Method
-  /** One attempt. A poll has no message. Throws `CallFailure`. */
-  request(message: Message | undefined, signal: AbortSignal): Promise<Payload | undefined>
+  /** One attempt. Throws `CallFailure`, as `poll` does. */
+  request(message: Message, signal: AbortSignal): Promise<Payload | undefined>
+  poll(signal: AbortSignal): Promise<HttpResponse>
   probe(signal: AbortSignal): Promise<boolean>
   /** How and when the last request failed, unless things have gone better since. */
   setback(): Setback | undefined
@@ -32,12 +34,13 @@ interface Setback {
   readonly at: number
 }
 
-export function openEndpoint({ javaProperties, fileRoot }: CarrierSetup, settings: EndpointSettings): Endpoint {
+export function openEndpoint(setup: CarrierSetup, settings: EndpointSettings): Endpoint {
+  const { javaProperties, fileRoot, protocol, peerReading = setup } = setup
   const { parameters, method, timeoutMs, wantsReply } = settings
-  const { origin, label, fill, probe } = requestTemplate(parameters, method)
+  const { origin, label, fill, probe } = requestTemplate(parameters, method, protocol)
   const filter = new RegExp(`^(?:${parameters.httpCodeFilter ?? '2..'})$`)
   const tls = origin.startsWith('https:') ? clientTls(javaProperties, fileRoot) : {}
-  const pool = new Pool(origin, { connect: { ...tls, timeout: timeoutMs }, headersTimeout: 0, bodyTimeout: 0 })
+  const pool = createHttpClient({ connect: { ...tls, timeout: timeoutMs }, headersTimeout: 0, bodyTimeout: 0 })
   let setback: Setback | undefined
 
   const passes = (status: number): boolean => filter.test(String(status))
@@ -47,22 +50,27 @@ export function openEndpoint({ javaProperties, fileRoot }: CarrierSetup, setting
     if (setback?.failure.kind === 'down' && setback.failure.status === undefined) setback = undefined
   }
 
+  const options = { origin, label, timeoutMs, onConnected }
+
+  async function ask(message: Message | undefined, maxBytes: number, signal: AbortSignal): Promise<HttpResponse> {
+    const request = fill(message)
+    try {
+      const response = await exchange(pool, request, { ...options, maxBytes, signal, wantsBody })
+      if (!passes(response.status)) throw failureOf(response, label, request)
+      setback = undefined
+      return response
+    } catch (failure) {
+      if (failure instanceof CallFailure && !signal.aborted) setback = { failure, at: Date.now() }
+      throw failure
+    }
+  }
+
   return {
     method,
-    async request(message, signal) {
-      const request = fill(message)
-      try {
-        const response = await exchange(pool, request, { label, timeoutMs, signal, wantsBody, onConnected })
-        if (!passes(response.status)) throw failureOf(response, label, request)
-        setback = undefined
-        return replyIn(response)
-      } catch (failure) {
-        if (failure instanceof CallFailure && !signal.aborted) setback = { failure, at: Date.now() }
-        throw failure
-      }
-    },
+    request: async (message, signal) => replyIn(await ask(message, MAX_EVENT_BYTES, signal), label, peerReading),
+    poll: (signal) => ask(undefined, MAX_POLL_BYTES, signal),
     probe: (signal) =>
-      exchange(pool, probe, { label, timeoutMs, signal, wantsBody: () => false, onConnected }).then(
+      exchange(pool, probe, { ...options, maxBytes: 0, signal, wantsBody: () => false }).then(
         ({ status }) => !saysServerIsAway(status),
         () => false,
       ),

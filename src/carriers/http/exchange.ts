@@ -3,7 +3,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Dispatcher } from 'undici'
 import { hasCode, messageOf } from '../../errors/errors.ts'
-import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { tooLong } from '../../ops/limits.ts'
 import { onAbort } from '../../ops/waiting.ts'
 import { CallFailure, type FailureKind } from '../carrier.ts'
 import type { HttpRequest } from './request.ts'
@@ -14,8 +14,20 @@ export interface HttpResponse {
   readonly body: Buffer
 }
 
+/** A response whose body was wanted, and did not arrive whole. It is `rejected` if the body was too long. */
+export class BrokenResponse extends CallFailure {
+  readonly response: HttpResponse
+
+  constructor({ kind, message, peer }: CallFailure, response: HttpResponse) {
+    super(kind, message, { peer })
+    this.response = response
+  }
+}
+
 export interface ExchangeOptions {
+  readonly origin: string
   readonly label: string
+  readonly maxBytes: number
   /** For all of it, from connecting to the last byte. */
   readonly timeoutMs: number
   readonly signal: AbortSignal
@@ -26,7 +38,7 @@ export interface ExchangeOptions {
 
 /** Resolves with a response of any status. Throws `CallFailure`. */
 export function exchange(pool: Dispatcher, request: HttpRequest, options: ExchangeOptions): Promise<HttpResponse> {
-  const { label, timeoutMs, signal, wantsBody, onConnected } = options
+  const { origin, label, maxBytes, timeoutMs, signal, wantsBody, onConnected } = options
   let sent: Dispatcher.DispatchController | undefined
   let failure: CallFailure | undefined
   let timer: NodeJS.Timeout | undefined
@@ -40,7 +52,8 @@ export function exchange(pool: Dispatcher, request: HttpRequest, options: Exchan
     function fail(problem: string, kind: FailureKind = sent ? 'uncertain' : 'down'): void {
       if (failure) return
       failure = new CallFailure(kind, `${label}: ${problem}`, { peer: kind === 'uncertain' ? 'silent' : undefined })
-      reject(failure)
+      const hasBegun = head.status >= 200 && wantsBody(head.status)
+      reject(hasBegun ? new BrokenResponse(failure, { ...head, body: Buffer.concat(chunks) }) : failure)
       sent?.abort(failure)
     }
 
@@ -48,26 +61,34 @@ export function exchange(pool: Dispatcher, request: HttpRequest, options: Exchan
     stopListening = onAbort(signal, () => fail('the call was cancelled'))
     if (failure) return
 
-    pool.dispatch(request, {
-      onRequestStart(controller) {
-        // A call that was reported as `down` must not go out once its connection is made after all.
-        if (failure) return controller.abort(failure)
-        sent = controller
-        onConnected()
+    const { method, path, headers, body } = request
+    // A proxy's agent writes to the headers that it is given.
+    pool.dispatch(
+      { origin, method, path, headers: { ...headers }, body },
+      {
+        onRequestStart(controller) {
+          // A call that was reported as `down` must not go out once its connection is made after all.
+          if (failure) return controller.abort(failure)
+          sent = controller
+          onConnected()
+        },
+        onResponseStart(_controller, status, headers) {
+          head = { status, headers }
+        },
+        onResponseData(_controller, chunk) {
+          if (!wantsBody(head.status)) return
+          length += chunk.length
+          if (length > maxBytes) fail(tooLong('the reply', maxBytes), 'rejected')
+          else chunks.push(chunk)
+        },
+        onResponseEnd: () => resolve({ ...head, body: Buffer.concat(chunks) }),
+        onResponseError(_controller, error) {
+          // Undici reports a proxy's 407 with the code that it has for a malformed request.
+          const refusal = error.message.endsWith('(407)') ? 'down' : 'rejected'
+          fail(messageOf(error), hasCode(error, 'UND_ERR_INVALID_ARG') ? refusal : undefined)
+        },
       },
-      onResponseStart(_controller, status, headers) {
-        head = { status, headers }
-      },
-      onResponseData(_controller, chunk) {
-        if (!wantsBody(head.status)) return
-        length += chunk.length
-        if (length > MAX_EVENT_BYTES) fail(tooLong('the reply', MAX_EVENT_BYTES), 'rejected')
-        else chunks.push(chunk)
-      },
-      onResponseEnd: () => resolve({ ...head, body: Buffer.concat(chunks) }),
-      onResponseError: (_controller, error) =>
-        fail(messageOf(error), hasCode(error, 'UND_ERR_INVALID_ARG') ? 'rejected' : undefined),
-    })
+    )
   }).finally(() => {
     clearTimeout(timer)
     stopListening?.()

@@ -1,7 +1,11 @@
 // Makes a request from a handler's parameters and a message.
 import { unescape as unescapeUrl } from 'node:querystring'
+import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { basicAuthorization } from '../../ops/basic-auth.ts'
 import type { Payload } from '../../text/payload.ts'
 import { CallFailure, type Message, messageId } from '../carrier.ts'
+import { BadBody } from './content.ts'
+import { checkBodyHeaders, writeBody } from './write-body.ts'
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE'
 
@@ -44,7 +48,11 @@ const FRAMING = ['connection', 'content-length', 'expect', 'keep-alive', 'te', '
 
 const percentEncode = (text: string): string => encodeURIComponent(text.toWellFormed())
 
-export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Method): RequestTemplate {
+export function requestTemplate(
+  { url, httpHeaders }: HttpParameters,
+  method: Method,
+  protocol: string,
+): RequestTemplate {
   const { origin: authority = '', path = '', query = '' } = URL_PARTS.exec(url)?.groups ?? {}
   const { origin, username, password } = new URL(authority)
   // A password with a slash in it runs on into the path.
@@ -53,10 +61,18 @@ export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Me
   const usual = {
     accept: 'application/json',
     ...(hasBody && { 'content-type': 'application/json' }),
-    ...(username && { authorization: basicAuthorization(unescapeUrl(username), unescapeUrl(password)) }),
+    ...((username || password) && { authorization: basicAuthorization(unescapeUrl(username), unescapeUrl(password)) }),
   }
   const isAuthorization = (name: string): boolean => name.toLowerCase() === 'authorization'
   const tagsCredentials = httpHeaders?.some(([name, value]) => isAuthorization(name) && value.match(HEADER_TAG))
+
+  function bodyOf(payload: Payload, headers: HttpRequest['headers']): Payload {
+    try {
+      return writeBody(payload, headers, protocol)
+    } catch (error) {
+      throw error instanceof BadBody ? new CallFailure('rejected', `${label}: ${error.message}`) : error
+    }
+  }
 
   function fill(message?: Message): HttpRequest {
     const { properties = {}, headers = {}, payload = null } = message ?? {}
@@ -74,20 +90,26 @@ export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Me
     const configured = (httpHeaders ?? []).map(
       ([name, value]) => [name, message ? value.replace(HEADER_TAG, valueFor) : value] as const,
     )
+    const all = {
+      ...usual,
+      ...sendable(configured, FRAMING),
+      ...sendable(Object.entries(headers), [...FRAMING, 'host']),
+      ...(message && { 'pdpa-id': messageId(message) }),
+    }
     return {
       method,
       path: pathname + search,
-      headers: {
-        ...usual,
-        ...sendable(configured, FRAMING),
-        ...sendable(Object.entries(headers), [...FRAMING, 'host']),
-        ...(message && { 'pdpa-id': messageId(message) }),
-      },
-      body: hasBody ? payload : null,
+      headers: all,
+      body: hasBody && payload !== null ? bodyOf(payload, all) : null,
       hasEventsCredentials: message && (tagsCredentials || Object.keys(headers).some(isAuthorization)),
     }
   }
   const untagged = (httpHeaders ?? []).filter(([, value]) => !value.match(HEADER_TAG))
+  try {
+    if (hasBody) checkBodyHeaders(sendable(untagged, []))
+  } catch (cause) {
+    throw new PdpaError('bad-input', messageOf(cause), { cause, hint: 'change it in "httpHeaders"' })
+  }
   const probe: HttpRequest = {
     method: 'OPTIONS',
     path: new URL(origin + path.replace(/[^/]*\{.*/s, '')).pathname,
@@ -95,10 +117,6 @@ export function requestTemplate({ url, httpHeaders }: HttpParameters, method: Me
     body: null,
   }
   return { origin, label, fill, probe }
-}
-
-export function basicAuthorization(user: string, password: string): string {
-  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`
 }
 
 function sendable(headers: readonly (readonly [string, string])[], barred: readonly string[]): Record<string, string> {

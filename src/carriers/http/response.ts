@@ -1,8 +1,10 @@
 // What a response means: a reply, none, or a failure.
 import { STATUS_CODES } from 'node:http'
-import { type Payload, payloadOf } from '../../text/payload.ts'
+import type { Payload } from '../../text/payload.ts'
 import { CallFailure } from '../carrier.ts'
+import { BadBody } from './content.ts'
 import type { HttpResponse } from './exchange.ts'
+import { type Reading, readBody } from './read-body.ts'
 import type { HttpRequest } from './request.ts'
 
 /** The peer has not acted on the request, and may take it later. */
@@ -11,11 +13,20 @@ const UNAVAILABLE = [401, 407, 408, 429, 503]
 const BAD_GATEWAY = [502, 504]
 
 const LONGEST_RETRY_AFTER_MS = 300_000
-const OTHER_CHARSET = /;\s*charset="?(?!utf-?8)([\w-]+)/i
 
-export function replyIn(response: HttpResponse): Payload | undefined {
-  const payload = decode(response)
-  return typeof payload === 'string' && payload.trim() === '' ? undefined : payload
+export const isBlank = (payload: Payload): boolean => typeof payload === 'string' && payload.trim() === ''
+
+/** Throws `CallFailure`. */
+export function replyIn({ status, headers, body }: HttpResponse, label: string, reading: Reading): Payload | undefined {
+  if (body.length === 0) return undefined
+  try {
+    const payload = readBody(body, headers, reading)
+    return isBlank(payload) ? undefined : payload
+  } catch (error) {
+    throw error instanceof BadBody
+      ? new CallFailure('rejected', `${label}: the reply is of no use: ${error.message}`, { status })
+      : error
+  }
 }
 
 export function failureOf({ status, headers }: HttpResponse, label: string, request: HttpRequest): CallFailure {
@@ -29,16 +40,6 @@ export function failureOf({ status, headers }: HttpResponse, label: string, requ
 }
 
 export const saysServerIsAway = (status: number): boolean => status === 503 || BAD_GATEWAY.includes(status)
-
-function decode({ headers, body }: HttpResponse): Payload {
-  const charset = OTHER_CHARSET.exec(String(headers['content-type']))?.[1]
-  try {
-    return charset ? new TextDecoder(charset).decode(body) : payloadOf(body)
-  } catch {
-    // The charset is unknown. The protocol will say if the bytes are of no use.
-    return payloadOf(body)
-  }
-}
 
 /** `Retry-After` holds seconds or a date. */
 function delayIn(retryAfter: string): number | undefined {

@@ -1,6 +1,8 @@
+import { gunzipSync, gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { batchesOf, consume, message, NEVER, openInput, openOutput } from '../../../test/support/carriers.ts'
 import { type PeerAnswer, startHttpPeer } from '../../../test/support/http-peer.ts'
+import { range } from '../../../test/support/policies.ts'
 import { eventually, freePort } from '../../../test/support/services.ts'
 
 /** A server that gives the answers in turn, and then holds each poll. */
@@ -37,7 +39,7 @@ test('an input polls only when a batch is asked for', async () => {
 
 test('an input keeps its interval, and waits as long as it is asked to', async () => {
   const busy = { status: 503, headers: { 'retry-after': '1' } }
-  const { peer, input, times } = await polled([busy, { body: '[]' }, {}, { body: '1' }], { pollInterval: 200 })
+  const { peer, input, times } = await polled([busy, { body: '0' }, {}, { body: '1' }], { pollInterval: 200 })
   const { records } = consume(input)
   await eventually(async () => expect(await input.problem()).toBe(`GET ${peer.url}/events: 503 Service Unavailable`))
   await eventually(() => expect(records).toHaveLength(2))
@@ -73,4 +75,75 @@ test.each([
   expect(await output.call(message('{}', { properties: { id: 'a b' } }), NEVER)).toBeUndefined()
   expect(peer.received).toMatchObject([{ method, path: '/hosts/a%20b', body: '{}' }])
   expect(output).toMatchObject({ concurrency: 1, idempotent: false })
+})
+
+test('a poll that is under way at a stop is still taken', async () => {
+  let answer: (given: PeerAnswer) => void
+  const peer = await startHttpPeer(
+    () =>
+      new Promise((resolve) => {
+        answer = resolve
+      }),
+  )
+  const { payloads, stop } = consume(await openInput('RESTCLIENT', { url: peer.url }, { drainTimeoutMs: 600_000 }))
+  await eventually(() => expect(peer.received).toHaveLength(1))
+  const stopped = stop()
+  answer({ body: '{"n":1}' })
+  await stopped
+  expect([payloads(), peer.received.length]).toEqual([['{"n":1}'], 1])
+})
+
+test('a backlog that is too long for one record is a record for each event', async () => {
+  const events = range(2000).map((n) => JSON.stringify(JSON.stringify({ n, note: 'é'.repeat(5000) })))
+  const { input } = await polled([{ body: gzipSync(`[${events}]`), headers: { 'content-encoding': 'gzip' } }])
+  const { payloads } = consume(input)
+  await eventually(() => expect(payloads()).toHaveLength(2000))
+  expect(payloads().findIndex((payload, n) => payload !== events[n])).toBe(-1)
+})
+
+test('a poll that breaks off or cannot be read is handed over with its fault', async () => {
+  const { input } = await polled([
+    { body: '[{"n":1},{"n":', headers: { 'content-length': '100', connection: 'close' } },
+    { body: '{"n":2}', headers: { 'content-encoding': 'zstd' } },
+  ])
+  const { records } = consume(input)
+  await eventually(() =>
+    expect(records.map(({ payload, fault }) => [payload, fault])).toEqual([
+      ['{"n":1}', undefined],
+      ['{"n":', expect.stringContaining('the poll broke off here')],
+      ['{"n":2}', expect.stringContaining('Content-Encoding cannot be "zstd"')],
+    ]),
+  )
+})
+
+test('a poll past the limit gives what came before it, and stops the lane', async () => {
+  const { peer, input } = await polled([{ body: Buffer.alloc(129 * 2 ** 20, ' ').fill('[{"n":1},{"n":2}', 0, 16) }])
+  const batches = await batchesOf(input, NEVER)
+  expect((await batches.next()).value).toMatchObject([
+    { payload: '{"n":1}' },
+    { fault: expect.stringContaining('128 MiB') },
+  ])
+  await expect(batches.next()).rejects.toMatchObject({ code: 'lane-stopped' })
+  expect(peer.received).toHaveLength(1)
+})
+
+test('an output sends the body that its headers promise', async () => {
+  const peer = await startHttpPeer()
+  async function sent(event: string, ...httpHeaders: string[][]) {
+    await (await openOutput('RESTCLIENT', { url: peer.url, httpHeaders })).call(message(event), NEVER)
+    return peer.bodies.at(-1)
+  }
+  const [form, western] = ['application/x-www-form-urlencoded', 'application/json; charset=windows-1252']
+  const event = '{"a b":"ü&=+","list":[1,true],"none":null,"map":{"n":9007199254740993}}'
+  expect([...new URLSearchParams(String(await sent(event, ['Content-Type', form])))]).toEqual([
+    ['a b', 'ü&=+'],
+    ['list', '1'],
+    ['list', 'true'],
+    ['map', '{"n":9007199254740993}'],
+  ])
+  const packed = await sent('"€ü"', ['Content-Type', western], ['Content-Encoding', 'gzip'])
+  expect([...gunzipSync(packed)]).toEqual([0x22, 0x80, 0xfc, 0x22])
+  await expect(sent('"中"', ['Content-Type', western])).rejects.toMatchObject({ kind: 'rejected' })
+  await expect(sent('{}', ['Content-Encoding', 'zstd'])).rejects.toMatchObject({ code: 'bad-input' })
+  expect(peer.received).toHaveLength(2)
 })

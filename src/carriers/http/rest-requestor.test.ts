@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
 import { message, NEVER, openOutput } from '../../../test/support/carriers.ts'
@@ -116,10 +117,19 @@ describe('the reply', () => {
     ['a blank body', { body: ' \r\n' }, undefined],
     ['no body', { status: 204 }, undefined],
     ['another charset', { headers: latin1, body: Buffer.from('"é"', 'latin1') }, '"é"'],
+    ['gzip', { headers: { 'content-encoding': 'gzip' }, body: gzipSync('"é"') }, '"é"'],
     ['bytes', { body: Buffer.from([0xff, 0]) }, new Uint8Array([0xff, 0])],
   ])('from %s', async (_name, answer, reply) => {
     const { call } = await requestor(answer, { httpCodeFilter: '2..|404' })
     expect(await call()).toEqual(reply)
+  })
+
+  test.each([
+    ['application/json; charset=utf-8', 'line 1, column 2 is not UTF-8 text'],
+    ['application/json; charset=klingon', 'the charset in Content-Type cannot be "klingon"'],
+  ])('that is not %s is refused', async (type, problem) => {
+    const { call } = await requestor({ headers: { 'content-type': type }, body: Buffer.from('"é"', 'latin1') })
+    await expect(call()).rejects.toMatchObject({ kind: 'rejected', message: expect.stringContaining(problem) })
   })
 
   test('is bounded', async () => {

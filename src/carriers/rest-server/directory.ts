@@ -1,11 +1,13 @@
 // Which REST input a request is for. Policies share ports, and their inputs may have the same names.
 import type { Owner } from '../carrier.ts'
+import type { Reading } from '../http/read-body.ts'
 import type { RequestLane } from './request-lane.ts'
 
 export interface Endpoint {
   readonly owner: Owner
   readonly name: string
   readonly lane: RequestLane
+  readonly reading: Reading
   /** Absent if it is served only by the ports of its deployment's other inputs. */
   readonly port: number | undefined
   /** From `digestOf`. */

@@ -11,6 +11,7 @@ export class RequestLane implements Lane {
   readonly name: string
   readonly revoked = NEVER_REVOKED
   readonly independent = true
+  readonly volatile = true
   readonly #timeoutMs: number
   readonly #queue: InputRecord[] = []
   readonly #arrival = new Bell()

@@ -1,18 +1,16 @@
 import { once } from 'node:events'
-import { digestOf } from '../../ops/basic-auth.ts'
+import { credentialsOf, type Login } from '../../ops/basic-auth.ts'
 import type { CarrierSetup, CarrierTechnology, Owner } from '../carrier.ts'
 import { addEndpoint, findEndpoint } from './directory.ts'
 import { RequestLane } from './request-lane.ts'
 import { originOf, usePort } from './servers.ts'
 import { serverIdentity, type TlsParameters } from './tls.ts'
 
-interface RestParameters extends TlsParameters {
+interface RestParameters extends TlsParameters, Login {
   readonly standalone: boolean
   readonly host?: string
   readonly port?: number
   readonly https: boolean
-  readonly userName?: string
-  readonly password?: string
   readonly corsOrigins: readonly string[]
 }
 
@@ -34,11 +32,11 @@ async function serve(setup: CarrierSetup<RestParameters>, { policy }: Owner): Pr
 export const restServer: CarrierTechnology = {
   async openInput(setup: CarrierSetup<RestParameters>) {
     const { name, parameters, owner = NO_OWNER, peerTimeoutMs = DEFAULT_TIMEOUT_MS } = setup
-    const { userName, password, standalone, port, corsOrigins } = parameters
-    const credentials = userName && password ? digestOf(`${userName}:${password}`) : undefined
+    const { standalone, port, corsOrigins } = parameters
+    const credentials = credentialsOf(parameters)
     const lane = new RequestLane(name, peerTimeoutMs)
     const release = standalone ? await serve(setup, owner) : undefined
-    const remove = addEndpoint({ owner, name, lane, port, credentials, corsOrigins })
+    const remove = addEndpoint({ owner, name, lane, port, credentials, corsOrigins, reading: setup })
     return {
       async *lanes(stop) {
         lane.stopWith(stop)

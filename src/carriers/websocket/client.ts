@@ -1,19 +1,22 @@
 import { WebSocket } from 'ws'
+import { basicAuthorization } from '../../ops/basic-auth.ts'
 import { clientTls } from '../../ops/key-stores.ts'
 import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
-import { backoff, pause } from '../../ops/waiting.ts'
+import { backoff, pause, unlessAborted } from '../../ops/waiting.ts'
 import type { CarrierSetup } from '../carrier.ts'
-import { explain, hangUp, KEEP_ALIVE_MS, type Link, urlOf, type WebSocketParameters } from './link.ts'
+import { explain, hangUp, KEEP_ALIVE_MS, type Link, type LinkUser, urlOf, type WebSocketParameters } from './link.ts'
 
 const HANDSHAKE_TIMEOUT_MS = 10_000
 /** A server that hangs up sooner than this is not called again at once. */
 const STEADY_MS = 1000
 
-export function connect(setup: CarrierSetup<WebSocketParameters>, onPeer: (socket: WebSocket) => void): Link {
+export function connect(setup: CarrierSetup<WebSocketParameters>, { ready, onPeer }: LinkUser): Link {
   const { parameters, javaProperties, fileRoot, log } = setup
   const url = urlOf(parameters)
   const tls = parameters.wss ? clientTls(javaProperties, fileRoot) : {}
-  const options = { ...tls, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, maxPayload: MAX_EVENT_BYTES }
+  const { userName, password = '' } = parameters
+  const headers = userName === undefined ? {} : { authorization: basicAuthorization(userName, password) }
+  const options = { ...tls, headers, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, maxPayload: MAX_EVENT_BYTES }
   const closing = new AbortController()
   let current: WebSocket | undefined
   let lastProblem = `${url}: not connected yet`
@@ -44,7 +47,7 @@ export function connect(setup: CarrierSetup<WebSocketParameters>, onPeer: (socke
     }
   }
 
-  const running = stayConnected()
+  const running = unlessAborted(ready, closing.signal).then(stayConnected, () => undefined)
   const peers = (): WebSocket[] => (current?.readyState === WebSocket.OPEN ? [current] : [])
   return {
     url,

@@ -3,9 +3,12 @@ import { Bell } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord } from '../carrier.ts'
+import { explain } from './link.ts'
 
 const MAX_WAITING = 1024
 const MAX_WAITING_LENGTH = 2 * 2 ** 20
+/** At a stop, the buffers of the network and of the senders empty into the inbox. */
+const MAX_LENGTH_AT_STOP = 128 * 2 ** 20
 
 /** The messages that have been read and not yet taken. While it is full, TCP holds the senders back. */
 export class Inbox {
@@ -14,9 +17,16 @@ export class Inbox {
   readonly #arrival = new Bell()
   #waitingLength = 0
   #messages = 0
+  #stopping = false
 
   readFrom(socket: WebSocket, encoding: string | undefined): void {
     socket.on('close', () => this.#paused.delete(socket))
+    socket.on('error', (error: NodeJS.ErrnoException) => {
+      if (!error.code?.startsWith('WS_ERR_')) return
+      const fault = `${explain(error)}; the connection was closed`
+      this.#queue.push({ payload: null, position: ++this.#messages, fault })
+      this.#arrival.ring()
+    })
     socket.on('message', (bytes: Buffer, isBinary) => {
       // A text message is UTF-8 by definition.
       const payload = payloadOf(bytes, isBinary ? encoding : undefined)
@@ -30,6 +40,12 @@ export class Inbox {
     })
   }
 
+  /** A paused socket would never see its peer's closing frame, and what lies before that would be lost. */
+  makeRoom(): void {
+    this.#stopping = true
+    this.#resume()
+  }
+
   /** Ends once `ended` has aborted and nothing is left. */
   async *batches(ended: AbortSignal): AsyncGenerator<InputRecord[]> {
     while (this.#queue.length > 0 || !ended.aborted) {
@@ -39,16 +55,20 @@ export class Inbox {
   }
 
   get #full(): boolean {
+    if (this.#stopping) return this.#waitingLength >= MAX_LENGTH_AT_STOP
     return this.#queue.length >= MAX_WAITING || this.#waitingLength >= MAX_WAITING_LENGTH
   }
 
   #take(): InputRecord[] {
     const batch = takeBatch(this.#queue)
     for (const { payload } of batch) this.#waitingLength -= payload?.length ?? 0
-    if (!this.#full) {
-      for (const socket of this.#paused) socket.resume()
-      this.#paused.clear()
-    }
+    this.#resume()
     return batch
+  }
+
+  #resume(): void {
+    if (this.#full) return
+    for (const socket of this.#paused) socket.resume()
+    this.#paused.clear()
   }
 }

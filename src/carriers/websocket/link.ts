@@ -1,16 +1,24 @@
 import { once } from 'node:events'
 import type { WebSocket } from 'ws'
 import { hasCode, messageOf } from '../../errors/errors.ts'
+import type { Login } from '../../ops/basic-auth.ts'
 import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { within } from '../../ops/waiting.ts'
 import type { TlsParameters } from '../rest-server/tls.ts'
 
-export interface WebSocketParameters extends TlsParameters {
+export interface WebSocketParameters extends TlsParameters, Login {
   readonly wsClient: boolean
   readonly host: string
   readonly port: number
   readonly wss: boolean
   readonly sendTimeout: number
+  readonly corsOrigins?: readonly string[]
+}
+
+export interface LinkUser {
+  /** No peer is connected before this resolves. */
+  readonly ready: Promise<void>
+  onPeer(socket: WebSocket): void
 }
 
 /** A client's one connection, or a server's many. Events can flow either way on both. */

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { expect, test } from 'vitest'
+import { WebSocket } from 'ws'
 import { batchesOf, consume, message, NEVER, openInput, openOutput } from '../../../test/support/carriers.ts'
 import { recordingLog } from '../../../test/support/log.ts'
 import { range } from '../../../test/support/policies.ts'
@@ -47,12 +48,13 @@ test('an input hands over what was sent before it stopped', async () => {
 
 test('an input takes bytes, and drops only the peer whose message is too long', async () => {
   const parameters = await server()
-  const { payloads } = consume(await openInput('WEBSOCKET', parameters))
+  const { records, payloads } = consume(await openInput('WEBSOCKET', parameters))
   const [greedy, modest] = [await client(parameters), await client(parameters)]
   greedy.socket.send(Buffer.alloc(16 * 2 ** 20 + 1))
   expect((await once(greedy.socket, 'close'))[0]).toBe(1009)
   await modest.send([Buffer.from([0xff, 0])])
-  await eventually(() => expect(payloads()).toEqual([new Uint8Array([0xff, 0])]))
+  await eventually(() => expect(payloads()).toEqual([null, new Uint8Array([0xff, 0])]))
+  expect(records[0].fault).toContain('longer than the limit of 16 MiB')
 })
 
 test('a server sends to every peer, and drops one that does not read', async () => {
@@ -92,4 +94,24 @@ test('a port that is taken is a fault in the config', async () => {
   const parameters = await server()
   await startWebSocketPeer('server', parameters.port)
   await expect(openInput('WEBSOCKET', parameters)).rejects.toMatchObject({ name: 'PdpaError' })
+})
+
+test('a server turns away pages of other origins, and peers without its login', async () => {
+  const login = { userName: 'ops', password: 'pä:ss' }
+  const parameters = await server({ ...login, corsOrigins: ['https://console.example'] })
+  const { payloads } = consume(await openInput('WEBSOCKET', parameters))
+  async function outcomeOf(origin: string | undefined, auth = 'ops:pä:ss') {
+    const socket = new WebSocket(`ws://127.0.0.1:${parameters.port}`, { origin, auth })
+    return once(socket, 'open').then(
+      () => socket.close() ?? 'open',
+      ({ message }) => message.slice(-3),
+    )
+  }
+  const origins = [undefined, 'https://console.example', `http://127.0.0.1:${parameters.port}`, 'https://other.example']
+  expect(await Promise.all(origins.map((origin) => outcomeOf(origin)))).toEqual(['open', 'open', 'open', '403'])
+  expect(await outcomeOf(undefined, 'ops:')).toBe('401')
+
+  const friend = await openOutput<OutputCarrier>('WEBSOCKET', { ...parameters, wsClient: true })
+  await eventually(() => friend.send([message('1')]))
+  await eventually(() => expect(payloads()).toEqual(['1']))
 })

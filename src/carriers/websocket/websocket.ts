@@ -1,4 +1,3 @@
-import type { WebSocket } from 'ws'
 import { messageOf } from '../../errors/errors.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
@@ -8,31 +7,38 @@ import type { CarrierSetup, CarrierTechnology, InputRecord, Message, Refusal } f
 import { connect } from './client.ts'
 import { deliver } from './deliver.ts'
 import { Inbox } from './inbox.ts'
-import type { Link, WebSocketParameters } from './link.ts'
+import type { Link, LinkUser, WebSocketParameters } from './link.ts'
 import { listen } from './server.ts'
 
 type Setup = CarrierSetup<WebSocketParameters>
 
 const PEER_WAIT_MS = 1000
 
-async function openLink(setup: Setup, onPeer: (socket: WebSocket) => void): Promise<Link> {
-  return setup.parameters.wsClient ? connect(setup, onPeer) : listen(setup, onPeer)
+async function openLink(setup: Setup, user: LinkUser): Promise<Link> {
+  return setup.parameters.wsClient ? connect(setup, user) : listen(setup, user)
 }
 
 export const websocket: CarrierTechnology = {
   async openInput(setup: Setup) {
     const inbox = new Inbox()
-    const link = await openLink(setup, (socket) => inbox.readFrom(socket, setup.encoding))
+    // A message that came before the lane runs would be lost if the policy then failed to start.
+    const start = new Bell()
+    const ready = start.wait(new AbortController().signal)
+    const link = await openLink(setup, { ready, onPeer: (socket) => inbox.readFrom(socket, setup.encoding) })
 
     /** A sender cannot be asked again, so after `stop` whatever is on its way is still handed over. */
     function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {
       const ended = new AbortController()
-      onAbort(stop, () => link.close().finally(() => ended.abort()))
+      onAbort(stop, () => {
+        inbox.makeRoom()
+        link.close().finally(() => ended.abort())
+      })
+      start.ring()
       return inbox.batches(ended.signal)
     }
     return {
       async *lanes() {
-        yield { name: setup.name, revoked: NEVER_REVOKED, batches }
+        yield { name: setup.name, revoked: NEVER_REVOKED, volatile: true, batches }
       },
       problem: async () => link.problem(),
       close: link.close,
@@ -41,7 +47,7 @@ export const websocket: CarrierTechnology = {
 
   async openOutput(setup: Setup) {
     const arrival = new Bell()
-    const link = await openLink(setup, () => arrival.ring())
+    const link = await openLink(setup, { ready: Promise.resolve(), onPeer: () => arrival.ring() })
 
     async function broadcast(messages: readonly Message[]): Promise<void> {
       if (link.peers().length === 0) await arrival.wait(AbortSignal.timeout(PEER_WAIT_MS))

@@ -19,6 +19,7 @@ function problemsOf(...entries: [side: Side, label: string, parameters: object, 
 }
 
 const url = 'http://inventory/hosts'
+const SERVER = { standalone: true, host: 'localhost', port: 8080 }
 const CDS = { host: 'cds', port: '9111', username: 'ann', password: 'secret', timeout: 10 }
 
 test.each<[Side, string, object, string?]>([
@@ -58,6 +59,14 @@ test.each<[Side, string, object, number, string]>([
   ['output', 'GRPC', { host: 'cds', port: 9111, timeout: 1 }, 5, 'error: output "o" lacks "username", "password"'],
   ['output', 'GRPC', { ...CDS, timeout: 0 }, 10, 'error: "timeout" must be >= 1'],
   ['input', 'GRPC', CDS, 5, 'warning: the parameters of input "i" have no effect'],
+  ['output', 'GRPC', { ...CDS, password: '' }, 9, 'error: "password" is empty'],
+  ['output', 'RESTCLIENT', { url, httpHeaders: [['Authorization', 'Bearer ']] }, 10, 'has empty credentials'],
+  ['input', 'RESTSERVER', { userName: 'ops', password: '', ...SERVER }, 7, 'error: "password" is empty'],
+  ['input', 'RESTSERVER', { password: 'secret', ...SERVER }, 5, 'error: authentication needs both'],
+  ['input', 'RESTSERVER', { aaf: 'true', ...SERVER }, 6, 'error: "aaf" cannot be true'],
+  ['input', 'RESTSERVER', { certificateFile: 'cert.pem', ...SERVER }, 5, 'asks for TLS, and would be served without'],
+  ['output', 'RESTSERVER', { userName: 'ops', password: 'secret' }, 5, 'has a login, which guards nothing there'],
+  ['input', 'WEBSOCKET', { userName: ' ', password: 'secret', port: 4000 }, 6, 'error: "userName" is empty'],
   ['input', 'WEBSOCKET', {}, 5, 'error: "parameters" lacks "port"'],
   ['input', 'WEBSOCKET', { host: 'ws://console', port: 4000 }, 6, 'error: "host" is not a name or an address'],
 ])('an %s on %s is told of %j', (side, label, parameters, line, problem) => {
@@ -70,6 +79,13 @@ test.each(['{a', 'a}', '{}', '{ }', '{a{b}}', '{a}}', '{a/b}'])('the braces in %
   expect(problemsOf(['input', 'RESTREQUESTOR', { url: `${url}/${end}` }])).toEqual([
     expect.stringContaining('"url" has braces that are empty, nested or unmatched'),
   ])
+})
+
+test.each<[Side, string, object]>([
+  ['input', 'RESTSERVER', { ...SERVER, bearerToken: 'secret' }],
+  ['output', 'GRPC', { ...CDS, useSsl: true }],
+])('an unknown guard on an %s of %s is an error', (...entry) => {
+  expect(problemsOf(entry)).toContainEqual(expect.stringMatching(/error: "\w+" is not a setting/))
 })
 
 test('two WebSocket servers cannot share a port, but a client may call one', () => {

@@ -82,5 +82,6 @@ function headerNameFault(name: string): Fault | undefined {
 }
 
 function headerValueFault(value: string): Fault | undefined {
+  if (/^\s*(?:Basic|Bearer)\s*$/i.test(value)) return ['has empty credentials', 'give them, or leave the header out']
   return value.trim() ? undefined : ['has a blank value', 'give it one, or leave the header out']
 }

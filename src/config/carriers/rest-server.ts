@@ -1,10 +1,12 @@
+import { checkAuthentication } from '../guards.ts'
 import type { Handler } from '../handlers.ts'
 import type { Rule } from './rule.ts'
 
-export const restServer: Rule = ({ side, name, carrier }, node, all, report) => {
+export const restServer: Rule = (handler, node, all, report) => {
+  const { side, name, carrier, peer } = handler
   const refuse = (problem: string, hint: string): void =>
     report.error('bad-setting', `${side} "${name}" ${problem}`, node.at, hint)
-  const { standalone, host, port, userName, password } = carrier.parameters
+  const { standalone, host, port, userName, https, certificateFile } = carrier.parameters
   const serves = (other: Handler): boolean =>
     other.carrier.label === 'RESTSERVER' && other.carrier.parameters.standalone === true
   if (side === 'output') {
@@ -18,12 +20,12 @@ export const restServer: Rule = ({ side, name, carrier }, node, all, report) => 
       'set "standalone": true, with a host and a port',
     )
   }
-  if (Boolean(userName) !== Boolean(password)) {
-    report.warning(
-      'no-authentication',
-      `${side} "${name}" is open to all`,
-      node.at,
-      'authentication needs both userName and password',
-    )
-  }
+  checkAuthentication(node, report)
+  const input = all.find((other) => other.side === 'input' && other.name === peer)?.carrier.parameters
+  if (side === 'output' && userName !== undefined && input?.userName === undefined)
+    refuse('has a login, which guards nothing there', 'set "userName" and "password" on the input')
+  const isTlsAskedFor = https === true || certificateFile !== undefined
+  const plain = (standalone ? [handler] : all).find((other) => serves(other) && !other.carrier.parameters.https)
+  if (isTlsAskedFor && plain)
+    refuse('asks for TLS, and would be served without', `set "https": true on input "${plain.name}"`)
 }

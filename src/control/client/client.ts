@@ -1,6 +1,7 @@
-import { Agent, request } from 'undici'
+import { request } from 'undici'
 import type { Environment } from '../../config/environment.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { createHttpClient } from '../../ops/http-client.ts'
 import { authoritiesIn, storeFile } from '../../ops/key-stores.ts'
 import { parseJson } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
@@ -37,7 +38,7 @@ export function createClient({ url, caFile }: ClientOptions, environment: Enviro
   if (!account)
     throw new PdpaError('bad-input', 'there is no account', { hint: 'set PDPA_CONTROL_USER and PDPA_CONTROL_PASSWORD' })
   const authorization = `Basic ${Buffer.from(`${account.user}:${account.password}`).toString('base64')}`
-  const dispatcher = new Agent({
+  const dispatcher = createHttpClient({
     connect: { ca: caFile === undefined ? undefined : authoritiesIn(storeFile(caFile, '.')) },
   })
 

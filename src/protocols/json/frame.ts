@@ -121,8 +121,8 @@ function expectsValue(text: string, offset: number, container: string | undefine
 }
 
 function endOfStrayText(text: string, start: number, last: boolean): number {
-  const unfinished = text.startsWith('/*', start) || !text.includes('\n', start)
-  if (unfinished && !last && text.length - start <= MAX_EVENT_BYTES) return MORE
+  const mayGoOn = !last && text.length - start <= MAX_EVENT_BYTES
+  if (mayGoOn && (text.startsWith('/*', start) || !text.includes('\n', start))) return MORE
   STRAY_TEXT.lastIndex = start
   return STRAY_TEXT.test(text) ? STRAY_TEXT.lastIndex : start + 1
 }

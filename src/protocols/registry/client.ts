@@ -1,9 +1,10 @@
 // A client for the REST interface of Confluent's Schema Registry.
 
 import { unescape as unescapeUrl } from 'node:querystring'
-import { Agent, request } from 'undici'
+import { request } from 'undici'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { publicUrl, withoutSecrets } from '../../errors/secrets.ts'
+import { createHttpClient } from '../../ops/http-client.ts'
 import type { ClientTls } from '../../ops/key-stores.ts'
 import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
 
@@ -53,7 +54,7 @@ interface Server {
 
 export function connectRegistry(parameters: RegistryParameters, tls: ClientTls): Registry {
   const servers = parameters.url.split(',').map((url) => serverAt(url.trim(), parameters))
-  const dispatcher = new Agent({ connect: tls, maxResponseSize: MAX_ANSWER_BYTES })
+  const dispatcher = createHttpClient({ connect: tls, maxResponseSize: MAX_ANSWER_BYTES })
   let current = 0
 
   async function ask(
