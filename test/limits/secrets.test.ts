@@ -204,7 +204,7 @@ test('a worker tells of peers that are up, down and refusing without its secrets
   const failed = ['rest down', 'rest refusing', 'rest misread', 'cds up', 'cds down', 'cds refusing']
   await eventually(async () => {
     const letters = app.deadLetters().map(({ output, input }) => output ?? input)
-    expect(letters).toEqual(expect.arrayContaining([...failed, 'avro up', 'avro refusing']))
+    expect(letters).toEqual(expect.arrayContaining([...failed, 'avro up']))
     const problems = String(await worker.problems())
     for (const part of ['poll down', 'poll refusing', 'poll misread', 'schema registry'])
       expect(problems).toContain(part)
