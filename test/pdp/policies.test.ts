@@ -357,5 +357,5 @@ test('a login whose variables are empty is refused, and does not leave the port 
   Object.assign(config.restServerParameters, { userName: `\${USER}`, password: `\${PASSWORD}` })
   const file = join(tempFolder(), 'OnapPfConfig.json')
   writeFileSync(file, JSON.stringify(config))
-  expect(() => loadOnapConfig(file, { USER: '', PASSWORD: '' }, new Report())).toThrow('neither may be empty')
+  expect(() => loadOnapConfig(file, { USER: '', PASSWORD: '' }, new Report())).toThrow('"password" is empty')
 })
