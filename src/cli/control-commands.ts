@@ -6,8 +6,12 @@ import { settingOption } from './setting-option.ts'
 const ACCOUNTS = `
 Accounts, which are only read from the environment:
   PDPA_CONTROL_USER, PDPA_CONTROL_PASSWORD                may do everything (required)
-  PDPA_CONTROL_READER_USER, PDPA_CONTROL_READER_PASSWORD  may read, and ask for decisions
-  PDPA_CONTROL_CALLER_USER, PDPA_CONTROL_CALLER_PASSWORD  may ask for decisions, and record operations`
+  PDPA_CONTROL_READER_USER, PDPA_CONTROL_READER_PASSWORD  may read all but passwords, and ask for decisions
+  PDPA_CONTROL_CALLER_USER, PDPA_CONTROL_CALLER_PASSWORD  may ask for decisions, and record operations
+
+Passwords in stored policies are sealed with a key, which is likewise only read from the environment:
+  PDPA_DATABASE_KEY      by default control.key in the data folder, or on PostgreSQL PDPA_CONTROL_PASSWORD
+  PDPA_OLD_DATABASE_KEY  the one before, for the first start after a change`
 
 function client(program: Command, name: string, description: string): Command {
   return program
@@ -26,6 +30,7 @@ export function addControlCommands(program: Command, withProcessSettings: (comma
     .command('control')
     .description('serve the Lifecycle API, the PAP and the Decision API, until SIGTERM')
     .option('--with-worker', 'also run one worker, which needs no broker')
+    .option('--forget-passwords', 'give up the stored passwords whose key is lost')
     .addHelpText('after', ACCOUNTS)
     .action(async (options) => (await import('./control.ts')).control(options))
   for (const [name, schema] of Object.entries(readSchema('control/settings').properties ?? {}))

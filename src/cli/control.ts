@@ -8,7 +8,12 @@ import { createLog } from '../ops/log.ts'
 import { createMetrics } from '../ops/metrics.ts'
 import { stopSignal } from './signals.ts'
 
-export async function control(flags: SettingFlags & { readonly withWorker?: boolean }): Promise<void> {
+interface ControlFlags extends SettingFlags {
+  readonly withWorker?: boolean
+  readonly forgetPasswords?: boolean
+}
+
+export async function control(flags: ControlFlags): Promise<void> {
   const environment = process.env
   const [settings, own] = [resolveSettings(flags, environment), resolveControlSettings(flags, environment)]
   const { httpHost: host, httpPort: port = DEFAULT_HTTP_PORT, dataDir = DEFAULT_DATA_DIR } = settings
@@ -29,7 +34,13 @@ export async function control(flags: SettingFlags & { readonly withWorker?: bool
   const pdps = topics?.pdps ?? local?.localChannel()
   if (!pdps) log.warn('no worker can be reached without PDPA_KAFKA_BROKERS or --with-worker')
 
-  const plane = await startControl({ ...own, dataDir, pdps, notifications: topics?.notifications, log })
+  const sealing = {
+    databaseKey: environment.PDPA_DATABASE_KEY,
+    oldDatabaseKey: environment.PDPA_OLD_DATABASE_KEY,
+    administratorsPassword: accounts[0]?.password,
+    forgetPasswords: flags.forgetPasswords,
+  }
+  const plane = await startControl({ ...own, ...sealing, dataDir, pdps, notifications: topics?.notifications, log })
   let working: Promise<void> | undefined
   try {
     const worker =

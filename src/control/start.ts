@@ -7,12 +7,13 @@ import { type DatabaseChoice, openDatabase } from './database/open.ts'
 import { keepPruning, type Retention } from './decision/retention.ts'
 import { type Server, type ServerOptions, serve } from './http/server.ts'
 import { createBuiltIns } from './lifecycle/built-in.ts'
+import { type SealingOptions, sealPasswords } from './lifecycle/sealing.ts'
 import { FIRST_GROUP, putGroup } from './pap/groups.ts'
 import { Pap } from './pap/pap.ts'
 import type { Timing } from './pap/plan.ts'
 import { changeFleet } from './pap/store.ts'
 
-export interface ControlOptions extends DatabaseChoice, Timing, Retention {
+export interface ControlOptions extends DatabaseChoice, Timing, Retention, SealingOptions {
   readonly pdps: Channel | undefined
   readonly notifications: Channel | undefined
   readonly log: Log
@@ -36,6 +37,7 @@ async function fill(sql: Sql): Promise<void> {
 /** Opens the database and starts the PAP and the pruning. */
 export async function startControl(options: ControlOptions): Promise<Control> {
   const database = await openDatabase(options, fill)
+  await sealPasswords(database, options).catch((error) => database.close().then(() => Promise.reject(error)))
   const pap = new Pap({ ...options, database })
   const stop = new AbortController()
   const running = pap.run(stop.signal)

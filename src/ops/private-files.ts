@@ -5,7 +5,7 @@ import { join } from 'node:path'
 export const PRIVATE_FILE = 0o600
 export const PRIVATE_FOLDER = 0o700
 const OTHERS = 0o077
-const DATA_FILES = /^(?:context\.lmdb|dead-letters\.jsonl|control$|control\.lock$)/
+const DATA_FILES = /^(?:context\.lmdb|dead-letters\.jsonl|control$|control\.(?:key|lock)$)/
 
 /** Takes a name or a descriptor. What is missing, or another user's, or a device or a pipe, is left as it is. */
 export function makePrivate(file: string | number): void {

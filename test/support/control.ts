@@ -1,5 +1,5 @@
 // A control plane on a database of its own, and a client that holds each answer to the OpenAPI document.
-import { cpSync, existsSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs'
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Ajv } from 'ajv'
@@ -146,17 +146,38 @@ function apiClient(url: () => string) {
   }
 }
 
+async function listening(options: Partial<ControlOptions> & { dataDir: string }) {
+  const log = createLog('error')
+  const timing = { heartbeatMs: 20_000, replyTimeoutMs: 30_000, operationRetentionDays: 400 }
+  const control = await startControl({ ...timing, pdps: undefined, notifications: undefined, log, ...options })
+  const port = await freePort()
+  const server = { host: '127.0.0.1', port, identity: undefined, maxBodyBytes: MAX_BODY_BYTES, log }
+  await control.listen({ ...server, accounts: [ADMIN, READER, CALLER] }, createMetrics())
+  return { control, port }
+}
+
+/** A control plane in this process, which ends with the test at the latest. */
+export async function openControl(options: Parameters<typeof listening>[0]) {
+  const { control, port } = await listening(options)
+  let closing: Promise<void> | undefined
+  const close = () => (closing ??= control.close())
+  onTestFinished(close)
+  return { ...apiClient(() => `http://127.0.0.1:${port}`), close }
+}
+
+/** All that PGlite's files hold, its log and its dead rows included, or all that PostgreSQL's catalog does. */
+export async function storedText({ dataDir, databaseUrl }: { dataDir: string; databaseUrl?: string }) {
+  if (databaseUrl) return JSON.stringify((await runSql('select * from pdpa_entities', databaseUrl)).rows)
+  const files = readdirSync(dataDir, { recursive: true }).map((name) => join(dataDir, name))
+  return files.map((file) => (statSync(file).isFile() ? readFileSync(file, 'latin1') : '')).join()
+}
+
 /** One control plane in this process for all the tests of a suite, which is much faster than one command for each. */
 export function sharedControl(backend: Backend, pap: Partial<ControlOptions> = {}) {
   let [port, control, database]: [number?, Control?, Awaited<ReturnType<typeof newDatabase>>?] = []
   beforeAll(async () => {
-    const log = createLog('error')
     database = await newDatabase(backend)
-    const timing = { heartbeatMs: 20_000, replyTimeoutMs: 30_000, operationRetentionDays: 400 }
-    control = await startControl({ ...database, ...timing, pdps: undefined, notifications: undefined, log, ...pap })
-    port = await freePort()
-    const server = { host: '127.0.0.1', port, identity: undefined, maxBodyBytes: MAX_BODY_BYTES, log }
-    await control.listen({ ...server, accounts: [ADMIN, READER, CALLER] }, createMetrics())
+    ;({ control, port } = await listening({ ...database, ...pap }))
   })
   afterAll(async () => {
     await control?.close()

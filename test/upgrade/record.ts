@@ -10,6 +10,7 @@ import { connectKafka, EARLIEST, kafkaIn, record } from '../support/kafka.ts'
 import { startRedis } from '../support/redis.ts'
 import { eventually, unique } from '../support/services.ts'
 import { FILL, modelText } from './model.ts'
+import { recordControl } from './record-control.ts'
 
 export function sampleProject(model: string, topic: string, group: string, url: string, env: Record<string, string>) {
   return project(
@@ -53,10 +54,12 @@ async function fill(env: Record<string, string>) {
 }
 
 export async function recordRelease(folder: string) {
+  const control = await recordControl()
   const redis = await startRedis()
   const [onDisk, inRedis] = await Promise.all([fill({}), fill({ PDPA_REDIS_URL: redis.url })])
   const { app } = onDisk
   const files = {
+    ...control,
     'context.lmdb.gz': gzipSync(readFileSync(join(app.folder, '.pdpa/context.lmdb'))),
     'redis.jsonl': await dumpRedis(redis.admin),
     'backup.jsonl': (await app.pdpa(['context', 'backup'])).stdout,

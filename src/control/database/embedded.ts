@@ -1,16 +1,32 @@
 import { createHash } from 'node:crypto'
 import { once } from 'node:events'
-import { existsSync, mkdirSync, realpathSync, renameSync, rmSync } from 'node:fs'
+import { chmodSync, existsSync, readdirSync, realpathSync, renameSync, rmSync } from 'node:fs'
+import { open } from 'node:fs/promises'
 import { connect, createServer, type Server } from 'node:net'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { PGlite } from '@electric-sql/pglite'
 import { fileError, hasCode, PdpaError } from '../../errors/errors.ts'
+import { syncFolder } from '../../ops/line-file.ts'
+import { createPrivateFolder, makePrivate, PRIVATE_FILE, protectDataFolder } from '../../ops/private-files.ts'
 import type { Driver } from './database.ts'
+import { DurableFs } from './durable-fs.ts'
 
 const MAX_SOCKET_PATH = 100
-/** The default of 128 MB is all taken at the start, and policies fill little of it. */
-const OPTIONS = { startParams: [...PGlite.defaultStartParams, '-c', 'shared_buffers=16MB'] }
+const SETTINGS = [
+  // The default of 128 MB is all taken at the start, and policies fill little of it.
+  'shared_buffers=16MB',
+  // PGlite turns the first off, and its `fdatasync` does nothing.
+  'fsync=on',
+  'wal_sync_method=fsync',
+  // A file of the log that is used again still holds old rows.
+  'wal_recycle=off',
+]
+
+function start(folder: string): Promise<PGlite> {
+  const startParams = [...PGlite.defaultStartParams, ...SETTINGS.flatMap((setting) => ['-c', setting])]
+  return PGlite.create({ fs: new DurableFs(folder), startParams })
+}
 
 /** PostgreSQL inside this process, with its files in `control/` of the data folder. */
 export async function openEmbedded(dataDir: string): Promise<Driver> {
@@ -20,12 +36,17 @@ export async function openEmbedded(dataDir: string): Promise<Driver> {
   })
   try {
     if (!existsSync(folder)) await initialise(folder)
-    const database = await PGlite.create(folder, OPTIONS)
+    protectDataFolder(dataDir)
+    const database = await start(folder)
     return {
       transaction: (work) =>
         database.transaction((transaction) =>
           work(async (text, parameters = []) => (await transaction.query<never>(text, [...parameters])).rows),
         ),
+      async purge() {
+        for (const statement of ['vacuum full pdpa_entities', 'select pg_switch_wal()', 'checkpoint'])
+          await database.exec(statement)
+      },
       close: () => database.close().finally(() => lock.close()),
     }
   } catch (error) {
@@ -38,13 +59,22 @@ export async function openEmbedded(dataDir: string): Promise<Driver> {
 async function initialise(folder: string): Promise<void> {
   const partial = `${folder}.partial`
   rmSync(partial, { recursive: true, force: true })
-  await (await PGlite.create(partial, OPTIONS)).close()
+  createPrivateFolder(partial)
+  await (await start(partial)).close()
+  // PGlite has unpacked these past PostgreSQL, which therefore takes them to be on the disk.
+  for (const name of readdirSync(partial, { recursive: true, encoding: 'utf8' })) {
+    const file = await open(join(partial, name))
+    makePrivate(file.fd)
+    await file.sync().finally(() => file.close())
+  }
+  await syncFolder(partial)
   renameSync(partial, folder)
+  await syncFolder(dirname(folder))
 }
 
 /** Two processes on PGlite's files would ruin them. A socket makes a lock that ends with its owner, however that ends. */
 async function lockFolder(dataDir: string): Promise<Server> {
-  mkdirSync(dataDir, { recursive: true })
+  createPrivateFolder(dataDir)
   const inside = join(realpathSync(dataDir), 'control.lock')
   const elsewhere = join(tmpdir(), `pdpa-${createHash('sha256').update(inside).digest('hex').slice(0, 16)}.lock`)
   const path = Buffer.byteLength(inside) <= MAX_SOCKET_PATH ? inside : elsewhere
@@ -59,5 +89,6 @@ async function lockFolder(dataDir: string): Promise<Server> {
   if (hasCode(answer, 'ECONNREFUSED')) rmSync(path)
   const server = createServer((socket) => socket.destroy()).unref()
   await once(server.listen(path), 'listening')
+  chmodSync(path, PRIVATE_FILE)
   return server
 }

@@ -56,6 +56,8 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       primary key (actor, operation)
     )`,
   ],
+  // Whatever holds a password is kept whole in `sealed`, and without its passwords in `body`.
+  ['alter table pdpa_entities add column sealed text'],
 ]
 
 /** Brings the tables up to date. Returns true if the database was empty. */

@@ -1,27 +1,39 @@
 import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { createCipher } from './cipher.ts'
 import { createDatabase, type Database, type Work } from './database.ts'
+import { readKeyFile } from './key-file.ts'
 import { migrate } from './migrations.ts'
 
 export interface DatabaseChoice {
   /** Without it, the database is embedded. */
   readonly databaseUrl?: string | undefined
   readonly dataDir: string
+  /** What passwords are sealed with. */
+  readonly databaseKey?: string | undefined
+  readonly oldDatabaseKey?: string | undefined
+  readonly administratorsPassword?: string | undefined
+}
+
+/** The one in use comes first. Instances on PostgreSQL share no folder, but they do share the administrator's password. */
+async function passphrasesOf(choice: DatabaseChoice): Promise<string[]> {
+  const usual = (choice.databaseUrl && choice.administratorsPassword) || (await readKeyFile(choice.dataDir))
+  return [choice.databaseKey, usual, choice.oldDatabaseKey].flatMap((passphrase) => passphrase || [])
 }
 
 /** `fill` runs once in the life of a database, in the transaction that creates its tables. */
-export async function openDatabase({ databaseUrl, dataDir }: DatabaseChoice, fill: Work<void>): Promise<Database> {
-  const database = createDatabase(
-    databaseUrl === undefined
-      ? await (await import('./embedded.ts')).openEmbedded(dataDir)
-      : (await import('./postgres.ts')).openPostgres(databaseUrl),
-  )
+export async function openDatabase(choice: DatabaseChoice, fill: Work<void>): Promise<Database> {
+  const driver =
+    choice.databaseUrl === undefined
+      ? await (await import('./embedded.ts')).openEmbedded(choice.dataDir)
+      : (await import('./postgres.ts')).openPostgres(choice.databaseUrl)
   try {
+    const database = createDatabase(driver, createCipher(await passphrasesOf(choice)))
     await database.write(async (sql) => {
       if (await migrate(sql)) await fill(sql)
     })
     return database
   } catch (cause) {
-    await database.close()
+    await driver.close()
     if (cause instanceof PdpaError) throw cause
     throw new PdpaError('store-failed', `cannot set up the database: ${messageOf(cause)}`, { cause })
   }

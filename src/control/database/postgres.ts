@@ -1,6 +1,7 @@
 import pg from 'pg'
-import { messageOf, PdpaError } from '../../errors/errors.ts'
-import type { Driver, Sql } from './database.ts'
+import { hasCode, messageOf, PdpaError } from '../../errors/errors.ts'
+import type { Driver, Query } from './database.ts'
+import { readTlsSettings } from './tls.ts'
 
 // The second limit frees the lock of an instance that froze while holding it, before the others give up on it.
 const BEGIN = "begin; set local statement_timeout = '20s'; set local idle_in_transaction_session_timeout = '15s'"
@@ -16,21 +17,40 @@ const fail = (cause: unknown): never => {
   throw explain(cause)
 }
 
-export function openPostgres(connectionString: string): Driver {
-  const pool = new pg.Pool({
-    connectionString,
-    application_name: 'pdpa control',
-    connectionTimeoutMillis: 10_000,
-    query_timeout: 25_000,
-    keepAlive: true,
-  })
-  // A connection that breaks between statements fails the next one, or is dropped by the pool.
-  pool.on('error', () => undefined).on('connect', (client) => client.on('error', () => undefined))
+/** The server has no TLS, or its pg_hba.conf admits us only with it or only without it. */
+const wantsOtherWay = (error: unknown): boolean =>
+  hasCode(error, '28000') || /does not support SSL/.test(messageOf(error))
+
+export function openPostgres(url: string): Driver {
+  const { connectionString, ways } = readTlsSettings(url, process.env)
+  const pools = ways.map((ssl) =>
+    new pg.Pool({
+      connectionString,
+      ssl,
+      application_name: 'pdpa control',
+      connectionTimeoutMillis: 10_000,
+      query_timeout: 25_000,
+      keepAlive: true,
+    })
+      // A connection that breaks between statements fails the next one, or is dropped by the pool.
+      .on('error', () => undefined)
+      .on('connect', (client) => client.on('error', () => undefined)),
+  )
+
+  async function connect(): Promise<pg.PoolClient> {
+    const [first, second] = pools as [pg.Pool, pg.Pool?]
+    // The first way would otherwise be tried for each transaction.
+    if (second?.idleCount) return second.connect()
+    return first.connect().catch((error) => {
+      if (!second || !wantsOtherWay(error)) throw error
+      return second.connect()
+    })
+  }
 
   return {
     async transaction(work) {
-      const client = await pool.connect().catch(fail)
-      const sql: Sql = async (text, parameters) =>
+      const client = await connect().catch(fail)
+      const sql: Query = async (text, parameters) =>
         (await client.query(text, parameters && [...parameters]).catch(fail)).rows
       let reusable = true
       try {
@@ -47,6 +67,13 @@ export function openPostgres(connectionString: string): Driver {
         client.release(!reusable)
       }
     },
-    close: () => pool.end(),
+    async purge() {
+      const client = await connect().catch(fail)
+      await client
+        .query('vacuum full pdpa_entities')
+        .catch(fail)
+        .finally(() => client.release(true))
+    },
+    close: async () => void (await Promise.all(pools.map((pool) => pool.end()))),
   }
 }

@@ -17,7 +17,7 @@ export function readAccount(role: Role, environment: Environment): Account | und
   const names = [`${VARIABLES[role]}_USER`, `${VARIABLES[role]}_PASSWORD`]
   const [user, password] = names.map((name) => environment[name])
   if (!user && !password) return undefined
-  if (!user || !password) throw new PdpaError('bad-input', `set both ${names.join(' and ')}`)
+  if (!user?.trim() || !password?.trim()) throw new PdpaError('bad-input', `set both ${names.join(' and ')}`)
   if (user.includes(':')) throw new PdpaError('bad-input', `${names[0]} cannot hold ":"`)
   return { role, user, password }
 }

@@ -8,7 +8,9 @@ import { listenError } from '../../ops/http.ts'
 import type { Identity } from '../../ops/key-stores.ts'
 import type { Log } from '../../ops/log.ts'
 import { letClientFinish } from '../../ops/refused-body.ts'
+import type { Json } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
+import { withoutPasswords } from '../passwords.ts'
 import { Refusal } from '../refusal.ts'
 import { type Account, authenticate } from './accounts.ts'
 import { readBody, readPath, readQuery } from './request.ts'
@@ -116,7 +118,8 @@ function register(server: FastifyInstance, api: Api, route: Route, services: Ser
       })
       if (route.method !== 'GET' && !route.roles)
         log.info({ requestId: request.id, user }, `${route.method} ${request.url}`)
-      return send(request, reply.code(route.status ?? 200), answer)
+      const isCensored = role === 'reader' && !(answer instanceof PlainText)
+      return send(request, reply.code(route.status ?? 200), isCensored ? withoutPasswords(answer as Json) : answer)
     },
     onResponse: async (_request, reply) => api.traffic?.note(route, reply.statusCode, reply.elapsedTime / 1000),
   })

@@ -1,15 +1,22 @@
 // The stored types, policies, node templates and implementations.
+import { PdpaError } from '../../errors/errors.ts'
 import { type JsonObject, parseJson } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import type { Sql } from '../database/database.ts'
+import { withoutPasswords } from '../passwords.ts'
 import { type Entity, fitsVersion, type Identifier, idOf, inOrder, type Kind, NAME } from '../tosca/entity.ts'
 
-const COLUMNS = 'kind, name, version, uses, built_in as "builtIn", body'
+const COLUMNS =
+  'kind, name, version, uses, built_in as "builtIn", coalesce(sealed, body) as body, sealed is not null as "isSealed"'
 
 async function select(sql: Sql, condition: string, parameters: readonly unknown[]): Promise<Entity[]> {
-  type Row = Omit<Entity, 'body'> & { body: string }
-  const rows = await sql<Row>(`select ${COLUMNS} from pdpa_entities where ${condition}`, parameters)
-  return inOrder(rows.map((row) => ({ ...row, body: parseJson(row.body) as JsonObject })))
+  type Row = Omit<Entity, 'body'> & { body: string; isSealed: boolean }
+  function read({ body, isSealed, ...entity }: Row): Entity {
+    const text = isSealed ? sql.cipher.open(body)?.text : body
+    if (text !== undefined) return { ...entity, body: parseJson(text) as JsonObject }
+    throw new PdpaError('store-unavailable', `the ${idOf(entity)} is sealed with a key that this instance lacks`)
+  }
+  return inOrder((await sql<Row>(`select ${COLUMNS} from pdpa_entities where ${condition}`, parameters)).map(read))
 }
 
 export interface Filter {
@@ -66,11 +73,16 @@ export async function usersOf(sql: Sql, id: string): Promise<string[]> {
   return (await sql<{ id: string }>(query, [id])).map((row) => row.id)
 }
 
+/** One that holds a password is sealed. What is left in clear lacks its passwords, and serves if the key is lost. */
 export async function save(sql: Sql, entity: Entity): Promise<void> {
+  const [whole, body] = [writeJson(entity.body), writeJson(withoutPasswords(entity.body))]
+  const sealed = body === whole ? null : sql.cipher.seal(whole)
   await sql(
-    `insert into pdpa_entities (id, kind, name, version, uses, built_in, body) values ($1, $2, $3, $4, $5, $6, $7)
-     on conflict (id) do update set uses = excluded.uses, built_in = excluded.built_in, body = excluded.body`,
-    [idOf(entity), entity.kind, entity.name, entity.version, entity.uses, entity.builtIn, writeJson(entity.body)],
+    `insert into pdpa_entities (id, kind, name, version, uses, built_in, body, sealed)
+     values ($1, $2, $3, $4, $5, $6, $7, $8)
+     on conflict (id) do update
+     set uses = excluded.uses, built_in = excluded.built_in, body = excluded.body, sealed = excluded.sealed`,
+    [idOf(entity), entity.kind, entity.name, entity.version, entity.uses, entity.builtIn, body, sealed],
   )
 }
 
