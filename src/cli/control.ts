@@ -8,7 +8,7 @@ import { createLog } from '../ops/log.ts'
 import { createMetrics } from '../ops/metrics.ts'
 import { stopSignal } from './signals.ts'
 
-interface ControlFlags extends SettingFlags {
+type ControlFlags = SettingFlags & {
   readonly withWorker?: boolean
   readonly forgetPasswords?: boolean
 }

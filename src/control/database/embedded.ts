@@ -6,6 +6,7 @@ import { connect, createServer, type Server } from 'node:net'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { PGlite } from '@electric-sql/pglite'
+import pLimit from 'p-limit'
 import { fileError, hasCode, PdpaError } from '../../errors/errors.ts'
 import { syncFolder } from '../../ops/line-file.ts'
 import { createPrivateFolder, makePrivate, PRIVATE_FILE, protectDataFolder } from '../../ops/private-files.ts'
@@ -13,6 +14,7 @@ import type { Driver } from './database.ts'
 import { DurableFs } from './durable-fs.ts'
 
 const MAX_SOCKET_PATH = 100
+const FILES_AT_ONCE = 16
 const SETTINGS = [
   // The default of 128 MB is all taken at the start, and policies fill little of it.
   'shared_buffers=16MB',
@@ -28,6 +30,9 @@ function start(folder: string): Promise<PGlite> {
   return PGlite.create({ fs: new DurableFs(folder), startParams })
 }
 
+const contentsOf = (folder: string): string[] =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name))
+
 /** PostgreSQL inside this process, with its files in `control/` of the data folder. */
 export async function openEmbedded(dataDir: string): Promise<Driver> {
   const folder = join(dataDir, 'control')
@@ -38,6 +43,7 @@ export async function openEmbedded(dataDir: string): Promise<Driver> {
     if (!existsSync(folder)) await initialise(folder)
     protectDataFolder(dataDir)
     const database = await start(folder)
+    for (const path of contentsOf(folder)) makePrivate(path)
     return {
       transaction: (work) =>
         database.transaction((transaction) =>
@@ -62,11 +68,10 @@ async function initialise(folder: string): Promise<void> {
   createPrivateFolder(partial)
   await (await start(partial)).close()
   // PGlite has unpacked these past PostgreSQL, which therefore takes them to be on the disk.
-  for (const name of readdirSync(partial, { recursive: true, encoding: 'utf8' })) {
-    const file = await open(join(partial, name))
-    makePrivate(file.fd)
+  await pLimit(FILES_AT_ONCE).map(contentsOf(partial), async (path) => {
+    const file = await open(path)
     await file.sync().finally(() => file.close())
-  }
+  })
   await syncFolder(partial)
   renameSync(partial, folder)
   await syncFolder(dirname(folder))
