@@ -30,7 +30,9 @@ export interface Lane {
   readonly volatile?: boolean
   /** True if a batch is not to be asked for until the one before is delivered. */
   readonly lockstep?: boolean
-  /** Only a lane that can be read again has one. */
+  /** True if each call of `batches` starts at the top, as a file's does. */
+  readonly rereadable?: boolean
+  /** Only a lane that can be read again from an offset has one. */
   readonly log?: LaneLog
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
   batches(stop: AbortSignal): AsyncIterable<readonly InputRecord[]>
@@ -88,6 +90,8 @@ export interface InputCarrier extends Carrier {
   whyApart?(output: OutputCarrier | CallCarrier): string | undefined
   /** True while it could still miss a record that is sent now, unless that is because its peer is down. */
   readonly settling?: boolean
+  /** Asked after a stop. True if the input has an end, and records were left before it. */
+  readonly unfinished?: boolean
 }
 
 export interface Message {
@@ -183,8 +187,13 @@ export interface Owner {
   readonly mode: Mode
 }
 
-/** By input: how many records of a file earlier deployments have taken, and what the file was like then. */
-export type Bookmarks = Map<string, { readonly stamp: string; records: number }>
+/**
+ * A run that ends with its files.
+ * - `repeatable`: it changes no lasting context, so running it again gives its outputs again.
+ * - `first`: it keeps its files' positions, and starts at their top.
+ * - `resumed`: it goes on where one that was interrupted stopped.
+ */
+export type FileJob = 'repeatable' | 'first' | 'resumed'
 
 /** What a carrier is opened with. `parameters` has been checked against the carrier's schema. */
 export interface CarrierSetup<Parameters = unknown> {
@@ -194,7 +203,6 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly fileRoot: FileRoot
   /** Tells the carriers of one deployment from those of others, which may have the same names. */
   readonly owner?: Owner | undefined
-  readonly bookmarks?: Bookmarks | undefined
   readonly javaProperties: Readonly<Record<string, string>>
   /** The label of the handler's protocol. */
   readonly protocol: string
@@ -207,8 +215,8 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly peerReading?: Pick<CarrierSetup, 'protocol' | 'encoding'> | undefined
   /** The timeout of that mode, if either of the two gives one. */
   readonly peerTimeoutMs: number | undefined
-  /** True if every input of the deployment is a file, so that running it again gives its outputs again. */
-  readonly repeatable: boolean
+  /** A service has none. */
+  readonly job?: FileJob | undefined
   /** True for an output that takes dead letters or decisions, which are not for other users of the machine. */
   readonly confidential?: boolean
   /** How long a stop waits for what is under way. */

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { writeItems } from '../context/single-items.ts'
 import type { ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { type Json, parseJson } from '../text/json.ts'
@@ -8,7 +9,7 @@ import { writeJson } from '../values/json-values.ts'
 import { typeOf } from './context.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print } from './print.ts'
-import { findAlbum, withStore, writeItems } from './stored-albums.ts'
+import { findAlbum, withStore } from './stored-albums.ts'
 
 const ITEMS_AT_A_TIME = 1000
 

@@ -3,6 +3,7 @@
 
 import { buffer } from 'node:stream/consumers'
 import { isLasting } from '../context/album-ids.ts'
+import { writeItems } from '../context/single-items.ts'
 import { type AlbumInfo, type ContextStore, FORMAT_VERSION } from '../context/store.ts'
 import { checkFormat } from '../context/stores/format.ts'
 import { Report } from '../errors/diagnostics.ts'
@@ -17,13 +18,13 @@ import { typeOf } from './context.ts'
 import { checkExact, importedItem } from './imported-item.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print } from './print.ts'
-import { findAlbum, withStore, writeItems } from './stored-albums.ts'
+import { findAlbum, shownAlbums, withStore } from './stored-albums.ts'
 
 const ITEMS_AT_A_TIME = 1000
 
 export function exportAlbums(names: readonly string[], options: PolicyOptions): Promise<void> {
   return withStore(options, async (store) => {
-    const lasting = async () => (await store.albums()).filter(({ album }) => isLasting(album))
+    const lasting = async () => (await shownAlbums(store)).filter(({ album }) => isLasting(album))
     const albums = names.length > 0 ? await Promise.all(names.map((name) => findAlbum(store, name))) : await lasting()
     makePrivate(process.stdout.fd)
     for (const { album, schema = 'null' } of albums) {

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto'
-import { type AlbumInfo, type ContextStore, UNKNOWN } from '../context/store.ts'
+import { readItem, writeItems } from '../context/single-items.ts'
+import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import type { StoredSchema } from '../runtime/albums.ts'
 import { parseJson } from '../text/json.ts'
@@ -9,7 +9,7 @@ import { compileSchema } from '../values/schemas.ts'
 import type { ValueType } from '../values/value-type.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print, printTable } from './print.ts'
-import { findAlbum, withStore, writeItems } from './stored-albums.ts'
+import { findAlbum, shownAlbums, withStore } from './stored-albums.ts'
 
 const SCHEMA_WIDTH = 60
 
@@ -23,12 +23,8 @@ export function typeOf(info: AlbumInfo): Promise<ValueType> {
   return compileSchema(schema, schema.flavour === 'Avro')
 }
 
-async function readItem(store: ContextStore, album: string, key: string): Promise<string> {
-  const result = await store.commit({
-    operation: randomUUID(),
-    albums: [{ album, reads: new Map([[key, UNKNOWN]]), writes: new Map() }],
-  })
-  const text = result.status === 'stale' ? result.updates[0]?.items.get(key)?.text : undefined
+async function existingItem(store: ContextStore, album: string, key: string): Promise<string> {
+  const text = await readItem(store, album, key)
   if (text) return text
   throw new PdpaError('bad-input', `album "${album}" has no item "${key}"`, {
     hint: `list them with "pdpa context get ${album}"`,
@@ -37,7 +33,7 @@ async function readItem(store: ContextStore, album: string, key: string): Promis
 
 export function list(options: PolicyOptions): Promise<void> {
   return withStore(options, async (store) => {
-    const albums = (await store.albums()).sort((a, b) => a.album.localeCompare(b.album))
+    const albums = (await shownAlbums(store)).sort((a, b) => a.album.localeCompare(b.album))
     const rows = albums.map((info) => [
       info.album,
       info.count,
@@ -54,7 +50,7 @@ export function get(name: string, key: string | undefined, options: PolicyOption
     const info = await findAlbum(store, name)
     // Compiling the schema also loads the classes that its items are stored as.
     const type = await typeOf(info)
-    if (key !== undefined) return print([writeJson(decodeItem(await readItem(store, info.album, key), type))])
+    if (key !== undefined) return print([writeJson(decodeItem(await existingItem(store, info.album, key), type))])
     for await (const [key, text] of store.items(info.album))
       await print([writeJson({ key, value: decodeItem(text, type) })])
   })
@@ -88,7 +84,7 @@ export function drop(
   return withStore(options, async (store) => {
     const { album } = await findAlbum(store, name)
     if (options.all) return store.dropAlbum(album)
-    for (const key of keys) await readItem(store, album, key)
+    for (const key of keys) await existingItem(store, album, key)
     await writeItems(store, album, new Map(keys.map((key) => [key, null])))
   })
 }

@@ -24,7 +24,7 @@ export function loadOptions({ relativeFileRoot = '.', workingDirectory }: RootOp
   return { fileRoot: resolve(relativeFileRoot), workingDirectory, environment: process.env }
 }
 
-export type Policy = Omit<DeploymentPlan, 'mode' | 'alone' | 'bookmarks'>
+export type Policy = Omit<DeploymentPlan, 'mode' | 'job'>
 
 /** Whatever of a policy the flags or the environment name. Throws every error of its files at once. */
 export async function loadNamed(

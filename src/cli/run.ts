@@ -1,3 +1,4 @@
+import type { Handler } from '../config/handlers.ts'
 import { DEFAULT_HTTP_PORT } from '../config/settings.ts'
 import type { StoreChoice } from '../context/stores/open.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
@@ -7,6 +8,7 @@ import { silentMeter } from '../ops/meter.ts'
 import { showProgress } from '../ops/progress.ts'
 import { onAbort, until } from '../ops/waiting.ts'
 import { Deployment } from '../runtime/deployment.ts'
+import { finishJob, planJob } from '../runtime/file-job.ts'
 import { readsOnlyFiles } from '../runtime/open-carriers.ts'
 import type { DeploymentPlan } from '../runtime/program.ts'
 import { durableStore, startWorker, type Worker } from '../runtime/worker.ts'
@@ -29,8 +31,10 @@ function chooseStore({ settings, config, model }: Policy, watching = false): Sto
   if (settings.redisUrl !== undefined) return durableStore(settings)
   // Running the same files again should give the same result, unless someone has asked for a store.
   const fresh = readsOnlyFiles(config) && settings.dataDir === undefined
-  // A Kafka lane keeps a note there, by which an event that takes the process down is found.
-  const needed = model.albums.length > 0 || watching || config.inputs.some(({ carrier }) => carrier.label === 'KAFKA')
+  // A Kafka lane keeps a note there, by which an event that takes the process down is found. A file keeps its position.
+  const keepsPlace = ({ carrier: { label, parameters } }: Handler): boolean =>
+    label === 'KAFKA' || (label === 'FILE' && !parameters.standardIo && !readsOnlyFiles(config))
+  const needed = model.albums.length > 0 || watching || config.inputs.some(keepsPlace)
   return fresh || !needed ? { kind: 'memory' } : durableStore(settings)
 }
 
@@ -41,16 +45,13 @@ export async function run(options: RunOptions): Promise<void> {
   const log = createLog(settings.logLevel)
   for (const warning of report.list('warning')) log.warn(formatDiagnostic(warning))
 
-  if (readsOnlyFiles(policy.config) && !options.watch) showProgress()
+  const isJob = readsOnlyFiles(policy.config) && !options.watch
+  if (isJob) showProgress()
   const port = settings.httpPort ?? (readsOnlyFiles(policy.config) ? undefined : DEFAULT_HTTP_PORT)
   const observed = port !== undefined || settings.statusTopic !== undefined
   const instruments = observed ? (await import('../pdp/instruments.ts')).createInstruments() : undefined
-  const worker = await startWorker(
-    settings,
-    chooseStore(policy, options.watch),
-    log,
-    instruments?.meterFor ?? (() => silentMeter),
-  )
+  const store = chooseStore(policy, options.watch)
+  const worker = await startWorker(settings, store, log, instruments?.meterFor ?? (() => silentMeter))
   instruments?.watchAlbums(worker.store)
   const stop = stopSignal(log)
   const cleanUps: (() => unknown)[] = [() => worker.close()]
@@ -62,7 +63,8 @@ export async function run(options: RunOptions): Promise<void> {
       cleanUps.unshift(
         (await serveOps({ host: settings.httpHost, port, metrics: instruments?.metrics, problems })).close,
       )
-    const plan: DeploymentPlan = { ...policy, mode: 'ACTIVE', alone: !options.watch }
+    const active: DeploymentPlan = { ...policy, mode: 'ACTIVE' }
+    const plan = isJob ? await planJob(active, worker, store.kind !== 'memory', stop) : active
     const heartbeats =
       instruments && settings.statusTopic !== undefined
         ? await (await import('../pdp/heartbeats.ts')).openHeartbeats(settings.statusTopic, plan, log)
@@ -84,7 +86,7 @@ async function runOnce(plan: DeploymentPlan, worker: Worker, stop: AbortSignal):
   const deployment = await Deployment.open(plan, worker)
   onAbort(stop, () => deployment.stop())
   return {
-    done: deployment.run(),
+    done: deployment.run().then(() => plan.job && finishJob(plan, worker, deployment.unfinished)),
     plan: () => plan,
     settled: (deadline) => until(() => !deployment.settling, deadline),
     problems: () => deployment.problems(),

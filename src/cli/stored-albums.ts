@@ -1,17 +1,13 @@
 // What the `context` commands share.
-import { randomUUID } from 'node:crypto'
-import { isLasting } from '../context/album-ids.ts'
+import { FILE_POSITIONS, isLasting } from '../context/album-ids.ts'
 import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
-import { pause } from '../ops/waiting.ts'
 import { declareAlbums } from '../runtime/albums.ts'
 import { anyDurableStore, durableStore } from '../runtime/worker.ts'
 import { loadNamed, type PolicyOptions } from './policy-options.ts'
-
-const LOCK_POLL_MS = 10
 
 /**
  * Opens the store that the flags name. If they also name a model, its albums are made known there, unless told not.
@@ -53,12 +49,7 @@ export async function findAlbum(store: ContextStore, name: string): Promise<Albu
   throw new PdpaError('bad-input', `the store has no album "${name}"`, { hint })
 }
 
-/** Writes whatever the items held before. Running workers see the change at their next commit. */
-export async function writeItems(
-  store: ContextStore,
-  album: string,
-  writes: ReadonlyMap<string, string | null>,
-): Promise<void> {
-  const commit = { operation: randomUUID(), albums: [{ album, reads: new Map(), writes }] }
-  while ((await store.commit(commit)).status === 'locked') await pause(LOCK_POLL_MS, new AbortController().signal)
+/** All albums, but for that of the files' positions while it is empty, as every finished job leaves it. */
+export async function shownAlbums(store: ContextStore): Promise<AlbumInfo[]> {
+  return (await store.albums()).filter(({ album, count }) => count > 0 || album !== FILE_POSITIONS)
 }

@@ -32,3 +32,6 @@ export function runOf(album: string): string | undefined {
 }
 
 export const isLasting = (album: string): boolean => runOf(album) === undefined
+
+/** The album in which the runtime notes how far each input file has been applied. A model's albums all have a colon. */
+export const FILE_POSITIONS = 'file-positions'

@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'bad-input'
   | 'bad-value'
   | 'carrier-failed'
+  | 'interrupted'
   | 'lane-stopped'
   | 'not-found'
   | 'load-failed'

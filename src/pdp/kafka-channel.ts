@@ -55,7 +55,6 @@ function setupFor({ topic, servers, properties }: Topic, log: Log): CarrierSetup
     createFramer: () => () => [],
     peerParameters: undefined,
     peerTimeoutMs: undefined,
-    repeatable: false,
   }
 }
 

@@ -112,5 +112,5 @@ export async function planFor(source: PolicySource, mode: Mode, report: Report):
   const usual = engineSettings(settings, config)
   const engine = { ...usual, albums: { ...usual.albums, owner: name, sandbox: mode === 'TEST' } }
   const model = await compileModel(source.model, engine, report)
-  return { name, version, config, model, engine, fileRoot, settings, mode, alone: false }
+  return { name, version, config, model, engine, fileRoot, settings, mode }
 }

@@ -4,6 +4,7 @@ import { periodicInput } from '../carriers/periodic.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
+import { positionPlace, runFileLane } from './file-lane.ts'
 import { chooseFinish } from './finish.ts'
 import { type LanePlan, runLane } from './lane.ts'
 import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
@@ -150,6 +151,11 @@ export class Deployment {
     return !this.#started || [...this.#inputs.values()].some(({ settling }) => settling)
   }
 
+  /** After a stop, the inputs that have not been read to their end. */
+  get unfinished(): string[] {
+    return [...this.#inputs].filter(([, carrier]) => carrier.unfinished).map(([name]) => name)
+  }
+
   /** What keeps events from flowing. */
   async problems(): Promise<string[]> {
     if (this.#stop.signal.aborted) return ['stopping']
@@ -217,11 +223,13 @@ export class Deployment {
         stop: this.#stop.signal,
         abort: this.#abort.signal,
       }
+      const place = lane.rereadable && positionPlace(this.plan, inputName, lane.name)
+      const run = (): Promise<void> => (place ? runFileLane(lane, plan, place) : runLane(lane, plan))
       // A partition can come back before its last lane has wound down.
       const earlier = running.get(lane.name) ?? Promise.resolve()
       running.set(
         lane.name,
-        earlier.then(() => runLane(lane, plan)).catch((error) => this.#laneFailed(lane, error)),
+        earlier.then(run).catch((error) => this.#laneFailed(lane, error)),
       )
     }
     await Promise.all(running.values())

@@ -24,6 +24,8 @@ export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownersh
   readonly window: number
   /** False if a batch need not wait for the ones before it to be delivered. */
   readonly ordered: boolean
+  /** For a lane without a log whose position is kept in the store. */
+  readonly takeOver?: (finisher: Finisher, scope: BatchScope) => Promise<Ownership>
   /** Ends the intake. What has been taken is still finished. */
   readonly stop: AbortSignal
   /** Ends everything. */
@@ -47,7 +49,7 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
   let watch: CrashWatch | undefined
   const scope = scopeOf(lane, plan, intake.signal)
   async function start(): Promise<BatchScope> {
-    if (!log) return scope
+    if (!log) return { ...scope, ownership: await plan.takeOver?.(finisher, scope) }
     const storedName = storedLaneName(plan.route.policy, log)
     // A rehearsal starts afresh after a crash, so it meets no record twice.
     if (!plan.spec.rehearsal) watch = await CrashWatch.open(storedName, plan.window, scope)

@@ -43,7 +43,6 @@ export async function carrierSetup(
     peerParameters: peer?.carrier.parameters,
     peerReading: peer && { protocol: peer.protocol.label, encoding: peer.encoding },
     peerTimeoutMs: handler.timeoutMs || peer?.timeoutMs || undefined,
-    repeatable: false,
   }
 }
 
@@ -53,14 +52,9 @@ export async function loadCarriers({ inputs, outputs, shut }: StagedConfig): Pro
 
 /** Opens all of a config's carriers, or none. Inputs come first, so that a missing file empties no output. */
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
-  const { name: policy, mode, fileRoot, settings, alone, bookmarks } = plan
+  const { name: policy, mode, fileRoot, settings, job } = plan
   checkNoFileIsOverwritten(config, folderOf(fileRoot))
-  const shared = {
-    owner: { policy, mode },
-    drainTimeoutMs: settings.drainTimeoutMs,
-    bookmarks,
-    repeatable: alone && readsOnlyFiles(config),
-  }
+  const shared = { owner: { policy, mode }, drainTimeoutMs: settings.drainTimeoutMs, job }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))
@@ -76,7 +70,8 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
     for (const handler of [...config.inputs, ...config.outputs].filter((handler) => !config.shut.has(handler)))
       await open(handler).catch((error) => Promise.reject(placed(error, handler, fileRoot)))
     const decisionFile = mode === 'PASSIVE' ? undefined : decisionFileOf(settings, mode)
-    if (decisionFile !== undefined) outputs.set(DECISION_FILE, await openDecisionFile(decisionFile, shared.repeatable))
+    if (decisionFile !== undefined)
+      outputs.set(DECISION_FILE, await openDecisionFile(decisionFile, job === 'repeatable'))
   } catch (error) {
     await close()
     throw error

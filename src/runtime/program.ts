@@ -1,4 +1,4 @@
-import type { Bookmarks, Mode } from '../carriers/carrier.ts'
+import type { FileJob, Mode } from '../carriers/carrier.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Settings } from '../config/settings.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
@@ -21,9 +21,8 @@ export interface DeploymentPlan {
   readonly fileRoot: FileRoot
   readonly settings: Settings
   readonly mode: Mode
-  /** True if the process ends when the policy's inputs do. */
-  readonly alone: boolean
-  readonly bookmarks?: Bookmarks
+  /** A service has none. */
+  readonly job?: FileJob
 }
 
 /** A plan, worked out as far as can be without opening anything. */

@@ -1,5 +1,6 @@
 // The commit protocol: execute on cached items, let the store check what was read, and execute again, under
 // locks if need be, until it agrees.
+
 import { randomBytes } from 'node:crypto'
 import {
   ABSENT,
@@ -13,6 +14,7 @@ import {
 import type { AlbumUse } from '../context/transaction.ts'
 import { Contention } from './contention.ts'
 import { type Arrival, assemble, type Delivery, type Route } from './delivery.ts'
+import type { FilePosition } from './file-position.ts'
 import { encodeOutbox } from './outbox.ts'
 import { persistently, type RetryScope } from './retry.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from './thread/job.ts'
@@ -22,6 +24,8 @@ export interface Ownership {
   readonly name: string
   readonly epoch: number
   offset: number | undefined
+  /** Only a file has one. */
+  readonly position?: FilePosition
 }
 
 export interface LaneScope extends RetryScope {
@@ -124,9 +128,10 @@ async function commit(
 
   const last = records.at(-1) as Arrival
   const move = ownership && !last.origin ? { from: ownership.offset, next: last.position + 1 } : undefined
+  const position = move && ownership?.position?.after(records)
   const request: Commit = {
     operation,
-    albums: pass.uses,
+    albums: position ? [...pass.uses, position.write] : pass.uses,
     lane: ownership && { name: ownership.name, epoch: ownership.epoch, move, outbox },
     lockOwner,
   }
@@ -134,6 +139,7 @@ async function commit(
   if (result.status === 'fenced') throw new Fenced()
   if (result.status === 'committed') {
     if (ownership && move) ownership.offset = move.next
+    position?.advance()
     scope.meter.count('pdpa_commits_total', 1)
   }
   return result

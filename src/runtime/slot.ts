@@ -1,4 +1,3 @@
-import type { Bookmarks } from '../carriers/carrier.ts'
 import { hasCode, messageOf, PdpaError, stacksOf } from '../errors/errors.ts'
 import { backoff, onAbort, pause, until, within } from '../ops/waiting.ts'
 import { schemaClash, schemaText } from './albums.ts'
@@ -38,7 +37,6 @@ export class Slot {
   readonly #worker: Worker
   #tenure: Tenure | undefined
   #vacated = Promise.resolve()
-  readonly #bookmarks: Bookmarks = new Map()
 
   constructor(worker: Worker) {
     this.#worker = worker
@@ -48,8 +46,7 @@ export class Slot {
    * Throws, and leaves the earlier plan running, if this one is at fault, does not load, cannot have its port, or is an
    * upgrade that cannot be opened. Whatever else is in its way, such as a broker that is down, is waited for.
    */
-  async put(given: DeploymentPlan): Promise<void> {
-    const plan = given.mode === 'ACTIVE' ? { ...given, bookmarks: this.#bookmarks } : given
+  async put(plan: DeploymentPlan): Promise<void> {
     const rethrowFaults = (error: unknown): undefined => {
       if (isPolicysFault(error)) throw error
     }
@@ -137,7 +134,6 @@ export class Slot {
     const stopListening = onAbort(signal, () => tenure.deployment?.stop())
     tenure.state = 'running'
     for (let failures = FIRST_RESTART; ; failures++) {
-      const bookmarks = [...this.#bookmarks]
       try {
         tenure.deployment ??= await Deployment.open(tenure.plan, this.#worker)
         if (signal.aborted) tenure.deployment.stop()
@@ -145,9 +141,6 @@ export class Slot {
         await tenure.deployment.run()
         break
       } catch (error) {
-        // Some of what it read was never finished.
-        this.#bookmarks.clear()
-        for (const [input, bookmark] of bookmarks) this.#bookmarks.set(input, bookmark)
         tenure.deployment = undefined
         tenure.problem = messageOf(error)
         const stack = error instanceof PdpaError ? undefined : stacksOf(error)

@@ -23,7 +23,6 @@ async function setupFor(label: string, parameters: object, more: Partial<Carrier
     createFramer: (await loadProtocol('JSON')).createFramer,
     peerParameters: undefined,
     peerTimeoutMs: undefined,
-    repeatable: false,
     ...more,
   }
 }

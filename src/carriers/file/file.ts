@@ -2,7 +2,7 @@ import { locateFile } from '../../ops/file-root.ts'
 import { pause } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, CarrierTechnology, InputRecord } from '../carrier.ts'
-import { fromBookmark, openSource, readBatches } from './read.ts'
+import { openSource, readBatches } from './read.ts'
 import { openFileOutput, streamOutput } from './write.ts'
 
 interface FileParameters {
@@ -14,15 +14,15 @@ interface FileParameters {
 }
 
 export const file: CarrierTechnology = {
-  async openInput({ name, parameters, fileRoot, createFramer, bookmarks, encoding }: CarrierSetup<FileParameters>) {
-    const source = await openSource(parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? ''))
-    function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {
-      const [all, { stamp }] = [readBatches(source, createFramer(), stop, encoding), source]
-      if (!bookmarks || stamp === undefined) return all
-      const earlier = bookmarks.get(name)
-      const bookmark = { stamp, records: earlier?.stamp === stamp ? earlier.records : 0 }
-      bookmarks.set(name, bookmark)
-      return fromBookmark(all, bookmark)
+  async openInput({ parameters, fileRoot, createFramer, encoding }: CarrierSetup<FileParameters>) {
+    const path = parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? '')
+    let source = await openSource(path)
+    let [begun, ended] = [false, false]
+    async function* batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+      if (begun) source = await openSource(path)
+      begun = true
+      ended = false
+      ended = yield* readBatches(source, createFramer(), stop, encoding)
     }
     return {
       async *lanes(stop) {
@@ -30,19 +30,28 @@ export const file: CarrierTechnology = {
         yield {
           name: source.name,
           revoked: NEVER_REVOKED,
+          rereadable: path !== undefined && source.isFile,
           batches,
         }
+      },
+      get unfinished() {
+        // A pipe that has nothing waiting may never have had an end.
+        return !ended && (source.isFile || source.stream.readableLength > 0)
       },
       problem: async () => undefined,
       close: async () => void source.stream.destroy(),
     }
   },
 
-  async openOutput({ parameters, fileRoot, repeatable, confidential }: CarrierSetup<FileParameters>) {
+  async openOutput({ parameters, fileRoot, job, confidential }: CarrierSetup<FileParameters>) {
     if (parameters.standardError) return streamOutput(process.stderr, 'stderr')
     if (parameters.standardIo) return streamOutput(process.stdout, 'stdout')
     // APEX empties the file at each start. That would lose the answers to inputs which are not read again.
-    const append = parameters.append ?? !repeatable
-    return openFileOutput(locateFile(fileRoot, parameters.fileName ?? ''), { append, flush: !repeatable, confidential })
+    const append = job === 'resumed' || (parameters.append ?? job === undefined)
+    return openFileOutput(locateFile(fileRoot, parameters.fileName ?? ''), {
+      append,
+      flush: job !== 'repeatable',
+      confidential,
+    })
   },
 }

@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { fileError } from '../../errors/errors.ts'
@@ -13,21 +14,20 @@ export interface Source {
   readonly name: string
   readonly stream: Readable
   readonly progress?: FileProgress
-  /** The same for as long as the file is unchanged. A pipe has none. */
-  readonly stamp?: string | undefined
+  /** False for a pipe or a terminal, which may keep us waiting. */
+  readonly isFile: boolean
 }
 
 /** Opens a file, or without one, stdin. */
 export async function openSource(path: string | undefined): Promise<Source> {
-  if (path === undefined) return { name: 'stdin', stream: process.stdin }
+  if (path === undefined) return { name: 'stdin', stream: process.stdin, isFile: fstatSync(0).isFile() }
   try {
     const handle = await open(path)
     const stats = await handle.stat()
-    const stamp = stats.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : undefined
     if (!stats.isDirectory())
       return {
         name: path,
-        stamp,
+        isFile: stats.isFile(),
         stream: handle.createReadStream({ highWaterMark: ROOMY_TEXT_LENGTH }),
         progress: trackFile(stats.size),
       }
@@ -38,12 +38,13 @@ export async function openSource(path: string | undefined): Promise<Source> {
   }
 }
 
+/** Returns false if `stop` has ended it before the source did. */
 export async function* readBatches(
-  { name, stream, stamp, progress = { size: 0, bytes: 0, records: 0 } }: Source,
+  { name, stream, isFile, progress = { size: 0, bytes: 0, records: 0 } }: Source,
   frame: Framer,
   stop: AbortSignal,
   encoding?: string,
-): AsyncGenerator<InputRecord[]> {
+): AsyncGenerator<InputRecord[], boolean> {
   let cut: RecordCutter | undefined
   const ready: InputRecord[] = []
   let readyBytes = 0
@@ -65,29 +66,16 @@ export async function* readBatches(
       readyBytes += chunk.length
       add(cut(chunk))
       // All of a file is ready, but a pipe may keep us waiting.
-      const least = stamp === undefined || readyBytes >= MAX_BATCH_LENGTH ? 1 : MAX_BATCH_RECORDS
+      const least = !isFile || readyBytes >= MAX_BATCH_LENGTH ? 1 : MAX_BATCH_RECORDS
       if (ready.length >= least) readyBytes = 0
       while (ready.length >= least) yield takeBatch(ready)
     }
     add(cut?.() ?? [])
     while (ready.length > 0) yield takeBatch(ready)
+    return true
   } catch (error) {
-    if (stop.aborted) return
+    if (stop.aborted) return false
     while (ready.length > 0) yield takeBatch(ready)
     throw fileError('read', name, error)
-  }
-}
-
-/** Leaves out what an earlier deployment took of the same file, and notes what this one takes. */
-export async function* fromBookmark(
-  batches: AsyncIterable<InputRecord[]>,
-  bookmark: { records: number },
-): AsyncGenerator<InputRecord[]> {
-  let toSkip = bookmark.records
-  for await (const batch of batches) {
-    const fresh = batch.slice(toSkip)
-    toSkip -= batch.length - fresh.length
-    bookmark.records += fresh.length
-    if (fresh.length > 0) yield fresh
   }
 }
