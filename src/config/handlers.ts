@@ -134,9 +134,14 @@ function readEncoding(
   report: Report,
 ): string | undefined {
   const label = textIn(node)
-  if (side === 'output' || protocol.label === 'AVRO') {
+  if (side === 'output' || protocol.label === 'AVRO' || protocol.parameters.registry !== undefined) {
     if (label !== undefined)
-      report.error('bad-setting', '"encoding" is only for an input of text', node.at, 'remove it; outputs are UTF-8')
+      report.error(
+        'bad-setting',
+        '"encoding" is only for an input of text',
+        node.at,
+        "remove it; outputs, and a registry's records, are UTF-8",
+      )
     return undefined
   }
   if (label === undefined) return carrier.label === 'FILE' ? fileEncoding() : undefined

@@ -161,6 +161,7 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
 }
 
 function describeCharacter(character: string): string {
+  if (character === '\0') return 'a zero byte, as in binary data or in UTF-16 whose "encoding" is not set,'
   if (!/\p{Cf}/u.test(character)) return JSON.stringify(character)
   return `the invisible character U+${hexCodeOf(character)}`
 }

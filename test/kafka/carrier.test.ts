@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { kafkaJars } from '../../scripts/services/kafka.js'
+import { consume, openInput } from '../support/carriers.ts'
 import { project, ROOT, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import {
   connectKafka,
@@ -11,6 +12,7 @@ import {
   EARLIEST,
   kafkaIn,
   kafkaOut,
+  reachRdkafka,
   record,
   using,
 } from '../support/kafka.ts'
@@ -29,6 +31,25 @@ async function relay(driver: Driver, { input = EARLIEST as object, output = {} }
 }
 
 describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
+  test("reads records in the input's encoding, even those that would pass for UTF-8", async () => {
+    reachRdkafka()
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic()
+    await kafka.send(
+      topic,
+      ['{}', '"€"'].map((text) => ({ value: Buffer.from(text, 'utf16le') })),
+    )
+    const parameters = {
+      ...EARLIEST,
+      driver,
+      bootstrapServers: BROKER,
+      consumerTopicList: [topic],
+      groupId: unique('group'),
+    }
+    const { payloads } = consume(await openInput('KAFKA', parameters, { encoding: 'utf-16le' }))
+    await eventually(() => expect(payloads()).toEqual(['{}', '"€"']))
+  })
+
   test("reads what Java's client compressed with gzip, snappy, LZ4 and zstd", async () => {
     const { from, app, received } = await relay(driver)
     const [codecs, count] = [['gzip', 'snappy', 'lz4', 'zstd'], 4000]

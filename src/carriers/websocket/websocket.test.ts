@@ -57,6 +57,13 @@ test('an input takes bytes, and drops only the peer whose message is too long', 
   expect(records[0].fault).toContain('longer than the limit of 16 MiB')
 })
 
+test("an input's encoding holds for binary messages, since text ones are UTF-8", async () => {
+  const parameters = await server()
+  const { payloads } = consume(await openInput('WEBSOCKET', parameters, { encoding: 'windows-1252' }))
+  await (await client(parameters)).send([Buffer.from([0x80]), '€'])
+  await eventually(() => expect(payloads()).toEqual(['€', '€']))
+})
+
 test('a server sends to every peer, and drops one that does not read', async () => {
   const [parameters, log] = [await server({ sendTimeout: 1000 }), recordingLog()]
   const output = await openOutput<OutputCarrier>('WEBSOCKET', parameters, { log })
