@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { ROOT } from './support/cli.ts'
 
-const OPEN = ['errors', 'text', 'ops', 'java']
+const OPEN = ['errors', 'text', 'ops']
 const BUILDS_ON = {
   errors: [],
   text: [],
@@ -20,7 +20,7 @@ const BUILDS_ON = {
   config: ['model'],
   runtime: ['engine', 'protocols', 'carriers', 'config'],
   pdp: ['runtime'],
-  authoring: ['runtime'],
+  authoring: ['runtime', 'java'],
   control: ['pdp'],
   cli: ['control', 'authoring'],
   'index.ts': ['runtime'],
@@ -30,17 +30,25 @@ const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file
 const folderOf = (file: string) => file.split('/')[0]
 const allowed = (folder: string): string[] => [folder, ...BUILDS_ON[folder].flatMap(allowed)]
 
-function importsOf(file: string, { withTypes }: { withTypes: boolean }) {
+function importsOf(file: string, { withTypes, atOnce }: { withTypes: boolean; atOnce?: boolean }) {
   const text = readFileSync(join(ROOT, 'src', file), 'utf8')
   const code = withTypes ? text : text.replace(/^import type [^']*'[^']*'/gm, '')
-  return Array.from(code.matchAll(/(?:from |import\(?\s*)'(\.[^']*\.ts)'/g), ([, path]) => join(dirname(file), path))
+  const pattern = atOnce ? /(?:from|^import) '(\.[^']*\.ts)'/gm : /(?:from |import\(?\s*)'(\.[^']*\.ts)'/g
+  return Array.from(code.matchAll(pattern), ([, path]) => join(dirname(file), path))
 }
 
 const allImports = (options: { withTypes: boolean }) =>
   sources.flatMap((file) => importsOf(file, options).map((imported) => [file, imported]))
 
+/** Any folder may load `java/` on demand, which is how it plugs in. */
+const folderImports = () =>
+  allImports({ withTypes: true }).filter(
+    ([file, imported]) =>
+      folderOf(imported) !== 'java' || importsOf(file, { withTypes: true, atOnce: true }).includes(imported),
+  )
+
 test('a folder imports only what it builds on', () => {
-  const pairs = allImports({ withTypes: true })
+  const pairs = folderImports()
   expect(pairs.length).toBeGreaterThan(sources.length)
   expect(
     pairs.filter(([file, imported]) => ![...OPEN, ...allowed(folderOf(file))].includes(folderOf(imported))),
@@ -64,8 +72,8 @@ function cycleIn(edges: string[][]) {
 }
 
 test('no folders import each other in a circle, not even those that are open to all', () => {
-  const folders = allImports({ withTypes: true }).map((pair) => pair.map(folderOf))
-  expect(cycleIn(folders.filter(([from, to]) => from !== to && to !== 'java'))).toBeUndefined()
+  const folders = folderImports().map((pair) => pair.map(folderOf))
+  expect(cycleIn(folders.filter(([from, to]) => from !== to))).toBeUndefined()
 })
 
 test('no files load each other in a circle', () => {
@@ -91,10 +99,11 @@ function joinedInto(entry: string) {
 }
 
 test.each([
-  ['runtime/thread/worker.js', 'engine/run-policy.ts', /^(carriers|context\/stores|config|control)\//],
-  ['cli/main.js', 'cli/program.ts', /^(runtime|control)\//],
-  ['chunks/run.js', 'runtime/deployment.ts', /^control\//],
-  ['chunks/serve.js', 'runtime/deployment.ts', /^control\//],
+  ['runtime/thread/worker.js', 'engine/run-policy.ts', /^(carriers|context\/stores|config|control|java)\//],
+  ['index.js', 'runtime/evaluator.ts', /^(control|java)\//],
+  ['cli/main.js', 'cli/program.ts', /^(runtime|control|java)\//],
+  ['chunks/run.js', 'runtime/deployment.ts', /^(control|java)\//],
+  ['chunks/serve.js', 'runtime/deployment.ts', /^(control|java)\//],
 ])('the build joins nothing into %s that its source keeps out', (entry, needed, keptOut) => {
   const files = joinedInto(entry)
   expect(files).toContain(needed)

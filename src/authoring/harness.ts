@@ -1,7 +1,8 @@
 // Runs events by a pool thread's own code, but with a chosen clock, seed and context, and with no store.
+import '../java/stored-forms.ts'
 import type { Settings } from '../config/settings.ts'
-import type { LinkedAlbum } from '../context/album.ts'
 import { ItemCache } from '../context/cache.ts'
+import type { LinkedAlbum } from '../context/linked-album.ts'
 import type { AlbumUpdate } from '../context/store.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'

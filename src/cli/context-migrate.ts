@@ -1,3 +1,4 @@
+import '../java/stored-forms.ts'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { writeItems } from '../context/single-items.ts'

@@ -1,6 +1,7 @@
 // `context export` and `context import`. The format is JSON lines: for each album, one line with its schema and
 // then one for each item, as it is stored.
 
+import '../java/stored-forms.ts'
 import { buffer } from 'node:stream/consumers'
 import { isLasting } from '../context/album-ids.ts'
 import { writeItems } from '../context/single-items.ts'

@@ -1,3 +1,4 @@
+import '../java/stored-forms.ts'
 import { readItem, writeItems } from '../context/single-items.ts'
 import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'

@@ -5,7 +5,7 @@ import { resolveSettings, type SettingFlags } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { loadPlugins } from '../java/plugins/load.ts'
+import { loadPlugins } from '../logic/plugins.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 import type { DeploymentPlan } from '../runtime/program.ts'
 

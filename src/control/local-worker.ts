@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import type { Environment } from '../config/environment.ts'
 import type { Settings } from '../config/settings.ts'
-import { loadPlugins } from '../java/plugins/load.ts'
+import { loadPlugins } from '../logic/plugins.ts'
 import type { Log } from '../ops/log.ts'
 import type { Metrics } from '../ops/metrics.ts'
 import { deadline, until } from '../ops/waiting.ts'

@@ -1,19 +1,17 @@
-import type { LinkedAlbum } from '../context/album.ts'
 import { type AlbumSettings, albumId } from '../context/album-ids.ts'
+import type { LinkedAlbum } from '../context/linked-album.ts'
 import type { Report } from '../errors/diagnostics.ts'
-import { stateSubject, taskSubject } from '../java/apex/subjects.ts'
-import { loadPlugins } from '../java/plugins/load.ts'
 import { compileLogic } from '../logic/flavours.ts'
-import type { CompiledLogic, LogicSettings, PlainLogic } from '../logic/logic.ts'
-import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
+import type { CompiledLogic, LogicSettings } from '../logic/logic.ts'
+import { loadPlugins } from '../logic/plugins.ts'
 import { byId, compareKeys, compareText, idOf, inKeyOrder, required } from '../model/keys.ts'
-import { usesOnlyEcmascript } from '../model/logic-sites.ts'
+import { ECMASCRIPT, logicSites, usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
-import { withoutJavaHabits } from '../values/built-in-types.ts'
 import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
 import { compileSchemas } from '../values/schemas.ts'
-import { withPlainExecutor } from './plain/run.ts'
+import type { Binding } from './binding.ts'
+import { plainBinding } from './plain/binding.ts'
 import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
 
 export interface ParameterOverride {
@@ -34,7 +32,8 @@ interface Parts {
   readonly events: EventTypes
   readonly tasks: ReadonlyMap<string, Task>
   readonly albums: ReadonlyMap<string, LinkedAlbum>
-  readonly logic: ReadonlyMap<Logic, CompiledLogic | PlainLogic>
+  readonly logic: ReadonlyMap<Logic, CompiledLogic>
+  readonly bindings: ReadonlyMap<Logic, Binding>
 }
 
 /** Validates and compiles a model. Warnings go to the report; if it holds any error, they are all thrown. */
@@ -46,9 +45,6 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
   const { compiled: logic, dialects } = await compileLogic(model, settings, report)
   report.throwIfFailed()
 
-  if (isPlain) {
-    for (const [id, type] of types) if (isBuiltInType(type.schema)) types.set(id, withoutJavaHabits(type))
-  }
   const events = linkEvents(model.events, types, isPlain)
   const albums = new Map(
     model.albums.map((definition): [string, LinkedAlbum] => [
@@ -61,24 +57,46 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
       },
     ]),
   )
-  const parts: Parts = { model, settings, events, tasks: byId(model.tasks), albums, logic }
+  const parts: Parts = { model, settings, events, tasks: byId(model.tasks), albums, logic, bindings: await bind(model) }
   // Of several policies with one trigger, the last in key order wins.
   const firstStates = inKeyOrder(model.policies).map((policy) => planPolicy(policy, parts))
   const entries = new Map(firstStates.map((state) => [state.trigger, state]))
   return { model, events, albums: [...albums.values()], entries, dialects }
 }
 
-function planLogic(owner: string, source: Logic, subject: object, albums: readonly Key[], parts: Parts): LogicPlan {
-  const logic = parts.logic.get(source)
-  if (!logic) throw new Error(`the logic of ${owner} was not compiled`)
+async function bind(model: Model): Promise<Map<Logic, Binding>> {
+  const apex = async (): Promise<Binding> => (await import('../java/apex/binding.ts')).apexBinding
+  async function bindingFor({ flavour, source }: Logic): Promise<Binding> {
+    if (flavour !== ECMASCRIPT) return apex()
+    // A schema helper deals in Java's values, so only logic that asks for one pays for them.
+    return source.includes('FieldSchemaHelper')
+      ? { ...plainBinding, taskSubject: (await apex()).taskSubject }
+      : plainBinding
+  }
+  const bindings = new Map<Logic, Binding>()
+  for (const { logic } of logicSites(model)) bindings.set(logic, await bindingFor(logic))
+  return bindings
+}
+
+type SubjectMaker = (binding: Binding) => object
+
+function planLogic(
+  owner: string,
+  source: Logic,
+  subjectIn: SubjectMaker,
+  albums: readonly Key[],
+  parts: Parts,
+): LogicPlan {
+  const [logic, binding] = [parts.logic.get(source), parts.bindings.get(source)]
+  if (!logic || !binding) throw new Error(`the logic of ${owner} was not compiled`)
   const byName = albums.toSorted(compareKeys).map((key) => [key.name, required(parts.albums, idOf(key))] as const)
-  return { owner, logic: 'call' in logic ? withPlainExecutor(logic) : logic, subject, albums: new Map(byName) }
+  return { owner, logic, binding, subject: subjectIn(binding), albums: new Map(byName) }
 }
 
 function planPolicy(policy: Policy, parts: Parts): StatePlan {
   const states = new Map<string, StatePlan>()
   for (const state of policy.states) {
-    const subject = stateSubject(parts.model, policy, state)
+    const subject: SubjectMaker = (binding) => binding.stateSubject(parts.model, policy, state)
     const trigger = required(parts.events.byId, idOf(state.trigger))
     const place = { policy: idOf(policy.key), state, subject, trigger, states }
     const tasks = state.tasks.map((reference) => planTask(reference, place, parts))
@@ -98,7 +116,7 @@ function planPolicy(policy: Policy, parts: Parts): StatePlan {
 interface Place {
   readonly policy: string
   readonly state: State
-  readonly subject: object
+  readonly subject: SubjectMaker
   readonly trigger: EventType
   readonly states: ReadonlyMap<string, StatePlan>
 }
@@ -134,9 +152,10 @@ function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPla
       next: () => (next ??= output.nextState && states.get(output.nextState.name)),
     }
   }
+  const taskSubject: SubjectMaker = (binding) => binding.taskSubject(task, trigger, outputs.flatMap(eventsOf))
   const overrides = parts.settings.taskParameters.filter(({ taskId }) => taskId === undefined || taskId === id)
   return {
-    ...planLogic(`task "${id}"`, task.logic, taskSubject(task, trigger, outputs.flatMap(eventsOf)), task.albums, parts),
+    ...planLogic(`task "${id}"`, task.logic, taskSubject, task.albums, parts),
     id,
     name: task.key.name,
     version: task.key.version,

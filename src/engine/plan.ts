@@ -1,9 +1,11 @@
 // A model made ready to run: every reference is resolved and all logic compiled, so that running an event
 // looks nothing up by name.
-import type { LinkedAlbum } from '../context/album.ts'
+
+import type { LinkedAlbum } from '../context/linked-album.ts'
 import type { CompiledLogic } from '../logic/logic.ts'
 import type { Model } from '../model/model.ts'
 import type { EventType, EventTypes, FieldTable } from '../values/events.ts'
+import type { Binding } from './binding.ts'
 
 export interface CompiledModel {
   readonly model: Model
@@ -19,6 +21,7 @@ export interface LogicPlan {
   /** Whose logic it is, in words for a message. */
   readonly owner: string
   readonly logic: CompiledLogic
+  readonly binding: Binding
   readonly subject: object
   readonly albums: ReadonlyMap<string, LinkedAlbum>
 }

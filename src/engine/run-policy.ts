@@ -3,11 +3,8 @@
 import type { Transaction } from '../context/transaction.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
-import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from '../java/apex/executors.ts'
-import { FieldMap } from '../java/apex/field-maps.ts'
-import { javaText } from '../java/values/java-object.ts'
 import { type Execution, enterExecution } from '../logic/execution.ts'
-import { isNullKey } from '../model/keys.ts'
+import { idOf, isNullKey } from '../model/keys.ts'
 import { MAX_STATES } from '../ops/limits.ts'
 import { forgetLentNumbers } from '../values/avro/lent-numbers.ts'
 import type { FieldType, PolicyEvent } from '../values/events.ts'
@@ -89,36 +86,29 @@ export function runPolicy(
   throw failure(`the event has been through ${MAX_STATES} states and the policy has not ended`)
 }
 
-function runLogic(plan: LogicPlan, executor: Executor, progress: Progress): void {
-  progress.logic = plan
-  if (plan.logic.run(executor)) return
-  const { message } = executor
-  throw failure(`the logic returned false${message === null ? '' : `, user message: ${javaText(message)}`}`)
-}
-
 function selectTask(state: StatePlan, event: PolicyEvent, context: Transaction, progress: Progress): TaskPlan {
   if (!state.selection) return state.defaultTask
-  const executor = new SelectionExecutor(state.selection, context, event)
-  runLogic(state.selection, executor, progress)
-
-  const selected = executor.selectedTask
+  progress.logic = state.selection
+  const selected = state.selection.binding.select(state.selection, context, event)
   if (isNullKey(selected)) return state.defaultTask
   const task = state.tasks.find(({ name, version }) => name === selected.name && version === selected.version)
   if (task) return task
   const ids = state.tasks.map(({ id }) => id)
-  throw failure(`it selected "${selected.id}", which is not a task of the state; ${suggest(String(selected.id), ids)}`)
+  const id = idOf(selected)
+  throw failure(`it selected "${id}", which is not a task of the state; ${suggest(id, ids)}`)
 }
 
-function runTask(task: TaskPlan, event: PolicyEvent, context: Transaction, progress: Progress): FieldMap[] {
-  const maps = task.outFields.map(blankFields)
-  runLogic(task, new TaskExecutor(task, context, event, maps), progress)
-  for (let index = 0; index < maps.length; index++) {
-    copyUnsetFields(task.outFields[index] as OutFieldsPlan, event, FieldMap.valuesOf(maps[index] as FieldMap))
+function runTask(task: TaskPlan, event: PolicyEvent, context: Transaction, progress: Progress): unknown[][] {
+  const outValues = task.outFields.map(blankValues)
+  progress.logic = task
+  task.binding.runTask(task, context, event, outValues)
+  for (let index = 0; index < outValues.length; index++) {
+    copyUnsetFields(task.outFields[index] as OutFieldsPlan, event, outValues[index] as unknown[])
   }
-  return maps
+  return outValues
 }
 
-const blankFields = (plan: OutFieldsPlan): FieldMap => new FieldMap(plan, plan.blank.slice())
+const blankValues = (plan: OutFieldsPlan): unknown[] => plan.blank.slice()
 
 function copyUnsetFields({ copyFrom }: OutFieldsPlan, from: PolicyEvent, values: unknown[]): void {
   for (let index = 0; index < copyFrom.length; index++) {
@@ -129,23 +119,26 @@ function copyUnsetFields({ copyFrom }: OutFieldsPlan, from: PolicyEvent, values:
 
 function chooseOutput(
   task: TaskPlan,
-  fields: readonly FieldMap[],
+  outValues: readonly unknown[][],
   context: Transaction,
   progress: Progress,
 ): OutputPlan {
   if (!task.finalizer) return task.outputs[0] as OutputPlan
-  const executor = new FinalizerExecutor(task.finalizer, context, fields[0] as FieldMap, task.outputs)
-  runLogic(task.finalizer, executor, progress)
-
-  const selected = javaText(executor.selectedStateOutputName)
+  progress.logic = task.finalizer
+  const selected = String(task.finalizer.binding.finalize(task.finalizer, context, task, outValues) ?? null)
   const output = task.outputs.find(({ name }) => name === selected)
   if (output) return output
   const problem = selected === 'null' ? 'it selected no output' : `it selected the unknown output "${selected}"`
-  throw failure(`${problem}; ${suggest(selected, executor.stateOutputNames)}`)
+  throw failure(
+    `${problem}; ${suggest(
+      selected,
+      task.outputs.map(({ name }) => name),
+    )}`,
+  )
 }
 
-function buildEvent({ type, source, slots, nulls }: OutputEventPlan, maps: readonly FieldMap[]): PolicyEvent {
-  const given = FieldMap.valuesOf(maps[source] as FieldMap)
+function buildEvent({ type, source, slots, nulls }: OutputEventPlan, outValues: readonly unknown[][]): PolicyEvent {
+  const given = outValues[source] as unknown[]
   const values = nulls.slice()
   for (let index = 0; index < slots.length; index++) {
     const value = given[slots[index] as number]

@@ -1,5 +1,4 @@
-import type { Properties } from '../java/collections/maps.ts'
-import type { OutRecord, RecordDetails } from './records.ts'
+import type { OutRecord, RecordDetails, TextMap } from './records.ts'
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const
 export type LogLevel = (typeof LOG_LEVELS)[number]
@@ -28,7 +27,7 @@ export class Execution {
   readonly surroundings: Surroundings
   readonly details: RecordDetails | undefined
   /** These two are made when logic first asks for them. */
-  properties: Properties | undefined
+  properties: TextMap | undefined
   outRecord: OutRecord | undefined
   /** Sets its random numbers apart. The id will not do, since the events of a reply share their request's. */
   readonly #nonce: number
@@ -55,6 +54,15 @@ export class Execution {
   randomWord(): number {
     this.#nextWord ??= createGenerator(this.surroundings.seed, this.#nonce)
     return this.#nextWord()
+  }
+
+  /** Of version 4. */
+  randomUuid(): string {
+    const bytes = Buffer.allocUnsafe(16)
+    for (let offset = 0; offset < 16; offset += 4) bytes.writeUInt32BE(this.randomWord(), offset)
+    bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | 0x40, 6)
+    bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8)
+    return bytes.toString('hex').replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
   }
 
   random(): number {

@@ -1,16 +1,14 @@
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
-import { javascript } from '../java/javascript/compile.ts'
-import { pluginLogic } from '../java/plugins/logic.ts'
 import { ECMASCRIPT, logicSites } from '../model/logic-sites.ts'
 import type { Logic, Model } from '../model/model.ts'
-import type { CompiledLogic, LogicFlavour, LogicSettings, PlainLogic } from './logic.ts'
+import type { CompiledLogic, LogicFlavour, LogicSettings } from './logic.ts'
 import { checkNames, findNamesInText } from './names.ts'
 
 const FLAVOURS = new Map<string, () => Promise<LogicFlavour>>([
   [ECMASCRIPT, async () => (await import('./ecmascript/compile.ts')).ecmascript],
-  ['JAVASCRIPT', async () => javascript],
-  ['JAVA', async () => pluginLogic],
+  ['JAVASCRIPT', async () => (await import('../java/javascript/compile.ts')).javascript],
+  ['JAVA', async () => (await import('../java/plugins/logic.ts')).pluginLogic],
   ['MVEL', async () => (await import('../java/mvel/compile.ts')).mvel],
 ])
 
@@ -22,13 +20,13 @@ const REFUSED = ['JRUBY', 'JYTHON']
 const REWRITE = 'rewrite it in JAVASCRIPT, where "executor" has the same members (docs/javascript.md)'
 
 export interface ModelLogic {
-  readonly compiled: ReadonlyMap<Logic, CompiledLogic | PlainLogic>
+  readonly compiled: ReadonlyMap<Logic, CompiledLogic>
   readonly dialects: readonly string[]
 }
 
 /** Compiles all of a model's logic. What cannot be compiled is reported and left out. */
 export async function compileLogic(model: Model, settings: LogicSettings, report: Report): Promise<ModelLogic> {
-  const compiled = new Map<Logic, CompiledLogic | PlainLogic>()
+  const compiled = new Map<Logic, CompiledLogic>()
   const dialects: string[] = []
   const allSites = logicSites(model)
   for (const flavour of new Set(allSites.map(({ logic }) => logic.flavour))) {

@@ -1,5 +1,4 @@
 import { inspect } from 'node:util'
-import { javaText } from '../java/values/java-object.ts'
 import { currentExecution, LOG_LEVELS, type LogLevel } from './execution.ts'
 
 type Show = (value: unknown) => string
@@ -35,7 +34,7 @@ function createLogger(show: Show): LogicLogger {
   ) as LogicLogger
 }
 
-export const logicLogger = createLogger(javaText)
+export const logicLogger = createLogger((value) => String(value ?? null))
 
 /** Shows what an object holds, as Node's console does. */
 export const plainLogger = createLogger((value) =>

@@ -13,24 +13,19 @@ export interface LogicSettings {
 }
 
 export interface CompiledLogic {
-  /** Returns the logic's verdict. Throws what the logic throws, and if its result is no boolean. */
-  run(executor: object): boolean
+  /** Returns the logic's result, which in APEX's flavours is a boolean. Throws what the logic throws. */
+  run(executor: object): unknown
   /** The line of the logic, from 1, at which `run` last threw this. */
   lineOf(thrown: unknown): number | undefined
   /** The same place as `file:line:column`, for a flavour that can tell. */
   placeOf?(thrown: unknown): string | undefined
 }
 
-/** Logic that takes an executor with plain values, and leaves it to the engine what its result means. */
-export interface PlainLogic extends Omit<CompiledLogic, 'run'> {
-  call(executor: object): unknown
-}
-
 export interface LogicCompiler {
   /** How the logic was understood, for `validate` to print. */
   readonly dialect: string
   /** Returns nothing after reporting an error. */
-  compile(site: LogicSite, report: Report): CompiledLogic | PlainLogic | undefined
+  compile(site: LogicSite, report: Report): CompiledLogic | undefined
 }
 
 /** Makes the compiler for one model, given all of that model's logic in the flavour. */

@@ -1,8 +1,6 @@
 // The record that an event came in, and the one that it will leave in, as logic sees them.
-
-import { LinkedHashMap } from '../java/collections/maps.ts'
-import { addGetters } from '../java/values/java-object.ts'
 import type { Payload } from '../text/payload.ts'
+import { Instance } from '../values/instance.ts'
 
 export interface RecordDetails {
   readonly key?: Payload | undefined
@@ -10,28 +8,32 @@ export interface RecordDetails {
   readonly timestamp?: number | undefined
 }
 
+/** Names and their text, in the form that the last logic to use them left them in: an object, or a Java map. */
+export type TextMap = Readonly<Record<string, unknown>> | Instance
+
+export function textsIn(map: TextMap = {}): Record<string, string> {
+  const members = Object.entries(map instanceof Instance ? (map.toJSON() as object) : map)
+  return Object.fromEntries(members.map(([name, value]) => [name, String(value ?? null)]))
+}
+
 /** What the carrier does not have is null. */
-export class InRecord {
+export interface InRecord {
   /** A key that is not UTF-8 text is given in Base64. */
   readonly key: string | null
-  readonly headers: LinkedHashMap
+  readonly headers: Record<string, string>
   readonly timestamp: number | null
+}
 
-  constructor({ key, headers = {}, timestamp }: RecordDetails = {}) {
-    this.key = typeof key === 'object' ? Buffer.from(key).toString('base64') : (key ?? null)
-    this.headers = new LinkedHashMap(Object.entries(headers))
-    this.timestamp = timestamp ?? null
+export function inRecordOf({ key, headers, timestamp }: RecordDetails = {}): InRecord {
+  return {
+    key: typeof key === 'object' ? Buffer.from(key).toString('base64') : (key ?? null),
+    headers: { ...headers },
+    timestamp: timestamp ?? null,
   }
 }
-addGetters(InRecord, ['key', 'headers', 'timestamp'])
 
 /** Holds for every event that the execution sends. */
-export class OutRecord {
-  key: unknown = null
-  readonly headers = new LinkedHashMap()
-
-  setKey(key: unknown): void {
-    this.key = key
-  }
+export interface OutRecord {
+  readonly key: unknown
+  readonly headers: TextMap
 }
-addGetters(OutRecord, ['key', 'headers'])

@@ -1,8 +1,8 @@
 // APEX's event headers, which are the same in every protocol.
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
-import { describeValue } from '../java/values/java-object.ts'
 import { TOSCA_POLICY_STATES } from '../model/validation/validate.ts'
+import { describeValue } from '../values/describe.ts'
 import type { EventType, EventTypes } from '../values/events.ts'
 
 export const HEADERS = ['name', 'version', 'nameSpace', 'source', 'target', 'toscaPolicyState'] as const

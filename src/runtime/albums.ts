@@ -1,6 +1,7 @@
 // The life of albums in the store: declared at deployment, and if ephemeral, dropped when their process ends.
-import type { LinkedAlbum } from '../context/album.ts'
+
 import { runOf } from '../context/album-ids.ts'
+import type { LinkedAlbum } from '../context/linked-album.ts'
 import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import type { Schema } from '../model/model.ts'

@@ -1,37 +1,45 @@
 // The YAML format's built-in types, in a model whose logic is all ECMASCRIPT. Nothing there needs Java's values.
 import { PdpaError } from '../errors/errors.ts'
-import { describeValue } from '../java/values/java-object.ts'
-import { gsonText } from '../java/values/object-schemas.ts'
+import type { Schema } from '../model/model.ts'
 import { DECIMAL, fitsDouble, whyUnfit } from '../text/decimals.ts'
 import type { Json } from '../text/json.ts'
 import { BadValue } from './bad-value.ts'
+import { describeValue } from './describe.ts'
 import { checkNesting, writeJson } from './json-values.ts'
 import { plainKindOf } from './plain.ts'
+import { scalarBehaviours } from './scalars.ts'
 import type { ValueType } from './value-type.ts'
 
+const SCALARS = scalarBehaviours({
+  box: (value) => value,
+  unbox: (value) => (typeof value === 'number' || typeof value === 'bigint' ? value : undefined),
+})
+
 /** Whoever wrote `integer` has never heard of `java.lang.Long`, nor expects "yes" to be false or a null to vanish. */
-export function withoutJavaHabits(type: ValueType): ValueType {
-  const { key, definition } = type.schema
+export function compileBuiltInType(schema: Schema): ValueType {
+  const { key, definition } = schema
   const refusal = (json: Json) => new PdpaError('bad-value', `${describeValue(json)} is not of the type ${key.name}`)
-  if (type.toJson === gsonText) {
+  const scalar = SCALARS.get(definition)
+  if (!scalar) {
     const kind = plainKindOf(definition)
     const fromJson = (json: Json): unknown => {
       if (kind && !kind.fits(json)) throw refusal(json)
       return checkNesting(json)
     }
     // What logic gives has been checked as it left the logic.
-    return { ...keepingNulls(type), fromJson, coerce: (value) => value }
+    const create = (): object => (key.name === 'array' ? [] : {})
+    return { schema, fromJson, coerce: (value) => value, toJson: (value) => writeJson(value), create }
   }
-  function fromJson(json: Json): unknown {
+  const fromJson = (json: Json): unknown => {
     if (key.name === 'boolean' && typeof json !== 'boolean' && json !== 'true' && json !== 'false') throw refusal(json)
     const exact = key.name === 'integer' || key.name === 'number' ? exactly(json, key.name) : json
     try {
-      return type.fromJson(exact)
+      return scalar.fromJson(exact)
     } catch {
       throw refusal(json)
     }
   }
-  return { ...type, fromJson }
+  return { schema, ...scalar, fromJson }
 }
 
 /** Refuses what would be rounded. A whole number that was written 1.5e18 is given with all its digits. */
@@ -47,9 +55,4 @@ function exactly(json: Json, typeName: 'integer' | 'number'): Json {
 function withAllDigits(value: number): number | bigint {
   // From 10^21 on, a number is printed with an exponent, and is no integer of 64 bits either.
   return Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < 1e21 ? BigInt(String(value)) : value
-}
-
-/** Gson leaves out the null members of a map. */
-export function keepingNulls(type: ValueType): ValueType {
-  return type.toJson === gsonText ? { ...type, toJson: (value) => writeJson(value) } : type
 }

@@ -1,3 +1,4 @@
+import { suggest } from '../errors/suggest.ts'
 import { compareText, idOf, latestByName, required } from '../model/keys.ts'
 import type { EventDefinition } from '../model/model.ts'
 import type { ValueType } from './value-type.ts'
@@ -40,6 +41,12 @@ export function createFieldTable(unsorted: readonly FieldType[]): FieldTable {
   const fields = unsorted.toSorted((a, b) => compareText(a.name, b.name))
   return { fields, indexOf: new Map(fields.map(({ name }, index) => [name, index])) }
 }
+
+export function unknownField(name: string, { indexOf }: FieldTable): string {
+  return `there is no field "${name}"; ${suggest(name, indexOf.keys())}`
+}
+
+export const NO_FIELDS = createFieldTable([])
 
 export function linkEvents(
   events: readonly EventDefinition[],

@@ -3,22 +3,22 @@
 // one that has been released stays readable for good.
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
-import { entriesOf, JavaMap, JavaSet } from '../java/collections/java-map.ts'
-import { LinkedHashMap } from '../java/collections/maps.ts'
-import { LinkedHashSet } from '../java/collections/sets.ts'
-import { describeValue, JavaException, JavaObject } from '../java/values/java-object.ts'
-import { exactNumber } from '../java/values/numbers.ts'
-import { JDK_FORMS, type StoredForm } from '../java/values/stored-forms.ts'
 import { type Json, setMember } from '../text/json.ts'
+import { describeValue } from './describe.ts'
+import { Instance } from './instance.ts'
 import { checkDepth } from './json-values.ts'
 import type { ValueType } from './value-type.ts'
 
-export type { StoredForm }
+/** How one class is stored. `S` is any value that can itself be stored. */
+export interface StoredForm<T, S> {
+  save(object: T): S
+  load(saved: S): T
+}
 
 /** One level of a value can be several here: a map is saved as a list of pairs, behind its tag. */
 const STEPS_PER_LEVEL = 4
 
-const forms = new Map<string, StoredForm<unknown, unknown>>(Object.entries(JDK_FORMS))
+const LONG = 'java.lang.Long'
 
 /** The method of an object that spells out its own stored JSON. */
 export const STORED_FORM: unique symbol = Symbol('storedForm')
@@ -27,9 +27,25 @@ interface SelfStoring {
   [STORED_FORM]?(): Json
 }
 
-/** Lets objects whose `className` is `tag` into albums. */
-export function defineStoredForm<T, S>(tag: string, form: StoredForm<T, S>): void {
+const forms = new Map<string, StoredForm<unknown, unknown>>()
+const families: [tag: string, includes: (value: unknown) => boolean][] = []
+let hasMetUnknownTag = false
+
+/** Lets objects whose `className` is `tag` into albums, and any others that `includes` admits and have no form. */
+export function defineStoredForm<T, S>(
+  tag: string,
+  form: StoredForm<T, S>,
+  includes?: (value: unknown) => boolean,
+): void {
   forms.set(tag, form)
+  if (includes) families.push([tag, includes])
+}
+
+/** True if `decodeItem` has failed for want of a form since this was last asked. */
+export function lackedForm(): boolean {
+  const lacked = hasMetUnknownTag
+  hasMetUnknownTag = false
+  return lacked
 }
 
 // The numbers that JSON cannot hold: NaN, the infinities and -0.
@@ -52,7 +68,8 @@ function tagged(value: unknown, depth: number): Json {
   if (typeof value === 'string' || typeof value === 'boolean') return value
   if (value === null || value === undefined) return null
   if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) return value
-  if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value) return tagged(exactNumber(value), depth)
+  if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value)
+    return Number.isSafeInteger(Number(value)) ? Number(value) : [LONG, String(value)]
   checkDepth(depth / STEPS_PER_LEVEL)
   if (Array.isArray(value)) return ['array', Array.from(value, (item) => tagged(item, depth + 1))]
   const own = (value as SelfStoring)[STORED_FORM]?.()
@@ -66,23 +83,20 @@ function tagged(value: unknown, depth: number): Json {
     }
     return object
   }
-  const form = forms.get(tag)
-  if (form) return [tag, tagged(form.save(value), depth + 1)]
-  // A view, such as an event's fields, is stored as a copy.
-  if (value instanceof JavaMap) return tagged(new LinkedHashMap(entriesOf(value)), depth)
-  if (value instanceof JavaSet) return tagged(new LinkedHashSet(value), depth)
+  const formTag = forms.has(tag) ? tag : families.find(([, includes]) => includes(value))?.[0]
+  const form = formTag && forms.get(formTag)
+  if (form) return [formTag, tagged(form.save(value), depth + 1)]
   if (types.isBoxedPrimitive(value)) return tagged(value.valueOf(), depth)
   throw new PdpaError(
     'bad-value',
-    `${tag === 'Function' || value instanceof JavaObject ? describeValue(value) : `a ${tag}`} cannot be stored in an album`,
+    `${tag === 'Function' || value instanceof Instance ? describeValue(value) : `a ${tag}`} cannot be stored in an album`,
   )
 }
 
 function tagOf(value: unknown): string {
   if (typeof value === 'number') return 'number'
-  if (value instanceof JavaException) return 'java.lang.Throwable'
   // The built-in tag, unlike `instanceof`, also knows the objects of a script's realm.
-  return value instanceof JavaObject ? value.className : Object.prototype.toString.call(value).slice(8, -1)
+  return value instanceof Instance ? value.className : Object.prototype.toString.call(value).slice(8, -1)
 }
 
 function untagged(json: Json): unknown {
@@ -98,5 +112,7 @@ function untagged(json: Json): unknown {
   if (tag === 'array' && Array.isArray(payload)) return payload.map(untagged)
   const form = forms.get(String(tag))
   if (form) return form.load(untagged(payload))
+  if (tag === LONG && !Number.isSafeInteger(Number(payload))) return BigInt(String(payload))
+  hasMetUnknownTag = true
   throw new PdpaError('bad-value', `a stored item has the type "${tag}", which this program does not know`)
 }

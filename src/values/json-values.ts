@@ -1,12 +1,10 @@
-// Moves between JSON and values that have no schema to guide them.
+// Writes values that have no schema to guide them as JSON.
 
 import { PdpaError } from '../errors/errors.ts'
-import { JavaList } from '../java/collections/collections.ts'
-import { LinkedHashMap } from '../java/collections/maps.ts'
-import { describeValue } from '../java/values/java-object.ts'
-import { exactNumber, JavaNumber } from '../java/values/numbers.ts'
 import { MAX_NESTING } from '../ops/limits.ts'
 import type { Json } from '../text/json.ts'
+import { describeValue } from './describe.ts'
+import { Instance, NUMBER_TEXT } from './instance.ts'
 
 /** For a list, map or record that lies within `depth` others. */
 export function checkDepth(depth: number): void {
@@ -21,23 +19,6 @@ export function checkNesting(json: Json, depth = 0): Json {
   return json
 }
 
-/** JSON as a script's own objects and arrays. */
-export function toPlainValue(json: Json, depth = 0): unknown {
-  if (typeof json === 'bigint') return exactNumber(json)
-  if (typeof json !== 'object' || json === null) return json
-  checkDepth(depth)
-  if (Array.isArray(json)) return json.map((item) => toPlainValue(item, depth + 1))
-  return Object.fromEntries(Object.entries(json).map(([name, member]) => [name, toPlainValue(member, depth + 1)]))
-}
-
-/** JSON as Java maps and lists, which is how Gson reads it. */
-export function toJavaValue(json: Json, depth = 0): unknown {
-  if (typeof json !== 'object' || json === null) return toPlainValue(json)
-  checkDepth(depth)
-  if (Array.isArray(json)) return new JavaList(json.map((item) => toJavaValue(item, depth + 1)))
-  return new LinkedHashMap(Object.entries(json).map(([name, member]) => [name, toJavaValue(member, depth + 1)]))
-}
-
 export interface JsonStyle {
   /** Gson leaves out the members of an object that are null. */
   readonly omitNulls?: boolean
@@ -49,10 +30,11 @@ export function writeJson(value: unknown, style: JsonStyle = {}, depth = 0): str
   if (value === null || value === undefined) return 'null'
   if (typeof value === 'string') return JSON.stringify(value)
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value)
-  if (typeof value === 'number' || value instanceof JavaNumber) {
-    if (Number.isFinite(Number(value))) return String(value)
+  if (Number.isFinite(value)) return String(value)
+  const digits = value instanceof Instance ? value[NUMBER_TEXT]() : undefined
+  if (digits !== undefined && /\d/.test(digits)) return digits
+  if (typeof value === 'number' || digits !== undefined)
     throw new PdpaError('bad-value', `${value} cannot be written as JSON`)
-  }
   if (typeof value !== 'object') throw new PdpaError('bad-value', `${describeValue(value)} cannot be written as JSON`)
   checkDepth(depth)
   if ('toJSON' in value && typeof value.toJSON === 'function') return writeJson(value.toJSON(), style, depth)

@@ -1,15 +1,12 @@
 // Values as ECMASCRIPT logic sees them: JavaScript's own, whatever the flavour of their schema.
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
-import { isRecord, VALUES } from '../java/avro/generic.ts'
-import { TYPE } from '../java/avro/schema-object.ts'
-import { JavaCollection } from '../java/collections/collections.ts'
-import { entriesOf, JavaMap } from '../java/collections/maps.ts'
-import { describeValue, JavaObject, javaText } from '../java/values/java-object.ts'
-import { INTEGER_BITS, JavaNumber } from '../java/values/numbers.ts'
 import { setMember } from '../text/json.ts'
 import { restoreName } from './avro/names.ts'
+import { describeValue } from './describe.ts'
+import { AS_PLAIN, Instance } from './instance.ts'
 import { checkDepth } from './json-values.ts'
+import { INTEGER_BITS } from './numbers.ts'
 import type { ValueType } from './value-type.ts'
 
 /** A deep copy. A long that a number cannot hold is a bigint, and Avro's names have their real characters. */
@@ -22,26 +19,18 @@ function copy(value: unknown, isAvro: boolean, depth: number): unknown {
   if (typeof value !== 'object' || value === null) return value
   checkDepth(depth)
   if (Array.isArray(value)) return value.map((item) => copy(item, isAvro, depth + 1))
+  if (value instanceof Instance)
+    return value[AS_PLAIN]((inner, hasAvroNames = isAvro) => copy(inner, hasAvroNames, depth))
+  if (!isPlainObject(value)) return structuredClone(value)
   const object: Record<string, unknown> = {}
-  if (isRecord(value)) {
-    for (const [name, index] of value[TYPE].indexOf)
-      setMember(object, restoreName(name), copy(value[VALUES][index], true, depth + 1))
-    return object
-  }
-  if (value instanceof JavaMap || isPlainObject(value)) {
-    for (const [key, item] of entriesOf(value)) {
-      setMember(object, isAvro ? restoreName(javaText(key)) : javaText(key), copy(item, isAvro, depth + 1))
-    }
-    return object
-  }
-  if (value instanceof JavaNumber) return value.value
-  if (value instanceof JavaCollection) return copy(value.toArray(), isAvro, depth)
-  return value instanceof JavaObject ? copy(value.toJSON(), isAvro, depth) : structuredClone(value)
+  for (const [key, item] of Object.entries(value))
+    setMember(object, isAvro ? restoreName(key) : key, copy(item, isAvro, depth + 1))
+  return object
 }
 
 /** The built-in tag, unlike `instanceof`, also knows the objects of a script's realm. */
 function isPlainObject(value: unknown): boolean {
-  return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof JavaObject)
+  return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof Instance)
 }
 
 /** Compares two plain values by what they hold. */

@@ -1,15 +1,14 @@
 import type { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { nearest, suggest } from '../errors/suggest.ts'
+import { suggest } from '../errors/suggest.ts'
+import { isBuiltInType } from '../model/formats/policy-yaml/conventions.ts'
 import { idOf } from '../model/keys.ts'
 import type { Schema } from '../model/model.ts'
-// An album of any flavour can hold Avro values.
-import '../java/avro/stored-forms.ts'
-import { compileJavaSchema, schemaClasses } from './java-schema.ts'
+import { compileBuiltInType } from './built-in-types.ts'
 import type { SchemaCompiler, ValueType } from './value-type.ts'
 
 const FLAVOURS = new Map<string, (isPlain: boolean) => Promise<SchemaCompiler>>([
-  ['Java', async () => compileJavaSchema],
+  ['Java', async () => (await import('../java/values/java-schema.ts')).compileJavaSchema],
   [
     'Avro',
     async (isPlain) =>
@@ -22,14 +21,15 @@ const FLAVOURS = new Map<string, (isPlain: boolean) => Promise<SchemaCompiler>>(
     async (isPlain) =>
       isPlain
         ? (await import('./json-schema/plain-json-schema.ts')).compilePlainJsonSchema
-        : (await import('./json-schema/json-schema.ts')).compileJsonSchema,
+        : (await import('../java/values/json-schema.ts')).compileJsonSchema,
   ],
 ])
 
 /** `isPlain` is for a model whose logic is all ECMASCRIPT. */
-export async function compileSchema(schema: Schema, isPlain = false): Promise<ValueType> {
+export async function compileSchema(schema: Schema, isPlain = false, report?: Report): Promise<ValueType> {
+  if (isPlain && isBuiltInType(schema)) return compileBuiltInType(schema)
   const load = FLAVOURS.get(schema.flavour)
-  if (load) return (await load(isPlain))(schema)
+  if (load) return (await load(isPlain))(schema, report)
   const hint = suggest(schema.flavour, FLAVOURS.keys())
   throw new PdpaError('unsupported', `the flavour "${schema.flavour}" is not supported`, { hint })
 }
@@ -44,7 +44,7 @@ export async function compileSchemas(
   for (const schema of schemas) {
     const id = idOf(schema.key)
     try {
-      const type = await compileSchema(schema, isPlain)
+      const type = await compileSchema(schema, isPlain, report)
       types.set(id, type)
       // APEX passes over such rules too, so its models still load.
       for (const { message, hint, isCertain } of type.unapplied ?? [])
@@ -54,19 +54,10 @@ export async function compileSchemas(
           schema.key.at,
           hint,
         )
-      reportOpaque(schema, report)
     } catch (error) {
       if (!(error instanceof PdpaError)) throw error
       report.error('bad-schema', `schema "${id}": ${error.message}`, schema.key.at, error.hint)
     }
   }
   return types
-}
-
-function reportOpaque({ key, flavour, definition }: Schema, report: Report): void {
-  if (flavour !== 'Java' || schemaClasses().includes(definition)) return
-  const message = `schema "${idOf(key)}" names the unknown class ${definition}, so it holds plain JSON`
-  const likely = nearest(definition, schemaClasses())
-  if (likely) report.warning('unknown-class', message, key.at, `did you mean "${likely}"?`)
-  else report.note('unknown-class', message, key.at)
 }

@@ -1,3 +1,4 @@
+import type { Report } from '../errors/diagnostics.ts'
 import type { Schema } from '../model/model.ts'
 import type { ByteWriter } from '../text/byte-writer.ts'
 import type { Json } from '../text/json.ts'
@@ -29,6 +30,8 @@ export interface ValueType {
   coerce(value: unknown): unknown
   /** JSON on one line. */
   toJson(value: unknown): string
+  /** The same with the null members of maps, where `toJson` leaves them out. */
+  readonly toJsonWithNulls?: ((value: unknown) => string) | undefined
   /** A short cut to the same JSON, for plain values. For any other it writes nothing, and returns false. */
   readonly writeQuickly?: ((out: ByteWriter, value: unknown) => boolean) | undefined
   /** What a schema helper writes, where that differs from `toJson`. */
@@ -45,6 +48,8 @@ export interface ValueType {
   create(nestedType?: string): unknown
 }
 
+export type Behaviour = Omit<ValueType, 'schema'>
+
 /** How a map tells the type of a key's value. MVEL needs it, because a plain 5 may be an int, a long or a double. */
 export const TYPE_AT: unique symbol = Symbol('typeAt')
 
@@ -53,4 +58,4 @@ export interface TypedMap {
 }
 
 /** Throws a `PdpaError` if the definition cannot be used. */
-export type SchemaCompiler = (schema: Schema) => ValueType
+export type SchemaCompiler = (schema: Schema, report?: Report) => ValueType

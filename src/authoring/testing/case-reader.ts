@@ -1,5 +1,5 @@
 // The pieces of a test file that name something in the policy. A name that is not there is an error.
-import type { LinkedAlbum } from '../../context/album.ts'
+import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'

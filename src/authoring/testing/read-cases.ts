@@ -1,4 +1,4 @@
-import type { LinkedAlbum } from '../../context/album.ts'
+import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { Report } from '../../errors/diagnostics.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'

@@ -1,4 +1,4 @@
-import type { LinkedAlbum } from '../../context/album.ts'
+import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { Step } from '../../engine/plan.ts'
 import type { Position } from '../../errors/diagnostics.ts'
 import type { JsonObject } from '../../text/json.ts'

@@ -1,32 +1,36 @@
-import { ContextAlbum } from '../../context/album.ts'
+import { checkKey, checkWritable, type LinkedAlbum, nameOf, putItem } from '../../context/linked-album.ts'
+import type { AlbumTransaction } from '../../context/transaction.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
-import { describeValue } from '../../java/values/java-object.ts'
+import { describeValue } from '../../values/describe.ts'
 import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
-import { TYPE_AT } from '../../values/value-type.ts'
+
+const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
 
 /** An album with the methods of a JavaScript `Map`, and plain items. */
 export class PlainAlbum {
-  readonly #album: ContextAlbum
+  readonly #album: LinkedAlbum
+  readonly #items: AlbumTransaction
   /** The objects in the hands of logic, which may change them without telling us. */
   #lent: Map<string, object> | undefined
 
-  constructor(album: ContextAlbum) {
+  constructor(album: LinkedAlbum, items: AlbumTransaction) {
     this.#album = album
+    this.#items = items
   }
 
   /** Stores the items that logic changed in place. */
   static settle(album: PlainAlbum): void {
     for (const [key, item] of album.#lent ?? []) {
-      if (album.#album.get(key) !== item && !samePlain(item, album.#read(key))) album.#write(key, item)
+      if (album.#items.get(key) !== item && !samePlain(item, album.#read(key))) album.#write(key, item)
     }
   }
 
   get name(): string {
-    return this.#album.name
+    return nameOf(this.#album)
   }
 
   get size(): number {
-    return this.#album.size()
+    return this.#items.size()
   }
 
   get(key: unknown): unknown {
@@ -35,12 +39,12 @@ export class PlainAlbum {
   }
 
   has(key: unknown): boolean {
-    return this.#album.containsKey(this.#keyText(key))
+    return this.#items.get(this.#keyText(key)) !== null
   }
 
   set(key: unknown, value: unknown): this {
     const text = this.#keyText(key)
-    const kind = kindOfType(this.#album[TYPE_AT]())
+    const kind = kindOfType(this.#album.type)
     if (kind && !kind.fits(value)) throw misfit(`item "${text}" of album "${this.name}"`, kind, value)
     this.#write(text, value)
     this.#lent?.delete(text)
@@ -50,18 +54,19 @@ export class PlainAlbum {
 
   delete(key: unknown): boolean {
     const text = this.#keyText(key)
+    checkWritable(this.#album, badValue)
     this.#lent?.delete(text)
-    return this.#album.remove(text) !== null
+    return this.has(text) && this.#items.set(text, null) !== null
   }
 
   clear(): void {
-    this.#lent?.clear()
-    this.#album.clear()
+    checkWritable(this.#album, badValue)
+    for (const key of this.#items.keys()) this.delete(key)
   }
 
   /** Sorted. */
   keys(): string[] {
-    return ContextAlbum.sortedKeys(this.#album)
+    return this.#items.keys().sort()
   }
 
   values(): unknown[] {
@@ -95,18 +100,19 @@ export class PlainAlbum {
   }
 
   #read(key: string): unknown {
-    return toPlain(this.#album.get(key), this.#album[TYPE_AT]())
+    return toPlain(this.#items.get(key), this.#album.type)
   }
 
   #write(key: string, item: unknown): void {
-    const { fromPlain } = this.#album[TYPE_AT]()
+    checkWritable(this.#album, badValue)
+    const { fromPlain } = this.#album.type
     let value = item
     try {
       if (fromPlain && item !== null && item !== undefined) value = fromPlain(item)
     } catch (error) {
-      throw new PdpaError('bad-value', `item "${key}" of album "${this.name}": ${messageOf(error)}`)
+      throw badValue(`item "${key}" of album "${this.name}": ${messageOf(error)}`)
     }
-    this.#album.put(key, value)
+    putItem(this.#album, this.#items, key, value, badValue)
   }
 
   #lend(key: string, item: unknown): unknown {
@@ -115,17 +121,14 @@ export class PlainAlbum {
   }
 
   #keyText(key: unknown): string {
-    if (typeof key === 'string') return key
+    if (typeof key === 'string') return checkKey(this.#album, key, badValue)
     if (typeof key === 'number' || typeof key === 'bigint') return String(key)
-    throw new PdpaError(
-      'bad-value',
-      `a key of album "${this.name}" must be a string or a number, not ${describeValue(key)}`,
-    )
+    throw badValue(`a key of album "${this.name}" must be a string or a number, not ${describeValue(key)}`)
   }
 }
 
 // An assignment such as `album[key] = item` gets as far as this. It would otherwise be lost without a word.
 const refuse = (_: object, _key: unknown, _item: unknown, album: PlainAlbum): never => {
-  throw new PdpaError('bad-value', `album "${album.name}" is like a Map, so write .set(key, item)`)
+  throw badValue(`album "${album.name}" is like a Map, so write .set(key, item)`)
 }
 Object.setPrototypeOf(PlainAlbum.prototype, new Proxy({}, { set: refuse }))

@@ -1,20 +1,20 @@
-import type { ArtifactKey } from '../../java/apex/artifact-key.ts'
-import type { FinalizerExecutor, SelectionExecutor } from '../../java/apex/executors.ts'
-import { taskOfState } from '../../java/apex/subjects.ts'
+import type { Transaction } from '../../context/transaction.ts'
+import { NO_FIELDS, type PolicyEvent } from '../../values/events.ts'
+import type { LogicPlan, TaskPlan } from '../plan.ts'
 import { FINISH, PlainExecutor } from './executor.ts'
 import { type Fields, plainFields, storeFields } from './fields.ts'
+import { PlainKey, taskOfState } from './subjects.ts'
 
-export class PlainSelection extends PlainExecutor<SelectionExecutor> {
+export class PlainSelection extends PlainExecutor {
   readonly inFields: Readonly<Fields>
-  readonly #selectedTask: ArtifactKey
+  readonly #selectedTask = new PlainKey()
 
-  constructor(inner: SelectionExecutor) {
-    super(inner)
-    this.inFields = Object.freeze(plainFields(inner.inFields))
-    this.#selectedTask = inner.selectedTask
+  constructor(plan: LogicPlan, context: Transaction, { type, values }: PolicyEvent) {
+    super(plan, context)
+    this.inFields = Object.freeze(plainFields(type, values))
   }
 
-  get selectedTask(): ArtifactKey {
+  get selectedTask(): PlainKey {
     return this.#selectedTask
   }
 
@@ -24,15 +24,17 @@ export class PlainSelection extends PlainExecutor<SelectionExecutor> {
   }
 }
 
-export class PlainFinalizer extends PlainExecutor<FinalizerExecutor> {
+export class PlainFinalizer extends PlainExecutor {
+  readonly #task: TaskPlan
+  readonly #values: unknown[]
   readonly #fields: Fields
-  readonly #inner: FinalizerExecutor
   selectedStateOutputName: unknown = null
 
-  constructor(inner: FinalizerExecutor) {
-    super(inner)
-    this.#inner = inner
-    this.#fields = plainFields(inner.fields)
+  constructor(plan: LogicPlan, context: Transaction, task: TaskPlan, values: unknown[]) {
+    super(plan, context)
+    this.#task = task
+    this.#values = values
+    this.#fields = plainFields(task.outFields[0] ?? NO_FIELDS, values)
   }
 
   get fields(): Fields {
@@ -40,7 +42,7 @@ export class PlainFinalizer extends PlainExecutor<FinalizerExecutor> {
   }
 
   get stateOutputNames(): string[] {
-    return this.#inner.stateOutputNames.toArray()
+    return this.#task.outputs.map(({ name }) => name)
   }
 
   setSelectedStateOutputName(name: unknown): void {
@@ -49,7 +51,7 @@ export class PlainFinalizer extends PlainExecutor<FinalizerExecutor> {
 
   override [FINISH](result: unknown): void {
     super[FINISH](result)
-    storeFields(this.#fields, this.#inner.fields)
-    this.#inner.selectedStateOutputName = typeof result === 'string' ? result : this.selectedStateOutputName
+    storeFields(this.#fields, this.#task.outFields[0] ?? NO_FIELDS, this.#values)
+    if (typeof result === 'string') this.selectedStateOutputName = result
   }
 }

@@ -1,40 +1,42 @@
-// The `executor` of ECMASCRIPT logic. It stands before APEX's, and hands over its changes when the logic ends.
+// The `executor` of ECMASCRIPT logic. It hands over its changes when the logic ends.
+
+import type { Transaction } from '../../context/transaction.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
-import { Executor } from '../../java/apex/executors.ts'
-import { entriesOf, type JavaMap } from '../../java/collections/maps.ts'
+import { currentExecution } from '../../logic/execution.ts'
 import { type LogicLogger, plainLogger } from '../../logic/logger.ts'
+import { type InRecord, inRecordOf, textsIn } from '../../logic/records.ts'
 import { setMember } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
+import type { LogicPlan } from '../plan.ts'
 import { PlainAlbum } from './album.ts'
 import type { Fields } from './fields.ts'
 
 /** Takes the logic's result, which is anything but false. */
 export const FINISH = Symbol('finish')
 
-const asObject = (map: JavaMap): Fields => Object.fromEntries(entriesOf(map))
+const withoutNulls = (members: Fields): Fields =>
+  textsIn(Object.fromEntries(Object.entries(members).filter(([, value]) => value !== null && value !== undefined)))
 
-function refill(map: JavaMap, members: Fields): void {
-  map.clear()
-  for (const [name, value] of Object.entries(members))
-    if (value !== null && value !== undefined) map.put(name, String(value))
-}
-
-export class PlainExecutor<E extends Executor = Executor> {
-  readonly #inner: E
+export class PlainExecutor {
+  /** Reported if the logic returns false. */
+  message: unknown = null
+  readonly #plan: LogicPlan
+  readonly #context: Transaction
   #albums: Record<string, PlainAlbum> | undefined
   #properties: Fields | undefined
   #outRecord: { key: unknown; headers: Fields } | undefined
 
-  constructor(inner: E) {
-    this.#inner = inner
+  constructor(plan: LogicPlan, context: Transaction) {
+    this.#plan = plan
+    this.#context = context
   }
 
   get albums(): Readonly<Record<string, PlainAlbum>> {
     if (this.#albums) return this.#albums
     this.#albums = {}
-    for (const name of Executor.planOf(this.#inner).albums.keys()) {
-      setMember(this.#albums, name, new PlainAlbum(this.#inner.getContextAlbum(name)))
+    for (const [name, album] of this.#plan.albums) {
+      setMember(this.#albums, name, new PlainAlbum(album, this.#context.album(album.id, album.type)))
     }
     return this.#albums
   }
@@ -51,22 +53,21 @@ export class PlainExecutor<E extends Executor = Executor> {
   }
 
   get executionId(): number {
-    return this.#inner.executionId
+    return currentExecution().id
   }
 
   get executionProperties(): Fields {
-    this.#properties ??= asObject(this.#inner.executionProperties)
+    this.#properties ??= textsIn(currentExecution().properties)
     return this.#properties
   }
 
-  get inRecord(): object {
-    const { key, headers, timestamp } = this.#inner.inRecord
-    return { key, headers: asObject(headers), timestamp }
+  get inRecord(): InRecord {
+    return inRecordOf(currentExecution().details)
   }
 
   get outRecord(): object {
-    const { key, headers } = this.#inner.outRecord
-    this.#outRecord ??= Object.seal({ key, headers: asObject(headers) })
+    const earlier = currentExecution().outRecord
+    this.#outRecord ??= Object.seal({ key: earlier?.key ?? null, headers: textsIn(earlier?.headers) })
     return this.#outRecord
   }
 
@@ -75,15 +76,7 @@ export class PlainExecutor<E extends Executor = Executor> {
   }
 
   get subject(): object {
-    return this.#inner.subject
-  }
-
-  get message(): unknown {
-    return this.#inner.message
-  }
-
-  set message(message: unknown) {
-    this.#inner.message = message
+    return this.#plan.subject
   }
 
   setMessage(message: unknown): void {
@@ -97,9 +90,8 @@ export class PlainExecutor<E extends Executor = Executor> {
 
   [FINISH](_result: unknown): void {
     for (const name in this.#albums) PlainAlbum.settle(this.#albums[name] as PlainAlbum)
-    if (this.#properties) refill(this.#inner.executionProperties, this.#properties)
+    if (this.#properties) currentExecution().properties = withoutNulls(this.#properties)
     if (!this.#outRecord) return
-    this.#inner.outRecord.key = this.#outRecord.key
-    refill(this.#inner.outRecord.headers, this.#outRecord.headers)
+    currentExecution().outRecord = { key: this.#outRecord.key, headers: withoutNulls(this.#outRecord.headers) }
   }
 }

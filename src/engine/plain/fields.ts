@@ -1,7 +1,7 @@
 // An event's fields as an ordinary object, with a property for each.
 import { messageOf, PdpaError } from '../../errors/errors.ts'
-import { FieldMap, unknownField } from '../../java/apex/field-maps.ts'
 import type { FieldTable, FieldType } from '../../values/events.ts'
+import { unknownField } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
 import { kindOfType, misfit, toPlain } from '../../values/plain.ts'
 
@@ -14,13 +14,13 @@ interface Shape {
 
 const shapeOf = oncePer(generateShape)
 
-export function plainFields(map: FieldMap): Fields {
-  return shapeOf(FieldMap.tableOf(map)).create(FieldMap.valuesOf(map))
+export function plainFields(table: FieldTable, values: readonly unknown[]): Fields {
+  return shapeOf(table).create(values)
 }
 
-/** Takes over what logic left in the object that `plainFields` gave for this map. */
-export function storeFields(fields: Fields, map: FieldMap): void {
-  shapeOf(FieldMap.tableOf(map)).store(fields, FieldMap.valuesOf(map))
+/** Takes over what logic left in the object that `plainFields` gave for these values. */
+export function storeFields(fields: Fields, table: FieldTable, values: unknown[]): void {
+  shapeOf(table).store(fields, values)
 }
 
 /** A class for each table makes a field as fast as any property. Names enter the code only as JSON strings. */

@@ -1,25 +1,27 @@
-import { Executor, type TaskExecutor } from '../../java/apex/executors.ts'
-import { FieldMap } from '../../java/apex/field-maps.ts'
-import { createFieldTable } from '../../values/events.ts'
+import type { Transaction } from '../../context/transaction.ts'
+import { createFieldTable, type FieldTable, NO_FIELDS, type PolicyEvent } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
-import type { OutFieldsPlan, TaskPlan } from '../plan.ts'
+import type { TaskPlan } from '../plan.ts'
 import { FINISH, PlainExecutor } from './executor.ts'
 import { type Fields, plainFields, storeFields } from './fields.ts'
 
-export class PlainTask extends PlainExecutor<TaskExecutor> {
+export class PlainTask extends PlainExecutor {
   readonly inFields: Readonly<Fields>
-  readonly #inner: TaskExecutor
+  readonly #plan: TaskPlan
+  readonly #outValues: readonly unknown[][]
   readonly #outFields: Fields
   readonly #sendsSeveral: boolean
   #outEvents: Readonly<Record<string, Fields>> | undefined
 
-  constructor(inner: TaskExecutor) {
-    super(inner)
-    this.#inner = inner
-    this.inFields = Object.freeze(plainFields(inner.inFields))
-    const plan = Executor.planOf(inner) as TaskPlan
+  constructor(plan: TaskPlan, context: Transaction, trigger: PolicyEvent, outValues: readonly unknown[][]) {
+    super(plan, context)
+    this.#plan = plan
+    this.#outValues = outValues
+    this.inFields = Object.freeze(plainFields(trigger.type, trigger.values))
     this.#sendsSeveral = plan.outFields.length > 1
-    this.#outFields = plainFields(this.#sendsSeveral ? new FieldMap(allFieldsOf(plan), []) : inner.outFields)
+    this.#outFields = this.#sendsSeveral
+      ? plainFields(allFieldsOf(plan), [])
+      : plainFields(plan.outFields[0] ?? NO_FIELDS, outValues[0] ?? [])
   }
 
   get outFields(): Fields {
@@ -32,32 +34,31 @@ export class PlainTask extends PlainExecutor<TaskExecutor> {
 
   /** The fields of each event that the output sends, by its name. */
   get outEvents(): Readonly<Record<string, Fields>> {
-    const fieldsOf = (map: FieldMap): Fields => (this.#sendsSeveral ? plainFields(map) : this.#outFields)
+    const fieldsOf = (table: FieldTable, index: number): Fields =>
+      this.#sendsSeveral ? plainFields(table, this.#outValues[index] ?? []) : this.#outFields
     this.#outEvents ??= Object.freeze(
-      Object.fromEntries(this.#inner.outFieldsList.toArray().map((map) => [eventOf(map), fieldsOf(map)])),
+      Object.fromEntries(this.#plan.outFields.map((table, index) => [table.event, fieldsOf(table, index)])),
     )
     return this.#outEvents
   }
 
   get parameters(): Readonly<Fields> {
-    return parametersOf(Executor.planOf(this.#inner) as TaskPlan)
+    return parametersOf(this.#plan)
   }
 
   override [FINISH](result: unknown): void {
     super[FINISH](result)
     if (!this.#sendsSeveral) {
-      storeFields(this.#outFields, this.#inner.outFields)
+      storeFields(this.#outFields, this.#plan.outFields[0] ?? NO_FIELDS, this.#outValues[0] ?? [])
       return
     }
-    for (const map of this.#inner.outFieldsList) {
-      const own = this.outEvents[eventOf(map)] as Fields
+    for (const [index, table] of this.#plan.outFields.entries()) {
+      const own = this.outEvents[table.event] as Fields
       for (const name of Object.keys(own)) own[name] ??= this.#outFields[name]
-      storeFields(own, map)
+      storeFields(own, table, this.#outValues[index] ?? [])
     }
   }
 }
-
-const eventOf = (map: FieldMap): string => (FieldMap.tableOf(map) as OutFieldsPlan).event
 
 const allFieldsOf = oncePer(({ outFields }: TaskPlan) => {
   const fields = outFields.flatMap(({ fields }) => fields)

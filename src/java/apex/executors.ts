@@ -1,23 +1,24 @@
 // The `executor` object that logic receives, in its three kinds.
-import { ContextAlbum } from '../../context/album.ts'
+
 import type { Transaction } from '../../context/transaction.ts'
 import type { LogicPlan, OutputPlan, TaskPlan } from '../../engine/plan.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { currentExecution } from '../../logic/execution.ts'
 import { type LogicLogger, logicLogger } from '../../logic/logger.ts'
-import { InRecord, OutRecord } from '../../logic/records.ts'
-import { createFieldTable, type PolicyEvent } from '../../values/events.ts'
+import { inRecordOf, textsIn } from '../../logic/records.ts'
+import { NO_FIELDS, type PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { JavaList } from '../collections/collections.ts'
 import { entriesOf, HashMap, Properties } from '../collections/maps.ts'
 import { addGetters, illegalArgument } from '../values/java-object.ts'
+import { ContextAlbum } from './album.ts'
 import { ArtifactKey } from './artifact-key.ts'
 import { EventMap, FieldMap, ReadOnlyFieldMap } from './field-maps.ts'
+import { JavaInRecord, JavaOutRecord } from './records.ts'
 import type { SchemaHelper } from './schema-helper.ts'
 
 /** For an output that sends nothing. */
 const noFields = (): FieldMap => new FieldMap(NO_FIELDS, [])
-const NO_FIELDS = createFieldTable([])
 
 export class Executor {
   /** Reported if the logic returns false. */
@@ -28,10 +29,6 @@ export class Executor {
   constructor(plan: LogicPlan, context: Transaction) {
     this.#plan = plan
     this.#context = context
-  }
-
-  static planOf(executor: Executor): LogicPlan {
-    return executor.#plan
   }
 
   get subject(): object {
@@ -48,18 +45,22 @@ export class Executor {
 
   get executionProperties(): Properties {
     const execution = currentExecution()
-    execution.properties ??= new Properties()
-    return execution.properties
+    if (execution.properties instanceof Properties) return execution.properties
+    const properties = new Properties(Object.entries(textsIn(execution.properties)))
+    execution.properties = properties
+    return properties
   }
 
-  get inRecord(): InRecord {
-    return new InRecord(currentExecution().details)
+  get inRecord(): JavaInRecord {
+    return new JavaInRecord(inRecordOf(currentExecution().details))
   }
 
-  get outRecord(): OutRecord {
+  get outRecord(): JavaOutRecord {
     const execution = currentExecution()
-    execution.outRecord ??= new OutRecord()
-    return execution.outRecord
+    if (execution.outRecord instanceof JavaOutRecord) return execution.outRecord
+    const record = new JavaOutRecord(execution.outRecord)
+    execution.outRecord = record
+    return record
   }
 
   setMessage(message: unknown): void {

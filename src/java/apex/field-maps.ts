@@ -1,14 +1,11 @@
 // An event's fields as logic sees them: maps over the event's own array of values.
-import { suggest } from '../../errors/suggest.ts'
+
 import type { EventType, FieldTable, PolicyEvent } from '../../values/events.ts'
+import { unknownField } from '../../values/events.ts'
 import { TYPE_AT, type TypedMap, type ValueType } from '../../values/value-type.ts'
 import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../collections/maps.ts'
 import { addGetters, illegalArgument, unsupportedOperation } from '../values/java-object.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
-
-export function unknownField(name: string, { indexOf }: FieldTable): string {
-  return `there is no field "${name}"; ${suggest(name, indexOf.keys())}`
-}
 
 export class FieldMap extends JavaMap implements TypedMap {
   readonly #table: FieldTable
@@ -22,14 +19,9 @@ export class FieldMap extends JavaMap implements TypedMap {
     this.#values = values
   }
 
-  /** The values, in the table's order. Throws if logic left a key that is not a field. */
-  static valuesOf(map: FieldMap): unknown[] {
+  /** Throws if logic left a key that is not a field. */
+  static refuseStrays(map: FieldMap): void {
     if (map.#strays) for (const stray of map.#strays.keys()) throw illegalArgument(unknownField(stray, map.#table))
-    return map.#values
-  }
-
-  static tableOf(map: FieldMap): FieldTable {
-    return map.#table
   }
 
   get className(): string {

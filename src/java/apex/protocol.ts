@@ -5,10 +5,10 @@ import { type Admits, checkEventCount, readFields, textOf } from '../../protocol
 import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
 import { createJsonFramer } from '../../protocols/json/frame.ts'
 import type { Decoder, Encoder, Protocol } from '../../protocols/protocol.ts'
+import { describeValue } from '../../values/describe.ts'
 import type { EventTypes, PolicyEvent } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { entriesOf } from '../collections/maps.ts'
-import { describeValue } from '../values/java-object.ts'
 import { ApexEvent, ApexEventList } from './apex-event.ts'
 
 interface Message {

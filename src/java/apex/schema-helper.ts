@@ -1,6 +1,6 @@
 import { parseJson } from '../../text/json.ts'
-import { toJavaValue } from '../../values/json-values.ts'
 import type { ValueType } from '../../values/value-type.ts'
+import { toJavaValue } from '../values/from-json.ts'
 import { addGetters } from '../values/java-object.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
 

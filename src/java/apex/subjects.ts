@@ -1,6 +1,6 @@
 // `executor.subject`: the task or the state whose logic is running. Made once, and shared by all executions.
 import { suggest } from '../../errors/suggest.ts'
-import { compareKeys, compareText, idOf, latestByName, NULL_NAME } from '../../model/keys.ts'
+import { compareText, idOf, latestByName, NULL_NAME } from '../../model/keys.ts'
 import type { Model, Policy, State, Task } from '../../model/model.ts'
 import type { EventType } from '../../values/events.ts'
 import { JavaList } from '../collections/collections.ts'
@@ -27,22 +27,12 @@ export function taskSubject(task: Task, trigger: EventType, outputs: readonly Ev
   })
 }
 
-/** By a state's subject: its own tasks, which need not be the latest of their names. */
-const stateTasks = new WeakMap<object, ReadonlyMap<string, ArtifactKey>>()
-
-export function taskOfState(subject: object, name: string): ArtifactKey {
-  const tasks = stateTasks.get(subject)
-  const key = tasks?.get(name)
-  if (key) return key
-  throw illegalArgument(`the state has no task "${name}"; ${suggest(name, tasks?.keys() ?? [])}`)
-}
-
 export function stateSubject(model: Model, policy: Policy, state: State): object {
   const id = `${idOf(policy.key)}:${NULL_NAME}:${state.name}`
   const defaultTaskKey = sharedKey(state.defaultTask)
   const taskKeys = new Map([...latestByName(model.tasks)].map(([name, { key }]) => [name, sharedKey(key)]))
   const taskNames = state.tasks.map(({ task }) => task.name).sort(compareText)
-  const subject = readOnlyBean({
+  return readOnlyBean({
     id,
     stateName: state.name,
     state: readOnlyBean({ id, trigger: sharedKey(state.trigger), defaultTask: defaultTaskKey }),
@@ -56,7 +46,4 @@ export function stateSubject(model: Model, policy: Policy, state: State): object
       throw illegalArgument(`there is no task "${name}"; ${suggest(String(name), taskNames)}`)
     },
   })
-  const own = state.tasks.map(({ task }) => task).sort(compareKeys)
-  stateTasks.set(subject, new Map(own.map((key) => [key.name, sharedKey(key)])))
-  return subject
 }

@@ -16,10 +16,11 @@ import {
   typesIn,
 } from '../../values/avro/types.ts'
 import { BadValue, parseText } from '../../values/bad-value.ts'
+import { describeValue } from '../../values/describe.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { JavaList } from '../collections/collections.ts'
 import { HashMap, JavaMap } from '../collections/maps.ts'
-import { describeValue, javaText } from '../values/java-object.ts'
+import { javaText } from '../values/java-object.ts'
 import { numberIn } from '../values/numbers.ts'
 import { branchFor } from './branches.ts'
 import { decoderOf } from './decode.ts'

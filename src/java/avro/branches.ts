@@ -2,10 +2,11 @@
 import { types } from 'node:util'
 import { escapeName } from '../../values/avro/names.ts'
 import { type AvroType, fullName, type RecordType, soleBranch, type UnionType } from '../../values/avro/types.ts'
+import type { NumberType } from '../../values/numbers.ts'
 import { JavaCollection } from '../collections/collections.ts'
 import { entriesOf, JavaMap } from '../collections/maps.ts'
 import { JavaObject, javaText } from '../values/java-object.ts'
-import { JavaNumber, type NumberType, numberIn } from '../values/numbers.ts'
+import { JavaNumber, numberIn } from '../values/numbers.ts'
 import { Bytes, EnumSymbol, GenericFixed, isRecord } from './generic.ts'
 import { TYPE } from './schema-object.ts'
 

@@ -1,4 +1,5 @@
 // The classes of `GenericData`. As in Java, none of them checks what is put into it.
+
 import { suggest } from '../../errors/suggest.ts'
 import { setMember } from '../../text/json.ts'
 import {
@@ -9,11 +10,13 @@ import {
   type RecordType,
   soleBranch,
 } from '../../values/avro/types.ts'
+import { AS_PLAIN, type CopyPlain } from '../../values/instance.ts'
 import { checkDepth } from '../../values/json-values.ts'
+import { formatNumber } from '../../values/numbers.ts'
 import { JavaCollection, JavaList } from '../collections/collections.ts'
 import { entriesOf, JavaMap } from '../collections/maps.ts'
 import { JavaException, JavaObject, javaEquals, javaHash, javaText } from '../values/java-object.ts'
-import { formatNumber, numberIn } from '../values/numbers.ts'
+import { numberIn } from '../values/numbers.ts'
 import { avroException, SchemaObject, sameType, TYPE } from './schema-object.ts'
 
 /** A record's own array of values, in the order of its fields. */
@@ -69,6 +72,10 @@ export class GenericRecord extends JavaObject {
 
   override toString(): string {
     return print(this, undefined, 0)
+  }
+
+  override [AS_PLAIN](copy: CopyPlain): unknown {
+    return copy(this.toJSON(), true)
   }
 
   override toJSON(): Record<string, unknown> {

@@ -11,8 +11,9 @@ import {
   simpleName,
 } from '../../values/avro/types.ts'
 import { canonicalForm, definitionOf } from '../../values/avro/write-schema.ts'
-import { toPlainValue, writeJson } from '../../values/json-values.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { JavaList } from '../collections/collections.ts'
+import { toPlainValue } from '../values/from-json.ts'
 import { addGetters, hashOfText, JavaException, JavaObject } from '../values/java-object.ts'
 
 /** The parsed type behind a schema or a value, for our own code. A field's name cannot hide a symbol. */

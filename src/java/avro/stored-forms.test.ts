@@ -38,7 +38,7 @@ test('nulls and boxed numbers are kept, whatever the schema says', async () => {
 test('a process that has compiled no schema reads an item, and would store it unchanged', async () => {
   const stored = encodeItem((await valueType('Avro', READING)).read(JSON_TEXT))
   vi.resetModules()
-  await import('../../values/schemas.ts')
+  await import('../stored-forms.ts')
   const fresh = await import('../../values/item-codec.ts')
   const reading = fresh.decodeItem(stored)
   expect(JSON.stringify(reading)).toBe('{"value":5,"unit":"F","id":"a","raw":"ÿ","earlier":[null,"9007199254740993"]}')

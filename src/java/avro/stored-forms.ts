@@ -7,6 +7,7 @@
 import { type AvroType, typesIn } from '../../values/avro/types.ts'
 import { storedReference } from '../../values/avro/write-schema.ts'
 import { defineStoredForm } from '../../values/item-codec.ts'
+import '../values/stored-forms.ts'
 import { Bytes, bytesOfText, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
 import { TYPE } from './schema-object.ts'
 

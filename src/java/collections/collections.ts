@@ -1,3 +1,4 @@
+import { AS_PLAIN, type CopyPlain } from '../../values/instance.ts'
 import { asIndex, asItems, asRange } from '../values/arguments.ts'
 import {
   JavaException,
@@ -127,6 +128,10 @@ export abstract class JavaCollection<T = unknown> extends JavaObject implements 
 
   override toString(): string {
     return `[${this.toArray().map(javaText).join(', ')}]`
+  }
+
+  override [AS_PLAIN](copy: CopyPlain): unknown {
+    return copy(this.toArray())
   }
 
   override toJSON(): unknown {

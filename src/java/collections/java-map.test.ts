@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest'
 import { runTask } from '../../../test/support/engine.ts'
-import { ContextAlbum, type LinkedAlbum } from '../../context/album.ts'
 import { ItemCache } from '../../context/cache.ts'
+import type { LinkedAlbum } from '../../context/linked-album.ts'
 import { Transaction } from '../../context/transaction.ts'
+import { ContextAlbum } from '../apex/album.ts'
 import { HashMap } from './maps.ts'
 
 test('a name that is no method reads and writes an entry', () => {

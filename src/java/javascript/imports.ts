@@ -1,9 +1,10 @@
 // Imports are resolved when a script is compiled, since the global object that they would fill is frozen.
 import type { AnyNode, CallExpression, NewExpression, Program } from 'acorn'
 import { simple } from 'acorn-walk'
+import { textOf } from '../../logic/syntax.ts'
 import type { Variables } from '../../logic/variables.ts'
 import { findClass, looksLikeClass, simpleName } from '../jdk/classes.ts'
-import { dottedName, textOf } from './parse.ts'
+import { dottedName } from './parse.ts'
 
 const IMPORTERS = ['importClass', 'importPackage', 'JavaImporter']
 

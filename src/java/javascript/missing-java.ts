@@ -2,13 +2,14 @@
 import type { AnyNode, CallExpression, MemberExpression, NewExpression, Node } from 'acorn'
 import { ancestor, simple } from 'acorn-walk'
 import type { Sandbox } from '../../logic/sandbox.ts'
-import { schemaClasses } from '../../values/java-schema.ts'
+import { memberName, placeOf } from '../../logic/syntax.ts'
 import { findClass, looksLikeClass, mayBeNestedClass } from '../jdk/classes.ts'
 import type { MissingJava } from '../jdk/missing.ts'
 import { blankOf, memberNames } from '../jdk/samples.ts'
+import { schemaClasses } from '../values/java-schema.ts'
 import { isImport } from './imports.ts'
 import type { JavaOrigin } from './origin.ts'
-import { dottedName, firstTopLevelReturn, memberName, placeOf } from './parse.ts'
+import { dottedName, firstTopLevelReturn } from './parse.ts'
 import type { TracedScript } from './trace.ts'
 
 type Lack = Pick<MissingJava, 'className' | 'member' | 'known'> & { readonly doubtful?: boolean }

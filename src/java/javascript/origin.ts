@@ -2,7 +2,8 @@
 // as the same thing, so the difference has to be told from the script's text.
 import { idOf } from '../../model/keys.ts'
 import type { Key, Model } from '../../model/model.ts'
-import { JavaNumber, NUMBER_TYPES } from '../values/numbers.ts'
+import { NUMBER_TYPES } from '../../values/numbers.ts'
+import { JavaNumber } from '../values/numbers.ts'
 
 export type Origin =
   /** A primitive or parsed JSON: the script's own through and through. */

@@ -1,5 +1,14 @@
-import { type AnyNode, type Node, type Program, parse, tokenizer } from 'acorn'
+import { type AnyNode, type Node, type Program, tokenizer } from 'acorn'
 import { ancestor, full } from 'acorn-walk'
+import {
+  ecmaVersion,
+  isFunction,
+  memberName,
+  parseProgram,
+  placeOf,
+  type ScriptProblem,
+  syntaxProblem,
+} from '../../logic/syntax.ts'
 
 export interface Script {
   readonly source: string
@@ -8,27 +17,7 @@ export interface Script {
   readonly eachAt: ReadonlyMap<number, number>
 }
 
-export interface ScriptProblem {
-  readonly message: string
-  /** Both from 1. */
-  readonly line: number
-  readonly column: number
-  readonly hint: string
-}
-
 export const EACH = 'each'
-const ecmaVersion = 2023
-
-const USUAL_HINT = 'look for a missing bracket, quote or operator at or before this place'
-/** For Mozilla's extensions to the language, by the text before the place at which they stop the parser. */
-const SYNTAX_HINTS: readonly (readonly [RegExp, string])[] = [
-  [/\bcatch\s*\(\s*\w+\s+$/, 'a catch cannot have a condition here; test it with "if" in the block'],
-  [/\bfunction\b[\w\s]*\([\w\s,]*\)\s*$/, 'a function needs braces and "return" here'],
-]
-
-export function placeOf({ loc }: Node): Pick<ScriptProblem, 'line' | 'column'> {
-  return { line: loc?.start.line ?? 1, column: (loc?.start.column ?? 0) + 1 }
-}
 
 export function parseScript(source: string): Script | ScriptProblem {
   try {
@@ -37,20 +26,12 @@ export function parseScript(source: string): Script | ScriptProblem {
     for (const at of eachAt.values()) {
       standard = standard.slice(0, at) + ' '.repeat(EACH.length) + standard.slice(at + EACH.length)
     }
-    const options = { allowReturnOutsideFunction: true, allowHashBang: false, locations: true, ranges: true }
-    const program = parse(standard, { ecmaVersion, ...options })
-    return findUnsupported(program, eachAt) ?? { source, program, eachAt }
+    const program = parseProgram(standard)
+    if (!('type' in program)) return program
+    return findEachWithoutIn(program, eachAt) ?? { source, program, eachAt }
   } catch (error) {
     return syntaxProblem(source, error)
   }
-}
-
-export function syntaxProblem(source: string, error: unknown): ScriptProblem {
-  // Acorn adds the place to a standard SyntaxError.
-  const { message, loc, pos } = error as SyntaxError & { loc?: { line: number; column: number }; pos?: number }
-  const before = source.slice(0, pos).slice(-200)
-  const hint = SYNTAX_HINTS.find(([pattern]) => pattern.test(before))?.[1] ?? USUAL_HINT
-  return { message: message.replace(/ \(\d+:\d+\)$/, ''), line: loc?.line ?? 1, column: (loc?.column ?? 0) + 1, hint }
 }
 
 function findEachLoops(source: string): Map<number, number> {
@@ -64,13 +45,10 @@ function findEachLoops(source: string): Map<number, number> {
   return eachAt
 }
 
-function findUnsupported(program: Program, eachAt: Script['eachAt']): ScriptProblem | undefined {
+function findEachWithoutIn(program: Program, eachAt: Script['eachAt']): ScriptProblem | undefined {
   let problem: ScriptProblem | undefined
   full(program, (node) => {
-    if (node.type === 'ImportExpression' || ('async' in node && node.async)) {
-      const hint = 'call other systems through an output event'
-      problem ??= { message: 'logic cannot be asynchronous', hint, ...placeOf(node) }
-    } else if (node.type === 'ForStatement' && eachAt.has(node.start)) {
+    if (node.type === 'ForStatement' && eachAt.has(node.start)) {
       problem ??= { message: '"for each" needs "in"', hint: 'write for each (var item in items)', ...placeOf(node) }
     }
   })
@@ -81,21 +59,6 @@ function findUnsupported(program: Program, eachAt: Script['eachAt']): ScriptProb
 export function operatorBetween(source: string, left: Node, right: Node): number {
   const tokens = [...tokenizer(source.slice(left.end, right.start), { ecmaVersion })]
   return left.end + (tokens.find(({ type }) => type.label !== ')')?.start ?? 0)
-}
-
-export function isFunction({ type }: Node): boolean {
-  return type.includes('Function') || type === 'StaticBlock'
-}
-
-export function textOf(node: AnyNode | undefined): string | undefined {
-  return node?.type === 'Literal' && typeof node.value === 'string' ? node.value : undefined
-}
-
-/** The `name` of `object.name` and of `object["name"]`. */
-export function memberName(node: AnyNode): string | undefined {
-  if (node.type !== 'MemberExpression') return undefined
-  if (node.computed) return textOf(node.property)
-  return node.property.type === 'Identifier' ? node.property.name : undefined
 }
 
 /** The text of a chain of names, such as `java.util.List`. */

@@ -2,12 +2,13 @@
 import { types } from 'node:util'
 import { PdpaError } from '../../errors/errors.ts'
 import type { Generation } from '../../logic/logic.ts'
+import type { NumberType } from '../../values/numbers.ts'
 import { JavaCollection } from '../collections/collections.ts'
 import { JavaMap, KEYS } from '../collections/maps.ts'
 import { Constructed } from '../jdk/java-class.ts'
 import { JAVA_STRING_METHODS } from '../jdk/string-methods.ts'
 import { JavaException, JavaObject } from '../values/java-object.ts'
-import { JavaNumber, type NumberType } from '../values/numbers.ts'
+import { JavaNumber } from '../values/numbers.ts'
 import { isBigLong } from './stringify.ts'
 
 /** The global through which scripts reach this. */

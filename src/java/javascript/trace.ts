@@ -1,6 +1,7 @@
 // Follows values through a script's variables and functions, without regard to the order of its statements.
 import type { AnyNode, CallExpression, Function as FunctionNode, Identifier, NewExpression, Node } from 'acorn'
 import { ancestor } from 'acorn-walk'
+import { isFunction, memberName, textOf } from '../../logic/syntax.ts'
 import type { Variable, Variables } from '../../logic/variables.ts'
 import { findClass, ROOT_PACKAGES } from '../jdk/classes.ts'
 import { sampleOf } from '../jdk/samples.ts'
@@ -17,7 +18,7 @@ import {
   PLAIN,
   UNKNOWN,
 } from './origin.ts'
-import { isFunction, memberName, type Script, textOf } from './parse.ts'
+import type { Script } from './parse.ts'
 
 export interface ResolvedScript extends Script {
   readonly variables: Variables

@@ -2,18 +2,11 @@
 import type { AnyNode, Node } from 'acorn'
 import { ancestor, simple } from 'acorn-walk'
 import type { Generation } from '../../logic/logic.ts'
+import { isFunction, memberName, placeOf, type ScriptProblem, textOf } from '../../logic/syntax.ts'
 import type { Use, Variable } from '../../logic/variables.ts'
 import { givesResult } from './generation.ts'
 import { isBuiltInScript } from './globals.ts'
-import {
-  dottedName,
-  firstTopLevelReturn,
-  isFunction,
-  memberName,
-  placeOf,
-  type ScriptProblem,
-  textOf,
-} from './parse.ts'
+import { dottedName, firstTopLevelReturn } from './parse.ts'
 import type { TracedScript } from './trace.ts'
 import { stringMethodOwner } from './translate.ts'
 import { WARNINGS } from './wording.ts'

@@ -1,21 +1,18 @@
 // The classes of Java's primitive values.
 
-import { JAVA_WHITESPACE } from '../regex/classes.ts'
-import { asChar, asDouble, asInteger, asText } from '../values/arguments.ts'
-import { JavaException, javaText } from '../values/java-object.ts'
 import {
   castNumber,
-  exactNumber,
   formatNumber,
   INTEGER_BITS,
   type IntegerType,
   isIntegerType,
-  JavaNumber,
   NUMBER_TYPES,
   type NumberType,
-  numberIn,
-  parseNumber,
-} from '../values/numbers.ts'
+} from '../../values/numbers.ts'
+import { JAVA_WHITESPACE } from '../regex/classes.ts'
+import { asChar, asDouble, asInteger, asText } from '../values/arguments.ts'
+import { JavaException, javaText } from '../values/java-object.ts'
+import { exactNumber, JavaNumber, numberIn, parseNumber } from '../values/numbers.ts'
 import { compareNumbers } from '../values/ordering.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
 

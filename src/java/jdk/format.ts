@@ -1,7 +1,10 @@
 // `String.format`, in the English locale.
+
+import { describeValue } from '../../values/describe.ts'
+import { INTEGER_BITS, isIntegerType } from '../../values/numbers.ts'
 import { asChar } from '../values/arguments.ts'
-import { describeValue, JavaException, javaHash, javaText } from '../values/java-object.ts'
-import { INTEGER_BITS, isIntegerType, JavaNumber, numberIn } from '../values/numbers.ts'
+import { JavaException, javaHash, javaText } from '../values/java-object.ts'
+import { JavaNumber, numberIn } from '../values/numbers.ts'
 import { fixedNotation, generalNotation, scientificNotation } from './decimal.ts'
 import { formatDate } from './format-date.ts'
 

@@ -1,8 +1,10 @@
 // `instanceof` with a Java class. Our classes do not inherit as Java's do, so it goes by their names.
+
+import { castNumber, NUMBER_TYPES } from '../../values/numbers.ts'
 import { JavaCollection, JavaList } from '../collections/collections.ts'
 import { JavaMap } from '../collections/maps.ts'
 import { JavaException, JavaObject } from '../values/java-object.ts'
-import { castNumber, NUMBER_TYPES, numberIn } from '../values/numbers.ts'
+import { numberIn } from '../values/numbers.ts'
 
 /** The nearest superclass or interface of each class, where a script is likely to ask for it. */
 const PARENTS: ReadonlyMap<string, string> = new Map(

@@ -1,5 +1,6 @@
 // Text is always formatted as in the United States, so those are the only locales that logic can name.
-import { describeValue, JavaObject, unsupportedOperation } from '../values/java-object.ts'
+import { describeValue } from '../../values/describe.ts'
+import { JavaObject, unsupportedOperation } from '../values/java-object.ts'
 import { defineClass } from './java-class.ts'
 
 class Locale extends JavaObject {

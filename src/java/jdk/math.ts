@@ -1,7 +1,8 @@
 import { currentExecution } from '../../logic/execution.ts'
+import { castNumber } from '../../values/numbers.ts'
 import { asDouble, asLong } from '../values/arguments.ts'
 import { JavaException } from '../values/java-object.ts'
-import { castNumber, exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
+import { exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
 
 const AS_IN_JAVASCRIPT =

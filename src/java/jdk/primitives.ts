@@ -1,6 +1,8 @@
 // Strings, numbers and booleans reach logic as JavaScript's own, and get Java's methods from their prototypes.
+
+import { castNumber, type NumberType } from '../../values/numbers.ts'
 import { classObject, javaEquals, javaHash } from '../values/java-object.ts'
-import { castNumber, exactNumber, JavaNumber, type NumberType, numberIn } from '../values/numbers.ts'
+import { exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
 import { naturalOrder } from '../values/ordering.ts'
 import { JAVA_STRING_METHODS } from './string-methods.ts'
 

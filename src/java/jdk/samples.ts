@@ -1,9 +1,9 @@
 // Which methods a class's objects have is written down nowhere but in those objects, so `validate` makes one.
 
 import { Execution, enterExecution, LOG_LEVELS } from '../../logic/execution.ts'
+import { NUMBER_TYPES } from '../../values/numbers.ts'
 import { pluginPrototype } from '../plugins/classes.ts'
 import { JavaObject } from '../values/java-object.ts'
-import { NUMBER_TYPES } from '../values/numbers.ts'
 import { findClass, simpleName } from './classes.ts'
 
 const NOWHERE = { now: 0, seed: [], log: { threshold: LOG_LEVELS.length, write: (): void => undefined } }

@@ -17,16 +17,11 @@ export function newRandom(seed?: unknown): JavaRandom {
   return new JavaRandom({ state: Math.floor(currentExecution().random() * 2 ** 48), spareGaussian: null })
 }
 
-function uuidOfVersion(version: number, bytes: Buffer): JavaUuid {
-  bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | (version << 4), 6)
+function uuidOfName(name: unknown): JavaUuid {
+  const bytes = createHash('md5').update(asBytes(name)).digest()
+  bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | 0x30, 6)
   bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8)
   return uuidOfBytes(bytes)
-}
-
-export function randomUuid(): JavaUuid {
-  const bytes = Buffer.allocUnsafe(16)
-  for (let offset = 0; offset < 16; offset += 4) bytes.writeUInt32BE(currentExecution().randomWord(), offset)
-  return uuidOfVersion(4, bytes)
 }
 
 const UUID = defineClass('java.util.UUID', {
@@ -38,8 +33,8 @@ const UUID = defineClass('java.util.UUID', {
   },
   statics: {
     fromString: (text: unknown) => new JavaUuid(asText(text)),
-    nameUUIDFromBytes: (name: unknown) => uuidOfVersion(3, createHash('md5').update(asBytes(name)).digest()),
-    randomUUID: randomUuid,
+    nameUUIDFromBytes: uuidOfName,
+    randomUUID: () => new JavaUuid(currentExecution().randomUuid()),
   },
 })
 

@@ -1,12 +1,14 @@
 // Makes a plugin's class into a Java class: one that logic can name, a schema can hold and an album can store.
 import { PdpaError } from '../../errors/errors.ts'
 import { isJsonObject, type Json, parseJson } from '../../text/json.ts'
+import { notA } from '../../values/describe.ts'
 import { defineStoredForm } from '../../values/item-codec.ts'
-import { defineSchemaClass } from '../../values/java-schema.ts'
-import { toJavaValue, toPlainValue, writeJson } from '../../values/json-values.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { addClass, simpleName } from '../jdk/classes.ts'
 import { defineClass } from '../jdk/java-class.ts'
-import { JavaObject, javaText, notA } from '../values/java-object.ts'
+import { toJavaValue, toPlainValue } from '../values/from-json.ts'
+import { JavaObject, javaText } from '../values/java-object.ts'
+import { defineSchemaClass } from '../values/java-schema.ts'
 
 export interface PluginClass {
   new (...args: unknown[]): object

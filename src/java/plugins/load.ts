@@ -3,9 +3,9 @@ import { statSync } from 'node:fs'
 import { pathToFileURL } from 'node:url'
 import { types } from 'node:util'
 import { fileError, messageOf, PdpaError } from '../../errors/errors.ts'
-import { schemaClasses } from '../../values/java-schema.ts'
+import { describeValue } from '../../values/describe.ts'
 import { findClass } from '../jdk/classes.ts'
-import { describeValue } from '../values/java-object.ts'
+import { schemaClasses } from '../values/java-schema.ts'
 import { definePluginClass, type PluginClass } from './classes.ts'
 import { definePluginLogic, hasPluginLogic, type PluginLogic } from './logic.ts'
 
@@ -51,7 +51,7 @@ const API: PluginApi = Object.freeze({
 const loaded = new Map<string, Promise<void>>()
 
 /** Loads the modules at these full paths, in order. */
-export async function loadPlugins(files: readonly string[] = []): Promise<void> {
+export async function installPlugins(files: readonly string[]): Promise<void> {
   for (const file of files) {
     if (!loaded.has(file)) loaded.set(file, loadPlugin(file))
     await loaded.get(file)

@@ -2,7 +2,7 @@
 import { PdpaError } from '../../errors/errors.ts'
 import { nearest } from '../../errors/suggest.ts'
 import { type LogicFlavour, placeInLogic } from '../../logic/logic.ts'
-import { describeValue } from '../values/java-object.ts'
+import { describeValue } from '../../values/describe.ts'
 
 export type PluginLogic = (executor: object) => unknown
 

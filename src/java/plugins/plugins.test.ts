@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, describe, expect, test } from 'vitest'
 import { diagnose, runTask, startEngine } from '../../../test/support/engine.ts'
-import { loadPlugins } from './load.ts'
+import { loadPlugins } from '../../logic/plugins.ts'
 
 const folder = mkdtempSync(join(tmpdir(), 'pdpa-plugins-'))
 afterAll(() => rmSync(folder, { recursive: true }))

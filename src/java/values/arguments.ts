@@ -1,6 +1,8 @@
 // Scripts can pass anything. These take an argument as Java's parameter type would, or fail as Java would.
-import { describeValue, illegalArgument, JavaException } from './java-object.ts'
-import { castNumber, numberIn } from './numbers.ts'
+import { describeValue } from '../../values/describe.ts'
+import { castNumber } from '../../values/numbers.ts'
+import { illegalArgument, JavaException } from './java-object.ts'
+import { numberIn } from './numbers.ts'
 
 export function nonNull<T>(value: T, message = 'an argument is null'): NonNullable<T> {
   if (value === null || value === undefined) throw new JavaException('java.lang.NullPointerException', message)

@@ -1,16 +1,13 @@
-import { PdpaError } from '../../errors/errors.ts'
+import { Instance } from '../../values/instance.ts'
 import { memoize } from '../../values/memo.ts'
 
 /**
  * A Java object as logic sees it. Strings, booleans and most numbers are not among them: they stay
  * JavaScript's own, which keeps the common case fast.
  */
-export abstract class JavaObject {
-  abstract get className(): string
+export abstract class JavaObject extends Instance {
+  abstract override toString(): string
 
-  abstract toString(): string
-
-  /** What stands for the object in JSON. It may hold further Java objects. */
   toJSON(): unknown {
     return this.toString()
   }
@@ -124,23 +121,6 @@ export function javaHash(value: unknown): number {
   if (typeof value === 'boolean') return value ? 1231 : 1237
   if (typeof value === 'number') return hashOfNumber(value)
   return value === null || value === undefined ? 0 : hashOfText(String(value))
-}
-
-const MAX_QUOTED = 60
-
-/** A value in few words, for a message. */
-export function describeValue(value: unknown): string {
-  if (value instanceof JavaObject) return `a ${value.className}`
-  if (Array.isArray(value)) return 'an array'
-  if (typeof value === 'function') return 'a function'
-  if (typeof value === 'object' && value !== null) return 'an object'
-  const text = String(value)
-  const short = text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text
-  return typeof value === 'string' ? JSON.stringify(short) : short
-}
-
-export function notA(type: string, value: unknown): PdpaError {
-  return new PdpaError('bad-value', `${describeValue(value)} is not a ${type}`)
 }
 
 /** Gives properties their Java getters, so that `executor.inFields` is also `executor.getInFields()`. */

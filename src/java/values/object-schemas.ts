@@ -1,8 +1,9 @@
 // The collections, dates and other objects that a schema of the flavour "Java" can name. Their JSON is Gson's.
-import { PdpaError } from '../../errors/errors.ts'
 import { isJsonObject, type Json } from '../../text/json.ts'
-import { toJavaValue, writeJson } from '../../values/json-values.ts'
-import type { ValueType } from '../../values/value-type.ts'
+import { notA } from '../../values/describe.ts'
+import { writeJson } from '../../values/json-values.ts'
+import { noBlank } from '../../values/scalars.ts'
+import type { Behaviour } from '../../values/value-type.ts'
 import { APEX_EVENT_PACKAGE, ApexEvent, ApexEventList, eventHeaders } from '../apex/apex-event.ts'
 import { JavaCollection, JavaList } from '../collections/collections.ts'
 import { ArrayDeque, LinkedList } from '../collections/deques.ts'
@@ -25,15 +26,10 @@ import { JavaTime, parseTemporal, temporalClassName } from '../time/temporal.ts'
 import { TEMPORAL_TYPES, type TemporalType } from '../time/temporal-api.ts'
 import { TimeZone, zoneOrGmt } from '../time/time-zone.ts'
 import { defaultZone } from '../time/zones.ts'
-import { JavaObject, notA } from './java-object.ts'
+import { toJavaValue } from './from-json.ts'
+import { JavaObject } from './java-object.ts'
 import { StringBuffer, StringBuilder } from './string-builder.ts'
 import { JavaUuid } from './uuid.ts'
-
-export type Behaviour = Omit<ValueType, 'schema'>
-
-export const noBlank = (className: string) => (): never => {
-  throw new PdpaError('bad-value', `a ${className} has no blank value; pass createNewInstance its text`)
-}
 
 export const gsonText = (value: unknown): string => writeJson(value, { omitNulls: true })
 

@@ -1,5 +1,6 @@
+import { describeValue } from '../../values/describe.ts'
 import { asDouble, nonNull } from './arguments.ts'
-import { describeValue, JavaException } from './java-object.ts'
+import { JavaException } from './java-object.ts'
 import { numberIn } from './numbers.ts'
 
 export type Comparison = (a: unknown, b: unknown) => number

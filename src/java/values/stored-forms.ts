@@ -1,8 +1,12 @@
 // How the JDK's objects are stored in albums. What `save` gives is stored data, and must stay readable for good.
+
 import { PdpaError } from '../../errors/errors.ts'
+import { defineStoredForm, type StoredForm } from '../../values/item-codec.ts'
+import { NUMBER_TYPES } from '../../values/numbers.ts'
 import { APEX_EVENT_PACKAGE, ApexEvent, ApexEventList, type EventHeaders } from '../apex/apex-event.ts'
 import { type JavaCollection, JavaList } from '../collections/collections.ts'
 import { ArrayDeque, LinkedList } from '../collections/deques.ts'
+import { JavaMap, JavaSet } from '../collections/java-map.ts'
 import {
   ConcurrentHashMap,
   type Entries,
@@ -23,17 +27,11 @@ import { type JavaTime, parseTemporal, temporalClassName } from '../time/tempora
 import { TEMPORAL_TYPES } from '../time/temporal-api.ts'
 import { TimeZone, zoneOrGmt } from '../time/time-zone.ts'
 import { JavaException } from './java-object.ts'
-import { JavaNumber, NUMBER_TYPES, parseNumber } from './numbers.ts'
+import { JavaNumber, parseNumber } from './numbers.ts'
 import { Optional } from './optional.ts'
 import { JavaRandom, type RandomState } from './random.ts'
 import { StringBuffer, StringBuilder } from './string-builder.ts'
 import { JavaUuid } from './uuid.ts'
-
-/** How one class is stored. `S` is any value that can itself be stored. */
-export interface StoredForm<T, S> {
-  save(object: T): S
-  load(saved: S): T
-}
 
 type AnyForm = StoredForm<unknown, unknown>
 
@@ -91,7 +89,7 @@ const apexEvent = form(
   ({ headers, fields, exceptionMessage }) => Object.assign(new ApexEvent(headers, fields), { exceptionMessage }),
 )
 
-export const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
+const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
   ...Object.fromEntries(
     NUMBER_TYPES.map((type) => [`java.lang.${type}`, asText((text) => new JavaNumber(type, parseNumber(type, text)))]),
   ),
@@ -149,3 +147,12 @@ export const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
   [`${APEX_EVENT_PACKAGE}.ApexEvent`]: apexEvent,
   [`${APEX_EVENT_PACKAGE}.ApexEventList`]: asItems(ApexEventList),
 }
+
+/** A view, such as an event's fields, is stored as a copy. */
+const FAMILIES: Readonly<Record<string, (value: unknown) => boolean>> = {
+  'java.util.LinkedHashMap': (value) => value instanceof JavaMap,
+  'java.util.LinkedHashSet': (value) => value instanceof JavaSet,
+  'java.lang.Throwable': (value) => value instanceof JavaException,
+}
+
+for (const [tag, form] of Object.entries(JDK_FORMS)) defineStoredForm(tag, form, FAMILIES[tag])

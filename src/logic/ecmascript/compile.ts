@@ -3,14 +3,14 @@ import type { MemberExpression } from 'acorn'
 import { formatPosition, type Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { nearest, suggest } from '../../errors/suggest.ts'
-import { memberName, placeOf, type ScriptProblem } from '../../java/javascript/parse.ts'
-import { randomUuid } from '../../java/jdk/util.ts'
 import type { LogicSite } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
+import { currentExecution } from '../execution.ts'
 import { plainLogger } from '../logger.ts'
-import { type LogicFlavour, type PlainLogic, placeInLogic } from '../logic.ts'
+import { type CompiledLogic, type LogicFlavour, placeInLogic } from '../logic.ts'
 import { checkNames } from '../names.ts'
 import { compileInSandbox, createSandbox, type Sandbox } from '../sandbox.ts'
+import { memberName, placeOf, type ScriptProblem } from '../syntax.ts'
 import { findVariables, type Variables } from '../variables.ts'
 import { findNames } from './find-names.ts'
 import { ALBUM_MEMBERS, EXECUTOR_MEMBERS } from './members.ts'
@@ -19,7 +19,7 @@ import { type Body, parseBody } from './parse.ts'
 export const ecmascript: LogicFlavour = (_sites, _settings, model) => {
   const sandbox = createSandbox(() => ({
     console: Object.freeze({ ...plainLogger, log: plainLogger.info }),
-    crypto: Object.freeze({ randomUUID: () => String(randomUuid()) }),
+    crypto: Object.freeze({ randomUUID: () => currentExecution().randomUuid() }),
     structuredClone,
   }))
   return {
@@ -114,10 +114,10 @@ function undeclared(
   })
 }
 
-function link({ source }: Body, site: LogicSite, sandbox: Sandbox): PlainLogic {
+function link({ source }: Body, site: LogicSite, sandbox: Sandbox): CompiledLogic {
   const { call, placeOf } = compileInSandbox(sandbox, source, ['executor'], { strict: true })
   return {
-    call,
+    run: (executor) => call(executor),
     lineOf: (thrown) => placeOf(thrown)?.[0],
     placeOf(thrown) {
       const place = site.logic.verbatim ? placeOf(thrown) : undefined

@@ -1,8 +1,8 @@
 // Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
 import type { AnyNode, Function as FunctionNode, MemberExpression, Program } from 'acorn'
 import { fullAncestor } from 'acorn-walk'
-import { isFunction, memberName, placeOf, textOf } from '../../java/javascript/parse.ts'
 import type { NameKind, NameUse } from '../names.ts'
+import { isFunction, memberName, placeOf, textOf } from '../syntax.ts'
 import type { Variables } from '../variables.ts'
 import { MAIN } from './parse.ts'
 

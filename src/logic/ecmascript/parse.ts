@@ -1,7 +1,7 @@
 // Logic is the body of a function, or a module whose default export is that function.
 import { type AnyNode, type Identifier, type Literal, type Program, parse } from 'acorn'
 import { full } from 'acorn-walk'
-import { parseScript, placeOf, type ScriptProblem, syntaxProblem } from '../../java/javascript/parse.ts'
+import { parseProgram, placeOf, type ScriptProblem, syntaxProblem } from '../syntax.ts'
 
 /** As long as the word "default" with its "=", so that no column moves. */
 export const MAIN = '$main'
@@ -27,14 +27,19 @@ export function parseBody(source: string): Body | ScriptProblem {
   if (problem) return problem
 
   const exports = module.body.filter(({ type }) => type.startsWith('Export'))
-  if (!exports[0]) return parseScript(source)
+  if (!exports[0]) return bodyOf(source)
   const main = exports.flatMap(defaultNameIn).at(0)
   if (main === undefined) {
     const hint = 'write "export default function (executor) { … }"'
     return { message: 'this module has no default export', hint, ...placeOf(exports[0]) }
   }
   const script = exports.reduceRight(withoutExport, source)
-  return parseScript(`${script}\n;${main === MAIN ? '' : `const ${MAIN} = ${main}; `}return ${MAIN}(executor)`)
+  return bodyOf(`${script}\n;${main === MAIN ? '' : `const ${MAIN} = ${main}; `}return ${MAIN}(executor)`)
+}
+
+function bodyOf(source: string): Body | ScriptProblem {
+  const program = parseProgram(source)
+  return 'type' in program ? { source, program } : program
 }
 
 function defaultNameIn(node: AnyNode): string[] {

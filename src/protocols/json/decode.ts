@@ -1,5 +1,4 @@
 import { messageOf } from '../../errors/errors.ts'
-import { describeValue } from '../../java/values/java-object.ts'
 import { mayHoldUnfitNumber } from '../../text/decimals.ts'
 import {
   isJsonObject,
@@ -10,6 +9,7 @@ import {
   parseLenientJson,
 } from '../../text/json.ts'
 import { createLocator } from '../../text/positions.ts'
+import { describeValue } from '../../values/describe.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
 import { type Admits, badField, checkEventCount, createEventReader, ownMember, textOf } from '../events.ts'
 import { checkNumbers, needsExactNumbers } from '../exact-numbers.ts'

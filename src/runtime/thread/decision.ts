@@ -10,7 +10,6 @@ import type { Model } from '../../model/model.ts'
 import { createJsonWriter } from '../../protocols/json/encode.ts'
 import { type ByteWriter, type Literal, literal } from '../../text/byte-writer.ts'
 import { payloadToJson } from '../../text/payload.ts'
-import { keepingNulls } from '../../values/built-in-types.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { oncePer } from '../../values/memo.ts'
@@ -50,7 +49,13 @@ function parametersHash({ taskParameters }: PolicySpec['engine']): string | unde
 
 /** Output leaves out the null members of a Java map, but logic can tell that they were there. */
 function withNulls(event: EventType): EventType {
-  return { ...event, fields: event.fields.map((field) => ({ ...field, type: keepingNulls(field.type) })) }
+  return {
+    ...event,
+    fields: event.fields.map((field) => ({
+      ...field,
+      type: { ...field.type, toJson: field.type.toJsonWithNulls ?? field.type.toJson },
+    })),
+  }
 }
 
 const quote = JSON.stringify

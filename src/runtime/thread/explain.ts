@@ -1,5 +1,5 @@
 // The member that `eval --explain` adds to an output. Unlike a decision's record it is for reading, so items are JSON.
-import type { LinkedAlbum } from '../../context/album.ts'
+import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import { itemAsJson } from '../../values/item-json.ts'
 

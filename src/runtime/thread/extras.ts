@@ -1,8 +1,7 @@
 // What logic adds to an output besides its fields.
 
-import { entriesOf, type JavaMap } from '../../java/collections/maps.ts'
-import { javaText } from '../../java/values/java-object.ts'
 import type { Execution } from '../../logic/execution.ts'
+import { textsIn } from '../../logic/records.ts'
 import type { Extras } from './job.ts'
 
 export function lengthOf({ key = '', headers, properties }: Extras): number {
@@ -13,11 +12,9 @@ export function lengthOf({ key = '', headers, properties }: Extras): number {
 
 export function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {
   const key = outRecord?.key ?? keyField ?? undefined
-  const asText = (map: JavaMap | undefined) =>
-    map && Object.fromEntries(entriesOf(map).map((entry) => entry.map(javaText)))
   return {
-    key: key === undefined ? key : javaText(key),
-    headers: asText(outRecord?.headers),
-    properties: asText(properties),
+    key: key === undefined ? key : String(key),
+    headers: outRecord && textsIn(outRecord.headers),
+    properties: properties && textsIn(properties),
   }
 }

@@ -1,6 +1,7 @@
 import { ItemCache } from '../../context/cache.ts'
 import type { AlbumUpdate } from '../../context/store.ts'
 import { required } from '../../model/keys.ts'
+import { lackedForm } from '../../values/item-codec.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from './job.ts'
 import { type LoadedPolicy, loadPolicy } from './loaded-policy.ts'
 import { runPass } from './pass.ts'
@@ -25,7 +26,11 @@ export function createHost(): (task: HostTask) => Promise<Pass> {
     if (spec && !policies.has(hash)) policies.set(hash, loadPolicy(spec))
     const policy = await required(policies, hash)
     if (loaded) Atomics.store(loaded, 0, 1)
-    return runPass(policy, job, cache)
+    const pass = runPass(policy, job, cache)
+    if (!lackedForm()) return pass
+    // A policy without Java has met an item that one with Java stored. A pass changes nothing, so it can be run again.
+    await import('../../java/stored-forms.ts')
+    return runPass(policy, { ...job, updates: [] }, cache)
   }
 }
 

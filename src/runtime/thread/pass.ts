@@ -4,7 +4,6 @@ import type { ItemCache } from '../../context/cache.ts'
 import { Transaction, type Write } from '../../context/transaction.ts'
 import { Progress, runPolicy } from '../../engine/run-policy.ts'
 import { messageOf } from '../../errors/errors.ts'
-import { Properties } from '../../java/collections/maps.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
@@ -158,8 +157,7 @@ class PassRunner {
     const ownId = this.#job.firstId + this.#record.executions++
     const details = this.#job.details.get(this.#record.records)
     const execution = new Execution(details?.inherits?.executionId ?? ownId, this.#surroundings, details, ownId)
-    const properties = details?.inherits?.properties
-    if (properties) execution.properties = new Properties(Object.entries(properties))
+    execution.properties = details?.inherits?.properties
     return execution
   }
 

@@ -1,6 +1,7 @@
 // A value as Avro itself holds it, with logical types as the types beneath them. Only its type says what it means.
-import { describeValue } from '../../java/values/java-object.ts'
+
 import { BadValue, within } from '../bad-value.ts'
+import { describeValue } from '../describe.ts'
 import { restoreName } from './names.ts'
 import {
   type ArrayType,

@@ -1,9 +1,9 @@
 // The specification's logical types. A value is converted exactly, or refused with the name of its type.
 import { types } from 'node:util'
-import { describeValue } from '../../java/values/java-object.ts'
 import { ByteWriter } from '../../text/byte-writer.ts'
 import { uuidText } from '../../text/uuid.ts'
 import { BadValue } from '../bad-value.ts'
+import { describeValue } from '../describe.ts'
 import { exactLong, type Leaf } from './datum.ts'
 import {
   type Decimal,

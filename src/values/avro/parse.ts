@@ -3,9 +3,9 @@
 import { isDeepStrictEqual } from 'node:util'
 import { PdpaError } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
-import { describeValue } from '../../java/values/java-object.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { parseText } from '../bad-value.ts'
+import { describeValue } from '../describe.ts'
 import { escapeName } from './names.ts'
 import { type AvroType, type Field, fullName, type NamedType, namespaceOf, PRIMITIVES } from './types.ts'
 

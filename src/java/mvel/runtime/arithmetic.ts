@@ -1,6 +1,7 @@
+import { describeValue } from '../../../values/describe.ts'
+import { isIntegerType, NUMBER_TYPES, type NumberType } from '../../../values/numbers.ts'
 import { JavaCollection, JavaList } from '../../collections/collections.ts'
-import { describeValue, illegalArgument, JavaException } from '../../values/java-object.ts'
-import { isIntegerType, NUMBER_TYPES, type NumberType } from '../../values/numbers.ts'
+import { illegalArgument, JavaException } from '../../values/java-object.ts'
 import { double, exactValue, isInt, isNumber, type MvelNumber, spelledNumber, text, typed, typeOf } from './numbers.ts'
 
 interface Operation {

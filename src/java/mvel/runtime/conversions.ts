@@ -1,12 +1,14 @@
 // What casts, typed variables and `instanceof` make of a type.
 
+import { describeValue } from '../../../values/describe.ts'
+import { NUMBER_TYPES, type NumberType } from '../../../values/numbers.ts'
 import { JavaCollection, JavaIterator } from '../../collections/collections.ts'
 import { MapEntry } from '../../collections/maps.ts'
 import { findClass } from '../../jdk/classes.ts'
 import { isInstance } from '../../jdk/instance-of.ts'
 import { asChar } from '../../values/arguments.ts'
-import { describeValue, JavaException } from '../../values/java-object.ts'
-import { NUMBER_TYPES, type NumberType, parseNumber } from '../../values/numbers.ts'
+import { JavaException } from '../../values/java-object.ts'
+import { parseNumber } from '../../values/numbers.ts'
 import { exactValue, isNumber, type MvelNumber, text, typed, typeOf } from './numbers.ts'
 
 /** Neither method is given null. */

@@ -1,11 +1,12 @@
 // Properties, elements and methods. Generated code handles the common receiver itself, and comes here for the rest.
 
+import { describeValue } from '../../../values/describe.ts'
 import { JavaCollection, JavaList } from '../../collections/collections.ts'
 import { JavaMap, KEYS } from '../../collections/maps.ts'
 import { NUMBER_METHODS } from '../../jdk/primitives.ts'
 import { JAVA_STRING_METHODS } from '../../jdk/string-methods.ts'
 import { asIndex, asInteger, nonNull } from '../../values/arguments.ts'
-import { describeValue, illegalArgument, JavaException, javaHash } from '../../values/java-object.ts'
+import { illegalArgument, JavaException, javaHash } from '../../values/java-object.ts'
 import { JavaNumber } from '../../values/numbers.ts'
 import { naturalOrder } from '../../values/ordering.ts'
 import { strictlyEqual } from './comparison.ts'

@@ -2,10 +2,11 @@
 // if it could be one, else for a Long if it is whole and exact, else for a Double. Any other is a `JavaNumber`.
 
 import { memoize } from '../../../values/memo.ts'
+import { castNumber, formatNumber, type NumberType } from '../../../values/numbers.ts'
 import { TYPE_AT, type TypedMap } from '../../../values/value-type.ts'
 import { JavaMap, KEYS } from '../../collections/maps.ts'
 import { javaText } from '../../values/java-object.ts'
-import { castNumber, formatNumber, JavaNumber, type NumberType } from '../../values/numbers.ts'
+import { JavaNumber } from '../../values/numbers.ts'
 
 export type MvelNumber = number | JavaNumber
 

@@ -1,5 +1,5 @@
 // The JDK's methods give plain numbers. These are the ones whose result must not then be taken for an Integer.
-import type { NumberType } from '../../values/numbers.ts'
+import type { NumberType } from '../../../values/numbers.ts'
 import { widerType } from './arithmetic.ts'
 import { isNumber, resultAs } from './numbers.ts'
 

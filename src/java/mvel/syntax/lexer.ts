@@ -1,4 +1,4 @@
-import type { NumberType } from '../../values/numbers.ts'
+import type { NumberType } from '../../../values/numbers.ts'
 import { MvelSyntaxError } from './tree.ts'
 
 export interface Token {

@@ -1,5 +1,5 @@
 // MVEL as plain data. Every `at` is an offset into the source.
-import type { NumberType } from '../../values/numbers.ts'
+import type { NumberType } from '../../../values/numbers.ts'
 
 /** From the loosest to the tightest. Unlike Java's, the last row binds tighter than arithmetic does. */
 export const BINARY_OPERATORS = [

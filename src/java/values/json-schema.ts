@@ -1,14 +1,15 @@
 // Schemas of the flavour "Json". Values are checked as they enter and leave, and not in between.
 
-import { JavaList } from '../../java/collections/collections.ts'
-import { JavaMap, LinkedHashMap } from '../../java/collections/maps.ts'
-import { describeValue } from '../../java/values/java-object.ts'
 import type { Schema } from '../../model/model.ts'
 import type { Json } from '../../text/json.ts'
-import { BadValue, parseText } from '../bad-value.ts'
-import { checkDepth, toJavaValue, writeJson } from '../json-values.ts'
-import type { ValueType } from '../value-type.ts'
-import { approximate, holds, readJsonSchema } from './validator.ts'
+import { BadValue, parseText } from '../../values/bad-value.ts'
+import { describeValue } from '../../values/describe.ts'
+import { approximate, holds, readJsonSchema } from '../../values/json-schema/validator.ts'
+import { checkDepth, writeJson } from '../../values/json-values.ts'
+import type { ValueType } from '../../values/value-type.ts'
+import { JavaList } from '../collections/collections.ts'
+import { JavaMap, LinkedHashMap } from '../collections/maps.ts'
+import { toJavaValue } from './from-json.ts'
 
 export function compileJsonSchema(schema: Schema): ValueType {
   const { validate, className, unapplied } = readJsonSchema(schema.definition)

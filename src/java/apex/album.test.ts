@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { startEngine } from '../../test/support/engine.ts'
-import type { TypeSpec } from '../../test/support/models.ts'
+import { startEngine } from '../../../test/support/engine.ts'
+import type { TypeSpec } from '../../../test/support/models.ts'
 
 /** Runs each step as one event, in one batch or each in its own, and gives what each returned or why it failed. */
 async function steps(

@@ -1,25 +1,32 @@
-// Schemas of the flavour "Java", whose definition is a class name. JSON is read by Gson's lenient rules.
+// Text, booleans and numbers, whichever flavour of logic sees them. JSON is read by Gson's lenient rules.
 import { PdpaError } from '../errors/errors.ts'
-import { BOXES, javaText, notA } from '../java/values/java-object.ts'
+import { MAX_DIGITS } from '../ops/limits.ts'
+import type { Json } from '../text/json.ts'
+import { notA } from './describe.ts'
+import { writeJson } from './json-values.ts'
 import {
   castNumber,
-  exactNumber,
   formatNumber,
   INTEGER_BITS,
   type IntegerType,
   isIntegerType,
   NUMBER_TYPES,
   type NumberType,
-  numberIn,
-  parseNumber,
-} from '../java/values/numbers.ts'
-import { type Behaviour, gsonText, noBlank, OBJECT_CLASSES } from '../java/values/object-schemas.ts'
-import type { Schema } from '../model/model.ts'
-import { MAX_DIGITS } from '../ops/limits.ts'
-import type { Json } from '../text/json.ts'
-import { toJavaValue, toPlainValue, writeJson } from './json-values.ts'
+  readNumber,
+} from './numbers.ts'
 import { writeBoolean, writeDouble, writeInteger, writeString } from './quick-json.ts'
-import type { ValueType } from './value-type.ts'
+import type { Behaviour } from './value-type.ts'
+
+/** How logic holds the numbers that a double cannot. */
+export interface Boxing {
+  box(value: number | bigint): unknown
+  /** Undefined for what is no number. */
+  unbox(value: unknown): number | bigint | undefined
+}
+
+export const noBlank = (className: string) => (): never => {
+  throw new PdpaError('bad-value', `a ${className} has no blank value; pass createNewInstance its text`)
+}
 
 const string: Behaviour = {
   readsNumbersAsText: true,
@@ -27,7 +34,7 @@ const string: Behaviour = {
     if (typeof json === 'object') throw notA('java.lang.String', json)
     return String(json)
   },
-  coerce: javaText,
+  coerce: String,
   toJson: (value) => JSON.stringify(value),
   writeQuickly: writeString,
   create: () => '',
@@ -51,11 +58,9 @@ function digitsIn(value: unknown): number {
 
 function parsed(type: NumberType, value: unknown): number | bigint {
   if (digitsIn(value) > MAX_DIGITS) throw new PdpaError('bad-value', `a number of more than ${MAX_DIGITS} digits`)
-  try {
-    return parseNumber(type, String(value))
-  } catch {
-    throw notA(`java.lang.${type}`, value)
-  }
+  const number = readNumber(type, String(value))
+  if (number === undefined) throw notA(`java.lang.${type}`, value)
+  return number
 }
 
 /** Java reads "30d" as a double, but its sender meant days. */
@@ -68,29 +73,30 @@ function isWithin(value: unknown, limit: number): value is number {
   return Number.isInteger(value) && Math.abs(value as number) < limit
 }
 
-function integerFromJson(type: IntegerType): Behaviour['fromJson'] {
+function integerFromJson(type: IntegerType, { box }: Boxing): Behaviour['fromJson'] {
   const limit = 2 ** (INTEGER_BITS[type] - 1)
   const exact = exactLimit(type)
   // Gson also reads bytes and shorts that were written unsigned.
   const top = type === 'Byte' || type === 'Short' ? 2 * limit : limit
   return (json) => {
     if (isWithin(json, exact)) return json + 0
-    if (typeof json === 'bigint' || digitsIn(json) >= 16) return exactNumber(parsed(type, json))
+    if (typeof json === 'bigint' || digitsIn(json) >= 16) return box(parsed(type, json))
     const value = typeof json === 'string' && !hasSuffix(json) ? parsed('Double', json) : json
     if (typeof value !== 'number' || !Number.isInteger(value) || value < -limit || value >= top) {
       throw notA(`java.lang.${type}`, json)
     }
-    return exactNumber(castNumber(type, value))
+    return box(castNumber(type, value))
   }
 }
 
-function number(type: NumberType): Behaviour {
-  const convert = (value: unknown): unknown => exactNumber(castNumber(type, numberIn(value) ?? parsed(type, value)))
+function number(type: NumberType, boxing: Boxing): Behaviour {
+  const { box, unbox } = boxing
+  const convert = (value: unknown): unknown => box(castNumber(type, unbox(value) ?? parsed(type, value)))
   const create = noBlank(`java.lang.${type}`)
   if (isIntegerType(type)) {
     const exact = exactLimit(type)
     const coerce = (value: unknown): unknown => (isWithin(value, exact) ? value + 0 : convert(value))
-    return { create, coerce, fromJson: integerFromJson(type), toJson: String, writeQuickly: writeInteger }
+    return { create, coerce, fromJson: integerFromJson(type, boxing), toJson: String, writeQuickly: writeInteger }
   }
   const isDouble = type === 'Double'
   const coerce = (value: unknown): unknown => (isDouble && typeof value === 'number' ? value : convert(value))
@@ -107,36 +113,11 @@ function number(type: NumberType): Behaviour {
   }
 }
 
-/** For a class that we do not have. It holds whatever JSON it is given. */
-const opaque: Behaviour = {
-  fromJson: (json: Json) => toPlainValue(json),
-  coerce: (value) => value,
-  toJson: gsonText,
-  create: () => ({}),
-}
-
-const CLASSES = new Map<string, Behaviour>([
-  ['java.lang.String', string],
-  ['java.lang.Boolean', boolean],
-  ['java.lang.Object', { ...opaque, fromJson: (json) => toJavaValue(json) }],
-  ...NUMBER_TYPES.map((type): [string, Behaviour] => [`java.lang.${type}`, number(type)]),
-  ...OBJECT_CLASSES,
-])
-
-export function schemaClasses(): string[] {
-  return [...CLASSES.keys()]
-}
-
-/** Lets a schema name a class of a plugin. */
-export function defineSchemaClass(className: string, behaviour: Behaviour): void {
-  CLASSES.set(className, behaviour)
-}
-
-export function compileJavaSchema(schema: Schema): ValueType {
-  const box = BOXES.get(schema.definition)
-  if (box)
-    throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
-  const behaviour = CLASSES.get(schema.definition) ?? opaque
-  const { readsNumbersAsText = false, fromJson, coerce, toJson, writeQuickly, create } = behaviour
-  return { schema, readsNumbersAsText, fromJson, coerce, toJson, writeQuickly, create }
+/** By the names of their classes, which is how a model's schemas name them. */
+export function scalarBehaviours(boxing: Boxing): Map<string, Behaviour> {
+  return new Map([
+    ['java.lang.String', string],
+    ['java.lang.Boolean', boolean],
+    ...NUMBER_TYPES.map((type): [string, Behaviour] => [`java.lang.${type}`, number(type, boxing)]),
+  ])
 }

@@ -1,22 +1,12 @@
-import { messageOf } from '../errors/errors.ts'
-import { type ArtifactKey, sharedKey } from '../java/apex/artifact-key.ts'
-import { readOnlyBean, SchemaHelper } from '../java/apex/schema-helper.ts'
-import type { JavaList } from '../java/collections/collections.ts'
-import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../java/collections/maps.ts'
-import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../java/values/java-object.ts'
-import type { Album } from '../model/model.ts'
-import { TYPE_AT, type TypedMap, type ValueType } from '../values/value-type.ts'
-import { type LockMode, READ, WRITE } from './store.ts'
-import type { AlbumTransaction } from './transaction.ts'
-
-/** An album of a compiled model. */
-export interface LinkedAlbum {
-  /** Its name in the store. */
-  readonly id: string
-  readonly definition: Album
-  readonly type: ValueType
-  readonly ttlMs?: number | undefined
-}
+import { checkKey, checkWritable, type LinkedAlbum, putItem } from '../../context/linked-album.ts'
+import { type LockMode, READ, WRITE } from '../../context/store.ts'
+import type { AlbumTransaction } from '../../context/transaction.ts'
+import { TYPE_AT, type TypedMap, type ValueType } from '../../values/value-type.ts'
+import type { JavaList } from '../collections/collections.ts'
+import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../collections/maps.ts'
+import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
+import { type ArtifactKey, sharedKey } from './artifact-key.ts'
+import { readOnlyBean, SchemaHelper } from './schema-helper.ts'
 
 /** An album as logic sees it: a map from text to live objects. */
 export class ContextAlbum extends JavaMap implements TypedMap {
@@ -27,11 +17,6 @@ export class ContextAlbum extends JavaMap implements TypedMap {
     super()
     this.#album = album
     this.#items = items
-  }
-
-  /** It is static so that logic, which sees every method of an album, does not find it. */
-  static sortedKeys(album: ContextAlbum): string[] {
-    return album.#items.keys().sort()
   }
 
   get className(): string {
@@ -65,7 +50,7 @@ export class ContextAlbum extends JavaMap implements TypedMap {
 
   [KEYS](): string[] {
     // Sorted first, so that the order does not depend on how the cache was filled.
-    return inHashOrder(ContextAlbum.sortedKeys(this))
+    return inHashOrder(this.#items.keys().sort())
   }
 
   [TYPE_AT](): ValueType {
@@ -88,10 +73,7 @@ export class ContextAlbum extends JavaMap implements TypedMap {
 
   put(key: unknown, value: unknown): unknown {
     this.#checkWritable()
-    const text = this.#keyText(key)
-    if (value === null || value === undefined)
-      throw illegalArgument(`album "${this.name}" cannot hold null at "${text}"`)
-    return this.#items.set(text, this.#coerced(text, value), this.#album.ttlMs !== undefined)
+    return putItem(this.#album, this.#items, this.#keyText(key), value, illegalArgument)
   }
 
   remove(key: unknown, ...expected: unknown[]): unknown {
@@ -138,22 +120,11 @@ export class ContextAlbum extends JavaMap implements TypedMap {
 
   #keyText(key: unknown): string {
     if (key === null || key === undefined) throw illegalArgument(`a key of album "${this.name}" cannot be ${key}`)
-    const text = String(key)
-    // Stores keep keys as UTF-8, in which two such keys could become one.
-    if (!text.isWellFormed()) throw illegalArgument(`a key of album "${this.name}" holds half a Unicode character`)
-    return text
-  }
-
-  #coerced(key: string, value: unknown): unknown {
-    try {
-      return this.#album.type.coerce(value)
-    } catch (error) {
-      throw illegalArgument(`item "${key}" of album "${this.name}": ${messageOf(error)}`)
-    }
+    return checkKey(this.#album, String(key), illegalArgument)
   }
 
   #checkWritable(): void {
-    if (!this.#album.definition.writable) throw unsupportedOperation(`album "${this.name}" is read-only`)
+    checkWritable(this.#album, unsupportedOperation)
   }
 }
 addGetters(ContextAlbum, ['name', 'key', 'albumDefinition', 'schemaHelper'])

@@ -1,0 +1,29 @@
+// Runs JAVASCRIPT, MVEL and JAVA logic with APEX's `executor`.
+import { type Binding, returnedFalse } from '../../engine/binding.ts'
+import type { LogicPlan } from '../../engine/plan.ts'
+import '../stored-forms.ts'
+import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
+import { FieldMap } from './field-maps.ts'
+import { stateSubject, taskSubject } from './subjects.ts'
+
+function run<E extends Executor>(plan: LogicPlan, executor: E): E {
+  if (plan.logic.run(executor)) return executor
+  throw returnedFalse(executor.message)
+}
+
+export const apexBinding: Binding = {
+  taskSubject,
+  stateSubject,
+  select: (plan, context, trigger) => run(plan, new SelectionExecutor(plan, context, trigger)).selectedTask,
+  runTask(plan, context, trigger, outValues) {
+    const maps = plan.outFields.map((table, index) => new FieldMap(table, outValues[index] as unknown[]))
+    run(plan, new TaskExecutor(plan, context, trigger, maps))
+    for (const map of maps) FieldMap.refuseStrays(map)
+  },
+  finalize(plan, context, { outFields: [table], outputs }, [values = []]) {
+    const map = table && new FieldMap(table, values)
+    const executor = run(plan, new FinalizerExecutor(plan, context, map, outputs))
+    if (map) FieldMap.refuseStrays(map)
+    return executor.selectedStateOutputName
+  },
+}
