@@ -13,6 +13,7 @@ import { payloadsOf } from '../runtime/thread/emitter.ts'
 import type { Extras, HandlerSpec, Job, LogLine, Mode } from '../runtime/thread/job.ts'
 import { type LoadedPolicy, loadPolicy } from '../runtime/thread/loaded-policy.ts'
 import { runPass } from '../runtime/thread/pass.ts'
+import { isAvroContainer } from '../text/binary-kinds.ts'
 import { type JsonObject, parseJson } from '../text/json.ts'
 import type { Payload } from '../text/payload.ts'
 import type { DecisionRecord } from './decision-record.ts'
@@ -75,7 +76,7 @@ export class Harness {
     const parts = {
       model,
       engine,
-      inputs: [json('', reading), ...bare],
+      inputs: [json('', reading), { ...json('', reading), protocol: 'AVRO' }, ...bare],
       outputs: [json('', reading)],
       explain: false,
       decisions,
@@ -112,7 +113,7 @@ export class Harness {
   /** How many executions a payload leads to, each of which takes an id. */
   countEvents(payload: Payload): number {
     try {
-      return this.#policy.inputs[0]?.decode(payload, () => true).length ?? 0
+      return this.#policy.inputs[inputFor(payload)]?.decode(payload, () => true).length ?? 0
     } catch {
       return 0
     }
@@ -121,7 +122,7 @@ export class Harness {
   /** Runs payloads in order, each on the context that the last one left. */
   run(payloads: readonly Payload[], { now, seed, firstId, event, details }: Occasion): Outcome[] {
     const { spec } = this.#policy
-    const input = spec.inputs.findIndex(({ name }) => name === (event ?? ''))
+    const input = event === undefined ? inputFor(payloads[0]) : spec.inputs.findIndex(({ name }) => name === event)
     const outcomes = payloads.map((): Outcome => ({ decisions: [], unreadable: undefined }))
     const job = { input, now, seed, firstId, idCount: Number.POSITIVE_INFINITY, updates: [], facts: [] }
     let mode: Mode = payloads.length === 1 ? 'alone' : 'batch'
@@ -169,6 +170,8 @@ export class Harness {
     }
   }
 }
+
+const inputFor = (payload: Payload | undefined): number => (isAvroContainer(payload) ? 1 : 0)
 
 function outRecordOf({ key, headers = {} }: Partial<Extras> = {}): JsonObject | undefined {
   return key === undefined && Object.keys(headers).length === 0 ? undefined : { key: key ?? null, headers }

@@ -6,7 +6,7 @@ import type { Settings } from '../config/settings.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { createLog } from '../ops/log.ts'
 import { carrierSetup } from '../runtime/open-carriers.ts'
-import { readJsonFiles } from './event-files.ts'
+import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 
 interface Origin {
@@ -22,12 +22,12 @@ export async function* readDecisionLog(
 ): AsyncGenerator<{ name: string; records: InputRecord[] }> {
   const { decisionOutput, decisionFile = '-' } = settings
   if (files.length > 0 || decisionOutput === undefined)
-    return yield* readJsonFiles(files.length > 0 ? files : [decisionFile])
+    return yield* readEventFiles(files.length > 0 ? files : [decisionFile])
 
   const output = config?.outputs.find(({ name }) => name === decisionOutput)
   const { fileName, standardIo } = output?.carrier.parameters ?? {}
   if (output?.carrier.label === 'FILE' && !standardIo && fileName)
-    return yield* readJsonFiles([resolve(relativeFileRoot, String(fileName))])
+    return yield* readEventFiles([resolve(relativeFileRoot, String(fileName))])
   if (!config || output?.carrier.label !== 'KAFKA') {
     const hint = 'only a file or a Kafka topic can; save the log as JSON lines, and name that file'
     throw new PdpaError('bad-input', `the decision log cannot be read back from the output "${decisionOutput}"`, {

@@ -2,8 +2,9 @@ import { type Altered, Comparison } from '../authoring/diff.ts'
 import { show } from '../authoring/differences.ts'
 import { Harness, seedWords } from '../authoring/harness.ts'
 import { showProgress } from '../ops/progress.ts'
+import { isAvroContainer } from '../text/binary-kinds.ts'
 import { fileEncoding } from '../text/decode.ts'
-import { readJsonFiles } from './event-files.ts'
+import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print, printTable } from './print.ts'
 import { loadSubject, type ReadingOptions, readingOf } from './subject.ts'
@@ -19,7 +20,7 @@ const MAX_EVENT_SHOWN = 200
 
 function describe({ record, paths: [before, after], changes }: Altered, file: string): string[] {
   return [
-    `${file}:${record.position}: ${String(record.payload)
+    `${file}:${record.position}: ${(isAvroContainer(record.payload) ? 'an Avro record' : String(record.payload))
       .replace(/\s*\n\s*/g, ' ')
       .slice(0, MAX_EVENT_SHOWN)}`,
     ...(before === after ? [] : [`  path: was ${before}, now ${after}`]),
@@ -42,7 +43,7 @@ export async function diff(
   let firstUnreadable: string | undefined
 
   showProgress()
-  for await (const { name, records } of readJsonFiles(eventFiles, fileEncoding())) {
+  for await (const { name, records } of readEventFiles(eventFiles, fileEncoding())) {
     const room = Math.max(options.limit - comparison.altered, 0)
     await print(
       comparison

@@ -2,7 +2,7 @@ import { createLog } from '../ops/log.ts'
 import { showProgress } from '../ops/progress.ts'
 import { createEvaluator } from '../runtime/evaluator.ts'
 import { fileEncoding } from '../text/decode.ts'
-import { readJsonFiles } from './event-files.ts'
+import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
 import { loadSubject, type ReadingOptions, readingOf } from './subject.ts'
@@ -22,7 +22,7 @@ export async function evaluate(modelFile: string, eventFiles: readonly string[],
     ...readingOf(options, model),
   })
   showProgress()
-  for await (const { name, records } of readJsonFiles(eventFiles, fileEncoding())) {
+  for await (const { name, records } of readEventFiles(eventFiles, fileEncoding())) {
     const { outputs, problems } = await evaluator(records)
     await print(outputs)
     for (const { position, cause } of problems) process.stderr.write(`${name}:${position}: error: ${cause}\n`)

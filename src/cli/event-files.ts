@@ -1,9 +1,14 @@
 import type { InputRecord } from '../carriers/carrier.ts'
 import { openSource, readBatches } from '../carriers/file/read.ts'
 import { createJsonFramer } from '../protocols/json/frame.ts'
+import type { ContainerCutter } from '../text/payload.ts'
 
-/** Reads JSON values from files, or from stdin if there is none, or for `-`. All are opened before any is read. */
-export async function* readJsonFiles(
+const cutContainer: ContainerCutter = async function* (...stream) {
+  yield* (await import('../protocols/avro/file.ts')).cutContainer(...stream)
+}
+
+/** Reads JSON values or Avro containers from files, or from stdin if there is none, or for `-`. All are opened before any is read. */
+export async function* readEventFiles(
   files: readonly string[],
   encoding?: string,
 ): AsyncGenerator<{ name: string; records: InputRecord[] }> {
@@ -11,7 +16,12 @@ export async function* readJsonFiles(
     (files.length > 0 ? files : ['-']).map((file) => openSource(file === '-' ? undefined : file)),
   )
   for (const source of sources) {
-    for await (const records of readBatches(source, createJsonFramer(), new AbortController().signal, encoding))
+    for await (const records of readBatches(
+      source,
+      Object.assign(createJsonFramer(), { cutContainer }),
+      new AbortController().signal,
+      encoding,
+    ))
       yield { name: source.name, records }
   }
 }

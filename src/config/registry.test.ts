@@ -79,8 +79,12 @@ test('a default of null stays in an inline schema', () => {
   expect(read(kafka({}, {}, speaking('AVRO', { schema }))).input).toEqual({ label: 'AVRO', parameters: { schema } })
 })
 
+test('a FILE can be read as AVRO, but not written', () => {
+  const file = (fileName: string) => handler('FILE', { fileName }, speaking('AVRO'))
+  expect(read(file('in'), file('out')).errors).toEqual(['output "out" cannot write AVRO records to a FILE'])
+})
+
 test.each([
-  [handler('FILE', { fileName: 'in' }, speaking('AVRO')), 'input "in" cannot keep AVRO records in a FILE'],
   [kafka({ 'value.deserializer': DESERIALIZER }), 'input "in" has no schema registry'],
   [
     kafka({}, {}, speaking('AVRO', { schema: 'string', schemaFile: 'a' })),

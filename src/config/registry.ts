@@ -33,8 +33,8 @@ export function settleProtocol(
   const refuse = (problem: string, hint: string): void =>
     report.error('bad-setting', `${side} "${node.name}" ${problem}`, node.get('eventProtocolParameters').at, hint)
   const { label, parameters } = protocol
-  if (label === 'AVRO' && carrier.label === 'FILE') {
-    refuse('cannot keep AVRO records in a FILE', 'convert the file with avro-tools, and use the JSON protocol')
+  if (label === 'AVRO' && carrier.label === 'FILE' && side === 'output') {
+    refuse('cannot write AVRO records to a FILE', 'use the JSON protocol')
   }
   if (parameters.schema !== undefined && parameters.schemaFile !== undefined) {
     refuse('has both a schema and a schemaFile', 'give only one')

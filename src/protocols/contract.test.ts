@@ -14,7 +14,7 @@ interface Subject {
 }
 
 const NO_ABSENCE = 'a record has all of its fields, so one that is absent is written as null'
-const NO_FILES = 'records are binary, and the config refuses them on FILE'
+const NO_FILES = 'a file is a container, which has tests of its own'
 const AVRO_SKIPS = { 'an absent field stays absent': NO_ABSENCE, 'a stream is cut into its events': NO_FILES }
 
 const SUBJECTS: Record<string, Subject> = {

@@ -7,6 +7,7 @@ import type { EngineSettings } from '../engine/compile-model.ts'
 import type { Model } from '../model/model.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
+import { isAvroContainer } from '../text/binary-kinds.ts'
 import { createIdSource } from './execution-ids.ts'
 import { policySpec } from './policy-spec.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
@@ -40,7 +41,10 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
   const json: HandlerSpec = { name: 'eval', protocol: 'JSON', parameters: {}, headers, eventNames, filter: undefined }
   const [store, thread] = [await openMemoryStore(), createInlineThread()]
   const scope: BatchScope = {
-    spec: policySpec({ model, engine, inputs: [json], outputs: [json], explain }, settings),
+    spec: policySpec(
+      { model, engine, inputs: [json, { ...json, protocol: 'AVRO' }], outputs: [json], explain },
+      settings,
+    ),
     route: {
       policy: model.key.name,
       input: json.name,
@@ -64,7 +68,8 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
   return async (records) => {
     const outputs: string[] = []
     const problems: Evaluation['problems'][number][] = []
-    for await (const { pass, records: done } of runBatch(records, scope)) {
+    const input = isAvroContainer(records[0]?.payload) ? 1 : 0
+    for await (const { pass, records: done } of runBatch(records, { ...scope, input })) {
       for (const { level, message, executionId } of pass.logs) log[level]({ executionId }, message)
       for (const payload of payloadsOf(pass.emitted)) outputs.push(String(payload))
       const failed = [...pass.rejections.filter(({ stage }) => stage === 'decode'), ...pass.failures]

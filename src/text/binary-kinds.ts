@@ -18,9 +18,13 @@ export function binaryKindOf(bytes: Uint8Array): string | undefined {
   return SIGNATURES.find(([, signature]) => head.startsWith(signature))?.[0]
 }
 
+export const isAvroContainer = (payload: string | Uint8Array | null | undefined): boolean =>
+  payload instanceof Uint8Array && binaryKindOf(payload) === 'Avro'
+
 /** Why a file that starts like this cannot be read as text. `setting` names where its encoding is set. */
 export function whyNotText(head: Uint8Array, encoding: string | undefined, setting: string): string | undefined {
   const kind = binaryKindOf(head)
+  if (kind === 'Avro') return 'it is an Avro container file, which needs the AVRO protocol'
   if (kind) return `it is ${kind} data; unpack it, or convert it to UTF-8 text`
   const zeroAt = head.subarray(0, 2).indexOf(0)
   if (zeroAt < 0 || (markedEncoding(head) ?? encodingNamed(encoding ?? 'utf-8')).startsWith('utf-16')) return undefined

@@ -14,7 +14,17 @@ export interface Frame {
 }
 
 /** Cuts a stream of text into events. Call it without text at the end. */
-export type Framer = (text?: string) => Frame[]
+export interface Framer {
+  (text?: string): Frame[]
+  /** Takes its place for a stream that is an Avro container file. */
+  readonly cutContainer?: ContainerCutter
+}
+
+/** A record's position is its number, from 1. */
+export type ContainerCutter = (
+  head: Buffer,
+  rest: AsyncIterator<Buffer>,
+) => AsyncIterable<{ readonly payload: Payload; readonly position: number }>
 
 /**
  * What is not text stays bytes, for the protocol to read or refuse. They are copied, since a view would take all of its

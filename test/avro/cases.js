@@ -74,3 +74,5 @@ export const LOGICAL_CASES = [
   [logical('long', 'local-timestamp-nanos'), ['2025-03-30T02:30:00.000000001']],
   [fixed(12, 'duration'), ['P14M3DT4.005S']],
 ]
+
+export const SALE = record('Sale', { item: 'string', price: logical('bytes', 'decimal', { precision: 9, scale: 2 }) })

@@ -8,7 +8,7 @@ import { parseJson } from '../../src/text/json.ts'
 import { datumOf } from '../../src/values/avro/from-plain.ts'
 import { parseAvro } from '../../src/values/avro/parse.ts'
 import { writeDatum } from '../../src/values/avro/write.ts'
-import { CASES, LOGICAL_CASES } from './cases.js'
+import { CASES, LOGICAL_CASES, SALE } from './cases.js'
 
 export function recordWithJava() {
   const samples = Object.values(CASES).map(([schema, json]) => {
@@ -25,9 +25,15 @@ export function recordWithJava() {
 /** The bytes that Java's conversions make of each text. */
 export const recordLogicalTypes = () => kept('logical-types.json', askJava('LogicalTypes', LOGICAL_CASES))
 
+export const recordContainers = () => kept('containers.json', askJava('Containers', SALE))
+
 function askJava(name: string, input: unknown) {
   const program = fileURLToPath(new URL(`./${name}.java`, import.meta.url))
-  const jars = classPath(['org.apache.avro:avro:1.12.1'])
+  const jars = classPath([
+    'org.apache.avro:avro:1.12.1',
+    'org.xerial.snappy:snappy-java:1.1.10.8',
+    'com.github.luben:zstd-jni:1.5.7-4',
+  ])
   return JSON.parse(execFileSync('java', ['-cp', jars, program], { input: JSON.stringify(input) }))
 }
 

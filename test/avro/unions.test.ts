@@ -144,6 +144,11 @@ describe('stored items', () => {
     expect(encodeItem(decodeItem(stored, later))).toBe(stored)
   })
 
+  test("keep a map's keys as they are", async () => {
+    const [type, map] = [await plainType({ type: 'map', values: 'int' }), { 'a.b': 1, a_DoT_b: 2, _U0041_: 3 }]
+    expect(seen(type, encodeItem(type.fromJson(map)))).toEqual(map)
+  })
+
   test('of 0.1.0 give the decimal that their bytes stand for', async () => {
     const type = await plainType({ type: 'bytes', logicalType: 'decimal', precision: 9, scale: 2 })
     expect(seen(type, '["java.nio.ByteBuffer","12"]')).toBe(125.94)

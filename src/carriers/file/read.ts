@@ -3,7 +3,7 @@ import { open } from 'node:fs/promises'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { fileError } from '../../errors/errors.ts'
 import { type FileProgress, trackFile } from '../../ops/progress.ts'
-import { whyNotText } from '../../text/binary-kinds.ts'
+import { isAvroContainer, whyNotText } from '../../text/binary-kinds.ts'
 import { createRecordCutter, type RecordCutter } from '../../text/cut-records.ts'
 import { type Framer, ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
 import { MAX_BATCH_LENGTH, MAX_BATCH_RECORDS, takeBatch } from '../batching.ts'
@@ -59,7 +59,18 @@ export async function* readBatches(
     }
   }
   try {
-    for await (const chunk of unpacked(counted())) {
+    const chunks = unpacked(counted())
+    for await (const chunk of chunks) {
+      if (!cut && frame.cutContainer && isAvroContainer(chunk)) {
+        for await (const record of frame.cutContainer(chunk, chunks)) {
+          add([record])
+          readyBytes += record.payload.length
+          if (readyBytes < MAX_BATCH_LENGTH) continue
+          readyBytes = 0
+          while (ready.length > 0) yield takeBatch(ready)
+        }
+        break
+      }
       const problem = cut ? undefined : whyNotText(chunk, encoding, `--encoding, or the input's "encoding",`)
       if (problem) throw new Error(problem)
       cut ??= createRecordCutter(frame, chunk, encoding)

@@ -5,6 +5,7 @@ import { ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
 
 /** Enough for a byte order mark. More would hold up a pipe whose first line is `{}`. */
 const HEAD_BYTES = 3
+const AVRO_START = Buffer.from('Obj')
 
 /** A file's bytes, decompressed if it is gzipped. The first chunk is long enough to tell what they are. */
 export async function* unpacked(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -30,7 +31,8 @@ async function* withHead(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   let head: Buffer | undefined = Buffer.alloc(0)
   for await (const chunk of chunks) {
     const bytes: Buffer = head ? Buffer.concat([head, chunk]) : chunk
-    head = head && bytes.length < HEAD_BYTES ? bytes : undefined
+    // An Avro container's mark has one byte more.
+    head = head && (bytes.length < HEAD_BYTES || bytes.equals(AVRO_START)) ? bytes : undefined
     if (!head) yield bytes
   }
   if (head?.length) yield head

@@ -1,8 +1,8 @@
-import { PdpaError } from '../../errors/errors.ts'
 import { json } from '../json/json.ts'
 import type { Protocol } from '../protocol.ts'
 import { createAvroDecoder } from './decode.ts'
 import { createAvroEncoder, createAvroWriter } from './encode.ts'
+import { cutContainer } from './file.ts'
 import { avroParameters } from './schemas.ts'
 
 export const avro: Protocol = {
@@ -17,7 +17,9 @@ export const avro: Protocol = {
   createWriter: createAvroWriter,
   // Pool threads have no use for an HTTP client.
   createLookup: async (setup) => (await import('./lookup.ts')).createAvroLookup(setup),
-  createFramer() {
-    throw new PdpaError('unsupported', 'Avro records cannot be read from a file')
-  },
+  createFramer: () => Object.assign(() => refuseText(), { cutContainer }),
+}
+
+function refuseText(): never {
+  throw new Error('it is not an Avro container file, which starts with "Obj"')
 }

@@ -11,6 +11,7 @@ import { badEvent, eventTypeNamed } from '../headers.ts'
 import { createJsonDecoder } from '../json/decode.ts'
 import type { Decoder, Facts, ProtocolSettings } from '../protocol.ts'
 import { unframe, writerSchemaText } from '../registry/framing.ts'
+import { isContainer, readContainer } from './container.ts'
 import { type EventShape, membersOf, pojoReader, resolveEvent, valuesReader } from './records.ts'
 import { avroParameters, derivedSchema, givenSchema, parsedSchema, STRING } from './schemas.ts'
 
@@ -34,8 +35,7 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
     return createEventReader(events, fits ? { ...settings, eventNames: [name] } : settings)
   })
 
-  function decode(bytes: Buffer, writer: AvroType, reader: AvroType | undefined, admits: Admits): Decoded {
-    const whole = read(bytes, writer)
+  function decode(whole: Datum, writer: AvroType, reader: AvroType | undefined, admits: Admits): Decoded {
     const [written, value] = outOfUnion(writer, whole)
     // This is what APEX itself writes through KafkaAvroSerializer.
     if (written.kind === 'string') return decodeJson(value as string, admits)
@@ -58,13 +58,19 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
 
   return (payload, admits) => {
     const [bytes, schema] = [bytesOf(payload), given()]
+    if (isContainer(bytes)) {
+      const [writer, records] = unpacked(bytes)
+      return records.flatMap((record) => decode(record, writer, schema, admits))
+    }
+    const decodeAs = (body: Buffer, writer: AvroType, reader?: AvroType): Decoded =>
+      decode(read(body, writer), writer, reader, admits)
     if (registry) {
       const framed = unframe(bytes)
       if (!framed) throw badEvent('the record does not start with a zero and a schema id, as Confluent Avro does')
-      return decode(framed.body, parsedSchema(writerSchemaText(framed.id, facts)), schema, admits)
+      return decodeAs(framed.body, parsedSchema(writerSchemaText(framed.id, facts)), schema)
     }
-    if (schema) return decode(bytes, schema, undefined, admits)
-    return firstThatFits(candidates(bytes), (type) => decode(bytes, derived(type), undefined, admits))
+    if (schema) return decodeAs(bytes, schema)
+    return firstThatFits(candidates(bytes), (type) => decodeAs(bytes, derived(type)))
   }
 }
 
@@ -73,6 +79,14 @@ function read(bytes: Buffer, writer: AvroType): Datum {
     return new BinaryReader(bytes).whole(writer)
   } catch (error) {
     throw badEvent(`the record does not fit the Avro schema ${fullName(writer)}: ${messageOf(error)}`)
+  }
+}
+
+function unpacked(bytes: Buffer): [AvroType, Datum[]] {
+  try {
+    return readContainer(bytes)
+  } catch (error) {
+    throw badEvent(`a block of Avro records cannot be read: ${messageOf(error)}`)
   }
 }
 

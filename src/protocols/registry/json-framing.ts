@@ -17,8 +17,7 @@ export function withRegistryFraming(json: Protocol): Protocol {
       const decode = json.createDecoder(events, settings, facts)
       return (payload, admits) => {
         const framed = unframe(payload)
-        // UTF-16 and UTF-32 can start with a zero too.
-        if (!framed || settings.parameters.encoding) return decode(payload, admits)
+        if (!framed) return decode(payload, admits)
         if (settings.parameters.registry) writerSchemaText(framed.id, facts)
         try {
           return decode(payloadOf(framed.body), admits)

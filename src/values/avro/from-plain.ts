@@ -5,7 +5,7 @@ import { checkDepth } from '../json-values.ts'
 import { type Datum, exactLong, inUnion, labelsOf, mapSteps, mismatch, onlyBranch } from './datum.ts'
 import { branchLent } from './lent-numbers.ts'
 import { logicalTypeOf } from './logical.ts'
-import { escapeName, restoreName } from './names.ts'
+import { restoreName } from './names.ts'
 import { type AvroType, branchesOf, type Field, type RecordType, type UnionType } from './types.ts'
 import { branchNamed, fits, hasShapeOf, isList, readUnion, TYPE_MEMBER, untagged } from './unions.ts'
 
@@ -100,7 +100,9 @@ function record(type: RecordType, object: Record<string, unknown>, origin: Origi
   checkDepth(depth)
   const labels = labelsOf(type)
   if (origin === 'logic') {
-    const stray = Object.keys(object).find((name) => name !== TYPE_MEMBER && !type.indexOf.has(escapeName(name)))
+    const stray = Object.keys(object).find(
+      (name) => name !== TYPE_MEMBER && !type.indexOf.has(name) && !labels.includes(name),
+    )
     if (stray !== undefined)
       throw new BadValue(`record ${type.name} has no field "${stray}"; ${suggest(stray, labels)}`)
   }

@@ -15,6 +15,8 @@ const [FREE_VALUES, VALUES_PER_BYTE] = [100_000, 8]
 const SHORT_VARINT = 7
 const LONGEST_VARINT = 10
 
+export const ENDS_TOO_SOON = 'it ends too soon'
+
 export class BinaryReader {
   readonly #bytes: Buffer
   #offset = 0
@@ -29,9 +31,17 @@ export class BinaryReader {
   /** Reads one value, which must take up all the bytes. */
   whole(type: AvroType): Datum {
     const datum = this.value(type)
+    this.checkEnd()
+    return datum
+  }
+
+  get offset(): number {
+    return this.#offset
+  }
+
+  checkEnd(): void {
     const left = this.#bytes.length - this.#offset
     if (left > 0) throw new BadValue(`it is followed by ${left} more byte${left === 1 ? '' : 's'}`)
-    return datum
   }
 
   value(type: AvroType, depth = 0): Datum {
@@ -108,7 +118,7 @@ export class BinaryReader {
   /** Returns where the bytes that it passed start. */
   #skip(length: number): number {
     if (length < 0) throw new BadValue(`${length} is no length`)
-    if (length > this.#bytes.length - this.#offset) throw new BadValue('it ends too soon')
+    if (length > this.#bytes.length - this.#offset) throw new BadValue(ENDS_TOO_SOON)
     this.#offset += length
     return this.#offset - length
   }

@@ -1,5 +1,6 @@
 // Avro values in albums. They are stored as APEX's flavours store theirs, so a policy can change its flavour and keep
 // its context. Each record, array, symbol and fixed names its type as NAME#FINGERPRINT, and spells out its contents.
+import { hexCodeOf } from '../../text/characters.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { decodeItem } from '../item-codec.ts'
 import { toPlain } from '../plain.ts'
@@ -30,6 +31,12 @@ const list = (items: Json[]): Json => ['array', items]
 const itemsIn = (stored: Json | undefined): Json[] => (stored as [string, Json[]])[1]
 const numberText = (value: unknown): string => (Object.is(value, -0) ? '-0' : String(value))
 
+/** APEX's flavours spell a map's keys as they do names. A key that is spelled so already must not be taken for another. */
+function storedKey(key: string): string {
+  const escaped = escapeName(key)
+  return restoreName(escaped) === key ? escaped : key.replace(/./gs, (unit) => `_U${hexCodeOf(unit)}_`)
+}
+
 export const STORED: Builder<Json> = {
   leaf(value, type) {
     if (type.kind === 'enum') return [SYMBOL, { '@': storedReference(type), symbol: value as string }]
@@ -43,7 +50,7 @@ export const STORED: Builder<Json> = {
     return type.attributes.logicalType === 'decimal' ? [...pair, type.attributes.scale ?? 0] : pair
   },
   array: (items, type) => [ARRAY, { '@': storedReference(type), items: list(items) }],
-  map: (entries) => [MAP, list(entries.map(([key, member]) => list([escapeName(key), member])))],
+  map: (entries) => [MAP, list(entries.map(([key, member]) => list([storedKey(key), member])))],
   record(members, type) {
     const entries = type.fields.map(({ name }, index) => [name, members[index]])
     return [RECORD, Object.fromEntries([['@', storedReference(type)], ...entries])]
