@@ -37,6 +37,7 @@ export interface DecisionRecord {
     readonly timestamp?: number | string
   }
   readonly properties?: Record<string, string>
+  readonly withheldProperties?: readonly string[]
   readonly path: readonly Step[]
   /** A masked album is text. */
   readonly context?: Readonly<Record<string, AlbumRecord | string>>
@@ -73,6 +74,7 @@ export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecor
     [path, outputs].every((list) => Array.isArray(list) && list.every(isJsonObject)) &&
     isJsonObject(record) &&
     Array.isArray(record.withheldHeaders ?? []) &&
+    Array.isArray(json.withheldProperties ?? []) &&
     isJsonObject(source) &&
     isKey(source.key) &&
     isJsonObject(context) &&

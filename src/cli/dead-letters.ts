@@ -66,6 +66,11 @@ async function sendOnce(
   return new Map([...identities].map(([letter, identity]) => [letter, failures.get(fresh.get(identity) ?? letter)]))
 }
 
+function describeSent(letter: DeadLetter, { name, lacks }: Destination, { dryRun }: Options): string {
+  const lacking = lacks(letter).join(', ')
+  return `${letter.id}: ${dryRun ? 'would be sent' : 'sent'} to ${name}${lacking && `, without its ${lacking}`}`
+}
+
 export async function redrive(ids: readonly string[], options: Options): Promise<void> {
   const choice = deliberateChoice(ids, options)
   const policy = await loadPolicy(options, new Report())
@@ -98,7 +103,7 @@ export async function redrive(ids: readonly string[], options: Options): Promise
           if (why !== undefined) leave(letter, `was not taken by ${destination.name}: ${why}`)
         const sent = [...group].filter(([letter]) => failures?.get(letter) === undefined)
         if (!options.dryRun) await remove(sent.map(([, kept]) => kept))
-        await tell(sent.map(([{ id }]) => `${id}: ${options.dryRun ? 'would be sent' : 'sent'} to ${destination.name}`))
+        await tell(sent.map(([letter]) => describeSent(letter, destination, options)))
       }
     }
   } finally {

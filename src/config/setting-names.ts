@@ -29,6 +29,8 @@ export const SETTING_NAMES = [
   'decisionFile',
   'decisionSample',
   'decisionMask',
+  'keptHeaders',
+  'keptProperties',
   'statusTopic',
   'statusServers',
   'statusIntervalMs',

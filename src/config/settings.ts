@@ -31,6 +31,8 @@ export interface GivenSettings {
   readonly decisionFile?: string
   readonly decisionSample?: number
   readonly decisionMask?: readonly string[]
+  readonly keptHeaders?: readonly string[]
+  readonly keptProperties?: readonly string[]
   readonly statusTopic?: string
   readonly statusServers?: readonly string[]
   readonly statusIntervalMs?: number
@@ -52,7 +54,15 @@ const DEFAULTS = {
 }
 
 /** In a flag or a variable, commas separate their items. */
-const LISTS: readonly SettingName[] = ['redisAcceptLoss', 'plugins', 'decisionMask', 'statusServers', 'policyVariables']
+const LISTS: readonly SettingName[] = [
+  'redisAcceptLoss',
+  'plugins',
+  'decisionMask',
+  'keptHeaders',
+  'keptProperties',
+  'statusServers',
+  'policyVariables',
+]
 
 /** These two are not in `Settings`, because it matters whether they were given. */
 export const DEFAULT_DATA_DIR = '.pdpa'

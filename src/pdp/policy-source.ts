@@ -26,6 +26,8 @@ const POLICY_SETTINGS: readonly string[] = [
   'decisionOutput',
   'decisionSample',
   'decisionMask',
+  'keptHeaders',
+  'keptProperties',
 ] satisfies (keyof GivenSettings)[]
 
 /** A policy that has been read, but not compiled. */

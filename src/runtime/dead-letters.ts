@@ -31,7 +31,11 @@ export function parseLetter(text: string): DeadLetter | undefined {
     const isPayload = (json: { base64?: unknown } | null): boolean =>
       json === null || typeof json === 'string' || typeof json.base64 === 'string'
     const texts = [id, time, policy, input, lane, stage, cause]
-    return texts.every((member) => typeof member === 'string') && isPayload(payload) && isPayload(key)
+    const isList = (names: unknown): boolean => Array.isArray(names ?? [])
+    return [letter.withheldHeaders, letter.withheldProperties].every(isList) &&
+      texts.every((member) => typeof member === 'string') &&
+      isPayload(payload) &&
+      isPayload(key)
       ? letter
       : undefined
   } catch {

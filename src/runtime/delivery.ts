@@ -3,13 +3,13 @@
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { withTraceContext } from '../carriers/trace-context.ts'
-import { type KeptHeaders, keptHeaders } from '../errors/secrets.ts'
 import { type PayloadJson, payloadToJson } from '../text/payload.ts'
 import { createBlockReader } from './thread/emitter.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
+import { type KeptHeaders, type KeptNames, type KeptProperties, keptHeaders, keptProperties } from './withholding.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
-export interface DeadLetter extends KeptHeaders {
+export interface DeadLetter extends KeptHeaders, KeptProperties {
   readonly id: string
   readonly time: string
   readonly policy: string
@@ -22,8 +22,6 @@ export interface DeadLetter extends KeptHeaders {
   readonly cause: string
   readonly payload: PayloadJson | null
   readonly key?: PayloadJson | undefined
-  /** For the stage `deliver`: the execution's properties, from which an output may make its URL. */
-  readonly properties?: Readonly<Record<string, string>> | undefined
 }
 
 /** A record from an input, or one that came back for a message of ours: a reply, or the news of a failure. */
@@ -81,6 +79,7 @@ export interface Route {
    * position, so that they are the same the next time.
    */
   readonly idPrefix: string | undefined
+  readonly kept?: KeptNames | undefined
 }
 
 /** Numbers the messages of each position. Several events on one line of a file are records with the same position. */
@@ -167,7 +166,7 @@ function asOneMessage(block: Uint8Array, lines: number, origin: string): Message
 }
 
 export function deadLetter(
-  { policy, input, lane }: Route,
+  { policy, input, lane, kept }: Route,
   { position, payload, key, headers, properties }: InputRecord & Pick<DeadLetter, 'properties'>,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'>,
 ): DeadLetter {
@@ -181,7 +180,7 @@ export function deadLetter(
     position,
     ...why,
     ...content,
-    ...keptHeaders(headers),
-    properties: keptHeaders(properties).headers,
+    ...keptHeaders(headers, kept),
+    ...keptProperties(properties, kept),
   }
 }

@@ -211,7 +211,7 @@ export class Deployment {
         latest: () => ({ spec: this.#program.spec, lookUp: this.#program.lookUp }),
         outlets,
         input,
-        route: { policy: name, input: inputName, outputs, peer },
+        route: { policy: name, input: inputName, outputs, peer, kept: wiring.kept },
         store: this.#worker.store,
         takeIds: this.#worker.takeIds,
         solitude: this.#worker.solitude,

@@ -47,7 +47,7 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
     outputs: wiring.outputs.map(({ spec }) => spec),
     explain: false,
     rehearsal,
-    decisions: wiring.decisionLog && { policy: name, version, sample: rehearsal ? 1 : sample, mask },
+    decisions: wiring.decisionLog && { policy: name, version, sample: rehearsal ? 1 : sample, mask, kept: wiring.kept },
   }
   const lookUp = await createLookUp(config, wiring, model, plan.fileRoot)
   return { config, wiring, spec: policySpec(parts, settings), lookUp }

@@ -12,6 +12,7 @@ import { asJson } from './dead-letters.ts'
 import type { DeadLetter } from './delivery.ts'
 import { carrierSetup } from './open-carriers.ts'
 import { Outlet } from './outlet.ts'
+import { withheldParts } from './withholding.ts'
 
 /** An operator is waiting, and can run the command again. */
 const RULES = { giveUpAfterMs: 3000, maxConcurrency: 1, maxAttempts: 1, retryActions: false }
@@ -22,6 +23,8 @@ export interface Destination {
   readonly name: string
   /** Returns why, for each letter that is not known to have arrived. */
   send(letters: readonly DeadLetter[]): Promise<Map<DeadLetter, string>>
+  /** The headers that the letter goes without, for people to read. */
+  lacks(letter: DeadLetter): string[]
 }
 
 export interface Redriver {
@@ -49,7 +52,11 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
     if (!resender) return `input "${wanted}" is ${input.carrier.label}, and only KAFKA can be given a record again`
     opened.push(resender)
     if (!resender.reads(lane)) return `input "${wanted}" does not read ${lane}`
-    return { name: `input "${wanted}" (${lane})`, send: (letters) => resend(resender, lane, letters) }
+    return {
+      name: `input "${wanted}" (${lane})`,
+      send: (letters) => resend(resender, lane, letters),
+      lacks: withheldHeadersOf,
+    }
   }
 
   function outputFor({ output: wanted }: DeadLetter): Destination | string {
@@ -70,6 +77,7 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
     let outlet: Promise<Outlet> | undefined
     return {
       name: `output "${wanted}"`,
+      lacks: withheldHeadersOf,
       async send(letters) {
         outlet ??= open()
         return deliver(await outlet, letters, log)
@@ -89,6 +97,8 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
     close: async () => void (await Promise.allSettled(opened.map((carrier) => carrier.close()))),
   }
 }
+
+const withheldHeadersOf = ({ withheldHeaders }: DeadLetter): string[] => withheldParts({ withheldHeaders })
 
 function obstacleOf({ mode, carrier: { label, parameters } }: Handler): string | undefined {
   if (mode === 'requestor') return 'makes requests, and only a worker could take the replies'

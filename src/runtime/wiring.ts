@@ -1,5 +1,6 @@
 // Turns a config's handlers into the inputs and outputs of a deployment. Some inputs are the runtime's own.
 import type { Mode } from '../carriers/carrier.ts'
+import { addressTags } from '../carriers/http/tags.ts'
 import { PERIODIC_EVENT } from '../config/engine-config.ts'
 import { type Handler, textIn } from '../config/handlers.ts'
 import { keyFieldOf } from '../config/model-fit.ts'
@@ -13,6 +14,7 @@ import type { OutletRules } from './outlet.ts'
 import type { ReturnInput } from './outlets.ts'
 import { handlerSpec } from './policy-spec.ts'
 import type { HandlerSpec } from './thread/job.ts'
+import { isKeptHeader, type KeptNames } from './withholding.ts'
 
 export const PERIODIC_INPUT = 'periodic events'
 export const DECISION_FILE = 'decision file'
@@ -30,6 +32,7 @@ export interface Wiring {
   readonly outputs: readonly OutputWiring[]
   readonly letterBox: OutputWiring | undefined
   readonly decisionLog: Omit<OutputWiring, 'spec'> | undefined
+  readonly kept: KeptNames
 }
 
 export function wire(config: StagedConfig, model: Model, settings: GivenSettings, mode: Mode): Wiring {
@@ -87,7 +90,18 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     outputs: outputs.filter((output) => output !== letterBox && output !== decisionOutput),
     letterBox: letterBox?.withheld ? undefined : letterBox,
     decisionLog: decisionLog && { ...decisionLog, traced: false, failures: undefined },
+    kept: keptNames(config, settings),
   }
+}
+
+function keptNames(
+  { inputs, outputs }: StagedConfig,
+  { keptHeaders = [], keptProperties = [] }: GivenSettings,
+): KeptNames {
+  const isPublic = (header: string): boolean => isKeptHeader(header, keptHeaders)
+  const callers = [...outputs, ...inputs.filter(({ mode }) => mode === 'requestor')]
+  const tags = callers.flatMap(({ carrier }) => addressTags(carrier.parameters, isPublic))
+  return { headers: keptHeaders, properties: [...keptProperties, ...tags] }
 }
 
 const FILE_WIRING: Omit<OutputWiring, 'spec'> = {

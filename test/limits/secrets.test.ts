@@ -6,9 +6,10 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { redis } from '../../scripts/services/redis.js'
 import { startCds } from '../support/cds.ts'
-import { handler, pdpa, project } from '../support/cli.ts'
+import { handler, jsonLines, pdpa, project } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, EARLIEST, kafkaIn } from '../support/kafka.ts'
+import { requestor, rules, stdin } from '../support/loops.ts'
 import type { OneTask } from '../support/models.ts'
 import { counter } from '../support/policies.ts'
 import { restHandlers } from '../support/rest.ts'
@@ -243,13 +244,18 @@ describeWith(['redis'], "a worker tells of Redis without Redis's password", () =
   })
 })
 
-describe('a dead letter names the headers that hold secrets, and keeps the others', () => {
-  const secret = ['Authorization', 'proxy-authorization', 'cookie', 'Set-Cookie', 'x-api-key', 'X-Auth-Token']
-  const headers = { ...Object.fromEntries(secret.map((name) => [name, CANARY])), 'page-token': 'kept' }
+describe('a dead letter keeps the headers that are listed, and only names the others', () => {
+  const secret = ['Authorization', 'proxy-authorization', 'cookie', 'Set-Cookie', 'x-api-key', 'X-Vault']
+  const headers = {
+    ...Object.fromEntries(secret.map((name) => [name, CANARY])),
+    'X-Request-ID': 'usual',
+    'page-token': 'kept',
+  }
+  const env = { ...TRACE, PDPA_KEPT_HEADERS: 'Page-*' }
 
   test('of a request', async () => {
     const { inputs, outputs, post } = await restHandlers({ userName: 'user', password: CANARY })
-    const app = project(counter(), { inputs, outputs }, TRACE)
+    const app = project(counter(), { inputs, outputs }, env)
     const worker = await app.start()
     await worker.ready()
     const Authorization = `Basic ${btoa(`user:${CANARY}`)}`
@@ -258,7 +264,10 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
     expectNoSecret(JSON.stringify(answers))
     await eventually(() =>
       expect(app.deadLetters()).toMatchObject([
-        { headers: { 'page-token': 'kept' }, withheldHeaders: ['set-cookie', 'x-api-key', 'x-auth-token'] },
+        {
+          headers: { 'x-request-id': 'usual', 'page-token': 'kept' },
+          withheldHeaders: ['set-cookie', 'x-api-key', 'x-vault'],
+        },
       ]),
     )
     await expectDiscreet(app, worker)
@@ -274,7 +283,7 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
       const app = project(
         { logic },
         { inputs, outputs: { out: { ...stdio, headers: false }, audit: stdio }, runtime: { decisionOutput: 'audit' } },
-        TRACE,
+        env,
       )
       const worker = await app.start()
       const cause = expect.stringContaining(`it has ${CANARY.length} letters`)
@@ -287,4 +296,36 @@ describe('a dead letter names the headers that hold secrets, and keeps the other
       await expectDiscreet(app, worker)
     })
   })
+})
+
+test('of the properties, letters and decisions keep only the listed ones and those that address a request', async () => {
+  const peer = await startHttpPeer(({ method }) => (method === 'GET' ? { body: '{}' } : { status: 400 }))
+  const given = { site: 'north', depth: '2', step: 'first', k: CANARY, v: CANARY, note: CANARY }
+  const logic = `for (var name in given) p.setProperty(name, given[name]); executor.outRecord.headers.put("x-sign", given.k)`
+  const model = rules({ In: {}, Ask: {}, Reply: {}, Done: {}, Other: { n: 'Integer' } }, [
+    { on: 'In', send: 'Ask', logic: `var given = ${JSON.stringify(given)}; ${logic}` },
+    { on: 'Reply', send: 'Done', logic: 'executor.outRecord.headers.put("x-sign", p.getProperty("k"))' },
+  ])
+  const input = { url: `${peer.url}/?key={k}`, httpHeaders: [['X-Vault', '{v}']] }
+  const pair = requestor('RESTREQUESTOR', { request: 'Ask', reply: 'Reply', input })
+  const hook = handler('RESTCLIENT', { url: `${peer.url}/{site}?depth={depth}` }, { eventNameFilter: 'Done' })
+  const app = project(model, {
+    inputs: { ...stdin('In'), ...pair.input },
+    outputs: { hook, ...pair.output },
+    runtime: { decisionFile: 'decisions.jsonl', keptProperties: ['step'] },
+  })
+  await app.run({ input: '{}' })
+  const kept = {
+    properties: { site: 'north', depth: '2', step: 'first' },
+    withheldProperties: expect.arrayContaining(['k', 'v', 'note']),
+  }
+  expect([app.deadLetters(), jsonLines(app.read('decisions.jsonl'))[1]]).toMatchObject([[kept], kept])
+  expectNoSecret(app.read('decisions.jsonl'), app.read('.pdpa/dead-letters.jsonl'))
+
+  const [replay, redrive] = await Promise.all([
+    app.pdpa(['replay', 'config.json', 'decisions.jsonl']),
+    app.pdpa(['dead-letters', 'redrive', '--all', '--dry-run', '-c', 'config.json']),
+  ])
+  expect(replay.stdout).toMatch(/the log masks .*property "k".*1 not exact/s)
+  expect(redrive.stdout).toContain('would be sent to output "hook", without its header "x-sign"')
 })

@@ -1,5 +1,6 @@
 // Runs a logged decision again, on the context, clock and random numbers that its record holds.
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
+import { withheldParts } from '../../runtime/withholding.ts'
 import type { Json } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
@@ -64,7 +65,8 @@ export function occasionOf({ time, seed, trigger, id, source, record = {}, prope
 }
 
 /** What the execution was given, and the log does not show. */
-export function maskedInputs({ masked, event, record, properties, source, context = {} }: DecisionRecord): string[] {
+export function maskedInputs(decision: DecisionRecord): string[] {
+  const { masked, event, record, properties, withheldProperties, source, context = {} } = decision
   const isMasked = (part: unknown): boolean => writeJson(part).includes(`"${MASKED}"`)
   const names = (noun: string, parts: [string, unknown][]): string[] =>
     parts.filter(([, part]) => isMasked(part)).map(([name]) => `${noun} "${name}"`)
@@ -76,7 +78,10 @@ export function maskedInputs({ masked, event, record, properties, source, contex
     ),
     ...names("the record's", Object.entries({ key: record && source?.key, ...record, properties })),
   ]
-  const hidden = [...(masked ? parts : []), ...(record?.withheldHeaders ?? []).map((name) => `header "${name}"`)]
+  const hidden = [
+    ...(masked ? parts : []),
+    ...withheldParts({ withheldHeaders: record?.withheldHeaders, withheldProperties }),
+  ]
   return hidden.length > 0 ? [`the log masks ${hidden.join(', ')}`] : []
 }
 

@@ -1,5 +1,6 @@
 // Replays one entry of a log, and says what came of it.
 import type { DeadLetter } from '../../runtime/delivery.ts'
+import { withheldParts } from '../../runtime/withholding.ts'
 import type { DecisionRecord } from '../decision-record.ts'
 import { show } from '../differences.ts'
 import type { Harness } from '../harness.ts'
@@ -37,6 +38,7 @@ export function reviewLetter(letter: DeadLetter, harness: Harness, eventNames: r
           ...run.decisions.flatMap((decision) => decisionLines(decision, harness)),
           ...(run.unreadable === undefined ? [] : [row('failed', run.unreadable)]),
           row('replay', 'not exact: a dead letter holds no context, so this is how its event fares now on none'),
+          ...withheldParts(letter).map((part) => row('note', `the letter lacks ${part}`)),
         ]
   return {
     verdict: 'not exact',

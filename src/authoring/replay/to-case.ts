@@ -3,6 +3,7 @@ import { Document, isScalar, visit } from 'yaml'
 import { usesOnlyEcmascript } from '../../model/logic-sites.ts'
 import type { DeadLetter } from '../../runtime/delivery.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
+import { withheldParts } from '../../runtime/withholding.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { itemAsJson } from '../../values/item-json.ts'
@@ -91,6 +92,7 @@ export function letterAsCase(
   const comments = [
     `the dead letter's cause: ${letter.cause}`,
     'this expects what happens now, with no context; change it to what should',
+    ...withheldParts(letter).map((part) => `the letter lacks ${part}; fill it in if logic reads it`),
   ]
   return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
 }

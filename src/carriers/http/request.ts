@@ -5,6 +5,7 @@ import { basicAuthorization } from '../../ops/basic-auth.ts'
 import type { Payload } from '../../text/payload.ts'
 import { CallFailure, type Message, messageId } from '../carrier.ts'
 import { BadBody } from './content.ts'
+import { HEADER_TAG, URL_TAG } from './tags.ts'
 import { checkBodyHeaders, writeBody } from './write-body.ts'
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE'
@@ -37,9 +38,6 @@ export interface RequestTemplate {
 }
 
 const URL_PARTS = /^(?<origin>\w+:\/\/[^/?#]*)(?<path>[^?#]*)(?<query>[^#]*)/
-const URL_TAG = /\{([^{}]+)\}/g
-/** Narrower than in a URL, since a header may hold JSON. */
-const HEADER_TAG = /\{([A-Za-z_][\w.-]*)\}/g
 /** Servers resolve these segments however they are escaped, and so reach another resource. */
 const EMPTY_OR_DOTS = /^(?:\.|%2e){0,2}$/i
 const NOT_FOR_HEADERS = /[^\t -~]+/g

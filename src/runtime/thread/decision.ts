@@ -3,7 +3,6 @@
 import { createHash } from 'node:crypto'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/plan.ts'
-import { keptHeaders } from '../../errors/secrets.ts'
 import type { Execution, Surroundings } from '../../logic/execution.ts'
 import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
@@ -11,8 +10,8 @@ import { createJsonWriter } from '../../protocols/json/encode.ts'
 import { type ByteWriter, type Literal, literal } from '../../text/byte-writer.ts'
 import { payloadToJson } from '../../text/payload.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
-import { writeJson } from '../../values/json-values.ts'
 import { oncePer } from '../../values/memo.ts'
+import { type KeptNames, keptHeaders, keptProperties } from '../withholding.ts'
 import { createMask, MASKED, type Mask } from './decision-mask.ts'
 import { extrasOf } from './extras.ts'
 import type { DecisionSpec, Inheritance, Origin, PolicySpec } from './job.ts'
@@ -74,6 +73,7 @@ export class DecisionWriter {
   readonly #head: string
   readonly #sample: number
   readonly #mask: Mask
+  readonly #kept: KeptNames | undefined
   readonly #albumNames: ReadonlyMap<string, string>
   readonly #writeFields = createJsonWriter({ parameters: {}, eventNames: [], headers: false })
   readonly #outputForm: (type: EventType) => EventForm
@@ -89,7 +89,11 @@ export class DecisionWriter {
   )
   readonly #stepText = oncePer((step: Step) => literal(quote(step)))
 
-  constructor({ policy, version, sample, mask }: DecisionSpec, spec: PolicySpec, albums: ReadonlyMap<string, string>) {
+  constructor(
+    { policy, version, sample, mask, kept }: DecisionSpec,
+    spec: PolicySpec,
+    albums: ReadonlyMap<string, string>,
+  ) {
     const masked = mask.length > 0 ? mask : undefined
     const head = {
       format: DECISION_FORMAT,
@@ -103,6 +107,7 @@ export class DecisionWriter {
     this.#head = quote(head).slice(0, -1)
     this.#sample = sample
     this.#mask = createMask(mask)
+    this.#kept = kept
     this.#albumNames = albums
     this.#outputForm = oncePer((type: EventType) => {
       const to = spec.outputs.filter(({ filter }) => filter?.test(type.name) ?? true).map(({ name }) => name)
@@ -129,8 +134,10 @@ export class DecisionWriter {
 
   end(out: ByteWriter, { execution, inherits, path, views, writes, outputs, failure, origin, source }: Decision): void {
     const { headers, timestamp } = execution.details ?? {}
-    if (headers || timestamp) out.text(`,"record":${this.#mask.json(quote({ ...keptHeaders(headers), timestamp }))}`)
-    if (inherits?.properties) out.text(`,"properties":${this.#mask.json(writeJson(inherits.properties))}`)
+    if (headers || timestamp)
+      out.text(`,"record":${this.#mask.json(quote({ ...keptHeaders(headers, this.#kept), timestamp }))}`)
+    if (inherits?.properties)
+      out.text(`,${this.#mask.json(quote(keptProperties(inherits.properties, this.#kept))).slice(1, -1)}`)
     out.literal(PATH)
     for (let index = 0; index < path.length; index++) {
       if (index > 0) out.byte(COMMA)
@@ -179,7 +186,7 @@ export class DecisionWriter {
 
   #writeOutRecord(execution: Execution): string {
     const { key = null, headers: all } = extrasOf(execution, null)
-    const { headers, withheldHeaders = [] } = keptHeaders(all)
+    const { headers, withheldHeaders = [] } = keptHeaders(all, this.#kept)
     const withheld = Object.fromEntries(withheldHeaders.map((name) => [name, MASKED]))
     return `,"outRecord":${this.#mask.json(quote({ key, headers: { ...headers, ...withheld } }))}`
   }

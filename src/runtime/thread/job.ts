@@ -8,6 +8,7 @@ import type { RecordDetails } from '../../logic/records.ts'
 import type { Model } from '../../model/model.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
+import type { KeptNames } from '../withholding.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
   readonly name: string
@@ -49,6 +50,7 @@ export interface DecisionSpec {
   readonly sample: number
   /** The names of fields, headers and albums whose values are left out. */
   readonly mask: readonly string[]
+  readonly kept?: KeptNames | undefined
 }
 
 /**
