@@ -22,6 +22,11 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     const faulty = {
       'Syntax:1.0.0 is left out': toscaPolicy('Syntax', { ...doubler, logic: 'var = ;' }, restHandlers(port)),
       'the carrier JMS is not supported': toscaPolicy('Jms', doubler, withOutput(port, handler('JMS', {}))),
+      'the class org.onap.policy.rest.RestManager is not available': toscaPolicy(
+        'Calling',
+        { ...doubler, logic: 'try { new org.onap.policy.rest.RestManager().get("url") } catch (e) {} true' },
+        restHandlers(port),
+      ),
       'the policy holds no model': toscaPolicy('Empty', undefined, restHandlers(port)),
       'there is no engine config here': { name: 'Guard', version: '1.0.0', properties: { actor: 'SO' } },
     }
@@ -36,7 +41,7 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
       for (const cause of Object.keys(faulty)) expect(status.response.responseMessage).toContain(cause)
       expect(status.response.responseMessage).toMatch(/Syntax:1.0.0 is left out: .*Task.*Unexpected token/)
     }
-    expect(await pdp.metric('pdpa_policy_deployments_total{operation="deploy",status="FAIL"}')).toBe(8)
+    expect(await pdp.metric('pdpa_policy_deployments_total{operation="deploy",status="FAIL"}')).toBe(10)
   })
 
   test('one whose broker or store cannot be had is listed and reported, and holds up no other', async () => {

@@ -53,7 +53,10 @@ describe('a failure names the line of the script', () => {
     ['executor.getContextAlbum("None")', 'line 5: java.lang.IllegalArgumentException'],
     ['function deep() {\n  nowhere()\n}\ndeep()', 'line 6: ReferenceError'],
     ['try { java.lang.Long.parseLong("x") }\ncatch (e) { throw e }', 'line 5: JavaException: java.lang.NumberFormat'],
-    ['if (s) com.example.Code.OK', 'line 5: java.lang.ClassNotFoundException: com.example.Code is not available'],
+    [
+      'Java.type(["com.example", "Code"].join(".")).OK',
+      'line 5: java.lang.ClassNotFoundException: com.example.Code is not available',
+    ],
     ['load("helpers.js")', 'line 5: java.lang.UnsupportedOperationException: logic cannot load "helpers.js"'],
   ])('%s', async (statement, cause) => {
     await expect(answer(`${REWRITTEN}\n${statement};\ntrue`)).rejects.toThrow(cause)

@@ -86,13 +86,14 @@ describe('Java that we lack', () => {
     ['Java.extend(java.lang.Long)', 'error', '"extend" of Java'],
     ['var sorted = new java.util.TreeMap(); sorted.launch()', 'error', '"launch" of java.util.TreeMap'],
     ['java.util.UUID.randomUUID().launch()', 'error', '"launch" of java.util.UUID'],
-    ['if (text == "a") new com.example.Bean()', 'warning', 'the class com.example.Bean'],
-    ['try { new com.example.Bean() } catch (e) {}', 'warning', 'the class com.example.Bean'],
-    ['function unused() { new com.example.Bean() }', 'warning', 'the class com.example.Bean'],
-    ['if (text == "a") return true; new com.example.Bean()', 'warning', 'the class com.example.Bean'],
+    ['if (text == "a") new com.example.Bean()', 'error', 'the class com.example.Bean'],
+    ['try { new com.example.Bean() } catch (e) {}', 'error', 'the class com.example.Bean'],
+    ['function unused() { new com.example.Bean() }', 'error', 'the class com.example.Bean'],
+    ['if (text == "a") return true; new com.example.Bean()', 'error', 'the class com.example.Bean'],
+    ['if (text == "a") java.lang.System.launch()', 'warning', '"launch" of java.lang.System'],
     ['java.lang.Long.LARGEST', 'warning', '"LARGEST" of java.lang.Long'],
     ['text.launch()', 'warning', '"launch" of java.lang.String'],
-    ['fields.get("alarm").getSeverity()', 'warning', 'the class com.example.Alarm'],
+    ['fields.get("alarm").getSeverity()', 'error', 'the class com.example.Alarm'],
   ])('%s is one %s', async (statement, severity, lack) => {
     expect(await problems(statement)).toMatchObject([
       { severity, message: expect.stringContaining(`task "Task:0.0.1": ${lack} is not available`) },
@@ -102,6 +103,7 @@ describe('Java that we lack', () => {
   test.each([
     ['new com.example.Bean()', 'port the class in a plugin'],
     ['java.nio.file.Files.readString("a")', 'logic does no I/O'],
+    ['try { new org.onap.policy.rest.RestManager() } catch (e) {}', 'logic does no I/O'],
     ['java.lang.Integr.parseInt("1")', 'did you mean java.lang.Integer?'],
     ['text.equalsIgnorCase("a")', 'did you mean "equalsIgnoreCase"?'],
   ])('the remedy for %s is: %s', async (statement, remedy) => {

@@ -15,11 +15,12 @@ export interface MissingJava {
   /** Both from 1, within the logic. */
   readonly line: number
   readonly column: number
-  /** True if no execution of the logic can get past this place, which makes it an error. */
+  /** True if no execution of the logic can get past this place, which makes even a missing member an error. */
   readonly certain: boolean
 }
 
-const OUTSIDE_WORLD = /^(?:java\.(?:io|nio|net|sql)|javax\.(?:net|sql))\./
+const OUTSIDE_WORLD =
+  /^(?:java\.(?:io|nio|net|sql)|javax\.(?:net|sql))\.|^org\.onap\..*\.(?:RestManager|AaiManager|WebClient)$/
 
 function remedyForClass(className: string): string {
   if (OUTSIDE_WORLD.test(className)) {
@@ -43,9 +44,11 @@ function remedyForMember(className: string, member: string, known?: Iterable<str
 export function reportMissingJava(site: LogicSite, missing: MissingJava, report: Report): void {
   const { className, member, known, line, column, certain } = missing
   const lack = member === undefined ? `the class ${className}` : `"${member}" of ${className}`
-  const problem = `${lack} is not available${certain ? '' : ', so an event that gets here fails'}`
+  // Without a class, a whole branch of the policy is gone, and logic that catches the failure would decide otherwise in silence.
+  const isError = certain || member === undefined
+  const problem = `${lack} is not available${isError ? '' : ', so an event that gets here fails'}`
   report.add({
-    severity: certain ? 'error' : 'warning',
+    severity: isError ? 'error' : 'warning',
     code: member === undefined ? 'missing-class' : 'missing-member',
     ...placeInLogic(site, line, column, problem),
     hint: member === undefined ? remedyForClass(className) : remedyForMember(className, member, known),

@@ -77,9 +77,10 @@ describe('what logic names and we lack', () => {
     ['getContextAlbun("A");', '1:1: error', 'did you mean "getContextAlbum"?'],
     ['selectedTask.name;', '1:1: error', '"selectedTask" is not defined here'],
     ['if (true) { x = 1; }\nx', '2:1: error', 'a variable ends with its block'],
-    ['if (false) { new a.b.C(); }', '1:14: warning', 'so an event that gets here fails'],
-    ['if (true) { return true; }\nnew a.b.C();', '2:1: warning', 'the class a.b.C'],
-    ['false && a.b.C.test()', '1:16: warning', 'the class a.b.C'],
+    ['if (false) { new a.b.C(); }', '1:14: error', 'the class a.b.C'],
+    ['if (false) { Long.no(); }', '1:19: warning', 'so an event that gets here fails'],
+    ['if (true) { return true; }\nLong.no();', '2:6: warning', '"no" of java.lang.Long'],
+    ['false && Long.no()', '1:15: warning', '"no" of java.lang.Long'],
     ['def f() { absent }', '1:11: warning', '"absent" is not defined here'],
   ])('%j gives %s', (source, place, message) => {
     const { compiled, diagnostics } = compile(source)
@@ -93,9 +94,9 @@ describe('what logic names and we lack', () => {
   })
 
   test('what was a warning fails the execution that gets there', () => {
-    const { compiled } = compile('if (isTrue) { new a.b.C(); } true')
+    const { compiled } = compile('if (isTrue) { Long.no(); } true')
     expect(compiled.run({ isTrue: false })).toBe(true)
-    expect(() => compiled.run({ isTrue: true })).toThrow('a.b.C is not available to logic')
+    expect(() => compiled.run({ isTrue: true })).toThrow('"no" of java.lang.Long is not available to logic')
   })
 
   test.each(['import a.b.C; import d.*; true', 's = "a"; s = []; s.size()', 'inFields.anything', '"a".?loud'])(
