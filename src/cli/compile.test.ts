@@ -120,10 +120,14 @@ test('explains an output that cannot be written, and a config that has no use', 
 
 test.each([
   ['Cellar', 'Cellar'],
-  [`\${NAME}`, 'Boiler'],
   [undefined, 'Boiler'],
 ])('a config named %s gives a policy named %s', async (name, expected) => {
   const config = JSON.stringify({ ...CONFIG, engineServiceParameters: { name } })
   const [policies] = JSON.parse(await toTosca({ config })).topology_template.policies
   expect(policies).toEqual({ [expected]: expect.objectContaining({ name: expected }) })
+})
+
+test("a config's name that is a variable is refused, since the policy would not find its offsets under another", async () => {
+  const config = JSON.stringify({ ...CONFIG, engineServiceParameters: { name: `\${NAME}` } })
+  await expect(toTosca({ config })).rejects.toThrow('a policy cannot be named')
 })

@@ -1,25 +1,14 @@
 // The name and the version for a file that is not TOSCA, and so has neither.
 import { isDeepStrictEqual } from 'node:util'
-import { DiagnosticsError, fatal, Report } from '../../errors/diagnostics.ts'
+import { DiagnosticsError, Report } from '../../errors/diagnostics.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { readModelNode } from '../../model/formats/read-model.ts'
-import { isToscaDocument, readToscaPolicy } from '../../model/formats/tosca.ts'
-import { type DocumentNode, parseDocument } from '../../text/document.ts'
+import { parseDocument } from '../../text/document.ts'
 import type { JsonObject } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { type Identifier, inOrder, NAME } from '../tosca/entity.ts'
+import { type Identifier, inOrder } from '../tosca/entity.ts'
 
 export type Policy = Identifier & JsonObject
-
-/** The name under which `pdpa run` would run it. Stored offsets and outboxes belong to that, so it must not differ. */
-export function nameIn(config: DocumentNode, report: Report): string | undefined {
-  if (isToscaDocument(config)) return readToscaPolicy(config, report).name
-  const { present, value, at } = config.get('engineServiceParameters', 'name')
-  if (!present) return undefined
-  if (typeof value !== 'object' && NAME.test(String(value))) return String(value)
-  const hint = 'give one with --name; only a worker fills in variables'
-  throw fatal('bad-name', `a policy cannot be named ${writeJson(value)}`, at, hint)
-}
 
 function modelNameOf(policy: Policy): string | undefined {
   try {

@@ -7,7 +7,7 @@ import { fatal, type Report } from '../../errors/diagnostics.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { looksLikeDocument } from '../../model/formats/read-model.ts'
 import { isToscaDocument } from '../../model/formats/tosca.ts'
-import { writeToscaDocument } from '../../model/formats/write-tosca.ts'
+import { policyNameOf, writeToscaDocument } from '../../model/formats/write-tosca.ts'
 import { validateModel } from '../../model/validation/validate.ts'
 import { readText } from '../../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
@@ -17,7 +17,7 @@ import { policiesIn } from '../tosca/read-template.ts'
 import { restoreNumbers } from '../tosca/yaml-numbers.ts'
 import { without } from '../without.ts'
 import { API, at, type Client } from './client.ts'
-import { chooseVersion, nameIn, type Policy, refuseNamesake } from './naming.ts'
+import { chooseVersion, type Policy, refuseNamesake } from './naming.ts'
 
 export interface UploadOptions {
   readonly config?: string | undefined
@@ -74,15 +74,15 @@ export async function upload(
   report.throwIfFailed()
   const ownConfig = document && isConfigDocument(document) ? document : undefined
   const config = options.config === undefined ? ownConfig : readRaw(options.config, report)
-  const source = origin ?? config
-  if (!source) throw fatal('no-config', 'a model needs a config to be deployed', model.key.at, 'give one with -c')
+  if (!origin && !config)
+    throw fatal('no-config', 'a model needs a config to be deployed', model.key.at, 'give one with -c')
   // A list of 2019 has been copied to today's place, and must not be sent twice.
-  const wrapped = without(writeToscaDocument(model, { config, origin }, report), 'policies')
+  const wrapped = without(writeToscaDocument(model, { config, origin, name: options.name }, report), 'policies')
   report.throwIfFailed()
   const template = parseDocument(writeJson(wrapped), file)
   if (origin) return sendAs(client, file, template, options.name, options.policyVersion)
 
-  const name = options.name ?? nameIn(source, report) ?? model.key.name
+  const name = options.name ?? policyNameOf(model, config, report)
   const stored = policiesOf(await client.find<Template>(API + at`/policies/${name}`))
   if (options.name === undefined) refuseNamesake(stored, name, model.key.name)
   const version = options.policyVersion ?? chooseVersion(stored, Object(policiesIn(template)[0]?.value))

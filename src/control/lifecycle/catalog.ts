@@ -1,10 +1,11 @@
 // The stored types, policies, node templates and implementations.
 import { PdpaError } from '../../errors/errors.ts'
+import { NAME } from '../../model/formats/tosca.ts'
 import { type JsonObject, parseJson } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import type { Sql } from '../database/database.ts'
 import { withoutPasswords } from '../passwords.ts'
-import { type Entity, fitsVersion, type Identifier, idOf, inOrder, type Kind, NAME } from '../tosca/entity.ts'
+import { type Entity, fitsVersion, type Identifier, idOf, inOrder, type Kind } from '../tosca/entity.ts'
 
 const COLUMNS =
   'kind, name, version, uses, built_in as "builtIn", coalesce(sealed, body) as body, sealed is not null as "isSealed"'

@@ -1,10 +1,11 @@
 // Settles what each name in a template refers to.
 import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
+import { NAME } from '../../model/formats/tosca.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import type { Sql } from '../database/database.ts'
 import { definitionsIn } from '../tosca/check-type.ts'
-import { type Entity, fitsVersion, idOf, inOrder, type Kind, NAME, VERSION } from '../tosca/entity.ts'
+import { type Entity, fitsVersion, idOf, inOrder, type Kind, VERSION } from '../tosca/entity.ts'
 import { isNormative, primitiveNamed } from '../tosca/primitives.ts'
 import type { Draft } from '../tosca/read-template.ts'
 import { findAll, findOne, namesOf } from './catalog.ts'

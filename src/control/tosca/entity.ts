@@ -16,7 +16,6 @@ export interface Entity extends Identifier {
   readonly builtIn: boolean
 }
 
-export const NAME = /^(?!\.+$)[\w.-]{1,255}$/
 export const VERSION = /^\d{1,9}\.\d{1,9}\.\d{1,9}([-+][\w.+-]{1,64})?$/
 
 export const labelOf = ({ name, version }: Identifier): string => `${name} ${version}`

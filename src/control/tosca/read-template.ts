@@ -1,9 +1,10 @@
 // Takes a service template apart. Whether its parts fit what is stored is for the Lifecycle API to say.
 import { Report } from '../../errors/diagnostics.ts'
+import { NAME } from '../../model/formats/tosca.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type JsonObject } from '../../text/json.ts'
 import { notAcceptable, refuseIfFailed } from '../refusal.ts'
-import { type Identifier, type Kind, NAME, VERSION } from './entity.ts'
+import { type Identifier, type Kind, VERSION } from './entity.ts'
 
 export const TOSCA_VERSION = 'tosca_simple_yaml_1_1_0'
 /** What ONAP calls the version of a data type that has none. */

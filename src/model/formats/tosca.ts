@@ -1,6 +1,9 @@
 import { fatal, type Report } from '../../errors/diagnostics.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 
+/** What a policy, or anything else in a template, may be called. */
+export const NAME = /^(?!\.+$)[\w.-]{1,255}$/
+
 /** What a TOSCA service template says about its APEX policy. */
 export interface ToscaPolicy {
   readonly name: string

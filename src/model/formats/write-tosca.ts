@@ -4,12 +4,14 @@ import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import type { Model } from '../model.ts'
 import { consoleConfig } from './console-config.ts'
-import { isToscaDocument, readToscaPolicy } from './tosca.ts'
+import { isToscaDocument, NAME, readToscaPolicy } from './tosca.ts'
 import { writeModelDocument } from './write-apex-json.ts'
 
 export interface ToscaParts {
   /** An engine config, bare or in TOSCA. */
   readonly config?: DocumentNode | undefined
+  /** For a policy that has no template, in place of the config's. */
+  readonly name?: string | undefined
   /** The template whose first policy is to be filled in. */
   readonly template?: DocumentNode | undefined
   /** The TOSCA that the model came from, which stands in for either of the above. */
@@ -27,8 +29,8 @@ export function writeToscaDocument(model: Model, parts: ToscaParts, report: Repo
   }
   const properties = { ...config, engineServiceParameters }
   const { template, origin } = parts
-  if (!template)
-    return origin ? fillTemplate(origin, properties, report) : newTemplate(nameOf(config, model), properties)
+  if (!template && origin) return fillTemplate(origin, properties, report)
+  if (!template) return newTemplate(parts.name ?? policyNameOf(model, parts.config, report), properties)
   const preset = copyOf(readToscaPolicy(template, report).properties.value)
   return fillTemplate(template, { ...preset, ...properties }, report)
 }
@@ -45,10 +47,14 @@ function chooseConfig({ config, origin, template }: ToscaParts, report: Report):
   throw fatal('no-config', 'there is no engine config in the file', config.at, hint)
 }
 
-/** The name under which the config runs, since stored offsets belong to that. TOSCA's names take no variables. */
-function nameOf(config: JsonObject, model: Model): string {
-  const { name } = copyOf(config.engineServiceParameters)
-  return typeof name === 'string' && name !== '' && !name.includes('${') ? name : model.key.name
+/** The name under which `pdpa run` would run it. Stored offsets and outboxes belong to that, so it must not differ. */
+export function policyNameOf(model: Model, config: DocumentNode | undefined, report: Report): string {
+  if (config && isToscaDocument(config)) return readToscaPolicy(config, report).name ?? model.key.name
+  const name = config?.get('engineServiceParameters', 'name')
+  if (!name?.present) return model.key.name
+  if (typeof name.value !== 'object' && NAME.test(String(name.value))) return String(name.value)
+  const hint = 'only a worker fills in variables: write the name out, or deploy with --name'
+  throw fatal('bad-name', `a policy cannot be named ${JSON.stringify(String(name.value))}`, name.at, hint)
 }
 
 function newTemplate(name: string, properties: JsonObject): JsonObject {
