@@ -50,6 +50,8 @@ export async function control(flags: ControlFlags): Promise<void> {
     await plane.listen({ ...own, host, port, identity, accounts, log }, worker?.metrics ?? createMetrics())
     log.info(`listening on ${identity ? 'https' : 'http'}://${host}:${port}`)
     await Promise.race([stop.aborted || once(stop, 'abort'), plane.running, working ?? plane.running])
+    // A worker that cannot finish its events fails the command.
+    if (stop.aborted) await working
   } finally {
     // The worker goes first: it may need the Decision API to finish its events, and the PAP must hear its farewell.
     failure.abort()

@@ -109,6 +109,7 @@ function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pd
     port: settings.httpPort ?? DEFAULT_HTTP_PORT,
     metrics: prometheus ? metrics : undefined,
     problems: () => pdp.obstacles(),
+    probes: new Map([['/readyz/traffic', () => pdp.obstaclesToTraffic()]]),
     credentials: credentialsOf(restServerParameters),
     identity: keyStore && identityIn(keyStore),
     routes: new Map([['/policy/apex-pdp/v1/healthcheck', healthcheck]]),

@@ -41,10 +41,15 @@ export async function runWatching(
     }
   }
 
+  async function finish(): Promise<void> {
+    const unfinished = await slot.clear()
+    if (unfinished) throw new PdpaError('carrier-failed', unfinished)
+  }
+
   await load(new Report())
   log.info({ files: watcher.paths }, 'watching')
   return {
-    done: watcher.onEachSave(reload, stop).finally(() => slot.clear()),
+    done: watcher.onEachSave(reload, stop).finally(finish),
     plan: () => plan,
     settled: (end) => slot.settled(end),
     problems: () => slot.problems(),

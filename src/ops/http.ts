@@ -37,6 +37,8 @@ export interface OpsOptions {
   readonly metrics: Metrics | undefined
   /** The process is ready when this finds none. */
   readonly problems: () => Promise<string[]>
+  /** More paths that answer as `/readyz` does, each by its own problems. */
+  readonly probes?: ReadonlyMap<string, () => Promise<string[]>>
   /** From `digestOf`. A probe needs none, but is then not told what is wrong. */
   readonly credentials?: Buffer | undefined
   readonly identity?: Identity | undefined
@@ -48,15 +50,16 @@ const json = (status: number, body: object): Reply => ({ status, body: JSON.stri
 
 /** Serves `/metrics`, `/healthz` and `/readyz`. */
 export async function serveOps(options: OpsOptions): Promise<OpsServer> {
-  const { host, port, metrics, problems, credentials, identity, routes } = options
+  const { host, port, metrics, problems, credentials, identity, probes, routes } = options
   metrics?.watchReadiness(problems)
 
   async function reply({ url = '', headers }: IncomingMessage): Promise<Reply> {
     const [path = ''] = url.split('?')
     const trusted = isAuthorized(credentials, headers.authorization)
     if (path === '/healthz') return json(200, { alive: true })
-    if (path === '/readyz') {
-      const found = await problems()
+    const probe = path === '/readyz' ? problems : probes?.get(path)
+    if (probe) {
+      const found = await probe()
       return json(found.length === 0 ? 200 : 503, { ready: found.length === 0, problems: trusted ? found : undefined })
     }
     if (!trusted) return json(401, { errorMessage: 'wrong or missing credentials' })

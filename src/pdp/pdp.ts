@@ -2,6 +2,7 @@
 
 import { Counter } from 'prom-client'
 import type { Mode } from '../carriers/carrier.ts'
+import { PdpaError } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
 import { Bell, deadline, onAbort, pause } from '../ops/waiting.ts'
 import type { Worker } from '../runtime/worker.ts'
@@ -47,6 +48,7 @@ export class Pdp {
   #phase: 'starting' | 'serving' | 'stopping' = 'starting'
   /** Until when the PAP may be expected to go on setting us up. Undefined once it has put us to work. */
   #setUpUntil: number | undefined = Number.POSITIVE_INFINITY
+  #wasReady = false
   /** What statuses say. Its state and policies change only when an order has been carried out in full. */
   #standing: Standing
 
@@ -78,7 +80,7 @@ export class Pdp {
     }
   }
 
-  /** Resolves after `stop`, once the policies have finished their events and the PAP has been told. */
+  /** Resolves after `stop`, once the policies have finished their events and the PAP has been told. Throws if they could not. */
   async run(stop: AbortSignal): Promise<void> {
     const { channel } = this.#setup
     await this.#settle(deadline(SETTLE_MS, stop))
@@ -100,9 +102,10 @@ export class Pdp {
     await Promise.all([channel.listen(listener, stop), register(), this.#answerRequests(stop)])
 
     const { policies } = this.#context
-    await Promise.all(policies.sources.map(({ name }) => policies.remove(name)))
+    const unfinished = (await Promise.all(policies.sources.map(({ name }) => policies.remove(name)))).filter(Boolean)
     this.#standing = { ...this.#standing, state: 'TERMINATED', policies: [] }
     await this.#reporter.send()
+    if (unfinished.length > 0) throw new PdpaError('carrier-failed', unfinished.join('; '))
   }
 
   /** What keeps it from hearing its PAP or running its policies. */
@@ -116,6 +119,14 @@ export class Pdp {
     if (this.#phase !== 'serving') return [this.#phase]
     const waits = performance.now() < (this.#setUpUntil ?? 0)
     return [...(waits ? ['waiting for the PAP'] : []), ...(await this.problems())]
+  }
+
+  /** What keeps it from taking requests. Once it has been ready, one policy's trouble does not turn the others' away. */
+  async obstaclesToTraffic(): Promise<string[]> {
+    if (this.#wasReady && this.#phase === 'serving') return this.#setup.worker.problems()
+    const obstacles = await this.obstacles()
+    this.#wasReady ||= obstacles.length === 0 && this.#setUpUntil === undefined
+    return obstacles
   }
 
   #expectOrders(milliseconds: number): void {

@@ -53,13 +53,14 @@ export class Policies {
       this.#worker.log.warn({ policy: source.name }, formatDiagnostic(warning))
   }
 
-  /** Resolves when its events are finished. Its offsets and its persistent context stay in the store. */
-  async remove(name: string): Promise<void> {
+  /** Resolves as `Slot.clear` does. Its offsets and its persistent context stay in the store. */
+  async remove(name: string): Promise<string | undefined> {
     const deployed = this.#byName.get(name)
     this.#byName.delete(name)
-    await deployed?.slot.clear()
+    const unfinished = await deployed?.slot.clear()
     this.#instruments.ledger.accounts.delete(name)
     await this.#instruments.metrics.forget(name)
+    return unfinished && `${name}: ${unfinished}`
   }
 
   /** Waits only for those that have changed since the last call, so that one which is stuck delays no other's answer. */

@@ -36,7 +36,7 @@ function namesPort({ config: { inputs, outputs } }: DeploymentPlan, port: number
 export class Slot {
   readonly #worker: Worker
   #tenure: Tenure | undefined
-  #vacated = Promise.resolve()
+  #vacated: Promise<string | undefined> = Promise.resolve(undefined)
 
   constructor(worker: Worker) {
     this.#worker = worker
@@ -68,8 +68,8 @@ export class Slot {
     this.#succeed(plan, deployment)
   }
 
-  /** Resolves when the events under way are finished and the carriers are closed. */
-  clear(): Promise<void> {
+  /** Resolves when the carriers are closed. If the events under way could not be finished, it gives the reason. */
+  clear(): Promise<string | undefined> {
     this.#tenure?.end.abort()
     this.#tenure = undefined
     return this.#vacated
@@ -128,11 +128,12 @@ export class Slot {
     this.#vacated = this.#vacated.then(() => this.#keepRunning(tenure))
   }
 
-  async #keepRunning(tenure: Tenure): Promise<void> {
+  async #keepRunning(tenure: Tenure): Promise<string | undefined> {
     const log = this.#worker.log.child({ policy: tenure.plan.name })
     const { signal } = tenure.end
     const stopListening = onAbort(signal, () => tenure.deployment?.stop())
     tenure.state = 'running'
+    let unfinished: string | undefined
     for (let failures = FIRST_RESTART; ; failures++) {
       try {
         tenure.deployment ??= await Deployment.open(tenure.plan, this.#worker)
@@ -143,6 +144,7 @@ export class Slot {
       } catch (error) {
         tenure.deployment = undefined
         tenure.problem = messageOf(error)
+        if (signal.aborted) unfinished = tenure.problem
         const stack = error instanceof PdpaError ? undefined : stacksOf(error)
         log.error({ stack }, signal.aborted ? tenure.problem : `${tenure.problem}; starting it again`)
         await pause(backoff(failures), signal)
@@ -152,5 +154,6 @@ export class Slot {
     stopListening()
     tenure.deployment = undefined
     tenure.state = 'ended'
+    return unfinished
   }
 }

@@ -161,3 +161,21 @@ describeWith(['kafka'], 'a PDP under a PAP', () => {
     expect(await pdp.obstacles()).toEqual([])
   })
 })
+
+describeWith(['kafka'], 'a PDP with a policy whose output is down', () => {
+  test("takes the others' requests, and exits 1 if it has to stop with events unfinished", async () => {
+    const [{ pdp }, port] = [await activePdp({ env: { PDPA_DRAIN_TIMEOUT_MS: '200' } }), await freePort()]
+    const statusOf = async (path: string) => (await fetch(`http://127.0.0.1:${pdp.port}${path}`)).status
+    const probes = () => Promise.all(['/readyz', '/readyz/traffic'].map(statusOf))
+    expect(await probes()).toEqual([200, 200])
+    const { inputs, outputs } = restHandlers(port)
+    const Down = handler('RESTCLIENT', { url: `http://127.0.0.1:${await freePort()}` })
+    await pdp.deploy(toscaPolicy('Stuck', doubler, { inputs, outputs: { ...outputs, Down } }))
+    ask(port, { key: 'k', n: 1 }).catch(() => {})
+    await eventually(async () => expect(await probes()).toEqual([503, 200]))
+    expect(await pdp.stop()).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('error: Stuck: events were still'),
+    })
+  })
+})

@@ -1,11 +1,12 @@
 // The PAP's loop. Each round takes in what PDPs have said, decides in one transaction, and then speaks.
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
-import { hasCode, messageOf } from '../../errors/errors.ts'
+import { hasCode, messageOf, stacksOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, within } from '../../ops/waiting.ts'
 import type { Channel } from '../../pdp/channel.ts'
 import type { PdpRequest, PdpStatus } from '../../pdp/messages.ts'
+import { mayPass } from '../../runtime/retry.ts'
 import type { Payload } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
 import type { Database, Sql } from '../database/database.ts'
@@ -32,14 +33,24 @@ export interface PapOptions extends Timing {
   readonly log: Log
 }
 
-/** Awaits each attempt at a job, and logs a trouble when it starts and when it ends, but not each time. */
-function troubleReporter(job: string, log: Log): (attempt: Promise<void>) => Promise<void> {
+/** Awaits each attempt at a job, and gives its trouble. That is logged when it starts and when it ends, but not each time. */
+function troubleReporter(job: string, log: Log): (attempt: Promise<void>) => Promise<string | undefined> {
   let last: string | undefined
   return async (attempt) => {
-    const trouble = await attempt.then(() => undefined, messageOf)
-    if (trouble !== last && trouble) log.warn(`${job} is held up, and will be tried again: ${trouble}`)
-    else if (trouble !== last) log.info(`${job} goes on`)
+    const trouble = await attempt.then(
+      () => undefined,
+      (error) => {
+        const message = `${job} is held up, and will be tried again: ${messageOf(error)}`
+        if (message === last) return message
+        // The process goes on even after a bug, since guards must still be answered.
+        if (mayPass(error)) log.warn(message)
+        else log.error({ stack: stacksOf(error) }, message)
+        return message
+      },
+    )
+    if (last && !trouble) log.info(`${job} goes on`)
     last = trouble
+    return trouble
   }
 }
 
@@ -53,6 +64,7 @@ export class Pap {
   #listening = false
   #listeningSince = 0
   #lastRound = -Infinity
+  #trouble: string | undefined
 
   constructor(options: PapOptions) {
     this.#options = options
@@ -66,6 +78,10 @@ export class Pap {
   }
 
   async problem(): Promise<string | undefined> {
+    return (await this.#topicProblem()) ?? this.#trouble
+  }
+
+  async #topicProblem(): Promise<string | undefined> {
     const { pdps } = this.#options
     if (!pdps) return undefined
     const problem = (await pdps.problem()) ?? (this.#listening ? undefined : 'not listening yet')
@@ -86,7 +102,7 @@ export class Pap {
       while (!stop.aborted) {
         if (!this.#rung) await this.#bell.wait(stop)
         this.#rung = false
-        await report(this.#round(pdps))
+        this.#trouble = await report(this.#round(pdps))
         this.#roundEnded.ring()
       }
       if (this.#inbox.length > 0) await report(this.#round(pdps))
@@ -131,7 +147,7 @@ export class Pap {
   }
 
   async #round(pdps: Channel): Promise<void> {
-    const problem = await this.problem()
+    const problem = await this.#topicProblem()
     let taken: News[] = []
     const requests = await this.#transaction((fleet, sql) => {
       // Only now, since the wait for the database may have been long.
