@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { parse, parseAllDocuments } from 'yaml'
+import { parse, parseAllDocuments, stringify } from 'yaml'
 import { handler, launch, pdpa } from '../support/cli.ts'
 import { connectKafka } from '../support/kafka.ts'
 import { playPap } from '../support/pap.ts'
@@ -44,8 +44,12 @@ function startPod({ Deployment, ConfigMap }, port: number, secrets: Record<strin
 const lettersTo = (carrier: string, parameters: object) => ({
   config: { eventOutputParameters: { lost: handler(carrier, parameters) }, runtime: { deadLetterOutput: 'lost' } },
 })
+const asTosca = ({ config }, write = JSON.stringify) => ({
+  policy: write({ topology_template: { policies: [{ named: { properties: config } }] } }),
+})
 const ALONE = { config: RUN.config }
 const NO_VOLUME = { persistence: { enabled: false } }
+const STATELESS = { persistence: { enabled: false, stateless: true } }
 const REDIS = { secretEnv: { PDPA_REDIS_URL: { name: 'redis', key: 'url' } } }
 
 describeWith(['helm'], 'the Helm chart', () => {
@@ -66,6 +70,16 @@ describeWith(['helm'], 'the Helm chart', () => {
     ['an unknown output for them', { ...ALONE, ...NO_VOLUME, env: { PDPA_DEAD_LETTER_OUTPUT: 'x' } }, 'would vanish'],
     ['a file for them outside the volume', lettersTo('FILE', { fileName: '/data/../lost' }), 'would vanish'],
     ['a file for them beside Redis', { ...lettersTo('FILE', { fileName: '/data/lost' }), ...REDIS }, 'would vanish'],
+    ['such a file in TOSCA', { ...asTosca(lettersTo('FILE', { fileName: 'lost' })), ...REDIS }, 'would vanish'],
+    ['such a file in YAML', asTosca(lettersTo('FILE', { fileName: 'lost' }), stringify), 'would vanish'],
+    ['a policy that is not TOSCA', { policy: 'name: Model' }, 'must be TOSCA'],
+    ['context with no place', { ...lettersTo('KAFKA', {}), ...NO_VOLUME }, 'context would vanish'],
+    ['a password in the config', lettersTo('GRPC', { password: 'x' }), 'the config holds a password'],
+    [
+      'one in TOSCA',
+      asTosca(lettersTo('KAFKA', { kafkaProperties: [['sasl.jaas.config', 'password="x"']] })),
+      'holds a password',
+    ],
     ['another data folder', { ...ALONE, env: { PDPA_DATA_DIR: '/tmp' } }, 'sets PDPA_DATA_DIR itself'],
     ['a password in the open', { ...ALONE, env: { KAFKA_PASSWORD: 'x' } }, 'give it in `secretEnv`'],
     ['a password in a URL', { ...ALONE, env: { PDPA_REDIS_URL: 'redis://:x@redis' } }, 'give it in `secretEnv`'],
@@ -79,7 +93,7 @@ describeWith(['helm'], 'the Helm chart', () => {
   test.each([
     ['one replica', ALONE, 'Recreate', CLAIM],
     ['dead letters in a file on the volume', lettersTo('FILE', { fileName: '/data/lost' }), 'Recreate', CLAIM],
-    ['dead letters in Kafka', { ...lettersTo('KAFKA', {}), ...NO_VOLUME }, 'Recreate', SCRATCH],
+    ['no albums, and dead letters in Kafka', { ...asTosca(lettersTo('KAFKA', {})), ...STATELESS }, 'Recreate', SCRATCH],
     ['replicas with Redis', { ...ALONE, ...REDIS, replicas: 3 }, 'RollingUpdate', SCRATCH],
   ])('gives %s a fitting strategy and volume', (_, values, strategy, volume) => {
     const { Deployment, PersistentVolumeClaim } = render(values)
@@ -104,6 +118,17 @@ describeWith(['helm'], 'the Helm chart', () => {
     expect(Service.metadata.labels).toMatchObject(ServiceMonitor.spec.selector.matchLabels)
     expect(ScaledObject.spec.scaleTargetRef.name).toBe(Deployment.metadata.name)
     expect(Deployment.spec).not.toHaveProperty('replicas')
+  })
+
+  test("lets a PAP's policies write files only where they last", () => {
+    const containerOf = (values: object) =>
+      render({ ...example('serve'), ...values }).Deployment.spec.template.spec.containers[0]
+    const rootOf = ({ env }) => env.find(({ name }) => name === 'PDPA_FILE_ROOT')?.value
+    expect(rootOf(containerOf({}))).toBeUndefined()
+    const scratch = containerOf(REDIS)
+    expect(scratch.volumeMounts.find(({ mountPath }) => mountPath === rootOf(scratch))).toMatchObject({
+      readOnly: true,
+    })
   })
 
   test('probes and scrapes a worker that has a key store over HTTPS', () => {

@@ -35,6 +35,8 @@ persistence:
   size: 5Gi
   storageClass: ""
   existingClaim: ""
+  # Says that no album has to last, so that a worker may do without both Redis and the volume.
+  stateless: false
 
 # The ports of REST and WebSocket inputs, as NAME: PORT. Those inputs must listen on 0.0.0.0.
 ports: {}
@@ -65,6 +67,8 @@ podSecurityContext:
   runAsUser: 1000
   runAsGroup: 1000
   fsGroup: 1000
+  # Each start would otherwise open the worker's private files to the group.
+  fsGroupChangePolicy: OnRootMismatch
   seccompProfile: { type: RuntimeDefault }
 nodeSelector: {}
 tolerations: []

@@ -16,9 +16,24 @@ labels:
   app.kubernetes.io/managed-by: {{ .Release.Service }}
 {{- end }}
 
+{{/* `config`, or the properties of the first policy in `policy`, as JSON. */}}
+{{- define "pdpa.config" -}}
+{{- $config := .Values.config }}
+{{- with .Values.policy }}
+  {{- $template := hasPrefix "{" (trim .) | ternary (fromJson .) (fromYaml .) }}
+  {{- $policies := dig "topology_template" "policies" $template.policies $template }}
+  {{- if and $policies (kindIs "slice" $policies) }}
+    {{- $entry := first $policies }}
+    {{- $policy := hasKey $entry "properties" | ternary $entry (first (values $entry)) }}
+    {{- $config = $policy.properties | default dict }}
+  {{- end }}
+{{- end }}
+{{- toJson $config }}
+{{- end }}
+
 {{/* These three are empty for "no". */}}
 {{- define "pdpa.hasRedis" -}}
-{{- if or .Values.env.PDPA_REDIS_URL .Values.secretEnv.PDPA_REDIS_URL (dig "runtime" "redisUrl" "" .Values.config) }}yes{{ end }}
+{{- if or .Values.env.PDPA_REDIS_URL .Values.secretEnv.PDPA_REDIS_URL (dig "runtime" "redisUrl" "" (include "pdpa.config" . | fromJson)) }}yes{{ end }}
 {{- end }}
 
 {{- define "pdpa.hasVolume" -}}

@@ -1,7 +1,5 @@
 {{- /* Makes no resource. It refuses values with which a worker would not start, or would lose something. */}}
 {{- $values := .Values }}
-{{- $redis := include "pdpa.hasRedis" . }}
-{{- $volume := include "pdpa.hasVolume" . }}
 
 {{- if eq (empty $values.config) (empty $values.policy) }}
   {{- fail "give either `config` or `policy`" }}
@@ -9,6 +7,13 @@
 {{- if and $values.policy (eq $values.command "serve") }}
   {{- fail "`serve` needs an OnapPfConfig in `config`, and takes its policies from the PAP" }}
 {{- end }}
+
+{{- $config := include "pdpa.config" . | fromJson }}
+{{- if not $config }}
+  {{- fail "`policy` must be TOSCA, with a list in topology_template.policies" }}
+{{- end }}
+{{- $redis := include "pdpa.hasRedis" . }}
+{{- $volume := include "pdpa.hasVolume" . }}
 
 {{- $most := ternary $values.autoscaling.maxReplicas $values.replicas $values.autoscaling.enabled }}
 {{- if and (gt (int $most) 1) (not $redis) }}
@@ -18,15 +23,19 @@
   {{- fail "`autoscaling` reads the lag from Prometheus: set `autoscaling.prometheusUrl`" }}
 {{- end }}
 
-{{- $remedy := "set PDPA_REDIS_URL, or `persistence.enabled`, or name an output of `config` that is no file in PDPA_DEAD_LETTER_OUTPUT" }}
-{{- $outputName := $values.env.PDPA_DEAD_LETTER_OUTPUT | default (dig "runtime" "deadLetterOutput" "" $values.config) }}
-{{- $carrier := dig "eventOutputParameters" (toString $outputName) "carrierTechnologyParameters" dict $values.config }}
+{{- $remedy := "set PDPA_REDIS_URL, or `persistence.enabled`, or name an output that is no file in PDPA_DEAD_LETTER_OUTPUT" }}
+{{- $outputName := $values.env.PDPA_DEAD_LETTER_OUTPUT | default (dig "runtime" "deadLetterOutput" "" $config) }}
+{{- $carrier := dig "eventOutputParameters" (toString $outputName) "carrierTechnologyParameters" dict $config }}
 {{- if eq (upper (dig "carrierTechnology" "" $carrier)) "FILE" }}
   {{- if not (and $volume (hasPrefix "/data/" (clean (dig "parameters" "fileName" "" $carrier)))) }}
     {{- fail (printf "the dead letters in the output %q would vanish with the pod: a file lasts only in /data, with `persistence` and without Redis" $outputName) }}
   {{- end }}
 {{- else if not (or $redis $volume $carrier) }}
   {{- fail (printf "dead letters would vanish with the pod: %s" $remedy) }}
+{{- end }}
+
+{{- if not (or $redis $volume $values.persistence.stateless) }}
+  {{- fail "context would vanish with the pod: set PDPA_REDIS_URL or `persistence.enabled`, or `persistence.stateless` if no album has to last" }}
 {{- end }}
 
 {{- range $name := list "PDPA_DATA_DIR" "PDPA_HTTP_HOST" "PDPA_HTTP_PORT" "PDPA_DRAIN_TIMEOUT_MS" "PDPA_WORKERS" }}
@@ -37,7 +46,12 @@
 
 {{- /* Whoever may read a Deployment could read these. */}}
 {{- range $name, $value := $values.env }}
-  {{- if or (regexMatch "PASSW(OR)?D$" $name) (regexMatch "://[^/@]*:[^/@]+@" (toString $value)) }}
+  {{- if or (regexMatch "(PASSW(OR)?D|SECRET|TOKEN|API_?KEY)$" $name) (regexMatch "://[^/@]*:[^/@]+@" (toString $value)) }}
     {{- fail (printf "%s holds a password: give it in `secretEnv`" $name) }}
   {{- end }}
+{{- end }}
+{{- /* And whoever may read a ConfigMap could read these. */}}
+{{- $settings := omit $config "engineServiceParameters" | toJson }}
+{{- if regexMatch `(?i)(password|token)("[:,]|=\\)"[^$"\\]|://[^/@"$]*:[^/@"$]+@` $settings }}
+  {{- fail "the config holds a password: write ${NAME} there, and give it in `secretEnv`" }}
 {{- end }}

@@ -58,6 +58,10 @@ spec:
             - { name: PDPA_HTTP_PORT, value: "6969" }
             - { name: PDPA_WORKERS, value: "{{ .Values.threads }}" }
             - { name: PDPA_DRAIN_TIMEOUT_MS, value: "{{ mul .Values.drainSeconds 1000 }}" }
+            {{- if and (eq .Values.command "serve") (not $volume) (not .Values.env.PDPA_FILE_ROOT) }}
+            {{- /* This folder is read-only, so a policy from the PAP cannot write to a file that would vanish with the pod. */}}
+            - { name: PDPA_FILE_ROOT, value: /etc/pdpa }
+            {{- end }}
             {{- range $name, $value := .Values.env }}
             {{- /* `quote` alone would write a million as 1e+06. */}}
             - { name: {{ quote $name }}, value: {{ kindIs "string" $value | ternary $value (toJson $value) | quote }} }
@@ -80,7 +84,7 @@ spec:
             timeoutSeconds: 5
             failureThreshold: 6
           readinessProbe:
-            httpGet: { path: /readyz, port: ops, scheme: {{ $scheme }} }
+            httpGet: { path: /readyz{{ if eq .Values.command "serve" }}/traffic{{ end }}, port: ops, scheme: {{ $scheme }} }
             periodSeconds: 5
             timeoutSeconds: 5
           {{- if $pause }}
