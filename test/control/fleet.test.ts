@@ -8,7 +8,7 @@ import { connectKafka, EARLIEST, kafkaIn, kafkaOut, record, withoutRepeats } fro
 import { launchPdp, onapConfig } from '../support/pap.ts'
 import { BROKER, describeWith, eventually, REDIS_URL, tempFolder, unique } from '../support/services.ts'
 
-describeWith(['kafka', 'postgres', 'redis'], 'a fleet', () => {
+describeWith(['kafka', 'postgres', 'redis'], 'a fleet', { tags: ['release/long'] }, () => {
   test('is deployed to, upgraded and rolled back by two control planes, and outlives a worker and both of them', async () => {
     const kafka = await connectKafka()
     const [pdpTopic, notificationTopic, input, output] = await Promise.all(

@@ -66,7 +66,7 @@ async function startRelay(driver: Driver, password = PASSWORD) {
   return { kafka, from, into, worker }
 }
 
-describeWith(['kafka'], 'a secured broker', () => {
+describeWith(['kafka'], 'a secured broker', { tags: ['release/long'] }, () => {
   beforeAll(async () => {
     broker = await startSecureBroker()
     return broker.remove

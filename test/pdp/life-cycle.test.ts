@@ -109,7 +109,9 @@ describeEachDriver(['kafka', 'redis'], 'a PDP under a PAP', (driver) => {
 })
 
 describeWith(['kafka', 'redis'], 'policies on one PDP', () => {
-  test('while A streams, B comes and goes 20 times and A is upgraded twice, and nothing is lost or doubled', async () => {
+  test('while A streams, B comes and goes 20 times and A is upgraded twice, and nothing is lost or doubled', {
+    tags: ['release/long'],
+  }, async () => {
     const env = { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('pdp') }
     const { pdp, kafka } = await activePdp({ env })
     const [input, output, other] = [await kafka.createTopic(2), await kafka.createTopic(), await kafka.createTopic()]

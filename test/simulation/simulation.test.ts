@@ -109,7 +109,7 @@ describe('context and outputs are those of serial execution in commit order', ()
   })
 })
 
-describe('the simulation catches a store without', () => {
+describe('the simulation catches a store without', { tags: ['release/long'] }, () => {
   const laneIn = async (store: ContextStore, name: string) => (await store.lanes()).find((lane) => lane.name === name)
   const withLane = (change) => (store: ContextStore) => ({
     async commit({ lane, ...commit }) {
