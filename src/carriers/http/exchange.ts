@@ -52,8 +52,11 @@ export function exchange(pool: Dispatcher, request: HttpRequest, options: Exchan
     function fail(problem: string, kind: FailureKind = sent ? 'uncertain' : 'down'): void {
       if (failure) return
       failure = new CallFailure(kind, `${label}: ${problem}`, { peer: kind === 'uncertain' ? 'silent' : undefined })
-      const hasBegun = head.status >= 200 && wantsBody(head.status)
-      reject(hasBegun ? new BrokenResponse(failure, { ...head, body: Buffer.concat(chunks) }) : failure)
+      const response = { ...head, body: Buffer.concat(chunks) }
+      if (head.status < 200) reject(failure)
+      else if (wantsBody(head.status)) reject(new BrokenResponse(failure, response))
+      // The status has told what came of the request, whatever happens to a body that nobody reads.
+      else resolve(response)
       sent?.abort(failure)
     }
 

@@ -8,9 +8,9 @@ import { type Reading, readBody } from './read-body.ts'
 import type { HttpRequest } from './request.ts'
 
 /** The peer has not acted on the request, and may take it later. */
-const UNAVAILABLE = [401, 407, 408, 429, 503]
-/** A gateway has had no answer from the server behind it, which may still have acted. */
-const BAD_GATEWAY = [502, 504]
+const UNAVAILABLE = [401, 407, 408, 429, 503, 521, 523]
+/** A gateway has had no answer from the server behind it, which may still have acted. Those from 520 up are Cloudflare's. */
+const BAD_GATEWAY = [502, 504, 520, 522, 524]
 
 const LONGEST_RETRY_AFTER_MS = 300_000
 
@@ -39,7 +39,8 @@ export function failureOf({ status, headers }: HttpResponse, label: string, requ
   return new CallFailure(status === 500 ? 'uncertain' : 'rejected', message, { status })
 }
 
-export const saysServerIsAway = (status: number): boolean => status === 503 || BAD_GATEWAY.includes(status)
+export const saysServerIsAway = (status: number): boolean =>
+  [503, 521, 523].includes(status) || BAD_GATEWAY.includes(status)
 
 /** `Retry-After` holds seconds or a date. */
 function delayIn(retryAfter: string): number | undefined {

@@ -147,3 +147,9 @@ test('an output sends the body that its headers promise', async () => {
   await expect(sent('{}', ['Content-Encoding', 'zstd'])).rejects.toMatchObject({ code: 'bad-input' })
   expect(peer.received).toHaveLength(2)
 })
+
+test('an output goes by the status, even if the body behind it breaks off', async () => {
+  const peer = await startHttpPeer(() => ({ body: 'cut', headers: { 'content-length': '100', connection: 'close' } }))
+  const output = await openOutput('RESTCLIENT', { url: peer.url })
+  await expect(output.call(message('{}'), NEVER)).resolves.toBeUndefined()
+})

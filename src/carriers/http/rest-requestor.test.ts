@@ -144,8 +144,8 @@ describe('the reply', () => {
 describe('a failure', () => {
   test.each(
     Object.entries({
-      down: [401, 407, 408, 429, 503],
-      uncertain: [500, 502, 504],
+      down: [401, 407, 408, 429, 503, 521],
+      uncertain: [500, 502, 504, 524],
       rejected: [302, 400, 403, 404, 501],
     }).flatMap(([kind, statuses]) => statuses.map((status) => [status, kind])),
   )('with %i is %s, after one attempt', async (status, kind) => {
