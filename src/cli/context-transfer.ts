@@ -13,7 +13,6 @@ import { makePrivate } from '../ops/private-files.ts'
 import { declareAlbum, schemaText } from '../runtime/albums.ts'
 import { fileEncoding, readText } from '../text/decode.ts'
 import { decodeText } from '../text/encoding.ts'
-import { compileSchema } from '../values/schemas.ts'
 import type { ValueType } from '../values/value-type.ts'
 import { typeOf } from './context.ts'
 import { checkExact, importedItem } from './imported-item.ts'
@@ -62,10 +61,8 @@ async function readExport(
       if (typeof album !== 'string' || !/^[\w.~/:-]+$/.test(album)) throw new Error('the line names no album')
       if (format !== undefined) {
         checkFormat(format, 'the line')
-        const known = stored.find((info) => info.album === album) ?? { album, schema: undefined, count: 0 }
-        const type = await (schema
-          ? compileSchema({ ...schema, key: { name: album, version: '', at } })
-          : typeOf(known))
+        const known = schema ? JSON.stringify(schema) : stored.find((info) => info.album === album)?.schema
+        const type = await typeOf({ album, schema: known, count: 0 })
         const earlier = albums.get(album)
         if (earlier && schemaText(earlier.type.schema) !== schemaText(type.schema))
           throw new Error(`an earlier line gives "${album}" another schema`)

@@ -1,15 +1,16 @@
 import { expect, test } from 'vitest'
-import { avroRecord } from '../../test/support/value-types.ts'
+import { avroRecord, valueType } from '../../test/support/value-types.ts'
 import { encodeItem } from '../values/item-codec.ts'
 import { compileSchema } from '../values/schemas.ts'
+import { typeOf as storedType } from './context.ts'
 import { checkExact, importedItem } from './imported-item.ts'
 
+const schemaOf = (flavour: string, definition: unknown) => ({
+  flavour,
+  definition: flavour === 'Java' ? definition : JSON.stringify(definition),
+})
 const typeOf = (flavour: string, definition: unknown) =>
-  compileSchema({
-    key: { name: 'Type', version: '0.0.1' },
-    flavour,
-    definition: flavour === 'Java' ? definition : JSON.stringify(definition),
-  })
+  storedType({ album: 'A:0', schema: JSON.stringify(schemaOf(flavour, definition)), count: 0 })
 
 test.each([
   ['java.lang.Integer', 'plenty'],
@@ -32,21 +33,29 @@ test.each([
   expect(importedItem(item, await typeOf('Java', definition))).toBe(JSON.stringify(item))
 })
 
+const RECORD = avroRecord('Counter', { count: 'int', notes: { type: 'array', items: 'string' } })
+const OBJECT = { type: 'object', properties: { count: { type: 'integer' } } }
+
 test.each([
-  ['Avro', avroRecord('Counter', { count: 'int' })],
-  ['Json', { type: 'object', properties: { count: { type: 'integer' } } }],
-])('the members of an item are held to its %s schema', async (flavour, definition) => {
-  const type = await typeOf(flavour, definition)
-  const stored = encodeItem(type.fromJson({ count: 12345 }))
-  expect([importedItem(JSON.parse(stored), type), importedItem({ count: 12345 }, type)]).toEqual([stored, stored])
+  ['Avro', false, RECORD],
+  ['Avro', true, RECORD],
+  ['Json', false, OBJECT],
+  ['Json', true, OBJECT],
+])('the members of an item are held to its %s schema (from plain logic: %s)', async (flavour, isPlain, definition) => {
+  const logics = await compileSchema({ key: { name: 'Type' }, ...schemaOf(flavour, definition) }, isPlain)
+  const [stored, type] = [
+    encodeItem(logics.fromJson({ count: 12345, notes: ['a'] })),
+    await typeOf(flavour, definition),
+  ]
+  expect(importedItem(JSON.parse(stored), type)).toBe(stored)
   expect(() => importedItem(JSON.parse(stored.replace('12345', '"plenty"')), type)).toThrow('count')
-  expect(() => importedItem({ count: 'plenty' }, type)).toThrow('count')
+  expect(() => importedItem({ count: 'plenty', notes: ['array', []] }, type)).toThrow('count')
+  expect(() => importedItem('plenty', type)).toThrow()
 })
 
 test('a record that logic has only begun to fill is taken', async () => {
-  const type = await typeOf('Avro', avroRecord('Counter', { name: 'string' }))
-  const stored = encodeItem(type.create())
-  expect(importedItem(JSON.parse(stored), type)).toBe(stored)
+  const stored = encodeItem((await valueType('Avro', RECORD)).create())
+  expect(importedItem(JSON.parse(stored), await typeOf('Avro', RECORD))).toBe(stored)
 })
 
 test('an integer that would be rounded is refused', () => {

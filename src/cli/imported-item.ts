@@ -1,23 +1,36 @@
 // An item of an export may have been edited, so it is held to its album's type as `context put` holds a value.
+
 import { exceedsBytes, MAX_ITEM_BYTES, tooLong } from '../ops/limits.ts'
 import { type Json, parseJson } from '../text/json.ts'
 import { decodeItem, encodeItem } from '../values/item-codec.ts'
 import { writeJson } from '../values/json-values.ts'
+import { toPlain } from '../values/plain.ts'
 import type { ValueType } from '../values/value-type.ts'
 
 /** The text to store. Throws if the item does not fit. */
 export function importedItem(item: Json, type: ValueType): string {
-  let hasNull = false
-  const text = JSON.stringify(item, (_, member) => {
-    hasNull ||= member === null
-    return member
-  })
+  const text = JSON.stringify(item)
   if (exceedsBytes(text, MAX_ITEM_BYTES)) throw new Error(tooLong('it', MAX_ITEM_BYTES))
-  const value = decodeItem(text)
-  if (!isStoredAs(text, value, type)) return encodeItem(type.fromJson(parseJson(writeJson(value))))
-  // Logic may store a record of which it has filled only a part, so only a whole one is held to its schema.
-  if (type.schema.flavour.toLowerCase() !== 'java' && !hasNull) type.fromJson(parseJson(type.toJson(value)))
-  return text
+  const value = decodeItem(text, type)
+  const asPut = (): unknown => type.fromJson(parseJson(writeJson(value)))
+  switch (type.schema.flavour) {
+    case 'Java':
+      return isStoredAs(text, value, type) ? text : encodeItem(asPut())
+    case 'Avro':
+      if (!Array.isArray(item)) return encodeItem(type.coerce(value))
+      // Logic may store a record of which it has filled only a part.
+      if (holdsNull(item)) toPlain(value, type)
+      else type.coerce(value)
+      return text
+    default:
+      // Each flavour of logic stores these in a form of its own, which must stay.
+      asPut()
+      return text
+  }
+}
+
+function holdsNull(json: Json): boolean {
+  return json === null || (typeof json === 'object' && Object.values(json).some(holdsNull))
 }
 
 /** True if logic that put the value would have stored just this text. */
