@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { jsonLines } from '../../test/support/cli.ts'
 import { avroRecord, valueType } from '../../test/support/value-types.ts'
 import { encodeItem } from '../values/item-codec.ts'
 import { compileSchema } from '../values/schemas.ts'
@@ -56,6 +58,16 @@ test.each([
 test('a record that logic has only begun to fill is taken', async () => {
   const stored = encodeItem((await valueType('Avro', RECORD)).create())
   expect(importedItem(JSON.parse(stored), await typeOf('Avro', RECORD))).toBe(stored)
+})
+
+test('every kind of item that a release has stored is taken as it is', async () => {
+  const facts = jsonLines(readFileSync(new URL('../../test/upgrade/0.1.0/backup.jsonl', import.meta.url), 'utf8'))
+  const items = facts.filter(({ kind }) => kind === 'item')
+  expect(items.length).toBeGreaterThan(50)
+  for (const { album, text } of items) {
+    const type = await storedType(facts.find((fact) => fact.kind === 'album' && fact.album === album))
+    expect(importedItem(JSON.parse(text), type)).toBe(text)
+  }
 })
 
 test('an integer that would be rounded is refused', () => {

@@ -8,7 +8,7 @@ import { silentMeter } from '../ops/meter.ts'
 import { showProgress } from '../ops/progress.ts'
 import { onAbort, until } from '../ops/waiting.ts'
 import { Deployment } from '../runtime/deployment.ts'
-import { finishJob, planJob } from '../runtime/file-job.ts'
+import { planJob, runJob } from '../runtime/file-job.ts'
 import { readsOnlyFiles } from '../runtime/open-carriers.ts'
 import type { DeploymentPlan } from '../runtime/program.ts'
 import { durableStore, startWorker, type Worker } from '../runtime/worker.ts'
@@ -86,7 +86,7 @@ async function runOnce(plan: DeploymentPlan, worker: Worker, stop: AbortSignal):
   const deployment = await Deployment.open(plan, worker)
   onAbort(stop, () => deployment.stop())
   return {
-    done: deployment.run().then(() => plan.job && finishJob(plan, worker, deployment.unfinished)),
+    done: plan.job ? runJob(deployment, worker) : deployment.run(),
     plan: () => plan,
     settled: (deadline) => until(() => !deployment.settling, deadline),
     problems: () => deployment.problems(),

@@ -1,8 +1,10 @@
 // A run that ends with its files. If it changes lasting context, an interrupted one must be resumed and not repeated.
+
 import { FILE_POSITIONS, isLasting } from '../context/album-ids.ts'
 import { readItem, writeItems } from '../context/single-items.ts'
-import { PdpaError } from '../errors/errors.ts'
+import { hasCode, PdpaError } from '../errors/errors.ts'
 import { locateFile } from '../ops/file-root.ts'
+import type { Deployment } from './deployment.ts'
 import { positionPlace } from './file-lane.ts'
 import type { DeploymentPlan } from './program.ts'
 import { persistently } from './retry.ts'
@@ -35,12 +37,17 @@ export async function planJob(
   return positions.some(Boolean) ? { ...plan, job: 'resumed' } : first
 }
 
-/** Throws if any input is `unfinished`. Otherwise the next run is a new job, which reads its files from the top. */
-export async function finishJob(plan: DeploymentPlan, { store }: Worker, unfinished: readonly string[]): Promise<void> {
-  const keys = positionKeys(plan)
-  if (unfinished.length > 0) {
-    const hint = keys.length > 0 ? 'run it again, and its files are read on from where it stopped' : 'run it again'
-    throw new PdpaError('interrupted', `the job was stopped before the end of input "${unfinished[0]}"`, { hint })
-  }
+/** Throws if the job is interrupted. Once it has finished, the next run is a new job, which starts at the top. */
+export async function runJob(deployment: Deployment, { store }: Worker): Promise<void> {
+  const keys = positionKeys(deployment.plan)
+  const hint = keys.length > 0 ? 'run it again, and its files are read on from where it stopped' : 'run it again'
+  await deployment.run().catch((error) => {
+    // A reader such as `head` may end a run quietly, but not one that leaves its context half done.
+    const isCutOff = keys.length > 0 && hasCode(error.cause, 'EPIPE')
+    throw isCutOff ? new PdpaError('interrupted', error.message, { hint }) : error
+  })
+  const [input] = deployment.unfinished
+  if (input !== undefined)
+    throw new PdpaError('interrupted', `the job was stopped before the end of input "${input}"`, { hint })
   if (keys.length > 0) await writeItems(store, FILE_POSITIONS, new Map(keys.map((key) => [key, null])))
 }

@@ -55,7 +55,8 @@ export async function persistently<T>(
         meter.count('pdpa_retries_total', 1, target)
         // Many calls can fail together, and one line is enough for them all.
         const first = [...(troubles ?? [])].find((other) => other.target === target) ?? trouble
-        if (first === trouble && failures % 10 === 0) log.warn({ target }, `${messageOf(error)}; trying again`)
+        const hint = error instanceof PdpaError ? error.hint : undefined
+        if (first === trouble && failures % 10 === 0) log.warn({ target, hint }, `${messageOf(error)}; trying again`)
         trouble.cause = messageOf(error)
         troubles?.add(trouble)
         await pause(wait, signal)

@@ -1,4 +1,7 @@
 // A file's events change context once: through restarts, kills and a second replica, in a service and in a job.
+import { execFileSync } from 'node:child_process'
+import { open } from 'node:fs/promises'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { handler, jsonLines, project, toLines } from '../support/cli.ts'
 import { counter, doubler, range } from '../support/policies.ts'
@@ -114,4 +117,20 @@ test('a job that is interrupted while its stdin has more fails too', async () =>
     return job
   }
   expect((await interrupt({ start })).code).toBe(1)
+})
+
+test('a broken pipe fails a job that has a position to keep, and any run whose pipe is not stdout', async () => {
+  const inputs = { in: file('in.jsonl') }
+  const keeping = project(counter(), { inputs, outputs: { all: STDOUT } }, { PDPA_DATA_DIR: 'data' })
+  const piping = project(doubler, { inputs, outputs: { all: handler('FILE', { fileName: 'pipe' }) } })
+  for (const app of [keeping, piping]) app.write('in.jsonl', hits(MANY))
+  execFileSync('mkfifo', ['pipe'], { cwd: piping.folder })
+
+  const [first, second] = [await keeping.start(), await piping.start()]
+  first.child.stdout.destroy()
+  await (await open(join(piping.folder, 'pipe'))).close()
+  expect([await first.exited, await second.exited]).toMatchObject([
+    { code: 1, stderr: expect.stringMatching(/stdout: cannot write.*\n.*read on from where it stopped/) },
+    { code: 1, stderr: expect.stringContaining('pipe: cannot write') },
+  ])
 })

@@ -1,8 +1,10 @@
 // The PAP's loop. Each round takes in what PDPs have said, decides in one transaction, and then speaks.
+
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { hasCode, messageOf, stacksOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
+import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { Bell, within } from '../../ops/waiting.ts'
 import type { Channel } from '../../pdp/channel.ts'
 import type { PdpRequest, PdpStatus } from '../../pdp/messages.ts'
@@ -128,7 +130,7 @@ export class Pap {
       const status = readStatus(payload)
       if (status) this.#post((fleet) => this.#hear(fleet, status))
     } catch (error) {
-      this.#options.log.warn(`a status on the PDP topic is ignored: ${messageOf(error)}`)
+      warnSparingly(this.#options.log, 'a status on the PDP topic is ignored', messageOf(error))
     }
   }
 
