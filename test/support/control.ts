@@ -201,7 +201,7 @@ export async function launchControl(env: Record<string, string>, args: string[] 
     ...apiClient(() => url),
     url,
     /** Runs a client command against it. */
-    pdpa: (command: string[], cwd?: string) => pdpa(command, { cwd, env: { ...ACCOUNT, PDPA_CONTROL_URL: url } }),
+    pdpa: (command: string[], cwd = ROOT) => pdpa(command, { cwd, env: { ...ACCOUNT, PDPA_CONTROL_URL: url } }),
     stop(signal: NodeJS.Signals = 'SIGTERM') {
       running.child.kill(signal)
       return running.exited
