@@ -44,14 +44,30 @@ export interface LogBounds {
   readonly first: number
   /** Where the next record will be written. */
   readonly end: number
-  /** Where to start when nothing says otherwise. */
-  readonly initial: number
+  /** Where the records that we cannot read yet begin. An open transaction holds this back from the end. */
+  readonly latest: number
+  /** True if no lane of the source has an acknowledged offset. */
+  readonly untouched: boolean
+  /** True if `begin` would then go on from offsets that were acknowledged under another name. */
+  readonly inheritable: boolean
+  /** True if the acknowledged offset counts in an earlier log of the same name. */
+  readonly remade: boolean
+  /** The stored lane that the acknowledged offset belongs to, if any. */
+  readonly storedAs: string | undefined
+  /** The same, for all the lanes of the source. */
+  readonly relatedLanes: readonly string[]
 }
 
 export interface LaneLog {
   /** The same on every replica and after every restart. */
   readonly id: string
+  /** The id that it shares with the other lanes of its source, such as a topic. */
+  readonly sourceId: string
   bounds(): Promise<LogBounds>
+  /** Acknowledges a first offset, unless there is one by now, and resolves with whichever stands. */
+  begin(): Promise<number>
+  /** From here on, each acknowledgement says that it belongs to this stored lane. */
+  belongTo(storedLane: string): void
   /** Acknowledges everything before the offset, and starts reading there. No batch comes before this. */
   start(offset: number): Promise<void>
   /** Never fails: an acknowledgement that is lost is made good by the next. */
@@ -226,13 +242,14 @@ export interface CarrierSetup<Parameters = unknown> {
 /** A lane's log as an operator sees it, while no worker reads it. */
 export interface InspectedLog extends LogBounds {
   readonly id: string
+  readonly sourceId: string
   readonly name: string
 }
 
 export interface LogInspection {
   readonly logs: readonly InspectedLog[]
   /** Sets the acknowledged offset of each of its logs whose id is in the map. */
-  move(offsets: ReadonlyMap<string, number>): Promise<void>
+  move(offsets: ReadonlyMap<string, { readonly offset: number; readonly storedAs: string | undefined }>): Promise<void>
   close(): Promise<void>
 }
 

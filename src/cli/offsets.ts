@@ -1,12 +1,14 @@
 import type { InspectedLog, LogInspection } from '../carriers/carrier.ts'
 import { loadCarrier } from '../carriers/carriers.ts'
+import { isLasting } from '../context/album-ids.ts'
 import type { ContextStore, LaneState } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 import { createLog } from '../ops/log.ts'
-import { disagreement, moveLane, storedLaneName } from '../runtime/lane-start.ts'
+import { hasRead, moveLane, storedLaneName, storedOffsets } from '../runtime/lane-start.ts'
+import { disagreement } from '../runtime/log-check.ts'
 import { carrierSetup } from '../runtime/open-carriers.ts'
 import { durableStore } from '../runtime/worker.ts'
 import { loadPolicy, type PolicyOptions } from './policy-options.ts'
@@ -16,6 +18,7 @@ interface LaneView {
   readonly log: InspectedLog
   readonly storedName: string
   readonly stored: LaneState | undefined
+  readonly problem: string | undefined
 }
 
 interface Lanes {
@@ -23,6 +26,7 @@ interface Lanes {
   readonly inspections: readonly LogInspection[]
   /** There is none for a model without albums: its offsets are the group's alone. */
   readonly store: ContextStore | undefined
+  readonly lasting: boolean
 }
 
 async function withLanes(options: PolicyOptions, work: (lanes: Lanes) => Promise<void>): Promise<void> {
@@ -32,19 +36,24 @@ async function withLanes(options: PolicyOptions, work: (lanes: Lanes) => Promise
   try {
     for (const input of config.inputs) {
       const setup = await carrierSetup(input, config, fileRoot, createLog(settings.logLevel))
-      const inspection = await (await loadCarrier(input.carrier.label)).inspectLogs?.(setup)
+      const owner = { policy: name, mode: 'ACTIVE' } as const
+      const inspection = await (await loadCarrier(input.carrier.label)).inspectLogs?.({ ...setup, owner })
       if (inspection) inspections.push(inspection)
     }
     const logs = inspections.flatMap(({ logs }) => logs)
     if (logs.length === 0) throw new PdpaError('bad-input', `policy "${name}" reads no Kafka topic that exists`)
 
-    if (model.albums.length > 0) store = await openStore(durableStore(settings), () => undefined)
-    const stored = new Map((await store?.lanes())?.map((lane) => [lane.name, lane]))
-    const lanes = logs.map((log): LaneView => {
+    store = await openStore(durableStore(settings), () => undefined)
+    const [stateful, lasting] = [model.albums.length > 0, model.albums.some(({ id }) => isLasting(id))]
+    const [states, offsets] = [stateful ? await store.lanes() : [], lasting ? await storedOffsets(store) : undefined]
+    const lanes: LaneView[] = []
+    for (const log of logs) {
       const storedName = storedLaneName(name, log)
-      return { log, storedName, stored: stored.get(storedName) }
-    })
-    await work({ lanes, inspections, store })
+      const stored = states.find((lane) => lane.name === storedName)
+      const memory = { offset: stored?.offset, hasRead: await hasRead(store, name, log), lanes: offsets }
+      lanes.push({ log, storedName, stored, problem: disagreement(log, memory)?.problem })
+    }
+    await work({ lanes, inspections, store: stateful ? store : undefined, lasting })
   } finally {
     await Promise.all([store, ...inspections].map((opened) => opened?.close()))
   }
@@ -54,14 +63,14 @@ export function list(options: PolicyOptions): Promise<void> {
   return withLanes(options, ({ lanes }) =>
     printTable([
       ['LANE', 'STORED', 'GROUP', 'EARLIEST', 'LATEST', 'OUTBOX', 'STATE'],
-      ...lanes.map(({ log, stored }) => [
+      ...lanes.map(({ log, stored, problem }) => [
         log.name,
         stored?.offset ?? '-',
         log.acknowledged ?? '-',
         log.first,
         log.end,
         stored?.undelivered ?? 0,
-        disagreement(stored?.offset, log) ?? 'ok',
+        problem ?? 'ok',
       ]),
     ]),
   )
@@ -69,7 +78,7 @@ export function list(options: PolicyOptions): Promise<void> {
 
 function target(to: string, { log, stored }: LaneView): number {
   const named = new Map(
-    Object.entries({ stored: stored?.offset, group: log.acknowledged, earliest: log.first, latest: log.end }),
+    Object.entries({ stored: stored?.offset, group: log.acknowledged, earliest: log.first, latest: log.latest }),
   )
   if (!named.has(to) && !/^\d+$/.test(to)) {
     throw new PdpaError('bad-call', `--to cannot be "${to}"`, {
@@ -85,7 +94,7 @@ function target(to: string, { log, stored }: LaneView): number {
 }
 
 export function set(options: PolicyOptions & { readonly to: string; readonly lane?: string }): Promise<void> {
-  return withLanes(options, async ({ lanes: all, inspections, store }) => {
+  return withLanes(options, async ({ lanes: all, inspections, store, lasting }) => {
     const { lane: wanted } = options
     const lanes = all.filter(
       ({ log }) => wanted === undefined || log.name === wanted || log.name.startsWith(`${wanted}/`),
@@ -100,7 +109,10 @@ export function set(options: PolicyOptions & { readonly to: string; readonly lan
     }
     const moves = lanes.map((lane) => ({ ...lane, offset: target(options.to, lane) }))
     // The broker refuses this while the group has members, and then the store is left alone too.
-    for (const { move } of inspections) await move(new Map(moves.map(({ log, offset }) => [log.id, offset])))
+    const byId = new Map(
+      moves.map(({ log, offset, storedName }) => [log.id, { offset, storedAs: lasting ? storedName : undefined }]),
+    )
+    for (const { move } of inspections) await move(byId)
     for (const { log, storedName, offset } of moves) {
       if (store && !(await moveLane(store, await store.claimLane(storedName), offset))) {
         throw new PdpaError('bad-input', `a worker has claimed lane ${log.name}`, {

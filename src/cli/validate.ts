@@ -33,7 +33,7 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
     if (config && compiled)
       await createLookUp(
         config,
-        wire(stage(config, 'ACTIVE'), compiled.model, settings, 'ACTIVE'),
+        wire(stage(config, { name: compiled.model.key.name, mode: 'ACTIVE' }), compiled.model, settings, 'ACTIVE'),
         compiled,
         load.fileRoot,
       )

@@ -15,6 +15,7 @@ export const SETTING_NAMES = [
   ...REDIS_SETTING_NAMES,
   'namespace',
   'dataDir',
+  'albumScope',
   'workers',
   'httpHost',
   'httpPort',

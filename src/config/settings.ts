@@ -17,6 +17,7 @@ export interface GivenSettings {
   readonly redisAcceptLoss?: readonly ('eviction' | 'restart' | 'crash')[]
   readonly namespace?: string
   readonly dataDir?: string
+  readonly albumScope?: 'EPHEMERAL'
   readonly workers?: number
   readonly httpHost?: string
   readonly httpPort?: number

@@ -9,6 +9,8 @@ export interface AlbumSettings {
   readonly sandbox?: boolean | undefined
   /** Scopes that replace the model's, by album name. */
   readonly scopes: Readonly<Record<string, string>>
+  /** Replaces the scope of every other album. */
+  readonly scope?: string | undefined
   /** Times to live in milliseconds, by album name. */
   readonly ttls?: ReadonlyArray<readonly [album: string, ttlMs: number]>
 }
@@ -19,7 +21,7 @@ export interface AlbumSettings {
  */
 export function albumId({ key, scope, writable }: Album, model: Model, settings: AlbumSettings): string {
   const { run, owner, sandbox, scopes } = settings
-  const chosen = Object.hasOwn(scopes, key.name) ? scopes[key.name] : scope
+  const chosen = Object.hasOwn(scopes, key.name) ? scopes[key.name] : (settings.scope ?? scope)
   const keeper = chosen === 'EPHEMERAL' ? owner : chosen === 'APPLICATION' ? model.key.name : undefined
   const id = `${keeper === undefined ? '' : `${keeper}/`}${key.name}:${key.version.split('.')[0]}`
   if (sandbox && writable) return `~${run}/~test/${id}`

@@ -67,8 +67,9 @@ async function listen(input: InputCarrier, listener: Listener, stop: AbortSignal
     if (!source) return
     const signal = AbortSignal.any([stop, lane.revoked])
     const start = async (): Promise<void> => {
-      const { first, end, initial } = await source.bounds()
-      const offset = Math.min(Math.max(offsets.get(source.id) ?? initial, first), end)
+      const { acknowledged, first, end, latest } = await source.bounds()
+      const wanted = offsets.get(source.id) ?? (acknowledged === undefined ? await source.begin() : latest)
+      const offset = Math.min(Math.max(wanted, first), end)
       offsets.set(source.id, offset)
       await source.start(offset)
     }

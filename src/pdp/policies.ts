@@ -1,5 +1,5 @@
 import type { Mode } from '../carriers/carrier.ts'
-import { groupIdOf } from '../carriers/kafka/group-id.ts'
+import { namedGroup } from '../carriers/kafka/group-id.ts'
 import { runOf } from '../context/album-ids.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
@@ -81,7 +81,7 @@ export class Policies {
     const groupsOf = ({ config }: PolicySource): string[] =>
       config.inputs
         .filter(({ carrier }) => carrier.label === 'KAFKA')
-        .map(({ carrier }) => groupIdOf(carrier.parameters))
+        .flatMap(({ carrier }) => namedGroup(carrier.parameters) ?? [])
     const own = this.sources.filter((source) => source.name === name).flatMap(groupsOf)
     return this.sources
       .filter((source) => source.name !== name)

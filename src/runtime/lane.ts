@@ -20,6 +20,8 @@ export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownersh
   readonly finish: Finish
   /** True if the model has albums, so that each batch must see the one before. */
   readonly stateful: boolean
+  /** True if any of them outlives the process. */
+  readonly lasting: boolean
   /** How many batches may be under way at once. */
   readonly window: number
   /** False if a batch need not wait for the ones before it to be delivered. */
@@ -96,7 +98,10 @@ async function begin(
   // The store keeps no offsets and no outputs of a rehearsal.
   if (plan.stateful && !plan.spec.rehearsal) {
     const courierFor = (ownership: Ownership): Courier => new Courier(plan.outlets, finisher, { ...scope, ownership })
-    return { ...scope, ownership: await takeOver(storedName, log, finisher, courierFor, scope) }
+    return {
+      ...scope,
+      ownership: await takeOver(storedName, log, finisher, courierFor, { ...scope, lasting: plan.lasting }),
+    }
   }
   await startFromGroup(log, finisher, scope)
   const idPrefix = createHash('sha256').update(storedName).digest('hex').slice(0, 24)

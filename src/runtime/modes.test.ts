@@ -11,7 +11,7 @@ function opened(mode, eventInputParameters: object, eventOutputParameters: objec
   const text = JSON.stringify({ eventInputParameters, eventOutputParameters })
   const config = readEngineConfig(parseDocument(text, 'config.json'), {}, report)
   report.throwIfFailed()
-  const { inputs, outputs, shut } = stage(config, mode)
+  const { inputs, outputs, shut } = stage(config, { name: 'policy', mode })
   const open = [...inputs, ...outputs].filter((one) => !shut.has(one))
   return Object.fromEntries(
     open.map(({ name, carrier, protocol }) => [name, { ...carrier.parameters, ...protocol.parameters }]),

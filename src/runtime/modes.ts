@@ -1,7 +1,7 @@
 // What a policy's handlers become when it is not ACTIVE. Nothing that is left can disturb production.
 import { randomBytes } from 'node:crypto'
 import type { Mode } from '../carriers/carrier.ts'
-import { groupIdOf } from '../carriers/kafka/group-id.ts'
+import { namedGroup } from '../carriers/kafka/group-id.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Handler } from '../config/handlers.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
@@ -16,7 +16,11 @@ export interface StagedConfig extends EngineConfig {
 }
 
 /** `spared` names an output that works as usual in every mode in which events run. */
-export function stage(config: EngineConfig, mode: Mode, spared?: string): StagedConfig {
+export function stage(
+  config: EngineConfig,
+  { name, mode }: { name: string; mode: Mode },
+  spared?: string,
+): StagedConfig {
   const shut = new Set<Handler>()
   const close = (handler: Handler): Handler => {
     shut.add(handler)
@@ -33,13 +37,13 @@ export function stage(config: EngineConfig, mode: Mode, spared?: string): Staged
     if (mode !== 'TEST') return undefined
     // The two halves of a RESTREQUESTOR make one call.
     const others = carrier.label !== 'RESTREQUESTOR' ? [] : side === 'input' ? config.outputs : config.inputs
-    const peers = others.find(({ name }) => name === peer)?.sandbox
+    const peers = others.find((other) => other.name === peer)?.sandbox
     return (sandbox || peers) && { ...peers, ...sandbox }
   }
 
   function stageInput(input: Handler): Handler {
     const staged = withParameters(input, sandboxOf(input))
-    if (input.carrier.label === 'KAFKA') return withParameters(staged, shadowGroup(staged, suffix))
+    if (input.carrier.label === 'KAFKA') return withParameters(staged, shadowGroup(staged, name, suffix))
     return sandboxOf(input) || takesNothingAway(input) ? staged : close(input)
   }
 
@@ -67,9 +71,12 @@ function takesNothingAway({ carrier: { label, parameters }, mode }: Handler): bo
 }
 
 /** A group of its own takes no partition from production and moves none of its offsets. It starts with what is new. */
-function shadowGroup({ carrier: { parameters } }: Handler, suffix: string): JsonObject {
+function shadowGroup({ carrier: { parameters } }: Handler, policy: string, suffix: string): JsonObject {
   const properties = (parameters.kafkaProperties ?? []) as [string, string][]
-  return { groupId: groupIdOf(parameters) + suffix, kafkaProperties: [...properties, ['auto.offset.reset', 'latest']] }
+  return {
+    groupId: (namedGroup(parameters) ?? policy) + suffix,
+    kafkaProperties: [...properties, ['auto.offset.reset', 'latest']],
+  }
 }
 
 function usualSandbox({ carrier: { label, parameters } }: Handler): JsonObject | undefined {

@@ -22,7 +22,7 @@ export function engineSettings(settings: Settings, config?: EngineConfig): Engin
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),
     taskParameters: config?.taskParameters ?? [],
-    albums: { run: RUN, scopes: Object.fromEntries(scopes), ttls },
+    albums: { run: RUN, scope: settings.albumScope, scopes: Object.fromEntries(scopes), ttls },
   }
 }
 

@@ -1,6 +1,7 @@
 import type { FileJob, Mode } from '../carriers/carrier.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Settings } from '../config/settings.ts'
+import { isLasting } from '../context/album-ids.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'
 import type { FileRoot } from '../ops/file-root.ts'
@@ -36,7 +37,7 @@ export interface Program {
 /** Throws if the plan is at fault. */
 export async function createProgram(plan: DeploymentPlan): Promise<Program> {
   const { name, version, model, engine, settings, mode } = plan
-  const config = stage(plan.config, mode, settings.decisionOutput)
+  const config = stage(plan.config, plan, settings.decisionOutput)
   const wiring = wire(config, model.model, settings, mode)
   const { decisionSample: sample = 1, decisionMask: mask = [] } = settings
   const rehearsal = mode === 'SAFE' || mode === 'TEST' ? mode : undefined
@@ -57,7 +58,8 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
 export function canTakeOver(next: DeploymentPlan, running: DeploymentPlan): boolean {
   // The store must own the offsets before the first album is written.
   const gainsContext = next.model.albums.length > 0 && running.model.albums.length === 0
-  return !gainsContext && surroundingsOf(next) === surroundingsOf(running)
+  const lasts = ({ model }: DeploymentPlan): boolean => model.albums.some(({ id }) => isLasting(id))
+  return !gainsContext && (lasts(running) || !lasts(next)) && surroundingsOf(next) === surroundingsOf(running)
 }
 
 function surroundingsOf({ mode, fileRoot, settings, config }: DeploymentPlan): string {

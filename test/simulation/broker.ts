@@ -80,13 +80,22 @@ export class Broker {
       this.#onAcknowledged(entries.slice(countBefore(partition.acknowledged), countBefore(offset)))
       partition.acknowledged = offset
     }
-    const bounds = () => ({ acknowledged: partition.acknowledged, first: 0, end: 2 * entries.length, initial: 0 })
+    const bounds = () => ({
+      acknowledged: partition.acknowledged,
+      untouched: partition.acknowledged === undefined,
+      first: 0,
+      end: 2 * entries.length,
+      relatedLanes: [],
+    })
 
     member.take({
       name,
       revoked,
       log: {
         id: name,
+        sourceId: `source of ${name}`,
+        belongTo() {},
+        begin: () => member.call('begin', () => acknowledge(partition.acknowledged ?? 0)),
         bounds: () => member.call('bounds', bounds),
         async start(offset) {
           await member.call('start', () => acknowledge(offset))

@@ -62,7 +62,7 @@ export function consume(input: InputCarrier) {
     await Promise.all(reading)
   }
   async function read(lane) {
-    await lane.log?.start((await lane.log.bounds()).initial)
+    await lane.log?.start(await lane.log.begin())
     for await (const batch of lane.batches(signal)) {
       records.push(...batch)
       for (const { answer } of batch) answer?.({ reply: '{}' })

@@ -1,8 +1,7 @@
 import type { ConnectionOptions } from 'node:tls'
-import type { Admin, Kafka } from 'kafkajs'
+import type { Kafka } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
-import type { LogBounds } from '../carrier.ts'
 import { registerCodecs } from './codecs.ts'
 import { kafkajs } from './kafkajs/load.ts'
 import { mendKafkajs } from './kafkajs/mend.ts'
@@ -44,28 +43,4 @@ export function explain({ brokers }: KafkaSettings, error: unknown): string {
   // Once it has lost every broker, kafkajs trips over the metadata that it did not get.
   const reason = messageOf(error).replace(/^Cannot destructure .* as it is null\.$/, 'no broker answers')
   return `Kafka at ${brokers}: ${reason}`
-}
-
-export async function groupId(admin: Admin, settings: KafkaSettings): Promise<string> {
-  return `${(await admin.describeCluster()).clusterId}/${settings.groupId}`
-}
-
-/** The bounds of each partition of a topic, by partition. */
-export async function fetchBounds(
-  admin: Admin,
-  settings: KafkaSettings,
-  topic: string,
-): Promise<Map<number, LogBounds>> {
-  const [group] = await admin.fetchOffsets({ groupId: settings.groupId, topics: [topic] })
-  const ranges = await admin.fetchTopicOffsets(topic)
-  return new Map(
-    ranges.map(({ partition, low, high }) => {
-      const offset = Number(group?.partitions.find((entry) => entry.partition === partition)?.offset ?? -1)
-      const [first, end] = [Number(low), Number(high)]
-      return [
-        partition,
-        { acknowledged: offset < 0 ? undefined : offset, first, end, initial: settings.fromEarliest ? first : end },
-      ]
-    }),
-  )
 }

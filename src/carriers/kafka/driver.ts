@@ -8,6 +8,11 @@ export interface Partition {
   readonly partition: number
 }
 
+export interface Position extends Partition {
+  readonly offset: number
+  readonly metadata: string
+}
+
 export const partitionName = ({ topic, partition }: Partition): string => `${topic}/${partition}`
 
 /** The same wherever the partition is read, since it guards the group's one offset for it. */
@@ -40,7 +45,8 @@ export const OUT_OF_RANGE = 'an offset is no longer in the log'
 /** One membership of a group. It commits nothing by itself. */
 export interface GroupConsumer {
   join(topics: readonly string[]): Promise<void>
-  commit(at: Partition, offset: number): Promise<void>
+  /** All of them or none. The partitions need not be ours. */
+  commit(positions: readonly Position[]): Promise<void>
   /** Whatever was fetched before is dropped. */
   seek(at: Partition, offset: number): void
   setFetching(at: Partition, fetching: boolean): void
@@ -74,7 +80,7 @@ export interface TransactionalProducer {
   /** Fences the partition's earlier producers, and resolves when their last transaction has ended either way. */
   connect(): Promise<void>
   /** Opens a transaction that will move the offset to `next`. */
-  begin(next: number): Promise<void>
+  begin(next: Position): Promise<void>
   send(topic: string, records: readonly OutgoingRecord[]): Promise<Rejection | undefined>
   /** If it fails, the transaction may still have been committed. */
   commit(): Promise<void>
@@ -82,6 +88,8 @@ export interface TransactionalProducer {
 }
 
 export interface Driver {
+  /** False if its commits leave out a position's metadata. */
+  readonly commitsMetadata: boolean
   createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer
   createProducer(settings: KafkaSettings, log: Log): RecordProducer
 }

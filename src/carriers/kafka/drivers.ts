@@ -9,32 +9,21 @@ import { loadLibrary } from './rdkafka/library.ts'
 import * as rdkafkaProducer from './rdkafka/producer.ts'
 
 const DRIVERS = new Map<string, Driver>([
-  ['kafkajs', { ...kafkajsConsumer, ...kafkajsProducer }],
-  ['node-rdkafka', { ...rdkafkaConsumer, ...rdkafkaProducer }],
+  ['kafkajs', { ...kafkajsConsumer, ...kafkajsProducer, commitsMetadata: true }],
+  ['node-rdkafka', { ...rdkafkaConsumer, ...rdkafkaProducer, commitsMetadata: false }],
 ])
 
-/** The handler's choice, then the environment's, then node-rdkafka if it can be had. */
+/** The handler's choice, then the environment's, then kafkajs. */
 export function chooseDriver(parameter: string | undefined, log: Log): Driver {
-  const chosen = parameter ?? (process.env.PDPA_KAFKA_DRIVER || undefined)
-  const name = chosen ?? bestAvailable(log)
+  const name = parameter ?? (process.env.PDPA_KAFKA_DRIVER || 'kafkajs')
   const driver = DRIVERS.get(name)
   if (!driver) {
     const hint = suggest(name, [...DRIVERS.keys()])
     throw new PdpaError('bad-input', `PDPA_KAFKA_DRIVER cannot be "${name}"`, { hint })
   }
-  if (chosen === 'node-rdkafka') insistOnRdkafka()
+  if (name === 'node-rdkafka') insistOnRdkafka()
   log.info({ driver: name }, 'using Kafka')
   return driver
-}
-
-function bestAvailable(log: Log): string {
-  try {
-    loadLibrary()
-    return 'node-rdkafka'
-  } catch (error) {
-    if (!hasCode(error, 'MODULE_NOT_FOUND')) log.warn(`${whyNot(error)}; falling back to kafkajs`)
-    return 'kafkajs'
-  }
 }
 
 function insistOnRdkafka(): void {

@@ -1,7 +1,9 @@
-const DEFAULT_GROUP = 'default-group-id'
+/** APEX puts every policy that names no group in this one, where they take each other's records. */
+export const SHARED_GROUP = 'default-group-id'
 
-/** As in APEX, `groupId` beats the property only if it differs from its default. */
-export function groupIdOf({ groupId, kafkaProperties }: { groupId?: unknown; kafkaProperties?: unknown }): string {
-  if (groupId !== undefined && groupId !== DEFAULT_GROUP) return String(groupId)
-  return new Map(kafkaProperties as [string, string][] | undefined).get('group.id') ?? DEFAULT_GROUP
+/** The group that a handler names, if any. As in APEX, `groupId` beats the property unless it is APEX's default. */
+export function namedGroup(parameters: { groupId?: unknown; kafkaProperties?: unknown }): string | undefined {
+  const groupId = parameters.groupId === undefined ? undefined : String(parameters.groupId)
+  if (groupId !== undefined && groupId !== SHARED_GROUP) return groupId
+  return new Map(parameters.kafkaProperties as [string, string][] | undefined).get('group.id') ?? groupId
 }

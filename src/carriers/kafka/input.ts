@@ -1,11 +1,13 @@
-import type { Admin } from 'kafkajs'
+import { isDeepStrictEqual } from 'node:util'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
 import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
-import { BRIEF_RETRY, createClient, fetchBounds, groupId } from './client.ts'
-import { type Driver, type GroupConsumer, type Partition, partitionName } from './driver.ts'
-import { fetchStableOffset } from './kafkajs/stable-offset.ts'
+import { createBeginner } from './begin.ts'
+import { createClient } from './client.ts'
+import { type Driver, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
+import { GroupOffsets } from './group-offsets.ts'
+import { Admin, type Topic } from './kafkajs/admin.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import { failureOf } from './refusals.ts'
 import type { KafkaSettings } from './settings.ts'
@@ -14,8 +16,10 @@ import { whyApart } from './transactions.ts'
 const CHECK_EVERY_MS = 2000
 const CHECK_TIMEOUT_MS = 5000
 const LEAVE_TIMEOUT_MS = 5000
+/** The offsets of a group without members expire, by default a week after they were written. */
+const RENEW_MARKS_MS = 10 * 60_000
 
-/** A consumer that is rebuilt whenever it fails, or a topic that it was waiting for appears. */
+/** A consumer that is rebuilt whenever it fails, or one of its topics appears, grows or is made again. */
 export class KafkaInput implements InputCarrier {
   readonly #driver: Driver
   readonly #settings: KafkaSettings
@@ -27,7 +31,6 @@ export class KafkaInput implements InputCarrier {
   #supervising: Promise<void> | undefined
   #brokerProblem: string | undefined = 'connecting to Kafka'
   #missingTopics: readonly string[] = []
-  /** All that is in a topic which we had to wait for is new to us. */
   readonly #awaitedTopics = new Set<string>()
   #joined = false
   #failures = 0
@@ -97,60 +100,67 @@ export class KafkaInput implements InputCarrier {
 
   async #runSession(session: AbortController): Promise<void> {
     const { signal } = session
-    const admin = createClient(this.#settings, this.#log).admin({ retry: BRIEF_RETRY })
+    const admin = new Admin(createClient(this.#settings, this.#log))
     let consumer: GroupConsumer | undefined
     // Revoking at once keeps records that are fetched from here on out of the lanes.
     const stopListening = onAbort(signal, () => this.#revokeAll())
     try {
-      await unlessAborted(admin.connect(), signal)
+      const clusterId = await unlessAborted(admin.connect(), signal)
       const topics = await unlessAborted(this.#existingTopics(admin), signal)
       if (topics.length > 0) {
-        consumer = this.#createConsumer(admin, await unlessAborted(groupId(admin, this.#settings), signal), session)
-        await unlessAborted(consumer.join(topics), signal)
+        const offsets = topics.map((topic) => new GroupOffsets(admin, this.#settings, clusterId, topic))
+        consumer = this.#createConsumer(admin, offsets, session)
+        await unlessAborted(consumer.join(topics.map(({ name }) => name)), signal)
       }
       await unlessAborted(this.#watch(admin, topics, signal), signal)
     } finally {
       session.abort()
       stopListening()
-      await within(LEAVE_TIMEOUT_MS, Promise.all([consumer?.leave(), admin.disconnect()])).catch(() => undefined)
+      await within(LEAVE_TIMEOUT_MS, Promise.all([consumer?.leave(), admin.close()])).catch(() => undefined)
     }
   }
 
-  /** Returns when there is another set of topics to read. */
-  async #watch(admin: Admin, topics: readonly string[], signal: AbortSignal): Promise<void> {
-    while (!signal.aborted) {
+  /** Returns when the topics are no longer as they were. */
+  async #watch(admin: Admin, topics: readonly Topic[], signal: AbortSignal): Promise<void> {
+    for (let checks = 1; !signal.aborted; checks++) {
       await pause(CHECK_EVERY_MS, signal)
       signal.throwIfAborted()
       // This is also what notices a broker that has gone silent.
-      if (String(await within(CHECK_TIMEOUT_MS, this.#existingTopics(admin))) !== String(topics)) return
+      if (!isDeepStrictEqual(await within(CHECK_TIMEOUT_MS, this.#existingTopics(admin)), topics)) return
       await this.#refreshEnds(admin, topics).catch((error) => this.#log.debug(`no lag figures: ${messageOf(error)}`))
+      if (checks % (RENEW_MARKS_MS / CHECK_EVERY_MS) !== 0) continue
+      for (const { started, offsets, position } of [...this.#assigned.values()])
+        if (started) await this.#keepMarks(offsets, [position])
     }
   }
 
-  async #existingTopics(admin: Admin): Promise<string[]> {
-    const existing = new Set(await admin.listTopics())
-    const missing = this.#settings.topics.filter((topic) => !existing.has(topic))
+  async #existingTopics(admin: Admin): Promise<Topic[]> {
+    const found = await Promise.all(this.#settings.topics.map((topic) => admin.topic(topic)))
+    const missing = this.#settings.topics.filter((_, index) => !found[index])
     if (missing.length > 0 && String(missing) !== String(this.#missingTopics))
       this.#log.warn(`waiting for the topic ${missing.join(', ')}`)
     this.#missingTopics = missing
     for (const topic of missing) this.#awaitedTopics.add(topic)
     this.#brokerProblem = undefined
-    return this.#settings.topics.filter((topic) => existing.has(topic))
+    return found.flatMap((topic) => topic ?? [])
   }
 
   /** A partition that is paused is not fetched, and its lag must still be seen to grow. */
-  async #refreshEnds(admin: Admin, topics: readonly string[]): Promise<void> {
-    for (const topic of topics) {
-      for (const { partition, high } of await within(CHECK_TIMEOUT_MS, admin.fetchTopicOffsets(topic))) {
-        this.#assigned.get(partitionName({ topic, partition }))?.sawEnd(Number(high))
-      }
+  async #refreshEnds(admin: Admin, topics: readonly Topic[]): Promise<void> {
+    for (const { name: topic } of topics) {
+      for (const [partition, end] of (await within(CHECK_TIMEOUT_MS, admin.ends(topic))).entries())
+        this.#assigned.get(partitionName({ topic, partition }))?.sawEnd(end)
     }
   }
 
-  #createConsumer(admin: Admin, group: string, session: AbortController): GroupConsumer {
+  async #keepMarks(offsets: GroupOffsets, positions: readonly Position[]): Promise<void> {
+    if (!this.#driver.commitsMetadata) await offsets.keepMarks(positions)
+  }
+
+  #createConsumer(admin: Admin, topics: readonly GroupOffsets[], session: AbortController): GroupConsumer {
     const { signal } = session
     const consumer = this.#driver.createConsumer(this.#settings, this.#log, {
-      assigned: (partitions) => signal.aborted || this.#assignAll(membership, partitions),
+      assigned: (partitions) => signal.aborted || this.#assignAll(membership, topics, partitions),
       revoked: () => signal.aborted || this.#revokeAll(),
       fetched: (from, records, end) => signal.aborted || this.#assigned.get(partitionName(from))?.receive(records, end),
       passed: (from, first, next) => signal.aborted || this.#assigned.get(partitionName(from))?.pass(first, next),
@@ -159,23 +169,27 @@ export class KafkaInput implements InputCarrier {
     })
     const membership: Membership = {
       consumer,
-      groupId: group,
       log: this.#log,
-      bounds: async (of) => {
-        const bounds = (await fetchBounds(admin, this.#settings, of.topic)).get(of.partition)
-        if (!bounds) throw new Error(`Kafka does not know ${partitionName(of)}`)
-        return this.#awaitedTopics.has(of.topic) ? { ...bounds, initial: bounds.first } : bounds
-      },
       encoding: this.#settings.encoding,
-      stableOffset: (of) => fetchStableOffset(createClient(this.#settings, this.#log), this.#settings.groupId, of),
-      replace: (lane) => this.#assign(new PartitionLane(membership, lane)),
+      keepMarks: (offsets, positions) => this.#keepMarks(offsets, positions),
+      begin: createBeginner({
+        log: this.#log,
+        wasAwaited: (topic) => this.#awaitedTopics.has(topic),
+        holds: (partition) => this.#assigned.has(partitionName(partition)),
+        commit: (offsets, positions) => this.#keepMarks(offsets, positions).then(() => consumer.commit(positions)),
+      }),
+      stableOffset: (of) => admin.stableOffset(this.#settings.groupId, of),
+      replace: ({ offsets, partition }) => this.#assign(new PartitionLane(membership, offsets, partition)),
     }
     return consumer
   }
 
-  #assignAll(membership: Membership, partitions: readonly Partition[]): void {
+  #assignAll(membership: Membership, topics: readonly GroupOffsets[], partitions: readonly Partition[]): void {
     this.#revokeAll()
-    for (const partition of partitions) this.#assign(new PartitionLane(membership, partition))
+    for (const offsets of topics) {
+      const ours = partitions.filter(({ topic }) => topic === offsets.topic.name)
+      for (const { partition } of ours) this.#assign(new PartitionLane(membership, offsets, partition))
+    }
     this.#joined = true
     this.#failures = 0
     this.#log.info({ group: this.#settings.groupId, lanes: [...this.#assigned.keys()] }, 'joined the consumer group')

@@ -4,7 +4,8 @@ import { Bell, unlessAborted } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
-import { type FetchedRecord, type GroupConsumer, type Partition, partitionName } from './driver.ts'
+import { type FetchedRecord, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
+import type { GroupOffsets } from './group-offsets.ts'
 import type { KafkaOutput } from './output.ts'
 import { PartitionTransactions } from './transactions.ts'
 
@@ -16,12 +17,13 @@ const GAP_WAIT_MS = 200
 
 /** What a lane needs of the consumer that it belongs to. */
 export interface Membership {
-  readonly encoding: string | undefined
   readonly consumer: GroupConsumer
-  /** Names the cluster and the group. */
-  readonly groupId: string
   readonly log: Log
-  bounds(of: Partition): Promise<LogBounds>
+  readonly encoding: string | undefined
+  /** Comes before the first commit with this metadata. */
+  keepMarks(offsets: GroupOffsets, positions: readonly Position[]): Promise<void>
+  /** Gives the group its first offset in the lane, and resolves with that. */
+  begin(lane: PartitionLane): Promise<number>
   stableOffset(of: Partition): Promise<number | undefined>
   replace(lane: PartitionLane): void
 }
@@ -32,6 +34,8 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   readonly partition: number
   readonly name: string
   readonly id: string
+  readonly sourceId: string
+  readonly offsets: GroupOffsets
   readonly log: LaneLog = this
   readonly #membership: Membership
   readonly #revocation = new AbortController()
@@ -45,13 +49,16 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   #acknowledged = 0
   #end = 0
   #transactions: Transactions | undefined
+  #storedAs: string | undefined
 
-  constructor(membership: Membership, { topic, partition }: Partition) {
+  constructor(membership: Membership, offsets: GroupOffsets, partition: number) {
     this.#membership = membership
-    this.topic = topic
+    this.offsets = offsets
+    this.topic = offsets.topic.name
     this.partition = partition
     this.name = partitionName(this)
-    this.id = `${membership.groupId}/${this.name}`
+    this.sourceId = offsets.id
+    this.id = `${offsets.id}/${partition}`
     this.#setFetching(false)
   }
 
@@ -63,11 +70,27 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     return this.#expected !== undefined
   }
 
-  bounds(): Promise<LogBounds> {
-    return this.#membership.bounds(this)
+  /** Where the group stands, as far as we know. */
+  get position(): Position {
+    return this.#positionAt(this.#acknowledged)
+  }
+
+  async bounds(): Promise<LogBounds> {
+    const bounds = (await this.offsets.bounds())[this.partition]
+    if (!bounds) throw new Error(`Kafka does not know ${this.name}`)
+    return bounds
+  }
+
+  begin(): Promise<number> {
+    return this.#membership.begin(this)
+  }
+
+  belongTo(storedLane: string): void {
+    this.#storedAs = storedLane
   }
 
   async start(offset: number): Promise<void> {
+    await this.#membership.keepMarks(this.offsets, [this.#positionAt(offset)])
     // A plain commit that came late could move the group back, over what a transaction has delivered since.
     this.#transactions?.begin(offset)
     await (this.#transactions?.commit() ?? this.#commit(offset))
@@ -94,6 +117,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       probe: () => this.bounds(),
       createProducer: () => consumer.createTransactional(settings, this),
       stableOffset: () => this.#membership.stableOffset(this),
+      position: (offset) => this.#positionAt(offset),
       committed: (offset) => {
         this.#acknowledged = offset
       },
@@ -171,9 +195,13 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     return true
   }
 
+  #positionAt(offset: number): Position {
+    return this.offsets.position(this.partition, offset, this.#storedAs)
+  }
+
   async #commit(offset: number): Promise<void> {
     this.revoked.throwIfAborted()
-    await unlessAborted(this.#membership.consumer.commit(this, offset), this.revoked)
+    await unlessAborted(this.#membership.consumer.commit([this.#positionAt(offset)]), this.revoked)
     this.#acknowledged = offset
   }
 

@@ -1,5 +1,5 @@
 import type { CarrierSetup } from '../carrier.ts'
-import { groupIdOf } from './group-id.ts'
+import { namedGroup, SHARED_GROUP } from './group-id.ts'
 import { readSecurity, type Security } from './security.ts'
 
 export interface KafkaParameters {
@@ -24,6 +24,8 @@ export interface KafkaSettings extends Security {
   readonly topics: readonly string[]
   readonly encoding: string | undefined
   readonly groupId: string
+  /** False if the group is the policy's own, for want of a name. */
+  readonly namesGroup: boolean
   readonly sessionTimeoutMs: number
   readonly rebalanceTimeoutMs: number
   readonly heartbeatMs: number
@@ -48,6 +50,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     named !== undefined && String(named) !== fallback ? String(named) : (properties.get(property) ?? fallback)
   const number = (property: string, fallback: number): number => Number(properties.get(property) ?? fallback)
 
+  const group = namedGroup(parameters)
   const sessionTimeoutMs = Number(choose(parameters.sessionTimeout, 'session.timeout.ms', '30000'))
   return {
     ...readSecurity(properties, setup),
@@ -61,7 +64,8 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     metadataMaxAgeMs: number('metadata.max.age.ms', 300_000),
     topics: [...new Set(parameters.consumerTopicList)],
     encoding: setup.encoding,
-    groupId: groupIdOf(parameters),
+    groupId: group ?? setup.owner?.policy ?? SHARED_GROUP,
+    namesGroup: group !== undefined,
     sessionTimeoutMs,
     rebalanceTimeoutMs: Math.max(number('max.poll.interval.ms', 60_000), sessionTimeoutMs),
     // Members hear of a rebalance only through heartbeats, so this is also how long one takes.

@@ -11,7 +11,7 @@ import pLimit from 'p-limit'
 import { within } from '../../ops/waiting.ts'
 import type { CallCarrier, Message, OutputCarrier, Refusal, Transactions } from '../carrier.ts'
 import { explain } from './client.ts'
-import type { Rejection, TransactionalProducer } from './driver.ts'
+import type { Position, Rejection, TransactionalProducer } from './driver.ts'
 import { isKafkaOutput, type KafkaOutput } from './output.ts'
 import { failureOf } from './refusals.ts'
 import { inRequests, lengthOf, toKafka } from './requests.ts'
@@ -35,6 +35,7 @@ export interface TransactedPartition {
   createProducer(): TransactionalProducer
   /** The group's offset. Throws while a transaction that could change it is open. */
   stableOffset(): Promise<number | undefined>
+  position(offset: number): Position
   committed(offset: number): void
   /** Revokes the lane, since what it has read and executed is of no more use. */
   startOver(reason: string): void
@@ -84,7 +85,8 @@ export class PartitionTransactions implements Transactions {
   commit(): Promise<void> {
     return this.#attempt(async () => {
       if (!this.#producer) await this.#reconnect()
-      if (this.#offset !== this.#next) {
+      // A transaction with no records is safe to repeat, and writes the offset's metadata.
+      if (this.#offset !== this.#next || this.#accepted.length === 0) {
         const producer = await this.#transaction()
         this.#inDoubt = this.#next
         await producer.commit()
@@ -138,7 +140,7 @@ export class PartitionTransactions implements Transactions {
     const producer = this.#producer
     if (!producer) throw new Error('the producer is closed')
     if (this.#open) return producer
-    await producer.begin(this.#next)
+    await producer.begin(this.#partition.position(this.#next))
     for (const { topic, messages } of this.#accepted) {
       const rejection = await producer.send(topic, messages.map(toKafka))
       if (rejection) this.#startOver(`the topic ${topic} now refuses what it took before`)

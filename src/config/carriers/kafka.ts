@@ -2,6 +2,7 @@ import type { Report } from '../../errors/diagnostics.ts'
 import { bareName, quotedIfPlain } from '../../errors/secrets.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
+import type { Handler } from '../handlers.ts'
 import type { Rule } from './rule.ts'
 
 interface Values {
@@ -71,14 +72,30 @@ const SECURITY = /^(ssl|sasl|security)\./
 /** A protocol with a schema registry reads these. */
 const REGISTRY =
   /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
-const SEE_THE_LIST = 'docs/configuration.md lists the properties that count'
+const SEE_THE_LIST = 'docs/kafka.md lists the properties that count'
 
 interface Property {
   readonly key: string
   readonly given: DocumentNode
 }
 
-export const kafka: Rule = (_handler, node, _all, report) => checkKafkaProperties(givenProperties(node), report)
+export const kafka: Rule = (handler, node, all, report) => {
+  checkKafkaProperties(givenProperties(node), report)
+  for (const earlier of all.slice(0, all.indexOf(handler))) {
+    const topic = topicsInOwnGroup(handler).find((name) => topicsInOwnGroup(earlier).includes(name))
+    if (topic === undefined) continue
+    const problem = `the inputs "${earlier.name}" and "${handler.name}" would each get only a part of ${topic.split(' ')[0]}`
+    report.error('shared-group', problem, node.at, 'give one of them a groupId')
+  }
+}
+
+/** The topics, each with its cluster, that an input reads in the group of a policy that names none. */
+function topicsInOwnGroup({ side, carrier: { label, parameters } }: Handler): string[] {
+  const properties = new Map(parameters.kafkaProperties as [string, string][] | undefined)
+  if (side !== 'input' || label !== 'KAFKA' || parameters.groupId || properties.has('group.id')) return []
+  const cluster = properties.get('bootstrap.servers') ?? parameters.bootstrapServers
+  return ((parameters.consumerTopicList ?? []) as string[]).map((topic) => `${topic} ${cluster}`)
+}
 
 export function checkKafkaProperties(properties: readonly Property[], report: Report): void {
   const protocol = String(properties.findLast(({ key }) => key === 'security.protocol')?.given.value ?? 'PLAINTEXT')

@@ -3,6 +3,7 @@ import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
 import type { FetchedRecord, GroupConsumer, GroupListener } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
+import { asOffset } from './admin.ts'
 import { rangeAssigner } from './assigner.ts'
 import { createTransactional } from './transactional.ts'
 
@@ -54,7 +55,7 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
       // A consumer that was told to leave while it was joining would otherwise keep its partitions.
       if (left) await consumer.disconnect()
     },
-    commit: ({ topic, partition }, offset) => consumer.commitOffsets([{ topic, partition, offset: String(offset) }]),
+    commit: (positions) => consumer.commitOffsets(positions.map((at) => ({ topic: at.topic, ...asOffset(at) }))),
     seek: ({ topic, partition }, offset) => consumer.seek({ topic, partition, offset: String(offset) }),
     setFetching: ({ topic, partition }, fetching) =>
       consumer[fetching ? 'resume' : 'pause']([{ topic, partitions: [partition] }]),

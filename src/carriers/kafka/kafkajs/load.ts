@@ -7,6 +7,9 @@ const require = createRequire(import.meta.url)
 
 export const internal = <T>(path: string): T => require(`kafkajs/src/${path}`)
 
+export const errorOf = (code: number): Error =>
+  internal<{ createErrorFromCode(code: number): Error }>('protocol/error').createErrorFromCode(code)
+
 function replace(path: string, exports: unknown): void {
   internal(path)
   Object.assign(require.cache[require.resolve(`kafkajs/src/${path}`)] ?? {}, { exports })

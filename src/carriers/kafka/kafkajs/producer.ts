@@ -3,16 +3,10 @@ import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
 import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
+import { hasType } from './errors.ts'
 import { kafkajs } from './load.ts'
 
 const REJECTIONS = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE', 'INVALID_RECORD']
-
-/** True if the error, or one that caused it, is one of these of Kafka's. */
-export function hasType(error: unknown, types: readonly string[]): boolean {
-  return (
-    error instanceof Error && (('type' in error && types.includes(String(error.type))) || hasType(error.cause, types))
-  )
-}
 
 export const producerConfig = (settings: KafkaSettings): ProducerConfig => ({
   // This partitioner hashes keys as Java's does.

@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Transaction } from 'kafkajs'
 import type { Log } from '../../../ops/log.ts'
 import { createClient } from '../client.ts'
-import { type Partition, type TransactionalProducer, transactionalId } from '../driver.ts'
+import { type Partition, type Position, type TransactionalProducer, transactionalId } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
-import { hasType, producerConfig, sendThrough } from './producer.ts'
+import { asOffset } from './admin.ts'
+import { hasType } from './errors.ts'
+import { producerConfig, sendThrough } from './producer.ts'
 
 const BUSY_PAUSE_MS = 2
 
@@ -48,9 +50,9 @@ export function createTransactional(
   }
 
   /** The offset goes first, because it is safe to send again while the broker is busy, and records are not. */
-  async function begin(next: number): Promise<void> {
+  async function begin(next: Position): Promise<void> {
     transaction = await producer.transaction()
-    const topics = [{ topic: at.topic, partitions: [{ partition: at.partition, offset: String(next) }] }]
+    const topics = [{ topic: at.topic, partitions: [asOffset(next)] }]
     await whenFree(() => transaction.sendOffsets({ consumerGroupId: groupId, topics }))
   }
 

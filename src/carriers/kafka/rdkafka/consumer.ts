@@ -39,7 +39,8 @@ class RdkafkaConsumer implements GroupConsumer {
   readonly #connect: (topic?: string) => Promise<void>
   readonly #leaving = new AbortController()
   readonly #cursors = new Map<string, Cursor>()
-  readonly #commits = new Map<string, (error: Error | null) => void>()
+  /** Those that wait for an answer, oldest first, by the name of their first position. */
+  readonly #commits = new Map<string, ((error: Error | null) => void)[]>()
   /** The calls of transactional producers that are reading from the client. */
   readonly #loans = new Set<Promise<void>>()
   /** The ends of partitions that the last poll came to. */
@@ -62,7 +63,11 @@ class RdkafkaConsumer implements GroupConsumer {
         this.#rebalance(code === CODES.ERRORS.ERR__ASSIGN_PARTITIONS ? partitions : undefined),
       offset_commit_cb: (error: Error | null, positions: Position[]) => {
         this.#unansweredCommits--
-        for (const position of positions) this.#commits.get(commitName(position))?.(error)
+        for (const name of positions.map(commitName)) {
+          const waiting = this.#commits.get(name)
+          waiting?.shift()?.(error)
+          if (waiting?.length === 0) this.#commits.delete(name)
+        }
       },
     }
     const config = { ...consumerConfig(settings), ...callbacks }
@@ -82,15 +87,16 @@ class RdkafkaConsumer implements GroupConsumer {
     await connecting
   }
 
-  async commit({ topic, partition }: Partition, offset: number): Promise<void> {
-    const position = { topic, partition, offset }
+  async commit(given: readonly Position[]): Promise<void> {
+    const positions = given.map(({ topic, partition, offset }) => ({ topic, partition, offset }))
+    const name = commitName(positions[0] as Position)
     const answered = called((done) => {
-      this.#commits.set(commitName(position), done)
-      this.#client.commit([position])
+      this.#commits.set(name, [...(this.#commits.get(name) ?? []), done])
+      this.#client.commit(positions)
       this.#unansweredCommits++
     })
     this.#idleMs = 0
-    await within(this.#settings.requestTimeoutMs, answered).finally(() => this.#commits.delete(commitName(position)))
+    await within(this.#settings.requestTimeoutMs, answered)
   }
 
   seek({ topic, partition }: Partition, offset: number): void {

@@ -63,7 +63,7 @@ export function createTransactional(
       await onIoThread(() => track(() => connect(settings.producerTopic)))
       await inTurns(client.initTransactions)
     },
-    begin(offset) {
+    begin({ offset }) {
       next = offset
       return track(() => called((done) => client.beginTransaction(done)))
     },
