@@ -24,6 +24,7 @@ function baseProperties(folder, port) {
     'transaction.state.log.num.partitions': 1,
     'transaction.state.log.min.isr': 1,
     'group.initial.rebalance.delay.ms': 0,
+    'log.cleaner.backoff.ms': 500,
     'group.min.session.timeout.ms': 1000,
   }
 }

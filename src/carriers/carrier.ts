@@ -1,6 +1,7 @@
 // Carriers move bytes and acknowledge them. They know nothing of policies.
 import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
+import type { RecordHeaders } from '../text/headers.ts'
 import type { Framer, Payload } from '../text/payload.ts'
 
 export interface InputRecord {
@@ -8,7 +9,7 @@ export interface InputRecord {
   /** An offset, a line or a request's number. It rises within a lane, with gaps. */
   readonly position: number
   readonly key?: Payload | undefined
-  readonly headers?: Readonly<Record<string, string>> | undefined
+  readonly headers?: RecordHeaders | undefined
   readonly timestamp?: number | undefined
   /** Why it cannot be run, if its carrier knows that already. Only a `volatile` lane has such records. */
   readonly fault?: string | undefined
@@ -117,8 +118,10 @@ export interface Message {
   readonly nth: number
   readonly payload: Payload
   readonly key: Payload | undefined
+  /** Set if it has no key. A lane's messages without one share a partition, so that they keep their order. */
+  readonly lane?: string | undefined
   /** Those that logic set, and the trace context of the record that led to it. */
-  readonly headers: Readonly<Record<string, string>> | undefined
+  readonly headers: RecordHeaders | undefined
   readonly executionId: number
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */

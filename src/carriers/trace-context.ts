@@ -1,6 +1,5 @@
 // W3C trace context. We record no spans, so we are what the standard calls a pass-through service.
-
-type Headers = Readonly<Record<string, string>>
+import { type RecordHeaders as Headers, type HeaderValue, lastValue } from '../text/headers.ts'
 
 export type TraceContext = { readonly traceparent: string; readonly tracestate?: string }
 
@@ -13,7 +12,8 @@ const MAX_TRACESTATE_LENGTH = 2048
 
 /** Kafka and logic keep the case of a name, and the standard says to expect any. */
 function valueIn(headers: Headers, wanted: keyof TraceContext): string | undefined {
-  for (const name in headers) if (name.length === wanted.length && name.toLowerCase() === wanted) return headers[name]
+  for (const name in headers)
+    if (name.length === wanted.length && name.toLowerCase() === wanted) return lastValue(headers[name] as HeaderValue)
   return undefined
 }
 

@@ -3,7 +3,8 @@
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { withTraceContext } from '../carriers/trace-context.ts'
-import { type PayloadJson, payloadToJson } from '../text/payload.ts'
+import { withAllValues } from '../text/headers.ts'
+import { bytesOf, type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
 import { createBlockReader } from './thread/emitter.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 import { type KeptHeaders, type KeptNames, type KeptProperties, keptHeaders, keptProperties } from './withholding.ts'
@@ -124,15 +125,15 @@ export function assemble(
     }
     const record = records[sources[index] as number] as Arrival
     const extra = extras.get(index)
+    const key = keyOf(output, extra?.key, record)
+    const own = extra?.headers && withAllValues(extra.headers, record.headers)
     const message: Message = {
       origin: originOf(record),
       nth: numberMessage(record),
       payload: read(lengths[index] as number),
-      key: extra?.key ?? (output.key === 'handler' ? output.name : output.key === 'input' ? record.key : undefined),
-      headers: withTraceContext(
-        output.headers ? { ...extra?.headers, ...output.headers } : extra?.headers,
-        record.headers,
-      ),
+      key,
+      lane: key === undefined ? route.lane : undefined,
+      headers: withTraceContext(output.headers ? { ...own, ...output.headers } : own, record.headers),
       executionId: executionIds[index] as number,
       properties: extra?.properties,
       position: record.position,
@@ -158,6 +159,12 @@ export function assemble(
     next: records[0]?.origin ? undefined : (records.at(-1)?.position ?? 0) + 1,
     sources: traced,
   }
+}
+
+function keyOf(output: OutputKeying, chosen: string | undefined, { key }: Arrival): Payload | undefined {
+  if (chosen === undefined) return output.key === 'handler' ? output.name : output.key === 'input' ? key : undefined
+  // Logic sees a key that is not text in Base64. If it passes that on, it means the bytes.
+  return typeof key === 'object' && chosen === bytesOf(key).toString('base64') ? key : chosen
 }
 
 function asOneMessage(block: Uint8Array, lines: number, origin: string): Message {

@@ -3,6 +3,7 @@
 import { getRandomValues } from 'node:crypto'
 import { hasCode } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
+import { lastValues } from '../text/headers.ts'
 import { CONVICTION, type CrashWatch } from './crash-watch.ts'
 import type { Arrival, Route } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
@@ -144,7 +145,7 @@ function detailsOf(records: readonly Arrival[], wanted: boolean): Job['details']
   return new Map(
     records.map(({ key, headers, timestamp, origin }, index) => [
       index,
-      { key, headers, timestamp, inherits: origin?.inherits },
+      { key, headers: lastValues(headers), timestamp, inherits: origin?.inherits },
     ]),
   )
 }

@@ -120,5 +120,6 @@ export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, 
 
 function keyingOf(output: Handler): OutputKeying['key'] {
   if (keyFieldOf(output) !== undefined) return 'field'
-  return output.carrier.parameters.recordKey === 'input' ? 'input' : 'handler'
+  const { recordKey = output.headers ? 'handler' : 'input' } = output.carrier.parameters
+  return recordKey === 'input' ? 'input' : 'handler'
 }

@@ -3,11 +3,11 @@ import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import kafkajs from 'kafkajs'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import { kafkaJars } from '../../scripts/services/kafka.js'
 import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
-import { fetchStableOffset } from '../../src/carriers/kafka/kafkajs/stable-offset.ts'
+import { Admin } from '../../src/carriers/kafka/kafkajs/admin.ts'
 import { consume, message, NEVER, openInput, openOutput } from '../support/carriers.ts'
 import { project, ROOT } from '../support/cli.ts'
 import { connectKafka, describeEachDriver, EARLIEST, kafkaIn, kafkaOut, reachRdkafka, using } from '../support/kafka.ts'
@@ -87,6 +87,84 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     expect(received.flatMap(({ event }) => event.n ?? [])).toEqual(range(100).filter((n) => n % 40 !== 9))
   })
 
+  test('sends the neighbours of a record that is too large once, whichever partition they are in', async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic(4, unique('small'), { 'max.message.bytes': '5000' })
+    const messages = range(40).map((n) =>
+      message(JSON.stringify({ n, pad: 'x'.repeat(n === 20 ? 6000 : 1) }), { key: `k${n}` }),
+    )
+    expect((await (await write(topic)).send(messages)).map(({ message }) => message.key)).toEqual(['k20'])
+    const ends = await kafka.admin.fetchTopicOffsets(topic)
+    expect(ends.reduce((total, { high }) => total + Number(high), 0)).toBe(39)
+  })
+
+  test("keeps a lane's records without a key in one partition, and spreads the lanes", async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic(3)
+    const [received, output] = [await kafka.watch(topic), await write(topic)]
+    for (const _ of range(2))
+      await output.send(range(6).map((n) => message(`{"lane":${n % 3}}`, { lane: `in/${n % 3}` })))
+    await eventually(() => expect(received).toHaveLength(12))
+    expect(new Set(received.map(({ event, partition, key }) => `${event.lane} ${partition} ${key}`)).size).toBe(3)
+    expect(new Set(received.map(({ partition }) => partition)).size).toBe(3)
+  })
+
+  test('reads headers that are repeated, binary or many, and writes them as they were or not at all', async () => {
+    const kafka = await connectKafka()
+    const [from, to] = [await kafka.createTopic(), await kafka.createTopic()]
+    const many = Object.fromEntries(range(30_000).map((n) => [`h${n}`, 'x']))
+    const sent = [{ via: ['a', 'é', 'a'] }, many, { id: Buffer.from([0x9f, 0, 0xc3, 0x41]) }]
+    await kafka.send(
+      from,
+      sent.map((headers) => ({ value: '{}', headers })),
+    )
+    const { records } = consume(await read(from))
+    await eventually(() => expect(records).toHaveLength(3))
+    expect(records.map(({ headers }) => headers)).toEqual([sent[0], many, { id: '\udc9f\0\udcc3A' }])
+
+    const refusals = await (await write(to)).send(records.map(({ headers }) => message('{}', { headers })))
+    const refused = driver === 'kafkajs' ? [] : [expect.stringMatching(/"id" is not; choose the driver "kafkajs"/)]
+    expect(refusals.map(({ cause }) => cause)).toEqual(refused)
+    const back = consume(await read(to)).records
+    await eventually(() => expect(back).toHaveLength(3 - refused.length))
+    for (const [index, { headers }] of back.entries())
+      expect(headers).toEqual({ ...records[index].headers, 'pdpa-id': 'commit-7-0' })
+  })
+
+  test('reads past a batch that compaction has emptied', async () => {
+    const kafka = await connectKafka()
+    const config = { 'cleanup.policy': 'compact', 'segment.ms': '1', 'min.cleanable.dirty.ratio': '0.001' }
+    const topic = await kafka.createTopic(1, unique('compact'), config)
+    // The last batch of such a producer is kept for its sequence number, even without its records.
+    const producer = kafka.client.producer({ idempotent: true, createPartitioner: () => () => 0 })
+    onTestFinished(() => producer.disconnect())
+    await producer.connect()
+    await producer.send({ topic, messages: [{ key: 'k', value: 'old', timestamp: `${Date.now() - 2000}` }] })
+    await kafka.send(topic, [{ key: 'k', value: 'new', timestamp: `${Date.now() - 1000}` }])
+    await kafka.send(topic, [{ key: 'other', value: 'last' }])
+    const firstRecord = async () => (await kafka.admin.fetchTopicOffsetsByTimestamp(topic, 0))[0].offset
+    await eventually(async () => expect(await firstRecord()).toBe('1'))
+
+    const batchByBatch = [...EARLIEST.kafkaProperties, ['max.partition.fetch.bytes', '1']]
+    const { payloads } = consume(await read(topic, { kafkaProperties: batchByBatch }))
+    await eventually(() => expect(payloads()).toEqual(['new', 'last']))
+  })
+
+  test('reads a batch of very many records', async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic()
+    const producer = kafka.client.producer({ createPartitioner: () => () => 0 })
+    onTestFinished(() => producer.disconnect())
+    await producer.connect()
+    await producer.send({
+      topic,
+      compression: kafkajs.CompressionTypes.GZIP,
+      messages: Array(140_000).fill({ value: '' }),
+    })
+    const { records } = consume(await read(topic))
+    await eventually(() => expect(records.length).toBe(140_000))
+  })
+
   test('refuses a record without a key for a compacted topic', async () => {
     const topic = await (await connectKafka()).createTopic(1, unique('compact'), { 'cleanup.policy': 'compact' })
     const refusals = await (await write(topic)).send([
@@ -138,7 +216,7 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     const { input, next } = await lanesOf(topic, { groupId })
     const first = await next()
     expect(first.log.id).toBe(`${(await kafka.admin.describeCluster()).clusterId}/${groupId}/${topic}/0`)
-    expect(await first.log.bounds()).toEqual({ acknowledged: undefined, first: 0, end: 5, initial: 0 })
+    expect(await first.log.bounds()).toMatchObject({ acknowledged: undefined, first: 0, end: 5, untouched: true })
     expect(await input.problem()).toBe(`not yet reading ${topic}/0`)
 
     await first.log.start(3)
@@ -182,8 +260,10 @@ describeWith(['kafka'], "a group's stable offset", () => {
   test('is withheld while a transaction could change it', async () => {
     const kafka = await connectKafka()
     const [topic, consumerGroupId] = [await kafka.createTopic(), unique('group')]
-    const client = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0 })
-    const stable = () => fetchStableOffset(client, consumerGroupId, { topic, partition: 0 })
+    const admin = new Admin(new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0, retry: { retries: 1 } }))
+    onTestFinished(() => admin.close())
+    await admin.connect()
+    const stable = () => admin.stableOffset(consumerGroupId, { topic, partition: 0 })
     expect(await stable()).toBeUndefined()
 
     const transaction = await kafka.beginSending(topic, [{ value: 'any' }])
@@ -208,9 +288,9 @@ describeWith(['kafka', 'node-rdkafka'], 'the choice of a driver', () => {
     return drivers()
   }
 
-  test("is the handler's, then the environment's, then node-rdkafka", async () => {
-    expect(await chosen(app().start({ NODE_PATH: RDKAFKA_PATH }))).toEqual(['node-rdkafka', 'node-rdkafka'])
-    expect(await chosen(app({ driver: 'node-rdkafka' }).start(using('kafkajs')))).toEqual(['node-rdkafka', 'kafkajs'])
+  test("is the handler's, then the environment's, then kafkajs", async () => {
+    expect(await chosen(app().start({ NODE_PATH: RDKAFKA_PATH }))).toEqual(['kafkajs', 'kafkajs'])
+    expect(await chosen(app({ driver: 'kafkajs' }).start(using('node-rdkafka')))).toEqual(['kafkajs', 'node-rdkafka'])
   })
 
   test('can rule out a value that librdkafka does not take', async () => {
@@ -230,12 +310,8 @@ describeWith(['kafka', 'node-rdkafka'], 'the choice of a driver', () => {
   })
 
   // NODE_PATH cannot hide a copy in the project's own modules.
-  test.runIf(!existsSync(join(ROOT, 'node_modules/node-rdkafka')))(
-    'falls back on kafkajs, unless told not to',
-    async () => {
-      expect(await chosen(app().start({ NODE_PATH: '' }))).toEqual(['kafkajs', 'kafkajs'])
-      const { code, stderr } = await app({ driver: 'node-rdkafka' }).run({ env: { NODE_PATH: '' } })
-      expect([code, stderr]).toEqual([1, expect.stringContaining('input "in": node-rdkafka is not installed')])
-    },
-  )
+  test.runIf(!existsSync(join(ROOT, 'node_modules/node-rdkafka')))('is refused if it is not installed', async () => {
+    const { code, stderr } = await app({ driver: 'node-rdkafka' }).run({ env: { NODE_PATH: '' } })
+    expect([code, stderr]).toEqual([1, expect.stringContaining('input "in": node-rdkafka is not installed')])
+  })
 })

@@ -91,6 +91,7 @@ export class Replica implements Member {
       chooseThread: () => this.#thread,
       finish: atLeastOnce,
       stateful: true,
+      lasting: true,
       ordered: !lane.independent,
       window: lane.independent ? 256 : 2,
       stop: never(),

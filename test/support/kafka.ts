@@ -11,6 +11,7 @@ export interface Received {
   id: string
   headers: Record<string, string>
   partition: number
+  raw: Pick<Message, 'key' | 'headers'>
   text: string
   event: Record<string, unknown>
 }
@@ -50,6 +51,7 @@ export async function connectKafka(broker = BROKER) {
 
   return {
     admin,
+    client: kafka,
 
     async createTopic(numPartitions = 1, topic = unique('topic'), config: Record<string, string> = {}) {
       const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }))
@@ -92,6 +94,7 @@ export async function connectKafka(broker = BROKER) {
                 Object.entries(headers).map(([name, text]) => [name, String([text].flat().at(-1))]),
               ),
               partition: batch.partition,
+              raw: { key, headers },
               text: String(value),
               event: jsonOrNothing(String(value)),
             })

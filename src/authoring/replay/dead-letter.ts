@@ -1,6 +1,8 @@
 // Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
 import type { DeadLetter } from '../../runtime/delivery.ts'
+import { lastValues } from '../../text/headers.ts'
 import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
+import { payloadFromJson } from '../../text/payload.ts'
 import type { Harness, Outcome } from '../harness.ts'
 import { seedWords } from '../harness.ts'
 
@@ -31,7 +33,7 @@ export function runLetter(
   if (!type) return 'no event starts this model'
 
   harness.fill(new Map())
-  const details = { key: typeof key === 'string' ? key : undefined, headers }
+  const details = { key: key ? payloadFromJson(key) : key, headers: lastValues(headers) }
   const [outcome] = harness.run([payload], {
     now: Date.parse(time),
     seed: seedWords(1),

@@ -2,6 +2,7 @@
 import { unescape as unescapeUrl } from 'node:querystring'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { basicAuthorization } from '../../ops/basic-auth.ts'
+import { type HeaderValue, headerBytes, valuesOf } from '../../text/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import { CallFailure, type Message, messageId } from '../carrier.ts'
 import { BadBody } from './content.ts'
@@ -45,6 +46,7 @@ const NOT_FOR_HEADERS = /[^\t -~]+/g
 const FRAMING = ['connection', 'content-length', 'expect', 'keep-alive', 'te', 'transfer-encoding', 'upgrade']
 
 const percentEncode = (text: string): string => encodeURIComponent(text.toWellFormed())
+const percentBytes = (text: string): string => headerBytes(text).toString('hex').toUpperCase().replace(/../g, '%$&')
 
 export function requestTemplate(
   { url, httpHeaders }: HttpParameters,
@@ -117,10 +119,10 @@ export function requestTemplate(
   return { origin, label, fill, probe }
 }
 
-function sendable(headers: readonly (readonly [string, string])[], barred: readonly string[]): Record<string, string> {
+function sendable(headers: readonly (readonly [string, HeaderValue])[], barred: readonly string[]): Record<string, string> {
   return Object.fromEntries(
     headers
       .filter(([name]) => !barred.includes(name.toLowerCase()))
-      .map(([name, value]) => [name.toLowerCase(), value.replace(NOT_FOR_HEADERS, percentEncode)]),
+      .map(([name, value]) => [name.toLowerCase(), valuesOf(value).join(', ').replace(NOT_FOR_HEADERS, percentBytes)]),
   )
 }

@@ -22,8 +22,8 @@ export interface FetchedRecord {
   readonly offset: number
   readonly key: Buffer | null
   readonly value: Buffer | null
-  /** In their order, with repeats. */
-  readonly headers: readonly (readonly [string, unknown])[]
+  /** With repeats, in their order. */
+  readonly headers: readonly (readonly [string, Buffer | null])[]
   readonly timestamp: number
 }
 
@@ -55,13 +55,18 @@ export interface GroupConsumer {
   leave(): Promise<void>
 }
 
+/** Only what is not text is bytes. */
+export type WireValue = string | Buffer | null
+
 export interface OutgoingRecord {
   readonly key: string | Buffer | null
-  readonly value: string | Buffer
-  readonly headers: Readonly<Record<string, string>>
+  readonly value: string | Buffer | null
+  readonly headers: Readonly<Record<string, WireValue | WireValue[]>>
+  /** For a record without a key: this number, modulo the topic's partitions, is its partition. */
+  readonly spread?: number | undefined
 }
 
-/** The broker has turned these records down for what some of them are, or for their size together. */
+/** These records were turned down for what some of them are, or for their size together. */
 export interface Rejection {
   readonly indexes: readonly number[]
   readonly cause: unknown

@@ -1,6 +1,7 @@
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, unlessAborted } from '../../ops/waiting.ts'
+import { collectHeaders, headersLength } from '../../text/headers.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
@@ -212,8 +213,8 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   }
 }
 
-function weightOf({ payload }: InputRecord): number {
-  return RECORD_OVERHEAD + (payload?.length ?? 0)
+function weightOf({ payload, key, headers }: InputRecord): number {
+  return RECORD_OVERHEAD + (payload?.length ?? 0) + (key?.length ?? 0) + headersLength(headers)
 }
 
 function toRecord(
@@ -224,9 +225,7 @@ function toRecord(
     payload: value && payloadOf(value, encoding),
     position: offset,
     key: key ? payloadOf(key) : undefined,
-    // Of a repeated header, the last counts, as in Kafka's own client.
-    headers:
-      headers.length > 0 ? Object.fromEntries(headers.map(([name, data]) => [name, String(data ?? '')])) : undefined,
+    headers: headers.length > 0 ? collectHeaders(headers) : undefined,
     timestamp,
   }
 }

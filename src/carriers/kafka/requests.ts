@@ -1,7 +1,8 @@
 // How messages go to a broker: as records, so many in each request.
+import { headerBytes, headersLength, type RecordHeaders } from '../../text/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import { type Message, messageId } from '../carrier.ts'
-import type { OutgoingRecord } from './driver.ts'
+import type { OutgoingRecord, WireValue } from './driver.ts'
 
 const ID_HEADER = 'pdpa-id'
 
@@ -11,20 +12,35 @@ const RECORD_OVERHEAD = 40
 
 const wire = (payload: Payload): string | Buffer => (typeof payload === 'string' ? payload : Buffer.from(payload))
 
+const wireValue = (text: string | null): WireValue => (text === null || text.isWellFormed() ? text : headerBytes(text))
+
+export function wireHeaders(headers: RecordHeaders = {}): OutgoingRecord['headers'] {
+  const entries = Object.entries(headers)
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name, typeof value === 'string' ? wireValue(value) : value.map(wireValue)]),
+  )
+}
+
+/** Names that differ only in their last digit, as an input's partitions do, get numbers that follow each other. */
+function spreadOf(lane: string): number {
+  let hash = 0
+  for (let at = 0; at < lane.length; at++) hash = (hash * 10 + lane.charCodeAt(at)) % (2 ** 31 - 1)
+  return hash
+}
+
 export function toKafka(message: Message): OutgoingRecord {
-  const { payload, key } = message
+  const { payload, key, headers, lane } = message
   return {
     key: key === undefined ? null : wire(key),
     value: wire(payload),
-    headers: { ...message.headers, [ID_HEADER]: messageId(message) },
+    headers: { ...(headers && wireHeaders(headers)), [ID_HEADER]: messageId(message) },
+    spread: lane === undefined ? undefined : spreadOf(lane),
   }
 }
 
-export function lengthOf({ payload, headers }: Message): number {
-  let length = payload.length + RECORD_OVERHEAD
+export function lengthOf({ payload, key, headers }: Message): number {
   // A trace context can be many times as long as its event.
-  for (const name in headers) length += name.length + (headers[name]?.length ?? 0)
-  return length
+  return payload.length + (key?.length ?? 0) + headersLength(headers) + RECORD_OVERHEAD
 }
 
 /** A message that is longer than the limit has a request to itself. */

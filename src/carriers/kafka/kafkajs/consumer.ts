@@ -72,7 +72,9 @@ function toRecord({ offset, key, value, headers = {}, timestamp }: KafkaMessage)
     offset: Number(offset),
     key,
     value,
-    headers: Object.entries(headers).flatMap(([name, values]) => [values].flat().map((one) => [name, one] as const)),
+    headers: Object.entries(headers).flatMap(([name, values]) =>
+      [values].flat().map((one) => [name, one as Buffer | null] as const),
+    ),
     timestamp: Number(timestamp),
   }
 }

@@ -1,6 +1,7 @@
 // kafkajs is no longer maintained, so its faults are mended here, in its own classes.
 
 import { OUT_OF_RANGE } from '../driver.ts'
+import { type Decoded, markerAt } from './fetched.ts'
 import { internal, kafkajs } from './load.ts'
 
 const prototypeOf = <T>(path: string): T => internal<{ prototype: T }>(path).prototype
@@ -26,19 +27,27 @@ function stopResettingOffsets(): void {
 }
 
 interface FetchedPartition {
+  readonly partition: number
   abortedTransactions?: readonly { readonly producerId: string; readonly firstOffset: string }[]
-  readonly messages: readonly {
-    readonly offset: string
-    isControlRecord?: boolean
+  readonly messages: (Decoded & {
     readonly batchContext?: { readonly producerId: string; readonly inTransaction: boolean }
-  }[]
+  })[]
+}
+
+interface FetchRequest {
+  readonly topics: readonly { topic: string; partitions: readonly { partition: number; fetchOffset: string }[] }[]
 }
 
 interface Broker {
-  fetch(request: unknown): Promise<{ responses: readonly { partitions: readonly FetchedPartition[] }[] }>
+  fetch(
+    request: FetchRequest,
+  ): Promise<{ responses: readonly { topicName: string; partitions: readonly FetchedPartition[] }[] }>
 }
 
-/** Passes each aborted record off as a marker, which kafkajs steps over. */
+/**
+ * kafkajs takes aborted transactions to be listed in the order in which they began, so if they overlap, their records
+ * get through. This passes each aborted record off as a marker, which it steps over.
+ */
 function hideAborted(partition: FetchedPartition): void {
   const ahead = (partition.abortedTransactions ?? []).toSorted((a, b) => Number(b.firstOffset) - Number(a.firstOffset))
   if (ahead.length === 0) return
@@ -55,13 +64,24 @@ function hideAborted(partition: FetchedPartition): void {
   }
 }
 
-/** It takes aborted transactions to be listed in the order in which they began. If they overlap, their records get through. */
-function hideAllAborted(): void {
+/** A lane must know that nothing lies between where it stands and what was fetched. */
+function markStart({ messages }: FetchedPartition, from: number): void {
+  const next = messages.findIndex(({ offset }) => Number(offset) >= from)
+  if (Number(messages[next]?.offset) > from) messages.splice(next, 0, markerAt(from))
+}
+
+function mendFetches(): void {
   const prototype = prototypeOf<Broker>('broker')
   const { fetch } = prototype
   prototype.fetch = async function (this: Broker, request) {
     const answer = await fetch.call(this, request)
-    for (const { partitions } of answer.responses) partitions.forEach(hideAborted)
+    for (const { topicName, partitions } of answer.responses) {
+      const asked = request.topics.find(({ topic }) => topic === topicName)?.partitions
+      for (const fetched of partitions.filter(({ messages }) => messages.length > 0)) {
+        hideAborted(fetched)
+        markStart(fetched, Number(asked?.find(({ partition }) => partition === fetched.partition)?.fetchOffset))
+      }
+    }
     return answer
   }
 }
@@ -69,5 +89,5 @@ function hideAllAborted(): void {
 export function mendKafkajs(): void {
   stopIdlePolling()
   stopResettingOffsets()
-  hideAllAborted()
+  mendFetches()
 }

@@ -43,16 +43,21 @@ export interface NativeConsumer extends NativeClient {
   disconnect(done: Callback): void
 }
 
+export interface Metadata {
+  readonly topics: readonly { readonly name: string; readonly partitions: readonly unknown[] }[]
+}
+
 export interface NativeProducer extends NativeClient {
   produce(
     topic: string,
-    partition: null,
-    value: Buffer,
+    partition: number | null,
+    value: Buffer | null,
     key: Buffer | null,
     timestamp: number,
     opaque: number,
     headers: readonly Readonly<Record<string, string>>[],
   ): void
+  getMetadata(of: { topic: string; timeout: number }, done: Callback<Metadata>): void
   initTransactions(milliseconds: number, done: Callback): void
   beginTransaction(done: Callback): void
   sendOffsetsToTransaction(offsets: readonly Position[], of: NativeConsumer, milliseconds: number, done: Callback): void

@@ -1,12 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '../../../errors/errors.ts'
 import type { Log } from '../../../ops/log.ts'
 import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { configured, connectionConfig, connector } from './connection.ts'
-import { type Config, called, loadLibrary, type NativeProducer } from './library.ts'
+import { type Config, called, loadLibrary, type Metadata, type NativeProducer } from './library.ts'
 
 /** A flush holds one of Node's four I/O threads, so it lets others have a turn. */
 const FLUSH_MS = 50
+const [METADATA_RETRIES, METADATA_PAUSE_MS] = [5, 200]
 /** What a broker reads at most by default. Below that, its limit for the topic decides. */
 const REQUEST_BYTES = 100_000_000
 /** node-rdkafka's delivery reports have a text, but no code. */
@@ -15,16 +17,25 @@ const REJECTION = /message size too large|larger than configured server segment|
 /** node-rdkafka sends null, which deletes a key, for an empty buffer that has no memory behind it. */
 const EMPTY = Buffer.alloc(1).subarray(0, 0)
 
-function bytes(data: string | Buffer): Buffer {
-  if (data.length === 0) return EMPTY
+function bytes(data: string | Buffer | null): Buffer | null {
+  if (data?.length === 0) return EMPTY
   return typeof data === 'string' ? Buffer.from(data) : data
 }
 
+const NOT_TEXT = 'node-rdkafka can write only text as a header'
+
+/** The addon makes text of each value, and cuts that at a NUL. */
 function headerList(headers: OutgoingRecord['headers']): Record<string, string>[] {
-  return Object.entries(headers).map(([name, text]) => ({ [name]: text }))
+  return Object.entries(headers).flatMap(([name, values]) =>
+    [values].flat().map((value) => {
+      if (typeof value === 'string' && !`${name}${value}`.includes('\0')) return { [name]: value }
+      throw new Error(`${NOT_TEXT}, which ${JSON.stringify(name)} is not; choose the driver "kafkajs"`)
+    }),
+  )
 }
 
-export const isRejection = (error: unknown): boolean => REJECTION.test(messageOf(error))
+export const isRejection = (error: unknown): boolean =>
+  REJECTION.test(messageOf(error)) || messageOf(error).startsWith(NOT_TEXT)
 
 interface Sender {
   readonly client: NativeProducer
@@ -43,12 +54,27 @@ export function createSender(settings: KafkaSettings, log: Log, more: Config = {
   const config = { ...producerConfig(settings), ...more, dr_cb: report }
   const client = configured(() => new (loadLibrary().Producer)(config, topicConfig(settings)))
 
+  const counts = new Map<string, { readonly count: number; readonly until: number }>()
+  async function partitionCount(topic: string, retries = METADATA_RETRIES): Promise<number> {
+    const known = counts.get(topic)
+    if (known && performance.now() < known.until) return known.count
+    const asked = { topic, timeout: settings.connectTimeoutMs }
+    const { topics } = await called<Metadata>((done) => client.getMetadata(asked, done))
+    const count = topics.find(({ name }) => name === topic)?.partitions.length ?? 0
+    // The question is what has a broker make the topic, which takes a moment.
+    if (count === 0 && retries > 0) return sleep(METADATA_PAUSE_MS).then(() => partitionCount(topic, retries - 1))
+    if (count === 0) throw new Error(`there is no topic ${topic}`)
+    counts.set(topic, { count, until: performance.now() + settings.metadataMaxAgeMs })
+    return count
+  }
+
   const send: Sender['send'] = async (topic, records, closed) => {
     failures.clear()
-    for (const [index, { key, value, headers }] of records.entries()) {
-      const [keyBytes, list] = [key === null ? null : bytes(key), headerList(headers)]
+    const count = records.some(({ spread }) => spread !== undefined) ? await partitionCount(topic) : 0
+    for (const [index, { key, value, headers, spread }] of records.entries()) {
+      const partition = spread === undefined ? null : spread % count
       try {
-        client.produce(topic, null, bytes(value), keyBytes, Date.now(), index, list)
+        client.produce(topic, partition, bytes(value), bytes(key), Date.now(), index, headerList(headers))
         unreported++
       } catch (error) {
         failures.set(index, error)
