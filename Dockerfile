@@ -42,8 +42,7 @@ COPY schemas schemas
 COPY config config
 COPY examples examples
 COPY deploy/image/apexOnapPf.sh /opt/app/policy/apex-pdp/bin/
-# Any user may write to /data, since clusters choose their own. A worker that cannot load node-rdkafka would quietly
-# take kafkajs, so the build fails instead.
+# Any user may write to /data, since clusters choose their own. The last step checks that node-rdkafka was built whole.
 RUN ln -s /app/bin/pdpa.js /usr/local/bin/pdpa \
  && install -d -m 1777 -o node -g node /data \
  && node -e "for (const it of ['ssl', 'sasl_scram', 'gzip', 'zstd']) assert(require('node-rdkafka').features.includes(it), it)"

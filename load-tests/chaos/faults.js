@@ -3,9 +3,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { until, within } from '../support/waiting.js'
 import { SESSION_MS } from './fleet.js'
-import { hasReached } from './stored.js'
+import { hasReached, storedOffsets } from './stored.js'
 
 const LOCK_LEASE_MS = 5000
+const ADDED_PARTITIONS = 2
 
 async function restart(server, { release }, { signal, lastsMs }) {
   const how = await within('a server to stop', server.stop(signal))
@@ -58,6 +59,37 @@ export const FAULTS = {
   'restart-redis': (message, fault, { redis }) => restart(redis, message, fault),
   'cut-kafka': cut,
   'cut-redis': cut,
+
+  /** Records are written to them at once, before any worker knows of them. */
+  async 'add-partitions'({ release }, _, { kafka, feeder, redis }) {
+    release()
+    await kafka.growTopic('transfers', feeder.sent.length + ADDED_PARTITIONS)
+    const count = feeder.addPartitions(ADDED_PARTITIONS)
+    await until('the new partitions to be read', () => hasReached(redis.client, new Array(count).fill(1)))
+    return `all ${count} are read`
+  },
+
+  async 'destination-down'({ release }, { lastsMs }, { auditor }) {
+    release()
+    auditor.down = true
+    await Promise.all([sleep(lastsMs), until('the auditor to be called again', () => auditor.refusals >= 4)])
+    auditor.down = false
+    return `${auditor.refusals} calls were refused`
+  },
+
+  /** As when Redis comes back without its volume. Every lane must stop, and go on once the data is back. */
+  async 'empty-store'({ release }, _, { fleet, feeder, redis }) {
+    await redis.client.swapdb(0, 1)
+    release()
+    const stopped = async () =>
+      (await fleet.problems()).flat().filter((problem) => problem.includes('store was emptied'))
+    await until('every lane to stop', async () => (await stopped()).length === feeder.sent.length)
+    if ((await storedOffsets(redis.client)).length > 0) throw new Error('a lane went on in the empty store')
+    const workers = await fleet.endAll('SIGKILL')
+    await redis.client.swapdb(0, 1)
+    for (let count = 0; count < workers; count++) await fleet.add()
+    return `${feeder.sent.length} lanes stopped`
+  },
 
   /** Every attempt to write an output fails, while the input and the store stay up. */
   async 'fail-output'(first, { lastsMs }, { traps }) {

@@ -23,6 +23,11 @@ export class Feeder {
     this.#random = createRandom(seed, 'transfers')
   }
 
+  /** Returns how many there are now. */
+  addPartitions(count) {
+    return this.sent.push(...new Array(count).fill(0))
+  }
+
   /** Sends at least so many events, and keeps some flowing until the faults are over. */
   async feed(events, faults) {
     let over = false
@@ -43,14 +48,14 @@ export class Feeder {
   }
 
   #burst(events) {
-    const length = PARTITIONS * Math.max(Math.ceil(events / PARTITIONS), SMALLEST_BURST)
+    const length = this.sent.length * Math.max(Math.ceil(events / this.sent.length), SMALLEST_BURST)
     return this.#client.send(Array.from({ length }, () => this.#next()))
   }
 
   #next() {
     const { below } = this.#random
     const n = this.#total++
-    const partition = n % PARTITIONS
+    const partition = n % this.sent.length
     const from = below(ACCOUNTS)
     const to = (from + 1 + below(ACCOUNTS - 1)) % ACCOUNTS
     this.sent[partition]++

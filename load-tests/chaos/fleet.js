@@ -27,13 +27,14 @@ export class Fleet {
 
   /** Returns the new worker's name. */
   async add() {
-    const { folder, command, nextPort, kafkaProxy, redis, traps, delivery, driver, logLevel } = this.#setting
+    const { folder, command, nextPort, kafkaProxy, redis, auditor, traps, delivery, driver, logLevel } = this.#setting
     const name = `worker-${++this.#started}`
     const port = nextPort()
     const env = {
       ...using(driver),
       WORKER: name,
       BROKER: `127.0.0.1:${kafkaProxy}`,
+      AUDITOR: auditor.url,
       SESSION_MS,
       PDPA_REDIS_URL: `redis://127.0.0.1:${await startProxy(() => redis.port, watchRedis(name), traps)}`,
       PDPA_DATA_DIR: join(folder, 'data', name),
@@ -72,14 +73,18 @@ export class Fleet {
     if (how !== (signal === 'SIGKILL' ? signal : 0)) throw new Error(`on ${signal}, ${name} ended with ${how}`)
   }
 
-  async endAll() {
-    await Promise.all([...this.#workers.keys()].map((name) => this.end(name, 'SIGTERM')))
+  /** Returns how many there were. */
+  async endAll(signal) {
+    return (await Promise.all([...this.#workers.keys()].map((name) => this.end(name, signal)))).length
   }
 
-  async ready() {
-    for (const [name, { port }] of this.#workers) {
-      const isReady = async () => (await (await fetch(`http://127.0.0.1:${port}/readyz`)).json()).problems.length === 0
-      await until(`${name} to be ready`, () => isReady().catch(() => false))
-    }
+  /** What keeps each worker from being ready. */
+  problems() {
+    const ask = async ({ port }) => (await (await fetch(`http://127.0.0.1:${port}/readyz`)).json()).problems
+    return Promise.all(Array.from(this.#workers.values(), (worker) => ask(worker).catch(() => ['no answer'])))
+  }
+
+  ready() {
+    return until('the workers to be ready', async () => (await this.problems()).flat().length === 0)
   }
 }

@@ -16,6 +16,12 @@ event parameter create name=Receipt parName=n schemaName=Whole
 event parameter create name=Receipt parName=payer schemaName=Text
 event parameter create name=Receipt parName=payee schemaName=Text
 
+# Every hundredth receipt also goes to the auditor.
+event create name=AuditedReceipt nameSpace=org.example.ledger source=pdpa target=bank
+event parameter create name=AuditedReceipt parName=n schemaName=Whole
+event parameter create name=AuditedReceipt parName=payer schemaName=Text
+event parameter create name=AuditedReceipt parName=payee schemaName=Text
+
 album create name=Accounts scope=GLOBAL writable=true schemaName=Text
 
 task create name=Move
@@ -36,6 +42,7 @@ function write(name, account, change) {
 
 var payer = read(from), payee = read(to);
 var moved = payer.balance >= amount ? amount : 0;
+executor.outFields.put("n", executor.inFields.get("n"));
 executor.outFields.put("payer", write(from, payer, -moved));
 executor.outFields.put("payee", write(to, payee, moved));
 true;
@@ -44,4 +51,9 @@ LE
 policy create name=Transfers firstState=Move
 policy state create name=Transfers stateName=Move triggerName=Transfer defaultTaskName=Move
 policy state output create name=Transfers stateName=Move outputName=Moved eventName=Receipt
-policy state taskref create name=Transfers stateName=Move taskName=Move outputType=DIRECT outputName=Moved
+policy state output create name=Transfers stateName=Move outputName=Audited eventName=AuditedReceipt
+policy state finalizerlogic create name=Transfers stateName=Move finalizerLogicName=Choose logicFlavour=JAVASCRIPT logic=LS
+executor.setSelectedStateOutputName(executor.fields.get("n") % 100 == 0 ? "Audited" : "Moved");
+true;
+LE
+policy state taskref create name=Transfers stateName=Move taskName=Move outputType=LOGIC outputName=Choose

@@ -11,7 +11,6 @@ eventInputParameters:
         consumerTopicList: [transfers]
         kafkaProperties:
           - [client.id, "${WORKER}"]
-          - [auto.offset.reset, earliest]
           - [session.timeout.ms, "${SESSION_MS}"]
           - [heartbeat.interval.ms, "300"]
 eventOutputParameters:
@@ -26,3 +25,10 @@ eventOutputParameters:
         recordKey: input
         kafkaProperties:
           - [client.id, "${WORKER}"]
+  auditor:
+    headers: false
+    eventNameFilter: AuditedReceipt
+    carrierTechnologyParameters:
+      carrierTechnology: RESTCLIENT
+      parameters:
+        url: ${AUDITOR}

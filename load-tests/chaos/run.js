@@ -6,6 +6,7 @@ import { reservePorts } from '../support/ports.js'
 import { exit, onInterruption } from '../support/processes.js'
 import { startKafka, startRedis } from '../support/servers.js'
 import { until, within } from '../support/waiting.js'
+import { startAuditor } from './auditor.js'
 import { Feeder, PARTITIONS } from './feeder.js'
 import { Fleet } from './fleet.js'
 import { watchKafka } from './moments.js'
@@ -31,8 +32,9 @@ async function setUp() {
   const [kafka, redis] = await Promise.all([startKafka(folder, nextPort, kafkaProxy), startRedis(folder, nextPort)])
   await kafka.createTopics({ transfers: PARTITIONS, receipts: 3 })
   const client = startJavaClient(folder, kafka.address, { writes: 'transfers', reads: ['transfers', 'receipts'] })
-  const fleet = new Fleet({ ...plan, nextPort, kafkaProxy, redis, traps })
-  return { kafka, redis, traps, client, fleet, feeder: new Feeder(client, seed), note }
+  const auditor = await startAuditor()
+  const fleet = new Fleet({ ...plan, nextPort, kafkaProxy, redis, auditor, traps })
+  return { kafka, redis, auditor, traps, client, fleet, feeder: new Feeder(client, seed), note }
 }
 
 async function exercise(world, tracks) {
@@ -47,7 +49,7 @@ async function exercise(world, tracks) {
   await until('every lane to reach its end', () => hasReached(redis.client, feeder.sent))
   await until('the outbox to empty', () => outboxIsEmpty(redis.client))
   await fleet.ready()
-  await fleet.endAll()
+  await fleet.endAll('SIGTERM')
   note('the workers have stopped')
 }
 
@@ -59,7 +61,13 @@ async function run() {
   const { transfers: inputs, receipts: outputs } = await within('the topics to be read', world.client.finish())
   const sent = world.feeder.sent.reduce((total, count) => total + count)
   if (inputs.length !== sent) throw new Error(`${sent} transfers were sent, but Kafka has ${inputs.length}`)
-  const verdict = verify({ delivery: plan.delivery, inputs, outputs, ...(await readStore(world.redis.client)) })
+  const verdict = verify({
+    delivery: plan.delivery,
+    inputs,
+    outputs,
+    audited: world.auditor.received,
+    ...(await readStore(world.redis.client)),
+  })
   return { ...verdict, events: sent, faults: tracks.flat().length }
 }
 

@@ -28,8 +28,11 @@ export function planFaults(seed, kinds) {
     { kind: 'cut-kafka', moment: 'sent' },
     { kind: 'cut-kafka', moment: 'acknowledged' },
     { kind: 'fail-output', moment: 'sending', lastsMs: 1000 + below(2000) },
+    { kind: 'add-partitions', moment: anyMoment() },
+    { kind: 'destination-down', moment: anyMoment(), lastsMs: 1000 + below(2000) },
   ]
-  return [ofWorkers, ofServers].map((track) =>
+  const ofAll = [{ kind: 'empty-store', moment: anyMoment() }]
+  return [ofWorkers, ofServers, ofAll].map((track) =>
     shuffle(track)
       .map((fault) => ({ ...fault, afterMs: below(LONGEST_GAP_MS) }))
       .filter(({ kind }) => kinds.includes(kind)),
@@ -37,7 +40,7 @@ export function planFaults(seed, kinds) {
 }
 
 /** Rejects if a fault's moment does not come, or its effect is not seen. */
-export async function runFaults(tracks, world) {
+export async function runFaults([ofWorkers, ofServers, ofAll], world) {
   const { traps, fleet, note } = world
   async function follow(track) {
     for (const fault of track) {
@@ -49,5 +52,7 @@ export async function runFaults(tracks, world) {
       note(`${fault.kind} is over${effect ? `: ${effect}` : ''}`)
     }
   }
-  await Promise.all(tracks.map(follow))
+  await Promise.all([ofWorkers, ofServers].map(follow))
+  // The other faults wait for lanes to go on, so this track, which stops them all, comes last.
+  await follow(ofAll)
 }

@@ -1,11 +1,12 @@
 // Judges a run by what is in Kafka and Redis afterwards. It imports nothing, and has its own account of the ledger.
 const NEW_ACCOUNT = '0 1000'
+const AUDITED_EVERY = 100
 
 /**
  * `inputs` and `outputs` are records, `{ partition, id, text }`, with every partition's in their order.
- * Returns the violations, each kind with its count and its first case, and how many outputs were repeats.
+ * `audited` are the texts that the auditor took. Returns the violations, each kind with its count and its first case, and how many outputs were repeats.
  */
-export function verify({ delivery, inputs, outputs, accounts, deadLetters }) {
+export function verify({ delivery, inputs, outputs, audited, accounts, deadLetters }) {
   const violations = new Map()
   function report(kind, example) {
     if (!violations.has(kind)) violations.set(kind, { kind, count: 0, example })
@@ -19,6 +20,9 @@ export function verify({ delivery, inputs, outputs, accounts, deadLetters }) {
   }
   const { receipts, repeats } = readReceipts(outputs, transfers, delivery, report)
   for (const n of transfers.keys()) if (!receipts.has(n)) report('unanswered', `transfer ${n} has no receipt`)
+  const seenByAuditor = new Set(audited)
+  for (const [n, { text }] of receipts)
+    if (n % AUDITED_EVERY === 0 && !seenByAuditor.has(text)) report('unaudited', `the auditor never got ${text}`)
   for (const letter of deadLetters) report('dead-letter', letter)
   checkTurns(transfers, accounts, report)
   // A history with holes cannot be replayed, and the holes have been reported.

@@ -62,7 +62,14 @@ export async function startKafka(folder, nextPort, proxyPort) {
       await until(`the topic ${topic}`, () => admin.fetchTopicOffsets(topic).catch(() => false))
     await admin.disconnect()
   }
-  return { ...server, address, behindProxy, client, createTopics }
+
+  async function growTopic(topic, count) {
+    const admin = client.admin()
+    await admin.connect()
+    await admin.createPartitions({ topicPartitions: [{ topic, count }], timeout: 30_000 })
+    await admin.disconnect()
+  }
+  return { ...server, address, behindProxy, client, createTopics, growTopic }
 }
 
 /** Its client's commands wait through a restart. */

@@ -36,7 +36,7 @@ describeWith(['kafka', 'redis', 'node-rdkafka'], 'the chaos run', { tags: ['rele
     ['exactly-once', 2],
   ])('passes %s with every kind of fault', { timeout: LONG }, async ([delivery, seed], context) => {
     const { files, result } = chaos(`--delivery ${delivery} --seed ${seed}`, context)
-    expect(await result).toEqual({ report: expect.stringMatching(/^pass .* 14 faults landed/), code: 0 })
+    expect(await result).toEqual({ report: expect.stringMatching(/^pass .* 17 faults landed/), code: 0 })
     expect(files()).toEqual([])
   })
 

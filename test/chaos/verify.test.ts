@@ -24,6 +24,7 @@ const R = [
 const ACCOUNTS = { a: '2 400', b: '2 1500', c: '2 1100', d: '1 990', e: '1 1010' }
 const RUN = {
   delivery: 'at-least-once',
+  audited: [R[0].text],
   inputs: [
     transfer(1, 1, 'b', 'c', 100),
     transfer(0, 0, 'a', 'b', 600),
@@ -57,6 +58,7 @@ test.each([
   ['a receipt with no id', ['bad-id'], { outputs: R.with(3, { ...R[3], id: '' }) }],
   ['receipts that changed places', ['out-of-order'], { outputs: [R[0], R[1], R[3], R[2]] }],
   ['a receipt in another partition', ['out-of-order'], { outputs: R.with(3, { ...R[3], partition: 1 }) }],
+  ['a receipt that the auditor lacks', ['unaudited'], { audited: [] }],
   ['a dead letter', ['dead-letter'], { deadLetters: ['{"stage":"deliver"}'] }],
   ['a transfer applied twice', ['applied-twice', 'wrong-balance'], { accounts: { d: '2 980', e: '2 1020' } }],
   ['a transfer that was not stored', ['not-applied', 'wrong-balance'], { accounts: { d: undefined, e: undefined } }],

@@ -29,7 +29,7 @@ test('runs a policy on node-rdkafka, not as root, writing only to its volume, an
     outputs: { Out: kafkaOut(output, { kafkaProperties: [['compression.type', 'zstd']] }) },
   })
   const container = startContainer(image, {
-    env: { PDPA_POLICY: '/policy.json', PDPA_HTTP_PORT: String(port) },
+    env: { PDPA_POLICY: '/policy.json', PDPA_HTTP_PORT: String(port), PDPA_KAFKA_DRIVER: 'node-rdkafka' },
     files: { '/policy.json': JSON.stringify({ topology_template: { policies: [{ counts: policy }] } }) },
   })
   await succeeds(container, image.healthcheck)

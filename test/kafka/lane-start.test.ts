@@ -60,6 +60,7 @@ describeEachDriver(['kafka'], 'a policy without albums', (driver) => {
     await again.send(topic, events([11, 12, 13]))
     expect((await offsets('list')).stdout).toMatch(/has no offset|from an earlier topic/)
     expect(await offsets('set', '--to', 'earliest')).toMatchObject({ code: 0 })
+    await again.admin.fetchTopicOffsets(topic)
     await again.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '1' }] })
     const second = await app.start()
     await stopsWith(second, /the group's offset 0 is outside the log, 1 to 3: records were deleted unread/)
@@ -150,9 +151,7 @@ describeWith(['kafka'], 'a policy that names no group', () => {
 
   test('is refused if two of its inputs would split a topic', async () => {
     const inputs = { one: kafkaIn('topic', undefined), other: kafkaIn('topic', undefined) }
-    expect(
-      await project(relay, { inputs, outputs: { out: STDOUT } }).pdpa(['validate', 'config.json']),
-    ).toMatchObject({
+    expect(await project(relay, { inputs, outputs: { out: STDOUT } }).pdpa(['validate', 'config.json'])).toMatchObject({
       code: 1,
       stdout: expect.stringContaining('the inputs "one" and "other" would each get only a part of topic'),
     })

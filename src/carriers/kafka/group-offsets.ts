@@ -28,7 +28,7 @@ function markIn(committed: Committed | undefined): Mark | undefined {
 
 export class GroupOffsets {
   readonly topic: Topic
-  /** The same on every replica. */
+  /** Names the cluster, the group and the topic. */
   readonly id: string
   readonly #admin: Admin
   readonly #clusterId: string
@@ -36,8 +36,7 @@ export class GroupOffsets {
 
   constructor(admin: Admin, settings: KafkaSettings, clusterId: string, topic: Topic) {
     this.topic = topic
-    // Stored lanes are named after this, so it does not depend on how we name the group of a policy that names none.
-    this.id = `${clusterId}/${settings.namesGroup ? settings.groupId : SHARED_GROUP}/${topic.name}`
+    this.id = `${clusterId}/${settings.groupId}/${topic.name}`
     this.#admin = admin
     this.#clusterId = clusterId
     this.#settings = settings
@@ -46,6 +45,12 @@ export class GroupOffsets {
   /** node-rdkafka cannot commit metadata, so its marks are kept with the offsets of this group, which has no members. */
   get #markGroup(): string {
     return `${this.#settings.groupId}.marks`
+  }
+
+  /** Stored lanes are named after this. A policy that names no group keeps its lanes when it gets a group of its own. */
+  laneId(partition: number): string {
+    const { namesGroup, groupId } = this.#settings
+    return `${this.#clusterId}/${namesGroup ? groupId : SHARED_GROUP}/${this.topic.name}/${partition}`
   }
 
   position(partition: number, offset: number, lane?: string): Position {

@@ -38,7 +38,7 @@ export async function inspectLogs(settings: KafkaSettings, log: Log): Promise<Lo
       const offsets = new GroupOffsets(admin, settings, clusterId, topic)
       for (const [partition, bounds] of (await offsets.bounds()).entries()) {
         const name = partitionName({ topic: topic.name, partition })
-        logs.push({ ...bounds, id: `${offsets.id}/${partition}`, sourceId: offsets.id, name, offsets, partition })
+        logs.push({ ...bounds, id: offsets.laneId(partition), sourceId: offsets.id, name, offsets, partition })
       }
     }
     return { logs, move, close: () => admin.close() }

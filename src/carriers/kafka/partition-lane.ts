@@ -59,7 +59,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.partition = partition
     this.name = partitionName(this)
     this.sourceId = offsets.id
-    this.id = `${offsets.id}/${partition}`
+    this.id = offsets.laneId(partition)
     this.#setFetching(false)
   }
 
