@@ -3,14 +3,14 @@
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
 import { withTraceContext } from '../carriers/trace-context.ts'
-import { withAllValues } from '../text/headers.ts'
+import { type HeaderValue, withAllValues } from '../text/headers.ts'
 import { bytesOf, type Payload, type PayloadJson, payloadToJson } from '../text/payload.ts'
 import { createBlockReader } from './thread/emitter.ts'
 import type { Inheritance, Pass, Rejection } from './thread/job.ts'
 import { type KeptHeaders, type KeptNames, type KeptProperties, keptHeaders, keptProperties } from './withholding.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
-export interface DeadLetter extends KeptHeaders, KeptProperties {
+export interface DeadLetter extends KeptHeaders<HeaderValue>, KeptProperties {
   readonly id: string
   readonly time: string
   readonly policy: string

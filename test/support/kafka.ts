@@ -1,8 +1,9 @@
 import Module from 'node:module'
-import kafkajs, { type Message } from 'kafkajs'
+import type { Message } from 'kafkajs'
 import { onTestFinished, vi } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import '../../src/carriers/kafka/client.ts'
+import { kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
 import { handler } from './cli.ts'
 import { BROKER, describeWith, eventually, type Need, unique } from './services.ts'
 

@@ -119,7 +119,10 @@ export function requestTemplate(
   return { origin, label, fill, probe }
 }
 
-function sendable(headers: readonly (readonly [string, HeaderValue])[], barred: readonly string[]): Record<string, string> {
+function sendable(
+  headers: readonly (readonly [string, HeaderValue])[],
+  barred: readonly string[],
+): Record<string, string> {
   return Object.fromEntries(
     headers
       .filter(([name]) => !barred.includes(name.toLowerCase()))
