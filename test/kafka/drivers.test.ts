@@ -1,4 +1,6 @@
 // What the drivers must do alike, seen from where the runtime stands.
+// kafkajs's modules must be replaced before anything else loads it.
+import '../../src/carriers/kafka/client.ts'
 import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'

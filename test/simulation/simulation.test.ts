@@ -72,6 +72,12 @@ async function* atEveryStep(fault: Fault, seed: number, sabotage?: Scenario['sab
   }
 }
 
+/** Whether the lanes of the short history meet is up to their timing. */
+async function seedThatLocks(seed = 0) {
+  const { steps } = await simulate(seed, shortHistory)
+  return steps.some((step) => step.includes('before lock')) || seed === 50 ? seed : seedThatLocks(seed + 1)
+}
+
 test('a seed gives the same history every time, and another seed another', async () => {
   const traceOf = async (seed: number) => {
     const { steps, history } = await simulate(seed, (world) => longHistory(world, FAULTS))
@@ -88,7 +94,7 @@ describe('context and outputs are those of serial execution in commit order', ()
     'with the fault "%s" at each step of a short history',
     async (fault) => {
       const struck = new Set<string>()
-      for (const seed of seeds(1)) {
+      for (const seed of new Set([await seedThatLocks(), ...seeds(0)])) {
         for await (const world of atEveryStep(fault, seed)) {
           expectSound(world, `seed ${seed}`)
           struck.add(/(?:before|after) .*(?=:)/.exec(world.steps.join('\n'))[0])
