@@ -1,8 +1,10 @@
 // Which dead letters a command is about, and where they are.
+
 import { DEFAULT_DATA_DIR, type Settings } from '../config/settings.ts'
 import type { KeptLetter, LetterPage } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { PdpaError } from '../errors/errors.ts'
+import { protectDataFolder } from '../ops/private-files.ts'
 import { compact, readLetterFile } from '../runtime/dead-letter-file.ts'
 import { letterFileIn, parseLetter } from '../runtime/dead-letters.ts'
 import type { DeadLetter } from '../runtime/delivery.ts'
@@ -51,7 +53,9 @@ function timeIn(filters: Filters, name: 'since' | 'before'): number | undefined 
 
 async function* keptLetters(settings: Settings, toRemove: boolean): AsyncGenerator<LetterPage> {
   if (settings.redisUrl === undefined) {
-    const path = letterFileIn(settings.dataDir ?? DEFAULT_DATA_DIR)
+    const { dataDir = DEFAULT_DATA_DIR } = settings
+    const path = letterFileIn(dataDir)
+    protectDataFolder(dataDir)
     yield* readLetterFile(path, { toRemove })
     if (toRemove) await compact(path)
     return

@@ -1,9 +1,11 @@
 // How far a file has been applied. That is told by the text of its events, so a copy of the file is the same file.
 // The position is an item of an album of our own, so it is committed, backed up and restored with the context.
+
 import { createHash } from 'node:crypto'
 import type { InputRecord, Lane } from '../carriers/carrier.ts'
 import type { AlbumAccess } from '../context/store.ts'
 import type { Log } from '../ops/log.ts'
+import type { Payload } from '../text/payload.ts'
 
 /** This is stored data, so its form may only grow. */
 interface StoredPosition {
@@ -13,8 +15,14 @@ interface StoredPosition {
 }
 
 /** A file's last event may gain a line break when the file grows. */
-const bytesOf = ({ payload }: InputRecord): Uint8Array =>
-  typeof payload === 'string' ? Buffer.from(payload.trimEnd()) : (payload ?? new Uint8Array())
+const contentOf = ({ payload }: InputRecord): Payload =>
+  typeof payload === 'string' ? payload.trimEnd() : (payload ?? '')
+
+function bytesOf(records: readonly InputRecord[]): Buffer {
+  const contents = records.map(contentOf)
+  if (contents.every((content) => typeof content === 'string')) return Buffer.from(contents.join(''))
+  return Buffer.concat(contents.map((content) => Buffer.from(content)))
+}
 
 export class FilePosition {
   readonly #album: string
@@ -29,7 +37,7 @@ export class FilePosition {
 
   /** What to commit along with the next records, and what to call once that is done. */
   after(records: readonly InputRecord[]): { readonly write: AlbumAccess; readonly advance: () => void } {
-    const text = Buffer.concat(records.map(bytesOf))
+    const text = bytesOf(records)
     const [hash, bytes] = [this.#hash.copy().update(text), this.#bytes + text.length]
     const item = JSON.stringify({ bytes, sha256: hash.copy().digest('hex') } satisfies StoredPosition)
     return {
@@ -71,7 +79,7 @@ export class FilePosition {
     for await (const batch of lane.batches(stop)) {
       let skipped = 0
       for (; !found && skipped < batch.length; skipped++) {
-        const text = bytesOf(batch[skipped] as InputRecord)
+        const text = bytesOf(batch.slice(skipped, skipped + 1))
         const missing = bytes - this.#bytes
         found = text.length >= missing
         if (found && this.#hash.copy().update(text.subarray(0, missing)).digest('hex') !== sha256) return false

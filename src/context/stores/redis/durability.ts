@@ -11,6 +11,7 @@ const SAFE_SETTINGS = [
   { loss: 'eviction', name: 'maxmemory-policy', safe: 'noeviction' },
   { loss: 'restart', name: 'appendonly', safe: 'yes' },
   { loss: 'crash', name: 'appendfsync', safe: 'always' },
+  { loss: 'crash', name: 'no-appendfsync-on-rewrite', safe: 'no' },
 ] as const
 
 /** The fields of one section of INFO. Undefined if the server will not tell. */
@@ -20,7 +21,7 @@ export async function readInfo(redis: Redis, section: string): Promise<Map<strin
   return new Map(Array.from(text.matchAll(/^(\w+):(.*)$/gm), ([, name = '', value = '']) => [name, value]))
 }
 
-/** Hosted services withhold CONFIG, and a user may lack INFO, so both are asked. INFO does not give `appendfsync`. */
+/** Hosted services withhold CONFIG, and a user may lack INFO, so both are asked. INFO does not say when it flushes. */
 async function readSettings(redis: Redis): Promise<Record<string, string | undefined>> {
   const configured = async (name: string): Promise<string | undefined> =>
     ((await redis.config('GET', name).catch(unlessRefused)) as string[] | undefined)?.[1]
@@ -31,6 +32,7 @@ async function readSettings(redis: Redis): Promise<Record<string, string | undef
     'maxmemory-policy': memory?.get('maxmemory_policy') ?? (await configured('maxmemory-policy')),
     appendonly,
     appendfsync: await configured('appendfsync'),
+    'no-appendfsync-on-rewrite': await configured('no-appendfsync-on-rewrite'),
   }
 }
 
@@ -51,7 +53,7 @@ export async function checkDurability(
   if (unsafe.length === 0) return wanted.filter(({ name }) => actual[name] === undefined).map(remedy)
 
   const found = unsafe.map(({ name }) => `"${name} ${actual[name]}"`).join(' and ')
-  const losses = [...accepted, ...unsafe.map(({ loss }) => loss)].join(',')
+  const losses = [...new Set([...accepted, ...unsafe.map(({ loss }) => loss)])].join(',')
   throw new UnsafeServer(code, `${place} can lose what it has acknowledged, since it has ${found}`, {
     hint: `give it ${unsafe.map(remedy).join(' and ')}, or accept the loss with PDPA_REDIS_ACCEPT_LOSS=${losses}`,
   })
