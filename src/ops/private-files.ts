@@ -5,6 +5,8 @@ import { join } from 'node:path'
 export const PRIVATE_FILE = 0o600
 export const PRIVATE_FOLDER = 0o700
 const OTHERS = 0o077
+/** The mark of a folder that is meant for all users, such as /tmp. */
+const STICKY = 0o1000
 const DATA_FILES = /^(?:context\.lmdb|dead-letters\.jsonl|control$|control\.(?:key|lock)$)/
 
 /** Takes a name or a descriptor. What is missing, or another user's, or a device or a pipe, is left as it is. */
@@ -34,5 +36,5 @@ export function protectDataFolder(folder: string): void {
   }
   const ours = names.filter((name) => DATA_FILES.test(name))
   for (const name of ours) makePrivate(join(folder, name))
-  if (ours.length > 0 && ours.length === names.length) makePrivate(folder)
+  if (ours.length === names.length && !(statSync(folder).mode & STICKY)) makePrivate(folder)
 }

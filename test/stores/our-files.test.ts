@@ -66,6 +66,16 @@ test('a data folder that holds other things too keeps its mode, and so do they',
   expect(['.', ...readdirSync(folder).sort()].map((name) => modeOf(folder, name))).toEqual(['755', '600', '644'])
 })
 
+test.each([
+  [0o755, '700'],
+  [0o1777, '777'],
+])('an empty data folder is closed, unless it is meant for all (%#)', (before, after) => {
+  const folder = tempFolder()
+  chmodSync(folder, before)
+  protectDataFolder(folder)
+  expect(modeOf(folder)).toBe(after)
+})
+
 test('a line that another writer tears while the file is open spoils no other', async () => {
   const path = join(tempFolder(), 'out')
   const lines = await openLineFile(path, { append: true, flush: false })
