@@ -304,7 +304,7 @@ test('schema helpers and stringify2Json convert values', async () => {
     executor.outFields.put("d", helper.createNewInstance("2.5"));
     executor.outFields.put("s", executor.stringify2Json(3, helper) + executor.stringify2Json({a: [1], b: null}) + executor.isTrue + executor.IS_FALSE);
     true`
-  expect(await runTask({ out: { d: 'Double', s: 'String' }, logic })).toEqual({ d: 2.5, s: '3.0{"a":[1]}truefalse' })
+  expect(await runTask({ out: { d: 'Double', s: 'String' }, logic })).toEqual({ d: 2.5, s: '3.0{"a":[1.0]}truefalse' })
 })
 
 test('what logic logs is let out once, with slf4j formatting, however many passes it took', async () => {

@@ -19,8 +19,8 @@ export abstract class Instance {
     return copy(this.toJSON())
   }
 
-  /** The digits, if JSON is to have it as a number. */
-  [NUMBER_TEXT](): string | undefined {
+  /** The digits, if JSON is to have it as a number. `javaDoubles` asks for a whole Double as 5.0. */
+  [NUMBER_TEXT](_javaDoubles?: boolean): string | undefined {
     return undefined
   }
 }

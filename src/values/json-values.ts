@@ -23,7 +23,12 @@ export interface JsonStyle {
   /** Gson leaves out the members of an object that are null. */
   readonly omitNulls?: boolean
   readonly indent?: string
+  /** Gson writes a whole Double as 5.0, and a large one as 5.0E9. */
+  readonly javaDoubles?: boolean
 }
+
+/** How APEX's schema helpers write a value as text. */
+export const HELPER_STYLE: JsonStyle = { indent: '  ', javaDoubles: true }
 
 /** Unlike `JSON.stringify`, keeps longs exact and refuses what JSON cannot hold. */
 export function writeJson(value: unknown, style: JsonStyle = {}, depth = 0): string {
@@ -31,7 +36,7 @@ export function writeJson(value: unknown, style: JsonStyle = {}, depth = 0): str
   if (typeof value === 'string') return JSON.stringify(value)
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value)
   if (Number.isFinite(value)) return String(value)
-  const digits = value instanceof Instance ? value[NUMBER_TEXT]() : undefined
+  const digits = value instanceof Instance ? value[NUMBER_TEXT](style.javaDoubles) : undefined
   if (digits !== undefined && /\d/.test(digits)) return digits
   if (typeof value === 'number' || digits !== undefined)
     throw new PdpaError('bad-value', `${value} cannot be written as JSON`)

@@ -29,7 +29,7 @@ function copy(value: unknown, isAvro: boolean, depth: number): unknown {
 }
 
 /** The built-in tag, unlike `instanceof`, also knows the objects of a script's realm. */
-function isPlainObject(value: unknown): boolean {
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof Instance)
 }
 

@@ -20,8 +20,8 @@ import type { Behaviour } from './value-type.ts'
 /** How logic holds the numbers that a double cannot. */
 export interface Boxing {
   box(value: number | bigint): unknown
-  /** Undefined for what is no number. */
-  unbox(value: unknown): number | bigint | undefined
+  /** Undefined for what is no number. One that knows its class may be converted to the target at once. */
+  unbox(value: unknown, target: NumberType): number | bigint | undefined
 }
 
 export const noBlank = (className: string) => (): never => {
@@ -91,7 +91,7 @@ function integerFromJson(type: IntegerType, { box }: Boxing): Behaviour['fromJso
 
 function number(type: NumberType, boxing: Boxing): Behaviour {
   const { box, unbox } = boxing
-  const convert = (value: unknown): unknown => box(castNumber(type, unbox(value) ?? parsed(type, value)))
+  const convert = (value: unknown): unknown => box(castNumber(type, unbox(value, type) ?? parsed(type, value)))
   const create = noBlank(`java.lang.${type}`)
   if (isIntegerType(type)) {
     const exact = exactLimit(type)

@@ -28,8 +28,8 @@ export interface ValueType {
   fromText?(text: string): unknown
   /** Converts what logic gave for a field or an item: APEX's `unmarshal`. */
   coerce(value: unknown): unknown
-  /** JSON on one line. */
-  toJson(value: unknown): string
+  /** JSON on one line. As a member of a JSON event, APEX's Avro values leave out their null members. */
+  toJson(value: unknown, asMember?: boolean): string
   /** The same with the null members of maps, where `toJson` leaves them out. */
   readonly toJsonWithNulls?: ((value: unknown) => string) | undefined
   /** A short cut to the same JSON, for plain values. For any other it writes nothing, and returns false. */
@@ -49,13 +49,6 @@ export interface ValueType {
 }
 
 export type Behaviour = Omit<ValueType, 'schema'>
-
-/** How a map tells the type of a key's value. MVEL needs it, because a plain 5 may be an int, a long or a double. */
-export const TYPE_AT: unique symbol = Symbol('typeAt')
-
-export interface TypedMap {
-  [TYPE_AT](key: unknown): ValueType | undefined
-}
 
 /** Throws a `PdpaError` if the definition cannot be used. */
 export type SchemaCompiler = (schema: Schema, report?: Report) => ValueType

@@ -17,6 +17,9 @@ const HERE = import.meta.dirname
 
 if (process.env.RECORD_RELEASE) test('this release is recorded', () => recordRelease(join(HERE, VERSION)))
 
+/** What the sample's logic sees otherwise by intent. In 0.1.0, `typeof` called a boxed number an object. */
+const SEEN_OTHERWISE = { '0.1.0': Object.fromEntries(range(6).map((index) => [`object ${index}`, 'number 7'])) }
+
 for (const release of readdirSync(HERE).filter((name) => /^\d/.test(name))) {
   const sample = (name: string) => join(HERE, release, name)
   const read = (name: string) => readFileSync(sample(name), 'utf8')
@@ -47,7 +50,7 @@ for (const release of readdirSync(HERE).filter((name) => /^\d/.test(name))) {
       const { runs, seen } = JSON.parse(undelivered.body)
       expect(later.map(({ body }) => JSON.parse(body))).toMatchObject([
         // The stored Random has moved on.
-        { runs: runs + 1, seen: { ...seen, 'tool 0': '48' } },
+        { runs: runs + 1, seen: { ...seen, ...SEEN_OTHERWISE[release], 'tool 0': '48' } },
         { seen: JSON.parse(plain.body).seen },
       ])
     }
@@ -94,7 +97,14 @@ for (const release of readdirSync(HERE).filter((name) => /^\d/.test(name))) {
   })
 
   test(`each decision that ${release} logged is replayed with the same result`, async () => {
-    const { code, stdout } = await pdpa(['replay', sample('model.apex'), sample('decisions.jsonl'), '--quiet'])
-    expect({ code, stdout }).toEqual({ code: 0, stdout: `${jsonLines(read('decisions.jsonl')).length} identical\n` })
+    const { stdout } = await pdpa(['replay', sample('model.apex'), sample('decisions.jsonl'), '--quiet'])
+    const changes = stdout.split('\n').filter((line) => /^ {10}\S/.test(line))
+    const intended = Object.entries(SEEN_OTHERWISE[release] ?? {})
+    expect([...new Set(changes)]).toEqual(
+      intended.map(([name, seen]) => expect.stringMatching(`"${name}".*now "${seen}"`)),
+    )
+    const looks = intended.length > 0 ? 2 : 0
+    const verdicts = `${jsonLines(read('decisions.jsonl')).length - looks} identical${looks ? `, ${looks} different` : ''}`
+    expect(stdout.trim().split('\n').at(-1)).toBe(verdicts)
   })
 }

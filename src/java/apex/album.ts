@@ -1,15 +1,16 @@
 import { checkKey, checkWritable, type LinkedAlbum, putItem } from '../../context/linked-album.ts'
 import { type LockMode, READ, WRITE } from '../../context/store.ts'
 import type { AlbumTransaction } from '../../context/transaction.ts'
-import { TYPE_AT, type TypedMap, type ValueType } from '../../values/value-type.ts'
+import type { ValueType } from '../../values/value-type.ts'
 import type { JavaList } from '../collections/collections.ts'
+import { TYPE_AT } from '../collections/java-map.ts'
 import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../collections/maps.ts'
 import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
 import { readOnlyBean, SchemaHelper } from './schema-helper.ts'
 
 /** An album as logic sees it: a map from text to live objects. */
-export class ContextAlbum extends JavaMap implements TypedMap {
+export class ContextAlbum extends JavaMap {
   readonly #album: LinkedAlbum
   readonly #items: AlbumTransaction
 
@@ -53,7 +54,7 @@ export class ContextAlbum extends JavaMap implements TypedMap {
     return inHashOrder(this.#items.keys().sort())
   }
 
-  [TYPE_AT](): ValueType {
+  override [TYPE_AT](): ValueType {
     return this.#album.type
   }
 

@@ -75,7 +75,7 @@ export class Executor {
   }
 
   stringify2Json(value: unknown, helper?: SchemaHelper): string {
-    return helper ? helper.marshal2String(value) : writeJson(value, { omitNulls: true })
+    return helper ? helper.marshal2String(value) : writeJson(value, { omitNulls: true, javaDoubles: true })
   }
 }
 // Honolulu renamed these, and policies from before and after it should both run.

@@ -1,13 +1,13 @@
 // An event's fields as logic sees them: maps over the event's own array of values.
 
-import type { EventType, FieldTable, PolicyEvent } from '../../values/events.ts'
-import { unknownField } from '../../values/events.ts'
-import { TYPE_AT, type TypedMap, type ValueType } from '../../values/value-type.ts'
+import { type EventType, type FieldTable, type PolicyEvent, unknownField } from '../../values/events.ts'
+import type { ValueType } from '../../values/value-type.ts'
+import { TYPE_AT } from '../collections/java-map.ts'
 import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../collections/maps.ts'
 import { addGetters, illegalArgument, unsupportedOperation } from '../values/java-object.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
 
-export class FieldMap extends JavaMap implements TypedMap {
+export class FieldMap extends JavaMap {
   readonly #table: FieldTable
   readonly #values: unknown[]
   /** Keys that are not fields. They fail the task, unless logic removes them again. */
@@ -33,7 +33,7 @@ export class FieldMap extends JavaMap implements TypedMap {
     return [...present.map(({ name }) => name), ...(this.#strays?.keys() ?? [])].sort()
   }
 
-  [TYPE_AT](key: unknown): ValueType | undefined {
+  override [TYPE_AT](key: unknown): ValueType | undefined {
     const index = this.#table.indexOf.get(String(key))
     return index === undefined ? undefined : this.#table.fields[index]?.type
   }

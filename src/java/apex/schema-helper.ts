@@ -1,7 +1,9 @@
 import { parseJson } from '../../text/json.ts'
+import { HELPER_STYLE, writeJson } from '../../values/json-values.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { toJavaValue } from '../values/from-json.ts'
 import { addGetters } from '../values/java-object.ts'
+import { gsonText } from '../values/object-schemas.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
 
 /** A value type under the names that APEX's logic knows it by. */
@@ -48,7 +50,8 @@ export class SchemaHelper {
   marshal2String(value: unknown): string {
     const { coerce, toJson, toText = toJson } = this.#type
     const coerced = value === null || value === undefined ? null : coerce(value)
-    return coerced === null ? 'null' : toText(coerced)
+    if (coerced === null) return 'null'
+    return toJson === gsonText ? writeJson(coerced, { ...HELPER_STYLE, omitNulls: true }) : toText(coerced)
   }
 
   marshal2Object(value: unknown): unknown {

@@ -32,7 +32,7 @@ describe('JSON in and out', () => {
     [{ type: 'long', logicalType: 'timestamp-micros' }, '9007199254740993'],
     ['double', '5.0'],
     ['double', '"-Infinity"'],
-    ['float', '0.10000000149011612'],
+    ['float', '0.1'],
     ['bytes', '"a\\u0000ÿ"'],
     [PAIR, '"ÿa"'],
     [LEVEL, '"MAJOR"'],
@@ -207,7 +207,7 @@ describe('in a policy', () => {
     ['device instanceof org.apache.avro.generic.GenericRecord', 'true'],
     ['device.ports instanceof org.apache.avro.generic.GenericArray', 'true'],
     ['device.host instanceof org.apache.avro.util.Utf8', 'true'],
-    ['JSON.stringify(device.get("ports"))', '[{"port_DasH_id":1,"speed":10}]'],
+    ['JSON.stringify(device.get("ports"))', JSON.stringify(['{"port_DasH_id": 1, "speed": 10.0}'])],
   ])('%s', async (expression, result) => {
     const logic = `executor.outFields.put("result", ${expression})`
     expect(await runTask(task(logic), { device: SWITCH_JSON })).toMatchObject({ result })

@@ -65,7 +65,9 @@ export function compileAvroSchema(schema: Schema): ValueType {
     fromJson: (json) => decode(json, 0),
     fromText: (text) => fromText(type, text),
     coerce: (value) => coerce(type, value),
-    toJson: (value) => encode(value, 0),
+    toJson: (value, asMember) => encode(value, 0, asMember ? 'member' : undefined),
+    toText: (value) => encode(value, 0, 'text'),
+    toJsonWithNulls: (value) => encode(value, 0),
     create: (name) => blank(withoutNull(name === undefined ? type : typeNamed(nested, name))),
   }
 }

@@ -2,20 +2,12 @@
 import { types } from 'node:util'
 import { escapeName } from '../../values/avro/names.ts'
 import { type AvroType, fullName, type RecordType, soleBranch, type UnionType } from '../../values/avro/types.ts'
-import type { NumberType } from '../../values/numbers.ts'
 import { JavaCollection } from '../collections/collections.ts'
 import { entriesOf, JavaMap } from '../collections/maps.ts'
 import { JavaObject, javaText } from '../values/java-object.ts'
 import { JavaNumber, numberIn } from '../values/numbers.ts'
 import { Bytes, EnumSymbol, GenericFixed, isRecord } from './generic.ts'
 import { TYPE } from './schema-object.ts'
-
-export const NUMBER_CLASSES: Readonly<Partial<Record<AvroType['kind'], NumberType>>> = {
-  int: 'Integer',
-  long: 'Long',
-  float: 'Float',
-  double: 'Double',
-}
 
 export function isInt(value: unknown): boolean {
   return typeof value === 'number' && (value | 0) === value

@@ -1,4 +1,5 @@
 // Avro's JSON to the values that logic sees.
+
 import { suggest } from '../../errors/suggest.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { mismatch } from '../../values/avro/datum.ts'
@@ -6,6 +7,7 @@ import { escapeName, restoreName } from '../../values/avro/names.ts'
 import {
   type ArrayType,
   type AvroType,
+  branchesOf,
   type Field,
   fullName,
   type MapType,
@@ -16,10 +18,18 @@ import {
 } from '../../values/avro/types.ts'
 import { BadValue, within } from '../../values/bad-value.ts'
 import { checkDepth } from '../../values/json-values.ts'
-import { LinkedHashMap } from '../collections/maps.ts'
 import { exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
-import { branchFor, isInt, isLong, NUMBER_CLASSES } from './branches.ts'
-import { Bytes, bytesOfText, EnumSymbol, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
+import { branchFor, isInt, isLong } from './branches.ts'
+import {
+  Bytes,
+  bytesOfText,
+  EnumSymbol,
+  GenericArray,
+  GenericFixed,
+  GenericRecord,
+  genericMap,
+  NUMBER_CLASSES,
+} from './generic.ts'
 
 type Decoder = (json: Json, depth: number) => unknown
 type Test = (json: Json) => boolean
@@ -111,15 +121,15 @@ function arrayDecoder(type: ArrayType): Decoder {
 function mapDecoder(type: MapType): Decoder {
   const decode = decoderOf(type.values)
   return (json, depth) => {
-    const map = new LinkedHashMap()
+    const entries: [string, unknown][] = []
     for (const key of Object.keys(json as JsonObject)) {
       try {
-        map.put(escapeName(key), decode((json as JsonObject)[key] as Json, depth + 1))
+        entries.push([escapeName(key), decode((json as JsonObject)[key] as Json, depth + 1)])
       } catch (error) {
         throw within(key, error)
       }
     }
-    return map
+    return genericMap(type, entries)
   }
 }
 
@@ -133,7 +143,9 @@ interface FieldReader {
 
 const readersOf: (type: RecordType) => FieldReader[] = perType((type: RecordType) => type.fields.map(readerOf))
 
-function readerOf({ name, type, attributes: { aliases, default: fallback } }: Field): FieldReader {
+function readerOf({ name, type, attributes: { aliases, default: given } }: Field): FieldReader {
+  // An output leaves out the members that are null, and must be readable again.
+  const fallback = given === undefined && branchesOf(type).some(({ kind }) => kind === 'null') ? null : given
   const label = restoreName(name)
   const spellings = [name, ...(Array.isArray(aliases) ? aliases : [])]
   const hasOtherSpellings = label !== name || spellings.length > 1

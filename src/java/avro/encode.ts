@@ -14,7 +14,7 @@ import {
 import { BadValue, within } from '../../values/bad-value.ts'
 import { checkDepth } from '../../values/json-values.ts'
 import { castNumber, formatNumber, type NumberType } from '../../values/numbers.ts'
-import { entriesOf } from '../collections/maps.ts'
+import { entriesOf, HashMap } from '../collections/maps.ts'
 import { javaText } from '../values/java-object.ts'
 import { numberIn } from '../values/numbers.ts'
 import { branchFor, isInt, isList, isLong, isMap, membersOf } from './branches.ts'
@@ -22,15 +22,18 @@ import { decoderOf } from './decode.ts'
 import { EnumSymbol, isRecord, textOfBytes, VALUES } from './generic.ts'
 import { TYPE } from './schema-object.ts'
 
-type Encoder = (value: unknown, depth: number) => string
+/** A `member` of a JSON event leaves out its nulls. `text` is for logic, and has the order that logic sees in a map. */
+type Use = 'member' | 'text'
+
+type Encoder = (value: unknown, depth: number, use?: Use) => string
 
 /** Gives undefined for a value of the wrong type. */
-type Writer = (value: unknown, depth: number) => string | undefined
+type Writer = (value: unknown, depth: number, use?: Use) => string | undefined
 
 export const encoderOf: (type: AvroType) => Encoder = perType((type: AvroType): Encoder => {
   const write = writerOf(type)
-  return (value, depth) => {
-    const text = write(value, depth)
+  return (value, depth, use) => {
+    const text = write(value, depth, use)
     if (text === undefined) throw mismatch(type, numberIn(value) ?? value)
     return text
   }
@@ -89,13 +92,12 @@ function integerWriter(fits: (value: unknown) => boolean): Writer {
   }
 }
 
-/** A float is written with all the digits of the double that it equals, as Java's Avro writes it. */
 function decimalWriter(type: NumberType): Writer {
   return (value) => {
     const number = numberIn(value)
     if (number === undefined) return undefined
     const cast = castNumber(type, number)
-    return Number.isFinite(cast) ? formatNumber('Double', cast) : `"${cast}"`
+    return Number.isFinite(cast) ? formatNumber(type, cast) : `"${cast}"`
   }
 }
 
@@ -109,11 +111,11 @@ function bytesWriter(size?: number): Writer {
 
 function arrayWriter(type: ArrayType): Writer {
   const encode = encoderOf(type.items)
-  return (value, depth) => {
+  return (value, depth, use) => {
     if (!isList(value)) return undefined
     const items: string[] = []
     try {
-      for (const item of value) items.push(encode(item, depth + 1))
+      for (const item of value) items.push(encode(item, depth + 1, use))
     } catch (error) {
       throw within(items.length, error)
     }
@@ -123,15 +125,17 @@ function arrayWriter(type: ArrayType): Writer {
 
 function mapWriter(type: MapType): Writer {
   const encode = encoderOf(type.values)
-  return (value, depth) => {
+  return (value, depth, use) => {
     if (!isMap(value)) return undefined
     // Logic may have used both spellings of one key.
     const members = new Map<string, unknown>()
-    for (const [key, item] of entriesOf(value)) members.set(restoreName(javaText(key)), item)
+    const entries = use !== 'text' && value instanceof HashMap ? HashMap.entriesAsAdded(value) : entriesOf(value)
+    for (const [key, item] of entries) members.set(restoreName(javaText(key)), item)
     let text = ''
     for (const [key, item] of members) {
       try {
-        text += `${text && ','}${quoted(key)}:${encode(item, depth + 1)}`
+        const json = encode(item, depth + 1, use)
+        if (use !== 'member' || json !== 'null') text += `${text && ','}${quoted(key)}:${json}`
       } catch (error) {
         throw within(key, error)
       }
@@ -142,24 +146,25 @@ function mapWriter(type: MapType): Writer {
 
 function recordWriter(type: RecordType): Writer {
   const labels = type.fields.map(({ name }) => restoreName(name))
-  const prefixes = labels.map((label, index) => `${index === 0 ? '' : ','}${quoted(label)}:`)
+  const prefixes = labels.map((label) => `${quoted(label)}:`)
   // Compiled at first use, which lets a record hold itself.
   let encoders: Encoder[] | undefined
-  return (value, depth) => {
+  return (value, depth, use) => {
     checkDepth(depth)
     encoders ??= type.fields.map((field) => encoderOf(field.type))
     const values = valuesFor(type, value)
     if (!values) return undefined
-    let [text, index] = ['{', 0]
+    let [text, index] = ['', 0]
     try {
       for (const encode of encoders) {
-        text += prefixes[index] + encode(values[index], depth + 1)
+        const json = encode(values[index], depth + 1, use)
+        if (use !== 'member' || json !== 'null') text += `${text && ','}${prefixes[index]}${json}`
         index++
       }
     } catch (error) {
       throw within(labels[index] as string, error)
     }
-    return `${text}}`
+    return `{${text}}`
   }
 }
 
@@ -181,14 +186,14 @@ function valuesFor(type: RecordType, value: unknown): readonly unknown[] | undef
 
 function unionWriter(type: UnionType): Writer {
   const writers = new Map(type.branches.map((branch) => [branch, branchWriter(branch)]))
-  return (value, depth) => {
+  return (value, depth, use) => {
     const branch = branchFor(type, value)
-    return branch && writers.get(branch)?.(value, depth)
+    return branch && writers.get(branch)?.(value, depth, use)
   }
 }
 
 function branchWriter(branch: AvroType): Encoder {
   const encode = encoderOf(branch)
   const opening = `{${quoted(restoreName(fullName(branch)))}:`
-  return branch.kind === 'null' ? encode : (value, depth) => `${opening}${encode(value, depth)}}`
+  return branch.kind === 'null' ? encode : (value, depth, use) => `${opening}${encode(value, depth, use)}}`
 }

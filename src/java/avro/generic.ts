@@ -6,17 +6,28 @@ import {
   type ArrayType,
   type AvroType,
   type EnumType,
+  type Field,
   type FixedType,
+  type MapType,
   type RecordType,
   soleBranch,
 } from '../../values/avro/types.ts'
 import { AS_PLAIN, type CopyPlain } from '../../values/instance.ts'
 import { checkDepth } from '../../values/json-values.ts'
-import { formatNumber } from '../../values/numbers.ts'
+import type { NumberType } from '../../values/numbers.ts'
+import { isPlainObject } from '../../values/plain.ts'
 import { JavaCollection, JavaList } from '../collections/collections.ts'
-import { entriesOf, JavaMap } from '../collections/maps.ts'
+import { entriesOf, HashMap, JavaMap } from '../collections/maps.ts'
 import { JavaException, JavaObject, javaEquals, javaHash, javaText } from '../values/java-object.ts'
-import { numberIn } from '../values/numbers.ts'
+import {
+  asDeclared,
+  boxed,
+  type JavaNumber,
+  NUMBER_TYPE_AT,
+  numberIn,
+  type TypedContainer,
+  unboxed,
+} from '../values/numbers.ts'
 import { avroException, SchemaObject, sameType, TYPE } from './schema-object.ts'
 
 /** A record's own array of values, in the order of its fields. */
@@ -24,7 +35,31 @@ export const VALUES: unique symbol = Symbol('values')
 
 export const GENERIC_DATA = 'org.apache.avro.generic.GenericData'
 
-export class GenericRecord extends JavaObject {
+export const NUMBER_CLASSES: Readonly<Partial<Record<AvroType['kind'], NumberType>>> = {
+  int: 'Integer',
+  long: 'Long',
+  float: 'Float',
+  double: 'Double',
+}
+
+/** The class of a plain number in a place of this type. In a union, it is that of the narrowest branch that fits. */
+function classIn(type: AvroType, value: number): NumberType | undefined {
+  if (type.kind !== 'union') return NUMBER_CLASSES[type.kind]
+  const fitting = [(value | 0) === value && 'int', Number.isInteger(value) && 'long', 'double', 'float'] as const
+  const kind = fitting.find((kind) => type.branches.some((branch) => branch.kind === kind))
+  return kind ? NUMBER_CLASSES[kind] : undefined
+}
+
+const withClass = (type: AvroType, value: unknown): unknown =>
+  typeof value === 'number' ? boxed(classIn(type, value), value) : value
+
+/** A number is kept plain where the type tells its class, which takes less room in an album. */
+export function withoutClass(type: AvroType, value: unknown): unknown {
+  const plain = unboxed(value)
+  return plain !== value && (value as JavaNumber).type === classIn(type, plain as number) ? plain : value
+}
+
+export class GenericRecord extends JavaObject implements TypedContainer {
   readonly [TYPE]: RecordType
   readonly [VALUES]: unknown[]
 
@@ -40,6 +75,11 @@ export class GenericRecord extends JavaObject {
 
   getSchema(): SchemaObject {
     return new SchemaObject(this[TYPE])
+  }
+
+  [NUMBER_TYPE_AT](key: unknown, value: number): NumberType | undefined {
+    const field = this[TYPE].fields[positionOf(this[TYPE], key) ?? -1]
+    return field && classIn(field.type, value)
   }
 
   hasField(name: unknown): boolean {
@@ -58,7 +98,7 @@ export class GenericRecord extends JavaObject {
     if (index === undefined) {
       throw avroException(`record ${type.name} has no field "${key}"; ${suggest(String(key), type.indexOf.keys())}`)
     }
-    this[VALUES][index] = value ?? null
+    this[VALUES][index] = withoutClass((type.fields[index] as Field).type, value ?? null)
   }
 
   override equals(other: unknown): boolean {
@@ -99,7 +139,7 @@ Object.setPrototypeOf(
   new Proxy(Object.create(JavaObject.prototype), {
     get(base, name, record: object) {
       const namesField = typeof name === 'string' && !(name in base) && isRecord(record) && record.hasField(name)
-      return namesField ? record.get(name) : Reflect.get(base, name, record)
+      return namesField ? asDeclared(record, name, record.get(name)) : Reflect.get(base, name, record)
     },
     set(base, name, value, record: object) {
       if (typeof name === 'symbol' || !isRecord(record)) return Reflect.set(base, name, value, record)
@@ -118,7 +158,7 @@ export class GenericArray extends JavaList {
   readonly [TYPE]: ArrayType
 
   constructor(type: ArrayType, items: Iterable<unknown> = []) {
-    super(items)
+    super(Array.from(items, (item) => withClass(type.items, item)))
     this[TYPE] = type
   }
 
@@ -129,12 +169,14 @@ export class GenericArray extends JavaList {
   getSchema(): SchemaObject {
     return new SchemaObject(this[TYPE])
   }
+}
 
-  override toString(): string {
-    const { items } = this[TYPE]
-    const texts = this.toArray().map((item) => (typeof item === 'number' ? printNumber(item, items) : javaText(item)))
-    return `[${texts.join(', ')}]`
-  }
+/** Java's Avro reads a map into a HashMap that starts with one bucket, which decides the order of its keys. */
+export function genericMap(type: MapType, entries: readonly (readonly [string, unknown])[]): HashMap {
+  return new HashMap(
+    entries.map(([key, value]) => [key, withClass(type.values, value)]),
+    1,
+  )
 }
 
 export class EnumSymbol extends JavaObject {
@@ -221,30 +263,27 @@ export function bytesOfText(text: string): Int8Array {
 /** `GenericData.toString`. A plain number does not know that it is a double, so the type comes along. */
 function print(value: unknown, declared: AvroType | undefined, depth: number): string {
   checkDepth(depth)
-  const type = declared?.kind === 'union' ? soleBranch(declared) : declared
+  const type = (declared?.kind === 'union' && soleBranch(declared)) || declared
   if (isRecord(value)) {
     const member = ({ name, type }: RecordType['fields'][number], index: number): string =>
       `${quoted(name)}: ${print(value[VALUES][index], type, depth + 1)}`
     return `{${value[TYPE].fields.map(member).join(', ')}}`
   }
   if (value instanceof Bytes) return value instanceof GenericFixed ? String(value) : quoted(value.toJSON())
-  if (value instanceof JavaCollection) {
+  // To Java, a script's array is a list, and its object a map.
+  if (value instanceof JavaCollection || Array.isArray(value)) {
     const items = type?.kind === 'array' ? type.items : undefined
     return `[${Array.from(value, (item) => print(item, items, depth + 1)).join(', ')}]`
   }
-  if (value instanceof JavaMap) {
+  if (value instanceof JavaMap || isPlainObject(value)) {
     const values = type?.kind === 'map' ? type.values : undefined
     const entries = entriesOf(value).map(([key, item]) => `${quoted(javaText(key))}: ${print(item, values, depth + 1)}`)
     return `{${entries.join(', ')}}`
   }
   if (typeof value === 'string' || value instanceof EnumSymbol) return quoted(String(value))
-  if (typeof value !== 'number') return javaText(value)
-  return Number.isFinite(value) ? printNumber(value, type) : `"${value}"`
-}
-
-function printNumber(value: number, type: AvroType | undefined): string {
-  if (type?.kind === 'float') return formatNumber('Float', Math.fround(value))
-  return type?.kind === 'double' ? formatNumber('Double', value) : String(value)
+  if (numberIn(value) === undefined) return javaText(value)
+  const text = String(type ? withClass(type, value) : value)
+  return Number.isFinite(Number(value)) ? text : `"${text}"`
 }
 
 /** Avro escapes more characters than JSON needs, and in capitals. */

@@ -7,9 +7,18 @@
 import { type AvroType, typesIn } from '../../values/avro/types.ts'
 import { storedReference } from '../../values/avro/write-schema.ts'
 import { defineStoredForm } from '../../values/item-codec.ts'
-import '../values/stored-forms.ts'
-import { Bytes, bytesOfText, EnumSymbol, GENERIC_DATA, GenericArray, GenericFixed, GenericRecord } from './generic.ts'
+import {
+  Bytes,
+  bytesOfText,
+  EnumSymbol,
+  GENERIC_DATA,
+  GenericArray,
+  GenericFixed,
+  GenericRecord,
+  withoutClass,
+} from './generic.ts'
 import { TYPE } from './schema-object.ts'
+import '../values/stored-forms.ts'
 
 /** No field can have this name. */
 type Stored<T> = { readonly '@': string } & T
@@ -65,7 +74,10 @@ defineStoredForm<GenericRecord, Stored<Record<string, unknown>>>(`${GENERIC_DATA
 })
 
 defineStoredForm<GenericArray, Stored<{ items: unknown[] }>>(`${GENERIC_DATA}$Array`, {
-  save: (array) => ({ '@': referenceTo(array[TYPE]), items: array.toArray() }),
+  save: (array) => ({
+    '@': referenceTo(array[TYPE]),
+    items: array.toArray().map((item) => withoutClass(array[TYPE].items, item)),
+  }),
   load({ '@': reference, items }) {
     const type = typeAt(reference, () => ({ kind: 'array', items: UNKNOWN, attributes: {} }))
     return new GenericArray(type, items)

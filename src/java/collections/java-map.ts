@@ -1,14 +1,21 @@
+import { objectInOrder } from '../../text/member-order.ts'
+import type { NumberType } from '../../values/numbers.ts'
+import type { ValueType } from '../../values/value-type.ts'
 import { nonNull } from '../values/arguments.ts'
 import { JavaObject, javaEquals, javaHash, javaText, unsupportedOperation } from '../values/java-object.ts'
+import { asDeclared, NUMBER_TYPE_AT, numberTypeOf, type TypedContainer } from '../values/numbers.ts'
 import { JavaCollection, JavaIterator, JavaList, refuseChange } from './collections.ts'
 
 /** The keys of any map, for our own code: Java has no such method, and a script's key must not hide it. */
 export const KEYS: unique symbol = Symbol('keys')
 
+/** How the maps of fields and of an album tell the schema of a key's value. */
+export const TYPE_AT: unique symbol = Symbol('typeAt')
+
 type Remapping = (a: unknown, b: unknown) => unknown
 
 /** All of `java.util.Map`, from five methods. */
-export abstract class JavaMap extends JavaObject {
+export abstract class JavaMap extends JavaObject implements TypedContainer {
   abstract [KEYS](): unknown[]
 
   /** Null for a key that is absent, here and in `put` and `remove`. */
@@ -19,6 +26,15 @@ export abstract class JavaMap extends JavaObject {
   abstract remove(key: unknown): unknown
 
   abstract containsKey(key: unknown): boolean
+
+  [NUMBER_TYPE_AT](key: unknown): NumberType | undefined {
+    const type = this[TYPE_AT](key)
+    return numberTypeOf(type?.className ?? type?.schema.definition)
+  }
+
+  [TYPE_AT](_key: unknown): ValueType | undefined {
+    return undefined
+  }
 
   size(): number {
     return this[KEYS]().length
@@ -56,7 +72,7 @@ export abstract class JavaMap extends JavaObject {
   }
 
   compute(key: unknown, change: Remapping): unknown {
-    const value = change(key, this.get(key)) ?? null
+    const value = change(key, valueAt(this, key)) ?? null
     if (value === null) this.remove(key)
     else this.put(key, value)
     return value
@@ -89,7 +105,7 @@ export abstract class JavaMap extends JavaObject {
   /** A list, because scripts index it. What is removed from it is removed from the map. */
   values(): JavaList {
     const keys = this[KEYS]()
-    const values = keys.map((key) => this.get(key))
+    const values = keys.map((key) => valueAt(this, key))
     return JavaList.view(values, (start, count, added) => {
       if (added.length > 0) throw unsupportedOperation("a map's values can only be removed; copy them to an ArrayList")
       for (const key of keys.splice(start, count)) this.remove(key)
@@ -114,7 +130,7 @@ export abstract class JavaMap extends JavaObject {
   }
 
   override toJSON(): unknown {
-    return Object.fromEntries(entriesOf(this).map(([key, value]) => [javaText(key), value]))
+    return objectInOrder(entriesOf(this).map(([key, value]) => [javaText(key), value]))
   }
 }
 
@@ -127,7 +143,7 @@ Object.setPrototypeOf(
   new Proxy(Object.create(JavaObject.prototype), {
     get(base, name, map: JavaMap) {
       if (!namesEntry(base, name, map)) return Reflect.get(base, name, map)
-      return map.containsKey(name) ? map.get(name) : undefined
+      return map.containsKey(name) ? valueAt(map, name) : undefined
     },
     set(base, name, value, map: JavaMap) {
       if (!namesEntry(base, name, map)) return Reflect.set(base, name, value, map)
@@ -137,13 +153,15 @@ Object.setPrototypeOf(
   }),
 )
 
+const valueAt = (map: JavaMap, key: unknown): unknown => asDeclared(map, key, map.get(key))
+
 /** The entries of a Java map, or of the script's own object where Java would take it for one. */
 export function entriesOf(map: object): [unknown, unknown][] {
-  return map instanceof JavaMap ? map[KEYS]().map((key) => [key, map.get(key)]) : Object.entries(map)
+  return map instanceof JavaMap ? map[KEYS]().map((key) => [key, valueAt(map, key)]) : Object.entries(map)
 }
 
 function holds(map: JavaMap, key: unknown, value: unknown): boolean {
-  return map.containsKey(key) && javaEquals(value, map.get(key))
+  return map.containsKey(key) && javaEquals(value, valueAt(map, key))
 }
 
 /** `remove(key, value)`. */

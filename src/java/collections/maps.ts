@@ -1,6 +1,7 @@
+import { NUMBER_TYPES } from '../../values/numbers.ts'
 import { nonNull } from '../values/arguments.ts'
 import { JavaObject, javaHash, javaText } from '../values/java-object.ts'
-import { JavaNumber } from '../values/numbers.ts'
+import { JavaNumber, numberIn } from '../values/numbers.ts'
 import { type JavaIterator, refuseChange } from './collections.ts'
 import { entriesOf, JavaMap, KEYS, type KeySet, removeIfEqual } from './java-map.ts'
 
@@ -30,7 +31,7 @@ export function capacityOfCopy(size: number): number {
 /** Equal keys have the same identity, so that a JavaScript Map can hold them. */
 function identityOf(key: unknown): unknown {
   if (typeof key === 'string') return ` ${key}`
-  if (key instanceof JavaNumber) return key.value
+  if (key instanceof JavaNumber) return `${key.type}:${key.value}`
   // The hash tells apart what prints alike, such as two dates within a second.
   return key instanceof JavaObject ? `${key.className} ${key.hashCode()} ${key}` : (key ?? null)
 }
@@ -40,7 +41,7 @@ export class LinkedHashMap extends JavaMap {
 
   constructor(entries: Entries = []) {
     super()
-    for (const [key, value] of entries) this.#entries.set(identityOf(key), { key, value })
+    for (const [key, value] of entries) this.#entries.set(this.#identityOf(key), { key, value })
   }
 
   get className(): string {
@@ -52,11 +53,11 @@ export class LinkedHashMap extends JavaMap {
   }
 
   get(key: unknown): unknown {
-    return this.#entries.get(identityOf(key))?.value ?? null
+    return this.#entries.get(this.#identityOf(key))?.value ?? null
   }
 
   put(key: unknown, value: unknown): unknown {
-    const identity = identityOf(key)
+    const identity = this.#identityOf(key)
     const previous = this.#entries.get(identity)?.value ?? null
     this.#entries.set(identity, { key, value })
     return previous
@@ -65,12 +66,12 @@ export class LinkedHashMap extends JavaMap {
   remove(key: unknown, ...expected: unknown[]): unknown {
     if (expected.length > 0) return removeIfEqual(this, key, expected[0])
     const previous = this.get(key)
-    this.#entries.delete(identityOf(key))
+    this.#entries.delete(this.#identityOf(key))
     return previous
   }
 
   containsKey(key: unknown): boolean {
-    return this.#entries.has(identityOf(key))
+    return this.#entries.has(this.#identityOf(key))
   }
 
   override size(): number {
@@ -80,14 +81,24 @@ export class LinkedHashMap extends JavaMap {
   clone(): LinkedHashMap {
     return new LinkedHashMap(entriesOf(this))
   }
+
+  /** A plain number has no class, so it finds, and is found by, a number of any class that has its value. */
+  #identityOf(key: unknown): unknown {
+    const identity = identityOf(key)
+    if (typeof key === 'string' || numberIn(key) === undefined || this.#entries.has(identity)) return identity
+    const others = key instanceof JavaNumber ? [key.value] : NUMBER_TYPES.map((type) => `${type}:${key}`)
+    return others.find((other) => this.#entries.has(other)) ?? identity
+  }
 }
 
 export class HashMap extends LinkedHashMap {
-  readonly #capacity: number
+  #capacity: number | undefined
   /** Java's table never shrinks, so the order of a map depends on how large it has been. */
   #largestSize = 0
+  /** The keys that `compute` and its kin added, which Java puts first in their buckets. */
+  #computed: Set<unknown> | undefined
 
-  constructor(entries: Entries = [], capacity = DEFAULT_BUCKETS) {
+  constructor(entries: Entries = [], capacity?: number) {
     super(entries)
     this.#capacity = capacity
   }
@@ -99,12 +110,40 @@ export class HashMap extends LinkedHashMap {
   override [KEYS](): unknown[] {
     // A concurrent map grows when it reaches its load, and a plain one when it exceeds it.
     const load = Math.max(this.#largestSize, this.size()) + Number(this instanceof ConcurrentHashMap)
-    return inHashOrder(super[KEYS](), this.#capacity, load)
+    return inHashOrder(this.#chained(), this.#capacity, load)
+  }
+
+  /** The entries in an order of adding that gives this map again. For one that was read, it is that of its source. */
+  static entriesAsAdded(map: HashMap): [unknown, unknown][] {
+    return map.#chained().map((key) => [key, map.get(key)])
+  }
+
+  #chained(): unknown[] {
+    const keys = super[KEYS]()
+    if (!this.#computed) return keys
+    const isComputed = (key: unknown) => this.#computed?.has(identityOf(key))
+    return [...keys.filter(isComputed).reverse(), ...keys.filter((key) => !isComputed(key))]
+  }
+
+  override compute(...[key, change]: Parameters<JavaMap['compute']>): unknown {
+    const isNew = !this.containsKey(key) && !(this instanceof ConcurrentHashMap)
+    const value = super.compute(key, change)
+    if (isNew && value !== null) this.#computed = (this.#computed ?? new Set()).add(identityOf(key))
+    return value
+  }
+
+  /** A map that has held nothing yet takes its size from the other, and so may get fewer buckets than usual. */
+  override putAll(other: object): void {
+    const isUnused = this.size() + this.#largestSize === 0 && !(this instanceof ConcurrentHashMap)
+    super.putAll(other)
+    if (isUnused && this.size() > 0) this.#capacity = Math.max(this.#capacity ?? 0, capacityOfCopy(this.size()))
   }
 
   override remove(key: unknown, ...expected: unknown[]): unknown {
     this.#largestSize = Math.max(this.#largestSize, this.size())
-    return super.remove(key, ...expected)
+    const removed = super.remove(key, ...expected)
+    if (this.#computed && !this.containsKey(key)) this.#computed.delete(identityOf(key))
+    return removed
   }
 
   override clone(): HashMap {

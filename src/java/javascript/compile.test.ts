@@ -89,16 +89,16 @@ test.each([
   ['(0, a) == (0, b)', 'true'],
   ['a == b == (a != b)', 'false'],
   ['(0, a).k.deep', '1'],
-  ['a.none?.deep.deeper', null],
+  ['a.none?.deep.deeper', 'undefined'],
   ['new a.Type(2).size', '2'],
   ['new new a.Factory()(3).size', '3'],
   ['(a.k.deep++, delete a.Type, a.k.deep + "" + a.Type)', '2undefined'],
   ['(function(){return[a][0].k.deep})()', '1'],
-  ['a["$pdpa\\u0027)"]', null],
+  ['a["$pdpa\\u0027)"]', 'undefined'],
 ])('%s is %s on objects of unknown origin', async (expression, expected) => {
   const setUp = `function Type(size) { this.size = size }
     var [a, b] = Array(2).fill({ k: { deep: 1 }, Type: Type, Factory: function () { return Type } });`
-  expect(await answer(`${setUp}\n${put(expression)} true`)).toBe(expected)
+  expect(await answer(`${setUp}\n${put(`String(${expression})`)} true`)).toBe(expected)
 })
 
 test.each(['rhino', 'nashorn'] as const)('globals are fresh in each execution for %s', async (javascript) => {
@@ -148,9 +148,9 @@ describe('JSON.stringify', () => {
     ['{ big: big, other: 1 }, ["big"], 1', '{\n "big": -9223372036854775807\n}'],
     ['{ a: big, b: 1 }, function (key, value) { return value === 1 ? 2 : value }', '{"a":-9223372036854775807,"b":2}'],
     ['executor.getContextAlbum("Things")', '{}'],
-    ['executor.subject.task', '{"key":{"name":"Task","version":"0.0.1"},"id":"Task:0.0.1"}'],
+    ['executor.subject.task', '{"key":"AxArtifactKey:(name=Task,version=0.0.1)","id":"Task:0.0.1"}'],
     ['executor.inFields.keySet()', '["big"]'],
-    ['undefined', null],
+    ['undefined', 'undefined'],
   ])('of %s', async (args, expected) => {
     expect(await stringify(args)).toBe(expected)
   })

@@ -8,29 +8,32 @@ import type { LogicSite } from '../../model/logic-sites.ts'
 import { describeValue } from '../../values/describe.ts'
 import { javaName } from '../jdk/classes.ts'
 import { reportMissingJava } from '../jdk/missing.ts'
+import { compilesOnRhino, findScopeAccidents, hoistConstants } from './block-scope.ts'
+import { linkCall } from './calls.ts'
 import { inferGeneration } from './generation.ts'
 import { scriptGlobals } from './globals.ts'
 import { findImports } from './imports.ts'
 import { findMissingJava } from './missing-java.ts'
 import { declaredValues } from './origin.ts'
 import { parseScript } from './parse.ts'
-import { lineOfThrow } from './support.ts'
+import { CALLS, lineOfThrow } from './support.ts'
 import { type ResolvedScript, type TracedScript, trace } from './trace.ts'
 import { translate } from './translate.ts'
 import { findWarnings } from './warnings.ts'
 import { RESULT_RULES } from './wording.ts'
 
 export const javascript: LogicFlavour = (sites, settings, model) => {
-  const sandbox = createSandbox(scriptGlobals)
-  const declared = declaredValues(model)
-  const scripts = new Map(sites.map(({ logic }) => [logic, readScript(logic.source, sandbox)]))
+  const scripts = new Map(sites.map(({ logic }) => [logic, readScript(logic.source)]))
   const generation = settings.javascript ?? inferGeneration([...scripts.values()].filter((read) => 'program' in read))
+  const sandbox = createSandbox((realm) => scriptGlobals(realm, generation))
   return {
     dialect: `JavaScript for ${generation === 'rhino' ? 'Rhino' : 'Nashorn'}`,
     compile(site, report) {
-      const read = scripts.get(site.logic) ?? readScript(site.logic.source, sandbox)
+      const read = scripts.get(site.logic) ?? readScript(site.logic.source)
       if (!('program' in read)) return reportSyntax(site, read, report)
-      const script = trace(read, declared)
+      const scoped = generation === 'rhino' && compilesOnRhino(read) ? withRhinoScopes(site, read, report) : read
+      const imports = findImports(scoped.program, scoped.variables, sandbox)
+      const script = trace({ ...scoped, imports }, declaredValues(site, model))
       for (const missing of findMissingJava(script, sandbox)) reportMissingJava(site, missing, report)
       for (const { code, line, column, message, hint } of findWarnings(script, generation, sandbox)) {
         report.add({ severity: 'warning', code, hint, ...placeInLogic(site, line, column, message) })
@@ -47,11 +50,20 @@ export const javascript: LogicFlavour = (sites, settings, model) => {
   }
 }
 
-function readScript(source: string, sandbox: Sandbox): ResolvedScript | ScriptProblem {
+type ReadScript = Omit<ResolvedScript, 'imports'>
+
+function readScript(source: string): ReadScript | ScriptProblem {
   const script = parseScript(source)
   if (!('program' in script)) return script
-  const variables = findVariables(script.program)
-  return { ...script, variables, imports: findImports(script.program, variables, sandbox) }
+  return { ...script, variables: findVariables(script.program) }
+}
+
+function withRhinoScopes(site: LogicSite, script: ReadScript, report: Report): ReadScript {
+  for (const { line, column, message, hint } of findScopeAccidents(script))
+    report.add({ severity: 'error', code: 'rhino-scope', hint, ...placeInLogic(site, line, column, message) })
+  const source = hoistConstants(script)
+  const hoisted = source === script.source ? script : readScript(source)
+  return 'program' in hoisted ? hoisted : script
 }
 
 function reportSyntax(site: LogicSite, { line, column, message, hint }: ScriptProblem, report: Report): undefined {
@@ -59,13 +71,14 @@ function reportSyntax(site: LogicSite, { line, column, message, hint }: ScriptPr
 }
 
 function compileScript(script: TracedScript, generation: Generation, sandbox: Sandbox): CompiledLogic {
-  const { body, inherited } = translate(script, generation, sandbox)
+  const { body, inherited, calls } = translate(script, generation, sandbox)
   const values = inherited.map((name) => {
     const path = script.imports.get(name)
     return path === undefined ? Reflect.get(sandbox, name) : javaName(path)
   })
-  const compiled = compileInSandbox(sandbox, body, [...inherited, 'executor'], { strict: false })
-  const call = values.length > 0 ? compiled.call.bind(undefined, ...values) : compiled.call
+  const compiled = compileInSandbox(sandbox, body, [...inherited, CALLS, 'executor'], { strict: false })
+  const linked = calls.map((site) => linkCall(site, sandbox))
+  const call = compiled.call.bind(undefined, ...values, linked)
   return {
     run(executor) {
       const result = call(executor)

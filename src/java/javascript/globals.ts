@@ -1,14 +1,17 @@
 // The globals that Rhino or Nashorn add to JavaScript. Both generations get them all.
 
 import { logicLogger } from '../../logic/logger.ts'
+import type { Generation } from '../../logic/logic.ts'
 import type { Sandbox } from '../../logic/sandbox.ts'
 import { JavaList } from '../collections/collections.ts'
 import { findClass, javaName, pathOf, ROOT_PACKAGES, simpleName } from '../jdk/classes.ts'
 import { defineClass } from '../jdk/java-class.ts'
 import { addJavaMethods } from '../jdk/primitives.ts'
 import { javaText, unsupportedOperation } from '../values/java-object.ts'
-import { withExactLongs } from './stringify.ts'
-import { SUPPORT, support } from './support.ts'
+import { unboxed } from '../values/numbers.ts'
+import { addRhinoBuiltIns } from './rhino-built-ins.ts'
+import { withJavaValues } from './stringify.ts'
+import { createSupport, SUPPORT } from './support.ts'
 import { LOAD_REMEDY } from './wording.ts'
 
 /** Nashorn's own scripts only define what is here anyway. */
@@ -23,7 +26,7 @@ function createJava(realm: Sandbox): object {
   return Object.freeze({
     // A class that we lack fails when it is used, so that naming one harms nothing.
     type: (name: string): unknown => (name.endsWith('[]') ? arrayClass(name) : javaName(name.replaceAll('$', '.'))),
-    from: (items: Iterable<unknown> | null): unknown[] | null => items && realm.Array.from(items),
+    from: (items: Iterable<unknown> | null): unknown[] | null => items && realm.Array.from(items, unboxed),
     to(items: Iterable<unknown> | null, type: unknown = '[]'): unknown {
       return items && ((pathOf(type) ?? String(type)).endsWith('[]') ? [...items] : new JavaList(items))
     },
@@ -45,9 +48,10 @@ function load(name: unknown): void {
 /** Imports take effect when a script is compiled. */
 function alreadyImported(): void {}
 
-export function scriptGlobals(realm: Sandbox): Record<string, unknown> {
+export function scriptGlobals(realm: Sandbox, generation: Generation): Record<string, unknown> {
   addJavaMethods(realm)
-  realm.JSON.stringify = withExactLongs(realm.JSON.stringify)
+  realm.JSON.stringify = withJavaValues(realm.JSON.stringify, generation)
+  if (generation === 'rhino') addRhinoBuiltIns(realm)
   return {
     ...Object.fromEntries(ROOT_PACKAGES.map((name) => [name, javaName(name)])),
     Packages: javaName(''),
@@ -58,6 +62,6 @@ export function scriptGlobals(realm: Sandbox): Record<string, unknown> {
     load,
     // stdout carries only events.
     print: (...values: unknown[]): void => logicLogger.info('{}', values.map(javaText).join(' ')),
-    [SUPPORT]: support,
+    [SUPPORT]: createSupport(realm),
   }
 }

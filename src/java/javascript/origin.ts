@@ -1,6 +1,9 @@
 // Where a value came from. Rhino treats a string from Java unlike a string of the script's own, and we hold both
 // as the same thing, so the difference has to be told from the script's text.
+
 import { idOf } from '../../model/keys.ts'
+import { scopeOf } from '../../model/logic-scope.ts'
+import type { LogicSite } from '../../model/logic-sites.ts'
 import type { Key, Model } from '../../model/model.ts'
 import { NUMBER_TYPES } from '../../values/numbers.ts'
 import { JavaNumber } from '../values/numbers.ts'
@@ -69,7 +72,7 @@ export function join(a: Origin | undefined, b: Origin | undefined): Origin | und
   return boxed === a.boxed && type === a.type && sample === a.sample ? a : { kind: 'java', boxed, type, sample }
 }
 
-/** What a model says of the values that logic is handed. Where a name has several schemas, what is true of all. */
+/** What a model says of the values that one piece of logic is handed. Where a name has several schemas, what is true of all. */
 export interface DeclaredValues {
   readonly fields: ReadonlyMap<string, Origin | undefined>
   readonly items: ReadonlyMap<string, Origin | undefined>
@@ -77,9 +80,10 @@ export interface DeclaredValues {
 
 const STRUCTURED = /"type"\s*:\s*"(?:record|map|array|object)"/
 
-export function declaredValues({ schemas, events, albums }: Model): DeclaredValues {
+export function declaredValues(site: LogicSite, model: Model): DeclaredValues {
+  const { inEvents = model.events, albums } = scopeOf(site, model)
   const bySchema = new Map(
-    schemas.map(({ key, flavour, definition }) => {
+    model.schemas.map(({ key, flavour, definition }) => {
       if (flavour === 'Java') return [idOf(key), ofClass(definition)]
       return [idOf(key), STRUCTURED.test(definition) ? JAVA_OBJECT : JAVA_VALUE]
     }),
@@ -90,7 +94,7 @@ export function declaredValues({ schemas, events, albums }: Model): DeclaredValu
     return origins
   }
   return {
-    fields: byName(events.flatMap(({ fields }) => fields)),
+    fields: byName(inEvents.flatMap(({ fields }) => fields)),
     items: byName(albums.map(({ key, itemSchema }) => ({ name: key.name, schema: itemSchema }))),
   }
 }

@@ -1,54 +1,25 @@
 // What translated scripts call, for the things that Rhino and Nashorn do and V8 does not.
-import { types } from 'node:util'
+
 import { PdpaError } from '../../errors/errors.ts'
 import type { Generation } from '../../logic/logic.ts'
+import type { Sandbox } from '../../logic/sandbox.ts'
+import { keepingOrder } from '../../text/member-order.ts'
+import { describeValue } from '../../values/describe.ts'
 import type { NumberType } from '../../values/numbers.ts'
 import { JavaCollection } from '../collections/collections.ts'
 import { JavaMap, KEYS } from '../collections/maps.ts'
 import { Constructed } from '../jdk/java-class.ts'
-import { JAVA_STRING_METHODS } from '../jdk/string-methods.ts'
 import { JavaException, JavaObject } from '../values/java-object.ts'
-import { JavaNumber } from '../values/numbers.ts'
+import { boxed, JavaNumber, unboxed } from '../values/numbers.ts'
+import { plain } from './calls.ts'
+import { marked, unmarked, unmarkedWithin } from './java-strings.ts'
 import { isBigLong } from './stringify.ts'
 
 /** The global through which scripts reach this. */
 export const SUPPORT = '$pdpa'
 
-/**
- * A string on its way to one of the methods that Java and JavaScript both have, with different meanings.
- * Java's take no RegExp, so one of those can only mean JavaScript's.
- */
-class JavaString {
-  readonly #text: string
-
-  constructor(text: string) {
-    this.#text = text
-  }
-
-  length(): number {
-    return this.#text.length
-  }
-
-  /** Rhino makes a number of a char. */
-  charAt(index: unknown): number {
-    return JAVA_STRING_METHODS.charAt.call(this.#text, index).charCodeAt(0)
-  }
-
-  replace(target: unknown, replacement: string): string {
-    if (types.isRegExp(target)) return this.#text.replace(target, replacement)
-    return JAVA_STRING_METHODS.replace.call(this.#text, target, replacement)
-  }
-
-  replaceAll(regex: unknown, replacement: string): string {
-    if (types.isRegExp(regex)) return this.#text.replaceAll(regex, replacement)
-    return JAVA_STRING_METHODS.replaceAll.call(this.#text, regex, replacement)
-  }
-
-  split(regex: unknown, limit?: number): string[] {
-    if (types.isRegExp(regex)) return this.#text.split(regex, limit)
-    return JAVA_STRING_METHODS.split.call(this.#text, regex, limit)
-  }
-}
+/** The parameter through which a script reaches its linked calls. */
+export const CALLS = `${SUPPORT}Calls`
 
 /** An object whose one property calls the getter and setter of a bean, if it has either. */
 function beanProperty(bean: JavaObject, name: string, suffix: string): object {
@@ -85,57 +56,82 @@ export function lineOfThrow(value: unknown): number | undefined {
   return lastThrow?.value === value ? lastThrow?.line : undefined
 }
 
-export const support = Object.freeze({
-  /** Sees the result of a `new`. */
-  constructed: (made: unknown): unknown => (made instanceof Constructed ? made.value : made),
+export type Support = ReturnType<typeof createSupport>
 
-  /** Sees the receiver of a method that, on a string, should be Java's. */
-  string: (receiver: unknown): unknown => (typeof receiver === 'string' ? new JavaString(receiver) : receiver),
+export const createSupport = (realm: Sandbox) =>
+  Object.freeze({
+    /** Sees the result of a `new`. */
+    constructed: (made: unknown): unknown => (made instanceof Constructed ? made.value : made),
 
-  /** Sees the object of `object.name`. The suffix is the name as it stands in `getName`. */
-  bean: (object: unknown, name: string, suffix: string): unknown =>
-    object instanceof JavaObject && !(name in object) ? beanProperty(object, name, suffix) : object,
+    /** Sees the object of `object.name`. The suffix is the name as it stands in `getName`. */
+    bean: (object: unknown, name: string, suffix: string): unknown =>
+      object instanceof JavaObject && !(name in object) ? beanProperty(object, name, suffix) : object,
 
-  equal(a: unknown, b: unknown): boolean {
-    // biome-ignore lint/suspicious/noDoubleEquals: this is the script's own ==
-    return a instanceof JavaNumber && b instanceof JavaNumber ? a.value == b.value : a == b
-  },
+    plain,
+    unmarked,
+    unmarkedWithin,
 
-  identical: (a: unknown, b: unknown): boolean => a === b || (isBigLong(a) && a.equals(b)),
+    /** Sees an argument of a Java constructor, which copies an array, so that the script's own can keep its marks. */
+    copied: (value: unknown): unknown => unmarkedWithin(Array.isArray(value) ? [...value] : value),
+    marked: (value: unknown): unknown => marked(value, realm),
 
-  /** Sees what is joined to a string, where `valueOf` would round a long. */
-  joined: (value: unknown): unknown => (isBigLong(value) ? String(value) : value),
+    /** Sees what is tested for truth. A value that passes keeps its class, for `a || b`. */
+    tested: (value: unknown): unknown => (typeof value !== 'object' || plain(value) ? value : plain(value)),
 
-  /** Sees a number that is about to be printed, and whose class the model declares. */
-  boxed: (value: unknown, type: NumberType): unknown =>
-    typeof value === 'number' ? new JavaNumber(type, value) : value,
+    equal(a: unknown, b: unknown): boolean {
+      // biome-ignore lint/suspicious/noDoubleEquals: this is the script's own ==
+      return a instanceof JavaNumber && b instanceof JavaNumber ? a.value == b.value : unmarked(a) == unmarked(b)
+    },
 
-  /** What `for…in` visits. */
-  keys(object: unknown): unknown[] {
-    if (object instanceof JavaMap) return object[KEYS]()
-    return object instanceof JavaCollection ? [...object.toArray().keys()] : ownKeys(object)
-  },
+    identical: (a: unknown, b: unknown): boolean => plain(a) === plain(b) || (isBigLong(a) && a.equals(b)),
 
-  /** What `for each` visits. */
-  values(object: unknown): Iterable<unknown> {
-    if (object instanceof JavaMap) return object.values()
-    if (object instanceof JavaObject && Symbol.iterator in object) return object as Iterable<unknown>
-    return ownKeys(object).map((key) => Object(object)[key])
-  },
+    /** Sees the text for `parseInt`, and refuses what Rhino would misread. */
+    digits(value: unknown, hasRadix: boolean): unknown {
+      const text = String(value)
+      if (value instanceof JavaNumber && /E\d/.test(text))
+        throw new realm.TypeError(`Rhino's parseInt reads ${text} only as far as the point; use Math.floor`)
+      if (!hasRadix && /^\s*[+-]?0\d/.test(text) && Number.parseInt(text, 8) !== Number.parseInt(text, 10))
+        throw new realm.TypeError(`Rhino's parseInt reads ${describeValue(text)} as octal; pass 10 or 8 as its radix`)
+      return text
+    },
 
-  /** Sees every `throw`: a thrown string has no stack to tell its line. */
-  thrown(line: number, value: unknown): unknown {
-    lastThrow = { line, value }
-    return value
-  },
+    /** Sees an object literal, with the names that it spells out. Rhino lists members in the order of their making. */
+    ordered: (object: object, names: readonly string[]): object =>
+      keepingOrder(object, [...names.filter((name) => Object.hasOwn(object, name)), ...Object.keys(object)]),
 
-  /** Sees what a `catch` gets. Rhino puts a Java exception into an error of the script's. */
-  caught(thrown: unknown, generation: Generation): unknown {
-    const javaException = asJavaException(thrown)
-    if (generation === 'nashorn' || !(javaException instanceof JavaException)) return javaException
-    // What the script threw itself comes back as it was.
-    if (lastThrow?.value === thrown) return thrown
-    const { stack } = javaException
-    return Object.assign(new Error(String(javaException)), { name: 'JavaException', javaException, stack })
-  },
-})
+    /** Sees what is joined to a string, where `valueOf` would round a long. */
+    joined: (value: unknown): unknown => (isBigLong(value) ? String(value) : value),
+
+    boxed: (value: unknown, type: NumberType): unknown => boxed(type, value),
+
+    /** What `for…in` visits. */
+    keys(object: unknown): unknown[] {
+      if (object instanceof JavaMap) return object[KEYS]()
+      return object instanceof JavaCollection ? [...object.toArray().keys()] : ownKeys(object)
+    },
+
+    /** What `for each` visits. */
+    values(object: unknown, generation: Generation, marksStrings: boolean): Iterable<unknown> {
+      const isJava = object instanceof JavaMap || (object instanceof JavaObject && Symbol.iterator in object)
+      if (!isJava) return ownKeys(object).map((key) => Object(object)[key])
+      const items = object instanceof JavaMap ? object.values() : (object as Iterable<unknown>)
+      if (generation === 'nashorn') return Array.from(items, unboxed)
+      return marksStrings ? Array.from(items, (item) => marked(item, realm)) : items
+    },
+
+    /** Sees every `throw`: a thrown string has no stack to tell its line. */
+    thrown(line: number, value: unknown): unknown {
+      lastThrow = { line, value }
+      return value
+    },
+
+    /** Sees what a `catch` gets. Rhino puts a Java exception into an error of the script's. */
+    caught(thrown: unknown, generation: Generation): unknown {
+      const javaException = asJavaException(thrown)
+      if (generation === 'nashorn' || !(javaException instanceof JavaException)) return javaException
+      // What the script threw itself comes back as it was.
+      if (lastThrow?.value === thrown) return thrown
+      const { stack } = javaException
+      return Object.assign(new Error(String(javaException)), { name: 'JavaException', javaException, stack })
+    },
+  })

@@ -26,7 +26,6 @@ export interface ResolvedScript extends Script {
 }
 
 export interface TracedScript extends ResolvedScript {
-  readonly declared: DeclaredValues
   originOf(node: AnyNode): Origin
 }
 
@@ -51,7 +50,7 @@ export function trace(script: ResolvedScript, declared: DeclaredValues): TracedS
       held.set(holder, origin)
     }
   }
-  return { ...script, declared, originOf: (node) => evaluate(node) ?? PLAIN }
+  return { ...script, originOf: (node) => evaluate(node) ?? PLAIN }
 }
 
 /** Undefined for null, and for what has no value yet. */

@@ -2,13 +2,12 @@
 import type { AnyNode, Node } from 'acorn'
 import { ancestor, simple } from 'acorn-walk'
 import type { Generation } from '../../logic/logic.ts'
-import { isFunction, memberName, placeOf, type ScriptProblem, textOf } from '../../logic/syntax.ts'
+import { isFunction, placeOf, type ScriptProblem, textOf } from '../../logic/syntax.ts'
 import type { Use, Variable } from '../../logic/variables.ts'
 import { givesResult } from './generation.ts'
 import { isBuiltInScript } from './globals.ts'
 import { dottedName, firstTopLevelReturn } from './parse.ts'
 import type { TracedScript } from './trace.ts'
-import { stringMethodOwner } from './translate.ts'
 import { WARNINGS } from './wording.ts'
 
 export interface ScriptWarning extends ScriptProblem {
@@ -77,14 +76,13 @@ function checkExpressions(script: TracedScript, generation: Generation, warn: Wa
       const { callee, arguments: args } = node
       const loads = dottedName(callee) === 'load' && script.variables.byNode.get(callee)?.kind === 'undeclared'
       if (loads && !isBuiltInScript(textOf(args[0]) ?? '')) warn(node, 'load')
-      if (stringMethodOwner(node, script, generation) === 'unknown') warn(node, 'unknown-receiver', memberName(callee))
     },
     MemberExpression(node, _state, ancestors) {
       if (node.object.type === 'ThisExpression' && !ancestors.some(hasOwnThis)) warn(node, 'global-object')
     },
     BinaryExpression({ operator, right }) {
       const type = operator === 'instanceof' ? script.originOf(right) : undefined
-      if (type?.kind === 'name' && NUMBER_CLASS.test(type.path)) warn(right, 'number-class')
+      if (generation === 'nashorn' && type?.kind === 'name' && NUMBER_CLASS.test(type.path)) warn(right, 'number-class')
     },
   })
 }

@@ -57,8 +57,4 @@ export const WARNINGS = {
     message: `${HOLDS[generation]}, so typeof gave "object"; here it names the primitive type`,
     hint: 'test for null, or use instanceof',
   }),
-  'unknown-receiver': (_, method) => ({
-    message: `JavaScript's "${method}" runs here, but Rhino ran Java's if the string came from Java`,
-    hint: "call it on String(…) for JavaScript's, or on new java.lang.String(…) for Java's",
-  }),
 } satisfies Record<string, Wording>

@@ -60,10 +60,10 @@ function convert(specifier: Specifier, value: unknown): string {
 
   const number = numberIn(value)
   const wantsInteger = 'dox'.includes(kind)
-  // A number that logic did not box has no Java type, so its value decides.
+  // A plain number has no class, so its value decides. Java refuses %d for a whole Double, but its meaning is clear.
   const fits =
     value instanceof JavaNumber
-      ? isIntegerType(value.type) === wantsInteger
+      ? isIntegerType(value.type) === wantsInteger || (value.type === 'Double' && Number.isInteger(number))
       : !wantsInteger || typeof number === 'bigint' || Number.isInteger(number)
   if (number === undefined || !fits) {
     throw formatError('IllegalFormatConversion', `%${conversion} cannot format ${describeValue(value)}`)

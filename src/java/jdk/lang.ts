@@ -1,7 +1,7 @@
 import { currentExecution } from '../../logic/execution.ts'
 import { logicLogger } from '../../logic/logger.ts'
 import { JavaCollection } from '../collections/collections.ts'
-import { asChar, asInteger, asItems, asRange, asText, varargs } from '../values/arguments.ts'
+import { asChar, asInteger, asItems, asRange, asText, varargs, withChars } from '../values/arguments.ts'
 import { javaText, unsupportedOperation } from '../values/java-object.ts'
 import { exactNumber, numberIn } from '../values/numbers.ts'
 import { StringBuffer, StringBuilder } from '../values/string-builder.ts'
@@ -22,7 +22,7 @@ const isChars = (value: unknown): value is string[] =>
 /** From text, or from chars or bytes with perhaps an offset and a count, and a charset. */
 function newString(value: unknown = '', ...rest: unknown[]): string {
   if (typeof value !== 'object' || !(Symbol.iterator in Object(value))) return asText(value)
-  const all = asItems(value)
+  const all = asItems(withChars(value))
   const [offset, count] = rest.length >= 2 ? rest.splice(0, 2).map(asInteger) : [0, all.length]
   const items = all.slice(...asRange(offset, Number(offset) + Number(count), all.length, 'String'))
   return isChars(items) ? items.map(asChar).join('') : decodeText(items, rest[0])
@@ -31,7 +31,7 @@ function newString(value: unknown = '', ...rest: unknown[]): string {
 const STRING = defineClass('java.lang.String', {
   construct: newString,
   statics: {
-    valueOf: (value: unknown) => (isChars(value) ? value.join('') : javaText(value)),
+    valueOf: (value: unknown) => (isChars(withChars(value)) ? newString(value) : javaText(value)),
     format,
     join(separator: unknown, ...parts: unknown[]) {
       const items = parts.length === 1 && parts[0] instanceof JavaCollection ? parts[0].toArray() : varargs(parts)

@@ -1,14 +1,14 @@
 // Strings, numbers and booleans reach logic as JavaScript's own, and get Java's methods from their prototypes.
 
-import { castNumber, type NumberType } from '../../values/numbers.ts'
+import type { NumberType } from '../../values/numbers.ts'
 import { classObject, javaEquals, javaHash } from '../values/java-object.ts'
-import { exactNumber, JavaNumber, numberIn } from '../values/numbers.ts'
+import { convertNumber, exactNumber, JavaNumber } from '../values/numbers.ts'
 import { naturalOrder } from '../values/ordering.ts'
 import { JAVA_STRING_METHODS } from './string-methods.ts'
 
 const narrowedTo = (type: NumberType) =>
   function (this: number | JavaNumber): number | JavaNumber {
-    return exactNumber(castNumber(type, numberIn(this) ?? Number.NaN))
+    return exactNumber(convertNumber(type, this))
   }
 
 function compareTo(this: unknown, other: unknown): number {
@@ -50,7 +50,15 @@ function addMethods(prototype: object, methods: Readonly<Record<string, unknown>
   }
 }
 
-addMethods(JavaNumber.prototype, NUMBER_METHODS)
+/** Java's numbers lack these, but a script that calls one can only mean JavaScript's. */
+const SCRIPT_METHODS = (['toFixed', 'toPrecision', 'toExponential', 'toLocaleString'] as const).map((name) => [
+  name,
+  function (this: JavaNumber, ...args: unknown[]): string {
+    return Reflect.apply(Number.prototype[name], Number(this), args)
+  },
+])
+
+addMethods(JavaNumber.prototype, { ...NUMBER_METHODS, ...Object.fromEntries(SCRIPT_METHODS) })
 
 export function addJavaMethods(realm: typeof globalThis): void {
   const unclaimed = Object.entries(JAVA_STRING_METHODS).filter(([name]) => !(name in realm.String.prototype))
@@ -58,7 +66,12 @@ export function addJavaMethods(realm: typeof globalThis): void {
     ...Object.fromEntries(unclaimed),
     getClass: () => classObject('java.lang.String'),
   })
-  addMethods(realm.Number.prototype, { ...NUMBER_METHODS, equals, hashCode })
+  addMethods(realm.Number.prototype, {
+    ...NUMBER_METHODS,
+    equals,
+    hashCode,
+    getClass: () => classObject('java.lang.Double'),
+  })
   addMethods(realm.Boolean.prototype, {
     equals,
     hashCode,

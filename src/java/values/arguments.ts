@@ -41,6 +41,9 @@ export function asChar(value: unknown): string {
   return text
 }
 
+/** A `char[]` is an array of such strings, but for a Rhino script, which has it as a `Uint16Array` of their codes. */
+export const withChars = (value: unknown): unknown => (value instanceof Uint16Array ? Array.from(value, asChar) : value)
+
 export function asInstance<T>(type: abstract new (...args: never[]) => T, className: string, value: unknown): T {
   if (value instanceof type) return value
   throw new JavaException('java.lang.ClassCastException', `${describeValue(nonNull(value))} is not a ${className}`)

@@ -2,7 +2,7 @@ import type { Json } from '../../text/json.ts'
 import { checkDepth } from '../../values/json-values.ts'
 import { JavaList } from '../collections/collections.ts'
 import { LinkedHashMap } from '../collections/maps.ts'
-import { exactNumber } from './numbers.ts'
+import { double, exactNumber } from './numbers.ts'
 
 /** JSON as a script's own objects and arrays. */
 export function toPlainValue(json: Json, depth = 0): unknown {
@@ -13,8 +13,9 @@ export function toPlainValue(json: Json, depth = 0): unknown {
   return Object.fromEntries(Object.entries(json).map(([name, member]) => [name, toPlainValue(member, depth + 1)]))
 }
 
-/** JSON as Java maps and lists, which is how Gson reads it. */
+/** JSON as Java maps, lists and Doubles, which is how Gson reads it. */
 export function toJavaValue(json: Json, depth = 0): unknown {
+  if (typeof json === 'number') return double(json)
   if (typeof json !== 'object' || json === null) return toPlainValue(json)
   checkDepth(depth)
   if (Array.isArray(json)) return new JavaList(json.map((item) => toJavaValue(item, depth + 1)))

@@ -1,4 +1,5 @@
 // Schemas of the flavour "Java", whose definition is a class name.
+
 import type { Report } from '../../errors/diagnostics.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { nearest } from '../../errors/suggest.ts'
@@ -6,8 +7,9 @@ import { idOf } from '../../model/keys.ts'
 import type { Schema } from '../../model/model.ts'
 import type { Json } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { scalarBehaviours } from '../../values/scalars.ts'
+import { type Boxing, scalarBehaviours } from '../../values/scalars.ts'
 import type { Behaviour, ValueType } from '../../values/value-type.ts'
+import { convertNumber, JavaNumber } from './numbers.ts'
 import '../stored-forms.ts'
 import { toJavaValue, toPlainValue } from './from-json.ts'
 import { BOXES } from './java-object.ts'
@@ -22,8 +24,11 @@ const opaque: Behaviour = {
   create: () => ({}),
 }
 
+const unbox: Boxing['unbox'] = (value, target) =>
+  value instanceof JavaNumber ? convertNumber(target, value) : numberIn(value)
+
 const CLASSES = new Map<string, Behaviour>([
-  ...scalarBehaviours({ box: exactNumber, unbox: numberIn }),
+  ...scalarBehaviours({ box: exactNumber, unbox }),
   ['java.lang.Object', { ...opaque, fromJson: (json) => toJavaValue(json) }],
   ...OBJECT_CLASSES,
 ])
@@ -44,7 +49,7 @@ export function compileJavaSchema(schema: Schema, report?: Report): ValueType {
   if (report && !CLASSES.has(schema.definition)) reportOpaque(schema, report)
   const behaviour = CLASSES.get(schema.definition) ?? opaque
   const { readsNumbersAsText = false, fromJson, coerce, toJson, writeQuickly, create } = behaviour
-  const toJsonWithNulls = toJson === gsonText ? writeJson : undefined
+  const toJsonWithNulls = toJson === gsonText ? (value: unknown) => writeJson(value) : undefined
   return { schema, readsNumbersAsText, fromJson, coerce, toJson, toJsonWithNulls, writeQuickly, create }
 }
 

@@ -2,10 +2,11 @@
 
 import type { Schema } from '../../model/model.ts'
 import type { Json } from '../../text/json.ts'
+import { objectInOrder } from '../../text/member-order.ts'
 import { BadValue, parseText } from '../../values/bad-value.ts'
 import { describeValue } from '../../values/describe.ts'
 import { approximate, holds, readJsonSchema } from '../../values/json-schema/validator.ts'
-import { checkDepth, writeJson } from '../../values/json-values.ts'
+import { checkDepth, HELPER_STYLE, type JsonStyle, writeJson } from '../../values/json-values.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { JavaList } from '../collections/collections.ts'
 import { JavaMap, LinkedHashMap } from '../collections/maps.ts'
@@ -23,11 +24,11 @@ export function compileJsonSchema(schema: Schema): ValueType {
     throw fault
   }
 
-  function write(value: unknown, indent?: string): string {
-    const pruned = writeJson(value, { omitNulls: true, indent })
+  function write(value: unknown, style: JsonStyle = {}): string {
+    const pruned = writeJson(value, { omitNulls: true, ...style })
     const fault = validate(JSON.parse(pruned))
     if (!fault) return pruned
-    const whole = writeJson(value, { indent })
+    const whole = writeJson(value, style)
     if (!validate(JSON.parse(whole))) return whole
     throw fault
   }
@@ -65,7 +66,7 @@ export function compileJsonSchema(schema: Schema): ValueType {
     fromText,
     coerce,
     toJson: (value) => write(value),
-    toText: (value) => write(value, '  '),
+    toText: (value) => write(value, HELPER_STYLE),
     create,
   }
 }
@@ -77,5 +78,5 @@ function withoutNulls(json: Json, depth = 0): Json {
   checkDepth(depth)
   if (Array.isArray(json)) return json.map((item) => withoutNulls(item, depth + 1))
   const members = Object.entries(json).filter(([, member]) => member !== null)
-  return Object.fromEntries(members.map(([name, member]) => [name, withoutNulls(member, depth + 1)]))
+  return objectInOrder(members.map(([name, member]) => [name, withoutNulls(member, depth + 1)]))
 }

@@ -15,8 +15,8 @@ const calendar = { year: 2024, month: 6, dayOfMonth: 4, hourOfDay: 13, minute: 4
 test.each([
   ['java.util.Set', ['b', 'a', 'b'], 'x.contains("a")', 'true', ['b', 'a']],
   ['java.util.HashSet', ['b', 'a'], 'x.add("a")', 'false', ['a', 'b']],
-  ['java.util.TreeSet', [10, 9], 'x.first()', '9', [9, 10]],
-  ['java.util.LinkedList', [1, 2], 'x.poll()', '1', [2]],
+  ['java.util.TreeSet', [10, 9], 'x.first()', '9.0', [9, 10]],
+  ['java.util.LinkedList', [1, 2], 'x.poll()', '1.0', [2]],
   ['java.util.TreeMap', { b: 1, a: 2 }, 'x.firstKey()', 'a', { a: 2, b: 1 }],
   ['java.util.Properties', { port: 80 }, 'x.getProperty("port")', '80', { port: '80' }],
   ['java.util.Date', '2024-07-04T13:04:05.067+02:00', 'x.time', '1720091045067', 'Jul 4, 2024, 11:04:05 AM'],

@@ -150,14 +150,18 @@ const eventListKind: Kind = (className) => ({
   },
 })
 
-const anyMap = mapKind(LinkedHashMap, JavaMap, HashMap)
+/** Gson makes the class itself at the top, and maps that keep their order within it. */
+const hashMapKind: Kind = (className) => {
+  const behaviour = mapKind(HashMap, JavaMap)(className)
+  return { ...behaviour, fromJson: (json) => new HashMap(entriesOf(behaviour.fromJson(json) as JavaMap)) }
+}
 
 const KINDS: Readonly<Record<string, Kind>> = {
   'java.lang.StringBuilder': builderKind(StringBuilder),
   'java.lang.StringBuffer': builderKind(StringBuffer),
   'java.util.UUID': textKind((text) => new JavaUuid(text), keeping(JavaUuid)),
-  'java.util.Map': anyMap,
-  'java.util.HashMap': anyMap,
+  'java.util.Map': mapKind(LinkedHashMap, JavaMap, HashMap),
+  'java.util.HashMap': hashMapKind,
   'java.util.LinkedHashMap': mapKind(LinkedHashMap, JavaMap),
   'java.util.SortedMap': mapKind(TreeMap),
   'java.util.NavigableMap': mapKind(TreeMap),

@@ -23,7 +23,7 @@ describe('an object that is read back from an album still behaves as itself', ()
   test.each([
     ['return new U.TreeSet(U.List.of("b", "c"))', '(x.add("a"), x)', '[a, b, c]'],
     ['return new U.TreeMap(U.Map.of("b", new U.Date(5)))', 'x.floorEntry("z").value.time', '5'],
-    ['return new U.ArrayDeque(U.List.of(7, 0))', '(x.remove(0), x.peekLast())', '7'],
+    ['return new U.ArrayDeque(U.List.of(7, 0))', '(x.remove(0), x.peekLast())', '7.0'],
     ['return U.Map.of("a", 1).keySet()', '(x.add("b"), x)', '[a, b]'],
     ['return new java.lang.StringBuilder("a")', 'x.append("b")', 'ab'],
     ['return U.regex.Pattern.compile("a+", 2)', 'x.matcher("aA").matches()', 'true'],

@@ -91,7 +91,10 @@ const apexEvent = form(
 
 const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
   ...Object.fromEntries(
-    NUMBER_TYPES.map((type) => [`java.lang.${type}`, asText((text) => new JavaNumber(type, parseNumber(type, text)))]),
+    NUMBER_TYPES.map((type) => [
+      `java.lang.${type}`,
+      asText((text) => new JavaNumber(type, text.length < 16 ? Number(text) : parseNumber(type, text))),
+    ]),
   ),
   ...Object.fromEntries(
     TEMPORAL_TYPES.map((type) => [temporalClassName(type), asText((text) => parseTemporal(type, text))]),
@@ -108,7 +111,7 @@ const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
   'java.util.HashSet': asItems(HashSet),
   'java.util.LinkedHashSet': asItems(LinkedHashSet),
   'java.util.TreeSet': inNaturalOrder(asItems(TreeSet)),
-  'java.util.HashMap': asEntries(HashMap),
+  'java.util.HashMap': form(HashMap.entriesAsAdded, (saved) => new HashMap(saved)),
   'java.util.LinkedHashMap': asEntries(LinkedHashMap),
   'java.util.TreeMap': inNaturalOrder(asEntries(TreeMap)),
   'java.util.Properties': asEntries(Properties),

@@ -1,9 +1,12 @@
-import { asChar, asIndex, asInteger, asRange, asText } from './arguments.ts'
+import { asChar, asIndex, asInteger, asRange, asText, withChars } from './arguments.ts'
 import { JavaObject, javaText } from './java-object.ts'
 import { compareStrings } from './ordering.ts'
 
 /** The only array that Java appends as text is a `char[]`. */
-const textOf = (value: unknown): string => (Array.isArray(value) ? value.map(asChar).join('') : javaText(value))
+function textOf(value: unknown): string {
+  const chars = withChars(value)
+  return Array.isArray(chars) ? chars.map(asChar).join('') : javaText(value)
+}
 
 export class StringBuilder extends JavaObject {
   #text: string
@@ -43,7 +46,7 @@ export class StringBuilder extends JavaObject {
 
   append(value: unknown, start?: unknown, endOrCount?: unknown): this {
     const text = textOf(value)
-    const end = Array.isArray(value) ? Number(start) + Number(endOrCount) : endOrCount
+    const end = Array.isArray(withChars(value)) ? Number(start) + Number(endOrCount) : endOrCount
     this.#text += start === undefined ? text : text.slice(...asRange(start, end, text.length))
     return this
   }

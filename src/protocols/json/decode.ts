@@ -8,6 +8,7 @@ import {
   parseJson,
   parseLenientJson,
 } from '../../text/json.ts'
+import { withOrderOf } from '../../text/member-order.ts'
 import { createLocator } from '../../text/positions.ts'
 import { describeValue } from '../../values/describe.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../../values/events.ts'
@@ -66,7 +67,9 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
 
   return (payload, admits) => {
     const text = textOf(payload, settings.encoding)
-    const [json, written] = [parse(text), withNumbersAsText(text)]
+    // Java's maps keep the order of members that JavaScript's objects would sort.
+    const json = events.isPlain ? parse(text) : withOrderOf(text, parse(text))
+    const written = withNumbersAsText(text)
     const isSuspect = events.isPlain && mayHoldUnfitNumber(text)
     if (!Array.isArray(json)) return [decodeValue(json, written, isSuspect, admits)]
     checkEventCount(json.length)

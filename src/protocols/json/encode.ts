@@ -35,7 +35,7 @@ export function createJsonWriter({ parameters: { pojoField }, headers }: Protoco
   return (out, { type, values, exceptionMessage }, extra) => {
     if (pojoField !== undefined) {
       checkPojoField(type, pojoField)
-      writeField(out, type, type.fields[0] as FieldType, values[0])
+      writeField(out, type, type.fields[0] as FieldType, values[0], false)
       return
     }
     const { headers, labels } = templateFor(type)
@@ -49,7 +49,7 @@ export function createJsonWriter({ parameters: { pojoField }, headers }: Protoco
       const value = values[index]
       if (value === undefined) continue
       out.literal(labels[index] as Literal)
-      writeField(out, type, type.fields[index] as FieldType, value)
+      writeField(out, type, type.fields[index] as FieldType, value, true)
     }
     if (extra) out.text(`,${writeJson(extra).slice(1, -1)}`)
     // The brace takes the place of the first member's comma.
@@ -70,10 +70,16 @@ export function createJsonEncoder(settings: ProtocolSettings): Encoder {
 
 const label = (name: string): string => `,${JSON.stringify(name)}:`
 
-function writeField(out: ByteWriter, event: EventType, { name, type }: FieldType, value: unknown): void {
+function writeField(
+  out: ByteWriter,
+  event: EventType,
+  { name, type }: FieldType,
+  value: unknown,
+  asMember: boolean,
+): void {
   try {
     if (value === null || value === undefined) out.literal(NULL)
-    else if (!type.writeQuickly?.(out, value)) out.text(type.toJson(value))
+    else if (!type.writeQuickly?.(out, value)) out.text(type.toJson(value, asMember))
   } catch (error) {
     throw badField(event, name, error)
   }

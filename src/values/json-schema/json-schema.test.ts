@@ -83,8 +83,8 @@ describe('values', () => {
   test('the helper validates text, and writes it indented', async () => {
     const { helper } = await json(ORDER)
     const order = helper.createNewInstance('{"id":1,"lines":[]}')
-    expect(helper.marshal2String(order)).toBe('{\n  "id": 1,\n  "lines": []\n}')
-    expect(helper.marshal2Object({ id: 2 }).get('id')).toBe(2)
+    expect(helper.marshal2String(order)).toBe('{\n  "id": 1.0,\n  "lines": []\n}')
+    expect(String(helper.marshal2Object({ id: 2 }).get('id'))).toBe('2.0')
     expect(() => helper.unmarshal('{}')).toThrow("must have required property 'id'")
     expect(() => helper.marshal2String(helper.createNewInstance())).toThrow("must have required property 'id'")
     expect(() => helper.createNewSubInstance('Line')).toThrow('no named types')

@@ -1,9 +1,11 @@
 // Names, properties, elements and calls.
+
 import { memberNames } from '../../jdk/samples.ts'
+import { READS_BY_KEY } from '../../values/parameters.ts'
 import { getterNames, HIDDEN, METHODS, propertyReader } from '../runtime/members.ts'
 import { returnTypeOf } from '../runtime/return-types.ts'
 import type { Expression, ExpressionOf } from '../syntax/tree.ts'
-import { type Code, failure, helper, type KnownClass, quote } from './code.ts'
+import { argumentList, type Code, failure, helper, type KnownClass, quote } from './code.ts'
 import { classOfMember } from './executor-members.ts'
 import { jsName } from './scope.ts'
 import { classNameOf, classValue, staticCall, staticField } from './statics.ts'
@@ -56,7 +58,7 @@ export function readProperty(unit: Unit, at: number, target: string, name: strin
 
 export function readElement(unit: Unit, at: number, target: string, key: string): string {
   return unit.accessor(at, [target, key], ([name = '']) => {
-    const entry = helper('asDeclared', 'target', name, `target.get(${name})`)
+    const entry = helper('asRead', 'target', name, `target.get(${helper('asObject', name)})`)
     return `return target?.[KEYS] ? ${entry} : ${helper('readElement', 'target', name)}`
   })
 }
@@ -93,7 +95,8 @@ export function call(unit: Unit, node: ExpressionOf<'call'>): Code {
   if (!target) return callByName(unit, node)
   const owner = classNameOf(unit, target)
   if (owner) return staticCall(unit, at, owner, name, args)
-  return follow(unit, target, nullSafe, (receiver) => callMethod(unit, at, receiver, name, unit.values(args)))
+  const isObject = args[0]?.kind === 'cast' && args[0].type.name.endsWith('Object')
+  return follow(unit, target, nullSafe, (receiver) => callMethod(unit, at, receiver, name, unit.values(args), isObject))
 }
 
 function callByName(unit: Unit, { at, name, args }: ExpressionOf<'call'>): Code {
@@ -112,15 +115,23 @@ function callByName(unit: Unit, { at, name, args }: ExpressionOf<'call'>): Code 
   return { js: unit.accessor(at, [callee.js, ...values], body) }
 }
 
-/** The objects' own `equals` and `values` take no account of the types of numbers. */
-const NEVER_DIRECT = new Set([...HIDDEN, 'equals', 'values'])
-const MAP_READS = new Set(['get', 'getOrDefault', 'remove'])
+/** The objects' own `equals` takes no account of the types of plain numbers. */
+const NEVER_DIRECT = new Set([...HIDDEN, 'equals'])
 
-function callMethod(unit: Unit, at: number, { js, known }: Code, name: string, args: readonly string[]): Code {
+/** `isObject` is true if the first argument is cast to Object, which keeps `remove` from taking it for an index. */
+function callMethod(
+  unit: Unit,
+  at: number,
+  { js, known }: Code,
+  name: string,
+  args: readonly string[],
+  isObject = false,
+): Code {
   if (known && !hasAny(known, [name])) return missingMember(unit, at, known, name)
   const body = (names: string[]): string => {
     const method = `target[${quote(name)}]`
-    const list = names.join(', ')
+    const mayBeIndex = name === 'remove' && names.length === 1 && !isObject
+    const list = mayBeIndex ? helper('asRemoved', 'target', ...names) : argumentList(name, names)
     let result = helper('callMethod', 'target', quote(name), `[${list}]`)
     if (!NEVER_DIRECT.has(name)) {
       result = `typeof target === 'object' && typeof target?.[${quote(name)}] === 'function' ? ${method}(${list}) ?? null : ${result}`
@@ -130,7 +141,7 @@ function callMethod(unit: Unit, at: number, { js, known }: Code, name: string, a
     }
     const numberType = returnTypeOf(name)
     if (numberType) return `return ${helper('resultAs', quote(numberType), result)}`
-    return `return ${MAP_READS.has(name) && names[0] ? helper('asDeclared', 'target', names[0], result) : result}`
+    return `return ${READS_BY_KEY.has(name) && names[0] ? helper('asRead', 'target', names[0], result) : result}`
   }
   return { js: unit.accessor(at, [js, ...args], body), type: name === 'charAt' ? 'char' : undefined }
 }

@@ -1,3 +1,4 @@
+import { TAKES_OBJECTS } from '../../values/parameters.ts'
 import type { Helper } from '../runtime/support.ts'
 
 /** A class whose instance methods we can list. */
@@ -42,4 +43,8 @@ export function condition({ js, type }: Code): string {
 
 export function asText({ js, type }: Code): string {
   return type === 'string' ? js : helper('text', js)
+}
+
+export function argumentList(method: string, names: readonly string[]): string {
+  return names.map((name) => (TAKES_OBJECTS.has(method) ? helper('asObject', name) : name)).join(', ')
 }

@@ -34,13 +34,13 @@ export function expression(unit: Unit, node: Expression): Code {
     case 'new':
       return construction(unit, node)
     case 'newArray':
-      return { js: helper('newArray', unit.value(node.length).js, `${resolveType(unit, node.type).js}.blank`) }
+      return { js: helper('newArray', unit.value(node.length).js, resolveType(unit, node.type).js) }
     case 'array':
       return array(unit, node)
     case 'list':
-      return { js: `new JavaList([${unit.values(node.items).join(', ')}])` }
+      return { js: `new JavaList(${objects(unit, node.items)})` }
     case 'map':
-      return { js: `new HashMap([${node.entries.map((entry) => `[${unit.values(entry).join(', ')}]`).join(', ')}])` }
+      return map(unit, node)
     case 'unary':
       return unary(unit, node)
     case 'binary':
@@ -73,9 +73,18 @@ function number(unit: Unit, { type, value }: ExpressionOf<'number'>): Code {
   return { js: made < 0 ? `(${made})` : String(made), type: type === 'Integer' ? 'constant' : undefined }
 }
 
+function objects(unit: Unit, nodes: readonly Expression[]): string {
+  return `[${unit.values(nodes).map((js) => helper('asObject', js))}]`
+}
+
+/** MVEL gives the map room for twice its entries, and adds the last one first. Both decide the order of its keys. */
+function map(unit: Unit, { entries }: ExpressionOf<'map'>): Code {
+  return { js: `new HashMap([${entries.map((entry) => objects(unit, entry))}].reverse(), ${2 * entries.length})` }
+}
+
 function array(unit: Unit, { type, items }: ExpressionOf<'array'>): Code {
   const js = `[${unit.values(items).join(', ')}]`
-  return { js: type ? `${js}.map(${resolveType(unit, type).js}.convert)` : js }
+  return { js: type ? helper('typedArray', js, resolveType(unit, type).js) : js }
 }
 
 function ternary(unit: Unit, { test, whenTrue, whenFalse }: ExpressionOf<'ternary'>): Code {
@@ -118,7 +127,7 @@ function projection(unit: Unit, { item, source, filter }: ExpressionOf<'projecti
   const body = unit.branch(() =>
     unit.scoped(() => {
       unit.scope.bind('$', { js: name })
-      return `return ${filter ? condition(unit.value(filter)) : 'true'} ? [${unit.value(item).js}] : [];`
+      return `return ${filter ? condition(unit.value(filter)) : 'true'} ? ${objects(unit, [item])} : [];`
     }),
   )
   unit.item = outer

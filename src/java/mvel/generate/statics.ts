@@ -1,10 +1,11 @@
 // Classes that logic names: their constructors and static members, all found while compiling.
+
 import { looksLikeClass } from '../../jdk/classes.ts'
 import { sampleOf } from '../../jdk/samples.ts'
 import { resultAs } from '../runtime/numbers.ts'
 import { staticTypeOf } from '../runtime/return-types.ts'
 import type { Expression, ExpressionOf } from '../syntax/tree.ts'
-import { type Code, helper, type KnownClass, quote } from './code.ts'
+import { argumentList, type Code, helper, type KnownClass, quote } from './code.ts'
 import { classNamed, hasStatic, isAvailable } from './imports.ts'
 import { knownClass } from './types.ts'
 import type { Unit } from './unit.ts'
@@ -56,8 +57,10 @@ export function staticCall(unit: Unit, at: number, className: string, name: stri
   if (!hasStatic(type, name)) return missingStatic(unit, at, className, name)
   const numberType = staticTypeOf(className, name)
   const js = unit.accessor(at, [unit.constant(type), ...values], (names) => {
-    const call = `target[${quote(name)}](${names.join(', ')})`
-    if (numberType === 'widest') return `return ${helper('resultAsWidest', call, ...names)}`
+    const call = `target[${quote(name)}](${argumentList(name, names)})`
+    // A remainder is as wide as its divisor.
+    if (numberType === 'widest')
+      return `return ${helper('resultAsWidest', call, ...names.slice(name === 'floorMod' ? 1 : 0))}`
     return `return ${numberType ? helper('resultAs', quote(numberType), call) : `${call} ?? null`}`
   })
   return name === 'valueOf' ? instanceOf(className, js) : { js, known: classMadeBy(`${className}.${name}`, args) }

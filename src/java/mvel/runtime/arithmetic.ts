@@ -2,7 +2,8 @@ import { describeValue } from '../../../values/describe.ts'
 import { isIntegerType, NUMBER_TYPES, type NumberType } from '../../../values/numbers.ts'
 import { JavaCollection, JavaList } from '../../collections/collections.ts'
 import { illegalArgument, JavaException } from '../../values/java-object.ts'
-import { double, exactValue, isInt, isNumber, type MvelNumber, spelledNumber, text, typed, typeOf } from './numbers.ts'
+import { double } from '../../values/numbers.ts'
+import { exactValue, isInt, isNumber, type MvelNumber, spelledNumber, text, typed, typeOf } from './numbers.ts'
 
 interface Operation {
   approximate(a: number, b: number): number

@@ -5,7 +5,7 @@ import { Pattern } from '../../regex/pattern.ts'
 import { JavaException, javaEquals } from '../../values/java-object.ts'
 import { naturalOrder } from '../../values/ordering.ts'
 import { toBoolean } from './conversions.ts'
-import { exactValue, isNumber, spelledNumber, text, typeOf } from './numbers.ts'
+import { asObject, exactValue, isNumber, spelledNumber, text, typeOf } from './numbers.ts'
 
 const isNull = (value: unknown): value is null | undefined => value === null || value === undefined
 
@@ -61,9 +61,9 @@ export function isAbsent(value: unknown): boolean {
 
 export function contains(whole: unknown, part: unknown): boolean {
   if (typeof whole === 'string') return whole.includes(text(part))
-  if (whole instanceof JavaMap) return whole.containsKey(part)
-  if (whole instanceof JavaCollection) return whole.contains(part)
-  return Array.isArray(whole) && whole.some((item) => javaEquals(item, part))
+  if (whole instanceof JavaMap) return whole.containsKey(asObject(part))
+  if (whole instanceof JavaCollection) return whole.contains(asObject(part))
+  return Array.isArray(whole) && whole.some((item) => strictlyEqual(item, part))
 }
 
 export function matches(value: unknown, regex: unknown): boolean {

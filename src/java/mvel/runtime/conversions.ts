@@ -8,8 +8,8 @@ import { findClass } from '../../jdk/classes.ts'
 import { isInstance } from '../../jdk/instance-of.ts'
 import { asChar } from '../../values/arguments.ts'
 import { JavaException } from '../../values/java-object.ts'
-import { parseNumber } from '../../values/numbers.ts'
-import { exactValue, isNumber, type MvelNumber, text, typed, typeOf } from './numbers.ts'
+import { convertNumber, parseNumber } from '../../values/numbers.ts'
+import { asObject, exactValue, isNumber, type MvelNumber, text, typed, typeOf } from './numbers.ts'
 
 /** Neither method is given null. */
 interface Rules {
@@ -46,7 +46,8 @@ function numberRules(type: NumberType): Rules {
   return {
     has: (value) => isNumber(value) && typeOf(value) === type,
     convert(value): MvelNumber {
-      if (isNumber(value) && !(limit && exactValue(value) >= limit)) return typed(type, exactValue(value))
+      if (isNumber(value) && !(limit && exactValue(value) >= limit))
+        return typed(type, convertNumber(type, asObject(value) as MvelNumber))
       if (typeof value === 'string') return typed(type, parseNumber(type, value))
       if (typeof value === 'boolean') return typed(type, Number(value))
       throw cannotConvert(isNumber(value) ? exactValue(value) : value, `java.lang.${type}`)

@@ -2,7 +2,7 @@
 
 import { describeValue } from '../../../values/describe.ts'
 import { JavaCollection, JavaList } from '../../collections/collections.ts'
-import { JavaMap, KEYS } from '../../collections/maps.ts'
+import { JavaMap } from '../../collections/maps.ts'
 import { NUMBER_METHODS } from '../../jdk/primitives.ts'
 import { JAVA_STRING_METHODS } from '../../jdk/string-methods.ts'
 import { asIndex, asInteger, nonNull } from '../../values/arguments.ts'
@@ -10,7 +10,8 @@ import { illegalArgument, JavaException, javaHash } from '../../values/java-obje
 import { JavaNumber } from '../../values/numbers.ts'
 import { naturalOrder } from '../../values/ordering.ts'
 import { strictlyEqual } from './comparison.ts'
-import { asDeclared, isInt, isNumber, isTypedMap, resultAs, text, typeOf } from './numbers.ts'
+import type { RuntimeType } from './conversions.ts'
+import { asObject, asRead, isNumber, resultAs, text, typeOf } from './numbers.ts'
 import { returnTypeOf } from './return-types.ts'
 
 type Method = (this: unknown, ...args: unknown[]) => unknown
@@ -59,14 +60,8 @@ function membersOf(target: NonNullable<unknown>): object {
   return target instanceof JavaMap || !isNumber(target) ? target : METHODS.number
 }
 
-function declaredValues(this: unknown): JavaList {
-  const map = this as JavaMap
-  return new JavaList(map[KEYS]().map((key) => readElement(map, key)))
-}
-
 /** Asks with `in`, because reading a name that a map lacks would look for an entry. */
 function findMethod(members: object, name: string): Method | undefined {
-  if (name === 'values' && isTypedMap(members)) return declaredValues
   const member: unknown = name in members && !HIDDEN.has(name) ? Reflect.get(members, name) : undefined
   return typeof member === 'function' ? (member as Method) : undefined
 }
@@ -117,7 +112,7 @@ export function propertyReader(name: string, nullSafe: boolean): (target: unknow
   return (target) => {
     const { method, type } = getterOf(present(target, name)) ?? {}
     if (method) return type ? resultAs(type, method.call(target)) : (method.call(target) ?? null)
-    if (target instanceof JavaMap && target.containsKey(name)) return asDeclared(target, name, target.get(name))
+    if (target instanceof JavaMap && target.containsKey(name)) return asRead(target, name, target.get(name))
     if (nullSafe) return null
     throw noProperty(target, name)
   }
@@ -133,7 +128,7 @@ export function propertyWriter(name: string): (target: unknown, value: unknown) 
   return (target, value) => {
     const setter = setterOf(present(target, name))
     if (setter) setter.call(target, value)
-    else if (target instanceof JavaMap) target.put(name, value)
+    else if (target instanceof JavaMap) target.put(name, asObject(value))
     else if (!isWritable(target, name) || !Reflect.set(Object(target), name, value)) throw noProperty(target, name)
     return value
   }
@@ -150,7 +145,7 @@ function notIndexable(target: unknown): JavaException {
 }
 
 export function readElement(target: unknown, key: unknown): unknown {
-  if (target instanceof JavaMap) return asDeclared(target, key, target.get(key))
+  if (target instanceof JavaMap) return asRead(target, key, target.get(asObject(key)))
   if (Array.isArray(target)) return target[asIndex(key, target.length, 'Array')] ?? null
   if (target instanceof JavaList) return target.get(asInteger(key))
   if (typeof target === 'string') return target.charAt(asIndex(key, target.length, 'String'))
@@ -158,10 +153,20 @@ export function readElement(target: unknown, key: unknown): unknown {
   throw notIndexable(target)
 }
 
+const ELEMENT_TYPES = new WeakMap<unknown[], RuntimeType>()
+
+/** An array that converts what is put into it, as a `long[]` makes a long of an int. */
+export function typedArray(items: readonly unknown[], type: RuntimeType): unknown[] {
+  const array = items.map(type.convert)
+  ELEMENT_TYPES.set(array, type)
+  return array
+}
+
 export function writeElement(target: unknown, key: unknown, value: unknown): unknown {
-  if (target instanceof JavaMap) target.put(key, value)
-  else if (Array.isArray(target)) target[asIndex(key, target.length, 'Array')] = value
-  else if (target instanceof JavaList) target.set(asInteger(key), value)
+  if (target instanceof JavaMap) target.put(asObject(key), asObject(value))
+  else if (Array.isArray(target))
+    target[asIndex(key, target.length, 'Array')] = ELEMENT_TYPES.get(target)?.convert(value) ?? value
+  else if (target instanceof JavaList) target.set(asInteger(key), asObject(value))
   else throw notIndexable(target)
   return value
 }
@@ -174,7 +179,7 @@ function* countTo(last: number): Iterable<number> {
 export function itemsOf(source: unknown): Iterable<unknown> {
   if (Array.isArray(source) || source instanceof JavaCollection) return source
   if (typeof source === 'string') return source.split('')
-  if (isInt(source)) return countTo(source)
+  if (isNumber(source) && typeOf(source) === 'Integer') return countTo(Number(source))
   const remedy = source instanceof JavaMap ? '; use its keySet(), values() or entrySet()' : ''
   throw illegalArgument(`a loop cannot go through ${describeValue(source)}${remedy}`)
 }

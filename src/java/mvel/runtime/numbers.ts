@@ -1,12 +1,10 @@
 // MVEL's arithmetic depends on Java types, so every number must tell its own. A plain number is taken for an Integer
 // if it could be one, else for a Long if it is whole and exact, else for a Double. Any other is a `JavaNumber`.
 
-import { memoize } from '../../../values/memo.ts'
 import { castNumber, formatNumber, type NumberType } from '../../../values/numbers.ts'
-import { TYPE_AT, type TypedMap } from '../../../values/value-type.ts'
-import { JavaMap, KEYS } from '../../collections/maps.ts'
+import { JavaList } from '../../collections/collections.ts'
 import { javaText } from '../../values/java-object.ts'
-import { JavaNumber } from '../../values/numbers.ts'
+import { asDeclared, boxed, double, JavaNumber } from '../../values/numbers.ts'
 
 export type MvelNumber = number | JavaNumber
 
@@ -28,12 +26,6 @@ export function exactValue(number: MvelNumber): number | bigint {
   return typeof number === 'number' ? number : number.value
 }
 
-/** Plain only where JavaScript prints it as Java does, since it may end up in a String field. */
-export function double(value: number): MvelNumber {
-  const size = Math.abs(value)
-  return size >= 1e-3 && size < 1e7 && !Number.isInteger(value) ? value : new JavaNumber('Double', value)
-}
-
 /** Casts as Java does. */
 export function typed(type: NumberType, value: number | bigint): MvelNumber {
   if (type === 'Double') return double(Number(value))
@@ -47,40 +39,27 @@ export function resultAs(type: NumberType, value: unknown): unknown {
   return typeof value === 'number' ? typed(type, value) : value
 }
 
-const SCHEMA_TYPES: readonly (readonly [NumberType, RegExp])[] = [
-  ['Byte', /^java\.lang\.Byte$/],
-  ['Short', /^java\.lang\.Short$/],
-  ['Long', /^java\.lang\.Long$|"long"/],
-  ['Float', /^java\.lang\.Float$|"float"/],
-  ['Double', /^java\.lang\.Double$|"(?:double|number|integer)"/],
-]
-
-// Only a schema whose value is a number gets here, so the quoted name of a number type in it is its own.
-const numberTypeOf = memoize(
-  (definition: string) => SCHEMA_TYPES.find(([, pattern]) => pattern.test(definition))?.[0] ?? null,
-)
-
-/** What was read from a map, with the type that its field or album declares. */
-export function asDeclared(map: object & Partial<TypedMap>, key: unknown, value: unknown): unknown {
-  if (typeof value !== 'number') return value ?? null
-  const definition = map[TYPE_AT]?.(key)?.schema.definition
-  const type = definition === undefined ? null : numberTypeOf(definition)
-  // Until the task ends, an output field holds whatever it was given.
-  return type && castNumber(type, value) === value ? typed(type, value) : value
+/** For where Java takes an object, which must keep its class when other logic reads it. */
+export function asObject(value: unknown): unknown {
+  return typeof value === 'number' ? boxed(typeOf(value), value) : value
 }
 
-export function isTypedMap(value: unknown): value is JavaMap & TypedMap {
-  return value instanceof JavaMap && TYPE_AT in value
+/** `list.remove` takes an Integer for an index, and any other number for an element. */
+export function asRemoved(target: unknown, value: unknown): unknown {
+  const isIndex = target instanceof JavaList && isNumber(value) && typeOf(value) === 'Integer'
+  return isIndex ? Number(value) : asObject(value)
+}
+
+/** What a container gave, with its declared class. An Integer is plain again, which is faster. */
+export function asRead(container: object, key: unknown, value: unknown): unknown {
+  const read = asDeclared(container, key, value)
+  return read instanceof JavaNumber && read.type === 'Integer' ? read.value : read
 }
 
 /** `String.valueOf`. */
 export function text(value: unknown): string {
   if (typeof value === 'string') return value
-  if (typeof value === 'number') return isInt(value) ? String(value) : formatNumber(typeOf(value), value)
-  if (!isTypedMap(value)) return javaText(value)
-  return `{${value[KEYS]()
-    .map((key) => `${key}=${text(asDeclared(value, key, value.get(key)))}`)
-    .join(', ')}}`
+  return typeof value === 'number' && !isInt(value) ? formatNumber(typeOf(value), value) : javaText(value)
 }
 
 /** The number that a string such as "42" or "-1.5" spells. */

@@ -1,7 +1,8 @@
 // The JDK's methods give plain numbers. These are the ones whose result must not then be taken for an Integer.
-import type { NumberType } from '../../../values/numbers.ts'
+import { isIntegerType, type NumberType } from '../../../values/numbers.ts'
+import { illegalArgument } from '../../values/java-object.ts'
 import { widerType } from './arithmetic.ts'
-import { isNumber, resultAs } from './numbers.ts'
+import { isNumber, resultAs, text, typeOf } from './numbers.ts'
 
 const METHODS_BY_TYPE: Readonly<Record<Exclude<NumberType, 'Integer'>, string>> = {
   Byte: 'byteValue parseByte',
@@ -41,5 +42,11 @@ export function staticTypeOf(className: string, member: string): NumberType | 'w
 }
 
 export function resultAsWidest(result: unknown, first: unknown, second: unknown = first): unknown {
-  return isNumber(first) && isNumber(second) ? resultAs(widerType(first, second), result) : result
+  if (!isNumber(first) || !isNumber(second)) return result
+  const [whole, other] = [first, second].filter((number) => isIntegerType(typeOf(number)))
+  if (whole === undefined || other !== undefined) return resultAs(widerType(first, second), result)
+  // Given a whole number and a double, MVEL calls the overload for whole numbers, and makes 0 of Math.max(0, 0.5).
+  if (Number.isInteger(Number(result))) return resultAs(widerType(whole, whole), result)
+  const problem = `MVEL drops the fraction when it is given ${text(first)} and ${text(second)} here`
+  throw illegalArgument(`${problem}; make both doubles, as in 0.0 or (double) n`)
 }

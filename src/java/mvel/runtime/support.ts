@@ -5,8 +5,9 @@ import { asInteger } from '../../values/arguments.ts'
 import { illegalArgument, JavaException } from '../../values/java-object.ts'
 import * as arithmetic from './arithmetic.ts'
 import * as comparison from './comparison.ts'
-import { callMethod, isBean, itemsOf, readElement, writeElement } from './members.ts'
-import { asDeclared, resultAs, text } from './numbers.ts'
+import type { RuntimeType } from './conversions.ts'
+import { callMethod, isBean, itemsOf, readElement, typedArray, writeElement } from './members.ts'
+import { asObject, asRead, asRemoved, resultAs, text } from './numbers.ts'
 import { resultAsWidest } from './return-types.ts'
 
 function fail(className: string, message: string): never {
@@ -21,17 +22,19 @@ function asFunction(value: unknown, name: string, argumentCount: number): unknow
   )
 }
 
-function newArray(length: unknown, blank: unknown): unknown[] {
+function newArray(length: unknown, type: RuntimeType): unknown[] {
   if (asInteger(length) < 0) fail('java.lang.NegativeArraySizeException', text(length))
-  return new Array(asInteger(length)).fill(blank)
+  return typedArray(new Array(asInteger(length)).fill(type.blank), type)
 }
 
 /** All that generated code can call, each by its own name. */
 export const SUPPORT = {
   ...arithmetic,
   ...comparison,
-  asDeclared,
   asFunction,
+  asObject,
+  asRead,
+  asRemoved,
   callMethod,
   fail,
   HashMap,
@@ -44,6 +47,7 @@ export const SUPPORT = {
   resultAs,
   resultAsWidest,
   text,
+  typedArray,
   writeElement,
 }
 
