@@ -11,6 +11,7 @@ export type ErrorCode =
   | 'not-found'
   | 'load-failed'
   | 'schema-clash'
+  | 'setting-refused'
   | 'store-failed'
   | 'store-unavailable'
   | 'unsupported'

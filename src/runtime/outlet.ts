@@ -1,7 +1,7 @@
 // One output, with its rules for how long to try and how many calls to make at once.
 import pLimit, { type LimitFunction } from 'p-limit'
 import { type CallCarrier, CallFailure, type Message, type OutputCarrier } from '../carriers/carrier.ts'
-import { messageOf } from '../errors/errors.ts'
+import { hasCode, messageOf } from '../errors/errors.ts'
 import { backoff, unlessAborted } from '../ops/waiting.ts'
 import type { Payload } from '../text/payload.ts'
 import { Outage } from './outage.ts'
@@ -129,8 +129,10 @@ export class Outlet {
         watched.troubles?.delete(trouble)
       }
     }
+    // An output that may be given up does not end the run, even if its peer will never accept it.
+    const isOutage = (error: unknown): boolean => mayPass(error) || (this.optional && hasCode(error, 'setting-refused'))
     const patience: Patience = (error, failures) => {
-      if (!mayPass(error)) return undefined
+      if (!isOutage(error)) return undefined
       const failure = asFailure(error)
       if (failure.peer === 'up') outage.end()
       const wait = failure.peer === 'up' ? backoff(failures) : visit.foundDown(failure, backoff(failures))
@@ -142,7 +144,7 @@ export class Outlet {
       outage.end()
       return result
     } catch (error) {
-      if (scope.signal.aborted || !mayPass(error)) throw error
+      if (scope.signal.aborted || !isOutage(error)) throw error
       return { failure: asFailure(error) }
     } finally {
       visit.leave()

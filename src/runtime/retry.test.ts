@@ -28,7 +28,7 @@ test.each([
   ['a bug', bug],
   ["a bug that is told as a carrier's outage", new Error('Kafka: x is not a function', { cause: bug })],
   ["a bug that is told as the store's", new PdpaError('store-unavailable', 'Redis', { cause: new RangeError('size') })],
-  ['a refusal', new PdpaError('carrier-failed', 'invalid topic')],
+  ['a refusal', new PdpaError('setting-refused', 'invalid topic')],
 ])('%s is thrown at once', async (_, error) => {
   await expect(failingOnce(error)).rejects.toBe(error)
 })

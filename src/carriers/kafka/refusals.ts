@@ -18,5 +18,5 @@ export function failureOf(settings: KafkaSettings, cause: unknown): Error {
   if (cause instanceof PdpaError) return cause
   const [, hint] = REFUSALS.find(([sign]) => causesOf(cause).some((link) => sign.test(messageOf(link)))) ?? []
   const message = explain(settings, cause)
-  return hint ? new PdpaError('carrier-failed', message, { cause, hint }) : new Error(message, { cause })
+  return hint ? new PdpaError('setting-refused', message, { cause, hint }) : new Error(message, { cause })
 }
