@@ -49,7 +49,7 @@ const asTosca = ({ config }, write = JSON.stringify) => ({
 })
 const ALONE = { config: RUN.config }
 const NO_VOLUME = { persistence: { enabled: false } }
-const STATELESS = { persistence: { enabled: false, stateless: true } }
+const STATELESS = { ...NO_VOLUME, env: { PDPA_ALBUM_SCOPE: 'EPHEMERAL' } }
 const REDIS = { secretEnv: { PDPA_REDIS_URL: { name: 'redis', key: 'url' } } }
 
 describeWith(['helm'], 'the Helm chart', () => {

@@ -30,13 +30,12 @@ threads: 2
 drainSeconds: 20
 
 # The volume for context and dead letters. With Redis there is none.
+# To do without both, say that no album has to last: PDPA_ALBUM_SCOPE=EPHEMERAL in `env`.
 persistence:
   enabled: true
   size: 5Gi
   storageClass: ""
   existingClaim: ""
-  # Says that no album has to last, so that a worker may do without both Redis and the volume.
-  stateless: false
 
 # The ports of REST and WebSocket inputs, as NAME: PORT. Those inputs must listen on 0.0.0.0.
 ports: {}

@@ -34,8 +34,9 @@
   {{- fail (printf "dead letters would vanish with the pod: %s" $remedy) }}
 {{- end }}
 
-{{- if not (or $redis $volume $values.persistence.stateless) }}
-  {{- fail "context would vanish with the pod: set PDPA_REDIS_URL or `persistence.enabled`, or `persistence.stateless` if no album has to last" }}
+{{- $scope := $values.env.PDPA_ALBUM_SCOPE | default (dig "runtime" "albumScope" "" $config) }}
+{{- if not (or $redis $volume $scope) }}
+  {{- fail "context would vanish with the pod: set PDPA_REDIS_URL or `persistence.enabled`, or PDPA_ALBUM_SCOPE=EPHEMERAL if no album has to last" }}
 {{- end }}
 
 {{- range $name := list "PDPA_DATA_DIR" "PDPA_HTTP_HOST" "PDPA_HTTP_PORT" "PDPA_DRAIN_TIMEOUT_MS" "PDPA_WORKERS" }}
