@@ -75,6 +75,13 @@ describe.each([
   })
 })
 
+test('a number that replaces an equal one in an album brings its own branch', async () => {
+  const type = ['int', 'long', 'string']
+  const run = await relay({ ...avroToAvro(type), albums: { Last: 'T' }, logic: PREVIOUS })
+  const records = recordsOf(type, [{ int: 5 }, { long: 5 }, { string: 'last' }])
+  expect(run(...records)[2]).toEqual(records[1])
+})
+
 test('logic sees bare values, with a mark only where they would be mistaken', async () => {
   const logic = 'executor.outFields.seen = executor.inFields.v'
   const type = ['int', 'long', 'string', REASON, ...CHANGE]

@@ -24,7 +24,8 @@ export function lendNumber(value: unknown, branch: string, step: Step | undefine
 
 export function branchLent(value: unknown, step: Step | undefined, holder?: object): string | undefined {
   const steps = (holder && byHolder.get(holder)?.get(value)) ?? everywhere.get(value)
-  return steps?.get(step) ?? steps?.values().next().value
+  // An album's item has no step. A number that is stored is more likely the event's than the one that was there.
+  return (step === undefined ? undefined : steps?.get(step)) ?? steps?.values().next().value
 }
 
 /** No execution may depend on an earlier one, or it could not be replayed. */
