@@ -226,6 +226,8 @@ export interface CarrierSetup<Parameters = unknown> {
   /** The label of the handler's protocol. */
   readonly protocol: string
   readonly createFramer: () => Framer
+  /** Set if the protocol has a schema registry, and so has a schema's id before each payload. */
+  readonly registry?: { readonly idInHeader?: boolean } | undefined
   /** Of an input's text, if it is set. Give it to `payloadOf`. */
   readonly encoding?: string | undefined
   /** The parameters of the handler's peer, in synchronous or requestor mode. */

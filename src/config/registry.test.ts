@@ -54,11 +54,12 @@ test('the AVRO protocol takes its registry, login and subject from the Kafka pro
     ...URL_PROPERTY,
     'basic.auth.credentials.source': 'SASL_INHERIT',
     'sasl.jaas.config': 'PlainLoginModule required username="me" password="a b";',
+    'value.schema.id.serializer': 'io.confluent.kafka.serializers.schema.id.HeaderSchemaIdSerializer',
     'value.subject.name.strategy': 'io.confluent.kafka.serializers.subject.TopicRecordNameStrategy',
   }
   const { output } = read(kafka({}), kafka(properties, { producerTopic: 'out' }, speaking('AVRO')))
   expect(output.parameters).toEqual({
-    registry: expect.objectContaining({ userName: 'me', password: 'a b', subject: 'out-{record}' }),
+    registry: expect.objectContaining({ userName: 'me', password: 'a b', subject: 'out-{record}', idInHeader: true }),
   })
 })
 

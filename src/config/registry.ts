@@ -39,7 +39,11 @@ export function settleProtocol(
   if (parameters.schema !== undefined && parameters.schemaFile !== undefined) {
     refuse('has both a schema and a schemaFile', 'give only one')
   }
-  if (carrier.label !== 'KAFKA') return protocol
+  const own = isJsonObject(parameters.registry) ? parameters.registry : {}
+  if (carrier.label !== 'KAFKA') {
+    if (own.idInHeader) refuse(`has idInHeader with ${carrier.label}`, 'only a Kafka record has that header')
+    return protocol
+  }
 
   const properties: Properties = new Map(carrier.parameters.kafkaProperties as [string, string][] | undefined)
   const role = side === 'input' ? 'Deserializer' : 'Serializer'
@@ -59,7 +63,6 @@ export function settleProtocol(
   if (!subjectFor && side === 'output') {
     refuse(`has the unknown subject strategy ${strategy}`, 'set registry.subject in its place')
   }
-  const own = isJsonObject(parameters.registry) ? parameters.registry : {}
   const registry: JsonObject = {
     ...(side === 'output' && { topic }),
     ...registryIn(properties, subjectFor?.(topic)),
@@ -92,6 +95,7 @@ function registryIn(properties: Properties, subject: string | undefined): JsonOb
     subject,
     autoRegister: flag('auto.register.schemas'),
     useLatestVersion: flag('use.latest.version'),
+    idInHeader: get('value.schema.id.serializer')?.endsWith('.HeaderSchemaIdSerializer'),
     tlsProperties: withoutUndefined(Object.fromEntries(tls)),
   })
 }

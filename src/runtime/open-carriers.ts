@@ -39,6 +39,7 @@ export async function carrierSetup(
     javaProperties: config.javaProperties,
     protocol: handler.protocol.label,
     createFramer: (await loadProtocol(handler.protocol.label)).createFramer,
+    registry: handler.protocol.parameters.registry as CarrierSetup['registry'],
     encoding: handler.encoding,
     peerParameters: peer?.carrier.parameters,
     peerReading: peer && { protocol: peer.protocol.label, encoding: peer.encoding },

@@ -95,6 +95,7 @@ export interface TransactionalProducer {
 export interface Driver {
   /** False if its commits leave out a position's metadata. */
   readonly commitsMetadata: boolean
+  readonly writesBinaryHeaders: boolean
   createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer
   createProducer(settings: KafkaSettings, log: Log): RecordProducer
 }

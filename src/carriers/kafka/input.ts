@@ -8,8 +8,10 @@ import { createClient } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
 import { GroupOffsets } from './group-offsets.ts'
 import { Admin, type Topic } from './kafkajs/admin.ts'
+import type { KafkaOutput } from './output.ts'
 import { type Membership, PartitionLane } from './partition-lane.ts'
 import { failureOf } from './refusals.ts'
+import { whyNoIdInHeader } from './schema-header.ts'
 import type { KafkaSettings } from './settings.ts'
 import { whyApart } from './transactions.ts'
 
@@ -53,7 +55,8 @@ export class KafkaInput implements InputCarrier {
   }
 
   whyApart(output: OutputCarrier | CallCarrier): string | undefined {
-    return whyApart(this.#settings, output)
+    // In a transaction, it is the input's driver that writes.
+    return whyApart(this.#settings, output) ?? whyNoIdInHeader(this.#driver, (output as KafkaOutput).settings)
   }
 
   async problem(): Promise<string | undefined> {
@@ -171,6 +174,7 @@ export class KafkaInput implements InputCarrier {
       consumer,
       log: this.#log,
       encoding: this.#settings.encoding,
+      hasRegistry: this.#settings.registry !== undefined,
       keepMarks: (offsets, positions) => this.#keepMarks(offsets, positions),
       begin: createBeginner({
         log: this.#log,

@@ -1,10 +1,12 @@
+import { PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { within } from '../../ops/waiting.ts'
 import type { CallCarrier, Message, OutputCarrier, Refusal } from '../carrier.ts'
 import { createClient, explain } from './client.ts'
 import type { Driver } from './driver.ts'
 import { failureOf } from './refusals.ts'
-import { inRequests, toKafka } from './requests.ts'
+import { inRequests, recordsFor } from './requests.ts'
+import { whyNoIdInHeader } from './schema-header.ts'
 import type { KafkaSettings } from './settings.ts'
 
 const PROBE_TIMEOUT_MS = 2000
@@ -19,6 +21,8 @@ export function isKafkaOutput(output: OutputCarrier | CallCarrier): output is Ka
 }
 
 export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Log): KafkaOutput {
+  const problem = whyNoIdInHeader(driver, settings)
+  if (problem) throw new PdpaError('unsupported', problem)
   const producer = driver.createProducer(settings, log)
   const admin = createClient(settings, log).admin({ retry: { retries: 0 } })
   const probe = (): Promise<unknown> => admin.connect().then(admin.describeCluster)
@@ -37,7 +41,7 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
 
   /** Halves what is rejected until the records that are to blame stand alone. */
   async function sendRequest(messages: readonly Message[]): Promise<Refusal[]> {
-    const rejection = messages.length > 0 && (await producer.send(messages.map(toKafka)))
+    const rejection = messages.length > 0 && (await producer.send(recordsFor(settings, messages)))
     if (!rejection) return []
     if (messages.length === 1)
       return messages.map((message) => ({ message, cause: explain(settings, rejection.cause) }))

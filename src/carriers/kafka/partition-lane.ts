@@ -8,6 +8,7 @@ import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions
 import { type FetchedRecord, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
 import type { GroupOffsets } from './group-offsets.ts'
 import type { KafkaOutput } from './output.ts'
+import { withIdInValue } from './schema-header.ts'
 import { PartitionTransactions } from './transactions.ts'
 
 /** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
@@ -21,6 +22,7 @@ export interface Membership {
   readonly consumer: GroupConsumer
   readonly log: Log
   readonly encoding: string | undefined
+  readonly hasRegistry: boolean
   /** Comes before the first commit with this metadata. */
   keepMarks(offsets: GroupOffsets, positions: readonly Position[]): Promise<void>
   /** Gives the group its first offset in the lane, and resolves with that. */
@@ -161,7 +163,10 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.sawEnd(end)
     for (const fetched of records) {
       if (this.#expected === undefined || fetched.offset < this.#expected) continue
-      const record = toRecord(fetched, this.#membership.encoding)
+      const record = toRecord(
+        this.#membership.hasRegistry ? withIdInValue(fetched) : fetched,
+        this.#membership.encoding,
+      )
       this.#queue.push(record)
       this.#weight += weightOf(record)
       this.#expected = record.position + 1

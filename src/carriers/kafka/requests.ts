@@ -3,6 +3,8 @@ import { headerBytes, headersLength, type RecordHeaders } from '../../text/heade
 import type { Payload } from '../../text/payload.ts'
 import { type Message, messageId } from '../carrier.ts'
 import type { OutgoingRecord, WireValue } from './driver.ts'
+import { withIdInHeader } from './schema-header.ts'
+import type { KafkaSettings } from './settings.ts'
 
 const ID_HEADER = 'pdpa-id'
 
@@ -28,7 +30,12 @@ function spreadOf(lane: string): number {
   return hash
 }
 
-export function toKafka(message: Message): OutgoingRecord {
+export function recordsFor({ registry }: KafkaSettings, messages: readonly Message[]): OutgoingRecord[] {
+  const records = messages.map(toKafka)
+  return registry?.idInHeader ? records.map(withIdInHeader) : records
+}
+
+function toKafka(message: Message): OutgoingRecord {
   const { payload, key, headers, lane } = message
   return {
     key: key === undefined ? null : wire(key),

@@ -23,6 +23,7 @@ export interface KafkaSettings extends Security {
   readonly metadataMaxAgeMs: number
   readonly topics: readonly string[]
   readonly encoding: string | undefined
+  readonly registry: CarrierSetup['registry']
   readonly groupId: string
   /** False if the group is the policy's own, for want of a name. */
   readonly namesGroup: boolean
@@ -64,6 +65,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     metadataMaxAgeMs: number('metadata.max.age.ms', 300_000),
     topics: [...new Set(parameters.consumerTopicList)],
     encoding: setup.encoding,
+    registry: setup.registry && { idInHeader: setup.registry.idInHeader === true },
     groupId: group ?? setup.owner?.policy ?? SHARED_GROUP,
     namesGroup: group !== undefined,
     sessionTimeoutMs,

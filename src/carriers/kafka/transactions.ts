@@ -14,7 +14,7 @@ import { explain } from './client.ts'
 import type { Position, Rejection, TransactionalProducer } from './driver.ts'
 import { isKafkaOutput, type KafkaOutput } from './output.ts'
 import { failureOf } from './refusals.ts'
-import { inRequests, lengthOf, toKafka } from './requests.ts'
+import { inRequests, lengthOf, recordsFor } from './requests.ts'
 import type { KafkaSettings } from './settings.ts'
 
 const CLOSE_TIMEOUT_MS = 2000
@@ -42,7 +42,7 @@ export interface TransactedPartition {
 }
 
 interface Request {
-  readonly topic: string
+  readonly output: KafkaSettings
   readonly messages: readonly Message[]
 }
 
@@ -78,8 +78,8 @@ export class PartitionTransactions implements Transactions {
   }
 
   through(output: OutputCarrier): OutputCarrier {
-    const topic = (output as KafkaOutput).settings.producerTopic
-    return { ...output, send: (messages) => this.#attempt(() => this.#send(topic, messages)) }
+    const { settings } = output as KafkaOutput
+    return { ...output, send: (messages) => this.#attempt(() => this.#send(settings, messages)) }
   }
 
   commit(): Promise<void> {
@@ -105,13 +105,13 @@ export class PartitionTransactions implements Transactions {
     return this.#discard()
   }
 
-  async #send(topic: string, messages: readonly Message[]): Promise<Refusal[]> {
+  async #send(output: KafkaSettings, messages: readonly Message[]): Promise<Refusal[]> {
     const before = this.#accepted.length
     const refusals: Refusal[] = []
     let requests = inRequests(messages)
     try {
       for (let request = requests.shift(); request; request = requests.shift()) {
-        const rejection = await this.#offer({ topic, messages: request })
+        const rejection = await this.#offer({ output, messages: request })
         if (!rejection) continue
         const cause = explain(this.#partition.settings, rejection.cause)
         if (request.length === 1) refusals.push(...request.map((message) => ({ message, cause })))
@@ -128,7 +128,7 @@ export class PartitionTransactions implements Transactions {
 
   async #offer(request: Request): Promise<Rejection | undefined> {
     const producer = await this.#transaction()
-    const rejection = await producer.send(request.topic, request.messages.map(toKafka))
+    const rejection = await producer.send(request.output.producerTopic, recordsFor(request.output, request.messages))
     if (rejection) await this.#discard()
     else this.#accepted.push(request)
     return rejection
@@ -141,9 +141,9 @@ export class PartitionTransactions implements Transactions {
     if (!producer) throw new Error('the producer is closed')
     if (this.#open) return producer
     await producer.begin(this.#partition.position(this.#next))
-    for (const { topic, messages } of this.#accepted) {
-      const rejection = await producer.send(topic, messages.map(toKafka))
-      if (rejection) this.#startOver(`the topic ${topic} now refuses what it took before`)
+    for (const { output, messages } of this.#accepted) {
+      const rejection = await producer.send(output.producerTopic, recordsFor(output, messages))
+      if (rejection) this.#startOver(`the topic ${output.producerTopic} now refuses what it took before`)
     }
     this.#open = true
     return producer

@@ -71,7 +71,7 @@ const FIXED = new Map<string, readonly string[]>([
 const SECURITY = /^(ssl|sasl|security)\./
 /** A protocol with a schema registry reads these. */
 const REGISTRY =
-  /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.subject\.name\.strategy)$/
+  /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.(subject\.name\.strategy|schema\.id\.(de)?serializer))$/
 const SEE_THE_LIST = 'docs/kafka.md lists the properties that count'
 
 interface Property {

@@ -19,6 +19,7 @@ export interface RegistryParameters {
   readonly topic?: string
   readonly autoRegister?: boolean
   readonly useLatestVersion?: boolean
+  readonly idInHeader?: boolean
   readonly ignoreRules?: readonly string[]
   readonly tlsProperties?: Readonly<Record<string, string>>
 }

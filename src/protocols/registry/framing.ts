@@ -34,7 +34,9 @@ export function unframe(payload: Payload): Framed | undefined {
   return { id: guid, body: bytes.subarray(GUID_PREFIX_LENGTH) }
 }
 
+/** Takes an id's digits, or a GUID. */
 export function prefixFor(id: string): Buffer {
+  if (id.includes('-')) return Buffer.from(`01${id.replaceAll('-', '')}`, 'hex')
   const prefix = Buffer.alloc(ID_PREFIX_LENGTH)
   prefix.writeUInt32BE(Number(id), 1)
   return prefix

@@ -2,6 +2,7 @@
 import { hasCode, PdpaError } from '../../errors/errors.ts'
 import { clientTls } from '../../ops/key-stores.ts'
 import type { JsonObject } from '../../text/json.ts'
+import { isUuid } from '../../text/uuid.ts'
 import type { EventType } from '../../values/events.ts'
 import type { Facts, Lookup, LookupSetup } from '../protocol.ts'
 import { connectRegistry, type Registry, type RegistryParameters, UnexpectedAnswer } from './client.ts'
@@ -120,11 +121,11 @@ function outputIds(scope: Scope): Lookup {
 
   async function enrolAll(): Promise<Facts> {
     const facts = new Map<string, string>()
-    let id: number | undefined
+    let id: SchemaId | undefined
     for (const { event, text, record } of schemas) {
       const subject = pattern.replaceAll('{record}', () => record)
       try {
-        if (id === undefined || !shared) id = await enrol(subject, text, facts, scope)
+        if (id === undefined || !shared) id = idToWrite(await enrol(subject, text, facts, scope), options)
       } catch (error) {
         throw error instanceof PdpaError ? unusableSubject(subject, error) : error
       }
@@ -151,14 +152,14 @@ function unusableSubject(subject: string, { code, message, hint }: PdpaError): P
   })
 }
 
-/** Gives the id with which to write. */
-async function enrol(subject: string, schema: string, facts: Map<string, string>, scope: Scope): Promise<number> {
+/** Gives what the registry says of the schema with which to write. */
+async function enrol(subject: string, schema: string, facts: Map<string, string>, scope: Scope): Promise<JsonObject> {
   const { registry, options, format } = scope
   const path = `/subjects/${encodeURIComponent(subject)}`
   if (options.useLatestVersion) {
     const latest = await registry(`${path}/versions/latest`)
     facts.set(FACTS.given, await usableText(latest, scope))
-    return idIn(latest)
+    return latest
   }
   const check = (answer: JsonObject = {}): void => checkRules(answer, 'output', options.ignoreRules)
   const registers = options.autoRegister !== false
@@ -168,8 +169,17 @@ async function enrol(subject: string, schema: string, facts: Map<string, string>
   const body: JsonObject = format.schemaType === 'AVRO' ? { schema } : { schema, schemaType: format.schemaType }
   const answer = await registry(registers ? `${path}/versions` : path, body)
   // The registry adds its default rules to a new version, but may answer with the id alone.
-  check(answer.schema === undefined ? await ifPresent(registry(pathOf(idIn(answer), subject))) : answer)
-  return idIn(answer)
+  const whole = answer.schema === undefined ? await ifPresent(registry(pathOf(idIn(answer), subject))) : answer
+  check(whole)
+  return { ...whole, ...answer }
+}
+
+function idToWrite(answer: JsonObject, { idInHeader }: RegistryParameters): SchemaId {
+  if (!idInHeader) return idIn(answer)
+  if (isUuid(answer.guid)) return answer.guid
+  throw new PdpaError('unsupported', 'the registry gives it no GUID, which a header needs', {
+    hint: 'leave out idInHeader, and the id goes before the value',
+  })
 }
 
 function idIn({ id }: JsonObject): number {

@@ -66,6 +66,11 @@ describe.each(FORMATS)('$label', ({ label, schema, body, kind }) => {
     expect(requests).toEqual(['GET /schemas/ids/1?subject=payments-value', `GET /schemas/guids/${guid}`])
   })
 
+  test('a header needs a GUID', async () => {
+    const { write } = await open({ url: (await startRegistry()).url, idInHeader: true })
+    await expect(write('Payment', { card: 'a' })).rejects.toMatchObject(fault('carrier-failed', 'gives it no GUID'))
+  })
+
   test('a Protobuf record is refused by name', async () => {
     const { url, register } = await startRegistry()
     const payload = framed(register('s', 'message Payment {}', { schemaType: 'PROTOBUF' }), Buffer.from('\0\n\x01a'))

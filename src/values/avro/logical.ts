@@ -1,7 +1,7 @@
 // The specification's logical types. A value is converted exactly, or refused with the name of its type.
 import { types } from 'node:util'
 import { ByteWriter } from '../../text/byte-writer.ts'
-import { uuidText } from '../../text/uuid.ts'
+import { isUuid, uuidText } from '../../text/uuid.ts'
 import { BadValue } from '../bad-value.ts'
 import { describeValue } from '../describe.ts'
 import { exactLong, type Leaf } from './datum.ts'
@@ -105,8 +105,7 @@ function uuid({ kind }: AvroType): LogicalType {
     toPlain: toText,
     toText,
     fromPlain(value) {
-      if (typeof value !== 'string' || !/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(value))
-        throw refusal('uuid', value, 'give 32 hexadecimal digits, grouped 8-4-4-4-12')
+      if (!isUuid(value)) throw refusal('uuid', value, 'give 32 hexadecimal digits, grouped 8-4-4-4-12')
       return kind === 'string' ? value : Buffer.from(value.replaceAll('-', ''), 'hex')
     },
   }
