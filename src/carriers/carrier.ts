@@ -11,7 +11,7 @@ export interface InputRecord {
   readonly key?: Payload | undefined
   readonly headers?: RecordHeaders | undefined
   readonly timestamp?: number | undefined
-  /** Why it cannot be run, if its carrier knows that already. Only a `volatile` lane has such records. */
+  /** Why it cannot be run, if its carrier knows that already. */
   readonly fault?: string | undefined
   /** Set if the sender is waiting. Called once, when the record's context and outputs are durable. */
   readonly answer?: (answer: Answer) => void
@@ -64,6 +64,8 @@ export interface LaneLog {
   readonly id: string
   /** The id that it shares with the other lanes of its source, such as a topic. */
   readonly sourceId: string
+  /** Tells it from an earlier log of the same name, whose offsets it repeats. */
+  readonly generation: string | undefined
   bounds(): Promise<LogBounds>
   /** Acknowledges a first offset, unless there is one by now, and resolves with whichever stands. */
   begin(): Promise<number>

@@ -9,7 +9,7 @@ import { CrashWatch } from './crash-watch.ts'
 import type { Route } from './delivery.ts'
 import type { Finish, Finisher } from './finish.ts'
 import { passOver, startFromGroup, storedLaneName, takeOver } from './lane-start.ts'
-import { keepDeadLetters, keepLastLetters, type Outlets } from './outlets.ts'
+import { keepLastLetters, type Outlets } from './outlets.ts'
 import { type BatchScope, runBatch } from './run-batch.ts'
 import type { Ownership, Settled } from './settle.ts'
 import { Unfinished } from './unfinished.ts'
@@ -104,7 +104,10 @@ async function begin(
     }
   }
   await startFromGroup(log, finisher, scope)
-  const idPrefix = createHash('sha256').update(storedName).digest('hex').slice(0, 24)
+  const idPrefix = createHash('sha256')
+    .update(storedName + (log.generation ?? ''))
+    .digest('hex')
+    .slice(0, 24)
   return { ...scope, route: { ...scope.route, idPrefix } }
 }
 
@@ -132,16 +135,15 @@ async function pipeline(
   }
 
   try {
-    for await (const batch of lane.batches(intake)) {
+    for await (const records of lane.batches(intake)) {
       const takenAt = performance.now()
-      const records = scope.unfinished ? await admit(batch, scope.unfinished, plan.outlets, scope) : batch
+      scope.unfinished?.taken(records)
       const deliver = async (steps: readonly Settled[]): Promise<void> => {
         for (const step of steps) await courier.deliver(step)
         scope.meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
       }
       if (records.length === 0 && lane.log)
         await enqueue(Promise.resolve(await passOver(lane.log, scope)), (next) => courier.acknowledge(next))
-      else if (records.length === 0) continue
       // A careful lane has each step acknowledged as it comes, so that the next death does not undo it.
       else if (!plan.stateful && !scope.watch?.careful) await enqueue(allSteps(records, scope), deliver)
       else for await (const step of runBatch(records, scope)) await enqueue(Promise.resolve([step]), deliver)
@@ -152,25 +154,6 @@ async function pipeline(
     await Promise.allSettled(underWay)
   }
   scope.signal.throwIfAborted()
-}
-
-/** Notes a volatile lane's records, and gives those that can be run. The others become dead letters. */
-async function admit(
-  batch: readonly InputRecord[],
-  unfinished: Unfinished,
-  outlets: Outlets,
-  scope: BatchScope,
-): Promise<readonly InputRecord[]> {
-  unfinished.taken(batch)
-  const faulty = batch.filter(({ fault }) => fault !== undefined)
-  if (faulty.length === 0) return batch
-  await keepDeadLetters(
-    faulty.map((record) => unfinished.letterFor(record)),
-    outlets,
-    scope,
-  )
-  unfinished.finished(faulty)
-  return batch.filter(({ fault }) => fault === undefined)
 }
 
 async function allSteps(records: readonly InputRecord[], scope: BatchScope): Promise<Settled[]> {

@@ -60,7 +60,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
 
   while (rest.length > 0) {
     const watch = scope.watch?.careful ? scope.watch : undefined
-    const wanted: readonly Arrival[] = rest.slice(0, mode === 'batch' ? size : 1)
+    const wanted: readonly Arrival[] = upToFault(rest.slice(0, mode === 'batch' ? size : 1))
     const offered = watch?.narrow(wanted) ?? wanted
     const payloads = offered.map(({ payload }) => payload)
     const details = detailsOf(offered, scope.spec.readsRecords)
@@ -69,7 +69,9 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     let outcome: Outcome
     try {
-      if (watch?.isConvicted(offered)) {
+      if (offered[0]?.fault !== undefined) {
+        outcome = await giveUp(offered, offered[0].fault, scope, 'decode')
+      } else if (watch?.isConvicted(offered)) {
         outcome = await giveUp(offered, CONVICTION, scope)
       } else {
         outcome = await settle(offered, job, threadFor(offered, watch, scope), maxPasses, scope)
@@ -122,6 +124,12 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
   }
 }
 
+/** A record that its carrier could not read is a step of its own. */
+function upToFault(records: readonly Arrival[]): readonly Arrival[] {
+  const faulty = records.findIndex(({ fault }) => fault !== undefined)
+  return faulty < 0 ? records : records.slice(0, Math.max(faulty, 1))
+}
+
 function reportLostThread(cause: string, { meter, log }: BatchScope): void {
   meter.count('pdpa_threads_lost_total', 1)
   warnSparingly(log, 'a pool thread was lost', cause)
@@ -159,12 +167,13 @@ async function giveUp(
   records: readonly Arrival[],
   cause: string,
   scope: LaneScope,
+  stage: 'decode' | 'execute' = 'execute',
 ): Promise<Extract<Outcome, { kind: 'settled' }>> {
   const pass: Pass = {
     ...EMPTY_PASS,
     counts: { ...EMPTY_PASS.counts, records: 1 },
-    rejections: [{ source: 0, stage: 'execute', cause }],
-    failures: [{ source: 0, cause }],
+    rejections: [{ source: 0, stage, cause }],
+    failures: stage === 'execute' ? [{ source: 0, cause }] : [],
   }
   return { kind: 'settled', settled: await settleWithoutContext(pass, records, scope) }
 }

@@ -1,6 +1,6 @@
 // What a lane that cannot be read again has taken and not yet seen through. If the lane is cut short, that is kept as dead letters.
 import { randomBytes } from 'node:crypto'
-import { type InputRecord, type Message, messageId } from '../carriers/carrier.ts'
+import { type Message, messageId } from '../carriers/carrier.ts'
 import { type Arrival, type DeadLetter, type Delivery, deadLetter, type Route } from './delivery.ts'
 
 const STOPPED = 'the policy was stopped'
@@ -16,7 +16,7 @@ export class Unfinished {
 
   /** A sender that waits for an answer hears of the failure, and so needs no letter. */
   taken(records: readonly Arrival[], input = this.#route.input): void {
-    for (const record of records) if (!record.answer) this.#open.set(record, () => this.letterFor(record, input))
+    for (const record of records) if (!record.answer) this.#open.set(record, () => this.#letterFor(record, input))
   }
 
   /** From here on, what is left of these records is their outputs. */
@@ -45,8 +45,7 @@ export class Unfinished {
     return Array.from(this.#open.values(), (make) => make())
   }
 
-  /** For a record that is not run. */
-  letterFor(record: InputRecord & Pick<Arrival, 'origin'>, input = this.#route.input): DeadLetter {
+  #letterFor(record: Arrival, input: string): DeadLetter {
     const id = record.origin?.request ?? messageId({ origin: this.#origin, position: record.position, nth: 0 })
     const { fault: cause = `${STOPPED} before the event was known to have run` } = record
     return deadLetter({ ...this.#route, input }, record, { id, stage: record.fault ? 'decode' : 'execute', cause })

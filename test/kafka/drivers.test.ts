@@ -10,9 +10,19 @@ import { kafkaJars } from '../../scripts/services/kafka.js'
 import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
 import { Admin } from '../../src/carriers/kafka/kafkajs/admin.ts'
 import { kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
+import { MAX_DECOMPRESSED_BYTES } from '../../src/ops/limits.ts'
 import { consume, message, NEVER, openInput, openOutput } from '../support/carriers.ts'
-import { project, ROOT } from '../support/cli.ts'
-import { connectKafka, describeEachDriver, EARLIEST, kafkaIn, kafkaOut, reachRdkafka, using } from '../support/kafka.ts'
+import { handler, jsonLines, project, ROOT } from '../support/cli.ts'
+import {
+  connectKafka,
+  describeEachDriver,
+  EARLIEST,
+  kafkaIn,
+  kafkaOut,
+  reachRdkafka,
+  record,
+  using,
+} from '../support/kafka.ts'
 import { recordingLog } from '../support/log.ts'
 import { doubler, range } from '../support/policies.ts'
 import { BROKER, describeWith, eventually, unique } from '../support/services.ts'
@@ -255,6 +265,22 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     expect(buffered.length).toSatisfy((length: number) => length > 0 && length < COUNT / 2)
     expect((await next()).revoked.aborted).toBe(false)
     expect(await kafka.groupOffsets(groupId, topic)).toEqual([0, 0])
+  })
+})
+
+describeWith(['kafka'], 'a batch that cannot be read', () => {
+  test('is one dead letter, and the records around it are run', async () => {
+    const kafka = await connectKafka()
+    const topic = await kafka.createTopic()
+    await kafka.send(topic, [record({ key: 'k', n: 1 })])
+    await kafka.send(topic, Array(9).fill({ value: Buffer.alloc(MAX_DECOMPRESSED_BYTES / 8) }), { gzip: true })
+    await kafka.send(topic, [record({ key: 'k', n: 2 })])
+    const outputs = { out: handler('FILE', { standardIo: true }) }
+    const app = project(doubler, { inputs: { in: kafkaIn(topic, unique('group'), EARLIEST) }, outputs })
+    const { output } = await app.start()
+    await eventually(() => expect(jsonLines(output.stdout).map(({ n }) => n)).toEqual([2, 4]))
+    const cause = expect.stringMatching(/records 1 to 9 cannot be read: .* longer than the limit of 128 MiB/)
+    expect(app.deadLetters()).toMatchObject([{ position: 9, cause, payload: { base64: expect.any(String) } }])
   })
 })
 

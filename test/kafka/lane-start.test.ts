@@ -105,6 +105,22 @@ describeEachDriver(['kafka', 'redis'], 'a policy with albums', (driver) => {
   })
 })
 
+describeWith(['redis'], 'a policy with albums and no offsets', () => {
+  test('waits while its Redis is empty, and goes on when the data is back', async () => {
+    const redis = await startRedis()
+    const inputs = { in: handler('FILE', { standardIo: true }) }
+    const worker = await project(counter(), { inputs, outputs: { out: STDOUT } }).start({ PDPA_REDIS_URL: redis.url })
+    const send = () => worker.child.stdin.write(`${record({ key: 'k', n: 0 }).value}\n`)
+    send()
+    await eventually(() => expect(printed(worker, 'count')).toEqual([1]))
+    await redis.admin.swapdb(0, 1)
+    send()
+    await stopsWith(worker, /has been emptied or replaced since this worker started/)
+    await redis.admin.swapdb(0, 1)
+    await eventually(() => expect(printed(worker, 'count')).toEqual([1, 2]))
+  })
+})
+
 describeWith(['kafka'], 'a policy with albums', () => {
   test("adopts offsets that belong to no store, and leaves another store's alone unless its albums are ephemeral", async () => {
     const { kafka, topic, group, app, start } = await setUp('kafkajs', counter())

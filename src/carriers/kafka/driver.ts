@@ -25,6 +25,8 @@ export interface FetchedRecord {
   /** With repeats, in their order. */
   readonly headers: readonly (readonly [string, Buffer | null])[]
   readonly timestamp: number
+  /** Set if it stands for a batch that could not be read. Its value is then that batch. */
+  readonly fault?: string | undefined
 }
 
 /** Its methods return at once, so that they delay no heartbeat. */

@@ -38,6 +38,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   readonly name: string
   readonly id: string
   readonly sourceId: string
+  readonly generation: string | undefined
   readonly offsets: GroupOffsets
   readonly log: LaneLog = this
   readonly #membership: Membership
@@ -60,6 +61,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.topic = offsets.topic.name
     this.partition = partition
     this.name = partitionName(this)
+    this.generation = offsets.topic.id
     this.sourceId = offsets.id
     this.id = offsets.laneId(partition)
     this.#setFetching(false)
@@ -223,7 +225,7 @@ function weightOf({ payload, key, headers }: InputRecord): number {
 }
 
 function toRecord(
-  { value, offset, key, headers, timestamp }: FetchedRecord,
+  { value, offset, key, headers, timestamp, fault }: FetchedRecord,
   encoding: string | undefined,
 ): InputRecord {
   return {
@@ -232,5 +234,6 @@ function toRecord(
     key: key ? payloadOf(key) : undefined,
     headers: headers.length > 0 ? collectHeaders(headers) : undefined,
     timestamp,
+    fault,
   }
 }

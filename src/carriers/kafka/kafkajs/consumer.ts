@@ -5,6 +5,7 @@ import type { FetchedRecord, GroupConsumer, GroupListener } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { asOffset } from './admin.ts'
 import { rangeAssigner } from './assigner.ts'
+import type { Decoded } from './fetched.ts'
 import { createTransactional } from './transactional.ts'
 
 export function createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer {
@@ -67,7 +68,14 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
   }
 }
 
-function toRecord({ offset, key, value, headers = {}, timestamp }: KafkaMessage): FetchedRecord {
+function toRecord({
+  offset,
+  key,
+  value,
+  headers = {},
+  timestamp,
+  fault,
+}: KafkaMessage & Pick<Decoded, 'fault'>): FetchedRecord {
   return {
     offset: Number(offset),
     key,
@@ -76,5 +84,6 @@ function toRecord({ offset, key, value, headers = {}, timestamp }: KafkaMessage)
       [values].flat().map((one) => [name, one as Buffer | null] as const),
     ),
     timestamp: Number(timestamp),
+    fault,
   }
 }

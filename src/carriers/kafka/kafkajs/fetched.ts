@@ -1,4 +1,5 @@
 // Reads the record batches of a fetch, where kafkajs's own modules fall short.
+import { messageOf } from '../../../errors/errors.ts'
 
 interface Decoder {
   readInt8(): number
@@ -22,6 +23,7 @@ type Headers = Record<string, Buffer | null | (Buffer | null)[]>
 export interface Decoded {
   readonly offset: string
   isControlRecord?: boolean
+  readonly fault?: string
 }
 
 const LOG_APPEND_TIME = 1
@@ -65,9 +67,20 @@ interface BytesDecoder extends Decoder {
   readBytes(length: number): Buffer
 }
 
-/** Where a batch has its length, which counts what follows, and its format. */
-const [LENGTH_AT, BODY_AT, MAGIC_AT] = [8, 12, 16]
+/** Where the members of a batch's head are. Its length counts what follows that member. */
+const [LENGTH_AT, BODY_AT, MAGIC_AT, ATTRIBUTES_AT, LAST_DELTA_AT, PRODUCER_AT] = [8, 12, 16, 21, 23, 43]
+const IN_TRANSACTION = 0x10
 const CURRENT_FORMAT = 2
+
+/** A batch that cannot be read would be fetched again for ever. One record stands in for it, and holds its bytes. */
+function unreadable(batch: Buffer, error: unknown): Decoded & Record<string, unknown> {
+  const first = Number(batch.readBigInt64BE())
+  const last = first + batch.readInt32BE(LAST_DELTA_AT)
+  const producerId = String(batch.readBigInt64BE(PRODUCER_AT))
+  const batchContext = { producerId, inTransaction: (batch.readInt16BE(ATTRIBUTES_AT) & IN_TRANSACTION) !== 0 }
+  const fault = `the batch of the records ${first} to ${last} cannot be read: ${messageOf(error)}`
+  return { offset: String(last), timestamp: String(Date.now()), key: null, value: batch, fault, batchContext }
+}
 
 export type MessagesDecoder = (decoder: BytesDecoder) => Promise<Decoded[]>
 
@@ -89,7 +102,13 @@ export function decodingAnySize(
       const end = start + BODY_AT + bytes.readInt32BE(start + LENGTH_AT)
       // A fetch ends where its room does, which may be inside a batch.
       if (end > bytes.length) break
-      batches.push((await decodeBatch(createDecoder(bytes.subarray(start, end)))).records)
+      const batch = bytes.subarray(start, end)
+      batches.push(
+        await decodeBatch(createDecoder(batch)).then(
+          ({ records }) => records,
+          (error) => [unreadable(batch, error)],
+        ),
+      )
       start = end
     }
     return batches.flat()

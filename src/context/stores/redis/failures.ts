@@ -41,6 +41,12 @@ export function explainFailure(cause: unknown, { place, topology }: Target): Pdp
     .replace(/ script: \w+, on @user_script.*/, '')
     .trim()
   if (isReply(cause) && message.startsWith('RESTORING')) return restoreUnfinished(place)
+  if (isReply(cause) && message.startsWith('EMPTIED')) {
+    const hint = 'bring its data back, or restart the workers to go on with what it has'
+    return new PdpaError('store-unavailable', `${place} has been emptied or replaced since this worker started`, {
+      hint,
+    })
+  }
   if (topology !== 'cluster' && message.startsWith('MOVED')) {
     const hint = 'start PDPA_REDIS_URL with redis+cluster://'
     return new PdpaError('store-failed', `${place} is a node of a cluster`, { cause, hint })

@@ -1,6 +1,7 @@
 import type { Redis } from 'ioredis'
 import { messageOf } from '../../../errors/errors.ts'
 import { within } from '../../../ops/waiting.ts'
+import { isLasting } from '../../album-ids.ts'
 import { type Commit, type CommitResult, type ContextStore, MAX_LISTED_ITEMS, PAGE_ITEMS } from '../../store.ts'
 import { declareAlbum, dropAlbum, listAlbums, scanItems, setTimeToLive } from './albums.ts'
 import { restore, snapshot } from './backup.ts'
@@ -9,7 +10,7 @@ import { readDeadLetters } from './dead-letters.ts'
 import { checkDurability, UnsafeServer } from './durability.ts'
 import { type Keys, keysOf } from './keys.ts'
 import { runScript } from './scripts.ts'
-import { checkServer } from './server-checks.ts'
+import { checkServer, identityOf } from './server-checks.ts'
 import { type RedisSettings, readTarget } from './target.ts'
 import { type ClaimReply, type CommitReply, decodeCommitReply, encodeClaims, encodeCommit } from './wire.ts'
 
@@ -30,11 +31,13 @@ export async function openRedisStore(
   const [target, keys] = [readTarget(settings), keysOf(namespace)]
   const locks = [keys.meta, keys.lockRequests, keys.lockClaims]
   let hasServed = false
+  let identity: string | undefined
   const connection = connect(target, keys, settings.replicas, async (redis) => {
     // After a failover to a laxer server, the events under way wait for an operator to mend it.
     const code = hasServed ? 'store-unavailable' : 'store-failed'
     const hidden = await checkDurability(redis, target.place, settings.acceptLoss ?? [], code)
     await checkServer(redis, keys, target.place)
+    if (!settings.acceptLoss?.includes('restart')) identity ??= await identityOf(redis, keys)
     if (hidden.length > 0 && !hasServed) warn(`${target.place} does not say whether it has ${hidden.join(' and ')}`)
     hasServed = true
   })
@@ -60,7 +63,8 @@ export async function openRedisStore(
   return {
     commit: (commit) =>
       use(async (redis, replicated) => {
-        const result = await sendCommit(redis, keys, commit)
+        const lasts = commit.albums.some(({ album }) => isLasting(album))
+        const result = await sendCommit(redis, keys, commit, lasts ? identity : undefined)
         if (result.status !== 'committed') return result
         await replicated()
         if (!commit.lane && answered.push(commit.operation) >= ANSWERED_AT_A_TIME) {
@@ -138,7 +142,7 @@ export async function openRedisStore(
   }
 }
 
-async function sendCommit(redis: Redis, keys: Keys, commit: Commit): Promise<CommitResult> {
+async function sendCommit(redis: Redis, keys: Keys, commit: Commit, identity = ''): Promise<CommitResult> {
   const { operation, albums, lane } = commit
   const used = [
     ...keys.forItems,
@@ -151,7 +155,7 @@ async function sendCommit(redis: Redis, keys: Keys, commit: Commit): Promise<Com
     keys.entries,
     ...albums.flatMap(({ album }) => [keys.items(album), keys.ages(album)]),
   ]
-  const args = [encodeCommit(commit), lane?.outbox ?? '', MAX_LISTED_ITEMS, PAGE_ITEMS]
+  const args = [encodeCommit(commit), lane?.outbox ?? '', MAX_LISTED_ITEMS, PAGE_ITEMS, identity]
   for (;;) {
     const reply = await runScript<CommitReply | ['expiring']>(redis, 'commit', used, args)
     if (reply[0] !== 'expiring') return decodeCommitReply(reply)

@@ -1,4 +1,5 @@
 // What is asked of a server before it is used.
+import { randomUUID } from 'node:crypto'
 import type { Redis } from 'ioredis'
 import { PdpaError } from '../../../errors/errors.ts'
 import { FORMAT_VERSION } from '../../store.ts'
@@ -30,4 +31,13 @@ export async function checkServer(redis: Redis, keys: Keys, place: string): Prom
   const format = await redis.hget(keys.meta, 'format')
   if (format === null) await redis.hsetnx(keys.meta, 'format', FORMAT_VERSION)
   else checkFormat(format, place)
+}
+
+/** What tells this store from the one that would be here after it was emptied. A Redis that is full may have none yet. */
+export async function identityOf(redis: Redis, keys: Keys): Promise<string | undefined> {
+  if (!(await redis.hexists(keys.meta, 'identity')))
+    await redis
+      .hsetnx(keys.meta, 'identity', randomUUID())
+      .catch((error) => /\bOOM\b/.test(error.message) || Promise.reject(error))
+  return (await redis.hget(keys.meta, 'identity')) ?? undefined
 }

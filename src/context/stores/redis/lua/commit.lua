@@ -5,6 +5,7 @@
 -- ARGV[2]  the outbox entry, or ""
 -- ARGV[3]  the most items that an album may have and still be listed
 -- ARGV[4]  the most items to expire in one call
+-- ARGV[5]  the identity that the store must have, or ""
 -- Returns { 'fenced' }, { 'locked' }, { 'committed', JSON list of { album, previous, version, count } },
 -- { 'stale', { album, version, count, 1 if complete, { key, stored item, ... } }, ... },
 -- or { 'expiring' } if it must be called again.
@@ -33,6 +34,8 @@ if lane then
   if redis.call('HEXISTS', entries, commit.operation) == 1 then return { 'committed', '[]' } end
   if lane.next and offset ~= (lane.from or false) then return { 'fenced' } end
 end
+
+if ARGV[5] ~= '' and redis.call('HGET', KEYS[1], 'identity') ~= ARGV[5] then return redis.error_reply('EMPTIED since') end
 
 -- False if more may have expired. This is a change of its own, which stands whatever becomes of the commit.
 local function expire(access)
