@@ -9,6 +9,9 @@ const PORT = 19092
 
 export const kafkaJars = () => classPath(['org.apache.kafka:kafka_2.13:4.1.2', 'org.slf4j:slf4j-simple:1.7.36'])
 
+/** In a Java program that ends within seconds, the optimising compiler and parallel collection cost more than they save. */
+export const LIGHT_JVM = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC']
+
 /** One KRaft node, which is its own controller. */
 function baseProperties(folder, port) {
   return {

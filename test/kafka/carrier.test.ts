@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
-import { kafkaJars } from '../../scripts/services/kafka.js'
+import { kafkaJars, LIGHT_JVM } from '../../scripts/services/kafka.js'
 import { consume, openInput } from '../support/carriers.ts'
 import { project, ROOT, USUAL_TIME_LIMIT } from '../support/cli.ts'
 import {
@@ -55,6 +55,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
     const [codecs, count] = [['gzip', 'snappy', 'lz4', 'zstd'], 4000]
     await app.start()
     await promisify(execFile)('java', [
+      ...LIGHT_JVM,
       '-cp',
       kafkaJars(),
       join(ROOT, 'test/kafka/Produce.java'),

@@ -6,7 +6,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
-import { kafkaJars } from '../../scripts/services/kafka.js'
+import { kafkaJars, LIGHT_JVM } from '../../scripts/services/kafka.js'
 import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
 import { Admin } from '../../src/carriers/kafka/kafkajs/admin.ts'
 import { kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
@@ -33,7 +33,7 @@ const KEYS = ['out', 'é', '日本語', ...range(20).map((n) => `cell-${7 ** n}`
 
 function javaPartitions(count: number) {
   const keys = KEYS.map((key) => Buffer.from(key).toString('base64'))
-  const args = ['-cp', kafkaJars(), join(ROOT, 'test/kafka/Partition.java'), `${count}`, ...keys]
+  const args = [...LIGHT_JVM, '-cp', kafkaJars(), join(ROOT, 'test/kafka/Partition.java'), `${count}`, ...keys]
   return execFileSync('java', args, { encoding: 'utf8', stdio: 'pipe' }).trim().split('\n').map(Number)
 }
 
