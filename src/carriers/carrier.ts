@@ -264,6 +264,8 @@ export interface LogInspection {
 export interface Resender {
   /** False if the input reads no such lane. */
   reads(lane: string): boolean
+  /** The headers of the records at these positions, for those that can still be read. */
+  headersAt(lane: string, positions: readonly number[]): Promise<Map<number, RecordHeaders>>
   /** Resolves once the records have arrived. */
   resend(lane: string, records: readonly Omit<InputRecord, 'position'>[]): Promise<void>
   close(): Promise<void>

@@ -77,3 +77,11 @@ test.each([
     expect([failed.length, peer.received.length, troubles.size]).toEqual([lost, bad + 10 - lost, 0])
   },
 )
+
+test('a failure that comes with a reply gives that in place of a dead letter', async () => {
+  const call = () => Promise.reject(new CallFailure('uncertain', 'Timed out', { peer: 'silent', reply: 'no answer' }))
+  const [results, scope] = [[], { signal: NEVER, log: recordingLog(), meter: silentMeter }]
+  const outlet = new Outlet('cds', { concurrency: 1, idempotent: false, call }, {})
+  await outlet.send([message('{}')], scope, (_message, result) => results.push(result))
+  expect(results).toEqual([{ reply: 'no answer' }])
+})

@@ -1,4 +1,5 @@
 // Sends dead letters on their way again: to the input that they came from, or to the output that did not take them.
+import { isDeepStrictEqual } from 'node:util'
 import type { CarrierSetup, Message, Resender } from '../carriers/carrier.ts'
 import { loadCarrier } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
@@ -7,6 +8,7 @@ import { messageOf } from '../errors/errors.ts'
 import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
+import type { RecordHeaders } from '../text/headers.ts'
 import { payloadFromJson } from '../text/payload.ts'
 import { asJson } from './dead-letters.ts'
 import type { DeadLetter } from './delivery.ts'
@@ -52,10 +54,11 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
     if (!resender) return `input "${wanted}" is ${input.carrier.label}, and only KAFKA can be given a record again`
     opened.push(resender)
     if (!resender.reads(lane)) return `input "${wanted}" does not read ${lane}`
+    const incomplete = new Set<string>()
     return {
       name: `input "${wanted}" (${lane})`,
-      send: (letters) => resend(resender, lane, letters),
-      lacks: withheldHeadersOf,
+      send: (letters) => resend(resender, lane, letters, ({ id }) => incomplete.add(id)),
+      lacks: (letter) => (incomplete.has(letter.id) ? withheldHeadersOf(letter) : []),
     }
   }
 
@@ -120,14 +123,32 @@ async function resend(
   resender: Resender,
   lane: string,
   letters: readonly DeadLetter[],
+  onIncomplete: (letter: DeadLetter) => void,
 ): Promise<Map<DeadLetter, string>> {
+  const positions = letters.flatMap(({ withheldHeaders, position }) => (withheldHeaders ? position : []))
+  let found = new Map<number, RecordHeaders>()
+  try {
+    if (positions.length > 0) found = await resender.headersAt(lane, positions)
+  } catch (error) {
+    return new Map(letters.map((letter) => [letter, messageOf(error)]))
+  }
+  const originals = new Map(letters.map((letter) => [withHeaders(letter, found.get(letter.position)), letter]))
   const failures = new Map<DeadLetter, string>()
-  for (const request of inRequests(letters)) {
+  for (const request of inRequests([...originals.keys()])) {
+    for (const letter of request) if (letter.withheldHeaders) onIncomplete(letter)
     await resender.resend(lane, request.map(contentOf)).catch((error) => {
-      for (const letter of request) failures.set(letter, messageOf(error))
+      for (const letter of request) failures.set(originals.get(letter) ?? letter, messageOf(error))
     })
   }
   return failures
+}
+
+/** Gives a letter its record's headers back, unless they differ from its own: the topic may have been made again. */
+function withHeaders(letter: DeadLetter, headers: RecordHeaders | undefined): DeadLetter {
+  const { headers: kept = {}, withheldHeaders = [] } = letter
+  const withheld = withheldHeaders.map((name) => [name, headers?.[name]])
+  const isSame = isDeepStrictEqual(headers, { ...kept, ...Object.fromEntries(withheld) })
+  return isSame ? { ...letter, headers, withheldHeaders: undefined } : letter
 }
 
 function inRequests(letters: readonly DeadLetter[]): DeadLetter[][] {

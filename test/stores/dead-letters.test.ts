@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { appendFileSync, readdirSync, writeFileSync } from 'node:fs'
+import { appendFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import kafkajs from 'kafkajs'
 import { expect, onTestFinished, test } from 'vitest'
@@ -21,7 +21,7 @@ async function watchRaw(topic: string) {
   await consumer.subscribe({ topics: [topic], fromBeginning: true })
   await consumer.run({
     eachMessage: async ({ partition, message: { key, value, headers } }) =>
-      void records.push({ partition, key, value, headers }),
+      void records.push({ partition, key, value, headers: { ...headers } }),
   })
   return records
 }
@@ -44,10 +44,10 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
         partition: 1,
         key: Buffer.from([0xff, 0]),
         value: Buffer.from([0xfe, 1]),
-        headers: { 'pdpa-id': Buffer.from('é') },
+        headers: { 'pdpa-id': Buffer.from('é'), 'x-vault': Buffer.from([0xff, 1]) },
       },
       { partition: 1, key: Buffer.from('tombstone'), value: null, headers: {} },
-      { partition: 1, key: null, value: Buffer.from('{"name":"Later"}'), headers: {} },
+      { partition: 1, key: null, value: Buffer.from('{"name":"Later"}'), headers: { site: Buffer.from('north') } },
     ]
     // Together, these two are more than a broker takes at once.
     const large = { partition: 1, key: null, value: Buffer.alloc(600_000, 'x'), headers: {} }
@@ -65,7 +65,8 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
       stdout: '',
       stderr: expect.stringContaining('5 of the letters are still there'),
     })
-    const [{ id }] = await listed()
+    const [{ id, withheldHeaders }] = await listed()
+    expect(withheldHeaders).toEqual(['x-vault'])
     const dry = await app.pdpa(['dead-letters', 'redrive', id, '--dry-run'])
     expect(dry.stdout).toBe(`${id}: would be sent to input "in" (${input}/1)\n`)
 
@@ -73,6 +74,23 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
     await eventually(() => expect(seen).toHaveLength(10))
     assert.deepEqual(seen, [...records, ...records])
     expect(await listed()).toEqual([])
+  })
+
+  test('go without their withheld headers, and say so, if their record is gone', async () => {
+    const input = await (await connectKafka()).createTopic()
+    const app = project(doubler, { inputs: { in: kafkaIn(input, unique('group')) }, outputs: { out: kafkaOut(input) } })
+    const letter = {
+      id: 'gone',
+      time: '2026-03-01T12:00:00.000Z',
+      policy: 'TestModel',
+      input: 'in',
+      lane: `${input}/0`,
+    }
+    mkdirSync(join(app.folder, '.pdpa'))
+    const rest = { position: 7, stage: 'decode', cause: 'bad', payload: '{}', withheldHeaders: ['site'] }
+    app.write('.pdpa/dead-letters.jsonl', toLines([{ ...letter, ...rest }]))
+    const { stdout } = await app.pdpa(['dead-letters', 'redrive', '--all', '-c', 'config.json'])
+    expect(stdout).toBe(`gone: sent to input "in" (${input}/0), without its header "site"\n`)
   })
 })
 

@@ -1,10 +1,12 @@
 import { PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
+import { collectHeaders } from '../../text/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { Resender } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain } from './client.ts'
 import { producerConfig, sendThrough } from './kafkajs/producer.ts'
 import { wireHeaders } from './requests.ts'
+import { reread } from './reread.ts'
 import type { KafkaSettings } from './settings.ts'
 
 const bytesOf = (payload: Payload | null | undefined): Buffer | null =>
@@ -19,6 +21,13 @@ export function openResender(settings: KafkaSettings, log: Log): Resender {
   })
   return {
     reads: (lane) => settings.topics.includes(/^(.*)\/\d+$/.exec(lane)?.[1] ?? ''),
+    async headersAt(lane, positions) {
+      const [topic = '', partition] = lane.split('/')
+      const records = await reread(settings, log, { topic, partition: Number(partition) }, positions).catch((cause) => {
+        throw new PdpaError('carrier-failed', explain(settings, cause), { cause })
+      })
+      return new Map(records.map(({ offset, headers }) => [offset, collectHeaders(headers)]))
+    },
     async resend(lane, records) {
       const [topic = '', partition] = lane.split('/')
       const messages = records.map(({ payload, key, headers }) => ({
