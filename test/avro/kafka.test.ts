@@ -55,7 +55,8 @@ describeEachDriver(['kafka', 'redis'], "a schema's id in a header", (driver) => 
     expect(registry.requests).toContain(`GET /schemas/ids/${id}?subject=${from}-value`)
   })
 
-  test.runIf(driver === 'node-rdkafka')('cannot be written by this driver, which is said at the start', async () => {
+  if (driver === 'kafkajs') return
+  test('cannot be written by this driver, which is said at the start', async () => {
     const parameters = { registry: { url: (await startRegistry()).url, idInHeader: true } }
     const outputs = {
       out: kafkaOut(unique('topic'), {}, { eventProtocolParameters: { eventProtocol: 'JSON', parameters } }),

@@ -51,6 +51,7 @@ test.each([
   [decimal(38, 18), '125.94', 'any', '125.94'],
   [decimal(38, 18), '1.333333333333333333', 'any', '"1.333333333333333333"'],
   [long('timestamp-nanos'), '2025-03-01T09:00:00.000000001+01:00', 'integer', '1740816000000000001'],
+  [{ type: 'bytes', logicalType: 'big-decimal' }, '15E-900', 'any', '"15e-900"'],
   [DATE, '1970-01-03', 'integer', '2'],
   [
     { type: 'fixed', name: 'D', size: 12, logicalType: 'duration' },
@@ -147,4 +148,22 @@ test('a default of bytes is those bytes, for a reader and for a writer', async (
   const typed = { types: { T: { avro: full } }, fields: { v: 'T' }, to: holding(full) }
   expect((await relay({ ...typed, from: holding(empty) }))(Buffer.alloc(0))).toEqual([expected])
   expect((await relay(typed))('{"v":{}}')).toEqual([expected])
+})
+
+test('corrupt bytes are read or refused as a bad event, whatever the logical type', async () => {
+  const types = LOGICAL_CASES.map(([type]) => type)
+  const readers = await Promise.all(
+    types.map((type) => codec('AVRO', { In: { v: 'Object' } }, { parameters: { schema: holding(type) } })),
+  )
+  const samples = fc.uint8Array({ maxLength: 17 }).chain((bytes) => {
+    const withLength = Buffer.concat([Buffer.of(2 * bytes.length), bytes])
+    return fc.constantFrom(bytes, withLength)
+  })
+  const property = fc.asyncProperty(fc.constantFrom(...readers), samples, async ({ read }, bytes) => {
+    const outcome = await read(bytes).then(String, ({ code, message }) => `${code}: ${message}`)
+    expect(outcome).toMatch(
+      /^(In \{|bad-event: (the record does not fit|field "v".*(decimal|number|int|bytes?|soon|length)\b))/,
+    )
+  })
+  await fc.assert(property, { seed: 4, numRuns: 500 })
 })

@@ -10,6 +10,7 @@ export interface Decimal {
 
 /** Any decimal of up to this many digits comes back unchanged from a double. */
 export const EXACT_DIGITS = 15
+const MAX_WRITTEN_SCALE = 80
 const MAX_BYTES = Math.ceil(MAX_DIGITS / Math.log10(256))
 
 const tooLong = (): BadValue => new BadValue(`a decimal cannot have more than ${MAX_DIGITS} digits`)
@@ -23,6 +24,8 @@ export function parseDecimal(text: string): Decimal | undefined {
 }
 
 export function decimalText({ unscaled, scale }: Decimal): string {
+  // Written out, five bytes of a big-decimal could become a thousand characters.
+  if (Math.abs(scale) > MAX_WRITTEN_SCALE) return `${unscaled}e${-scale}`
   if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale))
   const digits = digitsOf(unscaled).padStart(scale + 1, '0')
   return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`
