@@ -107,6 +107,8 @@ function rhinoCall(site: CallSite, realm: Sandbox): Invoke {
 
   function argument(receiver: unknown, args: readonly unknown[], index: number): unknown {
     const value = marksStrings ? unmarkedWithin(args[index]) : args[index]
+    // Of the two that BigDecimal has, Rhino picks the `valueOf` that takes a double, even for a long.
+    if (method === 'valueOf' && Object(receiver).className === 'java.math.BigDecimal') return asDouble(unboxed(value))
     if (typeof value === 'number')
       return takesObjects && !(index === 0 && takesPlainKey(receiver, method, value)) ? asDouble(value) : value
     if (value === undefined) return keepsObjects && takesText(receiver, args[0]) ? 'undefined' : value

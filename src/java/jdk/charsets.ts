@@ -33,8 +33,17 @@ function charsetOf(name: unknown = UTF_8.name): Charset {
   throw new JavaException('java.io.UnsupportedEncodingException', `${name}; use UTF-8, ISO-8859-1 or US-ASCII`)
 }
 
+const byteArrays = new WeakSet<readonly unknown[]>()
+
+export const isByteArray = (array: readonly unknown[]): boolean => byteArrays.has(array)
+
 /** A `byte[]` is an array of signed numbers. */
-export const toJavaBytes = (bytes: Uint8Array): number[] => [...new Int8Array(bytes)]
+export function toJavaBytes(bytes: Uint8Array): number[] {
+  const array = [...new Int8Array(bytes)]
+  byteArrays.add(array)
+  return array
+}
+
 export const asBytes = (bytes: unknown): Buffer => Buffer.from(asItems(bytes).map(asInteger))
 
 export const encodeText = (text: string, charset?: unknown): number[] => toJavaBytes(charsetOf(charset).encode(text))

@@ -20,6 +20,7 @@ import { TreeMap } from '../collections/tree-map.ts'
 import { asInstance, asInteger, asItems, nonNull, varargs } from '../values/arguments.ts'
 import { illegalArgument, unsupportedOperation } from '../values/java-object.ts'
 import { numberIn } from '../values/numbers.ts'
+import { MAP_ENTRY } from './comparators.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
 
 // A constructor takes nothing, a capacity, or something to copy.
@@ -137,6 +138,7 @@ export const COLLECTION_CLASSES: readonly JavaClass[] = [
   }),
   defineClass('java.util.Map', {
     statics: {
+      Entry: MAP_ENTRY,
       of: mapOf,
       copyOf: (map: object) => fixedMap(entriesOf(nonNull(map))),
       entry: (key: unknown, value: unknown) => new MapEntry(nonNull(key), nonNull(value)),

@@ -1,40 +1,19 @@
-// `Arrays`, `Collections` and `Comparator`.
+// `Arrays` and `Collections`.
 
 import { type JavaCollection, JavaList, noSuchElement, refuseChange } from '../collections/collections.ts'
 import { JavaMap, JavaSet, KeySet } from '../collections/java-map.ts'
 import { ReadOnlyMap } from '../collections/maps.ts'
+import { Stream } from '../streams/stream.ts'
 import { asIndex, asInstance, asInteger, asItems, asRange, nonNull, varargs } from '../values/arguments.ts'
 import { javaEquals, unsupportedOperation } from '../values/java-object.ts'
-import { asComparison, type Comparison, naturalOrder } from '../values/ordering.ts'
+import { asComparison, type Comparison } from '../values/ordering.ts'
 import type { JavaRandom } from '../values/random.ts'
 import { fixedList, fixedMap, fixedSet } from './collection-classes.ts'
+import { COMPARATOR, MAP_ENTRY, reverseOrder } from './comparators.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
 import { newRandom } from './util.ts'
 
 const asList = (list: unknown): JavaList => asInstance(JavaList, 'java.util.List', list)
-
-/** A function, so that a script's own `sort` can use it too. */
-function comparator(compare: Comparison): Comparison {
-  const chained: Comparison = (a, b) => compare(a, b)
-  return Object.assign(chained, {
-    compare,
-    reversed: () => comparator((a, b) => compare(b, a)),
-    thenComparing(next: (...values: unknown[]) => unknown) {
-      const tieBreak = next.length === 1 ? comparing(next) : asComparison(next)
-      return comparator((a, b) => compare(a, b) || tieBreak(a, b))
-    },
-  })
-}
-
-function comparing(keyOf: (value: unknown) => unknown, order?: unknown): Comparison {
-  const compare = asComparison(order)
-  return comparator((a, b) => compare(keyOf(a), keyOf(b)))
-}
-
-function reverseOrder(order?: unknown): Comparison {
-  const compare = asComparison(order)
-  return comparator((a, b) => compare(b, a))
-}
 
 function extreme(collection: unknown, compare: Comparison): unknown {
   const items = asItems(collection)
@@ -82,6 +61,7 @@ const ARRAYS = defineClass('java.util.Arrays', {
   statics: {
     asList: (...items: unknown[]) => JavaList.view(varargs(items) as unknown[], keepSize),
     toString: (array: unknown) => String(flatList(array)),
+    stream: (array: unknown) => new Stream(asItems(array)),
     deepToString: (array: unknown) => String(deepList(array)),
     equals: (a: unknown, b: unknown) => javaEquals(flatList(a), flatList(b)),
     deepEquals: (a: unknown, b: unknown) => javaEquals(deepList(a), deepList(b)),
@@ -148,16 +128,4 @@ const COLLECTIONS = defineClass('java.util.Collections', {
   },
 })
 
-const COMPARATOR = defineClass('java.util.Comparator', {
-  construct: (order) => comparator(asComparison(nonNull(order))),
-  statics: {
-    naturalOrder: () => comparator(naturalOrder),
-    reverseOrder,
-    comparing,
-    comparingInt: comparing,
-    comparingLong: comparing,
-    comparingDouble: comparing,
-  },
-})
-
-export const COLLECTION_UTILITIES: readonly JavaClass[] = [ARRAYS, COLLECTIONS, COMPARATOR]
+export const COLLECTION_UTILITIES: readonly JavaClass[] = [ARRAYS, COLLECTIONS, COMPARATOR, MAP_ENTRY]

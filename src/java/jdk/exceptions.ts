@@ -20,9 +20,11 @@ const BY_PACKAGE = {
     'UnsupportedOperationException',
   ],
   'java.io': ['IOException'],
+  'java.security': ['NoSuchAlgorithmException'],
   'java.text': ['ParseException'],
   'java.time': ['DateTimeException', 'format.DateTimeParseException'],
   'java.util': ['NoSuchElementException', 'regex.PatternSyntaxException'],
+  'com.google.gson': ['JsonParseException', 'JsonSyntaxException'],
   'org.onap.policy.apex.model.basicmodel.concepts': ['ApexException', 'ApexRuntimeException'],
 }
 

@@ -1,7 +1,11 @@
 // `String.format`, in the English locale.
 
+import type { BigDecimal as Decimal } from 'bigdecimal.js'
 import { describeValue } from '../../values/describe.ts'
 import { INTEGER_BITS, isIntegerType } from '../../values/numbers.ts'
+import { BigDecimal, decimalIn, parseDecimal } from '../math/big-decimal.ts'
+import { BigInteger } from '../math/big-integer.ts'
+import { BigNumber } from '../math/big-number.ts'
 import { asChar } from '../values/arguments.ts'
 import { JavaException, javaHash, javaText } from '../values/java-object.ts'
 import { JavaNumber, numberIn } from '../values/numbers.ts'
@@ -58,6 +62,8 @@ function convert(specifier: Specifier, value: unknown): string {
   if (kind === 'c') return asChar(value)
   if (kind === 't') return formatDate(conversion.charAt(1), value)
 
+  if (value instanceof BigNumber) return convertBig(specifier, kind, value)
+
   const number = numberIn(value)
   const wantsInteger = 'dox'.includes(kind)
   // A plain number has no class, so its value decides. Java refuses %d for a whole Double, but its meaning is clear.
@@ -74,8 +80,20 @@ function convert(specifier: Specifier, value: unknown): string {
   if (Number.isNaN(number)) return 'NaN'
   const size = Math.abs(Number(number))
   if (!Number.isFinite(size)) return signed({ ...specifier, width: 0 }, isNegative, 'Infinity')
-  if (kind === 'g') return signed(specifier, isNegative, generalNotation(size, Math.max(precision ?? 6, 1)))
-  return signed(specifier, isNegative, (kind === 'f' ? fixedNotation : scientificNotation)(size, precision ?? 6))
+  return signed(specifier, isNegative, inNotation(kind, parseDecimal(String(size)), precision))
+}
+
+function inNotation(kind: string, size: Decimal, precision = 6): string {
+  if (kind === 'g') return generalNotation(size, Math.max(precision, 1))
+  return (kind === 'f' ? fixedNotation : scientificNotation)(size, precision)
+}
+
+function convertBig(specifier: Specifier, kind: string, value: BigNumber): string {
+  const radix = { d: 10, o: 8, x: 16 }[kind]
+  if (value instanceof BigInteger && radix) return signed(specifier, value.signum() < 0, value.abs().toString(radix))
+  if (value instanceof BigDecimal && !radix)
+    return signed(specifier, value.signum() < 0, inNotation(kind, decimalIn(value).abs(), specifier.precision))
+  throw formatError('IllegalFormatConversion', `%${specifier.conversion} cannot format ${describeValue(value)}`)
 }
 
 function bitsOf(value: unknown): number {

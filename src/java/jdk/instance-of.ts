@@ -14,6 +14,7 @@ const PARENTS: ReadonlyMap<string, string> = new Map(
       'java.lang.RuntimeException',
       'java.text.ParseException',
       'java.io.IOException',
+      'java.security.NoSuchAlgorithmException',
       'java.lang.ClassNotFoundException',
     ],
     'java.lang.IllegalArgumentException': ['java.lang.NumberFormatException', 'java.util.regex.PatternSyntaxException'],
@@ -21,6 +22,7 @@ const PARENTS: ReadonlyMap<string, string> = new Map(
       'java.lang.StringIndexOutOfBoundsException',
       'java.lang.ArrayIndexOutOfBoundsException',
     ],
+    'com.google.gson.JsonParseException': ['com.google.gson.JsonSyntaxException'],
     'java.time.DateTimeException': ['java.time.format.DateTimeParseException'],
     'java.lang.CharSequence': [
       'java.lang.String',

@@ -129,7 +129,7 @@ function patternSyntax(source: string): Syntax {
   const pattern = dateTimePattern(source)
   return {
     format(value) {
-      const parts = partsOf(value)
+      const parts = partsOf(value instanceof joda().YearMonth ? value.atDay(1) : value)
       const { date, time, offset, zone } = parts
       const wall = new Date((date?.toEpochDay() ?? 0) * DAY + (time?.toSecondOfDay() ?? 0) * 1000)
       const moment = {

@@ -61,6 +61,13 @@ export const TEMPORAL_API = {
     '',
     `${DATE_TIME} getOffset withOffsetSameInstant withOffsetSameLocal toLocalDateTime toZonedDateTime atZoneSameInstant`,
   ),
+  YearMonth: api(
+    'of from parse',
+    '',
+    `${FIELDS} ${steps('Years Months')} getYear getMonth getMonthValue withYear withMonth isLeapYear isValidDay
+      lengthOfMonth lengthOfYear atDay atEndOfMonth`,
+  ),
+  Year: api('of from parse isLeap', '', `${COMPARING} ${steps('Years')} getValue isLeap length atDay atMonth`),
   ZoneOffset: api('of ofHours ofHoursMinutes ofTotalSeconds', 'UTC', 'getId getTotalSeconds compareTo normalized'),
   ZoneId: api('of', '', 'getId normalized'),
   DayOfWeek: api(

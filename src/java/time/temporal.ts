@@ -56,7 +56,26 @@ export class JavaTime extends JavaObject {
 
 export const temporalClassName = (type: TemporalType): string => `${TEMPORAL_API[type].package}.${type}`
 
+/** What `TemporalAdjusters` gives. It has no text, and so is no `JavaTime`, which an album stores as text. */
+export class Adjuster extends JavaObject {
+  readonly adjuster: object
+
+  constructor(name: string, args: readonly unknown[]) {
+    super()
+    this.adjuster = Reflect.get(joda().TemporalAdjusters, name)(...args.map(toJoda))
+  }
+
+  get className(): string {
+    return 'java.time.temporal.TemporalAdjuster'
+  }
+
+  override toString(): string {
+    return this.className
+  }
+}
+
 function toJoda(argument: unknown): unknown {
+  if (argument instanceof Adjuster) return argument.adjuster
   if (argument instanceof JavaTime) return JavaTime.unwrap(argument)
   return numberIn(argument) === undefined ? asText(argument) : asInteger(argument)
 }
@@ -142,7 +161,7 @@ function format(this: JavaTime, formatter: { format(time: JavaTime): string }): 
 
 function wrapperFor(type: TemporalType): typeof JavaTime {
   const methods: Methods = type === 'Duration' ? { ...DURATION_METHODS } : {}
-  if (DATE_TIME_TYPES.some((name) => name === type)) methods.format = format
+  if (type === 'YearMonth' || DATE_TIME_TYPES.some((name) => name === type)) methods.format = format
   for (const name of TEMPORAL_API[type].methods) {
     // js-joda's getters have no prefix: `year()` for `getYear()`.
     const jodaName = name.replace(/^get(?!Long)(.)/, (_, initial: string) => initial.toLowerCase())

@@ -7,8 +7,10 @@ import { idOf } from '../../model/keys.ts'
 import type { Schema } from '../../model/model.ts'
 import type { Json } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
+import { isIntegerType } from '../../values/numbers.ts'
 import { type Boxing, scalarBehaviours } from '../../values/scalars.ts'
 import type { Behaviour, ValueType } from '../../values/value-type.ts'
+import { BigNumber, WHOLE } from '../math/big-number.ts'
 import { convertNumber, JavaNumber } from './numbers.ts'
 import '../stored-forms.ts'
 import { toJavaValue, toPlainValue } from './from-json.ts'
@@ -24,8 +26,10 @@ const opaque: Behaviour = {
   create: () => ({}),
 }
 
-const unbox: Boxing['unbox'] = (value, target) =>
-  value instanceof JavaNumber ? convertNumber(target, value) : numberIn(value)
+const unbox: Boxing['unbox'] = (value, target) => {
+  if (value instanceof BigNumber) return isIntegerType(target) ? value[WHOLE]() : value.doubleValue()
+  return value instanceof JavaNumber ? convertNumber(target, value) : numberIn(value)
+}
 
 const CLASSES = new Map<string, Behaviour>([
   ...scalarBehaviours({ box: exactNumber, unbox }),
@@ -35,6 +39,10 @@ const CLASSES = new Map<string, Behaviour>([
 
 export function schemaClasses(): string[] {
   return [...CLASSES.keys()]
+}
+
+export function behaviourOf(className: string): Behaviour | undefined {
+  return CLASSES.get(className)
 }
 
 /** Lets a schema name a class of a plugin. */

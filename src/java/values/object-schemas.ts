@@ -19,6 +19,8 @@ import {
 } from '../collections/maps.ts'
 import { HashSet, LinkedHashSet, TreeSet } from '../collections/sets.ts'
 import { TreeMap } from '../collections/tree-map.ts'
+import { BigDecimal, parseDecimal } from '../math/big-decimal.ts'
+import { BigInteger, parseBigInteger } from '../math/big-integer.ts'
 import { Calendar } from '../time/calendar.ts'
 import { GSON_DATE_PATTERN, JavaDate, timeOf } from '../time/date.ts'
 import { SimpleDateFormat } from '../time/simple-date-format.ts'
@@ -86,6 +88,10 @@ const builderKind = (Builder: Class<StringBuilder, string>): Kind =>
     keeping(Builder),
     () => new Builder(),
   )
+
+const numberKind =
+  (parse: (text: string) => unknown, type: abstract new (...args: never[]) => object): Kind =>
+  (className) => ({ ...textKind(parse, keeping(type))(className), readsNumbersAsText: true })
 
 const temporalKind = (type: TemporalType): Kind =>
   textKind(
@@ -159,6 +165,8 @@ const hashMapKind: Kind = (className) => {
 const KINDS: Readonly<Record<string, Kind>> = {
   'java.lang.StringBuilder': builderKind(StringBuilder),
   'java.lang.StringBuffer': builderKind(StringBuffer),
+  'java.math.BigDecimal': numberKind((text) => new BigDecimal(parseDecimal(text)), BigDecimal),
+  'java.math.BigInteger': numberKind(parseBigInteger, BigInteger),
   'java.util.UUID': textKind((text) => new JavaUuid(text), keeping(JavaUuid)),
   'java.util.Map': mapKind(LinkedHashMap, JavaMap, HashMap),
   'java.util.HashMap': hashMapKind,

@@ -14,7 +14,8 @@ export const TAKES_OBJECTS = names(`${[...KEEPS_OBJECTS].join(' ')}
   get getOrDefault remove removeFirstOccurrence contains containsKey containsValue indexOf lastIndexOf equals
   replace replaceAll merge compute computeIfAbsent computeIfPresent map reduce orElse orElseGet
   of ofNullable entry asList singleton singletonList singletonMap nCopies addAll fill frequency hash
-  append insert valueOf format formatted printf stringify2Json toJson marshal2String`)
+  append insert valueOf format formatted printf stringify2Json toJson marshal2String
+  toJsonTree addProperty mapToObj mapping groupingBy toMap`)
 
 /** The methods whose result is the value that a map or a record has, or had, at their first argument. */
 export const READS_BY_KEY = names('get getOrDefault remove put putIfAbsent computeIfAbsent')

@@ -1,5 +1,6 @@
 // How the JDK's objects are stored in albums. What `save` gives is stored data, and must stay readable for good.
 
+import { Big } from 'bigdecimal.js'
 import { PdpaError } from '../../errors/errors.ts'
 import { defineStoredForm, type StoredForm } from '../../values/item-codec.ts'
 import { NUMBER_TYPES } from '../../values/numbers.ts'
@@ -18,6 +19,11 @@ import {
 } from '../collections/maps.ts'
 import { HashSet, LinkedHashSet, TreeSet } from '../collections/sets.ts'
 import { TreeMap } from '../collections/tree-map.ts'
+import { GSON_PACKAGE } from '../gson/elements.ts'
+import { parseTree } from '../gson/trees.ts'
+import { BigDecimal } from '../math/big-decimal.ts'
+import { BigInteger } from '../math/big-integer.ts'
+import { roundingModeNamed } from '../math/rounding.ts'
 import { Pattern } from '../regex/pattern.ts'
 import { Calendar } from '../time/calendar.ts'
 import { JavaDate } from '../time/date.ts'
@@ -104,6 +110,12 @@ const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
   'java.lang.Throwable': form(
     (error: JavaException) => ({ name: error.name, message: error.getMessage(), cause: error.getCause() }),
     ({ name, message, cause }) => new JavaException(name, message, cause),
+  ),
+  'java.math.BigDecimal': asText((text) => new BigDecimal(Big(text))),
+  'java.math.BigInteger': asText((text) => new BigInteger(BigInt(text))),
+  'java.math.RoundingMode': asText(roundingModeNamed),
+  ...Object.fromEntries(
+    ['Object', 'Array', 'Primitive', 'Null'].map((kind) => [`${GSON_PACKAGE}.Json${kind}`, asText(parseTree)]),
   ),
   'java.util.ArrayList': asItems(JavaList),
   'java.util.LinkedList': asItems(LinkedList),

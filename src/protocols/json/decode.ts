@@ -113,7 +113,8 @@ function readField(type: EventType, field: FieldType, source: Source): unknown {
     if (field.optional) return undefined
     throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
   }
-  if (typeof json === 'number' && field.type.readsNumbersAsText) return memberOf(source.written, field.name)()
+  if (typeof json === 'number' && field.type.readsNumbersAsText)
+    return convert(type, field, memberOf(source.written, field.name)() as Json)
   return json === null ? null : convert(type, field, json as Json)
 }
 

@@ -86,7 +86,8 @@ function readLayout({ pattern, type, slots, absent }: Layout, text: string): Pol
       end = literals.end
       if (!field) continue
       if (value === null) values[index] = null
-      else if (typeof value === 'number' && field.type.readsNumbersAsText) values[index] = text.slice(start, end)
+      else if (typeof value === 'number' && field.type.readsNumbersAsText)
+        values[index] = field.type.fromJson(text.slice(start, end))
       else if (end - start > SAFE_LENGTH && !fitsDouble(text.slice(start, end))) return undefined
       else values[index] = field.type.fromJson(value)
     }

@@ -3,18 +3,20 @@ import { isIntegerType, NUMBER_TYPES, type NumberType } from '../../../values/nu
 import { JavaCollection, JavaList } from '../../collections/collections.ts'
 import { illegalArgument, JavaException } from '../../values/java-object.ts'
 import { double } from '../../values/numbers.ts'
+import { areBig, type BigOperation, calculateBig } from './big-arithmetic.ts'
 import { exactValue, isInt, isNumber, type MvelNumber, spelledNumber, text, typed, typeOf } from './numbers.ts'
 
 interface Operation {
+  readonly name: BigOperation
   approximate(a: number, b: number): number
   exact(a: bigint, b: bigint): bigint
 }
 
-const SUM: Operation = { approximate: (a, b) => a + b, exact: (a, b) => a + b }
-const DIFFERENCE: Operation = { approximate: (a, b) => a - b, exact: (a, b) => a - b }
-const PRODUCT: Operation = { approximate: (a, b) => a * b, exact: (a, b) => a * b }
-const QUOTIENT: Operation = { approximate: (a, b) => a / b, exact: (a, b) => a / b }
-const REMAINDER: Operation = { approximate: (a, b) => a % b, exact: (a, b) => a % b }
+const SUM: Operation = { name: 'add', approximate: (a, b) => a + b, exact: (a, b) => a + b }
+const DIFFERENCE: Operation = { name: 'subtract', approximate: (a, b) => a - b, exact: (a, b) => a - b }
+const PRODUCT: Operation = { name: 'multiply', approximate: (a, b) => a * b, exact: (a, b) => a * b }
+const QUOTIENT: Operation = { name: 'divide', approximate: (a, b) => a / b, exact: (a, b) => a / b }
+const REMAINDER: Operation = { name: 'remainder', approximate: (a, b) => a % b, exact: (a, b) => a % b }
 
 /** The type of a result: the wider of the two, and an Integer at least. */
 export function widerType(a: MvelNumber, b: MvelNumber): NumberType {
@@ -24,8 +26,9 @@ export function widerType(a: MvelNumber, b: MvelNumber): NumberType {
 }
 
 /** A string that spells a number counts as one. With any other operand, MVEL's answer is null. */
-function calculate(operation: Operation, a: unknown, b: unknown): MvelNumber | null {
+function calculate(operation: Operation, a: unknown, b: unknown): unknown {
   if (isNumber(a) && isNumber(b)) return calculateAs(widerType(a, b), operation, exactValue(a), exactValue(b))
+  if (areBig(a, b)) return calculateBig(operation.name, a, b)
   const x = isNumber(a) ? Number(a) : spelledNumber(a)
   const y = isNumber(b) ? Number(b) : spelledNumber(b)
   if (x === undefined || y === undefined) return null
@@ -45,7 +48,7 @@ function calculateAs(type: NumberType, operation: Operation, a: number | bigint,
 export function add(a: unknown, b: unknown): unknown {
   if (isInt(a) && isInt(b)) return (a + b) | 0
   if (typeof a === 'string') return a + text(b)
-  if (isNumber(a) && isNumber(b)) return calculate(SUM, a, b)
+  if ((isNumber(a) && isNumber(b)) || areBig(a, b)) return calculate(SUM, a, b)
   if (a instanceof JavaCollection) return new JavaList([...a, ...(b instanceof JavaCollection ? b : [b])])
   return text(a) + text(b)
 }
@@ -81,6 +84,7 @@ export function remainder(a: unknown, b: unknown): unknown {
 }
 
 export function power(a: unknown, b: unknown): unknown {
+  if (areBig(a, b)) throw illegalArgument('"**" does not take a BigDecimal or a BigInteger; call its pow()')
   if (!isNumber(a) || !isNumber(b)) return null
   const type = widerType(a, b)
   const result = Number(a) ** Number(b)

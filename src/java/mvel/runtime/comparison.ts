@@ -4,6 +4,7 @@ import { JavaMap } from '../../collections/maps.ts'
 import { Pattern } from '../../regex/pattern.ts'
 import { JavaException, javaEquals } from '../../values/java-object.ts'
 import { naturalOrder } from '../../values/ordering.ts'
+import { areBig, compareBig } from './big-arithmetic.ts'
 import { toBoolean } from './conversions.ts'
 import { asObject, exactValue, isNumber, spelledNumber, text, typeOf } from './numbers.ts'
 
@@ -23,6 +24,7 @@ export function equal(a: unknown, b: unknown): boolean {
   if (typeof a === typeof b && typeof a !== 'object') return a === b
   if (isNull(a) || isNull(b)) return isNull(a) && isNull(b)
   if (typeof a === 'boolean' || typeof b === 'boolean') return toBoolean(a) === toBoolean(b)
+  if (areBig(a, b)) return compareBig(a, b) === 0
   return isNumber(a) || isNumber(b) ? numericOrder(a, b) === 0 : javaEquals(a, b)
 }
 
@@ -36,6 +38,7 @@ export function strictlyEqual(a: unknown, b: unknown): boolean {
 export function order(a: unknown, b: unknown): number {
   if (typeof a === 'number' && typeof b === 'number') return a === b ? 0 : a - b
   if (isNumber(a) && isNumber(b)) return numericOrder(a, b)
+  if (areBig(a, b)) return compareBig(a, b)
   if (isNull(a) || isNull(b) || (typeof a === 'object' && !('compareTo' in a))) return Number.NaN
   const numeric = isNumber(a) || isNumber(b) ? numericOrder(a, b) : Number.NaN
   return Number.isNaN(numeric) ? naturalOrder(a, b) : numeric

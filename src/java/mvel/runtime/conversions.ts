@@ -1,11 +1,12 @@
 // What casts, typed variables and `instanceof` make of a type.
 
 import { describeValue } from '../../../values/describe.ts'
-import { NUMBER_TYPES, type NumberType } from '../../../values/numbers.ts'
+import { isIntegerType, NUMBER_TYPES, type NumberType } from '../../../values/numbers.ts'
 import { JavaCollection, JavaIterator } from '../../collections/collections.ts'
 import { MapEntry } from '../../collections/maps.ts'
 import { findClass } from '../../jdk/classes.ts'
 import { isInstance } from '../../jdk/instance-of.ts'
+import { BigNumber, WHOLE } from '../../math/big-number.ts'
 import { asChar } from '../../values/arguments.ts'
 import { JavaException } from '../../values/java-object.ts'
 import { convertNumber, parseNumber } from '../../values/numbers.ts'
@@ -48,6 +49,7 @@ function numberRules(type: NumberType): Rules {
     convert(value): MvelNumber {
       if (isNumber(value) && !(limit && exactValue(value) >= limit))
         return typed(type, convertNumber(type, asObject(value) as MvelNumber))
+      if (value instanceof BigNumber) return typed(type, isIntegerType(type) ? value[WHOLE]() : value.doubleValue())
       if (typeof value === 'string') return typed(type, parseNumber(type, value))
       if (typeof value === 'boolean') return typed(type, Number(value))
       throw cannotConvert(isNumber(value) ? exactValue(value) : value, `java.lang.${type}`)

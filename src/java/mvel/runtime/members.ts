@@ -3,6 +3,8 @@
 import { describeValue } from '../../../values/describe.ts'
 import { JavaCollection, JavaList } from '../../collections/collections.ts'
 import { JavaMap } from '../../collections/maps.ts'
+import { JsonArray } from '../../gson/elements.ts'
+import { isByteArray } from '../../jdk/charsets.ts'
 import { NUMBER_METHODS } from '../../jdk/primitives.ts'
 import { JAVA_STRING_METHODS } from '../../jdk/string-methods.ts'
 import { asIndex, asInteger, nonNull } from '../../values/arguments.ts'
@@ -144,9 +146,13 @@ function notIndexable(target: unknown): JavaException {
   return illegalArgument(`${describeValue(nonNull(target, 'an element was asked of null'))} has no elements`)
 }
 
+/** A byte must tell its class, or `%x` would print it as wide as an int. */
+const asElementOf = (array: readonly unknown[], item: unknown): unknown =>
+  isByteArray(array) ? resultAs('Byte', item) : item
+
 export function readElement(target: unknown, key: unknown): unknown {
   if (target instanceof JavaMap) return asRead(target, key, target.get(asObject(key)))
-  if (Array.isArray(target)) return target[asIndex(key, target.length, 'Array')] ?? null
+  if (Array.isArray(target)) return asElementOf(target, target[asIndex(key, target.length, 'Array')] ?? null)
   if (target instanceof JavaList) return target.get(asInteger(key))
   if (typeof target === 'string') return target.charAt(asIndex(key, target.length, 'String'))
   if (target instanceof JavaCollection) return readElement(target.toArray(), key)
@@ -177,7 +183,8 @@ function* countTo(last: number): Iterable<number> {
 
 /** What `foreach` visits. An int counts from 1. */
 export function itemsOf(source: unknown): Iterable<unknown> {
-  if (Array.isArray(source) || source instanceof JavaCollection) return source
+  if (Array.isArray(source)) return isByteArray(source) ? source.map((item) => asElementOf(source, item)) : source
+  if (source instanceof JavaCollection || source instanceof JsonArray) return source
   if (typeof source === 'string') return source.split('')
   if (isNumber(source) && typeOf(source) === 'Integer') return countTo(Number(source))
   const remedy = source instanceof JavaMap ? '; use its keySet(), values() or entrySet()' : ''

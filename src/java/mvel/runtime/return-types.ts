@@ -9,9 +9,9 @@ const METHODS_BY_TYPE: Readonly<Record<Exclude<NumberType, 'Integer'>, string>> 
   Short: 'shortValue parseShort',
   Long: `longValue parseLong nextLong currentTimeMillis nanoTime getTime getTimeInMillis getExecutionId toEpochMilli
     toEpochSecond toEpochDay getEpochSecond getSeconds toNanos toMillis toSeconds toMinutes toHours toDays between until
-    getMostSignificantBits getLeastSignificantBits`,
-  Float: 'floatValue parseFloat nextFloat',
-  Double: 'doubleValue parseDouble nextDouble nextGaussian',
+    getMostSignificantBits getLeastSignificantBits longValueExact getAsLong count toMicros convert`,
+  Float: 'floatValue parseFloat nextFloat getAsFloat',
+  Double: 'doubleValue parseDouble nextDouble nextGaussian getAsDouble',
 }
 
 const RETURN_TYPES = new Map(
