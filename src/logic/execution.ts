@@ -1,4 +1,5 @@
 import type { OutRecord, RecordDetails, TextMap } from './records.ts'
+import { type InRecord, inRecordOf } from './records.ts'
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const
 export type LogLevel = (typeof LOG_LEVELS)[number]
@@ -29,6 +30,8 @@ export class Execution {
   /** These two are made when logic first asks for them. */
   properties: TextMap | undefined
   outRecord: OutRecord | undefined
+  /** True once logic has asked for the record, when the thread was not sent its details. */
+  missedDetails = false
   /** Sets its random numbers apart. The id will not do, since the events of a reply share their request's. */
   readonly #nonce: number
   #clockReads = 0
@@ -39,6 +42,11 @@ export class Execution {
     this.details = details
     this.id = id
     this.surroundings = surroundings
+  }
+
+  inRecord(): InRecord {
+    this.missedDetails = this.details === undefined
+    return inRecordOf(this.details)
   }
 
   /** The clock creeps on as it is read, so that logic which waits for it to move does not wait for ever. */

@@ -48,7 +48,7 @@ export function policySpec(
   settings: Settings,
 ): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
-  // A plugin's logic cannot be searched.
+  // A wrong guess costs a second pass, and changes no result. A plugin's logic cannot be searched.
   const readsRecords = logicSites(parts.model).some(
     ({ logic }) => logic.flavour === 'JAVA' || /inRecord/i.test(logic.source),
   )

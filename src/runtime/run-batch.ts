@@ -3,17 +3,15 @@
 import { getRandomValues } from 'node:crypto'
 import { hasCode } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
-import { lastValues } from '../text/headers.ts'
 import { CONVICTION, type CrashWatch } from './crash-watch.ts'
 import type { Arrival, Route } from './delivery.ts'
 import type { TakeIds } from './execution-ids.ts'
 import type { LookUp } from './lookups.ts'
 import { persistently } from './retry.ts'
-import { type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
+import { detailsOf, type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './settle.ts'
 import type { Solitude } from './solitude.ts'
 import {
   EMPTY_PASS,
-  type Job,
   type Mode,
   NO_EVENTS,
   type Origin,
@@ -63,7 +61,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     const wanted: readonly Arrival[] = upToFault(rest.slice(0, mode === 'batch' ? size : 1))
     const offered = watch?.narrow(wanted) ?? wanted
     const payloads = offered.map(({ payload }) => payload)
-    const details = detailsOf(offered, scope.spec.readsRecords)
+    const details = scope.spec.readsRecords || offered[0]?.origin ? detailsOf(offered) : new Map()
     const origin = scope.spec.decisions && originOf(offered, scope.route)
     const job = { ...constants, payloads, details, origin, mode, firstId, idCount, updates: [] }
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
@@ -146,16 +144,6 @@ function threadFor(records: readonly Arrival[], watch: CrashWatch | undefined, s
       return watch ? watch.observe(records, pass, scope) : scope.solitude.amongOthers(pass)
     },
   }
-}
-
-function detailsOf(records: readonly Arrival[], wanted: boolean): Job['details'] {
-  if (!wanted && !records[0]?.origin) return new Map()
-  return new Map(
-    records.map(({ key, headers, timestamp, origin }, index) => [
-      index,
-      { key, headers: lastValues(headers), timestamp, inherits: origin?.inherits },
-    ]),
-  )
 }
 
 function originOf(records: readonly Arrival[], { input, lane }: Route): Origin {

@@ -12,6 +12,7 @@ import {
   type WrittenAlbum,
 } from '../context/store.ts'
 import type { AlbumUse } from '../context/transaction.ts'
+import { lastValues } from '../text/headers.ts'
 import { Contention } from './contention.ts'
 import { type Arrival, assemble, type Delivery, type Route } from './delivery.ts'
 import type { FilePosition } from './file-position.ts'
@@ -55,6 +56,15 @@ export type Outcome =
   /** Every pass found something new to read. */
   | { readonly kind: 'restless' }
 
+export function detailsOf(records: readonly Arrival[]): Job['details'] {
+  return new Map(
+    records.map(({ key, headers, timestamp, origin }, index) => [
+      index,
+      { key, headers: lastValues(headers), timestamp, inherits: origin?.inherits },
+    ]),
+  )
+}
+
 /** Runs a job until it commits. That may be for only the first of its records. */
 export async function settle(
   records: readonly Arrival[],
@@ -67,10 +77,15 @@ export async function settle(
   // A lock would hold up the replicas that do the real work.
   const onlyReads = scope.spec.rehearsal === 'SAFE'
   let updates: AlbumUpdate[] = []
+  let { details } = job
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await thread.run(scope.spec, { ...job, updates })
+      const pass = await thread.run(scope.spec, { ...job, details, updates })
+      if (pass.missedDetails && details.size === 0) {
+        details = detailsOf(records)
+        continue
+      }
       if (pass.counts.records === 0) return { kind: 'stalled', pass }
 
       const settled = prepare(pass, records, scope)

@@ -5,7 +5,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { currentExecution } from '../../logic/execution.ts'
 import { type LogicLogger, plainLogger } from '../../logic/logger.ts'
-import { type InRecord, inRecordOf, textsIn } from '../../logic/records.ts'
+import { type InRecord, textsIn } from '../../logic/records.ts'
 import { setMember } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import type { LogicPlan } from '../plan.ts'
@@ -62,7 +62,7 @@ export class PlainExecutor {
   }
 
   get inRecord(): InRecord {
-    return inRecordOf(currentExecution().details)
+    return currentExecution().inRecord()
   }
 
   get outRecord(): object {

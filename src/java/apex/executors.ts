@@ -5,7 +5,7 @@ import type { LogicPlan, OutputPlan, TaskPlan } from '../../engine/plan.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { currentExecution } from '../../logic/execution.ts'
 import { type LogicLogger, logicLogger } from '../../logic/logger.ts'
-import { inRecordOf, textsIn } from '../../logic/records.ts'
+import { textsIn } from '../../logic/records.ts'
 import { NO_FIELDS, type PolicyEvent } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { JavaList } from '../collections/collections.ts'
@@ -52,7 +52,7 @@ export class Executor {
   }
 
   get inRecord(): JavaInRecord {
-    return new JavaInRecord(inRecordOf(currentExecution().details))
+    return new JavaInRecord(currentExecution().inRecord())
   }
 
   get outRecord(): JavaOutRecord {

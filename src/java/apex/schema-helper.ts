@@ -3,6 +3,7 @@ import { HELPER_STYLE, writeJson } from '../../values/json-values.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { toJavaValue } from '../values/from-json.ts'
 import { addGetters } from '../values/java-object.ts'
+import { boxed, numberTypeOf } from '../values/numbers.ts'
 import { gsonText } from '../values/object-schemas.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
 
@@ -43,8 +44,11 @@ export class SchemaHelper {
   }
 
   unmarshal(value: unknown): unknown {
-    if (typeof value === 'string' && this.#type.fromText) return this.#type.fromText(value)
-    return value === null || value === undefined ? null : this.#type.coerce(value)
+    if (typeof value === 'string' && this.#type.fromText)
+      return boxed(numberTypeOf(this.schemaClass), this.#type.fromText(value))
+    return value === null || value === undefined
+      ? null
+      : boxed(numberTypeOf(this.schemaClass), this.#type.coerce(value))
   }
 
   marshal2String(value: unknown): string {

@@ -6,7 +6,7 @@ import type { Sandbox } from '../../logic/sandbox.ts'
 import { keepingOrder } from '../../text/member-order.ts'
 import { describeValue } from '../../values/describe.ts'
 import type { NumberType } from '../../values/numbers.ts'
-import { JavaCollection } from '../collections/collections.ts'
+import { JavaCollection, JavaList } from '../collections/collections.ts'
 import { JavaMap, KEYS } from '../collections/maps.ts'
 import { Constructed } from '../jdk/java-class.ts'
 import { JavaException, JavaObject } from '../values/java-object.ts'
@@ -70,6 +70,12 @@ export const createSupport = (realm: Sandbox) =>
     plain,
     unmarked,
     unmarkedWithin,
+
+    /** Sees the object of `object[index]`. */
+    markedElements: (object: unknown): unknown =>
+      object instanceof JavaList
+        ? new Proxy({}, { get: (_, index) => marked(Reflect.get(object, index), realm) })
+        : object,
 
     /** Sees an argument of a Java constructor, which copies an array, so that the script's own can keep its marks. */
     copied: (value: unknown): unknown => unmarkedWithin(Array.isArray(value) ? [...value] : value),

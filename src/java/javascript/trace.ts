@@ -1,6 +1,6 @@
 // Follows values through a script's variables and functions, without regard to the order of its statements.
 import type { AnyNode, CallExpression, Function as FunctionNode, Identifier, NewExpression, Node } from 'acorn'
-import { ancestor } from 'acorn-walk'
+import { ancestor, simple } from 'acorn-walk'
 import { isFunction, memberName, textOf } from '../../logic/syntax.ts'
 import type { Variable, Variables } from '../../logic/variables.ts'
 import { findClass, ROOT_PACKAGES } from '../jdk/classes.ts'
@@ -37,8 +37,32 @@ type Holder = Variable | Node
 type Flow = readonly [Holder | undefined, () => Origin | undefined]
 
 export function trace(script: ResolvedScript, declared: DeclaredValues): TracedScript {
+  const traced = follow(script, declared, PLAIN)
+  return putsJavaIntoPlain(traced) ? follow(script, declared, UNKNOWN) : traced
+}
+
+/** True if parsed JSON, or the array from a `split`, may be given a value that is not the script's own. */
+function putsJavaIntoPlain({ program, originOf }: TracedScript): boolean {
+  let isFound = false
+  const check = (holder: AnyNode, values: readonly AnyNode[]): void => {
+    isFound ||= originOf(holder).kind === 'plain' && values.some((value) => originOf(value).kind !== 'plain')
+  }
+  simple(program, {
+    AssignmentExpression({ left, right }) {
+      if (left.type === 'MemberExpression') check(left.object, [right])
+    },
+    CallExpression({ callee, arguments: values }) {
+      if (callee.type === 'MemberExpression' && /^(?:push|unshift|splice)$/.test(memberName(callee) ?? ''))
+        check(callee.object, values)
+    },
+  })
+  return isFound
+}
+
+/** `withinPlain` is the origin of a member of something plain. */
+function follow(script: ResolvedScript, declared: DeclaredValues, withinPlain: Origin): TracedScript {
   const held = new Map<Holder, Origin | undefined>()
-  const evaluate = createEvaluator(script, declared, held)
+  const evaluate = createEvaluator(script, declared, held, withinPlain)
   const flows = findFlows(script, evaluate)
   // An origin only ever gets vaguer, so this ends.
   for (let changed = true; changed; ) {
@@ -60,6 +84,7 @@ function createEvaluator(
   { variables }: ResolvedScript,
   declared: DeclaredValues,
   held: ReadonlyMap<Holder, Origin | undefined>,
+  withinPlain: Origin,
 ): Evaluate {
   const samples = new Map<Node, object | undefined>()
 
@@ -123,6 +148,7 @@ function createEvaluator(
         return join(evaluate(node.consequent), evaluate(node.alternate))
       case 'MemberExpression': {
         const object = evaluate(node.object)
+        if (object?.kind === 'plain' && memberName(node) !== 'length') return withinPlain
         return object && propertyOf(object, memberName(node), declared)
       }
       case 'CallExpression':

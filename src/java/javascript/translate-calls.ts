@@ -1,5 +1,5 @@
 // Chooses the calls that go through `calls.ts`. The others, where it could change nothing, stay as fast as they are.
-import type { AnyNode, CallExpression, Node } from 'acorn'
+import type { AnyNode, CallExpression } from 'acorn'
 import { simple } from 'acorn-walk'
 import type { Generation } from '../../logic/logic.ts'
 import { memberName } from '../../logic/syntax.ts'
@@ -100,27 +100,4 @@ export function callSiteOf(
     marksStrings,
     ranOnRhino,
   }
-}
-
-/**
- * The members of an object or array that is written out as an argument, which Java finds to be Doubles if they are
- * numbers. Rhino compiles a whole literal to an Integer, but for 0 and 1.
- */
-export function doublesIn(node: AnyNode | null): Node[] {
-  const members = (value: AnyNode | null): Node[] => {
-    if (!value || value.type === 'SpreadElement' || isText(value)) return []
-    if (value.type === 'ObjectExpression' || value.type === 'ArrayExpression') return doublesIn(value)
-    const literal = value.type === 'UnaryExpression' ? value.argument : value
-    if (literal.type !== 'Literal') return [value]
-    return typeof literal.value === 'number' && (literal.value <= 1 || literal.value !== (literal.value | 0))
-      ? [value]
-      : []
-  }
-  if (node?.type === 'ArrayExpression') return node.elements.flatMap(members)
-  if (node?.type !== 'ObjectExpression') return []
-  return node.properties.flatMap((property) =>
-    property.type === 'Property' && property.kind === 'init' && !property.shorthand && !property.method
-      ? members(property.value)
-      : [],
-  )
 }

@@ -1,19 +1,19 @@
 // The edits for the values that cross between a script and Java: they get or lose their class where the engine would
 // give or take it, and are tested and compared by their value, as the script's author means.
 
-import type { AnyNode, CallExpression, MemberExpression, NewExpression } from 'acorn'
+import type { AnyNode, CallExpression, NewExpression } from 'acorn'
 import { type AncestorVisitors, simple } from 'acorn-walk'
 import { memberName } from '../../logic/syntax.ts'
 import { looksLikeIndex } from '../../text/member-order.ts'
-import { pluginPrototype } from '../plugins/classes.ts'
 import { numberTypeOf } from '../values/numbers.ts'
 import type { CallSite, Dialect } from './calls.ts'
 import { canWrapObject, type Editor, isText } from './editor.ts'
+import { goesToJava } from './handed-literals.ts'
 import { classOf, isOwn, mayBeLong, mayBeNumber } from './origin.ts'
 import { dottedName } from './parse.ts'
 import { CALLS, SUPPORT } from './support.ts'
 import type { TracedScript } from './trace.ts'
-import { callSiteOf, doublesIn, isOperand, sideOf } from './translate-calls.ts'
+import { callSiteOf, isOperand, sideOf } from './translate-calls.ts'
 
 const isNothing = (node: AnyNode): boolean =>
   node.type === 'Literal' ? node.raw === 'null' : dottedName(node) === 'undefined'
@@ -50,6 +50,9 @@ function hasComputedWrite({ program, originOf }: TracedScript): boolean {
   return isFound
 }
 
+const isValue = (ancestors: readonly AnyNode[]): boolean =>
+  ancestors.at(-2)?.type === 'MemberExpression' || isRead(ancestors)
+
 export function valueEdits(
   script: TracedScript,
   dialect: Dialect,
@@ -83,14 +86,12 @@ export function valueEdits(
       editor.pass(node, 'plain')
   }
 
-  function handOver({ callee, arguments: args }: CallExpression | NewExpression, isMethod: boolean): void {
-    const target = originOf(isMethod ? (callee as MemberExpression).object : callee)
-    const isPlugin = pluginPrototype(target.kind === 'name' ? target.path : (classOf(target) ?? '')) !== undefined
-    for (const given of args.filter(({ type }) => type !== 'SpreadElement')) {
-      if (sideOf(target) && !isPlugin) for (const member of doublesIn(given)) editor.pass(member, 'boxed', 'Double')
-      if (isMethod || target.kind !== 'name') continue
+  /** For a constructor. The arguments of a method are seen to by its linked call. */
+  function handOver(node: CallExpression | NewExpression): void {
+    if (originOf(node.callee).kind !== 'name') return
+    for (const given of node.arguments.filter(({ type }) => type !== 'SpreadElement')) {
       if (marksStrings) editor.pass(given, 'copied')
-      if (isPlugin) unwrap(given, 'plain')
+      if (goesToJava(node, script, true)) unwrap(given, 'plain')
     }
   }
 
@@ -105,8 +106,8 @@ export function valueEdits(
     CallExpression(node, _state, ancestors) {
       const { callee, arguments: args } = node
       const isMethod = callee.type === 'MemberExpression'
-      if (isRhino) handOver(node, isMethod)
-      else keepClass(node)
+      if (!isRhino) keepClass(node)
+      else if (!isMethod) handOver(node)
       if (isRhino && isGlobal(callee, 'parseInt') && args[0] && args[0].type !== 'SpreadElement')
         editor.pass(args[0], ranOnRhino ? 'digits' : 'plain', args.length > 1)
       const site = isMethod && canWrapObject(callee, ancestors) && callSiteOf(node, ancestors.at(-2), script, dialect)
@@ -117,10 +118,13 @@ export function valueEdits(
       else if (!isMethod || !isOwn(originOf(callee.object))) received(node, ancestors)
     },
     NewExpression(node, _state, ancestors) {
-      if (isRhino) handOver(node, false)
+      if (isRhino) handOver(node)
       received(node, ancestors)
     },
     MemberExpression(node, _state, ancestors) {
+      const mayBeOfJavaList = node.computed && originOf(node.object).kind === 'unknown'
+      if (marksStrings && mayBeOfJavaList && isValue(ancestors) && canWrapObject(node, ancestors))
+        editor.pass(node.object, 'markedElements')
       if (originOf(node).kind === 'name' || isOwn(originOf(node.object))) return
       if (isRhino && dottedName(node) === 'executor.executionId' && Object(ancestors.at(-2)).left !== node)
         editor.pass(node, 'boxed', 'Long')

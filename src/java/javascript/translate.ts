@@ -8,6 +8,7 @@ import { isFunction, memberName } from '../../logic/syntax.ts'
 import { compilesOnRhino } from './block-scope.ts'
 import type { CallSite, Dialect } from './calls.ts'
 import { canWrapObject, Editor } from './editor.ts'
+import { findHandedDoubles } from './handed-literals.ts'
 import { isOwn } from './origin.ts'
 import { EACH } from './parse.ts'
 import { SUPPORT } from './support.ts'
@@ -34,9 +35,11 @@ export function translate(script: TracedScript, generation: Generation, realm: o
   const dialect = { generation, ranOnRhino, marksStrings: needsMarkedStrings(script, generation, ranOnRhino) }
   const calls: CallSite[] = []
   const passes = [edits(script, dialect, editor, result), valueEdits(script, dialect, editor, calls)]
+  const doubles = generation === 'rhino' ? findHandedDoubles(script) : undefined
   // One walk makes both, since a node's edits must go around those of its children.
   fullAncestor(script.program, (node, state, ancestors) => {
     for (const pass of passes) (pass[node.type] as Visitor | undefined)?.(node, state, ancestors)
+    if (doubles?.delete(node)) editor.pass(node, 'boxed', 'Double')
   })
 
   // As variables of the function, globals are fresh in each execution.

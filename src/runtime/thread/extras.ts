@@ -1,7 +1,7 @@
 // What logic adds to an output besides its fields.
 
 import type { Execution } from '../../logic/execution.ts'
-import { textsIn } from '../../logic/records.ts'
+import { recordText, textsIn } from '../../logic/records.ts'
 import type { Extras } from './job.ts'
 
 export function lengthOf({ key = '', headers, properties }: Extras): number {
@@ -13,7 +13,7 @@ export function lengthOf({ key = '', headers, properties }: Extras): number {
 export function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {
   const key = outRecord?.key ?? keyField ?? undefined
   return {
-    key: key === undefined ? key : String(key),
+    key: key === undefined ? key : recordText(key),
     headers: outRecord && textsIn(outRecord.headers),
     properties: properties && textsIn(properties),
   }

@@ -35,7 +35,7 @@ export interface PolicySpec {
   /** As in `LogSink`. */
   readonly logThreshold: number
   readonly explain: boolean
-  /** False if no logic can read a record's key or headers, so that they need not be sent. */
+  /** False if no logic seems to read a record's key or headers. They are then sent only when a pass has missed them. */
   readonly readsRecords: boolean
   /** Set for a deployment that only rehearses. In SAFE, no execution sees another's writes. */
   readonly rehearsal?: 'SAFE' | 'TEST' | undefined
@@ -156,6 +156,8 @@ export interface Pass {
   readonly threadKilled?: boolean
   /** If the ids ran out: how many the next record needs. */
   readonly idsNeeded: number
+  /** True if logic read a record whose details the job lacked, so that the pass must be made again with them. */
+  readonly missedDetails?: boolean
   readonly emitted: Emitted
   readonly rejections: readonly Rejection[]
   readonly failures: readonly Failure[]

@@ -49,6 +49,7 @@ class PassRunner {
   readonly #record: PassRecord
   readonly #surroundings: Surroundings
   #idsNeeded = 0
+  #missedDetails = false
 
   constructor(policy: LoadedPolicy, job: Job, context: Transaction) {
     this.#policy = policy
@@ -83,7 +84,8 @@ class PassRunner {
     const emitted = record.emitted.finish()
     const uses = this.#context.uses(writes)
     const [idsNeeded, seconds] = [this.#idsNeeded, (performance.now() - start) / 1000]
-    return { counts: finished, timedOut, idsNeeded, emitted, rejections, failures, logs, uses, seconds }
+    const missedDetails = this.#missedDetails
+    return { counts: finished, timedOut, idsNeeded, missedDetails, emitted, rejections, failures, logs, uses, seconds }
   }
 
   /** Returns false, having done nothing, if the job has too few ids left for the record. */
@@ -172,6 +174,7 @@ class PassRunner {
     } catch (thrown) {
       run.failure = run.stage === 'encode' ? messageOf(thrown) : run.progress.describe(thrown)
     }
+    this.#missedDetails ||= run.execution.missedDetails
   }
 
   /** Sends the trigger on with its `exceptionMessage`, and makes it a dead letter where that cannot be done. */
