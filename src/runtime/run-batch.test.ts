@@ -63,7 +63,7 @@ function lane(
   async function run(events: object[]) {
     const [outputs, causes] = [[], []]
     for await (const { delivery } of runBatch(
-      events.map((event, position) => ({ payload: JSON.stringify(event), position })),
+      events.map((event, position) => ({ payload: JSON.stringify(event), position, key: `key ${position}` })),
       scope,
     )) {
       outputs.push(...delivery.messages.get('json').map(({ payload }) => JSON.parse(payload)))
@@ -301,4 +301,12 @@ test('an owner that has been fenced commits nothing', async () => {
   const { run } = lane(counter(), store, { ownership: { name: 'lane', epoch, offset: 0 } })
   await expect(run([{ key: 'k', n: 0 }])).rejects.toBeInstanceOf(Fenced)
   expect(await store.albums()).toEqual([])
+})
+
+test('logic sees its record even if its text does not say so', async () => {
+  const logic = `var counts = executor.getContextAlbum("Counts"), name = "in" + "Record";
+    counts.put("runs", counts.getOrDefault("runs", 0) + 1);
+    executor.outFields.put("seen", executor[name].key + ", run " + counts.get("runs")); true`
+  const { run } = lane({ out: { seen: 'String' }, albums: { Counts: 'Integer' }, logic }, await memory())
+  expect((await run([{}, {}])).outputs).toEqual([{ seen: 'key 0, run 1' }, { seen: 'key 1, run 2' }])
 })

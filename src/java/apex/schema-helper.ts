@@ -55,7 +55,11 @@ export class SchemaHelper {
     const { coerce, toJson, toText = toJson } = this.#type
     const coerced = value === null || value === undefined ? null : coerce(value)
     if (coerced === null) return 'null'
-    return toJson === gsonText ? writeJson(coerced, { ...HELPER_STYLE, omitNulls: true }) : toText(coerced)
+    const text = toJson === gsonText ? writeJson(coerced, { ...HELPER_STYLE, omitNulls: true }) : toText(coerced)
+    // This helper's Gson escapes what is special in HTML.
+    return this.#type.schema.flavour === 'Java'
+      ? text.replace(/[<>&=']/g, (sign) => `\\u00${sign.charCodeAt(0).toString(16)}`)
+      : text
   }
 
   marshal2Object(value: unknown): unknown {
