@@ -24,10 +24,9 @@ export function noteBuiltIns(value: unknown): void {
 const isSharedFunction = (value: unknown): boolean =>
   typeof value === 'function' && (value instanceof Object || builtIns.has(value))
 
-/** Takes an object or function that logic has read by a computed name, and gives what logic may have of it. */
+/** Takes a function or a class's prototype that logic has read by a computed name, and gives what logic may have of it. */
 export function guardMember(value: object): object {
   const type = typeof value === 'function' ? value : value.constructor
-  if (type !== value && type?.prototype !== value) return value
   return isSharedFunction(type) && !Object.isFrozen(value) ? readOnlyView(value) : value
 }
 
