@@ -4,8 +4,8 @@ import { ancestor } from 'acorn-walk'
 import MagicString from 'magic-string'
 
 /** The globals through which logic reaches the guards. */
-export const GUARD_MEMBER = '$member'
-export const GUARD_KEY = '$key'
+export const GUARD_MEMBER = '$pdpaMember'
+export const GUARD_KEY = '$pdpaKey'
 
 export interface GuardedCode {
   readonly code: string

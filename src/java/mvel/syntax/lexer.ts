@@ -87,7 +87,11 @@ export function numberValue({ text, at }: Token, isNegative: boolean): { type: N
     return { type: /f$/i.test(text) ? 'Float' : 'Double', value: Number.parseFloat(text) * (isNegative ? -1 : 1) }
   }
   if (/^[\d.]+[BI]$/.test(text)) {
-    throw new MvelSyntaxError('BigDecimal and BigInteger literals are not supported', at, 'use a long or a double')
+    throw new MvelSyntaxError(
+      'BigDecimal and BigInteger literals are not supported',
+      at,
+      'write new java.math.BigDecimal("1.5")',
+    )
   }
   throw new MvelSyntaxError(`${text} is not a number`, at, 'numbers look like 12, 12L, 0x1F, 1.5, 1.5f or 1e3')
 }
