@@ -31,7 +31,8 @@ abstract class PluginObject extends JavaObject {
 const prototypes = new Map<string, object>()
 
 export function pluginPrototype(className: string): object | undefined {
-  return prototypes.get(className)
+  // Scripts ask this at every call, and most models have no plugin.
+  return prototypes.size > 0 ? prototypes.get(className) : undefined
 }
 
 /** The class and those that it extends, as far as they are the plugin's. */

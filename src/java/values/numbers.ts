@@ -88,7 +88,9 @@ export function boxed(type: NumberType | undefined, value: unknown): unknown {
 
 /** A plain number, wherever that is exact. Any other value stays as it is. */
 export function unboxed(value: unknown): unknown {
-  return value instanceof JavaNumber && typeof value.value === 'number' ? value.value : value
+  // Scripts ask this of maps and records too, on which `instanceof` is slow.
+  const inner = value?.constructor === JavaNumber ? (value as JavaNumber).value : value
+  return typeof inner === 'number' ? inner : value
 }
 
 /** How a map or a record that holds plain numbers tells their class, which its schema gives. */

@@ -66,7 +66,10 @@ export function contains(whole: unknown, part: unknown): boolean {
   if (typeof whole === 'string') return whole.includes(text(part))
   if (whole instanceof JavaMap) return whole.containsKey(asObject(part))
   if (whole instanceof JavaCollection) return whole.contains(asObject(part))
-  return Array.isArray(whole) && whole.some((item) => strictlyEqual(item, part))
+  return (
+    Array.isArray(whole) &&
+    whole.some((item) => (isNumber(item) && isNumber(part) ? equal(item, part) : javaEquals(item, part)))
+  )
 }
 
 export function matches(value: unknown, regex: unknown): boolean {
