@@ -84,8 +84,9 @@ function checkTriggers(config: EngineConfig, model: Model, report: Report): void
     triggers.includes(PERIODIC_EVENT) &&
     !config.inputs.some(({ eventNames }) => eventNames.includes(PERIODIC_EVENT))
   ) {
-    const hint = 'set engineServiceParameters.periodicEventPeriod, in milliseconds'
-    report.warning(
+    const hint = 'set engineServiceParameters.periodicEventPeriod, in milliseconds, or to 0 for none'
+    // A period of 0 says that it is meant.
+    report[usesOnlyEcmascript(model) && !period.present ? 'error' : 'warning'](
       'no-period',
       `a policy waits for ${PERIODIC_EVENT}, which has no period and never comes`,
       period.at,

@@ -4,19 +4,29 @@ import type { EventType, FieldType, PolicyEvent } from '../values/events.ts'
 import { badEvent } from './headers.ts'
 
 /** The event that uses the most of the message. An order's cancellation has all the fields of its creation, and one more. */
-export function bestThatFits(types: readonly EventType[], readAs: (type: EventType) => PolicyEvent): PolicyEvent {
-  const reasons: string[] = []
+export function bestThatFits(
+  types: readonly EventType[],
+  readAs: (type: EventType) => PolicyEvent,
+  members: object,
+): PolicyEvent {
+  const reasons = new Map<EventType, string>()
   const fitting = types.flatMap((type) => {
     try {
       const event = readAs(type)
       return { event, used: type.fields.filter((_, index) => event.values[index] !== undefined) }
     } catch (error) {
-      reasons.push(messageOf(error))
+      reasons.set(type, messageOf(error))
       return []
     }
   })
   const [best, ...others] = fitting.sort((a, b) => b.used.length - a.used.length)
-  if (!best) throw badEvent(reasons.join('; '))
+  if (!best) throw badEvent([...reasons.values()].join('; '))
+  // A payment whose sum is wrong has the members of a payment, and must not run as the order that is part of it.
+  for (const [{ fields }, reason] of reasons) {
+    const given = fields.filter(({ name }) => Object.hasOwn(members, name))
+    const isWhole = fields.every((field) => field.optional || given.includes(field))
+    if (isWhole && given.length > best.used.length && outdoes(given, best.used)) throw badEvent(reason)
+  }
   const rival = others.find(({ used }) => !outdoes(best.used, used))
   if (!rival) return best.event
   const names = `"${best.event.type.name}" and "${rival.event.type.name}"`

@@ -36,7 +36,7 @@ export function createEventReader(events: EventTypes, settings: ProtocolSettings
       return typeof name !== 'string' || admits(name) ? readAs(eventTypeNamed(events, name)) : undefined
     }
     if (unnamed.length === 0) throw badEvent(`the event has no "${names.name}", and its input sets no eventName`)
-    const event = choose(unnamed, readAs)
+    const event = choose(unnamed, readAs, members)
     return admits(event.type.name) ? event : undefined
   }
 }
@@ -60,13 +60,14 @@ export function readFields<T>(
   convert: (found: T, field: FieldType) => unknown,
 ): unknown[] {
   return type.fields.map((field) => {
-    const found = find(field)
-    if (found === undefined && !field.optional) throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
     try {
-      return found === undefined || found === null ? found : convert(found, field)
+      const found = find(field)
+      if (found !== undefined) return found === null ? null : convert(found, field)
     } catch (error) {
       throw badField(type, field.name, error)
     }
+    if (!field.optional) throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
+    return undefined
   })
 }
 

@@ -5,14 +5,14 @@ import { BadValue, within } from '../values/bad-value.ts'
 import type { EventTypes, FieldType } from '../values/events.ts'
 import { checkDepth } from '../values/json-values.ts'
 
-/** A string keeps a number as it was written, and an Avro schema has rules of its own. */
+/** A string keeps a number as it was written. */
 export function needsExactNumbers({ isPlain }: EventTypes, { type }: FieldType): boolean {
-  return isPlain && !type.readsNumbersAsText && type.schema.flavour !== 'Avro'
+  return isPlain && !type.readsNumbersAsText
 }
 
 /** `written` is the same value, with each number as the text that it was written in. */
 export function checkNumbers(json: Json | undefined, written: unknown, depth = 0): void {
-  if (typeof json === 'number') checkNumber(json, String(written))
+  if (typeof json === 'number' || typeof json === 'bigint') checkNumber(json, String(written))
   if (typeof json !== 'object' || json === null) return
   checkDepth(depth)
   for (const [name, member] of Object.entries(json)) {
@@ -24,10 +24,10 @@ export function checkNumbers(json: Json | undefined, written: unknown, depth = 0
   }
 }
 
-function checkNumber(value: number, text: string): void {
+function checkNumber(value: number | bigint, text: string): void {
   const digits = text.replaceAll('_', '')
   // YAML 1.1 reads 010 in base 8, and 12:30 in base 60.
-  if (/^[+-]?0\d|:/.test(digits) && Number(digits) !== value)
+  if (/^[+-]?0\d|:/.test(digits) && Number(digits) !== Number(value))
     throw new BadValue(`YAML reads ${text} as ${value}; put it in quotes, or write it in decimal`)
-  if (DECIMAL.test(digits) && !fitsDouble(digits)) throw new BadValue(whyUnfit(digits))
+  if (typeof value === 'number' && DECIMAL.test(digits) && !fitsDouble(digits)) throw new BadValue(whyUnfit(digits))
 }

@@ -11,6 +11,7 @@ import { Report } from '../errors/diagnostics.ts'
 import { readModel } from '../model/formats/read-model.ts'
 import { engineSettings } from '../runtime/policy-spec.ts'
 import { fitsDouble } from '../text/decimals.ts'
+import { payloadOf } from '../text/payload.ts'
 import { derivedSchema, schemaText } from './avro/schemas.ts'
 import { loadProtocol } from './protocols.ts'
 
@@ -110,6 +111,37 @@ test.each(['010', '[12:30]'])('YAML 1.1 does not get to read %s in another base'
   expect(() => read(`v: ${yaml}`)).toThrow(/YAML reads (010 as 8|12:30 as 750)/)
 })
 
+test.each([
+  ['JSON', '{"v": 1, "v": 2}', 'field "v" of event "In": it is given twice'],
+  ['JSON', '{"v": [{"at": "08:00", "a" : null, "a" : 2}]}', 'at [0].a: it is given twice'],
+  ['JSON', JSON.stringify(['{"v": 1, "v": 2}']), 'it is given twice'],
+  ['YAML', 'v: {a: 1, a: 2}', 'at a: it is given twice'],
+  ['YAML', 'v: 1\nv:', 'it is given twice'],
+  ['YAML', 'v: [01234567012345670123456]', 'YAML reads 01234567012345670123456 as'],
+])('in %s, %j is refused', async (label, text, cause) => {
+  const { read } = await open(label, { In: { v: 'any' } })
+  expect(() => read(text)).toThrow(cause)
+})
+
+test.each([
+  ['JSON', '{"v": {"a": 2, "a": 2}, "other": 1, "other": 2}'],
+  ['YAML', 'base: &base {a: 1}\nv: {<<: *base, a: 2}'],
+])('in %s, a repeated member that loses nothing is let be', async (label, text) => {
+  expect((await open(label, { In: { v: 'any' } })).read(text)).toBe('In {"v":{"a":2}}')
+})
+
+test("a number is not rounded on its way into Avro's decimal", async () => {
+  const avro = { type: 'bytes', logicalType: 'decimal', precision: 20, scale: 2 }
+  const { read } = await open('JSON', { In: { v: 'Sum' } }, { types: { Sum: { avro } } })
+  expect(() => read('{"v": 1234567890123456.01}')).toThrow('cannot hold 1234567890123456.01')
+  expect(read('{"v": "1234567890123456.01"}')).toContain('1234567890123456.01')
+})
+
+test("a number that is too large for Avro's float does not become Infinity", async () => {
+  const { read } = await open('JSON', { In: { v: 'Level' } }, { types: { Level: { avro: { type: 'float' } } } })
+  expect(() => read('{"v": 1e39}')).toThrow('1e+39 is too large for a float')
+})
+
 test('an integer of any length survives an album', async () => {
   const logic = `const { inFields, outFields, albums } = executor
     outFields.v = albums.Last.get('') ?? {}
@@ -130,6 +162,7 @@ test('of several names, an event takes the one that uses the most of it, or is r
   expect(read('{"order": "a"}')).toMatch(/^Created/)
   expect(read('{"order": "a", "reason": "late"}')).toMatch(/^Cancelled/)
   expect(() => read('{"order": "a", "reason": "late", "sum": 1}')).toThrow('fits both "Cancelled" and "Paid"')
+  expect(() => read('{"order": "a", "sum": "30d"}')).toThrow('field "sum" of event "Paid"')
   const twins = await open('JSON', { Up: { host: 'string' }, Down: { host: 'string' } })
   expect(() => twins.read('{"host": "a"}')).toThrow('fits both "Up" and "Down"')
 })
@@ -148,11 +181,25 @@ describe('plain XML', () => {
   test.each([
     ['<a level="3" xmlns="urn:a"><host xsi:nil="true"/></a>', '{"host":null,"level":3}'],
     ['<a><port>1</port><port>2</port></a>', '{"port":["1","2"]}'],
+    ['<a xmlns:i="http://www.w3.org/2001/XMLSchema-instance"><host i:nil="true"/></a>', '{"host":null}'],
     ['<a><port>1</port></a>', '{"port":["1"]}'],
     ['<a><port id="1"/></a>', '{"port":[{"id":"1"}]}'],
     ['<a><link to="b"><mtu unit="B">9</mtu></link></a>', '{"link":{"to":"b","mtu":{"unit":"B","#text":"9"}}}'],
   ])('%s is %s', async (xml, json) => {
     expect((await open('XML', { In: fields })).read(xml)).toBe(`In ${json}`)
+  })
+
+  test("the root's name picks among the input's events", async () => {
+    const { read } = await open('XML', { Up: { host: 'string' }, Down: { host: 'string', why: 'string' } })
+    expect(read('<Up host="a" why="b"/>')).toBe('Up {"host":"a"}')
+    expect(() => read('<Down host="a"/>')).toThrow('event "Down" lacks the field "why"')
+  })
+
+  test('the declared encoding holds for bytes that are also valid UTF-8', async () => {
+    const { read } = await open('XML', { In: fields })
+    const bytes = Buffer.from('<?xml version="1.0" encoding="GBK"?><a host="\xd0\xa1"/>', 'latin1')
+    expect(read(payloadOf(bytes))).toBe('In {"host":"小"}')
+    expect(read(payloadOf(bytes, 'utf-8'))).toBe('In {"host":"С"}')
   })
 
   test.each([
@@ -179,6 +226,10 @@ describe('a JSON Schema', () => {
     ['{"maximum": 9223372036854775807}', '9223372036854775806', '9223372036854775808'],
     ['{"minimum": -9007199254740995}', '-9007199254740995', '-9007199254740996'],
     ['{"const": 9007199254740993}', '9007199254740993', '9007199254740992'],
+    [{ multipleOf: 2 }, '9007199254740994', '9007199254740993'],
+    [{ items: { multipleOf: 0.01 } }, '[0.07,1234567890.12,0.30000000000000004]', '[1234567890.125]'],
+    [{ uniqueItems: true }, '[9007199254740992,9007199254740993,"1",1]', '[{"a":1,"b":2},{"b":2,"a":1}]'],
+    [{ $schema: 'http://json-schema.org/schema#', type: 'integer' }, '1', '1.5'],
     [{ format: 'date' }, '"2024-02-29"', '"2023-02-29"'],
   ])('with no draft, %j takes %s and refuses %s', async (jsonSchema, good, bad) => {
     const { read } = await open('JSON', { In: { v: 'Doc' } }, types(jsonSchema))

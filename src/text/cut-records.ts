@@ -26,8 +26,33 @@ export function createRecordCutter(frame: Framer, head: Buffer, given: string | 
   }
 }
 
+/** The characters of two bytes, in the encodings where the second may be that of a backslash or a bracket. */
+const PAIRS = new Map([
+  ['shift_jis', /[\x81-\x9f\xe0-\xfc](?:[\x40-\xfe]|$)/g],
+  ...['gbk', 'gb18030', 'big5'].map((name) => [name, /[\x81-\xfe](?:[\x40-\xfe]|$)/g] as const),
+])
+
+/** Moves each pair's second byte up by 256, so that a framer takes it for a letter. Latin-1 drops that again. */
+function hidingSecondBytes(frame: Framer, pairs: RegExp): Framer {
+  let held = ''
+  return (chunk) => {
+    if (chunk === undefined) return [...frame(held), ...frame()]
+    const text = held + chunk
+    held = ''
+    return frame(
+      text.replace(pairs, (pair) => {
+        if (pair.length === 2) return pair.charAt(0) + String.fromCharCode(pair.charCodeAt(1) + 256)
+        held = pair
+        return ''
+      }),
+    )
+  }
+}
+
 /** The framer sees each byte as one character, which is enough for it since our formats are punctuated in ASCII. */
-function cutByBytes(frame: Framer, encoding: string | undefined): RecordCutter {
+function cutByBytes(given: Framer, encoding: string | undefined): RecordCutter {
+  const pairs = PAIRS.get(encoding ?? '')
+  const frame = pairs ? hidingSecondBytes(given, pairs) : given
   let isText = encoding === undefined || encoding === 'utf-8'
   return (chunk) => {
     isText &&= chunk === undefined || isAscii(chunk)

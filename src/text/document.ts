@@ -9,6 +9,9 @@ export type Places = WeakMap<object, Map<string | number, Position>>
 /** By the place of the member that holds the scalar. */
 const spellings = new WeakMap<Position, Spelling>()
 
+/** By the place of the member that holds a number of a JSON document. */
+const numerals = new WeakMap<Position, string>()
+
 /** By the place of a member whose key its object has had before. YAML refuses that itself, and in JSON the last wins. */
 const earlierPlaces = new WeakMap<Position, Position>()
 
@@ -34,6 +37,13 @@ export class DocumentNode {
   /** Only a scalar of a YAML document has one. */
   get spelling(): Spelling | undefined {
     return this.present && typeof this.value !== 'object' ? spellings.get(this.at) : undefined
+  }
+
+  /** How a number is written, in JSON as in YAML. Undefined for any other value. */
+  get numeral(): string | undefined {
+    const isNumber = typeof this.value === 'number' || typeof this.value === 'bigint'
+    if (isNumber) return numerals.get(this.at) ?? String(this.value)
+    return this.spelling?.number === undefined ? undefined : String(this.value)
   }
 
   /** The value as data. Unlike in `value`, a number that YAML spells 1.10 or 1e3 is a number. */
@@ -85,9 +95,12 @@ export function parseDocument(text: string, file: string): DocumentNode {
     throw fatal('yaml-syntax', 'the text is inside a Markdown code fence', locate(0), 'remove the lines with ```')
   const isJson = STARTS_AS_JSON.test(text)
   const places: Places = new WeakMap()
+  let latest = locate(0)
+  const onNumber = (numeral: string): void => void numerals.set(latest, numeral)
   const onMember: OnMember = (parent, key, offset) => {
     const [at, earlier] = [locate(offset), isJson ? places.get(parent)?.get(key) : undefined]
     if (earlier) earlierPlaces.set(at, earlier)
+    latest = at
     places.set(parent, (places.get(parent) ?? new Map()).set(key, at))
   }
   const onScalar: OnScalar = (parent, key, spelling) => {
@@ -95,7 +108,7 @@ export function parseDocument(text: string, file: string): DocumentNode {
     if (at) spellings.set(at, spelling)
   }
   try {
-    const value = isJson ? parseLenientJson(text, { onMember }) : parseYaml(text, locate, onMember, onScalar)
+    const value = isJson ? parseLenientJson(text, { onMember, onNumber }) : parseYaml(text, locate, onMember, onScalar)
     return new DocumentNode(value, locate(0), 'the file', places)
   } catch (error) {
     if (!(error instanceof JsonSyntaxError)) throw error

@@ -7,7 +7,8 @@ const MARKS: readonly (readonly [encoding: string, mark: readonly number[]])[] =
   ['utf-16le', [0xff, 0xfe]],
   ['utf-16be', [0xfe, 0xff]],
 ]
-const XML_DECLARATION = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']((?!utf-?16)[^"']+)/i
+const [SPACE, LESS_THAN] = [0x20, 0x3c]
+const XML_DECLARATION = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']((?!utf-?8|utf-?16)[^"']+)/i
 
 export class InvalidText extends PdpaError {
   readonly encoding: string
@@ -36,8 +37,9 @@ export function markedEncoding(bytes: Uint8Array): string | undefined {
   return MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0]
 }
 
-/** What an XML declaration says. One that can be read a byte at a time is not in UTF-16, whatever it claims. */
+/** What an XML declaration says, if not UTF-8. One that can be read a byte at a time is not UTF-16, whatever it claims. */
 export function declaredEncoding(bytes: Uint8Array): string | undefined {
+  if (bytes.find((byte) => byte > SPACE) !== LESS_THAN) return undefined
   return XML_DECLARATION.exec(String.fromCharCode(...bytes.subarray(0, 256)))?.[1]
 }
 

@@ -8,8 +8,14 @@ export type JsonObject = { [name: string]: Json }
 /** Is told where each member or element starts. */
 export type OnMember = (parent: object, key: string | number, offset: number) => void
 
+/** Is told of a member that is about to replace one of the same name. */
+export type OnRepeat = (object: JsonObject, name: string, value: Json) => void
+
 export interface JsonOptions {
   readonly onMember?: OnMember
+  readonly onRepeat?: OnRepeat
+  /** Is told how each number is written, after `onMember` has been told of its place. */
+  readonly onNumber?: (text: string) => void
   readonly numbersAsText?: boolean
 }
 
@@ -59,7 +65,8 @@ const ESCAPES = new Map(Object.entries({ b: '\b', f: '\f', n: '\n', r: '\r', t: 
  * Parses JSON with the liberties that APEX's parser allows and its users take: comments, single quotes,
  * bare member names and raw line breaks in strings. Long integers stay exact.
  */
-export function parseLenientJson(text: string, { onMember, numbersAsText }: JsonOptions = {}): Json {
+export function parseLenientJson(text: string, options: JsonOptions = {}): Json {
+  const { onMember, onRepeat, onNumber, numbersAsText } = options
   let offset = 0
 
   function take(pattern: RegExp): RegExpExecArray | null {
@@ -120,7 +127,9 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
       if (peek() !== ':') throw expected('":"')
       offset++
       onMember?.(object, name, start)
-      setMember(object, name, readValue(depth))
+      const value = readValue(depth)
+      if (onRepeat && Object.hasOwn(object, name)) onRepeat(object, name, value)
+      setMember(object, name, value)
     })
     return object
   }
@@ -143,6 +152,7 @@ export function parseLenientJson(text: string, { onMember, numbersAsText }: Json
     const number = take(NUMBER)
     if (number && numbersAsText) return number[0]
     if (number) {
+      onNumber?.(number[0])
       const value = Number(number[0])
       if (number[1] || number[2] || Number.isSafeInteger(value)) return value
       if (number[0].replace('-', '').length <= MAX_DIGITS) return BigInt(number[0])

@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer'
-import { decodeText } from './encoding.ts'
+import { isAscii, isUtf8 } from 'node:buffer'
+import { declaredEncoding, decodeText } from './encoding.ts'
 
 /** An event's bytes. They travel as a string whenever they are text in their input's encoding, which is much faster. */
 export type Payload = string | Uint8Array
@@ -31,7 +31,11 @@ export type ContainerCutter = (
  * buffer along to another thread.
  */
 export function payloadOf(bytes: Buffer, encoding?: string): Payload {
-  if (encoding === undefined) return isUtf8(bytes) ? bytes.toString() : new Uint8Array(bytes)
+  if (encoding === undefined) {
+    // XML that declares another encoding may be valid UTF-8 by chance.
+    const isText = declaredEncoding(bytes) === undefined ? isUtf8(bytes) : isAscii(bytes)
+    return isText ? bytes.toString() : new Uint8Array(bytes)
+  }
   try {
     return decodeText(bytes, encoding)
   } catch {

@@ -78,6 +78,16 @@ test('a case does not pass on a number that had to be rounded', async () => {
 })
 
 test.each([
+  ['"name": 1.10, "price": 1', undefined],
+  ['"name": "1.10", "price": 12345678901234567.89', expect.stringContaining('cannot hold 12345678901234567.89')],
+  ['"name": "a", "name": "1.10", "price": 1', expect.stringContaining('"name" is given twice')],
+])('a test file in JSON is read as exactly: %s', async (fields, error) => {
+  const { path } = shop(`{"cases": [{"name": "c", "steps": [{"in": {${fields}}, "out": {"name": "1.10"}}]}]}`)
+  const result = await runTestFile(join(path, 'policy.test.yaml'), (file) => loadSubject(file, {}))
+  expect([result.error, result.cases.flatMap(failureLines)]).toEqual([error, []])
+})
+
+test.each([
   [
     `${ORDER}, out: { total: 2 }`,
     'policy.test.yaml:5:41: Bill.total: expected 2, got 1.5\nstep 1 took Add/Charge\ninfo: total 1.5',

@@ -31,13 +31,14 @@ async function relay(driver: Driver, { input = EARLIEST as object, output = {} }
 }
 
 describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
-  test("reads records in the input's encoding, even those that would pass for UTF-8", async () => {
+  test("keeps the bytes of records in the input's encoding for a redrive, even those that would pass for UTF-8", async () => {
     reachRdkafka()
     const kafka = await connectKafka()
     const topic = await kafka.createTopic()
+    const values = ['{}', '"€"'].map((text) => Buffer.from(text, 'utf16le'))
     await kafka.send(
       topic,
-      ['{}', '"€"'].map((text) => ({ value: Buffer.from(text, 'utf16le') })),
+      values.map((value) => ({ value })),
     )
     const parameters = {
       ...EARLIEST,
@@ -47,7 +48,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
       groupId: unique('group'),
     }
     const { payloads } = consume(await openInput('KAFKA', parameters, { encoding: 'utf-16le' }))
-    await eventually(() => expect(payloads()).toEqual(['{}', '"€"']))
+    await eventually(() => expect(payloads()).toEqual(values.map((value) => new Uint8Array(value))))
   })
 
   test("reads what Java's client compressed with gzip, snappy, LZ4 and zstd", async () => {

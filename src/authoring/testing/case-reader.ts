@@ -89,19 +89,17 @@ export class CaseReader extends ShapeReader {
 
   /** YAML takes 1.10 and 007 for numbers, but where only text fits they are meant as they are written. */
   data(node: DocumentNode, type: ValueType | undefined): Json {
-    const data = node.toData()
-    const isNumber = typeof data === 'number' || typeof data === 'bigint'
-    if (isNumber && type?.schema.definition === BUILT_IN_TYPES.get('string')) return this.text(node)
-    if (this.harness.model.events.isPlain && type?.schema.flavour !== 'Avro') this.#checkNumbers(node)
-    return data
+    if (node.numeral !== undefined && type?.schema.definition === BUILT_IN_TYPES.get('string')) return node.numeral
+    if (this.harness.model.events.isPlain) this.#checkNumbers(node)
+    return node.toData()
   }
 
   /** A case must not pass with a rounded number, where an event that held it would be refused. */
   #checkNumbers(node: DocumentNode): void {
-    const { value, spelling } = node
+    const { value, numeral = '' } = node
     for (const child of Array.isArray(value) ? node.items() : node.members()) this.#checkNumbers(child)
-    if (typeof spelling?.number === 'number' && DECIMAL.test(String(value)) && !fitsDouble(String(value)))
-      this.wrong(node, whyUnfit(String(value)), 'to see such an event refused, give its JSON as text')
+    if (DECIMAL.test(numeral) && typeof node.toData() === 'number' && !fitsDouble(numeral))
+      this.wrong(node, whyUnfit(numeral), 'to see such an event refused, give its JSON as text')
   }
 
   /** The members of a mapping, as the fields of the event of this name, or else of one of `usual`. */

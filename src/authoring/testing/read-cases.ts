@@ -1,6 +1,6 @@
 import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { Report } from '../../errors/diagnostics.ts'
-import type { DocumentNode } from '../../text/document.ts'
+import { type DocumentNode, reportRepeatedKeys } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { valueAt } from '../../text/shape.ts'
 import { writeJson } from '../../values/json-values.ts'
@@ -22,6 +22,7 @@ const EXPECTATIONS = ['out', 'outRecord', 'context', 'path', 'fails']
 /** Throws every fault of the file at once. */
 export function readCases(document: DocumentNode, harness: Harness, report: Report): TestCase[] {
   const reader = new CaseReader(harness, report)
+  reportRepeatedKeys(document, 'error', report)
   reader.keys(document, 'a test file', KEYS.file)
   const hint = 'list the cases, each with a "name" and "steps"'
   const cases = reader

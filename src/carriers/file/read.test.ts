@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
+import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
 import { textOf } from '../../protocols/events.ts'
 import { json } from '../../protocols/json/json.ts'
@@ -45,6 +46,17 @@ test.each([
 ])('reads %s, wherever the chunks end', async (_, bytes, encoding) => {
   for (const chunkLength of [1, 2, 3, 5, bytes.length])
     expect(await payloadsIn(bytes, { chunkLength, encoding })).toEqual(EVENTS)
+})
+
+test.each([
+  ['shift_jis', 'ｱ表'],
+  ['gbk', '誠'],
+  ['big5', '許功'],
+])('in %s, the second byte of a character is not taken for a backslash', async (encoding, text) => {
+  const events = [`{"a": {"b": "${text}"}}`, `{"c": "${text}\\""}`, '{}']
+  const bytes = iconv.encode(`[${events}]`, encoding)
+  for (const chunkLength of [1, 2, 3, bytes.length])
+    expect(await payloadsIn(bytes, { chunkLength, encoding })).toEqual(events)
 })
 
 test('a byte that is not text costs only its record, which keeps it and can be read once its encoding is set', async () => {

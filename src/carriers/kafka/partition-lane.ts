@@ -2,7 +2,7 @@ import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Bell, unlessAborted } from '../../ops/waiting.ts'
 import { collectHeaders, headersLength } from '../../text/headers.ts'
-import { payloadOf } from '../../text/payload.ts'
+import { type Payload, payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
 import { type FetchedRecord, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
@@ -224,12 +224,18 @@ function weightOf({ payload, key, headers }: InputRecord): number {
   return RECORD_OVERHEAD + (payload?.length ?? 0) + (key?.length ?? 0) + headersLength(headers)
 }
 
+/** A dead letter's text goes back to the topic as UTF-8, so a value that has other bytes is left for the protocol to decode. */
+function redrivable(value: Buffer, encoding: string | undefined): Payload {
+  const payload = payloadOf(value, encoding)
+  return encoding === undefined || value.equals(Buffer.from(payload)) ? payload : new Uint8Array(value)
+}
+
 function toRecord(
   { value, offset, key, headers, timestamp, fault }: FetchedRecord,
   encoding: string | undefined,
 ): InputRecord {
   return {
-    payload: value && payloadOf(value, encoding),
+    payload: value && redrivable(value, encoding),
     position: offset,
     key: key ? payloadOf(key) : undefined,
     headers: headers.length > 0 ? collectHeaders(headers) : undefined,

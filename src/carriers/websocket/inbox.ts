@@ -29,7 +29,7 @@ export class Inbox {
     })
     socket.on('message', (bytes: Buffer, isBinary) => {
       // A text message is UTF-8 by definition.
-      const payload = payloadOf(bytes, isBinary ? encoding : undefined)
+      const payload = payloadOf(bytes, isBinary ? encoding : 'utf-8')
       this.#queue.push({ payload, position: ++this.#messages, timestamp: Date.now() })
       this.#waitingLength += payload.length
       if (this.#full) {

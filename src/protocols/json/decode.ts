@@ -16,13 +16,14 @@ import { type Admits, badField, checkEventCount, createEventReader, ownMember, t
 import { checkNumbers, needsExactNumbers } from '../exact-numbers.ts'
 import { badEvent } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
+import { checkRepeats, mayRepeatMembers, noteRepeat } from '../repeated-members.ts'
 import { checkShape } from './shape.ts'
 
 /** An event's object, and the same with its numbers as the text that they were written in. */
 interface Source {
   readonly object: JsonObject
   readonly written: Written
-  /** True if it may hold a number that has been rounded, and the model does not allow that. */
+  /** True if it may hold a rounded number or a replaced member, and the model does not allow that. */
   readonly isSuspect: boolean
 }
 
@@ -43,20 +44,28 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
   }
 
   function checkExactness(type: EventType, { object, written }: Source): void {
-    for (const field of type.fields.filter((field) => needsExactNumbers(events, field))) {
+    const byField = (value: unknown): JsonObject =>
+      Object(pojoField === undefined ? value : { [`${pojoField}`]: value })
+    const [parsed, asWritten] = [byField(object), byField(written())]
+    for (const field of type.fields) {
       try {
-        if (pojoField !== undefined) checkNumbers(object, written())
-        else checkNumbers(ownMember(object, field.name), memberOf(written, field.name)())
+        checkRepeats(asWritten, field.name)
+        if (needsExactNumbers(events, field)) checkNumbers(ownMember(parsed, field.name), asWritten[field.name])
       } catch (error) {
         throw badField(type, field.name, error)
       }
     }
   }
 
+  const suspects = (text: string, json: Json): boolean =>
+    events.isPlain && (mayHoldUnfitNumber(text) || mayRepeatMembers(text, json))
+
   function decodeValue(json: Json, written: Written, isSuspect: boolean, admits: Admits): PolicyEvent | undefined {
     // DMaaP sends each event as a string of JSON.
-    if (typeof json === 'string' && json.trimStart().startsWith('{'))
-      return decodeValue(parse(json), withNumbersAsText(json), isSuspect, admits)
+    if (typeof json === 'string' && json.trimStart().startsWith('{')) {
+      const inner = parse(json)
+      return decodeValue(inner, withNumbersAsText(json), suspects(json, inner), admits)
+    }
     if (!isJsonObject(json)) throw badEvent(`an event must be a JSON object, not ${describeValue(json)}`)
     if (!wantsEnvelope && isConnectEnvelope(json)) {
       if (json.payload === null) throw badEvent("the event is Kafka Connect's envelope, and its payload is null")
@@ -70,7 +79,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
     // Java's maps keep the order of members that JavaScript's objects would sort.
     const json = events.isPlain ? parse(text) : withOrderOf(text, parse(text))
     const written = withNumbersAsText(text)
-    const isSuspect = events.isPlain && mayHoldUnfitNumber(text)
+    const isSuspect = suspects(text, json)
     if (!Array.isArray(json)) return [decodeValue(json, written, isSuspect, admits)]
     checkEventCount(json.length)
     return json.map((element, index) => {
@@ -133,5 +142,5 @@ function memberOf(written: Written, key: string | number): Written {
 /** Parses at most once, however many events and fields ask. */
 function withNumbersAsText(text: string): () => Json {
   let json: Json | undefined
-  return () => (json ??= parseLenientJson(text, { numbersAsText: true }))
+  return () => (json ??= parseLenientJson(text, { numbersAsText: true, onRepeat: noteRepeat }))
 }

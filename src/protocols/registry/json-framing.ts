@@ -16,7 +16,8 @@ export function withRegistryFraming(json: Protocol): Protocol {
     createDecoder(events, settings, facts) {
       const decode = json.createDecoder(events, settings, facts)
       return (payload, admits) => {
-        const framed = unframe(payload)
+        // Text in this encoding starts with a zero too.
+        const framed = settings.encoding === 'utf-16be' ? undefined : unframe(payload)
         if (!framed) return decode(payload, admits)
         if (settings.parameters.registry) writerSchemaText(framed.id, facts)
         try {

@@ -9,6 +9,10 @@ import { strayText, valueFromElements } from './values.ts'
 
 export function createXmlDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
   const readEvent = createEventReader(events, settings)
+  // A root that is named after one of the input's events is that event. Outputs are written so.
+  const byRoot = new Map(
+    settings.eventNames.map((name) => [name, createEventReader(events, { ...settings, eventNames: [name] })]),
+  )
 
   return (payload, admits) => {
     const encoding = settings.encoding ?? (typeof payload === 'string' ? undefined : declaredEncoding(payload))
@@ -28,7 +32,7 @@ export function createXmlDecoder(events: EventTypes, settings: ProtocolSettings)
         (field) => fields.get(field.name),
         (group, field) => valueFromElements(field.type, group, needsExactNumbers(events, field)),
       )
-    return [readEvent(headers, valuesFor, admits)]
+    return [(byRoot.get(name) ?? readEvent)(headers, valuesFor, admits)]
   }
 }
 

@@ -14,7 +14,8 @@ export interface Element {
 }
 
 /** These speak of the document, and are no part of its data. */
-const ABOUT_THE_XML = /^(?:xmlns$|xmlns:|xsi:|xml:space$)/
+const ABOUT_THE_XML = /^(?:xmlns$|xmlns:|xml:space$)/
+const SCHEMA_INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance'
 
 export function parseRoot(text: string): Element {
   const parser = new SaxesParser()
@@ -24,6 +25,10 @@ export function parseRoot(text: string): Element {
   const addText = (characters: string): void => {
     current().text += characters
   }
+
+  // .NET calls this namespace "i".
+  const instancePrefixes = new Set(['xsi:'])
+  const isOfInstance = (name: string): boolean => instancePrefixes.has(name.slice(0, name.indexOf(':') + 1))
 
   let values = 0
   const count = (): void => {
@@ -41,10 +46,15 @@ export function parseRoot(text: string): Element {
   })
   parser.on('opentag', ({ name, attributes }) => {
     if (open.length > MAX_PARSED_NESTING) throw tooDeep()
-    const children = Object.entries(attributes)
-      .filter(([name]) => !ABOUT_THE_XML.test(name))
+    const entries = Object.entries(attributes)
+    for (const [name, uri] of entries)
+      if (uri === SCHEMA_INSTANCE && name.startsWith('xmlns:')) instancePrefixes.add(`${fromXmlName(name)}:`)
+    const children = entries
+      .filter(([name]) => !ABOUT_THE_XML.test(name) && !isOfInstance(name))
       .map(([name, text]): Element => ({ name: fromXmlName(name), children: [], text, isAttribute: true }))
-    const isNil = ['true', '1'].includes(attributes['xsi:nil'] ?? '')
+    const isNil = entries.some(
+      ([name, text]) => name.endsWith(':nil') && isOfInstance(name) && ['true', '1'].includes(text),
+    )
     const element: Element = { name: fromXmlName(name), children, text: '', isNil }
     current().children.push(element)
     open.push(element)

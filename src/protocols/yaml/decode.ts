@@ -4,6 +4,7 @@ import { createEventReader, ownMember, readFields, textOf } from '../events.ts'
 import { checkNumbers, needsExactNumbers } from '../exact-numbers.ts'
 import { badEvent, headerNames } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
+import { checkRepeats } from '../repeated-members.ts'
 import { parseDocuments } from './parse.ts'
 
 export function createYamlDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
@@ -21,7 +22,10 @@ export function createYamlDecoder(events: EventTypes, settings: ProtocolSettings
       const valuesFor = (type: EventType): unknown[] =>
         readFields(
           type,
-          (field) => ownMember(field.type.readsNumbersAsText ? asWritten : typed, field.name),
+          (field) => {
+            if (events.isPlain) checkRepeats(asWritten, field.name)
+            return ownMember(field.type.readsNumbersAsText ? asWritten : typed, field.name)
+          },
           (json, field) => {
             if (needsExactNumbers(events, field)) checkNumbers(json, asWritten[field.name])
             return field.type.fromJson(json)

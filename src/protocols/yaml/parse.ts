@@ -17,6 +17,7 @@ import { findOddSpace } from '../../text/odd-spaces.ts'
 import { createLocator } from '../../text/positions.ts'
 import { checkEventCount, tooDeep } from '../events.ts'
 import { badEvent } from '../headers.ts'
+import { noteRepeat } from '../repeated-members.ts'
 
 // Checking keys takes quadratic time, and to APEX a repeated key replaces the first.
 const OPTIONS = { version: '1.1', intAsBigInt: true, uniqueKeys: false, prettyErrors: false } as const
@@ -98,12 +99,20 @@ function createReader(readScalar: (scalar: Scalar) => Json): (root: unknown) => 
 
   function objectOf(pairs: readonly Pair[], depth: number): JsonObject {
     const object: JsonObject = {}
+    // A key may replace one that was merged in.
+    const ownKeys = new Set<string>()
     for (const { key, value } of pairs) {
       const name = visit(key, depth + 1)
       const member = visit(value, depth + 1)
       if (typeof name === 'object' && name !== null) throw badEvent('a key in the event is a map or a list, not text')
-      if (isScalar(key) && typeof key.value === 'symbol') merge(object, member)
-      else setMember(object, String(isScalar(key) ? key.source : name), member)
+      if (isScalar(key) && typeof key.value === 'symbol') {
+        merge(object, member)
+        continue
+      }
+      const text = String(isScalar(key) ? key.source : name)
+      if (ownKeys.has(text)) noteRepeat(object, text, member)
+      ownKeys.add(text)
+      setMember(object, text, member)
     }
     return object
   }

@@ -47,8 +47,12 @@ function convert(type: AvroType, value: unknown, origin: Origin, depth: number, 
     case 'int':
     case 'long':
       return Number.isSafeInteger(value) ? (value as number) : exactLong(BigInt(value as number))
-    case 'float':
-      return Math.fround(Number(value))
+    case 'float': {
+      const float = Math.fround(Number(value))
+      if (!Number.isFinite(float) && Number.isFinite(Number(value)))
+        throw new BadValue(`${value} is too large for a float`)
+      return float
+    }
     case 'double':
       return Number(value)
     case 'bytes':

@@ -11,7 +11,7 @@ export function compilePlainJsonSchema(schema: Schema): ValueType {
   const { validate, className, unapplied } = readJsonSchema(schema.definition)
   const withStandIns = createStandIns(schema.definition)
   function check(json: Json): void {
-    const fault = validate(withStandIns(json))
+    const fault = validate(withStandIns(json), json)
     if (fault) throw fault
   }
   return {

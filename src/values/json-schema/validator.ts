@@ -3,13 +3,14 @@ import { createRequire } from 'node:module'
 import type { Ajv, AnySchema, ErrorObject, Options, ValidateFunction } from 'ajv'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
-import { BadValue, parseText, type Step } from '../bad-value.ts'
+import { BadValue, parseText } from '../bad-value.ts'
 import { checkDepth, writeJson } from '../json-values.ts'
 import type { UnappliedRule } from '../value-type.ts'
+import { follow, type Subject, useExactKeywords } from './exact-keywords.ts'
 import { findUnappliedRules, subschemasOf } from './keywords.ts'
 
-/** Gives the first fault of a value that holds no bigints, if it has any. */
-export type Validator = (json: Json) => BadValue | undefined
+/** Gives the first fault of a value that holds no bigints, if it has any. `exact` is the value that it stands in for. */
+export type Validator = (json: Json, exact?: Json) => BadValue | undefined
 
 export interface JsonSchema {
   readonly validate: Validator
@@ -66,8 +67,7 @@ const OPTIONS: Options = {
   validateSchema: false,
   logger: false,
   ownProperties: true,
-  // Or 0.07 would not be a multiple of 0.01.
-  multipleOfPrecision: 9,
+  passContext: true,
   code: { regExp: Object.assign(lenientRegExp, { code: 'lenientRegExp' }) },
 }
 
@@ -83,12 +83,16 @@ export function readJsonSchema(text: string): JsonSchema {
   if (checksFormats) require('ajv-formats')(ajv, { keywords: false })
   // Later drafts do not know "id", so it is an annotation like any other; Ajv would refuse it.
   if (module !== 'ajv-draft-04') ajv.removeKeyword('id')
+  useExactKeywords(ajv)
   const validate = compile(ajv, definition)
   const keywords = new Set(Object.keys(ajv.RULES.keywords))
   const formats = checksFormats ? new Set(Object.keys(ajv.formats)) : undefined
   const { type } = Object(definition)
   return {
-    validate: (json) => (validate(json) ? undefined : explain(validate.errors?.at(-1) as ErrorObject, json)),
+    validate: (json, exact = json) =>
+      validate.call({ exact } satisfies Subject, json)
+        ? undefined
+        : explain(validate.errors?.at(-1) as ErrorObject, json),
     className: type === 'object' ? 'java.util.Map' : type === 'array' ? 'java.util.List' : 'java.lang.Object',
     unapplied: findUnappliedRules(definition, { draft, keywords, formats, ignoresRefSiblings }),
   }
@@ -118,7 +122,8 @@ function compile(ajv: Ajv, definition: JsonObject | boolean): ValidateFunction {
 
 function draftOf(definition: JsonObject | boolean): Draft {
   const uri = typeof definition === 'boolean' ? undefined : definition.$schema
-  if (uri === undefined) {
+  // Some generators name no draft in this way.
+  if (uri === undefined || /^https?:\/\/json-schema\.org\/schema#?$/.test(String(uri))) {
     // Every rule is applied then. The last two drafts differ only in how they spell a tuple and a recursion.
     const isOlder = [...subschemasOf(definition)].some(
       ([schema]) => Array.isArray(schema.items) || '$recursiveRef' in schema,
@@ -154,13 +159,7 @@ function withProtoChecked(schema: JsonObject): JsonObject {
 }
 
 function explain({ instancePath, message = 'is not valid', params }: ErrorObject, json: Json): BadValue {
-  const path: Step[] = []
-  let value: unknown = json
-  for (const segment of instancePath.split('/').slice(1)) {
-    const name = segment.replaceAll('~1', '/').replaceAll('~0', '~')
-    path.push(Array.isArray(value) ? Number(name) : name)
-    value = Reflect.get(Object(value), name)
-  }
+  const { path } = follow(json, instancePath)
   const detail: unknown = params.additionalProperty ?? params.unevaluatedProperty ?? params.allowedValues
   return new BadValue(detail === undefined ? message : `${message}: ${JSON.stringify(detail)}`, path)
 }
