@@ -182,11 +182,23 @@ describe('plain XML', () => {
     ['<a level="3" xmlns="urn:a"><host xsi:nil="true"/></a>', '{"host":null,"level":3}'],
     ['<a><port>1</port><port>2</port></a>', '{"port":["1","2"]}'],
     ['<a xmlns:i="http://www.w3.org/2001/XMLSchema-instance"><host i:nil="true"/></a>', '{"host":null}'],
+    [
+      '<a><link xsi:type="Fibre" to="b"/><level xsi:type="xs:int">3</level></a>',
+      '{"level":3,"link":{"xsi:type":"Fibre","to":"b"}}',
+    ],
     ['<a><port>1</port></a>', '{"port":["1"]}'],
     ['<a><port id="1"/></a>', '{"port":[{"id":"1"}]}'],
     ['<a><link to="b"><mtu unit="B">9</mtu></link></a>', '{"link":{"to":"b","mtu":{"unit":"B","#text":"9"}}}'],
   ])('%s is %s', async (xml, json) => {
     expect((await open('XML', { In: fields })).read(xml)).toBe(`In ${json}`)
+  })
+
+  test.each([
+    [{ type: 'string' }, '" a "'],
+    [{ enum: ['a'] }, '"a"'],
+  ])('text keeps its blanks if %j takes them', async (jsonSchema, json) => {
+    const { read } = await open('XML', { In: { v: 'Doc' } }, { types: { Doc: { jsonSchema } } })
+    expect(read('<e><v> a </v></e>')).toBe(`In {"v":${json}}`)
   })
 
   test("the root's name picks among the input's events", async () => {

@@ -248,6 +248,8 @@ test.each([
   ["import fs from 'fs'", 'cannot import'],
   ['await 1', 'asynchronous'],
   ['export const a = 1', 'no default export'],
+  ['function decide(executor) {}', 'nothing calls them'],
+  ['const limit = () => 3; (executor) => limit()', 'nothing calls them'],
   ['let executor', 'already been declared'],
 ])('%s does not compile', async (logic, message) => {
   expect(await diagnose(policy(logic))).toMatchObject([

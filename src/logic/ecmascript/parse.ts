@@ -27,6 +27,10 @@ export function parseBody(source: string): Body | ScriptProblem {
   if (problem) return problem
 
   const exports = module.body.filter(({ type }) => type.startsWith('Export'))
+  if (module.body[0] && module.body.every(onlyDefines)) {
+    const hint = 'put "export default" before the one that takes the executor'
+    return { message: 'this logic only defines functions, and nothing calls them', hint, ...placeOf(module.body[0]) }
+  }
   if (!exports[0]) return bodyOf(source)
   const main = exports.flatMap(defaultNameIn).at(0)
   if (main === undefined) {
@@ -40,6 +44,12 @@ export function parseBody(source: string): Body | ScriptProblem {
 function bodyOf(source: string): Body | ScriptProblem {
   const program = parseProgram(source)
   return 'type' in program ? { source, program } : program
+}
+
+function onlyDefines(node: AnyNode): boolean {
+  if (node.type === 'ExpressionStatement') return onlyDefines(node.expression)
+  if (node.type === 'VariableDeclaration') return node.declarations.every(({ init }) => init && onlyDefines(init))
+  return ['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression'].includes(node.type)
 }
 
 function defaultNameIn(node: AnyNode): string[] {

@@ -11,6 +11,7 @@ export interface Element {
   text: string
   readonly isAttribute?: boolean
   readonly isNil?: boolean
+  readonly xsiType?: string | undefined
 }
 
 /** These speak of the document, and are no part of its data. */
@@ -52,14 +53,19 @@ export function parseRoot(text: string): Element {
     const children = entries
       .filter(([name]) => !ABOUT_THE_XML.test(name) && !isOfInstance(name))
       .map(([name, text]): Element => ({ name: fromXmlName(name), children: [], text, isAttribute: true }))
-    const isNil = entries.some(
-      ([name, text]) => name.endsWith(':nil') && isOfInstance(name) && ['true', '1'].includes(text),
-    )
-    const element: Element = { name: fromXmlName(name), children, text: '', isNil }
+    const ofInstance = (local: string): string | undefined =>
+      entries.find(([name]) => isOfInstance(name) && fromXmlName(name) === local)?.[1]
+    const isNil = ['true', '1'].includes(ofInstance('nil') ?? '')
+    const element: Element = { name: fromXmlName(name), children, text: '', isNil, xsiType: ofInstance('type') }
     current().children.push(element)
     open.push(element)
   })
-  parser.on('closetag', () => open.pop())
+  parser.on('closetag', () => {
+    const { children, xsiType } = open.pop() as Element
+    // A subtype is part of what an object says. Of text, the field's own type decides.
+    if (xsiType && children.length > 0)
+      children.unshift({ name: 'xsi:type', children: [], text: xsiType, isAttribute: true })
+  })
   parser.on('text', addText)
   parser.on('cdata', addText)
   parser.write(text.trimStart()).close()

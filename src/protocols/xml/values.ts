@@ -62,7 +62,9 @@ function valueFromText(type: ValueType, text: string, exact: boolean): unknown {
   const looksLikeJson = /^[{[]/.test(trimmed)
   // A list of one looks like its item.
   const value = looksLikeJson ? firstOf(asJson, asText) : firstOf(asText, asJson, () => type.fromJson([text]))
-  if (exact && typeof value !== 'string') checkWrittenNumbers(trimmed)
+  // Blanks around a number are layout, but those around text are part of it, if its type takes them.
+  if (typeof value === 'string') return value === trimmed ? firstOf(() => type.fromJson(text), asText) : value
+  if (exact) checkWrittenNumbers(trimmed)
   return value
 }
 
