@@ -3,7 +3,6 @@ import iconv from 'iconv-lite'
 import { quotedIfPlain } from '../../errors/secrets.ts'
 import { isJsonObject, type Json, parseIfJson } from '../../text/json.ts'
 import type { Payload } from '../../text/payload.ts'
-import { writeJson } from '../../values/json-values.ts'
 import { BadBody, codingsIn, FORM, mediaTypeOf } from './content.ts'
 
 type Headers = Readonly<Record<string, string>>
@@ -39,13 +38,20 @@ function encoded(text: string, charset: string): Buffer {
   throw new BadBody(400, `the event has characters that ${charset}, the charset in Content-Type, lacks`)
 }
 
+/** `JSON.stringify` refuses the big integers that the parser keeps exact. */
+function jsonOf(value: Json): string {
+  if (Array.isArray(value)) return `[${value.map(jsonOf)}]`
+  if (!isJsonObject(value)) return typeof value === 'bigint' ? String(value) : JSON.stringify(value)
+  return `{${Object.entries(value).map(([name, member]) => `${jsonOf(name)}:${jsonOf(member)}`)}}`
+}
+
 /** A list repeats its name, a null is left out, and any other value that is not text is written as JSON. */
 function asForm(json: string, charset: string): string {
   const event = parseIfJson(json)
   if (!isJsonObject(event)) throw new BadBody(400, 'only an event that is a JSON object can be sent as a form')
   const asEscape = (byte: string): string => `%${Buffer.from(byte, 'latin1').toString('hex').toUpperCase()}`
   const escaped = (value: Json): string =>
-    encoded(typeof value === 'string' ? value : writeJson(value), charset)
+    encoded(typeof value === 'string' ? value : jsonOf(value), charset)
       .toString('latin1')
       .replace(/[^\w*. -]/g, asEscape)
       .replaceAll(' ', '+')
