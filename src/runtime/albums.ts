@@ -1,6 +1,6 @@
 // The life of albums in the store: declared at deployment, and if ephemeral, dropped when their process ends.
 
-import { runOf } from '../context/album-ids.ts'
+import { isLasting, runOf } from '../context/album-ids.ts'
 import type { LinkedAlbum } from '../context/linked-album.ts'
 import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
@@ -43,10 +43,26 @@ export async function declareAlbums(store: ContextStore, albums: readonly Linked
   return declared
 }
 
-/** Gives the albums the times to live that a deployment has for them, and takes away those that it has not. */
-export async function setTimesToLive(store: ContextStore, albums: readonly LinkedAlbum[], log: Log): Promise<void> {
+/** The name of the note which says what policy gave an album its time to live. */
+const giverNote = (album: string): string => `ttl:${album}`
+
+/** Gives the albums the times to live that a policy has for them, and takes away those that it gave and has no more. */
+export async function setTimesToLive(
+  store: ContextStore,
+  policy: string,
+  albums: readonly LinkedAlbum[],
+  log: Log,
+): Promise<void> {
   for (const { id: album, type, ttlMs } of albums) {
     const { ttlMs: before } = await declareAlbum(store, album, schemaText(type.schema))
+    if (isLasting(album) && (ttlMs ?? before) !== undefined) {
+      const giver = await store.laneNote(giverNote(album))
+      if (ttlMs === undefined && giver !== undefined && giver !== policy) {
+        log.info({ album }, `the items of album ${album} expire after ${before} ms, as policy ${giver} has it`)
+        continue
+      }
+      if (giver !== policy) await store.setLaneNote(giverNote(album), policy)
+    }
     if (ttlMs === before) continue
     await store.setTimeToLive(album, ttlMs)
     if (ttlMs === undefined) log.warn({ album }, `the items of album ${album} no longer expire after ${before} ms`)

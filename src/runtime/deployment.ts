@@ -175,14 +175,14 @@ export class Deployment {
     return [...failing, ...this.#stoppedLanes.values()]
   }
 
-  async #declareAlbums({ model: { albums }, mode }: DeploymentPlan): Promise<void> {
+  async #declareAlbums({ name, model: { albums }, mode }: DeploymentPlan): Promise<void> {
     const ours = albums.filter(({ definition }) => mode === 'ACTIVE' || (mode === 'TEST' && definition.writable))
     if (ours.length === 0) return
     await this.#worker.holdRun()
     for (const { album, count } of await declareAlbums(this.#worker.store, ours)) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
-    await setTimesToLive(this.#worker.store, ours, this.#scope.log)
+    await setTimesToLive(this.#worker.store, name, ours, this.#scope.log)
   }
 
   async #runInput(inputName: string, carrier: InputCarrier): Promise<void> {
