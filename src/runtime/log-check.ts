@@ -4,12 +4,13 @@ import { PdpaError } from '../errors/errors.ts'
 
 const HOW_TO_CHOOSE = 'stop the workers, compare with "pdpa offsets list", and choose with "pdpa offsets set"'
 const HOW_TO_FORGET = 'if the albums are meant to be forgotten, as in APEX, set PDPA_ALBUM_SCOPE=EPHEMERAL'
+const HOW_TO_RESTORE = `bring the context back, or ${HOW_TO_CHOOSE}; ${HOW_TO_FORGET}`
 
 export interface Disagreement {
   readonly problem: string
   readonly cause: string
-  /** True if it is the context that lacks something, and not the log. */
-  readonly ofContext?: boolean
+  /** Set if there is a better remedy than to choose an offset. */
+  readonly hint?: string
 }
 
 /** What the store knows. */
@@ -50,23 +51,30 @@ export function disagreement(bounds: LogBounds, memory: Memory): Disagreement | 
   }
 }
 
-function checkContext(
-  { acknowledged = 0, storedAs, relatedLanes }: LogBounds,
-  { offset, lanes }: Memory,
-): Disagreement | undefined {
+function checkContext(bounds: LogBounds, memory: Memory): Disagreement | undefined {
+  const { acknowledged = 0, storedAs, relatedLanes } = bounds
+  const { offset, lanes } = memory
   if (!lanes) return undefined
-  // A policy that was renamed goes on with the context of its old name.
-  const reached = offset ?? (storedAs === undefined ? undefined : lanes.get(storedAs))
+  // A policy that was renamed, or given a group, goes on with the context of the lane that it had before.
+  const former = storedAs === undefined ? undefined : lanes.get(storedAs)
+  if (former !== undefined && former > resumeOffset(bounds, memory)) {
+    return {
+      problem: `the context has taken in the records up to ${former} as ${storedAs}, but the group is at ${acknowledged}`,
+      cause: 'the name or the groupId changed before their outputs were delivered',
+      hint: `run the policy once more as it was, or ${HOW_TO_CHOOSE}`,
+    }
+  }
+  const reached = offset ?? former
   if (reached !== undefined && acknowledged > reached) {
     const problem = `the group's offset ${acknowledged} is ahead of the stored offset ${reached}`
-    return { problem, cause: 'a backup was restored, the store lost writes, or another consumer ran', ofContext: true }
+    const cause = 'a backup was restored, the store lost writes, or another consumer ran'
+    return { problem, cause, hint: HOW_TO_RESTORE }
   }
   if (reached !== undefined || relatedLanes.every((lane) => lanes.get(lane) !== undefined)) return undefined
   const problem = "the group's offsets belong to context that this store does not have"
-  return { problem, cause: 'the store was emptied, or is another one', ofContext: true }
+  return { problem, cause: 'the store was emptied, or is another one', hint: HOW_TO_RESTORE }
 }
 
-export function laneStopped({ problem, cause, ofContext }: Disagreement): PdpaError {
-  const hint = ofContext ? `bring the context back, or ${HOW_TO_CHOOSE}; ${HOW_TO_FORGET}` : HOW_TO_CHOOSE
+export function laneStopped({ problem, cause, hint = HOW_TO_CHOOSE }: Disagreement): PdpaError {
   return new PdpaError('lane-stopped', `${problem}: ${cause}`, { hint })
 }

@@ -6,7 +6,7 @@ import { handler, jsonLines, project } from '../support/cli.ts'
 import { connectKafka, type Driver, describeEachDriver, kafkaIn, kafkaOut, record, using } from '../support/kafka.ts'
 import { counter, range } from '../support/policies.ts'
 import { startRedis } from '../support/redis.ts'
-import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
+import { BROKER, describeWith, eventually, freePort, tempFolder, unique } from '../support/services.ts'
 
 const STDOUT = handler('FILE', { standardIo: true })
 const relay = { in: { key: 'String', n: 'Integer' }, out: { key: 'String', n: 'Integer' }, logic: 'true;' }
@@ -163,6 +163,43 @@ describeWith(['kafka'], 'a policy that names no group', () => {
     await project(counter(), named(name)).start({ PDPA_DATA_DIR: join(before.folder, '.pdpa') })
     await eventually(() => expect(received.map(({ event }) => event.count).sort()).toEqual([1, 2, 3]))
     await eventually(async () => expect(await kafka.groupOffsets(name, from)).toEqual([2, 1]))
+  })
+
+  test('keeps the offsets that it takes over, but for a partition that is set by hand', async () => {
+    const kafka = await connectKafka()
+    const [topic, name] = [await kafka.createTopic(2), unique('policy')]
+    await kafka.send(topic, [...events([1, 2]), ...events([3, 4], 1)])
+    const partitions = range(2).map((partition) => ({ partition, offset: '1' }))
+    await eventually(() => kafka.admin.setOffsets({ groupId: 'default-group-id', topic, partitions }))
+    const app = project(relay, {
+      inputs: { in: kafkaIn(topic, undefined) },
+      outputs: { out: STDOUT },
+      service: { name },
+    })
+    await app.pdpa(['offsets', 'set', '-c', 'config.json', '--lane', `${topic}/0`, '--to', 'latest'])
+    expect(await kafka.groupOffsets(name, topic)).toEqual([2, 1])
+  })
+
+  test('counts nothing twice if it is given its own group by name after a crash', async () => {
+    const kafka = await connectKafka()
+    const [from, to, name] = [await kafka.createTopic(), await kafka.createTopic(), unique('policy')]
+    const env = { PDPA_DATA_DIR: tempFolder() }
+    function start(groupId?: string, bootstrapServers = BROKER) {
+      const inputs = { in: kafkaIn(from, groupId, { sessionTimeout: 3000 }) }
+      const outputs = { out: kafkaOut(to, { bootstrapServers }) }
+      return project(counter(), { inputs, outputs, service: { name } }, env).start()
+    }
+    const [received, first] = [await kafka.watch(to), await start(undefined, `127.0.0.1:${await freePort()}`)]
+    await eventually(async () => expect(await kafka.groupOffsets(name, from)).toEqual([0]))
+    await kafka.send(from, events([1, 2]))
+    await eventually(async () => expect(await first.series('pdpa_commits_total')).toEqual([1]))
+    await first.stop('SIGKILL')
+
+    const named = await start(name)
+    await stopsWith(named, /records up to 2 .* but the group is at 0.*run the policy once more as it was/)
+    await named.stop()
+    await start()
+    await eventually(() => expect(received.map(({ event }) => event.count)).toEqual([1, 2]))
   })
 
   test('is refused if two of its inputs would split a topic', async () => {

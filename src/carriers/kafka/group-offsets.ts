@@ -104,7 +104,8 @@ export class GroupOffsets {
     if (!bounds[0]?.inheritable) return bounds.map(({ latest }) => latest)
     if (await this.#admin.isReading(SHARED_GROUP, this.topic.name)) {
       const problem = `this policy takes over the offsets of the group ${SHARED_GROUP}, which is still reading ${this.topic.name}`
-      throw new Error(`${problem}; stop its members, or give this policy a groupId`)
+      const remedy = `stop its members, or join them with the groupId ${SHARED_GROUP}; any other groupId starts afresh`
+      throw new Error(`${problem}; ${remedy}`)
     }
     const inherited = await this.#inheritance()
     return bounds.map(({ first }, partition) => inherited[partition]?.offset ?? first)
