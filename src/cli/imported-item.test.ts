@@ -19,6 +19,7 @@ test.each([
   ['java.lang.Integer', 4.9],
   ['java.lang.Integer', 2 ** 31],
   ['java.lang.Boolean', 7],
+  ['java.lang.Boolean', 'yes'],
   ['java.lang.String', { a: 1 }],
   ['java.util.HashMap', 5],
   ['java.lang.Object', ['nope', 1]],
@@ -70,7 +71,9 @@ test('every kind of item that a release has stored is taken as it is', async () 
   }
 })
 
-test('an integer that would be rounded is refused', () => {
+test('a number that would be rounded is refused', () => {
+  expect(() => checkExact('{"item":12345678901234567.89}')).toThrow('cannot hold 12345678901234567.89')
+  expect(() => checkExact('{"item":[0.30000000000000004,1e+300]}')).not.toThrow()
   expect(() => checkExact('{"item":9007199254740993}')).toThrow('["java.lang.Long","9007199254740993"]')
   expect(() => checkExact('{"item":100000000000000000,"key":":9007199254740993"}')).not.toThrow()
 })

@@ -1,7 +1,9 @@
 // An item of an export may have been edited, so it is held to its album's type as `context put` holds a value.
 
 import { exceedsBytes, MAX_ITEM_BYTES, tooLong } from '../ops/limits.ts'
-import { type Json, parseJson } from '../text/json.ts'
+import { fitsDouble, mayHoldUnfitNumber, whyUnfit } from '../text/decimals.ts'
+import { type Json, parseJson, parseLenientJson } from '../text/json.ts'
+import { notA } from '../values/describe.ts'
 import { decodeItem, encodeItem } from '../values/item-codec.ts'
 import { writeJson } from '../values/json-values.ts'
 import { toPlain } from '../values/plain.ts'
@@ -15,6 +17,9 @@ export function importedItem(item: Json, type: ValueType): string {
   const asPut = (): unknown => type.fromJson(parseJson(writeJson(value)))
   switch (type.schema.flavour) {
     case 'Java':
+      // Java reads every word but "true" as false.
+      if (type.schema.definition === 'java.lang.Boolean' && typeof item === 'string' && !/^(?:true|false)$/i.test(item))
+        throw notA('boolean', item)
       return isStoredAs(text, value, type) ? text : encodeItem(asPut())
     case 'Avro':
       if (!Array.isArray(item)) return encodeItem(type.coerce(value))
@@ -42,12 +47,15 @@ function isStoredAs(text: string, value: unknown, type: ValueType): boolean {
   }
 }
 
-/** Throws if `JSON.parse` would round an integer of the line. */
+/** Throws if `JSON.parse` would round a number of the line. */
 export function checkExact(line: string): void {
-  if (!/[:,[]\s*-?\d{16}/.test(line)) return
-  JSON.stringify(parseJson(line), (_, member) => {
-    if (typeof member !== 'bigint') return member
-    if (String(Number(member)) === String(member)) return null
-    throw new Error(`${member} would be rounded; write ["java.lang.Long","${member}"]`)
+  if (!/[:,[]\s*-?\d{16}/.test(line) && !mayHoldUnfitNumber(line)) return
+  parseLenientJson(line, {
+    onNumber(text) {
+      const isInteger = /^-?\d+$/.test(text)
+      if (!isInteger && !fitsDouble(text)) throw new Error(whyUnfit(text))
+      if (isInteger && text.length > 15 && String(Number(text)) !== text)
+        throw new Error(`${text} would be rounded; write ["java.lang.Long","${text}"]`)
+    },
   })
 }
