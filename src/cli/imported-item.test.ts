@@ -51,7 +51,8 @@ test.each([
     await typeOf(flavour, definition),
   ]
   expect(importedItem(JSON.parse(stored), type)).toBe(stored)
-  expect(() => importedItem(JSON.parse(stored.replace('12345', '"plenty"')), type)).toThrow('count')
+  const edited = stored.replace(/\["java.lang.Double","12345[.0]*"\]|12345/, '"plenty"')
+  expect(() => importedItem(JSON.parse(edited), type)).toThrow('count')
   expect(() => importedItem({ count: 'plenty', notes: ['array', []] }, type)).toThrow('count')
   expect(() => importedItem('plenty', type)).toThrow()
 })
