@@ -21,8 +21,9 @@ export function guardReads(source: string): GuardedCode {
   }
   ancestor(parse(source, { ecmaVersion: 'latest', allowReturnOutsideFunction: true }), {
     MemberExpression(node, _state, ancestors) {
-      if (isComputed(node) && isKept(ancestors) && !carriesShortCircuit(node, ancestors.at(-2)))
-        pass(node, GUARD_MEMBER)
+      if (!isComputed(node) || !isKept(ancestors)) return
+      if (!carriesShortCircuit(node, ancestors.at(-2))) pass(node, GUARD_MEMBER)
+      else if (leadsToCallee(ancestors, 'CallExpression')) pass(node.property, GUARD_KEY)
     },
     ChainExpression(node, _state, ancestors) {
       const { expression } = node
@@ -47,6 +48,13 @@ export function guardReads(source: string): GuardedCode {
   }
 }
 
+/** V8 quotes the code that failed, in which the guard stands for a read that it does not spell out. */
+export const withoutGuards = (message: string): string =>
+  message
+    .replace(`${GUARD_MEMBER} is not a function or its return value`, GUARD_MEMBER)
+    .replace(/\$pdpaMember(?:\(\.\.\.\))?/g, '…[…]')
+    .replaceAll(`${GUARD_KEY}(...)`, '…')
+
 const isComputed = (node: AnyNode): boolean =>
   node.type === 'MemberExpression' && node.computed && node.property.type !== 'Literal'
 
@@ -69,7 +77,8 @@ function isKept(ancestors: readonly AnyNode[]): boolean {
     case 'ChainExpression':
       return isKept(ancestors.slice(0, -1))
     case 'MemberExpression':
-      return parent.object === node && !isConstructed(ancestors)
+      // In `new a[b].C()`, a call around `a[b]` would take the `new` for itself.
+      return parent.object === node && !leadsToCallee(ancestors, 'NewExpression')
     case 'AssignmentExpression':
     case 'AssignmentPattern':
       return parent.right === node
@@ -83,9 +92,9 @@ function isKept(ancestors: readonly AnyNode[]): boolean {
   }
 }
 
-/** In `new a[b].C()`, a call around `a[b]` would take the `new` for itself. */
-function isConstructed(ancestors: readonly AnyNode[]): boolean {
+/** True of the `a[b]` in `a[b].c.d()`, or in `new a[b].c.D()`. */
+function leadsToCallee(ancestors: readonly AnyNode[], by: 'CallExpression' | 'NewExpression'): boolean {
   const outside = ancestors.findLastIndex(({ type }) => type !== 'MemberExpression')
   const node = ancestors[outside]
-  return node?.type === 'NewExpression' && node.callee === ancestors[outside + 1]
+  return node?.type === by && node.callee === ancestors[outside + 1]
 }

@@ -1,6 +1,7 @@
+import { isNativeError } from 'node:util/types'
 import vm from 'node:vm'
 import { currentExecution } from './execution.ts'
-import { GUARD_KEY, GUARD_MEMBER, guardReads } from './guard-reads.ts'
+import { GUARD_KEY, GUARD_MEMBER, guardReads, withoutGuards } from './guard-reads.ts'
 import { logicLogger } from './logger.ts'
 import { guardKey, guardMember, noteBuiltIns } from './shared-objects.ts'
 
@@ -58,12 +59,13 @@ export function compileInSandbox(
   { strict }: { strict: boolean },
 ): SandboxedFunction {
   const options = { parsingContext: sandbox, filename: SCRIPT_NAME, lineOffset: strict ? -1 : 0 }
-  const compile = (body: string) => vm.compileFunction(strict ? `'use strict';\n${body}` : body, parameters, options)
+  const compile = (body: string) =>
+    vm.compileFunction(strict ? `'use strict';\n${body}` : body, parameters, options) as SandboxedFunction['call']
   // The source is compiled as it stands first, so that a syntax error is in its author's words.
   const unguarded = compile(source)
   const { code, sourceColumn } = guardReads(source)
   return {
-    call: (code === source ? unguarded : compile(code)) as SandboxedFunction['call'],
+    call: code === source ? unguarded : hidingGuards(compile(code)),
     placeOf(thrown) {
       const [line, column = 1] =
         FRAME.exec(String(Object(thrown).stack))
@@ -71,6 +73,18 @@ export function compileInSandbox(
           .map(Number) ?? []
       return line === undefined ? undefined : [line, sourceColumn(line, column)]
     },
+  }
+}
+
+function hidingGuards(call: SandboxedFunction['call']): SandboxedFunction['call'] {
+  return (...args) => {
+    try {
+      return call(...args)
+    } catch (error) {
+      if (isNativeError(error) && error.name === 'TypeError')
+        Reflect.set(error, 'message', withoutGuards(String(error.message)))
+      throw error
+    }
   }
 }
 

@@ -107,6 +107,23 @@ describe.each(FLAVOURS)('in %s', (flavour) => {
     expect(outputs.at(-1).result).toBe('deny')
   })
 
+  test('a method at the end of an optional chain cannot change a built-in', async () => {
+    const { run } = await start(`
+      var lists = [[]]
+      lists?.[executor.inFields.get('text')].push('x')
+      executor.outFields.put('result', lists[0].length + ' and ' + Array.prototype.length)`)
+    const { outputs, errors } = await run(event('__proto__'), event('0'))
+    expect([errors.length, outputs.at(-1).result]).toEqual([1, '1 and 0'])
+  })
+
+  test.each([
+    ['a[i].foo()', '…[…].foo is not a function'],
+    ['a?.[i].foo()', 'a?.[…].foo is not a function'],
+    ['var [b] = a[i]', '…[…] is not iterable'],
+  ])('the error of %s does not name a guard', (code, message) =>
+    expect(value(`var a = [{}], i = 0; ${code}`)).rejects.toThrow(message),
+  )
+
   test.each([
     ['var o = {}, k = "toString"; o[k] = () => "mine"; o.name = "n"; return o[k]() + o.name', 'minen'],
     ['class Late extends Error { constructor() { super("m"); this.name = "Late" } }; return new Late()', 'Late: m'],

@@ -30,7 +30,7 @@ export function guardMember(value: object): object {
   return isSharedFunction(type) && !Object.isFrozen(value) ? readOnlyView(value) : value
 }
 
-/** For the computed key of a destructuring pattern, whose value cannot be replaced. */
+/** For a computed key whose value cannot be replaced: that of a destructuring pattern, or the `b` in `a?.[b].c()`. */
 export function guardKey(key: unknown): unknown {
   return (key as PropertyKey) in Object.prototype ? refuse(undefined, key as PropertyKey) : key
 }
