@@ -242,6 +242,8 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly job?: FileJob | undefined
   /** True for an output that takes dead letters or decisions, which are not for other users of the machine. */
   readonly confidential?: boolean
+  /** True for an input that must hear every record, where the members of a group would otherwise share them. */
+  readonly readsAll?: boolean
   /** How long a stop waits for what is under way. */
   readonly drainTimeoutMs?: number
 }

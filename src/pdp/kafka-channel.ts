@@ -11,7 +11,7 @@ import type { Channel, Listener } from './channel.ts'
 export interface Topic {
   readonly topic: string
   readonly servers: readonly string[]
-  /** Those of Java's client. Without a `group.id`, a reader has a group to itself. */
+  /** Those of Java's client. A reader hears every message, even if others have its `group.id`. */
   readonly properties: readonly (readonly [string, string])[]
   /** Keeps one sender's messages in order. */
   readonly key?: string | undefined
@@ -49,6 +49,7 @@ function setupFor({ topic, servers, properties }: Topic, log: Log): CarrierSetup
       ],
     },
     log: log.child({ topic }),
+    readsAll: true,
     fileRoot: '.',
     javaProperties: {},
     protocol: 'JSON',

@@ -191,7 +191,10 @@ export class KafkaInput implements InputCarrier {
   #assignAll(membership: Membership, topics: readonly GroupOffsets[], partitions: readonly Partition[]): void {
     this.#revokeAll()
     for (const offsets of topics) {
-      const ours = partitions.filter(({ topic }) => topic === offsets.topic.name)
+      // librdkafka shares the partitions out in any case, but lets a member fetch those of others.
+      const ours = this.#settings.readsAll
+        ? Array.from({ length: offsets.topic.partitions }, (_, partition) => ({ partition }))
+        : partitions.filter(({ topic }) => topic === offsets.topic.name)
       for (const { partition } of ours) this.#assign(new PartitionLane(membership, offsets, partition))
     }
     this.#joined = true

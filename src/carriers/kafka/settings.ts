@@ -27,6 +27,8 @@ export interface KafkaSettings extends Security {
   readonly groupId: string
   /** False if the group is the policy's own, for want of a name. */
   readonly namesGroup: boolean
+  /** True if it reads every partition, whoever else is in its group. */
+  readonly readsAll: boolean
   readonly sessionTimeoutMs: number
   readonly rebalanceTimeoutMs: number
   readonly heartbeatMs: number
@@ -68,6 +70,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     registry: setup.registry && { idInHeader: setup.registry.idInHeader === true },
     groupId: group ?? setup.owner?.policy ?? SHARED_GROUP,
     namesGroup: group !== undefined,
+    readsAll: setup.readsAll === true,
     sessionTimeoutMs,
     rebalanceTimeoutMs: Math.max(number('max.poll.interval.ms', 60_000), sessionTimeoutMs),
     // Members hear of a rebalance only through heartbeats, so this is also how long one takes.

@@ -7,10 +7,14 @@ const { MemberAssignment, MemberMetadata } = kafkajs.AssignerProtocol
 
 /** The name and the rule of Java's default, so that both kinds of consumer can be in one group. */
 const NAME = 'range'
+/** In the user data of a member that `readsAll`. */
+const ALL = Buffer.from('pdpa:all')
 
 export interface Member {
   readonly memberId: string
   readonly topics: readonly string[]
+  /** True if it gets every partition of its topics, and takes none from the others. */
+  readonly readsAll?: boolean | undefined
 }
 
 /** Gives each topic's partitions, in runs, to the members that subscribe to it. */
@@ -20,7 +24,9 @@ export function assignRanges(
 ): Map<string, Record<string, number[]>> {
   const sorted = members.toSorted((a, b) => (a.memberId < b.memberId ? -1 : 1))
   const shareOf = (member: Member, topic: string): number[] => {
-    const readers = sorted.filter(({ topics }) => topics.includes(topic))
+    const readers = member.readsAll
+      ? [member]
+      : sorted.filter(({ topics, readsAll }) => !readsAll && topics.includes(topic))
     const [count, rank] = [partitionCount(topic), readers.indexOf(member)]
     const startOf = (place: number): number =>
       place * Math.floor(count / readers.length) + Math.min(place, count % readers.length)
@@ -34,29 +40,31 @@ export function assignRanges(
   )
 }
 
-export const rangeAssigner: PartitionAssigner = ({ cluster }) => ({
-  name: NAME,
-  version: 0,
-  protocol: ({ topics }) => ({
+export const rangeAssigner =
+  (readsAll: boolean): PartitionAssigner =>
+  ({ cluster }) => ({
     name: NAME,
-    metadata: MemberMetadata.encode({ version: 0, topics, userData: Buffer.alloc(0) }),
-  }),
-  async assign(group) {
-    const members = group.members.map(({ memberId, memberMetadata }) => ({
-      memberId,
-      topics: MemberMetadata.decode(memberMetadata)?.topics ?? [],
-    }))
-    const counts = new Map<string, number>()
-    for (const topic of new Set(members.flatMap(({ topics }) => topics))) {
-      // Another member's topic may have been deleted, which must not keep the rest from being assigned.
-      await cluster.addTargetTopic(topic).catch((error) => {
-        if (error.type !== 'UNKNOWN_TOPIC_OR_PARTITION') throw error
+    version: 0,
+    protocol: ({ topics }) => ({
+      name: NAME,
+      metadata: MemberMetadata.encode({ version: 0, topics, userData: readsAll ? ALL : Buffer.alloc(0) }),
+    }),
+    async assign(group) {
+      const members = group.members.map(({ memberId, memberMetadata }) => {
+        const { topics = [], userData } = MemberMetadata.decode(memberMetadata) ?? {}
+        return { memberId, topics, readsAll: userData?.equals(ALL) }
       })
-      counts.set(topic, cluster.findTopicPartitionMetadata(topic).length)
-    }
-    return [...assignRanges(members, (topic) => counts.get(topic) ?? 0)].map(([memberId, assignment]) => ({
-      memberId,
-      memberAssignment: MemberAssignment.encode({ version: 0, assignment, userData: Buffer.alloc(0) }),
-    }))
-  },
-})
+      const counts = new Map<string, number>()
+      for (const topic of new Set(members.flatMap(({ topics }) => topics))) {
+        // Another member's topic may have been deleted, which must not keep the rest from being assigned.
+        await cluster.addTargetTopic(topic).catch((error) => {
+          if (error.type !== 'UNKNOWN_TOPIC_OR_PARTITION') throw error
+        })
+        counts.set(topic, cluster.findTopicPartitionMetadata(topic).length)
+      }
+      return [...assignRanges(members, (topic) => counts.get(topic) ?? 0)].map(([memberId, assignment]) => ({
+        memberId,
+        memberAssignment: MemberAssignment.encode({ version: 0, assignment, userData: Buffer.alloc(0) }),
+      }))
+    },
+  })

@@ -22,7 +22,7 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
     maxBytesPerPartition: settings.fetch.maxPartitionBytes,
     readUncommitted: settings.readUncommitted,
     allowAutoTopicCreation: false,
-    partitionAssigners: [rangeAssigner],
+    partitionAssigners: [rangeAssigner(settings.readsAll)],
     retry: { ...BRIEF_RETRY, retries: 6, restartOnFailure: async () => false },
   })
   consumer.on(consumer.events.CRASH, ({ payload }) => listener.failed(payload.error))
