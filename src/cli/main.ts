@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs'
 import { CommanderError } from 'commander'
 import { DiagnosticsError } from '../errors/diagnostics.ts'
-import { hasCode, PdpaError, stacksOf } from '../errors/errors.ts'
+import { isStdoutClosed, PdpaError, stacksOf } from '../errors/errors.ts'
 import { VERSION } from '../ops/version.ts'
 import { createProgram, withApexFlags } from './program.ts'
 
@@ -29,8 +29,7 @@ function crash(error: unknown): never {
 function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
   if (!(error instanceof PdpaError)) throw error
-  // Whoever read our output, such as `head`, has seen enough. Any other pipe or socket that breaks is a failure.
-  if (hasCode(error.cause, 'EPIPE') && error.message.startsWith('stdout: ')) return 0
+  if (isStdoutClosed(error)) return 0
   const hint = error.hint ? `\n  hint: ${error.hint}` : ''
   process.stderr.write(error instanceof DiagnosticsError ? `${error.message}\n` : `error: ${error.message}${hint}\n`)
   return error.code === 'bad-call' ? 2 : 1

@@ -78,3 +78,7 @@ export function fileError(action: string, file: string, cause: unknown): PdpaErr
     cause,
   })
 }
+
+/** True if whoever read our output, such as `head`, has seen enough. Any other pipe or socket that breaks is a failure. */
+export const isStdoutClosed = (error: unknown): boolean =>
+  error instanceof PdpaError && hasCode(error.cause, 'EPIPE') && error.message.startsWith('stdout: ')

@@ -220,6 +220,7 @@ export class Deployment {
         finish,
         stateful,
         lasting: model.albums.some(({ id }) => isLasting(id)),
+        isJob: this.plan.job !== undefined,
         ordered,
         window: lane.lockstep ? 1 : !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
         stop: this.#stop.signal,

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import { setMaxListeners } from 'node:events'
 import type { InputRecord, Lane, LaneLog } from '../carriers/carrier.ts'
+import { isStdoutClosed } from '../errors/errors.ts'
 import { secondsSince } from '../ops/meter.ts'
 import { Bell, onAbort } from '../ops/waiting.ts'
 import { Courier } from './courier.ts'
@@ -22,6 +23,8 @@ export interface LanePlan extends Omit<BatchScope, 'signal' | 'route' | 'ownersh
   readonly stateful: boolean
   /** True if any of them outlives the process. */
   readonly lasting: boolean
+  /** True if the run ends with its files. */
+  readonly isJob: boolean
   /** How many batches may be under way at once. */
   readonly window: number
   /** False if a batch need not wait for the ones before it to be delivered. */
@@ -70,7 +73,8 @@ export async function runLane(lane: Lane, plan: LanePlan): Promise<void> {
     // A lane that failed may still have calls under way.
     work.abort()
     for (const cleanUp of cleanUps) cleanUp()
-    await Promise.all([finisher.close?.(), watch?.close(), keepUnfinished(lane, plan.outlets, scope)])
+    const isWanted = !(plan.isJob && isStdoutClosed(work.signal.reason))
+    await Promise.all([finisher.close?.(), watch?.close(), isWanted && keepUnfinished(lane, plan.outlets, scope)])
   }
 }
 

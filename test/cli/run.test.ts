@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { handler, jsonLines, pdpa, project, ROOT, toLines, USUAL_TIME_LIMIT } from '../support/cli.ts'
+import { startHttpPeer } from '../support/http-peer.ts'
 import { oneTask } from '../support/models.ts'
 import { counter, doubler, range } from '../support/policies.ts'
 import { eventually } from '../support/services.ts'
@@ -270,4 +271,19 @@ test('a reader that goes away ends the run quietly', async () => {
   worker.child.stdout.destroy()
   worker.child.stdin.write(hits('k'))
   expect(await worker.exited).toMatchObject({ code: 0, stderr: '' })
+})
+
+test('a stop while the output is down leaves a letter for all that was taken from a pipe', async () => {
+  const receiver = await startHttpPeer(() => ({ status: 503 }))
+  const app = project(doubler, { ...stdio, outputs: { out: handler('RESTCLIENT', { url: receiver.url }) } })
+  const worker = await app.start({ PDPA_DRAIN_TIMEOUT_MS: '100' })
+  worker.child.stdin.write(`${hits('a', 'b')}{"name": "In", "ke`)
+  await eventually(() => expect(receiver.received).not.toEqual([]))
+  expect(await worker.stop()).toMatchObject({ code: 1 })
+  expect(
+    app
+      .deadLetters()
+      .map(({ stage }) => stage)
+      .sort(),
+  ).toEqual(['decode', 'deliver', 'deliver'])
 })

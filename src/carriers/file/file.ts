@@ -24,6 +24,13 @@ export const file: CarrierTechnology = {
       ended = false
       ended = yield* readBatches(source, createFramer(), stop, encoding)
     }
+    let reading: AsyncGenerator<InputRecord[]> | undefined
+    /** A pipe is read once. A caller that breaks off cannot close it, and so leaves what it holds to the next. */
+    function batchesOfPipe(stop: AbortSignal): AsyncIterable<InputRecord[]> {
+      reading ??= batches(stop)
+      const next = reading.next.bind(reading)
+      return { [Symbol.asyncIterator]: () => ({ next }) }
+    }
     return {
       async *lanes(stop) {
         if (parameters.startDelay > 0) await pause(parameters.startDelay, stop)
@@ -31,12 +38,12 @@ export const file: CarrierTechnology = {
           name: source.name,
           revoked: NEVER_REVOKED,
           rereadable: path !== undefined && source.isFile,
-          batches,
+          volatile: !source.isFile,
+          batches: source.isFile ? batches : batchesOfPipe,
         }
       },
       get unfinished() {
-        // A pipe that has nothing waiting may never have had an end.
-        return !ended && (source.isFile || source.stream.readableLength > 0)
+        return !ended && (source.isFile || begun)
       },
       problem: async () => undefined,
       close: async () => void source.stream.destroy(),

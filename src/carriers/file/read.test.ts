@@ -17,6 +17,18 @@ test('what was read before a file failed still comes, and then the error', async
   await expect(batches.next()).rejects.toThrow(/events.jsonl.*the disk is gone/)
 })
 
+test('a pipe that is stopped gives what it has buffered, and marks the event that is cut off', async () => {
+  const [stream, stop] = [new Readable({ read() {} }), new AbortController()]
+  const batches = readBatches({ name: 'stdin', isFile: false, stream }, json.createFramer(), stop.signal)
+  stream.push('{"n":1}\n')
+  await batches.next()
+  stream.push('{"n":2}\n{"n"')
+  stop.abort()
+  expect((await batches.next()).value).toEqual([{ payload: '{"n":2}', position: 2 }])
+  expect((await batches.next()).value).toMatchObject([{ payload: '{"n"', fault: expect.stringContaining('stopped') }])
+  expect(await batches.next()).toEqual({ done: true, value: false })
+})
+
 async function payloadsIn(bytes: Buffer, { chunkLength = bytes.length, encoding = undefined } = {}) {
   const chunks = Array.from({ length: Math.ceil(bytes.length / chunkLength) }, (_, index) =>
     bytes.subarray(index * chunkLength, (index + 1) * chunkLength),

@@ -38,7 +38,10 @@ export async function openSource(path: string | undefined): Promise<Source> {
   }
 }
 
-/** Returns false if `stop` has ended it before the source did. */
+/**
+ * Returns false if `stop` has ended it before the source did. A pipe then still gives what has been taken out of it, and
+ * counts as ended if nothing was waiting, since it may never have an end.
+ */
 export async function* readBatches(
   { name, stream, isFile, progress = { size: 0, bytes: 0, records: 0 } }: Source,
   frame: Framer,
@@ -52,10 +55,18 @@ export async function* readBatches(
     progress.records += records.length
     for (const record of records) ready.push(record)
   }
+  let buffered: Buffer | null = null
   async function* counted(): AsyncGenerator<Buffer> {
-    for await (const chunk of addAbortSignal(stop, stream)) {
-      progress.bytes += chunk.length
-      yield chunk
+    try {
+      for await (const chunk of addAbortSignal(stop, stream)) {
+        progress.bytes += chunk.length
+        yield chunk
+      }
+    } catch (error) {
+      // A stream that is destroyed reads no more, and still has its buffer.
+      if (!isFile) buffered = stream.read()
+      if (buffered) yield buffered
+      throw error
     }
   }
   try {
@@ -85,8 +96,12 @@ export async function* readBatches(
     while (ready.length > 0) yield takeBatch(ready)
     return true
   } catch (error) {
-    if (stop.aborted) return false
+    const stopped = stop.aborted
+    if (stopped && isFile) return false
+    const torn = (stopped && cut?.()) || []
+    add(torn.map((record) => ({ ...record, fault: 'the policy was stopped before the end of this event was read' })))
     while (ready.length > 0) yield takeBatch(ready)
+    if (stopped) return !buffered && torn.length === 0
     throw fileError('read', name, error)
   }
 }
