@@ -2,6 +2,7 @@
 import { type Identifier, identifierOf, isSame } from '../tosca/entity.ts'
 import {
   type AuditEntry,
+  type Deployment,
   type Fleet,
   holdsCurrent,
   mayHold,
@@ -47,6 +48,13 @@ function withdraw(fleet: Fleet, place: Place, policy: TypedPolicy, cause: Cause)
   audit(fleet, place, 'UNDEPLOYMENT', policy, cause)
 }
 
+/** A new PDP gets the policies in this order, and a path that two of them share goes to the first. So it must not change. */
+function replace({ subgroup }: Place, deployment: Deployment): void {
+  const index = subgroup.deployments.findIndex(({ name }) => name === deployment.name)
+  subgroup.deployments =
+    index < 0 ? [...subgroup.deployments, deployment] : subgroup.deployments.with(index, deployment)
+}
+
 export function undeploy(fleet: Fleet, place: Place, policy: TypedPolicy, user: string): void {
   forget(fleet, place, policy)
   withdraw(fleet, place, policy, { user })
@@ -57,12 +65,12 @@ export function deploy(fleet: Fleet, place: Place, policy: TypedPolicy, user: st
   forget(fleet, place, policy)
   const old = place.subgroup.deployments.find(({ name }) => name === policy.name)
   if (old && isSame(old, policy)) return
-  if (old) withdraw(fleet, place, old, { user })
+  if (old) audit(fleet, place, 'UNDEPLOYMENT', old, { user })
 
   const hasRun = old && (!old.trial || membersOf(fleet, place).some((pdp) => hasStarted(pdp, old)))
   const previous = hasRun ? typed(old) : old?.trial?.previous
   const trial = previous && isSame(previous, policy) ? undefined : { previous }
-  place.subgroup.deployments.push({ ...typed(policy), trial, since: fleet.now })
+  replace(place, { ...typed(policy), trial, since: fleet.now })
   audit(fleet, place, 'DEPLOYMENT', policy, { user })
 }
 
@@ -74,9 +82,12 @@ export function rollBack(fleet: Fleet, place: Place, failed: TypedPolicy, reason
   const trial = place.subgroup.deployments.find((deployment) => isSame(deployment, failed))?.trial
   if (!trial) return
   const cause = { user: 'PAP', reason }
-  withdraw(fleet, place, failed, cause)
-  if (!trial.previous) return
-  place.subgroup.deployments.push({ ...trial.previous, since: fleet.now })
+  if (!trial.previous) {
+    withdraw(fleet, place, failed, cause)
+    return
+  }
+  audit(fleet, place, 'UNDEPLOYMENT', failed, cause)
+  replace(place, { ...trial.previous, since: fleet.now })
   audit(fleet, place, 'DEPLOYMENT', trial.previous, cause)
 }
 
