@@ -20,7 +20,7 @@ export const USUAL_TIME_LIMIT = { PDPA_LOGIC_TIMEOUT_MS: '' }
 interface Options {
   cwd?: string
   env?: Record<string, string>
-  /** Without it, stdin stays open. */
+  /** Without it, `launch` leaves stdin open. */
   input?: string | Buffer
 }
 
@@ -60,20 +60,18 @@ export function launch(args: string[], { cwd = ROOT, env = {}, input }: Options 
 }
 
 /** Workers own their process, Node reads some variables only at its start, and a plugin cannot be unloaded. */
-function needsOwnProcess(args: string[], { env = {}, input }: Options) {
+function needsOwnProcess(args: string[], env: Record<string, string>) {
   return (
     /^(run$|serve$|control$|-)/.test(args[0]) ||
-    input === undefined ||
     Object.keys(env).some((name) => /^(NODE_|UV_|TZ$|PDPA_PLUGINS$)/.test(name)) ||
     args.includes('--plugins')
   )
 }
 
 /** Runs a command to its end, where possible in a process that has run others. `launch` always gives a new one. */
-export function pdpa(args: string[], given: Options = {}) {
-  const options = { cwd: ROOT, env: {}, input: '', ...given }
-  if (needsOwnProcess(args, options)) return launch(args, options).exited
-  const { exited, kill } = runInHost({ ...options, args, env: environment(options.env) })
+export function pdpa(args: string[], { cwd = ROOT, env = {}, input = '' }: Options = {}) {
+  if (needsOwnProcess(args, env)) return launch(args, { cwd, env, input }).exited
+  const { exited, kill } = runInHost({ args, cwd, env: environment(env), input })
   endWithTest(args, kill, exited)
   return exited
 }

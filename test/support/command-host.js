@@ -17,8 +17,8 @@ async function becomesIdle() {
 process.on('disconnect', () => process.exit())
 process.on('message', async ({ args, cwd, env, input, endMark }) => {
   process.chdir(cwd)
-  for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name]
-  Object.assign(process.env, env)
+  for (const name of Object.keys(process.env)) if (env[name] === undefined) delete process.env[name]
+  for (const [name, value] of Object.entries(env)) if (value !== undefined) process.env[name] = value
   const stdin = Readable.from([Buffer.from(input)], { objectMode: false })
   Object.defineProperty(process, 'stdin', { value: stdin, configurable: true })
   process.exitCode = 0
