@@ -92,7 +92,7 @@ describe('one bad event', () => {
     ).toEqual([2, 4, 5, 7])
   })
 
-  test("costs only itself when it exhausts its thread's memory", async () => {
+  test("costs only itself when it exhausts its thread's memory", { tags: ['release/long'] }, async () => {
     const task = counter()
     const hog = 'for (var all = []; key == "hog"; ) all.push(new Array(100000).fill(all.length)); true;'
     const app = project({ ...task, logic: task.logic.replace(/true;$/, hog) }, stdio)
@@ -103,7 +103,9 @@ describe('one bad event', () => {
     ])
   })
 
-  test('that exhausts the memory spares neighbours that each read hundreds of items', async () => {
+  test('that exhausts the memory spares neighbours that each read hundreds of items', {
+    tags: ['release/long'],
+  }, async () => {
     const logic = `var a = executor.getContextAlbum("A"), key = executor.inFields.get("key");
       for (var all = []; key == "hog"; ) all.push(new Array(100000).fill(all.length));
       for (var n = 0; n < 250; n++) a.get(key + n);

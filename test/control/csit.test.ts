@@ -21,7 +21,7 @@ const OF_TCA = `${API}/policytypes/${TCA}/versions/1.0.0/policies`
 const MODELS = nodeTemplates({ one: { policyModel: verdictModel() }, two: { radius: 1.5 }, three: {} })
 
 describeEachBackend("ONAP's system tests", (backend) => {
-  test('of the Lifecycle API', async () => {
+  test('of the Lifecycle API', { tags: ['release/long'] }, async () => {
     const { call, expecting, get } = await launchControl((await databaseFor(backend)).env)
     expect(await get(`${API}/healthcheck?null`)).toMatchObject({ code: 200, healthy: true, message: 'alive' })
     expect(Object.keys((await get(`${API}/policytypes`)).policy_types)).toContain(TCA)
@@ -61,7 +61,7 @@ describeEachBackend("ONAP's system tests", (backend) => {
     )
   })
 
-  test('of the PAP', async () => {
+  test('of the PAP', { tags: ['release/long'] }, async () => {
     const { expecting, get, create } = await launchControl((await databaseFor(backend)).env, ['--with-worker'])
     const metadata = { metadataSetName: 'one', metadataSetVersion: '1.0.0' }
     await create(thresholds('heat'), { ...apexPolicy('judge', undefined), metadata })

@@ -51,7 +51,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
     await eventually(() => expect(payloads()).toEqual(values.map((value) => new Uint8Array(value))))
   })
 
-  test("reads what Java's client compressed with gzip, snappy, LZ4 and zstd", async () => {
+  test("reads what Java's client compressed with gzip, snappy, LZ4 and zstd", { tags: ['release/long'] }, async () => {
     const { from, app, received } = await relay(driver)
     const [codecs, count] = [['gzip', 'snappy', 'lz4', 'zstd'], 4000]
     await app.start()

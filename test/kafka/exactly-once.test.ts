@@ -207,7 +207,9 @@ describeWith(['kafka', 'redis'], 'exactly-once delivery', () => {
     )
   })
 
-  test('delivers an outbox that the other mode left, and one whose offsets were set by hand', async () => {
+  test('delivers an outbox that the other mode left, and one whose offsets were set by hand', {
+    tags: ['release/long'],
+  }, async () => {
     const { relay, app, send, received, expectAllOnce, killAtCommit } = await setUp('kafkajs', counter())
     const plain = await app.start({ PDPA_DELIVERY: 'at-least-once' })
     await plain.ready()

@@ -42,7 +42,7 @@ const sized = (write: (n: number, text: string) => string, n: number, bytes: num
 
 const varint = (n: number): Buffer => Buffer.from(n < 128 ? [n] : [(n % 128) + 128, ...varint(Math.floor(n / 128))])
 
-describe('the length of an event', () => {
+describe('the length of an event', { tags: ['release/long'] }, () => {
   test.each([
     ['JSON', MAX_EVENT_BYTES, TOO_LONG],
     ['XML', MAX_EVENT_BYTES, TOO_LONG],
@@ -153,7 +153,7 @@ test.each<[string, (values: number) => string | Buffer]>([
   ['XML', (values) => `<E a="">${'<a/>'.repeat(values - 2)}</E>`],
   // A record with one list, which has its length in front and a zero behind.
   ['AVRO', (values) => Buffer.concat([varint(2 * (values - 2)), Buffer.alloc(values - 1)])],
-])('the values in one %s record', async (protocol, recordWith) => {
+])('the values in one %s record', { tags: ['release/long'] }, async (protocol, recordWith) => {
   const schema = { type: 'record', name: 'E', fields: [{ name: 'list', type: { type: 'array', items: 'int' } }] }
   const { read } = await codec(protocol, { E: {} }, { headers: false, eventNames: ['E'], parameters: { schema } })
   expect(await read(recordWith(MAX_RECORD_VALUES))).toEqual(['E {}'])

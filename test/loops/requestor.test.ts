@@ -63,7 +63,9 @@ async function fromRest(pair) {
   return { post, failed: () => failed().sort((a, b) => a - b) }
 }
 
-test('of 1,000 concurrent calls that are answered in any order or cut off, each is accounted for', async () => {
+test('of 1,000 concurrent calls that are answered in any order or cut off, each is accounted for', {
+  tags: ['release/long'],
+}, async () => {
   const fates = fc.sample(fc.constantFrom(200, 200, 200, 200, 200, 200, 404, 500, 'reset'), { seed: 4, numRuns: 1000 })
   const [order] = fc.sample(fc.shuffledSubarray(range(1000), { minLength: 1000 }), { seed: 4, numRuns: 1 })
   const held = new Map<number, () => void>()

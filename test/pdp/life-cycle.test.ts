@@ -180,7 +180,9 @@ describeWith(['kafka', 'redis'], 'policies on one PDP', () => {
     ).toHaveLength(2)
   })
 
-  test('a SAFE and a TEST replica shadow an ACTIVE one, and take nothing from it', async () => {
+  test('a SAFE and a TEST replica shadow an ACTIVE one, and take nothing from it', {
+    tags: ['release/long'],
+  }, async () => {
     const env = { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('pdp') }
     const { pap, pdp: active, kafka } = await activePdp({ env })
     const [input, output, group] = [await kafka.createTopic(3), await kafka.createTopic(), unique('group')]

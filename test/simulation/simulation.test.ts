@@ -92,6 +92,7 @@ describe('context and outputs are those of serial execution in commit order', ()
   // An outage starts as a cut does, so the usual run leaves that and late calls to chance.
   test.each<Fault>(process.env.SIMULATION_SEEDS ? FAULTS : ['crash', 'pause', 'outage'])(
     'with the fault "%s" at each step of a short history',
+    { tags: ['release/long'] },
     async (fault) => {
       const struck = new Set<string>()
       for (const seed of new Set([await seedThatLocks(), ...seeds(0)])) {

@@ -32,7 +32,7 @@ function smallDisk() {
 
 const LONG_KEY = 'k'.repeat(100_000)
 
-describe.runIf(process.platform === 'linux')('a full disk', () => {
+describe.runIf(process.platform === 'linux')('a full disk', { tags: ['release/long'] }, () => {
   test('holds a commit back until there is room, and then it is made once', async () => {
     const { folder, fill, empty } = smallDisk()
     const app = await counting({ PDPA_DATA_DIR: folder })
@@ -75,7 +75,7 @@ describe.runIf(process.platform === 'linux')('a full disk', () => {
   })
 })
 
-describeWith(['redis'], 'a full Redis', () => {
+describeWith(['redis'], 'a full Redis', { tags: ['release/long'] }, () => {
   test('takes all of a commit or none, and can still be read, backed up and emptied', async () => {
     const { url, admin } = await startRedis()
     const app = await counting({ PDPA_REDIS_URL: url })

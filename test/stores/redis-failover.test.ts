@@ -36,7 +36,7 @@ async function countThrough(count: () => Promise<number>, disturb: () => Promise
 }
 
 describeWith(['redis'], 'Redis with replicas', () => {
-  test('a worker follows the sentinels to a new primary, and loses no count', async () => {
+  test('a worker follows the sentinels to a new primary, and loses no count', { tags: ['release/long'] }, async () => {
     const { primary, replica } = await replicated()
     const spare = await startRedis(['--replicaof', '127.0.0.1', `${primary.port}`])
     await inSync(spare.admin)
@@ -115,7 +115,9 @@ describeWith(['redis'], 'Redis with replicas', () => {
     expect(updates[0].items.get('a').text).toBe('new')
   })
 
-  test('a worker follows its slot to another node of a cluster, and then to the replica of that', async () => {
+  test('a worker follows its slot to another node of a cluster, and then to the replica of that', {
+    tags: ['release/long'],
+  }, async () => {
     async function node() {
       const bus = await freePort()
       const server = await startRedis([

@@ -58,7 +58,9 @@ describeWith(['redis'], 'a time to live', () => {
 })
 
 describeWith(['redis', 'kafka'], 'a backup', () => {
-  test('taken under load moves from Redis to a folder and back, and the count goes on exactly', async () => {
+  test('taken under load moves from Redis to a folder and back, and the count goes on exactly', {
+    tags: ['release/long'],
+  }, async () => {
     const kafka = await connectKafka()
     const [input, output] = [await kafka.createTopic(), await kafka.createTopic()]
     const handlers = { inputs: { in: kafkaIn(input, unique('group'), EARLIEST) }, outputs: { out: kafkaOut(output) } }
