@@ -128,8 +128,8 @@ export interface Message {
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
   readonly position: number
-  /** Set if the payload is this many events, with line breaks between them. Only for an output that `takesLines`. */
-  readonly lines?: number
+  /** Set if the payload is events of these lengths in bytes, with line breaks between. Only for an output that `takesLines`. */
+  readonly lines?: readonly number[] | undefined
 }
 
 /** The same each time that the message is sent. Made on demand, since most carriers have no use for it. */
@@ -205,6 +205,8 @@ export type Mode = 'PASSIVE' | 'SAFE' | 'TEST' | 'ACTIVE'
 
 export interface Owner {
   readonly policy: string
+  /** Its name among the readers of a source, if that is another. */
+  readonly group?: string | undefined
   readonly mode: Mode
 }
 

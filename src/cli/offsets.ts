@@ -30,13 +30,13 @@ interface Lanes {
 }
 
 async function withLanes(options: PolicyOptions, work: (lanes: Lanes) => Promise<void>): Promise<void> {
-  const { name, config, model, fileRoot, settings } = await loadPolicy(options, new Report())
+  const { name, group, config, model, fileRoot, settings } = await loadPolicy(options, new Report())
   const inspections: LogInspection[] = []
   let store: ContextStore | undefined
   try {
     for (const input of config.inputs) {
       const setup = await carrierSetup(input, config, fileRoot, createLog(settings.logLevel))
-      const owner = { policy: name, mode: 'ACTIVE' } as const
+      const owner = { policy: name, group, mode: 'ACTIVE' } as const
       const inspection = await (await loadCarrier(input.carrier.label)).inspectLogs?.({ ...setup, owner })
       if (inspection) inspections.push(inspection)
     }

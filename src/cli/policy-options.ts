@@ -46,8 +46,11 @@ export async function loadNamed(
   await loadPlugins(engine.plugins)
   const model = source && (await compileModel(source, engine, report))
   report.throwIfFailed()
+  // An engine's name is copied from one config to the next, so by itself it does not tell policies apart.
+  const isEngineName = loaded?.name !== undefined && loaded.type === undefined
   return {
     name: loaded?.name ?? source?.key.name,
+    group: isEngineName ? `${loaded.name}.${source?.key.name}` : undefined,
     version: loaded?.version ?? source?.key.version,
     config: loaded?.config,
     model,
@@ -58,11 +61,11 @@ export async function loadNamed(
 }
 
 export async function loadPolicy(options: PolicyOptions, report: Report): Promise<Policy> {
-  const { name, version, config, model, engine, fileRoot, settings } = await loadNamed(options, report)
+  const { name, group, version, config, model, engine, fileRoot, settings } = await loadNamed(options, report)
   if (!config)
     throw new PdpaError('bad-call', 'no policy was named', { hint: 'give -p TOSCA, or -c CONFIG and -m MODEL' })
   if (name && version && model && engine && fileRoot)
-    return { name, version, config, model, engine, fileRoot, settings }
+    return { name, group, version, config, model, engine, fileRoot, settings }
   const { at } = config.node.get('engineServiceParameters')
   throw fatal(
     'no-model',

@@ -94,19 +94,14 @@ function createNumbering(): (record: Arrival) => number {
   }
 }
 
-/** If it is not to be `stored`, a file's events stay in the one block that they came in. */
-export function assemble(
-  pass: Pass,
-  records: readonly Arrival[],
-  route: Route,
-  { operation, stored }: { operation: string; stored: boolean },
-): Delivery {
+/** A file's events stay in the one block that they came in. */
+export function assemble(pass: Pass, records: readonly Arrival[], route: Route, operation: string): Delivery {
   const { blocks, outputs, lengths, sources, executionIds, extras } = pass.emitted
   const lists = route.outputs.map((): Message[] => [])
-  const lineCounts = route.outputs.map(() => 0)
+  const lineLengths = route.outputs.map((): number[] => [])
   const readers = route.outputs.map(({ withheld, takesLines, traced }, index) => {
     const block = blocks[index]
-    return !block || withheld || (takesLines && !traced && !stored) ? undefined : createBlockReader(block)
+    return !block || withheld || (takesLines && !traced) ? undefined : createBlockReader(block)
   })
   const traced = new Map<Message, Arrival>()
   const originOf = ({ origin }: Arrival): string => {
@@ -120,7 +115,7 @@ export function assemble(
     const target = outputs[index] as number
     const [output, read] = [route.outputs[target] as OutputKeying, readers[target]]
     if (!read) {
-      if (!output.withheld) lineCounts[target] = (lineCounts[target] as number) + 1
+      if (!output.withheld) lineLengths[target]?.push(lengths[index] as number)
       continue
     }
     const record = records[sources[index] as number] as Arrival
@@ -142,8 +137,8 @@ export function assemble(
     if (output.traced) traced.set(message, record)
   }
 
-  for (const [target, lines] of lineCounts.entries())
-    if (lines > 0) lists[target]?.push(asOneMessage(blocks[target] as Uint8Array, lines, operation))
+  for (const [target, lines] of lineLengths.entries())
+    if (lines.length > 0) lists[target]?.push(asOneMessage(blocks[target] as Uint8Array, lines, operation))
 
   const deadLetters = pass.rejections.map((rejection) => {
     const record = records[rejection.source] as Arrival
@@ -167,7 +162,7 @@ function keyOf(output: OutputKeying, chosen: string | undefined, { key }: Arriva
   return typeof key === 'object' && chosen === bytesOf(key).toString('base64') ? key : chosen
 }
 
-function asOneMessage(block: Uint8Array, lines: number, origin: string): Message {
+function asOneMessage(block: Uint8Array, lines: readonly number[], origin: string): Message {
   const unused = { nth: 0, key: undefined, headers: undefined, executionId: 0, properties: undefined, position: 0 }
   return { ...unused, origin, payload: block.subarray(0, -1), lines }
 }

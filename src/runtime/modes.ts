@@ -18,7 +18,7 @@ export interface StagedConfig extends EngineConfig {
 /** `spared` names an output that works as usual in every mode in which events run. */
 export function stage(
   config: EngineConfig,
-  { name, mode }: { name: string; mode: Mode },
+  { name, group = name, mode }: { name: string; group?: string | undefined; mode: Mode },
   spared?: string,
 ): StagedConfig {
   const shut = new Set<Handler>()
@@ -43,7 +43,7 @@ export function stage(
 
   function stageInput(input: Handler): Handler {
     const staged = withParameters(input, sandboxOf(input))
-    if (input.carrier.label === 'KAFKA') return withParameters(staged, shadowGroup(staged, name, suffix))
+    if (input.carrier.label === 'KAFKA') return withParameters(staged, shadowGroup(staged, group, suffix))
     return sandboxOf(input) || takesNothingAway(input) ? staged : close(input)
   }
 
@@ -71,10 +71,10 @@ function takesNothingAway({ carrier: { label, parameters }, mode }: Handler): bo
 }
 
 /** A group of its own takes no partition from production and moves none of its offsets. It starts with what is new. */
-function shadowGroup({ carrier: { parameters } }: Handler, policy: string, suffix: string): JsonObject {
+function shadowGroup({ carrier: { parameters } }: Handler, own: string, suffix: string): JsonObject {
   const properties = (parameters.kafkaProperties ?? []) as [string, string][]
   return {
-    groupId: (namedGroup(parameters) ?? policy) + suffix,
+    groupId: (namedGroup(parameters) ?? own) + suffix,
     kafkaProperties: [...properties, ['auto.offset.reset', 'latest']],
   }
 }

@@ -53,9 +53,9 @@ export async function loadCarriers({ inputs, outputs, shut }: StagedConfig): Pro
 
 /** Opens all of a config's carriers, or none. Inputs come first, so that a missing file empties no output. */
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
-  const { name: policy, mode, fileRoot, settings, job } = plan
+  const { name: policy, group, mode, fileRoot, settings, job } = plan
   checkNoFileIsOverwritten(config, folderOf(fileRoot))
-  const shared = { owner: { policy, mode }, drainTimeoutMs: settings.drainTimeoutMs, job }
+  const shared = { owner: { policy, group, mode }, drainTimeoutMs: settings.drainTimeoutMs, job }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))

@@ -1,7 +1,8 @@
 // The text in which an outbox keeps a delivery. It is stored data, so its form may only grow.
 import type { Message } from '../carriers/carrier.ts'
-import { type PayloadJson, payloadFromJson, payloadToJson } from '../text/payload.ts'
+import { bytesOf, type PayloadJson, payloadFromJson, payloadOf, payloadToJson } from '../text/payload.ts'
 import type { Arrival, Delivery } from './delivery.ts'
+import { createBlockReader } from './thread/emitter.ts'
 
 interface StoredMessage extends Omit<Message, 'payload' | 'key'> {
   readonly payload: PayloadJson
@@ -23,7 +24,7 @@ export function encodeOutbox({ messages, sources, ...rest }: Delivery): string |
     const source = sources.get(message)
     return {
       ...message,
-      payload: payloadToJson(message.payload),
+      payload: payloadToJson(message.lines ? payloadOf(bytesOf(message.payload)) : message.payload),
       key: message.key && payloadToJson(message.key),
       source: source && { key: source.key && payloadToJson(source.key), depth: source.origin?.depth ?? 0 },
     }
@@ -47,5 +48,16 @@ export function decodeOutbox(text: string): Delivery {
     })
     return message
   }
-  return { ...rest, sources, messages: new Map(messages.map(([output, list]) => [output, list.map(restore)])) }
+  return {
+    ...rest,
+    sources,
+    messages: new Map(messages.map(([output, list]) => [output, list.map(restore).flatMap(apart)])),
+  }
+}
+
+/** By the time that an outbox is read, its output may no longer be one that takes lines. */
+function apart(message: Message): Message[] {
+  if (!message.lines) return [message]
+  const read = createBlockReader(bytesOf(message.payload))
+  return message.lines.map((length, nth) => ({ ...message, nth, payload: read(length), lines: undefined }))
 }

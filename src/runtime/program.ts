@@ -14,6 +14,8 @@ import { type Wiring, wire } from './wiring.ts'
 export interface DeploymentPlan {
   /** Names the policy in logs, metrics and stored offsets, through all its versions. */
   readonly name: string
+  /** The consumer group of an input that names none, if that is not the policy's name. */
+  readonly group?: string | undefined
   readonly version: string
   readonly config: EngineConfig
   readonly model: CompiledModel

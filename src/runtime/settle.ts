@@ -126,7 +126,7 @@ interface Prepared extends Settled {
 function prepare(pass: Pass, offered: readonly Arrival[], { route, ownership }: LaneScope): Prepared {
   const operation = randomBytes(12).toString('hex')
   const records = offered.slice(0, pass.counts.records)
-  const delivery = assemble(pass, records, route, { operation, stored: ownership !== undefined })
+  const delivery = assemble(pass, records, route, operation)
   const outbox = ownership && encodeOutbox(delivery)
   return { operation, records, pass, delivery, outbox, inOutbox: outbox !== undefined }
 }

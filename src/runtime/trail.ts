@@ -93,7 +93,7 @@ export class Trail {
 
   async #send(output: string, messages: readonly Message[], sources: Sources): Promise<void> {
     const wired = this.#outlets.byName.get(output)
-    let delivered = messages[0]?.lines ?? messages.length
+    let delivered = messages[0]?.lines?.length ?? messages.length
     const onResult = (message: Message, result: Result): void => {
       if ('reply' in result) {
         if (wired?.replies) this.#comeBack(wired.replies, result.reply, message, sources.get(message))

@@ -162,7 +162,7 @@ describeWith(['kafka'], 'a policy that names no group', () => {
 
     await project(counter(), named(name)).start({ PDPA_DATA_DIR: join(before.folder, '.pdpa') })
     await eventually(() => expect(received.map(({ event }) => event.count).sort()).toEqual([1, 2, 3]))
-    await eventually(async () => expect(await kafka.groupOffsets(name, from)).toEqual([2, 1]))
+    await eventually(async () => expect(await kafka.groupOffsets(`${name}.TestModel`, from)).toEqual([2, 1]))
   })
 
   test('keeps the offsets that it takes over, but for a partition that is set by hand', async () => {
@@ -177,7 +177,7 @@ describeWith(['kafka'], 'a policy that names no group', () => {
       service: { name },
     })
     await app.pdpa(['offsets', 'set', '-c', 'config.json', '--lane', `${topic}/0`, '--to', 'latest'])
-    expect(await kafka.groupOffsets(name, topic)).toEqual([2, 1])
+    expect(await kafka.groupOffsets(`${name}.TestModel`, topic)).toEqual([2, 1])
   })
 
   test('counts nothing twice if it is given its own group by name after a crash', async () => {
@@ -190,12 +190,12 @@ describeWith(['kafka'], 'a policy that names no group', () => {
       return project(counter(), { inputs, outputs, service: { name } }, env).start()
     }
     const [received, first] = [await kafka.watch(to), await start(undefined, `127.0.0.1:${await freePort()}`)]
-    await eventually(async () => expect(await kafka.groupOffsets(name, from)).toEqual([0]))
+    await eventually(async () => expect(await kafka.groupOffsets(`${name}.TestModel`, from)).toEqual([0]))
     await kafka.send(from, events([1, 2]))
     await eventually(async () => expect(await first.series('pdpa_commits_total')).toEqual([1]))
     await first.stop('SIGKILL')
 
-    const named = await start(name)
+    const named = await start(`${name}.TestModel`)
     await stopsWith(named, /records up to 2 .* but the group is at 0.*run the policy once more as it was/)
     await named.stop()
     await start()

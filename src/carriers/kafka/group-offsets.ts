@@ -28,7 +28,7 @@ function markIn(committed: Committed | undefined): Mark | undefined {
 
 export class GroupOffsets {
   readonly topic: Topic
-  /** Names the cluster, the group and the topic. */
+  /** Names the cluster, the topic and the group. A policy's own group is left out, so that a change of it is noticed. */
   readonly id: string
   readonly #admin: Admin
   readonly #clusterId: string
@@ -36,7 +36,7 @@ export class GroupOffsets {
 
   constructor(admin: Admin, settings: KafkaSettings, clusterId: string, topic: Topic) {
     this.topic = topic
-    this.id = `${clusterId}/${settings.groupId}/${topic.name}`
+    this.id = `${clusterId}/${settings.namesGroup ? settings.groupId : ''}/${topic.name}`
     this.#admin = admin
     this.#clusterId = clusterId
     this.#settings = settings

@@ -68,7 +68,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     topics: [...new Set(parameters.consumerTopicList)],
     encoding: setup.encoding,
     registry: setup.registry && { idInHeader: setup.registry.idInHeader === true },
-    groupId: group ?? setup.owner?.policy ?? SHARED_GROUP,
+    groupId: group ?? setup.owner?.group ?? setup.owner?.policy ?? SHARED_GROUP,
     namesGroup: group !== undefined,
     readsAll: setup.readsAll === true,
     sessionTimeoutMs,
