@@ -23,11 +23,11 @@ import { branchFor, isInt, isLong } from './branches.ts'
 import {
   Bytes,
   bytesOfText,
+  DecodedMap,
   EnumSymbol,
   GenericArray,
   GenericFixed,
   GenericRecord,
-  genericMap,
   NUMBER_CLASSES,
 } from './generic.ts'
 
@@ -129,7 +129,7 @@ function mapDecoder(type: MapType): Decoder {
         throw within(key, error)
       }
     }
-    return genericMap(type, entries)
+    return new DecodedMap(type, entries)
   }
 }
 
@@ -174,7 +174,7 @@ function recordDecoder(type: RecordType): Decoder {
         throw within(given === undefined ? `default of ${label}` : label, error)
       }
     })
-    return new GenericRecord(type, values)
+    return new GenericRecord(type, values, true)
   }
 }
 

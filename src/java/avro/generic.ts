@@ -5,6 +5,7 @@ import { setMember } from '../../text/json.ts'
 import {
   type ArrayType,
   type AvroType,
+  branchesOf,
   type EnumType,
   type Field,
   type FixedType,
@@ -59,14 +60,26 @@ export function withoutClass(type: AvroType, value: unknown): unknown {
   return plain !== value && (value as JavaNumber).type === classIn(type, plain as number) ? plain : value
 }
 
+const asksForStrings = ({ attributes }: AvroType): boolean => attributes['avro.java.string'] === 'String'
+
 export class GenericRecord extends JavaObject implements TypedContainer {
   readonly [TYPE]: RecordType
   readonly [VALUES]: unknown[]
+  /** The members that logic has put since the record was decoded, or true if it never was. */
+  #written: Set<number> | true | undefined
 
-  constructor(type: RecordType, values: unknown[] = type.fields.map(() => null)) {
+  constructor(type: RecordType, values: unknown[] = type.fields.map(() => null), isDecoded = false) {
     super()
+    this.#written = isDecoded ? undefined : true
     this[TYPE] = type
     this[VALUES] = values
+  }
+
+  static utf8At(record: GenericRecord, name: string): string | undefined {
+    const index = record[TYPE].indexOf.get(name) ?? -1
+    const [value, field, written] = [record[VALUES][index], record[TYPE].fields[index], record.#written]
+    if (typeof value !== 'string' || !field || written === true || written?.has(index)) return undefined
+    return branchesOf(field.type).some(asksForStrings) ? undefined : value
   }
 
   get className(): string {
@@ -98,6 +111,7 @@ export class GenericRecord extends JavaObject implements TypedContainer {
     if (index === undefined) {
       throw avroException(`record ${type.name} has no field "${key}"; ${suggest(String(key), type.indexOf.keys())}`)
     }
+    if (this.#written !== true && typeof value === 'string') this.#written = (this.#written ?? new Set()).add(index)
     this[VALUES][index] = withoutClass((type.fields[index] as Field).type, value ?? null)
   }
 
@@ -172,11 +186,27 @@ export class GenericArray extends JavaList {
 }
 
 /** Java's Avro reads a map into a HashMap that starts with one bucket, which decides the order of its keys. */
-export function genericMap(type: MapType, entries: readonly (readonly [string, unknown])[]): HashMap {
-  return new HashMap(
-    entries.map(([key, value]) => [key, withClass(type.values, value)]),
-    1,
-  )
+export class DecodedMap extends HashMap {
+  readonly #type: MapType
+  /** The keys that logic has put since, which may be text. */
+  #written: Set<unknown> | undefined
+
+  constructor(type: MapType, entries: readonly (readonly [string, unknown])[]) {
+    super(
+      entries.map(([key, value]) => [key, withClass(type.values, value)]),
+      1,
+    )
+    this.#type = type
+  }
+
+  static hasUtf8Key(map: DecodedMap, key: string): boolean {
+    return map.containsKey(key) && !map.#written?.has(key) && !asksForStrings(map.#type)
+  }
+
+  override put(key: unknown, value: unknown): unknown {
+    this.#written = (this.#written ?? new Set()).add(key)
+    return super.put(key, value)
+  }
 }
 
 export class EnumSymbol extends JavaObject {

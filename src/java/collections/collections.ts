@@ -8,6 +8,7 @@ import {
   javaText,
   unsupportedOperation,
 } from '../values/java-object.ts'
+import { unboxed } from '../values/numbers.ts'
 import { asComparison } from '../values/ordering.ts'
 
 export function noSuchElement(message: string): JavaException {
@@ -158,7 +159,7 @@ export class JavaList<T = unknown> extends JavaCollection<T> {
   }
 
   /** A list that shares its elements with an array or with another list. */
-  static view<T>(source: T[] | JavaList<T>, watcher: ListWatcher<T>): JavaList<T> {
+  static view<T>(source: T[] | JavaList<T>, watcher?: ListWatcher<T>): JavaList<T> {
     const view = new JavaList<T>()
     view.#items = Array.isArray(source) ? source : source.#items
     view.#watcher = watcher
@@ -265,12 +266,34 @@ export class JavaList<T = unknown> extends JavaCollection<T> {
   }
 }
 
+function arrayMethod(name: string, changes: boolean): [string, unknown] {
+  function method(this: JavaList, ...args: unknown[]): unknown {
+    const items = this.toArray().map(unboxed)
+    const result = Reflect.apply(Reflect.get(items, name), items, args.map(unboxed))
+    if (changes) {
+      this.clear()
+      this.addAll(items)
+    }
+    return result
+  }
+  return [name, method]
+}
+
+/** An array that a script has put into an album or a field comes back as a list, and must still work as an array. */
+const ARRAY_METHODS = new Map<string | symbol, unknown>([
+  ...'push pop shift unshift splice reverse'.split(' ').map((name) => arrayMethod(name, true)),
+  ...'concat every filter find findIndex includes join map reduce slice some'
+    .split(' ')
+    .map((name) => arrayMethod(name, false)),
+])
+
 // Scripts write list[0]. Only a lookup that finds no method gets as far as this proxy, so methods stay fast.
 const isIndex = (name: string | symbol): boolean => typeof name === 'string' && /^\d+$/.test(name)
 Object.setPrototypeOf(
   JavaList.prototype,
   new Proxy(Object.create(JavaCollection.prototype), {
-    get: (base, name, list: JavaList) => (isIndex(name) ? list.get(Number(name)) : Reflect.get(base, name, list)),
+    get: (base, name, list: JavaList) =>
+      isIndex(name) ? list.get(Number(name)) : (Reflect.get(base, name, list) ?? ARRAY_METHODS.get(name)),
     set(base, name, item, list: JavaList) {
       if (!isIndex(name)) return Reflect.set(base, name, item, list)
       list.set(Number(name), item)

@@ -12,10 +12,15 @@ export type Entries = Iterable<readonly [unknown, unknown]>
 const DEFAULT_BUCKETS = 16
 const LOAD_FACTOR = 0.75
 
-/** The order in which Java's HashMap visits keys that were added in the given order. Policies depend on it. */
-export function inHashOrder<T>(keys: readonly T[], capacity = DEFAULT_BUCKETS, largestSize = keys.length): T[] {
+function bucketsFor(capacity: number, largestSize: number): number {
   let buckets = 1
   while (buckets < capacity || largestSize > buckets * LOAD_FACTOR) buckets *= 2
+  return buckets
+}
+
+/** The order in which Java's HashMap visits keys that were added in the given order. Policies depend on it. */
+export function inHashOrder<T>(keys: readonly T[], capacity = DEFAULT_BUCKETS, largestSize = keys.length): T[] {
+  const buckets = bucketsFor(capacity, largestSize)
   return keys
     .map((key) => ({ key, hash: javaHash(key) }))
     .map(({ key, hash }) => ({ key, bucket: (hash ^ (hash >>> 16)) & (buckets - 1) }))
@@ -116,6 +121,12 @@ export class HashMap extends LinkedHashMap {
   /** The entries in an order of adding that gives this map again. For one that was read, it is that of its source. */
   static entriesAsAdded(map: HashMap): [unknown, unknown][] {
     return map.#chained().map((key) => [key, map.get(key)])
+  }
+
+  /** The size of the map's table, unless a new map with the same entries would have that too. */
+  static unusualCapacity(map: HashMap): number | undefined {
+    const buckets = bucketsFor(map.#capacity ?? DEFAULT_BUCKETS, Math.max(map.#largestSize, map.size()))
+    return buckets === bucketsFor(DEFAULT_BUCKETS, map.size()) ? undefined : buckets
   }
 
   #chained(): unknown[] {

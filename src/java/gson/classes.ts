@@ -1,19 +1,12 @@
 // `Gson` itself, and the classes around it.
+
 import { parseJson } from '../../text/json.ts'
 import { defineClass, type JavaClass } from '../jdk/java-class.ts'
 import { asText, nonNull } from '../values/arguments.ts'
 import { JavaException, JavaObject } from '../values/java-object.ts'
 import { behaviourOf } from '../values/java-schema.ts'
-import {
-  asElement,
-  GSON_PACKAGE,
-  type GsonStyle,
-  JSON_NULL,
-  JsonArray,
-  JsonElement,
-  JsonObject,
-  WRITE,
-} from './elements.ts'
+import { asElement, GSON_PACKAGE, JSON_NULL, JsonArray, JsonElement, JsonObject, WRITE } from './elements.ts'
+import type { GsonStyle } from './style.ts'
 import { fromTree, parseTree, syntaxException, toTree } from './trees.ts'
 
 /** What stands around the name in the text of `Map.class`, and of a class that we lack. */

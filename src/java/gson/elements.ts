@@ -1,4 +1,5 @@
 // Gson's tree: `JsonElement` and its four kinds.
+
 import { describeValue } from '../../values/describe.ts'
 import { AS_PLAIN, type CopyPlain, Instance, NUMBER_TEXT } from '../../values/instance.ts'
 import { checkDepth } from '../../values/json-values.ts'
@@ -15,17 +16,11 @@ import {
   unsupportedOperation,
 } from '../values/java-object.ts'
 import { exactNumber, type JavaNumber, parseNumber } from '../values/numbers.ts'
+import { AS_IT_IS, enclosed, type GsonStyle, quoted } from './style.ts'
 
 export const GSON_PACKAGE = 'com.google.gson'
 
-export interface GsonStyle {
-  readonly keepsNulls: boolean
-  readonly escapesHtml: boolean
-  readonly isPretty: boolean
-}
-
 export const WRITE: unique symbol = Symbol('write')
-const AS_IT_IS: GsonStyle = { keepsNulls: true, escapesHtml: false, isPretty: false }
 
 export abstract class JsonElement extends JavaObject {
   abstract [WRITE](style: GsonStyle, depth: number): string
@@ -86,6 +81,11 @@ export abstract class JsonElement extends JavaObject {
     return this.#isNumber() ? this.getAsBigDecimal().longValue() : exactNumber(parseNumber('Long', this.getAsString()))
   }
 
+  /** It prints with the digits that it was written with. */
+  getAsNumber(): BigDecimal {
+    return this.getAsBigDecimal()
+  }
+
   getAsBigDecimal(): BigDecimal {
     return new BigDecimal(parseDecimal(this.getAsString()))
   }
@@ -133,11 +133,6 @@ class JsonNull extends JsonElement {
 
 export const JSON_NULL: JsonElement = new JsonNull()
 Object.freeze(JSON_NULL)
-
-function quoted(text: string, { escapesHtml }: GsonStyle): string {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return JSON.stringify(text).replace(escapesHtml ? /[<>&='\u2028\u2029]/g : /[\u2028\u2029]/g, escaped)
-}
 
 export class JsonPrimitive extends JsonElement {
   readonly #kind: 'string' | 'boolean' | 'number'
@@ -211,18 +206,6 @@ export function asElement(value: unknown): JsonElement {
   const element = value === null || value === undefined ? JSON_NULL : primitiveOf(value)
   if (element) return element
   throw illegalArgument(`${describeValue(value)} is not a JsonElement; make one with toJsonTree`)
-}
-
-function enclosed(
-  open: string,
-  parts: readonly string[],
-  close: string,
-  { isPretty }: GsonStyle,
-  depth: number,
-): string {
-  if (!isPretty || parts.length === 0) return open + parts.join(',') + close
-  const margin = `\n${'  '.repeat(depth)}`
-  return `${open}${margin}  ${parts.join(`,${margin}  `)}${margin}${close}`
 }
 
 export class JsonArray extends JsonElement {

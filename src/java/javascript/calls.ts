@@ -6,7 +6,7 @@ import { types } from 'node:util'
 import type { Generation } from '../../logic/logic.ts'
 import type { Sandbox } from '../../logic/sandbox.ts'
 import { describeValue } from '../../values/describe.ts'
-import { JavaIterator } from '../collections/collections.ts'
+import { JavaIterator, JavaList } from '../collections/collections.ts'
 import { TYPE_AT } from '../collections/java-map.ts'
 import type { JavaMap } from '../collections/maps.ts'
 import { pluginPrototype } from '../plugins/classes.ts'
@@ -31,6 +31,8 @@ export interface CallSite extends Dialect {
   readonly receiver: 'engine' | 'java' | undefined
   /** True if a plain string here has Java's methods. */
   readonly isJavaString: boolean
+  /** True if an array here is Java's, from `split` or `toArray`. */
+  readonly isJavaArray: boolean
 }
 
 type Invoke = (receiver: unknown, args: unknown[]) => unknown
@@ -150,6 +152,8 @@ function callOnOwn(site: CallSite, realm: Sandbox, receiver: unknown, args: unkn
   if (typeof receiver === 'string' && method === 'equals') return receiver === String(args[0])
   if (Array.isArray(receiver)) {
     if (method === 'sort' && typeof args[0] === 'function') return sortAsRhino(receiver, args[0] as Method)
+    if (method === 'concat')
+      return receiver.concat(...args.map((item) => (item instanceof JavaList ? item.toArray() : item)))
     if (ARRAY_SEARCHES.includes(method)) return search(site, realm, receiver, args)
   }
   if (types.isMap(receiver) || types.isSet(receiver)) args[0] = plain(args[0])
@@ -158,7 +162,7 @@ function callOnOwn(site: CallSite, realm: Sandbox, receiver: unknown, args: unkn
 
 /** Compares as `===` does here. Rhino would miss a value from Java among the script's own, which nobody means. */
 function search(
-  { method, ranOnRhino }: CallSite,
+  { method, ranOnRhino, isJavaArray }: CallSite,
   realm: Sandbox,
   items: unknown[],
   [sought, ...rest]: unknown[],
@@ -166,7 +170,12 @@ function search(
   const isWrapped = (value: unknown): boolean => value instanceof JavaNumber || isMarked(value)
   const values = items.map(plain)
   const at = values.indexOf(plain(sought))
-  if (ranOnRhino && isWrapped(sought) && at >= 0 && !isWrapped(items[at])) {
+  const isJavaItem = isWrapped(items[at]) || (isJavaArray && typeof items[at] === 'string')
+  if (ranOnRhino && at >= 0 && isJavaItem && !isWrapped(sought)) {
+    const problem = `Rhino's ${method} does not find ${describeValue(sought)} in this array, whose items came from Java`
+    throw new realm.TypeError(`${problem}; map them with String or Number first`)
+  }
+  if (ranOnRhino && isWrapped(sought) && at >= 0 && !isJavaItem) {
     const problem = `Rhino's ${method} does not find ${describeValue(plain(sought))} in this array, since it came from Java`
     throw new realm.TypeError(`${problem}; look for String(…) or Number(…) of it`)
   }

@@ -9,6 +9,7 @@ import { defineClass } from '../jdk/java-class.ts'
 import { addJavaMethods } from '../jdk/primitives.ts'
 import { javaText, unsupportedOperation } from '../values/java-object.ts'
 import { unboxed } from '../values/numbers.ts'
+import { listMapsAsObjects } from './maps-as-objects.ts'
 import { addRhinoBuiltIns } from './rhino-built-ins.ts'
 import { withJavaValues } from './stringify.ts'
 import { createSupport, SUPPORT } from './support.ts'
@@ -50,6 +51,7 @@ function alreadyImported(): void {}
 
 export function scriptGlobals(realm: Sandbox, generation: Generation): Record<string, unknown> {
   addJavaMethods(realm)
+  listMapsAsObjects(realm)
   realm.JSON.stringify = withJavaValues(realm.JSON.stringify, generation)
   if (generation === 'rhino') addRhinoBuiltIns(realm)
   return {

@@ -1,32 +1,51 @@
 // Rhino leaves the numbers in a script's objects and arrays as they are when Java gets those: a whole literal is an
 // Integer, and 0, 1 and whatever was worked out are Doubles. That shows when Java prints or compares them.
-import type { AnyNode, Node } from 'acorn'
-import { ancestor } from 'acorn-walk'
+
+import type { AnyNode, CallExpression, Node } from 'acorn'
+import { simple } from 'acorn-walk'
+import { memberName } from '../../logic/syntax.ts'
 import type { Variable } from '../../logic/variables.ts'
 import { pluginPrototype } from '../plugins/classes.ts'
 import { isText } from './editor.ts'
-import { classOf } from './origin.ts'
+import { classOf, isAlbum } from './origin.ts'
 import type { TracedScript } from './trace.ts'
 import { sideOf } from './translate-calls.ts'
 
 const isContainer = ({ type }: Node): boolean => type === 'ObjectExpression' || type === 'ArrayExpression'
 
+/** NaN unless it is made of numbers alone, which Rhino works out when it compiles, and then takes for a literal. */
+function constantOf(node: AnyNode): number {
+  if (node.type === 'Literal' && typeof node.value === 'number') return node.value
+  if (node.type === 'UnaryExpression' && node.operator === '-') return -constantOf(node.argument)
+  if (node.type !== 'BinaryExpression') return Number.NaN
+  const [a, b] = [constantOf(node.left), constantOf(node.right)]
+  const results: Partial<Record<string, number>> = { '+': a + b, '-': a - b, '*': a * b, '/': a / b }
+  return results[node.operator] ?? Number.NaN
+}
+
+const GIVES_INTEGER = /^(?:size|length|(?:lastI|i)ndexOf|parse(?:Int|Long)|(?:int|long)Value|currentTimeMillis)$/
+
+/** Java's own int or long keeps its class. */
+function givesInt({ callee }: CallExpression, { originOf }: TracedScript): boolean {
+  if (callee.type !== 'MemberExpression' || !GIVES_INTEGER.test(memberName(callee) ?? '')) return false
+  return ['java', 'name', 'engine'].includes(originOf(callee.object).kind)
+}
+
 /** The expressions in a member, or the member itself, that give a Double if they give a number. */
-function doublesIn(node: AnyNode | null): Node[] {
+function doublesIn(node: AnyNode | null, script: TracedScript): Node[] {
   if (!node || node.type === 'SpreadElement' || isText(node)) return []
-  if (node.type === 'ArrayExpression') return node.elements.flatMap(doublesIn)
+  if (node.type === 'ArrayExpression') return node.elements.flatMap((item) => doublesIn(item, script))
   if (node.type === 'ObjectExpression') {
     return node.properties.flatMap((member) =>
       member.type === 'Property' && member.kind === 'init' && !member.shorthand && !member.method
-        ? doublesIn(member.value)
+        ? doublesIn(member.value, script)
         : [],
     )
   }
-  const literal = node.type === 'UnaryExpression' ? node.argument : node
-  if (literal.type !== 'Literal') return [node]
-  return typeof literal.value === 'number' && (literal.value <= 1 || literal.value !== (literal.value | 0))
-    ? [node]
-    : []
+  if (node.type === 'CallExpression' && givesInt(node, script)) return []
+  if (node.type === 'Literal' && typeof node.value !== 'number') return []
+  const size = Math.abs(constantOf(node))
+  return size > 1 && size === (size | 0) ? [] : [node]
 }
 
 /** True if the call or `new` is sure to go to a class of Java's, and to a plugin's if `toPlugin` is. */
@@ -38,38 +57,96 @@ export function goesToJava(node: AnyNode | undefined, { originOf }: TracedScript
   return sideOf(target) !== undefined && isPlugin === toPlugin
 }
 
+export interface HandedDoubles {
+  /** The expressions to box. */
+  readonly doubles?: Set<Node>
+  /** Statements such as `totals.count++`, each with the member that must be boxed again after it. */
+  readonly updates?: Map<Node, string>
+}
+
+/** What the script does with the object or array that a variable holds. */
+interface Holder {
+  readonly values: AnyNode[]
+  readonly updates: [Node, string][]
+}
+
+/** `a.b` or `a[b]` of names and literals, which can be evaluated again. */
+function isPlace(node: AnyNode): boolean {
+  if (node.type === 'MemberExpression') return isPlace(node.object) && isPlace(node.property)
+  return node.type === 'Identifier' || node.type === 'Literal'
+}
+
+/** The variable that `a.b.c` starts with. */
+const rootOf = (node: AnyNode): AnyNode => (node.type === 'MemberExpression' ? rootOf(node.object) : node)
+
 /**
- * The members to box, in the objects that the script only fills and hands to Java. In one that it also reads, a boxed
- * number would show.
+ * Finds the members to box, in the objects that the script fills, calculates with and hands to Java. In one that it
+ * also reads in other ways, a boxed number would show.
  */
-export function findHandedDoubles(script: TracedScript): Set<Node> {
+export function findHandedDoubles(script: TracedScript): HandedDoubles {
   const { byNode } = script.variables
   const members: AnyNode[] = []
-  const filled = new Map<Variable | undefined, AnyNode[]>()
+  const holders = new Map<Variable | undefined, Holder>()
+  const holderOf = (node: AnyNode): Holder | undefined => holders.get(byNode.get(rootOf(node)))
   const harmless = new Set<Node>()
-  const fill = (name: Node, ...values: AnyNode[]): void => {
-    filled.set(byNode.get(name), [...(filled.get(byNode.get(name)) ?? []), ...values])
-  }
+  const handed = new Set<Node>()
   function hand(node: AnyNode): void {
     if (!('arguments' in node) || !goesToJava(node, script)) return
+    // Scripts read back what they keep in an album.
+    if (node.callee.type === 'MemberExpression' && isAlbum(script.originOf(node.callee.object))) return
     members.push(...node.arguments.filter(isContainer))
-    for (const given of node.arguments) harmless.add(given)
+    for (const given of node.arguments) handed.add(given)
   }
-  ancestor(script.program, {
-    CallExpression: hand,
+  function fill(place: AnyNode, ...values: AnyNode[]): void {
+    harmless.add(rootOf(place))
+    holderOf(place)?.values.push(...values)
+  }
+  /** The parameter of a callback, which Java may have given a number of any class. */
+  const mayHaveClass = (node: AnyNode): boolean =>
+    byNode.get(node)?.kind === 'parameter' && script.originOf(node).kind === 'unknown'
+  function update(node: Node, place: AnyNode): void {
+    const text = script.source.slice(place.start, place.end)
+    if (place.type !== 'MemberExpression' || !isPlace(place) || text.includes('\n')) return
+    harmless.add(rootOf(place))
+    holderOf(place)?.updates.push([node, text])
+  }
+  simple(script.program, {
     NewExpression: hand,
+    CallExpression: hand,
     VariableDeclarator({ id, init }) {
-      if (init && isContainer(init)) fill(id, init)
+      if (init && isContainer(init)) holders.set(byNode.get(id), { values: [init], updates: [] })
     },
-    AssignmentExpression({ left, operator, right }, _state, ancestors) {
-      if (operator !== '=' || left.type !== 'MemberExpression' || ancestors.at(-2)?.type !== 'ExpressionStatement')
-        return
-      if (!filled.has(byNode.get(left.object))) return
-      harmless.add(left.object)
-      fill(left.object, right)
+    BinaryExpression({ left, right }) {
+      for (const side of [left, right]) if (side.type === 'MemberExpression') harmless.add(rootOf(side))
+    },
+    ExpressionStatement({ expression: node }) {
+      if (node.type === 'UpdateExpression') update(node, node.argument)
+      else if (node.type === 'AssignmentExpression' && node.operator !== '=') update(node, node.left)
+      else if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression')
+        fill(node.left, node.right)
+      else if (
+        node.type === 'CallExpression' &&
+        node.callee.type === 'MemberExpression' &&
+        memberName(node.callee) === 'push'
+      )
+        fill(node.callee, ...node.arguments.filter((given) => !mayHaveClass(given)))
     },
   })
-  for (const [variable, values] of filled)
-    if (variable?.writes.length === 1 && variable.reads.every(({ name }) => harmless.has(name))) members.push(...values)
-  return new Set(members.flatMap(doublesIn))
+
+  // An object that is put into a handed one is handed too, so this goes on until it finds no more.
+  const doubles = (): Node[] => members.flatMap((member) => doublesIn(member, script))
+  const updates = new Map<Node, string>()
+  for (let count = -1; count !== holders.size; ) {
+    count = holders.size
+    for (const member of doubles()) handed.add(member)
+    for (const [variable, holder] of holders) {
+      const reads = variable?.writes.length === 1 ? variable.reads.map(({ name }) => name) : []
+      if (!reads.some((name) => handed.has(name)) || !reads.every((name) => handed.has(name) || harmless.has(name)))
+        continue
+      members.push(...holder.values)
+      for (const [node, place] of holder.updates) updates.set(node, place)
+      holders.delete(variable)
+    }
+  }
+  return { doubles: new Set(doubles()), updates }
 }

@@ -1,7 +1,9 @@
 // The origin of a property or of a method's result, given the origin of its object.
 import { findClass } from '../jdk/classes.ts'
 import {
+  avroOf,
   type DeclaredValues,
+  JAVA_ARRAY,
   JAVA_OBJECT,
   JAVA_STRING,
   JAVA_VALUE,
@@ -70,6 +72,10 @@ export function resultOf(object: Origin, method: string, key: string | undefined
     return property ? partOf(object, `${property[1]?.toLowerCase()}${property[2]}`) : JAVA_OBJECT
   }
   if (object.kind === 'name') return method === 'valueOf' && findClass(object.path) ? ofClass(object.path) : JAVA_OBJECT
+  if (method === 'split' || method === 'toArray') return JAVA_ARRAY
+  const avro = method === 'get' ? avroOf(object) : undefined
+  if (avro?.kind === 'array') return { ...JAVA_VALUE, avro: avro.items }
+  if (avro?.kind === 'record') return { ...JAVA_VALUE, avro: avro.fields.find(({ name }) => name === key)?.type }
   // Calendar's `get`, for one, gives an int.
   const holdsElements = !object.sample || 'size' in object.sample
   return holdsElements && GIVES_ELEMENT.test(method) ? JAVA_VALUE : JAVA_OBJECT

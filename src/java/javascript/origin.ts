@@ -5,6 +5,9 @@ import { idOf } from '../../model/keys.ts'
 import { scopeOf } from '../../model/logic-scope.ts'
 import type { LogicSite } from '../../model/logic-sites.ts'
 import type { Key, Model } from '../../model/model.ts'
+import { parseAvro } from '../../values/avro/parse.ts'
+import { type AvroType, soleBranch } from '../../values/avro/types.ts'
+import { memoize } from '../../values/memo.ts'
 import { NUMBER_TYPES } from '../../values/numbers.ts'
 import { JavaNumber } from '../values/numbers.ts'
 
@@ -26,6 +29,8 @@ export interface JavaOrigin {
   readonly boxed: boolean
   /** The class that the model or Java declares for it. */
   readonly type?: string | undefined
+  /** The Avro type that the model declares for it. */
+  readonly avro?: AvroType | undefined
   /** An object of its very class. */
   readonly sample?: object | undefined
 }
@@ -39,9 +44,12 @@ export const JAVA_VALUE: JavaOrigin = { kind: 'java', boxed: true }
 const BOXES = ['String', 'Boolean', 'Object', ...NUMBER_TYPES].map((name) => `java.lang.${name}`)
 
 export const ofClass = (type: string): JavaOrigin => ({ kind: 'java', boxed: BOXES.includes(type), type })
+export const JAVA_ARRAY: JavaOrigin = ofClass('java.lang.Object[]')
 export const JAVA_STRING: JavaOrigin = ofClass('java.lang.String')
 
 export const isOwn = ({ kind }: Origin): boolean => kind === 'plain' || kind === 'own'
+
+export const isAlbum = (origin: Origin): boolean => origin.kind === 'engine' && origin.part === 'album'
 
 export const classOf = (origin: Origin): string | undefined => (origin.kind === 'java' ? origin.type : undefined)
 
@@ -69,7 +77,9 @@ export function join(a: Origin | undefined, b: Origin | undefined): Origin | und
   const boxed = a.boxed || b.boxed
   const type = a.type === b.type ? a.type : undefined
   const sample = a.sample?.constructor === b.sample?.constructor ? a.sample : undefined
-  return boxed === a.boxed && type === a.type && sample === a.sample ? a : { kind: 'java', boxed, type, sample }
+  const avro = a.avro === b.avro ? a.avro : undefined
+  const isSame = boxed === a.boxed && type === a.type && sample === a.sample && avro === a.avro
+  return isSame ? a : { kind: 'java', boxed, type, sample, avro }
 }
 
 /** What a model says of the values that one piece of logic is handed. Where a name has several schemas, what is true of all. */
@@ -80,12 +90,28 @@ export interface DeclaredValues {
 
 const STRUCTURED = /"type"\s*:\s*"(?:record|map|array|object)"/
 
+/** Undefined for a broken schema, which is reported where it is compiled. */
+const avroTypeOf = memoize((definition: string): AvroType | undefined => {
+  try {
+    return parseAvro(definition)
+  } catch {
+    return undefined
+  }
+})
+
+/** The Avro type of a value, leaving aside that it may be null. */
+export function avroOf(origin: Origin): AvroType | undefined {
+  const type = origin.kind === 'java' ? origin.avro : undefined
+  return type?.kind === 'union' ? soleBranch(type) : type
+}
+
 export function declaredValues(site: LogicSite, model: Model): DeclaredValues {
   const { inEvents = model.events, albums } = scopeOf(site, model)
   const bySchema = new Map(
     model.schemas.map(({ key, flavour, definition }) => {
       if (flavour === 'Java') return [idOf(key), ofClass(definition)]
-      return [idOf(key), STRUCTURED.test(definition) ? JAVA_OBJECT : JAVA_VALUE]
+      const origin = STRUCTURED.test(definition) ? JAVA_OBJECT : JAVA_VALUE
+      return [idOf(key), flavour === 'Avro' ? { ...origin, avro: avroTypeOf(definition) } : origin]
     }),
   )
   function byName(declarations: readonly { name: string; schema: Key }[]): Map<string, Origin | undefined> {

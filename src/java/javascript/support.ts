@@ -6,13 +6,17 @@ import type { Sandbox } from '../../logic/sandbox.ts'
 import { keepingOrder } from '../../text/member-order.ts'
 import { describeValue } from '../../values/describe.ts'
 import type { NumberType } from '../../values/numbers.ts'
+import { keyedByText, refuseMatch, utf8At } from '../avro/utf8.ts'
 import { JavaCollection, JavaList } from '../collections/collections.ts'
-import { JavaMap, KEYS } from '../collections/maps.ts'
+import { JavaMap, KEYS, LinkedHashMap } from '../collections/maps.ts'
+import { ObjectMap } from '../collections/object-map.ts'
 import { Constructed } from '../jdk/java-class.ts'
 import { JavaException, JavaObject } from '../values/java-object.ts'
 import { boxed, JavaNumber, unboxed } from '../values/numbers.ts'
 import { plain } from './calls.ts'
 import { marked, unmarked, unmarkedWithin } from './java-strings.ts'
+import { asObject } from './maps-as-objects.ts'
+import { asRhinoReadsDate } from './rhino-dates.ts'
 import { isBigLong } from './stringify.ts'
 
 /** The global through which scripts reach this. */
@@ -37,6 +41,18 @@ function beanProperty(bean: JavaObject, name: string, suffix: string): object {
   }
 }
 
+/** For an entry such as "size" or "values", which a method of the map would hide. */
+function entryProperty(map: JavaMap, name: string): object {
+  return {
+    get [name](): unknown {
+      return map.get(name)
+    },
+    set [name](value: unknown) {
+      map.put(name, value)
+    },
+  }
+}
+
 function ownKeys(object: unknown): string[] {
   const keys: string[] = []
   for (const key in Object(object)) keys.push(key)
@@ -48,6 +64,8 @@ function asJavaException(thrown: unknown): unknown {
   const exception = new JavaException('java.lang.RuntimeException', thrown.message)
   return Object.assign(exception, { stack: thrown.stack })
 }
+
+const utf8Reads = new Map<number, string | undefined>()
 
 let lastThrow: { readonly line: number; readonly value: unknown } | undefined
 
@@ -64,8 +82,14 @@ export const createSupport = (realm: Sandbox) =>
     constructed: (made: unknown): unknown => (made instanceof Constructed ? made.value : made),
 
     /** Sees the object of `object.name`. The suffix is the name as it stands in `getName`. */
-    bean: (object: unknown, name: string, suffix: string): unknown =>
-      object instanceof JavaObject && !(name in object) ? beanProperty(object, name, suffix) : object,
+    bean(object: unknown, name: string, suffix: string): unknown {
+      if (!(object instanceof JavaObject)) return object
+      if (!(name in object)) return beanProperty(object, name, suffix)
+      const isData = object instanceof LinkedHashMap || object instanceof ObjectMap
+      return isData && object.containsKey(name) ? entryProperty(object, name) : object
+    },
+
+    asObject,
 
     plain,
     unmarked,
@@ -109,6 +133,36 @@ export const createSupport = (realm: Sandbox) =>
     joined: (value: unknown): unknown => (isBigLong(value) ? String(value) : value),
 
     boxed: (value: unknown, type: NumberType): unknown => boxed(type, value),
+
+    /** Sees the object of `object[index] = value`. */
+    boxingElements: (object: unknown): unknown =>
+      object instanceof JavaList
+        ? new Proxy({}, { set: (_, index, value) => Reflect.set(object, index, boxed('Double', value)) })
+        : object,
+
+    /** Sees the argument of `new BigDecimal`, for which Rhino picks the constructor that takes text if it is a Float. */
+    floatAsText: (value: unknown): unknown =>
+      value instanceof JavaNumber && value.type === 'Float' ? String(value) : value,
+
+    /** Sees the one argument of `Date.parse` or `new Date`. */
+    dateText(value: unknown): unknown {
+      const text = unmarked(value)
+      return typeof text === 'string' ? asRhinoReadsDate(text, realm) : value
+    },
+
+    keyedByText,
+
+    /** Sees the record of `record.get(name)`, where that may give a `Utf8`. `read` is the place of that call. */
+    watched(record: unknown, name: string, read: number): unknown {
+      utf8Reads.set(read, utf8At(record, name))
+      return record
+    },
+
+    /** Sees the result of a comparison or a lookup with what that call gave. */
+    unlessUtf8(result: unknown, read: number): unknown {
+      const utf8 = result === false || result === null ? undefined : utf8Reads.get(read)
+      return utf8 === undefined ? result : refuseMatch(utf8)
+    },
 
     /** What `for…in` visits. */
     keys(object: unknown): unknown[] {

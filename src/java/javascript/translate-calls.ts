@@ -7,7 +7,7 @@ import { READS_BY_KEY, TAKES_OBJECTS } from '../values/parameters.ts'
 import { ARRAY_SEARCHES, type CallSite, type Dialect } from './calls.ts'
 import { isText } from './editor.ts'
 import { AMBIGUOUS_METHODS, SIMILAR_METHODS } from './java-strings.ts'
-import { classOf, isOwn, mayBeNumber, type Origin } from './origin.ts'
+import { classOf, isOwn, JAVA_ARRAY, mayBeNumber, type Origin } from './origin.ts'
 import type { TracedScript } from './trace.ts'
 
 /** For a call of a method that Java's strings and JavaScript's both have, whose it is. Otherwise undefined. */
@@ -38,14 +38,23 @@ function seeksJavaValue({ callee, arguments: [sought] }: CallExpression, { origi
 }
 
 export function needsMarkedStrings(script: TracedScript, generation: Generation, ranOnRhino: boolean): boolean {
-  let isNeeded = false
-  simple(script.program, {
+  const { program, originOf } = script
+  const isFromJava = (node: AnyNode | null): boolean => node !== null && originOf(node).kind === 'java'
+  let [isNeeded, keepsJavaValues, searchesOwnArray] = [false, false, false]
+  simple(program, {
+    ArrayExpression({ elements }) {
+      keepsJavaValues ||= elements.some(isFromJava)
+    },
     CallExpression(node) {
       isNeeded ||=
         stringMethodOwner(node, script, generation) === 'unknown' || (ranOnRhino && seeksJavaValue(node, script))
+      const { callee } = node
+      if (callee.type !== 'MemberExpression' || originOf(callee.object).kind !== 'own') return
+      keepsJavaValues ||= memberName(callee) === 'push' && node.arguments.some(isFromJava)
+      searchesOwnArray ||= ARRAY_SEARCHES.includes(memberName(callee) ?? '')
     },
   })
-  return isNeeded
+  return isNeeded || (ranOnRhino && keepsJavaValues && searchesOwnArray)
 }
 
 export function sideOf(origin: Origin): CallSite['receiver'] {
@@ -75,6 +84,8 @@ export function callSiteOf(
   const receiver = originOf(callee.object)
   const isJavaString = stringMethodOwner(node, script, generation) === 'java'
 
+  const isJavaArray = classOf(receiver) === JAVA_ARRAY.type
+
   const isSurelyText = (given: AnyNode): boolean => isText(given) || classOf(originOf(given)) === 'java.lang.String'
   const mayBeFunction = (given: AnyNode): boolean =>
     ['own', 'unknown'].includes(originOf(given).kind) && !/^(?:Object|Array)Expression$/.test(given.type)
@@ -82,6 +93,8 @@ export function callSiteOf(
 
   function mattersOnRhino(method: string): boolean {
     if (marksStrings || method === 'sort' || seeksJavaValue(node, script)) return true
+    if (method === 'concat' && receiver.kind !== 'java' && !args.every((given) => isOwn(originOf(given)))) return true
+    if (ARRAY_SEARCHES.includes(method) && isJavaArray) return true
     if (method === 'equals') return !args.every(isSurelyText)
     if (isOwn(receiver)) return KEYED_METHODS.includes(method) && args.some(mayBeBoxed)
     if (TAKES_OBJECTS.has(method) && !args.every(isSurelyText)) return true
@@ -97,6 +110,7 @@ export function callSiteOf(
     generation,
     receiver: sideOf(receiver),
     isJavaString: isJavaString || (method === 'equals' && receiver.kind === 'java'),
+    isJavaArray,
     marksStrings,
     ranOnRhino,
   }

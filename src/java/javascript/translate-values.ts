@@ -3,7 +3,7 @@
 
 import type { AnyNode, CallExpression, NewExpression } from 'acorn'
 import { type AncestorVisitors, simple } from 'acorn-walk'
-import { memberName } from '../../logic/syntax.ts'
+import { memberName, textOf } from '../../logic/syntax.ts'
 import { looksLikeIndex } from '../../text/member-order.ts'
 import { numberTypeOf } from '../values/numbers.ts'
 import type { CallSite, Dialect } from './calls.ts'
@@ -11,7 +11,7 @@ import { canWrapObject, type Editor, isText } from './editor.ts'
 import { goesToJava } from './handed-literals.ts'
 import { classOf, isOwn, mayBeLong, mayBeNumber } from './origin.ts'
 import { dottedName } from './parse.ts'
-import { CALLS, SUPPORT } from './support.ts'
+import { CALLS, SUPPORT, type Support } from './support.ts'
 import type { TracedScript } from './trace.ts'
 import { callSiteOf, isOperand, sideOf } from './translate-calls.ts'
 
@@ -86,9 +86,16 @@ export function valueEdits(
       editor.pass(node, 'plain')
   }
 
+  /** Has a helper see the argument of a call, if it has only one. */
+  function passOnly({ arguments: args }: CallExpression | NewExpression, helper: keyof Support): void {
+    if (args.length === 1 && args[0] && args[0].type !== 'SpreadElement') editor.pass(args[0], helper)
+  }
+
   /** For a constructor. The arguments of a method are seen to by its linked call. */
   function handOver(node: CallExpression | NewExpression): void {
-    if (originOf(node.callee).kind !== 'name') return
+    const type = originOf(node.callee)
+    if (type.kind !== 'name') return
+    if (type.path === 'java.math.BigDecimal') passOnly(node, 'floatAsText')
     for (const given of node.arguments.filter(({ type }) => type !== 'SpreadElement')) {
       if (marksStrings) editor.pass(given, 'copied')
       if (goesToJava(node, script, true)) unwrap(given, 'plain')
@@ -110,6 +117,8 @@ export function valueEdits(
       else if (!isMethod) handOver(node)
       if (isRhino && isGlobal(callee, 'parseInt') && args[0] && args[0].type !== 'SpreadElement')
         editor.pass(args[0], ranOnRhino ? 'digits' : 'plain', args.length > 1)
+      if (ranOnRhino && isMethod && isGlobal(callee.object, 'Date') && memberName(callee) === 'parse')
+        passOnly(node, 'dateText')
       const site = isMethod && canWrapObject(callee, ancestors) && callSiteOf(node, ancestors.at(-2), script, dialect)
       if (site) {
         editor.wrap(callee.object, ` ${CALLS}[${calls.push(site) - 1}]((`, '))')
@@ -119,6 +128,7 @@ export function valueEdits(
     },
     NewExpression(node, _state, ancestors) {
       if (isRhino) handOver(node)
+      if (ranOnRhino && isGlobal(node.callee, 'Date')) passOnly(node, 'dateText')
       received(node, ancestors)
     },
     MemberExpression(node, _state, ancestors) {
@@ -133,6 +143,8 @@ export function valueEdits(
     AssignmentExpression({ left, operator, right }) {
       if (marksStrings && operator === '=' && left.type === 'MemberExpression' && sideOf(originOf(left.object)))
         editor.pass(right, 'unmarkedWithin')
+      if (isRhino && operator === '=' && left.type === 'MemberExpression' && left.computed && !textOf(left.property))
+        if (originOf(left.object).kind === 'java') editor.pass(left.object, 'boxingElements')
     },
     BinaryExpression(node) {
       const { operator, left, right } = node

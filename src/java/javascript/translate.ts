@@ -14,6 +14,7 @@ import { EACH } from './parse.ts'
 import { SUPPORT } from './support.ts'
 import type { TracedScript } from './trace.ts'
 import { needsMarkedStrings } from './translate-calls.ts'
+import { utf8Edits } from './translate-utf8.ts'
 import { valueEdits } from './translate-values.ts'
 
 export interface Translation {
@@ -34,12 +35,20 @@ export function translate(script: TracedScript, generation: Generation, realm: o
   const ranOnRhino = generation === 'rhino' && compilesOnRhino(script)
   const dialect = { generation, ranOnRhino, marksStrings: needsMarkedStrings(script, generation, ranOnRhino) }
   const calls: CallSite[] = []
-  const passes = [edits(script, dialect, editor, result), valueEdits(script, dialect, editor, calls)]
-  const doubles = generation === 'rhino' ? findHandedDoubles(script) : undefined
+  const utf8 = ranOnRhino ? utf8Edits(script, editor) : { inner: {}, outer: {} }
+  const passes: AncestorVisitors<unknown>[] = [
+    edits(script, dialect, editor, result),
+    utf8.inner,
+    valueEdits(script, dialect, editor, calls),
+    utf8.outer,
+  ]
+  const { doubles, updates } = generation === 'rhino' ? findHandedDoubles(script) : {}
   // One walk makes both, since a node's edits must go around those of its children.
   fullAncestor(script.program, (node, state, ancestors) => {
     for (const pass of passes) (pass[node.type] as Visitor | undefined)?.(node, state, ancestors)
     if (doubles?.delete(node)) editor.pass(node, 'boxed', 'Double')
+    const place = updates?.get(node)
+    if (place) editor.wrap(node, '', `, ${place} = ${SUPPORT}.boxed(${place}, 'Double')`)
   })
 
   // As variables of the function, globals are fresh in each execution.
@@ -67,6 +76,10 @@ function edits(script: TracedScript, dialect: Dialect, editor: Editor, result: s
     return origin.kind === 'java' || origin.kind === 'unknown'
   }
 
+  function asObject(node: AnyNode): void {
+    if (!isOwn(originOf(node))) editor.pass(node, 'asObject')
+  }
+
   return {
     ExpressionStatement({ start, directive, expression }, _state, ancestors) {
       if (generation !== 'rhino' || directive !== undefined || ancestors.some(isFunction)) return
@@ -86,10 +99,18 @@ function edits(script: TracedScript, dialect: Dialect, editor: Editor, result: s
     },
     MemberExpression(node, _state, ancestors) {
       const name = memberName(node)
+      const { operator, callee } = Object(ancestors.at(-2))
+      if (operator === 'delete' || (name === 'hasOwnProperty' && callee === node)) {
+        if (canWrapObject(node, ancestors)) asObject(node.object)
+        return
+      }
       if (!name || name === 'length' || !canWrapObject(node, ancestors)) return
       if (mayBeBeanProperty(node, ancestors.at(-2))) {
         editor.pass(node.object, 'bean', name, name.charAt(0).toUpperCase() + name.slice(1))
       }
+    },
+    BinaryExpression({ operator, right }) {
+      if (operator === 'in') asObject(right)
     },
     ForInStatement({ left, right, start }) {
       const each = eachAt.get(start)

@@ -13,6 +13,7 @@ import {
   VALUES,
 } from '../avro/generic.ts'
 import { SCHEMA_KINDS, SchemaObject, TYPE, typeOfKind } from '../avro/schema-object.ts'
+import { UTF8 } from '../avro/utf8.ts'
 import { illegalArgument, JavaException, javaText } from '../values/java-object.ts'
 import { defineClass, type JavaClass } from './java-class.ts'
 
@@ -71,7 +72,7 @@ const GENERIC_DATA_MEMBERS = {
 }
 
 export const AVRO_CLASSES: readonly JavaClass[] = [
-  defineClass('org.apache.avro.util.Utf8', { construct: utf8, includes: (value) => typeof value === 'string' }),
+  defineClass(UTF8, { construct: utf8, includes: (value) => typeof value === 'string' }),
   defineClass(SCHEMA, {
     statics: {
       ...SCHEMA_MEMBERS,

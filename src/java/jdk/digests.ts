@@ -1,7 +1,7 @@
-// `MessageDigest` and `CRC32`, and `HexFormat` to print a digest.
-import { createHash, type Hash } from 'node:crypto'
+// `MessageDigest`, `Mac` and `CRC32`, and `HexFormat` to print a digest.
+import { createHash, createHmac, type Hash } from 'node:crypto'
 import { crc32 } from 'node:zlib'
-import { asInteger, asRange, asText } from '../values/arguments.ts'
+import { asInstance, asInteger, asRange, asText } from '../values/arguments.ts'
 import { addProperties, illegalArgument, JavaException, JavaObject } from '../values/java-object.ts'
 import { JavaNumber, numberIn } from '../values/numbers.ts'
 import { asBytes, toJavaBytes } from './charsets.ts'
@@ -66,6 +66,67 @@ class MessageDigest extends JavaObject {
 }
 addProperties(MessageDigest)
 
+class SecretKey extends JavaObject {
+  readonly #bytes: Buffer
+
+  constructor(bytes: Buffer) {
+    super()
+    if (bytes.length === 0) throw illegalArgument('Empty key')
+    this.#bytes = bytes
+  }
+
+  get className(): string {
+    return 'javax.crypto.spec.SecretKeySpec'
+  }
+
+  getEncoded(): number[] {
+    return toJavaBytes(this.#bytes)
+  }
+
+  override toString(): string {
+    return this.className
+  }
+}
+
+class Mac extends JavaObject {
+  readonly #digest: string
+  #key: SecretKey | undefined
+  #input: Buffer[] = []
+
+  constructor(algorithm: string) {
+    super()
+    const [, digest] = /^Hmac(MD5|SHA(?:1|224|256|384|512))$/i.exec(algorithm) ?? []
+    if (!digest)
+      throw new JavaException('java.security.NoSuchAlgorithmException', `Algorithm ${algorithm} not available`)
+    this.#digest = digest
+  }
+
+  get className(): string {
+    return 'javax.crypto.Mac'
+  }
+
+  init(key: unknown): void {
+    this.#key = asInstance(SecretKey, 'javax.crypto.SecretKey', key)
+    this.#input = []
+  }
+
+  update(...input: unknown[]): void {
+    this.#input.push(bytesIn(input))
+  }
+
+  doFinal(...last: unknown[]): number[] {
+    if (!this.#key) throw new JavaException('java.lang.IllegalStateException', 'MAC not initialized')
+    if (last.length > 1) throw illegalArgument('doFinal() cannot write into an array; use the one that it returns')
+    if (last.length > 0) this.update(last[0])
+    const hmac = createHmac(this.#digest, asBytes(this.#key.getEncoded()))
+    return toJavaBytes(hmac.update(Buffer.concat(this.#input.splice(0))).digest())
+  }
+
+  override toString(): string {
+    return this.className
+  }
+}
+
 class Crc32 extends JavaObject {
   #value = 0
 
@@ -114,6 +175,10 @@ export const DIGEST_CLASSES: readonly JavaClass[] = [
       getInstance: (algorithm: unknown) => new MessageDigest(asText(algorithm)),
       isEqual: (a: unknown, b: unknown) => asBytes(a).equals(asBytes(b)),
     },
+  }),
+  defineClass('javax.crypto.Mac', { statics: { getInstance: (algorithm: unknown) => new Mac(asText(algorithm)) } }),
+  defineClass('javax.crypto.spec.SecretKeySpec', {
+    construct: (...args) => new SecretKey(bytesIn(args.slice(0, -1))),
   }),
   defineClass('java.util.zip.CRC32', { construct: () => new Crc32() }),
   defineClass('java.util.HexFormat', {

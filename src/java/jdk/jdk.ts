@@ -16,6 +16,7 @@ import { defineClass, type JavaClass } from './java-class.ts'
 import { LANG_CLASSES } from './lang.ts'
 import { LOCALE } from './locale.ts'
 import { MATH_CLASSES } from './math.ts'
+import { TEXT_TOOLS } from './text-tools.ts'
 import { TIME_CLASSES } from './time.ts'
 import { TIME_UNIT } from './time-unit.ts'
 import { URL_CODING_CLASSES } from './url-coding.ts'
@@ -31,6 +32,7 @@ export const JDK_CLASSES: readonly JavaClass[] = [
   ...COLLECTION_CLASSES,
   ...COLLECTION_UTILITIES,
   ...UTIL_CLASSES,
+  ...TEXT_TOOLS,
   ...DATE_CLASSES,
   ...TIME_CLASSES,
   ...BIG_NUMBER_CLASSES,

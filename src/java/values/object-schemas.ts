@@ -1,4 +1,5 @@
 // The collections, dates and other objects that a schema of the flavour "Java" can name. Their JSON is Gson's.
+
 import { isJsonObject, type Json } from '../../text/json.ts'
 import { notA } from '../../values/describe.ts'
 import { writeJson } from '../../values/json-values.ts'
@@ -17,6 +18,7 @@ import {
   LinkedHashMap,
   Properties,
 } from '../collections/maps.ts'
+import { ObjectMap } from '../collections/object-map.ts'
 import { HashSet, LinkedHashSet, TreeSet } from '../collections/sets.ts'
 import { TreeMap } from '../collections/tree-map.ts'
 import { BigDecimal, parseDecimal } from '../math/big-decimal.ts'
@@ -47,7 +49,7 @@ const mapKind =
       if (value instanceof Family) return value
       if (!isJsonObject(value) || (value instanceof JavaObject && !(value instanceof JavaMap)))
         throw notA(className, value)
-      return new MapClass(entriesOf(value))
+      return Family === JavaMap ? new ObjectMap(value) : new MapClass(entriesOf(value))
     }
     return { fromJson: (json) => coerce(toJavaValue(json)), coerce, toJson: gsonText, create: () => new Blank() }
   }
@@ -61,7 +63,8 @@ const collectionKind =
     function coerce(value: unknown): unknown {
       if (value instanceof Family) return value
       if (!Array.isArray(value) && !(value instanceof JavaCollection)) throw notA(className, value)
-      return new Collection(value)
+      // A script's array is not copied, so that a later change to it counts, as in APEX.
+      return Collection === JavaList && Array.isArray(value) ? JavaList.view(value) : new Collection(value)
     }
     return { fromJson: (json) => coerce(toJavaValue(json)), coerce, toJson: gsonText, create: () => new Collection() }
   }

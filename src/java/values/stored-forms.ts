@@ -62,6 +62,16 @@ function inNaturalOrder({ save, load }: AnyForm): AnyForm {
   }
 }
 
+/** The size of the table decides the order of the keys. It follows the first entry, where readers of pairs ignore it. */
+const hashMap = form(
+  (map: HashMap): [key: unknown, value: unknown, capacity?: number][] => {
+    const [entries, capacity] = [HashMap.entriesAsAdded(map), HashMap.unusualCapacity(map)]
+    if (capacity !== undefined) entries[0]?.push(capacity)
+    return entries
+  },
+  (entries) => new HashMap(entries as Entries, entries[0]?.[2]),
+)
+
 const calendar = form(
   (value: Calendar) => ({
     time: value.getTimeInMillis(),
@@ -123,7 +133,7 @@ const JDK_FORMS: Readonly<Record<string, AnyForm>> = {
   'java.util.HashSet': asItems(HashSet),
   'java.util.LinkedHashSet': asItems(LinkedHashSet),
   'java.util.TreeSet': inNaturalOrder(asItems(TreeSet)),
-  'java.util.HashMap': form(HashMap.entriesAsAdded, (saved) => new HashMap(saved)),
+  'java.util.HashMap': hashMap,
   'java.util.LinkedHashMap': asEntries(LinkedHashMap),
   'java.util.TreeMap': inNaturalOrder(asEntries(TreeMap)),
   'java.util.Properties': asEntries(Properties),

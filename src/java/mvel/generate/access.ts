@@ -1,5 +1,6 @@
 // Names, properties, elements and calls.
 
+import { LOOKUPS } from '../../avro/utf8.ts'
 import { memberNames } from '../../jdk/samples.ts'
 import { READS_BY_KEY } from '../../values/parameters.ts'
 import { getterNames, HIDDEN, METHODS, propertyReader } from '../runtime/members.ts'
@@ -11,6 +12,7 @@ import { jsName } from './scope.ts'
 import { classNameOf, classValue, staticCall, staticField } from './statics.ts'
 import { STRING } from './types.ts'
 import type { Unit } from './unit.ts'
+import { isFields, isPath, unlessUtf8 } from './utf8.ts'
 
 export function readName(unit: Unit, { at, name }: ExpressionOf<'name'>): Code {
   const variable = unit.scope.find(name)
@@ -56,9 +58,10 @@ export function readProperty(unit: Unit, at: number, target: string, name: strin
   return unit.accessor(at, [target], () => `if (${helper('isBean', 'target')}) { ${fromBean} } return ${read}`)
 }
 
-export function readElement(unit: Unit, at: number, target: string, key: string): string {
+export function readElement(unit: Unit, at: number, target: string, key: string, isByText = false): string {
   return unit.accessor(at, [target, key], ([name = '']) => {
-    const entry = helper('asRead', 'target', name, `target.get(${helper('asObject', name)})`)
+    const map = isByText ? helper('keyedByText', 'target') : 'target'
+    const entry = helper('asRead', 'target', name, `${map}.get(${helper('asObject', name)})`)
     return `return target?.[KEYS] ? ${entry} : ${helper('readElement', 'target', name)}`
   })
 }
@@ -77,7 +80,11 @@ export function property(unit: Unit, node: ExpressionOf<'property'>): Code {
 }
 
 export function element(unit: Unit, { at, target, key }: ExpressionOf<'index'>): Code {
-  return follow(unit, target, false, ({ js }) => ({ js: readElement(unit, at, js, unit.value(key).js) }))
+  return follow(unit, target, false, ({ js }) => {
+    const index = unit.value(key)
+    const isByText = index.type === 'string' && !isFields(target)
+    return { js: readElement(unit, at, js, index.js, isByText) }
+  })
 }
 
 /** One step along a chain of members. After `.?`, a null on either side of the step ends the chain. */
@@ -96,7 +103,23 @@ export function call(unit: Unit, node: ExpressionOf<'call'>): Code {
   const owner = classNameOf(unit, target)
   if (owner) return staticCall(unit, at, owner, name, args)
   const isObject = args[0]?.kind === 'cast' && args[0].type.name.endsWith('Object')
-  return follow(unit, target, nullSafe, (receiver) => callMethod(unit, at, receiver, name, unit.values(args), isObject))
+  return follow(unit, target, nullSafe, (receiver) => {
+    const given = args.map((argument) => unit.value(argument))
+    const [first] = given
+    const isByText = LOOKUPS.includes(name) && first?.type === 'string' && !receiver.known && !isFields(target)
+    const checked = isByText ? { js: helper('keyedByText', receiver.js) } : receiver
+    const result = callMethod(
+      unit,
+      at,
+      checked,
+      name,
+      given.map(({ js }) => js),
+      isObject,
+    )
+    if (name === 'equals' && first) return { js: unlessUtf8(result.js, receiver, first) }
+    const key = isByText && isPath(node) && args[0]?.kind === 'literal' ? String(args[0].value) : undefined
+    return key === undefined ? result : { ...result, member: { holder: receiver.js, name: key } }
+  })
 }
 
 function callByName(unit: Unit, { at, name, args }: ExpressionOf<'call'>): Code {

@@ -55,11 +55,11 @@ function writeVariable(unit: Unit, name: string, value: Code): string {
   return `${js} = ${(convert?.(value) ?? value).js}`
 }
 
-function inferred(unit: Unit, name: string, js: string, { type, known }: Code): Variable {
+function inferred(unit: Unit, name: string, js: string, { type, known, member }: Code): Variable {
   const isFinal = unit.program.assignments.get(name) === 1
   if (type === 'Integer' || type === 'constant') return { js, type: 'Integer' }
   if (type === 'int') return { js, type }
-  return isFinal ? { js, type: type === 'char' ? type : undefined, known } : { js }
+  return isFinal ? { js, type: type === 'char' ? type : undefined, known, member } : { js }
 }
 
 export function declaration(unit: Unit, { type, name, value }: StatementOf<'declare'>): string {

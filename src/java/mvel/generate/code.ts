@@ -16,6 +16,8 @@ export interface Code {
    */
   readonly type?: 'boolean' | 'string' | 'char' | 'int' | 'Integer' | 'constant' | undefined
   readonly known?: KnownClass | undefined
+  /** Set if the value is `holder.get(name)`, and the holder's code can be run again without effect. */
+  readonly member?: { readonly holder: string; readonly name: string } | undefined
   /** Tests from `.?` that come before `js`. If one holds, the whole chain of members is null. */
   readonly guards?: readonly string[] | undefined
 }

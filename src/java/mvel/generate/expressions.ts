@@ -1,3 +1,4 @@
+import { inHashOrder } from '../../collections/maps.ts'
 import { typed } from '../runtime/numbers.ts'
 import type { Expression, ExpressionOf } from '../syntax/tree.ts'
 import { call, element, isDefined, property, readName } from './access.ts'
@@ -77,9 +78,14 @@ function objects(unit: Unit, nodes: readonly Expression[]): string {
   return `[${unit.values(nodes).map((js) => helper('asObject', js))}]`
 }
 
-/** MVEL gives the map room for twice its entries, and adds the last one first. Both decide the order of its keys. */
-function map(unit: Unit, { entries }: ExpressionOf<'map'>): Code {
-  return { js: `new HashMap([${entries.map((entry) => objects(unit, entry))}].reverse(), ${2 * entries.length})` }
+/**
+ * MVEL parses the entries into a HashMap, by their keys as they are written. It adds them from the last of that map to
+ * the first, to one with room for twice as many. All of that decides the order of the keys.
+ */
+function map(unit: Unit, { entries, spellings }: ExpressionOf<'map'>): Code {
+  const bySpelling = new Map(entries.map((entry, index) => [spellings[index], objects(unit, entry)]))
+  const pairs = inHashOrder([...bySpelling.keys()]).map((spelling) => bySpelling.get(spelling))
+  return { js: `new HashMap([${pairs.reverse()}], ${2 * pairs.length})` }
 }
 
 function array(unit: Unit, { type, items }: ExpressionOf<'array'>): Code {

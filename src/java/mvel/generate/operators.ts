@@ -3,6 +3,7 @@ import type { BinaryOperator, Expression, ExpressionOf } from '../syntax/tree.ts
 import { asText, type Code, condition, helper, isInteger } from './code.ts'
 import { STRING } from './types.ts'
 import type { Unit } from './unit.ts'
+import { unlessUtf8 } from './utf8.ts'
 
 const HELPERS = {
   '+': 'add',
@@ -52,14 +53,14 @@ export function operate(unit: Unit, operator: BinaryOperator, left: Code, rightN
     case '==':
     case '!=':
       if (right.js === 'null') return test(`(${left.js} ${operator} null)`)
-      return test(`${operator === '!=' ? '!' : ''}${helper('equal', left.js, right.js)}`)
+      return test(`${operator === '!=' ? '!' : ''}${unlessUtf8(helper('equal', left.js, right.js), left, right)}`)
     case '<':
     case '<=':
     case '>':
     case '>=':
       return test(`(${helper('order', left.js, right.js)} ${operator} 0)`)
     case 'contains':
-      return test(helper('contains', left.js, right.js))
+      return test(unlessUtf8(helper('contains', left.js, right.js), left, right))
     case '~=':
       return test(helper('matches', left.js, right.js))
     default:

@@ -5,6 +5,7 @@ export interface Variable {
   /** MVEL's compiler keeps to the type of a variable's first value. */
   readonly type?: 'char' | 'int' | 'Integer' | undefined
   readonly known?: KnownClass | undefined
+  readonly member?: Code['member']
   /** Converts a value to the declared type, if there is one. */
   readonly convert?: ((value: Code) => Code) | undefined
 }

@@ -1,4 +1,5 @@
 import { describeValue } from '../../../values/describe.ts'
+import { keyedByText, refuseMatch, utf8At } from '../../avro/utf8.ts'
 import { JavaList } from '../../collections/collections.ts'
 import { HashMap, KEYS } from '../../collections/maps.ts'
 import { asInteger } from '../../values/arguments.ts'
@@ -22,6 +23,11 @@ function asFunction(value: unknown, name: string, argumentCount: number): unknow
   )
 }
 
+function checkNoUtf8(record: unknown, name: string): true {
+  const utf8 = utf8At(record, name)
+  return utf8 === undefined || refuseMatch(utf8)
+}
+
 function newArray(length: unknown, type: RuntimeType): unknown[] {
   if (asInteger(length) < 0) fail('java.lang.NegativeArraySizeException', text(length))
   return typedArray(new Array(asInteger(length)).fill(type.blank), type)
@@ -36,12 +42,14 @@ export const SUPPORT = {
   asRead,
   asRemoved,
   callMethod,
+  checkNoUtf8,
   fail,
   HashMap,
   isBean,
   itemsOf,
   JavaList,
   KEYS,
+  keyedByText,
   newArray,
   readElement,
   resultAs,

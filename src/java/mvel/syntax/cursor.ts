@@ -31,12 +31,14 @@ export class Cursor {
   readonly missingSemicolons: number[] = []
   /** Expressions hold functions, which hold statements. This spares the two parsers from importing each other. */
   readonly readBlock: () => Block
+  readonly #source: string
   readonly #tokens: readonly Token[]
   readonly #end: Token
   #next = 0
   #depth = 0
 
   constructor(source: string, readBlock: (cursor: Cursor) => Block) {
+    this.#source = source
     this.#tokens = tokenize(source)
     this.#end = { kind: 'end', text: '', at: source.trimEnd().length, startsLine: false }
     this.readBlock = () => readBlock(this)
@@ -49,6 +51,12 @@ export class Cursor {
 
   take(): Token {
     return this.#tokens[this.#next++] ?? this.#end
+  }
+
+  /** The source from `start` to the end of the last token that was taken. */
+  textFrom(start: number): string {
+    const { at, text } = this.peek(-1)
+    return this.#source.slice(start, at + text.length)
   }
 
   sees(text: string, ahead = 0): boolean {

@@ -208,16 +208,19 @@ function readGroup(cursor: Cursor, at: number): Expression {
 function readCollection(cursor: Cursor, closer: string, at: number): Expression {
   if (cursor.accept(':')) {
     cursor.expect(closer)
-    return { kind: 'map', at, entries: [] }
+    return { kind: 'map', at, entries: [], spellings: [] }
   }
   let isMap: boolean | undefined
+  const spellings: string[] = []
   const entries = cursor.list(closer, (): [Expression, Expression] => {
+    const start = cursor.peek().at
     const first = readExpression(cursor)
+    spellings.push(cursor.textFrom(start))
     isMap ??= cursor.sees(':')
     if (isMap) cursor.expect(':')
     return [first, isMap ? readExpression(cursor) : first]
   })
-  if (isMap) return { kind: 'map', at, entries }
+  if (isMap) return { kind: 'map', at, entries, spellings }
   const items = entries.map(([item]) => item)
   return closer === ']' ? { kind: 'list', at, items } : { kind: 'array', at, type: undefined, items }
 }

@@ -45,7 +45,8 @@ export type Expression = Nodes<{
   newArray: { type: TypeName; length: Expression }
   array: { type: TypeName | undefined; items: readonly Expression[] }
   list: { items: readonly Expression[] }
-  map: { entries: readonly (readonly [Expression, Expression])[] }
+  /** `spellings` are the keys as they are written. */
+  map: { entries: readonly (readonly [Expression, Expression])[]; spellings: readonly string[] }
   unary: { operator: '!' | '-' | '~'; operand: Expression }
   binary: { operator: BinaryOperator; left: Expression; right: Expression }
   cast: { type: TypeName; operand: Expression }
