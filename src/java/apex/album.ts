@@ -1,10 +1,12 @@
 import { checkKey, checkWritable, type LinkedAlbum, putItem } from '../../context/linked-album.ts'
 import { type LockMode, READ, WRITE } from '../../context/store.ts'
 import type { AlbumTransaction } from '../../context/transaction.ts'
+import { isPlainObject } from '../../values/plain.ts'
 import type { ValueType } from '../../values/value-type.ts'
-import type { JavaList } from '../collections/collections.ts'
+import { JavaList } from '../collections/collections.ts'
 import { TYPE_AT } from '../collections/java-map.ts'
 import { inHashOrder, JavaMap, KEYS, removeIfEqual } from '../collections/maps.ts'
+import { ObjectMap } from '../collections/object-map.ts'
 import { addGetters, illegalArgument, JavaException, unsupportedOperation } from '../values/java-object.ts'
 import { type ArtifactKey, sharedKey } from './artifact-key.ts'
 import { readOnlyBean, SchemaHelper } from './schema-helper.ts'
@@ -74,7 +76,7 @@ export class ContextAlbum extends JavaMap {
 
   put(key: unknown, value: unknown): unknown {
     this.#checkWritable()
-    return putItem(this.#album, this.#items, this.#keyText(key), value, illegalArgument)
+    return putItem(this.#album, this.#items, this.#keyText(key), this.#shared(value), illegalArgument)
   }
 
   remove(key: unknown, ...expected: unknown[]): unknown {
@@ -111,6 +113,14 @@ export class ContextAlbum extends JavaMap {
 
   flush(): void {
     // Every change is committed with its execution, so there is nothing to do sooner.
+  }
+
+  /** A JSON Schema would copy a script's object or array, and so miss what the script changes in it afterwards. */
+  #shared(value: unknown): unknown {
+    const { schema, className } = this.#album.type
+    if (schema.flavour !== 'Json') return value
+    if (className === 'java.util.List' && Array.isArray(value)) return JavaList.view(value)
+    return className === 'java.util.Map' && isPlainObject(value) ? new ObjectMap(value) : value
   }
 
   #unlock(key: unknown, mode: LockMode): void {

@@ -112,3 +112,86 @@ test("Rhino's accidents are refused at their line", async () => {
     /line 3: .*reads "09" as octal/,
   )
 })
+
+/** Runs the logic for several events, and gives the `text` of each, or its failure. */
+async function textsOf(task: object, events: object[], flavour = 'JAVASCRIPT'): Promise<unknown[]> {
+  const settings = flavour === 'MVEL' ? {} : { javascript: 'rhino' as const }
+  const { run } = await startEngine({ flavour, out: { text: 'String' }, ...task }, settings)
+  const texts: unknown[] = []
+  for (const event of events) {
+    const { outputs, errors } = await run(JSON.stringify(event))
+    texts.push(errors[0] ?? outputs[0]?.text)
+  }
+  return texts
+}
+
+describe.each(Object.entries(LANGUAGES))("Avro's strings in %s", (flavour, logicOf) => {
+  const alarm = { type: 'record', name: 'Alarm', fields: [{ name: 'state', type: 'string' }] }
+  const run = (body: string): Promise<unknown[]> =>
+    textsOf(
+      { in: { alarm: avro(alarm) }, logic: logicOf(`var alarm = i.get("alarm");\n${body}`) },
+      [{ alarm: { state: 'down' } }, { alarm: { state: 'up' } }],
+      flavour,
+    )
+
+  test('a match with text, which APEX never makes, is refused with its line', async () => {
+    const refused = expect.stringMatching(/line 2: .*"up" is a Utf8.*toString\(\)/)
+    expect(await run('o.put("text", alarm.get("state").equals("up"))')).toEqual(['false', refused])
+    expect(await run('var state = alarm.get("state"); o.put("text", state.equals("up"))')).toEqual(['false', refused])
+  })
+
+  test('its text matches, and so does a member that logic has put', async () => {
+    expect(await run('o.put("text", alarm.get("state").toString().equals("up"))')).toEqual(['false', 'true'])
+    expect(await run('alarm.put("state", "up"); o.put("text", alarm.get("state").equals("up"))')).toEqual([
+      'true',
+      'true',
+    ])
+  })
+})
+
+describe('what a script keeps in an album', () => {
+  const twice = (type: string | object, body: string): Promise<unknown[]> => {
+    const logic = LANGUAGES.JAVASCRIPT(`var album = $getContextAlbum("Kept"), item = album.get("k"); ${body}`)
+    return textsOf({ in: {}, albums: { Kept: type }, logic }, [{}, {}])
+  }
+
+  test('an object can be changed after it is put, whatever its members are called', async () => {
+    const body = `if (item == null) { item = { size: 0, values: [] }; album.put("k", item) }
+      item.size++; item.values.push("v" + item.size); o.put("text", JSON.stringify(album.get("k")))`
+    expect(await twice('java.util.Map', body)).toEqual([
+      '{"size":1,"values":["v1"]}',
+      '{"size":2,"values":["v1","v2"]}',
+    ])
+  })
+
+  test('so can one under a JSON Schema', async () => {
+    const body = 'if (item == null) { item = { n: 0 }; album.put("k", item) } item.n++; o.put("text", "" + item.n)'
+    expect(await twice({ flavour: 'Json', definition: { type: 'object' } }, body)).toEqual(['1', '2'])
+  })
+
+  test('an object comes back with its members', async () => {
+    const body = `if (item == null) album.put("k", { a: 2, b: 3, c: 4 });
+      item = album.get("k"); delete item.b;
+      o.put("text", [Object.keys(item), "a" in item, "b" in item, item.hasOwnProperty("c")].join(" "))`
+    expect(await twice('java.util.Map', body)).toEqual(Array(2).fill('a,c true false true'))
+  })
+
+  test('an array can be changed after it is put, and comes back with its methods', async () => {
+    const body = `if (item == null) { item = [5]; album.put("k", item) }
+      item.push(item[item.length - 1] * 2); if (item.length > 2) item.shift();
+      o.put("text", album.get("k").map(function (n) { return n + 1 }).join())`
+    expect(await twice('java.util.List', body)).toEqual(['6,11', '11,21'])
+  })
+
+  test("the numbers of an object in a list stay the script's own", async () => {
+    const body = `if (item == null) { item = new java.util.ArrayList(); album.put("k", item) }
+      item.add({ at: item.size() * 2 }); o.put("text", String(item.get(item.size() - 1).at))`
+    expect(await twice('java.util.List', body)).toEqual(['0', '2'])
+  })
+
+  test('a small HashMap keeps the order of its keys', async () => {
+    const body = `if (item == null) { item = new java.util.HashMap(4); album.put("k", item) }
+      item.put("zone", 1); item.put("app", 1); item.put("host", 1); o.put("text", item.keySet().toString())`
+    expect(await twice('java.util.Map', body)).toEqual(Array(2).fill('[app, host, zone]'))
+  })
+})

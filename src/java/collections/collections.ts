@@ -119,8 +119,9 @@ export abstract class JavaCollection<T = unknown> extends JavaObject implements 
     this.removeIf(() => true)
   }
 
-  forEach(action: (item: T) => void): void {
-    for (const item of this.toArray()) action(item)
+  /** The index is for a script that takes a list for the array that it once stored. */
+  forEach(action: (item: T, index: number) => void): void {
+    for (const [index, item] of this.toArray().entries()) action(item, index)
   }
 
   [Symbol.iterator](): Iterator<T> {
@@ -274,7 +275,7 @@ function arrayMethod(name: string, changes: boolean): [string, unknown] {
       this.clear()
       this.addAll(items)
     }
-    return result
+    return Array.isArray(result) ? result.map(unboxed) : unboxed(result)
   }
   return [name, method]
 }
@@ -296,7 +297,8 @@ Object.setPrototypeOf(
       isIndex(name) ? list.get(Number(name)) : (Reflect.get(base, name, list) ?? ARRAY_METHODS.get(name)),
     set(base, name, item, list: JavaList) {
       if (!isIndex(name)) return Reflect.set(base, name, item, list)
-      list.set(Number(name), item)
+      if (Number(name) === list.size()) list.add(item)
+      else list.set(Number(name), item)
       return true
     },
   }),

@@ -79,12 +79,35 @@ function isPlace(node: AnyNode): boolean {
 /** The variable that `a.b.c` starts with. */
 const rootOf = (node: AnyNode): AnyNode => (node.type === 'MemberExpression' ? rootOf(node.object) : node)
 
+/** Tells whether an expression starts with an album, or with a variable whose value is put into or read from one. */
+function albumTest({ program, variables, originOf }: TracedScript): (node: AnyNode | null | undefined) => boolean {
+  const kept = new Set<Variable | undefined>()
+  function isInAlbum(node: AnyNode | null | undefined): boolean {
+    if (!node) return false
+    if (isAlbum(originOf(node))) return true
+    if (node.type === 'CallExpression') return isInAlbum(node.callee)
+    if (node.type === 'MemberExpression') return isInAlbum(node.object)
+    if (node.type === 'LogicalExpression') return isInAlbum(node.left)
+    return node.type === 'Identifier' && kept.has(variables.byNode.get(node))
+  }
+  const keep = (node: Node): unknown => kept.add(variables.byNode.get(node))
+  simple(program, {
+    VariableDeclarator: ({ id, init }) => isInAlbum(init) && keep(id),
+    AssignmentExpression: ({ left, right }) => isInAlbum(right) && keep(left),
+    CallExpression({ callee, arguments: [, item] }) {
+      if (item && callee.type === 'MemberExpression' && isAlbum(originOf(callee.object))) keep(item)
+    },
+  })
+  return isInAlbum
+}
+
 /**
  * Finds the members to box, in the objects that the script fills, calculates with and hands to Java. In one that it
  * also reads in other ways, a boxed number would show.
  */
 export function findHandedDoubles(script: TracedScript): HandedDoubles {
   const { byNode } = script.variables
+  const isInAlbum = albumTest(script)
   const members: AnyNode[] = []
   const holders = new Map<Variable | undefined, Holder>()
   const holderOf = (node: AnyNode): Holder | undefined => holders.get(byNode.get(rootOf(node)))
@@ -93,7 +116,7 @@ export function findHandedDoubles(script: TracedScript): HandedDoubles {
   function hand(node: AnyNode): void {
     if (!('arguments' in node) || !goesToJava(node, script)) return
     // Scripts read back what they keep in an album.
-    if (node.callee.type === 'MemberExpression' && isAlbum(script.originOf(node.callee.object))) return
+    if (isInAlbum(node)) return
     members.push(...node.arguments.filter(isContainer))
     for (const given of node.arguments) handed.add(given)
   }
