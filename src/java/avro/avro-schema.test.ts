@@ -199,7 +199,7 @@ describe('in a policy', () => {
   })
 
   test.each([
-    ['device.get("labels").get(new org.apache.avro.util.Utf8("site_DoT_rack_DasH_id"))', 'r7'],
+    ['String(device.get("labels").keySet())', '[site_DoT_rack_DasH_id]'],
     ['device.get("labels").get(new org.apache.avro.util.Utf8("site_DoT_rack_DasH_id"))', 'r7'],
     ['device["ports"][0].port_DasH_id + device.host', '1s1'],
     ['(device["host"] = "s2", device.get("host"))', 's2'],
