@@ -47,6 +47,8 @@ export function javaName(path: string): unknown {
     get(_, name) {
       if (name === Symbol.hasInstance) return (value: unknown) => isInstance(value, path)
       if (typeof name === 'symbol') return name === Symbol.toPrimitive ? () => `[JavaPackage ${path}]` : undefined
+      // Our own code reads this of any value, which is no use of the class.
+      if (name === 'constructor') return undefined
       if (!members.has(name)) {
         if (looksLikeClass(path) && !mayBeNestedClass(name)) missing()
         members.set(name, javaName(path ? `${path}.${name}` : name))
