@@ -48,10 +48,19 @@ executor.outFields.put("payee", write(to, payee, moved));
 true;
 LE
 
+task create name=Pass
+task logic create name=Pass logicFlavour=JAVASCRIPT logic=LS
+executor.outFields.putAll(executor.inFields);
+true;
+LE
+
 policy create name=Transfers firstState=Move
+policy state create name=Transfers stateName=Audit triggerName=AuditedReceipt defaultTaskName=Pass
+policy state output create name=Transfers stateName=Audit outputName=Passed eventName=AuditedReceipt
+policy state taskref create name=Transfers stateName=Audit taskName=Pass outputType=DIRECT outputName=Passed
 policy state create name=Transfers stateName=Move triggerName=Transfer defaultTaskName=Move
 policy state output create name=Transfers stateName=Move outputName=Moved eventName=Receipt
-policy state output create name=Transfers stateName=Move outputName=Audited eventName=AuditedReceipt
+policy state output create name=Transfers stateName=Move outputName=Audited eventName=AuditedReceipt nextState=Audit
 policy state finalizerlogic create name=Transfers stateName=Move finalizerLogicName=Choose logicFlavour=JAVASCRIPT logic=LS
 executor.setSelectedStateOutputName(executor.fields.get("n") % 100 == 0 ? "Audited" : "Moved");
 true;
