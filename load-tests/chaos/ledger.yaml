@@ -28,6 +28,8 @@ eventOutputParameters:
   auditor:
     headers: false
     eventNameFilter: AuditedReceipt
+    # A worker that is paused during a call wakes to a timeout, and cannot know whether the call took effect.
+    retryActions: true
     carrierTechnologyParameters:
       carrierTechnology: RESTCLIENT
       parameters:
