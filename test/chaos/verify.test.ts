@@ -69,7 +69,10 @@ test.each([
   [
     'a partition that ran in another order',
     ['not-serial'],
-    { outputs: [receipt(0, '2 500', '1 1000'), receipt(1, '2 900', '2 1600'), receipt(2, '1 500', '1 1500'), R[3]] },
+    {
+      outputs: [receipt(0, '2 500', '1 1000'), receipt(1, '2 900', '2 1600'), receipt(2, '1 500', '1 1500'), R[3]],
+      audited: [receipt(0, '2 500', '1 1000').text],
+    },
   ],
 ])('%s is caught', (_, kinds, changes) => {
   expect(judge(changes).violations.map(({ kind }) => kind)).toEqual(kinds)
