@@ -11,7 +11,9 @@ import { describeWith, eventually, freePort, tempFolder } from '../support/servi
 
 const EXAMPLE = ['examples/guarded-restart/policy.yaml', '-c', 'examples/guarded-restart/config.yaml']
 
-test('a first try needs no broker or database server, and the example obeys its guards across a crash', async () => {
+test('a first try needs no broker or database server, and the example obeys its guards across a crash', {
+  tags: ['release/long'],
+}, async () => {
   const [port, alarms] = [await freePort(), await freePort()]
   const env = {
     PDPA_DATA_DIR: tempFolder(),

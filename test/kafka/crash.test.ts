@@ -62,7 +62,9 @@ describeWith(['kafka', 'redis'], 'an event that aborts the process becomes the o
     expect(numbers.filter((n) => n < COUNT)).toEqual(range(COUNT).filter((n) => n !== POISON))
   })
 
-  test('with albums, exactly once, and on replicas that share nothing but Redis', async () => {
+  test('with albums, exactly once, and on replicas that share nothing but Redis', {
+    tags: ['release/long'],
+  }, async () => {
     const shared = { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('test'), PDPA_DELIVERY: 'exactly-once' }
     const received = await superviseUntilDone(poisoned(counter()), () => ({ ...shared, PDPA_DATA_DIR: tempFolder() }))
     const counts = received.map(({ event }) => event.count as number)

@@ -94,7 +94,7 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     expect(await worker.series('pdpa_executions_total')).toEqual([1])
   })
 
-  test("stops the lane if the group's is ahead, until an operator chooses", async () => {
+  test("stops the lane if the group's is ahead, until an operator chooses", { tags: ['release/long'] }, async () => {
     const { kafka, from, app, offsets, row, moveGroup, expectCounts } = await afterThreeEvents(driver)
     await kafka.send(from, events(2))
     await moveGroup(4)
@@ -132,7 +132,7 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     await expectCounts([1, 2, 3, 4, 5, 6])
   })
 
-  test('stops the lane if records were deleted before they were read', async () => {
+  test('stops the lane if records were deleted before they were read', { tags: ['release/long'] }, async () => {
     const { kafka, from, app, offsets, expectCounts } = await afterThreeEvents(driver)
     await kafka.send(from, events(3))
     await kafka.admin.deleteTopicRecords({ topic: from, partitions: [{ partition: 0, offset: '5' }] })

@@ -80,7 +80,7 @@ test('the lines that logic logs for one record, and the length of a line or a ca
   expect(errors).toEqual([expect.stringMatching(/^.{16384}… \(cut at 16384 characters\)$/)])
 })
 
-test('the events that are fed back for one record', async () => {
+test('the events that are fed back for one record', { tags: ['release/long'] }, async () => {
   const loop = (requestorPeer: string, rest = {}) =>
     handler('EVENT_REQUESTOR', {}, { requestorMode: true, requestorPeer, headers: false, ...rest })
   // Each output goes round twice, so the events double until the limit stops them.

@@ -22,7 +22,9 @@ test('one request more than may wait is refused, and there is room again once a 
   expect((await Promise.all(waiting)).filter((outcome) => !('reply' in outcome))).toEqual([])
 })
 
-test('while an output is down, requests wait up to a length, and then get 503 with Retry-After', async () => {
+test('while an output is down, requests wait up to a length, and then get 503 with Retry-After', {
+  tags: ['release/long'],
+}, async () => {
   const [{ url, inputs, outputs }, port] = [await restHandlers({}, 100_000), await freePort()]
   const down = handler('WEBSOCKET', { host: '127.0.0.1', port })
   const worker = await project(counter(), { inputs, outputs: { ...outputs, down } }).start()

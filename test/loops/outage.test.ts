@@ -11,7 +11,7 @@ const webhook = (port: number, settings: object = {}) => ({
 })
 
 describeWith(['kafka'], 'an output that is down', () => {
-  test('pauses the intake, and gets everything in order when it is back', async () => {
+  test('pauses the intake, and gets everything in order when it is back', { tags: ['release/long'] }, async () => {
     const TOTAL = 8000
     const kafka = await connectKafka()
     const [topic, group, port] = [await kafka.createTopic(), unique('group'), await freePort()]

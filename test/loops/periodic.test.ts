@@ -41,7 +41,7 @@ test('a model that lacks the periodic event is refused', async () => {
 })
 
 describeWith(['redis'], 'with Redis', () => {
-  test('one replica fires, and another takes over when it dies', async () => {
+  test('one replica fires, and another takes over when it dies', { tags: ['release/long'] }, async () => {
     const app = project(MODEL, HANDLERS, { PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('test') })
     const first = await app.start()
     await eventually(() => expect(beatsOf(first).length).toBeGreaterThan(0))

@@ -115,7 +115,9 @@ describeWith(['kafka'], 'a model that a pool thread cannot load', () => {
     expect(status.response.responseMessage).toContain('no licence')
   })
 
-  test('after a thread has been replaced has its events wait, and only the one that killed the thread is a letter', async () => {
+  test('after a thread has been replaced has its events wait, and only the one that killed the thread is a letter', {
+    tags: ['release/long'],
+  }, async () => {
     const [kafka, plugin] = [await connectKafka(), fickle(THROWS)]
     const [input, output, group] = [await kafka.createTopic(), await kafka.createTopic(), unique('group')]
     const handlers = { inputs: { in: kafkaIn(input, group) }, outputs: { out: kafkaOut(output) } }

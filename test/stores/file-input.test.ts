@@ -57,7 +57,9 @@ test('albums that end with the process get the file again in the next', async ()
 })
 
 describeWith(['redis'], 'two replicas with one file', () => {
-  test('one reads it, and when that is killed in the middle, the other delivers what it left and reads on', async () => {
+  test('one reads it, and when that is killed in the middle, the other delivers what it left and reads on', {
+    tags: ['release/long'],
+  }, async () => {
     const env = { PDPA_REDIS_URL: (await startRedis()).url }
     const apps = [await service(counter(), env), await service(counter(), env)]
     for (const app of apps) app.write('in.jsonl', hits(MANY))
