@@ -1,6 +1,6 @@
 import type { InspectedLog, LogInspection } from '../carriers/carrier.ts'
 import { loadCarrier } from '../carriers/carriers.ts'
-import { isLasting } from '../context/album-ids.ts'
+import { anyLasting } from '../context/album-ids.ts'
 import type { ContextStore, LaneState } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { Report } from '../errors/diagnostics.ts'
@@ -44,7 +44,7 @@ async function withLanes(options: PolicyOptions, work: (lanes: Lanes) => Promise
     if (logs.length === 0) throw new PdpaError('bad-input', `policy "${name}" reads no Kafka topic that exists`)
 
     store = await openStore(durableStore(settings), () => undefined)
-    const [stateful, lasting] = [model.albums.length > 0, model.albums.some(({ id }) => isLasting(id))]
+    const [stateful, lasting] = [model.albums.length > 0, anyLasting(model.albums)]
     const [states, offsets] = [stateful ? await store.lanes() : [], lasting ? await storedOffsets(store) : undefined]
     const lanes: LaneView[] = []
     for (const log of logs) {

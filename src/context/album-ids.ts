@@ -35,5 +35,8 @@ export function runOf(album: string): string | undefined {
 
 export const isLasting = (album: string): boolean => runOf(album) === undefined
 
+export const anyLasting = (albums: readonly { readonly id: string }[]): boolean =>
+  albums.some(({ id }) => isLasting(id))
+
 /** The album in which the runtime notes how far each input file has been applied. A model's albums all have a colon. */
 export const FILE_POSITIONS = 'file-positions'

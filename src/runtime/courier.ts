@@ -1,6 +1,8 @@
 // Sees a lane's committed steps through to the end, and then clears them from its outbox.
+import type { OutboxEntry } from '../context/store.ts'
 import type { Delivery } from './delivery.ts'
 import type { Finisher } from './finish.ts'
+import { decodeOutbox } from './outbox.ts'
 import type { Outlets } from './outlets.ts'
 import { persistently } from './retry.ts'
 import type { BatchScope } from './run-batch.ts'
@@ -41,7 +43,8 @@ export class Courier {
    * Delivers what an earlier owner left. A batch's replies go with it, although later batches may lie between them.
    * If it is known up to which offset all was `delivered`, the rest is finished as a new batch would be.
    */
-  async redeliver(entries: readonly Entry[], delivered: number | undefined): Promise<void> {
+  async redeliver(outbox: readonly OutboxEntry[], delivered: number | undefined): Promise<void> {
+    const entries = outbox.map(({ operation, text }) => ({ operation, delivery: decodeOutbox(text) }))
     const familyOf = ({ operation, delivery }: Entry): string => delivery.family ?? operation
     for (const family of new Set(entries.map(familyOf))) {
       const members = entries.filter((entry) => familyOf(entry) === family)

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import type { InputCarrier, Lane } from '../carriers/carrier.ts'
 import { periodicInput } from '../carriers/periodic.ts'
-import { isLasting } from '../context/album-ids.ts'
+import { anyLasting } from '../context/album-ids.ts'
 import { hasCode, PdpaError } from '../errors/errors.ts'
 import { onAbort, pause } from '../ops/waiting.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
@@ -219,7 +219,7 @@ export class Deployment {
         chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
         finish,
         stateful,
-        lasting: model.albums.some(({ id }) => isLasting(id)),
+        lasting: anyLasting(model.albums),
         isJob: this.plan.job !== undefined,
         ordered,
         window: lane.lockstep ? 1 : !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,

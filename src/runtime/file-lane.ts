@@ -2,13 +2,12 @@
 // consumer group says whose it is, so its readers take turns by a lock.
 
 import type { Lane } from '../carriers/carrier.ts'
-import { FILE_POSITIONS, isLasting } from '../context/album-ids.ts'
+import { anyLasting, FILE_POSITIONS } from '../context/album-ids.ts'
 import { readItem } from '../context/single-items.ts'
 import { Courier } from './courier.ts'
 import { FilePosition } from './file-position.ts'
 import { type LanePlan, runLane } from './lane.ts'
 import { acquireLocks, claimAlbums } from './locking.ts'
-import { decodeOutbox } from './outbox.ts'
 import type { DeploymentPlan } from './program.ts'
 import { persistently } from './retry.ts'
 import { Fenced } from './settle.ts'
@@ -25,7 +24,7 @@ export function positionPlace(plan: DeploymentPlan, input: string, path: string)
   if (mode !== 'ACTIVE' || job === 'repeatable') return undefined
   const writable = model.albums.filter(({ definition }) => definition.writable)
   // Albums that end with the process need the file again in the next one.
-  const forgotten = writable.length > 0 && !writable.some(({ id }) => isLasting(id))
+  const forgotten = writable.length > 0 && !anyLasting(writable)
   return {
     album: forgotten ? `~${engine.albums.run}/${name}/${FILE_POSITIONS}` : FILE_POSITIONS,
     // Jobs of one policy may run side by side, each on a file of its own.
@@ -58,8 +57,7 @@ function readOn(lane: Lane, plan: LanePlan, { album, key }: PositionPlace): Prom
     const { epoch, offset, outbox } = await persistently('store', () => plan.store.claimLane(key), scope)
     const ownership = { name: key, epoch, offset, position }
     stored = await persistently('store', () => readItem(plan.store, album, key), scope)
-    const entries = outbox.map(({ operation, text }) => ({ operation, delivery: decodeOutbox(text) }))
-    await new Courier(plan.outlets, finisher, { ...scope, ownership }).redeliver(entries, undefined)
+    await new Courier(plan.outlets, finisher, { ...scope, ownership }).redeliver(outbox, undefined)
     return ownership
   }
   const batches: Lane['batches'] = (stop) => position.unread(lane, stored, stop, plan.log.child({ lane: lane.name }))

@@ -6,7 +6,7 @@ import type { ClaimedLane, ContextStore } from '../context/store.ts'
 import type { Courier } from './courier.ts'
 import type { Finisher } from './finish.ts'
 import { disagreement, isNew, laneStopped, type Memory, resumeOffset } from './log-check.ts'
-import { decodeOutbox, OFFSETS_SET } from './outbox.ts'
+import { OFFSETS_SET } from './outbox.ts'
 import { persistently } from './retry.ts'
 import { Fenced, type LaneScope, type Ownership } from './settle.ts'
 
@@ -112,8 +112,7 @@ export async function takeOver(
   if (lasting && lane.offset !== undefined) log.belongTo(name)
   const before = await beginIfNew(log, lane.offset, scope)
   await fence?.(scope)
-  const entries = lane.outbox.map(({ operation, text }) => ({ operation, delivery: decodeOutbox(text) }))
-  await courierFor(ownership).redeliver(entries, fence && (await deliveredOffset(lane, log, scope)))
+  await courierFor(ownership).redeliver(lane.outbox, fence && (await deliveredOffset(lane, log, scope)))
 
   // The log is asked first, since a lane is stored before any offset is said to belong to it.
   const bounds = await persistently('input', () => log.bounds(), scope)

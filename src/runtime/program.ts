@@ -1,7 +1,7 @@
 import type { FileJob, Mode } from '../carriers/carrier.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Settings } from '../config/settings.ts'
-import { isLasting } from '../context/album-ids.ts'
+import { anyLasting } from '../context/album-ids.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'
 import type { FileRoot } from '../ops/file-root.ts'
@@ -60,8 +60,8 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
 export function canTakeOver(next: DeploymentPlan, running: DeploymentPlan): boolean {
   // The store must own the offsets before the first album is written.
   const gainsContext = next.model.albums.length > 0 && running.model.albums.length === 0
-  const lasts = ({ model }: DeploymentPlan): boolean => model.albums.some(({ id }) => isLasting(id))
-  return !gainsContext && (lasts(running) || !lasts(next)) && surroundingsOf(next) === surroundingsOf(running)
+  const beginsToLast = anyLasting(next.model.albums) && !anyLasting(running.model.albums)
+  return !gainsContext && !beginsToLast && surroundingsOf(next) === surroundingsOf(running)
 }
 
 function surroundingsOf({ mode, fileRoot, settings, config }: DeploymentPlan): string {
