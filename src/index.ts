@@ -4,8 +4,8 @@ import { resolveSettings } from './config/settings.ts'
 import { compileModel } from './engine/compile-model.ts'
 import { Report } from './errors/diagnostics.ts'
 import { createLog } from './ops/log.ts'
+import { engineSettings } from './runtime/deploy/policy-spec.ts'
 import { createEvaluator } from './runtime/evaluator.ts'
-import { engineSettings } from './runtime/policy-spec.ts'
 
 export interface Decision {
   /** The output events as JSON text, which keeps long integers exact. A failure event is one of them. */

@@ -102,8 +102,8 @@ test.each([
   ['runtime/thread/worker.js', 'engine/run-policy.ts', /^(carriers|context\/stores|config|control|java)\//],
   ['index.js', 'runtime/evaluator.ts', /^(control|java)\//],
   ['cli/main.js', 'cli/program.ts', /^(runtime|control|java)\//],
-  ['chunks/run.js', 'runtime/deployment.ts', /^(control|java)\//],
-  ['chunks/serve.js', 'runtime/deployment.ts', /^(control|java)\//],
+  ['chunks/run.js', 'runtime/deploy/deployment.ts', /^(control|java)\//],
+  ['chunks/serve.js', 'runtime/deploy/deployment.ts', /^(control|java)\//],
 ])('the build joins nothing into %s that its source keeps out', (entry, needed, keptOut) => {
   const files = joinedInto(entry)
   expect(files).toContain(needed)

@@ -10,7 +10,7 @@ const COMMIT = 'dist/context/stores/redis/lua/commit.lua'
 export const SABOTAGE = {
   // A new owner reads on from the group's offset, and the commit does not compare that with the stored one.
   'offset-check': [
-    ['dist/chunks/lane-start.js', '[resumeOffset(bounds, memory), ', '[bounds.acknowledged ?? 0, '],
+    ['dist/chunks/partition-start.js', '[resumeOffset(bounds, memory), ', '[bounds.acknowledged ?? 0, '],
     [COMMIT, 'lane.next and offset ~= (lane.from or false)', 'false'],
   ],
   // Outputs that are committed and not yet delivered exist only in the worker's memory.

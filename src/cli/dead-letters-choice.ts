@@ -5,10 +5,10 @@ import type { KeptLetter, LetterPage } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { protectDataFolder } from '../ops/private-files.ts'
-import { compact, readLetterFile } from '../runtime/dead-letter-file.ts'
-import { letterFileIn, parseLetter } from '../runtime/dead-letters.ts'
-import type { DeadLetter } from '../runtime/delivery.ts'
-import { anyDurableStore } from '../runtime/worker.ts'
+import type { DeadLetter } from '../runtime/commit/effects.ts'
+import { compact, readLetterFile } from '../runtime/dead-letters/letter-file.ts'
+import { letterFileIn, parseLetter } from '../runtime/dead-letters/sinks.ts'
+import { anyDurableStore } from '../runtime/deploy/worker.ts'
 
 const EXACT = ['policy', 'input', 'output', 'stage'] as const
 const FILTERS = [...EXACT, 'cause', 'since', 'before'] as const

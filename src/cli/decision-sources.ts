@@ -5,7 +5,7 @@ import type { EngineConfig } from '../config/engine-config.ts'
 import type { Settings } from '../config/settings.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { createLog } from '../ops/log.ts'
-import { carrierSetup } from '../runtime/open-carriers.ts'
+import { carrierSetup } from '../runtime/deploy/open-carriers.ts'
 import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 

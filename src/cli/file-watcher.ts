@@ -1,5 +1,5 @@
 import { unwatchFile, watchFile } from 'node:fs'
-import { Bell } from '../ops/waiting.ts'
+import { Condition } from '../ops/waiting.ts'
 
 /** Polling sees what change notices miss: editors that save by renaming, and folders mounted into a container. */
 const POLL_MS = 200
@@ -7,7 +7,7 @@ const POLL_MS = 200
 /** Tells when one of a growing set of files and folders has been saved. */
 export class FileWatcher {
   readonly #paths = new Set<string>()
-  readonly #bell = new Bell()
+  readonly #bell = new Condition()
   #saved = false
 
   get paths(): string[] {
@@ -21,7 +21,7 @@ export class FileWatcher {
       // A file that does not exist is reported once, though nothing has happened to it.
       if (now.mtimeMs === 0 && before.mtimeMs === 0) return
       this.#saved = true
-      this.#bell.ring()
+      this.#bell.notify()
     })
   }
 

@@ -6,8 +6,8 @@ import { compileModel } from '../engine/compile-model.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { loadPlugins } from '../logic/plugins.ts'
-import { engineSettings } from '../runtime/policy-spec.ts'
-import type { DeploymentPlan } from '../runtime/program.ts'
+import { engineSettings } from '../runtime/deploy/policy-spec.ts'
+import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 
 export interface RootOptions extends SettingFlags {
   readonly relativeFileRoot?: string

@@ -15,7 +15,7 @@ import { openOnapChannel } from '../pdp/onap-channel.ts'
 import { Pdp } from '../pdp/pdp.ts'
 import { readPolicyFile } from '../pdp/policy-source.ts'
 import { startPdpWorker } from '../pdp/start-worker.ts'
-import { engineSettings } from '../runtime/policy-spec.ts'
+import { engineSettings } from '../runtime/deploy/policy-spec.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 import { stopSignal } from './signals.ts'
 

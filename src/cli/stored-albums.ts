@@ -5,8 +5,8 @@ import { openStore } from '../context/stores/open.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
-import { declareAlbums } from '../runtime/albums.ts'
-import { anyDurableStore, durableStore } from '../runtime/worker.ts'
+import { declareAlbums } from '../runtime/deploy/albums.ts'
+import { anyDurableStore, durableStore } from '../runtime/deploy/worker.ts'
 import { loadNamed, type PolicyOptions } from './policy-options.ts'
 
 /**

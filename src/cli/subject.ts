@@ -9,7 +9,7 @@ import { Report } from '../errors/diagnostics.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
-import { engineSettings } from '../runtime/policy-spec.ts'
+import { engineSettings } from '../runtime/deploy/policy-spec.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 
 export interface ReadingOptions {

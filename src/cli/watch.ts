@@ -1,8 +1,8 @@
 import { DiagnosticsError, formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
-import type { DeploymentPlan } from '../runtime/program.ts'
-import { Slot } from '../runtime/slot.ts'
-import type { Worker } from '../runtime/worker.ts'
+import type { DeploymentPlan } from '../runtime/deploy/program.ts'
+import { RunningPolicy } from '../runtime/deploy/running-policy.ts'
+import type { Worker } from '../runtime/deploy/worker.ts'
 import { noteFilesRead } from '../text/decode.ts'
 import { FileWatcher } from './file-watcher.ts'
 import { loadPolicy } from './policy-options.ts'
@@ -16,7 +16,7 @@ export async function runWatching(
   stop: AbortSignal,
 ): Promise<Running> {
   const { log } = worker
-  const slot = new Slot(worker)
+  const slot = new RunningPolicy(worker)
   const watcher = new FileWatcher()
   let plan = first
 

@@ -9,7 +9,7 @@ import { deadline, until } from '../ops/waiting.ts'
 import type { Channel, Listener } from '../pdp/channel.ts'
 import { Pdp } from '../pdp/pdp.ts'
 import { startPdpWorker } from '../pdp/start-worker.ts'
-import { engineSettings } from '../runtime/policy-spec.ts'
+import { engineSettings } from '../runtime/deploy/policy-spec.ts'
 import { DEFAULT_GROUP } from './pap/fleet.ts'
 import type { Pap } from './pap/pap.ts'
 

@@ -49,21 +49,21 @@ export async function until(holds: () => boolean | Promise<boolean>, signal: Abo
 }
 
 /** Lets one consumer sleep until a producer has something for it. */
-export class Bell {
+export class Condition {
   #wake: (() => void) | undefined
 
-  ring(): void {
+  notify(): void {
     this.#wake?.()
     this.#wake = undefined
   }
 
-  /** Resolves at the next ring, or on abort. */
+  /** Resolves at the next `notify`, or on abort. */
   async wait(signal: AbortSignal): Promise<void> {
-    const rung = new Promise<void>((resolve) => {
+    const notified = new Promise<void>((resolve) => {
       this.#wake = resolve
     })
-    const stopListening = onAbort(signal, () => this.ring())
-    await rung
+    const stopListening = onAbort(signal, () => this.notify())
+    await notified
     stopListening()
   }
 }

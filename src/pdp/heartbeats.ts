@@ -2,7 +2,7 @@
 import { PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { deadline } from '../ops/waiting.ts'
-import type { DeploymentPlan } from '../runtime/program.ts'
+import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 import type { Channel } from './channel.ts'
 import { openKafkaChannel, type Topic } from './kafka-channel.ts'
 import type { Ledger } from './ledger.ts'

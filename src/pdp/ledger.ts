@@ -1,6 +1,6 @@
 // What the policies of a process have done, for its heartbeats and for the metrics that ONAP knows.
 import type { Work } from '../ops/meter.ts'
-import type { DeploymentPlan } from '../runtime/program.ts'
+import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 import type { PdpStatistics } from './messages.ts'
 
 const MAX_INSTANCES = 256

@@ -4,8 +4,8 @@ import { Counter } from 'prom-client'
 import type { Mode } from '../carriers/carrier.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
-import { Bell, deadline, onAbort, pause } from '../ops/waiting.ts'
-import type { Worker } from '../runtime/worker.ts'
+import { Condition, deadline, onAbort, pause } from '../ops/waiting.ts'
+import type { Worker } from '../runtime/deploy/worker.ts'
 import type { Payload } from '../text/payload.ts'
 import type { Channel } from './channel.ts'
 import { type ListedPolicy, readMessage } from './format.ts'
@@ -42,7 +42,7 @@ export class Pdp {
   readonly #reporter: Reporter
   readonly #messages: Counter
   readonly #waiting: { readonly request: PdpRequest; readonly fault: string | undefined }[] = []
-  readonly #arrival = new Bell()
+  readonly #arrival = new Condition()
   readonly #answers = new Map<string, PdpResponse>()
   #mode: Mode = 'PASSIVE'
   #phase: 'starting' | 'serving' | 'stopping' = 'starting'
@@ -148,7 +148,7 @@ export class Pdp {
       this.#count('for_others')
     } else if (this.#waiting.length < MAX_WAITING_ORDERS) {
       this.#waiting.push(reading)
-      this.#arrival.ring()
+      this.#arrival.notify()
     } else {
       this.#count('refused')
       warnSparingly(this.#context.log, 'ignoring a request', `${MAX_WAITING_ORDERS} are already waiting`)

@@ -4,11 +4,11 @@ import { runOf } from '../context/album-ids.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { within } from '../ops/waiting.ts'
-import { schemaText } from '../runtime/albums.ts'
-import { RUN } from '../runtime/policy-spec.ts'
-import type { DeploymentPlan } from '../runtime/program.ts'
-import { Slot } from '../runtime/slot.ts'
-import type { Worker } from '../runtime/worker.ts'
+import { schemaText } from '../runtime/deploy/albums.ts'
+import { RUN } from '../runtime/deploy/policy-spec.ts'
+import type { DeploymentPlan } from '../runtime/deploy/program.ts'
+import { RunningPolicy } from '../runtime/deploy/running-policy.ts'
+import type { Worker } from '../runtime/deploy/worker.ts'
 import type { Instruments } from './instruments.ts'
 import { idOf } from './messages.ts'
 import { type PolicySource, planFor } from './policy-source.ts'
@@ -18,7 +18,7 @@ const SWEEP_TIMEOUT_MS = 3000
 interface Deployed {
   readonly source: PolicySource
   readonly plan: DeploymentPlan
-  readonly slot: Slot
+  readonly slot: RunningPolicy
 }
 
 /** The policies of a PDP, one version of each name. */
@@ -26,7 +26,7 @@ export class Policies {
   readonly #worker: Worker
   readonly #instruments: Instruments
   readonly #byName = new Map<string, Deployed>()
-  readonly #changed = new Set<Slot>()
+  readonly #changed = new Set<RunningPolicy>()
 
   constructor(worker: Worker, instruments: Instruments) {
     this.#worker = worker
@@ -42,7 +42,7 @@ export class Policies {
     const earlier = this.#byName.get(source.name)
     const plan = await planFor(source, mode, report)
     this.#checkAgainstDeployed(plan)
-    const slot = earlier?.slot ?? new Slot(this.#worker)
+    const slot = earlier?.slot ?? new RunningPolicy(this.#worker)
     // Even an upgrade that is refused may have had the earlier version start again.
     this.#changed.add(slot)
     await slot.put(plan)
@@ -53,7 +53,7 @@ export class Policies {
       this.#worker.log.warn({ policy: source.name }, formatDiagnostic(warning))
   }
 
-  /** Resolves as `Slot.clear` does. Its offsets and its persistent context stay in the store. */
+  /** Resolves as `RunningPolicy.clear` does. Its offsets and its persistent context stay in the store. */
   async remove(name: string): Promise<string | undefined> {
     const deployed = this.#byName.get(name)
     this.#byName.delete(name)

@@ -3,7 +3,7 @@ import { hostname } from 'node:os'
 import { messageOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { VERSION } from '../ops/version.ts'
-import { Bell, within } from '../ops/waiting.ts'
+import { Condition, within } from '../ops/waiting.ts'
 import type { Channel } from './channel.ts'
 import { type Format, type OwnStatus, writeStatus } from './format.ts'
 import type { Ledger } from './ledger.ts'
@@ -36,7 +36,7 @@ export const newPdpName = (): string => `apex-${randomUUID()}`
 /** Sends a PDP's statuses: its heartbeats, and its answers. */
 export class Reporter {
   readonly #setup: ReporterSetup
-  readonly #rescheduled = new Bell()
+  readonly #rescheduled = new Condition()
   #intervalMs: number
   #problems: readonly string[] = []
   #probe: Promise<readonly string[]> | undefined
@@ -50,7 +50,7 @@ export class Reporter {
 
   set intervalMs(milliseconds: number) {
     this.#intervalMs = milliseconds
-    this.#rescheduled.ring()
+    this.#rescheduled.notify()
   }
 
   /** Sends a heartbeat after each interval, until `stop`. */
@@ -70,7 +70,7 @@ export class Reporter {
           this.#probe = undefined
         })
       } else {
-        const timer = setTimeout(() => this.#rescheduled.ring(), probed ? left : left - PROBE_LEAD_MS)
+        const timer = setTimeout(() => this.#rescheduled.notify(), probed ? left : left - PROBE_LEAD_MS)
         await this.#rescheduled.wait(stop)
         clearTimeout(timer)
       }

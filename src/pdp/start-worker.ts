@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises'
 import type { Settings } from '../config/settings.ts'
 import type { Log } from '../ops/log.ts'
 import { PRIVATE_FOLDER } from '../ops/private-files.ts'
-import { durableStore, startWorker, type Worker } from '../runtime/worker.ts'
+import { durableStore, startWorker, type Worker } from '../runtime/deploy/worker.ts'
 import { createInstruments, type Instruments } from './instruments.ts'
 import { fileRootOf } from './policy-source.ts'
 

@@ -1,7 +1,7 @@
 // What the world saw, and whether running the entries one at a time, in the order of their commits, explains it.
 import { isDeepStrictEqual } from 'node:util'
 import type { Commit, WrittenAlbum } from '../../src/context/store.ts'
-import type { DeadLetter } from '../../src/runtime/delivery.ts'
+import type { DeadLetter } from '../../src/runtime/commit/effects.ts'
 import type { Pass } from '../../src/runtime/thread/job.ts'
 import { countBefore, type Partition } from './broker.ts'
 import { apply, type Entry, openingBalances, replyTo } from './ledger.ts'

@@ -1,6 +1,7 @@
 // Runs a logged decision again, on the context, clock and random numbers that its record holds.
+
+import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
-import { withheldParts } from '../../runtime/withholding.ts'
 import type { Json } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'

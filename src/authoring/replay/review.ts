@@ -1,6 +1,6 @@
 // Replays one entry of a log, and says what came of it.
-import type { DeadLetter } from '../../runtime/delivery.ts'
-import { withheldParts } from '../../runtime/withholding.ts'
+import type { DeadLetter } from '../../runtime/commit/effects.ts'
+import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
 import type { DecisionRecord } from '../decision-record.ts'
 import { show } from '../differences.ts'
 import type { Harness } from '../harness.ts'

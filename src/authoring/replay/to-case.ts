@@ -1,9 +1,9 @@
 // Writes a decision, or a dead letter, as a case for `pdpa test`.
 import { Document, isScalar, visit } from 'yaml'
 import { usesOnlyEcmascript } from '../../model/logic-sites.ts'
-import type { DeadLetter } from '../../runtime/delivery.ts'
+import type { DeadLetter } from '../../runtime/commit/effects.ts'
+import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
-import { withheldParts } from '../../runtime/withholding.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { itemAsJson } from '../../values/item-json.ts'

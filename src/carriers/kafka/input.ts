@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
-import { Bell, backoff, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
+import { backoff, Condition, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
 import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
 import { createBeginner } from './begin.ts'
 import { createClient } from './client.ts'
@@ -29,7 +29,7 @@ export class KafkaInput implements InputCarrier {
   readonly #closing = new AbortController()
   readonly #assigned = new Map<string, PartitionLane>()
   readonly #unannounced: PartitionLane[] = []
-  readonly #assignment = new Bell()
+  readonly #assignment = new Condition()
   #supervising: Promise<void> | undefined
   #brokerProblem: string | undefined = 'connecting to Kafka'
   #missingTopics: readonly string[] = []
@@ -91,7 +91,7 @@ export class KafkaInput implements InputCarrier {
         this.#brokerProblem = failure.message
         if (failure instanceof PdpaError) {
           this.#refusal = failure
-          return this.#assignment.ring()
+          return this.#assignment.notify()
         }
         this.#log.warn(`${this.#brokerProblem}; trying again`)
         await pause(backoff(++this.#failures), closing)
@@ -206,7 +206,7 @@ export class KafkaInput implements InputCarrier {
     this.#assigned.get(lane.name)?.revoke()
     this.#assigned.set(lane.name, lane)
     this.#unannounced.push(lane)
-    this.#assignment.ring()
+    this.#assignment.notify()
   }
 
   #revokeAll(): void {

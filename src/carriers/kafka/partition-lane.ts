@@ -1,6 +1,6 @@
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
-import { Bell, unlessAborted } from '../../ops/waiting.ts'
+import { Condition, unlessAborted } from '../../ops/waiting.ts'
 import { collectHeaders, headersLength } from '../../text/headers.ts'
 import { type Payload, payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
@@ -44,7 +44,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   readonly #membership: Membership
   readonly #revocation = new AbortController()
   readonly #queue: InputRecord[] = []
-  readonly #arrival = new Bell()
+  readonly #arrival = new Condition()
   #weight = 0
   #fetching = true
   /** The offset from which the next record may come. Undefined until the lane is started. */
@@ -174,13 +174,13 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       this.#expected = record.position + 1
     }
     if (this.#weight >= FULL) this.#setFetching(false)
-    this.#arrival.ring()
+    this.#arrival.notify()
   }
 
   pass(first: number, next: number): void {
     if (this.#expected === undefined || first > this.#expected || next <= this.#expected) return
     this.#expected = next
-    this.#arrival.ring()
+    this.#arrival.notify()
   }
 
   sawEnd(end: number): void {
@@ -189,13 +189,13 @@ export class PartitionLane implements Lane, LaneLog, Partition {
 
   revoke(): void {
     this.#revocation.abort()
-    this.#arrival.ring()
+    this.#arrival.notify()
   }
 
   /** Waits for news. True if there is still no record, and a gap has been taken instead. */
   async #idleAtGap(stop: AbortSignal): Promise<boolean> {
     const atGap = (this.#expected ?? 0) > this.#taken
-    const timer = atGap ? setTimeout(() => this.#arrival.ring(), GAP_WAIT_MS) : undefined
+    const timer = atGap ? setTimeout(() => this.#arrival.notify(), GAP_WAIT_MS) : undefined
     await this.#arrival.wait(stop)
     clearTimeout(timer)
     if (!atGap || this.#queue.length > 0 || this.revoked.aborted) return false

@@ -1,5 +1,5 @@
 import { inMebibytes, MAX_WAITING_REQUEST_LENGTH, MAX_WAITING_REQUESTS } from '../../ops/limits.ts'
-import { Bell } from '../../ops/waiting.ts'
+import { Condition } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
 import { NEVER_REVOKED, takeBatch } from '../batching.ts'
 import type { Answer, InputRecord, Lane } from '../carrier.ts'
@@ -14,7 +14,7 @@ export class RequestLane implements Lane {
   readonly volatile = true
   readonly #timeoutMs: number
   readonly #queue: InputRecord[] = []
-  readonly #arrival = new Bell()
+  readonly #arrival = new Condition()
   #waitingLength = 0
   #requests = 0
   #stop: AbortSignal | undefined
@@ -55,7 +55,7 @@ export class RequestLane implements Lane {
       const record: InputRecord = { payload, position: ++this.#requests, headers, timestamp: Date.now(), answer }
       this.#queue.push(record)
       this.#waitingLength += payload.length
-      this.#arrival.ring()
+      this.#arrival.notify()
     })
   }
 

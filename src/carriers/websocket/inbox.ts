@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws'
-import { Bell } from '../../ops/waiting.ts'
+import { Condition } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
 import type { InputRecord } from '../carrier.ts'
@@ -14,7 +14,7 @@ const MAX_LENGTH_AT_STOP = 128 * 2 ** 20
 export class Inbox {
   readonly #queue: InputRecord[] = []
   readonly #paused = new Set<WebSocket>()
-  readonly #arrival = new Bell()
+  readonly #arrival = new Condition()
   #waitingLength = 0
   #messages = 0
   #stopping = false
@@ -25,7 +25,7 @@ export class Inbox {
       if (!error.code?.startsWith('WS_ERR_')) return
       const fault = `${explain(error)}; the connection was closed`
       this.#queue.push({ payload: null, position: ++this.#messages, fault })
-      this.#arrival.ring()
+      this.#arrival.notify()
     })
     socket.on('message', (bytes: Buffer, isBinary) => {
       // A text message is UTF-8 by definition.
@@ -36,7 +36,7 @@ export class Inbox {
         socket.pause()
         this.#paused.add(socket)
       }
-      this.#arrival.ring()
+      this.#arrival.notify()
     })
   }
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors/errors.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
-import { Bell, onAbort } from '../../ops/waiting.ts'
+import { Condition, onAbort } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, CarrierTechnology, InputRecord, Message, Refusal } from '../carrier.ts'
 import { connect } from './client.ts'
@@ -22,7 +22,7 @@ export const websocket: CarrierTechnology = {
   async openInput(setup: Setup) {
     const inbox = new Inbox()
     // A message that came before the lane runs would be lost if the policy then failed to start.
-    const start = new Bell()
+    const start = new Condition()
     const ready = start.wait(new AbortController().signal)
     const link = await openLink(setup, { ready, onPeer: (socket) => inbox.readFrom(socket, setup.encoding) })
 
@@ -33,7 +33,7 @@ export const websocket: CarrierTechnology = {
         inbox.makeRoom()
         link.close().finally(() => ended.abort())
       })
-      start.ring()
+      start.notify()
       return inbox.batches(ended.signal)
     }
     return {
@@ -46,8 +46,8 @@ export const websocket: CarrierTechnology = {
   },
 
   async openOutput(setup: Setup) {
-    const arrival = new Bell()
-    const link = await openLink(setup, { ready: Promise.resolve(), onPeer: () => arrival.ring() })
+    const arrival = new Condition()
+    const link = await openLink(setup, { ready: Promise.resolve(), onPeer: () => arrival.notify() })
 
     async function broadcast(messages: readonly Message[]): Promise<void> {
       if (link.peers().length === 0) await arrival.wait(AbortSignal.timeout(PEER_WAIT_MS))

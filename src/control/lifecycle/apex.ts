@@ -43,7 +43,7 @@ export function assemble(policy: Entity, known: Known): JsonObject {
 
 async function compile(model: Model, report: Report, config?: EngineConfig): Promise<void> {
   const { compileModel } = await import('../../engine/compile-model.ts')
-  const { engineSettings } = await import('../../runtime/policy-spec.ts')
+  const { engineSettings } = await import('../../runtime/deploy/policy-spec.ts')
   // A request must not make this process load a file, so a config's plugins are left to the PDP.
   const settings = { ...resolveSettings({}, {}, config?.runtime), plugins: undefined }
   await compileModel(model, engineSettings(settings, config), report)

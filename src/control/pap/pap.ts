@@ -5,7 +5,7 @@ import { once } from 'node:events'
 import { hasCode, messageOf, stacksOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
-import { Bell, within } from '../../ops/waiting.ts'
+import { Condition, within } from '../../ops/waiting.ts'
 import type { Channel } from '../../pdp/channel.ts'
 import type { PdpRequest, PdpStatus } from '../../pdp/messages.ts'
 import { mayPass } from '../../runtime/retry.ts'
@@ -58,9 +58,9 @@ function troubleReporter(job: string, log: Log): (attempt: Promise<void>) => Pro
 
 export class Pap {
   readonly #options: PapOptions
-  readonly #bell = new Bell()
-  readonly #roundEnded = new Bell()
-  #rung = false
+  readonly #bell = new Condition()
+  readonly #roundEnded = new Condition()
+  #notified = false
   /** What the next round must take into account. */
   #inbox: News[] = []
   #listening = false
@@ -102,10 +102,10 @@ export class Pap {
     const rounds = async (): Promise<void> => {
       const report = troubleReporter('the PAP', log)
       while (!stop.aborted) {
-        if (!this.#rung) await this.#bell.wait(stop)
-        this.#rung = false
+        if (!this.#notified) await this.#bell.wait(stop)
+        this.#notified = false
         this.#trouble = await report(this.#round(pdps))
-        this.#roundEnded.ring()
+        this.#roundEnded.notify()
       }
       if (this.#inbox.length > 0) await report(this.#round(pdps))
     }
@@ -121,8 +121,8 @@ export class Pap {
   }
 
   #wake(): void {
-    this.#rung = true
-    this.#bell.ring()
+    this.#notified = true
+    this.#bell.notify()
   }
 
   #receive(payload: Payload): void {

@@ -11,7 +11,7 @@ import { type ByteWriter, type Literal, literal } from '../../text/byte-writer.t
 import { payloadToJson } from '../../text/payload.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
-import { type KeptNames, keptHeaders, keptProperties } from '../withholding.ts'
+import { type KeptNames, keptHeaders, keptProperties } from '../dead-letters/withholding.ts'
 import { createMask, MASKED, type Mask } from './decision-mask.ts'
 import { extrasOf } from './extras.ts'
 import type { DecisionSpec, Inheritance, Origin, PolicySpec } from './job.ts'

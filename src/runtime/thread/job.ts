@@ -8,7 +8,7 @@ import type { RecordDetails } from '../../logic/records.ts'
 import type { Model } from '../../model/model.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
-import type { KeptNames } from '../withholding.ts'
+import type { KeptNames } from '../dead-letters/withholding.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
   readonly name: string

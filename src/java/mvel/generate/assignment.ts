@@ -8,7 +8,7 @@ import { resolveType } from './types.ts'
 import type { Unit } from './unit.ts'
 
 /** A place whose parts `setup` has worked out, so that `a[i++] += 1` does that once. */
-interface Slot {
+interface RunningPolicy {
   readonly setup: readonly string[]
   read(): Code
   write(value: Code): string
@@ -25,7 +25,7 @@ export function assignment(unit: Unit, { target, operator, value, givesOld }: Ex
   return sequence(`${old} = ${current.js}`, write(operate(unit, operator, { js: old }, value)), old)
 }
 
-function slotOf(unit: Unit, place: Place): Slot {
+function slotOf(unit: Unit, place: Place): RunningPolicy {
   if (place.kind === 'name') {
     return { setup: [], read: () => readName(unit, place), write: (value) => writeVariable(unit, place.name, value) }
   }

@@ -1,0 +1,261 @@
+import { setMaxListeners } from 'node:events'
+import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
+import { periodicInput } from '../../carriers/periodic.ts'
+import { anyLasting } from '../../context/album-ids.ts'
+import { hasCode, PdpaError } from '../../errors/errors.ts'
+import { onAbort, pause } from '../../ops/waiting.ts'
+import { Fenced } from '../commit/commit-batch.ts'
+import type { Outlets } from '../deliver/outlets.ts'
+import { positionPlace, runFileLane } from '../lane/file-lane.ts'
+import { chooseFinish } from '../lane/finish.ts'
+import { type LanePlan, runLane } from '../lane/lane.ts'
+import type { ThreadShare } from '../pool/thread-share.ts'
+import { persistently, type RetryScope, type Trouble } from '../retry.ts'
+import { declareAlbums, setTimesToLive } from './albums.ts'
+import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
+import { createOutlets } from './open-outlets.ts'
+import { createProgram, type DeploymentPlan, type Program } from './program.ts'
+import { PERIODIC_INPUT } from './wiring.ts'
+import type { Worker } from './worker.ts'
+
+/** Long enough for a replica that has lost a partition to hear of it, and not to take it back. */
+const RECLAIM_DELAY_MS = 2000
+const UNORDERED_WINDOW = 256
+
+/** One policy with its carriers. */
+export class Deployment {
+  /** What it was opened with. An upgrade changes only the program. */
+  readonly plan: DeploymentPlan
+  #program: Program
+  readonly #worker: Worker
+  readonly #share: ThreadShare
+  readonly #inputs: Map<string, InputCarrier>
+  readonly #outlets: Outlets
+  readonly #closers: (() => Promise<void>)[]
+  readonly #stop = new AbortController()
+  readonly #abort = new AbortController()
+  readonly #scope: RetryScope
+  readonly #stoppedLanes = new Map<Lane, string>()
+  readonly #troubles = new Set<Trouble>()
+  #started = false
+  #failure: { readonly error: unknown } | undefined
+
+  /** Loads the model and opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
+  static async open(plan: DeploymentPlan, worker: Worker): Promise<Deployment> {
+    const program = await createProgram(plan)
+    const share = worker.shareThreads(plan.config.instanceCount)
+    try {
+      // The model loads before any carrier opens, since an open one may take events. Their code loads meanwhile.
+      if (plan.mode !== 'PASSIVE') await Promise.all([share.warmUp(program.spec), loadCarriers(program.config)])
+      const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
+      return new Deployment(plan, program, carriers, worker, share)
+    } catch (error) {
+      share.release()
+      worker.retire(program.spec)
+      throw error
+    }
+  }
+
+  private constructor(plan: DeploymentPlan, program: Program, carriers: Carriers, worker: Worker, share: ThreadShare) {
+    this.plan = plan
+    this.#program = program
+    this.#worker = worker
+    this.#share = share
+    this.#inputs = new Map(carriers.inputs)
+    this.#outlets = createOutlets(program.wiring, carriers, plan.mode, worker.deadLetters)
+    this.#closers = [carriers.close]
+    this.#scope = {
+      log: worker.log.child({ policy: plan.name }),
+      meter: worker.meterFor(plan.name),
+      signal: this.#stop.signal,
+      troubles: this.#troubles,
+    }
+    const stopWatching = this.#scope.meter.watchWaits(() => Array.from(this.#troubles, ({ target }) => target))
+    this.#closers.push(async () => stopWatching())
+    // Every lane listens to these two.
+    setMaxListeners(0, this.#stop.signal, this.#abort.signal)
+    onAbort(this.#abort.signal, () => this.#stop.abort())
+  }
+
+  /** Resolves when every input has ended, or after `stop`, once all that was taken is acknowledged. */
+  async run(): Promise<void> {
+    try {
+      if (this.plan.mode !== 'PASSIVE') await this.#start()
+      this.#started = true
+      await Promise.all([...this.#inputs].map(([name, carrier]) => this.#runInput(name, carrier)))
+    } catch (error) {
+      // A stop ends the wait for a store by throwing.
+      if (this.#started || !this.#stop.signal.aborted) this.#fail(error)
+    }
+    this.#share.release()
+    await Promise.all(this.#closers.map((close) => close()))
+    this.#worker.retire(this.#program.spec)
+    if (this.#failure) throw this.#failure.error
+  }
+
+  async #start(): Promise<void> {
+    const { plan } = this
+    this.#stop.signal.throwIfAborted()
+    await persistently('store', () => this.#declareAlbums(plan), this.#scope)
+    if (plan.config.periodMs) this.#inputs.set(PERIODIC_INPUT, await this.#openPeriodic(plan.config.periodMs))
+    const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
+    this.#scope.log.info(facts, 'started')
+  }
+
+  /** Has each lane's next batch run a plan that `canTakeOver`. Throws, and changes nothing, if it cannot start. */
+  async upgrade(plan: DeploymentPlan): Promise<void> {
+    const [earlier, program] = [this.#program, await createProgram(plan)]
+    if (plan.mode !== 'PASSIVE') {
+      try {
+        await this.#share.warmUp(program.spec)
+        await this.#declareAlbums(plan)
+      } catch (error) {
+        this.#worker.retire(program.spec)
+        throw error
+      }
+    }
+    this.#program = program
+    if (earlier.spec.hash !== program.spec.hash) this.#worker.retire(earlier.spec)
+    this.#scope.log.info({ version: plan.version }, 'upgraded')
+  }
+
+  async #openPeriodic(periodMs: number): Promise<InputCarrier> {
+    const { name, mode } = this.plan
+    // A rehearsal has beats of its own, and must not take production's.
+    const take = async () => (mode === 'ACTIVE' ? this.#worker.store.lease?.(`periodic:${name}`) : undefined)
+    const lease = await persistently('store', take, this.#scope)
+    if (lease) this.#closers.push(lease.release)
+    return periodicInput(periodMs, () => lease?.held() ?? true)
+  }
+
+  /** Takes no more events, and gives those under way until the drain timeout. */
+  stop(): void {
+    if (this.#stop.signal.aborted) return
+    const { drainTimeoutMs } = this.#worker.settings
+    const message = `events were still under way after ${drainTimeoutMs} ms, and have not been acknowledged`
+    const giveUp = (): void =>
+      this.#fail(
+        new PdpaError('carrier-failed', message, {
+          hint: 'Kafka will deliver its records again; what cannot be read again is kept as dead letters',
+        }),
+      )
+    const timer = setTimeout(giveUp, drainTimeoutMs).unref()
+    this.#closers.push(async () => clearTimeout(timer))
+    this.#stop.abort()
+  }
+
+  /** True while it could still miss an event that is sent now, unless that is because a peer is down. */
+  get settling(): boolean {
+    if (this.#stop.signal.aborted || this.#stoppedLanes.size > 0) return false
+    // A broker that has just elected a coordinator turns the first calls down.
+    if ([...this.#troubles].some(({ target }) => target !== 'input')) return false
+    return !this.#started || [...this.#inputs.values()].some(({ settling }) => settling)
+  }
+
+  /** After a stop, the inputs that have not been read to their end. */
+  get unfinished(): string[] {
+    return [...this.#inputs].filter(([, carrier]) => carrier.unfinished).map(([name]) => name)
+  }
+
+  /** What keeps events from flowing. */
+  async problems(): Promise<string[]> {
+    if (this.#stop.signal.aborted) return ['stopping']
+    const troubles = Array.from(this.#troubles, ({ target, cause }) => [target, cause] as const)
+    if (!this.#started) return ['starting', ...troubles.map((trouble) => trouble.join(': '))]
+    const { byName, letterBox } = this.#outlets
+    const needed = [...[...byName.values()].map(({ outlet }) => outlet), letterBox ?? []]
+      .flat()
+      .filter(({ optional }) => !optional)
+    const reported = await Promise.all([
+      ...[...this.#inputs].map(async ([name, carrier]) => [`input "${name}"`, await carrier.problem()] as const),
+      ...needed.map(async ({ name, carrier }) => [`output "${name}"`, await carrier.problem()] as const),
+    ])
+    const byPart = new Map([...reported, ...troubles])
+    const failing = [...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : []))
+    return [...failing, ...this.#stoppedLanes.values()]
+  }
+
+  async #declareAlbums({ name, model: { albums }, mode }: DeploymentPlan): Promise<void> {
+    const ours = albums.filter(({ definition }) => mode === 'ACTIVE' || (mode === 'TEST' && definition.writable))
+    if (ours.length === 0) return
+    await this.#worker.holdRun()
+    for (const { album, count } of await declareAlbums(this.#worker.store, ours)) {
+      this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
+    }
+    await setTimesToLive(this.#worker.store, name, ours, this.#scope.log)
+  }
+
+  async #runInput(inputName: string, carrier: InputCarrier): Promise<void> {
+    const { name, model, mode, config, settings } = this.plan
+    const { wiring, spec, lookUp } = this.#program
+    const [outlets, share] = [this.#outlets, this.#share]
+    const input = wiring.inputs.findIndex((candidate) => candidate.name === inputName)
+    const handler = config.inputs[input]
+    const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
+    const outputs = [...wiring.outputs, wiring.decisionLog ?? []]
+      .flat()
+      .map((output) => ({ ...output, takesLines: outlets.byName.get(output.name)?.outlet.takesLines }))
+    const stateful = model.albums.length > 0
+    const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
+    // A rehearsal must not fence the transactions of production.
+    const delivery = mode === 'ACTIVE' ? settings.delivery : 'at-least-once'
+    const finish = chooseFinish(inputName, carrier, outlets, delivery, this.#scope.log)
+    const running = new Map<string, Promise<void>>()
+
+    for await (const lane of carrier.lanes(this.#stop.signal)) {
+      // One sender's slow call must not hold up the answers to the others.
+      const ordered = !(lane.independent && makesCalls)
+      const plan: LanePlan = {
+        ...this.#scope,
+        spec,
+        lookUp,
+        latest: () => ({ spec: this.#program.spec, lookUp: this.#program.lookUp }),
+        outlets,
+        input,
+        route: { policy: name, input: inputName, outputs, peer, kept: wiring.kept },
+        store: this.#worker.store,
+        takeIds: this.#worker.takeIds,
+        solitude: this.#worker.solitude,
+        chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
+        finish,
+        stateful,
+        lasting: anyLasting(model.albums),
+        isJob: this.plan.job !== undefined,
+        ordered,
+        window: lane.lockstep ? 1 : !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
+        stop: this.#stop.signal,
+        abort: this.#abort.signal,
+      }
+      const place = lane.rereadable && positionPlace(this.plan, inputName, lane.name)
+      const run = (): Promise<void> => (place ? runFileLane(lane, plan, place) : runLane(lane, plan))
+      // A partition can come back before its last lane has wound down.
+      const earlier = running.get(lane.name) ?? Promise.resolve()
+      running.set(
+        lane.name,
+        earlier.then(run).catch((error) => this.#laneFailed(lane, error)),
+      )
+    }
+    await Promise.all(running.values())
+  }
+
+  async #laneFailed(lane: Lane, error: unknown): Promise<void> {
+    const log = this.#scope.log.child({ lane: lane.name })
+    if (error instanceof Fenced) {
+      log.warn('another replica has claimed the lane; claiming it again if it is still ours')
+      await pause(RECLAIM_DELAY_MS, AbortSignal.any([lane.revoked, this.#stop.signal]))
+      lane.log?.restart()
+    } else if (error instanceof PdpaError && hasCode(error, 'lane-stopped')) {
+      const problem = `lane ${lane.name} is stopped: ${error.message}; ${error.hint}`
+      log.error(problem)
+      this.#stoppedLanes.set(lane, problem)
+      onAbort(lane.revoked, () => this.#stoppedLanes.delete(lane))
+    } else {
+      this.#fail(error)
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= { error }
+    this.#abort.abort()
+  }
+}

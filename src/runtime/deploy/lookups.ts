@@ -1,0 +1,64 @@
+// What protocols fetch on the main thread, for the pool threads that cannot.
+import type { InputRecord } from '../../carriers/carrier.ts'
+import type { EngineConfig } from '../../config/engine-config.ts'
+import type { Handler } from '../../config/handlers.ts'
+import type { CompiledModel } from '../../engine/plan.ts'
+import { fatal } from '../../errors/diagnostics.ts'
+import { PdpaError } from '../../errors/errors.ts'
+import type { FileRoot } from '../../ops/file-root.ts'
+import type { Facts, Lookup } from '../../protocols/protocol.ts'
+import { loadProtocol } from '../../protocols/protocols.ts'
+import { persistently, type RetryScope } from '../retry.ts'
+import { handlerSpec } from './policy-spec.ts'
+import type { Wiring } from './wiring.ts'
+
+/** The facts for a batch, as a `Job` takes them. */
+export type LookUp = (
+  input: number,
+  records: readonly InputRecord[],
+  scope: RetryScope & { readonly route: { readonly lane: string } },
+) => Promise<(Facts | undefined)[]>
+
+/** Calls nobody yet, and throws for a fault in a protocol's settings. */
+export async function createLookUp(
+  config: EngineConfig,
+  wiring: Wiring,
+  { model, events }: CompiledModel,
+  fileRoot: FileRoot,
+): Promise<LookUp> {
+  async function create(handler: Handler): Promise<Lookup | undefined> {
+    const { side, name, filter, node } = handler
+    const admitted = [...events.byId.values()].filter((event) => filter?.test(event.name) ?? true)
+    const setup = {
+      side,
+      settings: handlerSpec(handler, model),
+      events,
+      admitted,
+      fileRoot,
+      javaProperties: config.javaProperties,
+    }
+    try {
+      return await (await loadProtocol(handler.protocol.label)).createLookup?.(setup)
+    } catch (error) {
+      if (!(error instanceof PdpaError)) throw error
+      throw fatal(
+        'bad-protocol',
+        `${side} "${name}": ${error.message}`,
+        node.get('eventProtocolParameters').at,
+        error.hint,
+      )
+    }
+  }
+  const takesEvents = (output: Handler): boolean => wiring.outputs.some(({ name }) => name === output.name)
+  const inputs = await Promise.all(config.inputs.map(create))
+  const outputs = await Promise.all(config.outputs.filter(takesEvents).map(create))
+
+  return (input, records, scope) =>
+    Promise.all(
+      [inputs[input], ...outputs].map((lookup, index) => {
+        if (!lookup) return undefined
+        const payloads = index === 0 ? records.map(({ payload }) => payload) : []
+        return persistently('schemas', () => lookup(payloads, scope.route.lane), scope)
+      }),
+    )
+}

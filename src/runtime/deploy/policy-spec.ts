@@ -1,0 +1,63 @@
+import { createHash, randomBytes } from 'node:crypto'
+import { resolve } from 'node:path'
+import type { EngineConfig } from '../../config/engine-config.ts'
+import type { Handler } from '../../config/handlers.ts'
+import { eventNamesOf, keyFieldOf } from '../../config/model-fit.ts'
+import type { Settings } from '../../config/settings.ts'
+import type { EngineSettings } from '../../engine/compile-model.ts'
+import { LOG_LEVELS } from '../../logic/execution.ts'
+import { logicSites } from '../../model/logic-sites.ts'
+import type { Model } from '../../model/model.ts'
+import type { HandlerSpec, PolicySpec } from '../thread/job.ts'
+
+/** Names this process's ephemeral albums. */
+export const RUN = randomBytes(6).toString('hex')
+
+export function engineSettings(settings: Settings, config?: EngineConfig): EngineSettings {
+  const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
+  const ttls = Object.entries(settings.albums ?? {}).flatMap(([name, { ttlMs }]) =>
+    ttlMs ? [[name, ttlMs] as const] : [],
+  )
+  return {
+    javascript: settings.javascript,
+    plugins: settings.plugins?.map((file) => resolve(file)),
+    taskParameters: config?.taskParameters ?? [],
+    albums: { run: RUN, scope: settings.albumScope, scopes: Object.fromEntries(scopes), ttls },
+  }
+}
+
+export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
+  const { name, protocol, headers, filter } = handler
+  const eventNames = eventNamesOf(handler, model)
+  return {
+    name,
+    protocol: protocol.label,
+    parameters: protocol.parameters,
+    headers,
+    eventNames,
+    encoding: handler.encoding,
+    filter,
+    keyField: keyFieldOf(handler),
+    tombstones: handler.tombstones,
+    answers: handler.mode === 'synchronous',
+  }
+}
+
+export function policySpec(
+  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'explain' | 'rehearsal' | 'decisions'>,
+  settings: Settings,
+): PolicySpec {
+  const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
+  // A wrong guess costs a second pass, and changes no result. A plugin's logic cannot be searched.
+  const readsRecords = logicSites(parts.model).some(
+    ({ logic }) => logic.flavour === 'JAVA' || /inRecord/i.test(logic.source),
+  )
+  const spec = {
+    ...parts,
+    readsRecords,
+    timeLimitMs: settings.logicTimeoutMs,
+    logThreshold: level < 0 ? LOG_LEVELS.length : level,
+  }
+  const text = JSON.stringify(spec, (_, value) => (value instanceof RegExp ? String(value) : value))
+  return { ...spec, hash: createHash('sha256').update(text).digest('hex') }
+}

@@ -1,0 +1,125 @@
+// Turns a config's handlers into the inputs and outputs of a deployment. Some inputs are the runtime's own.
+import type { Mode } from '../../carriers/carrier.ts'
+import { addressTags } from '../../carriers/http/tags.ts'
+import { PERIODIC_EVENT } from '../../config/engine-config.ts'
+import { type Handler, textIn } from '../../config/handlers.ts'
+import { keyFieldOf } from '../../config/model-fit.ts'
+import type { GivenSettings } from '../../config/settings.ts'
+import { fatal } from '../../errors/diagnostics.ts'
+import { suggest } from '../../errors/suggest.ts'
+import type { Model } from '../../model/model.ts'
+import type { OutputKeying } from '../commit/effects.ts'
+import { isKeptHeader, type KeptNames } from '../dead-letters/withholding.ts'
+import type { OutletRules } from '../deliver/destination.ts'
+import type { ReturnInput } from '../deliver/outlets.ts'
+import type { HandlerSpec } from '../thread/job.ts'
+import type { StagedConfig } from './modes.ts'
+import { handlerSpec } from './policy-spec.ts'
+
+export const PERIODIC_INPUT = 'periodic events'
+export const DECISION_FILE = 'decision file'
+
+export interface OutputWiring extends OutputKeying {
+  readonly spec: HandlerSpec
+  readonly rules: OutletRules
+  readonly replies: ReturnInput | undefined
+  readonly failures: ReturnInput | undefined
+}
+
+export interface Wiring {
+  readonly inputs: readonly HandlerSpec[]
+  /** Those that take events. */
+  readonly outputs: readonly OutputWiring[]
+  readonly letterBox: OutputWiring | undefined
+  readonly decisionLog: Omit<OutputWiring, 'spec'> | undefined
+  readonly kept: KeptNames
+}
+
+export function wire(config: StagedConfig, model: Model, settings: GivenSettings, mode: Mode): Wiring {
+  const inputs = config.inputs.map((input) => handlerSpec(input, model))
+  function addInput(name: string, event: string): ReturnInput {
+    const spec = { name, protocol: 'JSON', parameters: {}, headers: true, eventNames: [event], filter: undefined }
+    return { name, index: inputs.push(spec) - 1 }
+  }
+  if (config.periodMs) addInput(PERIODIC_INPUT, PERIODIC_EVENT)
+
+  const outputs = config.outputs.map((output): OutputWiring => {
+    const index = config.inputs.findIndex(({ name }) => output.mode === 'requestor' && name === output.peer)
+    const peer = config.inputs[index]
+    // A RESTREQUESTOR's parameters are on its input, so people look there for the rest too.
+    const setting = (name: string) => (output.node.get(name).present ? output : (peer ?? output)).node.get(name)
+    const number = (name: string): number | undefined =>
+      setting(name).present ? Number(setting(name).value) : undefined
+    const failureEvent = textIn(setting('failureEvent'))
+    return {
+      name: output.name,
+      key: keyingOf(output),
+      withheld: config.shut.has(output),
+      headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
+      traced:
+        output.peer !== undefined ||
+        failureEvent !== undefined ||
+        config.inputs.some(({ mode }) => mode === 'synchronous'),
+      spec: handlerSpec(output, model),
+      rules: {
+        giveUpAfterMs: number('giveUpAfterMs'),
+        maxConcurrency: number('maxConcurrency'),
+        maxAttempts: number('maxAttempts'),
+        retryActions: setting('retryActions').value === true,
+      },
+      replies: peer && { index, name: peer.name, startsAfresh: peer.carrier.label === 'EVENT_REQUESTOR' },
+      failures: failureEvent === undefined ? undefined : addInput(`failures of ${output.name}`, failureEvent),
+    }
+  })
+
+  function setAside(setting: 'deadLetterOutput' | 'decisionOutput', what: string): OutputWiring | undefined {
+    const name = settings[setting]
+    const taken = setting === 'decisionOutput' ? settings.deadLetterOutput : undefined
+    const usable = config.outputs.filter((output) => !output.peer && output.name !== taken).map(({ name }) => name)
+    if (name === undefined || usable.includes(name)) return outputs.find((output) => output.name === name)
+    const { at } = config.node.get('runtime', setting)
+    throw fatal('unknown-output', `there is no output "${name}" that can take ${what}`, at, suggest(name, usable))
+  }
+  const [letterBox, decisionOutput] = [
+    setAside('deadLetterOutput', 'dead letters'),
+    setAside('decisionOutput', 'decisions'),
+  ]
+  const decisionLog = decisionOutput ?? (decisionFileOf(settings, mode) === undefined ? undefined : FILE_WIRING)
+  return {
+    inputs,
+    outputs: outputs.filter((output) => output !== letterBox && output !== decisionOutput),
+    letterBox: letterBox?.withheld ? undefined : letterBox,
+    decisionLog: decisionLog && { ...decisionLog, traced: false, failures: undefined },
+    kept: keptNames(config, settings),
+  }
+}
+
+function keptNames(
+  { inputs, outputs }: StagedConfig,
+  { keptHeaders = [], keptProperties = [] }: GivenSettings,
+): KeptNames {
+  const isPublic = (header: string): boolean => isKeptHeader(header, keptHeaders)
+  const callers = [...outputs, ...inputs.filter(({ mode }) => mode === 'requestor')]
+  const tags = callers.flatMap(({ carrier }) => addressTags(carrier.parameters, isPublic))
+  return { headers: keptHeaders, properties: [...keptProperties, ...tags] }
+}
+
+const FILE_WIRING: Omit<OutputWiring, 'spec'> = {
+  name: DECISION_FILE,
+  key: 'handler',
+  rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: undefined, retryActions: false },
+  replies: undefined,
+  failures: undefined,
+}
+
+/** A rehearsal whose decisions went nowhere would be of no use, so they go to stdout. */
+export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, mode: Mode): string | undefined {
+  if (decisionOutput !== undefined) return undefined
+  return decisionFile ?? (mode === 'SAFE' || mode === 'TEST' ? '-' : undefined)
+}
+
+function keyingOf(output: Handler): OutputKeying['key'] {
+  if (keyFieldOf(output) !== undefined) return 'field'
+  const { recordKey = output.headers ? 'handler' : 'input' } = output.carrier.parameters
+  return recordKey === 'input' ? 'input' : 'handler'
+}
