@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url'
 import { build } from 'rolldown'
 
 const ENTRIES = ['index', 'cli/main', 'runtime/thread/worker']
-const CARRIED_OVER = /\.(lua|js|yaml|jsonl)$/
+const CARRIED_OVER = /\.(lua|yaml|jsonl)$/
 const WAY_TO_DIST = '<way to dist>'
 
 /** A module finds its files as if it lay in dist/ where it lies in src/, whichever chunk it is in. */

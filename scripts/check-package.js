@@ -71,8 +71,8 @@ function useLibrary(folder) {
 
 /** Most modules load only when a config asks for them, so no one run shows that all their dependencies are there. */
 function loadEveryModule(folder, files) {
-  // These two do their work on being loaded, as a thread and as a process.
-  const isProgram = (file) => /\/(thread\/worker|read-through)\.js$/.test(file)
+  // This one does its work on being loaded, as a thread.
+  const isProgram = (file) => file.endsWith('/thread/worker.js')
   const modules = files.filter((file) => /^dist\/.*\.js$/.test(file) && !isProgram(file))
   const imports = modules.map((file) => `await import('./node_modules/${name}/${file}')\n`)
   writeFileSync(join(folder, 'all.js'), imports.join(''))

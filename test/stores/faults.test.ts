@@ -2,9 +2,11 @@
 
 import { execFileSync, spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { chmodSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { chmodSync, mkdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { open } from 'lmdb'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { looksSound } from '../../src/context/stores/lmdb/file-format.ts'
 import { openStore } from '../../src/context/stores/open.ts'
 import { pdpa, ROOT } from '../support/cli.ts'
 import { counting } from '../support/counting.ts'
@@ -139,7 +141,9 @@ describe('a data folder', () => {
       whole.subarray(0, 8192),
       whole.subarray(0, whole.length / 2),
       Buffer.from('no database\n'.repeat(5000)),
+      whole.subarray(0, -1),
       overwritten(0, 8192, 0),
+      overwritten(4096, 8192, 0xa5),
       overwritten(8192, whole.length, 0xa5),
       overwritten(whole.length / 4, whole.length / 2, 0),
     ]
@@ -161,6 +165,67 @@ describe('a data folder', () => {
       code: 1,
       stderr: expect.stringMatching(/context.lmdb is damaged: it is empty\n.*pdpa context restore/),
     })
+  })
+
+  const openRaw = (path: string) => open({ path, encoding: 'string', overlappingSync: false, noSync: true })
+
+  test('whose first start was killed before it wrote the database is taken for a new one', async () => {
+    const dataDir = tempFolder()
+    await openRaw(join(dataDir, 'context.lmdb')).close()
+    truncateSync(join(dataDir, 'context.lmdb'))
+    const store = await openStore({ kind: 'lmdb', dataDir, namespace: 'default' }, () => {})
+    onTestFinished(() => store.close())
+    expect(await store.albums()).toEqual([])
+  })
+
+  test('whose database ends before pages that were never written is sound', async () => {
+    const file = join(tempFolder(), 'context.lmdb')
+    const db = openRaw(file)
+    onTestFinished(() => db.close())
+    let endedEarly = 0
+    for (const round of range(30)) {
+      db.transactionSync(() => {
+        db.putSync(`kept ${round}`, 'x'.repeat(round * 300))
+        for (const n of range(round * 40)) db.putSync(n, 'x'.repeat(200))
+        for (const n of range(round * 40)) db.removeSync(n)
+      })
+      const { lastPageNumber, pageSize } = db.getStats()
+      if (statSync(file).size <= lastPageNumber * pageSize) endedEarly++
+      expect(looksSound(file)).toBe(true)
+    }
+    expect(endedEarly).toBeGreaterThan(0)
+  })
+
+  test('whose large database lacks only the end of one long value is refused', async () => {
+    const file = join(tempFolder(), 'context.lmdb')
+    const db = openRaw(file)
+    db.transactionSync(() => range(5000).map((n) => db.putSync(n, 'x'.repeat(1000))))
+    // These free some pages, which the last commit takes for all but its long value.
+    for (const n of range(5)) db.putSync(n * 1000, 'y')
+    db.putSync('long', 'x'.repeat(1_000_000))
+    await db.close()
+    expect(looksSound(file)).toBe(true)
+    truncateSync(file, statSync(file).size - 100_000)
+    expect(looksSound(file)).toBe(false)
+  })
+
+  test('is sound at any moment while another process commits, and after that is killed', async () => {
+    const file = join(tempFolder(), 'context.lmdb')
+    const churn = `const db = require('lmdb').open({ path: process.argv[1], overlappingSync: false, noSync: true })
+      for (let n = 0; n < 1e6; n++) {
+        db.transactionSync(() => {
+          for (let k = n * 20; k < n * 20 + 20; k++) db.putSync((k * 7919) % 3001, 'x'.repeat(k % 9 ? 99 : k % 20011))
+          for (let k = n * 10; k < n * 10 + 10; k++) db.removeSync(k % 3001)
+        })
+        if (n === 0) console.log('begun')
+      }`
+    const writer = spawn(process.execPath, ['-e', churn, file], { cwd: ROOT })
+    onTestFinished(() => void writer.kill('SIGKILL'))
+    await once(writer.stdout, 'data')
+    expect(range(500).filter(() => !looksSound(file))).toEqual([])
+    writer.kill('SIGKILL')
+    expect(await once(writer, 'exit')).toEqual([null, 'SIGKILL'])
+    expect(looksSound(file)).toBe(true)
   })
 
   test('whose lock file is spoilt works', async () => {
@@ -200,6 +265,7 @@ describe('a data folder', () => {
   const CONTAINER = ['--map-root-user', '--pid', '--fork', '--kill-child']
   test.runIf(spawnSync('unshare', [...CONTAINER, 'true']).status === 0)(
     'is refused to a second container with the same pid, and the first goes on',
+    { tags: ['release/long'] },
     async () => {
       const app = await counting({})
       const env = { ...process.env, PDPA_WORKERS: '1', PDPA_HTTP_PORT: String(await freePort()) }

@@ -1,22 +1,13 @@
 // Turns what can be wrong with a data folder into errors, where LMDB would crash or say little.
 
-import { execFile } from 'node:child_process'
 import { accessSync, constants, statfsSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import { fileURLToPath } from 'node:url'
 import { fileError, hasCode, messageOf, PdpaError } from '../../../errors/errors.ts'
 import { createPrivateFolder, protectDataFolder } from '../../../ops/private-files.ts'
+import { isUnused, looksSound } from './file-format.ts'
 
-const READ_THROUGH = fileURLToPath(new URL('./read-through.js', import.meta.url))
-const SHORTEST_PATIENCE_MS = 60_000
-const SLOWEST_BYTES_PER_MS = 2000
 /** A new database and its lock file fit in this. */
 const ROOM_TO_START = 64 * 1024
-/** How `read-through.js` ends if another process has its pid. */
-const PID_TAKEN = 75
-const CREATION_MS = 500
-const STUCK = 'look for a process that was stopped while it wrote there'
 const NO_ROOM = /No space left|File too large|quota|Input\/output error/i
 
 function damaged(path: string, how: string, cause?: unknown): PdpaError {
@@ -29,7 +20,7 @@ function noRoom(path: string, how: string, cause?: unknown): PdpaError {
   return new PdpaError('store-unavailable', `${path}: cannot write: ${how}`, { cause, hint })
 }
 
-/** Undefined if there is no such file. It is not opened, since closing it would drop this process's locks on it. */
+/** Undefined if there is no such file. It is not opened: closing a lock file drops this process's locks on it. */
 function sizeOf(file: string): number | undefined {
   try {
     const stats = statSync(file)
@@ -43,9 +34,8 @@ function sizeOf(file: string): number | undefined {
   }
 }
 
-/** Throws unless the database can be opened, or made, and read from end to end. */
-export async function checkFile(options: { readonly path: string }): Promise<void> {
-  const { path } = options
+/** Throws unless the database can be opened or made. */
+export function checkFile(path: string): void {
   const folder = dirname(path)
   const [size, lockSize] = [sizeOf(path), sizeOf(`${path}-lock`)]
   try {
@@ -55,26 +45,11 @@ export async function checkFile(options: { readonly path: string }): Promise<voi
     throw fileError('write', folder, error)
   }
   protectDataFolder(folder)
-  if (size === 0) {
-    // LMDB would start afresh in an empty file. It may be one that another process is just making.
-    await sleep(CREATION_MS)
-    if (sizeOf(path) === 0) throw damaged(path, 'it is empty')
-  }
+  // LMDB would start afresh in an empty file. That is right only if its maker is still at work, or was killed at it.
+  if (size === 0 && !(lockSize && isUnused(`${path}-lock`)) && sizeOf(path) === 0) throw damaged(path, 'it is empty')
+  if (size && !looksSound(path)) throw damaged(path, 'it is cut short, overwritten or no database')
   const { bavail, bsize } = statfsSync(folder)
   if (!(size && lockSize) && bavail * bsize < ROOM_TO_START) throw noRoom(path, 'the disk is full')
-
-  const timeout = Math.round(SHORTEST_PATIENCE_MS + (size ?? 0) / SLOWEST_BYTES_PER_MS)
-  await new Promise<void>((resolve, reject) => {
-    const limits = { timeout, killSignal: 'SIGKILL' } as const
-    execFile(process.execPath, [READ_THROUGH, JSON.stringify(options)], limits, (error, said) => {
-      if (!error) resolve()
-      else if (error.code === PID_TAKEN) resolve(checkFile(options))
-      else if (error.killed)
-        reject(new PdpaError('store-failed', `${path}: no answer in ${timeout} ms`, { hint: STUCK }))
-      else if (error.signal) reject(damaged(path, 'it is cut short, overwritten or no database'))
-      else explainFailure(said || error, path).then(reject)
-    })
-  })
 }
 
 export async function explainFailure(error: unknown, path: string): Promise<PdpaError> {

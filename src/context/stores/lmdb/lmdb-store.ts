@@ -6,7 +6,7 @@ import { type ContextStore, PAGE_ITEMS } from '../../store.ts'
 import { openLocalStore } from '../local/local-store.ts'
 import type { Tables } from '../local/tables.ts'
 import { checkFile, explainFailure } from './faults.ts'
-import { joinReaders } from './readers.ts'
+import { openAsReader } from './readers.ts'
 
 // LMDB's keys are short. A long one is replaced by its hash, and stands in front of the value instead.
 const MAX_PLAIN_KEY = 400
@@ -26,24 +26,15 @@ export async function openLmdbStore(dataDir: string, namespace: string): Promise
     // Such a batch has a promise that nobody can reach, and its rejection on a full disk would end the process.
     eventTurnBatching: false,
   } as const
-  await checkFile(options)
-
-  let db: RootDatabase<string, Buffer>
-  try {
-    db = open(options)
-  } catch (error) {
-    throw await explainFailure(error, path)
-  }
-  await joinReaders(db, path)
+  const fail = async (error: unknown): Promise<never> => Promise.reject(await explainFailure(error, path))
+  checkFile(path)
+  const db = await openAsReader(() => open<string, Buffer>(options), path).catch(fail)
   const tables = tablesIn(db, namespace)
   return openLocalStore(
     {
       tables,
       // A child transaction is rolled back if its work throws.
-      transact: (work) =>
-        db
-          .childTransaction(() => work(tables))
-          .catch(async (error) => Promise.reject(await explainFailure(error, path))),
+      transact: (work) => db.childTransaction(() => work(tables)).catch(fail),
       freeze() {
         const transaction = db.useReadTransaction()
         return { tables: tablesIn(db, namespace, { transaction }), release: () => transaction.done() }

@@ -7,11 +7,18 @@ import { PdpaError } from '../../../errors/errors.ts'
 /** The databases in which a reader with our pid may be this very process. */
 const joined = new Set<string>()
 
-/** Closes the database, and throws, if another process reads it under our pid. Dead readers must have been cleared. */
-export async function joinReaders(db: RootDatabase<string, Buffer>, path: string): Promise<void> {
+/** Opens the database and becomes one of its readers. Throws if another process reads it under our pid. */
+export async function openAsReader<Db extends RootDatabase>(open: () => Db, path: string): Promise<Db> {
+  const db = open()
   const file = realpathSync(path)
-  const taken = !joined.has(file) && new RegExp(`^ *${process.pid} `, 'm').test(db.readerList())
-  if (!taken && canRead(db)) return void joined.add(file)
+  const pidIsListed = !joined.has(file) && new RegExp(`^ *${process.pid} `, 'm').test(db.readerList())
+  if (canRead(db)) {
+    joined.add(file)
+    if (!pidIsListed) return db
+    // The listed reader is dead, and would keep its pages from being reused. Closing clears all readers with our pid.
+    await db.close()
+    return openAsReader(open, path)
+  }
   await db.close()
   const message = `${path} is in use by a process of another container that has the same pid, ${process.pid}`
   const hint =
@@ -19,8 +26,8 @@ export async function joinReaders(db: RootDatabase<string, Buffer>, path: string
   throw new PdpaError('store-failed', message, { hint })
 }
 
-/** For two that start together. The library tries for ten seconds, and then trips over the transaction that it lacks. */
-function canRead(db: RootDatabase<string, Buffer>): boolean {
+/** While the pid is taken, the library tries for ten seconds, and then throws a TypeError for lack of a transaction. */
+function canRead(db: RootDatabase): boolean {
   try {
     db.useReadTransaction().done()
     return true
