@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
+import { labelsIn } from '../src/config/schema-files.ts'
 import { ROOT } from './support/cli.ts'
 
 const OPEN = ['errors', 'text', 'ops']
@@ -17,7 +18,7 @@ const BUILDS_ON = {
   engine: ['logic', 'context'],
   protocols: ['values'],
   java: ['engine', 'protocols'],
-  config: ['model'],
+  config: ['model', 'carriers'],
   runtime: ['engine', 'protocols', 'carriers', 'config'],
   pdp: ['runtime'],
   authoring: ['runtime', 'java'],
@@ -76,8 +77,8 @@ test('no folders import each other in a circle, not even those that are open to 
   expect(cycleIn(folders.filter(([from, to]) => from !== to))).toBeUndefined()
 })
 
-test('no files load each other in a circle', () => {
-  expect(cycleIn(allImports({ withTypes: false }))).toBeUndefined()
+test('no files import each other in a circle, not even for their types', () => {
+  expect(cycleIn(allImports({ withTypes: true }))).toBeUndefined()
 })
 
 test('a pool thread loads no carrier, store or config', () => {
@@ -85,6 +86,37 @@ test('a pool thread loads no carrier, store or config', () => {
   for (const file of loaded) for (const imported of importsOf(file, { withTypes: false })) loaded.add(imported)
   expect(loaded).toContain('engine/run-policy.ts')
   expect([...loaded].filter((file) => /^(carriers|context\/stores|config)\//.test(file))).toEqual([])
+})
+
+const textOf = (file: string) => readFileSync(join(ROOT, 'src', file), 'utf8')
+
+test('what the carriers declare is read without their libraries', () => {
+  const loaded = new Set(['carriers/carriers.ts'])
+  for (const file of loaded)
+    for (const imported of importsOf(file, { withTypes: false, atOnce: true }))
+      if (folderOf(imported) === 'carriers') loaded.add(imported)
+  expect(loaded).toContain('carriers/kafka/declaration.ts')
+  expect([...loaded].filter((file) => /from '(?!\.|node:)/.test(textOf(file)))).toEqual([])
+})
+
+test('no other folder knows a carrier by its label or its files', () => {
+  const others = sources.filter((file) => folderOf(file) !== 'carriers')
+  const label = new RegExp(`'(${labelsIn('carriers').join('|')})'`)
+  const knows = (file: string) =>
+    label.test(textOf(file)) || importsOf(file, { withTypes: true }).some((path) => /^carriers\/.*\//.test(path))
+  // The job of each is bound to one technology: event files, the PAP's topic, a server's TLS, a config for the console.
+  const bound = [
+    'cli/event-files.ts',
+    'cli/run.ts',
+    'config/onap-config.ts',
+    'control/settings.ts',
+    'model/formats/console-config.ts',
+    'pdp/kafka-channel.ts',
+    'runtime/dead-letters/redrive.ts',
+    'runtime/deploy/wiring.ts',
+  ]
+  expect(others.filter(knows)).toContain('pdp/kafka-channel.ts')
+  expect(others.filter((file) => knows(file) && !bound.includes(file))).toEqual([])
 })
 
 /** The source files in the chunks that a file of the build loads at once. */
@@ -118,7 +150,6 @@ test('only the commands of the control plane load it, or its database drivers', 
     'cli/control-commands.ts',
   ])
 
-  const textOf = (file: string) => readFileSync(join(ROOT, 'src', file), 'utf8')
   const atOnce = textOf('cli/control-commands.ts').matchAll(/(?:from|^import) '(\.[^']*)'/gm)
   expect(Array.from(atOnce, ([, path]) => join('cli', path)).filter(isOwn)).toEqual([])
   expect(others.filter((file) => /'(pg|@electric-sql\/pglite)'/.test(textOf(file)))).toEqual([])

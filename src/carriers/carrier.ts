@@ -280,6 +280,8 @@ export interface CarrierTechnology {
   /** Absent if the only input is the replies to its output's calls. */
   openInput?(setup: CarrierSetup): Promise<InputCarrier>
   openOutput(setup: CarrierSetup): Promise<OutputCarrier | CallCarrier>
+  /** Reads what an output has sent, from a time on, up to where it ends now. */
+  readBack?(setup: CarrierSetup, since: number | undefined): AsyncIterable<{ name: string; records: InputRecord[] }>
   inspectLogs?(setup: CarrierSetup): Promise<LogInspection>
   /** Takes an input's setup, and connects only when it is used. */
   openResender?(setup: CarrierSetup): Resender

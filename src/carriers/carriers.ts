@@ -1,20 +1,29 @@
 import { PdpaError } from '../errors/errors.ts'
 import type { CarrierTechnology } from './carrier.ts'
+import type { CarrierDeclaration, CarrierUse, Traits } from './declaration.ts'
+import { EVENT_REQUESTOR } from './event-requestor.ts'
+import { FILE } from './file/declaration.ts'
+import { GRPC } from './grpc/declaration.ts'
+import { RESTCLIENT, RESTREQUESTOR } from './http/declaration.ts'
+import { KAFKA } from './kafka/declaration.ts'
+import { RESTSERVER } from './rest-server/declaration.ts'
+import { WEBSOCKET } from './websocket/declaration.ts'
 
-/** Each also has a schema for its parameters, in `schemas/carriers/`. */
-const CARRIERS = new Map<string, () => Promise<CarrierTechnology>>([
-  ['EVENT_REQUESTOR', async () => (await import('./event-requestor.ts')).eventRequestor],
-  ['FILE', async () => (await import('./file/file.ts')).file],
-  ['GRPC', async () => (await import('./grpc/grpc.ts')).grpc],
-  ['KAFKA', async () => (await import('./kafka/kafka.ts')).kafka],
-  ['RESTCLIENT', async () => (await import('./http/rest-client.ts')).restClient],
-  ['RESTREQUESTOR', async () => (await import('./http/rest-requestor.ts')).restRequestor],
-  ['RESTSERVER', async () => (await import('./rest-server/rest-server.ts')).restServer],
-  ['WEBSOCKET', async () => (await import('./websocket/websocket.ts')).websocket],
-])
+/** By label. Each also has a schema for its parameters, in `schemas/carriers/`. */
+const CARRIERS = new Map(
+  Object.entries({ EVENT_REQUESTOR, FILE, GRPC, KAFKA, RESTCLIENT, RESTREQUESTOR, RESTSERVER, WEBSOCKET }),
+)
+
+export function declarationOf(label: string): CarrierDeclaration {
+  const declaration = CARRIERS.get(label)
+  if (!declaration) throw new PdpaError('unsupported', `the carrier ${label} is not supported`)
+  return declaration
+}
+
+export function traitsOf({ carrier, side }: Pick<CarrierUse, 'carrier' | 'side'>): Traits {
+  return declarationOf(carrier.label).traits?.(carrier.parameters, side) ?? {}
+}
 
 export async function loadCarrier(label: string): Promise<CarrierTechnology> {
-  const load = CARRIERS.get(label)
-  if (!load) throw new PdpaError('unsupported', `the carrier ${label} is not supported`)
-  return load()
+  return declarationOf(label).load()
 }

@@ -1,7 +1,8 @@
 import type { CarrierTechnology } from './carrier.ts'
+import type { CarrierDeclaration } from './declaration.ts'
 
 /** Feeds each event back into the engine, by being its own reply. */
-export const eventRequestor: CarrierTechnology = {
+const eventRequestor: CarrierTechnology = {
   openOutput: async () => ({
     concurrency: Number.POSITIVE_INFINITY,
     idempotent: true,
@@ -9,4 +10,9 @@ export const eventRequestor: CarrierTechnology = {
     problem: async () => undefined,
     close: async () => undefined,
   }),
+}
+
+export const EVENT_REQUESTOR: CarrierDeclaration = {
+  load: async () => eventRequestor,
+  traits: () => ({ peerMode: 'requestor', feedsBack: true }),
 }

@@ -1,6 +1,7 @@
 // Where `pdpa replay` finds a decision log.
 import { resolve } from 'node:path'
 import type { InputRecord } from '../carriers/carrier.ts'
+import { loadCarrier, traitsOf } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Settings } from '../config/settings.ts'
 import { PdpaError } from '../errors/errors.ts'
@@ -25,16 +26,15 @@ export async function* readDecisionLog(
     return yield* readEventFiles(files.length > 0 ? files : [decisionFile])
 
   const output = config?.outputs.find(({ name }) => name === decisionOutput)
-  const { fileName, standardIo } = output?.carrier.parameters ?? {}
-  if (output?.carrier.label === 'FILE' && !standardIo && fileName)
-    return yield* readEventFiles([resolve(relativeFileRoot, String(fileName))])
-  if (!config || output?.carrier.label !== 'KAFKA') {
+  const file = output && traitsOf(output).file
+  if (file) return yield* readEventFiles([resolve(relativeFileRoot, file)])
+  const technology = output && (await loadCarrier(output.carrier.label))
+  if (!config || !output || !technology?.readBack) {
     const hint = 'only a file or a Kafka topic can; save the log as JSON lines, and name that file'
     throw new PdpaError('bad-input', `the decision log cannot be read back from the output "${decisionOutput}"`, {
       hint,
     })
   }
   const log = createLog(settings.logLevel)
-  const { readOutputTopic } = await import('../carriers/kafka/read-topic.ts')
-  yield* readOutputTopic(await carrierSetup(output, config, resolve(relativeFileRoot), log), since)
+  yield* technology.readBack(await carrierSetup(output, config, resolve(relativeFileRoot), log), since)
 }

@@ -14,17 +14,10 @@ import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 import { durableStore, startWorker, type Worker } from '../runtime/deploy/worker.ts'
 import { loadPolicy, type Policy, type PolicyOptions } from './policy-options.ts'
 import { stopSignal } from './signals.ts'
+import type { Running } from './watch.ts'
 
 export interface RunOptions extends PolicyOptions {
   readonly watch?: boolean
-}
-
-/** A policy that has been started. */
-export interface Running {
-  readonly done: Promise<void>
-  plan(): DeploymentPlan
-  settled(stop: AbortSignal): Promise<void>
-  problems(): Promise<string[]>
 }
 
 function chooseStore({ settings, config, model }: Policy, watching = false): StoreChoice {

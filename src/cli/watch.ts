@@ -5,13 +5,20 @@ import { RunningPolicy } from '../runtime/deploy/running-policy.ts'
 import type { Worker } from '../runtime/deploy/worker.ts'
 import { noteFilesRead } from '../text/decode.ts'
 import { FileWatcher } from './file-watcher.ts'
-import { loadPolicy } from './policy-options.ts'
-import type { Running, RunOptions } from './run.ts'
+import { loadPolicy, type PolicyOptions } from './policy-options.ts'
+
+/** A policy that has been started. */
+export interface Running {
+  readonly done: Promise<void>
+  plan(): DeploymentPlan
+  settled(stop: AbortSignal): Promise<void>
+  problems(): Promise<string[]>
+}
 
 /** Runs a policy until `stop`, and takes up each version of it that is saved and sound. */
 export async function runWatching(
   first: DeploymentPlan,
-  options: RunOptions,
+  options: PolicyOptions,
   worker: Worker,
   stop: AbortSignal,
 ): Promise<Running> {

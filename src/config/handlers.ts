@@ -1,32 +1,26 @@
 // Reads the entries of `eventInputParameters` and `eventOutputParameters`.
+
+import { declarationOf, traitsOf } from '../carriers/carriers.ts'
+import {
+  type CarrierUse,
+  type Choice,
+  PEER_MODES,
+  type PeerMode,
+  type Refuse,
+  type Side,
+} from '../carriers/declaration.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
-import { fileEncoding } from '../text/decode.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { encodingNamed } from '../text/encoding.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
 import { checkSchema } from './json-schema.ts'
-import { settleProtocol } from './registry.ts'
 import { labelsIn } from './schema-files.ts'
 
-export type Side = 'input' | 'output'
-
-export const PEER_MODES = ['synchronous', 'requestor'] as const
-export type PeerMode = (typeof PEER_MODES)[number]
-
-/** A carrier or a protocol, with parameters that fit its schema. */
-export interface Choice {
-  readonly label: string
-  readonly parameters: JsonObject
-}
-
-export interface Handler {
-  readonly name: string
-  readonly side: Side
+export interface Handler extends CarrierUse {
   /** For positions. */
   readonly node: DocumentNode
-  readonly carrier: Choice
   /** The carrier's parameters that are different in TEST mode. */
   readonly sandbox: JsonObject | undefined
   readonly protocol: Choice
@@ -36,9 +30,8 @@ export interface Handler {
   readonly eventNames: readonly string[]
   readonly filter: RegExp | undefined
   readonly tombstones: 'skip' | { readonly event: string } | undefined
-  /** How it is paired with `peer`, which is a handler on the other side. */
+  /** How it is paired with `peer`. */
   readonly mode: PeerMode | undefined
-  readonly peer: string | undefined
   /** 0 if not given. */
   readonly timeoutMs: number
 }
@@ -72,7 +65,7 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     side,
     node,
     carrier,
-    sandbox: readSandbox(node.get('sandbox'), carrier, report),
+    sandbox: readSandbox(node.get('sandbox'), side, carrier, report),
     protocol: settled,
     headers: (node.get('headers').value ?? protocol.parameters.headers) !== false,
     encoding: readEncoding(node.get('encoding'), side, carrier, settled, report),
@@ -93,6 +86,13 @@ export function readHandler(node: DocumentNode, side: Side, report: Report): Han
     peer: mode && textIn(node.get(`${mode}Peer`)),
     timeoutMs: mode ? Number(node.get(`${mode}Timeout`).value) : 0,
   }
+}
+
+/** Applies the rules of the handler's carrier. */
+export function checkCarrier(handler: Handler, all: readonly Handler[], report: Report): void {
+  const { label } = handler.carrier
+  const alike = all.filter(({ carrier }) => carrier.label === label)
+  declarationOf(label).check?.(handler, handler.node.get('carrierTechnologyParameters', 'parameters'), alike, report)
 }
 
 function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Report): Choice | undefined {
@@ -126,6 +126,17 @@ function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Rep
     : undefined
 }
 
+/** The protocol that a handler really speaks. */
+function settleProtocol(node: DocumentNode, side: Side, carrier: Choice, named: Choice, report: Report): Choice {
+  const refuse: Refuse = (problem, hint) =>
+    report.error('bad-setting', `${side} "${node.name}" ${problem}`, node.get('eventProtocolParameters').at, hint)
+  const { schema, schemaFile, registry } = named.parameters
+  if (schema !== undefined && schemaFile !== undefined) refuse('has both a schema and a schemaFile', 'give only one')
+  if (isJsonObject(registry) && registry.idInHeader && !traitsOf({ carrier, side }).schemaIdHeader)
+    refuse(`has idInHeader with ${carrier.label}`, 'only a Kafka record has that header')
+  return declarationOf(carrier.label).protocol?.(named, carrier.parameters, side, refuse) ?? named
+}
+
 function readEncoding(
   node: DocumentNode,
   side: Side,
@@ -144,7 +155,7 @@ function readEncoding(
       )
     return undefined
   }
-  if (label === undefined) return carrier.label === 'FILE' ? fileEncoding() : undefined
+  if (label === undefined) return traitsOf({ carrier, side }).encoding
   try {
     return encodingNamed(label)
   } catch (error) {
@@ -153,13 +164,14 @@ function readEncoding(
   }
 }
 
-function readSandbox(node: DocumentNode, { label, parameters }: Choice, report: Report): JsonObject | undefined {
+function readSandbox(node: DocumentNode, side: Side, carrier: Choice, report: Report): JsonObject | undefined {
+  const { label, parameters } = carrier
   if (!isJsonObject(node.value)) return undefined
   const merged = { ...parameters, ...node.value }
   if (!checkSchema(`carriers/${label.toLowerCase()}`, node, report, merged)) return undefined
   const changes = Object.keys(node.value).filter((name) => merged[name] !== parameters[name])
-  // These two have a sandbox without being told, and the rest would call production.
-  if (label !== 'KAFKA' && label !== 'FILE' && !changes.some((name) => ['url', 'host', 'port', 'path'].includes(name)))
+  // A carrier with no sandbox of its own would call production.
+  if (!traitsOf({ carrier, side }).sandbox && !changes.some((name) => ['url', 'host', 'port', 'path'].includes(name)))
     report.error(
       'bad-setting',
       '"sandbox" leads to the same place as its handler',

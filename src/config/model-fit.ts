@@ -1,4 +1,5 @@
 // Checks what a config says about its model.
+import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { EventDefinition, Model } from '../model/model.ts'
@@ -17,8 +18,8 @@ export function eventNamesOf(
   return triggers.length === 1 ? triggers : []
 }
 
-export function keyFieldOf({ carrier }: Handler): string | undefined {
-  return /^field:(.+)$/.exec(String(carrier.parameters.recordKey))?.[1]
+export function keyFieldOf(output: Handler): string | undefined {
+  return /^field:(.+)$/.exec(traitsOf(output).recordKey ?? '')?.[1]
 }
 
 export function checkModelFit(config: EngineConfig, model: Model, report: Report): void {

@@ -1,11 +1,12 @@
 // OnapPfConfig.json, with which APEX runs under a PAP.
+
+import { checkAuthentication } from '../carriers/check-authentication.ts'
+import { checkKafkaProperties } from '../carriers/kafka/rules.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
-import { checkKafkaProperties } from './carriers/kafka.ts'
 import { dropNulls } from './engine-config.ts'
 import { type Environment, expandVariables } from './environment.ts'
-import { checkAuthentication } from './guards.ts'
 import { checkSchema } from './json-schema.ts'
 import type { GivenSettings } from './settings.ts'
 

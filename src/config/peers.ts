@@ -1,18 +1,8 @@
+import { traitsOf } from '../carriers/carriers.ts'
+import { PEER_MODES } from '../carriers/declaration.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
-import { type Handler, PEER_MODES, type PeerMode, textIn } from './handlers.ts'
-
-/** The carriers whose input and output work only as a pair. */
-const PAIRED = new Map<string, PeerMode>([
-  ['RESTSERVER', 'synchronous'],
-  ['RESTREQUESTOR', 'requestor'],
-  ['EVENT_REQUESTOR', 'requestor'],
-])
-
-/** A GRPC output may stand alone, but its input has nothing to read but the replies. */
-export function requiredMode({ carrier, side }: Handler): PeerMode | undefined {
-  return carrier.label === 'GRPC' && side === 'input' ? 'requestor' : PAIRED.get(carrier.label)
-}
+import { type Handler, textIn } from './handlers.ts'
 
 /** Peers are an input and an output that name each other in the same mode. */
 export function checkPeers(handler: Handler, otherSide: readonly Handler[], report: Report): void {
@@ -20,7 +10,7 @@ export function checkPeers(handler: Handler, otherSide: readonly Handler[], repo
   const refuse = (member: string, problem: string, hint: string): void =>
     report.error('bad-peer', `${side} "${name}" ${problem}`, node.get(member).at, hint)
 
-  const needed = requiredMode(handler)
+  const needed = traitsOf(handler).peerMode
   for (const unused of PEER_MODES.filter((candidate) => candidate !== mode)) {
     const hint = `set "${unused}Mode": true, and name its ${unused}Peer`
     if (node.get(`${unused}Mode`).value === true) {

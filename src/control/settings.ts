@@ -1,5 +1,5 @@
+import { checkKafkaProperties } from '../carriers/kafka/rules.ts'
 import { serverIdentity } from '../carriers/rest-server/tls.ts'
-import { checkKafkaProperties } from '../config/carriers/kafka.ts'
 import type { Environment } from '../config/environment.ts'
 import { schemaProblems } from '../config/json-schema.ts'
 import { readSchema } from '../config/schema-files.ts'

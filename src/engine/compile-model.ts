@@ -10,9 +10,8 @@ import type { Key, Logic, Model, Policy, State, StateOutput, Task, TaskReference
 import { validateModel } from '../model/validation/validate.ts'
 import { createFieldTable, type EventType, type EventTypes, type FieldType, linkEvents } from '../values/events.ts'
 import { compileSchemas } from '../values/schemas.ts'
-import type { Binding } from './binding.ts'
 import { plainBinding } from './plain/binding.ts'
-import type { CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
+import type { Binding, CompiledModel, LogicPlan, OutFieldsPlan, OutputPlan, StatePlan, TaskPlan } from './plan.ts'
 
 export interface ParameterOverride {
   readonly key: string

@@ -2,10 +2,11 @@
 // looks nothing up by name.
 
 import type { LinkedAlbum } from '../context/linked-album.ts'
+import type { Transaction } from '../context/transaction.ts'
 import type { CompiledLogic } from '../logic/logic.ts'
-import type { Model } from '../model/model.ts'
-import type { EventType, EventTypes, FieldTable } from '../values/events.ts'
-import type { Binding } from './binding.ts'
+import type { KeyLike } from '../model/keys.ts'
+import type { Model, Policy, State, Task } from '../model/model.ts'
+import type { EventType, EventTypes, FieldTable, PolicyEvent } from '../values/events.ts'
 
 export interface CompiledModel {
   readonly model: Model
@@ -79,4 +80,18 @@ export interface OutputEventPlan {
   readonly slots: readonly number[]
   /** A null for each field. */
   readonly nulls: readonly unknown[]
+}
+
+/**
+ * Gives logic its `executor`, and takes back what it left there. ECMASCRIPT has one binding, and APEX's flavours share
+ * another. `outValues` has an array for each of the task's `outFields`, which logic changes in place.
+ */
+export interface Binding {
+  taskSubject(task: Task, trigger: EventType, outputs: readonly EventType[]): object
+  stateSubject(model: Model, policy: Policy, state: State): object
+  /** Gives the null key if the logic selected no task. */
+  select(plan: LogicPlan, context: Transaction, trigger: PolicyEvent): KeyLike
+  runTask(plan: TaskPlan, context: Transaction, trigger: PolicyEvent, outValues: readonly unknown[][]): void
+  /** Gives the name of the output that the logic selected, or null. */
+  finalize(plan: LogicPlan, context: Transaction, task: TaskPlan, outValues: readonly unknown[][]): unknown
 }

@@ -1,6 +1,6 @@
 // The messages of the Policy Framework's design of 2019: snake_case, under one member that names their kind.
 import { isJsonObject, type Json, type JsonObject } from '../text/json.ts'
-import type { OwnStatus } from './format.ts'
+import type { OwnStatus } from './messages.ts'
 
 /** The topics on which its requests and its statuses travel. */
 export const TOPICS_2019 = { source: 'POLICY_PAP_PDP', sink: 'POLICY_PDP_PAP' }

@@ -4,20 +4,9 @@ import type { GivenSettings } from '../config/settings.ts'
 import { isJsonObject, type Json, type JsonObject, parseIfJson } from '../text/json.ts'
 import type { Payload } from '../text/payload.ts'
 import { from2019, to2019 } from './format-2019.ts'
-import type { Identifier, PdpRequest, PdpStatistics, PdpStatus } from './messages.ts'
+import type { OwnStatus, PdpRequest } from './messages.ts'
 
 export type Format = GivenSettings['papFormat']
-
-/** The format of 2019 reports a policy's type too. */
-export interface ListedPolicy extends Identifier {
-  readonly type?: string | undefined
-  readonly typeVersion?: string | undefined
-}
-
-export interface OwnStatus extends PdpStatus {
-  readonly policies: readonly ListedPolicy[]
-  readonly statistics: PdpStatistics
-}
 
 export type Reading =
   | { readonly kind: 'garbage'; readonly cause: string }

@@ -1,4 +1,5 @@
 // The heartbeats of a process that runs one policy and takes no orders.
+import { traitsOf } from '../carriers/carriers.ts'
 import { PdpaError } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { deadline } from '../ops/waiting.ts'
@@ -63,11 +64,10 @@ function start(channel: Channel, subject: Subject, ledger: Ledger, log: Log): ()
 /** The config's first Kafka handler says how to reach the brokers, unless others are named. */
 function statusTopic(topic: string, { settings, config }: DeploymentPlan): Topic {
   if (settings.statusServers) return { topic, servers: settings.statusServers, properties: [] }
-  const handler = [...config.outputs, ...config.inputs].find(({ carrier }) => carrier.label === 'KAFKA')
-  if (!handler) {
+  const brokers = [...config.outputs, ...config.inputs].map((handler) => traitsOf(handler).brokers).find(Boolean)
+  if (!brokers) {
     const hint = 'name them with PDPA_STATUS_SERVERS'
     throw new PdpaError('bad-input', 'the status topic has no brokers, and the config has no Kafka handler', { hint })
   }
-  const { bootstrapServers = 'localhost:9092', kafkaProperties = [] } = handler.carrier.parameters
-  return { topic, servers: [String(bootstrapServers)], properties: kafkaProperties as [string, string][] }
+  return { topic, ...brokers }
 }

@@ -95,3 +95,14 @@ export interface PolicyInfo extends Identifier {
 }
 
 export const idOf = ({ name, version }: Identifier): string => `${name}:${version}`
+
+/** The format of 2019 reports a policy's type too. */
+export interface ListedPolicy extends Identifier {
+  readonly type?: string | undefined
+  readonly typeVersion?: string | undefined
+}
+
+export interface OwnStatus extends PdpStatus {
+  readonly policies: readonly ListedPolicy[]
+  readonly statistics: PdpStatistics
+}

@@ -1,5 +1,5 @@
 import type { Mode } from '../carriers/carrier.ts'
-import { namedGroup } from '../carriers/kafka/group-id.ts'
+import { traitsOf } from '../carriers/carriers.ts'
 import { runOf } from '../context/album-ids.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
@@ -79,9 +79,7 @@ export class Policies {
   /** The other policies that read Kafka in one of this one's consumer groups, each with that group. */
   groupMates(name: string): { readonly policy: string; readonly group: string }[] {
     const groupsOf = ({ config }: PolicySource): string[] =>
-      config.inputs
-        .filter(({ carrier }) => carrier.label === 'KAFKA')
-        .flatMap(({ carrier }) => namedGroup(carrier.parameters) ?? [])
+      config.inputs.flatMap((input) => traitsOf(input).group ?? [])
     const own = this.sources.filter((source) => source.name === name).flatMap(groupsOf)
     return this.sources
       .filter((source) => source.name !== name)

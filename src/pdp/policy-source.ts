@@ -1,6 +1,8 @@
 // Reads a policy for a PDP. One that comes from a PAP is not the operator's own, and gets less of the process.
+
 import { join, resolve } from 'node:path'
 import type { Mode } from '../carriers/carrier.ts'
+import { traitsOf } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Environment } from '../config/environment.ts'
 import { type LoadOptions, readConfig } from '../config/load.ts'
@@ -14,8 +16,7 @@ import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
 import { writeJson } from '../values/json-values.ts'
-import type { ListedPolicy } from './format.ts'
-import { idOf, type ToscaPolicy } from './messages.ts'
+import { idOf, type ListedPolicy, type ToscaPolicy } from './messages.ts'
 
 /** What a policy's `runtime` section may set. The rest is the process's, and `plugins` would run outside the sandbox. */
 const POLICY_SETTINGS: readonly string[] = [
@@ -65,8 +66,8 @@ export function readSentPolicy(policy: ToscaPolicy, premises: Premises, report: 
   }
   const source = readSource(textOf(policy), idOf(policy), options, settings, report)
   // A PASSIVE PDP opens no file, and must still tell the PAP the truth.
-  for (const { carrier } of [...source.config.inputs, ...source.config.outputs])
-    if (typeof carrier.parameters.fileName === 'string') locateFile(options.fileRoot, carrier.parameters.fileName)
+  for (const { file } of [...source.config.inputs, ...source.config.outputs].map(traitsOf))
+    if (file) locateFile(options.fileRoot, file)
   return source
 }
 
@@ -83,7 +84,7 @@ function readSource(text: string, file: string, options: LoadOptions, process: S
     throw fatal('no-model', 'the policy holds no model', config.node.at, hint)
   }
   report.throwIfFailed()
-  const stdin = config.inputs.find(({ carrier }) => carrier.parameters.standardIo)
+  const stdin = config.inputs.find((input) => traitsOf(input).standardStream)
   if (stdin)
     throw fatal(
       'bad-setting',

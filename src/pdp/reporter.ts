@@ -5,9 +5,9 @@ import type { Log } from '../ops/log.ts'
 import { VERSION } from '../ops/version.ts'
 import { Condition, within } from '../ops/waiting.ts'
 import type { Channel } from './channel.ts'
-import { type Format, type OwnStatus, writeStatus } from './format.ts'
+import { type Format, writeStatus } from './format.ts'
 import type { Ledger } from './ledger.ts'
-import type { PdpResponse } from './messages.ts'
+import type { OwnStatus, PdpResponse } from './messages.ts'
 
 /** Health is probed this long before a heartbeat is due, so that a peer which is slow to answer cannot delay it. */
 const PROBE_LEAD_MS = 2500

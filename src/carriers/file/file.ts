@@ -2,8 +2,8 @@ import { locateFile } from '../../ops/file-root.ts'
 import { pause } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, CarrierTechnology, InputRecord } from '../carrier.ts'
+import { openFileOutput, streamOutput } from '../line-output.ts'
 import { openSource, readBatches } from './read.ts'
-import { openFileOutput, streamOutput } from './write.ts'
 
 interface FileParameters {
   readonly fileName?: string

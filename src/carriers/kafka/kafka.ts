@@ -3,6 +3,7 @@ import { chooseDriver } from './drivers.ts'
 import { KafkaInput } from './input.ts'
 import { inspectLogs } from './inspect.ts'
 import { openKafkaOutput } from './output.ts'
+import { readOutputTopic } from './read-topic.ts'
 import { openResender } from './resend.ts'
 import { type KafkaParameters, kafkaSettings } from './settings.ts'
 
@@ -13,6 +14,7 @@ export const kafka: CarrierTechnology = {
     new KafkaInput(chooseDriver(setup.parameters.driver, setup.log), kafkaSettings(setup), setup.log),
   openOutput: async (setup: Setup) =>
     openKafkaOutput(chooseDriver(setup.parameters.driver, setup.log), kafkaSettings(setup), setup.log),
+  readBack: readOutputTopic,
   inspectLogs: async (setup: Setup) => inspectLogs(kafkaSettings(setup), setup.log),
   openResender: (setup: Setup) => openResender(kafkaSettings(setup), setup.log),
 }

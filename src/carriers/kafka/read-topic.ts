@@ -14,7 +14,7 @@ export interface PartitionBatch {
   readonly records: InputRecord[]
 }
 
-/** Reads what an output has sent, from a time on, up to where it ends now. It uses a group of its own, and commits nothing. */
+/** Reads in a group of its own, and commits nothing. */
 export async function* readOutputTopic(setup: CarrierSetup, since: number | undefined): AsyncGenerator<PartitionBatch> {
   const settings = kafkaSettings(setup as CarrierSetup<KafkaParameters>)
   const topic = settings.producerTopic

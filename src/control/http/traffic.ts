@@ -1,5 +1,4 @@
 import { Histogram, Registry } from 'prom-client'
-import type { Route } from './route.ts'
 
 const OUTCOMES = ['', '', 'SUCCESS', 'REDIRECTION', 'CLIENT_ERROR', 'SERVER_ERROR']
 
@@ -14,7 +13,7 @@ export class Traffic {
     registers: [this.registry],
   })
 
-  note({ method, path }: Route, status: number, seconds: number): void {
+  note({ method, path }: { method: string; path: string }, status: number, seconds: number): void {
     const outcome = OUTCOMES[Math.floor(status / 100)]
     this.#seconds.observe({ error: 'none', exception: 'none', method, outcome, status, uri: path }, seconds)
   }

@@ -1,6 +1,7 @@
 // Runs ECMASCRIPT logic with an `executor` of plain values.
-import { type Binding, returnedFalse } from '../binding.ts'
-import type { LogicPlan } from '../plan.ts'
+
+import type { Binding, LogicPlan } from '../plan.ts'
+import { returnedFalse } from '../returned-false.ts'
 import { PlainFinalizer, PlainSelection } from './choosers.ts'
 import { FINISH, type PlainExecutor } from './executor.ts'
 import { stateSubject, taskSubject } from './subjects.ts'

@@ -1,6 +1,7 @@
 // Runs JAVASCRIPT, MVEL and JAVA logic with APEX's `executor`.
-import { type Binding, returnedFalse } from '../../engine/binding.ts'
-import type { LogicPlan } from '../../engine/plan.ts'
+
+import type { Binding, LogicPlan } from '../../engine/plan.ts'
+import { returnedFalse } from '../../engine/returned-false.ts'
 import '../stored-forms.ts'
 import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
 import { FieldMap } from './field-maps.ts'

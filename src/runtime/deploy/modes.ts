@@ -1,14 +1,12 @@
 // What a policy's handlers become when it is not ACTIVE. Nothing that is left can disturb production.
 import { randomBytes } from 'node:crypto'
 import type { Mode } from '../../carriers/carrier.ts'
-import { namedGroup } from '../../carriers/kafka/group-id.ts'
+import { traitsOf } from '../../carriers/carriers.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Handler } from '../../config/handlers.ts'
 import { isJsonObject, type JsonObject } from '../../text/json.ts'
 
 const SANDBOX_SUFFIX = '.test'
-/** These reach nobody but the engine, and whoever asked it. */
-const HARMLESS_OUTPUTS = ['RESTSERVER', 'EVENT_REQUESTOR']
 
 export interface StagedConfig extends EngineConfig {
   /** The handlers whose carriers stay shut. */
@@ -28,61 +26,39 @@ export function stage(
   }
   if (mode === 'ACTIVE') return { ...config, shut }
   if (mode === 'PASSIVE') {
-    const inputs = config.inputs.map((input) => (input.carrier.label === 'RESTSERVER' ? input : close(input)))
+    const inputs = config.inputs.map((input) => (traitsOf(input).answers ? input : close(input)))
     return { ...config, periodMs: undefined, inputs, outputs: config.outputs.map(close), shut }
   }
 
   const suffix = `.${mode.toLowerCase()}-${randomBytes(4).toString('hex')}`
-  function sandboxOf({ side, carrier, peer, sandbox }: Handler): JsonObject | undefined {
+  function sandboxOf(handler: Handler): JsonObject | undefined {
     if (mode !== 'TEST') return undefined
-    // The two halves of a RESTREQUESTOR make one call.
-    const others = carrier.label !== 'RESTREQUESTOR' ? [] : side === 'input' ? config.outputs : config.inputs
+    const { side, peer, sandbox } = handler
+    const others = !traitsOf(handler).sharesParameters ? [] : side === 'input' ? config.outputs : config.inputs
     const peers = others.find((other) => other.name === peer)?.sandbox
     return (sandbox || peers) && { ...peers, ...sandbox }
   }
 
   function stageInput(input: Handler): Handler {
     const staged = withParameters(input, sandboxOf(input))
-    if (input.carrier.label === 'KAFKA') return withParameters(staged, shadowGroup(staged, group, suffix))
-    return sandboxOf(input) || takesNothingAway(input) ? staged : close(input)
+    const shadow = traitsOf(staged).shadow?.(group, suffix)
+    // An input of replies gets only what its own output asked for.
+    return shadow || sandboxOf(input) || input.mode === 'requestor' ? withParameters(staged, shadow) : close(input)
   }
 
   function stageOutput(output: Handler): Handler {
     if (output.name === spared) return output
-    const [usual, given] = [mode === 'TEST' ? usualSandbox(output) : undefined, sandboxOf(output)]
+    const { sandbox, answers, feedsBack } = traitsOf(output)
+    const [usual, given] = [mode === 'TEST' ? sandbox?.(SANDBOX_SUFFIX) : undefined, sandboxOf(output)]
     if (usual || given) return withSandboxSubject(withParameters(output, { ...usual, ...given }))
     // A protocol with a registry would register its schemas.
     const { parameters } = output.protocol
     const inert = parameters.registry ? { ...output, protocol: { label: 'JSON', parameters: {} } } : output
-    return HARMLESS_OUTPUTS.includes(output.carrier.label) ? inert : close(inert)
+    // These two kinds reach nobody but the engine, and whoever asked it.
+    return answers || feedsBack ? inert : close(inert)
   }
 
   return { ...config, inputs: config.inputs.map(stageInput), outputs: config.outputs.map(stageOutput), shut }
-}
-
-/** What a client polls or is sent may be gone for the replica that should have had it. */
-function takesNothingAway({ carrier: { label, parameters }, mode }: Handler): boolean {
-  return (
-    mode === 'requestor' ||
-    label === 'FILE' ||
-    label === 'RESTSERVER' ||
-    (label === 'WEBSOCKET' && !parameters.wsClient)
-  )
-}
-
-/** A group of its own takes no partition from production and moves none of its offsets. It starts with what is new. */
-function shadowGroup({ carrier: { parameters } }: Handler, own: string, suffix: string): JsonObject {
-  const properties = (parameters.kafkaProperties ?? []) as [string, string][]
-  return {
-    groupId: (namedGroup(parameters) ?? own) + suffix,
-    kafkaProperties: [...properties, ['auto.offset.reset', 'latest']],
-  }
-}
-
-function usualSandbox({ carrier: { label, parameters } }: Handler): JsonObject | undefined {
-  if (label === 'KAFKA') return { producerTopic: parameters.producerTopic + SANDBOX_SUFFIX }
-  if (label !== 'FILE' || parameters.standardIo || parameters.standardError) return undefined
-  return { fileName: parameters.fileName + SANDBOX_SUFFIX }
 }
 
 function withParameters(handler: Handler, changes: JsonObject | undefined): Handler {
@@ -91,10 +67,10 @@ function withParameters(handler: Handler, changes: JsonObject | undefined): Hand
 
 /** A schema that is only being tried must not become the latest of a production subject. */
 function withSandboxSubject(output: Handler): Handler {
-  const { protocol, carrier } = output
+  const { protocol } = output
   const { registry } = protocol.parameters
   if (!isJsonObject(registry)) return output
-  const { producerTopic: topic } = carrier.parameters
+  const { topic } = traitsOf(output)
   const naming: JsonObject =
     topic && registry.subject === undefined
       ? { topic }

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path'
 import type { CallCarrier, CarrierSetup, InputCarrier, OutputCarrier } from '../../carriers/carrier.ts'
-import { loadCarrier } from '../../carriers/carriers.ts'
+import { loadCarrier, traitsOf } from '../../carriers/carriers.ts'
+import { openFileOutput, streamOutput } from '../../carriers/line-output.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Handler } from '../../config/handlers.ts'
-import { requiredMode } from '../../config/peers.ts'
 import { fatal } from '../../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { type FileRoot, folderOf } from '../../ops/file-root.ts'
@@ -21,7 +21,7 @@ export interface Carriers {
 
 /** True if the run ends with its files. Replies do not count, since they only follow from other inputs. */
 export function readsOnlyFiles({ inputs, periodMs }: EngineConfig): boolean {
-  return !periodMs && inputs.every((input) => input.carrier.label === 'FILE' || requiredMode(input) === 'requestor')
+  return !periodMs && inputs.map(traitsOf).every(({ ends, peerMode }) => ends || peerMode === 'requestor')
 }
 
 export async function carrierSetup(
@@ -87,7 +87,6 @@ function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoo
 }
 
 async function openDecisionFile(file: string, repeatable: boolean): Promise<OutputCarrier> {
-  const { openFileOutput, streamOutput } = await import('../../carriers/file/write.ts')
   if (file === '-') return streamOutput(process.stdout, 'stdout')
   return openFileOutput(resolve(file), { append: true, flush: !repeatable, confidential: true }).catch((cause) => {
     throw new PdpaError('carrier-failed', messageOf(cause), { cause, hint: 'choose another PDPA_DECISION_FILE' })
@@ -95,8 +94,10 @@ async function openDecisionFile(file: string, repeatable: boolean): Promise<Outp
 }
 
 function checkNoFileIsOverwritten({ inputs, outputs }: EngineConfig, fileRoot: string): void {
-  const pathOf = ({ carrier: { parameters } }: Handler): string | undefined =>
-    parameters.fileName && !parameters.standardIo ? resolve(fileRoot, String(parameters.fileName)) : undefined
+  function pathOf(handler: Handler): string | undefined {
+    const { file } = traitsOf(handler)
+    return file && resolve(fileRoot, file)
+  }
   const read = new Set(inputs.map(pathOf).filter(Boolean))
   const output = outputs.find((handler) => read.has(pathOf(handler)))
   if (output)

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream'
-import { fileError, PdpaError } from '../../errors/errors.ts'
-import { type LineFileOptions, NEWLINE, openLineFile } from '../../ops/line-file.ts'
-import type { Message, OutputCarrier } from '../carrier.ts'
+import { fileError, PdpaError } from '../errors/errors.ts'
+import { type LineFileOptions, NEWLINE, openLineFile } from '../ops/line-file.ts'
+import type { Message, OutputCarrier } from './carrier.ts'
 
 function asLines(messages: readonly Message[]): Uint8Array[] {
   const payloads = messages.map(({ payload }) => payload)

@@ -1,9 +1,9 @@
 import { bareName } from '../../errors/secrets.ts'
-import type { Rule } from './rule.ts'
+import type { CarrierDeclaration, Rule } from '../declaration.ts'
 
 const REQUIRED = ['host', 'port', 'username', 'password', 'timeout']
 
-export const grpc: Rule = ({ side, name }, node, _all, report) => {
+const check: Rule = ({ side, name }, node, _all, report) => {
   const missing = REQUIRED.filter((member) => !node.get(member).present)
   if (side === 'output' && missing.length > 0) {
     const hint = 'CDS needs a host, a port, a username, a password, and a timeout in seconds'
@@ -19,4 +19,11 @@ export const grpc: Rule = ({ side, name }, node, _all, report) => {
     const hint = 'set them on the peer output, which makes the call'
     report.warning('unused-setting', `the parameters of input "${name}" have no effect`, node.at, hint)
   }
+}
+
+export const GRPC: CarrierDeclaration = {
+  load: async () => (await import('./grpc.ts')).grpc,
+  check,
+  // An output may stand alone, but an input has nothing to read but the replies.
+  traits: (_parameters, side) => ({ peerMode: side === 'input' ? 'requestor' : undefined }),
 }

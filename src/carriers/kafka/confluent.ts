@@ -1,8 +1,6 @@
-// Settles what a carrier means for its protocol. Above all, Confluent's serializers in a Kafka config bring a registry.
-import type { Report } from '../errors/diagnostics.ts'
-import type { DocumentNode } from '../text/document.ts'
-import { isJsonObject, type JsonObject } from '../text/json.ts'
-import type { Choice, Side } from './handlers.ts'
+// Confluent's serializers in a Kafka config bring a schema registry, and may change the handler's protocol.
+import { isJsonObject, type JsonObject } from '../../text/json.ts'
+import type { Choice, Refuse, Side } from '../declaration.ts'
 
 type Properties = ReadonlyMap<string, string>
 
@@ -22,32 +20,12 @@ const TLS_PROPERTIES = new Map([
   ['keystore.password', 'keyStorePassword'],
 ])
 
-/** The protocol that a handler really speaks. */
-export function settleProtocol(
-  node: DocumentNode,
-  side: Side,
-  carrier: Choice,
-  protocol: Choice,
-  report: Report,
-): Choice {
-  const refuse = (problem: string, hint: string): void =>
-    report.error('bad-setting', `${side} "${node.name}" ${problem}`, node.get('eventProtocolParameters').at, hint)
+export function confluentProtocol(protocol: Choice, kafka: JsonObject, side: Side, refuse: Refuse): Choice {
   const { label, parameters } = protocol
-  if (label === 'AVRO' && carrier.label === 'FILE' && side === 'output') {
-    refuse('cannot write AVRO records to a FILE', 'use the JSON protocol')
-  }
-  if (parameters.schema !== undefined && parameters.schemaFile !== undefined) {
-    refuse('has both a schema and a schemaFile', 'give only one')
-  }
   const own = isJsonObject(parameters.registry) ? parameters.registry : {}
-  if (carrier.label !== 'KAFKA') {
-    if (own.idInHeader) refuse(`has idInHeader with ${carrier.label}`, 'only a Kafka record has that header')
-    return protocol
-  }
-
-  const properties: Properties = new Map(carrier.parameters.kafkaProperties as [string, string][] | undefined)
+  const properties: Properties = new Map(kafka.kafkaProperties as [string, string][] | undefined)
   const role = side === 'input' ? 'Deserializer' : 'Serializer'
-  const classes = [carrier.parameters[`value${role}`], properties.get(`value.${role.toLowerCase()}`)]
+  const classes = [kafka[`value${role}`], properties.get(`value.${role.toLowerCase()}`)]
   const confluent = classes.map((name) => CONFLUENT.exec(String(name))?.[1]).find(Boolean)
   const labels = confluent === 'JsonSchema' ? ['JSON'] : ['AVRO', 'JSON']
   if (!labels.includes(label)) {
@@ -57,7 +35,7 @@ export function settleProtocol(
   // An input asks only about records that have the framing, but an output would give it to all.
   if (label === 'JSON' && side === 'output' && !confluent && !parameters.registry) return protocol
 
-  const topic = String(carrier.parameters.producerTopic)
+  const topic = String(kafka.producerTopic)
   const strategy = properties.get('value.subject.name.strategy')?.split('.').at(-1) ?? 'TopicNameStrategy'
   const subjectFor = SUBJECT_STRATEGIES.get(strategy)
   if (!subjectFor && side === 'output') {

@@ -2,8 +2,7 @@ import type { Report } from '../../errors/diagnostics.ts'
 import { bareName, quotedIfPlain } from '../../errors/secrets.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
-import type { Handler } from '../handlers.ts'
-import type { Rule } from './rule.ts'
+import type { CarrierUse, Rule } from '../declaration.ts'
 
 interface Values {
   accepts(value: string): boolean
@@ -79,7 +78,7 @@ interface Property {
   readonly given: DocumentNode
 }
 
-export const kafka: Rule = (handler, node, all, report) => {
+export const checkKafka: Rule = (handler, node, all, report) => {
   checkKafkaProperties(givenProperties(node), report)
   for (const earlier of all.slice(0, all.indexOf(handler))) {
     const topic = topicsInOwnGroup(handler).find((name) => topicsInOwnGroup(earlier).includes(name))
@@ -90,9 +89,9 @@ export const kafka: Rule = (handler, node, all, report) => {
 }
 
 /** The topics, each with its cluster, that an input reads in the group of a policy that names none. */
-function topicsInOwnGroup({ side, carrier: { label, parameters } }: Handler): string[] {
+function topicsInOwnGroup({ side, carrier: { parameters } }: CarrierUse): string[] {
   const properties = new Map(parameters.kafkaProperties as [string, string][] | undefined)
-  if (side !== 'input' || label !== 'KAFKA' || parameters.groupId || properties.has('group.id')) return []
+  if (side !== 'input' || parameters.groupId || properties.has('group.id')) return []
   const cluster = properties.get('bootstrap.servers') ?? parameters.bootstrapServers
   return ((parameters.consumerTopicList ?? []) as string[]).map((topic) => `${topic} ${cluster}`)
 }

@@ -2,14 +2,14 @@
 import type { Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import type { DocumentNode } from '../../text/document.ts'
-import type { Rule } from './rule.ts'
+import type { Rule } from '../declaration.ts'
 
 const TAG = /\{[^{}/?#]*[^{}/?#\s][^{}/?#]*\}/g
 const ORIGIN = /^https?:\/\/[^/?#]+/i
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/
 const STATUSES = Array.from({ length: 900 }, (_, index) => String(100 + index))
 
-export const restClient: Rule = ({ side, name }, node, _all, report) => {
+export const checkRestClient: Rule = ({ side, name }, node, _all, report) => {
   const [method, url] = [node.get('httpMethod'), node.get('url')]
   if (method.present && (method.value === 'GET') !== (side === 'input')) {
     const hint = side === 'input' ? 'an input polls with GET' : 'use POST or PUT, or RESTREQUESTOR to ask for something'
@@ -22,7 +22,7 @@ export const restClient: Rule = ({ side, name }, node, _all, report) => {
   checkRequest(node, report)
 }
 
-export const restRequestor: Rule = ({ side, name }, node, _all, report) => {
+export const checkRestRequestor: Rule = ({ side, name }, node, _all, report) => {
   if (side === 'input') {
     if (node.get('url').present) checkRequest(node, report)
     else report.error('bad-setting', `input "${name}" has no "url"`, node.at, 'the input describes the request')

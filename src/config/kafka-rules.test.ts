@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
-import { handler } from '../../../test/support/cli.ts'
-import { formatDiagnostic, Report } from '../../errors/diagnostics.ts'
-import { parseDocument } from '../../text/document.ts'
-import { readEngineConfig } from '../engine-config.ts'
+import { handler } from '../../test/support/cli.ts'
+import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
+import { parseDocument } from '../text/document.ts'
+import { readEngineConfig } from './engine-config.ts'
 
 function problemsOf(properties: Record<string, string>) {
   const report = new Report()

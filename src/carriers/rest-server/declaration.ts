@@ -1,14 +1,12 @@
-import { checkAuthentication } from '../guards.ts'
-import type { Handler } from '../handlers.ts'
-import type { Rule } from './rule.ts'
+import { checkAuthentication } from '../check-authentication.ts'
+import type { CarrierDeclaration, CarrierUse, Rule } from '../declaration.ts'
 
-export const restServer: Rule = (handler, node, all, report) => {
+const check: Rule = (handler, node, all, report) => {
   const { side, name, carrier, peer } = handler
   const refuse = (problem: string, hint: string): void =>
     report.error('bad-setting', `${side} "${name}" ${problem}`, node.at, hint)
   const { standalone, host, port, userName, https, certificateFile } = carrier.parameters
-  const serves = (other: Handler): boolean =>
-    other.carrier.label === 'RESTSERVER' && other.carrier.parameters.standalone === true
+  const serves = (other: CarrierUse): boolean => other.carrier.parameters.standalone === true
   if (side === 'output') {
     if (standalone || host || port) refuse('cannot have standalone, host or port', 'set them on the input')
   } else if (standalone) {
@@ -28,4 +26,10 @@ export const restServer: Rule = (handler, node, all, report) => {
   const plain = (standalone ? [handler] : all).find((other) => serves(other) && !other.carrier.parameters.https)
   if (isTlsAskedFor && plain)
     refuse('asks for TLS, and would be served without', `set "https": true on input "${plain.name}"`)
+}
+
+export const RESTSERVER: CarrierDeclaration = {
+  load: async () => (await import('./rest-server.ts')).restServer,
+  check,
+  traits: () => ({ peerMode: 'synchronous', answers: true, listens: true, shadow: () => ({}) }),
 }

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
-import { handler } from '../../../test/support/cli.ts'
-import { formatDiagnostic, Report } from '../../errors/diagnostics.ts'
-import { parseDocument } from '../../text/document.ts'
-import { readHandler, type Side } from '../handlers.ts'
-import { checkCarrier } from './rules.ts'
+import { handler } from '../../test/support/cli.ts'
+import type { Side } from '../carriers/declaration.ts'
+import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
+import { parseDocument } from '../text/document.ts'
+import { checkCarrier, readHandler } from './handlers.ts'
 
 /** Each parameter is on a line of its own, the first on line 6. */
 function problemsOf(...entries: [side: Side, label: string, parameters: object, className?: string][]) {

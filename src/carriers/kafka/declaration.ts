@@ -1,0 +1,28 @@
+import type { CarrierDeclaration } from '../declaration.ts'
+import { confluentProtocol } from './confluent.ts'
+import { namedGroup } from './group-id.ts'
+import { checkKafka } from './rules.ts'
+
+export const KAFKA: CarrierDeclaration = {
+  load: async () => (await import('./kafka.ts')).kafka,
+  check: checkKafka,
+  protocol: confluentProtocol,
+  traits(parameters) {
+    const { bootstrapServers = 'localhost:9092', producerTopic, recordKey } = parameters
+    const properties = (parameters.kafkaProperties ?? []) as [string, string][]
+    const group = namedGroup(parameters)
+    return {
+      schemaIdHeader: true,
+      topic: String(producerTopic),
+      recordKey: recordKey as string | undefined,
+      group,
+      brokers: { servers: [String(bootstrapServers)], properties },
+      // A group of its own takes no partition from production and moves none of its offsets. It starts with what is new.
+      shadow: (own, suffix) => ({
+        groupId: (group ?? own) + suffix,
+        kafkaProperties: [...properties, ['auto.offset.reset', 'latest']],
+      }),
+      sandbox: (suffix) => ({ producerTopic: producerTopic + suffix }),
+    }
+  },
+}
