@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { hostname } from 'node:os'
+import pLimit from 'p-limit'
 import { messageOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { VERSION } from '../ops/version.ts'
@@ -37,10 +38,10 @@ export const newPdpName = (): string => `apex-${randomUUID()}`
 export class Reporter {
   readonly #setup: ReporterSetup
   readonly #rescheduled = new Condition()
+  readonly #inTurn = pLimit(1)
   #intervalMs: number
   #problems: readonly string[] = []
   #probe: Promise<readonly string[]> | undefined
-  #sending = Promise.resolve()
   #heartbeatWaits = false
 
   constructor(setup: ReporterSetup) {
@@ -94,13 +95,10 @@ export class Reporter {
   send(response?: PdpResponse): Promise<void> {
     const { channel, format, log } = this.#setup
     // A status is made when its turn comes, so that none tells of an older state than the one before it.
-    this.#sending = this.#sending
-      .then(() => {
-        if (!response) this.#heartbeatWaits = false
-        return within(SEND_TIMEOUT_MS, channel.send(writeStatus(this.#status(response), format, VERSION)))
-      })
-      .catch((error) => log.warn(`cannot send a status: ${messageOf(error)}`))
-    return this.#sending
+    return this.#inTurn(() => {
+      if (!response) this.#heartbeatWaits = false
+      return within(SEND_TIMEOUT_MS, channel.send(writeStatus(this.#status(response), format, VERSION)))
+    }).catch((error) => log.warn(`cannot send a status: ${messageOf(error)}`))
   }
 
   #status(response: PdpResponse | undefined): OwnStatus {

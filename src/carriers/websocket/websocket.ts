@@ -1,3 +1,4 @@
+import pLimit from 'p-limit'
 import { messageOf } from '../../errors/errors.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
@@ -61,13 +62,11 @@ export const websocket: CarrierTechnology = {
     }
 
     // Lanes take turns, because a peer need only answer the latest of several pings.
-    let turn: Promise<unknown> = Promise.resolve()
+    const inTurn = pLimit(1)
     return {
       async send(messages) {
         const refused = new Set(messages.filter(({ payload }) => exceedsBytes(payload, MAX_EVENT_BYTES)))
-        const sending = turn.then(() => broadcast(messages.filter((message) => !refused.has(message))))
-        turn = sending.catch(() => undefined)
-        await sending
+        await inTurn(() => broadcast(messages.filter((message) => !refused.has(message))))
         const cause = tooLong('the message', MAX_EVENT_BYTES)
         return Array.from(refused, (message): Refusal => ({ message, cause }))
       },

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import pLimit from 'p-limit'
 import { messageOf } from '../../../errors/errors.ts'
 import type { Log } from '../../../ops/log.ts'
 import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
@@ -101,15 +102,11 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
     return failures.size > 0 ? { indexes: [...failures.keys()].sort((a, b) => a - b), cause } : undefined
   }
 
-  let last: Promise<unknown> = Promise.resolve()
+  const inTurn = pLimit(1)
   return {
     connect: () => sender.connect(),
     // One at a time, or librdkafka would batch them together, and one lane's bad record would fail another's good one.
-    send(records) {
-      const sending = last.then(() => send(records))
-      last = sending.catch(() => undefined)
-      return sending
-    },
+    send: (records) => inTurn(send, records),
     async close() {
       if (client.isConnected()) await called((done) => client.disconnect(0, done))
     },

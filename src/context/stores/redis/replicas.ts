@@ -1,5 +1,7 @@
 // Redis replicates after it has answered, so a failover loses whatever no replica has yet.
+
 import type { Redis } from 'ioredis'
+import pLimit from 'p-limit'
 import { PdpaError } from '../../../errors/errors.ts'
 import { readInfo } from './durability.ts'
 import { unlessRefused } from './failures.ts'
@@ -61,14 +63,13 @@ export async function watchReplicas(
 
 /** Runs `work` once at a time. Those who ask meanwhile share the next run, since WAIT holds up the connection. */
 function shared(work: () => Promise<void>): () => Promise<void> {
-  let running: Promise<unknown> = Promise.resolve()
+  const inTurn = pLimit(1)
   let next: Promise<void> | undefined
   return () => {
-    next ??= running.then(() => {
+    next ??= inTurn(() => {
       next = undefined
       return work()
     })
-    running = next.catch(() => undefined)
     return next
   }
 }
