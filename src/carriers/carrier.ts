@@ -8,6 +8,8 @@ export interface InputRecord {
   readonly payload: Payload | null
   /** An offset, a line or a request's number. It rises within a lane, with gaps. */
   readonly position: number
+  /** Counts the earlier records with the same position, as there are when a line of a file holds several. */
+  readonly part?: number | undefined
   readonly key?: Payload | undefined
   readonly headers?: RecordHeaders | undefined
   readonly timestamp?: number | undefined
@@ -20,23 +22,35 @@ export interface InputRecord {
 /** There is no reply if the policy had nothing to say. An error is `malformed` if the record is no event. */
 export type Answer = { readonly reply: Payload | undefined } | { readonly error: string; readonly malformed?: boolean }
 
-/** Records that must be handled in order. */
+export interface Batch {
+  /** There are none if a log has gone on without a record, as it does at a transaction's marker. */
+  readonly records: readonly InputRecord[]
+  /** In a lane with a log, the offset that follows the batch. */
+  readonly next?: number | undefined
+  /** In a lane that can be read again, a text that is the same whenever positions stand for the same records. */
+  readonly identity?: string | undefined
+  /**
+   * Says that these records, and all earlier ones, need not come again. A lane with a log may be given an earlier
+   * offset than `next`. It never fails, since an acknowledgement that is lost is made good by the next.
+   */
+  ack(next?: number): Promise<void>
+}
+
+/** Records that must be handled in order. Its optional members say what it can do, and the runtime asks only those. */
 export interface Lane {
   readonly name: string
   /** Aborts when the lane is no longer ours. Whatever was not acknowledged then goes to its next owner. */
   readonly revoked: AbortSignal
-  /** True if its records come from senders who know nothing of each other. */
-  readonly independent?: boolean
-  /** True if its records cannot be had again. Once it is stopped, a further call of `batches` gives all that it still holds. */
-  readonly volatile?: boolean
-  /** True if a batch is not to be asked for until the one before is delivered. */
-  readonly lockstep?: boolean
-  /** True if each call of `batches` starts at the top, as a file's does. */
-  readonly rereadable?: boolean
-  /** Only a lane that can be read again from an offset has one. */
+  /** Set if it can be read again from any offset, as a partition can. */
   readonly log?: LaneLog
+  /** True if it can be read again from its top, which each call of `batches` does. */
+  readonly rereadable?: boolean
+  /** True if its records cannot be had again. After `stop`, `batches` then gives all that it still holds. */
+  readonly volatile?: boolean
+  /** True if each record has a sender of its own, who waits for its `answer`. */
+  readonly answers?: boolean
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
-  batches(stop: AbortSignal): AsyncIterable<readonly InputRecord[]>
+  batches(stop: AbortSignal): AsyncIterable<Batch>
 }
 
 export interface LogBounds {
@@ -64,21 +78,18 @@ export interface LaneLog {
   readonly id: string
   /** The id that it shares with the other lanes of its source, such as a topic. */
   readonly sourceId: string
-  /** Tells it from an earlier log of the same name, whose offsets it repeats. */
-  readonly generation: string | undefined
   bounds(): Promise<LogBounds>
   /** Acknowledges a first offset, unless there is one by now, and resolves with whichever stands. */
   begin(): Promise<number>
   /** From here on, each acknowledgement says that it belongs to this stored lane. */
   belongTo(storedLane: string): void
-  /** Acknowledges everything before the offset, and starts reading there. No batch comes before this. */
-  start(offset: number): Promise<void>
-  /** Never fails: an acknowledgement that is lost is made good by the next. */
-  acknowledge(next: number): Promise<void>
+  /**
+   * Starts reading at the offset. No batch comes before this. What lies between `acknowledged` and the offset is not
+   * done with yet, and the result, which has no records, stands for it.
+   */
+  start(offset: number, acknowledged?: number): Promise<Batch>
   /** From here on, only these transactions move the offset. The input must have nothing against any of the outputs. */
   transact(outputs: readonly OutputCarrier[]): Transactions
-  /** Where the last batch ended. A batch is empty if the log has gone on without a record, as at a transaction's marker. */
-  taken(): number
   lag(): number
   /** Revokes the lane. If it is still assigned to us, it comes again as a new one. */
   restart(): void
@@ -146,6 +157,8 @@ export interface Refusal {
 export interface OutputCarrier extends Carrier {
   /** True if all that it does with a message is to write its payload as a line. */
   readonly takesLines?: boolean
+  /** True if its events reach their senders through `answer`, so that there is nothing to send. */
+  readonly onlyAnswers?: boolean
   /**
    * Resolves once the messages have arrived, in order, but for the refused. After `carrier-failed` the
    * deployment ends; after any other error the same messages are sent again.
@@ -155,8 +168,8 @@ export interface OutputCarrier extends Carrier {
 
 /** An output that makes one call for each message. The runtime bounds, repeats and gives up the calls. */
 export interface CallCarrier extends Carrier {
-  /** How many calls may be under way at once, unless the config says. With 1, they are made in order. */
-  readonly concurrency: number
+  /** True if it calls nobody, and each message is its own reply. */
+  readonly feedsBack?: boolean
   /** True if making a call twice does no more than making it once. */
   readonly idempotent: boolean
   /** One attempt, within the carrier's own timeout. Resolves with the reply, if there is one. Throws `CallFailure`. */

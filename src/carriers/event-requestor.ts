@@ -4,7 +4,7 @@ import type { CarrierDeclaration } from './declaration.ts'
 /** Feeds each event back into the engine, by being its own reply. */
 const eventRequestor: CarrierTechnology = {
   openOutput: async () => ({
-    concurrency: Number.POSITIVE_INFINITY,
+    feedsBack: true,
     idempotent: true,
     call: async ({ payload }) => payload,
     problem: async () => undefined,

@@ -1,10 +1,10 @@
 import { pause } from '../ops/waiting.ts'
-import { NEVER_REVOKED } from './batching.ts'
-import type { InputCarrier, InputRecord } from './carrier.ts'
+import { NEVER_REVOKED, unacknowledged } from './batching.ts'
+import type { Batch, InputCarrier } from './carrier.ts'
 
 /** An input of APEX's periodic events, as JSON fields. A beat is left out if `mayFire` says no, or the lane is behind. */
 export function periodicInput(periodMs: number, mayFire: () => boolean): InputCarrier {
-  async function* beats(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+  async function* beats(stop: AbortSignal): AsyncGenerator<Batch> {
     let due = performance.now()
     let first: number | undefined
     let last: number | undefined
@@ -23,7 +23,7 @@ export function periodicInput(periodMs: number, mayFire: () => boolean): InputCa
         PERIODIC_EVENT_COUNT: count,
       }
       last = now
-      yield [{ payload: JSON.stringify(fields), position: count++, timestamp: now }]
+      yield unacknowledged([{ payload: JSON.stringify(fields), position: count++, timestamp: now }])
     }
   }
   return {

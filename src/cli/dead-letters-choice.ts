@@ -5,9 +5,9 @@ import type { KeptLetter, LetterPage } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { protectDataFolder } from '../ops/private-files.ts'
-import type { DeadLetter } from '../runtime/commit/effects.ts'
+import { letterFileIn } from '../runtime/dead-letters/keep.ts'
+import { type DeadLetter, parseLetter } from '../runtime/dead-letters/letter.ts'
 import { compact, readLetterFile } from '../runtime/dead-letters/letter-file.ts'
-import { letterFileIn, parseLetter } from '../runtime/dead-letters/sinks.ts'
 import { anyDurableStore } from '../runtime/deploy/worker.ts'
 
 const EXACT = ['policy', 'input', 'output', 'stage'] as const

@@ -3,12 +3,13 @@ import type { KeptLetter } from '../context/store.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { createLog } from '../ops/log.ts'
-import type { DeadLetter } from '../runtime/commit/effects.ts'
-import { createRedriver, type Destination } from '../runtime/dead-letters/redrive.ts'
+import type { DeadLetter } from '../runtime/dead-letters/letter.ts'
+import { createRedriver, type Recipient } from '../runtime/dead-letters/redrive.ts'
 import { payloadFromJson } from '../text/payload.ts'
 import { type Choice, chosenLetters, type Filters, readChoice } from './dead-letters-choice.ts'
 import { loadNamed, loadPolicy, type PolicyOptions } from './policy-options.ts'
 import { print, printBytes } from './print.ts'
+import { redriveOutbox } from './redrive-outbox.ts'
 
 interface Options extends PolicyOptions, Filters {
   readonly all?: boolean
@@ -53,7 +54,7 @@ function identityOf({ id, policy, payload }: DeadLetter): string {
 
 /** Sends the letters that have not arrived before, and returns why, for each that still has not. */
 async function sendOnce(
-  destination: Destination,
+  recipient: Recipient,
   letters: readonly DeadLetter[],
   arrived: Set<string>,
 ): Promise<Map<DeadLetter, string | undefined>> {
@@ -61,12 +62,12 @@ async function sendOnce(
   const fresh = new Map(
     [...identities].flatMap(([letter, identity]) => (arrived.has(identity) ? [] : [[identity, letter]])),
   )
-  const failures = fresh.size > 0 ? await destination.send([...fresh.values()]) : new Map<DeadLetter, string>()
+  const failures = fresh.size > 0 ? await recipient.send([...fresh.values()]) : new Map<DeadLetter, string>()
   for (const [identity, letter] of fresh) if (!failures.has(letter)) arrived.add(identity)
   return new Map([...identities].map(([letter, identity]) => [letter, failures.get(fresh.get(identity) ?? letter)]))
 }
 
-function describeSent(letter: DeadLetter, { name, lacks }: Destination, { dryRun }: Options): string {
+function describeSent(letter: DeadLetter, { name, lacks }: Recipient, { dryRun }: Options): string {
   const lacking = lacks(letter).join(', ')
   return `${letter.id}: ${dryRun ? 'would be sent' : 'sent'} to ${name}${lacking && `, without its ${lacking}`}`
 }
@@ -74,7 +75,9 @@ function describeSent(letter: DeadLetter, { name, lacks }: Destination, { dryRun
 export async function redrive(ids: readonly string[], options: Options): Promise<void> {
   const choice = deliberateChoice(ids, options)
   const policy = await loadPolicy(options, new Report())
-  const redriver = createRedriver(policy, createLog(policy.settings.logLevel))
+  const log = createLog(policy.settings.logLevel)
+  const outbox = redriveOutbox(policy, log)
+  const redriver = await createRedriver({ ...policy, mode: 'ACTIVE' }, log, outbox.handOver)
   const arrived = new Set<string>()
   let left = 0
   const leave = ({ id }: DeadLetter, why: string): void => {
@@ -87,27 +90,27 @@ export async function redrive(ids: readonly string[], options: Options): Promise
 
   try {
     for await (const { letters, remove } of chosenLetters(choice, policy.settings, { toRemove: !options.dryRun })) {
-      const groups = new Map<Destination, Map<DeadLetter, KeptLetter>>()
+      const groups = new Map<Recipient, Map<DeadLetter, KeptLetter>>()
       for (const [kept, letter] of letters) {
-        const destination = await redriver.destinationOf(letter)
-        if (typeof destination !== 'string') {
-          groups.set(destination, (groups.get(destination) ?? new Map()).set(letter, kept))
+        const recipient = await redriver.recipientOf(letter)
+        if (typeof recipient !== 'string') {
+          groups.set(recipient, (groups.get(recipient) ?? new Map()).set(letter, kept))
           continue
         }
-        leave(letter, `cannot be redriven: ${destination}`)
+        leave(letter, `cannot be redriven: ${recipient}`)
         if (options.payloads) await printPayloads([letter])
       }
-      for (const [destination, group] of groups) {
-        const failures = options.dryRun ? undefined : await sendOnce(destination, [...group.keys()], arrived)
+      for (const [recipient, group] of groups) {
+        const failures = options.dryRun ? undefined : await sendOnce(recipient, [...group.keys()], arrived)
         for (const [letter, why] of failures ?? [])
-          if (why !== undefined) leave(letter, `was not taken by ${destination.name}: ${why}`)
+          if (why !== undefined) leave(letter, `was not taken by ${recipient.name}: ${why}`)
         const sent = [...group].filter(([letter]) => failures?.get(letter) === undefined)
         if (!options.dryRun) await remove(sent.map(([, kept]) => kept))
-        await tell(sent.map(([letter]) => describeSent(letter, destination, options)))
+        await tell(sent.map(([letter]) => describeSent(letter, recipient, options)))
       }
     }
   } finally {
-    await redriver.close()
+    await Promise.all([redriver.close(), outbox.close()])
   }
   if (left === 0) return
   throw new PdpaError('bad-input', `${left} of the letters ${left === 1 ? 'is' : 'are'} still there`, {

@@ -20,7 +20,7 @@ export async function* readDecisionLog(
   files: readonly string[],
   { config, settings }: Origin,
   { relativeFileRoot = '.', since }: RootOptions & { readonly since?: number | undefined },
-): AsyncGenerator<{ name: string; records: InputRecord[] }> {
+): AsyncGenerator<{ name: string; records: readonly InputRecord[] }> {
   const { decisionOutput, decisionFile = '-' } = settings
   if (files.length > 0 || decisionOutput === undefined)
     return yield* readEventFiles(files.length > 0 ? files : [decisionFile])

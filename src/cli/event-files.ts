@@ -11,12 +11,12 @@ const cutContainer: ContainerCutter = async function* (...stream) {
 export async function* readEventFiles(
   files: readonly string[],
   encoding?: string,
-): AsyncGenerator<{ name: string; records: InputRecord[] }> {
+): AsyncGenerator<{ name: string; records: readonly InputRecord[] }> {
   const sources = await Promise.all(
     (files.length > 0 ? files : ['-']).map((file) => openSource(file === '-' ? undefined : file)),
   )
   for (const source of sources) {
-    for await (const records of readBatches(
+    for await (const { records } of readBatches(
       source,
       Object.assign(createJsonFramer(), { cutContainer }),
       new AbortController().signal,

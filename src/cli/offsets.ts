@@ -10,7 +10,7 @@ import { createLog } from '../ops/log.ts'
 import { carrierSetup } from '../runtime/deploy/open-carriers.ts'
 import { durableStore } from '../runtime/deploy/worker.ts'
 import { disagreement } from '../runtime/lane/log-check.ts'
-import { hasRead, moveLane, storedLaneName, storedOffsets } from '../runtime/lane/partition-start.ts'
+import { hasRead, setStoredOffset, storedLaneName, storedOffsets } from '../runtime/lane/partition.ts'
 import { loadPolicy, type PolicyOptions } from './policy-options.ts'
 import { print, printTable } from './print.ts'
 
@@ -114,7 +114,7 @@ export function set(options: PolicyOptions & { readonly to: string; readonly lan
     )
     for (const { move } of inspections) await move(byId)
     for (const { log, storedName, offset } of moves) {
-      if (store && !(await moveLane(store, await store.claimLane(storedName), offset))) {
+      if (store && !(await setStoredOffset(store, storedName, offset))) {
         throw new PdpaError('bad-input', `a worker has claimed lane ${log.name}`, {
           hint: 'stop the workers, and try again',
         })

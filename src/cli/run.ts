@@ -1,6 +1,4 @@
-import type { Handler } from '../config/handlers.ts'
 import { DEFAULT_HTTP_PORT } from '../config/settings.ts'
-import type { StoreChoice } from '../context/stores/open.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { serveOps } from '../ops/http.ts'
 import { createLog } from '../ops/log.ts'
@@ -11,24 +9,14 @@ import { Deployment } from '../runtime/deploy/deployment.ts'
 import { planJob, runJob } from '../runtime/deploy/file-job.ts'
 import { readsOnlyFiles } from '../runtime/deploy/open-carriers.ts'
 import type { DeploymentPlan } from '../runtime/deploy/program.ts'
-import { durableStore, startWorker, type Worker } from '../runtime/deploy/worker.ts'
-import { loadPolicy, type Policy, type PolicyOptions } from './policy-options.ts'
+import { startWorker, type Worker } from '../runtime/deploy/worker.ts'
+import { loadPolicy, type PolicyOptions } from './policy-options.ts'
+import { chooseStore } from './run-store.ts'
 import { stopSignal } from './signals.ts'
 import type { Running } from './watch.ts'
 
 export interface RunOptions extends PolicyOptions {
   readonly watch?: boolean
-}
-
-function chooseStore({ settings, config, model }: Policy, watching = false): StoreChoice {
-  if (settings.redisUrl !== undefined) return durableStore(settings)
-  // Running the same files again should give the same result, unless someone has asked for a store.
-  const fresh = readsOnlyFiles(config) && settings.dataDir === undefined
-  // A Kafka lane keeps a note there, by which an event that takes the process down is found. A file keeps its position.
-  const keepsPlace = ({ carrier: { label, parameters } }: Handler): boolean =>
-    label === 'KAFKA' || (label === 'FILE' && !parameters.standardIo && !readsOnlyFiles(config))
-  const needed = model.albums.length > 0 || watching || config.inputs.some(keepsPlace)
-  return fresh || !needed ? { kind: 'memory' } : durableStore(settings)
 }
 
 export async function run(options: RunOptions): Promise<void> {
@@ -57,7 +45,7 @@ export async function run(options: RunOptions): Promise<void> {
         (await serveOps({ host: settings.httpHost, port, metrics: instruments?.metrics, problems })).close,
       )
     const active: DeploymentPlan = { ...policy, mode: 'ACTIVE' }
-    const plan = isJob ? await planJob(active, worker, store.kind !== 'memory', stop) : active
+    const plan = isJob ? await planJob(active, worker, stop) : active
     const heartbeats =
       instruments && settings.statusTopic !== undefined
         ? await (await import('../pdp/heartbeats.ts')).openHeartbeats(settings.statusTopic, plan, log)

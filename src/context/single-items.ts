@@ -1,11 +1,11 @@
 // Items that are read and written outside any execution.
 import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type ContextStore, UNKNOWN } from './store.ts'
+import { type CommitStore, UNKNOWN } from './store.ts'
 
 const LOCK_POLL_MS = 10
 
-export async function readItem(store: ContextStore, album: string, key: string): Promise<string | undefined> {
+export async function readItem(store: CommitStore, album: string, key: string): Promise<string | undefined> {
   const result = await store.commit({
     operation: randomUUID(),
     albums: [{ album, reads: new Map([[key, UNKNOWN]]), writes: new Map() }],
@@ -15,7 +15,7 @@ export async function readItem(store: ContextStore, album: string, key: string):
 
 /** Writes whatever the items held before. Running workers see the change at their next commit. */
 export async function writeItems(
-  store: ContextStore,
+  store: CommitStore,
   album: string,
   writes: ReadonlyMap<string, string | null>,
 ): Promise<void> {

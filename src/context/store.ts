@@ -51,16 +51,20 @@ export interface AlbumUpdate extends AlbumState {
   readonly previous?: number
 }
 
-/** A commit's part in a lane. */
-export interface LaneStep {
+/** One owner's hold on a lane. The epoch rises with each new owner. */
+export interface LaneEpoch {
   readonly name: string
   readonly epoch: number
+}
+
+/** A commit's part in a lane. */
+export interface LaneStep extends LaneEpoch {
   /**
    * The offset from which the batch was read, which is undefined if the lane has none yet, and the next one.
-   * Replies to the lane's requests do not move it.
+   * Replies and a listener's records have none.
    */
   readonly move?: { readonly from: number | undefined; readonly next: number } | undefined
-  /** What must be delivered for the batch, kept until it is dropped. */
+  /** What must be delivered for the batch, kept until it is trimmed away. */
   readonly outbox?: string | undefined
 }
 
@@ -104,9 +108,7 @@ export interface OutboxEntry {
   readonly text: string
 }
 
-export interface LaneState {
-  readonly name: string
-  readonly epoch: number
+export interface LaneState extends LaneEpoch {
   readonly offset: number | undefined
   /** The number of outbox entries. */
   readonly undelivered: number
@@ -157,8 +159,8 @@ export interface Lease {
   release(): Promise<void>
 }
 
-/** A call that could not reach the store throws `store-unavailable`, and is safe to repeat. */
-export interface ContextStore {
+/** What a batch needs in order to commit. */
+export interface CommitStore {
   /** Atomic: removes what has expired in its albums, checks everything, and only then writes. */
   commit(commit: Commit): Promise<CommitResult>
 
@@ -171,16 +173,34 @@ export interface ContextStore {
   renewLock(owner: string, leaseMs: number): Promise<boolean>
   unlock(owner: string): Promise<void>
 
+  /** The first of `count` consecutive numbers, from `floor` up, that nobody else is given. */
+  reserveIds(count: number, floor: number): Promise<number>
+}
+
+/** What a lane's owner needs. A method that takes an epoch returns false, and does nothing, once that is out of date. */
+export interface LaneStore {
   /** Raises the lane's epoch, which fences its earlier owners. */
   claimLane(name: string): Promise<ClaimedLane>
-  /** Drops the entries of these operations, all at once. False if the epoch is no longer current. */
-  dropOutbox(name: string, epoch: number, operations: readonly string[]): Promise<boolean>
+  /** The same, for a lane that no broker assigns. Undefined while another's lease runs. */
+  leaseLane(name: string, leaseMs: number): Promise<ClaimedLane | undefined>
+  /** A lease of zero gives the lane up. */
+  renewLane(lane: LaneEpoch, leaseMs: number): Promise<boolean>
+  /** The lanes whose lease has run out, and those that were given up or restored with something in their outbox. */
+  lapsedLanes(): Promise<string[]>
+  /**
+   * Replaces entries by what is left of them, all at once, and drops those whose text is empty. An owner numbers its
+   * trims from 1, so that one which arrives late cannot undo a later one.
+   */
+  trimOutbox(lane: LaneEpoch, number: number, entries: readonly OutboxEntry[]): Promise<boolean>
   lanes(): Promise<LaneState[]>
   /** A text that a lane's owner leaves for the next. Any lane can have one, claimed or not. */
   laneNote(name: string): Promise<string | undefined>
   /** Undefined removes it. */
   setLaneNote(name: string, text: string | undefined): Promise<void>
+}
 
+/** What a deployment and the `context` commands need to look after albums. */
+export interface AlbumStore {
   /** Records the schema unless the album has one. */
   declareAlbum(album: string, schema: string): Promise<AlbumInfo>
   albums(): Promise<AlbumInfo[]>
@@ -198,15 +218,17 @@ export interface ContextStore {
   setTimeToLive(album: string, ttlMs: number | undefined): Promise<void>
   /** Gives back the room of expired items. Nobody would see them anyway. */
   expire(): Promise<void>
+}
 
+export interface BackupStore {
   /** All but the ephemeral albums, as of one moment, while commits go on. An item follows its album, and may repeat. */
   snapshot(): AsyncIterable<readonly Fact[]>
   /** Replaces all that a snapshot covers, and fences every lane. Until one has finished, nothing can be committed. */
   restore(pages: AsyncIterable<readonly Fact[]>): Promise<void>
+}
 
-  /** The first of `count` consecutive numbers, from `floor` up, that nobody else is given. */
-  reserveIds(count: number, floor: number): Promise<number>
-
+/** A call that could not reach the store throws `store-unavailable`, and is safe to repeat. */
+export interface ContextStore extends CommitStore, LaneStore, AlbumStore, BackupStore {
   /** Only a store that replicas share keeps dead letters. */
   addDeadLetters?(letters: readonly string[]): Promise<void>
   /** Oldest first, and none that is added on the way. */

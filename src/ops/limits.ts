@@ -23,6 +23,9 @@ export const MAX_POLL_BYTES = 128 * MIB
 export const MAX_FORM_FIELDS = 1000
 export const MAX_WAITING_REQUESTS = 10_000
 export const MAX_WAITING_REQUEST_LENGTH = 64 * MIB
+/** A lane reads no further while so much of what it has committed is waiting to be delivered. */
+export const MAX_UNDELIVERED_EVENTS = 10_000
+export const MAX_UNDELIVERED_LENGTH = 16 * MIB
 
 // What is deployed
 

@@ -75,7 +75,7 @@ async function listen(input: InputCarrier, listener: Listener, stop: AbortSignal
       await source.start(offset)
     }
     await persistently('PAP topic', start, { signal, log, meter: silentMeter })
-    for await (const records of lane.batches(stop)) {
+    for await (const { records } of lane.batches(stop)) {
       for (const { payload, position } of records) {
         offsets.set(source.id, position + 1)
         listener.message(payload ?? '')

@@ -12,6 +12,8 @@ export interface ProtocolSettings {
   readonly headers: boolean
   /** Of an input's text, if it is set. */
   readonly encoding?: string | undefined
+  /** True for an input of the policy's own events. They are committed already, so it is too late to find them too many. */
+  readonly fedBack?: boolean | undefined
 }
 
 /** Throws `bad-event` with the cause. An event that `admits` refuses by name is returned as undefined. */

@@ -9,7 +9,7 @@ import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
 import { createIdSource } from './commit/execution-ids.ts'
-import { type BatchScope, runBatch } from './commit/run-batch.ts'
+import { type Executor, runBatch } from './commit/run-batch.ts'
 import { policySpec } from './deploy/policy-spec.ts'
 import { Solitude } from './pool/exclusive-run.ts'
 import { payloadsOf } from './thread/emitter.ts'
@@ -40,36 +40,33 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
   const { engine, settings, log, explain = false, headers = true, eventNames = [] } = options
   const json: HandlerSpec = { name: 'eval', protocol: 'JSON', parameters: {}, headers, eventNames, filter: undefined }
   const [store, thread] = [await openMemoryStore(), createInlineThread()]
-  const scope: BatchScope = {
-    spec: policySpec(
-      { model, engine, inputs: [json, { ...json, protocol: 'AVRO' }], outputs: [json], explain },
-      settings,
-    ),
+  const inputs = [json, { ...json, name: 'avro', protocol: 'AVRO' }]
+  const program = {
+    spec: policySpec({ model, engine, inputs, outputs: [json], explain }, settings),
+    lookUp: async () => [],
+  }
+  const executor: Executor = {
+    runner: {
+      program: () => program,
+      takeIds: createIdSource(store),
+      exclusive: new Solitude(),
+      chooseThread: () => thread,
+    },
     route: {
       policy: model.key.name,
       input: json.name,
       lane: json.name,
-      outputs: [{ name: json.name, key: 'handler' }],
-      peer: undefined,
-      idPrefix: undefined,
+      outputs: [{ name: json.name, key: 'handler', withheld: true }],
     },
-    input: 0,
     store,
-    lookUp: async () => [],
-    ownership: undefined,
-    takeIds: createIdSource(store),
-    solitude: new Solitude(),
-    chooseThread: () => thread,
-    signal: new AbortController().signal,
-    log,
-    meter: silentMeter,
   }
+  const scope = { signal: new AbortController().signal, log, meter: silentMeter }
 
   return async (records) => {
     const outputs: string[] = []
     const problems: Evaluation['problems'][number][] = []
-    const input = isAvroContainer(records[0]?.payload) ? 1 : 0
-    for await (const { pass, records: done } of runBatch(records, { ...scope, input })) {
+    const input = isAvroContainer(records[0]?.payload) ? 'avro' : json.name
+    for await (const { pass, records: done } of runBatch({ input, records }, executor, scope)) {
       for (const { level, message, executionId } of pass.logs) log[level]({ executionId }, message)
       for (const payload of payloadsOf(pass.emitted)) outputs.push(String(payload))
       const failed = [...pass.rejections.filter(({ stage }) => stage === 'decode'), ...pass.failures]

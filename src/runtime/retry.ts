@@ -17,6 +17,11 @@ export interface RetryScope {
   readonly troubles?: Set<Trouble> | undefined
 }
 
+/** The same scope, which these signals end too. */
+export function endingOn(scope: RetryScope, ...signals: AbortSignal[]): RetryScope {
+  return { ...scope, signal: AbortSignal.any([scope.signal, ...signals]) }
+}
+
 const BUGS = [TypeError, RangeError, ReferenceError, SyntaxError]
 /** These can trip over an answer that they did not get, so a TypeError from inside them may only be an outage. */
 const DRIVERS = /node_modules[\\/](?:kafkajs|ioredis)[\\/]/
@@ -35,15 +40,16 @@ export type Patience = (error: unknown, failures: number) => number | undefined
 
 const endless: Patience = (error, failures) => (mayPass(error) ? backoff(failures) : undefined)
 
-/** Calls a store or a carrier until it works, which holds back the lane and so the intake. Throws on abort. */
+/** Calls a store or a carrier until it works. Throws on abort. */
 export async function persistently<T>(
-  target: string,
+  what: string | Trouble,
   call: () => Promise<T>,
   scope: RetryScope,
   patience = endless,
 ): Promise<T> {
   const { signal, log, meter, troubles } = scope
-  const trouble: Trouble = { target, cause: '' }
+  const trouble: Trouble = typeof what === 'string' ? { target: what, cause: '' } : what
+  const { target } = trouble
   try {
     for (let failures = 0; ; failures++) {
       signal.throwIfAborted()
@@ -54,7 +60,7 @@ export async function persistently<T>(
         if (wait === undefined) throw error
         meter.count('pdpa_retries_total', 1, target)
         // Many calls can fail together, and one line is enough for them all.
-        const first = [...(troubles ?? [])].find((other) => other.target === target) ?? trouble
+        const first = firstFor(target, troubles) ?? trouble
         const hint = error instanceof PdpaError ? error.hint : undefined
         if (first === trouble && failures % 10 === 0) log.warn({ target, hint }, `${messageOf(error)}; trying again`)
         trouble.cause = messageOf(error)
@@ -65,4 +71,9 @@ export async function persistently<T>(
   } finally {
     troubles?.delete(trouble)
   }
+}
+
+function firstFor(target: string, troubles: Iterable<Trouble> = []): Trouble | undefined {
+  for (const trouble of troubles) if (trouble.target === target) return trouble
+  return undefined
 }

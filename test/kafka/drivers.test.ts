@@ -39,7 +39,7 @@ function javaPartitions(count: number) {
 
 async function take(lane: Lane, count: number) {
   const positions: number[] = []
-  for await (const batch of lane.batches(NEVER))
+  for await (const { records: batch } of lane.batches(NEVER))
     if (positions.push(...batch.map(({ position }) => position)) >= count) break
   return positions
 }
@@ -235,9 +235,9 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     expect([await take(first, 2), await input.problem()]).toEqual([[3, 4], undefined])
     first.log.restart()
     const second = await next()
-    await second.log.start(1)
+    const { ack } = await second.log.start(1)
     expect([first.revoked.aborted, await take(second, 4)]).toEqual([true, [1, 2, 3, 4]])
-    await second.log.acknowledge(4)
+    await ack(4)
     expect([await kafka.groupOffsets(groupId, topic), second.log.lag()]).toEqual([[4], 1])
   })
 

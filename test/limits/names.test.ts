@@ -4,7 +4,7 @@ import { text as textOf } from 'node:stream/consumers'
 import fc from 'fast-check'
 import { afterEach, describe, expect, test } from 'vitest'
 import { openStore } from '../../src/context/stores/open.ts'
-import { decodeOutbox, encodeOutbox } from '../../src/runtime/commit/outbox-entry.ts'
+import { decodeEntry, encodeEntry } from '../../src/runtime/commit/outbox-entry.ts'
 import { handler, jsonLines, project, toLines } from '../support/cli.ts'
 import { diagnose, startEngine } from '../support/engine.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
@@ -152,8 +152,8 @@ for (const kind of ['memory', 'lmdb', 'redis'] as const) {
       for (const name of TEXTS) {
         const headers = objectOf(TEXTS)
         const message = { origin: name, nth: 0, payload: name, key: name, headers, properties: headers }
-        const delivery = { messages: new Map([[name, [message]]]), deadLetters: [], answered: [], sources: new Map() }
-        const lane = { name, epoch: (await store.claimLane(name)).epoch, outbox: encodeOutbox(delivery) }
+        const delivery = { messages: [[name, [message]]], deadLetters: [], answered: [] }
+        const lane = { name, epoch: (await store.claimLane(name)).epoch, outbox: encodeEntry(delivery) }
         const [album, lockOwner] = [`${name}:0`, unique('owner')]
         expect(await store.lock(lockOwner, [{ album, keys: TEXTS.map((key) => [key, 2]) }], 60_000)).toBe(true)
         const albums = [{ album, reads: new Map(TEXTS.map((key) => [key, 0])), writes }]
@@ -161,7 +161,7 @@ for (const kind of ['memory', 'lmdb', 'redis'] as const) {
 
         const { updates } = await store.commit({ operation: unique('op'), albums })
         expect(new Map(Array.from(updates[0].items, ([key, { text }]) => [key, text]))).toEqual(writes)
-        const [restored] = decodeOutbox((await store.claimLane(name)).outbox[0].text).messages.get(name)
+        const [[, [restored]]] = decodeEntry((await store.claimLane(name)).outbox[0].text).messages
         expect([restored.key, restored.headers, restored.properties].map(Object.entries)).toEqual(
           [name, headers, headers].map(Object.entries),
         )

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { WebSocketServer } from 'ws'
 import { RequestLane } from '../../src/carriers/rest-server/request-lane.ts'
 import { MAX_EVENT_BYTES, MAX_WAITING_REQUEST_LENGTH, MAX_WAITING_REQUESTS } from '../../src/ops/limits.ts'
+import { recordsOf } from '../support/carriers.ts'
 import { handler, project } from '../support/cli.ts'
 import { counter, range } from '../support/policies.ts'
 import { restHandlers } from '../support/rest.ts'
@@ -9,7 +10,7 @@ import { eventually, freePort } from '../support/services.ts'
 
 test('one request more than may wait is refused, and there is room again once a batch is taken', async () => {
   const lane = new RequestLane('in', 60_000)
-  const batches = lane.batches(new AbortController().signal)
+  const batches = recordsOf(lane.batches(new AbortController().signal))
   const waiting = range(MAX_WAITING_REQUESTS).map(() => lane.submit('{}', {}))
   expect(await lane.submit('{}', {})).toEqual({ unavailable: '10000 requests are already waiting' })
 

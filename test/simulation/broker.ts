@@ -88,6 +88,12 @@ export class Broker {
       relatedLanes: [],
     })
 
+    const batchOf = (records: object[], end: number) => ({
+      records,
+      next: end,
+      ack: (offset = end) => member.call('acknowledge', () => acknowledge(offset)).catch(() => {}),
+    })
+
     member.take({
       name,
       revoked,
@@ -97,11 +103,11 @@ export class Broker {
         belongTo() {},
         begin: () => member.call('begin', () => acknowledge(partition.acknowledged ?? 0)),
         bounds: () => member.call('bounds', bounds),
-        async start(offset) {
-          await member.call('start', () => acknowledge(offset))
+        async start(offset, acknowledged = offset) {
+          await member.call('start', () => acknowledge(acknowledged))
           next = countBefore(offset)
+          return batchOf([], offset)
         },
-        acknowledge: (offset) => member.call('acknowledge', () => acknowledge(offset)).catch(() => {}),
         lag: () => entries.length - next,
         restart: () => {
           owner.revoke.abort()
@@ -114,7 +120,12 @@ export class Broker {
           if (next === entries.length) entries.push(...(refill?.() ?? []))
           const batch = entries.slice(next, next + batchSize)
           if (batch.length === 0) return
-          yield batch.map((entry) => ({ payload: JSON.stringify(entry), position: offsetOf(next++) }))
+          const records = batch.map((entry) => ({
+            payload: JSON.stringify(entry),
+            key: `${entry.from}`,
+            position: offsetOf(next++),
+          }))
+          yield batchOf(records, 2 * next)
         }
       },
     })

@@ -1,7 +1,7 @@
 // What the world saw, and whether running the entries one at a time, in the order of their commits, explains it.
 import { isDeepStrictEqual } from 'node:util'
 import type { Commit, WrittenAlbum } from '../../src/context/store.ts'
-import type { DeadLetter } from '../../src/runtime/commit/effects.ts'
+import type { DeadLetter } from '../../src/runtime/dead-letters/letter.ts'
 import type { Pass } from '../../src/runtime/thread/job.ts'
 import { countBefore, type Partition } from './broker.ts'
 import { apply, type Entry, openingBalances, replyTo } from './ledger.ts'
@@ -77,6 +77,8 @@ export class History {
     }
     if (new Set(Array.from(this.outputs.values(), ({ messageId }) => messageId)).size < this.outputs.size)
       this.problems.push('two outputs have one id')
+    // A request may have had no answer, and must still have all its effects if it was applied.
+    this.acknowledged(this.committed)
     for (const partition of partitions) this.#checkOrder(partition, done)
   }
 

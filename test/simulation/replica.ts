@@ -12,11 +12,13 @@ import { silentMeter } from '../../src/ops/meter.ts'
 import { Fenced } from '../../src/runtime/commit/commit-batch.ts'
 import { createIdSource } from '../../src/runtime/commit/execution-ids.ts'
 import { LEASE_MS } from '../../src/runtime/commit/locking.ts'
-import { Outlet } from '../../src/runtime/deliver/destination.ts'
-import type { Outlets } from '../../src/runtime/deliver/outlets.ts'
+import { Destination } from '../../src/runtime/deliver/destination.ts'
+import type { Outputs } from '../../src/runtime/deliver/outputs.ts'
 import { engineSettings, policySpec } from '../../src/runtime/deploy/policy-spec.ts'
-import { atLeastOnce } from '../../src/runtime/lane/finish.ts'
-import { type LanePlan, runLane } from '../../src/runtime/lane/lane.ts'
+import { adoptLanes } from '../../src/runtime/lane/adoption.ts'
+import type { LanePlan } from '../../src/runtime/lane/lane.ts'
+import { runListener } from '../../src/runtime/lane/listener.ts'
+import { runPartition } from '../../src/runtime/lane/partition.ts'
 import { Solitude } from '../../src/runtime/pool/exclusive-run.ts'
 import { createInlineThread } from '../../src/runtime/thread/host.ts'
 import type { PolicyThread } from '../../src/runtime/thread/job.ts'
@@ -61,7 +63,9 @@ export class Replica implements Member {
   readonly #world: World
   readonly #store: ContextStore
   readonly #thread = this.#openThread()
-  readonly #outlets = this.#openOutlets()
+  readonly #outputs = this.#openOutputs()
+  readonly #held = new Set<string>()
+  readonly #stop = new AbortController()
   readonly #takeIds
   readonly #solitude = new Solitude()
   readonly #lanes = new Map<string, Promise<void>>()
@@ -74,37 +78,43 @@ export class Replica implements Member {
     const remote = ([method, work]) => [method, (...args) => this.call(method, () => work(...args), true)]
     this.#store = Object.fromEntries(Object.entries(world.store).map(remote))
     this.#takeIds = createIdSource(this.#store)
-    this.take(this.requests)
+    const fail = (error) => this.#fail(error)
+    const plan = this.#planFor('requests')
+    runListener(this.requests, plan, { hasOutbox: true, isJob: false, held: this.#held }).catch(fail)
+    void adoptLanes({ ...plan, policy: 'Ledger', held: this.#held, planFor: () => plan, fail }, never())
   }
 
-  #planFor(lane: Lane): LanePlan {
-    const outputs = ['topic', 'peer'].map((name) => ({ name, key: 'handler' as const, traced: true }))
+  get asleep() {
+    return this.#world.clock.now < this.#wakesAt
+  }
+
+  stop() {
+    this.#stop.abort()
+  }
+
+  #fail(error: Error) {
+    if (error !== this.#stop.signal.reason) this.#world.history.problems.push(`a lane failed: ${error.stack}`)
+  }
+
+  #planFor(lane: string): LanePlan {
+    const program = () => ({ spec, lookUp: async () => [] })
     return {
-      spec,
-      input: 0,
-      route: { policy: 'Ledger', input: 'entries', outputs, peer: lane.independent ? 'topic' : undefined },
-      outlets: this.#outlets,
-      lookUp: async () => [],
+      runner: { program, takeIds: this.#takeIds, exclusive: this.#solitude, chooseThread: () => this.#thread },
       store: this.#store,
-      takeIds: this.#takeIds,
-      solitude: this.#solitude,
-      chooseThread: () => this.#thread,
-      finish: atLeastOnce,
-      stateful: true,
-      lasting: true,
-      ordered: !lane.independent,
-      window: lane.independent ? 256 : 2,
-      stop: never(),
-      abort: never(),
-      log: silentLog,
-      meter: silentMeter,
+      route: { policy: 'Ledger', input: 'entries', lane, outputs: this.#outputs.list, peer: 'topic' },
+      outputs: this.#outputs,
+      transactional: [],
+      context: 'lasting',
+      window: 1,
+      scope: { signal: never(), log: silentLog, meter: silentMeter },
+      stop: this.#stop.signal,
     }
   }
 
   take(lane: Lane) {
     const run = () =>
-      runLane(lane, this.#planFor(lane)).catch(async (error) => {
-        if (!(error instanceof Fenced)) return void this.#world.history.problems.push(`a lane failed: ${error.stack}`)
+      runPartition(lane, lane.log, this.#planFor(lane.name), false).catch(async (error) => {
+        if (!(error instanceof Fenced)) return this.#fail(error)
         await this.#world.clock.sleep(RECLAIM_DELAY_MS, lane.revoked)
         lane.log.restart()
       })
@@ -163,7 +173,7 @@ export class Replica implements Member {
     const run: PolicyThread['run'] = async (spec, job) => {
       const { clock, history } = this.#world
       const pass = await clock.standStillFor(thread.run(spec, job))
-      const entries: Entry[] = job.payloads.slice(0, pass.counts.records).map((text) => JSON.parse(text))
+      const entries: Entry[] = job.payloads.slice(0, pass.counts.records).flatMap((text) => JSON.parse(text))
       history.executed(pass, entries)
       const slow = entries.some(({ kind }) => kind === 'slow')
       await clock.sleep(slow ? 2.5 * LEASE_MS : entries.length * MS_PER_RECORD)
@@ -179,8 +189,8 @@ export class Replica implements Member {
     }
   }
 
-  #openOutlets(): Outlets {
-    const rules = { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: 1, retryActions: false }
+  #openOutputs(): Outputs {
+    const rules = { maxAttempts: 1 }
     const send = (messages: Message[]) =>
       this.call('send', () => {
         for (const message of messages) this.#world.history.sent(messageId(message), JSON.parse(message.payload))
@@ -188,15 +198,15 @@ export class Replica implements Member {
       })
     const call = async ({ payload }: Message) => {
       const { id, kind } = JSON.parse(payload)
-      return kind === 'ask' ? this.call('request', () => JSON.stringify(replyTo(id))) : undefined
+      return kind === 'ask' ? this.call('request', () => JSON.stringify(replyTo(id))) : '[]'
     }
-    const peer = new Outlet('peer', { call, concurrency: 64, idempotent: true }, rules)
+    const peer = new Destination('peer', { call, idempotent: true }, rules)
     return {
-      byName: new Map([
-        ['topic', { outlet: new Outlet('topic', { send }, rules) }],
-        ['peer', { outlet: peer, replies: { index: 1, name: 'replies' } }],
-      ]),
-      deadLetters: {
+      list: [
+        { name: 'topic', key: 'handler', rules, destination: new Destination('topic', { send }, rules) },
+        { name: 'peer', key: 'handler', rules, destination: peer, followed: true, replies: 'replies' },
+      ],
+      letterSink: {
         place: 'the history',
         add: (letters) => this.call('dead letters', () => this.#world.history.buried(letters)),
       },

@@ -41,6 +41,7 @@ function shortHistory({ clock }: World): Scenario {
       { name: 'a', batchSize: 2, entries: entries(clock, 'a', ['follow', 'ask', 'bounce', 'audit', 'ask']) },
       { name: 'b', batchSize: 1, entries: entries(clock, 'b', ['draw', 'quiet', 'bounce', 'follow', 'audit']) },
     ],
+    requests: entries(clock, 'request', ['ask']),
   }
 }
 
@@ -55,7 +56,7 @@ function longHistory({ clock }: World, faults: Fault[]): Scenario {
       batchSize: 1 + clock.below(5),
       entries: entries(clock, name, some(15, kinds)),
     })),
-    // A request has no offset, so only the store's memory of its operation keeps it from being applied twice.
+    // A request has no offset, so once its entry is trimmed, only the store's memory of its operation keeps it from being applied twice.
     requests: faults.includes('outage') ? [] : entries(clock, 'request', some(5, ['move', 'ask', 'follow', 'audit'])),
     fault: () => (clock.random() < 0.02 && left-- > 0 ? faults[clock.below(faults.length)] : undefined),
   }
@@ -102,7 +103,7 @@ describe('context and outputs are those of serial execution in commit order', ()
         }
       }
       const calls = ['claimLane', 'bounds', 'start', 'commit', 'lock', 'send', 'request', 'dead letters', 'acknowledge']
-      const steps = [...calls, 'dropOutbox'].flatMap((call) => [`before ${call}`, `after ${call}`])
+      const steps = [...calls, 'trimOutbox', 'leaseLane'].flatMap((call) => [`before ${call}`, `after ${call}`])
       expect([...struck]).toEqual(expect.arrayContaining(steps))
     },
   )

@@ -2,7 +2,7 @@
 import type { ContextStore } from '../../src/context/store.ts'
 import { openMemoryStore } from '../../src/context/stores/memory.ts'
 import { range } from '../support/policies.ts'
-import { Broker, type Partition } from './broker.ts'
+import { Broker, countBefore, type Partition } from './broker.ts'
 import type { Clock } from './clock.ts'
 import { History } from './history.ts'
 import { ACCOUNTS, ALBUM, type Entry, OPENING_BALANCE } from './ledger.ts'
@@ -35,6 +35,7 @@ export class World {
   requestsDone = 0
   #scenario: Scenario
   #memory: ContextStore
+  #stopped = false
   readonly #replicas: Replica[] = []
 
   constructor(clock: Clock) {
@@ -49,7 +50,7 @@ export class World {
     await this.#openStore()
     const ended = await clock.run(() => {
       this.addReplicas(replicas)
-      void this.#sendRequests(requests)
+      void this.#sendRequests(requests).then(() => this.#stopWhenDone(partitions))
     }, LIMIT_MS)
 
     if (!ended) history.problems.push('the work does not end')
@@ -63,6 +64,7 @@ export class World {
   }
 
   addReplicas(count: number) {
+    if (this.#stopped) return
     const replicas = range(count).map((index) => new Replica(`replica ${this.#replicas.length + index}`, this))
     this.#replicas.push(...replicas)
     this.broker.join(...replicas)
@@ -75,7 +77,7 @@ export class World {
   }
 
   faultAt(step: string) {
-    const fault = this.#scenario.fault?.(this.steps.length)
+    const fault = this.#stopped ? undefined : this.#scenario.fault?.(this.steps.length)
     this.steps.push(`${this.clock.now.toFixed(2)} ${step}${fault ? `: ${fault}` : ''}`)
     return fault
   }
@@ -101,6 +103,24 @@ export class World {
     }
   }
 
+  /** Listeners and the search for lanes to adopt never end by themselves. */
+  async #stopWhenDone(partitions: Partition[]) {
+    const isDone = async () =>
+      (await this.#memory.lanes()).every(
+        ({ name, offset, undelivered }) =>
+          undelivered === 0 &&
+          partitions.every((one) => name !== `Ledger@${one.name}` || countBefore(offset) === one.entries.length),
+      )
+    do await this.clock.sleep(1000)
+    while (
+      this.#replicas.some(({ asleep }) => asleep) ||
+      !partitions.every(({ acknowledged }) => acknowledged !== undefined) ||
+      !(await isDone())
+    )
+    this.#stopped = true
+    for (const replica of this.#replicas) replica.stop()
+  }
+
   async #sendRequests(requests: Entry[]) {
     const { clock, history } = this
     for (const entry of requests) {
@@ -109,7 +129,7 @@ export class World {
       let outcome: object | undefined
       void replica.requests.submit(JSON.stringify(entry), {}).then((given) => (outcome = given))
       for (let wait = 5; !outcome && !replica.dead; wait *= 1.2) await clock.sleep(wait)
-      if (outcome) history.acknowledged([entry])
+      if (outcome && 'reply' in outcome) history.acknowledged([entry])
       if (outcome && 'reply' in outcome && JSON.parse(outcome.reply).seen !== history.outputs.get(entry.id)?.seen)
         history.problems.push(`${entry.id} has the wrong answer`)
       this.requestsDone++

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { FORMAT_VERSION } from '../../src/context/store.ts'
 import { openStore } from '../../src/context/stores/open.ts'
-import { decodeOutbox } from '../../src/runtime/commit/outbox-entry.ts'
+import { decodeEntry } from '../../src/runtime/commit/outbox-entry.ts'
 import { durableStore } from '../../src/runtime/deploy/worker.ts'
 import { handler, jsonLines, pdpa, project, ROOT } from '../support/cli.ts'
 import { range } from '../support/policies.ts'
@@ -36,7 +36,7 @@ async function expectSample(settings: { dataDir?: string; redisUrl?: string }, {
   expect(await store.laneNote(name)).toBe(killed ? '{"suspects":[]}' : undefined)
   const { offset, outbox } = await store.claimLane(name)
   expect([name, offset]).toEqual([expect.stringMatching(/^TestModel@.*\/0$/), 2])
-  expect(decodeOutbox(outbox.at(-1).text).messages.get('out')).toMatchObject([
+  expect(new Map(decodeEntry(outbox.at(-1).text).messages).get('out')).toMatchObject([
     { origin: outbox.at(-1).operation, position: 1, payload: expect.stringContaining('"total":1') },
   ])
 

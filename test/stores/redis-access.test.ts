@@ -132,7 +132,7 @@ describeWith(['redis'], 'reaching Redis', () => {
           .commit(commit)
           .then(() => store.commit(commit))
           .finally(() => pages.return())
-        await store.dropOutbox('lane', lane.epoch, [commit.operation])
+        await store.trimOutbox(lane, 1, [{ operation: commit.operation, text: '' }])
         await store.addDeadLetters(['{}'])
         for await (const { letters, remove } of store.deadLetters()) await remove(letters)
         await Promise.all([store.lanes(), store.albumBytes('A:0'), store.reserveIds(1, 0), store.unlock('owner')])

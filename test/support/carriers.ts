@@ -1,7 +1,14 @@
 // Opens carriers as the runtime does, without a runtime.
 import { setMaxListeners } from 'node:events'
 import { expect, onTestFinished } from 'vitest'
-import type { CallCarrier, CarrierSetup, InputCarrier, InputRecord, Message } from '../../src/carriers/carrier.ts'
+import type {
+  Batch,
+  CallCarrier,
+  CarrierSetup,
+  InputCarrier,
+  InputRecord,
+  Message,
+} from '../../src/carriers/carrier.ts'
 import { loadCarrier } from '../../src/carriers/carriers.ts'
 import { schemaProblems } from '../../src/config/json-schema.ts'
 import { loadProtocol } from '../../src/protocols/protocols.ts'
@@ -47,7 +54,15 @@ export function message(payload: Message['payload'], more: Partial<Message> = {}
 /** The batches of an input that has one lane, to be taken one by one. */
 export async function batchesOf(input: InputCarrier, stop: AbortSignal) {
   const { value: lane } = await input.lanes(stop)[Symbol.asyncIterator]().next()
-  return lane.batches(stop)[Symbol.asyncIterator]() as AsyncGenerator<InputRecord[]>
+  return recordsOf(lane.batches(stop))
+}
+
+/** Acknowledges a batch when the next is asked for. */
+export async function* recordsOf(batches: AsyncIterable<Batch>) {
+  for await (const { records, ack } of batches) {
+    yield records
+    await ack()
+  }
 }
 
 /** Reads every lane and answers whoever waits. `stop` resolves when the lanes have ended. */
@@ -63,7 +78,8 @@ export function consume(input: InputCarrier) {
   }
   async function read(lane) {
     await lane.log?.start(await lane.log.begin())
-    for await (const batch of lane.batches(signal)) {
+    for await (const { records: batch, ack } of lane.batches(signal)) {
+      if (!lane.log) await ack()
       records.push(...batch)
       for (const { answer } of batch) answer?.({ reply: '{}' })
     }

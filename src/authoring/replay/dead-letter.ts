@@ -1,5 +1,5 @@
 // Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
-import type { DeadLetter } from '../../runtime/commit/effects.ts'
+import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
 import { lastValues } from '../../text/headers.ts'
 import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'

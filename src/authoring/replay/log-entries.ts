@@ -1,5 +1,5 @@
 // The lines that can be replayed, decisions and dead letters, and how to choose among them.
-import type { DeadLetter } from '../../runtime/commit/effects.ts'
+import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
 import { DECISION_FORMAT } from '../../runtime/thread/decision.ts'
 import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
 import { type DecisionRecord, isDecisionRecord, isKey, type Source } from '../decision-record.ts'

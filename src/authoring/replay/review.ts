@@ -1,5 +1,5 @@
 // Replays one entry of a log, and says what came of it.
-import type { DeadLetter } from '../../runtime/commit/effects.ts'
+import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
 import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
 import type { DecisionRecord } from '../decision-record.ts'
 import { show } from '../differences.ts'

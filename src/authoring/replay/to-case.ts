@@ -1,7 +1,7 @@
 // Writes a decision, or a dead letter, as a case for `pdpa test`.
 import { Document, isScalar, visit } from 'yaml'
 import { usesOnlyEcmascript } from '../../model/logic-sites.ts'
-import type { DeadLetter } from '../../runtime/commit/effects.ts'
+import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
 import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
 import type { Json, JsonObject } from '../../text/json.ts'

@@ -1,7 +1,7 @@
 import { locateFile } from '../../ops/file-root.ts'
 import { pause } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
-import type { CarrierSetup, CarrierTechnology, InputRecord } from '../carrier.ts'
+import type { Batch, CarrierSetup, CarrierTechnology } from '../carrier.ts'
 import { openFileOutput, streamOutput } from '../line-output.ts'
 import { openSource, readBatches } from './read.ts'
 
@@ -14,22 +14,20 @@ interface FileParameters {
 }
 
 export const file: CarrierTechnology = {
-  async openInput({ parameters, fileRoot, createFramer, encoding }: CarrierSetup<FileParameters>) {
+  async openInput({ name, parameters, fileRoot, createFramer, encoding }: CarrierSetup<FileParameters>) {
     const path = parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? '')
     let source = await openSource(path)
     let [begun, ended] = [false, false]
-    async function* batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+    async function* batches(stop: AbortSignal): AsyncGenerator<Batch> {
       if (begun) source = await openSource(path)
       begun = true
       ended = false
-      ended = yield* readBatches(source, createFramer(), stop, encoding)
-    }
-    let reading: AsyncGenerator<InputRecord[]> | undefined
-    /** A pipe is read once. A caller that breaks off cannot close it, and so leaves what it holds to the next. */
-    function batchesOfPipe(stop: AbortSignal): AsyncIterable<InputRecord[]> {
-      reading ??= batches(stop)
-      const next = reading.next.bind(reading)
-      return { [Symbol.asyncIterator]: () => ({ next }) }
+      ended = yield* readBatches(
+        { ...source, identity: source.identity && `${name}:${source.identity}` },
+        createFramer(),
+        stop,
+        encoding,
+      )
     }
     return {
       async *lanes(stop) {
@@ -39,7 +37,7 @@ export const file: CarrierTechnology = {
           revoked: NEVER_REVOKED,
           rereadable: path !== undefined && source.isFile,
           volatile: !source.isFile,
-          batches: source.isFile ? batches : batchesOfPipe,
+          batches,
         }
       },
       get unfinished() {

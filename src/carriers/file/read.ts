@@ -6,8 +6,8 @@ import { type FileProgress, trackFile } from '../../ops/progress.ts'
 import { isAvroContainer, whyNotText } from '../../text/binary-kinds.ts'
 import { createRecordCutter, type RecordCutter } from '../../text/cut-records.ts'
 import { type Framer, ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
-import { MAX_BATCH_LENGTH, MAX_BATCH_RECORDS, takeBatch } from '../batching.ts'
-import type { InputRecord } from '../carrier.ts'
+import { MAX_BATCH_LENGTH, MAX_BATCH_RECORDS, takeBatch, unacknowledged } from '../batching.ts'
+import type { Batch, InputRecord } from '../carrier.ts'
 import { unpacked } from './unpack.ts'
 
 export interface Source {
@@ -16,6 +16,8 @@ export interface Source {
   readonly progress?: FileProgress
   /** False for a pipe or a terminal, which may keep us waiting. */
   readonly isFile: boolean
+  /** Changes whenever a file is written to. */
+  readonly identity?: string | undefined
 }
 
 /** Opens a file, or without one, stdin. */
@@ -28,6 +30,7 @@ export async function openSource(path: string | undefined): Promise<Source> {
       return {
         name: path,
         isFile: stats.isFile(),
+        identity: stats.isFile() ? `${path} ${stats.size} ${stats.mtimeMs}` : undefined,
         stream: handle.createReadStream({ highWaterMark: ROOMY_TEXT_LENGTH }),
         progress: trackFile(stats.size),
       }
@@ -43,18 +46,23 @@ export async function openSource(path: string | undefined): Promise<Source> {
  * counts as ended if nothing was waiting, since it may never have an end.
  */
 export async function* readBatches(
-  { name, stream, isFile, progress = { size: 0, bytes: 0, records: 0 } }: Source,
+  { name, stream, isFile, identity, progress = { size: 0, bytes: 0, records: 0 } }: Source,
   frame: Framer,
   stop: AbortSignal,
   encoding?: string,
-): AsyncGenerator<InputRecord[], boolean> {
+): AsyncGenerator<Batch, boolean> {
   let cut: RecordCutter | undefined
   const ready: InputRecord[] = []
-  let readyBytes = 0
+  let [readyBytes, line, part] = [0, 0, 0]
   function add(records: readonly InputRecord[]): void {
     progress.records += records.length
-    for (const record of records) ready.push(record)
+    for (const record of records) {
+      part = record.position === line ? part + 1 : 0
+      line = record.position
+      ready.push(part === 0 ? record : { ...record, part })
+    }
   }
+  const next = (): Batch => ({ ...unacknowledged(takeBatch(ready)), identity })
   let buffered: Buffer | null = null
   async function* counted(): AsyncGenerator<Buffer> {
     try {
@@ -78,7 +86,7 @@ export async function* readBatches(
           readyBytes += record.payload.length
           if (readyBytes < MAX_BATCH_LENGTH) continue
           readyBytes = 0
-          while (ready.length > 0) yield takeBatch(ready)
+          while (ready.length > 0) yield next()
         }
         break
       }
@@ -90,17 +98,17 @@ export async function* readBatches(
       // All of a file is ready, but a pipe may keep us waiting.
       const least = !isFile || readyBytes >= MAX_BATCH_LENGTH ? 1 : MAX_BATCH_RECORDS
       if (ready.length >= least) readyBytes = 0
-      while (ready.length >= least) yield takeBatch(ready)
+      while (ready.length >= least) yield next()
     }
     add(cut?.() ?? [])
-    while (ready.length > 0) yield takeBatch(ready)
+    while (ready.length > 0) yield next()
     return true
   } catch (error) {
     const stopped = stop.aborted
     if (stopped && isFile) return false
     const torn = (stopped && cut?.()) || []
     add(torn.map((record) => ({ ...record, fault: 'the policy was stopped before the end of this event was read' })))
-    while (ready.length > 0) yield takeBatch(ready)
+    while (ready.length > 0) yield next()
     if (stopped) return !buffered && torn.length === 0
     throw fileError('read', name, error)
   }

@@ -35,7 +35,6 @@ export const grpc: CarrierTechnology = {
     const authorization = basicAuthorization(username, password)
     const deadline = (): number => Date.now() + timeout * 1000
     return {
-      concurrency: 1,
       idempotent: false,
       async call(message, signal) {
         const input = encode(message.payload)

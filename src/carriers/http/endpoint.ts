@@ -79,9 +79,8 @@ export function openEndpoint(setup: CarrierSetup, settings: EndpointSettings): E
   }
 }
 
-export function callsTo({ method, request, probe, setback, close }: Endpoint, concurrency: number): CallCarrier {
+export function callsTo({ method, request, probe, setback, close }: Endpoint): CallCarrier {
   return {
-    concurrency,
     idempotent: method === 'GET',
     call: request,
     probe,

@@ -1,11 +1,11 @@
 // Polls a URL. A queue gives each event once, so nothing that has been fetched is ever thrown away.
 import { PdpaError } from '../../errors/errors.ts'
 import { MAX_EVENT_BYTES, MAX_POLL_BYTES } from '../../ops/limits.ts'
-import { backoff, onAbort, pause } from '../../ops/waiting.ts'
+import { backoff, Condition, onAbort, pause } from '../../ops/waiting.ts'
 import { createRecordCutter } from '../../text/cut-records.ts'
 import { payloadOf } from '../../text/payload.ts'
 import { NEVER_REVOKED, takeBatch } from '../batching.ts'
-import { CallFailure, type CarrierSetup, type InputRecord, type Lane } from '../carrier.ts'
+import { type Batch, CallFailure, type CarrierSetup, type InputRecord, type Lane } from '../carrier.ts'
 import { BadBody } from './content.ts'
 import type { Endpoint } from './endpoint.ts'
 import { BrokenResponse, type HttpResponse } from './exchange.ts'
@@ -23,14 +23,24 @@ export function pollingLane(endpoint: Endpoint, setup: CarrierSetup, intervalMs:
     for (const record of fetched) queue.push({ ...record, position: ++position, timestamp })
   }
 
-  async function* batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+  async function* batches(stop: AbortSignal): AsyncGenerator<Batch> {
     // The server may already have handed events to a poll that is under way, so a stop waits a while for its answer.
     const cancel = new AbortController()
     onAbort(stop, () => setTimeout(() => cancel.abort(), drainTimeoutMs / 2).unref())
-    let [failures, nextAt] = [0, 0]
+    const progress = new Condition()
+    let [failures, nextAt, given, acknowledged] = [0, 0, 0, 0]
     let overflow: BrokenResponse | undefined
     for (;;) {
-      while (queue.length > 0) yield takeBatch(queue)
+      while (queue.length > 0) {
+        const number = ++given
+        const ack = async (): Promise<void> => {
+          acknowledged = number
+          progress.notify()
+        }
+        yield { records: takeBatch(queue), ack }
+      }
+      // A crash loses what has been fetched and is not durable yet, so that is never more than one poll.
+      while (acknowledged < given && !stop.aborted) await progress.wait(stop)
       if (overflow) {
         const hint = 'the rest of that poll is lost; have the URL ask for fewer events, and start the policy again'
         throw new PdpaError('lane-stopped', overflow.message, { hint })
@@ -51,7 +61,7 @@ export function pollingLane(endpoint: Endpoint, setup: CarrierSetup, intervalMs:
       }
     }
   }
-  return { name, revoked: NEVER_REVOKED, volatile: true, lockstep: true, batches }
+  return { name, revoked: NEVER_REVOKED, volatile: true, batches }
 }
 
 /** A JSON array, or a body that is too long for one record, is cut into its events, so that each fares on its own. */

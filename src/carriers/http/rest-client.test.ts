@@ -74,7 +74,7 @@ test.each([
   const output = await openOutput('RESTCLIENT', { url: `${peer.url}/hosts/{id}`, httpMethod })
   expect(await output.call(message('{}', { properties: { id: 'a b' } }), NEVER)).toBeUndefined()
   expect(peer.received).toMatchObject([{ method, path: '/hosts/a%20b', body: '{}' }])
-  expect(output).toMatchObject({ concurrency: 1, idempotent: false })
+  expect(output).toMatchObject({ idempotent: false })
 })
 
 test('a poll that is under way at a stop is still taken', async () => {

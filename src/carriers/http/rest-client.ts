@@ -32,6 +32,6 @@ export const restClient: CarrierTechnology = {
   async openOutput(setup: CarrierSetup<RestClientParameters>) {
     const { parameters } = setup
     const { httpMethod: method = 'POST', httpTimeout: timeoutMs = SEND_TIMEOUT_MS } = parameters
-    return callsTo(openEndpoint(setup, { parameters, method, timeoutMs, wantsReply: false }), 1)
+    return callsTo(openEndpoint(setup, { parameters, method, timeoutMs, wantsReply: false }))
   },
 }

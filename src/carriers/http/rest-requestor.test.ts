@@ -32,7 +32,7 @@ describe('the request', () => {
       { method, body, headers: { accept: 'application/json', 'pdpa-id': 'commit-7-0' } },
     ])
     expect(peer.received[0].headers['content-type']).toBe(body ? 'application/json' : undefined)
-    expect(carrier).toMatchObject({ idempotent, concurrency: 64 })
+    expect(carrier).toMatchObject({ idempotent })
   })
 
   test("has the config's headers, then logic's, but none that would break its framing", async () => {

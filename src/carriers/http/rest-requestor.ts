@@ -4,7 +4,6 @@ import { callsTo, openEndpoint } from './endpoint.ts'
 import type { HttpParameters } from './request.ts'
 
 const DEFAULT_TIMEOUT_MS = 500
-const CONCURRENCY = 64
 
 export const restRequestor: CarrierTechnology = {
   async openOutput(setup: CarrierSetup<HttpParameters>) {
@@ -12,6 +11,6 @@ export const restRequestor: CarrierTechnology = {
     const { peerParameters: parameters, peerTimeoutMs: timeoutMs = DEFAULT_TIMEOUT_MS } = setup
     if (!parameters) throw new PdpaError('bad-input', 'RESTREQUESTOR needs a peer', { hint: 'set "requestorPeer"' })
     const method = parameters.httpMethod ?? 'GET'
-    return callsTo(openEndpoint(setup, { parameters, method, timeoutMs, wantsReply: true }), CONCURRENCY)
+    return callsTo(openEndpoint(setup, { parameters, method, timeoutMs, wantsReply: true }))
   },
 }

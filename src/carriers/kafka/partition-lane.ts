@@ -4,7 +4,7 @@ import { Condition, unlessAborted } from '../../ops/waiting.ts'
 import { collectHeaders, headersLength } from '../../text/headers.ts'
 import { type Payload, payloadOf } from '../../text/payload.ts'
 import { takeBatch } from '../batching.ts'
-import type { InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
+import type { Batch, InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
 import { type FetchedRecord, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
 import type { GroupOffsets } from './group-offsets.ts'
 import type { KafkaOutput } from './output.ts'
@@ -38,7 +38,6 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   readonly name: string
   readonly id: string
   readonly sourceId: string
-  readonly generation: string | undefined
   readonly offsets: GroupOffsets
   readonly log: LaneLog = this
   readonly #membership: Membership
@@ -61,7 +60,6 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.topic = offsets.topic.name
     this.partition = partition
     this.name = partitionName(this)
-    this.generation = offsets.topic.id
     this.sourceId = offsets.id
     this.id = offsets.laneId(partition)
     this.#setFetching(false)
@@ -94,23 +92,17 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     this.#storedAs = storedLane
   }
 
-  async start(offset: number): Promise<void> {
-    await this.#membership.keepMarks(this.offsets, [this.#positionAt(offset)])
+  async start(offset: number, acknowledged = offset): Promise<Batch> {
+    await this.#membership.keepMarks(this.offsets, [this.#positionAt(acknowledged)])
     // A plain commit that came late could move the group back, over what a transaction has delivered since.
-    this.#transactions?.begin(offset)
-    await (this.#transactions?.commit() ?? this.#commit(offset))
+    this.#transactions?.begin(acknowledged)
+    await (this.#transactions?.commit() ?? this.#commit(acknowledged))
     this.revoked.throwIfAborted()
     this.#expected = offset
     this.#taken = offset
     this.#membership.consumer.seek(this, offset)
     this.#setFetching(true)
-  }
-
-  async acknowledge(next: number): Promise<void> {
-    await this.#commit(next).catch((error) => {
-      if (!this.revoked.aborted)
-        this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
-    })
+    return this.#batchOf([])
   }
 
   transact([first]: readonly OutputCarrier[]): Transactions {
@@ -135,10 +127,6 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     return this.#transactions
   }
 
-  taken(): number {
-    return this.#taken
-  }
-
   lag(): number {
     return Math.max(this.#end - this.#acknowledged, 0)
   }
@@ -147,17 +135,17 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     if (!this.revoked.aborted) this.#membership.replace(this)
   }
 
-  async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+  async *batches(stop: AbortSignal): AsyncGenerator<Batch> {
     while (!stop.aborted && !this.revoked.aborted) {
       if (this.#queue.length === 0) {
-        if (await this.#idleAtGap(stop)) yield []
+        if (await this.#idleAtGap(stop)) yield this.#batchOf([])
         continue
       }
       const batch = takeBatch(this.#queue)
       this.#taken = (batch.at(-1) as InputRecord).position + 1
       for (const record of batch) this.#weight -= weightOf(record)
       if (this.#weight < FULL / 2) this.#setFetching(true)
-      yield batch
+      yield this.#batchOf(batch)
     }
   }
 
@@ -201,6 +189,17 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     if (!atGap || this.#queue.length > 0 || this.revoked.aborted) return false
     this.#taken = this.#expected ?? 0
     return true
+  }
+
+  #batchOf(records: readonly InputRecord[]): Batch {
+    const next = this.#taken
+    const ack = (offset = next): Promise<void> =>
+      this.#commit(offset).catch((error) => {
+        if (!this.revoked.aborted)
+          this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
+      })
+    // A topic that is made again repeats the offsets of the one before.
+    return { records, next, identity: this.id + (this.offsets.topic.id ?? ''), ack }
   }
 
   #positionAt(offset: number): Position {

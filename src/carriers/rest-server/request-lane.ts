@@ -1,8 +1,8 @@
 import { inMebibytes, MAX_WAITING_REQUEST_LENGTH, MAX_WAITING_REQUESTS } from '../../ops/limits.ts'
 import { Condition } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
-import { NEVER_REVOKED, takeBatch } from '../batching.ts'
-import type { Answer, InputRecord, Lane } from '../carrier.ts'
+import { NEVER_REVOKED, takeBatch, unacknowledged } from '../batching.ts'
+import type { Answer, Batch, InputRecord, Lane } from '../carrier.ts'
 
 export type Outcome = Answer | { readonly unavailable: string }
 
@@ -10,7 +10,7 @@ export type Outcome = Answer | { readonly unavailable: string }
 export class RequestLane implements Lane {
   readonly name: string
   readonly revoked = NEVER_REVOKED
-  readonly independent = true
+  readonly answers = true
   readonly volatile = true
   readonly #timeoutMs: number
   readonly #queue: InputRecord[] = []
@@ -60,7 +60,7 @@ export class RequestLane implements Lane {
   }
 
   /** After `stop`, the requests that were accepted are still handed over. */
-  async *batches(stop: AbortSignal): AsyncGenerator<InputRecord[]> {
+  async *batches(stop: AbortSignal): AsyncGenerator<Batch> {
     while (this.#queue.length > 0 || !stop.aborted) {
       if (this.#queue.length === 0) {
         await this.#arrival.wait(stop)
@@ -68,7 +68,7 @@ export class RequestLane implements Lane {
       }
       const batch = takeBatch(this.#queue)
       for (const { payload } of batch) this.#waitingLength -= payload?.length ?? 0
-      yield batch
+      yield unacknowledged(batch)
     }
   }
 

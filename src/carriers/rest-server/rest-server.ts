@@ -53,6 +53,10 @@ export const restServer: CarrierTechnology = {
     }
   },
 
-  /** A reply goes back through its record's `answer`, so there is nothing to send here. */
-  openOutput: async () => ({ send: async () => [], problem: async () => undefined, close: async () => undefined }),
+  openOutput: async () => ({
+    onlyAnswers: true,
+    send: async () => [],
+    problem: async () => undefined,
+    close: async () => undefined,
+  }),
 }

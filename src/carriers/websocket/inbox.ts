@@ -1,8 +1,8 @@
 import type { WebSocket } from 'ws'
 import { Condition } from '../../ops/waiting.ts'
 import { payloadOf } from '../../text/payload.ts'
-import { takeBatch } from '../batching.ts'
-import type { InputRecord } from '../carrier.ts'
+import { takeBatch, unacknowledged } from '../batching.ts'
+import type { Batch, InputRecord } from '../carrier.ts'
 import { explain } from './link.ts'
 
 const MAX_WAITING = 1024
@@ -47,9 +47,9 @@ export class Inbox {
   }
 
   /** Ends once `ended` has aborted and nothing is left. */
-  async *batches(ended: AbortSignal): AsyncGenerator<InputRecord[]> {
+  async *batches(ended: AbortSignal): AsyncGenerator<Batch> {
     while (this.#queue.length > 0 || !ended.aborted) {
-      if (this.#queue.length > 0) yield this.#take()
+      if (this.#queue.length > 0) yield unacknowledged(this.#take())
       else await this.#arrival.wait(ended)
     }
   }

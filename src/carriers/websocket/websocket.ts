@@ -4,7 +4,7 @@ import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { Condition, onAbort } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
-import type { CarrierSetup, CarrierTechnology, InputRecord, Message, Refusal } from '../carrier.ts'
+import type { Batch, CarrierSetup, CarrierTechnology, Message, Refusal } from '../carrier.ts'
 import { connect } from './client.ts'
 import { deliver } from './deliver.ts'
 import { Inbox } from './inbox.ts'
@@ -28,7 +28,7 @@ export const websocket: CarrierTechnology = {
     const link = await openLink(setup, { ready, onPeer: (socket) => inbox.readFrom(socket, setup.encoding) })
 
     /** A sender cannot be asked again, so after `stop` whatever is on its way is still handed over. */
-    function batches(stop: AbortSignal): AsyncIterable<InputRecord[]> {
+    function batches(stop: AbortSignal): AsyncIterable<Batch> {
       const ended = new AbortController()
       onAbort(stop, () => {
         inbox.makeRoom()

@@ -16,6 +16,7 @@ import {
 } from '../store.ts'
 import { openStore, type StoreChoice } from './open.ts'
 
+const dropping = (...operations: string[]) => operations.map((operation) => ({ operation, text: '' }))
 const CHOICES: Record<string, (namespace: string) => StoreChoice> = {
   memory: () => ({ kind: 'memory' }),
   lmdb: (namespace) => ({ kind: 'lmdb', dataDir: tempFolder(), namespace }),
@@ -253,9 +254,9 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
         { operation: 'two', text: 'second entry' },
       ]
       expect(await store.claimLane('lane')).toEqual({ name: 'lane', epoch: 2, offset: 3, outbox: entries })
-      expect(await store.dropOutbox('lane', 1, ['one'])).toBe(false)
-      expect(await store.dropOutbox('lane', 2, ['one'])).toBe(true)
-      expect(await store.dropOutbox('lane', 2, ['one'])).toBe(true)
+      expect(await store.trimOutbox({ name: 'lane', epoch: 1 }, 1, dropping('one'))).toBe(false)
+      expect(await store.trimOutbox({ name: 'lane', epoch: 2 }, 1, dropping('one'))).toBe(true)
+      expect(await store.trimOutbox({ name: 'lane', epoch: 2 }, 1, dropping('one'))).toBe(true)
       expect((await store.claimLane('lane')).outbox).toEqual(entries.slice(1))
     })
 
@@ -267,8 +268,40 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
       await add('request', 1, { from: undefined, next: 4 })
       await add('next batch', 1, { from: 4, next: 9 })
       expect([await add('reply', 1), await add('late reply', 0)]).toEqual(['committed', 'fenced'])
-      await store.dropOutbox('lane', 1, ['request', 'reply'])
+      await store.trimOutbox({ name: 'lane', epoch: 1 }, 1, dropping('request', 'reply'))
       expect(await store.claimLane('lane')).toMatchObject({ offset: 9, outbox: [{ operation: 'next batch' }] })
+    })
+
+    test('shortens an entry in its place, and a trim that comes late undoes nothing', async () => {
+      const { store, status } = await fresh()
+      const lane = await store.claimLane('lane')
+      for (const operation of ['abc', 'def']) await status([], { operation, lane: { ...lane, outbox: operation } })
+      const trim = (owner, number, text) => store.trimOutbox(owner, number, [{ operation: 'abc', text }])
+      await trim(lane, 2, 'c')
+      await trim(lane, 1, 'bc')
+      const next = await store.claimLane('lane')
+      expect(next.outbox.map(({ text }) => text)).toEqual(['c', 'def'])
+      await trim(next, 1, '')
+      expect((await store.claimLane('lane')).outbox).toEqual([{ operation: 'def', text: 'def' }])
+    })
+
+    test('leases a lane to one owner at a time, and lists it once that has lapsed or left an outbox', async () => {
+      const { store, status } = await fresh()
+      const first = await store.leaseLane('lane', 60_000)
+      expect([await store.leaseLane('lane', 60_000), await store.lapsedLanes()]).toEqual([undefined, []])
+      expect(await store.renewLane(first, 1)).toBe(true)
+      await eventually(async () => expect(await store.lapsedLanes()).toEqual(['lane']))
+
+      const second = await store.leaseLane('lane', 60_000)
+      expect([await store.renewLane(first, 0), await store.lapsedLanes()]).toEqual([false, []])
+      await status([], { operation: 'left', lane: { ...second, outbox: 'entry' } })
+      await store.renewLane(second, 0)
+      expect(await store.lapsedLanes()).toEqual(['lane'])
+
+      const third = await store.leaseLane('lane', 60_000)
+      await store.trimOutbox(third, 1, dropping('left'))
+      await store.renewLane(third, 0)
+      expect(await store.lapsedLanes()).toEqual([])
     })
 
     test.each([
@@ -457,7 +490,7 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
           await put({ ...numbered(count / 3, null), 'a\0b': 'later', added: 'later' })
           await put(numbered(count / 2, 'later'))
           await step(7, 8)
-          await store.dropOutbox('lane', epoch, ['to 7'])
+          await store.trimOutbox({ name: 'lane', epoch }, 1, dropping('to 7'))
           await store.dropAlbum('~run/A:0')
           if (pages === 2) await store.setTimeToLive('A:0', 1).then(store.expire)
         }

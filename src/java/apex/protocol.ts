@@ -4,7 +4,7 @@ import { suggest } from '../../errors/suggest.ts'
 import { type Admits, checkEventCount, readFields, textOf } from '../../protocols/events.ts'
 import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
 import { createJsonFramer } from '../../protocols/json/frame.ts'
-import type { Decoder, Encoder, Protocol } from '../../protocols/protocol.ts'
+import type { Decoder, Encoder, Protocol, ProtocolSettings } from '../../protocols/protocol.ts'
 import { describeValue } from '../../values/describe.ts'
 import type { EventTypes, PolicyEvent } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
@@ -34,7 +34,7 @@ const encode: Encoder = ({ type, values }) => {
   }
 }
 
-function createApexDecoder(events: EventTypes): Decoder {
+function createApexDecoder(events: EventTypes, { fedBack }: ProtocolSettings): Decoder {
   function toEvent({ name, fields }: Message, admits: Admits): PolicyEvent | undefined {
     if (!admits(name)) return undefined
     const type = eventTypeNamed(events, name)
@@ -51,7 +51,7 @@ function createApexDecoder(events: EventTypes): Decoder {
   }
   return (payload, admits) => {
     const messages = expand(parse(textOf(payload)))
-    checkEventCount(messages.length)
+    if (!fedBack) checkEventCount(messages.length)
     return messages.map((message) => toEvent(message, admits))
   }
 }

@@ -81,7 +81,7 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
     const written = withNumbersAsText(text)
     const isSuspect = suspects(text, json)
     if (!Array.isArray(json)) return [decodeValue(json, written, isSuspect, admits)]
-    checkEventCount(json.length)
+    if (!settings.fedBack) checkEventCount(json.length)
     return json.map((element, index) => {
       try {
         return decodeValue(element, memberOf(written, index), isSuspect, admits)

@@ -1,9 +1,9 @@
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import type { RetryScope } from '../retry.ts'
-import type { Settled } from './commit-batch.ts'
+import type { Step } from './commit-batch.ts'
 
 /** Lets out the logs and counts that were held back until the commit, since a pass may be thrown away. */
-export function publish({ pass, records }: Settled, input: string, { log, meter }: RetryScope): void {
+export function reportStep({ input, pass, records }: Step, { log, meter }: RetryScope): void {
   for (const { level, message, executionId } of pass.logs) log[level]({ executionId }, message)
 
   const rejected = new Set(pass.rejections.map(({ source }) => source))

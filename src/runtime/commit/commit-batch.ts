@@ -2,59 +2,74 @@
 // locks if need be, until it agrees.
 
 import { randomBytes } from 'node:crypto'
+import type { InputRecord } from '../../carriers/carrier.ts'
 import {
   ABSENT,
+  type AlbumAccess,
   type AlbumUpdate,
   type Commit,
   type CommitResult,
-  type ContextStore,
+  type CommitStore,
   type Item,
+  type LaneEpoch,
   type WrittenAlbum,
 } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import { lastValues } from '../../text/headers.ts'
-import type { FilePosition } from '../lane/file-position.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from '../thread/job.ts'
 import { Contention } from './contention.ts'
-import { type Arrival, assemble, type Delivery, type Route } from './effects.ts'
-import { encodeOutbox } from './outbox-entry.ts'
+import { type Arrival, type Arrivals, type Effects, effectsOf, type Outgoing, type Route } from './effects.ts'
+import { encodeEntry } from './outbox-entry.ts'
 
-/** Our hold on a lane whose offset is kept in the store. */
-export interface Ownership {
-  readonly name: string
-  readonly epoch: number
-  offset: number | undefined
-  /** Only a file has one. */
-  readonly position?: FilePosition
-}
-
-export interface LaneScope extends RetryScope {
-  readonly spec: PolicySpec
-  readonly route: Route
-  readonly store: ContextStore
-  readonly ownership: Ownership | undefined
-}
-
-/** Records whose effect on the context is now certain. */
-export interface Settled {
-  readonly operation: string
-  readonly records: readonly Arrival[]
-  readonly pass: Pass
-  readonly delivery: Delivery
-  /** True if the store holds the delivery until it is dropped. */
-  readonly inOutbox: boolean
+/** Our hold on a lane that has an outbox in the store. */
+export interface OwnedLane extends LaneEpoch {
+  /** How often we have trimmed it. */
+  trims: number
+  /** Undefined for a listener. For a lane that can be read again, each commit also says how far it has come. */
+  readonly position?: {
+    offset: number | undefined
+    /** What else to commit along with the next records, and what to call once that is done. */
+    after?(records: readonly InputRecord[]): { readonly write: AlbumAccess; advance(): void }
+  }
 }
 
 /** The lane has another owner, who will redo or deliver whatever we have not. */
 export class Fenced extends Error {}
 
+/** Where a lane's passes are committed. */
+export interface Committer {
+  readonly store: CommitStore
+  readonly route: Route
+  readonly owned?: OwnedLane | undefined
+}
+
+/** The records that one commit covers. That is a whole batch, unless a limit has cut the pass short. */
+export interface Step extends Arrivals {
+  readonly operation: string
+  readonly pass: Pass
+  readonly effects: Effects
+  /** The record behind each message that has a `source`. */
+  readonly recordOf: ReadonlyMap<Outgoing, Arrival>
+  /** What the store keeps of the effects. Empty if it keeps nothing. */
+  readonly entry: string
+}
+
 export type Outcome =
-  | { readonly kind: 'settled'; readonly settled: Settled }
+  | { readonly kind: 'committed'; readonly step: Step }
   /** The pass ended before its first record did. */
   | { readonly kind: 'stalled'; readonly pass: Pass }
   /** Every pass found something new to read. */
   | { readonly kind: 'restless' }
+
+/** A job, and where and how often it may be run. */
+export interface Attempt {
+  readonly arrivals: Arrivals
+  readonly spec: PolicySpec
+  readonly job: Job
+  readonly thread: PolicyThread
+  readonly maxPasses: number
+}
 
 export function detailsOf(records: readonly Arrival[]): Job['details'] {
   return new Map(
@@ -66,39 +81,34 @@ export function detailsOf(records: readonly Arrival[]): Job['details'] {
 }
 
 /** Runs a job until it commits. That may be for only the first of its records. */
-export async function settle(
-  records: readonly Arrival[],
-  job: Job,
-  thread: PolicyThread,
-  maxPasses: number,
-  scope: LaneScope,
-): Promise<Outcome> {
-  const contention = new Contention(scope)
+export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope: RetryScope): Promise<Outcome> {
+  const { arrivals, spec, job, thread, maxPasses } = attempt
+  const contention = new Contention(lane.store, scope)
   // A lock would hold up the replicas that do the real work.
-  const onlyReads = scope.spec.rehearsal === 'SAFE'
+  const onlyReads = spec.rehearsal === 'SAFE'
   let updates: AlbumUpdate[] = []
   let { details } = job
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await thread.run(scope.spec, { ...job, details, updates })
+      const pass = await thread.run(spec, { ...job, details, updates })
       if (pass.missedDetails && details.size === 0) {
-        details = detailsOf(records)
+        details = detailsOf(arrivals.records)
         continue
       }
       if (pass.counts.records === 0) return { kind: 'stalled', pass }
 
-      const settled = prepare(pass, records, scope)
-      let result = await commit(settled, contention.owner, scope)
-      if (onlyReads && contention.hasSeenEnough(result, pass.uses, updates)) return { kind: 'settled', settled }
+      const step = stepOf(pass, arrivals, lane)
+      let result = await commit(step, lane, scope, contention.owner)
+      if (onlyReads && contention.hasSeenEnough(result, pass.uses, updates)) return { kind: 'committed', step }
       if (!onlyReads && result.status !== 'committed' && (await contention.lockIfDue(result, pass.uses, updates))) {
         // Either the same pass still stands, or the answer has the items as they are under the locks.
-        result = await commit(settled, contention.owner, scope)
+        result = await commit(step, lane, scope, contention.owner)
       }
       if (result.status === 'committed') {
         contention.released()
         thread.learn(result.written.map((written) => asUpdate(written, pass.uses)))
-        return { kind: 'settled', settled }
+        return { kind: 'committed', step }
       }
       if (result.status === 'stale') updates = withLatest(updates, result.updates)
     }
@@ -108,56 +118,54 @@ export async function settle(
   }
 }
 
-/** Commits a pass that read nothing, and so cannot be stale. */
-export async function settleWithoutContext(
-  pass: Pass,
-  records: readonly Arrival[],
-  scope: LaneScope,
-): Promise<Settled> {
-  const settled = prepare(pass, records, scope)
-  await commit(settled, undefined, scope)
-  return settled
+export const newOperation = (): string => randomBytes(12).toString('hex')
+
+export function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committer): Step {
+  const operation = newOperation()
+  const arrivals = { ...offered, records: offered.records.slice(0, pass.counts.records) }
+  const { effects, recordOf } = effectsOf(pass, arrivals, route, operation)
+  // A sender's connection does not outlive the process, so there is no use in keeping its answer.
+  const isKept = (output: string): boolean => !route.outputs.find(({ name }) => name === output)?.onlyAnswers
+  const entry = owned ? encodeEntry({ ...effects, messages: effects.messages.filter(([name]) => isKept(name)) }) : ''
+  return { ...arrivals, operation, pass, effects, recordOf, entry }
 }
 
-interface Prepared extends Settled {
-  readonly outbox: string | undefined
-}
-
-function prepare(pass: Pass, offered: readonly Arrival[], { route, ownership }: LaneScope): Prepared {
-  const operation = randomBytes(12).toString('hex')
-  const records = offered.slice(0, pass.counts.records)
-  const delivery = assemble(pass, records, route, operation)
-  const outbox = ownership && encodeOutbox(delivery)
-  return { operation, records, pass, delivery, outbox, inOutbox: outbox !== undefined }
-}
-
-type Verdict = Exclude<CommitResult, { status: 'fenced' }>
-
-async function commit(
-  { operation, records, pass, outbox }: Prepared,
-  lockOwner: string | undefined,
-  scope: LaneScope,
-): Promise<Verdict> {
-  const { ownership, store } = scope
-  if (!ownership && pass.uses.length === 0 && lockOwner === undefined) return { status: 'committed', written: [] }
-
+/** Writes the step's items, its outbox entry and its lane's position, or nothing. */
+export async function commit(
+  { operation, records, pass, entry }: Step,
+  { store, owned }: Committer,
+  scope: RetryScope,
+  lockOwner?: string,
+): Promise<Exclude<CommitResult, { status: 'fenced' }>> {
   const last = records.at(-1) as Arrival
-  const move = ownership && !last.origin ? { from: ownership.offset, next: last.position + 1 } : undefined
-  const position = move && ownership?.position?.after(records)
-  const request: Commit = {
-    operation,
-    albums: position ? [...pass.uses, position.write] : pass.uses,
-    lane: ownership && { name: ownership.name, epoch: ownership.epoch, move, outbox },
-    lockOwner,
-  }
+  const position = last.origin ? undefined : owned?.position
+  const move = position && { from: position.offset, next: last.position + 1 }
+  const lane =
+    owned && (move || entry) ? { name: owned.name, epoch: owned.epoch, move, outbox: entry || undefined } : undefined
+  if (!lane && pass.uses.length === 0 && lockOwner === undefined) return { status: 'committed', written: [] }
+
+  const more = position?.after?.(records)
+  const request: Commit = { operation, albums: more ? [...pass.uses, more.write] : pass.uses, lane, lockOwner }
   const result = await persistently('store', () => store.commit(request), scope)
   if (result.status === 'fenced') throw new Fenced()
   if (result.status === 'committed') {
-    if (ownership && move) ownership.offset = move.next
-    position?.advance()
+    if (position) position.offset = move?.next
+    more?.advance()
     scope.meter.count('pdpa_commits_total', 1)
   }
   return result
+}
+
+/** Sets a lane's stored offset, with no change of context. */
+export async function moveOffset(store: CommitStore, owned: OwnedLane, next: number, scope: RetryScope): Promise<void> {
+  const { name, epoch, position } = owned
+  const request = {
+    operation: newOperation(),
+    albums: [],
+    lane: { name, epoch, move: { from: position?.offset, next } },
+  }
+  if ((await persistently('store', () => store.commit(request), scope)).status !== 'committed') throw new Fenced()
+  if (position) position.offset = next
 }
 
 function asUpdate(written: WrittenAlbum, uses: readonly AlbumUse[]): AlbumUpdate {

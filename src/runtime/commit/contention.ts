@@ -1,4 +1,4 @@
-import { type AlbumUpdate, type CommitResult, type ContextStore, UNKNOWN } from '../../context/store.ts'
+import { type AlbumUpdate, type CommitResult, type CommitStore, UNKNOWN } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import type { RetryScope } from '../retry.ts'
 import { acquireLocks, claimAlbums, claimKeys, type HeldLocks } from './locking.ts'
@@ -9,14 +9,16 @@ type Refused = Extract<CommitResult, { status: 'stale' | 'locked' }>
 
 /** Decides when a batch has lost often enough to take locks: first on its keys, and then on its albums. */
 export class Contention {
-  readonly #scope: RetryScope & { readonly store: ContextStore }
+  readonly #store: CommitStore
+  readonly #scope: RetryScope
   readonly #albums = new Set<string>()
   #conflicts = 0
   /** How many of `#albums` are locked whole. */
   #lockedAlbums = 0
   #held: HeldLocks | undefined
 
-  constructor(scope: RetryScope & { readonly store: ContextStore }) {
+  constructor(store: CommitStore, scope: RetryScope) {
+    this.#store = store
     this.#scope = scope
   }
 
@@ -26,7 +28,7 @@ export class Contention {
 
   /** Takes note of a refused commit. True if that led to new locks, which are now held. */
   async lockIfDue(refused: Refused, uses: readonly AlbumUse[], fetched: readonly AlbumUpdate[]): Promise<boolean> {
-    const { meter, store } = this.#scope
+    const { meter } = this.#scope
     if (refused.status === 'stale' && !refused.updates.some((update) => isConflict(update, uses, fetched))) {
       meter.count('pdpa_cache_fetches_total', 1)
       return false
@@ -43,7 +45,7 @@ export class Contention {
     const claims = this.#held ? claimAlbums(this.#albums) : claimKeys(uses)
     this.#lockedAlbums = this.#held ? claims.length : 0
     await this.release()
-    this.#held = await acquireLocks(store, claims, this.#scope)
+    this.#held = await acquireLocks(this.#store, claims, this.#scope)
     return true
   }
 

@@ -1,4 +1,4 @@
-import type { ContextStore } from '../../context/store.ts'
+import type { CommitStore } from '../../context/store.ts'
 
 const EPOCH = Date.UTC(2025, 0, 1)
 /** With this many ids to a millisecond, they stay below 2^53 until the year 2094. */
@@ -12,7 +12,7 @@ export type TakeIds = (count: number) => Promise<number>
  * The store keeps replicas apart. The clock sets a floor, so that ids do not repeat after a restart with no
  * store, or with one that has lost its data.
  */
-export function createIdSource(store: ContextStore): TakeIds {
+export function createIdSource(store: CommitStore): TakeIds {
   let next = 0
   let end = 0
   return async (count) => {

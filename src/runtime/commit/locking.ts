@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { type ContextStore, type LockClaim, type LockMode, READ, WRITE } from '../../context/store.ts'
+import { type CommitStore, type LockClaim, type LockMode, READ, WRITE } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import { secondsSince } from '../../ops/meter.ts'
 import { pause } from '../../ops/waiting.ts'
@@ -36,7 +36,7 @@ export function claimAlbums(albums: Iterable<string>): LockClaim[] {
 
 /** Waits its turn for all the claims at once. Nobody waits while holding a lock, so there can be no deadlock. */
 export async function acquireLocks(
-  store: ContextStore,
+  store: CommitStore,
   claims: readonly LockClaim[],
   scope: RetryScope,
 ): Promise<HeldLocks> {

@@ -1,62 +1,73 @@
-// The text in which an outbox keeps a delivery. It is stored data, so its form may only grow.
-import type { Message } from '../../carriers/carrier.ts'
-import { bytesOf, type PayloadJson, payloadFromJson, payloadOf, payloadToJson } from '../../text/payload.ts'
+// The text in which an outbox keeps effects. It is stored data, so its form may only grow.
+import {
+  bytesOf,
+  type Payload,
+  type PayloadJson,
+  payloadFromJson,
+  payloadOf,
+  payloadToJson,
+} from '../../text/payload.ts'
 import { createBlockReader } from '../thread/emitter.ts'
-import type { Arrival, Delivery } from './effects.ts'
+import type { Arrival, Effects, Outgoing } from './effects.ts'
 
-interface StoredMessage extends Omit<Message, 'payload' | 'key'> {
-  readonly payload: PayloadJson
-  readonly key: PayloadJson | undefined
-  /** What a reply takes over from the record that led to its request. */
-  readonly source: { readonly key: PayloadJson | undefined; readonly depth: number } | undefined
-}
-
-interface StoredDelivery extends Omit<Delivery, 'messages' | 'sources'> {
-  readonly messages: readonly (readonly [output: string, messages: readonly StoredMessage[]])[]
-}
+/** The same, with its bytes as JSON can hold them. */
+type Stored<T> = T extends Uint8Array
+  ? Exclude<PayloadJson, string>
+  : T extends object
+    ? { readonly [Name in keyof T]: Stored<T[Name]> }
+    : T
 
 /** An entry that delivers nothing. It says that the offsets were set by hand, and so tell nothing of the other entries. */
 export const OFFSETS_SET = JSON.stringify({ messages: [], deadLetters: [], answered: [], offsetsSet: true })
 
-/** Undefined if there is nothing to keep. */
-export function encodeOutbox({ messages, sources, ...rest }: Delivery): string | undefined {
-  function store(message: Message): StoredMessage {
-    const source = sources.get(message)
-    return {
-      ...message,
-      payload: payloadToJson(message.lines ? payloadOf(bytesOf(message.payload)) : message.payload),
-      key: message.key && payloadToJson(message.key),
-      source: source && { key: source.key && payloadToJson(source.key), depth: source.origin?.depth ?? 0 },
-    }
-  }
-  const lists = [...messages].filter(([, list]) => list.length > 0)
-  if (lists.length + rest.deadLetters.length + rest.answered.length === 0) return undefined
-  const stored: StoredDelivery = { ...rest, messages: lists.map(([output, list]) => [output, list.map(store)]) }
-  return JSON.stringify(stored)
+const stored = (key: Payload | undefined): PayloadJson | undefined => key && payloadToJson(key)
+const restored = (key: PayloadJson | undefined): Payload | undefined => key && payloadFromJson(key)
+
+/** Empty if there is nothing to keep. */
+export function encodeEntry({ messages, deadLetters, redriven, answered }: Effects): string {
+  if (messages.length + deadLetters.length + answered.length === 0 && !redriven?.length) return ''
+  const storeMessage = (message: Outgoing): Stored<Outgoing> => ({
+    ...message,
+    payload: payloadToJson(message.lines ? payloadOf(bytesOf(message.payload)) : message.payload),
+    key: stored(message.key),
+    source: message.source && { key: stored(message.source.key), depth: message.source.depth },
+  })
+  const storeRecord = (record: Arrival): Stored<Arrival> => ({
+    ...record,
+    payload: record.payload && payloadToJson(record.payload),
+    key: stored(record.key),
+  })
+  return JSON.stringify({
+    messages: messages.map(([output, list]) => [output, list.map(storeMessage)]),
+    deadLetters,
+    redriven: redriven?.map(({ input, records }) => ({ input, records: records.map(storeRecord) })),
+    answered,
+  } satisfies Stored<Effects>)
 }
 
-export function decodeOutbox(text: string): Delivery {
-  const { messages, ...rest }: StoredDelivery = JSON.parse(text)
-  const sources = new Map<Message, Arrival>()
-  function restore({ source, payload, key, ...others }: StoredMessage): Message {
-    const message = { ...others, payload: payloadFromJson(payload), key: key && payloadFromJson(key) }
-    if (!source) return message
-    const root = { payload: null, position: message.position, key: source.key && payloadFromJson(source.key) }
-    sources.set(message, {
-      ...root,
-      origin: { request: '', inherits: undefined, depth: source.depth, root, family: '' },
-    })
-    return message
-  }
-  return {
+export function decodeEntry(text: string): Effects {
+  const { messages, deadLetters, redriven, answered }: Stored<Effects> = JSON.parse(text)
+  const restoreMessage = ({ payload, key, source, ...rest }: Stored<Outgoing>): Outgoing => ({
     ...rest,
-    sources,
-    messages: new Map(messages.map(([output, list]) => [output, list.map(restore).flatMap(apart)])),
+    payload: payloadFromJson(payload),
+    key: restored(key),
+    source: source && { key: restored(source.key), depth: source.depth },
+  })
+  const restoreRecord = ({ payload, key, answer: _, ...rest }: Stored<Arrival>): Arrival => ({
+    ...rest,
+    payload: payload && payloadFromJson(payload),
+    key: restored(key),
+  })
+  return {
+    messages: messages.map(([output, list]) => [output, list.map(restoreMessage).flatMap(apart)]),
+    deadLetters,
+    redriven: redriven?.map(({ input, records }) => ({ input, records: records.map(restoreRecord) })),
+    answered,
   }
 }
 
 /** By the time that an outbox is read, its output may no longer be one that takes lines. */
-function apart(message: Message): Message[] {
+function apart(message: Outgoing): Outgoing[] {
   if (!message.lines) return [message]
   const read = createBlockReader(bytesOf(message.payload))
   return message.lines.map((length, nth) => ({ ...message, nth, payload: read(length), lines: undefined }))

@@ -16,7 +16,7 @@ import { Solitude } from '../pool/exclusive-run.ts'
 import { createInlineThread } from '../thread/host.ts'
 import { Fenced } from './commit-batch.ts'
 import { createIdSource } from './execution-ids.ts'
-import { type BatchScope, MAX_RECORD_PASSES, runBatch } from './run-batch.ts'
+import { MAX_RECORD_PASSES, runBatch } from './run-batch.ts'
 
 const memory = () => openStore({ kind: 'memory' }, () => {})
 
@@ -28,46 +28,39 @@ function lane(
     logicTimeoutMs = 10_000,
     rehearsal,
     ...overrides
-  }: Partial<BatchScope> & { logicTimeoutMs?: number; rehearsal?: 'SAFE' } = {},
+  }: { owned?: object; logicTimeoutMs?: number; rehearsal?: 'SAFE' } = {},
 ) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs })
   const json = { name: 'json', protocol: 'JSON', parameters: {}, headers: false, eventNames: ['In'], filter: undefined }
   const model = readModel(oneTask(task), 'model.apex', new Report())
   const thread = createInlineThread()
   const counted = new Map<string, number>()
-  const scope: BatchScope = {
-    spec: policySpec(
-      { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false, rehearsal },
-      settings,
-    ),
-    route: {
-      policy: 'P',
-      input: 'json',
-      lane: 'lane',
-      outputs: [{ name: 'json', key: 'handler' }],
-      peer: undefined,
-      idPrefix: undefined,
-    },
-    input: 0,
-    store,
-    lookUp: async () => [],
-    ownership: undefined,
-    takeIds: createIdSource(store),
-    solitude: new Solitude(),
-    chooseThread: () => thread,
+  const spec = policySpec(
+    { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false, rehearsal },
+    settings,
+  )
+  const program = () => ({ spec, lookUp: async () => [] })
+  const runner = { program, takeIds: createIdSource(store), exclusive: new Solitude(), chooseThread: () => thread }
+  const route = { policy: 'P', input: 'json', lane: 'lane', outputs: [{ name: 'json', key: 'handler' }] }
+  const scope = {
     signal: new AbortController().signal,
     log: recordingLog(),
     meter: { ...silentMeter, count: (name, amount) => counted.set(name, (counted.get(name) ?? 0) + amount) },
-    ...overrides,
   }
   async function run(events: object[]) {
     const [outputs, causes] = [[], []]
-    for await (const { delivery } of runBatch(
-      events.map((event, position) => ({ payload: JSON.stringify(event), position, key: `key ${position}` })),
+    const records = events.map((event, position) => ({
+      payload: JSON.stringify(event),
+      position,
+      key: `key ${position}`,
+    }))
+    for await (const { effects } of runBatch(
+      { input: 'json', records },
+      { runner, route, store, ...overrides },
       scope,
     )) {
-      outputs.push(...delivery.messages.get('json').map(({ payload }) => JSON.parse(payload)))
-      causes.push(...delivery.deadLetters.map(({ cause }) => cause))
+      outputs.push(...(effects.messages[0]?.[1] ?? []).map(({ payload }) => JSON.parse(payload)))
+      causes.push(...effects.deadLetters.map(({ cause }) => cause))
     }
     return { outputs, causes }
   }
@@ -298,7 +291,7 @@ test('an owner that has been fenced commits nothing', async () => {
     lane: { name: 'lane', epoch, move: { from: undefined, next: 0 } },
   })
   await store.claimLane('lane')
-  const { run } = lane(counter(), store, { ownership: { name: 'lane', epoch, offset: 0 } })
+  const { run } = lane(counter(), store, { owned: { name: 'lane', epoch, position: { offset: 0 } } })
   await expect(run([{ key: 'k', n: 0 }])).rejects.toBeInstanceOf(Fenced)
   expect(await store.albums()).toEqual([])
 })

@@ -5,51 +5,63 @@ import { hasCode } from '../../errors/errors.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import type { LookUp } from '../deploy/lookups.ts'
 import { CONVICTION, type CrashWatch } from '../lane/crash-watch.ts'
-import type { Unfinished } from '../lane/unfinished.ts'
 import type { Solitude } from '../pool/exclusive-run.ts'
-import { persistently } from '../retry.ts'
+import { persistently, type RetryScope } from '../retry.ts'
 import {
   EMPTY_PASS,
   type Mode,
   NO_EVENTS,
   type Origin,
   type Pass,
+  type PolicySpec,
   type PolicyThread,
   ThreadLost,
 } from '../thread/job.ts'
-import { detailsOf, type LaneScope, type Outcome, type Settled, settle, settleWithoutContext } from './commit-batch.ts'
-import type { Arrival, Route } from './effects.ts'
+import {
+  type Committer,
+  commit,
+  detailsOf,
+  type Outcome,
+  runUntilCommitted,
+  type Step,
+  stepOf,
+} from './commit-batch.ts'
+import type { Arrival, Arrivals } from './effects.ts'
 import type { TakeIds } from './execution-ids.ts'
 
 /** Each pass can find items that lead to further items. Past these many, a batch is halved, and a single record fails. */
 const MAX_BATCH_PASSES = 16
 export const MAX_RECORD_PASSES = 200
 
-export interface BatchScope extends LaneScope {
-  readonly input: number
+/** What a lane's batches are run with. */
+export interface Runner {
+  /** It is asked once for each batch, so an upgrade takes effect between one batch and the next. */
+  program(): { readonly spec: PolicySpec; readonly lookUp: LookUp }
+  chooseThread(): PolicyThread
   readonly takeIds: TakeIds
-  readonly lookUp: LookUp
-  readonly chooseThread: () => PolicyThread
   /** The same for every lane of the process. */
-  readonly solitude: Solitude
-  /** Only for a lane whose records come again after a crash. */
-  readonly watch?: CrashWatch | undefined
-  /** Only for a lane whose records never come again. */
-  readonly unfinished?: Unfinished | undefined
-  /** An upgrade replaces these two, and so takes effect between one batch and the next. */
-  readonly latest?: () => Pick<BatchScope, 'spec' | 'lookUp'>
+  readonly exclusive: Solitude
 }
 
-/** Yields the batch's records in order, a run of them at a time, as each run is committed. */
-export async function* runBatch(records: readonly Arrival[], lane: BatchScope): AsyncGenerator<Settled> {
-  const scope = { ...lane, ...lane.latest?.() }
-  const takeIds = (count: number): Promise<number> => persistently('store', () => scope.takeIds(count), scope)
+export interface Executor extends Committer {
+  readonly runner: Runner
+  /** Only for a lane whose records come again after a crash. */
+  readonly watch?: CrashWatch | undefined
+}
+
+/** Yields the batch's records in order, a step at a time, as each step is committed. */
+export async function* runBatch(batch: Arrivals, executor: Executor, scope: RetryScope): AsyncGenerator<Step> {
+  const { records } = batch
+  if (records.length === 0) return
+  const { runner, route } = executor
+  const { spec, lookUp } = runner.program()
+  const input = spec.inputs.findIndex(({ name }) => name === batch.input)
+  const takeIds = (count: number): Promise<number> => persistently('store', () => runner.takeIds(count), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
   const surroundings = { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
   let idCount = records.length
   let firstId = await takeIds(idCount)
-  const facts = await scope.lookUp(scope.input, records, scope)
-  const constants = { ...surroundings, input: scope.input, facts }
+  const constants = { ...surroundings, input, facts: await lookUp(input, records, route.lane, scope) }
   let rest = records
   let size = records.length
   let mode: Mode = 'batch'
@@ -57,28 +69,34 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
   let searching = false
 
   while (rest.length > 0) {
-    const watch = scope.watch?.careful ? scope.watch : undefined
+    const watch = executor.watch?.careful ? executor.watch : undefined
     const wanted: readonly Arrival[] = upToFault(rest.slice(0, mode === 'batch' ? size : 1))
     const offered = watch?.narrow(wanted) ?? wanted
+    const arrivals = { ...batch, records: offered }
     const payloads = offered.map(({ payload }) => payload)
-    const details = scope.spec.readsRecords || offered[0]?.origin ? detailsOf(offered) : new Map()
-    const origin = scope.spec.decisions && originOf(offered, scope.route)
+    const details = spec.readsRecords || offered[0]?.origin ? detailsOf(offered) : new Map()
+    const origin = spec.decisions && originOf(arrivals, route.lane)
     const job = { ...constants, payloads, details, origin, mode, firstId, idCount, updates: [] }
+    const giveUp = (cause: string, stage?: 'decode'): Promise<Committed> =>
+      reject(arrivals, cause, executor, scope, stage)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     let outcome: Outcome
     try {
-      if (offered[0]?.fault !== undefined) {
-        outcome = await giveUp(offered, offered[0].fault, scope, 'decode')
+      // A redriven letter can outlive the config that had its input.
+      const fault = input < 0 ? `there is no longer an input "${batch.input}"` : offered[0]?.fault
+      if (fault !== undefined) {
+        outcome = await giveUp(fault, 'decode')
       } else if (watch?.isConvicted(offered)) {
-        outcome = await giveUp(offered, CONVICTION, scope)
+        outcome = await giveUp(CONVICTION)
       } else {
-        outcome = await settle(offered, job, threadFor(offered, watch, scope), maxPasses, scope)
-        if (outcome.kind === 'settled') await watch?.acquit(offered, scope)
+        const thread = threadFor(offered, watch, runner, scope)
+        outcome = await runUntilCommitted({ arrivals, spec, job, thread, maxPasses }, executor, scope)
+        if (outcome.kind === 'committed') await watch?.acquit(offered, scope)
       }
     } catch (error) {
       if (hasCode(error, 'load-failed')) {
         // The model has loaded before, and no record is to blame, so the records wait until it loads again.
-        await persistently('model', () => scope.chooseThread().run(scope.spec, NO_EVENTS), scope)
+        await persistently('model', () => runner.chooseThread().run(spec, NO_EVENTS), scope)
         continue
       }
       if (!(error instanceof ThreadLost)) throw error
@@ -89,7 +107,7 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
         continue
       }
       searching = false
-      outcome = await giveUp(offered, `the event stopped its thread: ${error.message}`, scope)
+      outcome = await giveUp(`the event stopped its thread: ${error.message}`)
     }
 
     if (outcome.kind === 'restless' && mode === 'cautious') {
@@ -100,15 +118,12 @@ export async function* runBatch(records: readonly Arrival[], lane: BatchScope): 
     if (outcome.kind === 'restless') {
       size = Math.ceil(offered.length / 2)
       if (offered.length > 1) continue
-      outcome = await giveUp(offered, `the event still asked for new items after ${MAX_RECORD_PASSES} passes`, scope)
+      outcome = await giveUp(`the event still asked for new items after ${MAX_RECORD_PASSES} passes`)
     }
     const { counts, timedOut, threadKilled, idsNeeded }: Pass =
-      outcome.kind === 'settled' ? outcome.settled.pass : outcome.pass
+      outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
     if (threadKilled) reportLostThread('a batch reached the time limit', scope)
-    if (outcome.kind === 'settled') {
-      scope.unfinished?.committed(outcome.settled.records, outcome.settled.delivery)
-      yield outcome.settled
-    }
+    if (outcome.kind === 'committed') yield outcome.step
 
     rest = rest.slice(counts.records)
     firstId += counts.executions
@@ -128,40 +143,51 @@ function upToFault(records: readonly Arrival[]): readonly Arrival[] {
   return faulty < 0 ? records : records.slice(0, Math.max(faulty, 1))
 }
 
-function reportLostThread(cause: string, { meter, log }: BatchScope): void {
+function reportLostThread(cause: string, { meter, log }: RetryScope): void {
   meter.count('pdpa_threads_lost_total', 1)
   warnSparingly(log, 'a pool thread was lost', cause)
 }
 
 /** Every pass of the process goes through here, so that one that is being watched can be alone. */
-function threadFor(records: readonly Arrival[], watch: CrashWatch | undefined, scope: BatchScope): PolicyThread {
-  const thread = scope.chooseThread()
+function threadFor(
+  records: readonly Arrival[],
+  watch: CrashWatch | undefined,
+  runner: Runner,
+  scope: RetryScope,
+): PolicyThread {
+  const thread = runner.chooseThread()
   return {
     load: thread.load,
     learn: (updates) => thread.learn(updates),
     run(spec, job) {
       const pass = (): Promise<Pass> => thread.run(spec, job)
-      return watch ? watch.observe(records, pass, scope) : scope.solitude.amongOthers(pass)
+      return watch ? watch.observe(records, pass, scope) : runner.exclusive.amongOthers(pass)
     },
   }
 }
 
-function originOf(records: readonly Arrival[], { input, lane }: Route): Origin {
+function originOf({ input, records }: Arrivals, lane: string): Origin {
   const keys = records.some(({ key }) => key !== undefined) ? records.map(({ key }) => key) : []
   return { input, lane, positions: records.map(({ position }) => position), keys }
 }
 
-async function giveUp(
-  records: readonly Arrival[],
+type Committed = Extract<Outcome, { kind: 'committed' }>
+
+/** Makes the first record a dead letter without running it. Such a pass reads nothing, and so cannot be stale. */
+async function reject(
+  arrivals: Arrivals,
   cause: string,
-  scope: LaneScope,
+  lane: Committer,
+  scope: RetryScope,
   stage: 'decode' | 'execute' = 'execute',
-): Promise<Extract<Outcome, { kind: 'settled' }>> {
+): Promise<Committed> {
   const pass: Pass = {
     ...EMPTY_PASS,
     counts: { ...EMPTY_PASS.counts, records: 1 },
     rejections: [{ source: 0, stage, cause }],
     failures: stage === 'execute' ? [{ source: 0, cause }] : [],
   }
-  return { kind: 'settled', settled: await settleWithoutContext(pass, records, scope) }
+  const step = stepOf(pass, arrivals, lane)
+  await commit(step, lane, scope)
+  return { kind: 'committed', step }
 }

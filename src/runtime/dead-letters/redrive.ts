@@ -1,101 +1,126 @@
-// Sends dead letters on their way again: to the input that they came from, or to the output that did not take them.
-import { isDeepStrictEqual } from 'node:util'
-import type { CarrierSetup, Message, Resender } from '../../carriers/carrier.ts'
+// Sends dead letters on their way again. A record goes back to its topic and an event to its output, where we can reach
+// those ourselves. All others go into an outbox of their input's lanes, which a worker adopts.
+import type { CarrierSetup, Resender } from '../../carriers/carrier.ts'
 import { loadCarrier } from '../../carriers/carriers.ts'
-import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Handler } from '../../config/handlers.ts'
 import { messageOf } from '../../errors/errors.ts'
-import type { FileRoot } from '../../ops/file-root.ts'
 import type { Log } from '../../ops/log.ts'
 import { silentMeter } from '../../ops/meter.ts'
-import type { RecordHeaders } from '../../text/headers.ts'
-import { payloadFromJson } from '../../text/payload.ts'
-import type { DeadLetter } from '../commit/effects.ts'
-import { Outlet } from '../deliver/destination.ts'
+import { newOperation } from '../commit/commit-batch.ts'
+import type { Arrival, Effects, Outgoing } from '../commit/effects.ts'
+import { Destination } from '../deliver/destination.ts'
 import { carrierSetup } from '../deploy/open-carriers.ts'
-import { asJson } from './sinks.ts'
+import { createProgram, type DeploymentPlan } from '../deploy/program.ts'
+import { type DeadLetter, recordIn } from './letter.ts'
+import { resend } from './resend.ts'
 import { withheldParts } from './withholding.ts'
 
 /** An operator is waiting, and can run the command again. */
-const RULES = { giveUpAfterMs: 3000, maxConcurrency: 1, maxAttempts: 1, retryActions: false }
-/** Well below the megabyte that a broker takes at once by default. */
-const REQUEST_BYTES = 2 ** 18
+const RULES = { giveUpAfterMs: 3000, maxConcurrency: 1, maxAttempts: 1 }
 
-export interface Destination {
+export interface Recipient {
   readonly name: string
   /** Returns why, for each letter that is not known to have arrived. */
   send(letters: readonly DeadLetter[]): Promise<Map<DeadLetter, string>>
-  /** The headers that the letter goes without, for people to read. */
+  /** The headers and properties that the letter goes without, for people to read. */
   lacks(letter: DeadLetter): string[]
 }
 
 export interface Redriver {
   /** Where a letter would go, or why it cannot. This connects to nothing. */
-  destinationOf(letter: DeadLetter): Promise<Destination | string>
+  recipientOf(letter: DeadLetter): Promise<Recipient | string>
   close(): Promise<void>
 }
 
-interface Policy {
-  readonly name: string
-  readonly config: EngineConfig
-  readonly fileRoot: FileRoot
-}
-
-export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Redriver {
-  const known = new Map<string, Destination | string>()
+/** `handOver` resolves once the effects are in an outbox of that input. */
+export async function createRedriver(
+  plan: DeploymentPlan,
+  log: Log,
+  handOver: (input: string, effects: Effects) => Promise<void>,
+): Promise<Redriver> {
+  const { config, fileRoot } = plan
+  const inputs = (await createProgram(plan)).spec.inputs.map(({ name }) => name)
+  const known = new Map<string, Recipient | string>()
   const opened: { close(): Promise<void> }[] = []
   const setupOf = (handler: Handler): Promise<CarrierSetup> => carrierSetup(handler, config, fileRoot, log)
 
-  async function inputFor({ input: wanted, lane }: DeadLetter): Promise<Destination | string> {
-    const input = config.inputs.find(({ name }) => name === wanted)
-    if (!input) return `the config has no input "${wanted}"`
-    if (input.mode === 'requestor') return `input "${wanted}" takes replies, which mean nothing without their request`
-    const resender = (await loadCarrier(input.carrier.label)).openResender?.(await setupOf(input))
-    if (!resender) return `input "${wanted}" is ${input.carrier.label}, and only KAFKA can be given a record again`
-    opened.push(resender)
-    if (!resender.reads(lane)) return `input "${wanted}" does not read ${lane}`
+  function throughOutbox(
+    name: string,
+    input: string,
+    effectsOf: (letters: readonly DeadLetter[]) => Partial<Effects>,
+  ): Recipient {
+    return {
+      name: `${name}, by way of the outbox`,
+      lacks: withheldParts,
+      send: (letters) =>
+        handOver(input, { messages: [], deadLetters: [], answered: [], ...effectsOf(letters) }).then(
+          () => new Map(),
+          (error) => new Map(letters.map((letter) => [letter, messageOf(error)])),
+        ),
+    }
+  }
+
+  function throughTopic(name: string, resender: Resender, lane: string): Recipient {
     const incomplete = new Set<string>()
     return {
-      name: `input "${wanted}" (${lane})`,
+      name: `${name} (${lane})`,
       send: (letters) => resend(resender, lane, letters, ({ id }) => incomplete.add(id)),
       lacks: (letter) => (incomplete.has(letter.id) ? withheldHeadersOf(letter) : []),
     }
   }
 
-  function outputFor({ output: wanted }: DeadLetter): Destination | string {
-    const output = config.outputs.find(({ name }) => name === wanted)
-    if (!output) return `the config has no output "${wanted}"`
-    const obstacle = obstacleOf(output)
-    if (obstacle) return `output "${wanted}" ${obstacle}`
+  async function inputFor({ input, lane }: DeadLetter): Promise<Recipient | string> {
+    if (!inputs.includes(input)) return `the config has no input "${input}"`
+    const handler = config.inputs.find(({ name }) => name === input)
+    const resender = handler && (await loadCarrier(handler.carrier.label)).openResender?.(await setupOf(handler))
+    if (resender) opened.push(resender)
+    if (resender?.reads(lane)) return throughTopic(`input "${input}"`, resender, lane)
+    return throughOutbox(`input "${input}"`, input, (letters) => ({
+      redriven: [{ input, records: letters.map(asArrival) }],
+    }))
+  }
 
-    const open = async (): Promise<Outlet> => {
-      const setup = await setupOf(output)
-      // A file that a run would empty first must keep what it has.
-      const parameters =
-        output.carrier.label === 'FILE' ? { ...output.carrier.parameters, append: true } : setup.parameters
-      const carrier = await (await loadCarrier(output.carrier.label)).openOutput({ ...setup, parameters })
-      opened.push(carrier)
-      return new Outlet(output.name, carrier, RULES)
+  function outputFor({ output: name, input }: DeadLetter): Recipient | string {
+    const output = config.outputs.find((handler) => handler.name === name)
+    if (!output) return `the config has no output "${name}"`
+    if (needsWorker(output)) {
+      const lane = inputs.includes(input) ? input : String(inputs[0])
+      return throughOutbox(`output "${name}"`, lane, (letters) => ({
+        messages: [[output.name, letters.map(asMessage)]],
+      }))
     }
-    let outlet: Promise<Outlet> | undefined
+
+    const open = async (): Promise<Destination> => {
+      // A file that a job would empty first must keep what it has.
+      const setup = { ...(await setupOf(output)), job: 'resumed' } as const
+      const carrier = await (await loadCarrier(output.carrier.label)).openOutput(setup)
+      opened.push(carrier)
+      return new Destination(output.name, carrier, RULES)
+    }
+    let destination: Promise<Destination> | undefined
     return {
-      name: `output "${wanted}"`,
+      name: `output "${name}"`,
       lacks: withheldHeadersOf,
       async send(letters) {
-        outlet ??= open()
-        return deliver(await outlet, letters, log)
+        destination ??= open()
+        const byMessage = new Map(letters.map((letter) => [asMessage(letter), letter]))
+        const scope = { signal: new AbortController().signal, log, meter: silentMeter }
+        const failures = await (await destination).send([...byMessage.keys()], 'redrive', scope)
+        return new Map(
+          Array.from(failures, ([message, { message: why }]) => [byMessage.get(message) as DeadLetter, why]),
+        )
       },
     }
   }
 
   return {
-    async destinationOf(letter) {
-      if (letter.policy !== name) return `it is from the policy "${letter.policy}", not "${name}"`
+    async recipientOf(letter) {
+      if (letter.policy !== plan.name) return `it is from the policy "${letter.policy}", not "${plan.name}"`
       const toOutput = letter.stage === 'deliver'
-      const route = JSON.stringify(toOutput ? [letter.output] : [letter.input, letter.lane])
-      const destination = known.get(route) ?? (toOutput ? outputFor(letter) : await inputFor(letter))
-      known.set(route, destination)
-      return destination
+      const route = JSON.stringify([letter.input, toOutput, toOutput ? letter.output : letter.lane])
+      const recipient = known.get(route) ?? (toOutput ? outputFor(letter) : await inputFor(letter))
+      known.set(route, recipient)
+      return recipient
     },
     close: async () => void (await Promise.allSettled(opened.map((carrier) => carrier.close()))),
   }
@@ -103,83 +128,24 @@ export function createRedriver({ name, config, fileRoot }: Policy, log: Log): Re
 
 const withheldHeadersOf = ({ withheldHeaders }: DeadLetter): string[] => withheldParts({ withheldHeaders })
 
-function obstacleOf({ mode, carrier: { label, parameters } }: Handler): string | undefined {
-  if (mode === 'requestor') return 'makes requests, and only a worker could take the replies'
-  if (label === 'RESTSERVER') return 'answers a client that has gone'
-  if (label === 'WEBSOCKET' && !parameters.wsClient) return "is a worker's server"
-  return parameters.standardIo || parameters.standardError ? "is a worker's stdout or stderr" : undefined
+/** True if its replies go to the policy, or its events to whoever is connected to a worker. */
+function needsWorker({ mode, carrier: { label, parameters } }: Handler): boolean {
+  const isServer = label === 'RESTSERVER' || (label === 'WEBSOCKET' && !parameters.wsClient)
+  return mode === 'requestor' || isServer || Boolean(parameters.standardIo || parameters.standardError)
 }
 
-function contentOf({ payload, key, headers }: DeadLetter) {
-  const keyless = key === undefined || key === null
-  return {
-    payload: payload === null ? null : payloadFromJson(payload),
-    key: keyless ? undefined : payloadFromJson(key),
-    headers,
-  }
-}
-
-async function resend(
-  resender: Resender,
-  lane: string,
-  letters: readonly DeadLetter[],
-  onIncomplete: (letter: DeadLetter) => void,
-): Promise<Map<DeadLetter, string>> {
-  const positions = letters.flatMap(({ withheldHeaders, position }) => (withheldHeaders ? position : []))
-  let found = new Map<number, RecordHeaders>()
-  try {
-    if (positions.length > 0) found = await resender.headersAt(lane, positions)
-  } catch (error) {
-    return new Map(letters.map((letter) => [letter, messageOf(error)]))
-  }
-  const originals = new Map(letters.map((letter) => [withHeaders(letter, found.get(letter.position)), letter]))
-  const failures = new Map<DeadLetter, string>()
-  for (const request of inRequests([...originals.keys()])) {
-    for (const letter of request) if (letter.withheldHeaders) onIncomplete(letter)
-    await resender.resend(lane, request.map(contentOf)).catch((error) => {
-      for (const letter of request) failures.set(originals.get(letter) ?? letter, messageOf(error))
-    })
-  }
-  return failures
-}
-
-/** Gives a letter its record's headers back, unless they differ from its own: the topic may have been made again. */
-function withHeaders(letter: DeadLetter, headers: RecordHeaders | undefined): DeadLetter {
-  const { headers: kept = {}, withheldHeaders = [] } = letter
-  const withheld = withheldHeaders.map((name) => [name, headers?.[name]])
-  const isSame = isDeepStrictEqual(headers, { ...kept, ...Object.fromEntries(withheld) })
-  return isSame ? { ...letter, headers, withheldHeaders: undefined } : letter
-}
-
-function inRequests(letters: readonly DeadLetter[]): DeadLetter[][] {
-  const requests: DeadLetter[][] = []
-  let room = 0
-  for (const letter of letters) {
-    const bytes = Buffer.byteLength(asJson(letter))
-    if (bytes > room) {
-      requests.push([])
-      room = REQUEST_BYTES
-    }
-    requests.at(-1)?.push(letter)
-    room -= bytes
-  }
-  return requests
-}
-
-async function deliver(outlet: Outlet, letters: readonly DeadLetter[], log: Log): Promise<Map<DeadLetter, string>> {
-  const byMessage = new Map(letters.map((letter) => [asMessage(letter), letter]))
-  const failures = new Map<DeadLetter, string>()
-  const scope = { signal: new AbortController().signal, log, meter: silentMeter }
-  await outlet.send([...byMessage.keys()], scope, (message, result) => {
-    if ('failure' in result) failures.set(byMessage.get(message) as DeadLetter, result.failure.message)
-  })
-  return failures
+/** It starts a new chain. Its outputs have new ids, since those of its first run may have been sent with other contents. */
+function asArrival(letter: DeadLetter): Arrival {
+  const { executionId, properties } = letter
+  const inherits = executionId === undefined ? undefined : { executionId, properties }
+  return { ...recordIn(letter), origin: { request: newOperation(), inherits, depth: 0 } }
 }
 
 /** The message gets its old id back, so that a receiver can tell if the first attempt did arrive. */
-function asMessage(letter: DeadLetter): Message {
-  const { id, position, properties } = letter
+function asMessage(letter: DeadLetter): Outgoing {
+  const { id, properties, executionId = 0 } = letter
   const [, origin = id, nth = 0] = /^(.*)-\d+-(\d+)$/.exec(id) ?? []
-  const { payload, ...rest } = contentOf(letter)
-  return { ...rest, payload: payload ?? '', origin, position, nth: Number(nth), properties, executionId: 0 }
+  const { payload, key, headers, position } = recordIn(letter)
+  const source = { key, depth: 0 }
+  return { origin, position, nth: Number(nth), payload: payload ?? '', key, headers, properties, executionId, source }
 }

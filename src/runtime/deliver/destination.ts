@@ -2,152 +2,133 @@
 import pLimit, { type LimitFunction } from 'p-limit'
 import { type CallCarrier, CallFailure, type Message, type OutputCarrier } from '../../carriers/carrier.ts'
 import { hasCode, messageOf } from '../../errors/errors.ts'
-import { backoff, unlessAborted } from '../../ops/waiting.ts'
+import { backoff } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
 import { mayPass, type Patience, persistently, type RetryScope } from '../retry.ts'
-import { Outage } from './outage.ts'
-import { Pace } from './pace.ts'
+import { Breaker, type Call } from './breaker.ts'
 
-export interface OutletRules {
-  /** Undefined waits for ever. */
-  readonly giveUpAfterMs: number | undefined
-  readonly maxConcurrency: number | undefined
+export interface DeliveryRules {
+  /** Without it, the output is waited for without end. */
+  readonly giveUpAfterMs?: number | undefined
+  readonly maxConcurrency?: number | undefined
   /** If it is set, it also ends the attempts of a call whose gateway says that the peer is down. */
-  readonly maxAttempts: number | undefined
-  readonly retryActions: boolean
+  readonly maxAttempts?: number | undefined
+  readonly retryActions?: boolean
+  /** False if calls with the same key may overtake each other. */
+  readonly ordered?: boolean
 }
 
-/** What came of one message, unless it simply arrived. */
-export type Result = { readonly reply: Payload } | { readonly failure: CallFailure }
+export type Result<T = Payload | undefined> = { readonly reply: T } | { readonly failure: CallFailure }
 
 const DEFAULT_ATTEMPTS = 3
+const DEFAULT_CONCURRENCY = 64
 
 const asFailure = (error: unknown): CallFailure =>
   error instanceof CallFailure ? error : new CallFailure('down', messageOf(error))
 
-export class Outlet {
+export class Destination {
   readonly name: string
   readonly carrier: OutputCarrier | CallCarrier
-  readonly #rules: OutletRules
-  readonly #limit: LimitFunction
-  readonly #outage: Outage
-  readonly #pace: Pace
+  readonly rules: DeliveryRules
+  readonly #breaker: Breaker
+  readonly #slots: LimitFunction
+  /** Each lane queues for no more slots than there are, so that one lane's backlog does not stand before the others. */
+  readonly #slotsOf = new WeakMap<RetryScope, LimitFunction>()
 
-  constructor(name: string, carrier: OutputCarrier | CallCarrier, rules: OutletRules) {
+  constructor(name: string, carrier: OutputCarrier | CallCarrier, rules: DeliveryRules) {
     this.name = name
     this.carrier = carrier
-    this.#rules = rules
-    this.#outage = new Outage(rules.giveUpAfterMs ?? Number.POSITIVE_INFINITY)
-    this.#pace = new Pace('call' in carrier ? carrier.probe : undefined)
-    this.#limit = pLimit(rules.maxConcurrency ?? ('call' in carrier ? carrier.concurrency : 1))
+    this.rules = rules
+    this.#breaker = new Breaker('call' in carrier ? carrier.probe : undefined, rules.giveUpAfterMs)
+    this.#slots = pLimit(rules.maxConcurrency ?? DEFAULT_CONCURRENCY)
   }
 
-  /** The same output by the same rules, reached in another way. */
-  through(carrier: OutputCarrier): Outlet {
-    return new Outlet(this.name, carrier, this.#rules)
+  /** Its name in logs, metrics and the readiness probe. */
+  get target(): string {
+    return `output "${this.name}"`
   }
 
-  get makesCalls(): boolean {
-    return 'call' in this.carrier
+  /** False if it may be given up, or if only some keys' calls are failing. The worker is then ready without it. */
+  get decidesReadiness(): boolean {
+    return this.rules.giveUpAfterMs === undefined && !('call' in this.carrier && this.#breaker.blamesKeys)
   }
 
-  get takesLines(): boolean {
-    return 'takesLines' in this.carrier && this.carrier.takesLines === true
+  /** Resolves when the call has been answered or has finally failed. It holds a slot only during an attempt. */
+  async call(message: Message, key: string, scope: RetryScope): Promise<Result> {
+    const carrier = this.carrier as CallCarrier
+    const ours = this.#slotsOf.get(scope) ?? pLimit(this.#slots.concurrency)
+    this.#slotsOf.set(scope, ours)
+    const repeatable = carrier.idempotent || this.rules.retryActions === true
+    const attempt = (): Promise<Payload | undefined> => carrier.call(message, scope.signal)
+    const result = await this.#persist({ key, attempt, inSlot: (work) => ours(this.#slots, work) }, repeatable, scope)
+    return 'failure' in result && result.failure.reply !== undefined ? { reply: result.failure.reply } : result
   }
 
-  /** True if the lanes go on without it when it is down, so that it has no say in readiness. */
-  get optional(): boolean {
-    return this.#rules.giveUpAfterMs !== undefined
-  }
-
-  /** Resolves when every message has arrived or finally failed. `onResult` hears of each reply and failure at once. */
-  async send(
-    messages: readonly Message[],
-    scope: RetryScope,
-    onResult: (message: Message, result: Result) => void,
-  ): Promise<void> {
+  /** Sends messages in order, and resolves with those that have finally failed. Each sender has a `key` of its own. */
+  async send(messages: readonly Message[], key: string, scope: RetryScope): Promise<Map<Message, CallFailure>> {
     const { carrier } = this
     if ('call' in carrier) {
-      const repeatable = carrier.idempotent || this.#rules.retryActions
-      const callOnce = (message: Message) => async (): Promise<Result | undefined> => {
-        const reply = await carrier.call(message, scope.signal)
-        return reply === undefined ? undefined : { reply }
+      const failures = new Map<Message, CallFailure>()
+      for (const message of messages) {
+        const result = await this.call(message, key, scope)
+        if ('failure' in result) failures.set(message, result.failure)
       }
-      // A call keeps its place while it waits to be repeated, so that with a limit of one the order holds.
-      await this.#limit.map(messages, async (message) => {
-        const result = await this.#try(callOnce(message), repeatable, scope)
-        const reply = result && 'failure' in result ? result.failure.reply : undefined
-        if (result) onResult(message, reply === undefined ? result : { reply })
-      })
-      return
+      return failures
     }
-    const outcome = await this.#try(() => carrier.send(messages), true, scope)
-    if (Array.isArray(outcome))
-      for (const { message, cause } of outcome) onResult(message, { failure: new CallFailure('rejected', cause) })
-    else for (const message of messages) onResult(message, outcome)
+    const result = await this.#persist(
+      { key, attempt: () => carrier.send(messages), inSlot: (work) => work() },
+      true,
+      scope,
+    )
+    if ('failure' in result) return new Map(messages.map((message) => [message, result.failure]))
+    return new Map(result.reply.map(({ message, cause }) => [message, new CallFailure('rejected', cause)]))
   }
 
-  async #try<T>(
-    attempt: () => Promise<T>,
+  async #persist<T>(
+    { key, attempt, inSlot }: Pick<Call<T>, 'key' | 'attempt' | 'inSlot'>,
     repeatable: boolean,
     scope: RetryScope,
-  ): Promise<T | { failure: CallFailure }> {
-    const outage = this.#outage
-    while (outage.probe) await unlessAborted(outage.probe, scope.signal)
-    const failure = outage.verdict()
-    if (failure) return { failure }
-
-    const target = `output "${this.name}"`
-    const watched = this.optional ? { ...scope, troubles: undefined } : scope
-    const visit = outage.visit()
-    const maxAttempts = repeatable ? (this.#rules.maxAttempts ?? DEFAULT_ATTEMPTS) : 1
+  ): Promise<Result<T>> {
+    const { signal, troubles } = scope
+    const [breaker, { maxAttempts, giveUpAfterMs }] = [this.#breaker, this.rules]
     let usedAttempts = 0
     const usesAttempt = ({ kind, peer }: CallFailure): boolean =>
-      kind !== 'down' && !(peer === 'down' && repeatable && this.#rules.maxAttempts === undefined)
+      kind !== 'down' && !(peer === 'down' && repeatable && maxAttempts === undefined)
+    // An output that may be given up does not end the run, even if its peer will never accept it.
+    const isSetback = (error: unknown): boolean =>
+      !signal.aborted && (mayPass(error) || (giveUpAfterMs !== undefined && hasCode(error, 'setting-refused')))
 
-    const observed = async (): Promise<T> => {
-      const lost = this.#pace.expect()
+    async function observed(): Promise<T> {
+      signal.throwIfAborted()
+      const startedAt = performance.now()
       try {
         const result = await attempt()
-        this.#pace.answered()
+        breaker.answered(key)
         return result
       } catch (error) {
         const failure = asFailure(error)
-        if (failure.peer === 'up') this.#pace.answered()
-        else if (usesAttempt(failure) && !scope.signal.aborted) lost(failure.message)
+        if (failure.peer === 'up') breaker.answered(key)
+        else if (isSetback(error)) breaker.failed(key, { failure, startedAt, lost: usesAttempt(failure) })
         throw error
       }
     }
-    const paced = async (): Promise<T> => {
-      // A call that can be repeated risks nothing by its first attempt, which may show that the peer is well.
-      if (repeatable && usedAttempts === 0) return observed()
-      const trouble = { target, cause: '' }
-      const onHeld = (cause: string): void => void watched.troubles?.add(Object.assign(trouble, { cause }))
-      try {
-        return await this.#pace.run(observed, { signal: scope.signal, latest: () => outage.deadline, onHeld })
-      } finally {
-        watched.troubles?.delete(trouble)
-      }
-    }
-    // An output that may be given up does not end the run, even if its peer will never accept it.
-    const isOutage = (error: unknown): boolean => mayPass(error) || (this.optional && hasCode(error, 'setting-refused'))
     const patience: Patience = (error, failures) => {
-      if (!isOutage(error)) return undefined
       const failure = asFailure(error)
-      if (failure.peer === 'up') outage.end()
-      const wait = failure.peer === 'up' ? backoff(failures) : visit.foundDown(failure, backoff(failures))
-      const isLast = failure.kind === 'rejected' || (usesAttempt(failure) && ++usedAttempts >= maxAttempts)
-      return isLast ? undefined : wait
+      const isLast = usesAttempt(failure) && ++usedAttempts >= (repeatable ? (maxAttempts ?? DEFAULT_ATTEMPTS) : 1)
+      if (!isSetback(error) || isLast || failure.kind === 'rejected') return undefined
+      // The breaker says how long to wait for a peer that is down.
+      return failure.peer === 'up' ? backoff(failures) : breaker.isOverdue(key) ? undefined : 0
     }
+    const trouble = { target: this.target, cause: '' }
+    const onHeld = (cause: string): void => void (signal.aborted || troubles?.add(Object.assign(trouble, { cause })))
+    // A call that can be repeated risks nothing by its first attempt.
+    const inTurn = (): Promise<T> =>
+      breaker.run({ key, attempt: observed, inSlot, onHeld, signal, atRisk: !repeatable || usedAttempts > 0 })
     try {
-      const result = await persistently(target, paced, watched, patience)
-      outage.end()
-      return result
+      return { reply: await persistently(trouble, inTurn, scope, patience) }
     } catch (error) {
-      if (scope.signal.aborted || !isOutage(error)) throw error
+      if (!isSetback(error)) throw error
       return { failure: asFailure(error) }
-    } finally {
-      visit.leave()
     }
   }
 }

@@ -1,26 +1,17 @@
 import { setMaxListeners } from 'node:events'
-import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
+import type { InputCarrier } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
-import { anyLasting } from '../../context/album-ids.ts'
-import { hasCode, PdpaError } from '../../errors/errors.ts'
-import { onAbort, pause } from '../../ops/waiting.ts'
-import { Fenced } from '../commit/commit-batch.ts'
-import type { Outlets } from '../deliver/outlets.ts'
-import { positionPlace, runFileLane } from '../lane/file-lane.ts'
-import { chooseFinish } from '../lane/finish.ts'
-import { type LanePlan, runLane } from '../lane/lane.ts'
+import { PdpaError } from '../../errors/errors.ts'
+import { onAbort } from '../../ops/waiting.ts'
+import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { persistently, type RetryScope, type Trouble } from '../retry.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
+import { Lanes } from './lanes.ts'
 import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
-import { createOutlets } from './open-outlets.ts'
 import { createProgram, type DeploymentPlan, type Program } from './program.ts'
 import { PERIODIC_INPUT } from './wiring.ts'
 import type { Worker } from './worker.ts'
-
-/** Long enough for a replica that has lost a partition to hear of it, and not to take it back. */
-const RECLAIM_DELAY_MS = 2000
-const UNORDERED_WINDOW = 256
 
 /** One policy with its carriers. */
 export class Deployment {
@@ -30,12 +21,12 @@ export class Deployment {
   readonly #worker: Worker
   readonly #share: ThreadShare
   readonly #inputs: Map<string, InputCarrier>
-  readonly #outlets: Outlets
+  readonly #outputs: Outputs
+  readonly #lanes: Lanes
   readonly #closers: (() => Promise<void>)[]
   readonly #stop = new AbortController()
   readonly #abort = new AbortController()
   readonly #scope: RetryScope
-  readonly #stoppedLanes = new Map<Lane, string>()
   readonly #troubles = new Set<Trouble>()
   #started = false
   #failure: { readonly error: unknown } | undefined
@@ -62,7 +53,9 @@ export class Deployment {
     this.#worker = worker
     this.#share = share
     this.#inputs = new Map(carriers.inputs)
-    this.#outlets = createOutlets(program.wiring, carriers, plan.mode, worker.deadLetters)
+    const { outputs, decisionLog, letterBox } = program.wiring
+    const plans = [...outputs, decisionLog ?? []].flat()
+    this.#outputs = openOutputs(plans, letterBox, carriers.outputs, worker.deadLetters, plan.mode)
     this.#closers = [carriers.close]
     this.#scope = {
       log: worker.log.child({ policy: plan.name }),
@@ -70,6 +63,13 @@ export class Deployment {
       signal: this.#stop.signal,
       troubles: this.#troubles,
     }
+    this.#lanes = new Lanes({
+      ...{ plan, worker, share, outputs: this.#outputs },
+      program: () => this.#program,
+      scope: { ...this.#scope, signal: this.#abort.signal },
+      stop: this.#stop.signal,
+      fail: (error) => this.#fail(error),
+    })
     const stopWatching = this.#scope.meter.watchWaits(() => Array.from(this.#troubles, ({ target }) => target))
     this.#closers.push(async () => stopWatching())
     // Every lane listens to these two.
@@ -82,7 +82,7 @@ export class Deployment {
     try {
       if (this.plan.mode !== 'PASSIVE') await this.#start()
       this.#started = true
-      await Promise.all([...this.#inputs].map(([name, carrier]) => this.#runInput(name, carrier)))
+      await this.#lanes.run(this.#inputs)
     } catch (error) {
       // A stop ends the wait for a store by throwing.
       if (this.#started || !this.#stop.signal.aborted) this.#fail(error)
@@ -97,7 +97,8 @@ export class Deployment {
     const { plan } = this
     this.#stop.signal.throwIfAborted()
     await persistently('store', () => this.#declareAlbums(plan), this.#scope)
-    if (plan.config.periodMs) this.#inputs.set(PERIODIC_INPUT, await this.#openPeriodic(plan.config.periodMs))
+    if (plan.config.periodMs && !plan.takesNoInput)
+      this.#inputs.set(PERIODIC_INPUT, await this.#openPeriodic(plan.config.periodMs))
     const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
     this.#scope.log.info(facts, 'started')
   }
@@ -136,7 +137,7 @@ export class Deployment {
     const giveUp = (): void =>
       this.#fail(
         new PdpaError('carrier-failed', message, {
-          hint: 'Kafka will deliver its records again; what cannot be read again is kept as dead letters',
+          hint: 'nothing is lost: they are read again, wait in the outbox, or are kept as dead letters',
         }),
       )
     const timer = setTimeout(giveUp, drainTimeoutMs).unref()
@@ -146,7 +147,7 @@ export class Deployment {
 
   /** True while it could still miss an event that is sent now, unless that is because a peer is down. */
   get settling(): boolean {
-    if (this.#stop.signal.aborted || this.#stoppedLanes.size > 0) return false
+    if (this.#stop.signal.aborted || this.#lanes.stopped.size > 0) return false
     // A broker that has just elected a coordinator turns the first calls down.
     if ([...this.#troubles].some(({ target }) => target !== 'input')) return false
     return !this.#started || [...this.#inputs.values()].some(({ settling }) => settling)
@@ -162,17 +163,16 @@ export class Deployment {
     if (this.#stop.signal.aborted) return ['stopping']
     const troubles = Array.from(this.#troubles, ({ target, cause }) => [target, cause] as const)
     if (!this.#started) return ['starting', ...troubles.map((trouble) => trouble.join(': '))]
-    const { byName, letterBox } = this.#outlets
-    const needed = [...[...byName.values()].map(({ outlet }) => outlet), letterBox ?? []]
-      .flat()
-      .filter(({ optional }) => !optional)
+    const destinations = destinationsOf(this.#outputs)
+    const needed = destinations.filter(({ decidesReadiness }) => decidesReadiness)
     const reported = await Promise.all([
       ...[...this.#inputs].map(async ([name, carrier]) => [`input "${name}"`, await carrier.problem()] as const),
-      ...needed.map(async ({ name, carrier }) => [`output "${name}"`, await carrier.problem()] as const),
+      ...needed.map(async ({ target, carrier }) => [target, await carrier.problem()] as const),
     ])
     const byPart = new Map([...reported, ...troubles])
+    for (const { target } of destinations.filter((one) => !needed.includes(one))) byPart.delete(target)
     const failing = [...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : []))
-    return [...failing, ...this.#stoppedLanes.values()]
+    return [...failing, ...this.#lanes.stopped.values()]
   }
 
   async #declareAlbums({ name, model: { albums }, mode }: DeploymentPlan): Promise<void> {
@@ -183,75 +183,6 @@ export class Deployment {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
     await setTimesToLive(this.#worker.store, name, ours, this.#scope.log)
-  }
-
-  async #runInput(inputName: string, carrier: InputCarrier): Promise<void> {
-    const { name, model, mode, config, settings } = this.plan
-    const { wiring, spec, lookUp } = this.#program
-    const [outlets, share] = [this.#outlets, this.#share]
-    const input = wiring.inputs.findIndex((candidate) => candidate.name === inputName)
-    const handler = config.inputs[input]
-    const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
-    const outputs = [...wiring.outputs, wiring.decisionLog ?? []]
-      .flat()
-      .map((output) => ({ ...output, takesLines: outlets.byName.get(output.name)?.outlet.takesLines }))
-    const stateful = model.albums.length > 0
-    const makesCalls = [...outlets.byName.values()].some(({ outlet }) => outlet.makesCalls)
-    // A rehearsal must not fence the transactions of production.
-    const delivery = mode === 'ACTIVE' ? settings.delivery : 'at-least-once'
-    const finish = chooseFinish(inputName, carrier, outlets, delivery, this.#scope.log)
-    const running = new Map<string, Promise<void>>()
-
-    for await (const lane of carrier.lanes(this.#stop.signal)) {
-      // One sender's slow call must not hold up the answers to the others.
-      const ordered = !(lane.independent && makesCalls)
-      const plan: LanePlan = {
-        ...this.#scope,
-        spec,
-        lookUp,
-        latest: () => ({ spec: this.#program.spec, lookUp: this.#program.lookUp }),
-        outlets,
-        input,
-        route: { policy: name, input: inputName, outputs, peer, kept: wiring.kept },
-        store: this.#worker.store,
-        takeIds: this.#worker.takeIds,
-        solitude: this.#worker.solitude,
-        chooseThread: stateful ? share.sticky(`${input}/${lane.name}`) : share.leastBusy,
-        finish,
-        stateful,
-        lasting: anyLasting(model.albums),
-        isJob: this.plan.job !== undefined,
-        ordered,
-        window: lane.lockstep ? 1 : !ordered ? UNORDERED_WINDOW : stateful ? 2 : 2 * share.size + 2,
-        stop: this.#stop.signal,
-        abort: this.#abort.signal,
-      }
-      const place = lane.rereadable && positionPlace(this.plan, inputName, lane.name)
-      const run = (): Promise<void> => (place ? runFileLane(lane, plan, place) : runLane(lane, plan))
-      // A partition can come back before its last lane has wound down.
-      const earlier = running.get(lane.name) ?? Promise.resolve()
-      running.set(
-        lane.name,
-        earlier.then(run).catch((error) => this.#laneFailed(lane, error)),
-      )
-    }
-    await Promise.all(running.values())
-  }
-
-  async #laneFailed(lane: Lane, error: unknown): Promise<void> {
-    const log = this.#scope.log.child({ lane: lane.name })
-    if (error instanceof Fenced) {
-      log.warn('another replica has claimed the lane; claiming it again if it is still ours')
-      await pause(RECLAIM_DELAY_MS, AbortSignal.any([lane.revoked, this.#stop.signal]))
-      lane.log?.restart()
-    } else if (error instanceof PdpaError && hasCode(error, 'lane-stopped')) {
-      const problem = `lane ${lane.name} is stopped: ${error.message}; ${error.hint}`
-      log.error(problem)
-      this.#stoppedLanes.set(lane, problem)
-      onAbort(lane.revoked, () => this.#stoppedLanes.delete(lane))
-    } else {
-      this.#fail(error)
-    }
   }
 
   #fail(error: unknown): void {

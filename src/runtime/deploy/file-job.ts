@@ -1,14 +1,34 @@
 // A run that ends with its files. If it changes lasting context, an interrupted one must be resumed and not repeated.
 
-import { FILE_POSITIONS, isLasting } from '../../context/album-ids.ts'
+import { anyLasting, FILE_POSITIONS, isLasting } from '../../context/album-ids.ts'
 import { readItem, writeItems } from '../../context/single-items.ts'
 import { hasCode, PdpaError } from '../../errors/errors.ts'
 import { locateFile } from '../../ops/file-root.ts'
-import { positionPlace } from '../lane/file-lane.ts'
+import type { PositionPlace } from '../lane/file-position.ts'
 import { persistently } from '../retry.ts'
-import type { Deployment } from './deployment.ts'
 import type { DeploymentPlan } from './program.ts'
 import type { Worker } from './worker.ts'
+
+/** As much of a deployment as a job needs. */
+interface Job {
+  readonly plan: DeploymentPlan
+  readonly unfinished: readonly string[]
+  run(): Promise<void>
+}
+
+/** Undefined if the file is to be read from its top each time. */
+export function positionPlace(plan: DeploymentPlan, input: string, path: string): PositionPlace | undefined {
+  const { name, mode, model, engine, job } = plan
+  if (mode !== 'ACTIVE' || job === 'repeatable') return undefined
+  const writable = model.albums.filter(({ definition }) => definition.writable)
+  // Albums that end with the process need the file again in the next one.
+  const forgotten = writable.length > 0 && !anyLasting(writable)
+  return {
+    album: forgotten ? `~${engine.albums.run}/${name}/${FILE_POSITIONS}` : FILE_POSITIONS,
+    // Jobs of one policy may run side by side, each on a file of its own.
+    key: job ? `${name}@file/${input}:${path}` : `${name}@file/${input}`,
+  }
+}
 
 function positionKeys(plan: DeploymentPlan): string[] {
   return plan.config.inputs.flatMap(({ name, carrier: { parameters } }) => {
@@ -17,17 +37,12 @@ function positionKeys(plan: DeploymentPlan): string[] {
   })
 }
 
-/** Finds out what kind of job a plan is. `durable` is true if the worker's store outlives the process. */
-export async function planJob(
-  plan: DeploymentPlan,
-  worker: Worker,
-  durable: boolean,
-  stop: AbortSignal,
-): Promise<DeploymentPlan> {
+/** Finds out what kind of job a plan is. */
+export async function planJob(plan: DeploymentPlan, worker: Worker, stop: AbortSignal): Promise<DeploymentPlan> {
   const first: DeploymentPlan = { ...plan, job: 'first' }
   const keys = positionKeys(first)
   const changesContext = plan.model.albums.some(({ id, definition }) => definition.writable && isLasting(id))
-  if (!durable || !changesContext || keys.length === 0) return { ...plan, job: 'repeatable' }
+  if (!worker.durable || !changesContext || keys.length === 0) return { ...plan, job: 'repeatable' }
 
   const read = () => Promise.all(keys.map((key) => readItem(worker.store, FILE_POSITIONS, key)))
   const scope = { signal: stop, log: worker.log, meter: worker.meterFor(plan.name) }
@@ -38,7 +53,7 @@ export async function planJob(
 }
 
 /** Throws if the job is interrupted. Once it has finished, the next run is a new job, which starts at the top. */
-export async function runJob(deployment: Deployment, { store }: Worker): Promise<void> {
+export async function runJob(deployment: Job, { store }: Worker): Promise<void> {
   const keys = positionKeys(deployment.plan)
   const hint = keys.length > 0 ? 'run it again, and its files are read on from where it stopped' : 'run it again'
   await deployment.run().catch((error) => {

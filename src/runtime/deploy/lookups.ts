@@ -16,7 +16,8 @@ import type { Wiring } from './wiring.ts'
 export type LookUp = (
   input: number,
   records: readonly InputRecord[],
-  scope: RetryScope & { readonly route: { readonly lane: string } },
+  lane: string,
+  scope: RetryScope,
 ) => Promise<(Facts | undefined)[]>
 
 /** Calls nobody yet, and throws for a fault in a protocol's settings. */
@@ -53,12 +54,12 @@ export async function createLookUp(
   const inputs = await Promise.all(config.inputs.map(create))
   const outputs = await Promise.all(config.outputs.filter(takesEvents).map(create))
 
-  return (input, records, scope) =>
+  return (input, records, lane, scope) =>
     Promise.all(
       [inputs[input], ...outputs].map((lookup, index) => {
         if (!lookup) return undefined
         const payloads = index === 0 ? records.map(({ payload }) => payload) : []
-        return persistently('schemas', () => lookup(payloads, scope.route.lane), scope)
+        return persistently('schemas', () => lookup(payloads, lane), scope)
       }),
     )
 }

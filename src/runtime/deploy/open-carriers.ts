@@ -68,7 +68,8 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
     else if (technology.openInput) inputs.set(handler.name, await technology.openInput(setup))
   }
   try {
-    for (const handler of [...config.inputs, ...config.outputs].filter((handler) => !config.shut.has(handler)))
+    const handlers = [...(plan.takesNoInput ? [] : config.inputs), ...config.outputs]
+    for (const handler of handlers.filter((handler) => !config.shut.has(handler)))
       await open(handler).catch((error) => Promise.reject(placed(error, handler, fileRoot)))
     const decisionFile = mode === 'PASSIVE' ? undefined : decisionFileOf(settings, mode)
     if (decisionFile !== undefined)

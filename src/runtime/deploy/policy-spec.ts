@@ -39,6 +39,8 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     filter,
     keyField: keyFieldOf(handler),
     tombstones: handler.tombstones,
+    fedBack: handler.side === 'input' && handler.carrier.label === 'EVENT_REQUESTOR',
+    replies: handler.side === 'input' && handler.mode === 'requestor',
     answers: handler.mode === 'synchronous',
   }
 }

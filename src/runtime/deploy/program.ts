@@ -26,6 +26,8 @@ export interface DeploymentPlan {
   readonly mode: Mode
   /** A service has none. */
   readonly job?: FileJob
+  /** True to open no input, and only finish what waits in the store. */
+  readonly takesNoInput?: boolean
 }
 
 /** A plan, worked out as far as can be without opening anything. */

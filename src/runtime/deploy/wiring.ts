@@ -8,10 +8,8 @@ import type { GivenSettings } from '../../config/settings.ts'
 import { fatal } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { Model } from '../../model/model.ts'
-import type { OutputKeying } from '../commit/effects.ts'
 import { isKeptHeader, type KeptNames } from '../dead-letters/withholding.ts'
-import type { OutletRules } from '../deliver/destination.ts'
-import type { ReturnInput } from '../deliver/outlets.ts'
+import type { OutputPlan } from '../deliver/outputs.ts'
 import type { HandlerSpec } from '../thread/job.ts'
 import type { StagedConfig } from './modes.ts'
 import { handlerSpec } from './policy-spec.ts'
@@ -19,11 +17,8 @@ import { handlerSpec } from './policy-spec.ts'
 export const PERIODIC_INPUT = 'periodic events'
 export const DECISION_FILE = 'decision file'
 
-export interface OutputWiring extends OutputKeying {
+export interface OutputWiring extends OutputPlan {
   readonly spec: HandlerSpec
-  readonly rules: OutletRules
-  readonly replies: ReturnInput | undefined
-  readonly failures: ReturnInput | undefined
 }
 
 export interface Wiring {
@@ -31,21 +26,21 @@ export interface Wiring {
   /** Those that take events. */
   readonly outputs: readonly OutputWiring[]
   readonly letterBox: OutputWiring | undefined
-  readonly decisionLog: Omit<OutputWiring, 'spec'> | undefined
+  readonly decisionLog: OutputPlan | undefined
   readonly kept: KeptNames
 }
 
 export function wire(config: StagedConfig, model: Model, settings: GivenSettings, mode: Mode): Wiring {
   const inputs = config.inputs.map((input) => handlerSpec(input, model))
-  function addInput(name: string, event: string): ReturnInput {
+  function addInput(name: string, event: string): string {
     const spec = { name, protocol: 'JSON', parameters: {}, headers: true, eventNames: [event], filter: undefined }
-    return { name, index: inputs.push(spec) - 1 }
+    inputs.push(spec)
+    return name
   }
   if (config.periodMs) addInput(PERIODIC_INPUT, PERIODIC_EVENT)
 
   const outputs = config.outputs.map((output): OutputWiring => {
-    const index = config.inputs.findIndex(({ name }) => output.mode === 'requestor' && name === output.peer)
-    const peer = config.inputs[index]
+    const peer = config.inputs.find(({ name }) => output.mode === 'requestor' && name === output.peer)
     // A RESTREQUESTOR's parameters are on its input, so people look there for the rest too.
     const setting = (name: string) => (output.node.get(name).present ? output : (peer ?? output)).node.get(name)
     const number = (name: string): number | undefined =>
@@ -56,18 +51,15 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
       key: keyingOf(output),
       withheld: config.shut.has(output),
       headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
-      traced:
-        output.peer !== undefined ||
-        failureEvent !== undefined ||
-        config.inputs.some(({ mode }) => mode === 'synchronous'),
       spec: handlerSpec(output, model),
       rules: {
         giveUpAfterMs: number('giveUpAfterMs'),
         maxConcurrency: number('maxConcurrency'),
         maxAttempts: number('maxAttempts'),
         retryActions: setting('retryActions').value === true,
+        ordered: setting('ordered').value !== false,
       },
-      replies: peer && { index, name: peer.name, startsAfresh: peer.carrier.label === 'EVENT_REQUESTOR' },
+      replies: peer?.name,
       failures: failureEvent === undefined ? undefined : addInput(`failures of ${output.name}`, failureEvent),
     }
   })
@@ -89,7 +81,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     inputs,
     outputs: outputs.filter((output) => output !== letterBox && output !== decisionOutput),
     letterBox: letterBox?.withheld ? undefined : letterBox,
-    decisionLog: decisionLog && { ...decisionLog, traced: false, failures: undefined },
+    decisionLog: decisionLog && { ...decisionLog, failures: undefined },
     kept: keptNames(config, settings),
   }
 }
@@ -104,13 +96,7 @@ function keptNames(
   return { headers: keptHeaders, properties: [...keptProperties, ...tags] }
 }
 
-const FILE_WIRING: Omit<OutputWiring, 'spec'> = {
-  name: DECISION_FILE,
-  key: 'handler',
-  rules: { giveUpAfterMs: undefined, maxConcurrency: undefined, maxAttempts: undefined, retryActions: false },
-  replies: undefined,
-  failures: undefined,
-}
+const FILE_WIRING: OutputPlan = { name: DECISION_FILE, key: 'handler', rules: {} }
 
 /** A rehearsal whose decisions went nowhere would be of no use, so they go to stdout. */
 export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, mode: Mode): string | undefined {
@@ -118,7 +104,7 @@ export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, 
   return decisionFile ?? (mode === 'SAFE' || mode === 'TEST' ? '-' : undefined)
 }
 
-function keyingOf(output: Handler): OutputKeying['key'] {
+function keyingOf(output: Handler): OutputPlan['key'] {
   if (keyFieldOf(output) !== undefined) return 'field'
   const { recordKey = output.headers ? 'handler' : 'input' } = output.carrier.parameters
   return recordKey === 'input' ? 'input' : 'handler'

@@ -10,7 +10,7 @@ import { protectDataFolder } from '../../ops/private-files.ts'
 import { flushWarnings } from '../../ops/repeated-warnings.ts'
 import { within } from '../../ops/waiting.ts'
 import { createIdSource, type TakeIds } from '../commit/execution-ids.ts'
-import { type DeadLetterSink, defaultSink } from '../dead-letters/sinks.ts'
+import { type DeadLetterSink, defaultSink } from '../dead-letters/keep.ts'
 import { Solitude } from '../pool/exclusive-run.ts'
 import { PoolThread } from '../pool/pool-thread.ts'
 import { createThreadSharing, type ThreadShare } from '../pool/thread-share.ts'
@@ -26,8 +26,10 @@ export interface Worker {
   readonly log: Log
   readonly meterFor: (policy: string) => Meter
   readonly store: ContextStore
+  /** True if the store outlives the process. */
+  readonly durable: boolean
   readonly takeIds: TakeIds
-  readonly solitude: Solitude
+  readonly exclusive: Solitude
   readonly deadLetters: DeadLetterSink
   /** A thread starts only when a deployment needs it. */
   shareThreads(count: number | undefined): ThreadShare
@@ -82,8 +84,9 @@ export async function startWorker(
     log,
     meterFor,
     store,
+    durable: choice.kind !== 'memory',
     takeIds: createIdSource(store),
-    solitude: new Solitude(),
+    exclusive: new Solitude(),
     deadLetters: defaultSink(store, dataDir),
     shareThreads: createThreadSharing(threads, spare),
     retire(spec) {

@@ -17,8 +17,8 @@ const records = (from: number, count: number): Arrival[] =>
 
 async function lane() {
   const store = await openStore({ kind: 'memory' }, () => {})
-  const scope = { store, solitude, signal: new AbortController().signal, log: recordingLog(), meter: silentMeter }
-  const start = () => CrashWatch.open('lane', 1, scope)
+  const scope = { signal: new AbortController().signal, log: recordingLog(), meter: silentMeter }
+  const start = () => CrashWatch.open('lane', 1, store, solitude, scope)
   /** Starts again from the note as it was during the pass. */
   async function dieDuring(watch: CrashWatch, running: Arrival[]) {
     await store.setLaneNote('lane', await watch.observe(running, () => store.laneNote('lane'), scope))

@@ -3,7 +3,7 @@
 // A lane has a note for as long as it runs, so one that is found at the start tells of a death. The lane then goes
 // carefully for a while: each pass runs alone in the process, and the note names its records until it is over. A death
 // during a pass has those records run in smaller batches. A death at any other moment counts against nothing.
-import type { ContextStore } from '../../context/store.ts'
+import type { LaneStore } from '../../context/store.ts'
 import { backoff, pause, within } from '../../ops/waiting.ts'
 import type { Arrival } from '../commit/effects.ts'
 import type { Solitude } from '../pool/exclusive-run.ts'
@@ -39,11 +39,6 @@ interface Note {
   readonly running?: Run | undefined
 }
 
-interface WatchScope extends RetryScope {
-  readonly store: ContextStore
-  readonly solitude: Solitude
-}
-
 /** A reply has the position of the record that led to it. */
 const nameOf = ({ origin, position }: Arrival): string => origin?.request ?? String(position)
 
@@ -62,28 +57,36 @@ function suspectsAfter({ suspects, running }: Note): readonly Suspect[] {
 
 export class CrashWatch {
   readonly #lane: string
-  readonly #store: ContextStore
+  readonly #store: LaneStore
+  readonly #exclusive: Solitude
   #suspects: readonly Suspect[]
   /** How many more steps must be acknowledged before all that was under way at the death has been got through. */
   #stepsToWatch: number
   #running: Run | undefined
 
-  private constructor(lane: string, store: ContextStore, note: Note | undefined, steps: number) {
+  private constructor(lane: string, store: LaneStore, exclusive: Solitude, note: Note | undefined, steps: number) {
     this.#lane = lane
     this.#store = store
+    this.#exclusive = exclusive
     this.#suspects = note ? suspectsAfter(note) : []
     this.#stepsToWatch = note ? steps : 0
   }
 
   /** `window` is how many batches the lane can have under way. */
-  static async open(lane: string, window: number, scope: WatchScope): Promise<CrashWatch> {
-    const text = await persistently('store', () => scope.store.laneNote(lane), scope)
+  static async open(
+    lane: string,
+    window: number,
+    store: LaneStore,
+    exclusive: Solitude,
+    scope: RetryScope,
+  ): Promise<CrashWatch> {
+    const text = await persistently('store', () => store.laneNote(lane), scope)
     const note: Note | undefined = text === undefined ? undefined : JSON.parse(text)
     if (note?.running) {
       const { from, to } = note.running
       scope.log.warn({ from, to }, "the lane's last owner stopped while it was running these records and nothing else")
     }
-    const watch = new CrashWatch(lane, scope.store, note, 2 * window)
+    const watch = new CrashWatch(lane, store, exclusive, note, 2 * window)
     await watch.#write(scope)
     return watch
   }
@@ -111,13 +114,13 @@ export class CrashWatch {
   }
 
   /** Runs one pass over the records. A store that is down is waited for while the rest of the process goes on. */
-  async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: WatchScope): Promise<T> {
+  async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: RetryScope): Promise<T> {
     if (this.#suspectIn(records)) await pause(Math.random() * LONGEST_DELAY_MS, scope.signal)
     for (let failures = 0; ; failures++) {
       // A store that is only slow must get through in the end.
       const timeoutMs = NOTE_TIMEOUT_MS * (failures + 1)
       let cleared = false
-      const passed = await scope.solitude
+      const passed = await this.#exclusive
         .alone(async () => {
           const named = await this.#tryToName(runOf(records), timeoutMs, scope)
           try {

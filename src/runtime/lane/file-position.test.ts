@@ -17,11 +17,11 @@ async function applied(starts: (string | [text: string, most: number])[], create
     async function* batches() {
       const cut = createRecordCutter(createFramer(), Buffer.from(text), undefined)
       const records = [...cut(Buffer.from(text)), ...cut()]
-      while (records.length > 0) yield records.splice(0, 2)
+      while (records.length > 0) yield { records: records.splice(0, 2) }
     }
-    const [position, events] = [new FilePosition('album', 'key'), []]
+    const [position, events] = [new FilePosition({ album: 'album', key: 'key' }), []]
     for await (const batch of position.unread({ batches }, item, NEVER, recordingLog())) {
-      for (const record of batch.slice(0, most - events.length)) {
+      for (const record of batch.records.slice(0, most - events.length)) {
         const { write, advance } = position.after([record])
         item = write.writes.get('key')
         advance()

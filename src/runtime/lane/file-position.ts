@@ -2,7 +2,7 @@
 // The position is an item of an album of our own, so it is committed, backed up and restored with the context.
 
 import { createHash } from 'node:crypto'
-import type { InputRecord, Lane } from '../../carriers/carrier.ts'
+import type { Batch, InputRecord, Lane } from '../../carriers/carrier.ts'
 import type { AlbumAccess } from '../../context/store.ts'
 import type { Log } from '../../ops/log.ts'
 import type { Payload } from '../../text/payload.ts'
@@ -12,6 +12,12 @@ interface StoredPosition {
   /** Of the events' text, with nothing between one and the next. */
   readonly bytes: number
   readonly sha256: string
+}
+
+/** Where a file's position is kept. The key is also the lane's name in the store. */
+export interface PositionPlace {
+  readonly album: string
+  readonly key: string
 }
 
 /** A file's last event may gain a line break when the file grows. */
@@ -25,14 +31,15 @@ function bytesOf(records: readonly InputRecord[]): Buffer {
 }
 
 export class FilePosition {
-  readonly #album: string
-  readonly #key: string
+  /** The line that follows the last commit. The store checks it as it does a partition's offset. */
+  offset: number | undefined
+  readonly #place: PositionPlace
   #hash = createHash('sha256')
   #bytes = 0
 
-  constructor(album: string, key: string) {
-    this.#album = album
-    this.#key = key
+  constructor(place: PositionPlace, offset?: number) {
+    this.#place = place
+    this.offset = offset
   }
 
   /** What to commit along with the next records, and what to call once that is done. */
@@ -41,7 +48,7 @@ export class FilePosition {
     const [hash, bytes] = [this.#hash.copy().update(text), this.#bytes + text.length]
     const item = JSON.stringify({ bytes, sha256: hash.copy().digest('hex') } satisfies StoredPosition)
     return {
-      write: { album: this.#album, reads: new Map(), writes: new Map([[this.#key, item]]) },
+      write: { album: this.#place.album, reads: new Map(), writes: new Map([[this.#place.key, item]]) },
       advance: () => {
         this.#hash = hash
         this.#bytes = bytes
@@ -50,12 +57,7 @@ export class FilePosition {
   }
 
   /** The records that follow the stored position, or all of them if the file does not start as it says. */
-  async *unread(
-    lane: Lane,
-    item: string | undefined,
-    stop: AbortSignal,
-    log: Log,
-  ): AsyncGenerator<readonly InputRecord[]> {
+  async *unread(lane: Lane, item: string | undefined, stop: AbortSignal, log: Log): AsyncGenerator<Batch> {
     if (item !== undefined) {
       if (yield* this.#resume(lane, JSON.parse(item), stop, log)) return
       if (!stop.aborted)
@@ -74,12 +76,13 @@ export class FilePosition {
     { bytes, sha256 }: StoredPosition,
     stop: AbortSignal,
     log: Log,
-  ): AsyncGenerator<readonly InputRecord[], boolean> {
+  ): AsyncGenerator<Batch, boolean> {
     let [found, passed] = [false, 0]
     for await (const batch of lane.batches(stop)) {
+      const { records } = batch
       let skipped = 0
-      for (; !found && skipped < batch.length; skipped++) {
-        const text = bytesOf(batch.slice(skipped, skipped + 1))
+      for (; !found && skipped < records.length; skipped++) {
+        const text = bytesOf(records.slice(skipped, skipped + 1))
         const missing = bytes - this.#bytes
         found = text.length >= missing
         if (found && this.#hash.copy().update(text.subarray(0, missing)).digest('hex') !== sha256) return false
@@ -91,7 +94,7 @@ export class FilePosition {
         this.#bytes += text.length
         passed++
       }
-      if (skipped < batch.length) yield batch.slice(skipped)
+      if (skipped < records.length) yield { ...batch, records: records.slice(skipped) }
     }
     return found
   }

@@ -80,11 +80,11 @@ export class Emitter {
   }
 }
 
-/** Returns a function that takes a block's events off it in turn, given the length of each. */
-export function createBlockReader(block: Uint8Array): (length: number) => Payload {
+/** Returns a function that takes a block's events off it in turn, given the length of each. Unless it `copies`, they may share its memory. */
+export function createBlockReader(block: Uint8Array, { copies = false } = {}): (length: number) => Payload {
   const bytes = Buffer.from(block.buffer, block.byteOffset, block.length)
   // In ASCII, an offset in the bytes is one in the text.
-  const text = isAscii(bytes) ? bytes.toString('latin1') : undefined
+  const text = !copies && isAscii(bytes) ? bytes.toString('latin1') : undefined
   let next = 0
   return (length) => {
     const start = next
@@ -94,6 +94,6 @@ export function createBlockReader(block: Uint8Array): (length: number) => Payloa
 }
 
 export function payloadsOf({ blocks, outputs, lengths }: Emitted): Payload[] {
-  const readers = blocks.map(createBlockReader)
+  const readers = blocks.map((block) => createBlockReader(block))
   return outputs.map((output, index) => readers[output]?.(lengths[index] as number) as Payload)
 }

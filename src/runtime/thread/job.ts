@@ -19,6 +19,8 @@ export interface HandlerSpec extends ProtocolSettings {
   readonly keyField?: string | undefined
   /** True for an output whose events are the answers to requests. */
   readonly answers?: boolean | undefined
+  /** True for an input whose records are the replies to calls. */
+  readonly replies?: boolean | undefined
   /** What becomes of an input record that has no value. By default it is a dead letter. */
   readonly tombstones?: 'skip' | { readonly event: string } | undefined
 }

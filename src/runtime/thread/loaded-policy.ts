@@ -1,6 +1,7 @@
 import { compileModel } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import { Report } from '../../errors/diagnostics.ts'
+import { messageOf } from '../../errors/errors.ts'
 import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
 import type { Decoder, Encoder, EventWriter, Facts, Protocol } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
@@ -61,8 +62,9 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
 
   const inputs = spec.inputs.map(async (input): Promise<LoadedInput> => {
     const protocol = await loadProtocol(input.protocol)
+    const decode = protocol.createDecoder(model.events, input, factsOf(input))
     return {
-      decode: protocol.createDecoder(model.events, input, factsOf(input)),
+      decode: input.replies && !input.fedBack ? await withEmptyReplies(decode, input, model) : decode,
       admits: (name) => input.filter?.test(name) ?? true,
       tombstone: () => tombstoneEvent(input, model),
       encode: protocol.createEncoder(input, factsOf(input)),
@@ -89,6 +91,19 @@ function writerFor(protocol: Protocol, output: HandlerSpec, facts: Facts): Event
     const payload = encode(event, extra)
     if (typeof payload === 'string') out.text(payload)
     else out.bytes(payload)
+  }
+}
+
+/** Every request must end in something, so a reply that holds no event is one with no fields. */
+async function withEmptyReplies(decode: Decoder, input: HandlerSpec, { events }: CompiledModel): Promise<Decoder> {
+  const asJson = (await loadProtocol('JSON')).createDecoder(events, { ...input, parameters: {} }, new Map())
+  return (payload, admits) => {
+    const found = payload.length === 0 ? [] : decode(payload, admits)
+    try {
+      return found.length > 0 ? found : asJson('{}', admits)
+    } catch (error) {
+      throw badEvent(`the reply is empty, and ${messageOf(error)}`)
+    }
   }
 }
 

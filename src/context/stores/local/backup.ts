@@ -3,9 +3,9 @@ import { type Fact, PAGE_ITEMS } from '../../store.ts'
 import { type FactOf, itemsByAlbum, latestVersion, ofKind } from '../facts.ts'
 import { restoreUnfinished } from '../format.ts'
 import { readStoredItem } from '../stored-item.ts'
-import type { LaneRecord } from './commit.ts'
 import { setTimeToLive, timeToLive } from './expiry.ts'
 import { type AlbumRecord, agesTable, dropAlbum, itemsTable, readAlbum, writeItems } from './items.ts'
+import { LEASES, lanesIn, withEntries } from './lanes.ts'
 import { clear, type Database, inPages, records, type Tables } from './tables.ts'
 
 export function checkNotRestoring(tables: Tables, place: string): void {
@@ -24,10 +24,7 @@ export async function* snapshot(database: Database, place: string): AsyncGenerat
 
 function* factsIn(tables: Tables): Generator<Fact> {
   yield { kind: 'ids', next: Number(tables.get('meta', 'nextId') ?? 0) }
-  for (const [name, { epoch, offset, outbox }] of records<LaneRecord>(tables, 'lanes').all()) {
-    const entries = outbox.map((operation) => ({ operation, text: tables.get('outbox', operation) ?? '' }))
-    yield { kind: 'lane', name, epoch, offset, outbox: entries }
-  }
+  for (const [name, lane] of lanesIn(tables).all()) yield { kind: 'lane', ...withEntries(tables, name, lane) }
   for (const album of lastingAlbums(tables)) {
     yield { kind: 'album', album, schema: readAlbum(tables, album).schema, ttlMs: timeToLive(tables, album) }
     for (const [key, stored] of tables.entries(itemsTable(album))) {
@@ -59,7 +56,7 @@ export async function restore(database: Database, pages: AsyncIterable<readonly 
 /** Returns the albums that must go. */
 function begin(tables: Tables): string[] {
   tables.set('meta', 'restoring', '1')
-  const lanes = records<LaneRecord>(tables, 'lanes')
+  const lanes = lanesIn(tables)
   for (const [name, { epoch }] of lanes.all()) lanes.set(name, { epoch: epoch + 1, outbox: [] })
   clear(tables, 'outbox')
   return lastingAlbums(tables)
@@ -70,10 +67,11 @@ function load(tables: Tables, facts: readonly Fact[]): void {
     tables.set('meta', counter, String(Math.max(Number(tables.get('meta', counter) ?? 0), floor)))
   for (const { next } of ofKind(facts, 'ids')) raise('nextId', next)
 
-  const lanes = records<LaneRecord>(tables, 'lanes')
+  const lanes = lanesIn(tables)
   for (const { name, epoch, offset, outbox } of ofKind(facts, 'lane')) {
     const operations = outbox.map(({ operation }) => operation)
     lanes.set(name, { epoch: Math.max(lanes.get(name)?.epoch ?? 0, epoch + 1), offset, outbox: operations })
+    if (outbox.length > 0) tables.set(LEASES, name, '0')
     for (const { operation, text } of outbox) tables.set('outbox', operation, text)
   }
   for (const { album, schema } of ofKind(facts, 'album'))

@@ -9,21 +9,15 @@ import {
 } from '../../store.ts'
 import { readStoredItem } from '../stored-item.ts'
 import { itemsTable, readAlbum, writeItems } from './items.ts'
+import { lanesIn } from './lanes.ts'
 import { mayWrite, releaseLock } from './locks.ts'
-import { records, type Tables } from './tables.ts'
-
-export interface LaneRecord {
-  readonly epoch: number
-  readonly offset?: number
-  /** The operations in the outbox, oldest first. */
-  readonly outbox: readonly string[]
-}
+import type { Tables } from './tables.ts'
 
 export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner }: Commit): CommitResult {
-  const lanes = records<LaneRecord>(tables, 'lanes')
+  const lanes = lanesIn(tables)
   const stored = lane && lanes.get(lane.name)
   if (lane && stored?.epoch !== lane.epoch) return { status: 'fenced' }
-  // A reply moves no offset, so once its operation is forgotten, only its entry shows that it was applied.
+  // An outage can outlast our memory of the operation, and then its entry still shows that it was applied.
   if (stored?.outbox.includes(operation)) return { status: 'committed', written: [] }
   if (lane?.move && stored?.offset !== lane.move.from) return { status: 'fenced' }
   const updates = albums.flatMap((access) => staleParts(tables, access) ?? [])
@@ -35,7 +29,7 @@ export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner
     .map(({ album, writes }) => writeItems(tables, album, writes))
   if (lane && stored) {
     const outbox = lane.outbox === undefined ? stored.outbox : [...stored.outbox, operation]
-    lanes.set(lane.name, { epoch: lane.epoch, offset: lane.move?.next ?? stored.offset, outbox })
+    lanes.set(lane.name, { ...stored, offset: lane.move?.next ?? stored.offset, outbox })
     if (lane.outbox !== undefined) tables.set('outbox', operation, lane.outbox)
   }
   if (lockOwner !== undefined) releaseLock(tables, lockOwner)

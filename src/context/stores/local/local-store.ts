@@ -2,9 +2,10 @@ import { type Commit, type CommitResult, type ContextStore, FORMAT_VERSION } fro
 import { checkFormat } from '../format.ts'
 import { readStoredItem } from '../stored-item.ts'
 import { checkNotRestoring, restore, snapshot } from './backup.ts'
-import { applyCommit, type LaneRecord } from './commit.ts'
+import { applyCommit } from './commit.ts'
 import { expireSome, setTimeToLive, timeToLive } from './expiry.ts'
 import { type AlbumRecord, dropAlbum, itemsTable, readAlbum } from './items.ts'
+import { localLanes } from './lanes.ts'
 import { releaseLock, renewLock, requestLock } from './locks.ts'
 import { type Database, records } from './tables.ts'
 
@@ -46,37 +47,7 @@ export async function openLocalStore(database: Database, place: string): Promise
     renewLock: (owner, leaseMs) => transact((tables) => renewLock(tables, owner, leaseMs)),
     unlock: (owner) => transact((tables) => releaseLock(tables, owner)),
 
-    claimLane: (name) =>
-      transact((tables) => {
-        checkNotRestoring(tables, place)
-        const lanes = records<LaneRecord>(tables, 'lanes')
-        const { epoch = 0, offset, outbox = [] } = lanes.get(name) ?? {}
-        lanes.set(name, { epoch: epoch + 1, offset, outbox })
-        const entries = outbox.map((operation) => ({ operation, text: tables.get('outbox', operation) ?? '' }))
-        return { name, epoch: epoch + 1, offset, outbox: entries }
-      }),
-
-    dropOutbox: (name, epoch, operations) =>
-      transact((tables) => {
-        const lanes = records<LaneRecord>(tables, 'lanes')
-        const lane = lanes.get(name)
-        if (lane?.epoch !== epoch) return false
-        const dropped = new Set(operations)
-        lanes.set(name, { ...lane, outbox: lane.outbox.filter((operation) => !dropped.has(operation)) })
-        for (const operation of dropped) tables.delete('outbox', operation)
-        return true
-      }),
-
-    lanes: async () =>
-      records<LaneRecord>(committed, 'lanes')
-        .all()
-        .map(([name, { epoch, offset, outbox }]) => ({ name, epoch, offset, undelivered: outbox.length })),
-
-    laneNote: (name) => transact((tables) => tables.get('lane-notes', name)),
-    setLaneNote: (name, text) =>
-      transact((tables) =>
-        text === undefined ? tables.delete('lane-notes', name) : tables.set('lane-notes', name, text),
-      ),
+    ...localLanes(database, (tables) => checkNotRestoring(tables, place)),
 
     declareAlbum: (album, schema) =>
       transact((tables) => {

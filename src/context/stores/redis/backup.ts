@@ -110,6 +110,7 @@ async function load({ use, run }: Connection, keys: Keys, facts: readonly Fact[]
     for (const { name, epoch, offset, outbox } of ofKind(facts, 'lane')) {
       await redis.hset(keys.epochs, name, Math.max(Number(await redis.hget(keys.epochs, name)), epoch + 1))
       if (offset !== undefined) await redis.hset(keys.offsets, name, offset)
+      if (outbox.length > 0) await redis.hset(keys.leases, name, 0)
       for (const { operation, text } of outbox)
         await Promise.all([redis.rpush(keys.outbox(name), operation), redis.hset(keys.entries, operation, text)])
     }

@@ -11,6 +11,8 @@ export function keysOf(namespace: string) {
     ttls: key('album-ttls'),
     epochs: key('lane-epochs'),
     offsets: key('lane-offsets'),
+    leases: key('lane-leases'),
+    trims: key('lane-trims'),
     notes: key('lane-notes'),
     entries: key('outbox-entries'),
     lockRequests: key('lock-requests'),
@@ -32,6 +34,14 @@ export function keysOf(namespace: string) {
     ...byName,
     /** The first keys of a script that includes `items.lua`. */
     forItems: [fixed.meta, fixed.versions, fixed.ttls, fixed.backup, fixed.savedItems],
+    forLane: (name: string) => [
+      fixed.epochs,
+      fixed.offsets,
+      fixed.leases,
+      fixed.trims,
+      byName.outbox(name),
+      fixed.entries,
+    ],
     oneOfEach: [...Object.values(fixed), ...Object.values(byName).map((keyFor) => keyFor('any'))],
   }
 }

@@ -9,10 +9,11 @@ import { connect } from './connection.ts'
 import { readDeadLetters } from './dead-letters.ts'
 import { checkDurability, UnsafeServer } from './durability.ts'
 import { type Keys, keysOf } from './keys.ts'
+import { redisLanes } from './lanes.ts'
 import { runScript } from './scripts.ts'
 import { checkServer, identityOf } from './server-checks.ts'
 import { type RedisSettings, readTarget } from './target.ts'
-import { type ClaimReply, type CommitReply, decodeCommitReply, encodeClaims, encodeCommit } from './wire.ts'
+import { type CommitReply, decodeCommitReply, encodeClaims, encodeCommit } from './wire.ts'
 
 /** Redis works out the size of a hash from so many of its items. */
 const SIZE_SAMPLES = 200
@@ -67,7 +68,7 @@ export async function openRedisStore(
         const result = await sendCommit(redis, keys, commit, lasts ? identity : undefined)
         if (result.status !== 'committed') return result
         await replicated()
-        if (!commit.lane && answered.push(commit.operation) >= ANSWERED_AT_A_TIME) {
+        if (!commit.lane?.move && answered.push(commit.operation) >= ANSWERED_AT_A_TIME) {
           // A result that is missed here goes by itself, only later.
           for (const operation of answered.splice(0))
             redis.expire(keys.operation(operation), ANSWERED_SECONDS).catch(() => undefined)
@@ -79,32 +80,7 @@ export async function openRedisStore(
     renewLock: async (owner, leaseMs) => (await run('lock', locks, [owner, leaseMs, ''])) !== -1,
     unlock: (owner) => run('unlock', [keys.lockRequests, keys.lockClaims], [owner]),
 
-    async claimLane(name) {
-      const used = [keys.meta, keys.epochs, keys.offsets, keys.outbox(name), keys.entries]
-      const [epoch, offset, left] = await runReplicated<ClaimReply>('claim-lane', used, [name])
-      const entries = left.map(([operation, text]) => ({ operation, text }))
-      return { name, epoch, offset: offset === '' ? undefined : Number(offset), outbox: entries }
-    },
-
-    dropOutbox: async (name, epoch, operations) =>
-      (await run('drop-outbox', [keys.epochs, keys.outbox(name), keys.entries], [name, epoch, ...operations])) === 1,
-
-    lanes: () =>
-      use(async (redis) => {
-        const stored = await redis.hgetall(keys.offsets)
-        const states = Object.entries(await redis.hgetall(keys.epochs)).map(async ([name, epoch]) => ({
-          name,
-          epoch: Number(epoch),
-          offset: stored[name] === undefined ? undefined : Number(stored[name]),
-          undelivered: await redis.llen(keys.outbox(name)),
-        }))
-        return Promise.all(states)
-      }),
-
-    laneNote: async (name) => (await use((redis) => redis.hget(keys.notes, name))) ?? undefined,
-    async setLaneNote(name, text) {
-      await use((redis) => (text === undefined ? redis.hdel(keys.notes, name) : redis.hset(keys.notes, name, text)))
-    },
+    ...redisLanes(connection, keys),
 
     declareAlbum: (album, schema) => declareAlbum(connection, keys, album, schema),
     albums: () => expire().then(() => listAlbums(connection, keys)),

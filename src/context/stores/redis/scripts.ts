@@ -7,13 +7,14 @@ const SCRIPTS = [
   'claim-lane',
   'commit',
   'drop-album',
-  'drop-outbox',
   'hold-backup',
   'lock',
+  'renew-lane',
   'reserve-ids',
   'restore-items',
   'set-ttl',
   'start-backup',
+  'trim-outbox',
   'unlock',
 ] as const
 export type Script = (typeof SCRIPTS)[number]

@@ -27,8 +27,6 @@ export function encodeCommit({ operation, albums, lane, lockOwner }: Commit): st
   })
 }
 
-export type ClaimReply = [epoch: number, offset: string, outbox: [operation: string, text: string][]]
-
 type StaleAlbum = [album: string, version: string, count: number, complete: 0 | 1, items: string[]]
 type WrittenRow = [album: string, previous: string, version: string, count: number]
 export type CommitReply = ['fenced'] | ['locked'] | ['committed', string] | ['stale', ...StaleAlbum[]]

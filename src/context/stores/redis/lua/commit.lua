@@ -16,9 +16,9 @@ local requestsKey, claimsKey, operation, epochs, offsets, outbox, entries = unpa
 local FIRST_ALBUM = 13
 local commit = cjson.decode(ARGV[1])
 local lane, owner = commit.lane, commit.lockOwner
--- Without a lane, only its result shows that a commit was applied, so that must outlast any outage. The sender
+-- Without an offset, only its result shows that a commit was applied, so that must outlast any outage. The sender
 -- shortens its life once it has the answer.
-local RESEND_SECONDS = lane and 120 or 7 * 86400
+local RESEND_SECONDS = lane and lane.next and 120 or 7 * 86400
 
 local earlier = redis.call('GET', operation)
 if earlier then
@@ -30,7 +30,7 @@ end
 if lane then
   local epoch, offset = redis.call('HGET', epochs, lane.name), redis.call('HGET', offsets, lane.name)
   if epoch ~= lane.epoch then return { 'fenced' } end
-  -- An outage can outlast the operation's key. A reply moves no offset, so only its entry shows that it was applied.
+  -- An outage can outlast the operation's key, and then its entry still shows that it was applied.
   if redis.call('HEXISTS', entries, commit.operation) == 1 then return { 'committed', '[]' } end
   if lane.next and offset ~= (lane.from or false) then return { 'fenced' } end
 end

@@ -2,10 +2,7 @@
 -- A request is a ticket, an expiry time and when it was granted, or false. Its claims are kept apart, since
 -- they are long and never change: for each album, { whole = mode or 0, keys = { key = mode } }.
 -- Reading is mode 1 and writing 2, so two modes conflict if their sum is more than 2.
-local function now()
-  local time = redis.call('TIME')
-  return time[1] * 1000 + math.floor(time[2] / 1000)
-end
+-- include now
 
 -- Returns the requests whose lease still runs, by owner, and a list of the other owners.
 local function readRequests(requestsKey)

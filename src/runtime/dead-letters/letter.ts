@@ -1,0 +1,76 @@
+import type { InputRecord } from '../../carriers/carrier.ts'
+import type { HeaderValue } from '../../text/headers.ts'
+import { type PayloadJson, payloadFromJson, payloadToJson } from '../../text/payload.ts'
+import { type KeptHeaders, type KeptNames, type KeptProperties, keptHeaders, keptProperties } from './withholding.ts'
+
+/** An event that could not be handled, with all that is needed to understand it and to send it again. */
+export interface DeadLetter extends KeptHeaders<HeaderValue>, KeptProperties {
+  readonly id: string
+  readonly time: string
+  readonly policy: string
+  readonly input: string
+  readonly lane: string
+  readonly position: number
+  readonly stage: 'decode' | 'execute' | 'encode' | 'deliver'
+  /** For the stage `deliver`, whose payload is the output event. */
+  readonly output?: string | undefined
+  readonly cause: string
+  readonly payload: PayloadJson | null
+  readonly key?: PayloadJson | undefined
+  /** For a request or a reply, the execution that it belongs to. */
+  readonly executionId?: number | undefined
+}
+
+/** The lane in which a letter is made. */
+export interface LetterHead extends Pick<DeadLetter, 'policy' | 'input' | 'lane'> {
+  readonly kept?: KeptNames | undefined
+}
+
+export function deadLetter(
+  { policy, input, lane, kept }: LetterHead,
+  event: InputRecord & Pick<DeadLetter, 'properties' | 'executionId'>,
+  { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'> & { readonly input?: string },
+): DeadLetter {
+  const { position, payload, key, headers, properties, executionId } = event
+  return {
+    ...{ id, time: new Date().toISOString(), policy, input, lane, position },
+    ...why,
+    payload: payload === null ? null : payloadToJson(payload),
+    key: key && payloadToJson(key),
+    executionId,
+    ...keptHeaders(headers, kept),
+    ...keptProperties(properties, kept),
+  }
+}
+
+export function recordIn({ payload, key, headers, position }: DeadLetter): InputRecord {
+  const keyless = key === undefined || key === null
+  return {
+    payload: payload === null ? null : payloadFromJson(payload),
+    key: keyless ? undefined : payloadFromJson(key),
+    headers,
+    position,
+  }
+}
+
+export const asJson = (letter: DeadLetter): string => JSON.stringify(letter)
+
+/** Undefined if the text is no letter, such as a line that a crash has torn. */
+export function parseLetter(text: string): DeadLetter | undefined {
+  try {
+    const letter = JSON.parse(text)
+    const { id, time, policy, input, lane, stage, cause, payload, key = null } = letter
+    const isPayload = (json: { base64?: unknown } | null): boolean =>
+      json === null || typeof json === 'string' || typeof json.base64 === 'string'
+    const texts = [id, time, policy, input, lane, stage, cause]
+    const isList = (names: unknown): boolean => Array.isArray(names ?? [])
+    return [letter.withheldHeaders, letter.withheldProperties].every(isList) &&
+      texts.every((member) => typeof member === 'string') &&
+      isPayload(payload) &&
+      isPayload(key)
+      ? letter
+      : undefined
+  } catch {
+    return undefined
+  }
+}

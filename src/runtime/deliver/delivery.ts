@@ -1,0 +1,240 @@
+// Performs one lane's effects. There are four kinds of queue, and none waits for another: the batches for each output,
+// the calls for each output and record key, the records that have come back, and the dead letters.
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { takeBatch } from '../../carriers/batching.ts'
+import { CallFailure, messageId } from '../../carriers/carrier.ts'
+import { bytesOf } from '../../text/payload.ts'
+import { reportStep } from '../commit/batch-metrics.ts'
+import type { Step } from '../commit/commit-batch.ts'
+import type { Arrival, Effects, Outgoing } from '../commit/effects.ts'
+import { type Executor, runBatch } from '../commit/run-batch.ts'
+import { keepDeadLetters } from '../dead-letters/keep.ts'
+import type { DeadLetter } from '../dead-letters/letter.ts'
+import type { RetryScope } from '../retry.ts'
+import type { Destination, Result } from './destination.ts'
+import type { Due, Entry, LeftEntry, Outbox } from './outbox.ts'
+import type { Output, Outputs } from './outputs.ts'
+import { sequelOf } from './returns.ts'
+import { serialQueues } from './serial-queues.ts'
+import { Chain, type PendingStep } from './waiters.ts'
+
+/** Something in the outbox, and who waits for it. */
+interface Task<D extends Due = Due> {
+  readonly due: D
+  readonly entry: Entry
+  readonly chain: Chain
+}
+
+type Sending = Task<Extract<Due, { output: string }>> & { readonly output: Output; readonly destination: Destination }
+
+/** A record that has come back, and the task that stays open until it is committed. */
+type Returning = Arrival & { readonly task: Task }
+
+export interface DeliveryParts {
+  readonly executor: Executor
+  readonly outputs: Outputs
+  readonly outbox: Outbox
+  /** As in `Lane`. */
+  readonly answers: boolean
+  readonly scope: RetryScope
+  readonly fail: (error: unknown) => void
+  /** Called whenever the outbox has become smaller. */
+  readonly onProgress: () => void
+}
+
+export class Delivery {
+  readonly #parts: DeliveryParts
+  readonly #sends: (output: string, task: Sending) => void
+  readonly #calls: (key: string, task: Sending) => void
+  readonly #returns: (input: string, record: Returning) => void
+  readonly #letters: (all: '', item: { readonly letter: DeadLetter; readonly task: Task }) => void
+
+  constructor(parts: DeliveryParts) {
+    this.#parts = parts
+    this.#sends = serialQueues((queue) => this.#send(queue.splice(0)), parts.fail)
+    this.#calls = serialQueues((queue, key) => this.#call(queue.shift() as Sending, key), parts.fail)
+    this.#returns = serialQueues((queue, input) => this.#run(input, queue), parts.fail)
+    this.#letters = serialQueues((queue) => this.#keep(queue.splice(0)), parts.fail)
+  }
+
+  /** Starts on the effects of the carrier's records. `pending` is held until all that they lead to is done. */
+  perform(step: Step, pending: PendingStep): void {
+    const chains = new Map<Arrival | undefined, Chain>()
+    function chainOf(record?: Arrival): Chain {
+      const chain = chains.get(record) ?? new Chain(pending, record?.answer)
+      chains.set(record, chain)
+      return chain
+    }
+    // A sender is answered even if nothing comes of the record.
+    if (this.#parts.answers) for (const record of step.records) chainOf(record)
+    this.#follow(step, chainOf)
+    for (const { work } of chains.values()) work.release()
+  }
+
+  /** The same for the entries that an earlier owner left. */
+  resume(entries: readonly LeftEntry[], pending: PendingStep): void {
+    const chains: Chain[] = []
+    const newChain = (): Chain => chains[chains.push(new Chain(pending)) - 1] as Chain
+    for (const { operation, effects } of entries)
+      this.#parts.outbox.remove(this.#start(operation, effects, newChain, newChain))
+    for (const { work } of chains) work.release()
+  }
+
+  #follow(step: Step, chainOf: (record?: Arrival) => Chain): void {
+    const { operation, records, pass, effects, recordOf } = step
+    const { executor, outbox, answers, scope } = this.#parts
+    reportStep(step, scope)
+    if (answers) {
+      for (const { source, cause, stage } of pass.rejections)
+        chainOf(records[source]).failure = { error: cause, malformed: stage === 'decode' && !records[source]?.origin }
+      for (const { source, cause } of pass.failures) chainOf(records[source]).failure = { error: cause }
+      for (const [output, list] of effects.messages)
+        if (output === executor.route.peer) for (const one of list) chainOf(recordOf.get(one)).reply ??= one.payload
+    }
+    const entry = this.#start(
+      step.entry ? operation : undefined,
+      effects,
+      (message) => chainOf(recordOf.get(message)),
+      (index) => chainOf(records[pass.rejections[index]?.source ?? 0]),
+    )
+    if (entry.answers) outbox.remove(entry)
+  }
+
+  #start(
+    operation: string | undefined,
+    { messages, deadLetters, redriven = [], answered }: Effects,
+    chainOfMessage: (message: Outgoing) => Chain,
+    chainOfLetter: (index: number) => Chain,
+  ): Entry {
+    const entry: Entry = { operation, answers: answered.length > 0, due: new Set() }
+    for (const [name, list] of messages) {
+      const output = this.#parts.outputs.list.find((one) => one.name === name)
+      if (output?.onlyAnswers) this.#parts.scope.meter.count('pdpa_events_out_total', list.length, name)
+      else if (!output || output.followed || list[0]?.source)
+        for (const message of list) this.#dispatch(entry, name, output, [message], chainOfMessage(message))
+      else if (list[0]) this.#dispatch(entry, name, output, list, chainOfMessage(list[0]))
+    }
+    for (const [index, letter] of deadLetters.entries())
+      this.#giveUp(letter, this.#open(entry, { letter }, chainOfLetter(index)))
+    for (const { input, records } of redriven)
+      for (const record of records)
+        this.#returns(input, { ...record, task: this.#open(entry, { input, records: [record] }, chainOfLetter(0)) })
+    return entry
+  }
+
+  #dispatch(entry: Entry, name: string, output: Output | undefined, messages: readonly Outgoing[], chain: Chain): void {
+    const task = this.#open(entry, { output: name, messages }, chain)
+    const [message, destination] = [messages[0] as Outgoing, output?.destination]
+    if (!output || !destination) {
+      // An outbox can outlive the config that filled it.
+      const failure = new CallFailure('rejected', `there is no longer an output "${name}"`)
+      this.#conclude(task, message, { failure }, { name, key: 'handler', rules: {}, destination })
+      return
+    }
+    const sending = { ...task, output, destination }
+    if ('call' in destination.carrier) this.#calls(this.#queueFor(message, output), sending)
+    else this.#inTransaction(output.transactional, task, () => this.#sends(name, sending))
+  }
+
+  /** Calls keep their order within a record key. A lane's records without one share a key, unless they need no order. */
+  #queueFor(message: Outgoing, { name, rules, replies }: Output): string {
+    const { key } = message.source ?? {}
+    const keylessOverlap = (rules.maxConcurrency ?? 1) > 1 || (this.#parts.answers && replies !== undefined)
+    const isFree = rules.ordered === false || (key === undefined && keylessOverlap)
+    const part = isFree
+      ? `#${messageId(message)}`
+      : key === undefined
+        ? ''
+        : `:${typeof key === 'string' ? key : bytesOf(key).toString('latin1')}`
+    return `${this.#parts.executor.route.lane}\n${name}\n${part}`
+  }
+
+  async #call(task: Sending, key: string): Promise<void> {
+    const message = task.due.messages[0] as Outgoing
+    const result = await task.destination.call(message, key, this.#parts.scope)
+    if ('reply' in result) this.#parts.scope.meter.count('pdpa_events_out_total', 1, task.output.name)
+    this.#conclude(task, message, result, task.output)
+  }
+
+  async #send(tasks: readonly Sending[]): Promise<void> {
+    const { executor, scope } = this.#parts
+    const [{ output, destination }] = tasks as [Sending]
+    const messages = tasks.length === 1 ? (tasks[0] as Sending).due.messages : tasks.flatMap(({ due }) => due.messages)
+    const failures = await destination.send(messages, executor.route.lane, scope)
+    let sent = 0
+    for (const message of messages) if (!failures.has(message)) sent += message.lines?.length ?? 1
+    scope.meter.count('pdpa_events_out_total', sent, output.name)
+    for (const task of tasks) {
+      const { entry, due, chain } = task
+      const failed = failures.size === 0 ? [] : due.messages.filter((message) => failures.has(message))
+      for (const message of failed) {
+        const alone = this.#open(entry, { ...due, messages: [message] }, chain)
+        this.#conclude(alone, message, { failure: failures.get(message) as CallFailure }, output)
+      }
+      if (failed.length === 0) this.#close(task, output.transactional)
+      else {
+        // The others may have to stay in the outbox until their transaction commits, and must do so without these.
+        const others = this.#open(entry, { ...due, messages: due.messages.filter((one) => !failures.has(one)) }, chain)
+        this.#close(task)
+        this.#close(others, output.transactional)
+      }
+    }
+  }
+
+  /** The message stays in the outbox until what has come of it is durable. */
+  #conclude(task: Task, message: Outgoing, result: Result, output: Output): void {
+    const sequel = sequelOf(message, result, output, task.chain, this.#parts.executor.route)
+    if (!sequel) this.#close(task)
+    else if (!('stage' in sequel)) this.#returns(sequel.input, { ...sequel, task })
+    else {
+      task.chain.failure = { error: sequel.cause }
+      this.#giveUp(sequel, task)
+    }
+  }
+
+  /** Runs a batch of the records that have come back. It is a batch of this lane like any other, but moves no offset. */
+  async #run(input: string, queue: Returning[]): Promise<void> {
+    // Replies that are ready together should share a commit, and a long chain of fed-back events must let others run.
+    await nextTurn()
+    const taskOf = (record?: Arrival): Task => (record as Returning).task
+    for await (const step of runBatch({ input, records: takeBatch(queue) }, this.#parts.executor, this.#parts.scope)) {
+      this.#follow(step, (record) => taskOf(record).chain)
+      for (const record of step.records) this.#close(taskOf(record))
+    }
+  }
+
+  #giveUp(letter: DeadLetter, task: Task): void {
+    this.#inTransaction(this.#parts.outputs.lettersAreTransactional, task, () => this.#letters('', { letter, task }))
+  }
+
+  async #keep(items: readonly { readonly letter: DeadLetter; readonly task: Task }[]): Promise<void> {
+    const { outputs, scope } = this.#parts
+    await keepDeadLetters(
+      items.map(({ letter }) => letter),
+      outputs,
+      scope,
+    )
+    for (const { task } of items) this.#close(task, outputs.lettersAreTransactional)
+  }
+
+  #inTransaction(transactional: boolean | undefined, { chain }: Task, enqueue: () => void): void {
+    if (transactional) chain.step.transaction?.begun.then(enqueue)
+    else enqueue()
+  }
+
+  #open<D extends Due>(entry: Entry, due: D, chain: Chain): Task<D> {
+    this.#parts.outbox.add(entry, due)
+    chain.work.hold()
+    return { entry, due, chain }
+  }
+
+  #close({ entry, due, chain }: Task, transactional = false): void {
+    const remove = (): void => {
+      this.#parts.outbox.remove(entry, due)
+      this.#parts.onProgress()
+    }
+    if (transactional) chain.step.transaction?.committed.then(remove)
+    else remove()
+    chain.work.release()
+  }
+}

@@ -1,0 +1,160 @@
+// What a lane has committed and not yet performed. If the store has a copy, this keeps that no longer than it must be.
+import pLimit from 'p-limit'
+import { messageId } from '../../carriers/carrier.ts'
+import type { LaneStore, OutboxEntry } from '../../context/store.ts'
+import { MAX_UNDELIVERED_EVENTS, MAX_UNDELIVERED_LENGTH } from '../../ops/limits.ts'
+import { unlessAborted, within } from '../../ops/waiting.ts'
+import type { Payload, PayloadJson } from '../../text/payload.ts'
+import { Fenced, type OwnedLane } from '../commit/commit-batch.ts'
+import type { Arrivals, Effects, Outgoing } from '../commit/effects.ts'
+import { decodeEntry, encodeEntry } from '../commit/outbox-entry.ts'
+import type { DeadLetter } from '../dead-letters/letter.ts'
+import { persistently, type RetryScope } from '../retry.ts'
+
+/** An entry that is partly performed is written again at most this often, since that costs as much as is left of it. */
+const REWRITE_EVERY_MS = 1000
+const LAST_TRIM_TIMEOUT_MS = 2000
+
+/** Effects that are performed together. */
+export type Due =
+  { readonly output: string; readonly messages: readonly Outgoing[] } | { readonly letter: DeadLetter } | Arrivals
+
+/** The effects of one commit. */
+export interface Entry {
+  /** Undefined if the store has no copy. */
+  readonly operation: string | undefined
+  /** True if it names requests as answered. It must outlast them in the store, or they would be made again. */
+  readonly answers: boolean
+  readonly due: Set<Due>
+}
+
+export class Outbox {
+  readonly #store: LaneStore
+  readonly #lane: OwnedLane | undefined
+  readonly #scope: RetryScope
+  readonly #fail: (error: unknown) => void
+  readonly #entries = new Set<Entry>()
+  /** The entries of which the store has more than is due. */
+  readonly #stale = new Set<Entry>()
+  readonly #closed = new AbortController()
+  readonly #inTurn = pLimit(1)
+  #rewrite: NodeJS.Timeout | undefined
+  #events = 0
+  #length = 0
+
+  constructor(store: LaneStore, lane: OwnedLane | undefined, scope: RetryScope, fail: (error: unknown) => void) {
+    this.#store = store
+    this.#lane = lane
+    // The last trim comes after the lane's own signal has aborted.
+    this.#scope = { ...scope, signal: this.#closed.signal }
+    this.#fail = fail
+  }
+
+  get full(): boolean {
+    return this.#events >= MAX_UNDELIVERED_EVENTS || this.#length >= MAX_UNDELIVERED_LENGTH
+  }
+
+  /** All that is due, oldest first. */
+  get due(): Due[] {
+    return [...this.#entries].flatMap(({ due }) => [...due])
+  }
+
+  add(entry: Entry, due: Due): void {
+    this.#entries.add(entry)
+    entry.due.add(due)
+    this.#weigh(due, 1)
+  }
+
+  /** Without `due`, it only takes note of an entry that the store has more of. */
+  remove(entry: Entry, due?: Due): void {
+    if (due && entry.due.delete(due)) this.#weigh(due, -1)
+    if (entry.due.size === 0) this.#entries.delete(entry)
+    if (entry.operation === undefined || this.#scope.signal.aborted) return
+    this.#stale.add(entry)
+    if (entry.due.size === 0 && !entry.answers) {
+      if (this.#inTurn.pendingCount === 0) this.#trim(false).catch(this.#fail)
+    } else this.#rewrite ??= setTimeout(() => this.#trim(true).catch(this.#fail), REWRITE_EVERY_MS)
+  }
+
+  /** Resolves when the store has only what is due. */
+  flush(signal: AbortSignal): Promise<void> {
+    return unlessAborted(this.#trim(true), signal)
+  }
+
+  /** Spares the next owner from sending again what has arrived, if the store answers soon. */
+  async close(): Promise<void> {
+    await within(LAST_TRIM_TIMEOUT_MS, this.#trim(true)).catch(() => undefined)
+    clearTimeout(this.#rewrite)
+    this.#closed.abort()
+  }
+
+  #trim(whole: boolean): Promise<void> {
+    return this.#inTurn(async () => {
+      if (whole) {
+        clearTimeout(this.#rewrite)
+        this.#rewrite = undefined
+      }
+      const chosen = [...this.#stale].filter(({ due, answers }) => whole || (due.size === 0 && !answers))
+      for (const entry of chosen) this.#stale.delete(entry)
+      if (this.#lane && chosen.length > 0) await trimOutbox(this.#store, this.#lane, chosen.map(remainsOf), this.#scope)
+    })
+  }
+
+  #weigh(due: Due, sign: 1 | -1): void {
+    const events = 'output' in due ? due.messages : 'letter' in due ? [due.letter] : due.records
+    this.#events += sign * events.length
+    for (const { payload } of events) this.#length += sign * lengthOf(payload)
+  }
+}
+
+const lengthOf = (payload: Payload | PayloadJson | null): number =>
+  typeof payload === 'object' && payload && 'base64' in payload ? payload.base64.length : (payload?.length ?? 0)
+
+/** Throws `Fenced` if the lane is no longer ours. With no entries, that is all that it does. */
+export async function trimOutbox(
+  store: LaneStore,
+  lane: OwnedLane,
+  entries: readonly OutboxEntry[],
+  scope: RetryScope,
+): Promise<void> {
+  const number = ++lane.trims
+  if (!(await persistently('store', () => store.trimOutbox(lane, number, entries), scope))) throw new Fenced()
+}
+
+function remainsOf({ operation = '', due }: Entry): OutboxEntry {
+  const all = [...due]
+  const effects: Effects = {
+    messages: all.flatMap((one) => ('output' in one ? [[one.output, one.messages] as const] : [])),
+    deadLetters: all.flatMap((one) => ('letter' in one ? one.letter : [])),
+    redriven: all.filter((one) => 'records' in one),
+    answered: [],
+  }
+  return { operation, text: encodeEntry(effects) }
+}
+
+export interface LeftEntry {
+  readonly operation: string
+  readonly effects: Effects
+}
+
+/**
+ * Reads what an earlier owner left. It leaves out the requests whose replies were committed, and all that comes of the
+ * records before the offset `delivered`.
+ */
+export function readOutbox(stored: readonly OutboxEntry[], delivered = Number.NEGATIVE_INFINITY): LeftEntry[] {
+  const entries = stored.map(({ operation, text }) => ({ operation, effects: decodeEntry(text) }))
+  const answered = new Set(entries.flatMap(({ effects }) => effects.answered))
+  const isDue = (message: Outgoing): boolean => message.position >= delivered && !answered.has(messageId(message))
+  return entries.map(({ operation, effects: { messages, deadLetters, redriven, answered: answers } }) => ({
+    operation,
+    effects: {
+      messages: messages.map(([output, list]) => [output, list.filter(isDue)]),
+      deadLetters: deadLetters.filter(({ position }) => position >= delivered),
+      redriven: redriven?.map(({ input, records }) => ({
+        input,
+        records: records.filter(({ origin }) => !answered.has(origin?.request ?? '')),
+      })),
+      answered: answers,
+    },
+  }))
+}

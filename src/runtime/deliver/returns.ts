@@ -1,0 +1,62 @@
+// What becomes of a message once its output has had its say: nothing more, a record for the policy, or a dead letter.
+import { type CallFailure, messageId } from '../../carriers/carrier.ts'
+import { traceContextOf } from '../../carriers/trace-context.ts'
+import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../../ops/limits.ts'
+import { type Payload, payloadToJson } from '../../text/payload.ts'
+import type { Arrival, Outgoing } from '../commit/effects.ts'
+import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
+import type { Result } from './destination.ts'
+import type { Output } from './outputs.ts'
+import type { Chain } from './waiters.ts'
+
+/** A record that has come back, and the input that takes it. */
+export interface Return extends Arrival {
+  readonly input: string
+}
+
+export function sequelOf(
+  message: Outgoing,
+  result: Result,
+  { name: output, replies, failures, destination }: Pick<Output, 'name' | 'replies' | 'failures' | 'destination'>,
+  chain: Chain,
+  head: LetterHead,
+): Return | DeadLetter | undefined {
+  const input = 'reply' in result ? replies : failures
+  const { position, executionId, properties, source } = message
+  const carrier = destination && 'call' in destination.carrier ? destination.carrier : undefined
+  if (input === undefined) {
+    // A call has no key of its own, and a redriven one needs its record's for the reply.
+    const unsent = carrier ? { ...message, key: source?.key } : message
+    return 'reply' in result ? undefined : undelivered(unsent, output, result.failure.message, head)
+  }
+
+  // As in APEX, an event that is fed back starts a new execution, and a reply goes on with its request's.
+  const isNew = 'reply' in result && carrier?.feedsBack
+  const origin = {
+    request: messageId(message),
+    inherits: isNew ? undefined : { executionId, properties },
+    depth: (source?.depth ?? 0) + 1,
+  }
+  const payload = 'reply' in result ? (result.reply ?? '') : failureFields(output, message.payload, result.failure)
+  const record = { payload, position, key: source?.key, headers: traceContextOf(message.headers), origin }
+  const tooDeep = origin.depth > MAX_FEEDBACK_DEPTH
+  if (!tooDeep && ++chain.returns <= MAX_FEEDBACK_EVENTS) return { ...record, input }
+  const bound = tooDeep ? `${MAX_FEEDBACK_DEPTH} times in a row` : `${MAX_FEEDBACK_EVENTS} times for one record`
+  const cause = `events have been fed back ${bound}`
+  return deadLetter(head, { ...record, ...origin.inherits }, { id: origin.request, input, stage: 'execute', cause })
+}
+
+export function undelivered(message: Outgoing, output: string, cause: string, head: LetterHead): DeadLetter {
+  return deadLetter(head, message, { id: messageId(message), stage: 'deliver', output, cause })
+}
+
+/** The fields that a failure event may declare. */
+function failureFields(output: string, payload: Payload, { message: cause, status }: CallFailure): string {
+  const event = payloadToJson(payload)
+  return JSON.stringify({
+    output,
+    cause,
+    status: status ?? null,
+    event: typeof event === 'string' ? event : event.base64,
+  })
+}

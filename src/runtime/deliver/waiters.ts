@@ -1,0 +1,49 @@
+// Who is waiting for a piece of work: the batch that is to be acknowledged, and perhaps the sender of one record.
+import type { Answer } from '../../carriers/carrier.ts'
+import type { Payload } from '../../text/payload.ts'
+
+/** Counts work that starts more work. Whoever makes one holds it, until all that it starts with has been added. */
+export class Countdown {
+  readonly #done: () => void
+  #open = 1
+
+  constructor(done: () => void) {
+    this.#done = done
+  }
+
+  hold(): void {
+    this.#open++
+  }
+
+  release(): void {
+    if (--this.#open === 0) this.#done()
+  }
+}
+
+/** A step of the lane that has not been acknowledged yet. */
+export interface PendingStep {
+  readonly work: Countdown
+  /** Only if its outputs are sent in a transaction. */
+  readonly transaction?: { readonly begun: Promise<void>; readonly committed: Promise<void> }
+}
+
+/** All that one record leads to: its messages, the replies to them, and the messages that those lead to. */
+export class Chain {
+  readonly step: PendingStep
+  readonly work: Countdown
+  /** How many records have come back. */
+  returns = 0
+  /** The first event that reached the peer output. */
+  reply: Payload | undefined
+  /** Why there is no reply, in case none comes. */
+  failure: Answer | undefined
+
+  constructor(step: PendingStep, answer?: (answer: Answer) => void) {
+    this.step = step
+    step.work.hold()
+    this.work = new Countdown(() => {
+      answer?.(this.reply === undefined && this.failure ? this.failure : { reply: this.reply })
+      step.work.release()
+    })
+  }
+}

@@ -1,0 +1,75 @@
+// Delivers the outboxes that listeners have left: those of a replica that has died or stopped, and of redriven letters.
+import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { pause } from '../../ops/waiting.ts'
+import { newOperation } from '../commit/commit-batch.ts'
+import type { Effects } from '../commit/effects.ts'
+import { encodeEntry } from '../commit/outbox-entry.ts'
+import { endingOn } from '../retry.ts'
+import { type LanePlan, runTurn } from './lane.ts'
+import { LANE_LEASE_MS, underLease } from './lease.ts'
+import { processLaneName, processLanePrefix } from './listener.ts'
+
+const LOOK_EVERY_MS = 1000
+
+export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
+  readonly policy: string
+  /** The stored lanes that this deployment has just now. */
+  readonly held: Set<string>
+  /** Undefined for an input whose lanes are none of our business. */
+  planFor(input: string): LanePlan | undefined
+  fail(error: unknown): void
+}
+
+export async function* noBatches(): AsyncGenerator<never> {}
+
+/** Looks for such lanes until a stop, or once more after `inputsEnded`. Resolves when all that it has adopted is delivered. */
+export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Promise<void> {
+  const { policy, store, scope, stop, held } = adopter
+  const prefix = processLanePrefix(policy)
+  const underWay = new Set<Promise<unknown>>()
+
+  function adopt(name: string): void {
+    const plan = adopter.planFor(name.slice(prefix.length, name.lastIndexOf('/')))
+    if (!plan) return
+    held.add(name)
+    const turn = underLease(name, store, endingOn(scope, stop), ({ epoch, outbox }, lost) => {
+      if (outbox.length > 0) scope.log.info({ lane: name, entries: outbox.length }, 'adopted a lane with an outbox')
+      return runTurn({ batches: noBatches, revoked: lost, owned: { name, epoch, trims: 0 }, left: { outbox } }, plan)
+    })
+    const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => held.delete(name) && underWay.delete(ended))
+    underWay.add(ended)
+  }
+
+  const ending = AbortSignal.any([stop, inputsEnded])
+  // Our own listeners choose first. One that takes up its old lane keeps the order of its outputs.
+  for (let wait = LOOK_EVERY_MS, isLast = false; !isLast; ) {
+    await pause(wait, ending)
+    if (stop.aborted) break
+    isLast = inputsEnded.aborted
+    try {
+      for (const name of await store.lapsedLanes()) if (name.startsWith(prefix) && !held.has(name)) adopt(name)
+      wait = LOOK_EVERY_MS
+    } catch (error) {
+      // While the store is down every lease runs out, and the owners need time to renew them.
+      scope.log.debug(messageOf(error))
+      wait = LANE_LEASE_MS
+    }
+  }
+  await Promise.all(underWay)
+}
+
+/** Commits effects to a lane of the input that nobody has, and gives that up. Throws if the store is down. */
+export async function leaveForAdoption(
+  store: LanePlan['store'],
+  of: { policy: string; input: string },
+  effects: Effects,
+): Promise<void> {
+  for (let number = 0; ; number++) {
+    const lane = await store.leaseLane(processLaneName(of, number), LANE_LEASE_MS)
+    if (!lane) continue
+    const step = { name: lane.name, epoch: lane.epoch, outbox: encodeEntry(effects) }
+    const { status } = await store.commit({ operation: newOperation(), albums: [], lane: step })
+    if (status !== 'committed') throw new PdpaError('store-unavailable', `a worker has taken the lane ${lane.name}`)
+    return void (await store.renewLane(lane, 0))
+  }
+}

@@ -1,0 +1,132 @@
+// A lane whose records come once: requests, a socket, polls, a pipe or periodic events. Each process has one of its own
+// for an input, and takes the first number that is free. What it leaves behind is adopted by a replica that is alive.
+import type { Batch, InputRecord, Lane } from '../../carriers/carrier.ts'
+import { messageId } from '../../carriers/carrier.ts'
+import type { ClaimedLane } from '../../context/store.ts'
+import { isStdoutClosed } from '../../errors/errors.ts'
+import { unlessAborted } from '../../ops/waiting.ts'
+import { newOperation } from '../commit/commit-batch.ts'
+import { keepLastLetters } from '../dead-letters/keep.ts'
+import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
+import type { Due } from '../deliver/outbox.ts'
+import { undelivered } from '../deliver/returns.ts'
+import { endingOn } from '../retry.ts'
+import { type LanePlan, runTurn } from './lane.ts'
+import { underLease } from './lease.ts'
+
+const STOPPED = 'the policy was stopped before the event was known to have'
+
+export const processLanePrefix = (policy: string): string => `${policy}@process/`
+
+export const processLaneName = ({ policy, input }: Pick<LetterHead, 'policy' | 'input'>, number: number): string =>
+  `${processLanePrefix(policy)}${input}/${number}`
+
+export interface ListenerRules {
+  /** True if its effects are kept in the store. Otherwise those that a stop cuts short become dead letters. */
+  readonly hasOutbox: boolean
+  /** True if the run ends with its files, and may end because nobody reads its output any more. */
+  readonly isJob: boolean
+  /** The stored lanes that this deployment has just now. */
+  readonly held: Set<string>
+}
+
+/** Resolves when the lane has ended. */
+export async function runListener(
+  lane: Lane,
+  plan: LanePlan,
+  { hasOutbox, isJob, held }: ListenerRules,
+): Promise<void> {
+  const closed = new AbortController()
+  const intake = new Intake(() => lane.batches(AbortSignal.any([plan.stop, closed.signal])))
+
+  async function listen(claimed: ClaimedLane | undefined, revoked: AbortSignal): Promise<void> {
+    const owned = claimed && { name: claimed.name, epoch: claimed.epoch, trims: 0 }
+    const batches = (ended: AbortSignal) => intake.batches(ended)
+    await runTurn({ batches, intake, revoked, answers: lane.answers, owned, left: claimed }, plan)
+  }
+
+  try {
+    if (!hasOutbox) return await listen(undefined, lane.revoked)
+    for (let number = 0; ; ) {
+      const name = processLaneName(plan.route, number++)
+      if (held.has(name)) continue
+      held.add(name)
+      const outcome = await underLease(name, plan.store, endingOn(plan.scope, plan.stop), listen).finally(() =>
+        held.delete(name),
+      )
+      if (outcome === 'done') return
+      if (outcome === 'taken') continue
+      plan.scope.log.warn('our lease ran out and another replica has adopted the outbox; going on with a new one')
+      number = 0
+    }
+  } catch (error) {
+    closed.abort()
+    const { unperformed } = intake
+    if (hasOutbox && unperformed.length > 0)
+      plan.scope.log.warn('what was not delivered stays in the outbox, for the next start or another replica')
+    const letters = [
+      ...(hasOutbox ? [] : unperformed.flatMap((due) => lettersFor(due, plan.route))),
+      ...unrunLetters(await intake.rest(), plan.route),
+    ]
+    if (lane.volatile && !(isJob && isStdoutClosed(error))) await keepLastLetters(letters, plan.outputs, plan.scope)
+    throw error
+  }
+}
+
+/** Keeps the carrier's records until they are committed, from one turn to the next. */
+class Intake {
+  unperformed: readonly Due[] = []
+  readonly #open: () => AsyncIterable<Batch>
+  readonly #unrun: Batch[] = []
+  #source: AsyncIterator<Batch> | undefined
+  #next: Promise<IteratorResult<Batch>> | undefined
+
+  constructor(open: () => AsyncIterable<Batch>) {
+    this.#open = open
+  }
+
+  async *batches(ended: AbortSignal): AsyncGenerator<Batch> {
+    yield* [...this.#unrun]
+    for (;;) {
+      this.#source ??= this.#open()[Symbol.asyncIterator]()
+      this.#next ??= this.#source.next()
+      const read = await unlessAborted(this.#next, ended)
+      this.#next = undefined
+      if (read.done) return
+      this.#unrun.push(read.value)
+      yield read.value
+    }
+  }
+
+  committed(count: number): void {
+    const { records, ack } = this.#unrun.shift() as Batch
+    if (count < records.length) this.#unrun.unshift({ records: records.slice(count), ack })
+  }
+
+  /** All that was not committed, with what the carrier still holds. It must have been stopped. */
+  async rest(): Promise<InputRecord[]> {
+    try {
+      for await (const _ of this.batches(new AbortController().signal));
+    } catch {
+      // The turn has ended with this error already.
+    }
+    return this.#unrun.flatMap(({ records }) => records)
+  }
+}
+
+function lettersFor(due: Due, head: LetterHead): DeadLetter[] {
+  if ('letter' in due) return [due.letter]
+  return 'output' in due
+    ? due.messages.map((message) => undelivered(message, due.output, `${STOPPED} arrived`, head))
+    : []
+}
+
+/** A sender that waits for an answer hears of the failure, and so needs no letter. */
+function unrunLetters(records: readonly InputRecord[], head: LetterHead): DeadLetter[] {
+  const origin = `${newOperation()}-dead`
+  return records.flatMap((record) => {
+    const { answer, position, part = 0, fault } = record
+    const why = { id: messageId({ origin, position, nth: part }), cause: fault ?? `${STOPPED} run` }
+    return answer ? [] : deadLetter(head, record, { ...why, stage: fault ? 'decode' : 'execute' })
+  })
+}
