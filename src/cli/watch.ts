@@ -23,7 +23,7 @@ export async function runWatching(
   stop: AbortSignal,
 ): Promise<Running> {
   const { log } = worker
-  const slot = new RunningPolicy(worker)
+  const runner = new RunningPolicy(worker)
   const watcher = new FileWatcher()
   let plan = first
 
@@ -31,7 +31,7 @@ export async function runWatching(
     const policy = await noteFilesRead(watcher.watch, () => loadPolicy(options, report))
     // Its offsets are stored under the name that it started with.
     const next = { ...plan, ...policy, name: plan.name }
-    await slot.put(next)
+    await runner.put(next)
     plan = next
   }
 
@@ -49,7 +49,7 @@ export async function runWatching(
   }
 
   async function finish(): Promise<void> {
-    const unfinished = await slot.clear()
+    const unfinished = await runner.clear()
     if (unfinished) throw new PdpaError('carrier-failed', unfinished)
   }
 
@@ -58,7 +58,7 @@ export async function runWatching(
   return {
     done: watcher.onEachSave(reload, stop).finally(finish),
     plan: () => plan,
-    settled: (end) => slot.settled(end),
-    problems: () => slot.problems(),
+    settled: (end) => runner.settled(end),
+    problems: () => runner.problems(),
   }
 }

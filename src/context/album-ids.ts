@@ -22,8 +22,8 @@ export interface AlbumSettings {
 export function albumId({ key, scope, writable }: Album, model: Model, settings: AlbumSettings): string {
   const { run, owner, sandbox, scopes } = settings
   const chosen = Object.hasOwn(scopes, key.name) ? scopes[key.name] : (settings.scope ?? scope)
-  const keeper = chosen === 'EPHEMERAL' ? owner : chosen === 'APPLICATION' ? model.key.name : undefined
-  const id = `${keeper === undefined ? '' : `${keeper}/`}${key.name}:${key.version.split('.')[0]}`
+  const prefix = chosen === 'EPHEMERAL' ? owner : chosen === 'APPLICATION' ? model.key.name : undefined
+  const id = `${prefix === undefined ? '' : `${prefix}/`}${key.name}:${key.version.split('.')[0]}`
   if (sandbox && writable) return `~${run}/~test/${id}`
   return chosen === 'EPHEMERAL' ? `~${run}/${id}` : id
 }

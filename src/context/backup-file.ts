@@ -48,7 +48,7 @@ function parse(line: string): { kind?: unknown; format?: unknown; sha256?: unkno
   }
 }
 
-/** Only at its end is a file known to be whole, so read it through once before any of it is used. */
+/** The checksum comes last, so a caller must read the whole file once before it uses any fact. */
 export async function* readBackup(file: string): AsyncGenerator<Fact[]> {
   const refusal = (problem: string): PdpaError =>
     new PdpaError('bad-input', `${file}: ${problem}`, { hint: 'give a whole file, as "pdpa context backup" wrote it' })

@@ -2,11 +2,11 @@ import { ABSENT, type AlbumUpdate, type Item } from './store.ts'
 
 export const NO_ITEM: Item = { version: ABSENT, text: null }
 
-/** What a thread believes of an album. Any of it may be out of date: the commit finds out. */
+/** A thread's copy of an album. It may be out of date, which the store detects at the commit. */
 export interface CachedAlbum {
   readonly items: Map<string, Item>
   count: number | undefined
-  /** The album's version, if `items` is known to be all of it at that version. */
+  /** The album's version, if `items` holds every item that the album had at that version. */
   completeAt: number | undefined
   weight: number
 }
@@ -34,7 +34,7 @@ export class ItemCache {
     return album
   }
 
-  /** Makes room first, so that the next pass finds everything that it was sent. */
+  /** Evicts before it adds, so that the next pass finds every item of these updates. */
   learn(updates: readonly AlbumUpdate[]): void {
     this.#trim()
     const oldestFirst = updates.toSorted((a, b) => a.version - b.version)
@@ -45,7 +45,7 @@ export class ItemCache {
       album.completeAt = complete || album.completeAt === previous ? version : undefined
       for (const [key, item] of items) {
         forget(album, key)
-        // In a complete album, what is not listed is absent. Notes of removed items would only slow each listing.
+        // In a complete album, what is not listed is absent. Entries for removed items would only slow listings.
         if (item.text === null && album.completeAt !== undefined) continue
         album.items.set(key, item)
         album.weight += weightOf(key, item)
@@ -53,7 +53,7 @@ export class ItemCache {
     }
   }
 
-  /** Drops a quarter at a time, longest unchanged first: a Map is slow to find its first entry after deletions. */
+  /** Evicts the oldest quarter of the largest album at once: a Map is slow to find its first entry after deletions. */
   #trim(): void {
     const albums = [...this.#albums.values()]
     if (albums.reduce((total, { weight }) => total + weight, 0) <= this.#capacity) return

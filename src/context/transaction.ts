@@ -19,7 +19,7 @@ export interface Write {
   readonly text: string | null
 }
 
-/** An album as one execution found it, as far as it looked. */
+/** What one execution read of an album, as it was before the execution. */
 export interface AlbumView {
   readonly album: string
   readonly items: readonly (readonly [key: string, text: string | null])[]
@@ -27,16 +27,16 @@ export interface AlbumView {
   readonly keys: readonly string[] | undefined
 }
 
-/** An item in the hands of logic, which may change it without telling us. */
+/** An item that the running execution has opened. Logic may change its value in place. */
 interface LiveItem {
   readonly text: string | null
   value: unknown
   assigned: boolean
-  /** True if it must be written even if it is the same, to start its time to live again. */
+  /** True if the item must be written even if it is unchanged, to restart its time to live. */
   renewed: boolean
 }
 
-/** One album, as the executions of one pass see it: the cache, under their writes, under the running one's. */
+/** One album in one pass. A read tries the running execution's items, then earlier executions' writes, then the cache. */
 export class AlbumTransaction {
   readonly album: string
   readonly reads = new Map<string, number>()
@@ -49,13 +49,13 @@ export class AlbumTransaction {
   readonly held = new Map<string, number>()
   /** What the running execution has asked about the album as a whole. */
   asked: 'size' | 'keys' | undefined
-  /** Of its items, once logic has opened the album. */
+  /** The type of the items. It is set when logic opens the album. */
   type: ValueType | undefined
   readonly #cached: CachedAlbum
   readonly #stopAtMiss: boolean
   /** The writes of the pass's earlier executions. */
   readonly #kept = new Map<string, string | null>()
-  /** How many items those have added, less those that they removed, and the same for the running execution. */
+  /** The net number of items that the earlier executions have added, and that the running one has. */
   #keptGrowth = 0
   #liveGrowth = 0
   /** The keys as the earlier executions left them. It is made when logic first lists the album. */
@@ -67,7 +67,7 @@ export class AlbumTransaction {
     this.#stopAtMiss = stopAtMiss
   }
 
-  /** Forgets whatever the last execution did and did not keep. */
+  /** Starts an execution. Changes of the last one that were not passed to `keep` are dropped. */
   begin(): void {
     if (this.live.size > 0) this.live.clear()
     if (this.held.size > 0) this.held.clear()
@@ -172,13 +172,13 @@ export class AlbumTransaction {
       this.reads.set(key, this.#stopAtMiss ? UNKNOWN : ABSENT)
       this.#missed()
     } else if (this.version === undefined) {
-      // Once the album has been listed, its version vouches for every item.
+      // A pass that has listed the album needs no item's version, since the commit checks the album's.
       this.reads.set(key, item.version)
     }
     return item?.text ?? null
   }
 
-  /** Nobody sees this error: the pass has read something as `UNKNOWN`, so it cannot commit. */
+  /** This error reaches no user: a pass that has read something as `UNKNOWN` cannot commit, and is run again. */
   #missed(): void {
     if (this.#stopAtMiss) throw new PdpaError('bad-value', 'not fetched yet')
   }
@@ -190,7 +190,7 @@ export class Transaction {
   readonly #cache: ItemCache
   readonly #stopAtMiss: boolean
 
-  /** With `stopAtMiss`, logic never sees a guess: it is stopped at the first item that is not cached. */
+  /** An item that is not cached is taken to be absent. With `stopAtMiss`, logic is stopped there instead. */
   constructor(cache: ItemCache, stopAtMiss = false) {
     this.#cache = cache
     this.#stopAtMiss = stopAtMiss
@@ -212,7 +212,7 @@ export class Transaction {
     return count
   }
 
-  /** Forgets whatever the last execution did and did not keep. Its reads stay, since its failure rests on them. */
+  /** Starts an execution. The reads of one that failed are still checked at the commit, since they led to its failure. */
   begin(): void {
     for (const album of this.#albums.values()) album.begin()
   }

@@ -18,7 +18,7 @@ const SWEEP_TIMEOUT_MS = 3000
 interface Deployed {
   readonly source: PolicySource
   readonly plan: DeploymentPlan
-  readonly slot: RunningPolicy
+  readonly runner: RunningPolicy
 }
 
 /** The policies of a PDP, one version of each name. */
@@ -42,12 +42,12 @@ export class Policies {
     const earlier = this.#byName.get(source.name)
     const plan = await planFor(source, mode, report)
     this.#checkAgainstDeployed(plan)
-    const slot = earlier?.slot ?? new RunningPolicy(this.#worker)
+    const runner = earlier?.runner ?? new RunningPolicy(this.#worker)
     // Even an upgrade that is refused may have had the earlier version start again.
-    this.#changed.add(slot)
-    await slot.put(plan)
-    this.#byName.set(source.name, { source, plan, slot })
-    this.#instruments.ledger.open(plan, () => mode !== 'PASSIVE' && slot.running)
+    this.#changed.add(runner)
+    await runner.put(plan)
+    this.#byName.set(source.name, { source, plan, runner })
+    this.#instruments.ledger.open(plan, () => mode !== 'PASSIVE' && runner.running)
     if (earlier?.source === source) return
     for (const warning of report.list('warning'))
       this.#worker.log.warn({ policy: source.name }, formatDiagnostic(warning))
@@ -57,7 +57,7 @@ export class Policies {
   async remove(name: string): Promise<string | undefined> {
     const deployed = this.#byName.get(name)
     this.#byName.delete(name)
-    const unfinished = await deployed?.slot.clear()
+    const unfinished = await deployed?.runner.clear()
     this.#instruments.ledger.accounts.delete(name)
     await this.#instruments.metrics.forget(name)
     return unfinished && `${name}: ${unfinished}`
@@ -65,14 +65,14 @@ export class Policies {
 
   /** Waits only for those that have changed since the last call, so that one which is stuck delays no other's answer. */
   async settled(deadline: AbortSignal): Promise<void> {
-    const slots = [...this.#changed]
+    const runners = [...this.#changed]
     this.#changed.clear()
-    await Promise.all(slots.map((slot) => slot.settled(deadline)))
+    await Promise.all(runners.map((runner) => runner.settled(deadline)))
   }
 
   async problems(): Promise<string[]> {
-    const named = async ({ source, slot }: Deployed): Promise<string[]> =>
-      (await slot.problems()).map((problem) => `${source.name}: ${problem}`)
+    const named = async ({ source, runner }: Deployed): Promise<string[]> =>
+      (await runner.problems()).map((problem) => `${source.name}: ${problem}`)
     return (await Promise.all([this.#worker.problems(), ...Array.from(this.#byName.values(), named)])).flat()
   }
 

@@ -12,7 +12,7 @@ export function itemsByAlbum(facts: readonly Fact[]): Map<string, FactOf<'item'>
   return albums
 }
 
-/** The store's own versions must go on above this, although its clock may be behind the one that wrote them. */
+/** A restore raises the store's version counter to this, in case the backup was made by a clock that is ahead. */
 export function latestVersion(items: readonly FactOf<'item'>[]): number {
   return items.reduce((latest, { version }) => Math.max(latest, version), 0)
 }

@@ -14,7 +14,7 @@ export function openMemoryStore(): Promise<ContextStore> {
       tables,
       transact: async (work) => work(tables),
       freeze: () => ({ tables: tablesIn(copy()), release() {} }),
-      // A map does not sort its keys, so what must be in order has to be added at once.
+      // A map keeps its keys in the order of adding, so an album's ages must be sorted and added in one page.
       pageItems: Number.POSITIVE_INFINITY,
       close: async () => maps.clear(),
     },

@@ -1,4 +1,4 @@
-// The life of albums in the store: declared at deployment, and if ephemeral, dropped when their process ends.
+// Declares a policy's albums in the store, and drops the ephemeral ones when their run, one start of a process, ends.
 
 import { isLasting, runOf } from '../../context/album-ids.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
@@ -43,10 +43,10 @@ export async function declareAlbums(store: ContextStore, albums: readonly Linked
   return declared
 }
 
-/** The name of the note which says what policy gave an album its time to live. */
-const giverNote = (album: string): string => `ttl:${album}`
+/** Names the note that says which policy set an album's time to live. */
+const ttlOwnerNote = (album: string): string => `ttl:${album}`
 
-/** Gives the albums the times to live that a policy has for them, and takes away those that it gave and has no more. */
+/** Stores a policy's times to live. One that the policy lacks is removed, unless another policy set it. */
 export async function setTimesToLive(
   store: ContextStore,
   policy: string,
@@ -56,12 +56,12 @@ export async function setTimesToLive(
   for (const { id: album, type, ttlMs } of albums) {
     const { ttlMs: before } = await declareAlbum(store, album, schemaText(type.schema))
     if (isLasting(album) && (ttlMs ?? before) !== undefined) {
-      const giver = await store.laneNote(giverNote(album))
-      if (ttlMs === undefined && giver !== undefined && giver !== policy) {
-        log.info({ album }, `the items of album ${album} expire after ${before} ms, as policy ${giver} has it`)
+      const owner = await store.laneNote(ttlOwnerNote(album))
+      if (ttlMs === undefined && owner !== undefined && owner !== policy) {
+        log.info({ album }, `the items of album ${album} expire after ${before} ms, as policy ${owner} has it`)
         continue
       }
-      if (giver !== policy) await store.setLaneNote(giverNote(album), policy)
+      if (owner !== policy) await store.setLaneNote(ttlOwnerNote(album), policy)
     }
     if (ttlMs === before) continue
     await store.setTimeToLive(album, ttlMs)
@@ -70,13 +70,13 @@ export async function setTimesToLive(
   }
 }
 
-/** Gives back the room of expired items, although no event may come. */
+/** Commits remove expired items too, but an idle album has no commits. */
 async function sweepExpired(store: ContextStore, signal: AbortSignal, log: Log): Promise<void> {
   for (await pause(SWEEP_MS, signal); !signal.aborted; await pause(SWEEP_MS, signal))
     await store.expire().catch((error) => log.debug(messageOf(error)))
 }
 
-/** A run shows that it is alive by holding a lock. Whoever gets that lock knows that it is not. */
+/** A live run holds this lock, so a process that is granted it knows that the run is dead. */
 const leaseOf = (run: string) => claimAlbums([`~${run}`])
 
 async function dropDeadRuns(store: ContextStore, ourRun: string): Promise<void> {
@@ -89,7 +89,7 @@ async function dropDeadRuns(store: ContextStore, ourRun: string): Promise<void> 
   }
 }
 
-/** Keeps a run's ephemeral albums, and sweeps dead runs' albums and expired items. The result drops our own. */
+/** Renews a run's lease, and sweeps dead runs' albums and expired items. The returned function ends the run. */
 export async function holdRun(store: ContextStore, run: string, log: Log): Promise<() => Promise<void>> {
   const renew = async (): Promise<void> => {
     await store.lock(run, leaseOf(run), RUN_LEASE_MS)

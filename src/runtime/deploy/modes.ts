@@ -1,4 +1,4 @@
-// What a policy's handlers become when it is not ACTIVE. Nothing that is left can disturb production.
+// What a policy's handlers become when it is not ACTIVE. No handler that stays open can disturb production.
 import { randomBytes } from 'node:crypto'
 import type { Mode } from '../../carriers/carrier.ts'
 import { traitsOf } from '../../carriers/carriers.ts'

@@ -7,22 +7,22 @@ import { canTakeOver, type DeploymentPlan } from './program.ts'
 import type { Worker } from './worker.ts'
 
 const STORE_TIMEOUT_MS = 3000
-/** Starts that fail are repeated at about the pace of a retry that has failed so often. */
+/** The first restart waits as long as a retry does after this many failures. */
 const FIRST_RESTART = 4
 
-/** One plan's time in a slot, through however many restarts. */
-interface Tenure {
+/** One plan of the policy, from when it is put until it is replaced, through however many restarts. */
+interface Revision {
   plan: DeploymentPlan
   deployment: Deployment | undefined
   /** Why it is not running, if it has failed. */
   problem: string | undefined
-  /** It waits for the one before it, has its turn whether or not it fails, and ends. */
+  /** A revision waits until the one before it has ended. It counts as running between restarts too. */
   state: 'waiting' | 'running' | 'ended'
   readonly end: AbortController
 }
 
-/** True if a plan that cannot be opened so is refused even where no earlier version is at stake. */
-function rulesOut(error: unknown, { mode }: DeploymentPlan): boolean {
+/** True if this error in opening a plan refuses the plan, even where there is no earlier version to keep. */
+function refusesPlan(error: unknown, { mode }: DeploymentPlan): boolean {
   if (hasCode(error, 'load-failed') || missingPort(error) !== undefined) return true
   // A fault in a rehearsal's carriers may be its sandbox's, and must not have a PAP undeploy production.
   return mode !== 'SAFE' && mode !== 'TEST' && isPolicysFault(error)
@@ -35,8 +35,9 @@ function namesPort({ config: { inputs, outputs } }: DeploymentPlan, port: number
 /** Keeps one policy running, through its upgrades, changes of mode and failures. Call one method at a time. */
 export class RunningPolicy {
   readonly #worker: Worker
-  #tenure: Tenure | undefined
-  #vacated: Promise<string | undefined> = Promise.resolve(undefined)
+  #current: Revision | undefined
+  /** Resolves when the latest revision has ended, with the reason if it left events unfinished. */
+  #ended: Promise<string | undefined> = Promise.resolve(undefined)
 
   constructor(worker: Worker) {
     this.#worker = worker
@@ -51,11 +52,11 @@ export class RunningPolicy {
       if (isPolicysFault(error)) throw error
     }
     const storeAnswers = await this.#checkAgainstStore(plan)
-    const earlier = this.#tenure
+    const earlier = this.#current
     const running = this.running ? earlier?.deployment : undefined
     if (earlier && running && storeAnswers && canTakeOver(plan, running.plan)) {
       const upgraded = await running.upgrade(plan).then(() => true, rethrowFaults)
-      // It may have failed meanwhile, and then starts again with the plan that it has.
+      // A deployment that failed during the upgrade restarts with the earlier plan, and must be replaced below.
       if (upgraded && earlier.deployment === running) {
         earlier.plan = plan
         return
@@ -63,33 +64,33 @@ export class RunningPolicy {
     }
     const isUpgrade = earlier?.plan.mode === plan.mode && !earlier.problem
     const deployment = await this.#open(plan).catch((error): undefined => {
-      if (isUpgrade || rulesOut(error, plan)) throw error
+      if (isUpgrade || refusesPlan(error, plan)) throw error
     })
-    this.#succeed(plan, deployment)
+    this.#replace(plan, deployment)
   }
 
   /** Resolves when the carriers are closed. If the events under way could not be finished, it gives the reason. */
   clear(): Promise<string | undefined> {
-    this.#tenure?.end.abort()
-    this.#tenure = undefined
-    return this.#vacated
+    this.#current?.end.abort()
+    this.#current = undefined
+    return this.#ended
   }
 
   /** Resolves once no event that is sent from now on can be missed, or a peer turns out to be down. */
   async settled(deadline: AbortSignal): Promise<void> {
-    const settling = ({ state, problem, deployment }: Tenure): boolean =>
+    const settling = ({ state, problem, deployment }: Revision): boolean =>
       state === 'waiting' || (state === 'running' && !problem && (deployment?.settling ?? true))
-    await until(() => !this.#tenure || !settling(this.#tenure), deadline)
+    await until(() => !this.#current || !settling(this.#current), deadline)
   }
 
   get running(): boolean {
-    return this.#tenure?.state === 'running' && !this.#tenure.problem
+    return this.#current?.state === 'running' && !this.#current.problem
   }
 
   async problems(): Promise<string[]> {
-    const tenure = this.#tenure
-    if (!tenure || tenure.state === 'ended') return []
-    return tenure.problem ? [tenure.problem] : (tenure.deployment?.problems() ?? ['starting'])
+    const revision = this.#current
+    if (!revision || revision.state === 'ended') return []
+    return revision.problem ? [revision.problem] : (revision.deployment?.problems() ?? ['starting'])
   }
 
   /** False if the store could not be asked. A clash then shows when the policy starts. */
@@ -105,7 +106,7 @@ export class RunningPolicy {
 
   /** Opening the new carriers before the old ones close finds their faults in time, and keeps a REST port answering. */
   async #open(plan: DeploymentPlan): Promise<Deployment> {
-    const earlier = this.#tenure?.plan
+    const earlier = this.#current?.plan
     try {
       return await Deployment.open(plan, this.#worker)
     } catch (error) {
@@ -115,45 +116,45 @@ export class RunningPolicy {
     // The earlier plan may hold the port itself: a WebSocket's is never shared, nor REST's under another host or certificate.
     await this.clear()
     return Deployment.open(plan, this.#worker).catch((error) => {
-      if (earlier.mode === plan.mode) this.#succeed(earlier, undefined)
+      if (earlier.mode === plan.mode) this.#replace(earlier, undefined)
       throw error
     })
   }
 
-  /** Ends the present tenure, and starts the next when that is over. */
-  #succeed(plan: DeploymentPlan, deployment: Deployment | undefined): void {
-    const tenure: Tenure = { plan, deployment, problem: undefined, state: 'waiting', end: new AbortController() }
-    this.#tenure?.end.abort()
-    this.#tenure = tenure
-    this.#vacated = this.#vacated.then(() => this.#keepRunning(tenure))
+  /** Stops the current revision, and starts a new one once that has ended. */
+  #replace(plan: DeploymentPlan, deployment: Deployment | undefined): void {
+    const revision: Revision = { plan, deployment, problem: undefined, state: 'waiting', end: new AbortController() }
+    this.#current?.end.abort()
+    this.#current = revision
+    this.#ended = this.#ended.then(() => this.#keepRunning(revision))
   }
 
-  async #keepRunning(tenure: Tenure): Promise<string | undefined> {
-    const log = this.#worker.log.child({ policy: tenure.plan.name })
-    const { signal } = tenure.end
-    const stopListening = onAbort(signal, () => tenure.deployment?.stop())
-    tenure.state = 'running'
+  async #keepRunning(revision: Revision): Promise<string | undefined> {
+    const log = this.#worker.log.child({ policy: revision.plan.name })
+    const { signal } = revision.end
+    const stopListening = onAbort(signal, () => revision.deployment?.stop())
+    revision.state = 'running'
     let unfinished: string | undefined
     for (let failures = FIRST_RESTART; ; failures++) {
       try {
-        tenure.deployment ??= await Deployment.open(tenure.plan, this.#worker)
-        if (signal.aborted) tenure.deployment.stop()
-        tenure.problem = undefined
-        await tenure.deployment.run()
+        revision.deployment ??= await Deployment.open(revision.plan, this.#worker)
+        if (signal.aborted) revision.deployment.stop()
+        revision.problem = undefined
+        await revision.deployment.run()
         break
       } catch (error) {
-        tenure.deployment = undefined
-        tenure.problem = messageOf(error)
-        if (signal.aborted) unfinished = tenure.problem
+        revision.deployment = undefined
+        revision.problem = messageOf(error)
+        if (signal.aborted) unfinished = revision.problem
         const stack = error instanceof PdpaError ? undefined : stacksOf(error)
-        log.error({ stack }, signal.aborted ? tenure.problem : `${tenure.problem}; starting it again`)
+        log.error({ stack }, signal.aborted ? revision.problem : `${revision.problem}; starting it again`)
         await pause(backoff(failures), signal)
         if (signal.aborted) break
       }
     }
     stopListening()
-    tenure.deployment = undefined
-    tenure.state = 'ended'
+    revision.deployment = undefined
+    revision.state = 'ended'
     return unfinished
   }
 }

@@ -10,7 +10,7 @@ export function timeToLive(tables: Tables, album: string): number | undefined {
   return readTimeToLive(tables.get('ttls', album))
 }
 
-/** False if more may have expired. */
+/** Removes up to a page of expired items. False if there may be more. */
 export function expireSome(tables: Tables, album: string): boolean {
   const ttlMs = timeToLive(tables, album)
   if (ttlMs === undefined) return true

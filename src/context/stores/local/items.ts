@@ -15,10 +15,10 @@ export interface AlbumRecord {
 }
 
 export const itemsTable = (album: string): string => `items:${album}`
-/** From `ageOf` an item to its key. */
+/** Maps each item's `ageOf` to the item's key. */
 export const agesTable = (album: string): string => `ages:${album}`
 
-/** Starts with the version, and is short, so that older items come first. */
+/** A key that sorts older items first. It is kept short, since LMDB's tables do not keep long keys in order. */
 export function ageOf(key: string, version: number): string {
   const name = key.length > LONGEST_KEY_IN_AGE ? `#${createHash('sha256').update(key).digest('hex')}` : `:${key}`
   return String(version).padStart(VERSION_DIGITS, '0') + name

@@ -20,6 +20,7 @@ function liveRequests(tables: Tables): Map<string, LockRequest> {
   return live
 }
 
+/** Reading is mode 1 and writing 2, so two modes conflict if their sum is more than 2. */
 function claimsConflict(a: LockClaim, b: LockClaim): boolean {
   if (a.album !== b.album) return false
   const [wholeA, wholeB, keysB] = [a.whole ?? 0, b.whole ?? 0, new Map(b.keys)]
@@ -67,7 +68,7 @@ export function mayWrite(tables: Tables, albums: readonly AlbumAccess[], owner: 
   return !others.some(([, { claims }]) => conflict(writes, claims))
 }
 
-/** The time by which an album's items expire. It stands still while the whole album is locked. */
+/** The clock against which an album's items expire. It stops while the whole album is locked. */
 export function albumTime(tables: Tables, album: string): number {
   const holders = [...liveRequests(tables).values()].filter(({ claims }) =>
     claims.some((claim) => claim.album === album && claim.whole),

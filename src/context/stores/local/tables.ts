@@ -3,7 +3,7 @@ export interface Tables {
   get(table: string, key: string): string | undefined
   set(table: string, key: string, value: string): void
   delete(table: string, key: string): void
-  /** Either in the order of their keys, as far as those are short, or in the order in which they were added. */
+  /** LMDB gives entries with short keys in the keys' order. Memory gives all in the order of adding. */
   entries(table: string): Iterable<readonly [key: string, value: string]>
 }
 

@@ -14,7 +14,7 @@ export interface Connection {
   run<T>(script: Script, keys: readonly string[], args: ScriptArguments): Promise<T>
   /** Also waits for the replicas. */
   runReplicated<T>(script: Script, keys: readonly string[], args: ScriptArguments): Promise<T>
-  /** For a job of many calls, which fail if the server is no longer the one that took the first. */
+  /** A connection for a job of many calls. A call fails if the server is not the one that took the first. */
   pinned(): Connection
   close(): void
 }
@@ -60,7 +60,7 @@ export function connect(
       if (current === attempt && (!redis || spoilsConnection(error))) current = undefined
       throw explainFailure(error, target)
     }
-    // It closed before this call, which has therefore sent nothing.
+    // The link was already closed, so nothing was sent and the work can safely start on a new one.
     if (current === attempt) current = undefined
     return use(work)
   }

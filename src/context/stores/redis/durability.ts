@@ -1,9 +1,9 @@
-// Whether a server keeps what it has acknowledged, as far as it will say.
+// Asks a server for the settings that decide whether it keeps what it has acknowledged.
 import type { Redis } from 'ioredis'
 import { PdpaError } from '../../../errors/errors.ts'
 import { unlessRefused } from './failures.ts'
 
-/** Its settings let the server lose data in a way that nobody has accepted. */
+/** The server's settings allow a loss of data that the operator has not accepted. */
 export class UnsafeServer extends PdpaError {}
 
 /** Each loss by the name that accepts it, with the setting that rules it out. */
@@ -44,7 +44,7 @@ export async function checkDurability(
   code: 'store-failed' | 'store-unavailable',
 ): Promise<string[]> {
   const actual = await readSettings(redis)
-  // Whoever accepts losing all at a restart has no use for a flush.
+  // Accepting the loss of everything at a restart also accepts the loss of the last writes in a crash.
   const wanted = SAFE_SETTINGS.filter(
     ({ loss }) => !accepted.includes(loss) && !(loss === 'crash' && accepted.includes('restart')),
   )

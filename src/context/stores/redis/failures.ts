@@ -4,9 +4,9 @@ import { restoreUnfinished } from '../format.ts'
 import type { Target } from './target.ts'
 
 /** The server is no longer the namespace's primary. */
-const DEPOSED = /\b(?:READONLY|MOVED|MASTERDOWN|CLUSTERDOWN|UNBLOCKED)\b|with replica instances|cluster is down/
-/** Refusals that end when an operator, or time, has done something. */
-const PASSING = /\b(?:LOADING|BUSY|OOM|TRYAGAIN|ASK|MISCONF|NOREPLICAS)\b|max number of clients/
+const NOT_PRIMARY = /\b(?:READONLY|MOVED|MASTERDOWN|CLUSTERDOWN|UNBLOCKED)\b|with replica instances|cluster is down/
+/** Refusals that end by themselves, or when an operator acts. */
+const TRANSIENT = /\b(?:LOADING|BUSY|OOM|TRYAGAIN|ASK|MISCONF|NOREPLICAS)\b|max number of clients/
 
 export const ACL_HINT = 'give the user the rules under "Users" in docs/redis.md'
 
@@ -24,13 +24,13 @@ const isReply = (error: unknown): boolean => error instanceof Error && error.nam
 
 /** True if the connection is of no more use. One that has timed out may lead to a primary that is gone. */
 export function spoilsConnection(error: unknown): boolean {
-  return isReply(error) ? DEPOSED.test(messageOf(error)) : /timed out/.test(messageOf(error))
+  return isReply(error) ? NOT_PRIMARY.test(messageOf(error)) : /timed out/.test(messageOf(error))
 }
 
 const isRefusal = (error: unknown): boolean =>
-  isReply(error) && !PASSING.test(messageOf(error)) && !DEPOSED.test(messageOf(error))
+  isReply(error) && !TRANSIENT.test(messageOf(error)) && !NOT_PRIMARY.test(messageOf(error))
 
-/** For a command that the server, or its user, may lack. */
+/** Catches the refusal of a command that the server lacks, or that the user may not run. */
 export function unlessRefused(error: unknown): undefined {
   if (!isRefusal(error)) throw error
 }

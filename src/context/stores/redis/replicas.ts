@@ -34,7 +34,7 @@ export async function watchReplicas(
 ): Promise<() => Promise<void>> {
   let needed = given ?? (await usualReplicas(redis, keys, target))
   let lookedAt = performance.now()
-  // A refusal must not wait for the first commit, which would then be made and never answered.
+  // WAIT is tried at once. If it were first refused after a commit, that commit would be made and never confirmed.
   if (needed > 0 && (await redis.wait(0, 0).catch(unlessRefused)) === undefined) {
     const hint = `give the user +wait, or ${WITHOUT_REPLICAS}`
     throw new PdpaError('store-failed', `${target.place} refuses WAIT, which shows what its replicas have`, { hint })
@@ -61,7 +61,7 @@ export async function watchReplicas(
   }
 }
 
-/** Runs `work` once at a time. Those who ask meanwhile share the next run, since WAIT holds up the connection. */
+/** Runs `work` once at a time. Callers that come meanwhile share the next run, since WAIT holds up the connection. */
 function shared(work: () => Promise<void>): () => Promise<void> {
   const inTurn = pLimit(1)
   let next: Promise<void> | undefined

@@ -33,7 +33,7 @@ export async function checkServer(redis: Redis, keys: Keys, place: string): Prom
   else checkFormat(format, place)
 }
 
-/** What tells this store from the one that would be here after it was emptied. A Redis that is full may have none yet. */
+/** A random id that changes when the store is emptied. A full Redis may have none, since it cannot store one. */
 export async function identityOf(redis: Redis, keys: Keys): Promise<string | undefined> {
   if (!(await redis.hexists(keys.meta, 'identity')))
     await redis

@@ -36,7 +36,7 @@ export interface Target {
     readonly sentinelPassword: string | undefined
   }
   readonly tls: SecureContext | undefined
-  /** Names it in messages. */
+  /** Names the server in messages. */
   readonly place: string
 }
 
