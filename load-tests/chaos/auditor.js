@@ -11,7 +11,7 @@ export async function startAuditor() {
   const server = createServer(async (request, response) => {
     const body = await text(request).catch(() => undefined)
     if (auditor.down) response.statusCode = OUTAGE_STATUSES[auditor.refusals++ % OUTAGE_STATUSES.length]
-    else if (body) auditor.received.push(body)
+    else if (body) auditor.received.push({ id: request.headers['pdpa-id'], text: body })
     response.end()
   })
   // A connection that the server closes just as a call leaves would make that call's effect uncertain.

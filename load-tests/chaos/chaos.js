@@ -1,4 +1,4 @@
-// `npm run chaos`: a run for each seed and delivery mode. Exits 1 unless all pass.
+// `npm run chaos`: a run for each seed. Exits 1 unless all pass.
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
@@ -36,19 +36,23 @@ async function inOwnProcess(plan) {
   return result ?? { error: `the run ended with ${code ?? signal}` }
 }
 
+const summarise = ({ events, lines, answered, unansweredApplied, faults, repeats }) =>
+  `${events} records, ${lines} lines, ${answered} requests answered and ${unansweredApplied} applied with no answer, ` +
+  `${faults} faults landed, ${repeats} outputs repeated`
+
 async function passes(plan) {
   if (interrupted) return false
   const { seed, delivery, driver } = plan
   const [folder, start] = [join(root, `${seed}-${delivery}`), performance.now()]
   mkdirSync(folder)
-  const { error, violations = [], events, faults, repeats } = await inOwnProcess({ ...plan, folder })
+  const { error, violations = [], ...figures } = await inOwnProcess({ ...plan, folder })
   const passed = !error && violations.length === 0
   const keep = !interrupted && (options.keep || !passed)
   remove(keep ? join(folder, 'data') : folder)
   logsKept ||= keep
   if (interrupted) return false
 
-  const summary = error ?? `${events} events, ${faults} faults landed, ${repeats} outputs repeated`
+  const summary = error ?? summarise(figures)
   const seconds = Math.round((performance.now() - start) / 1000)
   console.log(`${passed ? 'pass' : 'FAIL'}  seed ${seed}, ${delivery}, ${driver}, ${seconds} s: ${summary}`)
   for (const { kind, count, example } of violations) console.log(`      ${kind} × ${count}: ${example}`)
@@ -57,10 +61,8 @@ async function passes(plan) {
 }
 
 const command = copyBuild(join(root, 'build'), SABOTAGE[options.sabotage])
-const plans = options.seed.flatMap((seed) => {
-  const driver = options.driver[seed % options.driver.length]
-  return [...new Set(options.delivery)].map((delivery) => ({ ...options, command, seed, delivery, driver }))
-})
+const pairs = options.delivery.flatMap((delivery) => options.driver.map((driver) => ({ delivery, driver })))
+const plans = options.seed.map((seed) => ({ ...options, ...pairs[seed % pairs.length], command, seed }))
 // Runs side by side would each fetch these.
 kafkaJars()
 if (plans.some(({ driver }) => driver === 'node-rdkafka')) ensureRdkafka()

@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { until, within } from '../support/waiting.js'
 import { SESSION_MS } from './fleet.js'
+import { LEASE_FAULTS } from './lease-faults.js'
 import { hasReached, storedOffsets } from './stored.js'
 
 const LOCK_LEASE_MS = 5000
@@ -22,6 +23,8 @@ function cut(message) {
 }
 
 export const FAULTS = {
+  ...LEASE_FAULTS,
+
   async kill(message, _, { fleet }) {
     await fleet.end(message.worker, 'SIGKILL')
     cut(message)
@@ -31,11 +34,14 @@ export const FAULTS = {
   /** The message is held as long as the worker, so that it arrives when others own its lane. */
   async pause({ worker, release }, { lastsMs }, { fleet, feeder, redis }) {
     const wake = fleet.pause(worker)
-    const unseen = feeder.sent.map((count) => count + 1)
-    await Promise.all([
-      sleep(Math.max(SESSION_MS, LOCK_LEASE_MS) + lastsMs),
-      until(`others to take over from the paused ${worker}`, () => hasReached(redis.client, unseen)),
-    ])
+    async function takeOver() {
+      // By then, whatever it had already sent to Redis has been applied.
+      await sleep(SESSION_MS / 2)
+      const stored = await storedOffsets(redis.client)
+      const further = feeder.sent.map((_, partition) => (stored[partition] ?? 0) + 1)
+      await until(`others to take over from the paused ${worker}`, () => hasReached(redis.client, further))
+    }
+    await Promise.all([sleep(Math.max(SESSION_MS, LOCK_LEASE_MS) + lastsMs), takeOver()])
     release()
     wake()
     return 'others took over its lanes'
@@ -50,8 +56,7 @@ export const FAULTS = {
   async join({ release }, _, { fleet, traps }) {
     release()
     const name = await fleet.add()
-    const first = traps.catchOne(({ worker, moment }) => worker === name && moment === 'committed')
-    await within(`${name} to commit a batch`, first).then((message) => message.release())
+    await within(`${name} to commit a batch`, traps.see({ worker: name, input: 'partition', moment: 'committed' }))
     return `${name} has committed a batch`
   },
 

@@ -1,10 +1,8 @@
-// Sends the seed's transfers. Any partition may name any account, so all lanes contend.
+// Sends the seed's transfers to Kafka.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { createRandom } from './random.js'
+import { createTransfers } from './transfers.js'
 
 export const PARTITIONS = 6
-const ACCOUNTS = 300
-const LARGEST_AMOUNT = 500
 const BURST_EVERY_MS = 400
 /** The events that were asked for last about as long as the faults do on an idle machine. */
 const BURSTS = 90
@@ -16,11 +14,11 @@ export class Feeder {
   sent = new Array(PARTITIONS).fill(0)
   #total = 0
   #client
-  #random
+  #transfer
 
   constructor(client, seed) {
     this.#client = client
-    this.#random = createRandom(seed, 'transfers')
+    this.#transfer = createTransfers(seed, 'partition')
   }
 
   /** Returns how many there are now. */
@@ -53,12 +51,8 @@ export class Feeder {
   }
 
   #next() {
-    const { below } = this.#random
-    const n = this.#total++
-    const partition = n % this.sent.length
-    const from = below(ACCOUNTS)
-    const to = (from + 1 + below(ACCOUNTS - 1)) % ACCOUNTS
+    const partition = this.#total++ % this.sent.length
     this.sent[partition]++
-    return { partition, event: { n, from: `a${from}`, to: `a${to}`, amount: 1 + below(LARGEST_AMOUNT) } }
+    return { partition, event: this.#transfer(partition) }
   }
 }

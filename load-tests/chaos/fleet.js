@@ -1,4 +1,5 @@
 // The workers of a run. Each reaches both servers through a proxy.
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { using } from '../support/drivers.js'
@@ -27,14 +28,17 @@ export class Fleet {
 
   /** Returns the new worker's name. */
   async add() {
-    const { folder, command, nextPort, kafkaProxy, redis, auditor, traps, delivery, driver, logLevel } = this.#setting
+    const { folder, command, delivery, driver, logLevel } = this.#setting
+    const { nextPort, kafkaProxy, redis, auditor, backlog, requests, traps } = this.#setting
     const name = `worker-${++this.#started}`
-    const port = nextPort()
+    const [port, restPort, log] = [nextPort(), nextPort(), join(folder, `${name}.log`)]
     const env = {
       ...using(driver),
       WORKER: name,
       BROKER: `127.0.0.1:${kafkaProxy}`,
       AUDITOR: auditor.url,
+      BACKLOG: backlog.path,
+      REST_PORT: restPort,
       SESSION_MS,
       PDPA_REDIS_URL: `redis://127.0.0.1:${await startProxy(() => redis.port, watchRedis(name), traps)}`,
       PDPA_DATA_DIR: join(folder, 'data', name),
@@ -46,8 +50,9 @@ export class Fleet {
       PDPA_DRAIN_TIMEOUT_MS: 240_000,
     }
     const args = [command, 'run', '-c', here('ledger.yaml'), '-m', here('ledger.apex')]
-    const running = launch({ command: process.execPath, args, env }, join(folder, `${name}.log`))
-    this.#workers.set(name, { ...running, port, paused: false })
+    const running = launch({ command: process.execPath, args, env }, log)
+    this.#workers.set(name, { ...running, port, log, paused: false })
+    requests.sendTo(restPort, running.isRunning)
     running.exited.then((how) => this.#workers.has(name) && this.#fail(new Error(`${name} ended by itself: ${how}`)))
     return name
   }
@@ -55,6 +60,15 @@ export class Fleet {
   /** False while it is paused, and once it has been told to end. */
   isAwake(name) {
     return this.#workers.get(name)?.paused === false
+  }
+
+  /** How many lines of the log of each worker say that it has adopted the lane. */
+  adoptions(lane) {
+    const count = ({ log }) =>
+      readFileSync(log, 'utf8')
+        .split('\n')
+        .filter((line) => line.includes('adopted') && line.includes(lane)).length
+    return new Map(Array.from(this.#workers, ([name, worker]) => [name, count(worker)]))
   }
 
   /** Returns the function that wakes it. */

@@ -7,18 +7,21 @@ schema create name=Whole flavour=Java schema=java.lang.Integer
 
 event create name=Transfer nameSpace=org.example.ledger source=bank target=pdpa
 event parameter create name=Transfer parName=n schemaName=Whole
+event parameter create name=Transfer parName=teller schemaName=Text
 event parameter create name=Transfer parName=from schemaName=Text
 event parameter create name=Transfer parName=to schemaName=Text
 event parameter create name=Transfer parName=amount schemaName=Whole
 
 event create name=Receipt nameSpace=org.example.ledger source=pdpa target=bank
 event parameter create name=Receipt parName=n schemaName=Whole
+event parameter create name=Receipt parName=teller schemaName=Text
 event parameter create name=Receipt parName=payer schemaName=Text
 event parameter create name=Receipt parName=payee schemaName=Text
 
 # Every hundredth receipt also goes to the auditor.
 event create name=AuditedReceipt nameSpace=org.example.ledger source=pdpa target=bank
 event parameter create name=AuditedReceipt parName=n schemaName=Whole
+event parameter create name=AuditedReceipt parName=teller schemaName=Text
 event parameter create name=AuditedReceipt parName=payer schemaName=Text
 event parameter create name=AuditedReceipt parName=payee schemaName=Text
 
@@ -43,6 +46,7 @@ function write(name, account, change) {
 var payer = read(from), payee = read(to);
 var moved = payer.balance >= amount ? amount : 0;
 executor.outFields.put("n", executor.inFields.get("n"));
+executor.outFields.put("teller", executor.inFields.get("teller"));
 executor.outFields.put("payer", write(from, payer, -moved));
 executor.outFields.put("payee", write(to, payee, moved));
 true;

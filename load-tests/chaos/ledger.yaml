@@ -13,7 +13,32 @@ eventInputParameters:
           - [client.id, "${WORKER}"]
           - [session.timeout.ms, "${SESSION_MS}"]
           - [heartbeat.interval.ms, "300"]
+          - [auto.offset.reset, earliest]
+  backlog:
+    headers: false
+    carrierTechnologyParameters:
+      carrierTechnology: FILE
+      parameters:
+        fileName: ${BACKLOG}
+  requests:
+    headers: false
+    synchronousMode: true
+    synchronousPeer: answers
+    synchronousTimeout: 3000
+    carrierTechnologyParameters:
+      carrierTechnology: RESTSERVER
+      parameters:
+        standalone: true
+        host: 127.0.0.1
+        port: ${REST_PORT}
 eventOutputParameters:
+  answers:
+    headers: false
+    synchronousMode: true
+    synchronousPeer: requests
+    carrierTechnologyParameters:
+      carrierTechnology: RESTSERVER
+      parameters: {}
   receipts:
     headers: false
     carrierTechnologyParameters:
@@ -21,8 +46,8 @@ eventOutputParameters:
       parameters:
         bootstrapServers: ${BROKER}
         producerTopic: receipts
-        # All receipts of one input partition go to one output partition, where their order can be seen.
-        recordKey: input
+        # All receipts of one teller go to one partition, where their order can be seen.
+        recordKey: field:teller
         kafkaProperties:
           - [client.id, "${WORKER}"]
   auditor:

@@ -12,22 +12,68 @@ export const MOMENTS = {
   dropping: 'a delivered batch is about to leave the outbox',
 }
 
-const REDIS_REQUESTS = [
-  ['locked', /"lockOwner":"/],
-  ['committing', /"next":"\d+"\},"albums":\[\{/],
-  ['dropping', /lane-epochs\r\n\$\d+\r\n[^\r]*:outbox:/],
-]
-const REDIS_COMMITTED = /committed\r\n\$\d+\r\n\[\["Accounts/
+/** The kinds of lane. A transfer's teller is named after the kind that it comes in on. */
+export const INPUTS = { partition: 'a partition', file: 'the file', listener: 'a REST lane' }
 
-/** Looks at chunks as they come. A moment that is split between two is missed, and the next one will do. */
-export const watchRedis = (worker) => () => ({
-  split: (chunks) => chunks,
-  request(chunk) {
-    const text = chunk.toString('latin1')
-    return { worker, moment: REDIS_REQUESTS.find(([, sign]) => sign.test(text))?.[0] }
-  },
-  answer: (chunk) => ({ worker, moment: REDIS_COMMITTED.test(chunk.toString('latin1')) ? 'committed' : undefined }),
-})
+const inputOf = (lane) => (lane.includes('@file/') ? 'file' : lane.includes('@process/') ? 'listener' : 'partition')
+
+/** Cuts a stream into messages. `lengthOf` gives that of the first, or undefined while a part of it is missing. */
+const splitBy = (lengthOf) =>
+  async function* (chunks) {
+    let rest = Buffer.alloc(0)
+    for await (const chunk of chunks) {
+      rest = rest.length === 0 ? chunk : Buffer.concat([rest, chunk])
+      for (let length = lengthOf(rest); length <= rest.length; length = lengthOf(rest)) {
+        yield rest.subarray(0, length)
+        rest = rest.subarray(length)
+      }
+    }
+  }
+
+/** A value of RESP2 is a line. That of a bulk string gives the bytes that follow, and that of an array the values. */
+function redisLength(bytes) {
+  let at = 0
+  for (let values = 1; values > 0; values--) {
+    const end = bytes.indexOf('\r\n', at)
+    if (end < 0) return undefined
+    const [type, size] = [String.fromCharCode(bytes[at]), Number(bytes.toString('latin1', at + 1, end))]
+    at = end + 2
+    if (type === '$' && size >= 0) at += size + 2
+    if (type === '*' && size > 0) values += size
+  }
+  return at
+}
+
+const COMMIT = /"lane":\{"name":"([^"]+)","epoch":"(\d+)"[^}]*\},"albums":\[\{/
+const TRIM = /:lane-trims\r\n\$\d+\r\n[^\r]*:outbox:([^\r]+)\r\n(?:\$\d+\r\n[^\r]*\r\n){5}\$0\r\n/
+
+function redisRequest(text) {
+  const [commit, trim] = [COMMIT.exec(text), TRIM.exec(text)]
+  if (commit)
+    return {
+      moment: text.includes('"lockOwner":"') ? 'locked' : 'committing',
+      lane: commit[1],
+      epoch: Number(commit[2]),
+    }
+  return trim && { moment: 'dropping', lane: trim[1] }
+}
+
+/** Redis answers in the order of the requests. */
+export const watchRedis = (worker) => () => {
+  const unanswered = []
+  return {
+    split: splitBy(redisLength),
+    request(message) {
+      const seen = redisRequest(message.toString('latin1'))
+      unanswered.push(seen && { ...seen, worker, input: inputOf(seen.lane) })
+      return unanswered.at(-1)
+    },
+    answer(message) {
+      const request = unanswered.shift()
+      return request && message.includes('committed\r\n') ? { ...request, moment: 'committed' } : undefined
+    },
+  }
+}
 
 const [PRODUCE, OFFSET_COMMIT, END_TXN] = [0, 8, 26]
 const KAFKA_CALLS = new Map([
@@ -36,28 +82,19 @@ const KAFKA_CALLS = new Map([
   [END_TXN, ['acknowledging', 'acknowledged']],
 ])
 
-async function* kafkaFrames(chunks) {
-  let rest = Buffer.alloc(0)
-  for await (const chunk of chunks) {
-    rest = rest.length === 0 ? chunk : Buffer.concat([rest, chunk])
-    while (rest.length >= 4 && rest.length >= 4 + rest.readInt32BE()) {
-      const frame = rest.subarray(0, 4 + rest.readInt32BE())
-      rest = rest.subarray(frame.length)
-      yield frame
-    }
-  }
-}
+const kafkaLength = (bytes) => (bytes.length >= 4 ? 4 + bytes.readInt32BE() : undefined)
 
 /** A request starts with its length, API key, version, correlation id and client id. An answer has the first and fourth. */
 export function watchKafka() {
   const unanswered = new Map()
   return {
-    split: kafkaFrames,
+    split: splitBy(kafkaLength),
     request(frame) {
       const [moment, whenAnswered] = KAFKA_CALLS.get(frame.readInt16BE(4)) ?? []
       const worker = frame.toString('utf8', 14, 14 + frame.readInt16BE(12))
-      unanswered.set(frame.readInt32BE(8), { worker, moment: whenAnswered })
-      return { worker, moment }
+      const input = moment === 'sending' ? Object.keys(INPUTS).find((kind) => frame.includes(`"${kind}-`)) : 'partition'
+      unanswered.set(frame.readInt32BE(8), { worker, input, moment: whenAnswered })
+      return { worker, input, moment }
     },
     answer(frame) {
       const sighting = unanswered.get(frame.readInt32BE(4))

@@ -14,8 +14,8 @@ function seedRange(text) {
 export function readOptions() {
   return new Command('npm run chaos --')
     .description('Runs a ledger on three workers under faults, and verifies what came of it.')
-    .option('--seed <range>', 'a seed, or a range such as 1-20', seedRange, [1])
-    .addOption(some('--delivery <modes...>', 'each seed runs in each mode', DELIVERIES))
+    .option('--seed <range>', 'a seed, or a range such as 1-20', seedRange, [1, 2])
+    .addOption(some('--delivery <modes...>', 'seeds take these in turn, with each driver', DELIVERIES))
     .addOption(some('--driver <names...>', 'seeds take these in turn', DRIVERS))
     .addOption(some('--faults <kinds...>', 'the kinds that strike', Object.keys(FAULTS)))
     .option('--events <count>', 'the least number in a run', wholeNumber, 200_000)

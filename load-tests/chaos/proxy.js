@@ -24,6 +24,12 @@ export class Traps {
     })
   }
 
+  /** Resolves when a message has passed that has these members. */
+  async see(members) {
+    const { release } = await this.catchOne((seen) => Object.entries(members).every(([name, is]) => seen[name] === is))
+    release()
+  }
+
   pass(message) {
     return [...this.#armed].find(({ matches }) => matches(message))?.strike(message)
   }

@@ -7,12 +7,14 @@ import { exit, onInterruption } from '../support/processes.js'
 import { startKafka, startRedis } from '../support/servers.js'
 import { until, within } from '../support/waiting.js'
 import { startAuditor } from './auditor.js'
+import { writeBacklog } from './backlog.js'
 import { Feeder, PARTITIONS } from './feeder.js'
 import { Fleet } from './fleet.js'
 import { watchKafka } from './moments.js'
 import { startProxy, Traps } from './proxy.js'
+import { Requests } from './requests.js'
 import { planFaults, runFaults } from './schedule.js'
-import { hasReached, outboxIsEmpty, readStore, storedOffsets } from './stored.js'
+import { hasAccount, hasReached, outboxKeys, readStore, storedOffsets } from './stored.js'
 import { verify } from './verify.js'
 
 const WORKERS = 3
@@ -33,21 +35,23 @@ async function setUp() {
   await kafka.createTopics({ transfers: PARTITIONS, receipts: 3 })
   const client = startJavaClient(folder, kafka.address, { writes: 'transfers', reads: ['transfers', 'receipts'] })
   const auditor = await startAuditor()
-  const fleet = new Fleet({ ...plan, nextPort, kafkaProxy, redis, auditor, traps })
-  return { kafka, redis, auditor, traps, client, fleet, feeder: new Feeder(client, seed), note }
+  const [backlog, requests] = [writeBacklog(join(folder, 'data'), seed), new Requests(seed)]
+  const fleet = new Fleet({ ...plan, nextPort, kafkaProxy, redis, auditor, backlog, requests, traps })
+  return { kafka, redis, auditor, backlog, requests, traps, client, fleet, feeder: new Feeder(client, seed), note }
 }
 
 async function exercise(world, tracks) {
-  const { fleet, feeder, redis } = world
+  const { fleet, feeder, backlog, requests, redis } = world
+  // The file is read as soon as a worker has started, so the faults cannot wait for all to be ready.
   for (let count = 0; count < WORKERS; count++) await fleet.add()
-  await fleet.ready()
-  note('the workers are ready')
   const noteProgress = async () => note(`  sent ${feeder.sent}; stored ${await storedOffsets(redis.client)}`)
   setInterval(noteProgress, PROGRESS_EVERY_MS)
   await feeder.feed(plan.events, runFaults(tracks, world))
+  await within('the last requests to end', requests.stop())
   note('all is sent')
+  await until('the file to be read', () => hasAccount(redis.client, backlog.lastAccount))
   await until('every lane to reach its end', () => hasReached(redis.client, feeder.sent))
-  await until('the outbox to empty', () => outboxIsEmpty(redis.client))
+  await until('every outbox to empty', async () => (await outboxKeys(redis.client)).length === 0)
   await fleet.ready()
   await fleet.endAll('SIGTERM')
   note('the workers have stopped')
@@ -64,11 +68,13 @@ async function run() {
   const verdict = verify({
     delivery: plan.delivery,
     inputs,
+    file: world.backlog.lines,
+    requests: world.requests.sent,
     outputs,
     audited: world.auditor.received,
     ...(await readStore(world.redis.client)),
   })
-  return { ...verdict, events: sent, faults: tracks.flat().length }
+  return { ...verdict, events: sent, lines: world.backlog.lines.length, faults: tracks.flat().length }
 }
 
 onInterruption(exit)

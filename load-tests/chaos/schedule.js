@@ -3,14 +3,21 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { within } from '../support/waiting.js'
 import { FAULTS } from './faults.js'
-import { MOMENTS } from './moments.js'
+import { INPUTS, MOMENTS } from './moments.js'
 import { createRandom } from './random.js'
 
-const LONGEST_GAP_MS = 1500
+const LONGEST_GAP_MS = 1000
 
 export function planFaults(seed, kinds) {
   const { below, pick, shuffle } = createRandom(seed, 'faults')
   const anyMoment = () => pick(Object.keys(MOMENTS))
+  // The second of each pair strikes while the first lasts. So the file's next reader is caught before it can finish.
+  const opening = [
+    { kind: 'pause-reader', input: 'file', moment: 'committing', lastsMs: below(500), overlaps: true },
+    { kind: 'kill-reader', input: 'file', moment: 'committed' },
+    { kind: 'pause-listener', input: 'listener', moment: 'committed', overlaps: true },
+    { kind: 'kill-listener', input: 'listener', moment: 'committed' },
+  ]
   const ofWorkers = [
     { kind: 'kill', moment: 'committed' },
     { kind: 'kill', moment: 'dropping' },
@@ -25,6 +32,7 @@ export function planFaults(seed, kinds) {
     { kind: 'restart-redis', moment: anyMoment(), signal: 'SIGKILL', lastsMs: below(2000) },
     { kind: 'cut-redis', moment: 'committed' },
     { kind: 'cut-redis', moment: 'committed' },
+    { kind: 'cut-redis', input: 'listener', moment: 'committed' },
     { kind: 'cut-kafka', moment: 'sent' },
     { kind: 'cut-kafka', moment: 'acknowledged' },
     { kind: 'fail-output', moment: 'sending', lastsMs: 1000 + below(2000) },
@@ -32,27 +40,32 @@ export function planFaults(seed, kinds) {
     { kind: 'destination-down', moment: anyMoment(), lastsMs: 1000 + below(2000) },
   ]
   const ofAll = [{ kind: 'empty-store', moment: anyMoment() }]
-  return [ofWorkers, ofServers, ofAll].map((track) =>
-    shuffle(track)
-      .map((fault) => ({ ...fault, afterMs: below(LONGEST_GAP_MS) }))
-      .filter(({ kind }) => kinds.includes(kind)),
+  const spread = (track) =>
+    shuffle(track).map((fault) => ({ input: 'partition', ...fault, afterMs: below(LONGEST_GAP_MS) }))
+  return [[...opening, ...spread(ofWorkers)], spread(ofServers), spread(ofAll)].map((track) =>
+    track.filter(({ kind }) => kinds.includes(kind)),
   )
 }
 
 /** Rejects if a fault's moment does not come, or its effect is not seen. */
 export async function runFaults([ofWorkers, ofServers, ofAll], world) {
   const { traps, fleet, note } = world
-  async function follow(track) {
-    for (const fault of track) {
-      await sleep(fault.afterMs)
-      const caught = traps.catchOne(({ worker, moment }) => moment === fault.moment && fleet.isAwake(worker))
-      const message = await within(`the moment when ${MOMENTS[fault.moment]}, for ${fault.kind}`, caught)
-      note(`${fault.kind} strikes at ${message.worker}: ${MOMENTS[fault.moment]}`)
-      const effect = await FAULTS[fault.kind](message, fault, world)
-      note(`${fault.kind} is over${effect ? `: ${effect}` : ''}`)
-    }
+  /** `earlier` is the end of a fault that overlaps with this one. */
+  async function follow([fault, ...rest], earlier) {
+    if (!fault) return earlier
+    const { kind, input, moment, afterMs = 0 } = fault
+    const when = `for ${INPUTS[input]}, ${MOMENTS[moment]}`
+    await sleep(afterMs)
+    const caught = traps.catchOne(
+      (seen) => seen.input === input && seen.moment === moment && fleet.isAwake(seen.worker),
+    )
+    const message = await within(`the moment for ${kind}: ${when}`, caught)
+    note(`${kind} strikes at ${message.worker}: ${when}`)
+    const effect = Promise.resolve(FAULTS[kind](message, fault, world))
+    const over = Promise.all([effect.then((text) => note(`${kind} is over${text ? `: ${text}` : ''}`)), earlier])
+    await Promise.all([over, fault.overlaps ? follow(rest, over) : over.then(() => follow(rest))])
   }
-  await Promise.all([ofWorkers, ofServers].map(follow))
+  await Promise.all([follow(ofWorkers), follow(ofServers)])
   // The other faults wait for lanes to go on, so this track, which stops them all, comes last.
   await follow(ofAll)
 }

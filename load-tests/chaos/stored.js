@@ -5,7 +5,7 @@ const key = (name) => `pdpa:{default}:${name}`
 export async function storedOffsets(redis) {
   const offsets = []
   for (const [lane, offset] of Object.entries(await redis.hgetall(key('lane-offsets'))))
-    offsets[lane.split('/').at(-1)] = Number(offset)
+    if (lane.includes('/transfers/')) offsets[lane.split('/').at(-1)] = Number(offset)
   return offsets
 }
 
@@ -14,15 +14,22 @@ export async function hasReached(redis, offsets) {
   return offsets.every((offset, partition) => stored[partition] >= offset)
 }
 
-export async function outboxIsEmpty(redis) {
-  return (await redis.hlen(key('outbox-entries'))) === 0
-}
+export const hasAccount = async (redis, name) => (await redis.hexists(key('items:Accounts:0'), name)) === 1
+
+export const epochOf = async (redis, lane) => Number(await redis.hget(key('lane-epochs'), lane))
+
+/** The operations in a lane's outbox. */
+export const outboxOf = (redis, lane) => redis.lrange(key(`outbox:${lane}`), 0, -1)
+
+/** The names of the keys that hold a part of any outbox. Redis removes a key that is empty. */
+export const outboxKeys = (redis) => redis.keys(key('outbox*'))
 
 export async function readStore(redis) {
   const items = Object.entries(await redis.hgetall(key('items:Accounts:0')))
   const letters = await redis.xrange(key('dead-letters'), '-', '+')
   return {
     accounts: new Map(items.map(([name, item]) => [name, JSON.parse(item.slice(item.indexOf(':') + 1))])),
+    outboxes: await outboxKeys(redis),
     deadLetters: letters.map(([, fields]) => fields.at(-1)),
   }
 }

@@ -3,10 +3,12 @@ const NEW_ACCOUNT = '0 1000'
 const AUDITED_EVERY = 100
 
 /**
- * `inputs` and `outputs` are records, `{ partition, id, text }`, with every partition's in their order.
- * `audited` are the texts that the auditor took. Returns the violations, each kind with its count and its first case, and how many outputs were repeats.
+ * `inputs` and `outputs` are Kafka's records, `{ partition, id, text }`, with every partition's in their order, and
+ * `audited` is what the auditor took, `{ id, text }`. `file` is the input file's lines. `requests` are `{ text, answer }`
+ * in the order of sending, where `answer` is the body that came with a 200. `outboxes` names those that are not empty.
+ * Returns the violations, each kind with its count and its first case, and some counts.
  */
-export function verify({ delivery, inputs, outputs, audited, accounts, deadLetters }) {
+export function verify({ delivery, inputs, file, requests, outputs, audited, accounts, deadLetters, outboxes }) {
   const violations = new Map()
   function report(kind, example) {
     if (!violations.has(kind)) violations.set(kind, { kind, count: 0, example })
@@ -14,15 +16,27 @@ export function verify({ delivery, inputs, outputs, audited, accounts, deadLette
   }
 
   const transfers = new Map()
-  for (const { partition, text } of inputs) {
-    const transfer = { ...JSON.parse(text), partition, position: transfers.size }
-    transfers.set(transfer.n, transfer)
+  function expect(text, more) {
+    const transfer = JSON.parse(text)
+    transfers.set(transfer.n, { ...transfer, sequence: transfer.teller, position: transfers.size, ...more })
   }
-  const { receipts, repeats } = readReceipts(outputs, transfers, delivery, report)
+  for (const { text } of inputs) expect(text, { once: delivery === 'exactly-once' })
+  for (const text of file) expect(text)
+  const answered = requests.filter(({ answer }) => answer !== undefined)
+  for (const { text, answer } of answered) expect(text, { answer })
+  // A request with no answer may have been applied, and at any time. Nothing else names its payer, so that tells.
+  const applied = requests.filter(({ text, answer }) => answer === undefined && accounts.has(JSON.parse(text).from))
+  for (const { text } of applied) expect(text, { sequence: text })
+
+  const { receipts, repeats } = readReceipts(outputs, transfers, report)
   for (const n of transfers.keys()) if (!receipts.has(n)) report('unanswered', `transfer ${n} has no receipt`)
-  const seenByAuditor = new Set(audited)
-  for (const [n, { text }] of receipts)
-    if (n % AUDITED_EVERY === 0 && !seenByAuditor.has(text)) report('unaudited', `the auditor never got ${text}`)
+  const audits = readReceipts(audited, transfers, (kind, example) => report(`${kind}-audit`, example), true).receipts
+  for (const [n, { text }] of receipts) {
+    const { answer = text } = transfers.get(n)
+    if (answer !== text) report('wrong-answer', `the answer was ${answer}, and the receipt ${text}`)
+    if (n % AUDITED_EVERY === 0 && audits.get(n)?.text !== text) report('unaudited', `the auditor never got ${text}`)
+  }
+  for (const outbox of outboxes) report('undelivered', `${outbox} is not empty`)
   for (const letter of deadLetters) report('dead-letter', letter)
   checkTurns(transfers, accounts, report)
   // A history with holes cannot be replayed, and the holes have been reported.
@@ -30,7 +44,7 @@ export function verify({ delivery, inputs, outputs, audited, accounts, deadLette
     const replayed = replay(transfers, receipts, report)
     if (replayed) checkBalances(replayed, accounts, report)
   }
-  return { violations: [...violations.values()], repeats }
+  return { violations: [...violations.values()], repeats, answered: answered.length, unansweredApplied: applied.length }
 }
 
 function parseAccount(text) {
@@ -47,30 +61,30 @@ function parseReceipt(text) {
 }
 
 /** Returns each transfer's first receipt. */
-function readReceipts(outputs, transfers, delivery, report) {
+function readReceipts(outputs, transfers, report, mayRepeat = false) {
   const [receipts, ids, latest] = [new Map(), new Set(), new Map()]
   let repeats = 0
   for (const { partition, id, text } of outputs) {
     const receipt = parseReceipt(text)
     const transfer = transfers.get(receipt?.n)
     if (!transfer) {
-      report('stray', `${text} answers no transfer`)
+      report('stray', `${text} answers no transfer that was applied`)
       continue
     }
     const first = receipts.get(transfer.n)
     if (first) {
       repeats++
-      if (delivery === 'exactly-once') report('doubled', `transfer ${transfer.n} has a second receipt`)
+      if (transfer.once && !mayRepeat) report('doubled', `transfer ${transfer.n} has a second receipt`)
       if (text !== first.text || id !== first.id)
         report('unlike-repeat', `${first.id} ${first.text}, then ${id} ${text}`)
       continue
     }
     if (!id || ids.has(id)) report('bad-id', `${text} has ${id ? `the id ${id} of another receipt` : 'no id'}`)
-    const before = latest.get(transfer.partition)
+    const before = latest.get(transfer.sequence)
     if (before && (before.transfer.position > transfer.position || before.partition !== partition))
       report('out-of-order', `the receipt of transfer ${transfer.n} does not follow that of ${before.transfer.n}`)
     ids.add(id)
-    latest.set(transfer.partition, { transfer, partition })
+    latest.set(transfer.sequence, { transfer, partition })
     receipts.set(transfer.n, { ...receipt, id, text })
   }
   return { receipts, repeats }
@@ -88,7 +102,7 @@ function checkTurns(transfers, accounts, report) {
 }
 
 /**
- * Runs the transfers one at a time, each when it is the next of its partition and, by its receipt, of both its
+ * Runs the transfers one at a time, each when it is the next of its sequence and, by its receipt, of both its
  * accounts. Returns the accounts in the end, or nothing if no such order exists.
  */
 function replay(transfers, receipts, report) {
@@ -107,9 +121,9 @@ function replay(transfers, receipts, report) {
     return true
   }
 
-  // Each stack has its partition's next transfer on top.
-  const stacks = new Map(Array.from(transfers.values(), ({ partition }) => [partition, []]))
-  for (const transfer of [...transfers.values()].reverse()) stacks.get(transfer.partition).push(transfer)
+  // Each stack has its sequence's next transfer on top.
+  const stacks = new Map(Array.from(transfers.values(), ({ sequence }) => [sequence, []]))
+  for (const transfer of [...transfers.values()].reverse()) stacks.get(transfer.sequence).push(transfer)
   for (let left = transfers.size; left > 0; ) {
     const before = left
     for (const stack of stacks.values()) for (; stack.length > 0 && tryToRun(stack.at(-1)); left--) stack.pop()

@@ -2,7 +2,7 @@
 // system serves outgoing connections. Listening on the first port of a block keeps other runs out of the rest.
 import { createServer } from 'node:net'
 
-const [FIRST, LAST, BLOCK] = [11_000, 15_000, 25]
+const [FIRST, LAST, BLOCK] = [11_000, 15_000, 40]
 
 function listen(port) {
   const server = createServer().unref()

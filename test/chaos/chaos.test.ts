@@ -36,7 +36,7 @@ describeWith(['kafka', 'redis', 'node-rdkafka'], 'the chaos run', { tags: ['rele
     ['exactly-once', 2],
   ])('passes %s with every kind of fault', { timeout: LONG }, async ([delivery, seed], context) => {
     const { files, result } = chaos(`--delivery ${delivery} --seed ${seed}`, context)
-    expect(await result).toEqual({ report: expect.stringMatching(/^pass .* 17 faults landed/), code: 0 })
+    expect(await result).toEqual({ report: expect.stringMatching(/^pass .* 22 faults landed/), code: 0 })
     expect(files()).toEqual([])
   })
 
@@ -49,8 +49,13 @@ describeWith(['kafka', 'redis', 'node-rdkafka'], 'the chaos run', { tags: ['rele
     expect(files()).toContainEqual(expect.stringMatching(/worker-1\.log$/))
   })
 
+  test.concurrent('fails without adoption', { timeout: LONG }, async (context) => {
+    const { result } = chaos('--seed 4 --faults kill-listener --sabotage adoption', context)
+    expect(await result).toEqual({ report: expect.stringContaining('in vain for another worker to adopt'), code: 1 })
+  })
+
   test('leaves no server and no file when it is interrupted', async (context) => {
-    const { child, folder, result } = chaos('--delivery at-least-once', context)
+    const { child, folder, result } = chaos('--delivery at-least-once --seed 1', context)
     const redisPid = await eventually(() => {
       const log = readFileSync(join(folder, readdirSync(folder)[0], '1-at-least-once/redis.log'), 'utf8')
       return Number((/^(\d+):M /m.exec(log) as string[])[1])
@@ -67,5 +72,5 @@ test.each(Object.keys(SABOTAGE))('the patch that takes out the %s fits the build
 })
 
 test('a patch whose text is gone is an error', () => {
-  expect(() => copyBuild(tempFolder(), [['bin/pdpa.js', 'no such text', '']])).toThrow('0 times, not once')
+  expect(() => copyBuild(tempFolder(), ['no such text', ''])).toThrow('0 times, not once')
 })
