@@ -14,6 +14,16 @@ export async function checkOutputs(outputs, workload, events, { copies = 1, orde
   if (seen !== events * copies) throw new Error(`${seen} outputs for ${events * copies} events`)
 }
 
+/** Returns a function that takes a counter's outputs as they arrive. Each must be right, and the next of its key. */
+export function inKeyOrder(workload) {
+  const counts = new Array(workload.keys).fill(0)
+  return (event) => {
+    if (!isRight(event, workload)) throw new Error(`a wrong output: ${JSON.stringify(event)}`)
+    const due = ++counts[event.id % workload.keys]
+    if (event.count !== due) throw new Error(`sale ${event.count} of ${event.branch} came in place of its sale ${due}`)
+  }
+}
+
 /** For counters that race: in whatever order, each key's counts must be 1 to the number of its sales, each once. */
 export function checkRacingCounts(outputs, { keys }, events, copies) {
   const given = new Set()

@@ -27,7 +27,7 @@ export async function race(session, measures, rounds, tell) {
 }
 
 function judge(measure, records) {
-  const { subject, baseline, figure = 'rate', atLeast, atMost } = measure
+  const { subject, baseline, figure = 'rate', baselineFigure = figure, atLeast, atMost } = measure
   const sides = baseline ? [subject, baseline] : [subject]
   const stopped = sides.filter((side) => records.get(side).error)
   if (stopped.length > 0) {
@@ -36,7 +36,9 @@ function judge(measure, records) {
     const why = `${side.name}: ${records.get(side).error.message.split('\n')[0]}`
     return { ...measure, figure, verdict: broken ? 'failed' : 'not run', why }
   }
-  const [ours, theirs] = sides.map((side) => median(records.get(side).runs.map((run) => run[figure])))
+  const [ours, theirs] = sides.map((side, index) =>
+    median(records.get(side).runs.map((run) => run[[figure, baselineFigure][index]])),
+  )
   const value = ours / (theirs ?? 1)
   const cold = figure === 'rate' && sides.some((side) => records.get(side).runs.some((run) => run.cold))
   const result = { ...measure, figure, ours, theirs, value, cold }

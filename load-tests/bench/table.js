@@ -1,4 +1,4 @@
-const UNITS = { rate: '/s', memory: ' MB', p99: ' ms', ready: ' ms' }
+const UNITS = { rate: '/s', memory: ' MB', lateMemory: ' MB', lateOutbox: ' MB', p99: ' ms', ready: ' ms' }
 const HEAD = ['Measure', 'pdpa', 'Baseline', 'Result', 'Target', 'Verdict']
 
 const rounded = (number) => number.toLocaleString('en', { maximumSignificantDigits: 3 })

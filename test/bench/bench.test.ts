@@ -23,6 +23,15 @@ test('contestants take turns, and a result is the ratio of their medians', async
   expect(results.map(({ verdict }) => verdict)).toEqual(['met', 'missed', 'missed', undefined])
 })
 
+test('two figures of one contestant are compared from the same runs', async () => {
+  let runs = 0
+  const subject = { name: 'ours', measure: () => ({ lateMemory: 150, earlyMemory: 100, runs: runs++ }) }
+  const measure = { title: 'A', subject, baseline: subject, figure: 'lateMemory', baselineFigure: 'earlyMemory' }
+  const results = await race(session, [{ ...measure, atMost: 1.2 }], 1, () => {})
+  expect(table(results)).toMatch(/150 MB +\| 100 MB +\| 1.5× +\| ≤ 1.2× +\| missed/)
+  expect(runs).toBe(1)
+})
+
 test('a measure with no result says why, and spoils no other', async () => {
   const subject = giving('ours', 40)
   const measures = [

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { checkDecisions, checkOutputs, checkRacingCounts } from '../../load-tests/bench/check.js'
+import { checkDecisions, checkOutputs, checkRacingCounts, inKeyOrder } from '../../load-tests/bench/check.js'
 import { counter, ONE_STATE, sale } from '../../load-tests/bench/workloads.js'
 
 // Fuel at 0, bread at 79.19, tyres at 158.38, and fuel at 237.57.
@@ -30,6 +30,18 @@ test('racing counters may count in any order, but lose no update', async () => {
   await expect(check(2, 4, 1, 3)).resolves.toBeUndefined()
   await expect(check(1, 2, 2, 3)).rejects.toThrow('a wrong count')
   await expect(check(1, 2, 3, 5)).rejects.toThrow('a wrong count')
+})
+
+test('keys may overtake each other, and the sales of one key may not', () => {
+  const counted = (id: number) => ({ ...sale(id, 2), count: Math.floor(id / 2) + 1 })
+  const arriving =
+    (...events: object[]) =>
+    () =>
+      events.forEach(inKeyOrder(counter(2)))
+  expect(arriving(...[1, 3, 0, 5, 2].map(counted))).not.toThrow()
+  expect(arriving(...[1, 2, 0].map(counted))).toThrow('sale 2 of branch-0 came in place of its sale 1')
+  expect(arriving(...[0, 0].map(counted))).toThrow('sale 1 of branch-0 came in place of its sale 2')
+  expect(arriving({ ...counted(2), count: 1 })).toThrow('a wrong output')
 })
 
 test('a decision log must hold its share', async () => {

@@ -11,12 +11,18 @@ import { time } from '../stopwatch.js'
 import { COPY, sale } from '../workloads.js'
 
 const EVENTS = 300_000
-const PARTITIONS = 4
+export const PARTITIONS = 4
 
-async function connected(run, client) {
+export async function connected(run, client) {
   run.defer(() => client.disconnect())
   await client.connect()
   return client
+}
+
+/** The sales with these ids, as records that are keyed by their branch. */
+export function saleRecords(ids, keys, format) {
+  const { encode } = FORMATS[format](COPY)
+  return ids.map((id) => sale(id, keys)).map((event) => ({ key: event.branch, value: encode(event) }))
 }
 
 function salesTopic(run, kafka, { keys }, format, events) {
@@ -24,11 +30,7 @@ function salesTopic(run, kafka, { keys }, format, events) {
   return run.once(topic, async () => {
     await kafka.createTopics({ [topic]: PARTITIONS })
     const producer = await connected(run, kafka.client.producer({ idempotent: true }))
-    const { encode } = FORMATS[format](COPY)
-    for (const ids of idChunks(events)) {
-      const messages = ids.map((id) => sale(id, keys)).map((event) => ({ key: event.branch, value: encode(event) }))
-      await producer.send({ topic, messages })
-    }
+    for (const ids of idChunks(events)) await producer.send({ topic, messages: saleRecords(ids, keys, format) })
     return topic
   })
 }
