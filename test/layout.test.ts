@@ -107,13 +107,10 @@ test('no other folder knows a carrier by its label or its files', () => {
   // The job of each is bound to one technology: event files, the PAP's topic, a server's TLS, a config for the console.
   const bound = [
     'cli/event-files.ts',
-    'cli/run.ts',
     'config/onap-config.ts',
     'control/settings.ts',
     'model/formats/console-config.ts',
     'pdp/kafka-channel.ts',
-    'runtime/dead-letters/redrive.ts',
-    'runtime/deploy/wiring.ts',
   ]
   expect(others.filter(knows)).toContain('pdp/kafka-channel.ts')
   expect(others.filter((file) => knows(file) && !bound.includes(file))).toEqual([])

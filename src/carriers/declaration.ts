@@ -54,8 +54,6 @@ export interface Traits {
   readonly group?: string | undefined
   /** How it reaches its Kafka cluster. */
   readonly brokers?: { readonly servers: string[]; readonly properties: [string, string][] }
-  /** Changes to the output's parameters, by which it keeps what it holds when it is opened. */
-  readonly appending?: JsonObject
   /**
    * Changes to the input's parameters, by which it takes nothing from production in SAFE and TEST. `group` is the
    * policy's own, and `suffix` makes a name unique.

@@ -1,3 +1,4 @@
+import { traitsOf } from '../carriers/carriers.ts'
 import type { StoreChoice } from '../context/stores/open.ts'
 import { readsOnlyFiles } from '../runtime/deploy/open-carriers.ts'
 import { durableStore } from '../runtime/deploy/worker.ts'
@@ -8,7 +9,7 @@ export function chooseStore({ settings, config, model }: Policy, watching = fals
   if (settings.redisUrl !== undefined) return durableStore(settings)
   // Running the same files again should give the same result, unless someone has asked for a store.
   const fresh = readsOnlyFiles(config) && settings.dataDir === undefined
-  const onlyAnswers = [...config.inputs, ...config.outputs].every(({ carrier }) => carrier.label === 'RESTSERVER')
+  const onlyAnswers = [...config.inputs, ...config.outputs].every((handler) => traitsOf(handler).answers)
   const needed = model.albums.length > 0 || watching || !(readsOnlyFiles(config) || onlyAnswers)
   return fresh || !needed ? { kind: 'memory' } : durableStore(settings)
 }

@@ -32,7 +32,6 @@ export const FILE: CarrierDeclaration = {
       file: standardStream || !fileName ? undefined : String(fileName),
       standardStream,
       encoding: fileEncoding(),
-      appending: { append: true },
       shadow: () => ({}),
       sandbox: (suffix) => (standardStream ? undefined : { fileName: fileName + suffix }),
     }

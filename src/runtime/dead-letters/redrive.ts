@@ -1,7 +1,7 @@
 // Sends dead letters on their way again. A record goes back to its topic and an event to its output, where we can reach
 // those ourselves. All others go into an outbox of their input's lanes, which a worker adopts.
 import type { CarrierSetup, Resender } from '../../carriers/carrier.ts'
-import { loadCarrier } from '../../carriers/carriers.ts'
+import { loadCarrier, traitsOf } from '../../carriers/carriers.ts'
 import type { Handler } from '../../config/handlers.ts'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
@@ -129,9 +129,9 @@ export async function createRedriver(
 const withheldHeadersOf = ({ withheldHeaders }: DeadLetter): string[] => withheldParts({ withheldHeaders })
 
 /** True if its replies go to the policy, or its events to whoever is connected to a worker. */
-function needsWorker({ mode, carrier: { label, parameters } }: Handler): boolean {
-  const isServer = label === 'RESTSERVER' || (label === 'WEBSOCKET' && !parameters.wsClient)
-  return mode === 'requestor' || isServer || Boolean(parameters.standardIo || parameters.standardError)
+function needsWorker(output: Handler): boolean {
+  const { listens, standardStream } = traitsOf(output)
+  return Boolean(output.mode === 'requestor' || listens || standardStream)
 }
 
 /** It starts a new chain. Its outputs have new ids, since those of its first run may have been sent with other contents. */

@@ -1,5 +1,6 @@
 // A run that ends with its files. If it changes lasting context, an interrupted one must be resumed and not repeated.
 
+import { traitsOf } from '../../carriers/carriers.ts'
 import { anyLasting, FILE_POSITIONS, isLasting } from '../../context/album-ids.ts'
 import { readItem, writeItems } from '../../context/single-items.ts'
 import { hasCode, PdpaError } from '../../errors/errors.ts'
@@ -31,9 +32,9 @@ export function positionPlace(plan: DeploymentPlan, input: string, path: string)
 }
 
 function positionKeys(plan: DeploymentPlan): string[] {
-  return plan.config.inputs.flatMap(({ name, carrier: { parameters } }) => {
-    if (!parameters.fileName || parameters.standardIo) return []
-    return positionPlace(plan, name, locateFile(plan.fileRoot, String(parameters.fileName)))?.key ?? []
+  return plan.config.inputs.flatMap((input) => {
+    const { file } = traitsOf(input)
+    return file ? (positionPlace(plan, input.name, locateFile(plan.fileRoot, file))?.key ?? []) : []
   })
 }
 

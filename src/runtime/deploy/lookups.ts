@@ -20,7 +20,7 @@ export type LookUp = (
   scope: RetryScope,
 ) => Promise<(Facts | undefined)[]>
 
-/** Calls nobody yet, and throws for a fault in a protocol's settings. */
+/** Throws for a fault in a protocol's settings. Nothing is fetched until the result is called. */
 export async function createLookUp(
   config: EngineConfig,
   wiring: Wiring,

@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto'
 import { resolve } from 'node:path'
+import { traitsOf } from '../../carriers/carriers.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Handler } from '../../config/handlers.ts'
 import { eventNamesOf, keyFieldOf } from '../../config/model-fit.ts'
@@ -39,7 +40,7 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     filter,
     keyField: keyFieldOf(handler),
     tombstones: handler.tombstones,
-    fedBack: handler.side === 'input' && handler.carrier.label === 'EVENT_REQUESTOR',
+    fedBack: handler.side === 'input' && traitsOf(handler).feedsBack === true,
     replies: handler.side === 'input' && handler.mode === 'requestor',
     answers: handler.mode === 'synchronous',
   }
@@ -50,7 +51,7 @@ export function policySpec(
   settings: Settings,
 ): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
-  // A wrong guess costs a second pass, and changes no result. A plugin's logic cannot be searched.
+  // This is a guess, and a wrong one only costs a second pass. A plugin's logic has no source to search.
   const readsRecords = logicSites(parts.model).some(
     ({ logic }) => logic.flavour === 'JAVA' || /inRecord/i.test(logic.source),
   )

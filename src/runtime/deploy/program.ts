@@ -24,7 +24,7 @@ export interface DeploymentPlan {
   readonly fileRoot: FileRoot
   readonly settings: Settings
   readonly mode: Mode
-  /** A service has none. */
+  /** Set for a run that ends with its files, and not for a service. */
   readonly job?: FileJob
   /** True to open no input, and only finish what waits in the store. */
   readonly takesNoInput?: boolean
@@ -58,7 +58,7 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
   return { config, wiring, spec: policySpec(parts, settings), lookUp }
 }
 
-/** True if the carriers and lanes of the one can serve the other just as they are. */
+/** True if `next` can use the carriers and lanes of `running` just as they are. */
 export function canTakeOver(next: DeploymentPlan, running: DeploymentPlan): boolean {
   // The store must own the offsets before the first album is written.
   const gainsContext = next.model.albums.length > 0 && running.model.albums.length === 0

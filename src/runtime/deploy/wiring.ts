@@ -1,6 +1,6 @@
 // Turns a config's handlers into the inputs and outputs of a deployment. Some inputs are the runtime's own.
 import type { Mode } from '../../carriers/carrier.ts'
-import { addressTags } from '../../carriers/http/tags.ts'
+import { traitsOf } from '../../carriers/carriers.ts'
 import { PERIODIC_EVENT } from '../../config/engine-config.ts'
 import { type Handler, textIn } from '../../config/handlers.ts'
 import { keyFieldOf } from '../../config/model-fit.ts'
@@ -23,7 +23,7 @@ export interface OutputWiring extends OutputPlan {
 
 export interface Wiring {
   readonly inputs: readonly HandlerSpec[]
-  /** Those that take events. */
+  /** The outputs that take events, and not dead letters or decisions. */
   readonly outputs: readonly OutputWiring[]
   readonly letterBox: OutputWiring | undefined
   readonly decisionLog: OutputPlan | undefined
@@ -92,7 +92,7 @@ function keptNames(
 ): KeptNames {
   const isPublic = (header: string): boolean => isKeptHeader(header, keptHeaders)
   const callers = [...outputs, ...inputs.filter(({ mode }) => mode === 'requestor')]
-  const tags = callers.flatMap(({ carrier }) => addressTags(carrier.parameters, isPublic))
+  const tags = callers.flatMap((caller) => traitsOf(caller).addressProperties?.(isPublic) ?? [])
   return { headers: keptHeaders, properties: [...keptProperties, ...tags] }
 }
 
@@ -106,6 +106,6 @@ export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, 
 
 function keyingOf(output: Handler): OutputPlan['key'] {
   if (keyFieldOf(output) !== undefined) return 'field'
-  const { recordKey = output.headers ? 'handler' : 'input' } = output.carrier.parameters
+  const { recordKey = output.headers ? 'handler' : 'input' } = traitsOf(output)
   return recordKey === 'input' ? 'input' : 'handler'
 }

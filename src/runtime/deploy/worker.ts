@@ -61,7 +61,7 @@ export function durableStore(settings: Settings): StoreChoice {
   }
 }
 
-/** For a command that only reads or removes, which must work on an unsafe Redis too, if only to move off it. */
+/** For a command that only reads or removes. It must work on an unsafe Redis too, so that users can move off one. */
 export function anyDurableStore(settings: Settings): StoreChoice {
   return durableStore({ ...settings, redisAcceptLoss: ['eviction', 'restart'] })
 }
@@ -77,7 +77,7 @@ export async function startWorker(
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
   const spare = new PoolThread()
-  /** Resolves to what ends the run. Deployments that start together share it. */
+  /** Resolves to the function that ends the run. Deployments that start together share one lease. */
   let run: Promise<() => Promise<void>> | undefined
   return {
     settings,

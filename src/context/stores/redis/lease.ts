@@ -28,7 +28,7 @@ export async function seekLease({ use }: Connection, key: string): Promise<Lease
   const released = new AbortController()
   let lock: RedlockLock | undefined
 
-  // Whether another has it or Redis is away, it is not ours, and we ask again.
+  // Any failure means that the lease is not ours, whether another replica has it or Redis is away.
   async function renew(): Promise<void> {
     lock = await withRedlock((redlock) => (lock ? redlock.extend(lock, LEASE_MS) : redlock.acquire([key], LEASE_MS)))
   }
