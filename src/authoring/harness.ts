@@ -10,7 +10,7 @@ import { compareKeys } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
 import { policySpec } from '../runtime/deploy/policy-spec.ts'
 import { payloadsOf } from '../runtime/thread/emitter.ts'
-import type { Extras, HandlerSpec, Job, LogLine, Mode } from '../runtime/thread/job.ts'
+import type { Extras, HandlerSpec, Job, LogLine } from '../runtime/thread/job.ts'
 import { type LoadedPolicy, loadPolicy } from '../runtime/thread/loaded-policy.ts'
 import { runPass } from '../runtime/thread/pass.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
@@ -125,11 +125,11 @@ export class Harness {
     const input = event === undefined ? inputFor(payloads[0]) : spec.inputs.findIndex(({ name }) => name === event)
     const outcomes = payloads.map((): Outcome => ({ decisions: [], unreadable: undefined }))
     const job = { input, now, seed, firstId, idCount: Number.POSITIVE_INFINITY, updates: [], facts: [] }
-    let mode: Mode = payloads.length === 1 ? 'alone' : 'batch'
+    let timer: Job['timer'] = payloads.length === 1 ? 'event' : 'batch'
     for (let done = 0; done < payloads.length; ) {
-      const offered: readonly Payload[] = payloads.slice(done, mode === 'alone' ? done + 1 : undefined)
+      const offered: readonly Payload[] = payloads.slice(done, timer === 'event' ? done + 1 : undefined)
       const byIndex: Job['details'] = new Map(details && done === 0 ? [[0, details]] : [])
-      const pass = runPass(this.#policy, { ...job, mode, payloads: offered, details: byIndex }, this.#cache)
+      const pass = runPass(this.#policy, { ...job, timer, payloads: offered, details: byIndex }, this.#cache)
       const outcomeOf = (source = 0): Outcome => outcomes[done + source] as Outcome
 
       const emitted = payloadsOf(pass.emitted)
@@ -147,7 +147,7 @@ export class Harness {
       done += pass.counts.records
       job.firstId += pass.counts.executions
       // The event that the time ran out on may have had only the last moment of it.
-      mode = pass.timedOut ? 'alone' : 'batch'
+      timer = pass.interruption ? 'event' : 'batch'
     }
     return outcomes
   }

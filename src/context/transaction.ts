@@ -42,6 +42,8 @@ export class AlbumTransaction {
   readonly reads = new Map<string, number>()
   readonly misses = new Set<string>()
   readonly locks = new Map<string, LockMode>()
+  /** The writes of the pass's earlier executions. */
+  readonly writes = new Map<string, string | null>()
   count: number | undefined
   version: number | undefined
   readonly live = new Map<string, LiveItem>()
@@ -53,8 +55,6 @@ export class AlbumTransaction {
   type: ValueType | undefined
   readonly #cached: CachedAlbum
   readonly #stopAtMiss: boolean
-  /** The writes of the pass's earlier executions. */
-  readonly #kept = new Map<string, string | null>()
   /** The net number of items that the earlier executions have added, and that the running one has. */
   #keptGrowth = 0
   #liveGrowth = 0
@@ -77,7 +77,7 @@ export class AlbumTransaction {
 
   keep(key: string, text: string | null): void {
     this.#keptGrowth += Number(text !== null) - Number(this.#keptText(key) !== null)
-    this.#kept.set(key, text)
+    this.writes.set(key, text)
     if (text === null) this.#keptKeys?.delete(key)
     else this.#keptKeys?.add(key)
   }
@@ -142,12 +142,12 @@ export class AlbumTransaction {
 
   #keysBefore(): ReadonlySet<string> {
     const exists = (key: string): boolean => this.#keptText(key) !== null
-    this.#keptKeys ??= new Set([...this.#cached.items.keys(), ...this.#kept.keys()].filter(exists))
+    this.#keptKeys ??= new Set([...this.#cached.items.keys(), ...this.writes.keys()].filter(exists))
     return this.#keptKeys
   }
 
   #keptText(key: string): string | null {
-    const kept = this.#kept.get(key)
+    const kept = this.writes.get(key)
     return kept === undefined ? (this.#cached.items.get(key)?.text ?? null) : kept
   }
 
@@ -156,7 +156,7 @@ export class AlbumTransaction {
     if (!item) {
       if (this.live.size >= MAX_READS)
         throw new PdpaError('bad-value', `one execution cannot use more than ${MAX_READS} items`)
-      const kept = this.#kept.get(key)
+      const kept = this.writes.get(key)
       const text = kept === undefined ? this.#read(key) : kept
       // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
       item = { text, value: text === null ? null : decodeItem(text, this.type), assigned: false, renewed: false }
@@ -245,16 +245,13 @@ export class Transaction {
     for (const { album, key, text } of writes) this.album(album).keep(key, text)
   }
 
-  /** Takes the writes from the caller, because a time limit can strike in the middle of `keep`. */
-  uses(writes: readonly Write[]): AlbumUse[] {
-    const uses = new Map<string, AlbumUse & { writes: Map<string, string | null> }>()
-    for (const { album, reads, misses, locks, count, version } of this.#albums.values()) {
-      uses.set(album, { album, reads, misses, locks, count, version, writes: new Map() })
+  uses(): AlbumUse[] {
+    const uses: AlbumUse[] = []
+    for (const { album, reads, misses, locks, count, version, writes } of this.#albums.values()) {
+      const isUsed = reads.size > 0 || count !== undefined || version !== undefined
+      if (isUsed) uses.push({ album, reads, misses, locks, count, version, writes })
     }
-    for (const { album, key, text } of writes) uses.get(album)?.writes.set(key, text)
-    return [...uses.values()].filter(
-      (use) => use.reads.size > 0 || use.count !== undefined || use.version !== undefined,
-    )
+    return uses
   }
 }
 

@@ -11,7 +11,6 @@ import { isAvroContainer } from '../text/binary-kinds.ts'
 import { createIdSource } from './commit/execution-ids.ts'
 import { type Executor, runBatch } from './commit/run-batch.ts'
 import { policySpec } from './deploy/policy-spec.ts'
-import { Solitude } from './pool/exclusive-run.ts'
 import { payloadsOf } from './thread/emitter.ts'
 import { createInlineThread } from './thread/host.ts'
 import type { HandlerSpec } from './thread/job.ts'
@@ -49,7 +48,6 @@ export async function createEvaluator(model: Model, options: EvaluatorOptions): 
     runner: {
       program: () => program,
       takeIds: createIdSource(store),
-      exclusive: new Solitude(),
       chooseThread: () => thread,
     },
     route: {

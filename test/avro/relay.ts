@@ -36,7 +36,7 @@ export async function relay({ fields, out = fields, logic = COPY, from, to, stat
   const loaded = await loadPolicy(policySpec({ model, engine: engineSettings(settings), ...handlers }, settings))
 
   return (...payloads: (string | Buffer)[]) => {
-    const job = { input: 0, mode: 'alone', now: 0, seed: [1, 2, 3, 4], firstId: 1, idCount: payloads.length }
+    const job = { input: 0, timer: 'event', now: 0, seed: [1, 2, 3, 4], firstId: 1, idCount: payloads.length }
     const empty = { details: new Map(), updates: [], facts: [] }
     const pass = runPass(loaded, { ...job, ...empty, payloads }, new ItemCache(Number.POSITIVE_INFINITY))
     if (pass.rejections.length > 0) throw new Error(pass.rejections[0].cause)

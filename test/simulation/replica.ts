@@ -19,7 +19,6 @@ import { adoptLanes } from '../../src/runtime/lane/adoption.ts'
 import type { LanePlan } from '../../src/runtime/lane/lane.ts'
 import { runListener } from '../../src/runtime/lane/listener.ts'
 import { runPartition } from '../../src/runtime/lane/partition.ts'
-import { Solitude } from '../../src/runtime/pool/exclusive-run.ts'
 import { createInlineThread } from '../../src/runtime/thread/host.ts'
 import type { PolicyThread } from '../../src/runtime/thread/job.ts'
 import { type Member, SESSION_MS } from './broker.ts'
@@ -67,7 +66,6 @@ export class Replica implements Member {
   readonly #held = new Set<string>()
   readonly #stop = new AbortController()
   readonly #takeIds
-  readonly #solitude = new Solitude()
   readonly #lanes = new Map<string, Promise<void>>()
   #wakesAt = 0
   #reachableAt = 0
@@ -99,7 +97,7 @@ export class Replica implements Member {
   #planFor(lane: string): LanePlan {
     const program = () => ({ spec, lookUp: async () => [] })
     return {
-      runner: { program, takeIds: this.#takeIds, exclusive: this.#solitude, chooseThread: () => this.#thread },
+      runner: { program, takeIds: this.#takeIds, chooseThread: () => this.#thread },
       store: this.#store,
       route: { policy: 'Ledger', input: 'entries', lane, outputs: this.#outputs.list, peer: 'topic' },
       outputs: this.#outputs,

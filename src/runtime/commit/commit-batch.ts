@@ -67,7 +67,7 @@ export interface Attempt {
   readonly arrivals: Arrivals
   readonly spec: PolicySpec
   readonly job: Job
-  readonly thread: PolicyThread
+  readonly thread: Pick<PolicyThread, 'run' | 'learn'>
   readonly maxPasses: number
 }
 
@@ -90,8 +90,10 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
   let { details } = job
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
+      // Logic may run away on a guess, so a suspect sees none. That fetches one item in each pass, too few for some.
+      const stopAtMiss = job.timer === 'event' && passes < maxPasses / 2
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await thread.run(spec, { ...job, details, updates })
+      const pass = await thread.run(spec, { ...job, details, updates, stopAtMiss })
       if (pass.missedDetails && details.size === 0) {
         details = detailsOf(arrivals.records)
         continue

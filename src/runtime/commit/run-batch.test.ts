@@ -12,8 +12,8 @@ import { PdpaError } from '../../errors/errors.ts'
 import { readModel } from '../../model/formats/read-model.ts'
 import { silentMeter } from '../../ops/meter.ts'
 import { engineSettings, policySpec } from '../deploy/policy-spec.ts'
-import { Solitude } from '../pool/exclusive-run.ts'
 import { createInlineThread } from '../thread/host.ts'
+import { EMPTY_PASS, type PolicyThread } from '../thread/job.ts'
 import { Fenced } from './commit-batch.ts'
 import { createIdSource } from './execution-ids.ts'
 import { MAX_RECORD_PASSES, runBatch } from './run-batch.ts'
@@ -27,20 +27,20 @@ function lane(
   {
     logicTimeoutMs = 10_000,
     rehearsal,
+    thread = createInlineThread(),
     ...overrides
-  }: { owned?: object; logicTimeoutMs?: number; rehearsal?: 'SAFE' } = {},
+  }: { owned?: object; logicTimeoutMs?: number; rehearsal?: 'SAFE'; thread?: PolicyThread } = {},
 ) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs })
   const json = { name: 'json', protocol: 'JSON', parameters: {}, headers: false, eventNames: ['In'], filter: undefined }
   const model = readModel(oneTask(task), 'model.apex', new Report())
-  const thread = createInlineThread()
   const counted = new Map<string, number>()
   const spec = policySpec(
     { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false, rehearsal },
     settings,
   )
   const program = () => ({ spec, lookUp: async () => [] })
-  const runner = { program, takeIds: createIdSource(store), exclusive: new Solitude(), chooseThread: () => thread }
+  const runner = { program, takeIds: createIdSource(store), chooseThread: () => thread }
   const route = { policy: 'P', input: 'json', lane: 'lane', outputs: [{ name: 'json', key: 'handler' }] }
   const scope = {
     signal: new AbortController().signal,
@@ -169,6 +169,32 @@ test('an event that runs out of time takes none of its neighbours with it, and l
     [4, 4],
   ])
   expect(causes).toEqual([expect.stringContaining('the time limit of 300 ms')])
+})
+
+test('a record that loses its thread is blamed only if it does so again by itself, and on no guess', async () => {
+  const store = await memory()
+  await fill(store, 'A:0', { known: 1 })
+  const logic = `var a = executor.getContextAlbum("A"), key = executor.inFields.get("key");
+    if (key == "wide") for (var n = 0; n < ${MAX_RECORD_PASSES}; n++) a.get("" + n);
+    if (key == "hog" || (key == "known" && a.get(key) == null)) executor.logger.error("dies"); true`
+  const inline = createInlineThread()
+  const unlucky = new Set(['{"key":"wide"}'])
+  const thread = {
+    ...inline,
+    async run(spec, job) {
+      const pass = await inline.run(spec, job)
+      const [died] = pass.logs
+      const record = died ? died.executionId - job.firstId : job.payloads.findIndex((text) => unlucky.delete(text))
+      return record < 0 ? pass : { ...EMPTY_PASS, interruption: { record, threadLost: 'it died' } }
+    },
+  }
+  const task = { in: { key: 'String' }, out: { key: 'String' }, albums: { A: 'Integer' }, logic }
+  const { run, counted } = lane(task, store, { thread })
+  expect(await run(['a', 'known', 'b', 'hog', 'c', 'wide', 'd'].map((key) => ({ key })))).toEqual({
+    outputs: ['a', 'known', 'b', 'c', 'wide', 'd'].map((key) => ({ key })),
+    causes: ['the event stopped its thread: it died'],
+  })
+  expect(counted.get('pdpa_threads_lost_total')).toBe(4)
 })
 
 test('a chain of items is followed up to a bound, past which only that event fails', async () => {

@@ -4,20 +4,21 @@ import { getRandomValues } from 'node:crypto'
 import { hasCode } from '../../errors/errors.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import type { LookUp } from '../deploy/lookups.ts'
-import { CONVICTION, type CrashWatch } from '../lane/crash-watch.ts'
-import type { Solitude } from '../pool/exclusive-run.ts'
+import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
+import { runShared } from '../pool/exclusive-run.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import {
   EMPTY_PASS,
-  type Mode,
+  type Job,
   NO_EVENTS,
+  NO_RECORD,
   type Origin,
   type Pass,
   type PolicySpec,
   type PolicyThread,
-  ThreadLost,
 } from '../thread/job.ts'
 import {
+  type Attempt,
   type Committer,
   commit,
   detailsOf,
@@ -39,8 +40,6 @@ export interface Runner {
   program(): { readonly spec: PolicySpec; readonly lookUp: LookUp }
   chooseThread(): PolicyThread
   readonly takeIds: TakeIds
-  /** The same for every lane of the process. */
-  readonly exclusive: Solitude
 }
 
 export interface Executor extends Committer {
@@ -64,19 +63,22 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
   const constants = { ...surroundings, input, facts: await lookUp(input, records, route.lane, scope) }
   let rest = records
   let size = records.length
-  let mode: Mode = 'batch'
-  /** True from the death of a thread until the record that caused it is found. */
-  let searching = false
+  /**
+   * The index in `rest` of the record that was running when a pass was interrupted, or below zero. That may have been bad
+   * luck, so the records before it go first, and it is blamed only if it fails again with a pass and a timer to itself.
+   */
+  let suspect = NO_RECORD
 
   while (rest.length > 0) {
-    const watch = executor.watch?.careful ? executor.watch : undefined
-    const wanted: readonly Arrival[] = upToFault(rest.slice(0, mode === 'batch' ? size : 1))
+    const watch = executor.watch?.active ? executor.watch : undefined
+    const wanted: readonly Arrival[] = upToFault(rest.slice(0, suspect < 0 ? size : Math.min(size, suspect || 1)))
     const offered = watch?.narrow(wanted) ?? wanted
     const arrivals = { ...batch, records: offered }
     const payloads = offered.map(({ payload }) => payload)
     const details = spec.readsRecords || offered[0]?.origin ? detailsOf(offered) : new Map()
     const origin = spec.decisions && originOf(arrivals, route.lane)
-    const job = { ...constants, payloads, details, origin, mode, firstId, idCount, updates: [] }
+    const timer = suspect === 0 ? 'event' : undefined
+    const job: Job = { ...constants, payloads, details, origin, timer, firstId, idCount, updates: [] }
     const giveUp = (cause: string, stage?: 'decode'): Promise<Committed> =>
       reject(arrivals, cause, executor, scope, stage)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
@@ -86,54 +88,44 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
       const fault = input < 0 ? `there is no longer an input "${batch.input}"` : offered[0]?.fault
       if (fault !== undefined) {
         outcome = await giveUp(fault, 'decode')
-      } else if (watch?.isConvicted(offered)) {
-        outcome = await giveUp(CONVICTION)
+      } else if (watch?.isToBlame(offered)) {
+        outcome = await giveUp(CRASH_CAUSE)
       } else {
         const thread = threadFor(offered, watch, runner, scope)
         outcome = await runUntilCommitted({ arrivals, spec, job, thread, maxPasses }, executor, scope)
-        if (outcome.kind === 'committed') await watch?.acquit(offered, scope)
+        if (outcome.kind === 'committed') await watch?.committed(offered, scope)
       }
     } catch (error) {
-      if (hasCode(error, 'load-failed')) {
-        // The model has loaded before, and no record is to blame, so the records wait until it loads again.
-        await persistently('model', () => runner.chooseThread().run(spec, NO_EVENTS), scope)
-        continue
-      }
-      if (!(error instanceof ThreadLost)) throw error
-      reportLostThread(error.message, scope)
-      if (!searching) {
-        searching = true
-        mode = 'cautious'
-        continue
-      }
-      searching = false
-      outcome = await giveUp(`the event stopped its thread: ${error.message}`)
+      if (!hasCode(error, 'load-failed')) throw error
+      // The model has loaded before, and no record is to blame, so the records wait until it loads again.
+      await persistently('model', () => runner.chooseThread().run(spec, NO_EVENTS), scope)
+      continue
     }
 
-    if (outcome.kind === 'restless' && mode === 'cautious') {
-      // Fetching one item in each pass is too slow for this record, which says nothing against it.
-      mode = 'alone'
-      continue
+    if (outcome.kind === 'stalled' && outcome.pass.interruption) {
+      const { record, threadLost } = outcome.pass.interruption
+      if (threadLost) reportLostThread(threadLost, scope)
+      const failedAgain = suspect === 0 && record === 0
+      suspect = record
+      if (!failedAgain) continue
+      outcome = await giveUp(`the event stopped its thread: ${threadLost}`)
     }
     if (outcome.kind === 'restless') {
       size = Math.ceil(offered.length / 2)
       if (offered.length > 1) continue
       outcome = await giveUp(`the event still asked for new items after ${MAX_RECORD_PASSES} passes`)
     }
-    const { counts, timedOut, threadKilled, idsNeeded }: Pass =
-      outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
-    if (threadKilled) reportLostThread('a batch reached the time limit', scope)
+    const { counts, idsNeeded }: Pass = outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
     if (outcome.kind === 'committed') yield outcome.step
 
     rest = rest.slice(counts.records)
+    suspect -= counts.records
     firstId += counts.executions
     idCount -= counts.executions
     if (idsNeeded > 0) {
       idCount = idsNeeded * rest.length
       firstId = await takeIds(idCount)
     }
-    // The batch's time ran out on this record, but it may have had only the last moment of it.
-    mode = searching ? 'cautious' : timedOut ? 'alone' : 'batch'
   }
 }
 
@@ -148,20 +140,19 @@ function reportLostThread(cause: string, { meter, log }: RetryScope): void {
   warnSparingly(log, 'a pool thread was lost', cause)
 }
 
-/** Every pass of the process goes through here, so that one that is being watched can be alone. */
+/** Every pass of the process goes through here, so that a watched one can have the process to itself. */
 function threadFor(
   records: readonly Arrival[],
   watch: CrashWatch | undefined,
   runner: Runner,
   scope: RetryScope,
-): PolicyThread {
+): Attempt['thread'] {
   const thread = runner.chooseThread()
   return {
-    load: thread.load,
     learn: (updates) => thread.learn(updates),
     run(spec, job) {
       const pass = (): Promise<Pass> => thread.run(spec, job)
-      return watch ? watch.observe(records, pass, scope) : runner.exclusive.amongOthers(pass)
+      return watch ? watch.observe(records, pass, scope) : runShared(pass)
     },
   }
 }

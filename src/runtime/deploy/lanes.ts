@@ -93,13 +93,13 @@ export class Lanes {
 
   #planFor(input: string, lane: string, transactional: readonly OutputCarrier[]): LanePlan {
     const { plan, worker, share, outputs, program, scope, stop } = this.#parts
-    const { store, takeIds, exclusive } = worker
+    const { store, takeIds } = worker
     const { albums } = plan.model
     const handler = plan.config.inputs.find(({ name }) => name === input)
     const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
     const chooseThread = albums.length > 0 ? share.sticky(`${input}/${lane}`) : share.leastBusy
     return {
-      runner: { program, takeIds, exclusive, chooseThread },
+      runner: { program, takeIds, chooseThread },
       store,
       route: { policy: plan.name, input, lane, outputs: outputs.list, peer, kept: program().wiring.kept },
       outputs,

@@ -11,7 +11,6 @@ import { flushWarnings } from '../../ops/repeated-warnings.ts'
 import { within } from '../../ops/waiting.ts'
 import { createIdSource, type TakeIds } from '../commit/execution-ids.ts'
 import { type DeadLetterSink, defaultSink } from '../dead-letters/keep.ts'
-import { Solitude } from '../pool/exclusive-run.ts'
 import { PoolThread } from '../pool/pool-thread.ts'
 import { createThreadSharing, type ThreadShare } from '../pool/thread-share.ts'
 import type { PolicySpec } from '../thread/job.ts'
@@ -29,7 +28,6 @@ export interface Worker {
   /** True if the store outlives the process. */
   readonly durable: boolean
   readonly takeIds: TakeIds
-  readonly exclusive: Solitude
   readonly deadLetters: DeadLetterSink
   /** A thread starts only when a deployment needs it. */
   shareThreads(count: number | undefined): ThreadShare
@@ -86,7 +84,6 @@ export async function startWorker(
     store,
     durable: choice.kind !== 'memory',
     takeIds: createIdSource(store),
-    exclusive: new Solitude(),
     deadLetters: defaultSink(store, dataDir),
     shareThreads: createThreadSharing(threads, spare),
     retire(spec) {

@@ -5,10 +5,8 @@ import { range } from '../../../test/support/policies.ts'
 import { openStore } from '../../context/stores/open.ts'
 import { silentMeter } from '../../ops/meter.ts'
 import type { Arrival } from '../commit/effects.ts'
-import { Solitude } from '../pool/exclusive-run.ts'
+import { runExclusively, runShared } from '../pool/exclusive-run.ts'
 import { CrashWatch } from './crash-watch.ts'
-
-const solitude = new Solitude()
 
 vi.spyOn(Math, 'random').mockReturnValue(0)
 
@@ -18,7 +16,7 @@ const records = (from: number, count: number): Arrival[] =>
 async function lane() {
   const store = await openStore({ kind: 'memory' }, () => {})
   const scope = { signal: new AbortController().signal, log: recordingLog(), meter: silentMeter }
-  const start = () => CrashWatch.open('lane', 1, store, solitude, scope)
+  const start = () => CrashWatch.open('lane', 1, store, scope)
   /** Starts again from the note as it was during the pass. */
   async function dieDuring(watch: CrashWatch, running: Arrival[]) {
     await store.setLaneNote('lane', await watch.observe(running, () => store.laneNote('lane'), scope))
@@ -27,29 +25,29 @@ async function lane() {
   return { store, scope, start, dieDuring }
 }
 
-test('a lane is careful only after a death, and only until it has got through what was under way', async () => {
+test('a lane is watched only after a death, and only until it has got through what was under way', async () => {
   const { store, scope, start } = await lane()
   await (await start()).close()
   expect(await store.laneNote('lane')).toBeUndefined()
-  expect((await start()).careful).toBe(false)
+  expect((await start()).active).toBe(false)
 
   const watch = await start()
   await watch.acknowledged(1, scope)
-  expect(watch.careful).toBe(true)
+  expect(watch.active).toBe(true)
   await watch.acknowledged(2, scope)
-  expect(watch.careful).toBe(false)
+  expect(watch.active).toBe(false)
 })
 
 test('deaths between passes count against nothing, however often the same record is pending', async () => {
   const { scope, start } = await lane()
   for (const _ of range(10)) {
     const watch = await start()
-    expect([watch.narrow(records(0, 100)).length, watch.isConvicted(records(0, 1))]).toEqual([100, false])
+    expect([watch.narrow(records(0, 100)).length, watch.isToBlame(records(0, 1))]).toEqual([100, false])
     await watch.observe(records(0, 1), async () => {}, scope)
   }
 })
 
-test('deaths during passes narrow the batch to a record, which stays convicted until it is acknowledged', async () => {
+test('deaths during passes narrow the batch to a record, which stays blamed until it is acknowledged', async () => {
   const { scope, start, dieDuring } = await lane()
   let watch = await dieDuring(await start(), records(100, 100))
   expect([0, 90, 100, 200].map((from) => watch.narrow(records(from, 500)).length)).toEqual([100, 32, 32, 500])
@@ -57,35 +55,35 @@ test('deaths during passes narrow the batch to a record, which stays convicted u
   expect([100, 120, 132, 164].map((from) => watch.narrow(records(from, 500)).length)).toEqual([32, 12, 1, 32])
 
   for (const _ of range(3)) {
-    expect(watch.isConvicted(records(140, 1))).toBe(false)
+    expect(watch.isToBlame(records(140, 1))).toBe(false)
     watch = await dieDuring(watch, records(140, 1))
   }
   await watch.acknowledged(140, scope)
   await watch.close()
   watch = await start()
-  expect([139, 140, 141].map((at) => watch.isConvicted(records(at, 1)))).toEqual([false, true, false])
+  expect([139, 140, 141].map((at) => watch.isToBlame(records(at, 1)))).toEqual([false, true, false])
   await watch.acknowledged(141, scope)
-  expect(watch.isConvicted(records(140, 1))).toBe(false)
+  expect(watch.isToBlame(records(140, 1))).toBe(false)
 })
 
-test('a record that gets through is acquitted, even if it is never acknowledged', async () => {
+test('a record that gets through is cleared, even if it is never acknowledged', async () => {
   const { scope, start, dieDuring } = await lane()
   let watch = await start()
   for (const _ of range(5)) {
     watch = await dieDuring(await dieDuring(watch, records(0, 1)), records(0, 1))
-    expect(watch.isConvicted(records(0, 1))).toBe(false)
-    await watch.acquit(records(0, 1), scope)
+    expect(watch.isToBlame(records(0, 1))).toBe(false)
+    await watch.committed(records(0, 1), scope)
     watch = await start()
   }
 })
 
-test('a reply is convicted apart from the record that led to it, and from its other replies', async () => {
+test('a reply is blamed apart from the record that led to it, and from its other replies', async () => {
   const { start, dieDuring } = await lane()
   const [root] = records(5, 1)
   const reply = (request: string) => [{ ...root, origin: { request, inherits: undefined, depth: 1, root, family: '' } }]
   let watch = await start()
   for (const _ of range(3)) watch = await dieDuring(watch, reply('first'))
-  expect([reply('first'), reply('second'), [root]].map((one) => watch.isConvicted(one))).toEqual([true, false, false])
+  expect([reply('first'), reply('second'), [root]].map((one) => watch.isToBlame(one))).toEqual([true, false, false])
 })
 
 test.each([
@@ -102,9 +100,9 @@ test.each([
   const watched = watch.observe(records(0, 1), async () => ++passes, scope)
   await vi.waitUntil(() => writes > goodWrites)
 
-  expect(await solitude.amongOthers(async () => passes)).toBe(goodWrites)
+  expect(await runShared(async () => passes)).toBe(goodWrites)
   outage.mockRestore()
-  expect(await watched).toBe(1)
+  expect(await watched).toBe(goodWrites + 1)
   expect(await store.laneNote('lane')).toBe('{"suspects":[]}')
 })
 
@@ -115,8 +113,8 @@ test('nothing runs beside a job that is alone, and the others get their turn bet
     await nextTurn()
     seen.push(`${name} ends`)
   }
-  const early = [solitude.amongOthers(job('early')), solitude.alone(job('first')), solitude.alone(job('second'))]
+  const early = [runShared(job('early')), runExclusively(job('first')), runExclusively(job('second'))]
   await nextTurn()
-  await Promise.all([...early, solitude.amongOthers(job('late'))])
+  await Promise.all([...early, runShared(job('late'))])
   expect(seen).toEqual(['early', 'first', 'late', 'second'].flatMap((name) => [`${name} begins`, `${name} ends`]))
 })

@@ -1,17 +1,17 @@
 // Finds the record that takes the whole process down, by way of a note on its lane that outlives the process.
 //
-// A lane has a note for as long as it runs, so one that is found at the start tells of a death. The lane then goes
-// carefully for a while: each pass runs alone in the process, and the note names its records until it is over. A death
-// during a pass has those records run in smaller batches. A death at any other moment counts against nothing.
+// A lane has a note for as long as it runs, so a note that is found at the start means that the process died. The lane is
+// then watched for a while: each pass has the process to itself, and the note names its records until it is over. After a
+// death during a pass, those records run in smaller batches. A death at any other moment counts against no record.
 import type { LaneStore } from '../../context/store.ts'
-import { backoff, pause, within } from '../../ops/waiting.ts'
+import { pause, within } from '../../ops/waiting.ts'
 import type { Arrival } from '../commit/effects.ts'
-import type { Solitude } from '../pool/exclusive-run.ts'
+import { runExclusively } from '../pool/exclusive-run.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 
 /** How often the process must die while one record runs by itself, and never get through it in between. */
-const DEATHS_TO_CONVICT = 3
-export const CONVICTION = `the process died ${DEATHS_TO_CONVICT} times while it ran this event alone`
+const DEATHS_TO_BLAME = 3
+export const CRASH_CAUSE = `the process died ${DEATHS_TO_BLAME} times while it ran this event alone`
 /** The step between a whole batch and single records. It costs one more death, and saves thousands of commits. */
 const SMALL_BATCH = 32
 const MAX_SUSPECTS = 100
@@ -58,41 +58,33 @@ function suspectsAfter({ suspects, running }: Note): readonly Suspect[] {
 export class CrashWatch {
   readonly #lane: string
   readonly #store: LaneStore
-  readonly #exclusive: Solitude
   #suspects: readonly Suspect[]
   /** How many more steps must be acknowledged before all that was under way at the death has been got through. */
   #stepsToWatch: number
   #running: Run | undefined
 
-  private constructor(lane: string, store: LaneStore, exclusive: Solitude, note: Note | undefined, steps: number) {
+  private constructor(lane: string, store: LaneStore, note: Note | undefined, steps: number) {
     this.#lane = lane
     this.#store = store
-    this.#exclusive = exclusive
     this.#suspects = note ? suspectsAfter(note) : []
     this.#stepsToWatch = note ? steps : 0
   }
 
   /** `window` is how many batches the lane can have under way. */
-  static async open(
-    lane: string,
-    window: number,
-    store: LaneStore,
-    exclusive: Solitude,
-    scope: RetryScope,
-  ): Promise<CrashWatch> {
+  static async open(lane: string, window: number, store: LaneStore, scope: RetryScope): Promise<CrashWatch> {
     const text = await persistently('store', () => store.laneNote(lane), scope)
     const note: Note | undefined = text === undefined ? undefined : JSON.parse(text)
     if (note?.running) {
       const { from, to } = note.running
       scope.log.warn({ from, to }, "the lane's last owner stopped while it was running these records and nothing else")
     }
-    const watch = new CrashWatch(lane, store, exclusive, note, 2 * window)
-    await watch.#write(scope)
+    const watch = new CrashWatch(lane, store, note, 2 * window)
+    await persistently('store', () => watch.#save(), scope)
     return watch
   }
 
   /** While this is false, nothing here needs to be called but `close`. */
-  get careful(): boolean {
+  get active(): boolean {
     return this.#stepsToWatch > 0 || this.#suspects.length > 0
   }
 
@@ -109,48 +101,46 @@ export class CrashWatch {
     return records.slice(0, size)
   }
 
-  isConvicted(records: readonly Arrival[]): boolean {
-    return (this.#suspectIn(records)?.deaths ?? 0) >= DEATHS_TO_CONVICT
+  isToBlame(records: readonly Arrival[]): boolean {
+    return (this.#suspectIn(records)?.deaths ?? 0) >= DEATHS_TO_BLAME
   }
 
-  /** Runs one pass over the records. A store that is down is waited for while the rest of the process goes on. */
+  /** Runs a pass while the note names its records. If the store fails meanwhile, the pass is run again. */
   async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: RetryScope): Promise<T> {
     if (this.#suspectIn(records)) await pause(Math.random() * LONGEST_DELAY_MS, scope.signal)
-    for (let failures = 0; ; failures++) {
-      // A store that is only slow must get through in the end.
-      const timeoutMs = NOTE_TIMEOUT_MS * (failures + 1)
-      let cleared = false
-      const passed = await this.#exclusive
-        .alone(async () => {
-          const named = await this.#tryToName(runOf(records), timeoutMs, scope)
-          try {
-            return named && { result: await pass() }
-          } finally {
-            this.#running = undefined
-            cleared = named && (await this.#tryToName(undefined, timeoutMs, scope))
-          }
-        })
-        .finally(() => cleared || this.#write(scope))
-      if (passed) return passed.result
-      await pause(backoff(failures), scope.signal)
+    let attempts = 0
+    const name = (running: Run | undefined): Promise<void> => {
+      this.#running = running
+      scope.signal.throwIfAborted()
+      // The wait grows, so that a store that is only slow gets through in the end.
+      return within(NOTE_TIMEOUT_MS * attempts, this.#save())
     }
+    const attempt = async (): Promise<[PromiseSettledResult<T>]> => {
+      // A store that is down is waited for out here, so that the rest of the process goes on.
+      if (attempts++ > 0) await this.#save()
+      const watched = () => name(runOf(records)).then(() => Promise.allSettled([pass()]))
+      return runExclusively(() => watched().finally(() => name(undefined)))
+    }
+    const [result] = await persistently('store', attempt, scope)
+    if (result.status === 'rejected') throw result.reason
+    return result.value
   }
 
-  /** Call when the records are committed. Getting through one pass says less, since it may have lacked its items. */
-  async acquit(records: readonly Arrival[], scope: RetryScope): Promise<void> {
+  /** Clears the records of suspicion. To get through a pass is not enough, since the pass may have lacked its items. */
+  async committed(records: readonly Arrival[], scope: RetryScope): Promise<void> {
     const innocent = this.#suspectIn(records)
     if (innocent) await this.#keep((suspect) => suspect !== innocent, scope)
   }
 
-  /** A conviction stands until now, because the record can come again. */
+  /** A record stays blamed until it is acknowledged, because until then it can come again. */
   async acknowledged(next: number, scope: RetryScope): Promise<void> {
     this.#stepsToWatch--
     if (this.#suspects.some(({ to }) => to < next)) await this.#keep(({ to }) => to >= next, scope)
   }
 
-  /** If this fails, the next owner is only careful for no reason. */
+  /** If this fails, the next owner only watches the lane for no reason. */
   async close(): Promise<void> {
-    const text = this.#suspects.length > 0 ? this.#note(undefined) : undefined
+    const text = this.#suspects.length > 0 ? JSON.stringify({ suspects: this.#suspects } satisfies Note) : undefined
     await within(NOTE_TIMEOUT_MS, this.#store.setLaneNote(this.#lane, text)).catch(() => undefined)
   }
 
@@ -160,29 +150,12 @@ export class CrashWatch {
 
   #keep(wanted: (suspect: Suspect) => boolean, scope: RetryScope): Promise<void> {
     this.#suspects = this.#suspects.filter(wanted)
-    return this.#write(scope)
-  }
-
-  /** False if the store has not taken the note in time, or the lane has ended. */
-  async #tryToName(running: Run | undefined, timeoutMs: number, { signal }: RetryScope): Promise<boolean> {
-    if (signal.aborted) return false
-    this.#running = running
-    return within(timeoutMs, this.#save()).then(
-      () => true,
-      () => false,
-    )
-  }
-
-  #write(scope: RetryScope): Promise<void> {
     return persistently('store', () => this.#save(), scope)
   }
 
-  /** Always says what is running now, so that no write wipes out the name of another pass. */
+  /** Always says what is running, so that a write for another reason does not wipe that out. */
   #save(): Promise<void> {
-    return this.#store.setLaneNote(this.#lane, this.#note(this.#running))
-  }
-
-  #note(running: Run | undefined): string {
-    return JSON.stringify({ suspects: this.#suspects, running } satisfies Note)
+    const note: Note = { suspects: this.#suspects, running: this.#running }
+    return this.#store.setLaneNote(this.#lane, JSON.stringify(note))
   }
 }

@@ -100,7 +100,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
         const [takenAt, { records, identity }] = [performance.now(), batch]
         // 1. Execute and commit. Batches that commit nothing run side by side, and are put back in order.
         const steps = runBatch({ input: route.input, records, identity }, executor, commitScope)
-        const window = owned || plan.context !== 'none' || watch?.careful ? 1 : plan.window
+        const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
         const turnOf = Promise.all([window > 1 ? collect(steps) : steps, underWay.at(-1)])
         underWay.push(turnOf.then(([inOrder]) => handOver(batch, inOrder, takenAt)).catch(fail))
         while (underWay.length >= window) await underWay.shift()

@@ -53,7 +53,7 @@ export async function runPartition(lane: Lane, log: LaneLog, plan: LanePlan, isD
   let watch: CrashWatch | undefined
   try {
     // A dry run starts afresh after a crash, so it meets no record twice.
-    if (!isDryRun) watch = await CrashWatch.open(name, READ_AHEAD, plan.store, plan.runner.exclusive, scope)
+    if (!isDryRun) watch = await CrashWatch.open(name, READ_AHEAD, plan.store, scope)
     const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, plan.stop]))
     const start: Start = { log, plan, scope, turn: { batches, revoked: lane.revoked, transactions, watch } }
     await runTurn(

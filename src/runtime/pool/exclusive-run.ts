@@ -1,37 +1,21 @@
+// Lets one pass have the process to itself, so that if the process dies, it is known what was running.
 import pLimit from 'p-limit'
 
-/** Lets one job have the process to itself, so that if the process dies, it is known what was running. */
-export class Solitude {
-  readonly #inTurn = pLimit(1)
-  #running = 0
-  /** Set while a job is alone, or waits to be. */
-  #solo: { readonly kept: (() => void)[]; begin(): void } | undefined
+const inTurn = pLimit(1)
+/** The passes that are running, or that wait for the exclusive one. All of them go before the next exclusive one. */
+const shared = new Set<Promise<unknown>>()
+let exclusive: Promise<unknown> = Promise.resolve()
 
-  async amongOthers<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#solo) await new Promise<void>((resolve) => this.#solo?.kept.push(resolve))
-    else this.#running++
-    try {
-      return await work()
-    } finally {
-      if (--this.#running === 0) this.#solo?.begin()
-    }
-  }
+export function runShared<T>(pass: () => Promise<T>): Promise<T> {
+  const result = exclusive.then(pass, pass)
+  shared.add(result)
+  return result.finally(() => shared.delete(result))
+}
 
-  alone<T>(work: () => Promise<T>): Promise<T> {
-    return this.#inTurn(async () => {
-      const kept: (() => void)[] = []
-      await new Promise<void>((begin) => {
-        this.#solo = { kept, begin }
-        if (this.#running === 0) begin()
-      })
-      try {
-        return await work()
-      } finally {
-        this.#solo = undefined
-        // They count from now, so that they have their turn before the next job that wants to be alone.
-        this.#running += kept.length
-        for (const resume of kept) resume()
-      }
-    })
-  }
+export function runExclusively<T>(pass: () => Promise<T>): Promise<T> {
+  return inTurn(() => {
+    const result = Promise.allSettled(shared).then(pass)
+    exclusive = result
+    return result
+  })
 }

@@ -1,10 +1,9 @@
 import { Piscina } from 'piscina'
 import type { AlbumUpdate } from '../../context/store.ts'
 import { hasCode, messageOf, PdpaError } from '../../errors/errors.ts'
-import { EMPTY_PASS, type Job, type Pass, type PolicySpec, type PolicyThread, ThreadLost } from '../thread/job.ts'
+import { EMPTY_PASS, type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 import { pack } from '../thread/packing.ts'
 import type { ThreadTask } from '../thread/worker.ts'
-import { TrackRecords } from './track-records.ts'
 
 /** A thread cannot run TypeScript, so it starts from the build even when this module is run from its source. */
 const WORKER = new URL('../../../dist/runtime/thread/worker.js', import.meta.url).href
@@ -13,35 +12,35 @@ const JOBS_IN_THREAD = 2
 const HEAP_LIMIT_MB = 512
 /** Half of V8's own choice. Little outlives its event, so more would only cost memory. */
 const YOUNG_HEAP_MB = 24
-/** What a job may take beyond its time limit, for compiling and on a crowded machine, before its thread is killed. */
+/** A job with a timer stops itself. It may take this much longer, for compiling and on a crowded machine, before its thread is killed. */
 const GRACE_MS = 20_000
 /** A job's time is counted in steps, so that a pause of the process, or a busy main thread, costs it only one. */
 const WATCH_STEPS = 10
 
-interface Ticket {
+interface QueuedJob {
   readonly spec: PolicySpec
   readonly job: Job
-  timedOutside?: boolean
-  /** As in `HostTask`, if the policy went with this job. */
-  loaded?: Int32Array | undefined
   readonly resolve: (pass: Pass) => void
   readonly reject: (error: unknown) => void
 }
 
+interface SentJob extends QueuedJob {
+  readonly task: ThreadTask & { readonly running: Int32Array }
+}
+
 /**
- * One worker thread, replaced when it dies. Each has a Piscina to itself, because a shared one cannot be told
- * which thread has a lane's items in its cache.
+ * One worker thread, replaced when it dies or a job is late. Each has a Piscina to itself, because a shared one cannot
+ * be told which thread has a lane's items in its cache.
  */
 export class PoolThread implements PolicyThread {
   #piscina: Piscina<ThreadTask, Pass> | undefined
   readonly #loaded = new Set<string>()
   readonly #retired = new WeakSet<PolicySpec>()
-  readonly #trackRecords = new TrackRecords()
   readonly #toForget: string[] = []
   readonly #news: AlbumUpdate[] = []
-  readonly #waiting: Ticket[] = []
+  readonly #waiting: QueuedJob[] = []
   /** In the order in which the thread runs them. */
-  readonly #sent: Ticket[] = []
+  readonly #sent: SentJob[] = []
   #watchdog: NodeJS.Timeout | undefined
 
   get load(): number {
@@ -73,31 +72,33 @@ export class PoolThread implements PolicyThread {
 
   #send(): void {
     while (this.#sent.length < JOBS_IN_THREAD) {
-      const ticket = this.#waiting.shift()
-      if (!ticket) return
-      const { spec, job } = ticket
+      const queued = this.#waiting.shift()
+      if (!queued) return
       const piscina = this.#piscina ?? this.#start()
-      const { hash } = spec
-      const isLoaded = this.#loaded.has(hash)
-      const timedOutside = isLoaded && job.mode === 'batch' && this.#trackRecords.isTrusted(spec)
-      ticket.loaded = isLoaded ? undefined : new Int32Array(new SharedArrayBuffer(4))
-      const task = {
-        hash,
-        spec: isLoaded ? undefined : spec,
-        loaded: ticket.loaded,
-        job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timedOutside },
-        payloads: pack(job.payloads),
-        forget: this.#toForget.splice(0),
-      }
-      ticket.timedOutside = timedOutside
-      this.#loaded.add(hash)
-      if (this.#retired.has(spec)) this.retire(spec)
-      if (this.#sent.push(ticket) === 1) this.#watch()
+      const task = this.#taskFor(queued)
+      if (this.#sent.push({ ...queued, task }) === 1) this.#watch()
       piscina.run(task).then(
-        (pass) => this.#finish(piscina, ticket, pass),
-        (error) => this.#lose(piscina, error),
+        (pass) => piscina === this.#piscina && this.#finish(pass),
+        (error) => piscina === this.#piscina && this.#lose(error),
       )
     }
+  }
+
+  #taskFor({ spec, job }: QueuedJob): SentJob['task'] {
+    const { hash } = spec
+    const isLoaded = this.#loaded.has(hash)
+    const timer = job.timer ?? (isLoaded ? undefined : 'batch')
+    const task = {
+      hash,
+      spec: isLoaded ? undefined : spec,
+      running: new Int32Array(new SharedArrayBuffer(4)).fill(NO_RECORD),
+      job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timer },
+      payloads: pack(job.payloads),
+      forget: this.#toForget.splice(0),
+    }
+    this.#loaded.add(hash)
+    if (this.#retired.has(spec)) this.retire(spec)
+    return task
   }
 
   #start(): Piscina<ThreadTask, Pass> {
@@ -109,56 +110,39 @@ export class PoolThread implements PolicyThread {
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: HEAP_LIMIT_MB, maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     })
-    piscina.on('error', (error) => this.#lose(piscina, error))
+    piscina.on('error', (error) => piscina === this.#piscina && this.#lose(error))
     this.#piscina = piscina
     return piscina
   }
 
   #watch(): void {
     clearInterval(this.#watchdog)
-    const [running, piscina] = [this.#sent[0], this.#piscina]
-    if (!running) return
-    const limit = running.spec.timeLimitMs + (running.timedOutside ? 0 : GRACE_MS)
-    const giveUp = (): void =>
-      running.timedOutside ? this.#cutShort() : this.#lose(piscina, `it did not answer for ${limit} ms`)
+    const [first] = this.#sent
+    if (!first) return
+    const limit = first.spec.timeLimitMs + (first.task.job.timer ? GRACE_MS : 0)
     let steps = 0
-    this.#watchdog = setInterval(() => ++steps === WATCH_STEPS && giveUp(), limit / WATCH_STEPS)
+    const step = (): unknown => ++steps === WATCH_STEPS && this.#lose(`it did not answer for ${limit} ms`)
+    this.#watchdog = setInterval(step, limit / WATCH_STEPS)
   }
 
-  #finish(piscina: Piscina, ticket: Ticket, pass: Pass): void {
-    if (piscina !== this.#piscina) return
-    this.#sent.splice(this.#sent.indexOf(ticket), 1)
-    this.#trackRecords.note(ticket.spec, pass)
+  #finish(pass: Pass): void {
+    this.#sent.shift()?.resolve(pass)
     this.#watch()
     this.#send()
-    ticket.resolve(pass)
   }
 
-  /** Reports a pass that ran out of time on its first record, which blames none. */
-  #cutShort(): void {
-    const running = this.#abandon() as Ticket
-    this.#trackRecords.distrust(running.spec)
-    running.resolve({ ...EMPTY_PASS, timedOut: true, threadKilled: true })
-    this.#send()
-  }
-
-  #lose(piscina: Piscina | undefined, error: unknown): void {
-    if (piscina !== this.#piscina) return
+  /** Only the first job can have cost the thread. The ones behind it go to the new thread. */
+  #lose(error: unknown): void {
     const outOfMemory = hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')
     const cause = outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)
-    const running = this.#abandon()
-    if (running?.loaded && Atomics.load(running.loaded, 0) === 0)
-      running.reject(new PdpaError('load-failed', `a thread cannot load the model: ${cause}`))
-    else running?.reject(new ThreadLost(cause))
-    this.#send()
-  }
-
-  /** Returns the job that was running, which alone is to blame. The ones behind it go to the new thread. */
-  #abandon(): Ticket | undefined {
-    const [running, ...behind] = this.#sent.splice(0)
+    const [first, ...behind] = this.#sent.splice(0)
+    const record = first?.task.running[0] ?? NO_RECORD
+    if (record === NO_RECORD && first?.task.spec)
+      first.reject(new PdpaError('load-failed', `a thread cannot load the model: ${cause}`))
+    else first?.resolve({ ...EMPTY_PASS, interruption: { record, threadLost: cause } })
     this.#waiting.unshift(...behind)
     void this.#discard()
-    return running
+    this.#send()
   }
 
   async #discard(): Promise<void> {

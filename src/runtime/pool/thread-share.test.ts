@@ -2,18 +2,18 @@ import { expect, test } from 'vitest'
 import { EMPTY_PASS } from '../thread/job.ts'
 import { createThreadSharing } from './thread-share.ts'
 
-test('a policy that holds a thread moves to the spare one only while there is another to protect', async () => {
+test('after an interruption a policy has a timer, and the spare thread while there is another policy to protect', async () => {
   const used: string[] = []
   const thread = (name: string) => ({
     load: 0,
-    async run() {
-      used.push(name)
-      return { ...EMPTY_PASS, timedOut: true }
+    async run(_, { timer = 'none' }) {
+      used.push(`${name}, ${timer}`)
+      return { ...EMPTY_PASS, interruption: { record: 0 } }
     },
   })
   const share = createThreadSharing([thread('shared')], thread('spare'))
   const hog = share(undefined)
-  const run = () => hog.leastBusy().run({}, { mode: 'batch' })
+  const run = () => hog.leastBusy().run({}, {})
 
   await run()
   await run()
@@ -21,5 +21,5 @@ test('a policy that holds a thread moves to the spare one only while there is an
   await run()
   neighbour.release()
   await run()
-  expect(used).toEqual(['shared', 'shared', 'spare', 'shared'])
+  expect(used).toEqual(['shared, none', 'shared, batch', 'spare, batch', 'shared, batch'])
 })

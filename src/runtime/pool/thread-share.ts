@@ -1,7 +1,9 @@
-import { hasCode } from '../../errors/errors.ts'
-import { NO_EVENTS, type PolicySpec, type PolicyThread, ThreadLost } from '../thread/job.ts'
+import { NO_EVENTS, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 
-/** How long a policy stays on the spare thread after an event of its own has held a shared one. */
+/**
+ * After a pass of a policy is interrupted, the policy is in quarantine for this long. Its jobs have a timer, so that the next
+ * loop costs no thread, and they run on the spare thread if there are other policies to protect.
+ */
 const QUARANTINE_MS = 60_000
 
 /** The pool threads that one deployment may use. */
@@ -16,7 +18,7 @@ export interface ThreadShare {
   release(): void
 }
 
-/** Returns the function that gives a deployment its share of the pool. The spare thread is for a policy that harms others. */
+/** Returns the function that gives a deployment its share of the pool. */
 export function createThreadSharing(
   pool: readonly PolicyThread[],
   spare: PolicyThread,
@@ -27,51 +29,40 @@ export function createThreadSharing(
     const first = given++ % pool.length
     const chosen = [...pool.slice(first), ...pool.slice(0, first)].slice(0, count)
     inUse++
-    return { ...createShare(chosen, () => (inUse > 1 ? spare : undefined)), release: () => void inUse-- }
-  }
-}
+    let quarantineEnd = 0
+    const inQuarantine = (): boolean => performance.now() < quarantineEnd
 
-/** `spare` gives a thread apart, if there are other policies to protect. */
-function createShare(
-  pool: readonly PolicyThread[],
-  spare: () => PolicyThread | undefined,
-): Omit<ThreadShare, 'release'> {
-  let suspectUntil = 0
-  const suspect = (): void => {
-    suspectUntil = performance.now() + QUARANTINE_MS
-  }
+    const threads = chosen.map((home, instance): PolicyThread => {
+      const current = (): PolicyThread => (inUse > 1 && inQuarantine() ? spare : home)
+      return {
+        get load() {
+          return current().load
+        },
+        learn: (updates) => current().learn(updates),
+        async run(spec, job) {
+          let pass: Pass | undefined
+          try {
+            pass = await current().run(spec, inQuarantine() ? { ...job, timer: job.timer ?? 'batch' } : job)
+            return { ...pass, instance }
+          } finally {
+            // A policy that a thread cannot load has cost that thread too.
+            if (!pass || pass.interruption) quarantineEnd = performance.now() + QUARANTINE_MS
+          }
+        },
+      }
+    })
 
-  const threads = pool.map((home, instance): PolicyThread => {
-    const current = (): PolicyThread => (performance.now() < suspectUntil && spare()) || home
+    const homes = new Map<string, PolicyThread>()
     return {
-      get load() {
-        return current().load
+      size: threads.length,
+      leastBusy: () => threads.reduce((best, thread) => (thread.load < best.load ? thread : best)),
+      sticky(lane) {
+        const home = homes.get(lane) ?? (threads[homes.size % threads.length] as PolicyThread)
+        homes.set(lane, home)
+        return () => home
       },
-      learn: (updates) => current().learn(updates),
-      async run(spec, job) {
-        try {
-          const pass = await current().run(spec, job)
-          const hogged =
-            job.mode === 'batch' ? pass.timedOut && pass.counts.records === 0 : pass.seconds * 1000 >= spec.timeLimitMs
-          if (hogged) suspect()
-          return { ...pass, instance }
-        } catch (error) {
-          if (error instanceof ThreadLost || hasCode(error, 'load-failed')) suspect()
-          throw error
-        }
-      },
+      warmUp: async (spec) => void (await Promise.all(chosen.map((thread) => thread.run(spec, NO_EVENTS)))),
+      release: () => void inUse--,
     }
-  })
-
-  const homes = new Map<string, PolicyThread>()
-  return {
-    size: threads.length,
-    leastBusy: () => threads.reduce((best, thread) => (thread.load < best.load ? thread : best)),
-    sticky(lane) {
-      const home = homes.get(lane) ?? (threads[homes.size % threads.length] as PolicyThread)
-      homes.set(lane, home)
-      return () => home
-    },
-    warmUp: async (spec) => void (await Promise.all(pool.map((thread) => thread.run(spec, NO_EVENTS)))),
   }
 }

@@ -10,8 +10,8 @@ export interface HostTask {
   readonly hash: string
   /** Sent only with a thread's first job for this hash. */
   readonly spec: PolicySpec | undefined
-  /** Shared with the sender. Its number is set to 1 once the policy is loaded, and can be read after the thread's death. */
-  readonly loaded?: Int32Array | undefined
+  /** Memory shared with the sender, which can read the index of the running record there even after the thread's death. */
+  readonly running?: Int32Array
   readonly job: Job
   /** The hashes of policies that are no longer deployed. */
   readonly forget?: readonly string[]
@@ -21,16 +21,15 @@ export interface HostTask {
 export function createHost(): (task: HostTask) => Promise<Pass> {
   const policies = new Map<string, Promise<LoadedPolicy>>()
   const cache = new ItemCache()
-  return async ({ hash, spec, loaded, job, forget = [] }) => {
+  return async ({ hash, spec, running, job, forget = [] }) => {
     for (const retired of forget) policies.delete(retired)
     if (spec && !policies.has(hash)) policies.set(hash, loadPolicy(spec))
     const policy = await required(policies, hash)
-    if (loaded) Atomics.store(loaded, 0, 1)
-    const pass = runPass(policy, job, cache)
+    const pass = runPass(policy, job, cache, running)
     if (!lackedForm()) return pass
     // A policy without Java has met an item that one with Java stored. A pass changes nothing, so it can be run again.
     await import('../../java/stored-forms.ts')
-    return runPass(policy, { ...job, updates: [] }, cache)
+    return runPass(policy, { ...job, updates: [] }, cache, running)
   }
 }
 
@@ -40,7 +39,11 @@ export function createInlineThread(): PolicyThread {
   const news: AlbumUpdate[] = []
   return {
     load: 0,
-    run: (spec, job) => host({ hash: spec.hash, spec, job: { ...job, updates: [...job.updates, ...news.splice(0)] } }),
+    run(spec, job) {
+      const updates = [...job.updates, ...news.splice(0)]
+      // No watchdog can stop the calling thread, so every job needs a timer.
+      return host({ hash: spec.hash, spec, job: { ...job, updates, timer: job.timer ?? 'batch' } })
+    },
     learn: (updates) => void news.push(...updates),
   }
 }

@@ -55,13 +55,6 @@ export interface DecisionSpec {
   readonly kept?: KeptNames | undefined
 }
 
-/**
- * - `batch`: all records share one time limit, and reaching it blames none of them.
- * - `alone`: each event has the time limit to itself, and fails if it reaches it.
- * - `cautious`: as `alone`, and logic never sees a guess at an item. For after a thread has died.
- */
-export type Mode = 'batch' | 'alone' | 'cautious'
-
 /** What a reply takes over from the execution that sent its request. */
 export interface Inheritance {
   readonly executionId: number
@@ -84,9 +77,13 @@ export interface Job {
   readonly details: ReadonlyMap<number, RecordDetails & { readonly inherits?: Inheritance | undefined }>
   /** Only for the decision log. */
   readonly origin?: Origin | undefined
-  readonly mode: Mode
-  /** True if the sender keeps the time of a batch, and will kill the thread if it is late. */
-  readonly timedOutside?: boolean
+  /**
+   * What has the time limit to itself inside the thread. An event that reaches it fails, and a batch is interrupted.
+   * A timer starts a thread of its own, which costs more than a small batch does, so most jobs leave the limit to the pool.
+   */
+  readonly timer?: 'batch' | 'event' | undefined
+  /** As in `Transaction`. */
+  readonly stopAtMiss?: boolean
   readonly firstId: number
   readonly idCount: number
   readonly now: number
@@ -137,25 +134,35 @@ export interface Failure {
   readonly cause: string
 }
 
-export interface Counts {
-  readonly records: number
+const NO_COUNTS = {
+  records: 0,
   /** Each has used one id. */
-  readonly executions: number
-  readonly filteredIn: number
-  readonly filteredOut: number
+  executions: 0,
+  filteredIn: 0,
+  filteredOut: 0,
   /** The triggers with each `toscaPolicyState`, by which ONAP counts a policy's beginnings and ends. */
-  readonly entered: number
-  readonly succeeded: number
-  readonly failed: number
+  entered: 0,
+  succeeded: 0,
+  failed: 0,
 }
+
+export type Counts = Readonly<typeof NO_COUNTS>
+
+/** A pass was cut off, by the time limit or by the death of its thread. */
+export interface Interruption {
+  /** The index of the record that was running, or `NO_RECORD`. */
+  readonly record: number
+  /** If the thread died or had to be killed: why. */
+  readonly threadLost?: string
+}
+
+export const NO_RECORD = -1
 
 /** What came of running a job's first `counts.records` records. None of it counts until it is committed. */
 export interface Pass {
   readonly counts: Counts
-  /** True if the time limit ended the pass. */
-  readonly timedOut: boolean
-  /** True if that cost the thread its life. */
-  readonly threadKilled?: boolean
+  /** If this is set, nothing came of the pass. */
+  readonly interruption?: Interruption
   /** If the ids ran out: how many the next record needs. */
   readonly idsNeeded: number
   /** True if logic read a record whose details the job lacked, so that the pass must be made again with them. */
@@ -174,23 +181,17 @@ export interface Pass {
 export interface PolicyThread {
   /** The jobs that it has not finished. */
   readonly load: number
-  /**
-   * Rejects with `ThreadLost` if the thread died, or had to be killed, while it ran this job. If it had not got as far
-   * as the job's records, because it could not load the policy, the error's code is `load-failed` instead.
-   */
+  /** Rejects with `load-failed` if the thread cannot load the policy. */
   run(spec: PolicySpec, job: Job): Promise<Pass>
   /** Passes on what a commit wrote, in time for the next job. */
   learn(updates: readonly AlbumUpdate[]): void
 }
-
-export class ThreadLost extends Error {}
 
 /** Only has a thread load the policy. */
 export const NO_EVENTS: Job = {
   input: 0,
   payloads: [],
   details: new Map(),
-  mode: 'batch',
   firstId: 0,
   idCount: 0,
   now: 0,
@@ -199,19 +200,8 @@ export const NO_EVENTS: Job = {
   facts: [],
 }
 
-const NO_COUNTS: Counts = {
-  records: 0,
-  executions: 0,
-  filteredIn: 0,
-  filteredOut: 0,
-  entered: 0,
-  succeeded: 0,
-  failed: 0,
-}
-
 export const EMPTY_PASS: Pass = {
   counts: NO_COUNTS,
-  timedOut: false,
   idsNeeded: 0,
   emitted: { blocks: [], outputs: [], lengths: [], sources: [], executionIds: [], extras: new Map() },
   rejections: [],
@@ -220,6 +210,3 @@ export const EMPTY_PASS: Pass = {
   uses: [],
   seconds: 0,
 }
-
-/** A pass that takes less than this is quick. One that is timed outside its thread ends when it no longer is. */
-export const quickPassMs = ({ timeLimitMs }: PolicySpec): number => timeLimitMs / 10

@@ -3,7 +3,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
 import { inMebibytes, MAX_LOG_LINE_LENGTH, MAX_LOG_LINES, MAX_RESULT_LENGTH } from '../../ops/limits.ts'
 import { Emitter } from './emitter.ts'
-import type { Counts, Failure, LogLine, Rejection } from './job.ts'
+import { EMPTY_PASS, type Failure, type LogLine, type Rejection } from './job.ts'
 
 /** Past this much, a pass ends with its record, so that no commit or message between threads is huge. */
 const [ENOUGH_LENGTH, ENOUGH_LOG_LINES] = [2 ** 23, 5000]
@@ -14,29 +14,13 @@ export function shortened(text: string): string {
   return `${text.slice(0, MAX_LOG_LINE_LENGTH)}… (cut at ${MAX_LOG_LINE_LENGTH} characters)`
 }
 
-/** How far a pass had come. */
-export interface Mark extends Counts {
-  readonly emitted: number
-  readonly rejections: number
-  readonly failures: number
-  readonly logs: number
-  readonly writes: number
-}
-
-/** What a pass has produced. It only grows, so whatever was cut off half way can be undone by going back to a mark. */
+/** What a pass has produced so far. */
 export class PassRecord implements LogSink {
-  records = 0
-  executions = 0
-  filteredIn = 0
-  filteredOut = 0
-  entered = 0
-  succeeded = 0
-  failed = 0
+  readonly counts = { ...EMPTY_PASS.counts }
   readonly emitted: Emitter
   readonly rejections: Rejection[] = []
   readonly failures: Failure[] = []
   readonly logs: LogLine[] = []
-  readonly writes: Write[] = []
   readonly threshold: number
   /** The bytes of the running record's outputs, and the characters of its items. */
   resultLength = 0
@@ -69,7 +53,7 @@ export class PassRecord implements LogSink {
 
   /** Each record has the limits to itself, so that what becomes of it does not depend on its batch. */
   endRecord(): void {
-    this.records++
+    this.counts.records++
     this.#earlierLogs = this.logs.length
     this.resultLength = 0
   }
@@ -79,47 +63,12 @@ export class PassRecord implements LogSink {
   }
 
   countPolicyState(state: string): void {
-    if (state === 'ENTRY') this.entered++
-    else if (state === 'EXIT_SUCCESS') this.succeeded++
-    else if (state === 'EXIT_FAILURE') this.failed++
+    if (state === 'ENTRY') this.counts.entered++
+    else if (state === 'EXIT_SUCCESS') this.counts.succeeded++
+    else if (state === 'EXIT_FAILURE') this.counts.failed++
   }
 
-  keep(writes: readonly Write[]): void {
-    for (const write of writes) {
-      this.#length += write.key.length + (write.text?.length ?? 0)
-      this.writes.push(write)
-    }
-  }
-
-  mark(): Mark {
-    return {
-      records: this.records,
-      executions: this.executions,
-      filteredIn: this.filteredIn,
-      filteredOut: this.filteredOut,
-      entered: this.entered,
-      succeeded: this.succeeded,
-      failed: this.failed,
-      emitted: this.emitted.count,
-      rejections: this.rejections.length,
-      failures: this.failures.length,
-      logs: this.logs.length,
-      writes: this.writes.length,
-    }
-  }
-
-  rewind(mark: Mark): void {
-    this.records = mark.records
-    this.executions = mark.executions
-    this.filteredIn = mark.filteredIn
-    this.filteredOut = mark.filteredOut
-    this.entered = mark.entered
-    this.succeeded = mark.succeeded
-    this.failed = mark.failed
-    this.rejections.length = mark.rejections
-    this.failures.length = mark.failures
-    this.logs.length = mark.logs
-    this.writes.length = mark.writes
-    this.emitted.dropFrom(mark.emitted)
+  countWrites(writes: readonly Write[]): void {
+    for (const { key, text } of writes) this.#length += key.length + (text?.length ?? 0)
   }
 }

@@ -14,13 +14,15 @@ import { writeJson } from '../../values/json-values.ts'
 import type { DecisionWriter } from './decision.ts'
 import { explainContext } from './explain.ts'
 import { extrasOf, lengthOf } from './extras.ts'
-import { type Job, type Pass, quickPassMs } from './job.ts'
+import { EMPTY_PASS, type Job, type Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { PassRecord, shortened } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
 
 /** Past this many reads a pass ends early, so that one commit does not hold the store for long. */
 const ENOUGH_READS = 10_000
+/** A pass also ends once it has used this share of the time limit, so that only a slow record can take it to the limit. */
+const ENOUGH_TIME = 0.1
 
 /** One event on its way. */
 interface EventRun {
@@ -35,10 +37,16 @@ interface EventRun {
   failure: string | undefined
 }
 
-export function runPass(policy: LoadedPolicy, job: Job, cache: ItemCache): Pass {
+/** Writes the index of each record to `running` as it comes to it. */
+export function runPass(
+  policy: LoadedPolicy,
+  job: Job,
+  cache: ItemCache,
+  running: Int32Array = new Int32Array(1),
+): Pass {
   cache.learn(job.updates)
   policy.learn(job)
-  return new PassRunner(policy, job, new Transaction(cache, job.mode === 'cautious')).run()
+  return new PassRunner(policy, job, new Transaction(cache, job.stopAtMiss)).run(running)
 }
 
 class PassRunner {
@@ -60,32 +68,27 @@ class PassRunner {
     this.#surroundings = { now: job.now, seed: job.seed, log: this.#record }
   }
 
-  run(): Pass {
-    const start = performance.now()
+  run(running: Int32Array): Pass {
     const record = this.#record
-    let finished = record.mark()
-    // The main thread can stop a pass only by killing this one, so a backlog must not take it to the time limit.
-    const latest = this.#job.timedOutside ? start + quickPassMs(this.#policy.spec) : Number.POSITIVE_INFINITY
+    const { counts, rejections, failures, logs } = record
+    const { timeLimitMs } = this.#policy.spec
+    const start = performance.now()
+    const latest = start + timeLimitMs * ENOUGH_TIME
     const runAll = (): void => {
       for (const payload of this.#job.payloads) {
+        running[0] = counts.records
         if (!this.#runRecord(payload)) return
         record.endRecord()
-        finished = record.mark()
         if (record.full || this.#context.readCount > ENOUGH_READS || performance.now() > latest) return
       }
     }
-    let timedOut = false
-    if (this.#job.mode === 'batch' && !this.#job.timedOutside)
-      timedOut = !finishesWithin(this.#policy.spec.timeLimitMs, runAll)
-    else runAll()
-    record.rewind(finished)
+    if (this.#job.timer !== 'batch') runAll()
+    else if (!finishesWithin(timeLimitMs, runAll)) return { ...EMPTY_PASS, interruption: { record: counts.records } }
 
-    const { rejections, failures, logs, writes } = record
-    const emitted = record.emitted.finish()
-    const uses = this.#context.uses(writes)
-    const [idsNeeded, seconds] = [this.#idsNeeded, (performance.now() - start) / 1000]
-    const missedDetails = this.#missedDetails
-    return { counts: finished, timedOut, idsNeeded, missedDetails, emitted, rejections, failures, logs, uses, seconds }
+    const [emitted, uses] = [record.emitted.finish(), this.#context.uses()]
+    const [idsNeeded, missedDetails] = [this.#idsNeeded, this.#missedDetails]
+    const seconds = (performance.now() - start) / 1000
+    return { counts, idsNeeded, missedDetails, emitted, rejections, failures, logs, uses, seconds }
   }
 
   /** Returns false, having done nothing, if the job has too few ids left for the record. */
@@ -96,16 +99,16 @@ class PassRunner {
       if (payload !== null && exceedsBytes(payload, MAX_EVENT_BYTES)) throw tooLarge('the event')
       events = payload === null ? [this.#input.tombstone()] : this.#input.decode(payload, this.#input.admits)
     } catch (error) {
-      record.rejections.push({ source: record.records, stage: 'decode', cause: shortened(messageOf(error)) })
+      record.rejections.push({ source: record.counts.records, stage: 'decode', cause: shortened(messageOf(error)) })
       return true
     }
-    if (record.executions + events.length > this.#job.idCount) {
+    if (record.counts.executions + events.length > this.#job.idCount) {
       this.#idsNeeded = events.length
       return false
     }
     for (const event of events) {
       if (event) this.#runEvent(event, events.length > 1)
-      else record.filteredIn++
+      else record.counts.filteredIn++
     }
     return true
   }
@@ -116,7 +119,7 @@ class PassRunner {
     const { explain, timeLimitMs, rehearsal } = spec
     const execution = this.#newExecution()
     const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
-    if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.executions - 1, trigger)
+    if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger)
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
       trigger,
@@ -129,7 +132,7 @@ class PassRunner {
       writes: [],
       failure: undefined,
     }
-    if (this.#job.mode === 'batch') this.#attempt(run)
+    if (this.#job.timer !== 'event') this.#attempt(run)
     else if (!finishesWithin(timeLimitMs, () => this.#attempt(run))) {
       run.failure = run.progress.describe(`the time limit of ${timeLimitMs} ms was reached`)
     }
@@ -138,17 +141,18 @@ class PassRunner {
     // An event that leads to nothing is the one that most needs explaining.
     if (explain && record.emitted.count === run.firstEmitted) {
       record.emitted.open(0).text(writeJson({ explain: { ...this.#explain(run), failure: run.failure ?? null } }))
-      record.emitted.close(0, record.records, execution.id)
+      record.emitted.close(0, record.counts.records, execution.id)
     }
     if (decisions && logged) this.#logDecision(decisions, logged, run)
     if (rehearsal === 'SAFE') return
     this.#context.keep(run.writes)
-    record.keep(run.writes)
+    record.countWrites(run.writes)
   }
 
   #logDecision(writer: DecisionWriter, out: ByteWriter, run: EventRun): void {
     const { execution, progress, events: outputs, writes, failure } = run
-    const { records: source, emitted } = this.#record
+    const { counts, emitted } = this.#record
+    const source = counts.records
     const inherits = this.#job.details.get(source)?.inherits
     const [path, views, origin] = [progress.path ?? [], this.#context.views(), this.#job.origin]
     writer.end(out, { execution, inherits, path, views, writes, outputs, failure, origin, source })
@@ -156,8 +160,8 @@ class PassRunner {
   }
 
   #newExecution(): Execution {
-    const ownId = this.#job.firstId + this.#record.executions++
-    const details = this.#job.details.get(this.#record.records)
+    const ownId = this.#job.firstId + this.#record.counts.executions++
+    const details = this.#job.details.get(this.#record.counts.records)
     const execution = new Execution(details?.inherits?.executionId ?? ownId, this.#surroundings, details, ownId)
     execution.properties = details?.inherits?.properties
     return execution
@@ -180,7 +184,7 @@ class PassRunner {
   /** Sends the trigger on with its `exceptionMessage`, and makes it a dead letter where that cannot be done. */
   #fail(run: EventRun, cause: string, hasSiblings: boolean): void {
     const record = this.#record
-    const source = record.records
+    const source = record.counts.records
     run.events = []
     run.writes = []
     this.#takeBack(run)
@@ -214,7 +218,7 @@ class PassRunner {
     const explain = this.#policy.spec.explain && this.#explain(run)
     const { emitted } = record
     const routes = this.#policy.routes.get(event.type) ?? []
-    if (routes.length === 0) record.filteredOut++
+    if (routes.length === 0) record.counts.filteredOut++
     for (const { output, write, carriesFailures, keyField, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
       const out = emitted.open(output)
@@ -227,7 +231,7 @@ class PassRunner {
         record.addResult(lengthOf(extra))
         emitted.extras.set(emitted.count, extra)
       }
-      emitted.close(output, record.records, execution.id)
+      emitted.close(output, record.counts.records, execution.id)
     }
   }
 }
