@@ -67,7 +67,9 @@ export interface Attempt {
   readonly arrivals: Arrivals
   readonly spec: PolicySpec
   readonly job: Job
-  readonly thread: Pick<PolicyThread, 'run' | 'learn'>
+  readonly thread: PolicyThread
+  /** Starts each pass, as soon as the crash watch of any lane lets it. */
+  readonly schedule: (pass: () => Promise<Pass>) => Promise<Pass>
   readonly maxPasses: number
 }
 
@@ -82,7 +84,7 @@ export function detailsOf(records: readonly Arrival[]): Job['details'] {
 
 /** Runs a job until it commits. That may be for only the first of its records. */
 export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope: RetryScope): Promise<Outcome> {
-  const { arrivals, spec, job, thread, maxPasses } = attempt
+  const { arrivals, spec, job, thread, schedule, maxPasses } = attempt
   const contention = new Contention(lane.store, scope)
   // A lock would hold up the replicas that do the real work.
   const onlyReads = spec.rehearsal === 'SAFE'
@@ -93,7 +95,7 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
       // Logic may run away on a guess, so a suspect sees none. That fetches one item in each pass, too few for some.
       const stopAtMiss = job.timer === 'event' && passes < maxPasses / 2
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await thread.run(spec, { ...job, details, updates, stopAtMiss })
+      const pass = await schedule(() => thread.run(spec, { ...job, details, updates, stopAtMiss }))
       if (pass.missedDetails && details.size === 0) {
         details = detailsOf(arrivals.records)
         continue

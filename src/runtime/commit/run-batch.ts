@@ -1,16 +1,15 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 
 import { getRandomValues } from 'node:crypto'
-import { hasCode } from '../../errors/errors.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import type { LookUp } from '../deploy/lookups.ts'
 import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
 import { runShared } from '../pool/exclusive-run.ts'
+import { loadOn } from '../pool/thread-share.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import {
   EMPTY_PASS,
   type Job,
-  NO_EVENTS,
   NO_RECORD,
   type Origin,
   type Pass,
@@ -18,7 +17,6 @@ import {
   type PolicyThread,
 } from '../thread/job.ts'
 import {
-  type Attempt,
   type Committer,
   commit,
   detailsOf,
@@ -82,29 +80,26 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
     const giveUp = (cause: string, stage?: 'decode'): Promise<Committed> =>
       reject(arrivals, cause, executor, scope, stage)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
+    // A redriven letter can outlive the config that had its input.
+    const fault = input < 0 ? `there is no longer an input "${batch.input}"` : offered[0]?.fault
     let outcome: Outcome
-    try {
-      // A redriven letter can outlive the config that had its input.
-      const fault = input < 0 ? `there is no longer an input "${batch.input}"` : offered[0]?.fault
-      if (fault !== undefined) {
-        outcome = await giveUp(fault, 'decode')
-      } else if (watch?.isToBlame(offered)) {
-        outcome = await giveUp(CRASH_CAUSE)
-      } else {
-        const thread = threadFor(offered, watch, runner, scope)
-        outcome = await runUntilCommitted({ arrivals, spec, job, thread, maxPasses }, executor, scope)
-        if (outcome.kind === 'committed') await watch?.committed(offered, scope)
-      }
-    } catch (error) {
-      if (!hasCode(error, 'load-failed')) throw error
-      // The model has loaded before, and no record is to blame, so the records wait until it loads again.
-      await persistently('model', () => runner.chooseThread().run(spec, NO_EVENTS), scope)
-      continue
+    if (fault !== undefined) outcome = await giveUp(fault, 'decode')
+    else if (watch?.isToBlame(offered)) outcome = await giveUp(CRASH_CAUSE)
+    else {
+      const schedule = (pass: () => Promise<Pass>) => watch?.observe(offered, pass, scope) ?? runShared(pass)
+      const thread = runner.chooseThread()
+      outcome = await runUntilCommitted({ arrivals, spec, job, thread, schedule, maxPasses }, executor, scope)
+      if (outcome.kind === 'committed') await watch?.committed(offered, scope)
     }
 
     if (outcome.kind === 'stalled' && outcome.pass.interruption) {
       const { record, threadLost } = outcome.pass.interruption
-      if (threadLost) reportLostThread(threadLost, scope)
+      if (threadLost) {
+        scope.meter.count('pdpa_threads_lost_total', 1)
+        warnSparingly(scope.log, 'a pool thread was lost', threadLost)
+      }
+      // The thread may have failed to load the model. That has loaded before, so the records wait until it does again.
+      if (record === NO_RECORD) await persistently('model', () => loadOn(runner.chooseThread(), spec), scope)
       const failedAgain = suspect === 0 && record === 0
       suspect = record
       if (!failedAgain) continue
@@ -133,28 +128,6 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
 function upToFault(records: readonly Arrival[]): readonly Arrival[] {
   const faulty = records.findIndex(({ fault }) => fault !== undefined)
   return faulty < 0 ? records : records.slice(0, Math.max(faulty, 1))
-}
-
-function reportLostThread(cause: string, { meter, log }: RetryScope): void {
-  meter.count('pdpa_threads_lost_total', 1)
-  warnSparingly(log, 'a pool thread was lost', cause)
-}
-
-/** Every pass of the process goes through here, so that a watched one can have the process to itself. */
-function threadFor(
-  records: readonly Arrival[],
-  watch: CrashWatch | undefined,
-  runner: Runner,
-  scope: RetryScope,
-): Attempt['thread'] {
-  const thread = runner.chooseThread()
-  return {
-    learn: (updates) => thread.learn(updates),
-    run(spec, job) {
-      const pass = (): Promise<Pass> => thread.run(spec, job)
-      return watch ? watch.observe(records, pass, scope) : runShared(pass)
-    },
-  }
 }
 
 function originOf({ input, records }: Arrivals, lane: string): Origin {

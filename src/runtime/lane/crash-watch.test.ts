@@ -50,9 +50,9 @@ test('deaths between passes count against nothing, however often the same record
 test('deaths during passes narrow the batch to a record, which stays blamed until it is acknowledged', async () => {
   const { scope, start, dieDuring } = await lane()
   let watch = await dieDuring(await start(), records(100, 100))
-  expect([0, 90, 100, 200].map((from) => watch.narrow(records(from, 500)).length)).toEqual([100, 32, 32, 500])
+  expect([0, 90, 100, 200].map((from) => watch.narrow(records(from, 500)).length)).toEqual([32, 32, 32, 500])
   watch = await dieDuring(watch, records(132, 32))
-  expect([100, 120, 132, 164].map((from) => watch.narrow(records(from, 500)).length)).toEqual([32, 12, 1, 32])
+  expect([100, 120, 132, 164].map((from) => watch.narrow(records(from, 500)).length)).toEqual([32, 1, 1, 32])
 
   for (const _ of range(3)) {
     expect(watch.isToBlame(records(140, 1))).toBe(false)

@@ -90,15 +90,11 @@ export class CrashWatch {
 
   /** As many of the first records as may run together. */
   narrow(records: readonly Arrival[]): readonly Arrival[] {
-    let size = records.length
-    for (const [index, { position }] of records.entries()) {
-      if (index >= size) break
-      for (const { from, to, count } of this.#suspects) {
-        if (position < from || position > to) continue
-        size = Math.min(size, Math.max(count > SMALL_BATCH ? SMALL_BATCH : 1, index))
-      }
-    }
-    return records.slice(0, size)
+    const mayRun = (run: readonly Arrival[]): boolean =>
+      this.#suspects
+        .filter(({ from, to }) => run.some(({ position }) => position >= from && position <= to))
+        .every(({ count }) => count > SMALL_BATCH && run.length <= SMALL_BATCH)
+    return [records, records.slice(0, SMALL_BATCH)].find(mayRun) ?? records.slice(0, 1)
   }
 
   isToBlame(records: readonly Arrival[]): boolean {
@@ -109,21 +105,25 @@ export class CrashWatch {
   async observe<T>(records: readonly Arrival[], pass: () => Promise<T>, scope: RetryScope): Promise<T> {
     if (this.#suspectIn(records)) await pause(Math.random() * LONGEST_DELAY_MS, scope.signal)
     let attempts = 0
-    const name = (running: Run | undefined): Promise<void> => {
+    const nameInNote = (running: Run | undefined): Promise<void> => {
       this.#running = running
       scope.signal.throwIfAborted()
       // The wait grows, so that a store that is only slow gets through in the end.
       return within(NOTE_TIMEOUT_MS * attempts, this.#save())
     }
-    const attempt = async (): Promise<[PromiseSettledResult<T>]> => {
+    const attempt = async (): Promise<T> => {
       // A store that is down is waited for out here, so that the rest of the process goes on.
       if (attempts++ > 0) await this.#save()
-      const watched = () => name(runOf(records)).then(() => Promise.allSettled([pass()]))
-      return runExclusively(() => watched().finally(() => name(undefined)))
+      return runExclusively(async () => {
+        try {
+          await nameInNote(runOf(records))
+          return await pass()
+        } finally {
+          await nameInNote(undefined)
+        }
+      })
     }
-    const [result] = await persistently('store', attempt, scope)
-    if (result.status === 'rejected') throw result.reason
-    return result.value
+    return persistently('store', attempt, scope)
   }
 
   /** Clears the records of suspicion. To get through a pass is not enough, since the pass may have lacked its items. */

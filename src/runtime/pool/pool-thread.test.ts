@@ -5,8 +5,9 @@ import { Report } from '../../errors/diagnostics.ts'
 import { readModel } from '../../model/formats/read-model.ts'
 import { engineSettings, policySpec } from '../deploy/policy-spec.ts'
 import { payloadsOf } from '../thread/emitter.ts'
-import { NO_EVENTS } from '../thread/job.ts'
+import { NO_EVENTS, NO_RECORD } from '../thread/job.ts'
 import { PoolThread } from './pool-thread.ts'
+import { loadOn } from './thread-share.ts'
 
 function specOf(logic: string, logicTimeoutMs = 1500) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs })
@@ -27,11 +28,12 @@ const LOOPS = 'while (executor.inFields.get("n") < 0) {} true'
 async function threadWith(spec) {
   const thread = new PoolThread()
   onTestFinished(() => thread.close())
-  await thread.run(spec, NO_EVENTS)
+  // A policy's first jobs have a timer.
+  for (let jobs = 0; jobs < 32; jobs++) await loadOn(thread, spec)
   return thread
 }
 
-test('a record that loops is named, and harms neither neighbour; under a timer, it costs no thread', async () => {
+test('a record that loops is named, and harms neither neighbour; on a new thread, a timer stops it', async () => {
   const [looping, neighbour] = [specOf(LOOPS), specOf('true')]
   const thread = await threadWith(looping)
 
@@ -43,8 +45,7 @@ test('a record that loops is named, and harms neither neighbour; under a timer, 
   expect([before, after].map(({ emitted }) => payloadsOf(emitted))).toEqual([['{"n":1}'], ['{"n":3}']])
   expect(stuck.interruption).toEqual({ record: 2, threadLost: 'it did not answer for 1500 ms' })
 
-  await thread.run(looping, NO_EVENTS)
-  const timed = await thread.run(looping, { ...job(2, -1), timer: 'batch' })
+  const timed = await thread.run(looping, job(2, -1))
   expect([timed.interruption, timed.counts.records]).toEqual([{ record: 1 }, 0])
 })
 
@@ -70,6 +71,7 @@ test('a policy that cannot be loaded names no record, and the job behind it is r
   const spec = specOf('true')
   const thread = await threadWith(spec)
   const [broken, behind] = [thread.run(specOf('if ('), job(1)), thread.run(spec, job(2))]
-  await expect(broken).rejects.toMatchObject({ code: 'load-failed' })
+  expect((await broken).interruption).toMatchObject({ record: NO_RECORD })
   expect(payloadsOf((await behind).emitted)).toEqual(['{"n":2}'])
+  await expect(loadOn(thread, specOf('if ('))).rejects.toMatchObject({ code: 'load-failed' })
 })

@@ -1,6 +1,6 @@
 import { Piscina } from 'piscina'
 import type { AlbumUpdate } from '../../context/store.ts'
-import { hasCode, messageOf, PdpaError } from '../../errors/errors.ts'
+import { hasCode, messageOf } from '../../errors/errors.ts'
 import { EMPTY_PASS, type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 import { pack } from '../thread/packing.ts'
 import type { ThreadTask } from '../thread/worker.ts'
@@ -12,6 +12,8 @@ const JOBS_IN_THREAD = 2
 const HEAP_LIMIT_MB = 512
 /** Half of V8's own choice. Little outlives its event, so more would only cost memory. */
 const YOUNG_HEAP_MB = 24
+/** A policy's first jobs on a thread are slow, since its code is still being loaded and compiled. A timer gives them the grace below. */
+const JOBS_TO_WARM_UP = 32
 /** A job with a timer stops itself. It may take this much longer, for compiling and on a crowded machine, before its thread is killed. */
 const GRACE_MS = 20_000
 /** A job's time is counted in steps, so that a pause of the process, or a busy main thread, costs it only one. */
@@ -21,11 +23,9 @@ interface QueuedJob {
   readonly spec: PolicySpec
   readonly job: Job
   readonly resolve: (pass: Pass) => void
-  readonly reject: (error: unknown) => void
-}
-
-interface SentJob extends QueuedJob {
-  readonly task: ThreadTask & { readonly running: Int32Array }
+  readonly reject: (error: Error) => void
+  /** Set once the job has been sent to the thread. */
+  task?: ThreadTask | undefined
 }
 
 /**
@@ -34,22 +34,22 @@ interface SentJob extends QueuedJob {
  */
 export class PoolThread implements PolicyThread {
   #piscina: Piscina<ThreadTask, Pass> | undefined
-  readonly #loaded = new Set<string>()
+  /** By the hash of each policy that the thread has: how many jobs it has been sent. */
+  readonly #loaded = new Map<string, number>()
   readonly #retired = new WeakSet<PolicySpec>()
   readonly #toForget: string[] = []
   readonly #news: AlbumUpdate[] = []
-  readonly #waiting: QueuedJob[] = []
   /** In the order in which the thread runs them. */
-  readonly #sent: SentJob[] = []
+  readonly #jobs: QueuedJob[] = []
   #watchdog: NodeJS.Timeout | undefined
 
   get load(): number {
-    return this.#waiting.length + this.#sent.length
+    return this.#jobs.length
   }
 
   run(spec: PolicySpec, job: Job): Promise<Pass> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ spec, job, resolve, reject })
+      this.#jobs.push({ spec, job, resolve, reject })
       this.#send()
     })
   }
@@ -65,38 +65,36 @@ export class PoolThread implements PolicyThread {
   }
 
   async close(): Promise<void> {
-    for (const { reject } of [...this.#sent.splice(0), ...this.#waiting.splice(0)])
-      reject(new Error('the pool is closed'))
+    for (const { reject } of this.#jobs.splice(0)) reject(new Error('the pool is closed'))
     await this.#discard()
   }
 
   #send(): void {
-    while (this.#sent.length < JOBS_IN_THREAD) {
-      const queued = this.#waiting.shift()
-      if (!queued) return
+    for (const queued of this.#jobs.slice(0, JOBS_IN_THREAD)) {
+      if (queued.task) continue
       const piscina = this.#piscina ?? this.#start()
-      const task = this.#taskFor(queued)
-      if (this.#sent.push({ ...queued, task }) === 1) this.#watch()
-      piscina.run(task).then(
+      queued.task = this.#taskFor(queued)
+      if (queued === this.#jobs[0]) this.#watch()
+      piscina.run(queued.task).then(
         (pass) => piscina === this.#piscina && this.#finish(pass),
         (error) => piscina === this.#piscina && this.#lose(error),
       )
     }
   }
 
-  #taskFor({ spec, job }: QueuedJob): SentJob['task'] {
+  #taskFor({ spec, job }: QueuedJob): ThreadTask {
     const { hash } = spec
-    const isLoaded = this.#loaded.has(hash)
-    const timer = job.timer ?? (isLoaded ? undefined : 'batch')
+    const earlierJobs = this.#loaded.get(hash) ?? 0
+    const timer = job.timer ?? (earlierJobs < JOBS_TO_WARM_UP ? 'batch' : undefined)
+    const running = new Int32Array(new SharedArrayBuffer(4)).fill(NO_RECORD)
     const task = {
       hash,
-      spec: isLoaded ? undefined : spec,
-      running: new Int32Array(new SharedArrayBuffer(4)).fill(NO_RECORD),
-      job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timer },
+      spec: earlierJobs === 0 ? spec : undefined,
+      job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timer, running },
       payloads: pack(job.payloads),
       forget: this.#toForget.splice(0),
     }
-    this.#loaded.add(hash)
+    this.#loaded.set(hash, earlierJobs + 1)
     if (this.#retired.has(spec)) this.retire(spec)
     return task
   }
@@ -117,8 +115,8 @@ export class PoolThread implements PolicyThread {
 
   #watch(): void {
     clearInterval(this.#watchdog)
-    const [first] = this.#sent
-    if (!first) return
+    const [first] = this.#jobs
+    if (!first?.task) return
     const limit = first.spec.timeLimitMs + (first.task.job.timer ? GRACE_MS : 0)
     let steps = 0
     const step = (): unknown => ++steps === WATCH_STEPS && this.#lose(`it did not answer for ${limit} ms`)
@@ -126,21 +124,21 @@ export class PoolThread implements PolicyThread {
   }
 
   #finish(pass: Pass): void {
-    this.#sent.shift()?.resolve(pass)
+    this.#jobs.shift()?.resolve(pass)
     this.#watch()
     this.#send()
   }
 
-  /** Only the first job can have cost the thread. The ones behind it go to the new thread. */
+  /** Ends the first job. The ones behind it go to a new thread. */
   #lose(error: unknown): void {
     const outOfMemory = hasCode(error, 'ERR_WORKER_OUT_OF_MEMORY')
-    const cause = outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)
-    const [first, ...behind] = this.#sent.splice(0)
-    const record = first?.task.running[0] ?? NO_RECORD
-    if (record === NO_RECORD && first?.task.spec)
-      first.reject(new PdpaError('load-failed', `a thread cannot load the model: ${cause}`))
-    else first?.resolve({ ...EMPTY_PASS, interruption: { record, threadLost: cause } })
-    this.#waiting.unshift(...behind)
+    const threadLost = outOfMemory ? `it used more than ${HEAP_LIMIT_MB} MB of memory` : messageOf(error)
+    const first = this.#jobs.shift()
+    const recordOf = (queued?: QueuedJob): number => queued?.task?.job.running?.[0] ?? NO_RECORD
+    // If the next job has begun, the first was finished, and only its answer was lost.
+    const record = recordOf(this.#jobs[0]) === NO_RECORD ? recordOf(first) : NO_RECORD
+    first?.resolve({ ...EMPTY_PASS, interruption: { record, threadLost } })
+    for (const queued of this.#jobs) queued.task = undefined
     void this.#discard()
     this.#send()
   }
@@ -149,7 +147,6 @@ export class PoolThread implements PolicyThread {
     const piscina = this.#piscina
     this.#piscina = undefined
     this.#loaded.clear()
-    this.#toForget.length = 0
     clearInterval(this.#watchdog)
     await piscina?.destroy()
   }

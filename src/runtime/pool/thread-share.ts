@@ -1,4 +1,6 @@
-import { NO_EVENTS, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
+import { PdpaError } from '../../errors/errors.ts'
+import { NO_EVENTS, type PolicySpec, type PolicyThread } from '../thread/job.ts'
+import type { PoolThread } from './pool-thread.ts'
 
 /**
  * After a pass of a policy is interrupted, the policy is in quarantine for this long. Its jobs have a timer, so that the next
@@ -12,15 +14,21 @@ export interface ThreadShare {
   leastBusy(): PolicyThread
   /** Keeps a lane on one thread, so that its items stay in that thread's cache. */
   sticky(lane: string): () => PolicyThread
-  /** Starts the threads and has them compile the policy. Throws `load-failed` if one cannot. */
+  /** Starts the threads and has each of them load the policy. */
   warmUp(spec: PolicySpec): Promise<void>
   /** Call once, when the deployment has ended or could not be opened. */
   release(): void
 }
 
+/** Has the thread compile the policy. Throws `load-failed` if it cannot. */
+export async function loadOn(thread: PolicyThread, spec: PolicySpec): Promise<void> {
+  const cause = (await thread.run(spec, { ...NO_EVENTS, timer: 'batch' })).interruption?.threadLost
+  if (cause !== undefined) throw new PdpaError('load-failed', `a thread cannot load the model: ${cause}`)
+}
+
 /** Returns the function that gives a deployment its share of the pool. */
 export function createThreadSharing(
-  pool: readonly PolicyThread[],
+  pool: readonly PoolThread[],
   spare: PolicyThread,
 ): (count: number | undefined) => ThreadShare {
   let [given, inUse] = [0, 0]
@@ -32,36 +40,26 @@ export function createThreadSharing(
     let quarantineEnd = 0
     const inQuarantine = (): boolean => performance.now() < quarantineEnd
 
-    const threads = chosen.map((home, instance): PolicyThread => {
-      const current = (): PolicyThread => (inUse > 1 && inQuarantine() ? spare : home)
-      return {
-        get load() {
-          return current().load
-        },
-        learn: (updates) => current().learn(updates),
-        async run(spec, job) {
-          let pass: Pass | undefined
-          try {
-            pass = await current().run(spec, inQuarantine() ? { ...job, timer: job.timer ?? 'batch' } : job)
-            return { ...pass, instance }
-          } finally {
-            // A policy that a thread cannot load has cost that thread too.
-            if (!pass || pass.interruption) quarantineEnd = performance.now() + QUARANTINE_MS
-          }
-        },
-      }
+    const threadFor = (home: PoolThread): PolicyThread => (inUse > 1 && inQuarantine() ? spare : home)
+    const guarded = (home: PoolThread): PolicyThread => ({
+      learn: (updates) => threadFor(home).learn(updates),
+      async run(spec, job) {
+        const pass = await threadFor(home).run(spec, inQuarantine() ? { ...job, timer: job.timer ?? 'batch' } : job)
+        if (pass.interruption) quarantineEnd = performance.now() + QUARANTINE_MS
+        return { ...pass, instance: chosen.indexOf(home) }
+      },
     })
 
     const homes = new Map<string, PolicyThread>()
     return {
-      size: threads.length,
-      leastBusy: () => threads.reduce((best, thread) => (thread.load < best.load ? thread : best)),
+      size: chosen.length,
+      leastBusy: () => guarded(chosen.reduce((best, thread) => (thread.load < best.load ? thread : best))),
       sticky(lane) {
-        const home = homes.get(lane) ?? (threads[homes.size % threads.length] as PolicyThread)
+        const home = homes.get(lane) ?? guarded(chosen[homes.size % chosen.length] as PoolThread)
         homes.set(lane, home)
         return () => home
       },
-      warmUp: async (spec) => void (await Promise.all(chosen.map((thread) => thread.run(spec, NO_EVENTS)))),
+      warmUp: async (spec) => void (await Promise.all(chosen.map((thread) => loadOn(thread, spec)))),
       release: () => void inUse--,
     }
   }

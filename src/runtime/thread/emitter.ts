@@ -13,10 +13,7 @@ const writers: ByteWriter[] = []
 export class Emitter {
   readonly extras = new Map<number, Extras>()
   readonly #starts: number[] = []
-  readonly #outputs: number[] = []
-  readonly #lengths: number[] = []
-  readonly #sources: number[] = []
-  readonly #executionIds: number[] = []
+  readonly #lists: Omit<Emitted, 'blocks' | 'extras'> = { outputs: [], lengths: [], sources: [], executionIds: [] }
   /** By output: where its last whole event ends. */
   readonly #ends: number[]
 
@@ -27,7 +24,7 @@ export class Emitter {
   }
 
   get count(): number {
-    return this.#outputs.length
+    return this.#lists.outputs.length
   }
 
   /** Where to write the output's next event. What was begun there and never closed is dropped. */
@@ -43,10 +40,10 @@ export class Emitter {
     const length = writer.length - start
     writer.byte(NEWLINE)
     this.#starts.push(start)
-    this.#outputs.push(output)
-    this.#lengths.push(length)
-    this.#sources.push(source)
-    this.#executionIds.push(executionId)
+    this.#lists.outputs.push(output)
+    this.#lists.lengths.push(length)
+    this.#lists.sources.push(source)
+    this.#lists.executionIds.push(executionId)
     this.#ends[output] = writer.length
   }
 
@@ -60,23 +57,15 @@ export class Emitter {
   dropFrom(count: number): void {
     this.extras.delete(this.count)
     for (let index = this.count - 1; index >= count; index--) {
-      this.#ends[this.#outputs[index] as number] = this.#starts[index] as number
+      this.#ends[this.#lists.outputs[index] as number] = this.#starts[index] as number
       this.extras.delete(index)
     }
     // `count` follows the outputs, so they go first: no other list may ever be shorter.
-    for (const list of [this.#outputs, this.#starts, this.#lengths, this.#sources, this.#executionIds])
-      list.length = count
+    for (const list of [...Object.values(this.#lists), this.#starts]) list.length = count
   }
 
   finish(): Emitted {
-    return {
-      blocks: this.#ends.map((_, output) => this.open(output).copy()),
-      outputs: this.#outputs,
-      lengths: this.#lengths,
-      sources: this.#sources,
-      executionIds: this.#executionIds,
-      extras: this.extras,
-    }
+    return { ...this.#lists, blocks: this.#ends.map((_, output) => this.open(output).copy()), extras: this.extras }
   }
 }
 

@@ -1,5 +1,4 @@
 import { ItemCache } from '../../context/cache.ts'
-import type { AlbumUpdate } from '../../context/store.ts'
 import { required } from '../../model/keys.ts'
 import { lackedForm } from '../../values/item-codec.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from './job.ts'
@@ -10,40 +9,33 @@ export interface HostTask {
   readonly hash: string
   /** Sent only with a thread's first job for this hash. */
   readonly spec: PolicySpec | undefined
-  /** Memory shared with the sender, which can read the index of the running record there even after the thread's death. */
-  readonly running?: Int32Array
   readonly job: Job
   /** The hashes of policies that are no longer deployed. */
   readonly forget?: readonly string[]
 }
 
 /** What lives in a thread: its compiled policies and its cache. */
-export function createHost(): (task: HostTask) => Promise<Pass> {
+export function createHost(cache = new ItemCache()): (task: HostTask) => Promise<Pass> {
   const policies = new Map<string, Promise<LoadedPolicy>>()
-  const cache = new ItemCache()
-  return async ({ hash, spec, running, job, forget = [] }) => {
+  return async ({ hash, spec, job, forget = [] }) => {
     for (const retired of forget) policies.delete(retired)
     if (spec && !policies.has(hash)) policies.set(hash, loadPolicy(spec))
     const policy = await required(policies, hash)
-    const pass = runPass(policy, job, cache, running)
+    const pass = runPass(policy, job, cache)
     if (!lackedForm()) return pass
     // A policy without Java has met an item that one with Java stored. A pass changes nothing, so it can be run again.
     await import('../../java/stored-forms.ts')
-    return runPass(policy, { ...job, updates: [] }, cache, running)
+    return runPass(policy, { ...job, updates: [] }, cache)
   }
 }
 
 /** Runs jobs on the calling thread. It starts at once, but cannot survive logic that exhausts the memory. */
 export function createInlineThread(): PolicyThread {
-  const host = createHost()
-  const news: AlbumUpdate[] = []
+  const cache = new ItemCache()
+  const host = createHost(cache)
   return {
-    load: 0,
-    run(spec, job) {
-      const updates = [...job.updates, ...news.splice(0)]
-      // No watchdog can stop the calling thread, so every job needs a timer.
-      return host({ hash: spec.hash, spec, job: { ...job, updates, timer: job.timer ?? 'batch' } })
-    },
-    learn: (updates) => void news.push(...updates),
+    // No watchdog can stop the calling thread, so every job needs a timer.
+    run: (spec, job) => host({ hash: spec.hash, spec, job: { ...job, timer: job.timer ?? 'batch' } }),
+    learn: (updates) => cache.learn(updates),
   }
 }

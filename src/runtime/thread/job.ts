@@ -82,7 +82,9 @@ export interface Job {
    * A timer starts a thread of its own, which costs more than a small batch does, so most jobs leave the limit to the pool.
    */
   readonly timer?: 'batch' | 'event' | undefined
-  /** As in `Transaction`. */
+  /** Memory shared with the sender, which can read the index of the running record there even after the thread's death. */
+  readonly running?: Int32Array
+  /** If true, logic is stopped at the first item that is not cached, so that it never sees a guess. */
   readonly stopAtMiss?: boolean
   readonly firstId: number
   readonly idCount: number
@@ -114,11 +116,14 @@ export interface Extras {
   readonly properties: Readonly<Record<string, string>> | undefined
 }
 
-/** A record, or one event of it, that becomes a dead letter. */
-export interface Rejection {
+export interface Failure {
   readonly source: number
-  readonly stage: 'decode' | 'execute' | 'encode'
   readonly cause: string
+}
+
+/** A record, or one event of it, that becomes a dead letter. */
+export interface Rejection extends Failure {
+  readonly stage: 'decode' | 'execute' | 'encode'
   /** Only if the record holds other events too. */
   readonly payload?: Payload | undefined
 }
@@ -127,11 +132,6 @@ export interface LogLine {
   readonly level: LogLevel
   readonly message: string
   readonly executionId: number
-}
-
-export interface Failure {
-  readonly source: number
-  readonly cause: string
 }
 
 const NO_COUNTS = {
@@ -148,21 +148,18 @@ const NO_COUNTS = {
 
 export type Counts = Readonly<typeof NO_COUNTS>
 
-/** A pass was cut off, by the time limit or by the death of its thread. */
-export interface Interruption {
-  /** The index of the record that was running, or `NO_RECORD`. */
-  readonly record: number
-  /** If the thread died or had to be killed: why. */
-  readonly threadLost?: string
-}
-
 export const NO_RECORD = -1
 
 /** What came of running a job's first `counts.records` records. None of it counts until it is committed. */
 export interface Pass {
   readonly counts: Counts
-  /** If this is set, nothing came of the pass. */
-  readonly interruption?: Interruption
+  /** Set if the time limit or the death of its thread cut the pass off. Nothing came of it then. */
+  readonly interruption?: {
+    /** The index of the record that was running, or `NO_RECORD` if the thread had not come to one. */
+    readonly record: number
+    /** If the thread died or had to be killed: why. */
+    readonly threadLost?: string
+  }
   /** If the ids ran out: how many the next record needs. */
   readonly idsNeeded: number
   /** True if logic read a record whose details the job lacked, so that the pass must be made again with them. */
@@ -179,9 +176,6 @@ export interface Pass {
 
 /** Somewhere to run jobs, with a cache of items that lasts from one to the next. */
 export interface PolicyThread {
-  /** The jobs that it has not finished. */
-  readonly load: number
-  /** Rejects with `load-failed` if the thread cannot load the policy. */
   run(spec: PolicySpec, job: Job): Promise<Pass>
   /** Passes on what a commit wrote, in time for the next job. */
   learn(updates: readonly AlbumUpdate[]): void

@@ -14,7 +14,7 @@ export interface PackedPayloads {
 export function pack(payloads: readonly (Payload | null)[]): PackedPayloads {
   const lengths = new Int32Array(payloads.length)
   const [texts, run, parts]: [string[], string[], Uint8Array[]] = [[], [], []]
-  let [runLength, byteCount] = [0, 0]
+  let runLength = 0
   for (let index = 0; index < payloads.length; index++) {
     const payload = payloads[index] as Payload | null
     if (payload === null) lengths[index] = NO_VALUE
@@ -28,22 +28,10 @@ export function pack(payloads: readonly (Payload | null)[]): PackedPayloads {
       run.push(payload)
     } else {
       lengths[index] = ~payload.length
-      byteCount += payload.length
       parts.push(payload)
     }
   }
-  return { texts: [...texts, run.join('')], bytes: joinBytes(parts, byteCount), lengths }
-}
-
-/** `Buffer.concat` may give a view of Node's shared pool, and all of that would be sent. */
-function joinBytes(parts: readonly Uint8Array[], length: number): Uint8Array {
-  const bytes = new Uint8Array(length)
-  let offset = 0
-  for (const part of parts) {
-    bytes.set(part, offset)
-    offset += part.length
-  }
-  return bytes
+  return { texts: [...texts, run.join('')], bytes: Buffer.concat(parts), lengths }
 }
 
 /** Each payload is a view, and whatever outlives the pass with a part of one keeps its neighbours in memory. */

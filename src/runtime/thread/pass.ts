@@ -37,16 +37,10 @@ interface EventRun {
   failure: string | undefined
 }
 
-/** Writes the index of each record to `running` as it comes to it. */
-export function runPass(
-  policy: LoadedPolicy,
-  job: Job,
-  cache: ItemCache,
-  running: Int32Array = new Int32Array(1),
-): Pass {
+export function runPass(policy: LoadedPolicy, job: Job, cache: ItemCache): Pass {
   cache.learn(job.updates)
   policy.learn(job)
-  return new PassRunner(policy, job, new Transaction(cache, job.stopAtMiss)).run(running)
+  return new PassRunner(policy, job, new Transaction(cache, job.stopAtMiss)).run()
 }
 
 class PassRunner {
@@ -68,21 +62,22 @@ class PassRunner {
     this.#surroundings = { now: job.now, seed: job.seed, log: this.#record }
   }
 
-  run(running: Int32Array): Pass {
+  run(): Pass {
+    const { payloads, timer, running } = this.#job
     const record = this.#record
     const { counts, rejections, failures, logs } = record
     const { timeLimitMs } = this.#policy.spec
     const start = performance.now()
     const latest = start + timeLimitMs * ENOUGH_TIME
     const runAll = (): void => {
-      for (const payload of this.#job.payloads) {
-        running[0] = counts.records
+      for (const payload of payloads) {
+        if (running) running[0] = counts.records
         if (!this.#runRecord(payload)) return
         record.endRecord()
         if (record.full || this.#context.readCount > ENOUGH_READS || performance.now() > latest) return
       }
     }
-    if (this.#job.timer !== 'batch') runAll()
+    if (timer !== 'batch') runAll()
     else if (!finishesWithin(timeLimitMs, runAll)) return { ...EMPTY_PASS, interruption: { record: counts.records } }
 
     const [emitted, uses] = [record.emitted.finish(), this.#context.uses()]
@@ -189,17 +184,12 @@ class PassRunner {
     run.writes = []
     this.#takeBack(run)
     record.failures.push({ source, cause })
-    const sent = run.stage === 'execute' && succeeds(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
+    const sent = run.stage === 'execute' && tryTo(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
     if (!sent) this.#takeBack(run)
     if (sent && !this.#input.failuresAreDeadLetters) return
 
     // The record's other events have had their effect, so they must not come again with this one.
-    let payload: Payload | undefined
-    if (hasSiblings) {
-      succeeds(() => {
-        payload = this.#input.encode(run.trigger)
-      })
-    }
+    const payload = hasSiblings ? tryTo(() => this.#input.encode(run.trigger))?.result : undefined
     record.rejections.push({ source, stage: run.stage, cause, payload })
   }
 
@@ -239,11 +229,10 @@ class PassRunner {
 const tooLarge = (what: string): Error => badEvent(tooLong(what, MAX_EVENT_BYTES))
 
 /** Logic may have left something in a trigger's fields that can no longer be encoded. */
-function succeeds(work: () => void): boolean {
+function tryTo<T>(encode: () => T): { readonly result: T } | undefined {
   try {
-    work()
-    return true
+    return { result: encode() }
   } catch {
-    return false
+    return undefined
   }
 }
