@@ -47,6 +47,8 @@ export interface Lane {
   readonly rereadable?: boolean
   /** True if its records cannot be had again. After `stop`, `batches` then gives all that it still holds. */
   readonly volatile?: boolean
+  /** True if every replica would get the same records, so that only one at a time may read it. */
+  readonly sole?: boolean
   /** True if each record has a sender of its own, who waits for its `answer`. */
   readonly answers?: boolean
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */

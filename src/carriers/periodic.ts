@@ -2,8 +2,8 @@ import { pause } from '../ops/waiting.ts'
 import { NEVER_REVOKED, unacknowledged } from './batching.ts'
 import type { Batch, InputCarrier } from './carrier.ts'
 
-/** An input of APEX's periodic events, as JSON fields. A beat is left out if `mayFire` says no, or the lane is behind. */
-export function periodicInput(periodMs: number, mayFire: () => boolean): InputCarrier {
+/** An input of APEX's periodic events, as JSON fields. A beat is left out if the lane is behind. */
+export function periodicInput(periodMs: number): InputCarrier {
   async function* beats(stop: AbortSignal): AsyncGenerator<Batch> {
     let due = performance.now()
     let first: number | undefined
@@ -12,7 +12,6 @@ export function periodicInput(periodMs: number, mayFire: () => boolean): InputCa
       due += periodMs * Math.max(1, Math.ceil((performance.now() - due) / periodMs))
       await pause(due - performance.now(), stop)
       if (stop.aborted) return
-      if (!mayFire()) continue
       const now = Date.now()
       first ??= now
       const fields = {
@@ -28,7 +27,7 @@ export function periodicInput(periodMs: number, mayFire: () => boolean): InputCa
   }
   return {
     async *lanes() {
-      yield { name: 'periodic', revoked: NEVER_REVOKED, batches: beats }
+      yield { name: 'periodic', revoked: NEVER_REVOKED, sole: true, batches: beats }
     },
     problem: async () => undefined,
     close: async () => undefined,

@@ -153,12 +153,6 @@ export interface LetterPage {
   remove(letters: readonly KeptLetter[]): Promise<void>
 }
 
-/** The right to a job that one replica must own. It is sought, and renewed, until it is released. */
-export interface Lease {
-  held(): boolean
-  release(): Promise<void>
-}
-
 /** What a batch needs in order to commit. */
 export interface CommitStore {
   /** Atomic: removes what has expired in its albums, checks everything, and only then writes. */
@@ -233,9 +227,6 @@ export interface ContextStore extends CommitStore, LaneStore, AlbumStore, Backup
   addDeadLetters?(letters: readonly string[]): Promise<void>
   /** Oldest first, and none that is added on the way. */
   deadLetters?(): AsyncIterable<LetterPage>
-
-  /** Only a store that replicas share has leases. */
-  lease?(name: string): Promise<Lease>
 
   /** Why the store cannot be used now, if it cannot. */
   problem(): Promise<string | undefined>

@@ -48,20 +48,23 @@ export async function until(holds: () => boolean | Promise<boolean>, signal: Abo
   while (!signal.aborted && !(await holds())) await pause(POLL_MS, signal)
 }
 
-/** Lets one consumer sleep until a producer has something for it. */
+/** Lets consumers sleep until a producer has something for them. A sleeper may be woken for nothing, and must look again. */
 export class Condition {
+  #notified: Promise<void> | undefined
   #wake: (() => void) | undefined
 
   notify(): void {
     this.#wake?.()
+    this.#notified = undefined
     this.#wake = undefined
   }
 
   /** Resolves at the next `notify`, or on abort. */
   async wait(signal: AbortSignal): Promise<void> {
-    const notified = new Promise<void>((resolve) => {
+    this.#notified ??= new Promise((resolve) => {
       this.#wake = resolve
     })
+    const notified = this.#notified
     const stopListening = onAbort(signal, () => this.notify())
     await notified
     stopListening()

@@ -38,23 +38,26 @@ export function mayPass(error: unknown): boolean {
 /** How long to wait before trying again, after so many earlier failures. Undefined gives up. */
 export type Patience = (error: unknown, failures: number) => number | undefined
 
-const endless: Patience = (error, failures) => (mayPass(error) ? backoff(failures) : undefined)
-
 /** Calls a store or a carrier until it works. Throws on abort. */
-export async function persistently<T>(
-  what: string | Trouble,
+export function persistently<T>(target: string, call: () => Promise<T>, scope: RetryScope): Promise<T> {
+  const endless: Patience = (error, failures) => (mayPass(error) ? backoff(failures) : undefined)
+  return retrying({ target, cause: '' }, () => unlessAborted(call(), scope.signal), scope, endless)
+}
+
+/** Repeats a call for as long as `patience` says, and shows it as `trouble` meanwhile. The call must end by itself on abort. */
+export async function retrying<T>(
+  trouble: Trouble,
   call: () => Promise<T>,
   scope: RetryScope,
-  patience = endless,
+  patience: Patience,
 ): Promise<T> {
   const { signal, log, meter, troubles } = scope
-  const trouble: Trouble = typeof what === 'string' ? { target: what, cause: '' } : what
   const { target } = trouble
   try {
     for (let failures = 0; ; failures++) {
       signal.throwIfAborted()
       try {
-        return await unlessAborted(call(), signal)
+        return await call()
       } catch (error) {
         const wait = signal.aborted ? undefined : patience(error, failures)
         if (wait === undefined) throw error

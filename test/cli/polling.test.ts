@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
-import { handler, project } from '../support/cli.ts'
+import { MAX_UNDELIVERED_EVENTS } from '../../src/ops/limits.ts'
+import { handler, jsonLines, project, sum } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { counter, doubler, range } from '../support/policies.ts'
 import { eventually, freePort } from '../support/services.ts'
@@ -23,32 +24,37 @@ test('polls DMaaP, and keeps the outputs for a WebSocket peer that comes late', 
   expect(app.deadLetters()).toEqual([])
 })
 
-test('a stop while the output is down leaves a letter for each event that was polled or received', async () => {
+test('what was polled or received before a stop waits in the outbox up to the bound, and is a letter past it', async () => {
   const event = (key: string, n: number) => JSON.stringify({ name: 'In', key, n })
-  const queue = await startHttpPeer(() => ({ body: `[${range(3).map((n) => event('polled', n))}]` }))
-  // It takes the first event, and no other.
-  const receiver = await startHttpPeer(() => ({ status: receiver.received.length === 1 ? 200 : 503 }))
+  const queue = await startHttpPeer(() =>
+    queue.received.length === 1 ? { body: `[${range(3).map((n) => event('polled', n))}]` } : {},
+  )
+  const receiver = await startHttpPeer(() => ({ status: 503 }))
   const port = await freePort()
-  const app = project(counter(), {
-    inputs: {
-      polls: handler('RESTCLIENT', { url: queue.url, pollInterval: 0 }),
-      socket: handler('WEBSOCKET', { wsClient: false, host: '127.0.0.1', port }),
-    },
-    outputs: { out: handler('RESTCLIENT', { url: receiver.url }) },
-  })
-  const worker = await app.start({ PDPA_DRAIN_TIMEOUT_MS: '300' })
-  await eventually(() => expect(receiver.received.length).toBeGreaterThan(2))
-  await (await startWebSocketPeer('client', port)).send(range(8000).map((n) => event('sent', n)))
-  await eventually(async () => expect(await worker.series('pdpa_commits_total')).toEqual([3]))
-  expect(await worker.stop()).toMatchObject({ code: 1 })
+  const inputs = {
+    polls: handler('RESTCLIENT', { url: queue.url }),
+    socket: handler('WEBSOCKET', { wsClient: false, host: '127.0.0.1', port }),
+  }
+  const app = project(counter(), { inputs, outputs: { out: handler('RESTCLIENT', { url: receiver.url }) } })
+  const worker = await app.start({ PDPA_DRAIN_TIMEOUT_MS: '1000' })
+  await eventually(() => expect(receiver.received.length).toBeGreaterThan(1))
+  const SENT = MAX_UNDELIVERED_EVENTS + 3000
+  await (await startWebSocketPeer('client', port)).send(range(SENT).map((n) => event('sent', n)))
+  await eventually(async () =>
+    expect(sum(await worker.series('pdpa_executions_total'))).toBeGreaterThan(MAX_UNDELIVERED_EVENTS),
+  )
+  expect(await worker.stop()).toMatchObject({ code: 1, stderr: expect.stringContaining('stays in the outbox') })
+  expect(new Set(app.deadLetters().map(({ input, stage }) => `${input} ${stage}`))).toEqual(new Set(['socket execute']))
 
-  const letters = app.deadLetters().map(({ input, stage, payload }) => ({ input, stage, n: JSON.parse(payload).n }))
-  const of = (wanted: string) => letters.filter(({ input }) => input === wanted)
-  expect([queue.received.length, of('polls')]).toMatchObject([1, [1, 2].map((n) => ({ stage: 'deliver', n }))])
-  expect(
-    of('socket')
-      .map(({ n }) => n)
-      .sort((a, b) => a - b),
-  ).toEqual(range(8000))
-  expect(new Set(of('socket').map(({ stage }) => stage))).toEqual(new Set(['deliver', 'execute']))
+  app.write(
+    'config.json',
+    app.read('config.json').replace(/"RESTCLIENT"(?!.*RESTCLIENT).*?}/s, '"FILE", "parameters": {"fileName": "out"}'),
+  )
+  expect((await app.pdpa(['dead-letters', 'redrive', '--all', '-c', 'config.json'])).code).toBe(0)
+  await app.start()
+  const counts = (key: string) =>
+    jsonLines(app.read('out')).flatMap((one) => (one.key === key ? [[one.n, one.count - 1]] : []))
+  await eventually(() =>
+    expect([counts('polled'), counts('sent')]).toEqual([3, SENT].map((all) => range(all).map((n) => [n, n]))),
+  )
 })

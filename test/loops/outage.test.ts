@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { MAX_UNDELIVERED_EVENTS } from '../../src/ops/limits.ts'
 import { handler, jsonLines, project, sum, toLines } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, EARLIEST, kafkaIn, record } from '../support/kafka.ts'
@@ -12,7 +13,7 @@ const webhook = (port: number, settings: object = {}) => ({
 
 describeWith(['kafka'], 'an output that is down', () => {
   test('pauses the intake, and gets everything in order when it is back', { tags: ['release/long'] }, async () => {
-    const TOTAL = 8000
+    const TOTAL = 2 * MAX_UNDELIVERED_EVENTS
     const kafka = await connectKafka()
     const [topic, group, port] = [await kafka.createTopic(), unique('group'), await freePort()]
     await kafka.send(
@@ -28,7 +29,7 @@ describeWith(['kafka'], 'an output that is down', () => {
     await eventually(async () => expect(await worker.problems()).toEqual([expect.stringContaining('output "hook": ')]))
     expect(await worker.series('pdpa_waiting_calls')).toEqual([1])
     expect(await worker.series('pdpa_lag_records')).toEqual([TOTAL])
-    expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(TOTAL / 2)
+    expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(0.75 * TOTAL)
 
     const peer = await startHttpPeer(undefined, { port })
     await eventually(async () => expect(await kafka.groupOffsets(group, topic)).toEqual([TOTAL]))

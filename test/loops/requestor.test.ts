@@ -1,10 +1,12 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { jsonLines, project, toLines } from '../support/cli.ts'
+import { MAX_BATCH_RECORDS } from '../../src/carriers/batching.ts'
+import { MAX_RECORD_EVENTS } from '../../src/ops/limits.ts'
+import { handler, jsonLines, project, toLines } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, EARLIEST, kafkaIn, kafkaOut, withoutRepeats } from '../support/kafka.ts'
 import { requestor, rules, stdin, stdout } from '../support/loops.ts'
-import { range } from '../support/policies.ts'
+import { counter, range } from '../support/policies.ts'
 import { restHandlers } from '../support/rest.ts'
 import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
 
@@ -148,6 +150,49 @@ test('a final failure can be an event, which belongs to the execution that made 
   expect([jsonLines(stdout), app.deadLetters()]).toMatchObject([[{ status: 403, byProperty: 7 }], []])
 })
 
+test('an empty reply is one with no fields, or a dead letter if its event needs some', async () => {
+  const answers = [{ status: 204 }, { body: '[]' }, { body: ' \n' }, { body: '{"echo": 3}' }]
+  const peer = await startHttpPeer((request) => answers[numberIn(request)])
+  const model = (Reply: object) =>
+    rules({ ...EVENTS, Reply }, [
+      { on: 'In', send: 'Ask', logic: 'p.setProperty("n", i.get("n"))' },
+      { on: 'Reply', send: 'Done', logic: 'o.put("byProperty", p.getProperty("n"))' },
+    ])
+  const pair = ask(peer.url)
+  const app = project(model({ echo: 'Integer' }), {
+    inputs: { ...stdin('In'), ...pair.input },
+    outputs: { ...stdout('Done'), ...pair.output },
+  })
+  const decided = ({ stdout }) => jsonLines(stdout.replace(/^\w.*$/gm, '')).map(({ byProperty }) => byProperty)
+  expect(decided(await app.run({ input: numbers(4) }))).toEqual([3])
+  const cause = 'the reply is empty, and event "Reply" lacks the field "echo"'
+  expect(app.deadLetters()).toMatchObject(range(3).map(() => ({ input: 'AskReplies', stage: 'decode', cause })))
+
+  app.write('model.apex', model({ 'echo?': 'Integer' }))
+  expect(decided(await app.pdpa(['dead-letters', 'redrive', '--all', '-c', 'config.json']))).toEqual([0, 1, 2])
+  expect([app.deadLetters(), peer.received.length]).toEqual([[], 4])
+})
+
+test('a list that is fed back may hold more events than a record from outside', async () => {
+  const model = `
+    name: Flush
+    events: { In: { n: integer }, List: { items: array }, Item: { n: integer }, Out: { n: integer } }
+    policies:
+      Split: { states: { S: { in: In, out: List, logic: "executor.outFields.items = Array.from({ length: executor.inFields.n }, (_, n) => ({ n }))" } } }
+      Tell: { states: { S: { in: Item, out: Out, logic: return } } }`
+  const eventProtocolParameters = { eventProtocol: 'JSON', parameters: { pojoField: 'items' } }
+  const pair = requestor('EVENT_REQUESTOR', { request: 'List', reply: 'Item', settings: { eventProtocolParameters } })
+  const service = { policyModelFileName: 'model.yaml' }
+  const app = project('', {
+    inputs: { ...stdin('In'), ...pair.input },
+    outputs: { ...stdout('Out'), ...pair.output },
+    service,
+  })
+  app.write('model.yaml', model)
+  const { stdout: printed } = await app.run({ input: toLines([{ n: 0 }, { n: MAX_RECORD_EVENTS + 1 }]) })
+  expect([jsonLines(printed).length, app.deadLetters()]).toEqual([MAX_RECORD_EVENTS + 1, []])
+})
+
 test('an event requestor feeds events back as new executions, in order and up to a bound', async () => {
   const model = rules({ Step: { left: 'Integer', note: 'String' }, Trace: { left: 'Integer', note: 'String' } }, [
     {
@@ -166,6 +211,9 @@ test('an event requestor feeds events back as new executions, in order and up to
   expect(app.deadLetters()).toMatchObject([
     { input: 'StepReplies', cause: 'events have been fed back 100 times in a row' },
   ])
+  // The chain goes on where it was cut.
+  const again = await app.pdpa(['dead-letters', 'redrive', '--all', '-c', 'config.json'])
+  expect(JSON.parse(again.stdout.split('\n')[0])).toMatchObject({ left: -1 })
 })
 
 test('the bound on feedback is for each record, however many share its batch', async () => {
@@ -184,10 +232,25 @@ test('the bound on feedback is for each record, however many share its batch', a
   expect(app.deadLetters().map(({ cause }) => cause.split(': ').at(-1))).toEqual(Array(400).fill('end'))
 })
 
-test('events on one line of a file have ids of their own', async () => {
-  const peer = await startHttpPeer((request) => reply(numberIn(request)))
-  await fromStdin(ask(peer.url)).run({ input: '[{"n": 1}, {"n": 2}, {"n": 3}]' })
-  expect(new Set(peer.received.map(({ headers }) => headers['pdpa-id'])).size).toBe(3)
+test('the events of a file have ids of their own, also on one line, and the same when it is read again', async () => {
+  const peer = await startHttpPeer()
+  const inputs = { in: handler('FILE', { fileName: 'in' }, { eventName: 'In' }) }
+  const app = project(counter(), {
+    inputs,
+    outputs: { hook: handler('RESTCLIENT', { url: peer.url }, { maxConcurrency: 16 }) },
+  })
+  async function idsOfARun() {
+    await app.run()
+    return peer.received
+      .splice(0)
+      .map(({ headers }) => headers['pdpa-id'])
+      .sort()
+  }
+  app.write('in', JSON.stringify(range(MAX_BATCH_RECORDS + 2).map((n) => ({ key: 'k', n }))))
+  const first = await idsOfARun()
+  expect([new Set(first).size, await idsOfARun()]).toEqual([MAX_BATCH_RECORDS + 2, first])
+  app.write('in', '{"key": "another", "n": 1}')
+  expect(first).not.toContain((await idsOfARun())[0])
 })
 
 describeWith(['kafka'], 'a crash between a request and its reply', () => {
@@ -250,7 +313,7 @@ describeWith(['kafka'], 'a crash between a request and its reply', () => {
     })
     await kafka.send(
       from,
-      range(10).map((n) => ({ value: JSON.stringify({ n }) })),
+      range(10).map((n) => ({ key: `key ${n}`, value: JSON.stringify({ n }) })),
     )
     const received = await kafka.watch(to)
 

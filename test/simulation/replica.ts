@@ -63,7 +63,7 @@ export class Replica implements Member {
   readonly #store: ContextStore
   readonly #thread = this.#openThread()
   readonly #outputs = this.#openOutputs()
-  readonly #held = new Set<string>()
+  readonly #leased = new Set<string>()
   readonly #stop = new AbortController()
   readonly #takeIds
   readonly #lanes = new Map<string, Promise<void>>()
@@ -78,8 +78,8 @@ export class Replica implements Member {
     this.#takeIds = createIdSource(this.#store)
     const fail = (error) => this.#fail(error)
     const plan = this.#planFor('requests')
-    runListener(this.requests, plan, { hasOutbox: true, isJob: false, held: this.#held }).catch(fail)
-    void adoptLanes({ ...plan, policy: 'Ledger', held: this.#held, planFor: () => plan, fail }, never())
+    runListener(this.requests, plan, { hasOutbox: true, isJob: false }).catch(fail)
+    void adoptLanes({ ...plan, policy: 'Ledger', planFor: () => plan, fail }, never())
   }
 
   get asleep() {
@@ -99,6 +99,7 @@ export class Replica implements Member {
     return {
       runner: { program, takeIds: this.#takeIds, chooseThread: () => this.#thread },
       store: this.#store,
+      leased: this.#leased,
       route: { policy: 'Ledger', input: 'entries', lane, outputs: this.#outputs.list, peer: 'topic' },
       outputs: this.#outputs,
       transactional: [],

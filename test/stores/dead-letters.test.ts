@@ -94,7 +94,7 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
   })
 })
 
-test('an event goes to the output that refused it, and a line of a file is printed', async () => {
+test('an event goes to the output that refused it, and a line of a file is run again', async () => {
   const accepted = new Set<string>()
   const peer = await startHttpPeer((request) => ({ status: accepted.has(JSON.parse(request.body).key) ? 200 : 400 }))
   const logic = `executor.executionProperties.setProperty("site", "north"); ${doubler.logic}`
@@ -124,13 +124,13 @@ test('an event goes to the output that refused it, and a line of a file is print
     '-c',
     'config.json',
   ])
-  expect([code, stdout]).toEqual([1, '{"key":"no n"}\n'])
-  expect(stderr).toContain('cannot be redriven: input "in" is FILE')
+  expect([code, stdout]).toEqual([1, ''])
+  expect(stderr).toContain('sent to input "in", by way of the outbox')
   expect(stderr).toMatch(/was not taken by output "hook": .*400/)
   expect(peer.received).toEqual([a, b])
   expect(jsonLines((await app.pdpa(['dead-letters', 'list'])).stdout)).toMatchObject([
-    { stage: 'decode' },
     { payload: b.body },
+    { stage: 'decode', payload: '{"key":"no n"}' },
   ])
 
   app.write(

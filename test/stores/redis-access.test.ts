@@ -136,9 +136,8 @@ describeWith(['redis'], 'reaching Redis', () => {
         await store.addDeadLetters(['{}'])
         for await (const { letters, remove } of store.deadLetters()) await remove(letters)
         await Promise.all([store.lanes(), store.albumBytes('A:0'), store.reserveIds(1, 0), store.unlock('owner')])
-        const lease = await store.lease('job')
-        expect(lease.held()).toBe(true)
-        await lease.release()
+        await store.renewLane(await store.leaseLane('listener', 1000), 0)
+        expect(await store.lapsedLanes()).toEqual([])
         const facts = []
         for await (const page of store.snapshot()) facts.push(page)
         await store.restore(facts)

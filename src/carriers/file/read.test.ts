@@ -13,7 +13,7 @@ test('what was read before a file failed still comes, and then the error', async
   }
   const source = { name: 'events.jsonl', isFile: true, stream: Readable.from(failing(), { highWaterMark: 0 }) }
   const batches = readBatches(source, json.createFramer(), new AbortController().signal)
-  expect((await batches.next()).value.map(({ payload }) => payload)).toEqual(['{"n":1}', '{"n":2}'])
+  expect((await batches.next()).value.records.map(({ payload }) => payload)).toEqual(['{"n":1}', '{"n":2}'])
   await expect(batches.next()).rejects.toThrow(/events.jsonl.*the disk is gone/)
 })
 
@@ -24,8 +24,10 @@ test('a pipe that is stopped gives what it has buffered, and marks the event tha
   await batches.next()
   stream.push('{"n":2}\n{"n"')
   stop.abort()
-  expect((await batches.next()).value).toEqual([{ payload: '{"n":2}', position: 2 }])
-  expect((await batches.next()).value).toMatchObject([{ payload: '{"n"', fault: expect.stringContaining('stopped') }])
+  expect((await batches.next()).value.records).toEqual([{ payload: '{"n":2}', position: 2 }])
+  expect((await batches.next()).value.records).toMatchObject([
+    { payload: '{"n"', fault: expect.stringContaining('stopped') },
+  ])
   expect(await batches.next()).toEqual({ done: true, value: false })
 })
 
@@ -36,7 +38,7 @@ async function payloadsIn(bytes: Buffer, { chunkLength = bytes.length, encoding 
   const source = { name: 'events', stream: Readable.from(chunks) }
   const payloads = []
   for await (const batch of readBatches(source, json.createFramer(), new AbortController().signal, encoding))
-    payloads.push(...batch.map(({ payload }) => payload))
+    payloads.push(...batch.records.map(({ payload }) => payload))
   return payloads
 }
 

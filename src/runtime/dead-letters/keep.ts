@@ -5,6 +5,7 @@ import { traceContextOf } from '../../carriers/trace-context.ts'
 import type { ContextStore } from '../../context/store.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
+import { unlessAborted } from '../../ops/waiting.ts'
 import type { Destination } from '../deliver/destination.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import { asJson, type DeadLetter } from './letter.ts'
@@ -67,7 +68,7 @@ export async function keepLastLetters(
   for (const place of places) {
     const signal = AbortSignal.timeout(place === places.at(-1) ? LAST_PLACE_MS : PLACE_MS)
     try {
-      return await keepDeadLetters(letters, place, { log, meter, signal })
+      return await unlessAborted(keepDeadLetters(letters, place, { log, meter, signal }), signal)
     } catch (error) {
       const name = place.letterOutput ? `output "${place.letterOutput.name}"` : place.letterSink.place
       log.warn(`${name} took no dead letters: ${messageOf(error)}`)

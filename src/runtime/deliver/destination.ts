@@ -2,9 +2,9 @@
 import pLimit, { type LimitFunction } from 'p-limit'
 import { type CallCarrier, CallFailure, type Message, type OutputCarrier } from '../../carriers/carrier.ts'
 import { hasCode, messageOf } from '../../errors/errors.ts'
-import { backoff } from '../../ops/waiting.ts'
+import { backoff, unlessAborted } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
-import { mayPass, type Patience, persistently, type RetryScope } from '../retry.ts'
+import { mayPass, type Patience, type RetryScope, retrying } from '../retry.ts'
 import { Breaker, type Call } from './breaker.ts'
 
 export interface DeliveryRules {
@@ -76,7 +76,7 @@ export class Destination {
       return failures
     }
     const result = await this.#persist(
-      { key, attempt: () => carrier.send(messages), inSlot: (work) => work() },
+      { key, attempt: () => unlessAborted(carrier.send(messages), scope.signal), inSlot: (work) => work() },
       true,
       scope,
     )
@@ -125,7 +125,7 @@ export class Destination {
     const inTurn = (): Promise<T> =>
       breaker.run({ key, attempt: observed, inSlot, onHeld, signal, atRisk: !repeatable || usedAttempts > 0 })
     try {
-      return { reply: await persistently(trouble, inTurn, scope, patience) }
+      return { reply: await retrying(trouble, inTurn, scope, patience) }
     } catch (error) {
       if (!isSetback(error)) throw error
       return { failure: asFailure(error) }

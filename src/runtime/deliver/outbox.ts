@@ -102,8 +102,10 @@ export class Outbox {
 
   #weigh(due: Due, sign: 1 | -1): void {
     const events = 'output' in due ? due.messages : 'letter' in due ? [due.letter] : due.records
-    this.#events += sign * events.length
-    for (const { payload } of events) this.#length += sign * lengthOf(payload)
+    for (const event of events) {
+      this.#events += sign * (('lines' in event && event.lines?.length) || 1)
+      this.#length += sign * lengthOf(event.payload)
+    }
   }
 }
 

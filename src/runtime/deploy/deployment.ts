@@ -98,7 +98,7 @@ export class Deployment {
     this.#stop.signal.throwIfAborted()
     await persistently('store', () => this.#declareAlbums(plan), this.#scope)
     if (plan.config.periodMs && !plan.takesNoInput)
-      this.#inputs.set(PERIODIC_INPUT, await this.#openPeriodic(plan.config.periodMs))
+      this.#inputs.set(PERIODIC_INPUT, periodicInput(plan.config.periodMs))
     const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
     this.#scope.log.info(facts, 'started')
   }
@@ -118,15 +118,6 @@ export class Deployment {
     this.#program = program
     if (earlier.spec.hash !== program.spec.hash) this.#worker.retire(earlier.spec)
     this.#scope.log.info({ version: plan.version }, 'upgraded')
-  }
-
-  async #openPeriodic(periodMs: number): Promise<InputCarrier> {
-    const { name, mode } = this.plan
-    // A rehearsal has beats of its own, and must not take production's.
-    const take = async () => (mode === 'ACTIVE' ? this.#worker.store.lease?.(`periodic:${name}`) : undefined)
-    const lease = await persistently('store', take, this.#scope)
-    if (lease) this.#closers.push(lease.release)
-    return periodicInput(periodMs, () => lease?.held() ?? true)
   }
 
   /** Takes no more events, and gives those under way until the drain timeout. */

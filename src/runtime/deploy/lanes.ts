@@ -34,7 +34,7 @@ export class Lanes {
   /** Why each lane has stopped that needs an operator. */
   readonly stopped = new Map<Lane, string>()
   readonly #parts: LaneParts
-  readonly #held = new Set<string>()
+  readonly #leased = new Set<string>()
 
   constructor(parts: LaneParts) {
     this.#parts = parts
@@ -49,7 +49,7 @@ export class Lanes {
     const isOurs = (input: string): boolean =>
       !plan.job || this.#parts.program().spec.inputs.some(({ name }) => name === input)
     const adopter = {
-      ...{ policy: plan.name, store: worker.store, scope, stop, held: this.#held },
+      ...{ policy: plan.name, store: worker.store, scope, stop },
       planFor: (input: string) => (isOurs(input) ? this.#planFor(input, input, []) : undefined),
       fail: (error: unknown) => this.#failed(error),
     }
@@ -87,8 +87,8 @@ export class Lanes {
     // A job that leaves no context behind is simply run again.
     const isWorthKeeping =
       outputs.list.some(({ onlyAnswers }) => !onlyAnswers) && (!plan.job || lanePlan.context === 'lasting')
-    const hasOutbox = isActive && worker.durable && isWorthKeeping
-    return runListener(lane, lanePlan, { hasOutbox, isJob: plan.job !== undefined, held: this.#held })
+    const hasOutbox = isActive && worker.durable && (isWorthKeeping || lane.sole === true)
+    return runListener(lane, lanePlan, { hasOutbox, isJob: plan.job !== undefined })
   }
 
   #planFor(input: string, lane: string, transactional: readonly OutputCarrier[]): LanePlan {
@@ -101,6 +101,7 @@ export class Lanes {
     return {
       runner: { program, takeIds, chooseThread },
       store,
+      leased: this.#leased,
       route: { policy: plan.name, input, lane, outputs: outputs.list, peer, kept: program().wiring.kept },
       outputs,
       transactional,

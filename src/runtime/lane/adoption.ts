@@ -4,7 +4,6 @@ import { pause } from '../../ops/waiting.ts'
 import { newOperation } from '../commit/commit-batch.ts'
 import type { Effects } from '../commit/effects.ts'
 import { encodeEntry } from '../commit/outbox-entry.ts'
-import { endingOn } from '../retry.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { LANE_LEASE_MS, underLease } from './lease.ts'
 import { processLaneName, processLanePrefix } from './listener.ts'
@@ -13,8 +12,6 @@ const LOOK_EVERY_MS = 1000
 
 export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
   readonly policy: string
-  /** The stored lanes that this deployment has just now. */
-  readonly held: Set<string>
   /** Undefined for an input whose lanes are none of our business. */
   planFor(input: string): LanePlan | undefined
   fail(error: unknown): void
@@ -24,19 +21,19 @@ export async function* noBatches(): AsyncGenerator<never> {}
 
 /** Looks for such lanes until a stop, or once more after `inputsEnded`. Resolves when all that it has adopted is delivered. */
 export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Promise<void> {
-  const { policy, store, scope, stop, held } = adopter
+  const { policy, store, scope, stop } = adopter
   const prefix = processLanePrefix(policy)
   const underWay = new Set<Promise<unknown>>()
 
   function adopt(name: string): void {
     const plan = adopter.planFor(name.slice(prefix.length, name.lastIndexOf('/')))
     if (!plan) return
-    held.add(name)
-    const turn = underLease(name, store, endingOn(scope, stop), ({ epoch, outbox }, lost) => {
-      if (outbox.length > 0) scope.log.info({ lane: name, entries: outbox.length }, 'adopted a lane with an outbox')
-      return runTurn({ batches: noBatches, revoked: lost, owned: { name, epoch, trims: 0 }, left: { outbox } }, plan)
+    const turn = underLease(name, plan, (lease) => {
+      const entries = lease.left.outbox.length
+      if (entries > 0) scope.log.info({ lane: name, entries }, 'adopted a lane with an outbox')
+      return runTurn({ ...lease, batches: noBatches }, plan)
     })
-    const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => held.delete(name) && underWay.delete(ended))
+    const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => underWay.delete(ended))
     underWay.add(ended)
   }
 
@@ -47,7 +44,7 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
     if (stop.aborted) break
     isLast = inputsEnded.aborted
     try {
-      for (const name of await store.lapsedLanes()) if (name.startsWith(prefix) && !held.has(name)) adopt(name)
+      for (const name of await store.lapsedLanes()) if (name.startsWith(prefix)) adopt(name)
       wait = LOOK_EVERY_MS
     } catch (error) {
       // While the store is down every lease runs out, and the owners need time to renew them.

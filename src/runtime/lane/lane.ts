@@ -21,6 +21,8 @@ import type { CrashWatch } from './crash-watch.ts'
 export interface LanePlan {
   readonly runner: Runner
   readonly store: CommitStore & LaneStore
+  /** The lanes whose leases this deployment has just now. It must not take one of them from itself when that has lapsed. */
+  readonly leased: Set<string>
   readonly route: Route
   readonly outputs: Outputs
   /** The outputs that can be in one transaction with the lane's offset. */

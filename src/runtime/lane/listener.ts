@@ -2,17 +2,15 @@
 // for an input, and takes the first number that is free. What it leaves behind is adopted by a replica that is alive.
 import type { Batch, InputRecord, Lane } from '../../carriers/carrier.ts'
 import { messageId } from '../../carriers/carrier.ts'
-import type { ClaimedLane } from '../../context/store.ts'
 import { isStdoutClosed } from '../../errors/errors.ts'
-import { unlessAborted } from '../../ops/waiting.ts'
+import { pause, unlessAborted } from '../../ops/waiting.ts'
 import { newOperation } from '../commit/commit-batch.ts'
 import { keepLastLetters } from '../dead-letters/keep.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import type { Due } from '../deliver/outbox.ts'
 import { undelivered } from '../deliver/returns.ts'
-import { endingOn } from '../retry.ts'
 import { type LanePlan, runTurn } from './lane.ts'
-import { underLease } from './lease.ts'
+import { ASK_EVERY_MS, underLease } from './lease.ts'
 
 const STOPPED = 'the policy was stopped before the event was known to have'
 
@@ -26,38 +24,22 @@ export interface ListenerRules {
   readonly hasOutbox: boolean
   /** True if the run ends with its files, and may end because nobody reads its output any more. */
   readonly isJob: boolean
-  /** The stored lanes that this deployment has just now. */
-  readonly held: Set<string>
 }
 
 /** Resolves when the lane has ended. */
-export async function runListener(
-  lane: Lane,
-  plan: LanePlan,
-  { hasOutbox, isJob, held }: ListenerRules,
-): Promise<void> {
+export async function runListener(lane: Lane, plan: LanePlan, { hasOutbox, isJob }: ListenerRules): Promise<void> {
   const closed = new AbortController()
   const intake = new Intake(() => lane.batches(AbortSignal.any([plan.stop, closed.signal])))
-
-  async function listen(claimed: ClaimedLane | undefined, revoked: AbortSignal): Promise<void> {
-    const owned = claimed && { name: claimed.name, epoch: claimed.epoch, trims: 0 }
-    const batches = (ended: AbortSignal) => intake.batches(ended)
-    await runTurn({ batches, intake, revoked, answers: lane.answers, owned, left: claimed }, plan)
-  }
-
+  const turn = { batches: (ended: AbortSignal) => intake.batches(ended), intake, answers: lane.answers }
   try {
-    if (!hasOutbox) return await listen(undefined, lane.revoked)
+    if (!hasOutbox) return await runTurn({ ...turn, revoked: lane.revoked }, plan)
     for (let number = 0; ; ) {
-      const name = processLaneName(plan.route, number++)
-      if (held.has(name)) continue
-      held.add(name)
-      const outcome = await underLease(name, plan.store, endingOn(plan.scope, plan.stop), listen).finally(() =>
-        held.delete(name),
-      )
+      const name = processLaneName(plan.route, number)
+      const outcome = await underLease(name, plan, (lease) => runTurn({ ...turn, ...lease }, plan))
       if (outcome === 'done') return
-      if (outcome === 'taken') continue
-      plan.scope.log.warn('our lease ran out and another replica has adopted the outbox; going on with a new one')
-      number = 0
+      if (outcome === 'lost') plan.scope.log.warn('our lease ran out, and another replica has adopted the outbox')
+      if (lane.sole) await pause(ASK_EVERY_MS, plan.stop)
+      number = outcome === 'taken' && !lane.sole ? number + 1 : 0
     }
   } catch (error) {
     closed.abort()

@@ -27,7 +27,6 @@ export function keysOf(namespace: string) {
     ages: named('ages'),
     outbox: named('outbox'),
     operation: named('operation'),
-    lease: named('lease'),
   }
   return {
     ...fixed,

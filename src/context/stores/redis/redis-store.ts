@@ -111,7 +111,6 @@ export async function openRedisStore(
       await runReplicated('add-dead-letters', [keys.deadLetters], letters)
     },
     deadLetters: () => readDeadLetters(connection, keys.deadLetters),
-    lease: async (name) => (await import('./lease.ts')).seekLease(connection, keys.lease(name)),
     // A question about a key also finds out if a cluster has moved it.
     problem: () => use((redis) => redis.exists(keys.meta)).then(() => undefined, messageOf),
     close: async () => connection.close(),
