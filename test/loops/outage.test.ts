@@ -13,7 +13,7 @@ const webhook = (port: number, settings: object = {}) => ({
 
 describeWith(['kafka'], 'an output that is down', () => {
   test('pauses the intake, and gets everything in order when it is back', { tags: ['release/long'] }, async () => {
-    const TOTAL = 2 * MAX_UNDELIVERED_EVENTS
+    const TOTAL = 3 * MAX_UNDELIVERED_EVENTS
     const kafka = await connectKafka()
     const [topic, group, port] = [await kafka.createTopic(), unique('group'), await freePort()]
     await kafka.send(

@@ -261,7 +261,9 @@ describeWith(['kafka'], 'a crash between a request and its reply', () => {
     const released = new Promise<void>((resolve) => {
       answerFirst = resolve
     })
-    const peer = await startHttpPeer((request) => released.then(() => reply(numberIn(request))))
+    const peer = await startHttpPeer((request) =>
+      peer.received.length === 2 ? 'silence' : released.then(() => reply(numberIn(request))),
+    )
     const pair = ask(peer.url)
     const out = kafkaOut(
       to,
@@ -283,6 +285,7 @@ describeWith(['kafka'], 'a crash between a request and its reply', () => {
     for (const n of [0, 1]) {
       await kafka.send(from, [{ key: `key ${n}`, value: JSON.stringify({ n }) }])
       await committed(n + 1)
+      await eventually(() => expect(peer.received).toHaveLength(n + 1))
     }
     answerFirst()
     await committed(3)
@@ -293,7 +296,7 @@ describeWith(['kafka'], 'a crash between a request and its reply', () => {
     await eventually(() =>
       expect(received).toMatchObject([0, 1].map((n) => ({ key: `key ${n}`, event: { echo: n, replies: n + 1 } }))),
     )
-    expect(peer.received.map(numberIn)).toEqual([0, 1])
+    expect(peer.received.map(numberIn)).toEqual([0, 1, 1])
   })
 
   test('repeats only the calls that were not answered, with their ids, and each reply counts once', async () => {

@@ -11,7 +11,7 @@ import { runScript } from './scripts.ts'
 /** Every command that the store uses, in scripts or not, with stand-ins for its arguments. */
 const COMMANDS = [
   'time',
-  ...['del', 'exists', 'get', 'hgetall', 'hkeys', 'hlen', 'llen', 'pttl', 'unlink'].map((name) => `${name} KEY`),
+  ...['exists', 'get', 'hgetall', 'hkeys', 'hlen', 'llen', 'pttl', 'unlink'].map((name) => `${name} KEY`),
   ...['expire', 'hdel', 'hexists', 'hget', 'hmget', 'hscan', 'pexpire', 'rpush', 'set', 'xdel', 'zrem'].map(
     (name) => `${name} KEY 0`,
   ),
