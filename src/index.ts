@@ -1,11 +1,13 @@
 // The library entry. Whatever is exported here is promised for good.
-import { loadPolicyFile } from './config/policy-file.ts'
-import { resolveSettings } from './config/settings.ts'
-import { compileModel } from './engine/compile-model.ts'
-import { Report } from './errors/diagnostics.ts'
+import { Readable } from 'node:stream'
+import pLimit from 'p-limit'
+import { readEvents } from './cli/event-files.ts'
+import { loadSubject, readingOf } from './cli/subject.ts'
+import { messageOf, PdpaError } from './errors/errors.ts'
 import { createLog } from './ops/log.ts'
-import { engineSettings } from './runtime/deploy/policy-spec.ts'
-import { createEvaluator } from './runtime/evaluator.ts'
+import { countEvents, type LocalPolicy, loadLocally, openContext, runInMemory } from './runtime/in-memory.ts'
+import { fileEncoding } from './text/decode.ts'
+import { writeJson } from './values/json-values.ts'
 
 export interface Decision {
   /** The output events as JSON text, which keeps long integers exact. A failure event is one of them. */
@@ -15,27 +17,60 @@ export interface Decision {
 }
 
 export interface Engine {
-  /** Runs one event, given as JSON text or as an object. */
-  evaluate(event: string | object): Promise<Decision>
+  /**
+   * Runs an event, or several: an object, an array, or the text or bytes of any file that `pdpa eval` reads. Calls run
+   * one at a time, in the order in which they were made, and each includes all that it feeds back.
+   */
+  evaluate(event: string | Uint8Array | object): Promise<Decision>
+}
+
+export interface EngineOptions {
+  /** The name of events that carry none. It is needed only if several events start the model. */
+  readonly eventName?: string
+  /** Whether events are read and written with APEX's headers, such as their name, or as only their fields. */
+  readonly headers?: boolean
 }
 
 /**
- * Compiles a model file in any format, and runs it on the calling thread with its context in memory.
- * If the file is wrong, the error's message lists every problem.
+ * Compiles a model in any format, or a config or TOSCA policy that has one, and runs it on the calling thread with its
+ * context in memory. If the file is wrong, the error's message lists every problem.
  */
-export async function loadEngine(file: string): Promise<Engine> {
-  const report = new Report()
-  const { model, config } = loadPolicyFile(file, { fileRoot: process.cwd(), environment: process.env }, report)
-  const settings = resolveSettings({}, {}, config?.runtime)
-  const engine = engineSettings(settings, config)
-  await compileModel(model, engine, report)
-  const evaluate = await createEvaluator(model, { engine, settings, log: createLog(settings.logLevel) })
+export async function loadEngine(file: string, options: EngineOptions = {}): Promise<Engine> {
+  const subject = await loadSubject(file, {})
+  const reading = readingOf(options, subject.model)
+  const usual = await loadLocally(subject, reading)
+  // Where headers are left out only by default, an event that has its name is still answered with them.
+  const named =
+    !reading.headers && options.headers === undefined && (await loadLocally(subject, { headers: true, eventNames: [] }))
+  const [context, log, inTurn] = [await openContext(usual.model), createLog(subject.settings.logLevel), pLimit(1)]
+
+  async function run(bytes: Buffer, encoding: string | undefined): Promise<Decision> {
+    const [outputs, errors]: [string[][], string[][]] = [[], []]
+    const batches = readEvents({ name: 'the events', stream: Readable.from([bytes]), isFile: true }, encoding)
+    let policy: LocalPolicy | undefined
+    try {
+      for await (const { records } of batches) {
+        policy ??= named && countEvents(named, records[0]?.payload ?? null) > 0 ? named : usual
+        const done = await runInMemory(policy, context, records, log)
+        outputs.push(done.outputs)
+        errors.push(done.problems.map(({ cause }) => cause))
+      }
+    } catch (error) {
+      if (!(error instanceof PdpaError)) throw error
+      errors.push([error.message])
+    }
+    return { outputs: outputs.flat(), errors: errors.flat() }
+  }
+
   return {
     async evaluate(event) {
-      const { outputs, problems } = await evaluate([
-        { payload: typeof event === 'string' ? event : JSON.stringify(event), position: 0 },
-      ])
-      return { outputs, errors: problems.map(({ cause }) => cause) }
+      // The event is copied at once, since its owner may change it while the call waits for its turn.
+      if (event instanceof Uint8Array) return inTurn(run, Buffer.from(event), fileEncoding())
+      try {
+        return inTurn(run, Buffer.from(typeof event === 'string' ? event : writeJson(event)), undefined)
+      } catch (error) {
+        return { outputs: [], errors: [messageOf(error)] }
+      }
     },
   }
 }

@@ -24,7 +24,7 @@ const BUILDS_ON = {
   authoring: ['runtime', 'java'],
   control: ['pdp'],
   cli: ['control', 'authoring'],
-  'index.ts': ['runtime'],
+  'index.ts': ['cli'],
 }
 
 const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file))
@@ -129,7 +129,7 @@ function joinedInto(entry: string) {
 
 test.each([
   ['runtime/thread/worker.js', 'engine/run-policy.ts', /^(carriers|context\/stores|config|control|java)\//],
-  ['index.js', 'runtime/evaluator.ts', /^(control|java)\//],
+  ['index.js', 'runtime/in-memory.ts', /^(control|java)\//],
   ['cli/main.js', 'cli/program.ts', /^(runtime|control|java)\//],
   ['chunks/run.js', 'runtime/deploy/deployment.ts', /^(control|java)\//],
   ['chunks/serve.js', 'runtime/deploy/deployment.ts', /^(control|java)\//],

@@ -1,14 +1,18 @@
-// A record of the decision log, as the authoring commands read it. It is their one account of an execution.
-import type { Step } from '../engine/plan.ts'
+// A record of the decision log, as the authoring commands read it. It is all that they know of an execution.
+import { type LinkedAlbum, nameOf } from '../context/linked-album.ts'
+import type { CompiledModel, Step } from '../engine/plan.ts'
+import { compareKeys } from '../model/keys.ts'
 import { isJsonObject, type Json, type JsonObject } from '../text/json.ts'
 import type { PayloadJson } from '../text/payload.ts'
+import { itemAsJson } from '../values/item-json.ts'
+import { writeJson } from '../values/json-values.ts'
 
 /** Items are in their stored form, and null where there is none. */
 export interface AlbumRecord {
   readonly read: JsonObject
   readonly written: JsonObject
   readonly size?: number
-  readonly keys?: readonly string[]
+  readonly keys?: string[]
 }
 
 export interface Source {
@@ -19,15 +23,12 @@ export interface Source {
 }
 
 export interface DecisionRecord {
-  readonly format: number
-  readonly policy: string
-  readonly version: string
   readonly model: string
   readonly parameters?: string
   readonly masked?: readonly string[]
   readonly id: number
   readonly time: number
-  /** Four words and a nonce. */
+  /** The four words of its batch's seed, and the number that sets its own random numbers apart. */
   readonly seed: readonly number[]
   readonly trigger: string
   readonly event: JsonObject | null
@@ -41,17 +42,21 @@ export interface DecisionRecord {
   readonly path: readonly Step[]
   /** A masked album is text. */
   readonly context?: Readonly<Record<string, AlbumRecord | string>>
-  readonly outputs: readonly { readonly name: string; readonly event: JsonObject | null }[]
+  readonly outputs: readonly {
+    readonly name: string
+    readonly to: readonly string[]
+    readonly event: JsonObject | null
+  }[]
   readonly failure?: string
   readonly source?: Source
-  /** The `key` and `headers` that logic gave its outputs. The log masks secret headers, and the harness does not. */
+  /** The `key` and `headers` that logic gave its outputs. Secret headers are masked in a log. */
   readonly outRecord?: JsonObject | undefined
 }
 
 const isNumber = (json: Json | undefined): boolean => typeof json === 'number'
 
 /** Whether a member is absent, or is a payload as JSON holds it. */
-export const isKey = (key: Json | undefined): boolean =>
+const isKey = (key: Json | undefined): boolean =>
   key === undefined || typeof key === 'string' || (isJsonObject(key) && typeof key.base64 === 'string')
 
 function isAlbum(album: Json): boolean {
@@ -82,9 +87,31 @@ export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecor
   )
 }
 
-export function albumsOf({ context = {} }: DecisionRecord): [string, AlbumRecord][] {
+export function albumsOf({ context = {} }: Pick<DecisionRecord, 'context'>): [string, AlbumRecord][] {
   return Object.entries(context).flatMap(([name, album]) => (typeof album === 'string' ? [] : [[name, album]]))
 }
+
+/** The latest album of that name, which is the one that logic gets. */
+export function albumNamed({ albums }: CompiledModel, name: string): LinkedAlbum | undefined {
+  return albums
+    .filter((album) => nameOf(album) === name)
+    .sort((a, b) => compareKeys(b.definition.key, a.definition.key))[0]
+}
+
+/** The albums that are not masked, with their items as an author would write them. */
+export function plainAlbums(decision: Pick<DecisionRecord, 'context'>, model: CompiledModel): Map<string, AlbumRecord> {
+  const albums = new Map(albumsOf(decision))
+  for (const [name, album] of albums) {
+    const plain = (stored: Json): Json => stored && itemAsJson(writeJson(stored), albumNamed(model, name)?.type)
+    albums.set(name, { ...album, read: mapValues(album.read, plain), written: mapValues(album.written, plain) })
+  }
+  return albums
+}
+
+export const mapValues = <T, R>(
+  object: Readonly<Record<string, T>>,
+  convert: (value: T, key: string) => R,
+): Record<string, R> => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value, key)]))
 
 /** `State/Task`, without versions. */
 export const stepName = ({ state, task }: Step): string => `${state}/${String(task).replace(/:[^:]*$/, '')}`

@@ -11,7 +11,7 @@ import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 
 interface Origin {
-  readonly config: EngineConfig | undefined
+  readonly config?: EngineConfig | undefined
   readonly settings: Settings
 }
 

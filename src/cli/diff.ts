@@ -1,7 +1,10 @@
-import { type Altered, Comparison } from '../authoring/diff.ts'
+import type { Change } from '../authoring/changes.ts'
+import { openComparison } from '../authoring/diff.ts'
 import { show } from '../authoring/differences.ts'
-import { Harness, seedWords } from '../authoring/harness.ts'
+import { seedWords } from '../authoring/outcomes.ts'
+import type { InputRecord } from '../carriers/carrier.ts'
 import { showProgress } from '../ops/progress.ts'
+import { type LocalPolicy, loadLocally } from '../runtime/in-memory.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
 import { fileEncoding } from '../text/decode.ts'
 import { readEventFiles } from './event-files.ts'
@@ -18,7 +21,12 @@ interface DiffOptions extends RootOptions, ReadingOptions {
 
 const MAX_EVENT_SHOWN = 200
 
-function describe({ record, paths: [before, after], changes }: Altered, file: string): string[] {
+function describe(
+  file: string,
+  record: InputRecord,
+  [before, after]: readonly string[],
+  changes: readonly Change[],
+): string[] {
   return [
     `${file}:${record.position}: ${(isAvroContainer(record.payload) ? 'an Avro record' : String(record.payload))
       .replace(/\s*\n\s*/g, ' ')
@@ -34,34 +42,39 @@ export async function diff(
   eventFiles: readonly string[],
   options: DiffOptions,
 ): Promise<void> {
-  async function open(file: string): Promise<Harness> {
+  async function open(file: string): Promise<LocalPolicy> {
     const subject = await loadSubject(file, { ...options, logLevel: 'silent' })
-    return Harness.open(subject, readingOf(options, subject.model))
+    return loadLocally(subject, { ...readingOf(options, subject.model), decisions: true })
   }
-  const occasion = { now: options.clock ?? Date.now(), seed: seedWords(options.seed), firstId: 1 }
-  const comparison = new Comparison(await open(before), await open(after), occasion)
+  const occasion = { now: options.clock ?? Date.now(), seed: seedWords(options.seed), nextId: 1 }
+  const compare = await openComparison(await open(before), await open(after), occasion)
+  /** How many decisions differ in each topic. */
+  const topics = new Map<string, number>()
+  let [decisions, altered, unreadable] = [0, 0, 0]
   let firstUnreadable: string | undefined
 
   showProgress()
   for await (const { name, records } of readEventFiles(eventFiles, fileEncoding())) {
-    const room = Math.max(options.limit - comparison.altered, 0)
-    await print(
-      comparison
-        .run(records)
-        .slice(0, room)
-        .flatMap((altered) => describe(altered, name)),
-    )
-    const { first } = comparison.unreadable
-    firstUnreadable ??= first && `${name}:${first.record.position}: ${first.cause}`
+    for await (const batch of compare(records)) {
+      for (const one of batch) {
+        if ('unreadable' in one) {
+          unreadable++
+          firstUnreadable ??= `${name}:${one.record.position}: ${one.unreadable}`
+          continue
+        }
+        decisions++
+        for (const topic of new Set(one.changes.map(({ topic }) => topic)))
+          topics.set(topic, (topics.get(topic) ?? 0) + 1)
+        if (one.changes.length > 0 && ++altered <= options.limit)
+          await print(describe(name, one.record, one.paths, one.changes))
+      }
+    }
   }
 
-  const { altered, decisions, topics, unreadable } = comparison
   const cut = altered > options.limit ? `; the first ${options.limit} are shown` : ''
   await print([...(altered > 0 ? [''] : []), `${altered} of ${decisions} decisions differ${cut}`])
   await printTable([...topics].sort(([, a], [, b]) => b - a).map(([topic, count]) => [`  ${count}`, topic]))
   if (firstUnreadable)
-    process.stderr.write(
-      `error: neither model can read ${unreadable.count} of the events; the first is ${firstUnreadable}\n`,
-    )
+    process.stderr.write(`error: neither model can read ${unreadable} of the events; the first is ${firstUnreadable}\n`)
   if (firstUnreadable || (options.exitCode && altered > 0)) process.exitCode = 1
 }

@@ -1,6 +1,7 @@
+import { explained } from '../authoring/explain.ts'
 import { createLog } from '../ops/log.ts'
 import { showProgress } from '../ops/progress.ts'
-import { createEvaluator } from '../runtime/evaluator.ts'
+import { loadLocally, openContext, runInMemory } from '../runtime/in-memory.ts'
 import { fileEncoding } from '../text/decode.ts'
 import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
@@ -12,20 +13,15 @@ interface EvalOptions extends RootOptions, ReadingOptions {
 }
 
 export async function evaluate(modelFile: string, eventFiles: readonly string[], options: EvalOptions): Promise<void> {
-  const { model, engine, settings } = await loadSubject(modelFile, options)
-  const log = createLog(settings.logLevel)
-  const evaluator = await createEvaluator(model, {
-    engine,
-    settings,
-    log,
-    explain: options.explain,
-    ...readingOf(options, model),
-  })
+  const subject = await loadSubject(modelFile, options)
+  const log = createLog(subject.settings.logLevel)
+  const policy = await loadLocally(subject, { ...readingOf(options, subject.model), decisions: options.explain })
+  const context = await openContext(policy.model)
   showProgress()
   for await (const { name, records } of readEventFiles(eventFiles, fileEncoding())) {
-    const { outputs, problems } = await evaluator(records)
-    await print(outputs)
-    for (const { position, cause } of problems) process.stderr.write(`${name}:${position}: error: ${cause}\n`)
-    if (problems.length > 0) process.exitCode = 1
+    const run = await runInMemory(policy, context, records, log)
+    await print(options.explain ? explained(run, policy.model) : run.outputs)
+    for (const { position, cause } of run.problems) process.stderr.write(`${name}:${position}: error: ${cause}\n`)
+    if (run.problems.length > 0) process.exitCode = 1
   }
 }

@@ -1,5 +1,6 @@
-import type { InputRecord } from '../carriers/carrier.ts'
-import { openSource, readBatches } from '../carriers/file/read.ts'
+import { NEVER_REVOKED } from '../carriers/batching.ts'
+import type { Batch, InputRecord } from '../carriers/carrier.ts'
+import { openSource, readBatches, type Source } from '../carriers/file/read.ts'
 import { createJsonFramer } from '../protocols/json/frame.ts'
 import type { ContainerCutter } from '../text/payload.ts'
 
@@ -15,13 +16,10 @@ export async function* readEventFiles(
   const sources = await Promise.all(
     (files.length > 0 ? files : ['-']).map((file) => openSource(file === '-' ? undefined : file)),
   )
-  for (const source of sources) {
-    for await (const { records } of readBatches(
-      source,
-      Object.assign(createJsonFramer(), { cutContainer }),
-      new AbortController().signal,
-      encoding,
-    ))
-      yield { name: source.name, records }
-  }
+  for (const source of sources)
+    for await (const { records } of readEvents(source, encoding)) yield { name: source.name, records }
+}
+
+export function readEvents(source: Source, encoding: string | undefined): AsyncGenerator<Batch> {
+  return readBatches(source, Object.assign(createJsonFramer(), { cutContainer }), NEVER_REVOKED, encoding)
 }

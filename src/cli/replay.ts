@@ -1,9 +1,10 @@
-import { Harness } from '../authoring/harness.ts'
 import { runLetter } from '../authoring/replay/dead-letter.ts'
 import { type Choice, isChosen, type LogEntry, readEntry, titleOf } from '../authoring/replay/log-entries.ts'
-import { reviewDecision, reviewLetter, VERDICTS } from '../authoring/replay/review.ts'
+import { type Replay, replay } from '../authoring/replay/replay.ts'
+import { reviewDecision, reviewLetter } from '../authoring/replay/review.ts'
 import { decisionAsCase, letterAsCase } from '../authoring/replay/to-case.ts'
 import { PdpaError } from '../errors/errors.ts'
+import { loadLocally } from '../runtime/in-memory.ts'
 import { readDecisionLog } from './decision-sources.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
@@ -16,10 +17,16 @@ interface ReplayOptions extends RootOptions, Choice {
 }
 
 const MAX_WARNINGS = 10
+const VERDICTS = ['identical', 'different', 'not exact'] as const
 
 export async function replayLogs(file: string, logs: readonly string[], options: ReplayOptions): Promise<void> {
   const subject = await loadSubject(file, options)
-  const harness = await Harness.open(subject)
+  // Without the config's handlers nothing is fed back. Such events have decisions of their own in the log.
+  const policy = await loadLocally(
+    { ...subject, config: undefined },
+    { headers: true, eventNames: [], decisions: true },
+  )
+  const { model } = policy
   const eventNamesFor = (input: string): readonly string[] =>
     subject.config?.inputs.find(({ name }) => name === input)?.eventNames ?? []
   const verdicts = new Map(VERDICTS.map((verdict) => [verdict, 0]))
@@ -30,31 +37,37 @@ export async function replayLogs(file: string, logs: readonly string[], options:
     return []
   }
 
-  function asCase({ decision, letter }: LogEntry): string[] {
-    if (decision) return [decisionAsCase(decision, harness)]
-    const run = runLetter(letter, harness, eventNamesFor(letter.input))
-    if (typeof run !== 'string') return [letterAsCase(letter, run, harness)]
+  async function asCase({ decision, letter }: LogEntry): Promise<string[]> {
+    if (decision) return [decisionAsCase(decision, model)]
+    const run = await runLetter(letter, policy, eventNamesFor(letter.input))
+    if (typeof run !== 'string') return [letterAsCase(letter, run)]
     process.exitCode = 1
     return skip(titleOf({ letter }), run)
   }
 
-  function review({ decision, letter }: LogEntry): string[] {
-    const { verdict, lines } = decision
-      ? reviewDecision(decision, harness)
-      : reviewLetter(letter, harness, eventNamesFor(letter.input))
+  function count(verdict: Replay['verdict']): void {
     verdicts.set(verdict, (verdicts.get(verdict) ?? 0) + 1)
     if (verdict !== 'identical') process.exitCode = 1
-    return verdict === 'identical' && options.quiet ? [] : [...lines(), '']
   }
 
-  function handle(line: string, place: string): string[] {
+  async function review({ decision, letter }: LogEntry): Promise<string[]> {
+    if (letter) {
+      count('not exact')
+      return [...reviewLetter(letter, await runLetter(letter, policy, eventNamesFor(letter.input)), model), '']
+    }
+    const result = await replay(decision, policy)
+    count(result.verdict)
+    return result.verdict === 'identical' && options.quiet ? [] : [...reviewDecision(decision, result, model), '']
+  }
+
+  async function handle(line: string, place: string): Promise<string[]> {
     const entry = readEntry(line)
     if (typeof entry === 'string') return skip(place, entry)
     entries++
     if (!isChosen(entry, options)) return []
     chosen++
     try {
-      return options.toTest ? asCase(entry) : review(entry)
+      return await (options.toTest ? asCase(entry) : review(entry))
     } catch (error) {
       if (!(error instanceof PdpaError)) throw error
       process.exitCode = 1
@@ -63,7 +76,9 @@ export async function replayLogs(file: string, logs: readonly string[], options:
   }
 
   for await (const { name, records } of readDecisionLog(logs, subject, options)) {
-    await print(records.flatMap(({ payload, position }) => handle(String(payload), `${name}:${position}`)))
+    const lines: string[][] = []
+    for (const { payload, position } of records) lines.push(await handle(String(payload), `${name}:${position}`))
+    await print(lines.flat())
   }
   if (chosen === 0)
     throw new PdpaError(

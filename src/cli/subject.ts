@@ -1,6 +1,5 @@
 // Loads a model for the commands that run it without its carriers.
-import type { Subject } from '../authoring/harness.ts'
-import type { EngineConfig } from '../config/engine-config.ts'
+import { resolve } from 'node:path'
 import { eventNamesOf } from '../config/model-fit.ts'
 import { loadPolicyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
@@ -10,24 +9,25 @@ import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { engineSettings } from '../runtime/deploy/policy-spec.ts'
+import type { Form, Subject } from '../runtime/in-memory.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 
 export interface ReadingOptions {
-  readonly eventName?: string
-  readonly headers?: boolean
+  readonly eventName?: string | undefined
+  readonly headers?: boolean | undefined
 }
 
 /** Throws every error of the model at once. */
 export async function loadSubject(
   file: string,
   options: RootOptions & { readonly modelFile?: string },
-): Promise<Subject & { config: EngineConfig | undefined }> {
+): Promise<Subject> {
   const report = new Report()
   const { model, config } = loadPolicyFile(file, { ...loadOptions(options), model: options.modelFile }, report)
   const settings = resolveSettings(options, process.env, config?.runtime)
   const engine = engineSettings(settings, config)
   await compileModel(model, engine, report)
-  return { model, engine, settings, config }
+  return { model, engine, settings, config, fileRoot: resolve(options.relativeFileRoot ?? '.') }
 }
 
 /** Leaves the logic alone, which may be unfinished, or in a language that only APEX runs. */
@@ -40,7 +40,7 @@ export function loadValidModel(file: string, options: RootOptions): Model {
 }
 
 /** An event that carries no name is taken for the one that starts the model, if there is just one. */
-export function readingOf({ eventName, headers }: ReadingOptions, model: Model) {
+export function readingOf({ eventName, headers }: ReadingOptions, model: Model): Form {
   const orSole = (eventNames: string[]) => eventNamesOf({ eventNames, headers: false }, model)
   // Such a policy owes nothing to APEX and needs no header, and one would be mistaken for a field such as "name".
   const isPlain = usesOnlyEcmascript(model) && orSole([]).length === 1

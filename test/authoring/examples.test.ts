@@ -6,7 +6,6 @@ import avro from 'avsc'
 import kafkajs from 'kafkajs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { parse } from 'yaml'
-import { KEYS } from '../../src/authoring/testing/cases.ts'
 import { readSchema } from '../../src/config/schema-files.ts'
 import { launch, pdpa, ROOT } from '../support/cli.ts'
 import { folderWith } from '../support/folder.ts'
@@ -38,9 +37,6 @@ test('the schemas for editors accept the examples and the starter', () => {
     ajv.validate(readSchema(/([\w-]+)\.schema\.json/.exec(text)[1]), parse(text))
     expect(ajv.errors, text).toBeNull()
   }
-  const schema = readSchema('policy-test')
-  for (const [kind, keys] of Object.entries(KEYS))
-    expect(Object.keys((schema.definitions[kind] ?? schema).properties)).toEqual(keys)
 })
 
 test('the rate limit answers over REST', async () => {

@@ -19,8 +19,8 @@ import { adoptLanes } from '../../src/runtime/lane/adoption.ts'
 import type { LanePlan } from '../../src/runtime/lane/lane.ts'
 import { runListener } from '../../src/runtime/lane/listener.ts'
 import { runPartition } from '../../src/runtime/lane/partition.ts'
-import { createInlineThread } from '../../src/runtime/thread/host.ts'
 import type { PolicyThread } from '../../src/runtime/thread/job.ts'
+import { createInlineThread } from '../support/inline-thread.ts'
 import { type Member, SESSION_MS } from './broker.ts'
 import { type Entry, ledger, replyTo } from './ledger.ts'
 import type { World } from './world.ts'
@@ -49,7 +49,6 @@ const spec = policySpec(
     engine: engineSettings(settings),
     inputs: ['entries', 'replies'].map(json),
     outputs: ['topic', 'peer'].map((name) => ({ ...json(name), filter: /^Out$/ })),
-    explain: false,
   },
   settings,
 )

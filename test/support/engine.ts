@@ -1,10 +1,12 @@
 // Runs models on the test's own thread, by the same path as `pdpa eval`.
+
+import { explained } from '../../src/authoring/explain.ts'
 import { type GivenSettings, resolveSettings } from '../../src/config/settings.ts'
 import { compileModel, type ParameterOverride } from '../../src/engine/compile-model.ts'
 import { DiagnosticsError, Report } from '../../src/errors/diagnostics.ts'
 import { readModel } from '../../src/model/formats/read-model.ts'
 import { engineSettings } from '../../src/runtime/deploy/policy-spec.ts'
-import { createEvaluator } from '../../src/runtime/evaluator.ts'
+import { loadLocally, openContext, runInMemory } from '../../src/runtime/in-memory.ts'
 import { recordingLog } from './log.ts'
 import { type OneTask, oneTask } from './models.ts'
 import { PATIENT_MS } from './services.ts'
@@ -22,15 +24,19 @@ export async function startEngine(source: string | OneTask, { taskParameters = [
   const engine = { ...engineSettings(settings), taskParameters }
   await compileModel(model, engine, report)
   const log = recordingLog()
-  const evaluate = await createEvaluator(model, { engine, settings, log, explain, eventNames: ['In'] })
+  const form = { headers: true, eventNames: ['In'], decisions: explain }
+  const policy = await loadLocally({ model, engine, settings, fileRoot: '.' }, form)
+  const context = await openContext(policy.model)
 
   async function run(...events: (object | string)[]) {
     const payloads = events.map((event) => (typeof event === 'string' ? event : JSON.stringify(event)))
-    const { outputs, problems } = await evaluate(payloads.map((payload, position) => ({ payload, position })))
+    const records = payloads.map((payload, position) => ({ payload, position }))
+    const done = await runInMemory(policy, context, records, log)
+    const outputs = explain ? explained(done, policy.model) : done.outputs
     return {
       lines: outputs,
       outputs: outputs.map((line) => JSON.parse(line)),
-      errors: problems.map(({ cause }) => cause),
+      errors: done.problems.map(({ cause }) => cause),
     }
   }
   return { run, logged: log.lines }

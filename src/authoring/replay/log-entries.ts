@@ -1,8 +1,8 @@
 // The lines that can be replayed, decisions and dead letters, and how to choose among them.
-import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
+import { type DeadLetter, parseLetter } from '../../runtime/dead-letters/letter.ts'
 import { DECISION_FORMAT } from '../../runtime/thread/decision.ts'
-import { isJsonObject, type Json, type JsonObject, parseJson } from '../../text/json.ts'
-import { type DecisionRecord, isDecisionRecord, isKey, type Source } from '../decision-record.ts'
+import { isJsonObject, parseIfJson } from '../../text/json.ts'
+import { type DecisionRecord, isDecisionRecord, type Source } from '../decision-record.ts'
 
 export type LogEntry =
   | { readonly decision: DecisionRecord; readonly letter?: undefined }
@@ -22,23 +22,13 @@ export interface Choice {
 
 /** Gives the reason, for a line that is neither. */
 export function readEntry(line: string): LogEntry | string {
-  let json: Json
-  try {
-    json = parseJson(line)
-  } catch {
-    return 'it is not JSON'
-  }
+  const json = parseIfJson(line)
+  if (json === undefined) return 'it is not JSON'
   if (isJsonObject(json) && Number(json.format) > DECISION_FORMAT)
     return `it has the format ${json.format}, which needs a later pdpa`
   if (isDecisionRecord(json)) return { decision: json }
-  return isLetter(json) ? { letter: json } : 'it is neither a decision nor a dead letter'
-}
-
-function isLetter(json: Json): json is JsonObject & DeadLetter {
-  if (!isJsonObject(json)) return false
-  const { stage, cause, time, payload, key } = json
-  const hasTime = typeof time === 'string' && !Number.isNaN(Date.parse(time))
-  return typeof stage === 'string' && typeof cause === 'string' && payload !== undefined && hasTime && isKey(key)
+  const letter = parseLetter(line)
+  return letter && !Number.isNaN(Date.parse(letter.time)) ? { letter } : 'it is neither a decision nor a dead letter'
 }
 
 const sourceOf = ({ decision, letter }: LogEntry): Source | undefined => letter ?? decision.source

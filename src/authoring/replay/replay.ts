@@ -1,39 +1,44 @@
 // Runs a logged decision again, on the context, clock and random numbers that its record holds.
 
+import type { AlbumContents } from '../../context/stores/memory.ts'
+import type { Arrival } from '../../runtime/commit/effects.ts'
 import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
+import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
 import type { Json } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
+import { type Change, changesBetween } from '../changes.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
-import { type Change, changesBetween, effectsOf } from '../effects.ts'
-import type { AlbumContents, Harness, Occasion, Outcome } from '../harness.ts'
+import { decide, type Outcome } from '../outcomes.ts'
 import { UNKNOWN_ITEM } from '../testing/cases.ts'
 
 export interface Replay {
-  /** From the log to now. */
+  /** From the logged decision to the new one. */
   readonly changes: readonly Change[]
   /** Why a difference, or its absence, may not mean what it seems to. */
   readonly caveats: readonly string[]
-  /** False if the record lacks something that the policy used. */
-  readonly exact: boolean
+  /** It is not exact if the record lacks something that the policy used. */
+  readonly verdict: 'identical' | 'different' | 'not exact'
 }
 
-export function replay(logged: DecisionRecord, harness: Harness): Replay {
-  const { trigger, event } = logged
+export async function replay(logged: DecisionRecord, policy: LocalPolicy): Promise<Replay> {
+  const { trigger, event, time: now, seed, id } = logged
   if (event === null) return impossible('its event could not be written to the log')
-  if (!harness.model.events.byName.has(trigger)) return impossible(`this model has no event "${trigger}"`)
+  if (!policy.model.events.byName.has(trigger)) return impossible(`this model has no event "${trigger}"`)
 
-  harness.fill(new Map(albumsOf(logged).map(([name, album]) => [name, contentsOf(album)])))
-  const [{ decisions, unreadable }] = harness.run([writeJson(event)], occasionOf(logged)) as [Outcome]
+  const given = new Map(albumsOf(logged).map(([name, album]) => [name, contentsOf(album)]))
+  // The items count as written at the decision's own time, so none of them has expired.
+  const context = await openContext(policy.model, { now, seed: seed.slice(0, 4), nextId: seed[4] ?? id }, given)
+  const [{ decisions, error }] = (await decide(policy, context, [recordOf(logged)], trigger)) as [Outcome]
   const [again] = decisions
   const hidden = maskedInputs(logged)
-  if (!again) return impossible(...hidden, `its event cannot be read: ${unreadable}`)
+  if (!again) return impossible(...hidden, `its event cannot be read: ${error}`)
 
   // What was masked on its way out cannot be compared.
   const isShown = ({ left, topic }: Change): boolean =>
     left !== MASKED && logged.context?.[topic.replace(/^album /, '')] !== MASKED
-  const changes = changesBetween(effectsOf(logged, harness), effectsOf(again, harness))
+  const changes = changesBetween(logged, again, policy.model)
   const shown = changes.filter((change) => !(logged.masked || change.topic === 'outRecord') || isShown(change))
   const [left, right] = [formatPath(logged.path), formatPath(again.path)]
   const gaps = [...hidden, ...unloggedReads(logged, again)]
@@ -44,25 +49,25 @@ export function replay(logged: DecisionRecord, harness: Harness): Replay {
       ...(shown.length < changes.length ? ['what the log masks in the results was not compared'] : []),
       ...otherVersion(logged, again),
     ],
-    exact: gaps.length === 0,
+    verdict: gaps.length > 0 ? 'not exact' : shown.length > 0 || left !== right ? 'different' : 'identical',
   }
 }
 
-const impossible = (...caveats: string[]): Replay => ({ changes: [], caveats, exact: false })
+const impossible = (...caveats: string[]): Replay => ({ changes: [], caveats, verdict: 'not exact' })
 
-export function contentsOf({ read, keys = [], size }: AlbumRecord): AlbumContents {
+function contentsOf({ read, keys = [], size }: AlbumRecord): AlbumContents {
   const known = Object.entries(read).flatMap(([key, item]) => (item === null ? [] : [[key, writeJson(item)] as const]))
   return { items: new Map([...keys.map((key) => [key, UNKNOWN_ITEM] as const), ...known]), size }
 }
 
-export function occasionOf({ time, seed, trigger, id, source, record = {}, properties }: DecisionRecord): Occasion {
-  const details = {
+export function recordOf({ event, id, source, record = {}, properties }: DecisionRecord): Omit<Arrival, 'position'> {
+  return {
+    payload: writeJson(event),
     key: source?.key === undefined ? undefined : payloadFromJson(source.key),
     headers: typeof record.headers === 'object' ? record.headers : undefined,
     timestamp: typeof record.timestamp === 'number' ? record.timestamp : undefined,
-    inherits: { executionId: id, properties },
+    origin: { request: '', depth: 0, inherits: { executionId: id, properties } },
   }
-  return { now: time, seed: seed.slice(0, 4), firstId: seed[4] ?? id, event: trigger, details }
 }
 
 /** What the execution was given, and the log does not show. */

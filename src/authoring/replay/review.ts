@@ -1,47 +1,63 @@
-// Replays one entry of a log, and says what came of it.
+// What `pdpa replay` prints of a decision or a dead letter.
+import type { CompiledModel } from '../../engine/plan.ts'
 import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
 import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
-import type { DecisionRecord } from '../decision-record.ts'
-import { show } from '../differences.ts'
-import type { Harness } from '../harness.ts'
-import { runLetter } from './dead-letter.ts'
-import { decisionLines, row } from './describe.ts'
+import { type DecisionRecord, formatPath, plainAlbums } from '../decision-record.ts'
+import { memberPath, show } from '../differences.ts'
+import type { LetterRun } from './dead-letter.ts'
 import { titleOf } from './log-entries.ts'
-import { replay } from './replay.ts'
+import type { Replay } from './replay.ts'
 
-export const VERDICTS = ['identical', 'different', 'not exact'] as const
+const MAX_ITEMS_SHOWN = 20
 
-export interface Review {
-  readonly verdict: (typeof VERDICTS)[number]
-  lines(): string[]
-}
+const row = (label: string, text: string): string => `  ${label.padEnd(8)}${text}`
 
-export function reviewDecision(decision: DecisionRecord, harness: Harness): Review {
-  const { changes, caveats, exact } = replay(decision, harness)
-  const verdict = !exact ? 'not exact' : changes.length > 0 ? 'different' : 'identical'
-  const lines = (): string[] => [
+export function reviewDecision(
+  decision: DecisionRecord,
+  { verdict, changes, caveats }: Replay,
+  model: CompiledModel,
+): string[] {
+  return [
     `${titleOf({ decision })} id ${decision.id}`,
-    ...decisionLines(decision, harness),
+    ...decisionLines(decision, model),
     row('replay', verdict),
     ...changes.map(({ where, left, right }) => row('', `${where}: was ${show(left)}, now ${show(right)}`)),
     ...caveats.map((caveat) => row('note', caveat)),
   ]
-  return { verdict, lines }
 }
 
-export function reviewLetter(letter: DeadLetter, harness: Harness, eventNames: readonly string[]): Review {
-  const run = runLetter(letter, harness, eventNames)
-  const now =
-    typeof run === 'string'
-      ? [row('replay', `impossible: ${run}`)]
-      : [
-          ...run.decisions.flatMap((decision) => decisionLines(decision, harness)),
-          ...(run.unreadable === undefined ? [] : [row('failed', run.unreadable)]),
-          row('replay', 'not exact: a dead letter holds no context, so this is how its event fares now on none'),
-          ...withheldParts(letter).map((part) => row('note', `the letter lacks ${part}`)),
-        ]
-  return {
-    verdict: 'not exact',
-    lines: () => [`${titleOf({ letter })} dead letter ${letter.id}`, row('cause', letter.cause), ...now],
-  }
+export function reviewLetter(letter: DeadLetter, run: LetterRun | string, model: CompiledModel): string[] {
+  const head = [`${titleOf({ letter })} dead letter ${letter.id}`, row('cause', letter.cause)]
+  if (typeof run === 'string') return [...head, row('replay', `impossible: ${run}`)]
+  return [
+    ...head,
+    ...run.decisions.flatMap((decision) => decisionLines(decision, model)),
+    ...(run.error === undefined ? [] : [row('failed', run.error)]),
+    row('replay', 'not exact: a dead letter holds no context, so this is how its event fares now on none'),
+    ...withheldParts(letter).map((part) => row('note', `the letter lacks ${part}`)),
+  ]
+}
+
+function decisionLines(decision: DecisionRecord, model: CompiledModel): string[] {
+  const { trigger, event, path, outputs, failure } = decision
+  const albums = [...plainAlbums(decision, model)]
+  const items = (label: string, part: 'read' | 'written'): string[] =>
+    albums.flatMap(([name, album]) => {
+      const lines = Object.entries(album[part]).map(
+        ([key, item]) => `${memberPath(name, key)}: ${show(item ?? undefined)}`,
+      )
+      const more = lines.splice(MAX_ITEMS_SHOWN).length
+      return [...lines, ...(more > 0 ? [`and ${more} more of ${name}`] : [])].map((line) => row(label, line))
+    })
+  return [
+    row('in', `${trigger} ${show(event ?? {})}`),
+    ...(path.length > 0 ? [row('path', formatPath(path))] : []),
+    ...albums.flatMap(([name, { size, keys }]) =>
+      size === undefined ? [] : row('read', `the ${keys ? 'keys' : 'size'} of ${name}: ${show(keys ?? size)}`),
+    ),
+    ...items('read', 'read'),
+    ...items('wrote', 'written'),
+    ...outputs.map(({ name, event }) => row('out', `${name} ${show(event ?? {})}`)),
+    ...(failure === undefined ? [] : [row('failed', failure)]),
+  ]
 }

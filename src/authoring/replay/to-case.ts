@@ -1,5 +1,6 @@
 // Writes a decision, or a dead letter, as a case for `pdpa test`.
 import { Document, isScalar, visit } from 'yaml'
+import type { CompiledModel } from '../../engine/plan.ts'
 import { usesOnlyEcmascript } from '../../model/logic-sites.ts'
 import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
 import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
@@ -9,51 +10,48 @@ import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { itemAsJson } from '../../values/item-json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { samePlain, toPlain } from '../../values/plain.ts'
-import { albumsOf, type DecisionRecord, stepName, withoutPlace } from '../decision-record.ts'
-import { effectsOf } from '../effects.ts'
-import type { Harness } from '../harness.ts'
+import {
+  type AlbumRecord,
+  albumNamed,
+  albumsOf,
+  type DecisionRecord,
+  mapValues,
+  plainAlbums,
+  stepName,
+  withoutPlace,
+} from '../decision-record.ts'
 import { STORED } from '../testing/cases.ts'
 import type { LetterRun } from './dead-letter.ts'
 import { titleOf } from './log-entries.ts'
-import { contentsOf, maskedInputs, occasionOf } from './replay.ts'
+import { maskedInputs, recordOf } from './replay.ts'
 
 const MAX_FLOW_WIDTH = 80
 
 const orNothing = <T extends object>(object: T): T | undefined =>
   Object.values(object).some((value) => value !== undefined) ? object : undefined
 
-const mapValues = <T, R>(
-  entries: Iterable<readonly [string, T]>,
-  convert: (value: T, key: string) => R,
-): Record<string, R> => Object.fromEntries(Array.from(entries, ([key, value]) => [key, convert(value, key)]))
+const present = (items: JsonObject): JsonObject =>
+  Object.fromEntries(Object.entries(items).filter(([, item]) => item !== null))
+
+/** The keys of the items that logic only listed, or the number of those that it only counted. */
+function otherItems({ read, keys, size = 0 }: AlbumRecord): string[] | number | undefined {
+  if (keys) return orNothing(keys.filter((key) => !Object.hasOwn(read, key)))
+  return Math.max(size - Object.keys(present(read)).length, 0) || undefined
+}
 
 /** The case expects what was logged. */
-export function decisionAsCase(decision: DecisionRecord, harness: Harness): string {
-  const { time, seed, id, trigger, event } = decision
-  const albums = albumsOf(decision)
-  const present = (items: JsonObject): [string, Json][] => Object.entries(items).filter(([, item]) => item !== null)
-  const { key, headers, timestamp, inherits } = occasionOf(decision).details ?? {}
-  const { read, written } = effectsOf(decision, harness)
-
+export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): string {
+  const { time, seed, id, trigger, event, properties } = decision
+  const [albums, plain] = [Object.fromEntries(albumsOf(decision)), Object.fromEntries(plainAlbums(decision, model))]
+  const { key, headers, timestamp } = recordOf(decision)
+  const givenItems = ({ read }: AlbumRecord, name: string): JsonObject | undefined =>
+    orNothing(mapValues(present(read), (item) => givenItem(writeJson(item), name, model)))
   const given = {
     clock: new Date(time).toJSON(),
     seed,
     executionId: id === seed[4] ? undefined : id,
-    context: orNothing(
-      mapValues(albums, (album, name) =>
-        orNothing(mapValues(present(album.read), (item) => givenItem(writeJson(item), name, harness))),
-      ),
-    ),
-    otherItems: orNothing(
-      mapValues(albums, (album) => {
-        const unread = album.keys?.filter((key) => !Object.hasOwn(album.read, key))
-        return unread
-          ? orNothing(unread)
-          : (album.size ?? 0) > contentsOf(album).items.size
-            ? (album.size ?? 0) - contentsOf(album).items.size
-            : undefined
-      }),
-    ),
+    context: orNothing(mapValues(albums, givenItems)),
+    otherItems: orNothing(mapValues(albums, otherItems)),
   }
   const step = {
     in: { [trigger]: event ?? {} },
@@ -62,32 +60,23 @@ export function decisionAsCase(decision: DecisionRecord, harness: Harness): stri
       headers: headers && orNothing(headers),
       timestamp,
     }),
-    properties: inherits?.properties,
-    ...expectations(decision, harness),
-    context: orNothing(
-      mapValues(
-        written,
-        (items, name) => orNothing(items) && Object.fromEntries(present({ ...read.get(name), ...items })),
-      ),
-    ),
+    properties,
+    ...expectations(decision),
+    context: orNothing(mapValues(plain, ({ read, written }) => orNothing(written) && present({ ...read, ...written }))),
   }
   const comments = maskedInputs(decision).map((gap) => `${gap}; fill in what is missing`)
   return format({ name: titleOf({ decision }), given, steps: [step] }, comments)
 }
 
 /** The case expects what the policy does with the event now, which is for its author to correct. */
-export function letterAsCase(
-  letter: DeadLetter,
-  { event, fields, decisions, unreadable }: LetterRun,
-  harness: Harness,
-): string {
+export function letterAsCase(letter: DeadLetter, { event, fields, decisions, error }: LetterRun): string {
   const step = {
     in: { [event]: fields },
     record: orNothing({
       key: typeof letter.key === 'string' ? letter.key : undefined,
       headers: letter.headers && orNothing(letter.headers),
     }),
-    ...(decisions[0] ? expectations(decisions[0], harness) : { fails: unreadable }),
+    ...(decisions[0] ? expectations(decisions[0]) : { fails: error }),
   }
   const comments = [
     `the dead letter's cause: ${letter.cause}`,
@@ -97,20 +86,19 @@ export function letterAsCase(
   return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
 }
 
-function expectations(decision: DecisionRecord, harness: Harness): object {
-  const { outputs, failure } = effectsOf(decision, harness)
+function expectations({ outputs, failure, masked, path }: DecisionRecord): object {
   if (failure !== undefined) return { fails: withoutPlace(failure).replace(/^policy ".*?": /, '') }
   const shown = (fields: JsonObject) =>
-    Object.entries(fields).filter(([, value]) => !decision.masked || !writeJson(value).includes(`"${MASKED}"`))
-  const events = outputs.map(({ name, fields }) => ({ [name]: Object.fromEntries(shown(fields)) }))
-  return { out: events.length === 1 ? events[0] : events, path: decision.path.map(stepName) }
+    Object.entries(fields).filter(([, value]) => !masked || !writeJson(value).includes(`"${MASKED}"`))
+  const events = outputs.map(({ name, event }) => ({ [name]: Object.fromEntries(shown(event ?? {})) }))
+  return { out: events.length === 1 ? events[0] : events, path: path.map(stepName) }
 }
 
 /** Plain JSON, unless logic could tell that from what was stored. */
-function givenItem(text: string, album: string, harness: Harness): Json {
-  const type = harness.album(album)?.type
+function givenItem(text: string, album: string, model: CompiledModel): Json {
+  const type = albumNamed(model, album)?.type
   const json = itemAsJson(text, type)
-  const seesPlain = usesOnlyEcmascript(harness.model.model)
+  const seesPlain = usesOnlyEcmascript(model.model)
   try {
     const back = type?.fromJson(json)
     if (seesPlain ? samePlain(toPlain(decodeItem(text, type), type), toPlain(back, type)) : encodeItem(back) === text)

@@ -1,5 +1,6 @@
 // The pieces of a test file that name something in the policy. A name that is not there is an error.
 import type { LinkedAlbum } from '../../context/linked-album.ts'
+import type { CompiledModel } from '../../engine/plan.ts'
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
@@ -11,19 +12,19 @@ import { ShapeReader, valueAt } from '../../text/shape.ts'
 import type { EventType } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import type { ValueType } from '../../values/value-type.ts'
-import type { Harness } from '../harness.ts'
+import { albumNamed } from '../decision-record.ts'
 import { STORED } from './cases.ts'
 
 export class CaseReader extends ShapeReader {
-  readonly harness: Harness
+  readonly model: CompiledModel
   /** The events that start a policy, and those that end one. */
   readonly triggers: readonly EventType[]
   readonly results: readonly EventType[]
 
-  constructor(harness: Harness, report: Report) {
+  constructor(compiled: CompiledModel, report: Report) {
     super(report)
-    this.harness = harness
-    const { entries, events, model } = harness.model
+    this.model = compiled
+    const { entries, events, model } = compiled
     const outputs = model.policies.flatMap(({ states }) => states).flatMap(({ outputs }) => outputs)
     const sent = outputs.flatMap(({ events, nextState }) => (nextState ? [] : events.map(({ name }) => name)))
     this.triggers = [...entries.keys()]
@@ -64,7 +65,7 @@ export class CaseReader extends ShapeReader {
 
   /** An event is its fields, or `{ Name: fields }`. */
   event(node: DocumentNode, usual: readonly EventType[]): { name: string | undefined; fields: DocumentNode } {
-    const { byName } = this.harness.model.events
+    const { byName } = this.model.events
     const [only, second] = node.members()
     const isField = (name: string): boolean => usual.some(({ indexOf }) => indexOf.has(name))
     const mayBeName = only && !second && (typeof only.value === 'object' || !isField(only.name))
@@ -79,10 +80,10 @@ export class CaseReader extends ShapeReader {
   }
 
   albums(node: DocumentNode): { node: DocumentNode; album: LinkedAlbum }[] {
-    const names = this.harness.model.albums.map(({ definition }) => definition.key.name)
+    const names = this.model.albums.map(({ definition }) => definition.key.name)
     return this.members(node).flatMap((member) =>
       this.knows('album', member.name, member.at, names)
-        ? { node: member, album: this.harness.album(member.name) as LinkedAlbum }
+        ? { node: member, album: albumNamed(this.model, member.name) as LinkedAlbum }
         : [],
     )
   }
@@ -90,7 +91,7 @@ export class CaseReader extends ShapeReader {
   /** YAML takes 1.10 and 007 for numbers, but where only text fits they are meant as they are written. */
   data(node: DocumentNode, type: ValueType | undefined): Json {
     if (node.numeral !== undefined && type?.schema.definition === BUILT_IN_TYPES.get('string')) return node.numeral
-    if (this.harness.model.events.isPlain) this.#checkNumbers(node)
+    if (this.model.events.isPlain) this.#checkNumbers(node)
     return node.toData()
   }
 

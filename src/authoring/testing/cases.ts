@@ -1,8 +1,10 @@
 // Test cases, once they have been read and checked against their policy.
+
+import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { Position } from '../../errors/diagnostics.ts'
 import type { RecordDetails } from '../../logic/records.ts'
+import type { Occasion } from '../../runtime/in-memory.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
-import type { AlbumContents } from '../harness.ts'
 
 export interface Expected<T> {
   readonly value: T
@@ -37,9 +39,8 @@ export interface TestCase {
   readonly at: Position
   readonly context: ReadonlyMap<string, AlbumContents>
   readonly parameters: readonly { readonly key: string; readonly value: string }[]
-  readonly seed: readonly number[]
-  /** Sets the random numbers of the first step apart. */
-  readonly nonce: number
+  /** As it is before the first step's `after`, when the given items count as written. */
+  readonly occasion: Occasion
   readonly executionId: number | undefined
   readonly steps: readonly TestStep[]
 }
@@ -51,13 +52,3 @@ export const STORED = '$stored'
 
 /** Stands for an item whose key is known and whose value is not. */
 export const UNKNOWN_ITEM = '"(not given)"'
-
-/** The keys of each kind of mapping. A test holds schemas/policy-test.schema.json to them. */
-export const KEYS = {
-  file: ['cases', 'policy', '$schema'],
-  case: ['name', 'given', 'steps'],
-  given: ['context', 'clock', 'seed', 'parameters', 'executionId', 'otherItems'],
-  step: ['in', 'after', 'record', 'properties', 'out', 'outRecord', 'context', 'path', 'fails'],
-  record: ['key', 'headers', 'timestamp'],
-  outRecord: ['key', 'headers'],
-} as const

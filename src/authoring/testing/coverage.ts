@@ -11,29 +11,28 @@ export interface Coverable {
 
 /** A task counts once for each state that has it. */
 export function coverageOf({ policies }: Model, cases: readonly CaseResult[]): Record<'states' | 'tasks', Coverable[]> {
-  const taken = cases.flatMap(({ taken }) => taken)
-  const failures = cases.flatMap(({ failures }) => failures)
-  // A path ends before the state that failed, but the cause begins by naming it and its task.
-  const failedIn = (place: string): boolean => failures.some((failure) => failure.startsWith(place))
-  const seen = new Set(taken.flatMap(({ policy, state, task }) => [`${policy} ${state}`, `${policy} ${state} ${task}`]))
-  const states = policies.flatMap(({ key, states }) =>
-    states.map((state) => ({
-      state,
-      id: `${idOf(key)} ${state.name}`,
-      place: `policy "${idOf(key)}", state "${state.name}"`,
-    })),
-  )
+  const placeOf = (policy: string, state: string, task?: string): string =>
+    `policy "${policy}", state "${state}"${task ? `, task "${task}"` : ''}`
+  // A path ends before the state that failed, but the cause begins by naming that place in the same words.
+  const places = cases
+    .flatMap(({ taken }) => taken)
+    .flatMap(({ path, failure = '' }) => [
+      failure,
+      ...path.map(({ policy, state, task }) => placeOf(policy, state, task)),
+    ])
+  const isSeen = (place: string): boolean => places.some((seen) => seen.startsWith(place))
+  const states = policies.flatMap(({ key, states }) => states.map((state) => ({ ...state, policy: idOf(key) })))
   return {
-    states: states.map(({ state: { name, at }, id, place }) => ({
+    states: states.map(({ policy, name, at }) => ({
       title: `state "${name}"`,
       at,
-      covered: seen.has(id) || failedIn(place),
+      covered: isSeen(placeOf(policy, name)),
     })),
-    tasks: states.flatMap(({ state, id, place }) =>
-      state.tasks.map(({ task }) => ({
-        title: `task "${task.name}" of state "${state.name}"`,
+    tasks: states.flatMap(({ policy, name, tasks }) =>
+      tasks.map(({ task }) => ({
+        title: `task "${task.name}" of state "${name}"`,
         at: task.at,
-        covered: seen.has(`${id} ${idOf(task)}`) || failedIn(`${place}, task "${idOf(task)}"`),
+        covered: isSeen(placeOf(policy, name, idOf(task))),
       })),
     ),
   }

@@ -1,29 +1,36 @@
+import { readSchema, type Schema } from '../../config/schema-files.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
+import type { AlbumContents } from '../../context/stores/memory.ts'
+import type { CompiledModel } from '../../engine/plan.ts'
 import type { Report } from '../../errors/diagnostics.ts'
+import type { Occasion } from '../../runtime/in-memory.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { valueAt } from '../../text/shape.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { type AlbumContents, type Harness, seedWords } from '../harness.ts'
+import { seedWords } from '../outcomes.ts'
 import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../times.ts'
 import { CaseReader } from './case-reader.ts'
 import {
   DEFAULT_CLOCK,
   type Expected,
   type ExpectedEvent,
-  KEYS,
   type TestCase,
   type TestStep,
   UNKNOWN_ITEM,
 } from './cases.ts'
 
+const SCHEMA = readSchema('policy-test') as Schema & { definitions: Record<string, Schema> }
+/** The keys of each kind of mapping are those that editors are told of. */
+const keysOf = (kind: string): string[] => Object.keys((SCHEMA.definitions[kind] ?? SCHEMA).properties ?? {})
+
 const EXPECTATIONS = ['out', 'outRecord', 'context', 'path', 'fails']
 
 /** Throws every fault of the file at once. */
-export function readCases(document: DocumentNode, harness: Harness, report: Report): TestCase[] {
-  const reader = new CaseReader(harness, report)
+export function readCases(document: DocumentNode, model: CompiledModel, report: Report): TestCase[] {
+  const reader = new CaseReader(model, report)
   reportRepeatedKeys(document, 'error', report)
-  reader.keys(document, 'a test file', KEYS.file)
+  reader.keys(document, 'a test file', keysOf('file'))
   const hint = 'list the cases, each with a "name" and "steps"'
   const cases = reader
     .list(reader.require(document, 'the file', 'cases', hint), hint)
@@ -33,13 +40,14 @@ export function readCases(document: DocumentNode, harness: Harness, report: Repo
 }
 
 function readCase(node: DocumentNode, reader: CaseReader): TestCase {
-  reader.keys(node, 'a case', KEYS.case)
+  reader.keys(node, 'a case', keysOf('case'))
   const given = node.get('given')
-  reader.keys(given, '"given"', KEYS.given)
+  reader.keys(given, '"given"', keysOf('given'))
   const hint = 'list the events, each as "- in:" with what is expected of it'
   const list = reader.list(reader.require(node, 'the case', 'steps', hint), hint)
 
-  let now = reader.parsed(given.get('clock'), parseTime, TIME_HINT) ?? DEFAULT_CLOCK
+  const clock = reader.parsed(given.get('clock'), parseTime, TIME_HINT) ?? DEFAULT_CLOCK
+  let now = clock
   const steps = list.map((step) => {
     now += reader.parsed(step.get('after'), parseDuration, DURATION_HINT) ?? 0
     return readStep(step, now, reader)
@@ -55,7 +63,7 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
       `give a step ${EXPECTATIONS.join(', ')}`,
     )
   }
-  const known = reader.harness.model.model.tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name))
+  const known = reader.model.model.tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name))
   const parameters = reader
     .members(given.get('parameters'))
     .filter(({ name, at }) => reader.knows('parameter', name, at, known))
@@ -64,18 +72,18 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
     at: node.at,
     context: readGivenContext(given, reader),
     parameters: parameters.map((parameter) => ({ key: parameter.name, value: reader.text(parameter) })),
-    ...readSeed(given.get('seed'), reader),
+    occasion: { now: clock, ...readSeed(given.get('seed'), reader) },
     executionId: reader.integer(given.get('executionId')),
     steps,
   }
 }
 
 /** One number, or the five of a decision's record. */
-function readSeed(node: DocumentNode, reader: CaseReader): Pick<TestCase, 'seed' | 'nonce'> {
+function readSeed(node: DocumentNode, reader: CaseReader): Omit<Occasion, 'now'> {
   const numbers = node.items().map((item) => reader.integer(item) ?? 0)
-  if (numbers.length <= 1) return { seed: seedWords(numbers[0] ?? 1), nonce: 1 }
+  if (numbers.length <= 1) return { seed: seedWords(numbers[0] ?? 1), nextId: 1 }
   if (numbers.length !== 5) reader.wrong(node, 'a seed is one number, or five', 'copy it whole from the decision log')
-  return { seed: numbers.slice(0, 4), nonce: numbers[4] ?? 1 }
+  return { seed: numbers.slice(0, 4), nextId: numbers[4] ?? 1 }
 }
 
 function readGivenContext(given: DocumentNode, reader: CaseReader): Map<string, AlbumContents> {
@@ -95,7 +103,7 @@ function readGivenContext(given: DocumentNode, reader: CaseReader): Map<string, 
 }
 
 function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep {
-  reader.keys(node, 'a step', KEYS.step)
+  reader.keys(node, 'a step', keysOf('step'))
   for (const key of EXPECTATIONS.filter((key) => node.get(key).value === null)) {
     reader.wrong(
       node.get(key),
@@ -108,7 +116,7 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
   const expected = <T>(key: string, read: (node: DocumentNode) => T): Expected<T> | undefined =>
     node.get(key).present ? { value: read(node.get(key)), at: node.get(key).at } : undefined
   const record = node.get('record')
-  reader.keys(record, '"record"', KEYS.record)
+  reader.keys(record, '"record"', keysOf('record'))
 
   return {
     at: node.at,
@@ -166,7 +174,7 @@ function readExpectedEvent(node: DocumentNode, reader: CaseReader): ExpectedEven
 
 /** Holds only the members that are to be compared. */
 function readOutRecord(node: DocumentNode, reader: CaseReader): JsonObject {
-  reader.keys(node, '"outRecord"', KEYS.outRecord)
+  reader.keys(node, '"outRecord"', keysOf('outRecord'))
   const members = node.members().map((member) => {
     const value = member.name === 'headers' ? (reader.texts(member) ?? {}) : member.present ? reader.text(member) : null
     return [member.name, value]
@@ -183,7 +191,7 @@ function readCause(node: DocumentNode, reader: CaseReader): string {
 
 function readPathStep(node: DocumentNode, reader: CaseReader): string {
   const [name = '', task] = reader.text(node).split('/')
-  const states = reader.harness.model.model.policies.flatMap(({ states }) => states)
+  const states = reader.model.model.policies.flatMap(({ states }) => states)
   const tasks = states.filter((state) => state.name === name).flatMap(({ tasks }) => tasks.map(({ task }) => task.name))
   const isState = reader.knows(
     'state',

@@ -1,12 +1,14 @@
 import type { LinkedAlbum } from '../../context/linked-album.ts'
-import type { Step } from '../../engine/plan.ts'
+import type { ContextStore } from '../../context/store.ts'
+import type { CompiledModel, Step } from '../../engine/plan.ts'
 import type { Position } from '../../errors/diagnostics.ts'
-import type { JsonObject } from '../../text/json.ts'
+import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
+import type { Json, JsonObject } from '../../text/json.ts'
 import { itemAsJson } from '../../values/item-json.ts'
-import { type DecisionRecord, formatPath, stepName } from '../decision-record.ts'
+import { EMPTY_RECORD } from '../changes.ts'
+import { albumNamed, type DecisionRecord, formatPath, stepName } from '../decision-record.ts'
 import { type Difference, differences, show } from '../differences.ts'
-import { EMPTY_RECORD, effectsOf, type SentEvent } from '../effects.ts'
-import type { Harness, Outcome } from '../harness.ts'
+import { decide, type Outcome } from '../outcomes.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 
 export interface Mismatch {
@@ -22,69 +24,83 @@ export interface CaseResult {
   readonly mismatches: readonly Mismatch[]
   /** What helps to understand them: the path, and what logic logged. */
   readonly notes: readonly string[]
-  readonly taken: readonly Step[]
-  /** The causes of the failures that the case expected and got. */
-  readonly failures: readonly string[]
+  /** The decisions that count towards coverage. */
+  readonly taken: readonly Pick<DecisionRecord, 'path' | 'failure'>[]
 }
 
-export function runCase(
-  { name, at, context, seed, nonce, executionId, steps }: TestCase,
-  harness: Harness,
-): CaseResult {
-  const start = performance.now()
-  const taken: Step[] = []
-  const failures: string[] = []
-  let [mismatches, notes]: [Mismatch[], string[]] = [[], []]
-  harness.fill(context)
+type Sent = DecisionRecord['outputs']
+
+export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<CaseResult> {
+  const { name, at, steps, executionId = testCase.occasion.nextId } = testCase
+  const [start, occasion, firstId] = [performance.now(), { ...testCase.occasion }, testCase.occasion.nextId]
+  const context = await openContext(policy.model, occasion, testCase.context)
+  const result = { name, at, mismatches: [] as Mismatch[], notes: [] as string[], taken: [] as DecisionRecord[] }
   for (const [index, step] of steps.entries()) {
     const { now, event, payload, record, properties } = step
-    const inherits = { executionId: (executionId ?? nonce) + index, properties }
-    const [outcome] = harness.run([payload], {
-      now,
-      seed,
-      firstId: nonce + index,
-      event,
-      details: { ...record, inherits },
-    }) as [Outcome]
-    const path = outcome.decisions.flatMap(({ path }) => path)
-    taken.push(...path)
-    mismatches = checkStep(step, outcome, path, harness)
-    if (mismatches.length === 0) {
-      failures.push(...outcome.decisions.flatMap(({ failure }) => failure ?? []))
-      continue
+    // A step takes an id even if its event cannot be read.
+    Object.assign(occasion, { now, nextId: Math.max(occasion.nextId, firstId + index) })
+    const origin = {
+      request: '',
+      depth: 0,
+      inherits: { executionId: executionId + (occasion.nextId - firstId), properties },
     }
-    const logs = harness.logs.map(({ level, message }) => `${level}: ${message}`)
-    notes = [`step ${index + 1}${path.length > 0 ? ` took ${formatPath(path)}` : ''}`, ...logs]
+    const [outcome] = (await decide(policy, context, [{ ...record, payload, origin }], event)) as [Outcome]
+    result.mismatches = checkFailure(step, outcome) ?? [
+      ...checkEvents(step, outcome),
+      ...(await checkContext(step, context.store, policy.model)),
+    ]
+    // A failure covers its task only if the case expected it.
+    result.taken.push(...outcome.decisions.filter(({ failure }) => !failure || result.mismatches.length === 0))
+    if (result.mismatches.length === 0) continue
+    const path = outcome.decisions.flatMap(({ path }) => path)
+    const logs = outcome.logs.map(({ level, message }) => `${level}: ${message}`)
+    result.notes = [`step ${index + 1}${path.length > 0 ? ` took ${formatPath(path)}` : ''}`, ...logs]
     break
   }
-  return { name, at, seconds: (performance.now() - start) / 1000, mismatches, notes, taken, failures }
+  return { ...result, seconds: (performance.now() - start) / 1000 }
 }
 
-function checkStep(
-  step: TestStep,
-  { decisions, unreadable }: Outcome,
-  path: readonly Step[],
-  harness: Harness,
-): Mismatch[] {
-  const failure = unreadable ?? decisions.find(({ failure }) => failure !== undefined)?.failure
-  const { fails, out } = step
-  if (failure !== undefined && !fails) return [{ at: step.at, message: `it failed: ${failure}` }]
-  if (fails && !failure?.includes(fails.value)) {
-    const instead = failure === undefined ? 'it passed' : `the cause is: ${failure}`
-    return [{ at: fails.at, message: `expected a failure with ${show(fails.value)}, but ${instead}` }]
-  }
-  const sent = decisions.flatMap((decision) => effectsOf(decision, harness).outputs)
+function checkFailure({ fails, at }: TestStep, { decisions, error }: Outcome): Mismatch[] | undefined {
+  const failure = decisions.find(({ failure }) => failure !== undefined)?.failure ?? error
+  if (!fails) return failure === undefined ? undefined : [{ at, message: `it failed: ${failure}` }]
+  if (failure?.includes(fails.value)) return undefined
+  const instead = failure === undefined ? 'it passed' : `the cause is: ${failure}`
+  return [{ at: fails.at, message: `expected a failure with ${show(fails.value)}, but ${instead}` }]
+}
+
+/** Where events are fed back, a step may expect all that follows from its event, or only that event's own execution. */
+function checkEvents({ out, outRecord, path }: TestStep, { decisions }: Outcome): Mismatch[] {
+  const own = decisions.filter(({ source }) => source?.input === decisions[0]?.source?.input)
+  const sentBy = (some: DecisionRecord[]): Sent => some.flatMap(({ outputs }) => outputs)
+  // Every event goes to the JSON output, so one that has a second output is fed back.
+  const lists = [sentBy(decisions).filter(({ to }) => to.length === 1), sentBy(decisions), sentBy(own)]
+  const alike = lists.filter(({ length }) => length === out?.value.length)
   return [
-    ...(out ? checkOutputs(out, sent) : []),
-    ...(step.outRecord ? checkOutRecord(step.outRecord, decisions) : []),
-    ...(step.path ? checkPath(step.path, path) : []),
-    ...[...step.context].flatMap(([name, { value, at }]) => {
-      const album = harness.album(name) as LinkedAlbum
-      const items = [...harness.items(album)].filter(([, text]) => text !== UNKNOWN_ITEM)
-      const actual = Object.fromEntries(items.map(([key, text]) => [key, itemAsJson(text, album.type)]))
-      return differences(name, value, actual).map((difference) => mismatch(at, difference))
-    }),
-  ]
+    out && unlessAnyFits([...alike, sentBy(decisions)].map((sent) => checkOutputs(out, sent))),
+    outRecord && unlessAnyFits([decisions, own].map((some) => checkOutRecord(outRecord, some))),
+    path &&
+      unlessAnyFits(
+        [decisions, own].map((some) =>
+          checkPath(
+            path,
+            some.flatMap(({ path }) => path),
+          ),
+        ),
+      ),
+  ].flatMap((found) => found ?? [])
+}
+
+const unlessAnyFits = (tries: Mismatch[][]): Mismatch[] | undefined =>
+  tries.find(({ length }) => length === 0) ?? tries[0]
+
+async function checkContext({ context }: TestStep, store: ContextStore, model: CompiledModel): Promise<Mismatch[]> {
+  const found: Mismatch[][] = []
+  for (const [name, { value, at }] of context) {
+    const [{ id, type }, items] = [albumNamed(model, name) as LinkedAlbum, new Map<string, Json>()]
+    for await (const [key, text] of store.items(id)) if (text !== UNKNOWN_ITEM) items.set(key, itemAsJson(text, type))
+    found.push(differences(name, value, Object.fromEntries(items)).map((difference) => mismatch(at, difference)))
+  }
+  return found.flat()
 }
 
 function mismatch(at: Position, { where, left, right }: Difference): Mismatch {
@@ -96,12 +112,9 @@ function mismatch(at: Position, { where, left, right }: Difference): Mismatch {
 }
 
 /** An output's events are sent together, so one that is named may stand anywhere in the list. */
-function checkOutputs(
-  { value: expected, at }: Expected<readonly ExpectedEvent[]>,
-  sent: readonly SentEvent[],
-): Mismatch[] {
+function checkOutputs({ value: expected, at }: Expected<readonly ExpectedEvent[]>, sent: Sent): Mismatch[] {
   const left = [...sent]
-  const take = (name: string | undefined): SentEvent | undefined => {
+  const take = (name: string | undefined): Sent[number] | undefined => {
     const index = left.findIndex((event) =>
       name === undefined ? !expected.some((other) => other.name === event.name) : event.name === name,
     )
@@ -110,11 +123,11 @@ function checkOutputs(
   const pairs = expected.map((wanted) => [wanted, take(wanted.name)] as const)
   if (left.length > 0 || pairs.some(([, actual]) => !actual)) {
     const wanted = expected.map(({ name }) => name ?? 'an event').join(' and ') || 'no event'
-    const got = sent.map(({ name, fields }) => `${name} ${show(fields)}`).join(' and ') || 'no event'
+    const got = sent.map(({ name, event }) => `${name} ${show(event)}`).join(' and ') || 'no event'
     return [{ at, message: `expected ${wanted}, got ${got}` }]
   }
   return pairs.flatMap(([{ fields, at }, actual]) =>
-    checkListed(actual?.name ?? '', { value: fields, at }, actual?.fields ?? {}),
+    checkListed(actual?.name ?? '', { value: fields, at }, actual?.event ?? {}),
   )
 }
 

@@ -2,9 +2,9 @@ import { basename, dirname, isAbsolute, join } from 'node:path'
 import { Report } from '../../errors/diagnostics.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import type { Model } from '../../model/model.ts'
+import { loadLocally, type Subject } from '../../runtime/in-memory.ts'
 import { readText } from '../../text/decode.ts'
 import { parseDocument } from '../../text/document.ts'
-import { Harness, type Subject } from '../harness.ts'
 import { readCases } from './read-cases.ts'
 import { type CaseResult, runCase } from './run-case.ts'
 
@@ -32,12 +32,15 @@ export async function runTestFile(
     }
     const policyFile = isAbsolute(named) ? named : join(dirname(file), named)
     const subject = await load(policyFile)
-    const usual = await Harness.open(subject)
+    const form = { headers: true, eventNames: [], decisions: true }
+    const usual = await loadLocally(subject, form)
 
     const cases: CaseResult[] = []
-    for (const found of readCases(document, usual, new Report()).filter(({ name }) => name.includes(filter))) {
+    for (const found of readCases(document, usual.model, new Report()).filter(({ name }) => name.includes(filter))) {
       const engine = { ...subject.engine, taskParameters: [...subject.engine.taskParameters, ...found.parameters] }
-      cases.push(runCase(found, found.parameters.length > 0 ? await Harness.open({ ...subject, engine }) : usual))
+      cases.push(
+        await runCase(found, found.parameters.length > 0 ? await loadLocally({ ...subject, engine }, form) : usual),
+      )
     }
     return { file, policy: { file: policyFile, model: subject.model }, cases, error: undefined }
   } catch (error) {

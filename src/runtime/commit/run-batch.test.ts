@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { createInlineThread } from '../../../test/support/inline-thread.ts'
 import { recordingLog } from '../../../test/support/log.ts'
 import { type OneTask, oneTask } from '../../../test/support/models.ts'
 import { counter, range } from '../../../test/support/policies.ts'
@@ -12,7 +13,6 @@ import { PdpaError } from '../../errors/errors.ts'
 import { readModel } from '../../model/formats/read-model.ts'
 import { silentMeter } from '../../ops/meter.ts'
 import { engineSettings, policySpec } from '../deploy/policy-spec.ts'
-import { createInlineThread } from '../thread/host.ts'
 import { EMPTY_PASS, type PolicyThread } from '../thread/job.ts'
 import { Fenced } from './commit-batch.ts'
 import { createIdSource } from './execution-ids.ts'
@@ -36,7 +36,7 @@ function lane(
   const model = readModel(oneTask(task), 'model.apex', new Report())
   const counted = new Map<string, number>()
   const spec = policySpec(
-    { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false, rehearsal },
+    { model, engine: engineSettings(settings), inputs: [json], outputs: [json], rehearsal },
     settings,
   )
   const program = () => ({ spec, lookUp: async () => [] })

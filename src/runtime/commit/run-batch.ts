@@ -38,6 +38,8 @@ export interface Runner {
   program(): { readonly spec: PolicySpec; readonly lookUp: LookUp }
   chooseThread(): PolicyThread
   readonly takeIds: TakeIds
+  /** Set to make a run repeatable. Otherwise each batch has the time and a random seed. */
+  readonly surroundings?: Pick<Job, 'now' | 'seed'> | undefined
 }
 
 export interface Executor extends Committer {
@@ -55,10 +57,10 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
   const input = spec.inputs.findIndex(({ name }) => name === batch.input)
   const takeIds = (count: number): Promise<number> => persistently('store', () => runner.takeIds(count), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
-  const surroundings = { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
+  const { now, seed } = runner.surroundings ?? { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
   let idCount = records.length
   let firstId = await takeIds(idCount)
-  const constants = { ...surroundings, input, facts: await lookUp(input, records, route.lane, scope) }
+  const constants = { now, seed, input, facts: await lookUp(input, records, route.lane, scope) }
   let rest = records
   let size = records.length
   /**

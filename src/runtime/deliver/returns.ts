@@ -5,6 +5,7 @@ import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../../ops/limits.ts'
 import { type Payload, payloadToJson } from '../../text/payload.ts'
 import type { Arrival, Outgoing } from '../commit/effects.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
+import type { Inheritance } from '../thread/job.ts'
 import type { Result } from './destination.ts'
 import type { Output } from './outputs.ts'
 import type { Chain } from './waiters.ts'
@@ -22,7 +23,7 @@ export function sequelOf(
   head: LetterHead,
 ): Return | DeadLetter | undefined {
   const input = 'reply' in result ? replies : failures
-  const { position, executionId, properties, source } = message
+  const { executionId, properties, source } = message
   const carrier = destination && 'call' in destination.carrier ? destination.carrier : undefined
   if (input === undefined) {
     // A call has no key of its own, and a redriven one needs its record's for the reply.
@@ -32,18 +33,25 @@ export function sequelOf(
 
   // As in APEX, an event that is fed back starts a new execution, and a reply goes on with its request's.
   const isNew = 'reply' in result && carrier?.feedsBack
-  const origin = {
-    request: messageId(message),
-    inherits: isNew ? undefined : { executionId, properties },
-    depth: (source?.depth ?? 0) + 1,
-  }
   const payload = 'reply' in result ? (result.reply ?? '') : failureFields(output, message.payload, result.failure)
+  return returnOf(message, { input, payload, inherits: isNew ? undefined : { executionId, properties } }, chain, head)
+}
+
+/** The record that comes back for a message, or a dead letter if its chain has passed a bound. */
+export function returnOf(
+  message: Outgoing,
+  { input, payload, inherits }: { input: string; payload: Payload; inherits?: Inheritance | undefined },
+  chain: Pick<Chain, 'returns'>,
+  head: LetterHead,
+): Return | DeadLetter {
+  const { position, source } = message
+  const origin = { request: messageId(message), inherits, depth: (source?.depth ?? 0) + 1 }
   const record = { payload, position, key: source?.key, headers: traceContextOf(message.headers), origin }
   const tooDeep = origin.depth > MAX_FEEDBACK_DEPTH
   if (!tooDeep && ++chain.returns <= MAX_FEEDBACK_EVENTS) return { ...record, input }
   const bound = tooDeep ? `${MAX_FEEDBACK_DEPTH} times in a row` : `${MAX_FEEDBACK_EVENTS} times for one record`
   const cause = `events have been fed back ${bound}`
-  return deadLetter(head, { ...record, ...origin.inherits }, { id: origin.request, input, stage: 'execute', cause })
+  return deadLetter(head, { ...record, ...inherits }, { id: origin.request, input, stage: 'execute', cause })
 }
 
 export function undelivered(message: Outgoing, output: string, cause: string, head: LetterHead): DeadLetter {

@@ -10,7 +10,6 @@ import type { Facts, Lookup } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import { handlerSpec } from './policy-spec.ts'
-import type { Wiring } from './wiring.ts'
 
 /** The facts for a batch, as a `Job` takes them. */
 export type LookUp = (
@@ -23,7 +22,7 @@ export type LookUp = (
 /** Throws for a fault in a protocol's settings. Nothing is fetched until the result is called. */
 export async function createLookUp(
   config: EngineConfig,
-  wiring: Wiring,
+  wiring: { readonly outputs: readonly { readonly name: string }[] },
   { model, events }: CompiledModel,
   fileRoot: FileRoot,
 ): Promise<LookUp> {

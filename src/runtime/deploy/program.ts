@@ -50,7 +50,6 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
     engine,
     inputs: wiring.inputs,
     outputs: wiring.outputs.map(({ spec }) => spec),
-    explain: false,
     rehearsal,
     decisions: wiring.decisionLog && { policy: name, version, sample: rehearsal ? 1 : sample, mask, kept: wiring.kept },
   }

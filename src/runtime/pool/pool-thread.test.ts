@@ -13,7 +13,7 @@ function specOf(logic: string, logicTimeoutMs = 1500) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs })
   const model = readModel(oneTask({ in: { n: 'Integer' }, out: { n: 'Integer' }, logic }), 'model.apex', new Report())
   const json = { name: 'json', protocol: 'JSON', parameters: {}, headers: false, eventNames: ['In'], filter: undefined }
-  const parts = { model, engine: engineSettings(settings), inputs: [json], outputs: [json], explain: false }
+  const parts = { model, engine: engineSettings(settings), inputs: [json], outputs: [json] }
   return policySpec(parts, settings)
 }
 

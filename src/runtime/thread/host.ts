@@ -1,7 +1,7 @@
 import { ItemCache } from '../../context/cache.ts'
 import { required } from '../../model/keys.ts'
 import { lackedForm } from '../../values/item-codec.ts'
-import type { Job, Pass, PolicySpec, PolicyThread } from './job.ts'
+import type { Job, Pass, PolicySpec } from './job.ts'
 import { type LoadedPolicy, loadPolicy } from './loaded-policy.ts'
 import { runPass } from './pass.ts'
 
@@ -26,16 +26,5 @@ export function createHost(cache = new ItemCache()): (task: HostTask) => Promise
     // A policy without Java has met an item that one with Java stored. A pass changes nothing, so it can be run again.
     await import('../../java/stored-forms.ts')
     return runPass(policy, { ...job, updates: [] }, cache)
-  }
-}
-
-/** Runs jobs on the calling thread. It starts at once, but cannot survive logic that exhausts the memory. */
-export function createInlineThread(): PolicyThread {
-  const cache = new ItemCache()
-  const host = createHost(cache)
-  return {
-    // No watchdog can stop the calling thread, so every job needs a timer.
-    run: (spec, job) => host({ hash: spec.hash, spec, job: { ...job, timer: job.timer ?? 'batch' } }),
-    learn: (updates) => cache.learn(updates),
   }
 }

@@ -36,7 +36,6 @@ export interface PolicySpec {
   readonly timeLimitMs: number
   /** As in `LogSink`. */
   readonly logThreshold: number
-  readonly explain: boolean
   /** False if no logic seems to read a record's key or headers. They are then sent only when a pass has missed them. */
   readonly readsRecords: boolean
   /** Set for a deployment that only rehearses. In SAFE, no execution sees another's writes. */

@@ -10,9 +10,7 @@ import { badEvent } from '../../protocols/headers.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { PolicyEvent } from '../../values/events.ts'
-import { writeJson } from '../../values/json-values.ts'
 import type { DecisionWriter } from './decision.ts'
-import { explainContext } from './explain.ts'
 import { extrasOf, lengthOf } from './extras.ts'
 import { EMPTY_PASS, type Job, type Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
@@ -111,7 +109,7 @@ class PassRunner {
   #runEvent(trigger: PolicyEvent, hasSiblings: boolean): void {
     const record = this.#record
     const { spec, decisions } = this.#policy
-    const { explain, timeLimitMs, rehearsal } = spec
+    const { timeLimitMs, rehearsal } = spec
     const execution = this.#newExecution()
     const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
     if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger)
@@ -119,7 +117,7 @@ class PassRunner {
     const run: EventRun = {
       trigger,
       execution,
-      progress: new Progress(explain || logged ? [] : undefined),
+      progress: new Progress(logged ? [] : undefined),
       firstEmitted: record.emitted.count,
       earlierResults: record.resultLength,
       stage: 'execute',
@@ -133,11 +131,6 @@ class PassRunner {
     }
 
     if (run.failure !== undefined) this.#fail(run, shortened(run.failure), hasSiblings)
-    // An event that leads to nothing is the one that most needs explaining.
-    if (explain && record.emitted.count === run.firstEmitted) {
-      record.emitted.open(0).text(writeJson({ explain: { ...this.#explain(run), failure: run.failure ?? null } }))
-      record.emitted.close(0, record.counts.records, execution.id)
-    }
     if (decisions && logged) this.#logDecision(decisions, logged, run)
     if (rehearsal === 'SAFE') return
     this.#context.keep(run.writes)
@@ -198,14 +191,9 @@ class PassRunner {
     this.#record.resultLength = earlierResults
   }
 
-  #explain({ progress, writes }: EventRun): object {
-    return { path: progress.path, context: explainContext(this.#context.views(), writes, this.#policy.model.albums) }
-  }
-
   #emit(event: PolicyEvent, run: EventRun): void {
     const record = this.#record
     const { execution } = run
-    const explain = this.#policy.spec.explain && this.#explain(run)
     const { emitted } = record
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.counts.filteredOut++
@@ -213,7 +201,7 @@ class PassRunner {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
       const out = emitted.open(output)
       const start = out.length
-      write(out, event, explain ? { explain } : mark)
+      write(out, event, mark)
       if (out.length - start > MAX_EVENT_BYTES) throw tooLarge('the output event')
       record.addResult(out.length - start)
       if (keyField !== undefined || execution.properties || execution.outRecord) {

@@ -54,6 +54,7 @@ function tablesIn(db: RootDatabase<string, Buffer>, namespace: string, asOf?: { 
   const split = (stored: string): [string, string] => JSON.parse(stored)
 
   return {
+    now: () => Date.now(),
     get(table, key) {
       const stored = db.get(keyOf(table, key), asOf)
       return stored !== undefined && isLong(key) ? split(stored)[1] : stored

@@ -31,7 +31,7 @@ export function localLanes(
     const claimed = { epoch: epoch + 1, offset, outbox }
     lanesIn(tables).set(name, claimed)
     if (leaseMs === undefined) tables.delete(LEASES, name)
-    else tables.set(LEASES, name, String(Date.now() + leaseMs))
+    else tables.set(LEASES, name, String(tables.now() + leaseMs))
     return withEntries(tables, name, claimed)
   }
 
@@ -45,14 +45,16 @@ export function localLanes(
   return {
     claimLane: (name) => transact((tables) => claim(tables, name)),
     leaseLane: (name, leaseMs) =>
-      transact((tables) => (Number(tables.get(LEASES, name)) > Date.now() ? undefined : claim(tables, name, leaseMs))),
+      transact((tables) =>
+        Number(tables.get(LEASES, name)) > tables.now() ? undefined : claim(tables, name, leaseMs),
+      ),
     renewLane: (owner, leaseMs) =>
       asOwner(owner, (tables, { outbox }) => {
         if (leaseMs === 0 && outbox.length === 0) tables.delete(LEASES, owner.name)
-        else tables.set(LEASES, owner.name, String(Date.now() + leaseMs))
+        else tables.set(LEASES, owner.name, String(tables.now() + leaseMs))
       }),
     lapsedLanes: async () =>
-      [...committed.entries(LEASES)].flatMap(([name, end]) => (Number(end) > Date.now() ? [] : name)),
+      [...committed.entries(LEASES)].flatMap(([name, end]) => (Number(end) > committed.now() ? [] : name)),
 
     trimOutbox: (owner, number, entries) =>
       asOwner(owner, (tables, lane) => {

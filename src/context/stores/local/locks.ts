@@ -13,7 +13,7 @@ function liveRequests(tables: Tables): Map<string, LockRequest> {
   const table = records<LockRequest>(tables, 'locks')
   const live = new Map(table.all())
   for (const [owner, { expires }] of live) {
-    if (expires > Date.now()) continue
+    if (expires > tables.now()) continue
     table.delete(owner)
     live.delete(owner)
   }
@@ -41,14 +41,14 @@ export function requestLock(tables: Tables, owner: string, claims: readonly Lock
   const mustWait = [...live.values()].some(
     ({ ticket, claims }) => ticket < ours.ticket && conflict(ours.claims, claims),
   )
-  const granted = mustWait ? undefined : (ours.granted ?? Date.now())
-  records<LockRequest>(tables, 'locks').set(owner, { ...ours, granted, expires: Date.now() + leaseMs })
+  const granted = mustWait ? undefined : (ours.granted ?? tables.now())
+  records<LockRequest>(tables, 'locks').set(owner, { ...ours, granted, expires: tables.now() + leaseMs })
   return !mustWait
 }
 
 export function renewLock(tables: Tables, owner: string, leaseMs: number): boolean {
   const ours = liveRequests(tables).get(owner)
-  if (ours) records<LockRequest>(tables, 'locks').set(owner, { ...ours, expires: Date.now() + leaseMs })
+  if (ours) records<LockRequest>(tables, 'locks').set(owner, { ...ours, expires: tables.now() + leaseMs })
   return ours !== undefined
 }
 
@@ -73,5 +73,5 @@ export function albumTime(tables: Tables, album: string): number {
   const holders = [...liveRequests(tables).values()].filter(({ claims }) =>
     claims.some((claim) => claim.album === album && claim.whole),
   )
-  return Math.min(Date.now(), ...holders.flatMap(({ granted }) => granted ?? []))
+  return Math.min(tables.now(), ...holders.flatMap(({ granted }) => granted ?? []))
 }

@@ -1,5 +1,7 @@
 /** Named maps from text to text: all that a local store needs of a database. */
 export interface Tables {
+  /** The store's clock, in milliseconds since 1970. */
+  now(): number
   get(table: string, key: string): string | undefined
   set(table: string, key: string, value: string): void
   delete(table: string, key: string): void
@@ -41,7 +43,7 @@ export function records<T>(tables: Tables, table: string): Records<T> {
 
 /** Gives versions and lock tickets. No number comes twice. */
 export function nextVersion(tables: Tables): number {
-  const version = Math.max(Number(tables.get('meta', 'version') ?? 0) + 1, Date.now() * 1000)
+  const version = Math.max(Number(tables.get('meta', 'version') ?? 0) + 1, tables.now() * 1000)
   tables.set('meta', 'version', String(version))
   return version
 }

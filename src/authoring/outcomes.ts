@@ -1,0 +1,44 @@
+// Runs records in memory, and reads what came of each from its decisions.
+import '../java/stored-forms.ts'
+import { createLog } from '../ops/log.ts'
+import type { Arrival } from '../runtime/commit/effects.ts'
+import { fieldsOf, type LocalContext, type LocalPolicy, runInMemory } from '../runtime/in-memory.ts'
+import type { LogLine } from '../runtime/thread/job.ts'
+import { parseJson } from '../text/json.ts'
+import type { DecisionRecord } from './decision-record.ts'
+
+/** What came of one record, and of all that it fed back. */
+export interface Outcome {
+  readonly decisions: DecisionRecord[]
+  /** A failure that has no decision: an event could not be read, or was fed back too often. */
+  error?: string
+  /** Of the whole batch. */
+  readonly logs: readonly LogLine[]
+}
+
+const SILENT = createLog('silent')
+
+/** With `event`, each payload holds that event's bare fields. */
+export async function decide(
+  policy: LocalPolicy,
+  context: LocalContext,
+  records: readonly Omit<Arrival, 'position'>[],
+  event?: string,
+): Promise<Outcome[]> {
+  const numbered = records.map((record, position) => ({ ...record, position }))
+  const { decisions, problems, logs } = await runInMemory(policy, context, numbered, SILENT, event && fieldsOf(event))
+  const outcomes = records.map((): Outcome => ({ decisions: [], logs }))
+  for (const { line, extras: { key = null, headers = {} } = {} } of decisions) {
+    const decision = parseJson(line) as unknown as DecisionRecord
+    const unmasked = decision.outRecord ? { ...decision, outRecord: { key, headers } } : decision
+    outcomes[decision.source?.position ?? 0]?.decisions.push(unmasked)
+  }
+  for (const { position, cause } of problems) {
+    const outcome = outcomes[position] as Outcome
+    if (!outcome.decisions.some(({ failure }) => failure === cause)) outcome.error ??= cause
+  }
+  return outcomes
+}
+
+/** Spreads a seed that a person can type over the four words that executions take. */
+export const seedWords = (seed: number): number[] => [seed | 0, Math.floor(seed / 2 ** 32), 0x9e3779b9 | 0, 1]
