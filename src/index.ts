@@ -50,7 +50,8 @@ export async function loadEngine(file: string, options: EngineOptions = {}): Pro
     let policy: LocalPolicy | undefined
     try {
       for await (const { records } of batches) {
-        policy ??= named && countEvents(named, records[0]?.payload ?? null) > 0 ? named : usual
+        const first = records[0]?.payload
+        policy ??= named && typeof first === 'string' && countEvents(named, first) > 0 ? named : usual
         const done = await runInMemory(policy, context, records, log)
         outputs.push(done.outputs)
         errors.push(done.problems.map(({ cause }) => cause))

@@ -134,7 +134,12 @@ const splitter = (loop = {}) => ({
 })
 
 describe('events that are fed back', () => {
-  const events = [{ name: 'Order', ids: [1, -1, 2] }, { name: 'Item', id: 3 }, { name: 'Order', ids: [] }, { name: 'Order', ids: [4] }]
+  const events = [
+    { name: 'Order', ids: [1, -1, 2] },
+    { name: 'Item', id: 3 },
+    { name: 'Order', ids: [] },
+    { name: 'Order', ids: [4] },
+  ]
 
   test.each([
     ['a split', events, 8, 'no such item'],
@@ -144,7 +149,11 @@ describe('events that are fed back', () => {
     const run = await pdpa('run -c config.json --decision-file log.jsonl')
     const evaluated = await pdpa('eval config.json in.jsonl')
     expect(jsonLines(run.stdout)).toHaveLength(count)
-    expect(evaluated).toMatchObject({ code: 1, stdout: run.stdout, stderr: expect.stringMatching(`in.jsonl:1: error: .*${cause}`) })
+    expect(evaluated).toMatchObject({
+      code: 1,
+      stdout: run.stdout,
+      stderr: expect.stringMatching(`in.jsonl:1: error: .*${cause}`),
+    })
     expect((await pdpa('replay config.json log.jsonl --quiet')).stdout).toBe(`${count} identical\n`)
 
     write('config.json', read('config.json').replace('policy.yaml', join(path, 'policy.yaml')))
@@ -173,9 +182,16 @@ describe('events that are fed back', () => {
     const avro = { eventProtocolParameters: { eventProtocol: 'AVRO' }, headers: false, eventName: 'Loop' }
     const files = splitter(avro)
     expect(await problems(files, ['in: { Loop: { round: 0 } }, fails: 100 times in a row'])).toBe('')
-    const many = SPLITTER.replace('in: Item\n        out: Done', 'in: Item\n        out: [Done, Loop]').replace('const { inFields: { id }', 'executor.outFields.round = 0\n          const { inFields: { id }')
+    const many = SPLITTER.replace('in: Item\n        out: Done', 'in: Item\n        out: [Done, Loop]').replace(
+      'const { inFields: { id }',
+      'executor.outFields.round = 0\n          const { inFields: { id }',
+    )
     const ids = Array.from({ length: 200 }, (_, id) => id)
-    expect(await problems({ ...files, 'policy.yaml': many }, [`in: { Order: { ids: [${ids}] } }, fails: 10000 times for one record`])).toBe('')
+    expect(
+      await problems({ ...files, 'policy.yaml': many }, [
+        `in: { Order: { ids: [${ids}] } }, fails: 10000 times for one record`,
+      ]),
+    ).toBe('')
   })
 
   test('are compared by diff, whose ids stay in step after a longer chain', async () => {
@@ -183,7 +199,10 @@ describe('events that are fed back', () => {
     const { pdpa } = folderWith({
       ...files,
       'policy.yaml': SPLITTER.replace("nth: Counts.get('all')", 'nth: 0'),
-      'new.yaml': SPLITTER.replace("nth: Counts.get('all')", 'nth: 0').replace('ids.map', 'ids.filter((id) => id !== 2).map'),
+      'new.yaml': SPLITTER.replace("nth: Counts.get('all')", 'nth: 0').replace(
+        'ids.map',
+        'ids.filter((id) => id !== 2).map',
+      ),
       'new.json': files['config.json'].replace('policy.yaml', 'new.yaml'),
     })
     const { stdout } = await pdpa('diff config.json new.json --event-name Order', '{"ids": [1, 2]} {"ids": [77]}')
@@ -197,7 +216,11 @@ describe('the library', () => {
   const TWO = '{"who": "é"}\n{"who": "é", "big": 9007199254740993}\n'
 
   async function container(file: string) {
-    const encoder = avsc.createFileEncoder(file, { type: 'record', name: 'Hit', fields: [{ name: 'who', type: 'string' }] })
+    const encoder = avsc.createFileEncoder(file, {
+      type: 'record',
+      name: 'Hit',
+      fields: [{ name: 'who', type: 'string' }],
+    })
     encoder.end({ who: 'a' })
     await vi.waitFor(() => expect(readFileSync(file).includes('\x02a')).toBe(true))
     return readFileSync(file)
@@ -224,13 +247,19 @@ describe('the library', () => {
     }
   })
 
-  const load = (options?: object) => loadEngine(join(folderWith({ 'policy.yaml': COUNTER }).path, 'policy.yaml'), options)
+  const load = (options?: object) =>
+    loadEngine(join(folderWith({ 'policy.yaml': COUNTER }).path, 'policy.yaml'), options)
 
   test('takes objects, with or without their name, and says what it cannot take', async () => {
     const { evaluate } = await load()
-    expect((await evaluate([{ who: 'a', big: 2n ** 60n + 1n }])).outputs).toEqual(['{"who":"a","hits":1,"people":1,"big":1152921504606846977}'])
+    expect((await evaluate([{ who: 'a', big: 2n ** 60n + 1n }])).outputs).toEqual([
+      '{"big":1152921504606846977,"hits":1,"people":1,"who":"a"}',
+    ])
     expect(JSON.parse((await evaluate({ name: 'Hit', who: 'a' })).outputs[0])).toMatchObject({ name: 'Count', hits: 2 })
-    expect(await evaluate({ who: 'a', big: Number.NaN })).toEqual({ outputs: [], errors: ['NaN cannot be written as JSON'] })
+    expect(await evaluate({ who: 'a', big: Number.NaN })).toEqual({
+      outputs: [],
+      errors: ['NaN cannot be written as JSON'],
+    })
     expect((await evaluate(gzipSync(TWO).subarray(0, 20))).errors).toEqual([expect.stringContaining('cut short')])
     expect((await (await load({ headers: true })).evaluate({ who: 'a' })).outputs[0]).toContain('"name":"Count"')
   })
@@ -238,7 +267,9 @@ describe('the library', () => {
   test('runs calls in the order in which they were made, on the events as they then were', async () => {
     const { evaluate } = await load()
     const event = { who: 'a' }
-    const calls = Array.from({ length: 40 }, (_, index) => evaluate(index % 3 ? event : gzipSync(JSON.stringify(event))))
+    const calls = Array.from({ length: 40 }, (_, index) =>
+      evaluate(index % 3 ? event : gzipSync(JSON.stringify(event))),
+    )
     event.who = 'b'
     const counts = (await Promise.all(calls)).map(({ outputs }) => JSON.parse(outputs[0]).hits)
     expect(counts).toEqual(calls.map((_, index) => index + 1))
