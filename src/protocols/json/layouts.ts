@@ -23,7 +23,7 @@ const MEMBER = new RegExp(`(${BLANK}[{,]${BLANK}"(${TEXT})"${BLANK}:${BLANK})(?:
 const END = new RegExp(`^${BLANK}}${BLANK}$`)
 
 /** A value that differs from one event to the next. */
-interface RunningPolicy {
+interface Slot {
   /** How many characters lie between it and the slot before. */
   readonly gap: number
   readonly quoted: boolean
@@ -35,7 +35,7 @@ interface RunningPolicy {
 interface Layout {
   readonly pattern: RegExp
   readonly type: EventType
-  readonly slots: readonly RunningPolicy[]
+  readonly slots: readonly Slot[]
   readonly absent: readonly unknown[]
 }
 
@@ -45,7 +45,7 @@ const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, 
 
 /** Only a flat object with no escapes has a layout. */
 function learnLayout(text: string, type: EventType, headers: ReadonlySet<string>): Layout | undefined {
-  const [slots, seen]: [RunningPolicy[], Set<string>] = [[], new Set()]
+  const [slots, seen]: [Slot[], Set<string>] = [[], new Set()]
   let [source, fixed, end] = ['', '', 0]
   for (const [whole, label = '', name = '', string] of text.matchAll(MEMBER)) {
     const index = type.indexOf.get(name) ?? -1
