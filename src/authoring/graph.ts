@@ -28,7 +28,7 @@ function graphOf(model: Model): Graph {
     nodes.set(`${kind} ${identity}`, found)
     return found
   }
-  // An event that both enters and leaves is drawn twice, since nothing feeds it back.
+  // An event that both enters and leaves is drawn twice, since only a config can feed it back.
   const eventNode = (side: string, key: Key): Node => node('event', `${side} ${idOf(key)}`, key.name)
   function stateNode(policy: Policy, name: string): Node {
     const tasks = policy.states.find((state) => state.name === name)?.tasks.map(({ task }) => task.name) ?? []

@@ -3,7 +3,7 @@ import '../java/stored-forms.ts'
 import { createLog } from '../ops/log.ts'
 import type { Arrival } from '../runtime/commit/effects.ts'
 import { fieldsOf, type LocalContext, type LocalPolicy, runInMemory } from '../runtime/in-memory.ts'
-import type { LogLine } from '../runtime/thread/job.ts'
+import type { Inheritance, LogLine } from '../runtime/thread/job.ts'
 import { parseJson } from '../text/json.ts'
 import type { DecisionRecord } from './decision-record.ts'
 
@@ -28,10 +28,9 @@ export async function decide(
   const numbered = records.map((record, position) => ({ ...record, position }))
   const { decisions, problems, logs } = await runInMemory(policy, context, numbered, SILENT, event && fieldsOf(event))
   const outcomes = records.map((): Outcome => ({ decisions: [], logs }))
-  for (const { line, extras: { key = null, headers = {} } = {} } of decisions) {
+  for (const { line } of decisions) {
     const decision = parseJson(line) as unknown as DecisionRecord
-    const unmasked = decision.outRecord ? { ...decision, outRecord: { key, headers } } : decision
-    outcomes[decision.source?.position ?? 0]?.decisions.push(unmasked)
+    outcomes[decision.source?.position ?? 0]?.decisions.push(decision)
   }
   for (const { position, cause } of problems) {
     const outcome = outcomes[position] as Outcome
@@ -39,6 +38,9 @@ export async function decide(
   }
   return outcomes
 }
+
+/** Gives a record an execution id and properties, in the way that a reply has those of its request. */
+export const inheriting = (inherits: Inheritance): Arrival['origin'] => ({ request: '', depth: 0, inherits })
 
 /** Spreads a seed that a person can type over the four words that executions take. */
 export const seedWords = (seed: number): number[] => [seed | 0, Math.floor(seed / 2 ** 32), 0x9e3779b9 | 0, 1]

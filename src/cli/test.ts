@@ -42,11 +42,11 @@ async function runTests(
     results.push(result)
     await print(fileLines(result))
   }
-  const { lines, passed, failed, uncovered } = summarise(results)
+  const { lines, passed, failed, isCovered } = summarise(results)
   if (passed + failed === 0) throw new PdpaError('bad-input', `no case has "${options.filter}" in its name`)
   await print(lines)
   if (options.junit !== undefined) await printTo(options.junit, writeJunit(results))
-  return failed === 0 && !(options.requireCoverage && uncovered > 0)
+  return failed === 0 && (isCovered || !options.requireCoverage)
 }
 
 /** Ends only with the process. Folders are watched too, so that a new test file is seen. */

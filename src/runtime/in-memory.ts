@@ -11,20 +11,22 @@ import type { ContextStore } from '../context/store.ts'
 import { type AlbumContents, openFilledStore } from '../context/stores/memory.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'
+import { required } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
 import type { Payload } from '../text/payload.ts'
-import type { Arrival, Arrivals } from './commit/effects.ts'
+import type { Step } from './commit/commit-batch.ts'
+import type { Arrival, Arrivals, Outgoing, OutputForm } from './commit/effects.ts'
 import { createIdSource, type TakeIds } from './commit/execution-ids.ts'
 import { type Runner, runBatch } from './commit/run-batch.ts'
 import { returnOf } from './deliver/returns.ts'
 import { createLookUp, type LookUp } from './deploy/lookups.ts'
 import { handlerSpec, policySpec } from './deploy/policy-spec.ts'
 import { payloadsOf } from './thread/emitter.ts'
-import type { Extras, HandlerSpec, LogLine, PolicyThread } from './thread/job.ts'
-import { type LoadedPolicy, loadPolicy } from './thread/loaded-policy.ts'
+import type { HandlerSpec, LogLine, PolicyThread } from './thread/job.ts'
+import { type LoadedInput, type LoadedPolicy, loadPolicy } from './thread/loaded-policy.ts'
 import { runPass } from './thread/pass.ts'
 
 /** A model, and all that it is run with. Of the config's handlers, only those that feed events back are used. */
@@ -52,30 +54,19 @@ const [JSON_EVENTS, AVRO_EVENTS] = ['JSON events', 'Avro containers']
 export const fieldsOf = (event: string): string => `fields of ${event}`
 const inputFor = (payload: Payload | null | undefined): string => (isAvroContainer(payload) ? AVRO_EVENTS : JSON_EVENTS)
 
-export async function loadLocally(subject: Subject, form: Form): Promise<LocalPolicy> {
+/** These decisions are only shown to the policy's author, so they withhold nothing. */
+const ALL_DECISIONS = { sample: 1, mask: [], kept: { headers: ['*'], properties: ['*'] } }
+
+export async function loadLocally(subject: Subject, { decisions, ...reading }: Form): Promise<LocalPolicy> {
   const { model, engine, settings, config, fileRoot } = subject
-  const { headers, eventNames } = form
-  const json = { name: JSON_EVENTS, protocol: 'JSON', parameters: {}, filter: undefined, headers, eventNames }
-  const bare = model.events.map(({ key }) => ({
-    ...json,
-    name: fieldsOf(key.name),
-    headers: false,
-    eventNames: [key.name],
-  }))
-  const inputs = (config?.inputs ?? []).filter((input) => traitsOf(input).feedsBack).map(withoutRegistry)
-  const outputs = (config?.outputs ?? [])
-    .filter(({ peer }) => inputs.some(({ name }) => name === peer))
-    .map(withoutRegistry)
-  const specsOf = (handlers: Handler[]): HandlerSpec[] => handlers.map((handler) => handlerSpec(handler, model))
+  const json = { name: JSON_EVENTS, protocol: 'JSON', parameters: {}, filter: undefined, ...reading }
+  const bare = (event: string): HandlerSpec => ({ ...json, name: fieldsOf(event), headers: false, eventNames: [event] })
+  const own = [json, { ...json, name: AVRO_EVENTS, protocol: 'AVRO' }, ...model.events.map(({ key }) => bare(key.name))]
+  const [inputs, outputs] = [feedingBack(config?.inputs), feedingBack(config?.outputs)]
   const handlers = {
-    inputs: [
-      ...specsOf(inputs),
-      json,
-      { ...json, name: AVRO_EVENTS, protocol: 'AVRO' },
-      ...(form.decisions ? bare : []),
-    ],
-    outputs: [json, ...specsOf(outputs)],
-    decisions: form.decisions ? { policy: model.key.name, version: model.key.version, sample: 1, mask: [] } : undefined,
+    inputs: [...inputs.map((input) => handlerSpec(input, model)), ...own],
+    outputs: [json, ...outputs.map((output) => handlerSpec(output, model))],
+    decisions: decisions ? { policy: model.key.name, version: model.key.version, ...ALL_DECISIONS } : undefined,
   }
   const policy = await loadPolicy(policySpec({ model, engine, ...handlers }, settings))
   const ofPairs = config && (await createLookUp({ ...config, inputs, outputs }, { outputs }, policy.model, fileRoot))
@@ -84,17 +75,18 @@ export async function loadLocally(subject: Subject, form: Form): Promise<LocalPo
   return { ...policy, lookUp, feedback: new Map(outputs.map(({ name, peer = '' }) => [name, peer])) }
 }
 
+const feedingBack = (handlers: readonly Handler[] = []): Handler[] =>
+  handlers.filter((handler) => traitsOf(handler).feedsBack).map(withoutRegistry)
+
 /** A trial must not need a schema registry, or add to one. */
 const withoutRegistry = (handler: Handler): Handler =>
   handler.protocol.parameters.registry ? { ...handler, protocol: { label: 'JSON', parameters: {} } } : handler
 
 /** How many executions a payload starts. None, if it cannot be read. */
 export function countEvents({ spec, inputs }: LocalPolicy, payload: Payload | null): number {
+  const input = inputs[spec.inputs.findIndex(({ name }) => name === inputFor(payload))] as LoadedInput
   try {
-    return (
-      inputs[spec.inputs.findIndex(({ name }) => name === inputFor(payload))]?.decode(payload ?? '', () => true)
-        .length ?? 0
-    )
+    return input.decode(payload ?? '', () => true).length
   } catch {
     return 0
   }
@@ -121,12 +113,7 @@ export async function openContext(
   occasion?: Occasion,
   given?: ReadonlyMap<string, AlbumContents>,
 ): Promise<LocalContext> {
-  const contents = albums.map((album) => ({
-    album: album.id,
-    ttlMs: album.ttlMs,
-    items: new Map(),
-    ...given?.get(nameOf(album)),
-  }))
+  const contents = albums.map((album) => ({ ...album, items: new Map(), ...given?.get(nameOf(album)) }))
   const { store, updates } = await openFilledStore(contents, () => occasion?.now ?? Date.now())
   // With all items cached, the first batch needs only one pass.
   const cache = new ItemCache()
@@ -138,8 +125,8 @@ export async function openContext(
 export interface Run {
   /** JSON, failure events included. */
   readonly outputs: string[]
-  /** Lines of the decision log. Each has the number of outputs so far, and the last one's extras, which the line may mask. */
-  readonly decisions: { readonly line: string; readonly outputCount: number; readonly extras: Extras | undefined }[]
+  /** Lines of the decision log, each with the number of outputs up to its end. */
+  readonly decisions: { readonly line: string; readonly outputCount: number }[]
   readonly logs: LogLine[]
   /** What could not be read, failed, or was fed back too often. */
   readonly problems: { readonly position: number; readonly cause: string }[]
@@ -159,57 +146,54 @@ export async function runInMemory(
     run: async (_, job) => runPass(policy, { ...job, timer: job.timer ?? 'batch' }, cache),
     learn: (news) => cache.learn(news),
   }
-  const runner: Runner = {
-    program: () => policy,
-    chooseThread: () => thread,
-    takeIds,
-    surroundings: occasion,
-  }
-  const forms = spec.outputs.map(({ name }) => ({
-    name,
-    key: 'handler' as const,
-    followed: true,
-    withheld: !feedback.has(name),
-  }))
-  const outputs = [...forms, { name: 'decisions', key: 'handler' as const, withheld: true }]
+  const runner: Runner = { program: () => policy, chooseThread: () => thread, takeIds, surroundings: occasion }
+  const names = [...spec.outputs.map(({ name }) => name), 'decisions']
+  const outputs = names.map(
+    (name): OutputForm => ({ name, key: 'input', followed: true, withheld: !feedback.has(name) }),
+  )
   const route = { policy: spec.model.key.name, input: firstInput, lane: 'memory', outputs }
   const scope = { signal: NEVER_REVOKED, log, meter: silentMeter }
   const run: Run = { outputs: [], decisions: [], logs: [], problems: [] }
-
+  /** For each record, the count of all that the first record of its chain has fed back. */
   const chains = new WeakMap<object, { returns: number }>()
   const waiting: Arrivals[] = [{ input: firstInput, records }]
+
+  function feedBack(input: string, messages: readonly Outgoing[], { recordOf }: Step): void {
+    const returned: Arrival[] = []
+    for (const message of messages) {
+      const source = recordOf.get(message) as Arrival
+      const chain = chains.get(source) ?? { returns: 0 }
+      const sequel = returnOf(message, { input, payload: message.payload }, chain, route)
+      chains.set(source, chain).set(sequel, chain)
+      if ('stage' in sequel) run.problems.push(sequel)
+      else returned.push(sequel)
+    }
+    while (returned.length > 0) waiting.push({ input, records: takeBatch(returned) })
+  }
+
   for (let batch = waiting.shift(); batch; batch = waiting.shift()) {
     for await (const step of runBatch(batch, { runner, store, route }, scope)) {
-      const { emitted, logs, rejections, failures, counts } = step.pass
-      if (occasion) occasion.nextId += counts.executions
-      run.logs.push(...logs)
-      for (const { level, message, executionId } of logs) log[level]({ executionId }, message)
-      for (const [index, payload] of payloadsOf(emitted).entries()) {
-        if (emitted.outputs[index] === 0) run.outputs.push(String(payload))
-        if (emitted.outputs[index] === forms.length)
-          run.decisions.push({
-            line: String(payload),
-            outputCount: run.outputs.length,
-            extras: emitted.extras.get(index - 1),
-          })
-      }
-      const failed = [...rejections.filter(({ stage }) => stage === 'decode'), ...failures]
-      for (const { source, cause } of failed.sort((a, b) => a.source - b.source))
-        run.problems.push({ position: step.records[source]?.position ?? 0, cause })
-
-      for (const [output, messages] of step.effects.messages) {
-        const [input, returned] = [feedback.get(output) as string, [] as Arrival[]]
-        for (const message of messages) {
-          const source = step.recordOf.get(message) as Arrival
-          const chain = chains.get(source) ?? { returns: 0 }
-          const sequel = returnOf(message, { input, payload: message.payload }, chain, route)
-          if ('stage' in sequel) run.problems.push(sequel)
-          else returned.push(sequel)
-          chains.set(source, chain).set(sequel, chain)
-        }
-        while (returned.length > 0) waiting.push({ input, records: takeBatch(returned) })
-      }
+      if (occasion) occasion.nextId += step.pass.counts.executions
+      for (const { level, message, executionId } of step.pass.logs) log[level]({ executionId }, message)
+      addStep(run, step, spec.outputs.length)
+      for (const [output, messages] of step.effects.messages) feedBack(required(feedback, output), messages, step)
     }
   }
   return run
+}
+
+function addStep(
+  run: Run,
+  { pass: { emitted, logs, rejections, failures }, records }: Step,
+  decisionOutput: number,
+): void {
+  run.logs.push(...logs)
+  for (const [index, payload] of payloadsOf(emitted).entries()) {
+    const output = emitted.outputs[index]
+    if (output === 0) run.outputs.push(String(payload))
+    else if (output === decisionOutput) run.decisions.push({ line: String(payload), outputCount: run.outputs.length })
+  }
+  const failed = [...rejections.filter(({ stage }) => stage === 'decode'), ...failures]
+  for (const { source, cause } of failed.sort((a, b) => a.source - b.source))
+    run.problems.push({ position: records[source]?.position ?? 0, cause })
 }

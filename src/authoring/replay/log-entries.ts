@@ -35,10 +35,8 @@ const sourceOf = ({ decision, letter }: LogEntry): Source | undefined => letter 
 
 const timeOf = ({ decision, letter }: LogEntry): number => decision?.time ?? Date.parse(letter?.time ?? '')
 
-export function isChosen(
-  entry: LogEntry,
-  { key, offset, lane, id, since, until, failed, field = [] }: Choice,
-): boolean {
+export function isChosen(entry: LogEntry, choice: Choice): boolean {
+  const { key, offset, lane, id, since, until, failed, field = [] } = choice
   const [source, time] = [sourceOf(entry), timeOf(entry)]
   const keyText = typeof source?.key === 'object' ? source.key?.base64 : source?.key
   const { decision, letter } = entry

@@ -10,7 +10,7 @@ import { payloadFromJson } from '../../text/payload.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { type Change, changesBetween } from '../changes.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
-import { decide, type Outcome } from '../outcomes.ts'
+import { decide, inheriting, type Outcome } from '../outcomes.ts'
 import { UNKNOWN_ITEM } from '../testing/cases.ts'
 
 export interface Replay {
@@ -35,7 +35,7 @@ export async function replay(logged: DecisionRecord, policy: LocalPolicy): Promi
   const hidden = maskedInputs(logged)
   if (!again) return impossible(...hidden, `its event cannot be read: ${error}`)
 
-  // What was masked on its way out cannot be compared.
+  // A result that the log masks cannot be compared.
   const isShown = ({ left, topic }: Change): boolean =>
     left !== MASKED && logged.context?.[topic.replace(/^album /, '')] !== MASKED
   const changes = changesBetween(logged, again, policy.model)
@@ -66,7 +66,7 @@ export function recordOf({ event, id, source, record = {}, properties }: Decisio
     key: source?.key === undefined ? undefined : payloadFromJson(source.key),
     headers: typeof record.headers === 'object' ? record.headers : undefined,
     timestamp: typeof record.timestamp === 'number' ? record.timestamp : undefined,
-    origin: { request: '', depth: 0, inherits: { executionId: id, properties } },
+    origin: inheriting({ executionId: id, properties }),
   }
 }
 

@@ -94,7 +94,7 @@ function expectations({ outputs, failure, masked, path }: DecisionRecord): objec
   return { out: events.length === 1 ? events[0] : events, path: path.map(stepName) }
 }
 
-/** Plain JSON, unless logic could tell that from what was stored. */
+/** An item as plain JSON, or in its stored form if logic could tell the two apart. */
 function givenItem(text: string, album: string, model: CompiledModel): Json {
   const type = albumNamed(model, album)?.type
   const json = itemAsJson(text, type)

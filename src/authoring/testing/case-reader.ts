@@ -38,7 +38,7 @@ export class CaseReader extends ShapeReader {
     return known.includes(name)
   }
 
-  /** Parses a scalar that is there. */
+  /** Undefined if the node is absent, or after reporting that it cannot be parsed. */
   parsed<T>(node: DocumentNode, parse: (text: string) => T | undefined, hint: string): T | undefined {
     const value = node.present ? parse(this.text(node)) : undefined
     if (node.present && value === undefined) this.wrong(node, `"${node.name}" cannot be "${this.text(node)}"`, hint)

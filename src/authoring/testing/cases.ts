@@ -2,7 +2,7 @@
 
 import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { Position } from '../../errors/diagnostics.ts'
-import type { RecordDetails } from '../../logic/records.ts'
+import type { Arrival } from '../../runtime/commit/effects.ts'
 import type { Occasion } from '../../runtime/in-memory.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 
@@ -11,10 +11,9 @@ export interface Expected<T> {
   readonly at: Position
 }
 
-export interface ExpectedEvent {
+/** The value is the fields that are to be compared. */
+export interface ExpectedEvent extends Expected<JsonObject> {
   readonly name: string | undefined
-  readonly fields: JsonObject
-  readonly at: Position
 }
 
 export interface TestStep {
@@ -22,8 +21,7 @@ export interface TestStep {
   /** The clock, in milliseconds since 1970. */
   readonly now: number
   readonly event: string
-  readonly payload: string
-  readonly record: RecordDetails
+  readonly record: Omit<Arrival, 'position'>
   readonly properties: Readonly<Record<string, string>> | undefined
   readonly out: Expected<readonly ExpectedEvent[]> | undefined
   readonly outRecord: Expected<JsonObject> | undefined
@@ -45,9 +43,7 @@ export interface TestCase {
   readonly steps: readonly TestStep[]
 }
 
-export const DEFAULT_CLOCK = Date.UTC(2025, 0, 1)
-
-/** Wraps an item that JSON cannot say, in the text that a store would hold. */
+/** The key under which a test file gives an item in its stored form, because plain JSON cannot express it. */
 export const STORED = '$stored'
 
 /** Stands for an item whose key is known and whose value is not. */

@@ -4,7 +4,7 @@ import { fileError } from '../../errors/errors.ts'
 
 const TEST_FILE = /\.test\.ya?ml$/
 
-/** A test file, that of a policy, or those in a folder and below it. Tells `onFolder` of each folder that it looks in. */
+/** `path` is a test file, a policy with one beside it, or a folder to search. `onFolder` hears of each folder searched. */
 export function findTestFiles(path: string, onFolder: (folder: string) => void): string[] {
   function search(folder: string): string[] {
     onFolder(folder)

@@ -11,19 +11,13 @@ import { writeJson } from '../../values/json-values.ts'
 import { seedWords } from '../outcomes.ts'
 import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../times.ts'
 import { CaseReader } from './case-reader.ts'
-import {
-  DEFAULT_CLOCK,
-  type Expected,
-  type ExpectedEvent,
-  type TestCase,
-  type TestStep,
-  UNKNOWN_ITEM,
-} from './cases.ts'
+import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 
 const SCHEMA = readSchema('policy-test') as Schema & { definitions: Record<string, Schema> }
 /** The keys of each kind of mapping are those that editors are told of. */
 const keysOf = (kind: string): string[] => Object.keys((SCHEMA.definitions[kind] ?? SCHEMA).properties ?? {})
 
+const DEFAULT_CLOCK = Date.UTC(2025, 0, 1)
 const EXPECTATIONS = ['out', 'outRecord', 'context', 'path', 'fails']
 
 /** Throws every fault of the file at once. */
@@ -52,17 +46,15 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
     now += reader.parsed(step.get('after'), parseDuration, DURATION_HINT) ?? 0
     return readStep(step, now, reader)
   })
-  if (
-    !reader.report.failed &&
-    !steps.some(({ out, outRecord, path, fails, context }) => out || outRecord || path || fails || context.size > 0)
-  ) {
+  const expects = ({ out, outRecord, path, fails, context }: TestStep): unknown =>
+    out || outRecord || path || fails || context.size
+  if (!reader.report.failed && !steps.some(expects))
     reader.report.error(
       'no-expectation',
       'this case expects nothing',
       node.at,
       `give a step ${EXPECTATIONS.join(', ')}`,
     )
-  }
   const known = reader.model.model.tasks.flatMap(({ parameters }) => parameters.map(({ name }) => name))
   const parameters = reader
     .members(given.get('parameters'))
@@ -87,29 +79,25 @@ function readSeed(node: DocumentNode, reader: CaseReader): Omit<Occasion, 'now'>
 }
 
 function readGivenContext(given: DocumentNode, reader: CaseReader): Map<string, AlbumContents> {
-  const context = new Map<string, { items: Map<string, string>; size?: number }>()
-  for (const { node, album } of reader.albums(given.get('context'))) {
+  const context = new Map<string, AlbumContents>()
+  for (const { node, album } of reader.albums(given.get('context')))
     context.set(node.name, {
       items: new Map(reader.members(node).map((item) => [item.name, reader.item(item, album)])),
     })
-  }
   for (const { node } of reader.albums(given.get('otherItems'))) {
-    const items = context.get(node.name)?.items ?? new Map<string, string>()
-    const keys = Array.isArray(node.value) ? node.items().map((key) => reader.text(key)) : []
-    for (const key of keys) if (!items.has(key)) items.set(key, UNKNOWN_ITEM)
-    context.set(node.name, { items, size: items.size + (Array.isArray(node.value) ? 0 : (reader.integer(node) ?? 0)) })
+    const items = new Map(context.get(node.name)?.items)
+    const keys = Array.isArray(node.value) && node.items().map((key) => reader.text(key))
+    for (const key of keys || []) if (!items.has(key)) items.set(key, UNKNOWN_ITEM)
+    context.set(node.name, { items, size: items.size + (keys ? 0 : (reader.integer(node) ?? 0)) })
   }
   return context
 }
 
 function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep {
   reader.keys(node, 'a step', keysOf('step'))
-  for (const key of EXPECTATIONS.filter((key) => node.get(key).value === null)) {
-    reader.wrong(
-      node.get(key),
-      `"${key}" is empty`,
-      key === 'out' ? 'write [] to expect no event' : 'fill it in, or remove it',
-    )
+  for (const key of EXPECTATIONS) {
+    const hint = key === 'out' ? 'write [] to expect no event' : 'fill it in, or remove it'
+    if (node.get(key).value === null) reader.wrong(node.get(key), `"${key}" is empty`, hint)
   }
   reader.oneOf(node, 'the step', ['fails', 'out'])
   reader.oneOf(node, 'the step', ['fails', 'outRecord'])
@@ -117,12 +105,14 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
     node.get(key).present ? { value: read(node.get(key)), at: node.get(key).at } : undefined
   const record = node.get('record')
   reader.keys(record, '"record"', keysOf('record'))
+  const { event, payload } = readTrigger(reader.require(node, 'the step', 'in', "give the event's fields"), reader)
 
   return {
     at: node.at,
     now,
-    ...readTrigger(reader.require(node, 'the step', 'in', "give the event's fields"), reader),
+    event,
     record: {
+      payload,
       key: record.get('key').present ? reader.text(record.get('key')) : undefined,
       headers: reader.texts(record.get('headers')),
       timestamp: reader.parsed(record.get('timestamp'), parseTime, TIME_HINT),
@@ -138,22 +128,15 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
   }
 }
 
-function readTrigger(node: DocumentNode, reader: CaseReader): Pick<TestStep, 'event' | 'payload'> {
+function readTrigger(node: DocumentNode, reader: CaseReader): { event: string; payload: string } {
   const { name, fields } = reader.event(node, reader.triggers)
   const [sole, second] = new Set(reader.triggers.map(({ name }) => name))
-  if (node.present && name === undefined && second !== undefined) {
-    reader.report.error(
-      'no-event-name',
-      'several events start this policy',
-      node.at,
-      `say which, as in "in: { ${sole}: { … } }"`,
-    )
-  }
+  const hint = `say which, as in "in: { ${sole}: { … } }"`
+  if (node.present && name === undefined && second !== undefined)
+    reader.report.error('no-event-name', 'several events start this policy', node.at, hint)
   // Text is sent as it stands, so that a case can hold an event that is broken.
-  return {
-    event: name ?? sole ?? '',
-    payload: typeof fields.value === 'string' ? fields.value : jsonText(fields, name, reader),
-  }
+  const payload = typeof fields.value === 'string' ? fields.value : jsonText(fields, name, reader)
+  return { event: name ?? sole ?? '', payload }
 }
 
 function jsonText(node: DocumentNode, event: string | undefined, reader: CaseReader): string {
@@ -169,7 +152,7 @@ function readExpectedEvent(node: DocumentNode, reader: CaseReader): ExpectedEven
   const { name, fields } = reader.event(node, reader.results)
   if (fields.present && !isJsonObject(fields.value))
     reader.wrong(fields, 'an event must be a mapping of its fields', 'write { field: value }, or { Name: {} }')
-  return { name, fields: reader.fields(fields, name, reader.results), at: node.at }
+  return { name, value: reader.fields(fields, name, reader.results), at: node.at }
 }
 
 /** Holds only the members that are to be compared. */
@@ -193,20 +176,14 @@ function readPathStep(node: DocumentNode, reader: CaseReader): string {
   const [name = '', task] = reader.text(node).split('/')
   const states = reader.model.model.policies.flatMap(({ states }) => states)
   const tasks = states.filter((state) => state.name === name).flatMap(({ tasks }) => tasks.map(({ task }) => task.name))
-  const isState = reader.knows(
-    'state',
-    name,
-    valueAt(node),
-    states.map(({ name }) => name),
-  )
-  if (isState && task !== undefined) reader.knows('task', task, valueAt(node), tasks, `state "${name}"`)
+  const names = states.map(({ name }) => name)
+  if (reader.knows('state', name, valueAt(node), names) && task !== undefined)
+    reader.knows('task', task, valueAt(node), tasks, `state "${name}"`)
   return reader.text(node)
 }
 
 function readExpectedItems(node: DocumentNode, { type }: LinkedAlbum, reader: CaseReader): Expected<Json> {
   if (!node.present) reader.wrong(node, `"${node.name}" is empty`, 'write {} to expect no items')
-  return {
-    value: Object.fromEntries(reader.members(node).map((item) => [item.name, reader.data(item, type)])),
-    at: node.at,
-  }
+  const items = reader.members(node).map((item) => [item.name, reader.data(item, type)])
+  return { value: Object.fromEntries(items), at: node.at }
 }

@@ -1,6 +1,7 @@
 // What `pdpa test` prints.
 import { formatPosition } from '../../errors/diagnostics.ts'
-import { type Coverable, coverageOf } from './coverage.ts'
+import { idOf } from '../../model/keys.ts'
+import type { Model } from '../../model/model.ts'
 import type { CaseResult } from './run-case.ts'
 import type { FileResult } from './run-file.ts'
 
@@ -24,25 +25,40 @@ export interface Summary {
   readonly lines: readonly string[]
   readonly passed: number
   readonly failed: number
-  readonly uncovered: number
+  readonly isCovered: boolean
 }
 
 export function summarise(results: readonly FileResult[]): Summary {
-  const lines = ['']
-  let uncovered = 0
   const models = new Map(results.flatMap(({ policy }) => (policy ? [[policy.file, policy.model] as const] : [])))
-  for (const [file, model] of models) {
-    const own = results.flatMap(({ policy, cases }) => (policy?.file === file ? cases : []))
-    const { states, tasks } = coverageOf(model, own)
-    const share = (parts: readonly Coverable[]): string =>
-      `${parts.filter(({ covered }) => covered).length} of ${parts.length}`
-    const missed = tasks.filter(({ covered }) => !covered)
-    lines.push(`${file}: covered ${share(states)} states, ${share(tasks)} tasks`)
-    lines.push(...missed.map(({ at, title }) => `  ${formatPosition(at)}: no case gets through ${title}`))
-    uncovered += missed.length
-  }
+  const casesOf = (file: string): CaseResult[] =>
+    results.flatMap(({ policy, cases }) => (policy?.file === file ? cases : []))
+  const coverage = Array.from(models, ([file, model]) => coverageLines(file, model, casesOf(file)))
   const cases = results.flatMap(({ cases }) => cases)
   const passed = cases.filter(({ mismatches }) => mismatches.length === 0).length
   const failed = cases.length - passed + results.filter(({ error }) => error !== undefined).length
-  return { lines: [...lines, `${passed} passed, ${failed} failed`], passed, failed, uncovered }
+  const isCovered = coverage.every(({ length }) => length === 1)
+  return { lines: ['', ...coverage.flat(), `${passed} passed, ${failed} failed`], passed, failed, isCovered }
+}
+
+/** The totals, and then each task that was missed. A task counts once for each state that has it. */
+function coverageLines(file: string, { policies }: Model, cases: readonly CaseResult[]): string[] {
+  const placeOf = (policy: string, state: string, task?: string): string =>
+    `policy "${policy}", state "${state}"${task ? `, task "${task}"` : ''}`
+  const places = new Set<string>()
+  for (const { path, failure = '' } of cases.flatMap(({ taken }) => taken)) {
+    for (const { policy, state, task } of path) places.add(placeOf(policy, state, task))
+    // A path ends before the state that failed, but the cause begins by naming that place in the same words.
+    places.add(failure)
+  }
+  const isSeen = (place: string): boolean => [...places].some((seen) => seen.startsWith(place))
+  const states = policies.flatMap(({ key, states }) => states.map((state) => ({ ...state, policy: idOf(key) })))
+  const tasks = states.flatMap(({ policy, name, tasks }) => tasks.map(({ task }) => ({ policy, name, task })))
+  const seen = states.filter(({ policy, name }) => isSeen(placeOf(policy, name)))
+  const missed = tasks.filter(({ policy, name, task }) => !isSeen(placeOf(policy, name, idOf(task))))
+  return [
+    `${file}: covered ${seen.length} of ${states.length} states, ${tasks.length - missed.length} of ${tasks.length} tasks`,
+    ...missed.map(
+      ({ name, task }) => `  ${formatPosition(task.at)}: no case gets through task "${task.name}" of state "${name}"`,
+    ),
+  ]
 }

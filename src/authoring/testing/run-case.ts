@@ -8,7 +8,7 @@ import { itemAsJson } from '../../values/item-json.ts'
 import { EMPTY_RECORD } from '../changes.ts'
 import { albumNamed, type DecisionRecord, formatPath, stepName } from '../decision-record.ts'
 import { type Difference, differences, show } from '../differences.ts'
-import { decide, type Outcome } from '../outcomes.ts'
+import { decide, inheriting, type Outcome } from '../outcomes.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 
 export interface Mismatch {
@@ -20,13 +20,15 @@ export interface CaseResult {
   readonly name: string
   readonly at: Position
   readonly seconds: number
-  /** Of the first step that went wrong, since the later ones build on it. */
+  /** Only those of the first step that went wrong, since the later ones build on it. */
   readonly mismatches: readonly Mismatch[]
   /** What helps to understand them: the path, and what logic logged. */
   readonly notes: readonly string[]
   /** The decisions that count towards coverage. */
   readonly taken: readonly Pick<DecisionRecord, 'path' | 'failure'>[]
 }
+
+const pathOf = (decisions: readonly DecisionRecord[]): Step[] => decisions.flatMap(({ path }) => path)
 
 type Sent = DecisionRecord['outputs']
 
@@ -36,15 +38,11 @@ export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<
   const context = await openContext(policy.model, occasion, testCase.context)
   const result = { name, at, mismatches: [] as Mismatch[], notes: [] as string[], taken: [] as DecisionRecord[] }
   for (const [index, step] of steps.entries()) {
-    const { now, event, payload, record, properties } = step
+    const { now, event, record, properties } = step
     // A step takes an id even if its event cannot be read.
     Object.assign(occasion, { now, nextId: Math.max(occasion.nextId, firstId + index) })
-    const origin = {
-      request: '',
-      depth: 0,
-      inherits: { executionId: executionId + (occasion.nextId - firstId), properties },
-    }
-    const [outcome] = (await decide(policy, context, [{ ...record, payload, origin }], event)) as [Outcome]
+    const origin = inheriting({ executionId: executionId + (occasion.nextId - firstId), properties })
+    const [outcome] = (await decide(policy, context, [{ ...record, origin }], event)) as [Outcome]
     result.mismatches = checkFailure(step, outcome) ?? [
       ...checkEvents(step, outcome),
       ...(await checkContext(step, context.store, policy.model)),
@@ -52,7 +50,7 @@ export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<
     // A failure covers its task only if the case expected it.
     result.taken.push(...outcome.decisions.filter(({ failure }) => !failure || result.mismatches.length === 0))
     if (result.mismatches.length === 0) continue
-    const path = outcome.decisions.flatMap(({ path }) => path)
+    const path = pathOf(outcome.decisions)
     const logs = outcome.logs.map(({ level, message }) => `${level}: ${message}`)
     result.notes = [`step ${index + 1}${path.length > 0 ? ` took ${formatPath(path)}` : ''}`, ...logs]
     break
@@ -78,18 +76,11 @@ function checkEvents({ out, outRecord, path }: TestStep, { decisions }: Outcome)
   return [
     out && unlessAnyFits([...alike, sentBy(decisions)].map((sent) => checkOutputs(out, sent))),
     outRecord && unlessAnyFits([decisions, own].map((some) => checkOutRecord(outRecord, some))),
-    path &&
-      unlessAnyFits(
-        [decisions, own].map((some) =>
-          checkPath(
-            path,
-            some.flatMap(({ path }) => path),
-          ),
-        ),
-      ),
+    path && unlessAnyFits([decisions, own].map((some) => checkPath(path, pathOf(some)))),
   ].flatMap((found) => found ?? [])
 }
 
+/** Nothing if one way of reading an expectation fits, and otherwise what is wrong with the first. */
 const unlessAnyFits = (tries: Mismatch[][]): Mismatch[] | undefined =>
   tries.find(({ length }) => length === 0) ?? tries[0]
 
@@ -105,10 +96,8 @@ async function checkContext({ context }: TestStep, store: ContextStore, model: C
 
 function mismatch(at: Position, { where, left, right }: Difference): Mismatch {
   const looksAlike = typeof right === 'string' && typeof left !== 'string' && show(left) === right
-  return {
-    at,
-    message: `${where}: expected ${show(left)}, got ${show(right)}${looksAlike ? '; put text in quotes' : ''}`,
-  }
+  const hint = looksAlike ? '; put text in quotes' : ''
+  return { at, message: `${where}: expected ${show(left)}, got ${show(right)}${hint}` }
 }
 
 /** An output's events are sent together, so one that is named may stand anywhere in the list. */
@@ -126,9 +115,7 @@ function checkOutputs({ value: expected, at }: Expected<readonly ExpectedEvent[]
     const got = sent.map(({ name, event }) => `${name} ${show(event)}`).join(' and ') || 'no event'
     return [{ at, message: `expected ${wanted}, got ${got}` }]
   }
-  return pairs.flatMap(([{ fields, at }, actual]) =>
-    checkListed(actual?.name ?? '', { value: fields, at }, actual?.event ?? {}),
-  )
+  return pairs.flatMap(([wanted, actual]) => checkListed(actual?.name ?? '', wanted, actual?.event ?? {}))
 }
 
 function checkOutRecord(expected: Expected<JsonObject>, decisions: readonly DecisionRecord[]): Mismatch[] {

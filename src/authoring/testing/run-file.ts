@@ -38,9 +38,8 @@ export async function runTestFile(
     const cases: CaseResult[] = []
     for (const found of readCases(document, usual.model, new Report()).filter(({ name }) => name.includes(filter))) {
       const engine = { ...subject.engine, taskParameters: [...subject.engine.taskParameters, ...found.parameters] }
-      cases.push(
-        await runCase(found, found.parameters.length > 0 ? await loadLocally({ ...subject, engine }, form) : usual),
-      )
+      const policy = found.parameters.length > 0 ? await loadLocally({ ...subject, engine }, form) : usual
+      cases.push(await runCase(found, policy))
     }
     return { file, policy: { file: policyFile, model: subject.model }, cases, error: undefined }
   } catch (error) {

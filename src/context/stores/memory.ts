@@ -31,12 +31,12 @@ export interface AlbumContents {
 
 /** A store in memory whose items were all written just now, and the updates that show them to a cache. */
 export async function openFilledStore(
-  albums: readonly (AlbumContents & { readonly album: string; readonly ttlMs: number | undefined })[],
+  albums: readonly (AlbumContents & { readonly id: string; readonly ttlMs?: number | undefined })[],
   now: () => number,
 ): Promise<{ store: ContextStore; updates: AlbumUpdate[] }> {
   const maps: Maps = new Map()
   const [store, tables, updates] = [await openMemoryStore(now, maps), tablesIn(maps, now), [] as AlbumUpdate[]]
-  for (const { album, ttlMs, items: texts, size: count = texts.size } of albums) {
+  for (const { id: album, ttlMs, items: texts, size: count = texts.size } of albums) {
     if (ttlMs) await store.setTimeToLive(album, ttlMs)
     const { version } = writeItems(tables, album, texts)
     records<AlbumRecord>(tables, 'albums').set(album, { ...readAlbum(tables, album), count })
