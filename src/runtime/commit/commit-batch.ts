@@ -95,7 +95,7 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
       // Logic may run away on a guess, so a suspect sees none. That fetches one item in each pass, too few for some.
       const stopAtMiss = job.timer === 'event' && passes < maxPasses / 2
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await schedule(() => thread.run(spec, { ...job, details, updates, stopAtMiss }))
+      const pass = await schedule(() => thread.run(spec, { stopAtMiss, ...job, details, updates }))
       if (pass.missedDetails && details.size === 0) {
         details = detailsOf(arrivals.records)
         continue

@@ -78,7 +78,7 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
     const details = spec.readsRecords || offered[0]?.origin ? detailsOf(offered) : new Map()
     const origin = spec.decisions && originOf(arrivals, route.lane)
     const timer = suspect === 0 ? 'event' : undefined
-    const job: Job = { ...constants, payloads, details, origin, timer, firstId, idCount, updates: [] }
+    const job: Job = { payloads, details, origin, timer, firstId, idCount, updates: [], ...constants }
     const giveUp = (cause: string, stage?: 'decode'): Promise<Committed> =>
       reject(arrivals, cause, executor, scope, stage)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES

@@ -90,7 +90,8 @@ export class PoolThread implements PolicyThread {
     const task = {
       hash,
       spec: earlierJobs === 0 ? spec : undefined,
-      job: { ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timer, running },
+      // On Node 20, adding a member after a leading spread takes microseconds, which a batch of one event notices.
+      job: { running, ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timer },
       payloads: pack(job.payloads),
       forget: this.#toForget.splice(0),
     }

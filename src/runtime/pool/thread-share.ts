@@ -46,7 +46,7 @@ export function createThreadSharing(
       async run(spec, job) {
         const pass = await threadFor(home).run(spec, inQuarantine() ? { ...job, timer: job.timer ?? 'batch' } : job)
         if (pass.interruption) quarantineEnd = performance.now() + QUARANTINE_MS
-        return { ...pass, instance: chosen.indexOf(home) }
+        return { instance: chosen.indexOf(home), ...pass }
       },
     })
 

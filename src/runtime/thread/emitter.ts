@@ -65,7 +65,7 @@ export class Emitter {
   }
 
   finish(): Emitted {
-    return { ...this.#lists, blocks: this.#ends.map((_, output) => this.open(output).copy()), extras: this.extras }
+    return { blocks: this.#ends.map((_, output) => this.open(output).copy()), extras: this.extras, ...this.#lists }
   }
 }
 

@@ -20,7 +20,7 @@ const inTurn = pLimit(1)
 export default function run({ payloads, job, ...task }: ThreadTask): Promise<unknown> {
   return inTurn(async () => {
     await nextTurn()
-    const pass = await host({ ...task, job: { ...job, payloads: unpack(payloads) } })
+    const pass = await host({ job: { ...job, payloads: unpack(payloads) }, ...task })
     return move({ [transferableSymbol]: pass.emitted.blocks.map(({ buffer }) => buffer), [valueSymbol]: pass })
   })
 }
