@@ -6,7 +6,7 @@ const callWork = new vm.Script('work()')
 
 /**
  * Returns false if `work` had to be stopped. It is then cut off wherever it is, and no `catch` or `finally`
- * in it runs. Each call starts a watchdog thread, so this is for a batch at a time.
+ * in it runs. Each call starts a thread to keep the time, which is too costly to do for every event.
  */
 export function finishesWithin(milliseconds: number, work: () => void): boolean {
   context.work = work
