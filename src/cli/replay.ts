@@ -17,6 +17,7 @@ interface ReplayOptions extends RootOptions, Choice {
 }
 
 const MAX_WARNINGS = 10
+const REPLAYED_TOGETHER = 64
 const VERDICTS = ['identical', 'different', 'not exact'] as const
 
 export async function replayLogs(file: string, logs: readonly string[], options: ReplayOptions): Promise<void> {
@@ -76,9 +77,13 @@ export async function replayLogs(file: string, logs: readonly string[], options:
   }
 
   for await (const { name, records } of readDecisionLog(logs, subject, options)) {
-    const lines: string[][] = []
-    for (const { payload, position } of records) lines.push(await handle(String(payload), `${name}:${position}`))
-    await print(lines.flat())
+    // Each entry has a context of its own, so they can run together, and then share a timer.
+    for (let start = 0; start < records.length; start += REPLAYED_TOGETHER) {
+      const some = records.slice(start, start + REPLAYED_TOGETHER)
+      await print(
+        (await Promise.all(some.map(({ payload, position }) => handle(String(payload), `${name}:${position}`)))).flat(),
+      )
+    }
   }
   if (chosen === 0)
     throw new PdpaError(

@@ -25,9 +25,9 @@ import { returnOf } from './deliver/returns.ts'
 import { createLookUp, type LookUp } from './deploy/lookups.ts'
 import { handlerSpec, policySpec } from './deploy/policy-spec.ts'
 import { payloadsOf } from './thread/emitter.ts'
+import { createInlineRunner, type RunInline } from './thread/inline.ts'
 import type { HandlerSpec, LogLine, PolicyThread } from './thread/job.ts'
 import { type LoadedInput, type LoadedPolicy, loadPolicy } from './thread/loaded-policy.ts'
-import { runPass } from './thread/pass.ts'
 
 /** A model, and all that it is run with. Of the config's handlers, only those that feed events back are used. */
 export interface Subject {
@@ -44,6 +44,7 @@ export interface Form extends Pick<HandlerSpec, 'headers' | 'eventNames'> {
 }
 
 export interface LocalPolicy extends LoadedPolicy {
+  readonly run: RunInline
   readonly lookUp: LookUp
   /** From each output that feeds events back to the input that takes them. */
   readonly feedback: ReadonlyMap<string, string>
@@ -72,7 +73,8 @@ export async function loadLocally(subject: Subject, { decisions, ...reading }: F
   const ofPairs = config && (await createLookUp({ ...config, inputs, outputs }, { outputs }, policy.model, fileRoot))
   // The JSON output comes before the config's, and has nothing to look up.
   const lookUp: LookUp = async (...batch) => (await ofPairs?.(...batch))?.toSpliced(1, 0, undefined) ?? []
-  return { ...policy, lookUp, feedback: new Map(outputs.map(({ name, peer = '' }) => [name, peer])) }
+  const feedback = new Map(outputs.map(({ name, peer = '' }) => [name, peer]))
+  return { ...policy, run: createInlineRunner(policy), lookUp, feedback }
 }
 
 const feedingBack = (handlers: readonly Handler[] = []): Handler[] =>
@@ -141,11 +143,7 @@ export async function runInMemory(
   firstInput = inputFor(records[0]?.payload),
 ): Promise<Run> {
   const { spec, feedback } = policy
-  const thread: PolicyThread = {
-    // No watchdog can stop the calling thread, so every job needs a timer.
-    run: async (_, job) => runPass(policy, { ...job, timer: job.timer ?? 'batch' }, cache),
-    learn: (news) => cache.learn(news),
-  }
+  const thread: PolicyThread = { run: (_, job) => policy.run(job, cache), learn: (news) => cache.learn(news) }
   const runner: Runner = { program: () => policy, chooseThread: () => thread, takeIds, surroundings: occasion }
   const names = [...spec.outputs.map(({ name }) => name), 'decisions']
   const outputs = names.map(

@@ -101,6 +101,14 @@ describe('pdpa replay', () => {
     expect(none).toMatchObject({ code: 1, stderr: expect.stringContaining("none of the log's 10 entries") })
   })
 
+  test('blames logic that does not end on its own decision alone', async () => {
+    const folder = await loggedRun()
+    folder.write('new.yaml', POLICY.replace('      person.draws', "      while (kind === 'list');\n      person.draws"))
+    const result = await folder.pdpa('replay new.yaml log.jsonl --quiet --logic-timeout-ms 500')
+    expect(result.stdout).toMatch(/in.jsonl:6 [\s\S]*time limit of 500 ms/)
+    expect(summary(result)).toBe('9 identical, 1 different')
+  })
+
   test('does not call a masked decision exact, and skips a torn line', async () => {
     const folder = await loggedRun({ decisionFile: 'log.jsonl', decisionMask: ['extra'] })
     folder.write('torn.jsonl', `${folder.read('log.jsonl').slice(0, 150)}\n{"format":1}\n${folder.read('log.jsonl')}`)
