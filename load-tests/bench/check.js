@@ -1,17 +1,40 @@
 // A figure counts only if the outputs behind it are right.
-import { isRight } from './workloads.js'
+import { fieldsOf, isAnswered, isRight } from './workloads.js'
 
-/** Each of the sales must be answered once, and rightly. `copies` is how often each was sent. */
-export async function checkOutputs(outputs, workload, events, { copies = 1, ordered = false } = {}) {
-  const answers = new Uint8Array(events)
+function checkOutput(event, due, workload) {
+  if (!isRight(event, workload)) throw new Error(`a wrong output: ${JSON.stringify(event)}`)
+  if (event.id !== due) throw new Error(`sale ${event.id} came in place of sale ${due}`)
+}
+
+export function checkNumber(outputs, due) {
+  if (outputs !== due) throw new Error(`${outputs} outputs in place of ${due}`)
+}
+
+/** The outputs must answer the first sales, each rightly, once and in order. Returns their number. */
+export async function checkFile(outputs, workload) {
   let seen = 0
-  for await (const event of outputs) {
-    if (!isRight(event, workload)) throw new Error(`a wrong output: ${JSON.stringify(event)}`)
-    if (ordered && event.id !== seen) throw new Error(`sale ${event.id} came in place of sale ${seen}`)
-    if (!(answers[event.id]++ < copies)) throw new Error(`sale ${event.id} was answered more often than it was sent`)
+  for await (const event of outputs) checkOutput(event, seen++, workload)
+  return seen
+}
+
+/** The same for each partition of a topic, whose records are `[partition, key, event]` and must keep their sale's key. */
+export async function checkPartitions(records, workload, events, partitionOf) {
+  const { keys } = workload
+  const partitions = Uint8Array.from({ length: Math.min(keys, events) }, (_, id) =>
+    partitionOf(fieldsOf(id, keys).branch),
+  )
+  const next = []
+  let seen = 0
+  for await (const [partition, key, event] of records) {
+    let due = next[partition] ?? 0
+    while (due < events && !(partitions[due % keys] === partition && isAnswered(due, workload))) due++
+    if (due === events) throw new Error(`an output too many: ${JSON.stringify(event)}`)
+    checkOutput(event, due, workload)
+    if (key !== event.branch) throw new Error(`sale ${event.id} has the key ${key}`)
+    next[partition] = due + 1
     seen++
   }
-  if (seen !== events * copies) throw new Error(`${seen} outputs for ${events * copies} events`)
+  return seen
 }
 
 /** Returns a function that takes a counter's outputs as they arrive. Each must be right, and the next of its key. */
@@ -24,29 +47,11 @@ export function inKeyOrder(workload) {
   }
 }
 
-/** For counters that race: in whatever order, each key's counts must be 1 to the number of its sales, each once. */
-export function checkRacingCounts(outputs, { keys }, events, copies) {
-  const given = new Set()
-  async function* counted() {
-    for await (const event of outputs) {
-      const key = event.id % keys
-      const [slot, most] = [event.count * keys + key, copies * Math.ceil((events - key) / keys)]
-      if (!(event.count >= 1 && event.count <= most) || given.has(slot))
-        throw new Error(`a wrong count: ${JSON.stringify(event)}`)
-      given.add(slot)
-      yield event
-    }
-  }
-  return checkOutputs(counted(), { keys }, events, { copies })
-}
-
-/** A sample may be six standard deviations off its share. */
-export async function checkDecisions(records, events, share) {
+export async function checkDecisions(records, outputs) {
   let logged = 0
   for await (const record of records) {
     if (record.outputs?.length !== 1) throw new Error(`a wrong decision: ${JSON.stringify(record)}`)
     logged++
   }
-  if (Math.abs(logged - events * share) > 6 * Math.sqrt(events * share * (1 - share)))
-    throw new Error(`${logged} decisions were logged of ${events}, for a share of ${share}`)
+  if (logged !== outputs) throw new Error(`${logged} decisions were logged for ${outputs} outputs`)
 }

@@ -1,4 +1,4 @@
-// Has a row's contestants take turns, and turns their figures into results.
+// Has the contestants take turns, and turns their figures into results.
 import { Unavailable } from './session.js'
 
 export function median(values) {
@@ -6,7 +6,7 @@ export function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
 }
 
-/** `tell(contestant, error?)` hears of each run. A contestant that fails takes no further turn, and the others go on. */
+/** `tell(contestant, { runs, error })` hears of each run. A contestant that fails takes no further turn, and the others go on. */
 export async function race(session, measures, rounds, tell) {
   const contestants = new Set(measures.flatMap(({ subject, baseline }) => (baseline ? [baseline, subject] : [subject])))
   const records = new Map(Array.from(contestants, (contestant) => [contestant, { runs: [] }]))
@@ -20,7 +20,7 @@ export async function race(session, measures, rounds, tell) {
       } catch (error) {
         record.error = error
       }
-      tell(contestant, record.error)
+      tell(contestant, record)
     }
   }
   return measures.map((measure) => judge(measure, records))
@@ -36,12 +36,12 @@ function judge(measure, records) {
     const why = `${side.name}: ${records.get(side).error.message.split('\n')[0]}`
     return { ...measure, figure, verdict: broken ? 'failed' : 'not run', why }
   }
-  const [ours, theirs] = sides.map((side, index) =>
-    median(records.get(side).runs.map((run) => run[[figure, baselineFigure][index]])),
-  )
+  const typical = (side, name) => median(records.get(side).runs.map((run) => run[name]))
+  const some = (mark) => figure === 'rate' && sides.some((side) => records.get(side).runs.some((run) => run[mark]))
+  const [ours, theirs] = sides.map((side, index) => typical(side, [figure, baselineFigure][index]))
   const value = ours / (theirs ?? 1)
-  const cold = figure === 'rate' && sides.some((side) => records.get(side).runs.some((run) => run.cold))
-  const result = { ...measure, figure, ours, theirs, value, cold }
+  const cpu = figure === 'rate' ? sides.map((side) => [typical(side, 'cpu'), typical(side, 'storeCpu')]) : []
+  const result = { ...measure, figure, ours, theirs, value, cpu, cold: some('cold'), cut: some('cut') }
   if (atLeast === undefined && atMost === undefined) return result
   /** 1 is just on target, and more is better. */
   const margin = atLeast === undefined ? atMost / value : value / atLeast

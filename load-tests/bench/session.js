@@ -16,7 +16,7 @@ export async function need(what, get) {
   }
 }
 
-export async function openSession({ scale = 1, profile } = {}) {
+export async function openSession({ scale = 1, seconds, threads, streamThreads, profile } = {}) {
   const shared = mkdtempSync(join(tmpdir(), 'pdpa-bench-'))
   process.on('exit', () => rmSync(shared, { recursive: true, force: true, maxRetries: 3 }))
   const nextPort = await reservePorts()
@@ -29,7 +29,12 @@ export async function openSession({ scale = 1, profile } = {}) {
   }
 
   const session = {
+    seconds,
+    threads,
+    streamThreads,
     profile,
+    /** Sentences for the report. */
+    notes: [],
     /** `make` gets a path that it may use. */
     once,
     ports: { rest: nextPort(), probes: nextPort() },

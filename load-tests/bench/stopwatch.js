@@ -1,34 +1,46 @@
 // Times every contestant in one way: from outside, by watching its outputs arrive.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { start } from './programs.js'
+import { cpuTime } from './usage.js'
 
-const WARM_UP = 0.25
+const WARM_UP = { share: 0.25, milliseconds: 10_000 }
 const STALL_MS = 120_000
 
 /**
- * Runs the programs until `progress()` reaches the total. The clock starts after the first quarter of the outputs,
- * which leaves out start-up and warm-up. A run is `cold` if it is too short for that.
- * A program that never ends by itself is sent `signal`, after `beforeEnd`.
+ * Watches `progress()` until it reaches the total, or for `run.seconds` after the warm-up; the run is then `cut`.
+ * The warm-up ends after a quarter of the outputs, or ten seconds after the first. A run is `cold` if it is too short
+ * to have one. The CPU times are microseconds for each output, of the worker and of the process `storePid`.
  */
-export async function time(run, programs, { progress, total, signal, beforeEnd, pollMs = 10 }) {
-  const processes = programs.map((program) => start(run, program))
-  let latest = { at: performance.now(), done: 0 }
+export async function time(run, worker, { progress, total, storePid, pollMs = 10 }) {
+  const sample = (done, before) => ({
+    at: performance.now(),
+    done,
+    // A worker on files ends by itself, and may be gone when its last outputs are seen.
+    cpu: cpuTime(worker.pid) ?? before?.cpu,
+    storeCpu: storePid && cpuTime(storePid),
+  })
+  let latest = sample(0)
   let warm = latest
+  let firstOutputAt
 
-  while (latest.done < total) {
+  while (latest.done < total && !(warm.done > 0 && latest.at - warm.at > 1000 * run.seconds)) {
     await sleep(pollMs)
-    const allEnded = !processes.some(({ isRunning }) => isRunning())
+    const ended = !worker.isRunning()
     const done = await progress()
-    if (done > latest.done) latest = { at: performance.now(), done }
-    if (done <= total * WARM_UP) warm = latest
-    if (allEnded && done < total) {
-      await Promise.all(processes.map(({ end }) => end()))
-      throw await processes[0].endedEarly()
+    if (done > latest.done) {
+      latest = sample(done, latest)
+      firstOutputAt ??= latest.at
+      if (done <= total * WARM_UP.share && latest.at - firstOutputAt <= WARM_UP.milliseconds) warm = latest
     }
+    if (ended && done < total) throw await worker.endedEarly()
     if (performance.now() - latest.at > STALL_MS) throw new Error(`it stalled after ${done} of ${total} outputs`)
   }
-  await beforeEnd?.(run)
-  const peaks = await Promise.all(processes.map(({ end }) => end(signal)))
-  const rate = (1000 * (latest.done - warm.done)) / (latest.at - warm.at)
-  return { events: total, rate, memory: Math.max(...peaks), cold: warm.done === 0 }
+  const each = (figure) => (latest[figure] - warm[figure]) / (latest.done - warm.done)
+  return {
+    rate: 1000 / each('at'),
+    cpu: each('cpu'),
+    storeCpu: each('storeCpu'),
+    seen: latest.done,
+    cut: latest.done < total,
+    cold: warm.done === 0,
+  }
 }

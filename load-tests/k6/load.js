@@ -31,7 +31,8 @@ async function load(run) {
   const { exited } = launch(k6(command, scenario, { ...options, port: run.ports.rest }), log)
   const how = await within('k6 to end', exited, 1000 * (2 * (options.seconds ?? 0) + SPARE_SECONDS))
   console.log(readFileSync(log, 'utf8').slice(-20_000))
-  console.log(`The worker's peak resident memory was ${Math.round(await worker.end('SIGTERM'))} MB.`)
+  const memory = await worker.end('SIGTERM')
+  if (memory) console.log(`The worker's peak resident memory was ${Math.round(memory)} MB.`)
   if (how !== 0) throw new Error(`k6 ended with ${how}`)
 }
 

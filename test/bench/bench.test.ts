@@ -4,8 +4,9 @@ import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { chart } from '../../load-tests/bench/chart.js'
 import { race } from '../../load-tests/bench/race.js'
-import { loadRow, ROWS } from '../../load-tests/bench/rows.js'
+import { ROWS } from '../../load-tests/bench/rows.js'
 import { Unavailable } from '../../load-tests/bench/session.js'
+import { time } from '../../load-tests/bench/stopwatch.js'
 import { table } from '../../load-tests/bench/table.js'
 import { ROOT } from '../support/cli.ts'
 
@@ -51,12 +52,27 @@ test('a rate that includes start-up is marked', async () => {
   expect(table(results)).toMatch(/50 % †.*too few events/s)
 })
 
-test.each(ROWS)('the row %s loads', async (row) => {
-  expect((await loadRow(row))[0].subject.measure).toBeTypeOf('function')
+test("a rate comes with each side's CPU time, and with that of Redis", async () => {
+  const subject = { name: 'ours', measure: () => ({ rate: 5, cpu: 3, storeCpu: 0.5 }) }
+  const baseline = { name: 'theirs', measure: () => ({ rate: 5, cpu: 4, storeCpu: Number.NaN }) }
+  expect(table(await race(session, [{ title: 'A', subject, baseline }], 1, () => {}))).toMatch(/3 \+ 0.5 µs +\| 4 µs/)
 })
 
-test('the command measures real processes', { tags: ['release/bench'] }, async () => {
-  const args = [join(ROOT, 'load-tests/bench/bench.js'), 'files', 'ready', '--scale', '0.002', '--rounds', '1']
+test('a contestant that would take too long is cut off', async () => {
+  let outputs = 0
+  const worker = { pid: process.pid, isRunning: () => true }
+  const timed = await time({ seconds: 0 }, worker, { progress: () => ++outputs, total: 8, pollMs: 1 })
+  expect(timed).toMatchObject({ seen: 3, cut: true, cold: false })
+})
+
+test('rows with the same job share their run of Kafka Streams', () => {
+  const measures = [...ROWS['count-redis'], ...ROWS['count-lmdb']]
+  expect(new Set(measures.map(({ baseline }) => baseline)).size).toBe(1)
+})
+
+test('the command measures real processes', { tags: ['release/bench'], timeout: 300_000 }, async () => {
+  const flags = ['--scale', '0.002', '--stream-threads', '1']
+  const args = [join(ROOT, 'load-tests/bench/bench.js'), 'exactly-once-redis', 'decision-log-files', ...flags]
   const { stdout } = await promisify(execFile)(process.execPath, args)
-  expect(stdout.match(/\| (met|missed) +\|/g)).toHaveLength(3)
+  expect(stdout.match(/\| (met|missed) +\|/g)).toHaveLength(2)
 })

@@ -1,46 +1,28 @@
-// Contestants that read a file of sales and write a file of answers.
-import { checkOutputs } from '../check.js'
+// pdpa reads a file of sales and writes a file of answers.
+import { checkFile, checkNumber } from '../check.js'
 import { lineCounter, readLines, salesFile } from '../json-lines.js'
-import { between, handler, pdpaRun, rival } from '../programs.js'
+import { between, handler, pdpaRun, start } from '../programs.js'
 import { time } from '../stopwatch.js'
-import { COPY } from '../workloads.js'
+import { hasHeaders } from '../workloads.js'
 
-export const EVENTS = 1_000_000
+const EVENTS = 1_000_000
 
-export const fileConfig = (input, output) =>
-  between(handler('FILE', { fileName: input }), handler('FILE', { fileName: output }))
-
-/** `program(run, input, output)` gives the process to time. */
-export function fileToFile(name, workload, program, { events = EVENTS, ...ending } = {}) {
-  return {
-    name,
-    async measure(run) {
-      const [total, output] = [run.scaled(events), run.path('out.jsonl')]
-      const programs = [await program(run, salesFile(run, workload, total), output)]
-      const figures = await time(run, programs, { progress: lineCounter(run, [output]), total, ...ending })
-      await checkOutputs(readLines(output), workload, total, { ordered: true })
-      return figures
-    },
-  }
-}
-
-export const bareLoop = fileToFile('JSON.parse and JSON.stringify', COPY, (_, ...files) => rival('bare-loop', files))
-
-/** Shows what a second core is worth on this machine, for work that shares nothing. */
-export const twoBareLoops = {
-  name: 'two loops of JSON.parse and JSON.stringify',
+/** `env(run)` gives settings. */
+export const pdpaOnFiles = (workload, { name = workload.name, events = EVENTS, env } = {}) => ({
+  name: `pdpa, ${name}`,
   async measure(run) {
-    const each = run.scaled(EVENTS)
-    const outputs = ['first', 'second'].map((name) => run.path(`${name}.jsonl`))
-    const programs = outputs.map((output) => rival('bare-loop', [salesFile(run, COPY, each), output]))
-    const figures = await time(run, programs, { progress: lineCounter(run, outputs), total: 2 * each })
-    for (const output of outputs) await checkOutputs(readLines(output), COPY, each, { ordered: true })
-    return figures
-  },
-}
+    const [total, output] = [run.scaled(events), run.path('out.jsonl')]
+    const file = (fileName) => handler('FILE', { fileName }, { headers: hasHeaders(workload) })
+    const config = between(file(salesFile(run, workload, total)), file(output))
+    const [settings, progress] = [await env?.(run), lineCounter(run, output)]
 
-/** `env(run)` gives settings. Every key of the workload is used, unless `events` says otherwise. */
-export function pdpaOnFiles(workload, { name = workload.name, events = Math.max(EVENTS, workload.keys), env } = {}) {
-  const program = async (run, ...files) => pdpaRun(run, workload, fileConfig(...files), await env?.(run))
-  return fileToFile(`pdpa, ${name}`, workload, program, { events })
-}
+    const worker = start(run, pdpaRun(run, workload, config, settings))
+    const timed = await time(run, worker, { progress, total })
+    // A job over files that is interrupted ends with a failure.
+    await (timed.cut ? worker.stop('SIGTERM') : worker.end())
+
+    const outputs = await checkFile(readLines(output), workload)
+    if (!timed.cut) checkNumber(outputs, total)
+    return { ...timed, outputs }
+  },
+})

@@ -1,93 +1,72 @@
-// Contestants that read a topic, which is filled beforehand, and write another.
-import { ensureRdkafka } from '../../../scripts/rdkafka.js'
-import { using } from '../../support/drivers.js'
+// Contestants that read one topic and write another. A *job* is `{ workload, format, compression, exactlyOnce }`.
+// An *engine* is `{ name, start(run, job, topics) }`, which starts a worker for the job.
+import { readFileSync } from 'node:fs'
 import { until } from '../../support/waiting.js'
-import { checkOutputs } from '../check.js'
-import { FORMATS } from '../formats.js'
-import { idChunks } from '../json-lines.js'
-import { between, handler, pdpaRun, rival } from '../programs.js'
-import { need } from '../session.js'
+import { checkNumber } from '../check.js'
 import { time } from '../stopwatch.js'
-import { COPY, sale } from '../workloads.js'
+import { checkTopic, connected, JSON_FORMAT, PARTITIONS, salesTopic, topicsTool } from '../topics.js'
+import { COUNTER, isAnswered } from '../workloads.js'
 
-const EVENTS = 300_000
-export const PARTITIONS = 4
+const EVENTS = 2_000_000
+const PACE = { perSecond: 10_000, seconds: 24 }
+/** The offsets of a topic also count the markers of transactions, and whatever was aborted. */
+const LEAST_COMMITTED_SHARE = 0.95
 
-export async function connected(run, client) {
-  run.defer(() => client.disconnect())
-  await client.connect()
-  return client
+export const COUNT = { workload: COUNTER, format: JSON_FORMAT, compression: 'none', exactlyOnce: false }
+
+const sum = (partitions, member) => partitions.reduce((all, partition) => all + Number(partition[member]), 0)
+
+function outputsOf(workload, events) {
+  let outputs = 0
+  for (let id = 0; id < events; id++) if (isAnswered(id, workload)) outputs++
+  return outputs
 }
 
-/** The sales with these ids, as records that are keyed by their branch. */
-export function saleRecords(ids, keys, format) {
-  const { encode } = FORMATS[format](COPY)
-  return ids.map((id) => sale(id, keys)).map((event) => ({ key: event.branch, value: encode(event) }))
-}
+/** Works off a topic that is filled beforehand. Its rate and CPU times are for each input record. */
+export const onBacklog = (engine, job, variant) => ({
+  name: `${engine.name}, ${variant}`,
+  async measure(run) {
+    const [kafka, events, output] = [await run.kafka(), run.scaled(EVENTS), `${run.name}-out`]
+    const input = await salesTopic(run, job, events)
+    const admin = await connected(run, kafka.client.admin())
+    await kafka.createTopics({ [output]: PARTITIONS })
+    run.defer(() => admin.deleteTopics({ topics: [output] }))
+    const total = outputsOf(job.workload, events)
+    const progress = async () => sum(await admin.fetchTopicOffsets(output), 'high')
+    const committed = async () =>
+      sum((await admin.fetchOffsets({ groupId: run.name, topics: [input] }))[0].partitions, 'offset')
 
-function salesTopic(run, kafka, { keys }, format, events) {
-  const topic = `sales-${format}-${keys}-${events}`
-  return run.once(topic, async () => {
-    await kafka.createTopics({ [topic]: PARTITIONS })
-    const producer = await connected(run, kafka.client.producer({ idempotent: true }))
-    for (const ids of idChunks(events)) await producer.send({ topic, messages: saleRecords(ids, keys, format) })
-    return topic
-  })
-}
+    const worker = await engine.start(run, job, { input, output })
+    const timed = await time(run, worker, { progress, total, storePid: worker.storePid, pollMs: 25 })
+    // With its markers, the output reaches the total a moment before the last transaction.
+    if (job.exactlyOnce && !timed.cut) await until('the last commit', async () => (await committed()) >= events)
+    const memory = await worker.end('SIGTERM')
 
-async function readTopic(run, kafka, topic, count) {
-  const consumer = await connected(run, kafka.client.consumer({ groupId: `${topic}-check`, maxWaitTimeInMs: 50 }))
-  const values = []
-  await consumer.subscribe({ topic, fromBeginning: true })
-  await consumer.run({
-    async eachBatch({ batch }) {
-      for (const { value } of batch.messages) values.push(value)
-    },
-  })
-  await until('the outputs to be read', () => values.length >= count)
-  return values
-}
+    const outputs = await checkTopic(run, output, job, events)
+    if (!timed.cut) checkNumber(outputs, total)
+    if (outputs < timed.seen * LEAST_COMMITTED_SHARE) throw new Error(`${outputs} outputs in ${timed.seen} offsets`)
+    const share = total / events
+    const { rate, cpu, storeCpu } = timed
+    return { ...timed, rate: rate / share, cpu: cpu * share, storeCpu: storeCpu * share, outputs, memory }
+  },
+})
 
-function kafkaToKafka(name, workload, { driver, format }, program) {
-  return {
-    name: `${name}, ${format} on ${driver}`,
-    async measure(run) {
-      if (driver === 'node-rdkafka') await run.once(driver, () => need(driver, ensureRdkafka))
-      const [kafka, total, output] = [await run.kafka(), run.scaled(EVENTS), run.name]
-      const input = await salesTopic(run, kafka, workload, format, total)
-      const admin = await connected(run, kafka.client.admin())
-      await kafka.createTopics({ [output]: PARTITIONS })
-      run.defer(() => admin.deleteTopics({ topics: [output] }))
-      const progress = async () => (await admin.fetchTopicOffsets(output)).reduce((sum, { high }) => sum + +high, 0)
+/** Counts sales that come at a steady rate. */
+export const atSteadyRate = (engine) => ({
+  name: `${engine.name}, latency`,
+  async measure(run) {
+    const [input, output, result] = [`${run.name}-in`, `${run.name}-out`, run.path('p99')]
+    const { keys } = COUNT.workload
+    const events = keys + run.scaled(PACE.perSecond * PACE.seconds)
+    await (await run.kafka()).createTopics({ [input]: PARTITIONS, [output]: PARTITIONS })
 
-      const programs = [program(run, { broker: kafka.address, group: run.name, input, output })]
-      const figures = await time(run, programs, { progress, total, signal: 'SIGTERM', pollMs: 25 })
-      const values = await readTopic(run, kafka, output, await progress())
-      await checkOutputs(values.map(FORMATS[format](workload).decode), workload, total)
-      return figures
-    },
-  }
-}
+    const worker = await engine.start(run, COUNT, { input, output })
+    const paced = topicsTool(run, 'pace', input, output, keys, events, PACE.perSecond, result)
+    const crash = await Promise.race([paced, worker.endedEarly()])
+    if (crash) throw crash
+    await worker.end('SIGTERM')
 
-export function bareRelay({ driver = 'kafkajs', format = 'JSON' }) {
-  return kafkaToKafka('a bare relay', COPY, { driver, format }, (_, { broker, group, input, output }) =>
-    rival(`${driver}-relay`, [broker, group, input, output, format], using(driver)),
-  )
-}
-
-export function pdpaOnKafka(workload, { name = workload.name, driver = 'kafkajs', format = 'JSON', env }) {
-  return kafkaToKafka(`pdpa, ${name}`, workload, { driver, format }, (run, { broker, group, input, output }) => {
-    const on = (parameters, shape) =>
-      handler(
-        'KAFKA',
-        { bootstrapServers: broker, ...parameters },
-        { eventProtocolParameters: FORMATS[format](shape).protocol },
-      )
-    const config = between(
-      on({ groupId: group, consumerTopicList: [input], kafkaProperties: [['auto.offset.reset', 'earliest']] }, COPY),
-      on({ producerTopic: output, recordKey: 'input' }, workload),
-    )
-    const settings = { PDPA_DATA_DIR: run.path('data'), PDPA_HTTP_PORT: run.ports.probes }
-    return pdpaRun(run, workload, config, { ...using(driver), ...settings, ...env?.(run) })
-  })
-}
+    checkNumber(await checkTopic(run, output, COUNT, events), events)
+    return { p99: Number(readFileSync(result, 'utf8')) }
+  },
+})

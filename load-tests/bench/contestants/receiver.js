@@ -7,10 +7,10 @@ import { until } from '../../support/waiting.js'
 import { inKeyOrder } from '../check.js'
 import { between, handler, pdpaRun, start } from '../programs.js'
 import { median } from '../race.js'
-import { COUNTER } from '../workloads.js'
-import { connected, PARTITIONS, saleRecords } from './kafka.js'
+import { connected, PARTITIONS } from '../topics.js'
+import { COUNTER, sale } from '../workloads.js'
 
-const WORKLOAD = { ...COUNTER, model: 'addressed-counter' }
+const WORKLOAD = { ...COUNTER, model: 'addressed-counter.apex' }
 const FAILING_BRANCH = 'branch-0'
 const WARM_UP_EVENTS = 50_000
 const MINUTE_MS = 60_000
@@ -57,8 +57,11 @@ async function openTopic(run, kafka, receiver) {
   let sent = 0
   return async () => {
     for (const goal = receiver.taken + BACKLOG; sent < goal; sent += CHUNK) {
-      const ids = Array.from({ length: CHUNK }, (_, index) => sent + index)
-      await producer.send({ topic, messages: saleRecords(ids, WORKLOAD.keys, 'JSON') })
+      const sales = Array.from({ length: CHUNK }, (_, index) => sale(sent + index, WORKLOAD.keys))
+      await producer.send({
+        topic,
+        messages: sales.map((event) => ({ key: event.branch, value: JSON.stringify(event) })),
+      })
     }
     return sent
   }

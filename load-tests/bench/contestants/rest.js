@@ -9,7 +9,7 @@ const TIMEOUT_MS = 60_000
 const call = (port, path, options) =>
   fetch(`http://127.0.0.1:${port}${path}`, { ...options, signal: AbortSignal.timeout(TIMEOUT_MS) })
 
-export const restConfig = (port) =>
+const restConfig = (port) =>
   between(
     handler(
       'RESTSERVER',
@@ -46,7 +46,8 @@ export function startPdpa(run, threads = 1) {
 
 export const startEcho = (run) => startServer(run, rival('fastify-echo', [`${run.ports.rest}`]), run.ports.rest)
 
-export async function checkAnswer({ ports }, path = '/apex/in/EventIn') {
+export async function checkAnswer({ ports }) {
+  const path = '/apex/in/EventIn'
   const body = JSON.stringify(sale(7, ONE_STATE.keys))
   const reply = await call(ports.rest, path, { method: 'POST', headers: { 'content-type': 'application/json' }, body })
   const text = await reply.text()
