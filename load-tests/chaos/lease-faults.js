@@ -19,12 +19,6 @@ async function kill({ worker, cut, release }, { fleet }) {
   release()
 }
 
-async function replace(world) {
-  const name = await world.fleet.add()
-  await servesRequests(name, world)
-  return `${name} replaces it`
-}
-
 /** Returns the function that wakes the worker, and lets its message go on. */
 function pause({ worker, release }, world) {
   const wake = world.fleet.pause(worker)
@@ -64,7 +58,10 @@ export const LEASE_FAULTS = {
   async 'kill-reader'(message, _, world) {
     await kill(message, world)
     await checkFileIsUnfinished(world)
-    return replace(world)
+    const name = await world.fleet.add()
+    // It must have a lane of its own before the next faults leave any free.
+    await servesRequests(name, world)
+    return `${name} replaces it`
   },
 
   /** Its commit arrives when another worker has claimed the file. */
@@ -80,7 +77,7 @@ export const LEASE_FAULTS = {
 
   async 'kill-listener'(message, _, world) {
     await kill(message, world)
-    return `${await stayAway(message, world)}; ${await replace(world)}`
+    return `${await stayAway(message, world)}; ${await world.fleet.add()} replaces it`
   },
 
   async 'pause-listener'(message, _, world) {

@@ -14,7 +14,7 @@ import { watchKafka } from './moments.js'
 import { startProxy, Traps } from './proxy.js'
 import { Requests } from './requests.js'
 import { planFaults, runFaults } from './schedule.js'
-import { hasAccount, hasReached, outboxKeys, readStore, storedOffsets } from './stored.js'
+import { hasAccount, hasReached, outboxesAreEmpty, readStore, storedOffsets } from './stored.js'
 import { verify } from './verify.js'
 
 const WORKERS = 3
@@ -51,7 +51,7 @@ async function exercise(world, tracks) {
   note('all is sent')
   await until('the file to be read', () => hasAccount(redis.client, backlog.lastAccount))
   await until('every lane to reach its end', () => hasReached(redis.client, feeder.sent))
-  await until('every outbox to empty', async () => (await outboxKeys(redis.client)).length === 0)
+  await until('every outbox to empty', () => outboxesAreEmpty(redis.client))
   await fleet.ready()
   await fleet.endAll('SIGTERM')
   note('the workers have stopped')

@@ -21,15 +21,16 @@ export const epochOf = async (redis, lane) => Number(await redis.hget(key('lane-
 /** The operations in a lane's outbox. */
 export const outboxOf = (redis, lane) => redis.lrange(key(`outbox:${lane}`), 0, -1)
 
-/** The names of the keys that hold a part of any outbox. Redis removes a key that is empty. */
-export const outboxKeys = (redis) => redis.keys(key('outbox*'))
+/** Redis removes a list that is empty. */
+export const outboxesAreEmpty = async (redis) => (await redis.keys(key('outbox:*'))).length === 0
 
 export async function readStore(redis) {
   const items = Object.entries(await redis.hgetall(key('items:Accounts:0')))
   const letters = await redis.xrange(key('dead-letters'), '-', '+')
   return {
     accounts: new Map(items.map(([name, item]) => [name, JSON.parse(item.slice(item.indexOf(':') + 1))])),
-    outboxes: await outboxKeys(redis),
+    // This also finds an entry that no lane's list names.
+    outboxes: await redis.keys(key('outbox*')),
     deadLetters: letters.map(([, fields]) => fields.at(-1)),
   }
 }
