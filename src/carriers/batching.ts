@@ -1,5 +1,7 @@
 import { setMaxListeners } from 'node:events'
-import type { Batch, InputRecord } from './carrier.ts'
+import type { Payload } from '../text/payload.ts'
+import { RecordBlock } from '../text/record-block.ts'
+import type { Batch, InputRecord, Records } from './carrier.ts'
 
 /** Each batch pays for two messages between threads, and for a commit. Past this size, that no longer shows. */
 export const MAX_BATCH_RECORDS = 2048
@@ -15,10 +17,19 @@ export function takeBatch<T extends Pick<InputRecord, 'payload'>>(queue: T[]): T
   return queue.splice(0, count)
 }
 
+/** Those of a block are bytes that share its memory. */
+export function payloadsOf(records: Records): (Payload | null)[] {
+  if (records instanceof RecordBlock) return Array.from({ length: records.length }, (_, row) => records.valueAt(row))
+  return records.map(({ payload }) => payload)
+}
+
 const nothing = async (): Promise<void> => undefined
 
 /** For a source that has no way of hearing that its records are done with. */
-export const unacknowledged = (records: readonly InputRecord[]): Batch => ({ records, ack: nothing })
+export const unacknowledged = (records: readonly InputRecord[]): Batch<readonly InputRecord[]> => ({
+  records,
+  ack: nothing,
+})
 
 export const NEVER_REVOKED: AbortSignal = new AbortController().signal
 // The lanes of any number of inputs listen to it.

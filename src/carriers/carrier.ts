@@ -3,6 +3,7 @@ import type { FileRoot } from '../ops/file-root.ts'
 import type { Log } from '../ops/log.ts'
 import type { RecordHeaders } from '../text/headers.ts'
 import type { Framer, Payload } from '../text/payload.ts'
+import type { RecordBlock } from '../text/record-block.ts'
 
 export interface InputRecord {
   readonly payload: Payload | null
@@ -22,9 +23,12 @@ export interface InputRecord {
 /** There is no reply if the policy had nothing to say. An error is `malformed` if the record is no event. */
 export type Answer = { readonly reply: Payload | undefined } | { readonly error: string; readonly malformed?: boolean }
 
-export interface Batch {
+/** A list of records, or a block that makes them on demand. */
+export type Records<R = InputRecord> = readonly R[] | RecordBlock
+
+export interface Batch<R extends Records = Records> {
   /** There are none if a log has gone on without a record, as it does at a transaction's marker. */
-  readonly records: readonly InputRecord[]
+  readonly records: R
   /** In a lane with a log, the offset that follows the batch. */
   readonly next?: number | undefined
   /** In a lane that can be read again, a text that is the same whenever positions stand for the same records. */
@@ -141,8 +145,16 @@ export interface Message {
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
   readonly position: number
-  /** Set if the payload is events of these lengths in bytes, with line breaks between. Only for an output that `takesLines`. */
-  readonly lines?: readonly number[] | undefined
+  /** Set if the payload is several events with line breaks between. Only for an output that `takes` that. */
+  readonly block?: EventBlock | undefined
+}
+
+/** `event-block.ts` has the columns, and what can be done with one. */
+export interface EventBlock {
+  /** A row for each event. */
+  readonly index: Int32Array
+  /** The events' keys, end to end. Without them, each has the message's. */
+  readonly keys?: Uint8Array | undefined
 }
 
 /** The same each time that the message is sent. Made on demand, since most carriers have no use for it. */
@@ -150,15 +162,15 @@ export function messageId({ origin, position, nth }: Pick<Message, 'origin' | 'p
   return `${origin}-${position}-${nth}`
 }
 
-/** A message that would fail however often it were sent. */
+/** A message, or one event of a block, that would fail however often it were sent. */
 export interface Refusal {
   readonly message: Message
   readonly cause: string
 }
 
 export interface OutputCarrier extends Carrier {
-  /** True if all that it does with a message is to write its payload as a line. */
-  readonly takesLines?: boolean
+  /** Set if it takes many events as one message: as `lines`, of which it only writes the payload, or as `blocks` with keys and ids. */
+  readonly takes?: 'lines' | 'blocks' | undefined
   /** True if its events reach their senders through `answer`, so that there is nothing to send. */
   readonly onlyAnswers?: boolean
   /**

@@ -16,7 +16,7 @@ function lineOutput(name: string, write: Write, close: () => Promise<void>): Out
   let last = Promise.resolve()
   const waiting: Uint8Array[][] = []
   return {
-    takesLines: true,
+    takes: 'lines',
     async send(messages) {
       if (waiting.push(asLines(messages)) === 1) last = last.then(() => write(waiting.splice(0).flat()))
       try {

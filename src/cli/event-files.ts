@@ -20,6 +20,9 @@ export async function* readEventFiles(
     for await (const { records } of readEvents(source, encoding)) yield { name: source.name, records }
 }
 
-export function readEvents(source: Source, encoding: string | undefined): AsyncGenerator<Batch> {
+export function readEvents(
+  source: Source,
+  encoding: string | undefined,
+): AsyncGenerator<Batch<readonly InputRecord[]>> {
   return readBatches(source, Object.assign(createJsonFramer(), { cutContainer }), NEVER_REVOKED, encoding)
 }

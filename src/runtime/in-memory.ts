@@ -193,5 +193,5 @@ function addStep(
   }
   const failed = [...rejections.filter(({ stage }) => stage === 'decode'), ...failures]
   for (const { source, cause } of failed.sort((a, b) => a.source - b.source))
-    run.problems.push({ position: records[source]?.position ?? 0, cause })
+    run.problems.push({ position: records.at(source)?.position ?? 0, cause })
 }

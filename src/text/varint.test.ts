@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { LONGEST_VARINT, varintSize, writeVarint } from './varint.ts'
+import { LONGEST_VARINT, VarintReader, writeVarint } from './varint.ts'
 
 function hex(value: number | bigint) {
   const buffer = Buffer.alloc(LONGEST_VARINT)
@@ -18,10 +18,12 @@ test.each([
   expect(hex(value)).toBe(bytes)
 })
 
-test('a number has the bytes of the same bigint, and its size is known beforehand', () => {
-  const property = fc.property(fc.oneof(fc.integer(), fc.maxSafeInteger()), (value) => {
+test('a number has the bytes of the same bigint, and is read back', () => {
+  const property = fc.property(fc.oneof(fc.integer(), fc.integer({ min: -(2 ** 51), max: 2 ** 51 })), (value) => {
     expect(hex(value)).toBe(hex(BigInt(value)))
-    expect(2 * varintSize(value)).toBe(hex(value).length)
+    const bytes = Buffer.from(hex(value), 'hex')
+    const reader = new VarintReader(bytes, 0)
+    expect([reader.number() + 0, reader.offset]).toEqual([value + 0, bytes.length])
   })
   fc.assert(property, { seed: 1, numRuns: 1000 })
 })

@@ -3,8 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Ajv } from 'ajv'
 import avro from 'avsc'
-import kafkajs from 'kafkajs'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { parse } from 'yaml'
 import { readSchema } from '../../src/config/schema-files.ts'
 import { launch, pdpa, ROOT } from '../support/cli.ts'
@@ -71,15 +70,9 @@ describeWith(['kafka'], 'on Kafka', () => {
     )
     await serve(join(ROOT, 'examples/avro-stream'), { PREFIX: prefix })
 
-    const received = []
-    const consumer = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0 }).consumer({
-      groupId: unique('watcher'),
-      maxWaitTimeInMs: 100,
-    })
-    onTestFinished(() => consumer.disconnect())
-    await consumer.subscribe({ topic: alerts, fromBeginning: true })
-    await consumer.run({ eachMessage: async ({ message }) => void received.push(alert.fromBuffer(message.value)) })
-    await eventually(() => expect(received).toEqual([{ celsius: 85, sensor: { id: 'kiln', unit: 'CELSIUS' } }]))
+    const records = await kafka.watch(alerts)
+    const received = () => records.map(({ raw }) => alert.fromBuffer(raw.value))
+    await eventually(() => expect(received()).toEqual([{ celsius: 85, sensor: { id: 'kiln', unit: 'CELSIUS' } }]))
   })
 
   test("the starter's commented lines work, and key each verdict as its login was", async () => {

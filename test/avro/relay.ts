@@ -37,8 +37,12 @@ export async function relay({ fields, out = fields, logic = COPY, from, to, stat
 
   return (...payloads: (string | Buffer)[]) => {
     const job = { input: 0, timer: 'event', now: 0, seed: [1, 2, 3, 4], firstId: 1, idCount: payloads.length }
-    const empty = { details: new Map(), updates: [], facts: [] }
-    const pass = runPass(loaded, { ...job, ...empty, payloads }, new ItemCache(Number.POSITIVE_INFINITY))
+    const empty = { withDetails: false, updates: [], facts: [] }
+    const pass = runPass(
+      loaded,
+      { ...job, ...empty, records: payloads.map((payload) => ({ payload })) },
+      new ItemCache(Number.POSITIVE_INFINITY),
+    )
     if (pass.rejections.length > 0) throw new Error(pass.rejections[0].cause)
     return payloadsOf(pass.emitted).map((payload) => (to ? Buffer.from(payload) : payload))
   }

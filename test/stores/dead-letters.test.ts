@@ -1,30 +1,13 @@
 import assert from 'node:assert/strict'
 import { appendFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import kafkajs from 'kafkajs'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { appendLines, compact, readLetterFile } from '../../src/runtime/dead-letters/letter-file.ts'
 import { handler, jsonLines, pdpa, project, toLines } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, EARLIEST, kafkaIn, kafkaOut } from '../support/kafka.ts'
 import { doubler, range } from '../support/policies.ts'
 import { BROKER, describeWith, eventually, freePort, REDIS_URL, tempFolder, unique } from '../support/services.ts'
-
-/** The records of a topic, byte for byte. */
-async function watchRaw(topic: string) {
-  const records = []
-  const consumer = new kafkajs.Kafka({ brokers: [BROKER], logLevel: 0 }).consumer({
-    groupId: unique('raw'),
-    maxWaitTimeInMs: 100,
-  })
-  onTestFinished(() => consumer.disconnect())
-  await consumer.subscribe({ topics: [topic], fromBeginning: true })
-  await consumer.run({
-    eachMessage: async ({ partition, message: { key, value, headers } }) =>
-      void records.push({ partition, key, value, headers: { ...headers } }),
-  })
-  return records
-}
 
 describeWith(['kafka', 'redis'], 'letters in Redis', () => {
   test('go back to their partition as they came, and are removed only when they have arrived', async () => {
@@ -53,7 +36,7 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
     const large = { partition: 1, key: null, value: Buffer.alloc(600_000, 'x'), headers: {} }
     records.push(large, large)
     for (const one of records) await kafka.send(input, [one])
-    const [worker, seen] = await Promise.all([app.start(), watchRaw(input)])
+    const [worker, seen] = await Promise.all([app.start(), kafka.watch(input)])
     await eventually(async () => expect(await worker.series('pdpa_dead_letters_total')).toEqual([5]))
     await worker.stop()
 
@@ -72,7 +55,10 @@ describeWith(['kafka', 'redis'], 'letters in Redis', () => {
 
     expect(await app.pdpa(['dead-letters', 'redrive', '--stage', 'decode'])).toMatchObject({ code: 0, stderr: '' })
     await eventually(() => expect(seen).toHaveLength(10))
-    assert.deepEqual(seen, [...records, ...records])
+    assert.deepEqual(
+      seen.map(({ partition, raw }) => ({ partition, ...raw })),
+      [...records, ...records],
+    )
     expect(await listed()).toEqual([])
   })
 

@@ -3,7 +3,9 @@ import type { Message } from 'kafkajs'
 import { onTestFinished, vi } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import '../../src/carriers/kafka/client.ts'
+import { rawRecords } from '../../src/carriers/kafka/driver.ts'
 import { kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
+import { parcelIn } from '../../src/carriers/kafka/kafkajs/mend.ts'
 import { handler } from './cli.ts'
 import { BROKER, describeWith, eventually, type Need, unique } from './services.ts'
 
@@ -87,7 +89,7 @@ export async function connectKafka(broker = BROKER) {
       await consumer.run({
         autoCommit: false,
         async eachBatch({ batch }) {
-          for (const { key, value, headers } of batch.messages) {
+          for (const { key, value, headers } of recordsIn(batch)) {
             received.push({
               key: key?.toString(),
               id: String(headers['pdpa-id']),
@@ -95,7 +97,7 @@ export async function connectKafka(broker = BROKER) {
                 Object.entries(headers).map(([name, text]) => [name, String([text].flat().at(-1))]),
               ),
               partition: batch.partition,
-              raw: { key, headers },
+              raw: { key, value, headers },
               text: String(value),
               event: jsonOrNothing(String(value)),
             })
@@ -110,6 +112,18 @@ export async function connectKafka(broker = BROKER) {
       return partitions.sort((a, b) => a.partition - b.partition).map(({ offset }) => Number(offset))
     },
   }
+}
+
+/** The records of a fetch, with their headers as kafkajs would give them. */
+export function recordsIn(batch) {
+  const byName = (headers) => {
+    const lists = new Map<string, Buffer[]>()
+    for (const [name, value] of headers) lists.get(name)?.push(value) ?? lists.set(name, [value])
+    return Object.fromEntries(Array.from(lists, ([name, list]) => [name, list.length > 1 ? list : list[0]]))
+  }
+  return parcelIn(batch)
+    .parts.flatMap(rawRecords)
+    .map((one) => ({ ...one, headers: byName(one.headers) }))
 }
 
 export const record = (fields: object, partition = 0): Message => ({

@@ -50,7 +50,7 @@ export async function* readBatches(
   frame: Framer,
   stop: AbortSignal,
   encoding?: string,
-): AsyncGenerator<Batch, boolean> {
+): AsyncGenerator<Batch<readonly InputRecord[]>, boolean> {
   let cut: RecordCutter | undefined
   const ready: InputRecord[] = []
   let [readyBytes, line, part] = [0, 0, 0]
@@ -62,7 +62,7 @@ export async function* readBatches(
       ready.push(part === 0 ? record : { ...record, part })
     }
   }
-  const next = (): Batch => ({ ...unacknowledged(takeBatch(ready)), identity })
+  const next = (): Batch<readonly InputRecord[]> => ({ ...unacknowledged(takeBatch(ready)), identity })
   let buffered: Buffer | null = null
   async function* counted(): AsyncGenerator<Buffer> {
     try {

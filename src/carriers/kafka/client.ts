@@ -2,7 +2,6 @@ import type { ConnectionOptions } from 'node:tls'
 import type { Kafka } from 'kafkajs'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
-import { registerCodecs } from './codecs.ts'
 import { kafkajs } from './kafkajs/load.ts'
 import { mendKafkajs } from './kafkajs/mend.ts'
 import type { Tls } from './security.ts'
@@ -12,7 +11,6 @@ import type { KafkaSettings } from './settings.ts'
 export const BRIEF_RETRY = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 }
 
 mendKafkajs()
-registerCodecs()
 
 export function createClient(
   { brokers, clientId, connectTimeoutMs, requestTimeoutMs, tls, sasl }: KafkaSettings,

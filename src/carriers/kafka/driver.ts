@@ -1,6 +1,8 @@
 // A driver moves records. Topics, offsets and the cluster's id are always looked up through kafkajs, because
 // node-rdkafka cannot tell the id, and blocks one of Node's four I/O threads for each question.
 import type { Log } from '../../ops/log.ts'
+import type { RawRecord, RecordBlock } from '../../text/record-block.ts'
+import type { Message } from '../carrier.ts'
 import type { KafkaSettings } from './settings.ts'
 
 export interface Partition {
@@ -18,16 +20,10 @@ export const partitionName = ({ topic, partition }: Partition): string => `${top
 /** The same wherever the partition is read, since it guards the group's one offset for it. */
 export const transactionalId = (groupId: string, at: Partition): string => `pdpa/${groupId}/${partitionName(at)}`
 
-export interface FetchedRecord {
-  readonly offset: number
-  readonly key: Buffer | null
-  readonly value: Buffer | null
-  /** With repeats, in their order. */
-  readonly headers: readonly (readonly [string, Buffer | null])[]
-  readonly timestamp: number
-  /** Set if it stands for a batch that could not be read. Its value is then that batch. */
-  readonly fault?: string | undefined
-}
+export type FetchedRecords = RecordBlock | readonly RawRecord[]
+
+export const rawRecords = (records: FetchedRecords): readonly RawRecord[] =>
+  'raw' in records ? records.raw() : records
 
 /** Its methods return at once, so that they delay no heartbeat. */
 export interface GroupListener {
@@ -35,7 +31,7 @@ export interface GroupListener {
   assigned(partitions: readonly Partition[]): void
   revoked(): void
   /** Records may come twice, but none is left out. `end` is the partition's end as last heard. */
-  fetched(from: Partition, records: readonly FetchedRecord[], end: number): void
+  fetched(from: Partition, records: FetchedRecords, end: number): void
   /** From `first` up to `next` there is nothing more to fetch: the rest are transactions' markers, or were aborted. */
   passed(from: Partition, first: number, next: number): void
   /** The consumer is of no more use. That includes an offset outside the log, which a driver never replaces. */
@@ -63,13 +59,32 @@ export type WireValue = string | Buffer | null
 export interface OutgoingRecord {
   readonly key: string | Buffer | null
   readonly value: string | Buffer | null
-  readonly headers: Readonly<Record<string, WireValue | WireValue[]>>
+  readonly headers?: Readonly<Record<string, WireValue | WireValue[]>>
+  /** By default, the time of sending. */
+  readonly timestamp?: number | string
+  /** By default, that of its key. */
+  readonly partition?: number
   /** For a record without a key: this number, modulo the topic's partitions, is its partition. */
   readonly spread?: number | undefined
 }
 
+/** The header that has an output's id. */
+export const ID_HEADER = 'pdpa-id'
+
+/** A message with a block, whose events each become a record with its id. Only for a driver that `writesBlocks`. */
+export interface OutgoingBlock extends Pick<OutgoingRecord, 'spread'> {
+  readonly events: Message
+  /** kafkajs insists on one. */
+  readonly value: null
+}
+
+export type Outgoing = OutgoingRecord | OutgoingBlock
+
+export const isBlock = (outgoing: Outgoing): outgoing is OutgoingBlock => 'events' in outgoing
+
 /** These records were turned down for what some of them are, or for their size together. */
 export interface Rejection {
+  /** Each event of a block counts as a record. */
   readonly indexes: readonly number[]
   readonly cause: unknown
 }
@@ -78,7 +93,7 @@ export interface RecordProducer {
   /** Can be called again after a failure. */
   connect(): Promise<void>
   /** Resolves once every replica in sync has all but the rejected. Keys are hashed as Java does. */
-  send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined>
+  send(records: readonly Outgoing[]): Promise<Rejection | undefined>
   close(): Promise<void>
 }
 
@@ -88,7 +103,7 @@ export interface TransactionalProducer {
   connect(): Promise<void>
   /** Opens a transaction that will move the offset to `next`. */
   begin(next: Position): Promise<void>
-  send(topic: string, records: readonly OutgoingRecord[]): Promise<Rejection | undefined>
+  send(topic: string, records: readonly Outgoing[]): Promise<Rejection | undefined>
   /** If it fails, the transaction may still have been committed. */
   commit(): Promise<void>
   close(): Promise<void>
@@ -97,6 +112,7 @@ export interface TransactionalProducer {
 export interface Driver {
   /** False if its commits leave out a position's metadata. */
   readonly commitsMetadata: boolean
+  readonly writesBlocks: boolean
   readonly writesBinaryHeaders: boolean
   createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer
   createProducer(settings: KafkaSettings, log: Log): RecordProducer

@@ -9,8 +9,14 @@ import { loadLibrary } from './rdkafka/library.ts'
 import * as rdkafkaProducer from './rdkafka/producer.ts'
 
 const DRIVERS = new Map<string, Driver>([
-  ['kafkajs', { ...kafkajsConsumer, ...kafkajsProducer, commitsMetadata: true, writesBinaryHeaders: true }],
-  ['node-rdkafka', { ...rdkafkaConsumer, ...rdkafkaProducer, commitsMetadata: false, writesBinaryHeaders: false }],
+  [
+    'kafkajs',
+    { ...kafkajsConsumer, ...kafkajsProducer, commitsMetadata: true, writesBlocks: true, writesBinaryHeaders: true },
+  ],
+  [
+    'node-rdkafka',
+    { ...rdkafkaConsumer, ...rdkafkaProducer, commitsMetadata: false, writesBlocks: false, writesBinaryHeaders: false },
+  ],
 ])
 
 /** The handler's choice, then the environment's, then kafkajs. */

@@ -2,6 +2,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { within } from '../../ops/waiting.ts'
 import type { CallCarrier, Message, OutputCarrier, Refusal } from '../carrier.ts'
+import { apart } from '../event-block.ts'
 import { createClient, explain } from './client.ts'
 import type { Driver } from './driver.ts'
 import { failureOf } from './refusals.ts'
@@ -43,9 +44,9 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
   async function sendRequest(messages: readonly Message[]): Promise<Refusal[]> {
     const rejection = messages.length > 0 && (await producer.send(recordsFor(settings, messages)))
     if (!rejection) return []
-    if (messages.length === 1)
-      return messages.map((message) => ({ message, cause: explain(settings, rejection.cause) }))
-    const rejected = rejection.indexes.flatMap((index) => messages[index] ?? [])
+    const events = messages.flatMap(apart)
+    if (events.length === 1) return events.map((message) => ({ message, cause: explain(settings, rejection.cause) }))
+    const rejected = rejection.indexes.flatMap((index) => events[index] ?? [])
     const half = rejected.length >> 1
     return [...(await sendRequest(rejected.slice(0, half))), ...(await sendRequest(rejected.slice(half)))]
   }
@@ -53,6 +54,7 @@ export function openKafkaOutput(driver: Driver, settings: KafkaSettings, log: Lo
   return {
     technology: 'kafka',
     settings,
+    takes: driver.writesBlocks && !settings.registry?.idInHeader ? 'blocks' : undefined,
     async send(messages) {
       try {
         await connect()

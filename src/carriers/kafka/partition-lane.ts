@@ -1,19 +1,24 @@
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { Condition, unlessAborted } from '../../ops/waiting.ts'
-import { collectHeaders, headersLength } from '../../text/headers.ts'
-import { type Payload, payloadOf } from '../../text/payload.ts'
-import { takeBatch } from '../batching.ts'
-import type { Batch, InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Transactions } from '../carrier.ts'
-import { type FetchedRecord, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
+import { asTextRecord, RecordBlock } from '../../text/record-block.ts'
+import type { Batch, InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Records, Transactions } from '../carrier.ts'
+import {
+  type FetchedRecords,
+  type GroupConsumer,
+  type Partition,
+  type Position,
+  partitionName,
+  rawRecords,
+} from './driver.ts'
 import type { GroupOffsets } from './group-offsets.ts'
 import type { KafkaOutput } from './output.ts'
+import { RecordQueue } from './record-queue.ts'
 import { withIdInValue } from './schema-header.ts'
 import { PartitionTransactions } from './transactions.ts'
 
-/** Fetching pauses when a lane holds this much, counting each record as its length plus some overhead. */
+/** Fetching pauses when a lane holds about this much. */
 const FULL = 4 * 2 ** 20
-const RECORD_OVERHEAD = 200
 /** A gap at the end is worth a commit of its own only if no record follows it soon. */
 const GAP_WAIT_MS = 200
 
@@ -42,9 +47,8 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   readonly log: LaneLog = this
   readonly #membership: Membership
   readonly #revocation = new AbortController()
-  readonly #queue: InputRecord[] = []
+  readonly #queue = new RecordQueue()
   readonly #arrival = new Condition()
-  #weight = 0
   #fetching = true
   /** The offset from which the next record may come. Undefined until the lane is started. */
   #expected: number | undefined
@@ -137,31 +141,33 @@ export class PartitionLane implements Lane, LaneLog, Partition {
 
   async *batches(stop: AbortSignal): AsyncGenerator<Batch> {
     while (!stop.aborted && !this.revoked.aborted) {
-      if (this.#queue.length === 0) {
+      if (this.#queue.empty) {
         if (await this.#idleAtGap(stop)) yield this.#batchOf([])
         continue
       }
-      const batch = takeBatch(this.#queue)
+      const batch = this.#queue.take()
       this.#taken = (batch.at(-1) as InputRecord).position + 1
-      for (const record of batch) this.#weight -= weightOf(record)
-      if (this.#weight < FULL / 2) this.#setFetching(true)
+      if (this.#queue.weight < FULL / 2) this.#setFetching(true)
       yield this.#batchOf(batch)
     }
   }
 
-  receive(records: readonly FetchedRecord[], end: number): void {
+  receive(fetched: FetchedRecords, end: number): void {
     this.sawEnd(end)
-    for (const fetched of records) {
-      if (this.#expected === undefined || fetched.offset < this.#expected) continue
-      const record = toRecord(
-        this.#membership.hasRegistry ? withIdInValue(fetched) : fetched,
-        this.#membership.encoding,
-      )
-      this.#queue.push(record)
-      this.#weight += weightOf(record)
-      this.#expected = record.position + 1
-    }
-    if (this.#weight >= FULL) this.#setFetching(false)
+    const { hasRegistry, encoding } = this.#membership
+    const from = this.#expected
+    if (from === undefined) return
+    const isWhole =
+      fetched instanceof RecordBlock && fetched.positionAt(0) >= from && !(hasRegistry && fetched.hasHeaders)
+    const records = isWhole
+      ? new RecordBlock({ ...fetched.data, encoding })
+      : rawRecords(fetched).flatMap((raw) =>
+          raw.offset < from ? [] : asTextRecord(hasRegistry ? withIdInValue(raw) : raw, encoding),
+        )
+    if (records.length === 0) return
+    this.#queue.push(records)
+    this.#expected = (records.at(-1) as InputRecord).position + 1
+    if (this.#queue.weight >= FULL) this.#setFetching(false)
     this.#arrival.notify()
   }
 
@@ -186,12 +192,12 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     const timer = atGap ? setTimeout(() => this.#arrival.notify(), GAP_WAIT_MS) : undefined
     await this.#arrival.wait(stop)
     clearTimeout(timer)
-    if (!atGap || this.#queue.length > 0 || this.revoked.aborted) return false
+    if (!atGap || !this.#queue.empty || this.revoked.aborted) return false
     this.#taken = this.#expected ?? 0
     return true
   }
 
-  #batchOf(records: readonly InputRecord[]): Batch {
+  #batchOf(records: Records): Batch {
     const next = this.#taken
     const ack = (offset = next): Promise<void> =>
       this.#commit(offset).catch((error) => {
@@ -216,29 +222,5 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     if (fetching === this.#fetching || this.revoked.aborted) return
     this.#fetching = fetching
     this.#membership.consumer.setFetching(this, fetching)
-  }
-}
-
-function weightOf({ payload, key, headers }: InputRecord): number {
-  return RECORD_OVERHEAD + (payload?.length ?? 0) + (key?.length ?? 0) + headersLength(headers)
-}
-
-/** A dead letter's text goes back to the topic as UTF-8, so a value that has other bytes is left for the protocol to decode. */
-function redrivable(value: Buffer, encoding: string | undefined): Payload {
-  const payload = payloadOf(value, encoding)
-  return encoding === undefined || value.equals(Buffer.from(payload)) ? payload : new Uint8Array(value)
-}
-
-function toRecord(
-  { value, offset, key, headers, timestamp, fault }: FetchedRecord,
-  encoding: string | undefined,
-): InputRecord {
-  return {
-    payload: value && redrivable(value, encoding),
-    position: offset,
-    key: key ? payloadOf(key) : undefined,
-    headers: headers.length > 0 ? collectHeaders(headers) : undefined,
-    timestamp,
-    fault,
   }
 }

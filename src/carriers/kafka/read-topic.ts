@@ -3,7 +3,8 @@ import { PassThrough } from 'node:stream'
 import { PdpaError } from '../../errors/errors.ts'
 import type { CarrierSetup, InputRecord } from '../carrier.ts'
 import { BRIEF_RETRY, createClient, explain } from './client.ts'
-import { partitionName } from './driver.ts'
+import { partitionName, rawRecords } from './driver.ts'
+import { parcelIn } from './kafkajs/mend.ts'
 import { type KafkaParameters, kafkaSettings } from './settings.ts'
 
 /** How long the broker may go without showing us anything new. */
@@ -56,12 +57,12 @@ export async function* readOutputTopic(setup: CarrierSetup, since: number | unde
     await consumer.subscribe({ topic, fromBeginning: true })
     await consumer.run({
       autoCommit: false,
-      eachBatch: ({ batch: { partition, messages } }) => {
-        const wanted = messages.filter(
-          ({ offset }) =>
-            Number(offset) < (ends.get(partition) ?? 0) && Number(offset) >= Number(startOf(partition, '0')),
-        )
-        const records = wanted.map(({ offset, value }) => ({ position: Number(offset), payload: String(value) }))
+      eachBatch: ({ batch }) => {
+        const { partition } = batch
+        const wanted = parcelIn(batch)
+          .parts.flatMap(rawRecords)
+          .filter(({ offset }) => offset < (ends.get(partition) ?? 0) && offset >= Number(startOf(partition, '0')))
+        const records = wanted.map(({ offset, value }) => ({ position: offset, payload: String(value) }))
         if (records.length === 0) return Promise.resolve()
         return new Promise((resolve) =>
           batches.write({ name: partitionName({ topic, partition }), records }, () => resolve()),

@@ -2,15 +2,16 @@
 import { headerBytes, headersLength, type RecordHeaders } from '../../text/headers.ts'
 import type { Payload } from '../../text/payload.ts'
 import { type Message, messageId } from '../carrier.ts'
-import type { OutgoingRecord, WireValue } from './driver.ts'
+import { cutBlock, eventCount } from '../event-block.ts'
+import { ID_HEADER, type Outgoing, type OutgoingRecord, type WireValue } from './driver.ts'
 import { withIdInHeader } from './schema-header.ts'
 import type { KafkaSettings } from './settings.ts'
-
-const ID_HEADER = 'pdpa-id'
 
 /** A broker takes 1 MB at a time by default, and a character can be three bytes. */
 const REQUEST_LENGTH = 300_000
 const RECORD_OVERHEAD = 40
+/** A block's length is in bytes, of which each record needs this many for its frame and its id. */
+const EVENT_OVERHEAD = 75
 
 const wire = (payload: Payload): string | Buffer => (typeof payload === 'string' ? payload : Buffer.from(payload))
 
@@ -30,9 +31,11 @@ function spreadOf(lane: string): number {
   return hash
 }
 
-export function recordsFor({ registry }: KafkaSettings, messages: readonly Message[]): OutgoingRecord[] {
-  const records = messages.map(toKafka)
-  return registry?.idInHeader ? records.map(withIdInHeader) : records
+export function recordsFor({ registry }: KafkaSettings, messages: readonly Message[]): Outgoing[] {
+  return messages.map((message) => {
+    if (message.block) return { events: message, value: null, spread: spreadOf(message.lane ?? '') }
+    return registry?.idInHeader ? withIdInHeader(toKafka(message)) : toKafka(message)
+  })
 }
 
 function toKafka(message: Message): OutgoingRecord {
@@ -45,7 +48,13 @@ function toKafka(message: Message): OutgoingRecord {
   }
 }
 
-export function lengthOf({ payload, key, headers }: Message): number {
+/** In characters, for which a byte counts as a third. */
+const blockLength = ({ key = '' }: Message, count: number, bytes: number): number =>
+  (bytes + count * EVENT_OVERHEAD) / 3 + count * key.length
+
+export function lengthOf(message: Message): number {
+  const { payload, key, headers, block } = message
+  if (block) return blockLength(message, eventCount(message), payload.length + (block.keys?.length ?? 0))
   // A trace context can be many times as long as its event.
   return payload.length + (key?.length ?? 0) + headersLength(headers) + RECORD_OVERHEAD
 }
@@ -54,7 +63,9 @@ export function lengthOf({ payload, key, headers }: Message): number {
 export function inRequests(messages: readonly Message[], limit = REQUEST_LENGTH): Message[][] {
   const requests: Message[][] = []
   let length = Number.POSITIVE_INFINITY
-  for (const message of messages) {
+  const isTooLong = (message: Message): boolean => message.block !== undefined && lengthOf(message) > limit
+  const cut = (one: Message): Message[] => cutBlock(one, (count, bytes) => blockLength(one, count, bytes) > limit)
+  for (const message of messages.some(isTooLong) ? messages.flatMap(cut) : messages) {
     if (length + lengthOf(message) > limit) {
       requests.push([])
       length = 0

@@ -1,9 +1,11 @@
 // Fetches single records of a partition again, in a group of its own that commits nothing.
+
 import { randomUUID } from 'node:crypto'
 import { causesOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
+import type { RawRecord } from '../../text/record-block.ts'
 import { BRIEF_RETRY, createClient } from './client.ts'
-import type { FetchedRecord, GroupConsumer, Partition } from './driver.ts'
+import { type GroupConsumer, type Partition, rawRecords } from './driver.ts'
 import { createConsumer } from './kafkajs/consumer.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -16,7 +18,7 @@ export async function reread(
   log: Log,
   at: Partition,
   offsets: readonly number[],
-): Promise<FetchedRecord[]> {
+): Promise<RawRecord[]> {
   const admin = createClient(settings, log).admin({ retry: BRIEF_RETRY })
   const ranges = await admin
     .connect()
@@ -32,15 +34,15 @@ export async function reread(
 }
 
 /** `offsets` rise, and are in the log. */
-function fetchEach(settings: KafkaSettings, log: Log, at: Partition, offsets: number[]): Promise<FetchedRecord[]> {
-  const found: FetchedRecord[] = []
+function fetchEach(settings: KafkaSettings, log: Log, at: Partition, offsets: number[]): Promise<RawRecord[]> {
+  const found: RawRecord[] = []
   const wanted = new Set(offsets)
   // These records have been read once, so they are committed, and an open transaction must not hide them.
   const own = { ...settings, groupId: `pdpa-reader-${randomUUID()}`, readUncommitted: true }
   let consumer: GroupConsumer
   let stall: NodeJS.Timeout
 
-  return new Promise<FetchedRecord[]>((resolve, reject) => {
+  return new Promise<RawRecord[]>((resolve, reject) => {
     function seekFrom(next: number): void {
       const offset = offsets.find((candidate) => candidate >= next)
       if (offset === undefined) resolve(found)
@@ -54,7 +56,8 @@ function fetchEach(settings: KafkaSettings, log: Log, at: Partition, offsets: nu
         seekFrom(0)
       },
       revoked() {},
-      fetched: (_from, records) => void found.push(...records.filter(({ offset }) => wanted.delete(offset))),
+      fetched: (_from, records) =>
+        void found.push(...rawRecords(records).filter(({ offset }) => wanted.delete(offset))),
       passed: (_from, _first, next) => seekFrom(next),
       failed: reject,
     })

@@ -10,6 +10,7 @@ import { isDeepStrictEqual } from 'node:util'
 import pLimit from 'p-limit'
 import { within } from '../../ops/waiting.ts'
 import type { CallCarrier, Message, OutputCarrier, Refusal, Transactions } from '../carrier.ts'
+import { apart } from '../event-block.ts'
 import { explain } from './client.ts'
 import type { Position, Rejection, TransactionalProducer } from './driver.ts'
 import { isKafkaOutput, type KafkaOutput } from './output.ts'
@@ -114,9 +115,10 @@ export class PartitionTransactions implements Transactions {
         const rejection = await this.#offer({ output, messages: request })
         if (!rejection) continue
         const cause = explain(this.#partition.settings, rejection.cause)
-        if (request.length === 1) refusals.push(...request.map((message) => ({ message, cause })))
+        const events = request.flatMap(apart)
+        if (events.length === 1) refusals.push(...events.map((message) => ({ message, cause })))
         // Each rejection costs a transaction, so the requests behind this one are made smaller too.
-        else requests = inRequests([request, ...requests].flat(), totalLength(request) / 2)
+        else requests = inRequests([events, ...requests].flat(), totalLength(events) / 2)
       }
       return refusals
     } catch (error) {

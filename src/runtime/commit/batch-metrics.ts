@@ -9,7 +9,7 @@ export function reportStep({ input, pass, records }: Step, { log, meter }: Retry
   const rejected = new Set(pass.rejections.map(({ source }) => source))
   for (const { source, cause } of pass.failures) {
     // A dead letter is logged when it has been kept.
-    if (!rejected.has(source)) warnSparingly(log, 'execution failed', cause, { position: records[source]?.position })
+    if (!rejected.has(source)) warnSparingly(log, 'execution failed', cause, { position: records.at(source)?.position })
   }
   const { executions, filteredIn, filteredOut } = pass.counts
   meter.executed({

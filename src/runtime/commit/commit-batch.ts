@@ -2,7 +2,7 @@
 // locks if need be, until it agrees.
 
 import { randomBytes } from 'node:crypto'
-import type { InputRecord } from '../../carriers/carrier.ts'
+import type { Records } from '../../carriers/carrier.ts'
 import {
   ABSENT,
   type AlbumAccess,
@@ -15,7 +15,6 @@ import {
   type WrittenAlbum,
 } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
-import { lastValues } from '../../text/headers.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import type { Job, Pass, PolicySpec, PolicyThread } from '../thread/job.ts'
 import { Contention } from './contention.ts'
@@ -30,7 +29,7 @@ export interface OwnedLane extends LaneEpoch {
   readonly position?: {
     offset: number | undefined
     /** What else to commit along with the next records, and what to call once that is done. */
-    after?(records: readonly InputRecord[]): { readonly write: AlbumAccess; advance(): void }
+    after?(records: Records): { readonly write: AlbumAccess; advance(): void }
   }
 }
 
@@ -73,15 +72,6 @@ export interface Attempt {
   readonly maxPasses: number
 }
 
-export function detailsOf(records: readonly Arrival[]): Job['details'] {
-  return new Map(
-    records.map(({ key, headers, timestamp, origin }, index) => [
-      index,
-      { key, headers: lastValues(headers), timestamp, inherits: origin?.inherits },
-    ]),
-  )
-}
-
 /** Runs a job until it commits. That may be for only the first of its records. */
 export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope: RetryScope): Promise<Outcome> {
   const { arrivals, spec, job, thread, schedule, maxPasses } = attempt
@@ -89,15 +79,15 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
   // A lock would hold up the replicas that do the real work.
   const onlyReads = spec.rehearsal === 'SAFE'
   let updates: AlbumUpdate[] = []
-  let { details } = job
+  let { withDetails } = job
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
       // Logic may run away on a guess, so a suspect sees none. That fetches one item in each pass, too few for some.
       const stopAtMiss = job.timer === 'event' && passes < maxPasses / 2
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await schedule(() => thread.run(spec, { stopAtMiss, ...job, details, updates }))
-      if (pass.missedDetails && details.size === 0) {
-        details = detailsOf(arrivals.records)
+      const pass = await schedule(() => thread.run(spec, { stopAtMiss, ...job, withDetails, updates }))
+      if (pass.missedDetails && !withDetails) {
+        withDetails = true
         continue
       }
       if (pass.counts.records === 0) return { kind: 'stalled', pass }

@@ -1,9 +1,11 @@
 // What a pass leaves to be done once it is committed: messages to send, and dead letters to keep.
 import { createHash } from 'node:crypto'
-import { type InputRecord, type Message, messageId } from '../../carriers/carrier.ts'
+import { type InputRecord, type Message, messageId, type OutputCarrier, type Records } from '../../carriers/carrier.ts'
+import { blockFor, numberedBlock } from '../../carriers/event-block.ts'
 import { withTraceContext } from '../../carriers/trace-context.ts'
 import { withAllValues } from '../../text/headers.ts'
 import { bytesOf, type Payload } from '../../text/payload.ts'
+import { RecordBlock } from '../../text/record-block.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import { createBlockReader } from '../thread/emitter.ts'
 import type { Inheritance, Pass } from '../thread/job.ts'
@@ -23,7 +25,7 @@ export interface Arrival extends InputRecord {
 /** Records of one input that are to be run. */
 export interface Arrivals {
   readonly input: string
-  readonly records: readonly Arrival[]
+  readonly records: Records<Arrival>
   /** As in `Batch`. */
   readonly identity?: string | undefined
 }
@@ -53,7 +55,7 @@ export interface OutputForm {
   /** Added to each message's own. */
   readonly headers?: Readonly<Record<string, string>> | undefined
   /** As its carrier says. */
-  readonly takesLines?: boolean | undefined
+  readonly takes?: OutputCarrier['takes']
   readonly onlyAnswers?: boolean | undefined
 }
 
@@ -88,27 +90,41 @@ export function effectsOf(
   const { blocks, outputs, lengths, sources, executionIds, extras } = pass.emitted
   const prefix = identity === undefined ? operation : digest(`${route.policy}@${identity}`)
   const [nameMessage, nameLetter] = [createNaming(prefix), createNaming(prefix)]
+  const first = records.at(0) as Arrival
   // Someone waits for all that comes of such a record.
-  const isAwaited = records[0]?.answer !== undefined || records[0]?.origin !== undefined
-  const targets = route.outputs.map((form, index) => {
-    const [followed, block] = [isAwaited || form.followed, blocks[index] ?? new Uint8Array()]
-    const asLines = form.takesLines && !followed
-    // A message that is followed by itself may wait long, and must not keep its whole block in memory.
-    const read = asLines || form.withheld ? undefined : createBlockReader(block, { copies: followed === true })
-    return { form, followed, block, read, messages: [] as Outgoing[], lines: [] as number[] }
+  const isAwaited = first.answer !== undefined || first.origin !== undefined
+  // A block has no room for headers, or for a key that logic chose.
+  const plain = records instanceof RecordBlock && !records.data.traced && extras.size === 0 ? records : undefined
+  const targets = route.outputs.map((form, output) => {
+    const [followed, bytes] = [isAwaited || form.followed === true, blocks[output] ?? new Uint8Array()]
+    const messages: Outgoing[] = []
+    if (form.withheld || bytes.length === 0) return { form, messages }
+    const whole = { nth: 0, payload: bytes.subarray(0, -1), headers: undefined, executionId: 0, properties: undefined }
+    if (!followed && form.takes === 'lines') {
+      const block = numberedBlock(lengths.filter((_, event) => outputs[event] === output))
+      messages.push({ ...whole, origin: operation, position: first.position, key: undefined, block })
+    } else if (!followed && form.takes === 'blocks' && plain && !form.headers) {
+      const [key, block] = [
+        form.key === 'handler' ? form.name : undefined,
+        blockFor(output, pass.emitted, plain, form.key === 'input'),
+      ]
+      messages.push({ ...whole, origin: prefix, position: first.position, key, lane: route.lane, block })
+      // A message that is followed by itself may wait long, and must not keep all of these bytes in memory.
+    } else return { form, messages, followed, read: createBlockReader(bytes, { copies: followed }) }
+    return { form, messages }
   })
-  const recordOf = new Map<Outgoing, Arrival>()
 
-  for (let index = 0; index < outputs.length; index++) {
-    const { form, followed, read, messages, lines } = targets[outputs[index] as number] as (typeof targets)[number]
-    if (!read) {
-      if (!form.withheld) lines.push(lengths[index] as number)
-      continue
-    }
-    const [record, extra] = [records[sources[index] as number] as Arrival, extras.get(index)]
+  const recordOf = new Map<Outgoing, Arrival>()
+  const made: Arrival[] = []
+  const recordAt = (row: number): Arrival => (made[row] ??= records.at(row) as Arrival)
+  for (let index = targets.some(({ read }) => read) ? 0 : outputs.length; index < outputs.length; index++) {
+    const { form, followed, read, messages } = targets[outputs[index] as number] as (typeof targets)[number]
+    const record = recordAt(sources[index] as number)
+    const { origin, nth } = nameMessage(record)
+    if (!read) continue
+    const extra = extras.get(index)
     const key = keyOf(form, extra?.key, record)
     const own = extra?.headers && withAllValues(extra.headers, record.headers)
-    const { origin, nth } = nameMessage(record)
     const message: Outgoing = {
       origin,
       nth,
@@ -124,11 +140,9 @@ export function effectsOf(
     messages.push(message)
     if (followed) recordOf.set(message, record)
   }
-  for (const { block, lines, messages } of targets)
-    if (lines.length > 0) messages.push(asOneMessage(block, lines, operation))
 
   const deadLetters = pass.rejections.map(({ source, stage, cause, payload }) => {
-    const record = records[source] as Arrival
+    const record = recordAt(source)
     const { origin, nth } = nameLetter(record)
     const id = messageId({ origin: `${origin}-dead`, position: record.position, nth })
     const event = { ...record, ...record.origin?.inherits, payload: payload ?? record.payload }
@@ -137,7 +151,7 @@ export function effectsOf(
   const messages = targets.flatMap(({ form, messages }) =>
     messages.length > 0 ? [[form.name, messages] as const] : [],
   )
-  const answered = records[0]?.origin ? records.flatMap(({ origin }) => origin?.request ?? []) : []
+  const answered = first.origin ? Array.from(records, ({ origin }: Arrival) => origin?.request ?? '') : []
   return { effects: { messages, deadLetters, answered }, recordOf }
 }
 
@@ -145,10 +159,4 @@ function keyOf(output: OutputForm, chosen: string | undefined, { key }: Arrival)
   if (chosen === undefined) return output.key === 'handler' ? output.name : output.key === 'input' ? key : undefined
   // Logic sees a key that is not text in Base64. If it passes that on, it means the bytes.
   return typeof key === 'object' && chosen === bytesOf(key).toString('base64') ? key : chosen
-}
-
-/** A file's events stay in the one block that they came in. */
-function asOneMessage(block: Uint8Array, lines: readonly number[], origin: string): Message {
-  const unused = { nth: 0, key: undefined, headers: undefined, executionId: 0, properties: undefined, position: 0 }
-  return { ...unused, origin, payload: block.subarray(0, -1), lines }
 }

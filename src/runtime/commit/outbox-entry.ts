@@ -1,13 +1,6 @@
 // The text in which an outbox keeps effects. It is stored data, so its form may only grow.
-import {
-  bytesOf,
-  type Payload,
-  type PayloadJson,
-  payloadFromJson,
-  payloadOf,
-  payloadToJson,
-} from '../../text/payload.ts'
-import { createBlockReader } from '../thread/emitter.ts'
+import { apart, numberedBlock } from '../../carriers/event-block.ts'
+import { bytesOf, type Payload, type PayloadJson, payloadFromJson, payloadToJson } from '../../text/payload.ts'
 import type { Arrival, Effects, Outgoing } from './effects.ts'
 
 /** The same, with its bytes as JSON can hold them. */
@@ -17,20 +10,40 @@ type Stored<T> = T extends Uint8Array
     ? { readonly [Name in keyof T]: Stored<T[Name]> }
     : T
 
+interface StoredMessage extends Stored<Omit<Outgoing, 'payload' | 'block'>> {
+  readonly payload?: PayloadJson | undefined
+  /** A block has this in place of a payload. All three are in Base64, and the numbers of the index are little-endian. */
+  readonly block?: { readonly events: string; readonly index: string; readonly keys: string | undefined } | undefined
+  /** Entries of release 0.1.0 give a file's block as a payload with these lengths. */
+  readonly lines?: readonly number[]
+}
+
+interface StoredEntry extends Pick<Effects, 'deadLetters' | 'answered'> {
+  readonly messages: readonly (readonly [output: string, messages: readonly StoredMessage[]])[]
+  readonly redriven?: readonly { readonly input: string; readonly records: readonly Stored<Arrival>[] }[] | undefined
+}
+
 /** An entry that delivers nothing. It says that the offsets were set by hand, and so tell nothing of the other entries. */
 export const OFFSETS_SET = JSON.stringify({ messages: [], deadLetters: [], answered: [], offsetsSet: true })
 
-const stored = (key: Payload | undefined): PayloadJson | undefined => key && payloadToJson(key)
-const restored = (key: PayloadJson | undefined): Payload | undefined => key && payloadFromJson(key)
+const stored = (bytes: Payload | undefined): PayloadJson | undefined => bytes && payloadToJson(bytes)
+const restored = (json: PayloadJson | undefined): Payload | undefined => json && payloadFromJson(json)
+const base64 = ({ buffer, byteOffset, byteLength }: ArrayBufferView): string =>
+  Buffer.from(buffer, byteOffset, byteLength).toString('base64')
 
 /** Empty if there is nothing to keep. */
 export function encodeEntry({ messages, deadLetters, redriven, answered }: Effects): string {
   if (messages.length + deadLetters.length + answered.length === 0 && !redriven?.length) return ''
-  const storeMessage = (message: Outgoing): Stored<Outgoing> => ({
-    ...message,
-    payload: payloadToJson(message.lines ? payloadOf(bytesOf(message.payload)) : message.payload),
-    key: stored(message.key),
-    source: message.source && { key: stored(message.source.key), depth: message.source.depth },
+  const storeMessage = ({ payload, key, source, block, ...rest }: Outgoing): StoredMessage => ({
+    ...rest,
+    payload: block ? undefined : stored(payload),
+    block: block && {
+      events: base64(bytesOf(payload)),
+      index: base64(block.index),
+      keys: block.keys && base64(block.keys),
+    },
+    key: stored(key),
+    source: source && { key: stored(source.key), depth: source.depth },
   })
   const storeRecord = (record: Arrival): Stored<Arrival> => ({
     ...record,
@@ -40,16 +53,24 @@ export function encodeEntry({ messages, deadLetters, redriven, answered }: Effec
   return JSON.stringify({
     messages: messages.map(([output, list]) => [output, list.map(storeMessage)]),
     deadLetters,
-    redriven: redriven?.map(({ input, records }) => ({ input, records: records.map(storeRecord) })),
+    redriven: redriven?.map(({ input, records }) => ({ input, records: Array.from(records, storeRecord) })),
     answered,
-  } satisfies Stored<Effects>)
+  } satisfies StoredEntry)
 }
 
+/** Blocks come apart, since by now their output may no longer be one that takes them. */
 export function decodeEntry(text: string): Effects {
-  const { messages, deadLetters, redriven, answered }: Stored<Effects> = JSON.parse(text)
-  const restoreMessage = ({ payload, key, source, ...rest }: Stored<Outgoing>): Outgoing => ({
+  const { messages, deadLetters, redriven, answered }: StoredEntry = JSON.parse(text)
+  const bytes = (text: string): Buffer => Buffer.from(text, 'base64')
+  const restoreMessage = ({ payload, key, source, block, lines, ...rest }: StoredMessage): Outgoing => ({
     ...rest,
-    payload: payloadFromJson(payload),
+    payload: block ? bytes(block.events) : (restored(payload) ?? ''),
+    block: block
+      ? {
+          index: new Int32Array(new Uint8Array(bytes(block.index)).buffer),
+          keys: block.keys === undefined ? undefined : bytes(block.keys),
+        }
+      : lines && numberedBlock(lines),
     key: restored(key),
     source: source && { key: restored(source.key), depth: source.depth },
   })
@@ -64,11 +85,4 @@ export function decodeEntry(text: string): Effects {
     redriven: redriven?.map(({ input, records }) => ({ input, records: records.map(restoreRecord) })),
     answered,
   }
-}
-
-/** By the time that an outbox is read, its output may no longer be one that takes lines. */
-function apart(message: Outgoing): Outgoing[] {
-  if (!message.lines) return [message]
-  const read = createBlockReader(bytesOf(message.payload))
-  return message.lines.map((length, nth) => ({ ...message, nth, payload: read(length), lines: undefined }))
 }

@@ -1,30 +1,16 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 
 import { getRandomValues } from 'node:crypto'
+import type { Records } from '../../carriers/carrier.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
+import { RecordBlock } from '../../text/record-block.ts'
 import type { LookUp } from '../deploy/lookups.ts'
 import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
 import { runShared } from '../pool/exclusive-run.ts'
 import { loadOn } from '../pool/thread-share.ts'
 import { persistently, type RetryScope } from '../retry.ts'
-import {
-  EMPTY_PASS,
-  type Job,
-  NO_RECORD,
-  type Origin,
-  type Pass,
-  type PolicySpec,
-  type PolicyThread,
-} from '../thread/job.ts'
-import {
-  type Committer,
-  commit,
-  detailsOf,
-  type Outcome,
-  runUntilCommitted,
-  type Step,
-  stepOf,
-} from './commit-batch.ts'
+import { EMPTY_PASS, type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
+import { type Committer, commit, type Outcome, runUntilCommitted, type Step, stepOf } from './commit-batch.ts'
 import type { Arrival, Arrivals } from './effects.ts'
 import type { TakeIds } from './execution-ids.ts'
 
@@ -60,7 +46,8 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
   const { now, seed } = runner.surroundings ?? { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
   let idCount = records.length
   let firstId = await takeIds(idCount)
-  const constants = { now, seed, input, facts: await lookUp(input, records, route.lane, scope) }
+  const origin = spec.decisions && { input: batch.input, lane: route.lane }
+  const constants = { now, seed, input, origin, facts: await lookUp(input, records, route.lane, scope) }
   let rest = records
   let size = records.length
   /**
@@ -71,27 +58,27 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
 
   while (rest.length > 0) {
     const watch = executor.watch?.active ? executor.watch : undefined
-    const wanted: readonly Arrival[] = upToFault(rest.slice(0, suspect < 0 ? size : Math.min(size, suspect || 1)))
-    const offered = watch?.narrow(wanted) ?? wanted
+    const wanted = upToFault(rest.slice(0, suspect < 0 ? size : Math.min(size, suspect || 1)))
+    const watched = watch?.narrow([...wanted]) ?? []
+    const offered = watch ? watched : wanted
+    const first = offered.at(0) as Arrival
     const arrivals = { ...batch, records: offered }
-    const payloads = offered.map(({ payload }) => payload)
-    const details = spec.readsRecords || offered[0]?.origin ? detailsOf(offered) : new Map()
-    const origin = spec.decisions && originOf(arrivals, route.lane)
+    const withDetails = spec.readsRecords || first.origin !== undefined
     const timer = suspect === 0 ? 'event' : undefined
-    const job: Job = { payloads, details, origin, timer, firstId, idCount, updates: [], ...constants }
+    const job: Job = { records: offered, withDetails, timer, firstId, idCount, updates: [], ...constants }
     const giveUp = (cause: string, stage?: 'decode'): Promise<Committed> =>
       reject(arrivals, cause, executor, scope, stage)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     // A redriven letter can outlive the config that had its input.
-    const fault = input < 0 ? `there is no longer an input "${batch.input}"` : offered[0]?.fault
+    const fault = input < 0 ? `there is no longer an input "${batch.input}"` : first.fault
     let outcome: Outcome
     if (fault !== undefined) outcome = await giveUp(fault, 'decode')
-    else if (watch?.isToBlame(offered)) outcome = await giveUp(CRASH_CAUSE)
+    else if (watch?.isToBlame(watched)) outcome = await giveUp(CRASH_CAUSE)
     else {
-      const schedule = (pass: () => Promise<Pass>) => watch?.observe(offered, pass, scope) ?? runShared(pass)
+      const schedule = (pass: () => Promise<Pass>) => watch?.observe(watched, pass, scope) ?? runShared(pass)
       const thread = runner.chooseThread()
       outcome = await runUntilCommitted({ arrivals, spec, job, thread, schedule, maxPasses }, executor, scope)
-      if (outcome.kind === 'committed') await watch?.committed(offered, scope)
+      if (outcome.kind === 'committed') await watch?.committed(watched, scope)
     }
 
     if (outcome.kind === 'stalled' && outcome.pass.interruption) {
@@ -127,14 +114,9 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
 }
 
 /** A record that its carrier could not read is a step of its own. */
-function upToFault(records: readonly Arrival[]): readonly Arrival[] {
-  const faulty = records.findIndex(({ fault }) => fault !== undefined)
+function upToFault(records: Records<Arrival>): Records<Arrival> {
+  const faulty = records instanceof RecordBlock ? -1 : records.findIndex(({ fault }) => fault !== undefined)
   return faulty < 0 ? records : records.slice(0, Math.max(faulty, 1))
-}
-
-function originOf({ input, records }: Arrivals, lane: string): Origin {
-  const keys = records.some(({ key }) => key !== undefined) ? records.map(({ key }) => key) : []
-  return { input, lane, positions: records.map(({ position }) => position), keys }
 }
 
 type Committed = Extract<Outcome, { kind: 'committed' }>

@@ -1,6 +1,6 @@
 // Where dead letters go: to the output that is set aside for them, or else to Redis or a file in the data folder.
 import { resolve } from 'node:path'
-import type { Message } from '../../carriers/carrier.ts'
+import { type Message, messageId } from '../../carriers/carrier.ts'
 import { traceContextOf } from '../../carriers/trace-context.ts'
 import type { ContextStore } from '../../context/store.ts'
 import { messageOf } from '../../errors/errors.ts'
@@ -43,11 +43,13 @@ export async function keepDeadLetters(
 ): Promise<void> {
   const byMessage = new Map(letters.map((letter) => [asMessage(letter, letterOutput?.name), letter]))
   const failures = await letterOutput?.send([...byMessage.keys()], 'dead letters', scope)
-  const unsent = [...byMessage].flatMap(([message, letter]) => (failures?.has(message) === false ? [] : letter))
+  const unsent = [...byMessage].flatMap(([message, letter]) =>
+    failures?.has(messageId(message)) === false ? [] : letter,
+  )
   if (unsent.length > 0) await persistently('dead letters', () => letterSink.add(unsent), scope)
 
   for (const [message, { stage, position, cause }] of byMessage) {
-    const keptIn = failures?.has(message) === false ? `output "${letterOutput?.name}"` : letterSink.place
+    const keptIn = failures?.has(messageId(message)) === false ? `output "${letterOutput?.name}"` : letterSink.place
     scope.meter.count('pdpa_dead_letters_total', 1, stage)
     warnSparingly(scope.log, 'dead letter', cause, { position, stage, keptIn })
   }

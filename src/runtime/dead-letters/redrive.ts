@@ -1,6 +1,6 @@
 // Sends dead letters on their way again. A record goes back to its topic and an event to its output, where we can reach
 // those ourselves. All others go into an outbox of their input's lanes, which a worker adopts.
-import type { CarrierSetup, Resender } from '../../carriers/carrier.ts'
+import { type CarrierSetup, messageId, type Resender } from '../../carriers/carrier.ts'
 import { loadCarrier, traitsOf } from '../../carriers/carriers.ts'
 import type { Handler } from '../../config/handlers.ts'
 import { messageOf } from '../../errors/errors.ts'
@@ -103,12 +103,10 @@ export async function createRedriver(
       lacks: withheldHeadersOf,
       async send(letters) {
         destination ??= open()
-        const byMessage = new Map(letters.map((letter) => [asMessage(letter), letter]))
         const scope = { signal: new AbortController().signal, log, meter: silentMeter }
-        const failures = await (await destination).send([...byMessage.keys()], 'redrive', scope)
-        return new Map(
-          Array.from(failures, ([message, { message: why }]) => [byMessage.get(message) as DeadLetter, why]),
-        )
+        const failures = await (await destination).send(letters.map(asMessage), 'redrive', scope)
+        const failed = letters.map((letter) => [letter, failures.get(messageId(asMessage(letter)))?.message] as const)
+        return new Map(failed.flatMap(([letter, why]) => (why === undefined ? [] : [[letter, why]])))
       },
     }
   }

@@ -3,6 +3,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { takeBatch } from '../../carriers/batching.ts'
 import { CallFailure, messageId } from '../../carriers/carrier.ts'
+import { apart, eventCount } from '../../carriers/event-block.ts'
 import { bytesOf } from '../../text/payload.ts'
 import { reportStep } from '../commit/batch-metrics.ts'
 import type { Step } from '../commit/commit-batch.ts'
@@ -81,13 +82,14 @@ export class Delivery {
   }
 
   #follow(step: Step, chainOf: (record?: Arrival) => Chain): void {
-    const { operation, records, pass, effects, recordOf } = step
+    const { operation, pass, effects, recordOf } = step
+    const recordAt = (row = 0): Arrival | undefined => step.records.at(row)
     const { executor, outbox, answers, scope } = this.#parts
     reportStep(step, scope)
     if (answers) {
       for (const { source, cause, stage } of pass.rejections)
-        chainOf(records[source]).failure = { error: cause, malformed: stage === 'decode' && !records[source]?.origin }
-      for (const { source, cause } of pass.failures) chainOf(records[source]).failure = { error: cause }
+        chainOf(recordAt(source)).failure = { error: cause, malformed: stage === 'decode' && !recordAt(source)?.origin }
+      for (const { source, cause } of pass.failures) chainOf(recordAt(source)).failure = { error: cause }
       for (const [output, list] of effects.messages)
         if (output === executor.route.peer) for (const one of list) chainOf(recordOf.get(one)).reply ??= one.payload
     }
@@ -95,7 +97,7 @@ export class Delivery {
       step.entry ? operation : undefined,
       effects,
       (message) => chainOf(recordOf.get(message)),
-      (index) => chainOf(records[pass.rejections[index]?.source ?? 0]),
+      (index) => chainOf(recordAt(pass.rejections[index]?.source)),
     )
     if (entry.answers) outbox.remove(entry)
   }
@@ -161,23 +163,21 @@ export class Delivery {
     const [{ output, destination }] = tasks as [Sending]
     const messages = tasks.length === 1 ? (tasks[0] as Sending).due.messages : tasks.flatMap(({ due }) => due.messages)
     const failures = await destination.send(messages, executor.route.lane, scope)
-    let sent = 0
-    for (const message of messages) if (!failures.has(message)) sent += message.lines?.length ?? 1
-    scope.meter.count('pdpa_events_out_total', sent, output.name)
+    const events = messages.reduce((count, message) => count + eventCount(message), 0)
+    scope.meter.count('pdpa_events_out_total', events - failures.size, output.name)
     for (const task of tasks) {
       const { entry, due, chain } = task
-      const failed = failures.size === 0 ? [] : due.messages.filter((message) => failures.has(message))
-      for (const message of failed) {
-        const alone = this.#open(entry, { ...due, messages: [message] }, chain)
-        this.#conclude(alone, message, { failure: failures.get(message) as CallFailure }, output)
+      const each = failures.size === 0 ? [] : due.messages.flatMap(apart)
+      for (const message of each) {
+        // An event that has arrived may have to stay in the outbox until its transaction commits, and one that has not may go first.
+        const [alone, failure] = [
+          this.#open(entry, { ...due, messages: [message] }, chain),
+          failures.get(messageId(message)),
+        ]
+        if (failure) this.#conclude(alone, message, { failure }, output)
+        else this.#close(alone, output.transactional)
       }
-      if (failed.length === 0) this.#close(task, output.transactional)
-      else {
-        // The others may have to stay in the outbox until their transaction commits, and must do so without these.
-        const others = this.#open(entry, { ...due, messages: due.messages.filter((one) => !failures.has(one)) }, chain)
-        this.#close(task)
-        this.#close(others, output.transactional)
-      }
+      this.#close(task, output.transactional && each.length === 0)
     }
   }
 

@@ -24,7 +24,8 @@ function impatient(isDown: (n: number) => boolean) {
   const messages = range(500).map((position) => ({ position }))
   return {
     tried,
-    oneKey: async () => [...(await destination.send(messages, 'key', scope)).keys()].map(({ position }) => position),
+    oneKey: async () =>
+      [...(await destination.send(messages, 'key', scope)).keys()].map((id) => Number(id.split('-')[1])),
     async manyKeys() {
       const results = await Promise.all(messages.map((one) => destination.call(one, `key ${one.position}`, scope)))
       return range(500).filter((n) => 'failure' in results[n])

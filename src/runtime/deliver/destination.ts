@@ -1,6 +1,7 @@
 // One output, with its rules for how long to try and how many calls to make at once.
 import pLimit, { type LimitFunction } from 'p-limit'
-import { type CallCarrier, CallFailure, type Message, type OutputCarrier } from '../../carriers/carrier.ts'
+import { type CallCarrier, CallFailure, type Message, messageId, type OutputCarrier } from '../../carriers/carrier.ts'
+import { apart } from '../../carriers/event-block.ts'
 import { hasCode, messageOf } from '../../errors/errors.ts'
 import { backoff, unlessAborted } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
@@ -64,14 +65,14 @@ export class Destination {
     return 'failure' in result && result.failure.reply !== undefined ? { reply: result.failure.reply } : result
   }
 
-  /** Sends messages in order, and resolves with those that have finally failed. Each sender has a `key` of its own. */
-  async send(messages: readonly Message[], key: string, scope: RetryScope): Promise<Map<Message, CallFailure>> {
+  /** Sends messages in order, and resolves with the ids of the events that have finally failed. Each sender has a `key` of its own. */
+  async send(messages: readonly Message[], key: string, scope: RetryScope): Promise<Map<string, CallFailure>> {
     const { carrier } = this
     if ('call' in carrier) {
-      const failures = new Map<Message, CallFailure>()
+      const failures = new Map<string, CallFailure>()
       for (const message of messages) {
         const result = await this.call(message, key, scope)
-        if ('failure' in result) failures.set(message, result.failure)
+        if ('failure' in result) failures.set(messageId(message), result.failure)
       }
       return failures
     }
@@ -80,8 +81,9 @@ export class Destination {
       true,
       scope,
     )
-    if ('failure' in result) return new Map(messages.map((message) => [message, result.failure]))
-    return new Map(result.reply.map(({ message, cause }) => [message, new CallFailure('rejected', cause)]))
+    if ('failure' in result)
+      return new Map(messages.flatMap(apart).map((message) => [messageId(message), result.failure]))
+    return new Map(result.reply.map(({ message, cause }) => [messageId(message), new CallFailure('rejected', cause)]))
   }
 
   async #persist<T>(

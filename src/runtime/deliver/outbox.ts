@@ -1,12 +1,13 @@
 // What a lane has committed and not yet performed. If the store has a copy, this keeps that no longer than it must be.
 import pLimit from 'p-limit'
 import { messageId } from '../../carriers/carrier.ts'
+import { eventCount } from '../../carriers/event-block.ts'
 import type { LaneStore, OutboxEntry } from '../../context/store.ts'
 import { MAX_UNDELIVERED_EVENTS, MAX_UNDELIVERED_LENGTH } from '../../ops/limits.ts'
 import { unlessAborted, within } from '../../ops/waiting.ts'
 import type { Payload, PayloadJson } from '../../text/payload.ts'
 import { Fenced, type OwnedLane } from '../commit/commit-batch.ts'
-import type { Arrivals, Effects, Outgoing } from '../commit/effects.ts'
+import type { Arrival, Arrivals, Effects, Outgoing } from '../commit/effects.ts'
 import { decodeEntry, encodeEntry } from '../commit/outbox-entry.ts'
 import type { DeadLetter } from '../dead-letters/letter.ts'
 import { persistently, type RetryScope } from '../retry.ts'
@@ -103,7 +104,7 @@ export class Outbox {
   #weigh(due: Due, sign: 1 | -1): void {
     const events = 'output' in due ? due.messages : 'letter' in due ? [due.letter] : due.records
     for (const event of events) {
-      this.#events += sign * (('lines' in event && event.lines?.length) || 1)
+      this.#events += sign * ('block' in event ? eventCount(event) : 1)
       this.#length += sign * lengthOf(event.payload)
     }
   }
@@ -154,7 +155,7 @@ export function readOutbox(stored: readonly OutboxEntry[], delivered = Number.NE
       deadLetters: deadLetters.filter(({ position }) => position >= delivered),
       redriven: redriven?.map(({ input, records }) => ({
         input,
-        records: records.filter(({ origin }) => !answered.has(origin?.request ?? '')),
+        records: Array.from<Arrival>(records).filter(({ origin }) => !answered.has(origin?.request ?? '')),
       })),
       answered: answers,
     },

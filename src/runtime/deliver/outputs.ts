@@ -41,8 +41,8 @@ export function openOutputs(
     const carrier = carriers.get(plan.name)
     const destination = carrier && new Destination(plan.name, carrier, plan.rules)
     if (!carrier || 'call' in carrier) return { ...plan, destination, followed: true }
-    const { takesLines, onlyAnswers } = carrier
-    return { ...plan, destination, takesLines, onlyAnswers, followed: plan.failures !== undefined }
+    const { takes, onlyAnswers } = carrier
+    return { ...plan, destination, takes, onlyAnswers, followed: plan.failures !== undefined }
   })
   return {
     list,

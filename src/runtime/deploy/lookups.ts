@@ -1,5 +1,7 @@
 // What protocols fetch on the main thread, for the pool threads that cannot.
-import type { InputRecord } from '../../carriers/carrier.ts'
+
+import { payloadsOf } from '../../carriers/batching.ts'
+import type { Records } from '../../carriers/carrier.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Handler } from '../../config/handlers.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
@@ -14,7 +16,7 @@ import { handlerSpec } from './policy-spec.ts'
 /** The facts for a batch, as a `Job` takes them. */
 export type LookUp = (
   input: number,
-  records: readonly InputRecord[],
+  records: Records,
   lane: string,
   scope: RetryScope,
 ) => Promise<(Facts | undefined)[]>
@@ -57,7 +59,7 @@ export async function createLookUp(
     Promise.all(
       [inputs[input], ...outputs].map((lookup, index) => {
         if (!lookup) return undefined
-        const payloads = index === 0 ? records.map(({ payload }) => payload) : []
+        const payloads = index === 0 ? payloadsOf(records) : []
         return persistently('schemas', () => lookup(payloads, lane), scope)
       }),
     )

@@ -2,7 +2,7 @@
 // The position is an item of an album of our own, so it is committed, backed up and restored with the context.
 
 import { createHash } from 'node:crypto'
-import type { Batch, InputRecord, Lane } from '../../carriers/carrier.ts'
+import type { Batch, InputRecord, Lane, Records } from '../../carriers/carrier.ts'
 import type { AlbumAccess } from '../../context/store.ts'
 import type { Log } from '../../ops/log.ts'
 import type { Payload } from '../../text/payload.ts'
@@ -24,8 +24,8 @@ export interface PositionPlace {
 const contentOf = ({ payload }: InputRecord): Payload =>
   typeof payload === 'string' ? payload.trimEnd() : (payload ?? '')
 
-function bytesOf(records: readonly InputRecord[]): Buffer {
-  const contents = records.map(contentOf)
+function bytesOf(records: Records): Buffer {
+  const contents = Array.from(records, contentOf)
   if (contents.every((content) => typeof content === 'string')) return Buffer.from(contents.join(''))
   return Buffer.concat(contents.map((content) => Buffer.from(content)))
 }
@@ -43,7 +43,7 @@ export class FilePosition {
   }
 
   /** What to commit along with the next records, and what to call once that is done. */
-  after(records: readonly InputRecord[]): { readonly write: AlbumAccess; readonly advance: () => void } {
+  after(records: Records): { readonly write: AlbumAccess; readonly advance: () => void } {
     const text = bytesOf(records)
     const [hash, bytes] = [this.#hash.copy().update(text), this.#bytes + text.length]
     const item = JSON.stringify({ bytes, sha256: hash.copy().digest('hex') } satisfies StoredPosition)

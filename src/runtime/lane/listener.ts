@@ -92,7 +92,7 @@ class Intake {
     } catch {
       // The turn has ended with this error already.
     }
-    return this.#unrun.flatMap(({ records }) => records)
+    return this.#unrun.flatMap(({ records }) => [...records])
   }
 }
 

@@ -20,7 +20,7 @@ function specOf(logic: string, logicTimeoutMs = 1500) {
 const job = (...numbers: number[]) => ({
   ...NO_EVENTS,
   idCount: 10_000,
-  payloads: numbers.map((n) => JSON.stringify({ n })),
+  records: numbers.map((n) => ({ payload: JSON.stringify({ n }) })),
 })
 
 const LOOPS = 'while (executor.inFields.get("n") < 0) {} true'

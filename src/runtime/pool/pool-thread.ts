@@ -2,7 +2,7 @@ import { Piscina } from 'piscina'
 import type { AlbumUpdate } from '../../context/store.ts'
 import { hasCode, messageOf } from '../../errors/errors.ts'
 import { EMPTY_PASS, type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
-import { pack } from '../thread/packing.ts'
+import { packRecords } from '../thread/packing.ts'
 import type { ThreadTask } from '../thread/worker.ts'
 
 /** A thread cannot run TypeScript, so it starts from the build even when this module is run from its source. */
@@ -91,8 +91,8 @@ export class PoolThread implements PolicyThread {
       hash,
       spec: earlierJobs === 0 ? spec : undefined,
       // On Node 20, adding a member after a leading spread takes microseconds, which a batch of one event notices.
-      job: { running, ...job, updates: [...job.updates, ...this.#news.splice(0)], payloads: [], timer },
-      payloads: pack(job.payloads),
+      job: { running, ...job, updates: [...job.updates, ...this.#news.splice(0)], records: [], timer },
+      records: packRecords(job),
       forget: this.#toForget.splice(0),
     }
     this.#loaded.set(hash, earlierJobs + 1)

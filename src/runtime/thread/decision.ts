@@ -14,22 +14,20 @@ import { oncePer } from '../../values/memo.ts'
 import { type KeptNames, keptHeaders, keptProperties } from '../dead-letters/withholding.ts'
 import { createMask, MASKED, type Mask } from './decision-mask.ts'
 import { extrasOf } from './extras.ts'
-import type { DecisionSpec, Inheritance, Origin, PolicySpec } from './job.ts'
+import type { DecisionSpec, JobRecord, Origin, PolicySpec } from './job.ts'
 
 export const DECISION_FORMAT = 1
 
 /** What is known once the execution has ended. */
 export interface Decision {
   readonly execution: Execution
-  readonly inherits: Inheritance | undefined
+  readonly record: JobRecord
   readonly path: readonly Step[]
   readonly views: readonly AlbumView[]
   readonly writes: readonly Write[]
   readonly outputs: readonly PolicyEvent[]
   readonly failure: string | undefined
   readonly origin: Origin | undefined
-  /** The index of its record in the lists of `origin`. */
-  readonly source: number
 }
 
 const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16)
@@ -132,7 +130,8 @@ export class DecisionWriter {
     this.#writeEvent(out, this.#triggerForm(type), values)
   }
 
-  end(out: ByteWriter, { execution, inherits, path, views, writes, outputs, failure, origin, source }: Decision): void {
+  end(out: ByteWriter, { execution, record, path, views, writes, outputs, failure, origin }: Decision): void {
+    const inherits = record.origin?.inherits
     const { headers, timestamp } = execution.details ?? {}
     if (headers || timestamp)
       out.text(`,"record":${this.#mask.json(quote({ ...keptHeaders(headers, this.#kept), timestamp }))}`)
@@ -155,7 +154,7 @@ export class DecisionWriter {
     }
     out.byte(CLOSE_LIST)
     if (failure !== undefined) out.text(`,"failure":${quote(failure)}`)
-    if (origin) this.#writeSource(out, origin, source)
+    if (origin) this.#writeSource(out, origin, record)
     out.byte(CLOSE)
   }
 
@@ -171,10 +170,9 @@ export class DecisionWriter {
     }
   }
 
-  #writeSource(out: ByteWriter, origin: Origin, index: number): void {
+  #writeSource(out: ByteWriter, origin: Origin, { position, key }: JobRecord): void {
     out.literal(this.#sourceHead(origin))
-    out.integer(origin.positions[index] as number)
-    const key = origin.keys[index]
+    out.integer(position)
     if (key !== undefined) {
       const shown = this.#mask.hides('key') ? MASKED : payloadToJson(key)
       out.literal(KEY)

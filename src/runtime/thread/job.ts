@@ -4,10 +4,10 @@ import type { AlbumUpdate } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { LogLevel } from '../../logic/execution.ts'
-import type { RecordDetails } from '../../logic/records.ts'
 import type { Model } from '../../model/model.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
+import type { RecordBlock, TextRecord } from '../../text/record-block.ts'
 import type { KeptNames } from '../dead-letters/withholding.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
@@ -60,20 +60,21 @@ export interface Inheritance {
   readonly properties: Readonly<Record<string, string>> | undefined
 }
 
-/** Where a job's records came from. The lists are parallel to its payloads. */
+export interface JobRecord extends TextRecord {
+  readonly origin?: { readonly inherits: Inheritance | undefined }
+}
+
+/** Where a job's records came from. */
 export interface Origin {
   readonly input: string
   readonly lane: string
-  readonly positions: readonly number[]
-  /** Empty if no record has one. */
-  readonly keys: readonly (Payload | undefined)[]
 }
 
 export interface Job {
   readonly input: number
-  readonly payloads: readonly (Payload | null)[]
-  /** By index in `payloads`, for the records that have any. */
-  readonly details: ReadonlyMap<number, RecordDetails & { readonly inherits?: Inheritance | undefined }>
+  readonly records: readonly JobRecord[] | RecordBlock
+  /** If false, a thread may be given only the payloads, and for the decision log the positions and keys. */
+  readonly withDetails: boolean
   /** Only for the decision log. */
   readonly origin?: Origin | undefined
   /**
@@ -183,8 +184,8 @@ export interface PolicyThread {
 /** Only has a thread load the policy. */
 export const NO_EVENTS: Job = {
   input: 0,
-  payloads: [],
-  details: new Map(),
+  records: [],
+  withDetails: false,
   firstId: 0,
   idCount: 0,
   now: 0,

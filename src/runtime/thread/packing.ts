@@ -1,9 +1,48 @@
-// A batch crosses to a thread as a few long texts and one run of bytes, since each value in a message has a cost.
+// A batch crosses to a thread as its block, or as a few long texts and one run of bytes, since each value in a message has a cost.
 import { type Payload, ROOMY_TEXT_LENGTH } from '../../text/payload.ts'
+import { type BlockData, RecordBlock } from '../../text/record-block.ts'
+import type { Job, JobRecord } from './job.ts'
 
 const NO_VALUE = -(2 ** 31)
 
-export interface PackedPayloads {
+export type PackedRecords =
+  | { readonly block: BlockData }
+  | {
+      readonly payloads: PackedPayloads
+      readonly details: readonly Partial<JobRecord>[] | undefined
+      readonly positions: readonly number[] | undefined
+    }
+
+export function packRecords({ records, withDetails, origin }: Job): PackedRecords {
+  // A part of a block would take all of the block's memory along.
+  if (records instanceof RecordBlock)
+    return { block: (records.byteLength < records.data.bytes.length ? RecordBlock.concat([records]) : records).data }
+  const needed = withDetails || (origin && records.some(({ key }) => key !== undefined))
+  return {
+    payloads: pack(records.map(({ payload }) => payload)),
+    details: needed
+      ? records.map(({ key, headers, timestamp, origin }) =>
+          withDetails ? { key, headers, timestamp, origin } : { key },
+        )
+      : undefined,
+    positions: origin && records.map(({ position }) => position),
+  }
+}
+
+export function unpackRecords(packed: PackedRecords, { withDetails, origin }: Job): JobRecord[] {
+  if ('payloads' in packed) {
+    const { payloads, details, positions } = packed
+    return unpack(payloads).map((payload, row) => ({ payload, position: positions?.[row] ?? 0, ...details?.[row] }))
+  }
+  const block = new RecordBlock(packed.block)
+  if (withDetails) return [...block]
+  const records: JobRecord[] = []
+  for (let row = 0; row < block.length; row++)
+    records.push({ payload: block.payloadAt(row), position: block.positionAt(row), key: origin && block.keyAt(row) })
+  return records
+}
+
+interface PackedPayloads {
   /** No payload lies across two of them. */
   readonly texts: readonly string[]
   readonly bytes: Uint8Array

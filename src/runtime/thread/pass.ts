@@ -8,11 +8,11 @@ import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
-import type { Payload } from '../../text/payload.ts'
+import { lastValues } from '../../text/headers.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import type { DecisionWriter } from './decision.ts'
 import { extrasOf, lengthOf } from './extras.ts'
-import { EMPTY_PASS, type Job, type Pass } from './job.ts'
+import { EMPTY_PASS, type Job, type JobRecord, type Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { PassRecord, shortened } from './pass-record.ts'
 import { finishesWithin } from './time-limit.ts'
@@ -24,6 +24,7 @@ const ENOUGH_TIME = 0.1
 
 /** One event on its way. */
 interface EventRun {
+  readonly input: JobRecord
   readonly trigger: PolicyEvent
   readonly execution: Execution
   readonly progress: Progress
@@ -61,16 +62,16 @@ class PassRunner {
   }
 
   run(): Pass {
-    const { payloads, timer, running } = this.#job
+    const { records, timer, running } = this.#job
     const record = this.#record
     const { counts, rejections, failures, logs } = record
     const { timeLimitMs } = this.#policy.spec
     const start = performance.now()
     const latest = start + timeLimitMs * ENOUGH_TIME
     const runAll = (): void => {
-      for (const payload of payloads) {
+      for (const input of records) {
         if (running) running[0] = counts.records
-        if (!this.#runRecord(payload)) return
+        if (!this.#runRecord(input)) return
         record.endRecord()
         if (record.full || this.#context.readCount > ENOUGH_READS || performance.now() > latest) return
       }
@@ -85,7 +86,8 @@ class PassRunner {
   }
 
   /** Returns false, having done nothing, if the job has too few ids left for the record. */
-  #runRecord(payload: Payload | null): boolean {
+  #runRecord(input: JobRecord): boolean {
+    const { payload } = input
     const record = this.#record
     let events: (PolicyEvent | undefined)[]
     try {
@@ -100,21 +102,22 @@ class PassRunner {
       return false
     }
     for (const event of events) {
-      if (event) this.#runEvent(event, events.length > 1)
+      if (event) this.#runEvent(input, event, events.length > 1)
       else record.counts.filteredIn++
     }
     return true
   }
 
-  #runEvent(trigger: PolicyEvent, hasSiblings: boolean): void {
+  #runEvent(input: JobRecord, trigger: PolicyEvent, hasSiblings: boolean): void {
     const record = this.#record
     const { spec, decisions } = this.#policy
     const { timeLimitMs, rehearsal } = spec
-    const execution = this.#newExecution()
+    const execution = this.#newExecution(input)
     const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
     if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger)
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
+      input,
       trigger,
       execution,
       progress: new Progress(logged ? [] : undefined),
@@ -138,20 +141,18 @@ class PassRunner {
   }
 
   #logDecision(writer: DecisionWriter, out: ByteWriter, run: EventRun): void {
-    const { execution, progress, events: outputs, writes, failure } = run
+    const { input: record, execution, progress, events: outputs, writes, failure } = run
     const { counts, emitted } = this.#record
-    const source = counts.records
-    const inherits = this.#job.details.get(source)?.inherits
     const [path, views, origin] = [progress.path ?? [], this.#context.views(), this.#job.origin]
-    writer.end(out, { execution, inherits, path, views, writes, outputs, failure, origin, source })
-    emitted.close(this.#policy.spec.outputs.length, source, execution.id)
+    writer.end(out, { execution, record, path, views, writes, outputs, failure, origin })
+    emitted.close(this.#policy.spec.outputs.length, counts.records, execution.id)
   }
 
-  #newExecution(): Execution {
+  #newExecution({ key, headers, timestamp, origin }: JobRecord): Execution {
     const ownId = this.#job.firstId + this.#record.counts.executions++
-    const details = this.#job.details.get(this.#record.counts.records)
-    const execution = new Execution(details?.inherits?.executionId ?? ownId, this.#surroundings, details, ownId)
-    execution.properties = details?.inherits?.properties
+    const details = this.#job.withDetails ? { key, headers: lastValues(headers), timestamp } : undefined
+    const execution = new Execution(origin?.inherits?.executionId ?? ownId, this.#surroundings, details, ownId)
+    execution.properties = origin?.inherits?.properties
     return execution
   }
 

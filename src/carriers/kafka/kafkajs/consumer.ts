@@ -1,11 +1,10 @@
-import type { KafkaMessage } from 'kafkajs'
 import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
-import type { FetchedRecord, GroupConsumer, GroupListener } from '../driver.ts'
+import type { GroupConsumer, GroupListener } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { asOffset } from './admin.ts'
 import { rangeAssigner } from './assigner.ts'
-import type { Decoded } from './fetched.ts'
+import { parcelIn } from './mend.ts'
 import { createTransactional } from './transactional.ts'
 
 export function createConsumer(settings: KafkaSettings, log: Log, listener: GroupListener): GroupConsumer {
@@ -26,11 +25,6 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
     retry: { ...BRIEF_RETRY, retries: 6, restartOnFailure: async () => false },
   })
   consumer.on(consumer.events.CRASH, ({ payload }) => listener.failed(payload.error))
-  // A batch that has no record for us does not reach `eachBatch`.
-  consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload }) => {
-    const { batchSize, firstOffset, lastOffset } = payload
-    if (batchSize === 0 && firstOffset !== null) listener.passed(payload, Number(firstOffset), Number(lastOffset) + 1)
-  })
   consumer.on(consumer.events.REBALANCING, () => listener.revoked())
   consumer.on(consumer.events.GROUP_JOIN, ({ payload: { memberAssignment } }) =>
     listener.assigned(
@@ -48,8 +42,9 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
           autoCommit: false,
           async eachBatch({ batch, isStale }) {
             if (isStale()) return
-            listener.fetched(batch, batch.messages.map(toRecord), Number(batch.highWatermark))
-            listener.passed(batch, Number(batch.firstOffset()), Number(batch.lastOffset()) + 1)
+            const { parts, from, next } = parcelIn(batch)
+            for (const records of parts) listener.fetched(batch, records, Number(batch.highWatermark))
+            listener.passed(batch, from, next)
           },
         })
       }
@@ -65,25 +60,5 @@ export function createConsumer(settings: KafkaSettings, log: Log, listener: Grou
       left = true
       return consumer.disconnect()
     },
-  }
-}
-
-function toRecord({
-  offset,
-  key,
-  value,
-  headers = {},
-  timestamp,
-  fault,
-}: KafkaMessage & Pick<Decoded, 'fault'>): FetchedRecord {
-  return {
-    offset: Number(offset),
-    key,
-    value,
-    headers: Object.entries(headers).flatMap(([name, values]) =>
-      [values].flat().map((one) => [name, one as Buffer | null] as const),
-    ),
-    timestamp: Number(timestamp),
-    fault,
   }
 }

@@ -1,8 +1,11 @@
-// kafkajs, with the modules replaced that are slow or wrong. Its other modules hold on to them as they load, so this comes first.
+// kafkajs, with the modules replaced that handle records one by one. It keeps its connections, groups, retries and
+// transactions, and we read and write the record batches. Its other modules hold on to these as they load, so this comes first.
 import { createRequire } from 'node:module'
 import type * as Kafkajs from 'kafkajs'
-import { type BatchDecoder, decodeRecord, decodingAnySize, markingEnds } from './fetched.ts'
-import { encodeRecord } from './record.ts'
+import type { Outgoing } from '../driver.ts'
+import { type Layout, layOut } from '../record-batch/partition.ts'
+import { isCurrentFormat } from '../record-batch/read.ts'
+import type { BatchWriter } from '../record-batch/write.ts'
 
 const require = createRequire(import.meta.url)
 
@@ -16,35 +19,88 @@ function replace(path: string, exports: unknown): void {
   Object.assign(require.cache[require.resolve(`kafkajs/src/${path}`)] ?? {}, { exports })
 }
 
-interface Grouping extends Omit<Kafkajs.PartitionerArgs, 'message'> {
-  readonly messages: readonly Kafkajs.Message[]
-  readonly partitioner: (args: Kafkajs.PartitionerArgs) => number
+/** kafkajs groups a list of messages again when it retries, and they must then go where they went before. */
+export const layouts = new WeakMap<readonly unknown[], Layout>()
+
+function groupByPartition({
+  partitionMetadata,
+  messages,
+}: {
+  partitionMetadata: unknown[]
+  messages: Outgoing[]
+}): object {
+  const layout = layouts.get(messages) ?? layOut(messages, partitionMetadata.length)
+  layouts.set(messages, layout)
+  return layout.batches
 }
 
-/** kafkajs copies a partition's whole list for each message that it adds. */
-function groupByPartition({ topic, partitionMetadata, messages, partitioner }: Grouping): object {
-  const groups: Record<number, Kafkajs.Message[]> = {}
-  for (const message of partitionMetadata.length > 0 ? messages : []) {
-    const partition = partitioner({ topic, partitionMetadata, message })
-    groups[partition] ??= []
-    groups[partition].push(message)
+interface Encoder {
+  writeString(text: string | null): Encoder
+  writeInt16(value: number): Encoder
+  writeInt32(value: number): Encoder
+  writeBytes(bytes: Buffer): Encoder
+}
+
+interface ProduceRequest {
+  readonly acks: number
+  readonly timeout: number
+  readonly transactionalId?: string | null
+  readonly producerId?: { toString(): string }
+  readonly producerEpoch?: number
+  readonly compression?: number
+  readonly topicData: readonly {
+    readonly topic: string
+    readonly partitions: readonly { partition: string; messages: BatchWriter; firstSequence?: number }[]
+  }[]
+}
+
+/** Version 3. The later ones that kafkajs has differ only in their answers. */
+function produceRequest(request: ProduceRequest): object {
+  const {
+    acks,
+    timeout,
+    transactionalId = null,
+    producerId = -1,
+    producerEpoch: epoch = 0,
+    compression = 0,
+    topicData,
+  } = request
+  const producer = { id: BigInt(producerId.toString()), epoch, transactional: transactionalId !== null }
+  async function encode(): Promise<Encoder> {
+    const body = new (internal<new () => Encoder>('protocol/encoder'))()
+    body.writeString(transactionalId).writeInt16(acks).writeInt32(timeout).writeInt32(topicData.length)
+    for (const { topic, partitions } of topicData) {
+      body.writeString(topic).writeInt32(partitions.length)
+      for (const { partition, messages, firstSequence = 0 } of partitions)
+        body
+          .writeInt32(Number(partition))
+          .writeBytes(await messages.finish({ ...producer, firstSequence }, compression))
+    }
+    return body
   }
-  return groups
+  return { apiKey: 0, apiVersion: 3, apiName: 'Produce', expectResponse: () => acks !== 0, encode }
 }
 
-replace('protocol/recordBatch/record/v0', encodeRecord)
-replace('producer/groupMessagesPerPartition', groupByPartition)
-replace('protocol/recordBatch/record/v0/decoder', decodeRecord)
+interface Decoder {
+  readonly buffer: Buffer
+  readonly offset: number
+  readInt32(): number
+  readBytes(length: number): Buffer
+}
 
-const [MESSAGES, decodeBatch] = [
-  'protocol/requests/fetch/v4/decodeMessages',
-  internal<BatchDecoder>('protocol/recordBatch/v0/decoder'),
-]
-const Decoder = internal<new (bytes: Buffer) => unknown>('protocol/decoder')
-replace(
-  MESSAGES,
-  decodingAnySize(internal(MESSAGES), markingEnds(decodeBatch), (bytes) => new Decoder(bytes)),
-)
+const MESSAGES = 'protocol/requests/fetch/v4/decodeMessages'
+const decodeOlderFormats = internal<(decoder: Decoder) => Promise<unknown[]>>(MESSAGES)
+
+/** Leaves a partition's batches as bytes. `mend.ts` reads them, since it knows what was asked for. */
+function decodeMessages(decoder: Decoder): Buffer | Promise<unknown[]> {
+  const { buffer, offset } = decoder
+  const bytes = buffer.subarray(offset + 4, offset + 4 + Math.max(buffer.readInt32BE(offset), 0))
+  return isCurrentFormat(bytes) ? decoder.readBytes(decoder.readInt32()) : decodeOlderFormats(decoder)
+}
+
+replace('producer/groupMessagesPerPartition', groupByPartition)
+replace('protocol/requests/produce/v3/request', produceRequest)
+replace(MESSAGES, decodeMessages)
 
 /** The errors with which a partition turns down records for what they are: too large, too many, or invalid. */
 const REJECTIONS: readonly number[] = [10, 18, 87]

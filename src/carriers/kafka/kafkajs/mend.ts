@@ -1,7 +1,9 @@
 // kafkajs is no longer maintained, so its faults are mended here, in its own classes.
 
+import type { KafkaMessage } from 'kafkajs'
 import { OUT_OF_RANGE } from '../driver.ts'
-import { type Decoded, markerAt } from './fetched.ts'
+import { CODECS, decompress } from '../record-batch/codecs.ts'
+import { type AbortedTransaction, type Fetched, readBatches } from '../record-batch/read.ts'
 import { internal, kafkajs } from './load.ts'
 
 const prototypeOf = <T>(path: string): T => internal<{ prototype: T }>(path).prototype
@@ -28,10 +30,19 @@ function stopResettingOffsets(): void {
 
 interface FetchedPartition {
   readonly partition: number
-  abortedTransactions?: readonly { readonly producerId: string; readonly firstOffset: string }[]
-  readonly messages: (Decoded & {
-    readonly batchContext?: { readonly producerId: string; readonly inTransaction: boolean }
-  })[]
+  abortedTransactions?: readonly AbortedTransaction[]
+  /** Bytes, unless they are in a format from before Kafka 0.11, which kafkajs has decoded. */
+  messages: Buffer | readonly (KafkaMessage | Parcel)[]
+}
+
+/** All that was fetched for a partition passes through kafkajs as this one message, which has the last offset. */
+interface Parcel extends Fetched {
+  readonly offset: string
+  readonly from: number
+}
+
+export function parcelIn({ messages }: { readonly messages: readonly unknown[] }): Parcel {
+  return messages[0] as Parcel
 }
 
 interface FetchRequest {
@@ -44,50 +55,50 @@ interface Broker {
   ): Promise<{ responses: readonly { topicName: string; partitions: readonly FetchedPartition[] }[] }>
 }
 
-/**
- * kafkajs takes aborted transactions to be listed in the order in which they began, so if they overlap, their records
- * get through. This passes each aborted record off as a marker, which it steps over.
- */
-function hideAborted(partition: FetchedPartition): void {
-  const ahead = (partition.abortedTransactions ?? []).toSorted((a, b) => Number(b.firstOffset) - Number(a.firstOffset))
-  if (ahead.length === 0) return
-  partition.abortedTransactions = []
-  const aborting = new Set<string>()
-  for (const message of partition.messages) {
-    for (let last = ahead.at(-1); last && Number(last.firstOffset) <= Number(message.offset); last = ahead.at(-1)) {
-      aborting.add(last.producerId)
-      ahead.pop()
-    }
-    if (!message.batchContext?.inTransaction) continue
-    if (message.isControlRecord) aborting.delete(message.batchContext.producerId)
-    else if (aborting.has(message.batchContext.producerId)) message.isControlRecord = true
-  }
+function inOlderFormat(messages: readonly KafkaMessage[], from: number): Fetched {
+  const records = messages
+    .map(({ offset, key, value, timestamp }) => ({
+      offset: Number(offset),
+      key,
+      value,
+      headers: [],
+      timestamp: Number(timestamp ?? -1),
+    }))
+    .filter(({ offset }) => offset >= from)
+  return { parts: [records], next: Math.max(from, Number(messages.at(-1)?.offset ?? -1) + 1) }
 }
 
-/** A lane must know that nothing lies between where it stands and what was fetched. */
-function markStart({ messages }: FetchedPartition, from: number): void {
-  const next = messages.findIndex(({ offset }) => Number(offset) >= from)
-  if (Number(messages[next]?.offset) > from) messages.splice(next, 0, markerAt(from))
-}
-
-function mendFetches(): void {
+/** kafkajs would also let the records of aborted transactions through if those overlap, and fetch an emptied batch for ever. */
+function readFetches(): void {
   const prototype = prototypeOf<Broker>('broker')
   const { fetch } = prototype
   prototype.fetch = async function (this: Broker, request) {
     const answer = await fetch.call(this, request)
     for (const { topicName, partitions } of answer.responses) {
       const asked = request.topics.find(({ topic }) => topic === topicName)?.partitions
-      for (const fetched of partitions.filter(({ messages }) => messages.length > 0)) {
-        hideAborted(fetched)
-        markStart(fetched, Number(asked?.find(({ partition }) => partition === fetched.partition)?.fetchOffset))
+      for (const partition of partitions) {
+        const { messages, abortedTransactions } = partition
+        const from = Number(asked?.find((one) => one.partition === partition.partition)?.fetchOffset)
+        const fetched = Buffer.isBuffer(messages)
+          ? await readBatches(messages, from, abortedTransactions ?? [])
+          : inOlderFormat(messages as KafkaMessage[], from)
+        partition.abortedTransactions = []
+        partition.messages = fetched.next > from ? [{ ...fetched, from, offset: String(fetched.next - 1) }] : []
       }
     }
     return answer
   }
 }
 
+/** Only the older formats are still decompressed by kafkajs, which has nothing but gzip. */
+function registerCodecs(): void {
+  for (let codec = 1; codec < CODECS.length; codec++)
+    Reflect.set(kafkajs.CompressionCodecs, codec, () => ({ decompress: (bytes: Buffer) => decompress(codec, bytes) }))
+}
+
 export function mendKafkajs(): void {
   stopIdlePolling()
   stopResettingOffsets()
-  mendFetches()
+  readFetches()
+  registerCodecs()
 }

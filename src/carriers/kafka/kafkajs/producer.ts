@@ -1,25 +1,13 @@
-import type { Message, PartitionerArgs, Producer, ProducerConfig } from 'kafkajs'
+import type { Message, Producer, ProducerConfig } from 'kafkajs'
 import type { Log } from '../../../ops/log.ts'
 import { BRIEF_RETRY, createClient } from '../client.ts'
-import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
+import type { Outgoing, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
-import { errorOf, kafkajs } from './load.ts'
-
-type Placed = OutgoingRecord & { partition?: number }
-
-/** Notes the partition in the record. kafkajs asks again when it retries, and we must know where each record went. */
-function createPartitioner(): (args: PartitionerArgs) => number {
-  // This partitioner hashes keys as Java's does.
-  const byKey = kafkajs.Partitioners.DefaultPartitioner()
-  return (args) => {
-    const record = args.message as Placed
-    record.partition ??= record.spread === undefined ? byKey(args) : record.spread % args.partitionMetadata.length
-    return record.partition
-  }
-}
+import { errorOf, kafkajs, layouts } from './load.ts'
 
 export const producerConfig = (settings: KafkaSettings): ProducerConfig => ({
-  createPartitioner,
+  // It is never asked, since we lay the records out ourselves. Without one, kafkajs warns.
+  createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
   metadataMaxAge: settings.metadataMaxAgeMs,
 })
 
@@ -27,7 +15,7 @@ export async function sendThrough(
   sender: Pick<Producer, 'send'>,
   settings: KafkaSettings,
   topic: string,
-  records: readonly Placed[],
+  records: readonly Outgoing[],
 ): Promise<Rejection | undefined> {
   const compression = kafkajs.CompressionTypes[settings.compression === 'gzip' ? 'GZIP' : 'None']
   const messages = [...records] as Message[]
@@ -35,7 +23,9 @@ export async function sendThrough(
   const codes = new Map(answers.map(({ partition, errorCode }) => [partition, errorCode]))
   const indexes: number[] = []
   let cause: Error | undefined
-  for (const [index, { partition = -1 }] of records.entries()) {
+  const { batches = {}, partitions = [] } = layouts.get(messages) ?? {}
+  if (Object.keys(batches).every((partition) => codes.get(Number(partition)) === 0)) return undefined
+  for (const [index, partition] of partitions.entries()) {
     const code = codes.get(partition)
     // kafkajs passes over a partition that it does not know, or whose leader has moved to a broker that has answered.
     if (code === undefined) throw new Error(`nothing was written to ${topic}/${partition}`)

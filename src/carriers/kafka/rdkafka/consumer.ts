@@ -1,9 +1,10 @@
 // librdkafka's seek, pause and resume race with its fetches and with each other. So this uses none of them:
 // between two polls, it assigns anew the partitions that are to be fetched, each at its next offset.
+
 import type { Log } from '../../../ops/log.ts'
 import { pause, within } from '../../../ops/waiting.ts'
+import type { RawRecord } from '../../../text/record-block.ts'
 import {
-  type FetchedRecord,
   type GroupConsumer,
   type GroupListener,
   OUT_OF_RANGE,
@@ -158,7 +159,7 @@ class RdkafkaConsumer implements GroupConsumer {
   }
 
   #pass(messages: readonly NativeMessage[]): void {
-    const fetched = new Map<Cursor, FetchedRecord[]>()
+    const fetched = new Map<Cursor, RawRecord[]>()
     for (const message of messages) {
       const cursor = this.#cursors.get(partitionName(message))
       if (!cursor) continue
@@ -234,7 +235,7 @@ function recordsPerPoll(last: readonly NativeMessage[]): number {
 
 const commitName = (position: Position): string => `${partitionName(position)}@${position.offset}`
 
-function toRecord({ offset, key, value, headers = [], timestamp }: NativeMessage): FetchedRecord {
+function toRecord({ offset, key, value, headers = [], timestamp }: NativeMessage): RawRecord {
   return { offset, key, value, headers: headers.map(entryOf), timestamp }
 }
 

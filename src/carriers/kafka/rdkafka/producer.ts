@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import pLimit from 'p-limit'
 import { messageOf } from '../../../errors/errors.ts'
 import type { Log } from '../../../ops/log.ts'
-import type { OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
+import type { Outgoing, OutgoingRecord, RecordProducer, Rejection } from '../driver.ts'
 import type { KafkaSettings } from '../settings.ts'
 import { configured, connectionConfig, connector } from './connection.ts'
 import { type Config, called, loadLibrary, type Metadata, type NativeProducer } from './library.ts'
@@ -26,7 +26,7 @@ function bytes(data: string | Buffer | null): Buffer | null {
 const NOT_TEXT = 'node-rdkafka can write only text as a header'
 
 /** The addon makes text of each value, and cuts that at a NUL. */
-function headerList(headers: OutgoingRecord['headers']): Record<string, string>[] {
+function headerList(headers: OutgoingRecord['headers'] = {}): Record<string, string>[] {
   return Object.entries(headers).flatMap(([name, values]) =>
     [values].flat().map((value) => {
       if (typeof value === 'string' && !`${name}${value}`.includes('\0')) return { [name]: value }
@@ -42,7 +42,7 @@ interface Sender {
   readonly client: NativeProducer
   connect(topic?: string): Promise<void>
   /** One call at a time. Resolves with the error of each record that failed, by its index. */
-  send(topic: string, records: readonly OutgoingRecord[], closed: () => boolean): Promise<Map<number, unknown>>
+  send(topic: string, records: readonly Outgoing[], closed: () => boolean): Promise<Map<number, unknown>>
 }
 
 export function createSender(settings: KafkaSettings, log: Log, more: Config = {}): Sender {
@@ -72,7 +72,7 @@ export function createSender(settings: KafkaSettings, log: Log, more: Config = {
   const send: Sender['send'] = async (topic, records, closed) => {
     failures.clear()
     const count = records.some(({ spread }) => spread !== undefined) ? await partitionCount(topic) : 0
-    for (const [index, { key, value, headers, spread }] of records.entries()) {
+    for (const [index, { key, value, headers, spread }] of (records as OutgoingRecord[]).entries()) {
       const partition = spread === undefined ? null : spread % count
       try {
         client.produce(topic, partition, bytes(value), bytes(key), Date.now(), index, headerList(headers))
@@ -95,7 +95,7 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
   const sender = createSender(settings, log)
   const { client } = sender
 
-  async function send(records: readonly OutgoingRecord[]): Promise<Rejection | undefined> {
+  async function send(records: readonly Outgoing[]): Promise<Rejection | undefined> {
     const failures = await sender.send(settings.producerTopic, records, () => !client.isConnected())
     for (const error of failures.values()) if (!isRejection(error)) throw error
     const [cause] = failures.values()

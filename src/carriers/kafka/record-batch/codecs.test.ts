@@ -1,11 +1,9 @@
 import { createRequire } from 'node:module'
 import { gzipSync } from 'node:zlib'
-import kafkajs from 'kafkajs'
 import { expect, test } from 'vitest'
-import { MAX_DECOMPRESSED_BYTES } from '../../ops/limits.ts'
-import { registerCodecs } from './codecs.ts'
+import { MAX_DECOMPRESSED_BYTES } from '../../../ops/limits.ts'
+import { CODECS, decompress } from './codecs.ts'
 
-registerCodecs()
 const lz4 = createRequire(import.meta.url)('lz4js')
 const PIECE = 2 ** 17
 
@@ -40,8 +38,8 @@ const ZEROS: Record<string, (length: number) => Buffer[]> = {
 }
 
 test.each(Object.entries(ZEROS))('a batch in %s may decompress to the limit, and no further', async (name, zeros) => {
-  const codec = kafkajs.CompressionCodecs[kafkajs.CompressionTypes[name]]()
-  const lengthOf = async (length: number) => (await codec.decompress(Buffer.concat(zeros(length)))).length
+  const codec = CODECS.indexOf(name.toLowerCase())
+  const lengthOf = async (length: number) => (await decompress(codec, Buffer.concat(zeros(length)))).length
   expect(await lengthOf(MAX_DECOMPRESSED_BYTES)).toBe(MAX_DECOMPRESSED_BYTES)
   // Two megabytes of zstd can stand for more than any machine's memory.
   for (const length of [MAX_DECOMPRESSED_BYTES + 1, ...(name === 'ZSTD' ? [2 ** 36] : [])])
