@@ -2,7 +2,6 @@ import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import kafkajs from 'kafkajs'
 import { classPath } from '../maven.js'
 
 const PORT = 19092
@@ -61,6 +60,8 @@ export const kafka = {
   async answers(port = PORT) {
     // A broker that is taken for dead is replaced, and a crowded machine can miss the default of one second.
     const patient = { connectionTimeout: 30_000, retry: { retries: 0 } }
+    // Tests import this file too, and the product must be the first in their process to load kafkajs.
+    const { default: kafkajs } = await import('kafkajs')
     const admin = new kafkajs.Kafka({ brokers: [`127.0.0.1:${port}`], logLevel: 0, ...patient }).admin()
     try {
       await admin.connect()

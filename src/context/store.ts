@@ -64,8 +64,8 @@ export interface LaneStep extends LaneEpoch {
    * Replies and a listener's records have none.
    */
   readonly move?: { readonly from: number | undefined; readonly next: number } | undefined
-  /** What must be delivered for the batch, kept until it is trimmed away. */
-  readonly outbox?: string | undefined
+  /** What must be delivered for the batch, kept until it is trimmed away. Bytes must be UTF-8. */
+  readonly outbox?: string | Buffer | undefined
 }
 
 export interface Commit {

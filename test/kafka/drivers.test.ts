@@ -40,7 +40,7 @@ function javaPartitions(count: number) {
 async function take(lane: Lane, count: number) {
   const positions: number[] = []
   for await (const { records: batch } of lane.batches(NEVER))
-    if (positions.push(...batch.map(({ position }) => position)) >= count) break
+    if (positions.push(...Array.from(batch, ({ position }) => position)) >= count) break
   return positions
 }
 
@@ -280,7 +280,9 @@ describeWith(['kafka'], 'a batch that cannot be read', () => {
     const { output } = await app.start()
     await eventually(() => expect(jsonLines(output.stdout).map(({ n }) => n)).toEqual([2, 4]))
     const cause = expect.stringMatching(/records 1 to 9 cannot be read: .* longer than the limit of 128 MiB/)
-    expect(app.deadLetters()).toMatchObject([{ position: 9, cause, payload: { base64: expect.any(String) } }])
+    await eventually(() =>
+      expect(app.deadLetters()).toMatchObject([{ position: 9, cause, payload: { base64: expect.any(String) } }]),
+    )
   })
 })
 

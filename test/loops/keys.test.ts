@@ -1,6 +1,7 @@
 // Calls keep their order within a record key, and a key that fails holds up no other.
 import { expect, test } from 'vitest'
 import { openStore } from '../../src/context/stores/open.ts'
+import { decodeEntry } from '../../src/runtime/commit/outbox-entry.ts'
 import { handler, project } from '../support/cli.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, EARLIEST, kafkaIn, kafkaOut, record } from '../support/kafka.ts'
@@ -56,7 +57,7 @@ describeWith(['kafka', 'redis'], 'a key whose calls', () => {
     await eventually(async () => {
       const facts = []
       for await (const page of store.snapshot()) facts.push(...page)
-      const left = facts.flatMap(({ outbox = [] }) => outbox.flatMap(({ text }) => JSON.parse(text).messages))
+      const left = facts.flatMap(({ outbox = [] }) => outbox.flatMap(({ text }) => decodeEntry(text).messages))
       expect(left.map(([output, [{ source }]]) => [output, source?.key])).toEqual(Array(4).fill(['hook', 'sick']))
     }).finally(() => store.close())
     await first.stop('SIGKILL')

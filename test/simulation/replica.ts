@@ -171,7 +171,7 @@ export class Replica implements Member {
     const run: PolicyThread['run'] = async (spec, job) => {
       const { clock, history } = this.#world
       const pass = await clock.standStillFor(thread.run(spec, job))
-      const entries: Entry[] = job.payloads.slice(0, pass.counts.records).flatMap((text) => JSON.parse(text))
+      const entries: Entry[] = job.records.slice(0, pass.counts.records).flatMap(({ payload }) => JSON.parse(payload))
       history.executed(pass, entries)
       const slow = entries.some(({ kind }) => kind === 'slow')
       await clock.sleep(slow ? 2.5 * LEASE_MS : entries.length * MS_PER_RECORD)

@@ -51,7 +51,7 @@ export interface Step extends Arrivals {
   /** The record behind each message that has a `source`. */
   readonly recordOf: ReadonlyMap<Outgoing, Arrival>
   /** What the store keeps of the effects. Empty if it keeps nothing. */
-  readonly entry: string
+  readonly entry: string | Buffer
 }
 
 export type Outcome =

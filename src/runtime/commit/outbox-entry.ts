@@ -1,4 +1,6 @@
-// The text in which an outbox keeps effects. It is stored data, so its form may only grow.
+// The text in which an outbox keeps effects: a line of JSON, and then the contents of its blocks, which are too long to
+// be worth escaping. It is stored data, so its form may only grow.
+import { isUtf8 } from 'node:buffer'
 import { apart, numberedBlock } from '../../carriers/event-block.ts'
 import { bytesOf, type Payload, type PayloadJson, payloadFromJson, payloadToJson } from '../../text/payload.ts'
 import type { Arrival, Effects, Outgoing } from './effects.ts'
@@ -10,10 +12,15 @@ type Stored<T> = T extends Uint8Array
     ? { readonly [Name in keyof T]: Stored<T[Name]> }
     : T
 
+/** Where bytes lie behind the line of JSON, and whether they are in Base64 there. */
+type Attached = readonly [start: number, end: number, base64: boolean]
+
 interface StoredMessage extends Stored<Omit<Outgoing, 'payload' | 'block'>> {
   readonly payload?: PayloadJson | undefined
-  /** A block has this in place of a payload. All three are in Base64, and the numbers of the index are little-endian. */
-  readonly block?: { readonly events: string; readonly index: string; readonly keys: string | undefined } | undefined
+  /** A block has this in place of a payload. The numbers of its index are little-endian. */
+  readonly block?:
+    | { readonly events: Attached; readonly index: Attached; readonly keys: Attached | undefined }
+    | undefined
   /** Entries of release 0.1.0 give a file's block as a payload with these lengths. */
   readonly lines?: readonly number[]
 }
@@ -28,19 +35,26 @@ export const OFFSETS_SET = JSON.stringify({ messages: [], deadLetters: [], answe
 
 const stored = (bytes: Payload | undefined): PayloadJson | undefined => bytes && payloadToJson(bytes)
 const restored = (json: PayloadJson | undefined): Payload | undefined => json && payloadFromJson(json)
-const base64 = ({ buffer, byteOffset, byteLength }: ArrayBufferView): string =>
-  Buffer.from(buffer, byteOffset, byteLength).toString('base64')
 
 /** Empty if there is nothing to keep. */
-export function encodeEntry({ messages, deadLetters, redriven, answered }: Effects): string {
+export function encodeEntry({ messages, deadLetters, redriven, answered }: Effects): string | Buffer {
   if (messages.length + deadLetters.length + answered.length === 0 && !redriven?.length) return ''
+  const attachments: Buffer[] = []
+  let end = 0
+  function attach({ buffer, byteOffset, byteLength }: ArrayBufferView): Attached {
+    const bytes = Buffer.from(buffer, byteOffset, byteLength)
+    const text = isUtf8(bytes) ? bytes : Buffer.from(bytes.toString('base64'), 'latin1')
+    attachments.push(text)
+    end += text.length
+    return [end - text.length, end, text !== bytes]
+  }
   const storeMessage = ({ payload, key, source, block, ...rest }: Outgoing): StoredMessage => ({
     ...rest,
     payload: block ? undefined : stored(payload),
     block: block && {
-      events: base64(bytesOf(payload)),
-      index: base64(block.index),
-      keys: block.keys && base64(block.keys),
+      events: attach(bytesOf(payload)),
+      index: attach(block.index),
+      keys: block.keys && attach(block.keys),
     },
     key: stored(key),
     source: source && { key: stored(source.key), depth: source.depth },
@@ -50,18 +64,22 @@ export function encodeEntry({ messages, deadLetters, redriven, answered }: Effec
     payload: record.payload && payloadToJson(record.payload),
     key: stored(record.key),
   })
-  return JSON.stringify({
+  const line = JSON.stringify({
     messages: messages.map(([output, list]) => [output, list.map(storeMessage)]),
     deadLetters,
     redriven: redriven?.map(({ input, records }) => ({ input, records: Array.from(records, storeRecord) })),
     answered,
   } satisfies StoredEntry)
+  return attachments.length === 0 ? line : Buffer.concat([Buffer.from(`${line}\n`), ...attachments])
 }
 
 /** Blocks come apart, since by now their output may no longer be one that takes them. */
 export function decodeEntry(text: string): Effects {
-  const { messages, deadLetters, redriven, answered }: StoredEntry = JSON.parse(text)
-  const bytes = (text: string): Buffer => Buffer.from(text, 'base64')
+  const [line = ''] = text.split('\n', 1)
+  const { messages, deadLetters, redriven, answered }: StoredEntry = JSON.parse(line)
+  const rest = Buffer.from(text.slice(line.length + 1))
+  const bytes = ([start, end, base64]: Attached): Buffer =>
+    base64 ? Buffer.from(rest.toString('latin1', start, end), 'base64') : rest.subarray(start, end)
   const restoreMessage = ({ payload, key, source, block, lines, ...rest }: StoredMessage): Outgoing => ({
     ...rest,
     payload: block ? bytes(block.events) : (restored(payload) ?? ''),

@@ -184,7 +184,9 @@ test('a record that loses its thread is blamed only if it does so again by itsel
     async run(spec, job) {
       const pass = await inline.run(spec, job)
       const [died] = pass.logs
-      const record = died ? died.executionId - job.firstId : job.payloads.findIndex((text) => unlucky.delete(text))
+      const record = died
+        ? died.executionId - job.firstId
+        : job.records.findIndex(({ payload }) => unlucky.delete(payload))
       return record < 0 ? pass : { ...EMPTY_PASS, interruption: { record, threadLost: 'it died' } }
     },
   }

@@ -133,7 +133,7 @@ export class Delivery {
       this.#conclude(task, message, { failure }, { name, key: 'handler', rules: {}, destination })
       return
     }
-    const sending = { ...task, output, destination }
+    const sending = { output, destination, ...task }
     if ('call' in destination.carrier) this.#calls(this.#queueFor(message, output), sending)
     else this.#inTransaction(output.transactional, task, () => this.#sends(name, sending))
   }
@@ -185,7 +185,7 @@ export class Delivery {
   #conclude(task: Task, message: Outgoing, result: Result, output: Output): void {
     const sequel = sequelOf(message, result, output, task.chain, this.#parts.executor.route)
     if (!sequel) this.#close(task)
-    else if (!('stage' in sequel)) this.#returns(sequel.input, { ...sequel, task })
+    else if (!('stage' in sequel)) this.#returns(sequel.input, { task, ...sequel })
     else {
       task.chain.failure = { error: sequel.cause }
       this.#giveUp(sequel, task)

@@ -132,7 +132,7 @@ function remainsOf({ operation = '', due }: Entry): OutboxEntry {
     redriven: all.filter((one) => 'records' in one),
     answered: [],
   }
-  return { operation, text: encodeEntry(effects) }
+  return { operation, text: encodeEntry(effects).toString() }
 }
 
 export interface LeftEntry {

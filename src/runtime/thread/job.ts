@@ -7,7 +7,7 @@ import type { LogLevel } from '../../logic/execution.ts'
 import type { Model } from '../../model/model.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
-import type { RecordBlock, TextRecord } from '../../text/record-block.ts'
+import type { TextRecord } from '../../text/record-block.ts'
 import type { KeptNames } from '../dead-letters/withholding.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
@@ -72,7 +72,7 @@ export interface Origin {
 
 export interface Job {
   readonly input: number
-  readonly records: readonly JobRecord[] | RecordBlock
+  readonly records: Iterable<JobRecord>
   /** If false, a thread may be given only the payloads, and for the decision log the positions and keys. */
   readonly withDetails: boolean
   /** Only for the decision log. */

@@ -13,7 +13,8 @@ export type PackedRecords =
       readonly positions: readonly number[] | undefined
     }
 
-export function packRecords({ records, withDetails, origin }: Job): PackedRecords {
+export function packRecords({ records: given, withDetails, origin }: Job): PackedRecords {
+  const records = given instanceof RecordBlock ? given : [...given]
   // A part of a block would take all of the block's memory along.
   if (records instanceof RecordBlock)
     return { block: (records.byteLength < records.data.bytes.length ? RecordBlock.concat([records]) : records).data }
@@ -29,17 +30,20 @@ export function packRecords({ records, withDetails, origin }: Job): PackedRecord
   }
 }
 
-export function unpackRecords(packed: PackedRecords, { withDetails, origin }: Job): JobRecord[] {
+export function unpackRecords(packed: PackedRecords, { withDetails, origin }: Job): Iterable<JobRecord> {
   if ('payloads' in packed) {
     const { payloads, details, positions } = packed
     return unpack(payloads).map((payload, row) => ({ payload, position: positions?.[row] ?? 0, ...details?.[row] }))
   }
   const block = new RecordBlock(packed.block)
-  if (withDetails) return [...block]
-  const records: JobRecord[] = []
-  for (let row = 0; row < block.length; row++)
-    records.push({ payload: block.payloadAt(row), position: block.positionAt(row), key: origin && block.keyAt(row) })
-  return records
+  if (withDetails) return block
+  // Each is made when its turn comes, so that none lives long enough for the garbage collector to move it.
+  return {
+    *[Symbol.iterator]() {
+      for (let row = 0; row < block.length; row++)
+        yield { payload: block.payloadAt(row), position: block.positionAt(row), key: origin && block.keyAt(row) }
+    },
+  }
 }
 
 interface PackedPayloads {

@@ -30,7 +30,7 @@ export function applyCommit(tables: Tables, { operation, albums, lane, lockOwner
   if (lane && stored) {
     const outbox = lane.outbox === undefined ? stored.outbox : [...stored.outbox, operation]
     lanes.set(lane.name, { ...stored, offset: lane.move?.next ?? stored.offset, outbox })
-    if (lane.outbox !== undefined) tables.set('outbox', operation, lane.outbox)
+    if (lane.outbox !== undefined) tables.set('outbox', operation, lane.outbox.toString())
   }
   if (lockOwner !== undefined) releaseLock(tables, lockOwner)
   return { status: 'committed', written }

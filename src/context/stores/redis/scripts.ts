@@ -18,7 +18,7 @@ const SCRIPTS = [
   'unlock',
 ] as const
 export type Script = (typeof SCRIPTS)[number]
-export type ScriptArguments = readonly (string | number)[]
+export type ScriptArguments = readonly (string | number | Buffer)[]
 
 function readScript(name: string): string {
   const source = readFileSync(new URL(`./lua/${name}.lua`, import.meta.url), 'utf8')
