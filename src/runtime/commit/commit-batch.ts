@@ -121,7 +121,7 @@ export function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committe
   // A sender's connection does not outlive the process, so there is no use in keeping its answer.
   const isKept = (output: string): boolean => !route.outputs.find(({ name }) => name === output)?.onlyAnswers
   const entry = owned ? encodeEntry({ ...effects, messages: effects.messages.filter(([name]) => isKept(name)) }) : ''
-  return { ...arrivals, operation, pass, effects, recordOf, entry }
+  return { operation, pass, effects, recordOf, entry, ...arrivals }
 }
 
 /** Writes the step's items, its outbox entry and its lane's position, or nothing. */

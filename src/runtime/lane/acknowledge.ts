@@ -45,7 +45,7 @@ export function atLeastOnce({ acknowledged, onProgress, fail }: AckListener): Ac
   }
   return {
     add(receipt) {
-      const step = { ...receipt, done: false }
+      const step = { done: false, ...receipt }
       queue.push(step)
       const work = new Countdown(() => {
         step.done = true
