@@ -81,9 +81,9 @@ async function* atEveryStep(fault: Fault, seed: number, sabotage?: Scenario['sab
 }
 
 /** Whether the lanes of the short history meet is up to their timing. */
-async function seedThatLocks(seed = 0) {
-  const { steps } = await simulate(seed, shortHistory)
-  return steps.some((step) => step.includes('before lock')) || seed === 50 ? seed : seedThatLocks(seed + 1)
+async function seedThatLocks(fault: Fault, seed = 0) {
+  const { steps } = await simulate(seed, (world) => shortHistory(world, fault))
+  return steps.some((step) => step.includes('before lock')) || seed === 50 ? seed : seedThatLocks(fault, seed + 1)
 }
 
 test('a seed gives the same history every time, and another seed another', async () => {
@@ -103,7 +103,7 @@ describe('context and outputs are those of serial execution in commit order', ()
     { tags: ['release/long'] },
     async (fault) => {
       const struck = new Set<string>()
-      for (const seed of new Set([await seedThatLocks(), ...seeds(0)])) {
+      for (const seed of new Set([await seedThatLocks(fault), ...seeds(0)])) {
         for await (const world of atEveryStep(fault, seed)) {
           expectSound(world, `seed ${seed}`)
           struck.add(/(?:before|after) .*(?=:)/.exec(world.steps.join('\n'))?.[0])
