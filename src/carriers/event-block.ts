@@ -11,7 +11,7 @@ export const [LENGTH, KEY_LENGTH, POSITION_DELTA, NTH, COLUMNS] = [0, 1, 2, 3, 4
 export const eventCount = ({ block }: Pick<Message, 'block'>): number => (block ? block.index.length / COLUMNS : 1)
 
 /** A block of events that have nothing of their own but their number. */
-export function numberedBlock(lengths: readonly number[]): EventBlock {
+export function numberedBlock(lengths: ArrayLike<number>): EventBlock {
   const index = new Int32Array(lengths.length * COLUMNS)
   for (let row = 0; row < lengths.length; row++) {
     index[row * COLUMNS + LENGTH] = lengths[row] as number
@@ -22,10 +22,10 @@ export function numberedBlock(lengths: readonly number[]): EventBlock {
 
 /** The events that a pass wrote, for all outputs, in order. */
 interface Written {
-  readonly outputs: readonly number[]
-  readonly lengths: readonly number[]
+  readonly outputs: ArrayLike<number>
+  readonly lengths: ArrayLike<number>
   /** The row of the record that led to each. */
-  readonly sources: readonly number[]
+  readonly sources: ArrayLike<number>
 }
 
 /** The block of one output's events, named after their records, and with their records' keys if it `keepsKeys`. */

@@ -27,32 +27,38 @@ export interface AlbumView {
   readonly keys: readonly string[] | undefined
 }
 
-/** An item that the running execution has opened. Logic may change its value in place. */
-interface LiveItem {
-  readonly text: string | null
+/** An item that the pass has used. While it is open, the running execution's logic may change its value in place. */
+interface UsedItem {
+  readonly key: string
+  /** As the earlier executions left it. */
+  text: string | null
+  isWritten: boolean
+  isOpen: boolean
   value: unknown
   assigned: boolean
   /** True if the item must be written even if it is unchanged, to restart its time to live. */
   renewed: boolean
 }
 
-/** One album in one pass. A read tries the running execution's items, then earlier executions' writes, then the cache. */
+/** One album in one pass. Each item is read from the cache once, and then follows the executions' writes. */
 export class AlbumTransaction {
   readonly album: string
   readonly reads = new Map<string, number>()
   readonly misses = new Set<string>()
   readonly locks = new Map<string, LockMode>()
-  /** The writes of the pass's earlier executions. */
-  readonly writes = new Map<string, string | null>()
   count: number | undefined
   version: number | undefined
-  readonly live = new Map<string, LiveItem>()
+  /** The items that the running execution has opened. */
+  readonly live: UsedItem[] = []
   /** How often the running execution holds each lock. */
   readonly held = new Map<string, number>()
   /** What the running execution has asked about the album as a whole. */
   asked: 'size' | 'keys' | undefined
   /** The type of the items. It is set when logic opens the album. */
   type: ValueType | undefined
+  readonly #used = new Map<string, UsedItem>()
+  /** Logic mostly writes the item that it has just read, which then needs no second search. */
+  #latest: UsedItem | undefined
   readonly #cached: CachedAlbum
   readonly #stopAtMiss: boolean
   /** The net number of items that the earlier executions have added, and that the running one has. */
@@ -69,17 +75,31 @@ export class AlbumTransaction {
 
   /** Starts an execution. Changes of the last one that were not passed to `keep` are dropped. */
   begin(): void {
-    if (this.live.size > 0) this.live.clear()
+    for (const item of this.live) {
+      item.isOpen = item.assigned = item.renewed = false
+      item.value = null
+    }
+    // Setting the length would be a call into V8's runtime.
+    while (this.live.length > 0) this.live.pop()
     if (this.held.size > 0) this.held.clear()
     this.asked = undefined
     this.#liveGrowth = 0
   }
 
   keep(key: string, text: string | null): void {
-    this.#keptGrowth += Number(text !== null) - Number(this.#keptText(key) !== null)
-    this.writes.set(key, text)
+    const item = this.#use(key)
+    this.#keptGrowth += Number(text !== null) - Number(item.text !== null)
+    item.text = text
+    item.isWritten = true
     if (text === null) this.#keptKeys?.delete(key)
     else this.#keptKeys?.add(key)
+  }
+
+  /** What the executions that were kept have written. */
+  writes(): Map<string, string | null> {
+    const writes = new Map<string, string | null>()
+    for (const { key, text, isWritten } of this.#used.values()) if (isWritten) writes.set(key, text)
+    return writes
   }
 
   /** Null if there is no such item. */
@@ -115,8 +135,9 @@ export class AlbumTransaction {
     this.asked = 'keys'
     this.version = this.#cached.completeAt ?? UNKNOWN
     if (this.version === UNKNOWN) this.#missed()
-    const keys = [...this.#keysBefore()].filter((key) => this.live.get(key)?.value !== null)
-    for (const [key, { text, value }] of this.live) if (text === null && value !== null) keys.push(key)
+    const removed = new Set(this.live.filter(({ value }) => value === null).map(({ key }) => key))
+    const keys = [...this.#keysBefore()].filter((key) => !removed.has(key))
+    for (const { key, text, value } of this.live) if (text === null && value !== null) keys.push(key)
     return keys
   }
 
@@ -134,34 +155,38 @@ export class AlbumTransaction {
 
   view(): AlbumView {
     const { album, asked } = this
-    const items = Array.from(this.live, ([key, { text }]) => [key, text] as const)
+    const items = this.live.map(({ key, text }) => [key, text] as const)
     const keys = asked === 'keys' ? [...this.#keysBefore()] : undefined
     const size = asked === 'size' ? (this.#cached.count ?? 0) + this.#keptGrowth : keys?.length
     return { album, items, size, keys }
   }
 
   #keysBefore(): ReadonlySet<string> {
-    const exists = (key: string): boolean => this.#keptText(key) !== null
-    this.#keptKeys ??= new Set([...this.#cached.items.keys(), ...this.writes.keys()].filter(exists))
+    const exists = (key: string): boolean => (this.#used.get(key) ?? this.#cached.items.get(key))?.text !== null
+    this.#keptKeys ??= new Set([...this.#cached.items.keys(), ...this.#used.keys()].filter(exists))
     return this.#keptKeys
   }
 
-  #keptText(key: string): string | null {
-    const kept = this.writes.get(key)
-    return kept === undefined ? (this.#cached.items.get(key)?.text ?? null) : kept
+  #open(key: string): UsedItem {
+    if (this.live.length >= MAX_READS && !this.#used.get(key)?.isOpen)
+      throw new PdpaError('bad-value', `one execution cannot use more than ${MAX_READS} items`)
+    const item = this.#use(key)
+    if (item.isOpen) return item
+    // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
+    item.value = item.text === null ? null : decodeItem(item.text, this.type)
+    this.live.push(item)
+    item.isOpen = true
+    return item
   }
 
-  #open(key: string): LiveItem {
-    let item = this.live.get(key)
+  #use(key: string): UsedItem {
+    let item = this.#latest?.key === key ? this.#latest : this.#used.get(key)
     if (!item) {
-      if (this.live.size >= MAX_READS)
-        throw new PdpaError('bad-value', `one execution cannot use more than ${MAX_READS} items`)
-      const kept = this.writes.get(key)
-      const text = kept === undefined ? this.#read(key) : kept
-      // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
-      item = { text, value: text === null ? null : decodeItem(text, this.type), assigned: false, renewed: false }
-      this.live.set(key, item)
+      const text = this.#read(key)
+      item = { key, text, isWritten: false, isOpen: false, value: null, assigned: false, renewed: false }
+      this.#used.set(key, item)
     }
+    this.#latest = item
     return item
   }
 
@@ -186,7 +211,8 @@ export class AlbumTransaction {
 
 /** The context of one pass over a batch. Nothing here reaches the store or changes the cache. */
 export class Transaction {
-  readonly #albums = new Map<string, AlbumTransaction>()
+  /** A policy has few albums, and a list of them is quicker to go through than a map. */
+  readonly #albums: AlbumTransaction[] = []
   readonly #cache: ItemCache
   readonly #stopAtMiss: boolean
 
@@ -197,38 +223,34 @@ export class Transaction {
   }
 
   album(id: string, type?: ValueType): AlbumTransaction {
-    let album = this.#albums.get(id)
+    let album = this.#albums.find(({ album }) => album === id)
     if (!album) {
       album = new AlbumTransaction(id, this.#cache.album(id), this.#stopAtMiss)
-      this.#albums.set(id, album)
+      this.#albums.push(album)
     }
     album.type ??= type
     return album
   }
 
   get readCount(): number {
-    let count = 0
-    for (const { reads } of this.#albums.values()) count += reads.size
-    return count
+    return this.#albums.reduce((count, { reads }) => count + reads.size, 0)
   }
 
   /** Starts an execution. The reads of one that failed are still checked at the commit, since they led to its failure. */
   begin(): void {
-    for (const album of this.#albums.values()) album.begin()
+    for (const album of this.#albums) album.begin()
   }
 
   /** All that the running execution has learned of the context. Call it before `keep`. */
   views(): AlbumView[] {
-    const views: AlbumView[] = []
-    for (const album of this.#albums.values()) if (album.live.size > 0 || album.asked) views.push(album.view())
-    return views
+    return this.#albums.filter(({ live, asked }) => live.length > 0 || asked).map((album) => album.view())
   }
 
   /** What the running execution has changed, with or without `put`. Throws if an item cannot be stored. */
   changes(): Write[] {
     const writes: Write[] = []
-    for (const { album, live } of this.#albums.values()) {
-      for (const [key, { text: before, value, assigned, renewed }] of live) {
+    for (const { album, live } of this.#albums) {
+      for (const { key, text: before, value, assigned, renewed } of live) {
         if (!assigned && typeof value !== 'object') continue
         const text = value === null ? null : encoded(album, key, value)
         if (text === before && !renewed) continue
@@ -246,12 +268,12 @@ export class Transaction {
   }
 
   uses(): AlbumUse[] {
-    const uses: AlbumUse[] = []
-    for (const { album, reads, misses, locks, count, version, writes } of this.#albums.values()) {
-      const isUsed = reads.size > 0 || count !== undefined || version !== undefined
-      if (isUsed) uses.push({ album, reads, misses, locks, count, version, writes })
-    }
-    return uses
+    return this.#albums
+      .filter(({ reads, count, version }) => reads.size > 0 || count !== undefined || version !== undefined)
+      .map((used) => {
+        const { album, reads, misses, locks, count, version } = used
+        return { album, reads, misses, locks, count, version, writes: used.writes() }
+      })
   }
 }
 

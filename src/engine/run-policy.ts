@@ -8,6 +8,7 @@ import { idOf, isNullKey } from '../model/keys.ts'
 import { MAX_STATES } from '../ops/limits.ts'
 import { forgetLentNumbers } from '../values/avro/lent-numbers.ts'
 import type { FieldType, PolicyEvent } from '../values/events.ts'
+import { isNative } from '../values/native.ts'
 import type {
   CompiledModel,
   LogicPlan,
@@ -144,7 +145,8 @@ function buildEvent({ type, source, slots, nulls }: OutputEventPlan, outValues: 
     const value = given[slots[index] as number]
     const field = type.fields[index] as FieldType
     try {
-      if (value !== null && value !== undefined) values[index] = field.type.coerce(value)
+      if (isNative(field.type.native, value)) values[index] = value
+      else if (value !== null && value !== undefined) values[index] = field.type.coerce(value)
     } catch (error) {
       throw failure(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
     }

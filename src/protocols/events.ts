@@ -56,13 +56,13 @@ export function firstThatFits<T>(types: readonly EventType[], readAs: (type: Eve
 /** `find` gives undefined for a field that is absent. Null is not converted. */
 export function readFields<T>(
   type: EventType,
-  find: (field: FieldType) => T | null | undefined,
-  convert: (found: T, field: FieldType) => unknown,
+  find: (field: FieldType, index: number) => T | null | undefined,
+  convert: (found: T, field: FieldType, index: number) => unknown,
 ): unknown[] {
-  return type.fields.map((field) => {
+  return type.fields.map((field, index) => {
     try {
-      const found = find(field)
-      if (found !== undefined) return found === null ? null : convert(found, field)
+      const found = find(field, index)
+      if (found !== undefined) return found === null ? null : convert(found, field, index)
     } catch (error) {
       throw badField(type, field.name, error)
     }

@@ -45,6 +45,8 @@ export interface LookupSetup {
 }
 
 export interface Protocol {
+  /** True if its decoder would only turn a payload that is text back into bytes. */
+  readonly readsBytes?: boolean
   /** False if an event has no place for its `exceptionMessage`. Failures then become dead letters. */
   carriesFailures(settings: ProtocolSettings): boolean
   createDecoder(events: EventTypes, settings: ProtocolSettings, facts: Facts): Decoder

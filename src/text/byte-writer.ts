@@ -86,6 +86,13 @@ export class ByteWriter {
     this.length += this.#room(most).write(text, this.length)
   }
 
+  /** Its length in bytes as a varint, and then the text. */
+  sized(text: string): void {
+    if (text.length < LONG_TEXT && this.#sizedIfAscii(text)) return
+    this.varint(Buffer.byteLength(text))
+    this.text(text)
+  }
+
   /** As `JSON.stringify` writes it. */
   quoted(text: string): void {
     if (text.length >= LONG_TEXT || !this.#quotedIfPlain(text)) this.text(JSON.stringify(text))
@@ -135,6 +142,18 @@ export class ByteWriter {
       buffer[end++] = code
     }
     buffer[end++] = QUOTE
+    this.length = end
+    return true
+  }
+
+  #sizedIfAscii(text: string): boolean {
+    const buffer = this.#room(text.length + LONGEST_VARINT)
+    let end = writeVarint(buffer, this.length, text.length)
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index)
+      if (code > 0x7f) return false
+      buffer[end++] = code
+    }
     this.length = end
     return true
   }

@@ -45,6 +45,7 @@ export function payloadOf(bytes: Buffer, encoding?: string): Payload {
 
 /** Shares the memory of a payload that is bytes already. */
 export function bytesOf(payload: Payload): Buffer {
+  if (Buffer.isBuffer(payload)) return payload
   return typeof payload === 'string'
     ? Buffer.from(payload)
     : Buffer.from(payload.buffer, payload.byteOffset, payload.length)

@@ -56,13 +56,17 @@ defineStoredForm('Map', { save: (map: Map<unknown, unknown>) => [...map], load: 
 defineStoredForm('Set', { save: (set: Set<unknown>) => [...set], load: (items) => new Set(items) })
 
 export function encodeItem(value: unknown): string {
-  return JSON.stringify(tagged(value, 0))
+  const json = tagged(value, 0)
+  // Counters are the commonest items, and a call of JSON's functions costs more than the rest of their update.
+  return typeof json === 'number' ? String(json) : JSON.stringify(json)
 }
 
 export function decodeItem(text: string, type?: ValueType): unknown {
-  const json = JSON.parse(text)
+  const json = (startsWithDigit(text) && Number(text)) || JSON.parse(text)
   return type?.readItem ? type.readItem(json) : untagged(json)
 }
+
+const startsWithDigit = (text: string): boolean => text.charCodeAt(0) >= 0x30 && text.charCodeAt(0) <= 0x39
 
 function tagged(value: unknown, depth: number): Json {
   if (typeof value === 'string' || typeof value === 'boolean') return value

@@ -29,6 +29,7 @@ export const noBlank = (className: string) => (): never => {
 }
 
 const string: Behaviour = {
+  native: 'string',
   readsNumbersAsText: true,
   fromJson(json) {
     if (typeof json === 'object') throw notA('java.lang.String', json)
@@ -41,6 +42,7 @@ const string: Behaviour = {
 }
 
 const boolean: Behaviour = {
+  native: 'boolean',
   fromJson(json) {
     if (typeof json !== 'boolean' && typeof json !== 'string') throw notA('java.lang.Boolean', json)
     return boolean.coerce(json)
@@ -96,11 +98,20 @@ function number(type: NumberType, boxing: Boxing): Behaviour {
   if (isIntegerType(type)) {
     const exact = exactLimit(type)
     const coerce = (value: unknown): unknown => (isWithin(value, exact) ? value + 0 : convert(value))
-    return { create, coerce, fromJson: integerFromJson(type, boxing), toJson: String, writeQuickly: writeInteger }
+    const native = type === 'Long' ? 'long' : undefined
+    return {
+      native,
+      create,
+      coerce,
+      fromJson: integerFromJson(type, boxing),
+      toJson: String,
+      writeQuickly: writeInteger,
+    }
   }
   const isDouble = type === 'Double'
   const coerce = (value: unknown): unknown => (isDouble && typeof value === 'number' ? value : convert(value))
   return {
+    native: isDouble ? 'double' : undefined,
     create,
     coerce,
     fromJson(json) {

@@ -4,6 +4,7 @@ import type { ByteWriter } from '../text/byte-writer.ts'
 import type { Json } from '../text/json.ts'
 import type { Datum } from './avro/datum.ts'
 import type { AvroType } from './avro/types.ts'
+import type { NativeKind } from './native.ts'
 
 export interface UnappliedRule {
   readonly message: string
@@ -17,6 +18,8 @@ export interface ValueType {
   readonly schema: Schema
   /** True if a JSON number should arrive as the text that it was written in: 1.10, not 1.1. */
   readonly readsNumbersAsText?: boolean
+  /** The kind of value that none of the methods below would change or refuse. */
+  readonly native?: NativeKind | undefined
   /** The Java class of its values, if the definition is not that class's name. */
   readonly className?: string
   /** The parsed schema, if logic can make use of it. */

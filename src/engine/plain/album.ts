@@ -2,6 +2,7 @@ import { checkKey, checkWritable, type LinkedAlbum, nameOf, putItem } from '../.
 import type { AlbumTransaction } from '../../context/transaction.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { describeValue } from '../../values/describe.ts'
+import { isNative } from '../../values/native.ts'
 import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
 
 const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
@@ -20,7 +21,8 @@ export class PlainAlbum {
 
   /** Stores the items that logic changed in place. */
   static settle(album: PlainAlbum): void {
-    for (const [key, item] of album.#lent ?? []) {
+    if (!album.#lent) return
+    for (const [key, item] of album.#lent) {
       if (album.#items.get(key) !== item && !samePlain(item, album.#read(key))) album.#write(key, item)
     }
   }
@@ -44,7 +46,7 @@ export class PlainAlbum {
 
   set(key: unknown, value: unknown): this {
     const text = this.#keyText(key)
-    const kind = kindOfType(this.#album.type)
+    const kind = isNative(this.#album.type.native, value) ? undefined : kindOfType(this.#album.type)
     if (kind && !kind.fits(value)) throw misfit(`item "${text}" of album "${this.name}"`, kind, value)
     this.#write(text, value)
     this.#lent?.delete(text)

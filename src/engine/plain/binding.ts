@@ -3,13 +3,14 @@
 import type { Binding, LogicPlan } from '../plan.ts'
 import { returnedFalse } from '../returned-false.ts'
 import { PlainFinalizer, PlainSelection } from './choosers.ts'
-import { FINISH, type PlainExecutor } from './executor.ts'
+import { FINISH, PlainExecutor } from './executor.ts'
 import { stateSubject, taskSubject } from './subjects.ts'
 import { PlainTask } from './task.ts'
 
 function run<E extends PlainExecutor>(plan: LogicPlan, executor: E): E {
   const result = plan.logic.run(executor)
   if (result === false) throw returnedFalse(executor.message)
+  PlainExecutor.settle(executor)
   executor[FINISH](result)
   return executor
 }

@@ -19,7 +19,6 @@ export class PlainSelection extends PlainExecutor {
   }
 
   override [FINISH](result: unknown): void {
-    super[FINISH](result)
     if (typeof result === 'string') taskOfState(this.subject, result).copyTo(this.selectedTask)
   }
 }
@@ -50,7 +49,6 @@ export class PlainFinalizer extends PlainExecutor {
   }
 
   override [FINISH](result: unknown): void {
-    super[FINISH](result)
     storeFields(this.#fields, this.#task.outFields[0] ?? NO_FIELDS, this.#values)
     if (typeof result === 'string') this.selectedStateOutputName = result
   }

@@ -18,7 +18,7 @@ export const FINISH = Symbol('finish')
 const withoutNulls = (members: Fields): Fields =>
   textsIn(Object.fromEntries(Object.entries(members).filter(([, value]) => value !== null && value !== undefined)))
 
-export class PlainExecutor {
+export abstract class PlainExecutor {
   /** Reported if the logic returns false. */
   message: unknown = null
   readonly #plan: LogicPlan
@@ -88,10 +88,14 @@ export class PlainExecutor {
     return writeJson(value)
   }
 
-  [FINISH](_result: unknown): void {
-    for (const name in this.#albums) PlainAlbum.settle(this.#albums[name] as PlainAlbum)
-    if (this.#properties) currentExecution().properties = withoutNulls(this.#properties)
-    if (!this.#outRecord) return
-    currentExecution().outRecord = { key: this.#outRecord.key, headers: withoutNulls(this.#outRecord.headers) }
+  abstract [FINISH](result: unknown): void
+
+  /** Hands over what logic of any kind may have changed. It is no part of `FINISH`, since V8 is slow to find `super[FINISH]`. */
+  static settle(executor: PlainExecutor): void {
+    const albums = executor.#albums
+    const outRecord = executor.#outRecord
+    if (albums) for (const name in albums) PlainAlbum.settle(albums[name] as PlainAlbum)
+    if (executor.#properties) currentExecution().properties = withoutNulls(executor.#properties)
+    if (outRecord) currentExecution().outRecord = { key: outRecord.key, headers: withoutNulls(outRecord.headers) }
   }
 }

@@ -3,6 +3,7 @@ import { messageOf, PdpaError } from '../../errors/errors.ts'
 import type { FieldTable, FieldType } from '../../values/events.ts'
 import { unknownField } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
+import { isNative } from '../../values/native.ts'
 import { kindOfType, misfit, toPlain } from '../../values/plain.ts'
 
 export type Fields = Record<string, unknown>
@@ -25,28 +26,35 @@ export function storeFields(fields: Fields, table: FieldTable, values: unknown[]
 
 /** A class for each table makes a field as fast as any property. Names enter the code only as JSON strings. */
 function generateShape(table: FieldTable): Shape {
-  const keys = table.fields.map(({ name }) => `[${JSON.stringify(name)}]`)
+  const parts = table.fields.map(({ name, type }, index) => {
+    const [key, kind, value] = [JSON.stringify(name), JSON.stringify(type.native), `values[${index}]`]
+    // A computed name is slower to define, but a class cannot spell this one in any other way.
+    const declared = name === 'constructor' ? `[${key}]` : key
+    return {
+      declare: `${declared} = null;`,
+      load: `value = ${value}; this[${key}] = value === null || isNative(${kind}, value) ? value : toPlain(value, types[${index}], ${key});`,
+      store: `value = fields[${key}]; ${value} = value === null || isNative(${kind}, value) ? value : checks[${index}](value);`,
+    }
+  })
   const code = `
-    class Fields extends Base {
-      ${keys.map((key) => `${key} = null;`).join('')}
+    class Fields {
+      ${parts.map(({ declare }) => declare).join('')}
       constructor(values) {
-        super();
-        ${keys.map((key, index) => `this${key} = toPlain(values[${index}], types[${index}], ${key.slice(1, -1)});`).join('')}
+        let value;
+        ${parts.map(({ load }) => load).join('')}
       }
     }
+    Object.setPrototypeOf(Fields.prototype, methods);
     return {
       create: (values) => new Fields(values),
       store(fields, values) {
-        ${keys.map((key, index) => `values[${index}] = checks[${index}](fields${key});`).join('')}
+        let value;
+        ${parts.map(({ store }) => store).join('')}
       },
     }`
   const types = table.fields.map(({ type }) => type)
-  return new Function('Base', 'toPlain', 'types', 'checks', code)(
-    baseFor(table),
-    toPlain,
-    types,
-    table.fields.map(checkFor),
-  )
+  const scope = { methods: baseFor(table).prototype, isNative, toPlain, types, checks: table.fields.map(checkFor) }
+  return new Function(...Object.keys(scope), code)(...Object.values(scope))
 }
 
 function checkFor({ name, type }: FieldType): (value: unknown) => unknown {

@@ -46,8 +46,7 @@ export class PlainTask extends PlainExecutor {
     return parametersOf(this.#plan)
   }
 
-  override [FINISH](result: unknown): void {
-    super[FINISH](result)
+  override [FINISH](): void {
     if (!this.#sendsSeveral) {
       storeFields(this.#outFields, this.#plan.outFields[0] ?? NO_FIELDS, this.#outValues[0] ?? [])
       return

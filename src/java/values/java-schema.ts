@@ -56,9 +56,9 @@ export function compileJavaSchema(schema: Schema, report?: Report): ValueType {
     throw new PdpaError('unsupported', `"${schema.definition}" is a primitive type`, { hint: `use java.lang.${box}` })
   if (report && !CLASSES.has(schema.definition)) reportOpaque(schema, report)
   const behaviour = CLASSES.get(schema.definition) ?? opaque
-  const { readsNumbersAsText = false, fromJson, coerce, toJson, writeQuickly, create } = behaviour
+  const { native, readsNumbersAsText = false, fromJson, coerce, toJson, writeQuickly, create } = behaviour
   const toJsonWithNulls = toJson === gsonText ? (value: unknown) => writeJson(value) : undefined
-  return { schema, readsNumbersAsText, fromJson, coerce, toJson, toJsonWithNulls, writeQuickly, create }
+  return { schema, native, readsNumbersAsText, fromJson, coerce, toJson, toJsonWithNulls, writeQuickly, create }
 }
 
 function reportOpaque({ key, definition }: Schema, report: Report): void {

@@ -6,6 +6,7 @@ import { cutContainer } from './file.ts'
 import { avroParameters } from './schemas.ts'
 
 export const avro: Protocol = {
+  readsBytes: true,
   carriesFailures(settings) {
     const { schema, schemaFile, registry } = avroParameters(settings)
     // Only JSON text and a derived schema are sure to fit any trigger and its message.

@@ -9,10 +9,14 @@ import { jsonOf } from '../../values/avro/to-json.ts'
 import { type AvroType, branchesOf } from '../../values/avro/types.ts'
 import { BadValue, parseText } from '../../values/bad-value.ts'
 import { writeJson } from '../../values/json-values.ts'
+import { isNative } from '../../values/native.ts'
 import { plainKindOf } from '../../values/plain.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { checkShape } from '../json/shape.ts'
 import { holdsJson } from './schemas.ts'
+
+/** The types whose values are the same in JSON. */
+const BARE_KINDS: readonly AvroType['kind'][] = ['null', 'boolean', 'int', 'long', 'double', 'string']
 
 /** The branch of the type in which the field is JSON text. A field that is an Avro string itself takes text as it is. */
 function jsonBranch({ avro }: ValueType, type: AvroType): AvroType | undefined {
@@ -26,7 +30,10 @@ export function fieldReader(field: ValueType, writer: AvroType): (datum: Datum) 
   const asJson = jsonBranch(field, writer)
   const resolve = avro && resolver(writer, avro.type)
   const isOpen = isBuiltInType(schema) && ['object', 'array', 'any'].includes(schema.key.name)
+  const isBare = (type: AvroType): boolean => BARE_KINDS.includes(type.kind) && !holdsJson(type) && !logicalTypeOf(type)
+  const native = branchesOf(writer).every(isBare) ? field.native : undefined
   return (datum) => {
+    if (isNative(native, datum)) return datum
     const [type, value] = outOfUnion(writer, datum)
     if (type === asJson) {
       const json = parseText(checkShape(value as string), 'the text')

@@ -55,12 +55,12 @@ function sourceOf({ name, type }: FieldType, shape: EventShape): Source | undefi
 }
 
 export function valuesReader(event: EventType, shape: EventShape): (datum: Datum) => unknown[] {
-  const sources = new Map(event.fields.map((field) => [field, sourceOf(field, shape)]))
+  const sources = event.fields.map((field) => sourceOf(field, shape))
   return (datum) =>
     readFields(
       event,
-      (field) => sources.get(field)?.find(datum),
-      (member, field) => sources.get(field)?.read(member),
+      (_, index) => sources[index]?.find(datum),
+      (member, _, index) => sources[index]?.read(member),
     )
 }
 

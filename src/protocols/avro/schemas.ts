@@ -34,9 +34,13 @@ export function inlineSchema({ schema }: AvroParameters): string | undefined {
 /** Gives the handler's schema, or nothing if each event has a derived one. */
 export function givenSchema(settings: ProtocolSettings, facts: Facts): () => AvroType | undefined {
   const inline = inlineSchema(avroParameters(settings))
+  let latest: { readonly text: string; readonly schema: AvroType } | undefined
   return () => {
     const text = facts.get(FACTS.given) ?? inline
-    return text === undefined ? undefined : parsedSchema(text)
+    if (text === undefined) return undefined
+    // A search by the text would compare all of it, for each event.
+    if (text !== latest?.text) latest = { text, schema: parsedSchema(text) }
+    return latest.schema
   }
 }
 

@@ -3,6 +3,7 @@
 // picked out several times as fast as JSON.parse builds an object. What does not match goes to the full decoder.
 import { fitsDouble } from '../../text/decimals.ts'
 import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
+import { isNative, type NativeKind } from '../../values/native.ts'
 import { headerNames } from '../headers.ts'
 import type { Decoder, ProtocolSettings } from '../protocol.ts'
 import { LiteralReader } from './literals.ts'
@@ -29,6 +30,7 @@ interface Slot {
   readonly quoted: boolean
   /** Undefined for a member that is not a field. */
   readonly field: FieldType | undefined
+  readonly native: NativeKind | undefined
   readonly index: number
 }
 
@@ -58,7 +60,8 @@ function learnLayout(text: string, type: EventType, headers: ReadonlySet<string>
     }
     const quote = string === undefined ? '' : '"'
     fixed += label + quote
-    slots.push({ gap: fixed.length, quoted: quote !== '', field: type.fields[index], index })
+    const field = type.fields[index]
+    slots.push({ gap: fixed.length, quoted: quote !== '', field, native: field?.type.native, index })
     source += literally(fixed) + (quote ? TEXT : `(?:${LITERAL})`)
     fixed = quote
   }
@@ -75,17 +78,19 @@ function readLayout({ pattern, type, slots, absent }: Layout, text: string): Pol
   const values = absent.slice()
   let end = 0
   try {
-    for (const { gap, quoted, field, index } of slots) {
+    for (const { gap, quoted, field, native, index } of slots) {
       const start = end + gap
       if (quoted) {
         end = text.indexOf('"', start)
-        if (field) values[index] = field.type.fromJson(text.slice(start, end))
+        if (!field) continue
+        const value = text.slice(start, end)
+        values[index] = native === 'string' ? value : field.type.fromJson(value)
         continue
       }
       const value = literals.read(text, start)
       end = literals.end
       if (!field) continue
-      if (value === null) values[index] = null
+      if (value === null || (end - start <= SAFE_LENGTH && isNative(native, value))) values[index] = value
       else if (typeof value === 'number' && field.type.readsNumbersAsText)
         values[index] = field.type.fromJson(text.slice(start, end))
       else if (end - start > SAFE_LENGTH && !fitsDouble(text.slice(start, end))) return undefined

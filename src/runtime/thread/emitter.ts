@@ -8,12 +8,14 @@ const NEWLINE = 0x0a
 
 /** By output. A thread runs one pass at a time, so all of them can use the same memory. */
 const writers: ByteWriter[] = []
+/** A row for each event. */
+let table = new Float64Array(2 ** 12)
+const [OUTPUT, START, LENGTH, SOURCE, EXECUTION_ID, COLUMNS] = [0, 1, 2, 3, 4, 5]
 
 /** A time limit may cut any of its methods short, and `dropFrom` then mends that. */
 export class Emitter {
   readonly extras = new Map<number, Extras>()
-  readonly #starts: number[] = []
-  readonly #lists: Omit<Emitted, 'blocks' | 'extras'> = { outputs: [], lengths: [], sources: [], executionIds: [] }
+  count = 0
   /** By output: where its last whole event ends. */
   readonly #ends: number[]
 
@@ -21,10 +23,6 @@ export class Emitter {
     this.#ends = Array.from({ length: outputs }, () => 0)
     while (writers.length < outputs) writers.push(new ByteWriter())
     for (const writer of writers) writer.clear()
-  }
-
-  get count(): number {
-    return this.#lists.outputs.length
   }
 
   /** Where to write the output's next event. What was begun there and never closed is dropped. */
@@ -37,13 +35,15 @@ export class Emitter {
   close(output: number, source: number, executionId: number): void {
     const writer = writers[output] as ByteWriter
     const start = this.#ends[output] as number
-    const length = writer.length - start
+    const row = this.count * COLUMNS
+    if (row + COLUMNS > table.length) table = doubled(table)
+    table[row + OUTPUT] = output
+    table[row + START] = start
+    table[row + LENGTH] = writer.length - start
+    table[row + SOURCE] = source
+    table[row + EXECUTION_ID] = executionId
     writer.byte(NEWLINE)
-    this.#starts.push(start)
-    this.#lists.outputs.push(output)
-    this.#lists.lengths.push(length)
-    this.#lists.sources.push(source)
-    this.#lists.executionIds.push(executionId)
+    this.count++
     this.#ends[output] = writer.length
   }
 
@@ -57,16 +57,35 @@ export class Emitter {
   dropFrom(count: number): void {
     this.extras.delete(this.count)
     for (let index = this.count - 1; index >= count; index--) {
-      this.#ends[this.#lists.outputs[index] as number] = this.#starts[index] as number
+      this.#ends[table[index * COLUMNS + OUTPUT] as number] = table[index * COLUMNS + START] as number
       this.extras.delete(index)
     }
-    // `count` follows the outputs, so they go first: no other list may ever be shorter.
-    for (const list of [...Object.values(this.#lists), this.#starts]) list.length = count
+    this.count = count
   }
 
   finish(): Emitted {
-    return { blocks: this.#ends.map((_, output) => this.open(output).copy()), extras: this.extras, ...this.#lists }
+    const { count, extras } = this
+    const lists = new Float64Array(count * COLUMNS)
+    const list = (column: number): Float64Array => {
+      for (let row = 0; row < count; row++) lists[column * count + row] = table[row * COLUMNS + column] as number
+      return lists.subarray(column * count, (column + 1) * count)
+    }
+    const blocks = this.#ends.map((_, output) => this.open(output).copy())
+    return {
+      blocks,
+      extras,
+      outputs: list(OUTPUT),
+      lengths: list(LENGTH),
+      sources: list(SOURCE),
+      executionIds: list(EXECUTION_ID),
+    }
   }
+}
+
+function doubled(numbers: Float64Array): Float64Array<ArrayBuffer> {
+  const more = new Float64Array(2 * numbers.length)
+  more.set(numbers)
+  return more
 }
 
 /** Returns a function that takes a block's events off it in turn, given the length of each. Unless it `copies`, they may share its memory. */
@@ -84,5 +103,5 @@ export function createBlockReader(block: Uint8Array, { copies = false } = {}): (
 
 export function payloadsOf({ blocks, outputs, lengths }: Emitted): Payload[] {
   const readers = blocks.map((block) => createBlockReader(block))
-  return outputs.map((output, index) => readers[output]?.(lengths[index] as number) as Payload)
+  return Array.from(outputs, (output, index) => readers[output]?.(lengths[index] as number) as Payload)
 }

@@ -100,12 +100,12 @@ export interface Emitted {
   /** By output handler: its events, each followed by a line break. */
   readonly blocks: readonly Uint8Array[]
   /** The index of the output handler. */
-  readonly outputs: number[]
+  readonly outputs: Float64Array
   /** In bytes, without the line break. */
-  readonly lengths: number[]
+  readonly lengths: Float64Array
   /** The index of the record that led to it. */
-  readonly sources: number[]
-  readonly executionIds: number[]
+  readonly sources: Float64Array
+  readonly executionIds: Float64Array
   /** By index in the lists, for the few events that have any. */
   readonly extras: Map<number, Extras>
 }
@@ -194,10 +194,12 @@ export const NO_EVENTS: Job = {
   facts: [],
 }
 
+const NONE = new Float64Array()
+
 export const EMPTY_PASS: Pass = {
   counts: NO_COUNTS,
   idsNeeded: 0,
-  emitted: { blocks: [], outputs: [], lengths: [], sources: [], executionIds: [], extras: new Map() },
+  emitted: { blocks: [], outputs: NONE, lengths: NONE, sources: NONE, executionIds: NONE, extras: new Map() },
   rejections: [],
   failures: [],
   logs: [],

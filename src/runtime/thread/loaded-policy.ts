@@ -11,6 +11,7 @@ import type { HandlerSpec, Job, PolicySpec } from './job.ts'
 
 export interface LoadedInput {
   readonly decode: Decoder
+  readonly readsBytes: boolean
   readonly admits: (name: string) => boolean
   /** The event for a record that has no value, or none to skip it. Throws if it is to be a dead letter. */
   readonly tombstone: () => PolicyEvent | undefined
@@ -65,6 +66,7 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     const decode = protocol.createDecoder(model.events, input, factsOf(input))
     return {
       decode: input.replies && !input.fedBack ? await withEmptyReplies(decode, input, model) : decode,
+      readsBytes: protocol.readsBytes === true,
       admits: (name) => input.filter?.test(name) ?? true,
       tombstone: () => tombstoneEvent(input, model),
       encode: protocol.createEncoder(input, factsOf(input)),

@@ -30,20 +30,10 @@ export function packRecords({ records: given, withDetails, origin }: Job): Packe
   }
 }
 
-export function unpackRecords(packed: PackedRecords, { withDetails, origin }: Job): Iterable<JobRecord> {
-  if ('payloads' in packed) {
-    const { payloads, details, positions } = packed
-    return unpack(payloads).map((payload, row) => ({ payload, position: positions?.[row] ?? 0, ...details?.[row] }))
-  }
-  const block = new RecordBlock(packed.block)
-  if (withDetails) return block
-  // Each is made when its turn comes, so that none lives long enough for the garbage collector to move it.
-  return {
-    *[Symbol.iterator]() {
-      for (let row = 0; row < block.length; row++)
-        yield { payload: block.payloadAt(row), position: block.positionAt(row), key: origin && block.keyAt(row) }
-    },
-  }
+export function unpackRecords(packed: PackedRecords): Iterable<JobRecord> {
+  if ('block' in packed) return new RecordBlock(packed.block)
+  const { payloads, details, positions } = packed
+  return unpack(payloads).map((payload, row) => ({ payload, position: positions?.[row] ?? 0, ...details?.[row] }))
 }
 
 interface PackedPayloads {

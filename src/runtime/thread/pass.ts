@@ -7,8 +7,10 @@ import { messageOf } from '../../errors/errors.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
+import { bareRecords } from '../../text/bare-records.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
 import { lastValues } from '../../text/headers.ts'
+import { RecordBlock } from '../../text/record-block.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import type { DecisionWriter } from './decision.ts'
 import { extrasOf, lengthOf } from './extras.ts'
@@ -62,7 +64,9 @@ class PassRunner {
   }
 
   run(): Pass {
-    const { records, timer, running } = this.#job
+    const { records: given, withDetails, origin, timer, running } = this.#job
+    const form = { asBytes: this.#input.readsBytes, withKeys: origin !== undefined }
+    const records: Iterable<JobRecord> = given instanceof RecordBlock && !withDetails ? bareRecords(given, form) : given
     const record = this.#record
     const { counts, rejections, failures, logs } = record
     const { timeLimitMs } = this.#policy.spec

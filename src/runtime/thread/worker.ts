@@ -20,7 +20,7 @@ const inTurn = pLimit(1)
 export default function run({ records, job, ...task }: ThreadTask): Promise<unknown> {
   return inTurn(async () => {
     await nextTurn()
-    const pass = await host({ job: { ...job, records: unpackRecords(records, job) }, ...task })
+    const pass = await host({ job: { ...job, records: unpackRecords(records) }, ...task })
     return move({ [transferableSymbol]: pass.emitted.blocks.map(({ buffer }) => buffer), [valueSymbol]: pass })
   })
 }

@@ -125,7 +125,7 @@ export class BinaryReader {
 
   #string(): string {
     const start = this.#skip(this.#int())
-    const text = this.#bytes.toString('utf8', start, this.#offset)
+    const text = this.#bytes.toString(undefined, start, this.#offset)
     if (!text.includes('\ufffd') || isUtf8(this.#bytes.subarray(start, this.#offset))) return text
     throw new BadValue('a string is not UTF-8')
   }
@@ -138,12 +138,14 @@ export class BinaryReader {
 
   #long(): number | bigint {
     const start = this.#offset
-    let [zigzag, scale, byte] = [0, 1, 0x80]
-    for (; byte >= 0x80; scale *= 0x80) {
+    let zigzag = 0
+    for (let scale = 1, byte = 0x80; byte >= 0x80; scale *= 0x80) {
       if (this.#offset - start === LONGEST_VARINT) throw new BadValue('a number has more than 64 bits')
-      byte = this.#bytes.readUInt8(this.#skip(1))
+      byte = this.#bytes[this.#skip(1)] as number
       zigzag += (byte & 0x7f) * scale
     }
+    // The remainder of a double is a call, where 32 bits need none.
+    if (zigzag < 2 ** 31 && this.#offset - start <= SHORT_VARINT) return (zigzag >> 1) ^ -(zigzag & 1)
     if (this.#offset - start > SHORT_VARINT) return longVarint(this.#bytes.subarray(start, this.#offset))
     return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2
   }

@@ -21,7 +21,7 @@ export function writeDatum(out: ByteWriter, type: AvroType, datum: Datum): void 
       out.float64(datum as number)
       break
     case 'string':
-      writeString(out, datum as string)
+      out.sized(datum as string)
       break
     case 'bytes':
       out.varint((datum as Buffer).length)
@@ -41,7 +41,7 @@ export function writeDatum(out: ByteWriter, type: AvroType, datum: Datum): void 
     case 'map': {
       const map = datum as Map<string, Datum>
       writeBlock(out, map.size, map, ([key, member]) => {
-        writeString(out, key)
+        out.sized(key)
         writeDatum(out, type.values, member)
       })
       break
@@ -64,9 +64,4 @@ function writeBlock<T>(out: ByteWriter, count: number, items: Iterable<T>, write
   if (count > 0) out.varint(count)
   for (const item of items) writeItem(item)
   out.varint(0)
-}
-
-function writeString(out: ByteWriter, text: string): void {
-  out.varint(Buffer.byteLength(text))
-  out.text(text)
 }
