@@ -11,7 +11,7 @@ export interface CachedAlbum {
   weight: number
 }
 
-const DEFAULT_CAPACITY = 32 * 2 ** 20
+const DEFAULT_CAPACITY = 96 * 2 ** 20
 const ENTRY_OVERHEAD = 100
 
 const weightOf = (key: string, { text }: Item): number => ENTRY_OVERHEAD + key.length + (text?.length ?? 0)

@@ -55,7 +55,7 @@ function takeBlock(blocks: RecordBlock[]): RecordBlock {
     }
     blocks.shift()
   }
-  return RecordBlock.concat(taken)
+  return taken.length === 1 ? (taken[0] as RecordBlock) : RecordBlock.concat(taken)
 }
 
 function weightOf(records: Records): number {

@@ -2,7 +2,7 @@ import { Piscina } from 'piscina'
 import type { AlbumUpdate } from '../../context/store.ts'
 import { hasCode, messageOf } from '../../errors/errors.ts'
 import { EMPTY_PASS, type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
-import { packRecords } from '../thread/packing.ts'
+import { memoryOf, packRecords } from '../thread/packing.ts'
 import type { ThreadTask } from '../thread/worker.ts'
 
 /** A thread cannot run TypeScript, so it starts from the build even when this module is run from its source. */
@@ -75,7 +75,7 @@ export class PoolThread implements PolicyThread {
       const piscina = this.#piscina ?? this.#start()
       queued.task = this.#taskFor(queued)
       if (queued === this.#jobs[0]) this.#watch()
-      piscina.run(queued.task).then(
+      piscina.run(queued.task, { transferList: memoryOf(queued.task.records) }).then(
         (pass) => piscina === this.#piscina && this.#finish(pass),
         (error) => piscina === this.#piscina && this.#lose(error),
       )

@@ -15,9 +15,8 @@ export type PackedRecords =
 
 export function packRecords({ records: given, withDetails, origin }: Job): PackedRecords {
   const records = given instanceof RecordBlock ? given : [...given]
-  // A part of a block would take all of the block's memory along.
-  if (records instanceof RecordBlock)
-    return { block: (records.byteLength < records.data.bytes.length ? RecordBlock.concat([records]) : records).data }
+  // The copy is moved to the thread. We keep the records, since the pass may have to be made again.
+  if (records instanceof RecordBlock) return { block: RecordBlock.concat([records]).data }
   const needed = withDetails || (origin && records.some(({ key }) => key !== undefined))
   return {
     payloads: pack(records.map(({ payload }) => payload)),
@@ -28,6 +27,11 @@ export function packRecords({ records: given, withDetails, origin }: Job): Packe
       : undefined,
     positions: origin && records.map(({ position }) => position),
   }
+}
+
+export function memoryOf(packed: PackedRecords): ArrayBuffer[] {
+  const { bytes, ranges, numbers } = 'block' in packed ? packed.block : {}
+  return [bytes, ranges, numbers].flatMap((table) => (table ? [table.buffer as ArrayBuffer] : []))
 }
 
 export function unpackRecords(packed: PackedRecords): Iterable<JobRecord> {

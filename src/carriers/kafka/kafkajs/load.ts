@@ -5,7 +5,7 @@ import type * as Kafkajs from 'kafkajs'
 import type { Outgoing } from '../driver.ts'
 import { type Layout, layOut } from '../record-batch/partition.ts'
 import { isCurrentFormat } from '../record-batch/read.ts'
-import type { BatchWriter } from '../record-batch/write.ts'
+import { framed, produceRequest } from './produce.ts'
 
 const require = createRequire(import.meta.url)
 
@@ -34,53 +34,6 @@ function groupByPartition({
   return layout.batches
 }
 
-interface Encoder {
-  writeString(text: string | null): Encoder
-  writeInt16(value: number): Encoder
-  writeInt32(value: number): Encoder
-  writeBytes(bytes: Buffer): Encoder
-}
-
-interface ProduceRequest {
-  readonly acks: number
-  readonly timeout: number
-  readonly transactionalId?: string | null
-  readonly producerId?: { toString(): string }
-  readonly producerEpoch?: number
-  readonly compression?: number
-  readonly topicData: readonly {
-    readonly topic: string
-    readonly partitions: readonly { partition: string; messages: BatchWriter; firstSequence?: number }[]
-  }[]
-}
-
-/** Version 3. The later ones that kafkajs has differ only in their answers. */
-function produceRequest(request: ProduceRequest): object {
-  const {
-    acks,
-    timeout,
-    transactionalId = null,
-    producerId = -1,
-    producerEpoch: epoch = 0,
-    compression = 0,
-    topicData,
-  } = request
-  const producer = { id: BigInt(producerId.toString()), epoch, transactional: transactionalId !== null }
-  async function encode(): Promise<Encoder> {
-    const body = new (internal<new () => Encoder>('protocol/encoder'))()
-    body.writeString(transactionalId).writeInt16(acks).writeInt32(timeout).writeInt32(topicData.length)
-    for (const { topic, partitions } of topicData) {
-      body.writeString(topic).writeInt32(partitions.length)
-      for (const { partition, messages, firstSequence = 0 } of partitions)
-        body
-          .writeInt32(Number(partition))
-          .writeBytes(await messages.finish({ ...producer, firstSequence }, compression))
-    }
-    return body
-  }
-  return { apiKey: 0, apiVersion: 3, apiName: 'Produce', expectResponse: () => acks !== 0, encode }
-}
-
 interface Decoder {
   readonly buffer: Buffer
   readonly offset: number
@@ -100,6 +53,7 @@ function decodeMessages(decoder: Decoder): Buffer | Promise<unknown[]> {
 
 replace('producer/groupMessagesPerPartition', groupByPartition)
 replace('protocol/requests/produce/v3/request', produceRequest)
+replace('protocol/request', framed)
 replace(MESSAGES, decodeMessages)
 
 /** The errors with which a partition turns down records for what they are: too large, too many, or invalid. */
