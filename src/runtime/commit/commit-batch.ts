@@ -77,7 +77,7 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
   const { arrivals, spec, job, thread, schedule, maxPasses } = attempt
   const contention = new Contention(lane.store, scope)
   // A lock would hold up the replicas that do the real work.
-  const onlyReads = spec.rehearsal === 'SAFE'
+  const onlyReads = spec.dryRun === 'SAFE'
   let updates: AlbumUpdate[] = []
   let { withDetails } = job
   try {

@@ -26,17 +26,17 @@ function lane(
   store: ContextStore,
   {
     logicTimeoutMs = 10_000,
-    rehearsal,
+    dryRun,
     thread = createInlineThread(),
     ...overrides
-  }: { owned?: object; logicTimeoutMs?: number; rehearsal?: 'SAFE'; thread?: PolicyThread } = {},
+  }: { owned?: object; logicTimeoutMs?: number; dryRun?: 'SAFE'; thread?: PolicyThread } = {},
 ) {
   const settings = resolveSettings({}, {}, { logicTimeoutMs })
   const json = { name: 'json', protocol: 'JSON', parameters: {}, headers: false, eventNames: ['In'], filter: undefined }
   const model = readModel(oneTask(task), 'model.apex', new Report())
   const counted = new Map<string, number>()
   const spec = policySpec(
-    { model, engine: engineSettings(settings), inputs: [json], outputs: [json], rehearsal },
+    { model, engine: engineSettings(settings), inputs: [json], outputs: [json], dryRun },
     settings,
   )
   const program = () => ({ spec, lookUp: async () => [] })
@@ -282,7 +282,7 @@ test('the keys that logic locks are among those that a losing batch locks', asyn
 test('a deployment that commits nothing reads live context and leaves it alone', async () => {
   const store = await memory()
   await fill(store, 'Counts:0', { k: 10 })
-  const { run } = lane(counter(), store, { rehearsal: 'SAFE' })
+  const { run } = lane(counter(), store, { dryRun: 'SAFE' })
   for (const n of [0, 1])
     expect(
       (
@@ -305,7 +305,7 @@ test('in SAFE, a key that never holds still is read without a lock', async () =>
       return store.commit(commit)
     },
   }
-  const { outputs } = await lane(counter({ locks: true }), busy, { rehearsal: 'SAFE' }).run([{ key: 'k', n: 0 }])
+  const { outputs } = await lane(counter({ locks: true }), busy, { dryRun: 'SAFE' }).run([{ key: 'k', n: 0 }])
   // It added one to what the commit before its last had found.
   expect(outputs).toMatchObject([{ count }])
 })

@@ -63,7 +63,7 @@ test.each([
   expect(opened('TEST', { In: file }, outputs).Out.registry).toMatchObject(expected)
 })
 
-test('a rehearsal opens no client that could take the events of production', () => {
+test('a dry run opens no client that could take the events of production', () => {
   const inputs = {
     Poll: handler('RESTCLIENT', { url: 'http://production/' }),
     Socket: handler('WEBSOCKET', { wsClient: true, host: 'production', port: 80 }),

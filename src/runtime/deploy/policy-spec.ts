@@ -47,7 +47,7 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
 }
 
 export function policySpec(
-  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'rehearsal' | 'decisions'>,
+  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'dryRun' | 'decisions'>,
   settings: Settings,
 ): PolicySpec {
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)

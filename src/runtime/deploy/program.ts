@@ -44,14 +44,14 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
   const config = stage(plan.config, plan, settings.decisionOutput)
   const wiring = wire(config, model.model, settings, mode)
   const { decisionSample: sample = 1, decisionMask: mask = [] } = settings
-  const rehearsal = mode === 'SAFE' || mode === 'TEST' ? mode : undefined
+  const dryRun = mode === 'SAFE' || mode === 'TEST' ? mode : undefined
   const parts = {
     model: model.model,
     engine,
     inputs: wiring.inputs,
     outputs: wiring.outputs.map(({ spec }) => spec),
-    rehearsal,
-    decisions: wiring.decisionLog && { policy: name, version, sample: rehearsal ? 1 : sample, mask, kept: wiring.kept },
+    dryRun,
+    decisions: wiring.decisionLog && { policy: name, version, sample: dryRun ? 1 : sample, mask, kept: wiring.kept },
   }
   const lookUp = await createLookUp(config, wiring, model, plan.fileRoot)
   return { config, wiring, spec: policySpec(parts, settings), lookUp }

@@ -24,7 +24,7 @@ interface Revision {
 /** True if this error in opening a plan refuses the plan, even where there is no earlier version to keep. */
 function refusesPlan(error: unknown, { mode }: DeploymentPlan): boolean {
   if (hasCode(error, 'load-failed') || missingPort(error) !== undefined) return true
-  // A fault in a rehearsal's carriers may be its sandbox's, and must not have a PAP undeploy production.
+  // A fault in a dry run's carriers may be its sandbox's, and must not have a PAP undeploy production.
   return mode !== 'SAFE' && mode !== 'TEST' && isPolicysFault(error)
 }
 

@@ -98,7 +98,7 @@ function keptNames(
 
 const FILE_WIRING: OutputPlan = { name: DECISION_FILE, key: 'handler', rules: {} }
 
-/** A rehearsal whose decisions went nowhere would be of no use, so they go to stdout. */
+/** A dry run whose decisions went nowhere would be of no use, so they go to stdout. */
 export function decisionFileOf({ decisionOutput, decisionFile }: GivenSettings, mode: Mode): string | undefined {
   if (decisionOutput !== undefined) return undefined
   return decisionFile ?? (mode === 'SAFE' || mode === 'TEST' ? '-' : undefined)

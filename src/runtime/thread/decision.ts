@@ -99,7 +99,7 @@ export class DecisionWriter {
       version,
       model: modelHash(spec.model),
       parameters: parametersHash(spec.engine),
-      mode: spec.rehearsal,
+      mode: spec.dryRun,
       masked,
     }
     this.#head = quote(head).slice(0, -1)

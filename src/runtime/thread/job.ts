@@ -38,8 +38,8 @@ export interface PolicySpec {
   readonly logThreshold: number
   /** False if no logic seems to read a record's key or headers. They are then sent only when a pass has missed them. */
   readonly readsRecords: boolean
-  /** Set for a deployment that only rehearses. In SAFE, no execution sees another's writes. */
-  readonly rehearsal?: 'SAFE' | 'TEST' | undefined
+  /** Set for a deployment that is a dry run. In SAFE, no execution sees another's writes. */
+  readonly dryRun?: 'SAFE' | 'TEST' | undefined
   /** If set, decisions are emitted to one more output, after the last of `outputs`. */
   readonly decisions?: DecisionSpec | undefined
 }

@@ -56,7 +56,7 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     for (const [type, list] of routes) {
       if (output.filter?.test(type.name) === false) continue
       const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
-      const mark = output.answers && spec.rehearsal ? { pdpaMode: spec.rehearsal } : undefined
+      const mark = output.answers && spec.dryRun ? { pdpaMode: spec.dryRun } : undefined
       list.push({ output: index, write, carriesFailures, keyField, mark })
     }
   }

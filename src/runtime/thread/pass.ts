@@ -115,7 +115,7 @@ class PassRunner {
   #runEvent(input: JobRecord, trigger: PolicyEvent, hasSiblings: boolean): void {
     const record = this.#record
     const { spec, decisions } = this.#policy
-    const { timeLimitMs, rehearsal } = spec
+    const { timeLimitMs, dryRun } = spec
     const execution = this.#newExecution(input)
     const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
     if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger)
@@ -139,7 +139,7 @@ class PassRunner {
 
     if (run.failure !== undefined) this.#fail(run, shortened(run.failure), hasSiblings)
     if (decisions && logged) this.#logDecision(decisions, logged, run)
-    if (rehearsal === 'SAFE') return
+    if (dryRun === 'SAFE') return
     this.#context.keep(run.writes)
     record.countWrites(run.writes)
   }
