@@ -1,5 +1,8 @@
 // Performs one lane's effects. There are four kinds of queue, and none waits for another: the batches for each output,
 // the calls for each output and record key, the records that have come back, and the dead letters.
+//
+// Each effect is a task, which is opened when it is queued. It is closed when it has arrived, or when what has come of it,
+// a reply or a dead letter, is durable. Until then it stays in the outbox, and holds back its step's acknowledgement.
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { takeBatch } from '../../carriers/batching.ts'
 import { CallFailure, messageId } from '../../carriers/carrier.ts'
@@ -15,7 +18,7 @@ import type { RetryScope } from '../retry.ts'
 import type { Destination, Result } from './destination.ts'
 import type { Due, Entry, LeftEntry, Outbox } from './outbox.ts'
 import type { Output, Outputs } from './outputs.ts'
-import { sequelOf } from './returns.ts'
+import { type Sender, sequelOf } from './returns.ts'
 import { serialQueues } from './serial-queues.ts'
 import { Chain, type PendingStep } from './waiters.ts'
 
@@ -31,7 +34,9 @@ type Sending = Task<Extract<Due, { output: string }>> & { readonly output: Outpu
 /** A record that has come back, and the task that stays open until it is committed. */
 type Returning = Arrival & { readonly task: Task }
 
-export interface DeliveryParts {
+type Letter = { readonly letter: DeadLetter; readonly task: Task }
+
+interface DeliveryParts {
   readonly executor: Executor
   readonly outputs: Outputs
   readonly outbox: Outbox
@@ -48,7 +53,7 @@ export class Delivery {
   readonly #sends: (output: string, task: Sending) => void
   readonly #calls: (key: string, task: Sending) => void
   readonly #returns: (input: string, record: Returning) => void
-  readonly #letters: (all: '', item: { readonly letter: DeadLetter; readonly task: Task }) => void
+  readonly #letters: (all: '', item: Letter) => void
 
   constructor(parts: DeliveryParts) {
     this.#parts = parts
@@ -58,7 +63,7 @@ export class Delivery {
     this.#letters = serialQueues((queue) => this.#keep(queue.splice(0)), parts.fail)
   }
 
-  /** Starts on the effects of the carrier's records. `pending` is held until all that they lead to is done. */
+  /** Starts on the effects of the carrier's records. It releases `pending` when all that they lead to is done. */
   perform(step: Step, pending: PendingStep): void {
     const chains = new Map<Arrival | undefined, Chain>()
     function chainOf(record?: Arrival): Chain {
@@ -70,6 +75,7 @@ export class Delivery {
     if (this.#parts.answers) for (const record of step.records) chainOf(record)
     this.#follow(step, chainOf)
     for (const { work } of chains.values()) work.release()
+    pending.work.release()
   }
 
   /** The same for the entries that an earlier owner left. */
@@ -77,16 +83,18 @@ export class Delivery {
     const chains: Chain[] = []
     const newChain = (): Chain => chains[chains.push(new Chain(pending)) - 1] as Chain
     for (const { operation, effects } of entries)
-      this.#parts.outbox.remove(this.#start(operation, effects, newChain, newChain))
-    for (const { work } of chains) work.release()
+      this.#parts.outbox.markStale(this.#start(operation, effects, newChain, newChain))
+    for (const { work } of [...chains, pending]) work.release()
   }
 
+  /** Takes up a committed step, whether its records are the carrier's or have come back. */
   #follow(step: Step, chainOf: (record?: Arrival) => Chain): void {
     const { operation, pass, effects, recordOf } = step
     const recordAt = (row = 0): Arrival | undefined => step.records.at(row)
     const { executor, outbox, answers, scope } = this.#parts
     reportStep(step, scope)
     if (answers) {
+      // Notes what each waiting sender is to be told when the record's chain has ended.
       for (const { source, cause, stage } of pass.rejections)
         chainOf(recordAt(source)).failure = { error: cause, malformed: stage === 'decode' && !recordAt(source)?.origin }
       for (const { source, cause } of pass.failures) chainOf(recordAt(source)).failure = { error: cause }
@@ -99,9 +107,10 @@ export class Delivery {
       (message) => chainOf(recordOf.get(message)),
       (index) => chainOf(recordAt(pass.rejections[index]?.source)),
     )
-    if (entry.answers) outbox.remove(entry)
+    if (entry.answers) outbox.markStale(entry)
   }
 
+  /** Opens a task for each effect. Messages that need not be followed one by one share a task. */
   #start(
     operation: string | undefined,
     { messages, deadLetters, redriven = [], answered }: Effects,
@@ -130,25 +139,21 @@ export class Delivery {
     if (!output || !destination) {
       // An outbox can outlive the config that filled it.
       const failure = new CallFailure('rejected', `there is no longer an output "${name}"`)
-      this.#conclude(task, message, { failure }, { name, key: 'handler', rules: {}, destination })
+      this.#conclude(task, message, { failure }, { name, destination })
       return
     }
     const sending = { output, destination, ...task }
     if ('call' in destination.carrier) this.#calls(this.#queueFor(message, output), sending)
-    else this.#inTransaction(output.transactional, task, () => this.#sends(name, sending))
+    else this.#onceBegun(destination, task, () => this.#sends(name, sending))
   }
 
   /** Calls keep their order within a record key. A lane's records without one share a key, unless they need no order. */
   #queueFor(message: Outgoing, { name, rules, replies }: Output): string {
     const { key } = message.source ?? {}
     const keylessOverlap = (rules.maxConcurrency ?? 1) > 1 || (this.#parts.answers && replies !== undefined)
-    const isFree = rules.ordered === false || (key === undefined && keylessOverlap)
-    const part = isFree
-      ? `#${messageId(message)}`
-      : key === undefined
-        ? ''
-        : `:${typeof key === 'string' ? key : bytesOf(key).toString('latin1')}`
-    return `${this.#parts.executor.route.lane}\n${name}\n${part}`
+    const shared = `${this.#parts.executor.route.lane}\n${name}\n`
+    if (rules.ordered === false || (key === undefined && keylessOverlap)) return `${shared}#${messageId(message)}`
+    return key === undefined ? shared : `${shared}:${typeof key === 'string' ? key : bytesOf(key).toString('latin1')}`
   }
 
   async #call(task: Sending, key: string): Promise<void> {
@@ -167,22 +172,19 @@ export class Delivery {
     scope.meter.count('pdpa_events_out_total', events - failures.size, output.name)
     for (const task of tasks) {
       const { entry, due, chain } = task
-      const each = failures.size === 0 ? [] : due.messages.flatMap(apart)
-      for (const message of each) {
-        // An event that has arrived may have to stay in the outbox until its transaction commits, and one that has not may go first.
-        const [alone, failure] = [
-          this.#open(entry, { ...due, messages: [message] }, chain),
-          failures.get(messageId(message)),
-        ]
+      // If some events have failed, each gets a task of its own, since they leave the outbox at different times.
+      for (const message of failures.size === 0 ? [] : due.messages.flatMap(apart)) {
+        const alone = this.#open(entry, { ...due, messages: [message] }, chain)
+        const failure = failures.get(messageId(message))
         if (failure) this.#conclude(alone, message, { failure }, output)
-        else this.#close(alone, output.transactional)
+        else this.#close(alone, destination)
       }
-      this.#close(task, output.transactional && each.length === 0)
+      this.#close(task, failures.size === 0 ? destination : undefined)
     }
   }
 
   /** The message stays in the outbox until what has come of it is durable. */
-  #conclude(task: Task, message: Outgoing, result: Result, output: Output): void {
+  #conclude(task: Task, message: Outgoing, result: Result, output: Sender): void {
     const sequel = sequelOf(message, result, output, task.chain, this.#parts.executor.route)
     if (!sequel) this.#close(task)
     else if (!('stage' in sequel)) this.#returns(sequel.input, { task, ...sequel })
@@ -204,21 +206,19 @@ export class Delivery {
   }
 
   #giveUp(letter: DeadLetter, task: Task): void {
-    this.#inTransaction(this.#parts.outputs.lettersAreTransactional, task, () => this.#letters('', { letter, task }))
+    this.#onceBegun(this.#parts.outputs.letterOutput, task, () => this.#letters('', { letter, task }))
   }
 
-  async #keep(items: readonly { readonly letter: DeadLetter; readonly task: Task }[]): Promise<void> {
+  async #keep(items: readonly Letter[]): Promise<void> {
     const { outputs, scope } = this.#parts
-    await keepDeadLetters(
-      items.map(({ letter }) => letter),
-      outputs,
-      scope,
-    )
-    for (const { task } of items) this.#close(task, outputs.lettersAreTransactional)
+    const letters = items.map(({ letter }) => letter)
+    await keepDeadLetters(letters, outputs, scope)
+    for (const { task } of items) this.#close(task, outputs.letterOutput)
   }
 
-  #inTransaction(transactional: boolean | undefined, { chain }: Task, enqueue: () => void): void {
-    if (transactional) chain.step.transaction?.begun.then(enqueue)
+  /** A transactional destination takes a step's messages only when that step's transaction has begun. */
+  #onceBegun(destination: Destination | undefined, { chain }: Task, enqueue: () => void): void {
+    if (destination?.transactional) chain.step.transaction?.begun.then(enqueue, this.#parts.fail)
     else enqueue()
   }
 
@@ -228,12 +228,13 @@ export class Delivery {
     return { entry, due, chain }
   }
 
-  #close({ entry, due, chain }: Task, transactional = false): void {
+  /** What was sent into a transaction lets that commit, and leaves the outbox only when it has. */
+  #close({ entry, due, chain }: Task, sentTo?: Destination): void {
     const remove = (): void => {
       this.#parts.outbox.remove(entry, due)
       this.#parts.onProgress()
     }
-    if (transactional) chain.step.transaction?.committed.then(remove)
+    if (sentTo?.transactional) chain.step.transaction?.committed.then(remove, this.#parts.fail)
     else remove()
     chain.work.release()
   }

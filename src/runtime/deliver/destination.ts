@@ -31,15 +31,18 @@ export class Destination {
   readonly name: string
   readonly carrier: OutputCarrier | CallCarrier
   readonly rules: DeliveryRules
+  /** True if it sends into a lane's transaction. */
+  readonly transactional: boolean
   readonly #breaker: Breaker
   readonly #slots: LimitFunction
   /** Each lane queues for no more slots than there are, so that one lane's backlog does not stand before the others. */
   readonly #slotsOf = new WeakMap<RetryScope, LimitFunction>()
 
-  constructor(name: string, carrier: OutputCarrier | CallCarrier, rules: DeliveryRules) {
+  constructor(name: string, carrier: OutputCarrier | CallCarrier, rules: DeliveryRules, transactional = false) {
     this.name = name
     this.carrier = carrier
     this.rules = rules
+    this.transactional = transactional
     this.#breaker = new Breaker('call' in carrier ? carrier.probe : undefined, rules.giveUpAfterMs)
     this.#slots = pLimit(rules.maxConcurrency ?? DEFAULT_CONCURRENCY)
   }

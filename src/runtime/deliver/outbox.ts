@@ -1,4 +1,4 @@
-// What a lane has committed and not yet performed. If the store has a copy, this keeps that no longer than it must be.
+// What a lane has committed and not yet performed. The store's copy, if there is one, is trimmed as effects are performed.
 import pLimit from 'p-limit'
 import { messageId } from '../../carriers/carrier.ts'
 import { eventCount } from '../../carriers/event-block.ts'
@@ -66,10 +66,14 @@ export class Outbox {
     this.#weigh(due, 1)
   }
 
-  /** Without `due`, it only takes note of an entry that the store has more of. */
-  remove(entry: Entry, due?: Due): void {
-    if (due && entry.due.delete(due)) this.#weigh(due, -1)
+  remove(entry: Entry, due: Due): void {
+    if (entry.due.delete(due)) this.#weigh(due, -1)
     if (entry.due.size === 0) this.#entries.delete(entry)
+    this.markStale(entry)
+  }
+
+  /** Has the store's copy cut down to what is due: at once if it can simply be dropped, and otherwise within a second. */
+  markStale(entry: Entry): void {
     if (entry.operation === undefined || this.#scope.signal.aborted) return
     this.#stale.add(entry)
     if (entry.due.size === 0 && !entry.answers) {
@@ -89,6 +93,7 @@ export class Outbox {
     this.#closed.abort()
   }
 
+  /** Without `whole`, it only drops the entries of which nothing is left. */
   #trim(whole: boolean): Promise<void> {
     return this.#inTurn(async () => {
       if (whole) {

@@ -1,4 +1,4 @@
-// What becomes of a message once its output has had its say: nothing more, a record for the policy, or a dead letter.
+// What becomes of a message once it has arrived or finally failed: nothing more, a record for the policy, or a dead letter.
 import { type CallFailure, messageId } from '../../carriers/carrier.ts'
 import { traceContextOf } from '../../carriers/trace-context.ts'
 import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../../ops/limits.ts'
@@ -15,10 +15,12 @@ export interface Return extends Arrival {
   readonly input: string
 }
 
+export type Sender = Pick<Output, 'name' | 'replies' | 'failures' | 'destination'>
+
 export function sequelOf(
   message: Outgoing,
   result: Result,
-  { name: output, replies, failures, destination }: Pick<Output, 'name' | 'replies' | 'failures' | 'destination'>,
+  { name: output, replies, failures, destination }: Sender,
   chain: Chain,
   head: LetterHead,
 ): Return | DeadLetter | undefined {

@@ -23,7 +23,7 @@ export class Countdown {
 /** A step of the lane that has not been acknowledged yet. */
 export interface PendingStep {
   readonly work: Countdown
-  /** Only if its outputs are sent in a transaction. */
+  /** Only if its outputs are sent in a transaction. These reject if it, or an earlier one, has failed. */
   readonly transaction?: { readonly begun: Promise<void>; readonly committed: Promise<void> }
 }
 

@@ -4,24 +4,22 @@ import { setMaxListeners } from 'node:events'
 import type { Batch, OutputCarrier, Transactions } from '../../carriers/carrier.ts'
 import type { CommitStore, LaneStore, OutboxEntry } from '../../context/store.ts'
 import { MAX_UNDELIVERED_EVENTS } from '../../ops/limits.ts'
-import { type Meter, secondsSince } from '../../ops/meter.ts'
 import { Condition } from '../../ops/waiting.ts'
-import { Fenced, moveOffset, type OwnedLane, type Step } from '../commit/commit-batch.ts'
+import { moveOffset, type OwnedLane, type Step } from '../commit/commit-batch.ts'
 import type { Route } from '../commit/effects.ts'
 import { type Executor, type Runner, runBatch } from '../commit/run-batch.ts'
 import { Delivery } from '../deliver/delivery.ts'
 import { type Due, Outbox, readOutbox } from '../deliver/outbox.ts'
-import type { Outputs } from '../deliver/outputs.ts'
-import type { PendingStep } from '../deliver/waiters.ts'
+import { type Outputs, through } from '../deliver/outputs.ts'
 import { endingOn, type RetryScope } from '../retry.ts'
-import { type AckListener, atLeastOnce, exactlyOnce, type Receipt, through } from './acknowledge.ts'
+import { type AckListener, atLeastOnce, exactlyOnce } from './acknowledge.ts'
 import type { CrashWatch } from './crash-watch.ts'
 
 /** What a deployment gives each of its lanes. */
 export interface LanePlan {
   readonly runner: Runner
   readonly store: CommitStore & LaneStore
-  /** The lanes whose leases this deployment has just now. It must not take one of them from itself when that has lapsed. */
+  /** The lanes that this deployment has leased. If it is late to renew a lease, it must not adopt the lane from itself. */
   readonly leased: Set<string>
   readonly route: Route
   readonly outputs: Outputs
@@ -49,7 +47,7 @@ export interface Turn {
   readonly left?: Leftovers | undefined
   readonly transactions?: Transactions | undefined
   readonly watch?: CrashWatch | undefined
-  /** Only a listener has this, since it must look after its records itself. */
+  /** Only a listener has this. Its carrier gives each record once, so the intake keeps them until they are committed. */
   readonly intake?: {
     /** The next so many records have been committed. */
     committed(count: number): void
@@ -71,101 +69,89 @@ export interface Leftovers {
 export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const { owned, transactions, watch, intake, left } = turn
   const { runner, store, route } = plan
-  const [failed, fenced, progress] = [new AbortController(), new AbortController(), new Condition()]
-  const fail = (error: unknown): void => (error instanceof Fenced ? fenced : failed).abort(error)
+  const [ended, progress] = [new AbortController(), new Condition()]
+  const fail = (error: unknown): void => ended.abort(error)
   const onProgress = (): void => progress.notify()
-  const scope = endingOn(plan.scope, failed.signal, fenced.signal, turn.revoked)
-  // A listener that loses its lane must still learn whether its last commit was in time, or it could not run those records again.
-  const commitScope = intake ? endingOn(plan.scope, failed.signal) : scope
+  const scope = endingOn(plan.scope, ended.signal, turn.revoked)
   // Every call that is under way listens.
   setMaxListeners(0, scope.signal)
+  // A listener runs in its next turn what it has not committed in this one. So it must hear how its last commit went.
+  const commitScope = intake && owned ? plan.scope : scope
 
   const executor: Executor = { runner, store, route, owned, watch }
   const outbox = new Outbox(store, owned, plan.scope, fail)
   const outputs = transactions ? through(transactions, plan.transactional, plan.outputs) : plan.outputs
   const delivery = new Delivery({ executor, outputs, outbox, answers: turn.answers === true, scope, fail, onProgress })
-  const listener: AckListener = { acknowledged: async (next = 0) => watch?.acknowledged(next, scope), onProgress, fail }
-  const acks = transactions ? exactlyOnce(transactions, scope, listener) : atLeastOnce(listener)
+  const listener: AckListener = { scope, watch, onProgress, fail }
+  const acks = transactions ? exactlyOnce(transactions, listener) : atLeastOnce(listener)
+  const hasRoom = (): boolean => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS
 
-  async function waitUntil(holds: () => boolean): Promise<void> {
-    while (!holds() && !scope.signal.aborted) await progress.wait(scope.signal)
-    scope.signal.throwIfAborted()
+  try {
+    if (left?.outbox.length)
+      delivery.resume(
+        readOutbox(left.outbox, left.delivered),
+        acks.add({ next: left.batch?.next, ack: left.batch?.ack }),
+      )
+    // What was taken before a carrier failed is still finished.
+    await readAndCommit().finally(() => waitUntil(() => acks.size === 0))
+    await outbox.flush(scope.signal)
+  } finally {
+    ended.abort()
+    if (intake) intake.unperformed = outbox.due
+    await outbox.close()
   }
-  const room = (): Promise<void> => waitUntil(() => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS)
 
-  /** Takes batches for as long as there is room for their effects. It waits for commits, and never for a delivery. */
-  async function read(): Promise<void> {
+  async function readAndCommit(): Promise<void> {
     const underWay: Promise<void>[] = []
+    let last = Promise.resolve()
     try {
-      await room()
+      // 1. Read, for as long as the outbox has room. The next batch waits for this one's commit, and not for its delivery.
+      await waitUntil(hasRoom)
       for await (const batch of turn.batches(scope.signal)) {
         const [takenAt, { records, identity }] = [performance.now(), batch]
-        // 1. Execute and commit. Batches that commit nothing run side by side, and are put back in order.
+        // 2. Execute, and 3. commit. Batches that commit nothing run side by side.
         const steps = runBatch({ input: route.input, records, identity }, executor, commitScope)
         const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
-        const turnOf = Promise.all([window > 1 ? collect(steps) : steps, underWay.at(-1)])
-        underWay.push(turnOf.then(([inOrder]) => handOver(batch, inOrder, takenAt)).catch(fail))
+        // They go on in their order, and none goes on after one that has failed, whose records it would acknowledge.
+        const inOrder = Promise.all([window > 1 ? collect(steps) : steps, last])
+        last = inOrder.then(([committed]) => performAndAcknowledge(batch, committed, takenAt))
+        underWay.push(last.catch(fail))
         while (underWay.length >= window) await underWay.shift()
-        await room()
+        await waitUntil(hasRoom)
       }
     } finally {
       await Promise.all(underWay)
     }
   }
 
-  async function handOver(batch: Batch, steps: AsyncIterable<Step> | Step[], takenAt: number): Promise<void> {
+  async function performAndAcknowledge(
+    batch: Batch,
+    steps: AsyncIterable<Step> | Step[],
+    takenAt: number,
+  ): Promise<void> {
     let rest = batch.records.length
     if (rest === 0) {
-      // A stored offset that stayed before a gap would be found outside the log, once the broker has emptied that.
+      // The log has gone on without a record. A stored offset that stayed behind would one day lie outside the log.
       if (owned) await moveOffset(store, owned, batch.next ?? 0, scope)
-      track(receiptFor(batch, batch.next), () => {})
+      acks.add({ next: batch.next, ack: batch.ack }).work.release()
     }
     for await (const step of steps) {
       rest -= step.records.length
       intake?.committed(step.records.length)
-      // What cannot be read again is now as safe as it will ever be.
+      // A listener cannot read its records again, so there is nothing to gain by acknowledging them later.
       if (intake && rest === 0) await batch.ack()
+      // Only a log can be acknowledged up to the middle of a batch.
+      const ack = !intake && (rest === 0 || batch.next !== undefined) ? batch.ack : undefined
       const next = rest === 0 ? batch.next : (step.records.at(-1)?.position ?? 0) + 1
-      const isAcknowledged = !intake && (rest === 0 || batch.next !== undefined)
-      const receipt = receiptFor(
-        isAcknowledged ? batch : undefined,
-        next,
-        rest === 0 ? { takenAt, meter: scope.meter } : undefined,
-      )
-      // 2. Perform the effects, and 3. acknowledge when those and all earlier ones are done.
-      track(receipt, (pending) => delivery.perform(step, pending))
-      if (rest > 0) await room()
+      // 4. Perform the effects, and 5. acknowledge when those and all earlier ones are done.
+      delivery.perform(step, acks.add({ next, ack, takenAt: rest === 0 ? takenAt : undefined }))
+      if (rest > 0) await waitUntil(hasRoom)
     }
   }
 
-  function track(receipt: Receipt, start: (pending: PendingStep) => void): void {
-    const pending = acks.add(receipt)
-    start(pending)
-    pending.work.release()
-  }
-
-  try {
-    if (left?.outbox.length)
-      track(receiptFor(left.batch, left.batch?.next), (pending) =>
-        delivery.resume(readOutbox(left.outbox, left.delivered), pending),
-      )
-    // What was taken before a carrier failed is still finished.
-    await read().finally(() => waitUntil(() => acks.size === 0))
-    await outbox.flush(scope.signal)
-  } finally {
-    failed.abort()
-    if (intake) intake.unperformed = outbox.due
-    await outbox.close()
-  }
-}
-
-/** It may be kept for long, so it holds on to no record. */
-function receiptFor(batch: Batch | undefined, next?: number, timing?: { takenAt: number; meter: Meter }): Receipt {
-  const ack = batch?.ack
-  return {
-    next,
-    ack: async () => ack?.(next),
-    performed: () => timing?.meter.observe('pdpa_latency_seconds', secondsSince(timing.takenAt)),
+  async function waitUntil(holds: () => boolean): Promise<void> {
+    while (!holds() && !scope.signal.aborted) await progress.wait(scope.signal)
+    scope.signal.throwIfAborted()
   }
 }
 

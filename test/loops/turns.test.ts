@@ -1,0 +1,97 @@
+// What a lane does when its turn ends at an awkward moment.
+import { expect, test } from 'vitest'
+import { CallFailure } from '../../src/carriers/carrier.ts'
+import { resolveSettings } from '../../src/config/settings.ts'
+import { openMemoryStore } from '../../src/context/stores/memory.ts'
+import { Report } from '../../src/errors/diagnostics.ts'
+import { readModel } from '../../src/model/formats/read-model.ts'
+import { silentMeter } from '../../src/ops/meter.ts'
+import { onAbort } from '../../src/ops/waiting.ts'
+import { createIdSource } from '../../src/runtime/commit/execution-ids.ts'
+import { Destination } from '../../src/runtime/deliver/destination.ts'
+import { engineSettings, policySpec } from '../../src/runtime/deploy/policy-spec.ts'
+import { runTurn } from '../../src/runtime/lane/lane.ts'
+import { runListener } from '../../src/runtime/lane/listener.ts'
+import { createInlineThread } from '../support/inline-thread.ts'
+import { recordingLog } from '../support/log.ts'
+import { oneTask } from '../support/models.ts'
+import { counter } from '../support/policies.ts'
+import { eventually } from '../support/services.ts'
+
+const never = () => new AbortController().signal
+const aborted = (signal: AbortSignal) => new Promise<void>((resolve) => onAbort(signal, resolve))
+const recordAt = (position: number) => ({ payload: '{"key":"k","n":0}', position, key: `key ${position}` })
+
+function planOf(store, list, overrides = {}, lookUp = async () => []) {
+  const settings = resolveSettings({}, {}, { logicTimeoutMs: 60_000 })
+  const json = { name: 'json', protocol: 'JSON', parameters: {}, headers: false, eventNames: ['In'] }
+  const model = readModel(oneTask(counter()), 'model.apex', new Report())
+  const spec = policySpec({ model, engine: engineSettings(settings), inputs: [json], outputs: [json] }, settings)
+  const thread = createInlineThread()
+  return {
+    runner: { program: () => ({ spec, lookUp }), takeIds: createIdSource(store), chooseThread: () => thread },
+    store,
+    leased: new Set(),
+    route: { policy: 'P', input: 'json', lane: 'lane', outputs: list },
+    outputs: { list },
+    context: 'lasting',
+    window: 1,
+    scope: { signal: never(), log: recordingLog(), meter: silentMeter },
+    stop: never(),
+    ...overrides,
+  }
+}
+
+test('a batch that was run ahead is not acknowledged past one that was given up', async () => {
+  const [store, abort] = [await openMemoryStore(), new AbortController()]
+  const acknowledged = []
+  async function* batches() {
+    for (const position of [0, 1])
+      yield { records: [recordAt(position)], next: position + 1, ack: async (next) => acknowledged.push(next) }
+  }
+  // The first batch waits for its schema, and the second has nothing to send.
+  const lookUp = async (_input, [{ position }]) => {
+    if (position > 0) return []
+    await aborted(abort.signal)
+    throw abort.signal.reason
+  }
+  let commits = 0
+  const meter = { ...silentMeter, count: (name) => (commits += Number(name === 'pdpa_commits_total')) }
+  const scope = { signal: abort.signal, log: recordingLog(), meter }
+  const plan = planOf(store, [{ name: 'json', withheld: true }], { context: 'none', window: 3, scope }, lookUp)
+
+  const turn = runTurn({ batches, revoked: never() }, plan)
+  await eventually(() => expect(commits).toBe(1))
+  abort.abort(new Error('the drain timeout has passed'))
+  await expect(turn).rejects.toThrow('drain timeout')
+  expect(acknowledged).toEqual([])
+})
+
+test('a listener that loses its lane during a call still hears of its last commit, and does not repeat it', async () => {
+  const store = await openMemoryStore()
+  const cancelled = new AbortController()
+  let commits = 0
+  async function commit(request) {
+    const result = await store.commit(request)
+    if (result.status !== 'committed' || ++commits !== 2) return result
+    // The lane is adopted while this answer is on its way.
+    await store.claimLane(request.lane.name)
+    await aborted(cancelled.signal)
+    await new Promise(setImmediate)
+    return result
+  }
+  async function call(_message, signal) {
+    if (cancelled.signal.aborted) return undefined
+    await aborted(signal)
+    cancelled.abort()
+    throw new CallFailure('uncertain', 'the call was cancelled', { peer: 'silent' })
+  }
+  const destination = new Destination('json', { call, idempotent: true }, {})
+  const plan = planOf({ ...store, commit }, [{ name: 'json', key: 'handler', rules: {}, followed: true, destination }])
+  async function* batches() {
+    for (const position of [1, 2]) yield { records: [recordAt(position)], ack: async () => {} }
+  }
+
+  await runListener({ name: 'lane', revoked: never(), batches }, plan, { hasOutbox: true, isJob: false })
+  expect(commits).toBe(2)
+})
