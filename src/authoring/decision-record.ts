@@ -3,7 +3,7 @@ import { type LinkedAlbum, nameOf } from '../context/linked-album.ts'
 import type { CompiledModel, Step } from '../engine/plan.ts'
 import { compareKeys } from '../model/keys.ts'
 import { isJsonObject, type Json, type JsonObject } from '../text/json.ts'
-import type { PayloadJson } from '../text/payload.ts'
+import { isPayloadJson, type PayloadJson } from '../text/payload.ts'
 import { itemAsJson } from '../values/item-json.ts'
 import { writeJson } from '../values/json-values.ts'
 
@@ -55,10 +55,6 @@ export interface DecisionRecord {
 
 const isNumber = (json: Json | undefined): boolean => typeof json === 'number'
 
-/** Whether a member is absent, or is a payload as JSON holds it. */
-const isKey = (key: Json | undefined): boolean =>
-  key === undefined || typeof key === 'string' || (isJsonObject(key) && typeof key.base64 === 'string')
-
 function isAlbum(album: Json): boolean {
   if (!isJsonObject(album)) return typeof album === 'string'
   const { read, written, size = 0, keys = [] } = album
@@ -81,7 +77,7 @@ export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecor
     Array.isArray(record.withheldHeaders ?? []) &&
     Array.isArray(json.withheldProperties ?? []) &&
     isJsonObject(source) &&
-    isKey(source.key) &&
+    (source.key === undefined || isPayloadJson(source.key)) &&
     isJsonObject(context) &&
     Object.values(context).every(isAlbum)
   )

@@ -15,12 +15,7 @@ interface Edge {
   readonly label: string
 }
 
-interface Graph {
-  readonly nodes: readonly Node[]
-  readonly edges: readonly Edge[]
-}
-
-function graphOf(model: Model): Graph {
+function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[] } {
   const nodes = new Map<string, Node>()
   const edges: Edge[] = []
   function node(kind: Node['kind'], identity: string, ...lines: string[]): Node {

@@ -30,13 +30,11 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
     const { model, config } = loadAnyFile(file, load, report)
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
-    if (config && compiled)
-      await createLookUp(
-        config,
-        wire(stage(config, { name: compiled.model.key.name, mode: 'ACTIVE' }), compiled.model, settings, 'ACTIVE'),
-        compiled,
-        load.fileRoot,
-      )
+    if (config && compiled) {
+      const staged = stage(config, { name: compiled.model.key.name, mode: 'ACTIVE' })
+      const { eventOutputs } = wire(staged, compiled.model, settings, 'ACTIVE')
+      await createLookUp({ ...config, outputs: eventOutputs }, compiled, load.fileRoot)
+    }
     return [
       ...(config ? ['config'] : []),
       ...(compiled ? [`model ${idOf(compiled.model.key)}`, ...compiled.dialects] : []),

@@ -23,6 +23,7 @@ import { createIdSource, type TakeIds } from './commit/execution-ids.ts'
 import { type Runner, runBatch } from './commit/run-batch.ts'
 import { returnOf } from './deliver/returns.ts'
 import { createLookUp, type LookUp } from './deploy/lookups.ts'
+import { withoutRegistry } from './deploy/modes.ts'
 import { handlerSpec, policySpec } from './deploy/policy-spec.ts'
 import { payloadsOf } from './thread/emitter.ts'
 import { createInlineRunner, type RunInline } from './thread/inline.ts'
@@ -70,7 +71,7 @@ export async function loadLocally(subject: Subject, { decisions, ...reading }: F
     decisions: decisions ? { policy: model.key.name, version: model.key.version, ...ALL_DECISIONS } : undefined,
   }
   const policy = await loadPolicy(policySpec({ model, engine, ...handlers }, settings))
-  const ofPairs = config && (await createLookUp({ ...config, inputs, outputs }, { outputs }, policy.model, fileRoot))
+  const ofPairs = config && (await createLookUp({ ...config, inputs, outputs }, policy.model, fileRoot))
   // The JSON output comes before the config's, and has nothing to look up.
   const lookUp: LookUp = async (...batch) => (await ofPairs?.(...batch))?.toSpliced(1, 0, undefined) ?? []
   const feedback = new Map(outputs.map(({ name, peer = '' }) => [name, peer]))
@@ -79,10 +80,6 @@ export async function loadLocally(subject: Subject, { decisions, ...reading }: F
 
 const feedingBack = (handlers: readonly Handler[] = []): Handler[] =>
   handlers.filter((handler) => traitsOf(handler).feedsBack).map(withoutRegistry)
-
-/** A trial must not need a schema registry, or add to one. */
-const withoutRegistry = (handler: Handler): Handler =>
-  handler.protocol.parameters.registry ? { ...handler, protocol: { label: 'JSON', parameters: {} } } : handler
 
 /** How many executions a payload starts. None, if it cannot be read. */
 export function countEvents({ spec, inputs }: LocalPolicy, payload: Payload | null): number {

@@ -61,3 +61,6 @@ export function payloadToJson(payload: Payload): PayloadJson {
 export function payloadFromJson(json: PayloadJson): Payload {
   return typeof json === 'string' ? json : Buffer.from(json.base64, 'base64')
 }
+
+export const isPayloadJson = (json: unknown): json is PayloadJson =>
+  typeof json === 'string' || typeof Object(json).base64 === 'string'

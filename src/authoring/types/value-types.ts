@@ -6,6 +6,7 @@ import { restoreName } from '../../values/avro/names.ts'
 import { parseAvro } from '../../values/avro/parse.ts'
 import type { AvroType, UnionType } from '../../values/avro/types.ts'
 import { namesItsRecords, TYPE_MEMBER, tagOf } from '../../values/avro/unions.ts'
+import { follow } from '../../values/json-schema/exact-keywords.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { plainKindOf } from '../../values/plain.ts'
 
@@ -75,7 +76,7 @@ function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Js
   const inner = (nested: Json | undefined): string => fromJsonSchema(nested, root, [...outer, schema])
   const { $ref, properties, required, additionalProperties, items, prefixItems } = schema
   const [values, branches] = ['const' in schema ? [schema.const] : schema.enum, schema.anyOf ?? schema.oneOf]
-  if (typeof $ref === 'string') return inner(resolve($ref, root))
+  if (typeof $ref === 'string') return /^#(?:\/|$)/.test($ref) ? inner(follow(root, $ref).value) : 'any'
   if (Array.isArray(values)) return unionType(values.map((value) => writeJson(value)))
   if (Array.isArray(branches) && !properties) return unionType(branches.map(inner))
 
@@ -90,13 +91,4 @@ function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Js
     )
   }
   return unionType([schema.type ?? (properties && 'object')].flat().map(named))
-}
-
-function resolve(pointer: string, root: Json): Json | undefined {
-  if (!/^#(?:\/|$)/.test(pointer)) return undefined
-  const steps = pointer
-    .split('/')
-    .slice(1)
-    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'))
-  return steps.reduce<Json | undefined>((node, step) => Object(node)[step], root)
 }

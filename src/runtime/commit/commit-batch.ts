@@ -16,7 +16,7 @@ import {
 } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import { persistently, type RetryScope } from '../retry.ts'
-import type { Job, Pass, PolicySpec, PolicyThread } from '../thread/job.ts'
+import { EMPTY_PASS, type Job, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 import { Contention } from './contention.ts'
 import { type Arrival, type Arrivals, type Effects, effectsOf, type Outgoing, type Route } from './effects.ts'
 import { encodeEntry } from './outbox-entry.ts'
@@ -62,7 +62,7 @@ export type Outcome =
   | { readonly kind: 'restless' }
 
 /** A job, and where and how often it may be run. */
-export interface Attempt {
+interface Attempt {
   readonly arrivals: Arrivals
   readonly spec: PolicySpec
   readonly job: Job
@@ -76,13 +76,14 @@ export interface Attempt {
 export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope: RetryScope): Promise<Outcome> {
   const { arrivals, spec, job, thread, schedule, maxPasses } = attempt
   const contention = new Contention(lane.store, scope)
-  // A lock would hold up the replicas that do the real work.
+  // In SAFE, a batch takes no lock, since that would hold up the replicas that do the real work.
   const onlyReads = spec.dryRun === 'SAFE'
   let updates: AlbumUpdate[] = []
   let { withDetails } = job
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
-      // Logic may run away on a guess, so a suspect sees none. That fetches one item in each pass, too few for some.
+      // Logic may run away on an item that it wrongly takes to be absent, so a suspect is stopped at each one that is not
+      // cached. That fetches only one item in each pass, so after half of its passes it may guess like any other.
       const stopAtMiss = job.timer === 'event' && passes < maxPasses / 2
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
       const pass = await schedule(() => thread.run(spec, { stopAtMiss, ...job, withDetails, updates }))
@@ -112,9 +113,22 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
   }
 }
 
+/** Makes the first record a dead letter without running it. Such a pass reads nothing, and so cannot be stale. */
+export async function rejectFirst(
+  arrivals: Arrivals,
+  why: Pass['rejections'][number],
+  lane: Committer,
+  scope: RetryScope,
+): Promise<{ kind: 'committed'; step: Step }> {
+  const [counts, failures] = [{ ...EMPTY_PASS.counts, records: 1 }, why.stage === 'execute' ? [why] : []]
+  const step = stepOf({ ...EMPTY_PASS, counts, rejections: [why], failures }, arrivals, lane)
+  await commit(step, lane, scope)
+  return { kind: 'committed', step }
+}
+
 export const newOperation = (): string => randomBytes(12).toString('hex')
 
-export function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committer): Step {
+function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committer): Step {
   const operation = newOperation()
   const arrivals = { ...offered, records: offered.records.slice(0, pass.counts.records) }
   const { effects, recordOf } = effectsOf(pass, arrivals, route, operation)
@@ -125,7 +139,7 @@ export function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committe
 }
 
 /** Writes the step's items, its outbox entry and its lane's position, or nothing. */
-export async function commit(
+async function commit(
   { operation, records, pass, entry }: Step,
   { store, owned }: Committer,
   scope: RetryScope,

@@ -9,8 +9,8 @@ import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
 import { runShared } from '../pool/exclusive-run.ts'
 import { loadOn } from '../pool/thread-share.ts'
 import { persistently, type RetryScope } from '../retry.ts'
-import { EMPTY_PASS, type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
-import { type Committer, commit, type Outcome, runUntilCommitted, type Step, stepOf } from './commit-batch.ts'
+import { type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
+import { type Committer, type Outcome, rejectFirst, runUntilCommitted, type Step } from './commit-batch.ts'
 import type { Arrival, Arrivals } from './effects.ts'
 import type { TakeIds } from './execution-ids.ts'
 
@@ -66,8 +66,8 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
     const withDetails = spec.readsRecords || first.origin !== undefined
     const timer = suspect === 0 ? 'event' : undefined
     const job: Job = { records: offered, withDetails, timer, firstId, idCount, updates: [], ...constants }
-    const giveUp = (cause: string, stage?: 'decode'): Promise<Committed> =>
-      reject(arrivals, cause, executor, scope, stage)
+    const giveUp = (cause: string, stage: 'decode' | 'execute' = 'execute') =>
+      rejectFirst(arrivals, { source: 0, stage, cause }, executor, scope)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     // A redriven letter can outlive the config that had its input.
     const fault = input < 0 ? `there is no longer an input "${batch.input}"` : first.fault
@@ -117,25 +117,4 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
 function upToFault(records: Records<Arrival>): Records<Arrival> {
   const faulty = records instanceof RecordBlock ? -1 : records.findIndex(({ fault }) => fault !== undefined)
   return faulty < 0 ? records : records.slice(0, Math.max(faulty, 1))
-}
-
-type Committed = Extract<Outcome, { kind: 'committed' }>
-
-/** Makes the first record a dead letter without running it. Such a pass reads nothing, and so cannot be stale. */
-async function reject(
-  arrivals: Arrivals,
-  cause: string,
-  lane: Committer,
-  scope: RetryScope,
-  stage: 'decode' | 'execute' = 'execute',
-): Promise<Committed> {
-  const pass: Pass = {
-    ...EMPTY_PASS,
-    counts: { ...EMPTY_PASS.counts, records: 1 },
-    rejections: [{ source: 0, stage, cause }],
-    failures: stage === 'execute' ? [{ source: 0, cause }] : [],
-  }
-  const step = stepOf(pass, arrivals, lane)
-  await commit(step, lane, scope)
-  return { kind: 'committed', step }
 }

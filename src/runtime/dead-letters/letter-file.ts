@@ -10,6 +10,7 @@ import type { KeptLetter, LetterPage } from '../../context/store.ts'
 import { fileError, hasCode, PdpaError } from '../../errors/errors.ts'
 import { NEWLINE, openLineFile } from '../../ops/line-file.ts'
 import { createPrivateFolder } from '../../ops/private-files.ts'
+import { parseIfJson } from '../../text/json.ts'
 
 const CHUNK_BYTES = 2 ** 18
 const SET_ASIDE = '.moving-'
@@ -59,21 +60,13 @@ async function* linesOf(file: FileHandle, path: string): AsyncGenerator<Line[]> 
       const length = end < 0 ? held.length : end
       const text = held.toString('utf8', 0, length).trim()
       // A worker may be in the middle of a last line that has no end, so that one is never written over.
-      if (text) lines.push({ place: `${path}:${number}`, text, start, length: end < 0 && !isJson(text) ? 0 : length })
+      const isWhole = end >= 0 || parseIfJson(text) !== undefined
+      if (text) lines.push({ place: `${path}:${number}`, text, start, length: isWhole ? length : 0 })
       held = held.subarray(length + 1)
       start += length + 1
       number++
     }
     if (lines.length > 0) yield lines
-  }
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text)
-    return true
-  } catch {
-    return false
   }
 }
 
@@ -125,10 +118,8 @@ export async function compact(path: string): Promise<void> {
 
     for (const old of await filesSetAside(path)) {
       for await (const { letters, remove } of pagesOf(old, 'r+')) {
-        await appendLines(
-          path,
-          letters.map(({ text }) => text),
-        )
+        const texts = letters.map(({ text }) => text)
+        await appendLines(path, texts)
         await remove(letters)
       }
       await rm(old, { force: true })

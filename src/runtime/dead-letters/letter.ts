@@ -1,6 +1,7 @@
 import type { InputRecord } from '../../carriers/carrier.ts'
 import type { HeaderValue } from '../../text/headers.ts'
-import { type PayloadJson, payloadFromJson, payloadToJson } from '../../text/payload.ts'
+import { isJsonObject, parseIfJson } from '../../text/json.ts'
+import { isPayloadJson, type PayloadJson, payloadFromJson, payloadToJson } from '../../text/payload.ts'
 import { type KeptHeaders, type KeptNames, type KeptProperties, keptHeaders, keptProperties } from './withholding.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
@@ -57,20 +58,12 @@ export const asJson = (letter: DeadLetter): string => JSON.stringify(letter)
 
 /** Undefined if the text is no letter, such as a line that a crash has torn. */
 export function parseLetter(text: string): DeadLetter | undefined {
-  try {
-    const letter = JSON.parse(text)
-    const { id, time, policy, input, lane, stage, cause, payload, key = null } = letter
-    const isPayload = (json: { base64?: unknown } | null): boolean =>
-      json === null || typeof json === 'string' || typeof json.base64 === 'string'
-    const texts = [id, time, policy, input, lane, stage, cause]
-    const isList = (names: unknown): boolean => Array.isArray(names ?? [])
-    return [letter.withheldHeaders, letter.withheldProperties].every(isList) &&
-      texts.every((member) => typeof member === 'string') &&
-      isPayload(payload) &&
-      isPayload(key)
-      ? letter
-      : undefined
-  } catch {
-    return undefined
-  }
+  const letter = parseIfJson(text)
+  if (!isJsonObject(letter)) return undefined
+  const { id, time, policy, input, lane, stage, cause, payload, key, withheldHeaders, withheldProperties } = letter
+  const isLetter =
+    [id, time, policy, input, lane, stage, cause].every((member) => typeof member === 'string') &&
+    [payload, key ?? null].every((json) => json === null || isPayloadJson(json)) &&
+    [withheldHeaders, withheldProperties].every((names) => Array.isArray(names ?? []))
+  return isLetter ? (letter as unknown as DeadLetter) : undefined
 }

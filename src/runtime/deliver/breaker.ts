@@ -28,6 +28,7 @@ export type Probe = (signal: AbortSignal) => Promise<boolean>
 export interface Setback {
   readonly failure: CallFailure
   readonly startedAt: number
+  /** True if it used up one of its message's attempts, since it may have taken effect. */
   readonly lost: boolean
 }
 
@@ -58,11 +59,12 @@ export class Breaker {
   readonly #times: typeof TIMES
   readonly #byKey = new Map<string, Streak>()
   readonly #suspects = new Set<string>()
-  /** Set while the breaker is open: all failures since the last answer, and each key's first of them. */
+  /** Set while the breaker is open. Suspects rest by `all` failures since the last answer, other keys by the `firsts` of each key. */
   #open: { readonly all: Streak; readonly firsts: Streak } | undefined
   #closed = new AbortController()
   readonly #trials = pLimit(1)
   readonly #retries = pLimit(1)
+  /** The output's very first call, which the others wait for. */
   #first: Promise<unknown> | undefined
 
   constructor(probe: Probe | undefined, giveUpAfterMs = Number.POSITIVE_INFINITY, times = TIMES) {
@@ -147,13 +149,14 @@ export class Breaker {
 
   /** `shared` is true for a streak of the whole output, and false for the call's own key. */
   async #rest(streak: Streak, { key, atRisk, signal: cancel, onHeld }: Call<unknown>, shared: boolean): Promise<void> {
-    const { firstRestMs, longestRestMs, probeFromMs, probeEveryMs, longestProbingMs } = this.#times
+    const { firstRestMs, longestRestMs, probeFromMs } = this.#times
     const { failure, startedAt, at, failures, losses, overdue } = streak
-    // What one key, or one message, has met with may be its own fault.
+    // One key's failures do not prove that the output is down, nor one message's that its key is.
     const isCertain = shared ? this.#suspects.size > 1 : overdue > 1
     const asked = isCertain || !shared ? (failure.retryAfterMs ?? 0) : 0
     const left = (ms: number): number => Math.min(at + ms, this.#giveUpAt(streak)) - performance.now()
     if (performance.now() + asked >= this.#giveUpAt(streak)) {
+      // The output is given up. Calls fail at once, but for a trial now and then.
       const nextTrial = at + Math.max(asked, firstRestMs, REST_PER_TRIAL_TIME * (at - startedAt))
       if ((isCertain || asked > 0) && performance.now() < nextTrial) throw failure
       return
@@ -162,20 +165,21 @@ export class Breaker {
     onHeld(failure.message)
     const usual =
       streak.lost && atRisk ? Math.min(firstRestMs * GROWTH ** (losses - 1), longestRestMs) : backoff(failures - 1)
-    // A suspect's own rest is only what the peer has asked of it. The shared one follows.
+    // A suspect goes on to rest with the whole output, so by itself it waits only as long as the peer has asked.
     const restMs = Math.max(asked, !shared && this.#suspects.has(key) ? 0 : usual)
     const signal = shared ? AbortSignal.any([cancel, this.#closed.signal]) : cancel
-    let sawOutage = false
-    if (shared && this.#probe && usual > probeFromMs) {
-      const probing = deadline(Math.max(0, left(longestProbingMs)), signal)
-      while (!probing.aborted && !(await this.#probe(probing))) {
-        sawOutage = true
-        await pause(probeEveryMs, probing)
-      }
-    }
-    // A gateway may answer probes by itself, so a good answer ends the rest only if a bad one came before it.
-    if (!sawOutage && left(restMs) > 0) await pause(left(restMs), signal)
+    const cameBack = shared && usual > probeFromMs && (await this.#waitOutOutage(left, signal))
+    if (!cameBack && left(restMs) > 0) await pause(left(restMs), signal)
     cancel.throwIfAborted()
+  }
+
+  /** False if the first probe was good. That does not show that the peer is back, since a gateway may answer probes by itself. */
+  async #waitOutOutage(left: (ms: number) => number, signal: AbortSignal): Promise<boolean> {
+    if (!this.#probe) return false
+    const probing = deadline(Math.max(0, left(this.#times.longestProbingMs)), signal)
+    let failed = 0
+    for (; !probing.aborted && !(await this.#probe(probing)); failed++) await pause(this.#times.probeEveryMs, probing)
+    return failed > 0
   }
 
   #giveUpAt({ since }: Streak): number {

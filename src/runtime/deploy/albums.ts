@@ -9,7 +9,7 @@ import type { Log } from '../../ops/log.ts'
 import { pause } from '../../ops/waiting.ts'
 import { parseJson } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
-import { claimAlbums } from '../commit/locking.ts'
+import { claimAlbums } from '../commit/contention.ts'
 
 /** A process that has not renewed its lease for this long is taken to be dead. */
 const RUN_LEASE_MS = 10 * 60_000
@@ -70,12 +70,6 @@ export async function setTimesToLive(
   }
 }
 
-/** Commits remove expired items too, but an idle album has no commits. */
-async function sweepExpired(store: ContextStore, signal: AbortSignal, log: Log): Promise<void> {
-  for (await pause(SWEEP_MS, signal); !signal.aborted; await pause(SWEEP_MS, signal))
-    await store.expire().catch((error) => log.debug(messageOf(error)))
-}
-
 /** A live run holds this lock, so a process that is granted it knows that the run is dead. */
 const leaseOf = (run: string) => claimAlbums([`~${run}`])
 
@@ -96,11 +90,15 @@ export async function holdRun(store: ContextStore, run: string, log: Log): Promi
     await dropDeadRuns(store, run)
   }
   await renew()
-  const timer = setInterval(() => renew().catch((error) => log.debug(messageOf(error))), RUN_LEASE_MS / 10).unref()
   const ended = new AbortController()
-  void sweepExpired(store, ended.signal, log)
+  async function repeat(work: () => Promise<void>, everyMs: number): Promise<void> {
+    for (await pause(everyMs, ended.signal); !ended.signal.aborted; await pause(everyMs, ended.signal))
+      await work().catch((error) => log.debug(messageOf(error)))
+  }
+  void repeat(renew, RUN_LEASE_MS / 10)
+  // Commits remove expired items too, but an idle album has no commits.
+  void repeat(() => store.expire(), SWEEP_MS)
   return async () => {
-    clearInterval(timer)
     ended.abort()
     for (const { album } of await store.albums()) if (runOf(album) === run) await store.dropAlbum(album)
     await store.unlock(run)

@@ -1,13 +1,13 @@
 import { setMaxListeners } from 'node:events'
-import type { InputCarrier } from '../../carriers/carrier.ts'
+import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { onAbort } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
-import { persistently, type RetryScope, type Trouble } from '../retry.ts'
+import { endingOn, persistently, type RetryScope, type Trouble } from '../retry.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
-import { Lanes } from './lanes.ts'
+import { runLanes } from './lanes.ts'
 import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
 import { createProgram, type DeploymentPlan, type Program } from './program.ts'
 import { PERIODIC_INPUT } from './wiring.ts'
@@ -22,7 +22,7 @@ export class Deployment {
   readonly #share: ThreadShare
   readonly #inputs: Map<string, InputCarrier>
   readonly #outputs: Outputs
-  readonly #lanes: Lanes
+  readonly #stoppedLanes = new Map<Lane, string>()
   readonly #closers: (() => Promise<void>)[]
   readonly #stop = new AbortController()
   readonly #abort = new AbortController()
@@ -53,23 +53,15 @@ export class Deployment {
     this.#worker = worker
     this.#share = share
     this.#inputs = new Map(carriers.inputs)
-    const { outputs, decisionLog, letterBox } = program.wiring
-    const plans = [...outputs, decisionLog ?? []].flat()
-    this.#outputs = openOutputs(plans, letterBox, carriers.outputs, worker.deadLetters, plan.mode)
+    const { outputs, letterBox } = program.wiring
+    this.#outputs = openOutputs(outputs, letterBox, carriers.outputs, worker.deadLetters, plan.mode)
     this.#closers = [carriers.close]
     this.#scope = {
       log: worker.log.child({ policy: plan.name }),
       meter: worker.meterFor(plan.name),
-      signal: this.#stop.signal,
+      signal: this.#abort.signal,
       troubles: this.#troubles,
     }
-    this.#lanes = new Lanes({
-      ...{ plan, worker, share, outputs: this.#outputs },
-      program: () => this.#program,
-      scope: { ...this.#scope, signal: this.#abort.signal },
-      stop: this.#stop.signal,
-      fail: (error) => this.#fail(error),
-    })
     const stopWatching = this.#scope.meter.watchWaits(() => Array.from(this.#troubles, ({ target }) => target))
     this.#closers.push(async () => stopWatching())
     // Every lane listens to these two.
@@ -82,7 +74,17 @@ export class Deployment {
     try {
       if (this.plan.mode !== 'PASSIVE') await this.#start()
       this.#started = true
-      await this.#lanes.run(this.#inputs)
+      await runLanes(this.#inputs, {
+        plan: this.plan,
+        worker: this.#worker,
+        share: this.#share,
+        outputs: this.#outputs,
+        stopped: this.#stoppedLanes,
+        program: () => this.#program,
+        scope: this.#scope,
+        stop: this.#stop.signal,
+        fail: (error) => this.#fail(error),
+      })
     } catch (error) {
       // A stop ends the wait for a store by throwing.
       if (this.#started || !this.#stop.signal.aborted) this.#fail(error)
@@ -96,7 +98,7 @@ export class Deployment {
   async #start(): Promise<void> {
     const { plan } = this
     this.#stop.signal.throwIfAborted()
-    await persistently('store', () => this.#declareAlbums(plan), this.#scope)
+    await persistently('store', () => this.#declareAlbums(plan), endingOn(this.#scope, this.#stop.signal))
     if (plan.config.periodMs && !plan.takesNoInput)
       this.#inputs.set(PERIODIC_INPUT, periodicInput(plan.config.periodMs))
     const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
@@ -138,7 +140,7 @@ export class Deployment {
 
   /** True while it could still miss an event that is sent now, unless that is because a peer is down. */
   get settling(): boolean {
-    if (this.#stop.signal.aborted || this.#lanes.stopped.size > 0) return false
+    if (this.#stop.signal.aborted || this.#stoppedLanes.size > 0) return false
     // A broker that has just elected a coordinator turns the first calls down.
     if ([...this.#troubles].some(({ target }) => target !== 'input')) return false
     return !this.#started || [...this.#inputs.values()].some(({ settling }) => settling)
@@ -163,7 +165,7 @@ export class Deployment {
     const byPart = new Map([...reported, ...troubles])
     for (const { target } of destinations.filter((one) => !needed.includes(one))) byPart.delete(target)
     const failing = [...byPart].flatMap(([part, problem]) => (problem ? `${part}: ${problem}` : []))
-    return [...failing, ...this.#lanes.stopped.values()]
+    return [...failing, ...this.#stoppedLanes.values()]
   }
 
   async #declareAlbums({ name, model: { albums }, mode }: DeploymentPlan): Promise<void> {

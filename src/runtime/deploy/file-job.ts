@@ -1,35 +1,14 @@
 // A run that ends with its files. If it changes lasting context, an interrupted one must be resumed and not repeated.
 
 import { traitsOf } from '../../carriers/carriers.ts'
-import { anyLasting, FILE_POSITIONS, isLasting } from '../../context/album-ids.ts'
+import { FILE_POSITIONS, isLasting } from '../../context/album-ids.ts'
 import { readItem, writeItems } from '../../context/single-items.ts'
 import { hasCode, PdpaError } from '../../errors/errors.ts'
 import { locateFile } from '../../ops/file-root.ts'
-import type { PositionPlace } from '../lane/file-position.ts'
 import { persistently } from '../retry.ts'
-import type { DeploymentPlan } from './program.ts'
+import type { Deployment } from './deployment.ts'
+import { type DeploymentPlan, positionPlace } from './program.ts'
 import type { Worker } from './worker.ts'
-
-/** As much of a deployment as a job needs. */
-interface Job {
-  readonly plan: DeploymentPlan
-  readonly unfinished: readonly string[]
-  run(): Promise<void>
-}
-
-/** Undefined if the file is to be read from its top each time. */
-export function positionPlace(plan: DeploymentPlan, input: string, path: string): PositionPlace | undefined {
-  const { name, mode, model, engine, job } = plan
-  if (mode !== 'ACTIVE' || job === 'repeatable') return undefined
-  const writable = model.albums.filter(({ definition }) => definition.writable)
-  // Albums that end with the process need the file again in the next one.
-  const forgotten = writable.length > 0 && !anyLasting(writable)
-  return {
-    album: forgotten ? `~${engine.albums.run}/${name}/${FILE_POSITIONS}` : FILE_POSITIONS,
-    // Jobs of one policy may run side by side, each on a file of its own.
-    key: job ? `${name}@file/${input}:${path}` : `${name}@file/${input}`,
-  }
-}
 
 function positionKeys(plan: DeploymentPlan): string[] {
   return plan.config.inputs.flatMap((input) => {
@@ -54,7 +33,7 @@ export async function planJob(plan: DeploymentPlan, worker: Worker, stop: AbortS
 }
 
 /** Throws if the job is interrupted. Once it has finished, the next run is a new job, which starts at the top. */
-export async function runJob(deployment: Job, { store }: Worker): Promise<void> {
+export async function runJob(deployment: Deployment, { store }: Worker): Promise<void> {
   const keys = positionKeys(deployment.plan)
   const hint = keys.length > 0 ? 'run it again, and its files are read on from where it stopped' : 'run it again'
   await deployment.run().catch((error) => {

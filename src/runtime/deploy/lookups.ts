@@ -23,22 +23,14 @@ export type LookUp = (
 
 /** Throws for a fault in a protocol's settings. Nothing is fetched until the result is called. */
 export async function createLookUp(
-  config: EngineConfig,
-  wiring: { readonly outputs: readonly { readonly name: string }[] },
+  { inputs, outputs, javaProperties }: EngineConfig,
   { model, events }: CompiledModel,
   fileRoot: FileRoot,
 ): Promise<LookUp> {
   async function create(handler: Handler): Promise<Lookup | undefined> {
     const { side, name, filter, node } = handler
     const admitted = [...events.byId.values()].filter((event) => filter?.test(event.name) ?? true)
-    const setup = {
-      side,
-      settings: handlerSpec(handler, model),
-      events,
-      admitted,
-      fileRoot,
-      javaProperties: config.javaProperties,
-    }
+    const setup = { side, settings: handlerSpec(handler, model), events, admitted, fileRoot, javaProperties }
     try {
       return await (await loadProtocol(handler.protocol.label)).createLookup?.(setup)
     } catch (error) {
@@ -51,13 +43,12 @@ export async function createLookUp(
       )
     }
   }
-  const takesEvents = (output: Handler): boolean => wiring.outputs.some(({ name }) => name === output.name)
-  const inputs = await Promise.all(config.inputs.map(create))
-  const outputs = await Promise.all(config.outputs.filter(takesEvents).map(create))
+  const ofInputs = await Promise.all(inputs.map(create))
+  const ofOutputs = await Promise.all(outputs.map(create))
 
   return (input, records, lane, scope) =>
     Promise.all(
-      [inputs[input], ...outputs].map((lookup, index) => {
+      [ofInputs[input], ...ofOutputs].map((lookup, index) => {
         if (!lookup) return undefined
         const payloads = index === 0 ? payloadsOf(records) : []
         return persistently('schemas', () => lookup(payloads, lane), scope)

@@ -51,15 +51,16 @@ export function stage(
     const { sandbox, answers, feedsBack } = traitsOf(output)
     const [usual, given] = [mode === 'TEST' ? sandbox?.(SANDBOX_SUFFIX) : undefined, sandboxOf(output)]
     if (usual || given) return withSandboxSubject(withParameters(output, { ...usual, ...given }))
-    // A protocol with a registry would register its schemas.
-    const { parameters } = output.protocol
-    const inert = parameters.registry ? { ...output, protocol: { label: 'JSON', parameters: {} } } : output
     // These two kinds reach nobody but the engine, and whoever asked it.
-    return answers || feedsBack ? inert : close(inert)
+    return answers || feedsBack ? withoutRegistry(output) : close(withoutRegistry(output))
   }
 
   return { ...config, inputs: config.inputs.map(stageInput), outputs: config.outputs.map(stageOutput), shut }
 }
+
+/** A policy that is only being tried must not need a schema registry, or add to one. */
+export const withoutRegistry = (handler: Handler): Handler =>
+  handler.protocol.parameters.registry ? { ...handler, protocol: { label: 'JSON', parameters: {} } } : handler
 
 function withParameters(handler: Handler, changes: JsonObject | undefined): Handler {
   return { ...handler, carrier: { ...handler.carrier, parameters: { ...handler.carrier.parameters, ...changes } } }

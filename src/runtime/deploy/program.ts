@@ -1,14 +1,15 @@
 import type { FileJob, Mode } from '../../carriers/carrier.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Settings } from '../../config/settings.ts'
-import { anyLasting } from '../../context/album-ids.ts'
+import { anyLasting, FILE_POSITIONS } from '../../context/album-ids.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
+import type { PositionPlace } from '../lane/file-position.ts'
 import type { PolicySpec } from '../thread/job.ts'
 import { createLookUp, type LookUp } from './lookups.ts'
 import { type StagedConfig, stage } from './modes.ts'
-import { policySpec } from './policy-spec.ts'
+import { handlerSpec, policySpec } from './policy-spec.ts'
 import { type Wiring, wire } from './wiring.ts'
 
 export interface DeploymentPlan {
@@ -45,16 +46,31 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
   const wiring = wire(config, model.model, settings, mode)
   const { decisionSample: sample = 1, decisionMask: mask = [] } = settings
   const dryRun = mode === 'SAFE' || mode === 'TEST' ? mode : undefined
+  const decisions = { policy: name, version, sample: dryRun ? 1 : sample, mask, kept: wiring.kept }
   const parts = {
     model: model.model,
     engine,
     inputs: wiring.inputs,
-    outputs: wiring.outputs.map(({ spec }) => spec),
+    outputs: wiring.eventOutputs.map((output) => handlerSpec(output, model.model)),
     dryRun,
-    decisions: wiring.decisionLog && { policy: name, version, sample: dryRun ? 1 : sample, mask, kept: wiring.kept },
+    decisions: wiring.logsDecisions ? decisions : undefined,
   }
-  const lookUp = await createLookUp(config, wiring, model, plan.fileRoot)
+  const lookUp = await createLookUp({ ...config, outputs: wiring.eventOutputs }, model, plan.fileRoot)
   return { config, wiring, spec: policySpec(parts, settings), lookUp }
+}
+
+/** Undefined if the file is to be read from its top each time. */
+export function positionPlace(plan: DeploymentPlan, input: string, path: string): PositionPlace | undefined {
+  const { name, mode, model, engine, job } = plan
+  if (mode !== 'ACTIVE' || job === 'repeatable') return undefined
+  const writable = model.albums.filter(({ definition }) => definition.writable)
+  // Albums that end with the process need the file again in the next one.
+  const forgotten = writable.length > 0 && !anyLasting(writable)
+  return {
+    album: forgotten ? `~${engine.albums.run}/${name}/${FILE_POSITIONS}` : FILE_POSITIONS,
+    // Jobs of one policy may run side by side, each on a file of its own.
+    key: job ? `${name}@file/${input}:${path}` : `${name}@file/${input}`,
+  }
 }
 
 /** True if `next` can use the carriers and lanes of `running` just as they are. */

@@ -1,7 +1,7 @@
-import { hasCode, messageOf, PdpaError, stacksOf } from '../../errors/errors.ts'
+import { causesOf, hasCode, messageOf, PdpaError, stacksOf } from '../../errors/errors.ts'
+import { PortError } from '../../ops/http.ts'
 import { backoff, onAbort, pause, until, within } from '../../ops/waiting.ts'
 import { schemaClash, schemaText } from './albums.ts'
-import { isPolicysFault, missingPort } from './blame.ts'
 import { Deployment } from './deployment.ts'
 import { canTakeOver, type DeploymentPlan } from './program.ts'
 import type { Worker } from './worker.ts'
@@ -19,6 +19,22 @@ interface Revision {
   /** A revision waits until the one before it has ended. It counts as running between restarts too. */
   state: 'waiting' | 'running' | 'ended'
   readonly end: AbortController
+}
+
+/** The codes of errors that another replica, or a later attempt, may not meet. */
+const TRANSIENT = [
+  ...['carrier-failed', 'store-unavailable', 'store-failed'],
+  ...['EACCES', 'EDQUOT', 'EIO', 'EMFILE', 'ENFILE', 'ENOMEM', 'ENOSPC', 'EPERM', 'EROFS'],
+]
+
+/** True only if the policy would surely fail like this on any replica, since a PAP then undeploys it from all. */
+function isPolicysFault(error: unknown): boolean {
+  return error instanceof PdpaError && !causesOf(error).some((link) => TRANSIENT.some((code) => hasCode(link, code)))
+}
+
+/** The port that could not be had, if that is what the error comes from. */
+function missingPort(error: unknown): number | undefined {
+  return causesOf(error).find((link) => link instanceof PortError)?.port
 }
 
 /** True if this error in opening a plan refuses the plan, even where there is no earlier version to keep. */

@@ -17,29 +17,26 @@ import { handlerSpec } from './policy-spec.ts'
 export const PERIODIC_INPUT = 'periodic events'
 export const DECISION_FILE = 'decision file'
 
-export interface OutputWiring extends OutputPlan {
-  readonly spec: HandlerSpec
-}
-
 export interface Wiring {
   readonly inputs: readonly HandlerSpec[]
   /** The outputs that take events, and not dead letters or decisions. */
-  readonly outputs: readonly OutputWiring[]
-  readonly letterBox: OutputWiring | undefined
-  readonly decisionLog: OutputPlan | undefined
+  readonly eventOutputs: readonly Handler[]
+  /** The same outputs, and then the decision log if there is one. */
+  readonly outputs: readonly OutputPlan[]
+  readonly logsDecisions: boolean
+  readonly letterBox: OutputPlan | undefined
   readonly kept: KeptNames
 }
 
 export function wire(config: StagedConfig, model: Model, settings: GivenSettings, mode: Mode): Wiring {
   const inputs = config.inputs.map((input) => handlerSpec(input, model))
   function addInput(name: string, event: string): string {
-    const spec = { name, protocol: 'JSON', parameters: {}, headers: true, eventNames: [event], filter: undefined }
-    inputs.push(spec)
+    inputs.push({ name, protocol: 'JSON', parameters: {}, headers: true, eventNames: [event], filter: undefined })
     return name
   }
   if (config.periodMs) addInput(PERIODIC_INPUT, PERIODIC_EVENT)
 
-  const outputs = config.outputs.map((output): OutputWiring => {
+  const outputs = config.outputs.map((output): OutputPlan => {
     const peer = config.inputs.find(({ name }) => output.mode === 'requestor' && name === output.peer)
     // A RESTREQUESTOR's parameters are on its input, so people look there for the rest too.
     const setting = (name: string) => (output.node.get(name).present ? output : (peer ?? output)).node.get(name)
@@ -51,7 +48,6 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
       key: keyingOf(output),
       withheld: config.shut.has(output),
       headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
-      spec: handlerSpec(output, model),
       rules: {
         giveUpAfterMs: number('giveUpAfterMs'),
         maxConcurrency: number('maxConcurrency'),
@@ -64,7 +60,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     }
   })
 
-  function setAside(setting: 'deadLetterOutput' | 'decisionOutput', what: string): OutputWiring | undefined {
+  function setAside(setting: 'deadLetterOutput' | 'decisionOutput', what: string): OutputPlan | undefined {
     const name = settings[setting]
     const taken = setting === 'decisionOutput' ? settings.deadLetterOutput : undefined
     const usable = config.outputs.filter((output) => !output.peer && output.name !== taken).map(({ name }) => name)
@@ -72,16 +68,17 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
     const { at } = config.node.get('runtime', setting)
     throw fatal('unknown-output', `there is no output "${name}" that can take ${what}`, at, suggest(name, usable))
   }
-  const [letterBox, decisionOutput] = [
-    setAside('deadLetterOutput', 'dead letters'),
-    setAside('decisionOutput', 'decisions'),
-  ]
-  const decisionLog = decisionOutput ?? (decisionFileOf(settings, mode) === undefined ? undefined : FILE_WIRING)
+  const letterBox = setAside('deadLetterOutput', 'dead letters')
+  const decisionFile = decisionFileOf(settings, mode) === undefined ? undefined : FILE_WIRING
+  const decisionLog = setAside('decisionOutput', 'decisions') ?? decisionFile
+  const takesEvents = ({ name }: { name: string }): boolean =>
+    name !== settings.deadLetterOutput && name !== settings.decisionOutput
   return {
     inputs,
-    outputs: outputs.filter((output) => output !== letterBox && output !== decisionOutput),
+    eventOutputs: config.outputs.filter(takesEvents),
+    outputs: outputs.filter(takesEvents).concat(decisionLog ? { ...decisionLog, failures: undefined } : []),
+    logsDecisions: decisionLog !== undefined,
     letterBox: letterBox?.withheld ? undefined : letterBox,
-    decisionLog: decisionLog && { ...decisionLog, failures: undefined },
     kept: keptNames(config, settings),
   }
 }

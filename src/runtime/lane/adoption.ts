@@ -12,7 +12,7 @@ const LOOK_EVERY_MS = 1000
 
 export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
   readonly policy: string
-  /** Undefined for an input whose lanes are none of our business. */
+  /** Undefined for an input whose lanes this deployment must not adopt. */
   planFor(input: string): LanePlan | undefined
   fail(error: unknown): void
 }

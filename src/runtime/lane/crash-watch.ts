@@ -153,7 +153,7 @@ export class CrashWatch {
     return persistently('store', () => this.#save(), scope)
   }
 
-  /** Always says what is running, so that a write for another reason does not wipe that out. */
+  /** Every write of the note includes the running pass, since another batch may save it for its own reasons meanwhile. */
   #save(): Promise<void> {
     const note: Note = { suspects: this.#suspects, running: this.#running }
     return this.#store.setLaneNote(this.#lane, JSON.stringify(note))

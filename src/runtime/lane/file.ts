@@ -7,9 +7,11 @@ import { FilePosition, type PositionPlace } from './file-position.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, underLease } from './lease.ts'
 
-/** Resolves when the file has ended, or on stop. */
-export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace): Promise<void> {
+/** Resolves when the file has ended, or on stop. Without a `place`, it is read from its top and has no outbox. */
+export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace | undefined): Promise<void> {
   const { store, scope, stop } = plan
+  if (!place)
+    return runTurn({ batches: (ended) => lane.batches(AbortSignal.any([ended, stop])), revoked: lane.revoked }, plan)
   while (!stop.aborted) {
     const outcome = await underLease(place.key, plan, async ({ revoked, owned, left }) => {
       const stored = await persistently('store', () => readItem(store, place.album, place.key), endingOn(scope, stop))

@@ -107,11 +107,11 @@ async function fromStore(name: string, start: Start): Promise<Turn> {
   const owned: OwnedLane = { name, epoch: claimed.epoch, trims: 0, position: { offset: claimed.offset } }
   if (context === 'lasting' && claimed.offset !== undefined) log.belongTo(name)
   const { known, bounds } = await locate(start, claimed.offset)
-  // The log was asked first, since a lane is stored before any offset is said to belong to it.
+  // The store is asked after the log, since a lane is stored before any offset is said to belong to it.
   const lanes = context === 'lasting' ? await persistently('store', () => storedOffsets(store), scope) : undefined
   const memory: Memory = { offset: claimed.offset, hasRead: true, lanes }
   const problem = disagreement(bounds, memory)
-  // A later owner may have moved the group on since our claim. That is neither meddling nor a cause for alarm.
+  // The group may only seem to disagree because a later owner has moved it on. An empty trim then throws `Fenced`.
   if (problem || claimed.outbox.length > 0) await trimOutbox(store, owned, [], scope)
 
   const inStep = groupTellsOfOutbox(claimed, bounds)
@@ -150,7 +150,7 @@ async function deliverFirst(
   const { plan, turn, scope } = start
   if (turn.transactions && delivered === undefined)
     scope.log.warn("the group's offset does not tell what was delivered, so the outbox is delivered at least once")
-  // These must outlast the entries that they speak of.
+  // The marks say that the group's offset does not tell which entries were delivered, so they go only after the entries.
   const marks = outbox.filter(({ text }) => text === OFFSETS_SET)
   const left = { outbox: outbox.filter((entry) => !marks.includes(entry)), delivered }
   await runTurn({ batches: noBatches, revoked: scope.signal, watch: turn.watch, owned, left }, plan)

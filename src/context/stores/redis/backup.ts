@@ -8,12 +8,12 @@ import { readTimeToLive } from '../stored-item.ts'
 import { dropAlbum, listAlbums, scanItems, setTimeToLive } from './albums.ts'
 import type { Connection } from './connection.ts'
 import type { Keys } from './keys.ts'
+import { decodeLane, type LaneRow } from './lanes.ts'
 
 /** How long commits go on saving items for a backup that has died. */
 const LEASE_MS = 30_000
 
 type AlbumRow = [album: string, schema: string | null, ttl: string | null]
-type LaneRow = [epoch: string, offset: string | null, outbox: [operation: string, text: string][]]
 type StartReply = ['busy'] | ['again'] | ['started', version: string, nextId: string, AlbumRow[], LaneRow[]]
 
 async function start(connection: Connection, keys: Keys): Promise<{ upTo: number; facts: Fact[] }> {
@@ -26,25 +26,10 @@ async function start(connection: Connection, keys: Keys): Promise<{ upTo: number
     throw new PdpaError('store-unavailable', `${connection.place}: another backup is under way`, { hint })
   }
   const [, version, nextId, albumRows, laneRows] = reply
-  const lanes = laneRows.map(
-    ([epoch, offset, outbox], index): Fact => ({
-      kind: 'lane',
-      name: names[index] as string,
-      epoch: Number(epoch),
-      offset: offset === null ? undefined : Number(offset),
-      outbox: outbox.map(([operation, text]) => ({ operation, text })),
-    }),
+  const lanes = laneRows.map((row, index): Fact => ({ kind: 'lane', ...decodeLane(names[index] as string, row) }))
+  const albums = albumRows.flatMap(([album, schema, ttl]): Fact[] =>
+    isLasting(album) ? [{ kind: 'album', album, schema: schema ?? undefined, ttlMs: readTimeToLive(ttl) }] : [],
   )
-  const albums = albumRows
-    .filter(([album]) => isLasting(album))
-    .map(
-      ([album, schema, ttl]): Fact => ({
-        kind: 'album',
-        album,
-        schema: schema ?? undefined,
-        ttlMs: readTimeToLive(ttl),
-      }),
-    )
   return { upTo: Number(version), facts: [{ kind: 'ids', next: Number(nextId) }, ...lanes, ...albums] }
 }
 

@@ -2,16 +2,19 @@ import type { ClaimedLane, LaneStore } from '../../store.ts'
 import type { Connection } from './connection.ts'
 import type { Keys } from './keys.ts'
 
-type ClaimReply = [epoch: number, offset: string, outbox: [operation: string, text: string][]]
+/** A lane as scripts give it. Its offset is empty or null if it has none. */
+export type LaneRow = [epoch: number | string, offset: string | null, outbox: [operation: string, text: string][]]
+
+export function decodeLane(name: string, [epoch, offset, entries]: LaneRow): ClaimedLane {
+  const outbox = entries.map(([operation, text]) => ({ operation, text }))
+  return { name, epoch: Number(epoch), offset: offset ? Number(offset) : undefined, outbox }
+}
 
 export function redisLanes({ use, run, runReplicated }: Connection, keys: Keys): LaneStore {
   async function claim(name: string, leaseMs?: number): Promise<ClaimedLane | undefined> {
     const used = [keys.meta, ...keys.forLane(name)]
-    const reply = await runReplicated<ClaimReply | null>('claim-lane', used, [name, leaseMs ?? ''])
-    if (!reply) return undefined
-    const [epoch, offset, left] = reply
-    const outbox = left.map(([operation, text]) => ({ operation, text }))
-    return { name, epoch, offset: offset === '' ? undefined : Number(offset), outbox }
+    const reply = await runReplicated<LaneRow | null>('claim-lane', used, [name, leaseMs ?? ''])
+    return reply ? decodeLane(name, reply) : undefined
   }
 
   return {

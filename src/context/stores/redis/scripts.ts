@@ -1,31 +1,21 @@
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
+import { basename } from 'node:path'
 import type { Redis } from 'ioredis'
 
-const SCRIPTS = [
-  'add-dead-letters',
-  'check-permissions',
-  'claim-lane',
-  'commit',
-  'drop-album',
-  'hold-backup',
-  'lock',
-  'renew-lane',
-  'reserve-ids',
-  'restore-items',
-  'set-ttl',
-  'start-backup',
-  'trim-outbox',
-  'unlock',
-] as const
-export type Script = (typeof SCRIPTS)[number]
+const FOLDER = new URL('./lua/', import.meta.url)
+
+/** The name of a file in that folder, without its ending. */
+export type Script = string
 export type ScriptArguments = readonly (string | number | Buffer)[]
 
 function readScript(name: string): string {
-  const source = readFileSync(new URL(`./lua/${name}.lua`, import.meta.url), 'utf8')
+  const source = readFileSync(new URL(`${name}.lua`, FOLDER), 'utf8')
   return source.replace(/^-- include (\S+)$/gm, (_, part) => readScript(part))
 }
 
-const SOURCES = SCRIPTS.map((name) => [name, readScript(name)] as const)
+const SOURCES = readdirSync(FOLDER)
+  .map((file) => basename(file, '.lua'))
+  .map((name) => [name, readScript(name)] as const)
 
 export function defineScripts(redis: Redis): void {
   for (const [name, lua] of SOURCES) redis.defineCommand(`pdpa-${name}`, { lua })
