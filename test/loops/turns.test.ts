@@ -1,5 +1,5 @@
 // What a lane does when its turn ends at an awkward moment.
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { CallFailure } from '../../src/carriers/carrier.ts'
 import { resolveSettings } from '../../src/config/settings.ts'
 import { openMemoryStore } from '../../src/context/stores/memory.ts'
@@ -9,8 +9,10 @@ import { silentMeter } from '../../src/ops/meter.ts'
 import { onAbort } from '../../src/ops/waiting.ts'
 import { createIdSource } from '../../src/runtime/commit/execution-ids.ts'
 import { Destination } from '../../src/runtime/deliver/destination.ts'
+import { runLanes } from '../../src/runtime/deploy/lanes.ts'
 import { engineSettings, policySpec } from '../../src/runtime/deploy/policy-spec.ts'
 import { runTurn } from '../../src/runtime/lane/lane.ts'
+import { underLease } from '../../src/runtime/lane/lease.ts'
 import { runListener } from '../../src/runtime/lane/listener.ts'
 import { createInlineThread } from '../support/inline-thread.ts'
 import { recordingLog } from '../support/log.ts'
@@ -94,4 +96,40 @@ test('a listener that loses its lane during a call still hears of its last commi
 
   await runListener({ name: 'lane', revoked: never(), batches }, plan, { hasOutbox: true, isJob: false })
   expect(commits).toBe(2)
+})
+
+test('asking for a lane that another has leaves no joined signal behind, which Node 20 would keep', async () => {
+  const store = await openMemoryStore()
+  await store.leaseLane('periodic', 60_000)
+  const [plan, joining] = [planOf(store, []), vi.spyOn(AbortSignal, 'any')]
+  expect(await underLease('periodic', plan, async () => {})).toBe('taken')
+  expect(joining).not.toHaveBeenCalled()
+  joining.mockRestore()
+})
+
+test('when one input fails, the deployment ends only after another has kept the events that it held', async () => {
+  const [store, abort, kept] = [await openMemoryStore(), new AbortController(), []]
+  const { runner, scope } = planOf(store, [])
+  async function* batches(stop) {
+    await aborted(stop)
+    yield { records: [recordAt(1)], ack: async () => {} }
+  }
+  async function* socket() {
+    yield { name: 'socket', revoked: never(), volatile: true, batches }
+  }
+  const refused = { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(new Error('refused')) }) }
+  const add = (letters) => new Promise((resolve) => setImmediate(() => resolve(kept.push(...letters))))
+
+  await runLanes(new Map(Object.entries({ json: { lanes: socket }, topic: { lanes: () => refused } })), {
+    plan: { name: 'P', mode: 'ACTIVE', settings: {}, model: { albums: [] }, config: { inputs: [] } },
+    worker: { store, takeIds: runner.takeIds, durable: false },
+    share: { size: 1, leastBusy: runner.chooseThread },
+    outputs: { list: [], letterSink: { place: 'a list', add } },
+    program: () => ({ ...runner.program(), wiring: {} }),
+    scope: { ...scope, signal: abort.signal },
+    stop: abort.signal,
+    fail: (error) => abort.abort(error),
+  })
+  expect(abort.signal.reason.message).toBe('refused')
+  expect(kept).toMatchObject([{ input: 'json', position: 1, stage: 'execute' }])
 })

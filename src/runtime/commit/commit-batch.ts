@@ -12,6 +12,7 @@ import {
   type CommitStore,
   type Item,
   type LaneEpoch,
+  type LaneStep,
   type WrittenAlbum,
 } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
@@ -164,15 +165,15 @@ async function commit(
   return result
 }
 
-/** Sets a lane's stored offset, with no change of context. */
+/** A commit with no change of context. False if the lane is no longer ours. */
+export async function commitLane(store: CommitStore, lane: LaneStep, operation = newOperation()): Promise<boolean> {
+  return (await store.commit({ operation, albums: [], lane })).status === 'committed'
+}
+
 export async function moveOffset(store: CommitStore, owned: OwnedLane, next: number, scope: RetryScope): Promise<void> {
   const { name, epoch, position } = owned
-  const request = {
-    operation: newOperation(),
-    albums: [],
-    lane: { name, epoch, move: { from: position?.offset, next } },
-  }
-  if ((await persistently('store', () => store.commit(request), scope)).status !== 'committed') throw new Fenced()
+  const [lane, operation] = [{ name, epoch, move: { from: position?.offset, next } }, newOperation()]
+  if (!(await persistently('store', () => commitLane(store, lane, operation), scope))) throw new Fenced()
   if (position) position.offset = next
 }
 

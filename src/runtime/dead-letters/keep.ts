@@ -41,15 +41,14 @@ export async function keepDeadLetters(
   { letterOutput, letterSink }: LetterPlaces,
   scope: RetryScope,
 ): Promise<void> {
-  const byMessage = new Map(letters.map((letter) => [asMessage(letter, letterOutput?.name), letter]))
-  const failures = await letterOutput?.send([...byMessage.keys()], 'dead letters', scope)
-  const unsent = [...byMessage].flatMap(([message, letter]) =>
-    failures?.has(messageId(message)) === false ? [] : letter,
-  )
+  const messages = letterOutput ? letters.map((letter) => asMessage(letter, letterOutput.name)) : []
+  const failures = await letterOutput?.send(messages, 'dead letters', scope)
+  const wasSent = (index: number): boolean => failures?.has(messageId(messages[index] as Message)) === false
+  const unsent = letters.filter((_, index) => !wasSent(index))
   if (unsent.length > 0) await persistently('dead letters', () => letterSink.add(unsent), scope)
 
-  for (const [message, { stage, position, cause }] of byMessage) {
-    const keptIn = failures?.has(messageId(message)) === false ? `output "${letterOutput?.name}"` : letterSink.place
+  for (const [index, { stage, position, cause }] of letters.entries()) {
+    const keptIn = wasSent(index) ? `output "${letterOutput?.name}"` : letterSink.place
     scope.meter.count('pdpa_dead_letters_total', 1, stage)
     warnSparingly(scope.log, 'dead letter', cause, { position, stage, keptIn })
   }
@@ -62,11 +61,9 @@ export async function keepLastLetters(
   { log, meter }: RetryScope,
 ): Promise<void> {
   if (letters.length === 0) return
-  const sinks = [usual.letterSink, usual.letterSink.spare ?? []].flat()
-  const places: LetterPlaces[] = [
-    ...(usual.letterOutput ? [usual] : []),
-    ...sinks.map((letterSink) => ({ letterSink })),
-  ]
+  const { letterOutput, letterSink } = usual
+  const places: LetterPlaces[] = letterOutput ? [usual, { letterSink }] : [usual]
+  if (letterSink.spare) places.push({ letterSink: letterSink.spare })
   for (const place of places) {
     const signal = AbortSignal.timeout(place === places.at(-1) ? LAST_PLACE_MS : PLACE_MS)
     try {
@@ -79,7 +76,7 @@ export async function keepLastLetters(
   log.error(`${letters.length} events that were under way are lost, since no place took their dead letters`)
 }
 
-function asMessage(letter: DeadLetter, key: string | undefined): Message {
+function asMessage(letter: DeadLetter, key: string): Message {
   const { id: origin, position } = letter
   const headers = traceContextOf(letter.headers)
   return { origin, position, nth: 0, payload: asJson(letter), key, headers, executionId: 0, properties: undefined }

@@ -16,7 +16,7 @@ import { keepDeadLetters } from '../dead-letters/keep.ts'
 import type { DeadLetter } from '../dead-letters/letter.ts'
 import type { RetryScope } from '../retry.ts'
 import type { Destination, Result } from './destination.ts'
-import type { Due, Entry, LeftEntry, Outbox } from './outbox.ts'
+import type { Due, Entry, Outbox } from './outbox.ts'
 import type { Output, Outputs } from './outputs.ts'
 import { type Sender, sequelOf } from './returns.ts'
 import { serialQueues } from './serial-queues.ts'
@@ -79,10 +79,10 @@ export class Delivery {
   }
 
   /** The same for the entries that an earlier owner left. */
-  resume(entries: readonly LeftEntry[], pending: PendingStep): void {
+  resume(entries: ReadonlyMap<string, Effects>, pending: PendingStep): void {
     const chains: Chain[] = []
     const newChain = (): Chain => chains[chains.push(new Chain(pending)) - 1] as Chain
-    for (const { operation, effects } of entries)
+    for (const [operation, effects] of entries)
       this.#parts.outbox.markStale(this.#start(operation, effects, newChain, newChain))
     for (const { work } of [...chains, pending]) work.release()
   }

@@ -140,29 +140,21 @@ function remainsOf({ operation = '', due }: Entry): OutboxEntry {
   return { operation, text: encodeEntry(effects).toString() }
 }
 
-export interface LeftEntry {
-  readonly operation: string
-  readonly effects: Effects
-}
-
 /**
- * Reads what an earlier owner left. It leaves out the requests whose replies were committed, and all that comes of the
- * records before the offset `delivered`.
+ * Reads what an earlier owner left, by operation. It leaves out the requests whose replies were committed, and all that
+ * comes of the records before the offset `delivered`.
  */
-export function readOutbox(stored: readonly OutboxEntry[], delivered = Number.NEGATIVE_INFINITY): LeftEntry[] {
-  const entries = stored.map(({ operation, text }) => ({ operation, effects: decodeEntry(text) }))
-  const answered = new Set(entries.flatMap(({ effects }) => effects.answered))
-  const isDue = (message: Outgoing): boolean => message.position >= delivered && !answered.has(messageId(message))
-  return entries.map(({ operation, effects: { messages, deadLetters, redriven, answered: answers } }) => ({
-    operation,
-    effects: {
+export function readOutbox(stored: readonly OutboxEntry[], delivered = Number.NEGATIVE_INFINITY): Map<string, Effects> {
+  const entries = new Map(stored.map(({ operation, text }) => [operation, decodeEntry(text)]))
+  const replied = new Set([...entries.values()].flatMap(({ answered }) => answered))
+  const isDue = (message: Outgoing): boolean => message.position >= delivered && !replied.has(messageId(message))
+  const isUnrun = ({ origin }: Arrival): boolean => !replied.has(origin?.request ?? '')
+  for (const [operation, { messages, deadLetters, redriven, answered }] of entries)
+    entries.set(operation, {
       messages: messages.map(([output, list]) => [output, list.filter(isDue)]),
       deadLetters: deadLetters.filter(({ position }) => position >= delivered),
-      redriven: redriven?.map(({ input, records }) => ({
-        input,
-        records: Array.from<Arrival>(records).filter(({ origin }) => !answered.has(origin?.request ?? '')),
-      })),
-      answered: answers,
-    },
-  }))
+      redriven: redriven?.map(({ input, records }) => ({ input, records: [...records].filter(isUnrun) })),
+      answered,
+    })
+  return entries
 }

@@ -1,7 +1,7 @@
 // Delivers the outboxes that listeners have left: those of a replica that has died or stopped, and of redriven letters.
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { pause } from '../../ops/waiting.ts'
-import { newOperation } from '../commit/commit-batch.ts'
+import { commitLane } from '../commit/commit-batch.ts'
 import type { Effects } from '../commit/effects.ts'
 import { encodeEntry } from '../commit/outbox-entry.ts'
 import { type LanePlan, runTurn } from './lane.ts'
@@ -17,8 +17,6 @@ export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
   fail(error: unknown): void
 }
 
-export async function* noBatches(): AsyncGenerator<never> {}
-
 /** Looks for such lanes until a stop, or once more after `inputsEnded`. Resolves when all that it has adopted is delivered. */
 export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Promise<void> {
   const { policy, store, scope, stop } = adopter
@@ -31,7 +29,7 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
     const turn = underLease(name, plan, (lease) => {
       const entries = lease.left.outbox.length
       if (entries > 0) scope.log.info({ lane: name, entries }, 'adopted a lane with an outbox')
-      return runTurn({ ...lease, batches: noBatches }, plan)
+      return runTurn(lease, plan)
     })
     const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => underWay.delete(ended))
     underWay.add(ended)
@@ -64,9 +62,8 @@ export async function leaveForAdoption(
   for (let number = 0; ; number++) {
     const lane = await store.leaseLane(processLaneName(of, number), LANE_LEASE_MS)
     if (!lane) continue
-    const step = { name: lane.name, epoch: lane.epoch, outbox: encodeEntry(effects) }
-    const { status } = await store.commit({ operation: newOperation(), albums: [], lane: step })
-    if (status !== 'committed') throw new PdpaError('store-unavailable', `a worker has taken the lane ${lane.name}`)
+    if (!(await commitLane(store, { name: lane.name, epoch: lane.epoch, outbox: encodeEntry(effects) })))
+      throw new PdpaError('store-unavailable', `a worker has taken the lane ${lane.name}`)
     return void (await store.renewLane(lane, 0))
   }
 }

@@ -31,13 +31,14 @@ export interface LanePlan {
   readonly window: number
   /** Its signal ends everything. */
   readonly scope: RetryScope
-  /** Ends the intake. What has been taken is still finished. */
+  /** Ends the reading. What has been taken is still finished, unless the scope has ended, which aborts this too. */
   readonly stop: AbortSignal
 }
 
 /** One owner's time with a lane. */
 export interface Turn {
-  batches(ended: AbortSignal): AsyncIterable<Batch>
+  /** Without this, the turn only empties the outbox. */
+  batches?(ended: AbortSignal): AsyncIterable<Batch>
   /** Aborts when the lane is no longer ours. */
   readonly revoked: AbortSignal
   /** As in `Lane`. */
@@ -107,7 +108,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     try {
       // 1. Read, for as long as the outbox has room. The next batch waits for this one's commit, and not for its delivery.
       await waitUntil(hasRoom)
-      for await (const batch of turn.batches(scope.signal)) {
+      for await (const batch of turn.batches?.(scope.signal) ?? []) {
         const [takenAt, { records, identity }] = [performance.now(), batch]
         // 2. Execute, and 3. commit. Batches that commit nothing run side by side.
         const steps = runBatch({ input: route.input, records, identity }, executor, commitScope)

@@ -2,7 +2,7 @@
 import type { ClaimedLane } from '../../context/store.ts'
 import { within } from '../../ops/waiting.ts'
 import { Fenced, type OwnedLane } from '../commit/commit-batch.ts'
-import { endingOn, persistently } from '../retry.ts'
+import { persistently } from '../retry.ts'
 import type { LanePlan } from './lane.ts'
 
 /** How long a lane stands still after its owner has died. */
@@ -22,7 +22,8 @@ export async function underLease(
   const lost = new AbortController()
   let [lane, renewal]: [ClaimedLane?, NodeJS.Timeout?] = []
   try {
-    const left = await persistently('store', () => store.leaseLane(name, LANE_LEASE_MS), endingOn(scope, stop))
+    // A replica may ask for months. Node 20 never frees a joined signal while its sources live, so none is made here.
+    const left = await persistently('store', () => store.leaseLane(name, LANE_LEASE_MS), { ...scope, signal: stop })
     if (!left) return 'taken'
     lane = left
     // A lease that cannot be renewed runs out. If another then takes the lane, the next commit or renewal finds that out.

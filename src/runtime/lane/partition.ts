@@ -2,11 +2,10 @@
 // offset was committed together with the context.
 import type { Lane, LaneLog, LogBounds } from '../../carriers/carrier.ts'
 import type { ClaimedLane, LaneStore } from '../../context/store.ts'
-import { moveOffset, newOperation, type OwnedLane } from '../commit/commit-batch.ts'
+import { commitLane, moveOffset, type OwnedLane } from '../commit/commit-batch.ts'
 import { OFFSETS_SET } from '../commit/outbox-entry.ts'
 import { trimOutbox } from '../deliver/outbox.ts'
 import { endingOn, persistently, type RetryScope } from '../retry.ts'
-import { noBatches } from './adoption.ts'
 import { CrashWatch } from './crash-watch.ts'
 import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { disagreement, isNew, laneStopped, type Memory, resumeOffset } from './log-check.ts'
@@ -32,8 +31,8 @@ export async function storedOffsets(store: LaneStore): Promise<Map<string, numbe
 /** For an operator. It leaves the context and the outbox as they are. False if a worker has claimed the lane meanwhile. */
 export async function setStoredOffset(store: LanePlan['store'], name: string, next: number): Promise<boolean> {
   const { epoch, offset, outbox } = await store.claimLane(name)
-  const lane = { name, epoch, move: { from: offset, next }, outbox: outbox.length > 0 ? OFFSETS_SET : undefined }
-  return (await store.commit({ operation: newOperation(), albums: [], lane })).status === 'committed'
+  const mark = outbox.length > 0 ? OFFSETS_SET : undefined
+  return commitLane(store, { name, epoch, move: { from: offset, next }, outbox: mark })
 }
 
 /** A partition that is being started. */
@@ -56,10 +55,8 @@ export async function runPartition(lane: Lane, log: LaneLog, plan: LanePlan, isD
     if (!isDryRun) watch = await CrashWatch.open(name, READ_AHEAD, plan.store, scope)
     const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, plan.stop]))
     const start: Start = { log, plan, scope, turn: { batches, revoked: lane.revoked, transactions, watch } }
-    await runTurn(
-      await (plan.context === 'none' || isDryRun ? fromGroup(start, isDryRun) : fromStore(name, start)),
-      plan,
-    )
+    const turn = await (plan.context === 'none' || isDryRun ? fromGroup(start, isDryRun) : fromStore(name, start))
+    await runTurn(turn, plan)
   } catch (error) {
     if (!lane.revoked.aborted) throw error
   } finally {
@@ -125,11 +122,8 @@ async function fromStore(name: string, start: Start): Promise<Turn> {
   if (context === 'lasting') log.belongTo(name)
   if (!known) await noteSource(start)
   const outbox = deliversFirst ? [] : claimed.outbox
-  const batch = await persistently(
-    'input',
-    () => log.start(offset, outbox.length > 0 ? bounds.acknowledged : offset),
-    scope,
-  )
+  const acknowledged = outbox.length > 0 ? bounds.acknowledged : offset
+  const batch = await persistently('input', () => log.start(offset, acknowledged), scope)
   return { ...turn, owned, left: { outbox, delivered, batch } }
 }
 
@@ -153,11 +147,7 @@ async function deliverFirst(
   // The marks say that the group's offset does not tell which entries were delivered, so they go only after the entries.
   const marks = outbox.filter(({ text }) => text === OFFSETS_SET)
   const left = { outbox: outbox.filter((entry) => !marks.includes(entry)), delivered }
-  await runTurn({ batches: noBatches, revoked: scope.signal, watch: turn.watch, owned, left }, plan)
-  await trimOutbox(
-    plan.store,
-    owned,
-    marks.map(({ operation }) => ({ operation, text: '' })),
-    scope,
-  )
+  await runTurn({ revoked: scope.signal, watch: turn.watch, owned, left }, plan)
+  const emptied = marks.map(({ operation }) => ({ operation, text: '' }))
+  await trimOutbox(plan.store, owned, emptied, scope)
 }
