@@ -14,13 +14,12 @@ import type { Arrival, Effects, Outgoing } from '../commit/effects.ts'
 import { type Executor, runBatch } from '../commit/run-batch.ts'
 import { keepDeadLetters } from '../dead-letters/keep.ts'
 import type { DeadLetter } from '../dead-letters/letter.ts'
-import type { RetryScope } from '../retry.ts'
 import type { Destination, Result } from './destination.ts'
 import type { Due, Entry, Outbox } from './outbox.ts'
 import type { Output, Outputs } from './outputs.ts'
 import { type Sender, sequelOf } from './returns.ts'
 import { serialQueues } from './serial-queues.ts'
-import { Chain, type PendingStep } from './waiters.ts'
+import { Chain, type PendingStep, type TurnContext } from './waiters.ts'
 
 /** Something in the outbox, and who waits for it. */
 interface Task<D extends Due = Due> {
@@ -36,31 +35,24 @@ type Returning = Arrival & { readonly task: Task }
 
 type Letter = { readonly letter: DeadLetter; readonly task: Task }
 
-interface DeliveryParts {
+interface DeliveryParts extends TurnContext {
   readonly executor: Executor
   readonly outputs: Outputs
   readonly outbox: Outbox
   /** As in `Lane`. */
   readonly answers: boolean
-  readonly scope: RetryScope
-  readonly fail: (error: unknown) => void
-  /** Called whenever the outbox has become smaller. */
-  readonly onProgress: () => void
 }
 
 export class Delivery {
   readonly #parts: DeliveryParts
-  readonly #sends: (output: string, task: Sending) => void
-  readonly #calls: (key: string, task: Sending) => void
-  readonly #returns: (input: string, record: Returning) => void
-  readonly #letters: (all: '', item: Letter) => void
+  readonly #fail = (error: unknown): void => this.#parts.fail(error)
+  readonly #sends = serialQueues<Sending>((queue) => this.#send(queue.splice(0)), this.#fail)
+  readonly #calls = serialQueues<Sending>((queue, key) => this.#call(queue.shift() as Sending, key), this.#fail)
+  readonly #returns = serialQueues<Returning>((queue, input) => this.#run(input, queue), this.#fail)
+  readonly #letters = serialQueues<Letter>((queue) => this.#keep(queue.splice(0)), this.#fail)
 
   constructor(parts: DeliveryParts) {
     this.#parts = parts
-    this.#sends = serialQueues((queue) => this.#send(queue.splice(0)), parts.fail)
-    this.#calls = serialQueues((queue, key) => this.#call(queue.shift() as Sending, key), parts.fail)
-    this.#returns = serialQueues((queue, input) => this.#run(input, queue), parts.fail)
-    this.#letters = serialQueues((queue) => this.#keep(queue.splice(0)), parts.fail)
   }
 
   /** Starts on the effects of the carrier's records. It releases `pending` when all that they lead to is done. */
@@ -218,7 +210,7 @@ export class Delivery {
 
   /** A transactional destination takes a step's messages only when that step's transaction has begun. */
   #onceBegun(destination: Destination | undefined, { chain }: Task, enqueue: () => void): void {
-    if (destination?.transactional) chain.step.transaction?.begun.then(enqueue, this.#parts.fail)
+    if (destination?.transactional) chain.step.transaction?.begun.then(enqueue, this.#fail)
     else enqueue()
   }
 
@@ -234,7 +226,7 @@ export class Delivery {
       this.#parts.outbox.remove(entry, due)
       this.#parts.onProgress()
     }
-    if (sentTo?.transactional) chain.step.transaction?.committed.then(remove, this.#parts.fail)
+    if (sentTo?.transactional) chain.step.transaction?.committed.then(remove, this.#fail)
     else remove()
     chain.work.release()
   }

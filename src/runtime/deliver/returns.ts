@@ -11,9 +11,7 @@ import type { Output } from './outputs.ts'
 import type { Chain } from './waiters.ts'
 
 /** A record that has come back, and the input that takes it. */
-export interface Return extends Arrival {
-  readonly input: string
-}
+type Return = Arrival & { readonly input: string }
 
 export type Sender = Pick<Output, 'name' | 'replies' | 'failures' | 'destination'>
 

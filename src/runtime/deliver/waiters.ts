@@ -1,6 +1,15 @@
-// Who is waiting for a piece of work: the batch that is to be acknowledged, and perhaps the sender of one record.
+// Who is waiting for a piece of work: the lane's turn, the step that is to be acknowledged, and perhaps the sender of one record.
 import type { Answer } from '../../carriers/carrier.ts'
 import type { Payload } from '../../text/payload.ts'
+import type { RetryScope } from '../retry.ts'
+
+export interface TurnContext {
+  readonly scope: RetryScope
+  /** Ends the turn. */
+  fail(error: unknown): void
+  /** Says that less is under way, so that the lane may have room to read on. */
+  onProgress(): void
+}
 
 /** Counts work that starts more work. Whoever makes one holds it, until all that it starts with has been added. */
 export class Countdown {

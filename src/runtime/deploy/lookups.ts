@@ -35,12 +35,8 @@ export async function createLookUp(
       return await (await loadProtocol(handler.protocol.label)).createLookup?.(setup)
     } catch (error) {
       if (!(error instanceof PdpaError)) throw error
-      throw fatal(
-        'bad-protocol',
-        `${side} "${name}": ${error.message}`,
-        node.get('eventProtocolParameters').at,
-        error.hint,
-      )
+      const { at } = node.get('eventProtocolParameters')
+      throw fatal('bad-protocol', `${side} "${name}": ${error.message}`, at, error.hint)
     }
   }
   const ofInputs = await Promise.all(inputs.map(create))

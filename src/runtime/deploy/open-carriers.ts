@@ -101,11 +101,6 @@ function checkNoFileIsOverwritten({ inputs, outputs }: EngineConfig, fileRoot: s
   }
   const read = new Set(inputs.map(pathOf).filter(Boolean))
   const output = outputs.find((handler) => read.has(pathOf(handler)))
-  if (output)
-    throw fatal(
-      'cannot-open',
-      `output "${output.name}" would overwrite an input`,
-      output.node.at,
-      'give it another file',
-    )
+  if (!output) return
+  throw fatal('cannot-open', `output "${output.name}" would overwrite an input`, output.node.at, 'give it another file')
 }

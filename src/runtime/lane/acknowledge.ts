@@ -1,7 +1,7 @@
 // Acknowledges a lane's steps in their order, although their effects are performed in any.
 import type { Batch, Transactions } from '../../carriers/carrier.ts'
 import { secondsSince } from '../../ops/meter.ts'
-import { Countdown, type PendingStep } from '../deliver/waiters.ts'
+import { Countdown, type PendingStep, type TurnContext } from '../deliver/waiters.ts'
 import { persistently, type RetryScope } from '../retry.ts'
 import type { CrashWatch } from './crash-watch.ts'
 
@@ -21,20 +21,12 @@ interface Acknowledger {
   readonly size: number
 }
 
-export interface AckListener {
-  readonly scope: RetryScope
-  readonly watch: CrashWatch | undefined
-  /** Called whenever the acknowledger has become smaller. */
-  onProgress(): void
-  fail(error: unknown): void
-}
-
 function observeLatency({ takenAt }: Receipt, { meter }: RetryScope): void {
   if (takenAt !== undefined) meter.observe('pdpa_latency_seconds', secondsSince(takenAt))
 }
 
 /** A step is acknowledged after its effects, and after all earlier steps. */
-export function atLeastOnce({ scope, watch, onProgress, fail }: AckListener): Acknowledger {
+export function atLeastOnce({ scope, onProgress, fail }: TurnContext, watch?: CrashWatch): Acknowledger {
   const queue: (Receipt & { done: boolean })[] = []
   let current: Receipt | undefined
   async function drain(): Promise<void> {
@@ -68,7 +60,8 @@ export function atLeastOnce({ scope, watch, onProgress, fail }: AckListener): Ac
 }
 
 /** Each step has a transaction, which holds its outputs and its offset. Its other effects are performed before that commits. */
-export function exactlyOnce(transactions: Transactions, { scope, watch, onProgress, fail }: AckListener): Acknowledger {
+export function exactlyOnce(transactions: Transactions, context: TurnContext, watch?: CrashWatch): Acknowledger {
+  const { scope, onProgress, fail } = context
   let [last, size] = [Promise.resolve(), 0]
   return {
     add(receipt) {

@@ -12,7 +12,7 @@ import { Delivery } from '../deliver/delivery.ts'
 import { type Due, Outbox, readOutbox } from '../deliver/outbox.ts'
 import { type Outputs, through } from '../deliver/outputs.ts'
 import { endingOn, type RetryScope } from '../retry.ts'
-import { type AckListener, atLeastOnce, exactlyOnce } from './acknowledge.ts'
+import { atLeastOnce, exactlyOnce } from './acknowledge.ts'
 import type { CrashWatch } from './crash-watch.ts'
 
 /** What a deployment gives each of its lanes. */
@@ -72,19 +72,18 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const { runner, store, route } = plan
   const [ended, progress] = [new AbortController(), new Condition()]
   const fail = (error: unknown): void => ended.abort(error)
-  const onProgress = (): void => progress.notify()
   const scope = endingOn(plan.scope, ended.signal, turn.revoked)
   // Every call that is under way listens.
   setMaxListeners(0, scope.signal)
   // A listener runs in its next turn what it has not committed in this one. So it must hear how its last commit went.
   const commitScope = intake && owned ? plan.scope : scope
 
+  const context = { scope, fail, onProgress: () => progress.notify() }
   const executor: Executor = { runner, store, route, owned, watch }
   const outbox = new Outbox(store, owned, plan.scope, fail)
   const outputs = transactions ? through(transactions, plan.transactional, plan.outputs) : plan.outputs
-  const delivery = new Delivery({ executor, outputs, outbox, answers: turn.answers === true, scope, fail, onProgress })
-  const listener: AckListener = { scope, watch, onProgress, fail }
-  const acks = transactions ? exactlyOnce(transactions, listener) : atLeastOnce(listener)
+  const delivery = new Delivery({ executor, outputs, outbox, answers: turn.answers === true, ...context })
+  const acks = transactions ? exactlyOnce(transactions, context, watch) : atLeastOnce(context, watch)
   const hasRoom = (): boolean => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS
 
   try {

@@ -1,4 +1,5 @@
 // All that is done to albums outside a commit.
+import type { Redis } from 'ioredis'
 import { isLasting } from '../../album-ids.ts'
 import { type AlbumInfo, type Item, PAGE_ITEMS } from '../../store.ts'
 import { readTimeToLive } from '../stored-item.ts'
@@ -13,28 +14,20 @@ export function declareAlbum({ use }: Connection, keys: Keys, album: string, sch
       await redis.hsetnx(keys.schemas, album, schema)
       await replicated()
     }
-    return {
-      album,
-      schema: (await redis.hget(keys.schemas, album)) ?? schema,
-      count: await redis.hlen(keys.items(album)),
-      ttlMs: readTimeToLive(await redis.hget(keys.ttls, album)),
-    }
+    return infoOf(redis, keys, album)
   })
 }
 
 export function listAlbums({ use }: Connection, keys: Keys): Promise<AlbumInfo[]> {
   return use(async (redis) => {
-    const [schemas, ttls] = await Promise.all([redis.hgetall(keys.schemas), redis.hgetall(keys.ttls)])
-    const names = new Set([...Object.keys(schemas), ...(await redis.hkeys(keys.versions))])
-    return Promise.all(
-      Array.from(names, async (album) => ({
-        album,
-        schema: schemas[album],
-        count: await redis.hlen(keys.items(album)),
-        ttlMs: readTimeToLive(ttls[album]),
-      })),
-    )
+    const names = await Promise.all([redis.hkeys(keys.schemas), redis.hkeys(keys.versions)])
+    return Promise.all(Array.from(new Set(names.flat()), (album) => infoOf(redis, keys, album)))
   })
+}
+
+async function infoOf(redis: Redis, { schemas, items, ttls }: Keys, album: string): Promise<AlbumInfo> {
+  const [schema, ttl] = await Promise.all([redis.hget(schemas, album), redis.hget(ttls, album)])
+  return { album, schema: schema ?? undefined, count: await redis.hlen(items(album)), ttlMs: readTimeToLive(ttl) }
 }
 
 /** Goes through a hash of stored items. A key may come twice. */
