@@ -4,8 +4,8 @@ import { kafka } from '../carriers/kafka/kafka.ts'
 import { PdpaError, stacksOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
+import { persistently } from '../ops/retry.ts'
 import { until } from '../ops/waiting.ts'
-import { persistently } from '../runtime/retry.ts'
 import type { Channel, Listener } from './channel.ts'
 
 export interface Topic {

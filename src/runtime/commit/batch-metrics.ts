@@ -1,5 +1,5 @@
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
-import type { RetryScope } from '../retry.ts'
+import type { RetryScope } from '../../ops/retry.ts'
 import type { Step } from './commit-batch.ts'
 
 /** Lets out the logs and counts that were held back until the commit, since a pass may be thrown away. */

@@ -16,7 +16,7 @@ import {
   type WrittenAlbum,
 } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
-import { persistently, type RetryScope } from '../retry.ts'
+import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { EMPTY_PASS, type Job, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 import { Contention } from './contention.ts'
 import { type Arrival, type Arrivals, type Effects, effectsOf, type Outgoing, type Route } from './effects.ts'

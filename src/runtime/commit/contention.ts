@@ -11,8 +11,8 @@ import {
 } from '../../context/store.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import { secondsSince } from '../../ops/meter.ts'
+import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { pause } from '../../ops/waiting.ts'
-import { persistently, type RetryScope } from '../retry.ts'
 
 /** How long the locks of a replica that has died keep the others waiting. */
 export const LEASE_MS = 5000

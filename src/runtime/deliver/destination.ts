@@ -3,9 +3,9 @@ import pLimit, { type LimitFunction } from 'p-limit'
 import { type CallCarrier, CallFailure, type Message, messageId, type OutputCarrier } from '../../carriers/carrier.ts'
 import { apart } from '../../carriers/event-block.ts'
 import { hasCode, messageOf } from '../../errors/errors.ts'
+import { mayPass, type Patience, type RetryScope, retrying } from '../../ops/retry.ts'
 import { backoff, unlessAborted } from '../../ops/waiting.ts'
 import type { Payload } from '../../text/payload.ts'
-import { mayPass, type Patience, type RetryScope, retrying } from '../retry.ts'
 import { Breaker, type Call } from './breaker.ts'
 
 export interface DeliveryRules {

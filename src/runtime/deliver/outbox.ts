@@ -4,13 +4,13 @@ import { messageId } from '../../carriers/carrier.ts'
 import { eventCount } from '../../carriers/event-block.ts'
 import type { LaneStore, OutboxEntry } from '../../context/store.ts'
 import { MAX_UNDELIVERED_EVENTS, MAX_UNDELIVERED_LENGTH } from '../../ops/limits.ts'
+import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { unlessAborted, within } from '../../ops/waiting.ts'
 import type { Payload, PayloadJson } from '../../text/payload.ts'
 import { Fenced, type OwnedLane } from '../commit/commit-batch.ts'
 import type { Arrival, Arrivals, Effects, Outgoing } from '../commit/effects.ts'
 import { decodeEntry, encodeEntry } from '../commit/outbox-entry.ts'
 import type { DeadLetter } from '../dead-letters/letter.ts'
-import { persistently, type RetryScope } from '../retry.ts'
 
 /** An entry that is partly performed is written again at most this often, since that costs as much as is left of it. */
 const REWRITE_EVERY_MS = 1000

@@ -1,7 +1,7 @@
 // Who is waiting for a piece of work: the lane's turn, the step that is to be acknowledged, and perhaps the sender of one record.
 import type { Answer } from '../../carriers/carrier.ts'
+import type { RetryScope } from '../../ops/retry.ts'
 import type { Payload } from '../../text/payload.ts'
-import type { RetryScope } from '../retry.ts'
 
 export interface TurnContext {
   readonly scope: RetryScope

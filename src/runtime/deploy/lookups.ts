@@ -8,9 +8,9 @@ import type { CompiledModel } from '../../engine/plan.ts'
 import { fatal } from '../../errors/diagnostics.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
+import { persistently, type RetryScope } from '../../ops/retry.ts'
 import type { Facts, Lookup } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
-import { persistently, type RetryScope } from '../retry.ts'
 import { handlerSpec } from './policy-spec.ts'
 
 /** The facts for a batch, as a `Job` takes them. */

@@ -1,8 +1,8 @@
 // Acknowledges a lane's steps in their order, although their effects are performed in any.
 import type { Batch, Transactions } from '../../carriers/carrier.ts'
 import { secondsSince } from '../../ops/meter.ts'
+import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { Countdown, type PendingStep, type TurnContext } from '../deliver/waiters.ts'
-import { persistently, type RetryScope } from '../retry.ts'
 import type { CrashWatch } from './crash-watch.ts'
 
 /** What is kept of a step until it is acknowledged. That may take long, so it holds on to no record. */

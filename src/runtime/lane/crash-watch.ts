@@ -4,10 +4,10 @@
 // then watched for a while: each pass has the process to itself, and the note names its records until it is over. After a
 // death during a pass, those records run in smaller batches. A death at any other moment counts against no record.
 import type { LaneStore } from '../../context/store.ts'
+import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { pause, within } from '../../ops/waiting.ts'
 import type { Arrival } from '../commit/effects.ts'
 import { runExclusively } from '../pool/exclusive-run.ts'
-import { persistently, type RetryScope } from '../retry.ts'
 
 /** How often the process must die while one record runs by itself, and never get through it in between. */
 const DEATHS_TO_BLAME = 3

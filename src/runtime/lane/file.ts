@@ -1,8 +1,8 @@
 // A file whose position is kept in the store. Replicas that have the same file take turns.
 import type { Lane } from '../../carriers/carrier.ts'
 import { readItem } from '../../context/single-items.ts'
+import { endingOn, persistently } from '../../ops/retry.ts'
 import { pause } from '../../ops/waiting.ts'
-import { endingOn, persistently } from '../retry.ts'
 import { FilePosition, type PositionPlace } from './file-position.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, underLease } from './lease.ts'

@@ -1,8 +1,8 @@
 // A lane that no broker assigns belongs to whoever has its lease in the store.
 import type { ClaimedLane } from '../../context/store.ts'
+import { persistently } from '../../ops/retry.ts'
 import { within } from '../../ops/waiting.ts'
 import { Fenced, type OwnedLane } from '../commit/commit-batch.ts'
-import { persistently } from '../retry.ts'
 import type { LanePlan } from './lane.ts'
 
 /** How long a lane stands still after its owner has died. */

@@ -2,10 +2,10 @@
 // offset was committed together with the context.
 import type { Lane, LaneLog, LogBounds } from '../../carriers/carrier.ts'
 import type { ClaimedLane, LaneStore } from '../../context/store.ts'
+import { endingOn, persistently, type RetryScope } from '../../ops/retry.ts'
 import { commitLane, moveOffset, type OwnedLane } from '../commit/commit-batch.ts'
 import { OFFSETS_SET } from '../commit/outbox-entry.ts'
 import { trimOutbox } from '../deliver/outbox.ts'
-import { endingOn, persistently, type RetryScope } from '../retry.ts'
 import { CrashWatch } from './crash-watch.ts'
 import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { disagreement, isNew, laneStopped, type Memory, resumeOffset } from './log-check.ts'

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { recordingLog } from '../../test/support/log.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { silentMeter } from '../ops/meter.ts'
+import { silentMeter } from './meter.ts'
 import { persistently } from './retry.ts'
 
 const failingOnce = (error: Error) => {

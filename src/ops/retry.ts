@@ -1,7 +1,7 @@
 import { causesOf, hasCode, messageOf, PdpaError } from '../errors/errors.ts'
-import type { Log } from '../ops/log.ts'
-import type { Meter } from '../ops/meter.ts'
-import { backoff, pause, unlessAborted } from '../ops/waiting.ts'
+import type { Log } from './log.ts'
+import type { Meter } from './meter.ts'
+import { backoff, pause, unlessAborted } from './waiting.ts'
 
 /** A call that is being tried again, and its last error. */
 export interface Trouble {
