@@ -1,13 +1,12 @@
 // Which dead letters a command is about, and where they are.
 
 import { DEFAULT_DATA_DIR, type Settings } from '../config/settings.ts'
-import type { KeptLetter, LetterPage } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
 import { PdpaError } from '../errors/errors.ts'
+import { compact, type KeptLetter, type LetterPage, readLetterFile } from '../ops/letter-file.ts'
 import { protectDataFolder } from '../ops/private-files.ts'
 import { letterFileIn } from '../runtime/dead-letters/keep.ts'
 import { type DeadLetter, parseLetter } from '../runtime/dead-letters/letter.ts'
-import { compact, readLetterFile } from '../runtime/dead-letters/letter-file.ts'
 import { anyDurableStore } from '../runtime/deploy/worker.ts'
 
 const EXACT = ['policy', 'input', 'output', 'stage'] as const

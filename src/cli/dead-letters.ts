@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
-import type { KeptLetter } from '../context/store.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
+import type { KeptLetter } from '../ops/letter-file.ts'
 import { createLog } from '../ops/log.ts'
 import type { DeadLetter } from '../runtime/dead-letters/letter.ts'
 import { createRedriver, type Recipient } from '../runtime/dead-letters/redrive.ts'

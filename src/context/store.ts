@@ -1,4 +1,5 @@
 // What every context store does. `stores/contract.test.ts` holds the three of them to it.
+import type { LetterPage } from '../ops/letter-file.ts'
 
 /** The format of stored data. A store refuses data of a later format. */
 export const FORMAT_VERSION = 1
@@ -139,19 +140,6 @@ export type Fact =
       readonly version: number
       readonly text: string
     }
-
-export interface KeptLetter {
-  /** Where it is kept, for a person to read. */
-  readonly place: string
-  readonly text: string
-}
-
-/** Dead letters as an operator goes through them. */
-export interface LetterPage {
-  readonly letters: readonly KeptLetter[]
-  /** Takes letters of this page, before the next page is asked for. */
-  remove(letters: readonly KeptLetter[]): Promise<void>
-}
 
 /** What a batch needs in order to commit. */
 export interface CommitStore {

@@ -2,11 +2,11 @@
 
 import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { Arrival } from '../../runtime/commit/effects.ts'
-import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
 import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
 import { MASKED } from '../../runtime/thread/decision-mask.ts'
 import type { Json } from '../../text/json.ts'
 import { payloadFromJson } from '../../text/payload.ts'
+import { withheldParts } from '../../text/withholding.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { type Change, changesBetween } from '../changes.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'

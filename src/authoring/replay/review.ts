@@ -1,7 +1,7 @@
 // What `pdpa replay` prints of a decision or a dead letter.
 import type { CompiledModel } from '../../engine/plan.ts'
 import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
-import { withheldParts } from '../../runtime/dead-letters/withholding.ts'
+import { withheldParts } from '../../text/withholding.ts'
 import { type DecisionRecord, formatPath, plainAlbums } from '../decision-record.ts'
 import { memberPath, show } from '../differences.ts'
 import type { LetterRun } from './dead-letter.ts'

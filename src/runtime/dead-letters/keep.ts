@@ -4,12 +4,12 @@ import { type Message, messageId } from '../../carriers/carrier.ts'
 import { traceContextOf } from '../../carriers/trace-context.ts'
 import type { ContextStore } from '../../context/store.ts'
 import { messageOf } from '../../errors/errors.ts'
+import { appendLines } from '../../ops/letter-file.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { unlessAborted } from '../../ops/waiting.ts'
 import type { Destination } from '../deliver/destination.ts'
 import { asJson, type DeadLetter } from './letter.ts'
-import { appendLines } from './letter-file.ts'
 
 const [PLACE_MS, LAST_PLACE_MS] = [2000, 20_000]
 

@@ -2,7 +2,13 @@ import type { InputRecord } from '../../carriers/carrier.ts'
 import type { HeaderValue } from '../../text/headers.ts'
 import { isJsonObject, parseIfJson } from '../../text/json.ts'
 import { isPayloadJson, type PayloadJson, payloadFromJson, payloadToJson } from '../../text/payload.ts'
-import { type KeptHeaders, type KeptNames, type KeptProperties, keptHeaders, keptProperties } from './withholding.ts'
+import {
+  type KeptHeaders,
+  type KeptNames,
+  type KeptProperties,
+  keptHeaders,
+  keptProperties,
+} from '../../text/withholding.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
 export interface DeadLetter extends KeptHeaders<HeaderValue>, KeptProperties {

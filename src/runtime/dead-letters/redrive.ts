@@ -6,6 +6,7 @@ import type { Handler } from '../../config/handlers.ts'
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { silentMeter } from '../../ops/meter.ts'
+import { withheldParts } from '../../text/withholding.ts'
 import { newOperation } from '../commit/commit-batch.ts'
 import type { Arrival, Effects, Outgoing } from '../commit/effects.ts'
 import { Destination } from '../deliver/destination.ts'
@@ -13,7 +14,6 @@ import { carrierSetup } from '../deploy/open-carriers.ts'
 import { createProgram, type DeploymentPlan } from '../deploy/program.ts'
 import { type DeadLetter, recordIn } from './letter.ts'
 import { resend } from './resend.ts'
-import { withheldParts } from './withholding.ts'
 
 /** An operator is waiting, and can run the command again. */
 const RULES = { giveUpAfterMs: 3000, maxConcurrency: 1, maxAttempts: 1 }

@@ -8,7 +8,7 @@ import type { Model } from '../../model/model.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { TextRecord } from '../../text/record-block.ts'
-import type { KeptNames } from '../dead-letters/withholding.ts'
+import type { KeptNames } from '../../text/withholding.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
   readonly name: string

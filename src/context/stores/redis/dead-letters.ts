@@ -1,4 +1,4 @@
-import type { LetterPage } from '../../store.ts'
+import type { LetterPage } from '../../../ops/letter-file.ts'
 import type { Connection } from './connection.ts'
 
 /** A letter can be as large as an event. */

@@ -6,14 +6,26 @@
 import { randomBytes } from 'node:crypto'
 import { type FileHandle, open, readdir, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
-import type { KeptLetter, LetterPage } from '../../context/store.ts'
-import { fileError, hasCode, PdpaError } from '../../errors/errors.ts'
-import { NEWLINE, openLineFile } from '../../ops/line-file.ts'
-import { createPrivateFolder } from '../../ops/private-files.ts'
-import { parseIfJson } from '../../text/json.ts'
+import { fileError, hasCode, PdpaError } from '../errors/errors.ts'
+import { parseIfJson } from '../text/json.ts'
+import { NEWLINE, openLineFile } from './line-file.ts'
+import { createPrivateFolder } from './private-files.ts'
 
 const CHUNK_BYTES = 2 ** 18
 const SET_ASIDE = '.moving-'
+
+export interface KeptLetter {
+  /** Where it is kept, for a person to read. */
+  readonly place: string
+  readonly text: string
+}
+
+/** Dead letters as an operator goes through them. */
+export interface LetterPage {
+  readonly letters: readonly KeptLetter[]
+  /** Takes letters of this page, before the next page is asked for. */
+  remove(letters: readonly KeptLetter[]): Promise<void>
+}
 
 interface Line extends KeptLetter {
   readonly start: number
