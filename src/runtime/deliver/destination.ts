@@ -79,11 +79,8 @@ export class Destination {
       }
       return failures
     }
-    const result = await this.#persist(
-      { key, attempt: () => unlessAborted(carrier.send(messages), scope.signal), inSlot: (work) => work() },
-      true,
-      scope,
-    )
+    const attempt = () => unlessAborted(carrier.send(messages), scope.signal)
+    const result = await this.#persist({ key, attempt, inSlot: (work) => work() }, true, scope)
     if ('failure' in result)
       return new Map(messages.flatMap(apart).map((message) => [messageId(message), result.failure]))
     return new Map(result.reply.map(({ message, cause }) => [messageId(message), new CallFailure('rejected', cause)]))

@@ -127,12 +127,8 @@ export class Deployment {
     if (this.#stop.signal.aborted) return
     const { drainTimeoutMs } = this.#worker.settings
     const message = `events were still under way after ${drainTimeoutMs} ms, and have not been acknowledged`
-    const giveUp = (): void =>
-      this.#fail(
-        new PdpaError('carrier-failed', message, {
-          hint: 'nothing is lost: they are read again, wait in the outbox, or are kept as dead letters',
-        }),
-      )
+    const hint = 'nothing is lost: they are read again, wait in the outbox, or are kept as dead letters'
+    const giveUp = (): void => this.#fail(new PdpaError('carrier-failed', message, { hint }))
     const timer = setTimeout(giveUp, drainTimeoutMs).unref()
     this.#closers.push(async () => clearTimeout(timer))
     this.#stop.abort()

@@ -15,10 +15,9 @@ import type { HandlerSpec, PolicySpec } from '../thread/job.ts'
 export const RUN = randomBytes(6).toString('hex')
 
 export function engineSettings(settings: Settings, config?: EngineConfig): EngineSettings {
-  const scopes = Object.entries(settings.albums ?? {}).flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
-  const ttls = Object.entries(settings.albums ?? {}).flatMap(([name, { ttlMs }]) =>
-    ttlMs ? [[name, ttlMs] as const] : [],
-  )
+  const albums = Object.entries(settings.albums ?? {})
+  const scopes = albums.flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
+  const ttls = albums.flatMap(([name, { ttlMs }]) => (ttlMs ? [[name, ttlMs] as const] : []))
   return {
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),

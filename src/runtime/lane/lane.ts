@@ -87,11 +87,9 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const hasRoom = (): boolean => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS
 
   try {
-    if (left?.outbox.length)
-      delivery.resume(
-        readOutbox(left.outbox, left.delivered),
-        acks.add({ next: left.batch?.next, ack: left.batch?.ack }),
-      )
+    const { outbox: entries = [], delivered, batch } = left ?? {}
+    if (entries.length > 0)
+      delivery.resume(readOutbox(entries, delivered), acks.add({ next: batch?.next, ack: batch?.ack }))
     // What was taken before a carrier failed is still finished.
     await readAndCommit().finally(() => waitUntil(() => acks.size === 0))
     await outbox.flush(scope.signal)

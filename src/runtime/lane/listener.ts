@@ -1,7 +1,6 @@
 // A lane whose records come once: requests, a socket, polls, a pipe or periodic events. Each process has one of its own
 // for an input, and takes the first number that is free. What it leaves behind is adopted by a replica that is alive.
-import type { Batch, InputRecord, Lane } from '../../carriers/carrier.ts'
-import { messageId } from '../../carriers/carrier.ts'
+import { type Batch, type InputRecord, type Lane, messageId } from '../../carriers/carrier.ts'
 import { isStdoutClosed } from '../../errors/errors.ts'
 import { pause, unlessAborted } from '../../ops/waiting.ts'
 import { newOperation } from '../commit/commit-batch.ts'
@@ -38,6 +37,7 @@ export async function runListener(lane: Lane, plan: LanePlan, { hasOutbox, isJob
       const outcome = await underLease(name, plan, (lease) => runTurn({ ...turn, ...lease }, plan))
       if (outcome === 'done') return
       if (outcome === 'lost') plan.scope.log.warn('our lease ran out, and another replica has adopted the outbox')
+      intake.unperformed = []
       if (lane.sole) await pause(ASK_EVERY_MS, plan.stop)
       number = outcome === 'taken' && !lane.sole ? number + 1 : 0
     }
@@ -98,9 +98,8 @@ class Intake {
 
 function lettersFor(due: Due, head: LetterHead): DeadLetter[] {
   if ('letter' in due) return [due.letter]
-  return 'output' in due
-    ? due.messages.map((message) => undelivered(message, due.output, `${STOPPED} arrived`, head))
-    : []
+  if ('records' in due) return []
+  return due.messages.map((message) => undelivered(message, due.output, `${STOPPED} arrived`, head))
 }
 
 /** A sender that waits for an answer hears of the failure, and so needs no letter. */
