@@ -7,7 +7,6 @@ import { randomBytes } from 'node:crypto'
 import { type FileHandle, open, readdir, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import { fileError, hasCode, PdpaError } from '../errors/errors.ts'
-import { parseIfJson } from '../text/json.ts'
 import { NEWLINE, openLineFile } from './line-file.ts'
 import { createPrivateFolder } from './private-files.ts'
 
@@ -72,13 +71,22 @@ async function* linesOf(file: FileHandle, path: string): AsyncGenerator<Line[]> 
       const length = end < 0 ? held.length : end
       const text = held.toString('utf8', 0, length).trim()
       // A worker may be in the middle of a last line that has no end, so that one is never written over.
-      const isWhole = end >= 0 || parseIfJson(text) !== undefined
+      const isWhole = end >= 0 || isJson(text)
       if (text) lines.push({ place: `${path}:${number}`, text, start, length: isWhole ? length : 0 })
       held = held.subarray(length + 1)
       start += length + 1
       number++
     }
     if (lines.length > 0) yield lines
+  }
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text)
+    return true
+  } catch {
+    return false
   }
 }
 
