@@ -3,7 +3,7 @@
 // one that has been released stays readable for good.
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
-import { type Json, setMember } from '../text/json.ts'
+import type { Json } from '../text/json.ts'
 import { describeValue } from './describe.ts'
 import { Instance } from './instance.ts'
 import { checkDepth } from './json-values.ts'
@@ -75,15 +75,17 @@ function tagged(value: unknown, depth: number): Json {
   if (typeof value === 'bigint' && BigInt.asIntN(64, value) === value)
     return Number.isSafeInteger(Number(value)) ? Number(value) : [LONG, String(value)]
   checkDepth(depth / STEPS_PER_LEVEL)
-  if (Array.isArray(value)) return ['array', Array.from(value, (item) => tagged(item, depth + 1))]
+  if (Array.isArray(value)) return ['array', [...value].map((item) => tagged(item, depth + 1))]
   const own = (value as SelfStoring)[STORED_FORM]?.()
   if (own !== undefined) return own
 
   const tag = tagOf(value)
   if (tag === 'Object') {
-    const object: Record<string, Json> = {}
-    for (const [name, member] of Object.entries(value)) {
-      if (member !== undefined) setMember(object, name, tagged(member, depth + 1))
+    // V8 copies a whole object several times as fast as it adds the members one by one.
+    const object = { ...value } as Record<string, Json>
+    for (const name in object) {
+      const member = object[name]
+      if (member !== undefined && typeof member !== 'string') object[name] = tagged(member, depth + 1)
     }
     return object
   }
@@ -107,8 +109,9 @@ function untagged(json: Json): unknown {
   if (typeof json !== 'object' || json === null) return json
   if (!Array.isArray(json)) {
     const object: Record<string, unknown> = json
-    for (const [name, member] of Object.entries(json)) {
-      if (typeof member === 'object') setMember(object, name, untagged(member))
+    for (const name in json) {
+      const member = json[name] as Json
+      if (typeof member === 'object') object[name] = untagged(member)
     }
     return object
   }

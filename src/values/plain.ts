@@ -1,7 +1,6 @@
 // Values as ECMASCRIPT logic sees them: JavaScript's own, whatever the flavour of their schema.
 import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
-import { setMember } from '../text/json.ts'
 import { restoreName } from './avro/names.ts'
 import { describeValue } from './describe.ts'
 import { AS_PLAIN, Instance } from './instance.ts'
@@ -22,9 +21,12 @@ function copy(value: unknown, isAvro: boolean, depth: number): unknown {
   if (value instanceof Instance)
     return value[AS_PLAIN]((inner, hasAvroNames = isAvro) => copy(inner, hasAvroNames, depth))
   if (!isPlainObject(value)) return structuredClone(value)
-  const object: Record<string, unknown> = {}
-  for (const [key, item] of Object.entries(value))
-    setMember(object, isAvro ? restoreName(key) : key, copy(item, isAvro, depth + 1))
+  if (isAvro)
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]) => [restoreName(key), copy(item, true, depth + 1)]),
+    )
+  const object = { ...value }
+  for (const key in object) if (typeof object[key] === 'object') object[key] = copy(object[key], false, depth + 1)
   return object
 }
 
