@@ -22,7 +22,7 @@ export interface Write {
 /** What one execution read of an album, as it was before the execution. */
 export interface AlbumView {
   readonly album: string
-  readonly items: readonly (readonly [key: string, text: string | null])[]
+  readonly items: readonly Omit<Write, 'album'>[]
   readonly size: number | undefined
   readonly keys: readonly string[] | undefined
 }
@@ -154,8 +154,7 @@ export class AlbumTransaction {
   }
 
   view(): AlbumView {
-    const { album, asked } = this
-    const items = this.live.map(({ key, text }) => [key, text] as const)
+    const { album, asked, live: items } = this
     const keys = asked === 'keys' ? [...this.#keysBefore()] : undefined
     const size = asked === 'size' ? (this.#cached.count ?? 0) + this.#keptGrowth : keys?.length
     return { album, items, size, keys }
@@ -241,7 +240,7 @@ export class Transaction {
     for (const album of this.#albums) album.begin()
   }
 
-  /** All that the running execution has learned of the context. Call it before `keep`. */
+  /** All that the running execution has learned of the context. It holds only until `keep` or `begin`. */
   views(): AlbumView[] {
     return this.#albums.filter(({ live, asked }) => live.length > 0 || asked).map((album) => album.view())
   }

@@ -82,13 +82,17 @@ export class ByteWriter {
   }
 
   text(text: string): void {
+    if (text.length < LONG_TEXT && this.#ascii(text)) return
     const most = text.length < KEPT_CAPACITY ? 3 * text.length : Buffer.byteLength(text)
     this.length += this.#room(most).write(text, this.length)
   }
 
   /** Its length in bytes as a varint, and then the text. */
   sized(text: string): void {
-    if (text.length < LONG_TEXT && this.#sizedIfAscii(text)) return
+    const start = this.length
+    this.varint(text.length)
+    if (text.length < LONG_TEXT && this.#ascii(text)) return
+    this.length = start
     this.varint(Buffer.byteLength(text))
     this.text(text)
   }
@@ -146,9 +150,9 @@ export class ByteWriter {
     return true
   }
 
-  #sizedIfAscii(text: string): boolean {
-    const buffer = this.#room(text.length + LONGEST_VARINT)
-    let end = writeVarint(buffer, this.length, text.length)
+  #ascii(text: string): boolean {
+    const buffer = this.#room(text.length)
+    let end = this.length
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index)
       if (code > 0x7f) return false

@@ -56,8 +56,9 @@ function withNulls(event: EventType): EventType {
 }
 
 const quote = JSON.stringify
-const [COMMA, CLOSE_LIST, CLOSE] = [0x2c, 0x5d, 0x7d]
+const [COMMA, COLON, CLOSE_LIST, CLOSE] = [0x2c, 0x3a, 0x5d, 0x7d]
 const [ID, PATH, OUTPUTS, KEY] = [literal('],"id":'), literal(',"path":['), literal(',"outputs":['), literal(',"key":')]
+const [CONTEXT, READ, WRITTEN] = [literal(',"context":{'), literal(':{"read":{'), literal(',"written":{')]
 
 /** How the events of one type are logged. */
 interface EventForm {
@@ -143,7 +144,11 @@ export class DecisionWriter {
       out.literal(this.#stepText(path[index] as Step))
     }
     out.byte(CLOSE_LIST)
-    if (views.length > 0) out.text(`,"context":{${views.map((view) => this.#writeAlbum(view, writes))}}`)
+    for (const view of views) {
+      if (view === views[0]) out.literal(CONTEXT)
+      this.#writeAlbum(out, view, writes)
+      out.byte(view === views.at(-1) ? CLOSE : COMMA)
+    }
     if (execution.outRecord && outputs.length > 0) out.text(this.#writeOutRecord(execution))
     out.literal(OUTPUTS)
     for (let index = 0; index < outputs.length; index++) {
@@ -189,12 +194,31 @@ export class DecisionWriter {
     return `,"outRecord":${this.#mask.json(quote({ key, headers: { ...headers, ...withheld } }))}`
   }
 
-  #writeAlbum({ album, items, size, keys }: AlbumView, writes: readonly Write[]): string {
+  #writeAlbum(out: ByteWriter, { album, items, size, keys }: AlbumView, writes: readonly Write[]): void {
     const name = this.#albumNames.get(album) ?? album
-    if (this.#mask.hides(name)) return `${quote(name)}:${this.#mask.item(quote(name))}`
-    const member = (key: string, item: string | null): string => `${quote(key)}:${item && this.#mask.item(item)}`
-    const written = writes.filter((write) => write.album === album).map(({ key, text }) => member(key, text))
-    const whole = `${size === undefined ? '' : `,"size":${size}`}${keys ? `,"keys":${quote(keys)}` : ''}`
-    return `${quote(name)}:{"read":{${items.map(([key, item]) => member(key, item))}}${whole},"written":{${written}}}`
+    out.quoted(name)
+    if (this.#mask.hides(name)) {
+      out.text(`:${this.#mask.item(quote(name))}`)
+      return
+    }
+    out.literal(READ)
+    this.#writeItems(out, items)
+    if (size !== undefined) out.text(`,"size":${size}${keys ? `,"keys":${quote(keys)}` : ''}`)
+    out.literal(WRITTEN)
+    this.#writeItems(
+      out,
+      writes.filter((write) => write.album === album),
+    )
+    out.byte(CLOSE)
+  }
+
+  #writeItems(out: ByteWriter, items: AlbumView['items']): void {
+    for (const item of items) {
+      if (item !== items[0]) out.byte(COMMA)
+      out.quoted(item.key)
+      out.byte(COLON)
+      out.text(item.text === null ? 'null' : this.#mask.item(item.text))
+    }
+    out.byte(CLOSE)
   }
 }
