@@ -11,6 +11,7 @@ import { createIdSource } from '../../src/runtime/commit/execution-ids.ts'
 import { Destination } from '../../src/runtime/deliver/destination.ts'
 import { runLanes } from '../../src/runtime/deploy/lanes.ts'
 import { engineSettings, policySpec } from '../../src/runtime/deploy/policy-spec.ts'
+import { leaveForAdoption } from '../../src/runtime/lane/adoption.ts'
 import { runTurn } from '../../src/runtime/lane/lane.ts'
 import { underLease } from '../../src/runtime/lane/lease.ts'
 import { runListener } from '../../src/runtime/lane/listener.ts'
@@ -42,6 +43,20 @@ function planOf(store, list, overrides = {}, lookUp = async () => []) {
     stop: never(),
     ...overrides,
   }
+}
+
+function deploy(inputs: object, worker, outputs, abort: AbortController) {
+  const { runner, scope } = planOf(worker.store, [])
+  return runLanes(new Map(Object.entries(inputs)), {
+    plan: { name: 'P', mode: 'ACTIVE', settings: {}, model: { albums: [] }, config: { inputs: [] } },
+    worker: { ...worker, takeIds: runner.takeIds },
+    share: { size: 1, leastBusy: runner.chooseThread },
+    outputs,
+    program: () => ({ ...runner.program(), wiring: {} }),
+    scope: { ...scope, signal: abort.signal },
+    stop: abort.signal,
+    fail: (error) => abort.abort(error),
+  })
 }
 
 test('a batch that was run ahead is not acknowledged past one that was given up', async () => {
@@ -109,7 +124,6 @@ test('asking for a lane that another has leaves no joined signal behind, which N
 
 test('when one input fails, the deployment ends only after another has kept the events that it held', async () => {
   const [store, abort, kept] = [await openMemoryStore(), new AbortController(), []]
-  const { runner, scope } = planOf(store, [])
   async function* batches(stop) {
     await aborted(stop)
     yield { records: [recordAt(1)], ack: async () => {} }
@@ -120,16 +134,42 @@ test('when one input fails, the deployment ends only after another has kept the 
   const refused = { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(new Error('refused')) }) }
   const add = (letters) => new Promise((resolve) => setImmediate(() => resolve(kept.push(...letters))))
 
-  await runLanes(new Map(Object.entries({ json: { lanes: socket }, topic: { lanes: () => refused } })), {
-    plan: { name: 'P', mode: 'ACTIVE', settings: {}, model: { albums: [] }, config: { inputs: [] } },
-    worker: { store, takeIds: runner.takeIds, durable: false },
-    share: { size: 1, leastBusy: runner.chooseThread },
-    outputs: { list: [], letterSink: { place: 'a list', add } },
-    program: () => ({ ...runner.program(), wiring: {} }),
-    scope: { ...scope, signal: abort.signal },
-    stop: abort.signal,
-    fail: (error) => abort.abort(error),
-  })
+  const inputs = { json: { lanes: socket }, topic: { lanes: () => refused } }
+  await deploy(inputs, { store, durable: false }, { list: [], letterSink: { place: 'a list', add } }, abort)
   expect(abort.signal.reason.message).toBe('refused')
   expect(kept).toMatchObject([{ input: 'json', position: 1, stage: 'execute' }])
+})
+
+test('periodic events go on after their owner has died, although a call that it left is not answered', async () => {
+  const [store, abort] = [await openMemoryStore(), new AbortController()]
+  const left = { messages: [['json', [{ origin: 'o', nth: 0, ...recordAt(1) }]]], deadLetters: [], answered: [] }
+  await leaveForAdoption(store, { policy: 'P', input: 'json' }, left)
+  // The lease runs out just as the search for lapsed lanes comes by.
+  let [lapsed, beating] = [false, false]
+  const leaseLane = async (name, leaseMs) => (lapsed ? store.leaseLane(name, leaseMs) : undefined)
+  async function lapsedLanes() {
+    lapsed = true
+    return store.lapsedLanes()
+  }
+  async function* batches(stop) {
+    beating = true
+    yield* await aborted(stop).then(() => [])
+  }
+  async function* lanes() {
+    yield { name: 'periodic', revoked: never(), sole: true, batches }
+  }
+  const call = vi.fn((_message, signal) => aborted(signal))
+  const destination = new Destination('json', { call, idempotent: true }, {})
+  const outputs = { list: [{ name: 'json', key: 'handler', rules: {}, followed: true, destination }] }
+
+  const running = deploy(
+    { json: { lanes } },
+    { store: { ...store, leaseLane, lapsedLanes }, durable: true },
+    outputs,
+    abort,
+  )
+  await eventually(() => expect(call).toHaveBeenCalled())
+  await eventually(() => expect(beating).toBe(true))
+  abort.abort()
+  await running
 })

@@ -8,7 +8,7 @@ import { transactionalOutputs } from '../deliver/outputs.ts'
 import { adoptLanes } from '../lane/adoption.ts'
 import { runFile } from '../lane/file.ts'
 import type { LanePlan } from '../lane/lane.ts'
-import { runListener } from '../lane/listener.ts'
+import { processLaneName, runListener } from '../lane/listener.ts'
 import { runPartition } from '../lane/partition.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { type DeploymentPlan, type Program, positionPlace } from './program.ts'
@@ -37,6 +37,8 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
   // A lane that is still starting can wait for a store or a broker for ever. A stop ends that by throwing its own reason.
   const fail = (error: unknown): void => void (error === stop.reason || parts.fail(error))
 
+  /** The lanes that only one replica reads. Adopting one would stop its reading until the whole outbox was delivered. */
+  const sole = new Set<string>()
   const adopter = { policy: plan.name, store, scope, stop, planFor: planForAdopted, fail }
   await Promise.all([
     Promise.all(Array.from(inputs, ([name, carrier]) => runInput(name, carrier))).finally(() => inputsEnded.abort()),
@@ -67,6 +69,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
   function runLane(lane: Lane, lanePlan: LanePlan): Promise<void> {
     if (lane.log) return runPartition(lane, lane.log, lanePlan, !isActive)
     if (lane.rereadable) return runFile(lane, lanePlan, positionPlace(plan, lanePlan.route.input, lane.name))
+    if (lane.sole) sole.add(processLaneName(lanePlan.route, 0))
     // A job that leaves no context behind is simply run again.
     const isWorthKeeping =
       outputs.list.some(({ onlyAnswers }) => !onlyAnswers) && (!plan.job || lanePlan.context === 'lasting')
@@ -93,9 +96,10 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     }
   }
 
-  /** A job may share its policy's name and store with a service whose outputs it does not have. */
-  function planForAdopted(input: string): LanePlan | undefined {
-    return !plan.job || program().spec.inputs.some(({ name }) => name === input) ? planFor(input, input, []) : undefined
+  function planForAdopted(input: string, lane: string): LanePlan | undefined {
+    // A job may share its policy's name and store with a service whose outputs it does not have.
+    const isOurs = !plan.job || program().spec.inputs.some(({ name }) => name === input)
+    return isOurs && !sole.has(lane) ? planFor(input, input, []) : undefined
   }
 
   async function laneFailed(lane: Lane, error: unknown): Promise<void> {

@@ -12,8 +12,8 @@ const LOOK_EVERY_MS = 1000
 
 export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
   readonly policy: string
-  /** Undefined for an input whose lanes this deployment must not adopt. */
-  planFor(input: string): LanePlan | undefined
+  /** Undefined for a lane that this deployment must not adopt. */
+  planFor(input: string, lane: string): LanePlan | undefined
   fail(error: unknown): void
 }
 
@@ -24,7 +24,7 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
   const underWay = new Set<Promise<unknown>>()
 
   function adopt(name: string): void {
-    const plan = adopter.planFor(name.slice(prefix.length, name.lastIndexOf('/')))
+    const plan = adopter.planFor(name.slice(prefix.length, name.lastIndexOf('/')), name)
     if (!plan) return
     const turn = underLease(name, plan, (lease) => {
       const entries = lease.left.outbox.length
