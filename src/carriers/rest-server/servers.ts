@@ -44,11 +44,17 @@ export async function usePort(address: Address): Promise<() => Promise<void>> {
   return release
 }
 
+function noCompiler(): never {
+  throw new Error('a route has a schema, and there is nothing to compile it')
+}
+
 async function listen({ host, port, identity }: Address): Promise<FastifyInstance> {
   const options = {
     bodyLimit: MAX_EVENT_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: 512 },
+    // No route has a schema, and Fastify's own compilers take as long to load as all the rest of it.
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
   }
   const app = Fastify({ ...options, ...(identity && { https: identity }) })
   addRoutes(app, port)
