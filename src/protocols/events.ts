@@ -59,16 +59,20 @@ export function readFields<T>(
   find: (field: FieldType, index: number) => T | null | undefined,
   convert: (found: T, field: FieldType, index: number) => unknown,
 ): unknown[] {
-  return type.fields.map((field, index) => {
+  // A list that grew from nothing would change its kind at a fraction and again at a string, each time by a slow call.
+  const values: unknown[] = type.fields.slice()
+  for (let index = 0; index < values.length; index++) {
+    const field = type.fields[index] as FieldType
+    let found: T | null | undefined
     try {
-      const found = find(field, index)
-      if (found !== undefined) return found === null ? null : convert(found, field, index)
+      found = find(field, index)
+      values[index] = found === undefined || found === null ? found : convert(found, field, index)
     } catch (error) {
       throw badField(type, field.name, error)
     }
-    if (!field.optional) throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
-    return undefined
-  })
+    if (found === undefined && !field.optional) throw badEvent(`event "${type.name}" lacks the field "${field.name}"`)
+  }
+  return values
 }
 
 export function badField({ name }: EventType, field: string, cause: unknown): PdpaError {

@@ -2,16 +2,16 @@ import type { Transaction } from '../../context/transaction.ts'
 import { NO_FIELDS, type PolicyEvent } from '../../values/events.ts'
 import type { LogicPlan, TaskPlan } from '../plan.ts'
 import { FINISH, PlainExecutor } from './executor.ts'
-import { type Fields, plainFields, storeFields } from './fields.ts'
+import { type Fields, frozenFields, plainFields, storeFields } from './fields.ts'
 import { PlainKey, taskOfState } from './subjects.ts'
 
 export class PlainSelection extends PlainExecutor {
   readonly inFields: Readonly<Fields>
   readonly #selectedTask = new PlainKey()
 
-  constructor(plan: LogicPlan, context: Transaction, { type, values }: PolicyEvent) {
+  constructor(plan: LogicPlan, context: Transaction, trigger: PolicyEvent) {
     super(plan, context)
-    this.inFields = Object.freeze(plainFields(type, values))
+    this.inFields = frozenFields(trigger, true)
   }
 
   get selectedTask(): PlainKey {

@@ -1,6 +1,6 @@
 // An event's fields as an ordinary object, with a property for each.
 import { messageOf, PdpaError } from '../../errors/errors.ts'
-import type { FieldTable, FieldType } from '../../values/events.ts'
+import type { FieldTable, FieldType, PolicyEvent } from '../../values/events.ts'
 import { unknownField } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
 import { isNative } from '../../values/native.ts'
@@ -17,6 +17,16 @@ const shapeOf = oncePer(generateShape)
 
 export function plainFields(table: FieldTable, values: readonly unknown[]): Fields {
   return shapeOf(table).create(values)
+}
+
+let latest: { readonly event: PolicyEvent; readonly fields: Readonly<Fields> } | undefined
+
+/** Freezing is slow, so a state's selection and its task share their `inFields`, if nothing in them can be changed. */
+export function frozenFields(event: PolicyEvent, isWantedAgain = false): Readonly<Fields> {
+  if (latest?.event === event) return latest.fields
+  const fields = Object.freeze(plainFields(event.type, event.values))
+  if (isWantedAgain && event.type.fields.every(({ type }) => type.native)) latest = { event, fields }
+  return fields
 }
 
 /** Takes over what logic left in the object that `plainFields` gave for these values. */

@@ -30,7 +30,9 @@ export class PlainKey {
   }
 
   copyTo(target: PlainKey): PlainKey {
-    return Object.assign(target, this)
+    target.name = this.name
+    target.version = this.version
+    return target
   }
 }
 

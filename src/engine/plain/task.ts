@@ -3,7 +3,7 @@ import { createFieldTable, type FieldTable, NO_FIELDS, type PolicyEvent } from '
 import { oncePer } from '../../values/memo.ts'
 import type { TaskPlan } from '../plan.ts'
 import { FINISH, PlainExecutor } from './executor.ts'
-import { type Fields, plainFields, storeFields } from './fields.ts'
+import { type Fields, frozenFields, plainFields, storeFields } from './fields.ts'
 
 export class PlainTask extends PlainExecutor {
   readonly inFields: Readonly<Fields>
@@ -17,7 +17,7 @@ export class PlainTask extends PlainExecutor {
     super(plan, context)
     this.#plan = plan
     this.#outValues = outValues
-    this.inFields = Object.freeze(plainFields(trigger.type, trigger.values))
+    this.inFields = frozenFields(trigger)
     this.#sendsSeveral = plan.outFields.length > 1
     this.#outFields = this.#sendsSeveral
       ? plainFields(allFieldsOf(plan), [])

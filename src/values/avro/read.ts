@@ -6,7 +6,7 @@ import { isUtf8 } from 'node:buffer'
 import { MAX_NESTING, MAX_PARSED_NESTING, MAX_RECORD_VALUES } from '../../ops/limits.ts'
 import { BadValue, type Step, within } from '../bad-value.ts'
 import { type Datum, exactLong, inUnion, labelsOf } from './datum.ts'
-import type { AvroType } from './types.ts'
+import type { AvroType, Field } from './types.ts'
 
 /** Nulls and empty records take no bytes, so the length alone does not bound how many values there are. */
 const [FREE_VALUES, VALUES_PER_BYTE] = [100_000, 8]
@@ -84,7 +84,11 @@ export class BinaryReader {
       }
       case 'record': {
         const labels = labelsOf(type)
-        return type.fields.map((field, index) => this.#nested(labels[index] as string, field.type, depth))
+        // A list that starts with strings takes any value, without a slow change of its kind.
+        const members: Datum[] = labels.slice()
+        for (let index = 0; index < labels.length; index++)
+          members[index] = this.#nested(labels[index] as string, (type.fields[index] as Field).type, depth)
+        return members
       }
       case 'union': {
         const branch = this.#pick(type.branches, this.#int(), 'branch of the union')
