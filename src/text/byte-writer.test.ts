@@ -10,6 +10,22 @@ function written(write: (out: ByteWriter) => unknown): string {
   return out.toString()
 }
 
+test('any text is written as its UTF-8, with or without its length', () => {
+  const property = fc.property(
+    fc.oneof(fc.string({ maxLength: 80, size: 'max' }), fc.string({ unit: 'binary' })),
+    (text) => {
+      const [out, expected, bytes] = [new ByteWriter(), new ByteWriter(), Buffer.from(text)]
+      out.text(text)
+      out.sized(text)
+      expected.bytes(bytes)
+      expected.varint(bytes.length)
+      expected.bytes(bytes)
+      expect(out.copy().toString('hex')).toBe(expected.copy().toString('hex'))
+    },
+  )
+  fc.assert(property, { seed: 1 })
+})
+
 test('a safe integer is written as String writes it', () => {
   const nearBillions = fc
     .tuple(fc.integer({ min: 0, max: 9_007_198 }), fc.constantFrom(0, 1, 999_999_999))
