@@ -267,12 +267,11 @@ export class Transaction {
   }
 
   uses(): AlbumUse[] {
-    return this.#albums
-      .filter(({ reads, count, version }) => reads.size > 0 || count !== undefined || version !== undefined)
-      .map((used) => {
-        const { album, reads, misses, locks, count, version } = used
-        return { album, reads, misses, locks, count, version, writes: used.writes() }
-      })
+    return this.#albums.flatMap((used) => {
+      const { album, reads, misses, locks, count, version } = used
+      const isUsed = reads.size > 0 || count !== undefined || version !== undefined
+      return isUsed ? { album, reads, misses, locks, count, version, writes: used.writes() } : []
+    })
   }
 }
 

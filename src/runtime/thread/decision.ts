@@ -198,17 +198,15 @@ export class DecisionWriter {
     const name = this.#albumNames.get(album) ?? album
     out.quoted(name)
     if (this.#mask.hides(name)) {
-      out.text(`:${this.#mask.item(quote(name))}`)
+      out.text(`:"${MASKED}"`)
       return
     }
     out.literal(READ)
     this.#writeItems(out, items)
     if (size !== undefined) out.text(`,"size":${size}${keys ? `,"keys":${quote(keys)}` : ''}`)
     out.literal(WRITTEN)
-    this.#writeItems(
-      out,
-      writes.filter((write) => write.album === album),
-    )
+    const written = writes.filter((write) => write.album === album)
+    this.#writeItems(out, written)
     out.byte(CLOSE)
   }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { pack, unpack } from './packing.ts'
+import { pack, unpack } from './packed-payloads.ts'
 
 test('any mix of text, bytes and missing values crosses to a thread unchanged', () => {
   const payloads = fc.array(
