@@ -2,14 +2,16 @@
 // kafkajs's modules must be replaced before anything else loads it.
 import '../../src/carriers/kafka/client.ts'
 import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
 import { existsSync } from 'node:fs'
+import { createServer } from 'node:net'
 import { join } from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import { kafkaJars, LIGHT_JVM } from '../../scripts/services/kafka.js'
 import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
 import { Admin } from '../../src/carriers/kafka/kafkajs/admin.ts'
-import { kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
+import { errorOf, internal, kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
 import { MAX_DECOMPRESSED_BYTES } from '../../src/ops/limits.ts'
 import { consume, message, NEVER, openInput, openOutput } from '../support/carriers.ts'
 import { handler, jsonLines, project, ROOT } from '../support/cli.ts'
@@ -84,6 +86,22 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     await (await write(topic)).send(KEYS.map((key) => message('{}', { key })))
     await eventually(() => expect(received).toHaveLength(KEYS.length))
     expect(KEYS.map((key) => received.find((record) => record.key === key).partition)).toEqual(javaPartitions(7))
+  })
+
+  test('reaches the last of its brokers when the others take connections and close them, as their proxies would', async () => {
+    const topic = await (await connectKafka()).createTopic()
+    const dead = range(4).map(() =>
+      createServer((socket) => socket.on('error', () => {}).once('data', () => socket.end())),
+    )
+    onTestFinished(() => dead.forEach((server) => void server.close()))
+    await Promise.all(dead.map((server) => once(server.listen(0, '127.0.0.1'), 'listening')))
+    const bootstrapServers = [...dead.map((server) => `127.0.0.1:${server.address().port}`), BROKER].join()
+    const [output, { next }] = await Promise.all([
+      write(topic, { bootstrapServers }),
+      lanesOf(topic, { bootstrapServers }),
+    ])
+    const [refusals, lane] = await Promise.all([output.send([message('{}')]), next()])
+    expect([refusals, lane.name]).toEqual([[], `${topic}/0`])
   })
 
   test('refuses only the records that are too large for the topic, and keeps the rest in order', async () => {
@@ -265,6 +283,24 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     expect(buffered.length).toSatisfy((length: number) => length > 0 && length < COUNT / 2)
     expect((await next()).revoked.aborted).toBe(false)
     expect(await kafka.groupOffsets(groupId, topic)).toEqual([0, 0])
+  })
+})
+
+describeWith(['kafka'], "a group's coordinator that moves", () => {
+  test('gives kafkajs its lanes again, though the new one is still loading when it is first asked', async () => {
+    const [NOT_COORDINATOR, COORDINATOR_LOAD_IN_PROGRESS] = [16, 14]
+    const consumerTopicList = [await (await connectKafka()).createTopic()]
+    const group = { groupId: unique('group'), sessionTimeout: 2000 }
+    const input = await openInput('KAFKA', { driver: 'kafkajs', bootstrapServers: BROKER, consumerTopicList, ...group })
+    const lanes = input.lanes(NEVER)[Symbol.asyncIterator]()
+    const { value: before } = await lanes.next()
+
+    const { prototype } = internal('broker')
+    onTestFinished(() => void vi.restoreAllMocks())
+    vi.spyOn(prototype, 'heartbeat').mockRejectedValueOnce(errorOf(NOT_COORDINATOR))
+    vi.spyOn(prototype, 'joinGroup').mockRejectedValueOnce(errorOf(COORDINATOR_LOAD_IN_PROGRESS))
+    const { value: after } = await lanes.next()
+    expect([before.revoked.aborted, after.revoked.aborted, after.name]).toEqual([true, false, before.name])
   })
 })
 

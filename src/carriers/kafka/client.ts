@@ -23,7 +23,8 @@ export function createClient(
     requestTimeout: requestTimeoutMs,
     ssl: tls && tlsOptions(tls),
     sasl,
-    retry: BRIEF_RETRY,
+    // A new client tries the brokers in their order, one with each attempt.
+    retry: { ...BRIEF_RETRY, retries: Math.max(BRIEF_RETRY.retries, brokers.length - 1) },
     logLevel: kafkajs.logLevel.WARN,
     // It logs routine things as errors. What matters reaches us as an exception.
     logCreator:

@@ -28,6 +28,33 @@ function stopResettingOffsets(): void {
     Promise.reject(new kafkajs.KafkaJSNonRetriableError(OUT_OF_RANGE))
 }
 
+/**
+ * It turns to another broker only if a connection cannot be opened. Behind a proxy or a load balancer, a dead broker's
+ * connections do open, and are then closed or left silent.
+ */
+function leaveDeadBrokers(): void {
+  const prototype = prototypeOf<{ connect(): Promise<void> }>('broker')
+  const { connect } = prototype
+  prototype.connect = function () {
+    return connect.call(this).catch((error: Error) => {
+      const isDead = ['KafkaJSConnectionClosedError', 'KafkaJSRequestTimeoutError'].includes(error.name)
+      throw isDead ? new kafkajs.KafkaJSConnectionError(error) : error
+    })
+  }
+}
+
+/**
+ * If it cannot join the group again, as while a new coordinator is loading, it goes back to fetching and tells nobody.
+ * The coordinator still takes its heartbeats, so the partitions that we have given up would be read by no one.
+ */
+function crashOnFailedJoins(): void {
+  const prototype = prototypeOf<{ joinAndSync(): Promise<void> }>('consumer/consumerGroup')
+  const { joinAndSync } = prototype
+  prototype.joinAndSync = function () {
+    return joinAndSync.call(this).catch((error) => Promise.reject(Object.assign(error, { retriable: false })))
+  }
+}
+
 interface FetchedPartition {
   readonly partition: number
   abortedTransactions?: readonly AbortedTransaction[]
@@ -99,6 +126,8 @@ function registerCodecs(): void {
 export function mendKafkajs(): void {
   stopIdlePolling()
   stopResettingOffsets()
+  leaveDeadBrokers()
+  crashOnFailedJoins()
   readFetches()
   registerCodecs()
 }
