@@ -13,10 +13,13 @@ export function checkedLength(length: number): number {
 export function unzstd(frames: Buffer): Buffer {
   const blocks: Uint8Array[] = []
   let length = 0
-  new Decompress((block) => {
+  const stream = new Decompress((block) => {
+    // A frame may ask for a window of gigabytes, all of which fzstd would move after each block. zstd itself has this limit too.
+    checkedLength(Reflect.get(stream, 's').e ?? 0)
     length = checkedLength(length + block.length)
     blocks.push(block)
-  }).push(frames, true)
+  })
+  stream.push(frames, true)
   return Buffer.concat(blocks)
 }
 

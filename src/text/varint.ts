@@ -52,7 +52,7 @@ export class VarintReader {
   skipBytes(): number {
     const length = this.number()
     if (length > 0) this.offset += length
-    return length
+    return length >= 0 ? length : -1
   }
 
   bytes(): Buffer | null {

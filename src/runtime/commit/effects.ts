@@ -93,8 +93,9 @@ export function effectsOf(
   const first = records.at(0) as Arrival
   // Someone waits for all that comes of such a record.
   const isAwaited = first.answer !== undefined || first.origin !== undefined
-  // A block has no room for headers, or for a key that logic chose.
-  const plain = records instanceof RecordBlock && !records.data.traced && extras.size === 0 ? records : undefined
+  // A block has no room for headers, for a key that logic chose, or for the gap that compaction can leave between two offsets.
+  const fits = extras.size === 0 && (records.at(-1) as Arrival).position - first.position < 2 ** 31
+  const plain = fits && records instanceof RecordBlock && !records.data.traced ? records : undefined
   const targets = route.outputs.map((form, output) => {
     const [followed, bytes] = [isAwaited || form.followed === true, blocks[output] ?? new Uint8Array()]
     const messages: Outgoing[] = []

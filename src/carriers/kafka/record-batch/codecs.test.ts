@@ -45,3 +45,10 @@ test.each(Object.entries(ZEROS))('a batch in %s may decompress to the limit, and
   for (const length of [MAX_DECOMPRESSED_BYTES + 1, ...(name === 'ZSTD' ? [2 ** 36] : [])])
     await expect(lengthOf(length)).rejects.toThrow('decompressed, is longer than the limit of 128 MiB')
 })
+
+test('a zstd frame may not ask for a window past the limit', async () => {
+  const frame = (window: string) =>
+    decompress(CODECS.indexOf('zstd'), Buffer.from(`28b52ffd00${window}09000061`, 'hex'))
+  expect(String(await frame('38'))).toBe('a')
+  await expect(frame('a0')).rejects.toThrow('longer than the limit of 128 MiB')
+})

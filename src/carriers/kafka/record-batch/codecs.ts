@@ -10,7 +10,8 @@ import { bytesOf } from '../../../text/payload.ts'
 
 interface Lz4 {
   decompressBound(frame: Uint8Array): number
-  decompress(frame: Uint8Array, room: number): Uint8Array
+  /** Returns where it has come to in `to`, even past its end. */
+  decompressBlock(from: Uint8Array, to: Uint8Array, start: number, length: number, at: number): number
 }
 
 const lz4: Lz4 = createRequire(import.meta.url)('lz4js')
@@ -20,11 +21,21 @@ const gunzip = (bytes: Buffer): Promise<Buffer> =>
     Promise.reject(hasCode(error, 'ERR_BUFFER_TOO_LARGE') ? overflow() : error),
   )
 
-/** The bound takes every block to be full, so only a batch that fills the room is known to be too long. */
+/** The bits of an lz4 frame's flags, and that of a block's size. */
+const [HAS_CONTENT_SIZE, HAS_BLOCK_CHECKSUMS, UNCOMPRESSED] = [0x08, 0x10, 2 ** 31]
+
+/** lz4js would look for a block's checksum before the block, and read on for gigabytes past the end of a frame. */
 function unlz4(frame: Buffer): Uint8Array {
-  const bytes = lz4.decompress(frame, Math.min(lz4.decompressBound(frame), MAX_DECOMPRESSED_BYTES + 1))
-  checkedLength(bytes.length)
-  return bytes
+  const [bytes, flags] = [Buffer.alloc(Math.min(lz4.decompressBound(frame), MAX_DECOMPRESSED_BYTES)), frame[4] ?? 0]
+  let [start, length] = [flags & HAS_CONTENT_SIZE ? 15 : 7, 0]
+  for (let size = frame.readUInt32LE(start); size !== 0; size = frame.readUInt32LE(start)) {
+    const block = frame.subarray(start + 4, start + 4 + (size % UNCOMPRESSED))
+    if (size >= UNCOMPRESSED) block.copy(bytes, length)
+    length = size >= UNCOMPRESSED ? length + block.length : lz4.decompressBlock(block, bytes, 0, block.length, length)
+    if (!(checkedLength(length) <= bytes.length)) throw new Error('its lz4 frame is malformed')
+    start += 4 + block.length + (flags & HAS_BLOCK_CHECKSUMS ? 4 : 0)
+  }
+  return bytes.subarray(0, length)
 }
 
 /** Java's client cuts snappy data into blocks, behind this mark and two version numbers. */

@@ -1,4 +1,5 @@
 // Reads what a fetch has for one partition. It finds where each record lies, and makes no object of any.
+import { crc32c } from '@node-rs/crc32'
 import { messageOf } from '../../../errors/errors.ts'
 import {
   END,
@@ -54,14 +55,18 @@ export async function readBatches(
     const end = start + HEAD.leaderEpoch + bytes.readInt32BE(start + HEAD.length)
     const batch = bytes.subarray(start, end)
     // A fetch ends where its room does, which may be inside a batch.
-    if (end > bytes.length || batch.length < HEAD.end || !isCurrentFormat(batch)) break
+    if (end > bytes.length || end < start + HEAD.end || !isCurrentFormat(batch)) break
     start = end
     const [first, attributes] = [int64(batch, HEAD.firstOffset), batch.readInt16BE(HEAD.attributes)]
     const last = first + batch.readInt32BE(HEAD.lastOffsetDelta)
-    const isHidden = isAborted(batch, last, attributes) || (attributes & CONTROL) !== 0 || last < from
+    const isHidden = isAborted(batch, last, attributes) || (attributes & CONTROL) !== 0
     next = Math.max(next, last + 1)
-    if (isHidden) continue
+    if (last < from) continue
     try {
+      // A broker checks it when it takes the batch, and not when it reads that from its disk.
+      if (crc32c(batch.subarray(HEAD.attributes)) !== batch.readUInt32BE(HEAD.checksum))
+        throw new Error('its checksum is wrong')
+      if (isHidden) continue
       const body = batch.subarray(HEAD.end)
       const block = locateRecords(
         batch,
@@ -75,6 +80,8 @@ export async function readBatches(
       const fault = `the batch of the records ${first} to ${last} cannot be read: ${messageOf(error)}`
       endRun()
       parts.push([{ offset: last, timestamp: Date.now(), key: null, value: batch, headers: [], fault }])
+      // It may have been decompressed up to the limit.
+      room = 0
     }
   }
   endRun()
@@ -95,7 +102,7 @@ function watchAborts(
   }
 }
 
-/** Throws unless every record lies within its own length. */
+/** Throws unless every record lies within its own length, and its offset within the batch's. */
 function locateRecords(head: Buffer, body: Buffer, from: number): RecordBlock {
   const count = head.readInt32BE(HEAD.count)
   if (count < 0 || count * SMALLEST_RECORD > body.length) throw new Error(`it claims ${count} records`)
@@ -103,7 +110,8 @@ function locateRecords(head: Buffer, body: Buffer, from: number): RecordBlock {
   const appendTime = head.readInt16BE(HEAD.attributes) & LOG_APPEND_TIME ? int64(head, HEAD.maxTimestamp) : undefined
   const [ranges, numbers] = [new Int32Array(count * RANGE_COLUMNS), new Float64Array(count * NUMBER_COLUMNS)]
   const reader = new VarintReader(body, 0)
-  let [skipped, traced] = [0, false]
+  const lastOffset = firstOffset + head.readInt32BE(HEAD.lastOffsetDelta)
+  let [skipped, traced, before] = [0, false, firstOffset - 1]
   for (let row = 0; row < count; row++) {
     const at = row * RANGE_COLUMNS
     const end = reader.number() + reader.offset
@@ -122,12 +130,13 @@ function locateRecords(head: Buffer, body: Buffer, from: number): RecordBlock {
     ranges[at + VALUE_START] = reader.offset - Math.max(valueLength, 0)
     ranges[at + VALUE_LENGTH] = valueLength
     let headers = reader.number()
-    for (; headers > 0 && reader.offset < end; headers--) {
+    for (; headers > 0 && reader.offset < body.length; headers--) {
       if (reader.skipBytes() === TRACE_HEADER_LENGTH) traced = true
       reader.skipBytes()
     }
-    if (headers !== 0 || reader.offset !== end || end > body.length)
+    if (headers !== 0 || reader.offset !== end || end > body.length || !(offset > before && offset <= lastOffset))
       throw new Error(`its record ${row + 1} is malformed`)
+    before = offset
     ranges[at + END] = end
   }
   return new RecordBlock({ bytes: body, ranges, numbers, traced }).slice(skipped)
