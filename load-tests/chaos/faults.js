@@ -17,6 +17,13 @@ async function restart(server, { release }, { signal, lastsMs }) {
   return `it ended with ${how}`
 }
 
+/** Resolves once every partition's lane has committed more than it has now. */
+async function allGoOn(what, { feeder, redis }) {
+  const stored = await storedOffsets(redis.client)
+  const further = feeder.sent.map((_, partition) => (stored[partition] ?? 0) + 1)
+  await until(what, () => hasReached(redis.client, further))
+}
+
 function cut(message) {
   message.cut()
   message.release()
@@ -32,14 +39,12 @@ export const FAULTS = {
   },
 
   /** The message is held as long as the worker, so that it arrives when others own its lane. */
-  async pause({ worker, release }, { lastsMs }, { fleet, feeder, redis }) {
-    const wake = fleet.pause(worker)
+  async pause({ worker, release }, { lastsMs }, world) {
+    const wake = world.fleet.pause(worker)
     async function takeOver() {
       // By then, whatever it had already sent to Redis has been applied.
       await sleep(SESSION_MS / 2)
-      const stored = await storedOffsets(redis.client)
-      const further = feeder.sent.map((_, partition) => (stored[partition] ?? 0) + 1)
-      await until(`others to take over from the paused ${worker}`, () => hasReached(redis.client, further))
+      await allGoOn(`others to take over from the paused ${worker}`, world)
     }
     await Promise.all([sleep(Math.max(SESSION_MS, LOCK_LEASE_MS) + lastsMs), takeOver()])
     release()
@@ -60,7 +65,29 @@ export const FAULTS = {
     return `${name} has committed a batch`
   },
 
-  'restart-kafka': (message, fault, { kafka }) => restart(kafka, message, fault),
+  async 'restart-kafka'(message, fault, { kafka }) {
+    const how = await restart(kafka.brokers[0], message, fault)
+    await kafka.inSync()
+    return how
+  },
+
+  /** The broker stays down until the workers have read, written and acknowledged without it. */
+  async 'kill-leader'({ release }, { topic }, world) {
+    const { kafka, traps } = world
+    const { leader } = (await kafka.partitions()).find((one) => one.topic === topic && one.partitionId === 0)
+    const broker = kafka.brokers.find(({ id }) => id === leader)
+    await within('a broker to stop', broker.stop('SIGKILL'))
+    release()
+    const isReplaced = async () => (await kafka.partitions()).every(({ isr }) => !isr.includes(leader))
+    await until(`others to lead in place of broker ${leader}`, () => isReplaced().catch(() => false))
+    await allGoOn(`every lane to go on without broker ${leader}`, world)
+    for (const moment of ['sent', 'acknowledged'])
+      await within(`a batch to be ${moment} without broker ${leader}`, traps.see({ input: 'partition', moment }))
+    await broker.start()
+    await kafka.inSync()
+    return `broker ${leader} led ${topic}/0, and the lanes went on without it`
+  },
+
   'restart-redis': (message, fault, { redis }) => restart(redis, message, fault),
   'cut-kafka': cut,
   'cut-redis': cut,

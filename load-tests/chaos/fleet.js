@@ -29,13 +29,13 @@ export class Fleet {
   /** Returns the new worker's name. */
   async add() {
     const { folder, command, delivery, driver, logLevel } = this.#setting
-    const { nextPort, kafkaProxy, redis, auditor, backlog, requests, traps } = this.#setting
+    const { nextPort, kafkaProxies, redis, auditor, backlog, requests, traps } = this.#setting
     const name = `worker-${++this.#started}`
     const [port, restPort, log] = [nextPort(), nextPort(), join(folder, `${name}.log`)]
     const env = {
       ...using(driver),
       WORKER: name,
-      BROKER: `127.0.0.1:${kafkaProxy}`,
+      BROKER: kafkaProxies.map((proxy) => `127.0.0.1:${proxy}`).join(),
       AUDITOR: auditor.url,
       BACKLOG: backlog.path,
       REST_PORT: restPort,

@@ -18,6 +18,7 @@ export function readOptions() {
     .addOption(some('--delivery <modes...>', 'seeds take these in turn, with each driver', DELIVERIES))
     .addOption(some('--driver <names...>', 'seeds take these in turn', DRIVERS))
     .addOption(some('--faults <kinds...>', 'the kinds that strike', Object.keys(FAULTS)))
+    .addOption(new Option('--brokers <count>', 'with three, leaders are killed').choices(['1', '3']).default('1'))
     .option('--events <count>', 'the least number in a run', wholeNumber, 200_000)
     .option('--parallel <count>', 'how many runs at once', wholeNumber, 2)
     .addOption(new Option('--sabotage <safeguard>', 'what to take out of the workers').choices(Object.keys(SABOTAGE)))

@@ -30,13 +30,14 @@ function note(text) {
 async function setUp() {
   const { folder, seed } = plan
   const [nextPort, traps] = [await reservePorts(), new Traps()]
-  const kafkaProxy = await startProxy(() => kafka.behindProxy, watchKafka, traps)
-  const [kafka, redis] = await Promise.all([startKafka(folder, nextPort, kafkaProxy), startRedis(folder, nextPort)])
+  const proxyFor = (_, index) => startProxy(() => kafka.brokers[index].behindProxy, watchKafka, traps)
+  const kafkaProxies = await Promise.all(Array.from({ length: plan.brokers }, proxyFor))
+  const [kafka, redis] = await Promise.all([startKafka(folder, nextPort, kafkaProxies), startRedis(folder, nextPort)])
   await kafka.createTopics({ transfers: PARTITIONS, receipts: 3 })
   const client = startJavaClient(folder, kafka.address, { writes: 'transfers', reads: ['transfers', 'receipts'] })
   const auditor = await startAuditor()
   const [backlog, requests] = [writeBacklog(join(folder, 'data'), seed), new Requests(seed)]
-  const fleet = new Fleet({ ...plan, nextPort, kafkaProxy, redis, auditor, backlog, requests, traps })
+  const fleet = new Fleet({ ...plan, nextPort, kafkaProxies, redis, auditor, backlog, requests, traps })
   return { kafka, redis, auditor, backlog, requests, traps, client, fleet, feeder: new Feeder(client, seed), note }
 }
 
@@ -59,7 +60,7 @@ async function exercise(world, tracks) {
 
 async function run() {
   const world = await setUp()
-  const tracks = planFaults(plan.seed, plan.faults)
+  const tracks = planFaults(plan)
   await Promise.race([exercise(world, tracks), world.fleet.failure])
 
   const { transfers: inputs, receipts: outputs } = await within('the topics to be read', world.client.finish())

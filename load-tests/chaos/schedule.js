@@ -8,7 +8,7 @@ import { createRandom } from './random.js'
 
 const LONGEST_GAP_MS = 1000
 
-export function planFaults(seed, kinds) {
+export function planFaults({ seed, faults: kinds, brokers, delivery }) {
   const { below, pick, shuffle } = createRandom(seed, 'faults')
   const anyMoment = () => pick(Object.keys(MOMENTS))
   // The second of each pair strikes while the first lasts. So the file's next reader is caught before it can finish.
@@ -39,6 +39,15 @@ export function planFaults(seed, kinds) {
     { kind: 'add-partitions', moment: anyMoment() },
     { kind: 'destination-down', moment: anyMoment(), lastsMs: 1000 + below(2000) },
   ]
+  // A coordinator is the leader of the one partition of Kafka's own topic.
+  const ofLeaders = [
+    { kind: 'kill-leader', topic: 'transfers', moment: 'committed' },
+    { kind: 'kill-leader', topic: 'receipts', moment: 'sent' },
+    { kind: 'kill-leader', topic: '__consumer_offsets', moment: 'acknowledging' },
+  ]
+  if (delivery === 'exactly-once')
+    ofLeaders.push({ kind: 'kill-leader', topic: '__transaction_state', moment: 'acknowledged' })
+  if (brokers > 1) ofServers.push(...ofLeaders)
   const ofAll = [{ kind: 'empty-store', moment: anyMoment() }]
   const spread = (track) =>
     shuffle(track).map((fault) => ({ input: 'partition', ...fault, afterMs: below(LONGEST_GAP_MS) }))

@@ -11,6 +11,8 @@ export const kafkaJars = () => classPath(['org.apache.kafka:kafka_2.13:4.1.2', '
 /** In a Java program that ends within seconds, the optimising compiler and parallel collection cost more than they save. */
 export const LIGHT_JVM = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC']
 
+export const newClusterId = () => `A${randomBytes(16).toString('base64url').slice(1)}`
+
 /** One KRaft node, which is its own controller. */
 function baseProperties(folder, port) {
   return {
@@ -35,7 +37,7 @@ export const kafka = {
   name: 'kafka',
   port: PORT,
 
-  prepare(folder, port = PORT, { properties = {}, formatArgs = [] } = {}) {
+  prepare(folder, port = PORT, { properties = {}, formatArgs = [], clusterId = newClusterId(), heap = '768m' } = {}) {
     const config = join(folder, 'server.properties')
     writeFileSync(
       config,
@@ -44,13 +46,12 @@ export const kafka = {
         .join(''),
     )
     const java = [
-      '-Xmx768m',
+      `-Xmx${heap}`,
       '-XX:TieredStopAtLevel=1',
       '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
       '-cp',
       kafkaJars(),
     ]
-    const clusterId = `A${randomBytes(16).toString('base64url').slice(1)}`
     execFileSync('java', [...java, 'kafka.tools.StorageTool', 'format', '-t', clusterId, '-c', config, ...formatArgs], {
       stdio: 'pipe',
     })
