@@ -1,5 +1,6 @@
 // The topics of the Kafka rows, which Kafka's Java client writes and reads.
 import kafkajs from 'kafkajs'
+import { LIGHT_JVM } from '../../scripts/services/kafka.js'
 import { checkPartitions } from './check.js'
 import { java } from './java.js'
 import { readLines } from './json-lines.js'
@@ -17,10 +18,10 @@ export async function connected(run, client) {
   return client
 }
 
-/** Runs a method of Topics.java to its end. */
+/** Runs a method of Topics.java to its end. A light JVM leaves the cores to the contestant. */
 export async function topicsTool(run, method, ...args) {
   const { address } = await run.kafka()
-  await start(run, await java(run, 'Topics', method, address, ...args)).end()
+  await start(run, await java(run, ...LIGHT_JVM, 'Topics', method, address, ...args)).end()
 }
 
 /** It is written once for a session, and every contestant reads it with a group of its own. */

@@ -8,7 +8,7 @@ import { checkTopic, connected, JSON_FORMAT, PARTITIONS, salesTopic, topicsTool 
 import { COUNTER, isAnswered } from '../workloads.js'
 
 const EVENTS = 2_000_000
-const PACE = { perSecond: 10_000, seconds: 24 }
+const PACE = { perSecond: 10_000, seconds: 60 }
 /** The offsets of a topic also count the markers of transactions, and whatever was aborted. */
 const LEAST_COMMITTED_SHARE = 0.95
 

@@ -57,7 +57,7 @@ public class Topics {
 
   /**
    * Sends sales at a steady rate, and writes the 99th percentile of their latencies to the file, in milliseconds. The
-   * first sale of each key only shows that the contestant has started, and the first third of the rest warms it up.
+   * first sale of each key only shows that the contestant has started, and two thirds of the rest warm it up.
    * A latency counts from when the sale was due, so that a producer that is held up hides nothing.
    */
   static void pace(String broker, String input, String output, int keys, int events, int perSecond, String file)
@@ -81,7 +81,7 @@ public class Topics {
       receive(consumer, events - keys, arrivals);
       sending.get();
 
-      int warm = keys + (events - keys) / 3;
+      int warm = keys + (events - keys) / 3 * 2;
       var latencies = new long[events - warm];
       Arrays.setAll(latencies, at -> arrivals[warm + at] - (origin + (warm + at) * gap));
       Arrays.sort(latencies);

@@ -1,6 +1,6 @@
 import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
-import { Condition, unlessAborted } from '../../ops/waiting.ts'
+import { Condition, pause, unlessAborted } from '../../ops/waiting.ts'
 import { asTextRecord, RecordBlock } from '../../text/record-block.ts'
 import type { Batch, InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Records, Transactions } from '../carrier.ts'
 import {
@@ -21,6 +21,9 @@ import { PartitionTransactions } from './transactions.ts'
 const FULL = 4 * 2 ** 20
 /** A gap at the end is worth a commit of its own only if no record follows it soon. */
 const GAP_WAIT_MS = 200
+
+/** An offset's commit costs us and the broker as much as a small batch does, so a busy lane's batches share one. */
+const ACK_EVERY_MS = 100
 
 /** What a lane needs of the consumer that it belongs to. */
 export interface Membership {
@@ -54,6 +57,7 @@ export class PartitionLane implements Lane, LaneLog, Partition {
   #expected: number | undefined
   #taken = 0
   #acknowledged = 0
+  #lastAck = Number.NEGATIVE_INFINITY
   #end = 0
   #transactions: Transactions | undefined
   #storedAs: string | undefined
@@ -199,13 +203,21 @@ export class PartitionLane implements Lane, LaneLog, Partition {
 
   #batchOf(records: Records): Batch {
     const next = this.#taken
-    const ack = (offset = next): Promise<void> =>
-      this.#commit(offset).catch((error) => {
-        if (!this.revoked.aborted)
-          this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
-      })
+    const ack = (offset = next): Promise<void> => this.#acknowledge(offset)
     // A topic that is made again repeats the offsets of the one before.
     return { records, next, identity: this.id + (this.offsets.topic.id ?? ''), ack }
+  }
+
+  async #acknowledge(offset: number): Promise<void> {
+    try {
+      const early = this.#lastAck + ACK_EVERY_MS - performance.now()
+      if (early > 0) await pause(early, this.revoked)
+      this.#lastAck = performance.now()
+      await this.#commit(offset)
+    } catch (error) {
+      if (!this.revoked.aborted)
+        this.#membership.log.warn({ lane: this.name }, `cannot commit the offset: ${messageOf(error)}`)
+    }
   }
 
   #positionAt(offset: number): Position {
