@@ -267,6 +267,7 @@ export interface CarrierSetup<Parameters = unknown> {
   readonly peerReading?: Pick<CarrierSetup, 'protocol' | 'encoding'> | undefined
   /** The timeout of that mode, if either of the two gives one. */
   readonly peerTimeoutMs: number | undefined
+  readonly hasAlbums?: boolean
   /** A service has none. */
   readonly job?: FileJob | undefined
   /** True for an output that takes dead letters or decisions, which are not for other users of the machine. */

@@ -1,6 +1,6 @@
 import { locateFile } from '../../ops/file-root.ts'
 import { pause } from '../../ops/waiting.ts'
-import { NEVER_REVOKED } from '../batching.ts'
+import { LARGE_BATCH_RECORDS, NEVER_REVOKED } from '../batching.ts'
 import type { Batch, CarrierSetup, CarrierTechnology } from '../carrier.ts'
 import { openFileOutput, streamOutput } from '../line-output.ts'
 import { openSource, readBatches } from './read.ts'
@@ -14,7 +14,7 @@ interface FileParameters {
 }
 
 export const file: CarrierTechnology = {
-  async openInput({ name, parameters, fileRoot, createFramer, encoding }: CarrierSetup<FileParameters>) {
+  async openInput({ name, parameters, fileRoot, createFramer, encoding, hasAlbums }: CarrierSetup<FileParameters>) {
     const path = parameters.standardIo ? undefined : locateFile(fileRoot, parameters.fileName ?? '')
     let source = await openSource(path)
     let [begun, ended] = [false, false]
@@ -27,6 +27,7 @@ export const file: CarrierTechnology = {
         createFramer(),
         stop,
         encoding,
+        hasAlbums ? LARGE_BATCH_RECORDS : undefined,
       )
     }
     return {

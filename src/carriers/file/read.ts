@@ -50,6 +50,7 @@ export async function* readBatches(
   frame: Framer,
   stop: AbortSignal,
   encoding?: string,
+  batchRecords = MAX_BATCH_RECORDS,
 ): AsyncGenerator<Batch<readonly InputRecord[]>, boolean> {
   let cut: RecordCutter | undefined
   const ready: InputRecord[] = []
@@ -62,7 +63,7 @@ export async function* readBatches(
       ready.push(part === 0 ? record : { ...record, part })
     }
   }
-  const next = (): Batch<readonly InputRecord[]> => ({ ...unacknowledged(takeBatch(ready)), identity })
+  const next = (): Batch<readonly InputRecord[]> => ({ ...unacknowledged(takeBatch(ready, batchRecords)), identity })
   let buffered: Buffer | null = null
   async function* counted(): AsyncGenerator<Buffer> {
     try {
@@ -96,7 +97,7 @@ export async function* readBatches(
       readyBytes += chunk.length
       add(cut(chunk))
       // All of a file is ready, but a pipe may keep us waiting.
-      const least = !isFile || readyBytes >= MAX_BATCH_LENGTH ? 1 : MAX_BATCH_RECORDS
+      const least = !isFile || readyBytes >= MAX_BATCH_LENGTH ? 1 : batchRecords
       if (ready.length >= least) readyBytes = 0
       while (ready.length >= least) yield next()
     }

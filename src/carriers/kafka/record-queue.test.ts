@@ -3,8 +3,8 @@ import { expect, test } from 'vitest'
 import { range } from '../../../test/support/policies.ts'
 import { blockOf } from '../../../test/support/record-blocks.ts'
 import { RecordBlock } from '../../text/record-block.ts'
-import { MAX_BATCH_LENGTH, payloadsOf } from '../batching.ts'
-import { MAX_BLOCK_RECORDS, RecordQueue } from './record-queue.ts'
+import { LARGE_BATCH_RECORDS, MAX_BATCH_LENGTH, payloadsOf } from '../batching.ts'
+import { RecordQueue } from './record-queue.ts'
 
 const fetchOf = (count: number, length: number) =>
   blockOf(range(count).map((offset) => ({ offset, key: null, value: Buffer.alloc(length), headers: [], timestamp: 0 })))
@@ -19,7 +19,7 @@ test('gives out what was put in, in order, in batches within the limits', async 
     function take() {
       const batch = queue.take()
       const lengths = payloadsOf(batch).map(({ length }) => length)
-      expect(batch.length > 0 && batch.length <= MAX_BLOCK_RECORDS).toBe(true)
+      expect(batch.length > 0 && batch.length <= LARGE_BATCH_RECORDS).toBe(true)
       expect(lengths.slice(0, -1).reduce((sum, length) => sum + length, 0)).toBeLessThan(MAX_BATCH_LENGTH)
       expect(queue.weight > 0).toBe(!queue.empty)
       taken.push(positionsIn(batch))

@@ -1,10 +1,8 @@
 import { headersLength } from '../../text/headers.ts'
 import { RecordBlock } from '../../text/record-block.ts'
-import { MAX_BATCH_LENGTH, takeBatch } from '../batching.ts'
+import { LARGE_BATCH_RECORDS, MAX_BATCH_LENGTH, takeBatch } from '../batching.ts'
 import type { InputRecord, Records } from '../carrier.ts'
 
-/** A record in a block costs so little that it takes more of them to make a commit's own cost small. */
-export const MAX_BLOCK_RECORDS = 8192
 /** The memory that a record takes besides its content, as an object and in a block. */
 const [OBJECT_OVERHEAD, ROW_OVERHEAD] = [200, 40]
 
@@ -42,9 +40,9 @@ export class RecordQueue {
 function takeBlock(blocks: RecordBlock[]): RecordBlock {
   const taken: RecordBlock[] = []
   let [count, bytes] = [0, 0]
-  while (blocks[0] && count < MAX_BLOCK_RECORDS && bytes < MAX_BATCH_LENGTH) {
+  while (blocks[0] && count < LARGE_BATCH_RECORDS && bytes < MAX_BATCH_LENGTH) {
     const block = blocks[0]
-    let rows = Math.min(block.length, MAX_BLOCK_RECORDS - count)
+    let rows = Math.min(block.length, LARGE_BATCH_RECORDS - count)
     while (rows > 1 && bytes + block.bytesUpTo(rows - 1) >= MAX_BATCH_LENGTH) rows = Math.floor(rows * 0.9)
     taken.push(block.slice(0, rows))
     count += rows

@@ -55,7 +55,8 @@ export async function loadCarriers({ inputs, outputs, shut }: StagedConfig): Pro
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
   const { name: policy, group, mode, fileRoot, settings, job } = plan
   checkNoFileIsOverwritten(config, folderOf(fileRoot))
-  const shared = { owner: { policy, group, mode }, drainTimeoutMs: settings.drainTimeoutMs, job }
+  const hasAlbums = plan.model.albums.length > 0
+  const shared = { owner: { policy, group, mode }, drainTimeoutMs: settings.drainTimeoutMs, job, hasAlbums }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {
     await Promise.allSettled([...inputs.values(), ...outputs.values()].map((carrier) => carrier.close()))
