@@ -24,8 +24,8 @@ async function read(file: Buffer, chunkLength = 7) {
   const source = { name: 'sales.avro', stream: Readable.from(chunks) }
   const lines: string[] = []
   try {
-    for await (const batch of readBatches(source, avro.createFramer(), new AbortController().signal))
-      for (const { position, payload } of batch)
+    for await (const { records } of readBatches(source, avro.createFramer(), new AbortController().signal))
+      for (const { position, payload } of records)
         lines.push(`${position}: ${await read(payload).catch(({ message }) => message)}`)
   } catch (error) {
     lines.push(error.message)

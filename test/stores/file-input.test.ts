@@ -14,8 +14,8 @@ const STDOUT = handler('FILE', { standardIo: true })
 const hits = (count: number) => toLines(range(count).map((n) => ({ key: 'k', n })))
 const countsIn = (text: string) => jsonLines(text.slice(0, text.lastIndexOf('\n') + 1)).map(({ count }) => count)
 const upTo = (last: number) => range(last).map((n) => n + 1)
-/** Far more outputs than a pipe holds, so a worker whose stdout is not read stays in the middle of the file. */
-const MANY = 12_000
+/** More outputs than a pipe and an outbox hold, so a worker whose stdout is not read stays in the middle of the file. */
+const MANY = 20_000
 
 async function service(model = counter(), env = {}, runtime = {}) {
   const { post, inputs, outputs } = await restHandlers()
@@ -115,7 +115,7 @@ test('a job that is interrupted while its stdin has more fails too', async () =>
   const app = project(counter(), { inputs: { in: { ...STDOUT, eventName: 'In' } }, outputs: { all: STDOUT } })
   async function start() {
     const job = await app.start()
-    job.child.stdin.end(hits(5 * MANY))
+    job.child.stdin.end(hits(3 * MANY))
     return job
   }
   expect((await interrupt({ start })).code).toBe(1)

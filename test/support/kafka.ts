@@ -83,27 +83,34 @@ export async function connectKafka(broker = BROKER) {
     async watch(topic: string) {
       const received: Received[] = []
       const consumer = kafka.consumer({ groupId: unique('watcher'), maxWaitTimeInMs: 100 })
-      onTestFinished(() => consumer.disconnect())
+      // Our kafkajs does not restart after a failed join, which is common while a new broker's coordinator is loading.
+      const stopRestarting = consumer.on(consumer.events.CRASH, ({ payload }) => payload.restart || run())
+      onTestFinished(() => {
+        stopRestarting()
+        return consumer.disconnect()
+      })
       await consumer.connect()
       await consumer.subscribe({ topics: [topic], fromBeginning: true })
-      await consumer.run({
-        autoCommit: false,
-        async eachBatch({ batch }) {
-          for (const { key, value, headers } of recordsIn(batch)) {
-            received.push({
-              key: key?.toString(),
-              id: String(headers['pdpa-id']),
-              headers: Object.fromEntries(
-                Object.entries(headers).map(([name, text]) => [name, String([text].flat().at(-1))]),
-              ),
-              partition: batch.partition,
-              raw: { key, value, headers },
-              text: String(value),
-              event: jsonOrNothing(String(value)),
-            })
-          }
-        },
-      })
+      const run = () =>
+        consumer.run({
+          autoCommit: false,
+          async eachBatch({ batch }) {
+            for (const { key, value, headers } of recordsIn(batch)) {
+              received.push({
+                key: key?.toString(),
+                id: String(headers['pdpa-id']),
+                headers: Object.fromEntries(
+                  Object.entries(headers).map(([name, text]) => [name, String([text].flat().at(-1))]),
+                ),
+                partition: batch.partition,
+                raw: { key, value, headers },
+                text: String(value),
+                event: jsonOrNothing(String(value)),
+              })
+            }
+          },
+        })
+      await run()
       return received
     },
 
