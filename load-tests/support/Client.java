@@ -29,7 +29,9 @@ public class Client {
   static void write(String broker, String topic) throws Exception {
     Map<String, Object> config = Map.of(
         "bootstrap.servers", broker, "enable.idempotence", true, "linger.ms", 20, "batch.size", 200_000,
-        "delivery.timeout.ms", 600_000, "max.block.ms", 600_000);
+        "delivery.timeout.ms", 600_000, "max.block.ms", 600_000,
+        // If a new partition refuses the first request and takes the second, the first is out of sequence for ever.
+        "max.in.flight.requests.per.connection", 1);
     var lines = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     try (var producer = new KafkaProducer<>(config, new StringSerializer(), new StringSerializer())) {
       for (String line; (line = lines.readLine()) != null; ) {
