@@ -42,14 +42,13 @@ test('while an output is down, requests wait up to a length, and then get 503 wi
   const arrived = async (count: number) =>
     eventually(async () => expect((await (await fetch(`${url}/apex/in/Status`)).json()).POST).toBe(count))
 
-  // Two batches are under way, and the rest wait behind them.
+  // Each is committed, and its sender then waits for the output.
   const lengths = [0, 0, ...Array(MAX_WAITING_REQUEST_LENGTH / MAX_EVENT_BYTES).fill(MAX_EVENT_BYTES)]
   const accepted: Promise<number>[] = []
   for (const length of lengths) {
     accepted.push(post(length).then(({ status }) => status, String))
     await arrived(accepted.length)
-    const commits = Math.min(accepted.length, 2)
-    await eventually(async () => expect(await worker.series('pdpa_commits_total')).toEqual([commits]))
+    await eventually(async () => expect(await worker.series('pdpa_commits_total')).toEqual([accepted.length]))
   }
   const refused = await post(0)
   expect([refused.status, refused.headers.get('retry-after'), await refused.json()]).toEqual([

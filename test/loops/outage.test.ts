@@ -18,12 +18,17 @@ describeWith(['kafka'], 'an output that is down', () => {
     const [topic, group, port] = [await kafka.createTopic(), unique('group'), await freePort()]
     await kafka.send(
       topic,
-      range(TOTAL).map((n) => record({ key: 'k', n })),
+      // The batches that run ahead of the bound hold fewer records if those are long.
+      range(TOTAL).map((n) => record({ key: 'k'.repeat(450), n })),
     )
-    const worker = await project(doubler, {
-      inputs: { in: kafkaIn(topic, group, EARLIEST) },
-      outputs: webhook(port),
-    }).start()
+    const worker = await project(
+      doubler,
+      {
+        inputs: { in: kafkaIn(topic, group, EARLIEST) },
+        outputs: webhook(port),
+      },
+      { PDPA_WORKERS: '1' },
+    ).start()
 
     await eventually(async () => expect(sum(await worker.series('pdpa_retries_total'))).toBeGreaterThan(4))
     await eventually(async () => expect(await worker.problems()).toEqual([expect.stringContaining('output "hook": ')]))

@@ -83,7 +83,8 @@ async function* atEveryStep(fault: Fault, seed: number, sabotage?: Scenario['sab
 /** Whether the lanes of the short history meet is up to their timing. */
 async function seedThatLocks(fault: Fault, seed = 0) {
   const { steps } = await simulate(seed, (world) => shortHistory(world, fault))
-  return steps.some((step) => step.includes('before lock')) || seed === 50 ? seed : seedThatLocks(fault, seed + 1)
+  const has = (call: string) => steps.some((step) => step.includes(`before ${call}`))
+  return (has('lock') && has('dead letters')) || seed === 50 ? seed : seedThatLocks(fault, seed + 1)
 }
 
 test('a seed gives the same history every time, and another seed another', async () => {

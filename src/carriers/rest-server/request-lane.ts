@@ -15,6 +15,7 @@ export class RequestLane implements Lane {
   readonly #timeoutMs: number
   readonly #queue: InputRecord[] = []
   readonly #arrival = new Condition()
+  /** Of all that are not yet answered, since a request keeps its body in memory while its outputs wait. */
   #waitingLength = 0
   #requests = 0
   #stop: AbortSignal | undefined
@@ -40,22 +41,25 @@ export class RequestLane implements Lane {
   submit(payload: Payload, headers: Readonly<Record<string, string>>): Promise<Outcome> {
     const unavailable = this.#refusal()
     if (unavailable) return Promise.resolve({ unavailable })
-    return new Promise((resolve) => {
+    this.#waitingLength += payload.length
+    const outcome = new Promise<Outcome>((resolve) => {
       const timer = setTimeout(() => {
         // Nobody would hear what came of the event, so it is withdrawn if it has not been started.
         const index = this.#queue.indexOf(record)
-        if (index >= 0) this.#waitingLength -= this.#queue.splice(index, 1)[0]?.payload?.length ?? 0
+        if (index >= 0) this.#queue.splice(index, 1)
         const fate = index >= 0 ? 'it was not run' : 'it may still take effect'
         resolve({ error: `the event was not answered within ${this.#timeoutMs} ms; ${fate}` })
       }, this.#timeoutMs)
-      const answer = (outcome: Answer): void => {
+      const answer = (given: Answer): void => {
         clearTimeout(timer)
-        resolve(outcome)
+        resolve(given)
       }
       const record: InputRecord = { payload, position: ++this.#requests, headers, timestamp: Date.now(), answer }
       this.#queue.push(record)
-      this.#waitingLength += payload.length
       this.#arrival.notify()
+    })
+    return outcome.finally(() => {
+      this.#waitingLength -= payload.length
     })
   }
 
@@ -66,9 +70,7 @@ export class RequestLane implements Lane {
         await this.#arrival.wait(stop)
         continue
       }
-      const batch = takeBatch(this.#queue)
-      for (const { payload } of batch) this.#waitingLength -= payload?.length ?? 0
-      yield unacknowledged(batch)
+      yield unacknowledged(takeBatch(this.#queue))
     }
   }
 
