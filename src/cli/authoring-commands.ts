@@ -61,7 +61,11 @@ export function addAuthoringCommands(program: Command, loading: (command: Comman
     )
     .option('-m, --model-file <file>', "a model to run in the place of the config's")
     .option('--key <key>', 'only the records with this key')
-    .option('--field <name=value>', 'only the events with this value; may be repeated', fieldValue)
+    .option(
+      '--field <name=value>',
+      'only the events with this value in a field, or at a path such as labels.host; may be repeated',
+      fieldValue,
+    )
     .option('--lane <topic/partition>', 'only this partition or file')
     .option('--offset <number>', 'only this offset or line', wholeNumber)
     .option('--id <id>', 'only this execution or dead letter')

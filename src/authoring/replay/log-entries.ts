@@ -1,7 +1,9 @@
 // The lines that can be replayed, decisions and dead letters, and how to choose among them.
+
 import { type DeadLetter, parseLetter } from '../../runtime/dead-letters/letter.ts'
 import { DECISION_FORMAT } from '../../runtime/thread/decision.ts'
-import { isJsonObject, parseIfJson } from '../../text/json.ts'
+import { isJsonObject, type Json, parseIfJson } from '../../text/json.ts'
+import { writeJson } from '../../values/json-values.ts'
 import { type DecisionRecord, isDecisionRecord, type Source } from '../decision-record.ts'
 
 export type LogEntry =
@@ -16,7 +18,7 @@ export interface Choice {
   readonly since?: number | undefined
   readonly until?: number | undefined
   readonly failed?: boolean | undefined
-  /** Fields of the trigger, each with its value as text. */
+  /** Fields of the trigger, or paths such as `labels.host` into them, each with its value as text. */
   readonly field?: readonly (readonly [name: string, value: string])[] | undefined
 }
 
@@ -48,7 +50,19 @@ export function isChosen(entry: LogEntry, choice: Choice): boolean {
     (since === undefined || time >= since) &&
     (until === undefined || time <= until) &&
     (!failed || !decision || decision.failure !== undefined) &&
-    field.every(([name, value]) => decision?.event?.[name] !== undefined && String(decision.event[name]) === value)
+    field.every(([name, value]) => holds(decision?.event, name.replace(/\[(\d+)\]/g, '.$1'), value))
+  )
+}
+
+/** A member's own name may have dots in it, so each dot is tried as the end of one. A list holds what any of its items does. */
+function holds(json: Json | undefined, path: string | undefined, value: string): boolean {
+  if (Array.isArray(json) && json.some((item) => holds(item, path, value))) return true
+  if (path === undefined) return json !== undefined && (isJsonObject(json) ? writeJson(json) : String(json)) === value
+  if (typeof json !== 'object' || json === null) return false
+  return Object.entries(json).some(([name, member]) =>
+    path === name
+      ? holds(member, undefined, value)
+      : path.startsWith(`${name}.`) && holds(member, path.slice(name.length + 1), value),
   )
 }
 
