@@ -5,7 +5,7 @@ import { posix, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'rolldown'
 
-const ENTRIES = ['index', 'cli/main', 'runtime/thread/worker']
+const ENTRIES = ['index', 'cli/main', 'runtime/thread/worker', 'runtime/tables/reader-thread']
 const CARRIED_OVER = /\.(lua|yaml|jsonl)$/
 const WAY_TO_DIST = '<way to dist>'
 

@@ -19,7 +19,7 @@ export function pdpaRun(run, { model, parameters = {} }, handlers, env) {
   const profiler = profile ? ['--cpu-prof', '--cpu-prof-dir', resolve(profile, title.replace(/\W+/g, '-'))] : []
   const taskParameters = Object.entries(parameters).map(([key, value]) => ({ key, value: `${value}` }))
   const config = writeJson(run, { engineServiceParameters: { engineParameters: { taskParameters } }, ...handlers })
-  const args = [...profiler, PDPA, 'run', '-c', config, '-m', here(`models/${model}`)]
+  const args = [...profiler, PDPA, 'run', '-c', config, '-m', resolve(here('models'), model)]
   return node(args, { PDPA_WORKERS: 1, PDPA_LOG_LEVEL: 'warn', ...env })
 }
 

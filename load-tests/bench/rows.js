@@ -7,6 +7,7 @@ import failingKey from './rows/failing-key.js'
 import { KAFKA_ROWS } from './rows/kafka.js'
 import largeAlbum from './rows/large-album.js'
 import largeItem from './rows/large-item.js'
+import largeTable from './rows/large-table.js'
 import ready from './rows/ready.js'
 import rest from './rows/rest.js'
 import threads from './rows/threads.js'
@@ -16,6 +17,7 @@ export const ROWS = {
   threads,
   'large-album': largeAlbum,
   'large-item': largeItem,
+  'large-table': largeTable,
   ...DECISION_LOG_ROWS,
   ready,
   'failing-key': failingKey,

@@ -88,8 +88,8 @@ export function albumsOf({ context = {} }: Pick<DecisionRecord, 'context'>): [st
 }
 
 /** The latest album of that name, which is the one that logic gets. */
-export function albumNamed({ albums }: CompiledModel, name: string): LinkedAlbum | undefined {
-  return albums
+export function albumNamed({ albums, tables }: CompiledModel, name: string): LinkedAlbum | undefined {
+  return [...albums, ...tables]
     .filter((album) => nameOf(album) === name)
     .sort((a, b) => compareKeys(b.definition.key, a.definition.key))[0]
 }

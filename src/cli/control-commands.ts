@@ -40,6 +40,7 @@ export function addControlCommands(program: Command, withProcessSettings: (comma
   waiting(client(program, 'deploy', 'store a policy in the control plane, roll it out, and wait for the outcome'))
     .argument('<file>', 'a model in any format, a config that names one, or TOSCA')
     .option('-c, --config <file>', 'the engine-service config that connects the model')
+    .option('--live-tables', 'leave the rows of tables out, so that their files are read where the policy runs')
     .option('--name <name>', "the policy's name, in place of TOSCA's or the config's")
     .option('--policy-version <version>', "its version, in place of TOSCA's own or the next that is free")
     .option('--stored', 'take <file> as NAME or NAME:VERSION of a policy that is stored already')

@@ -110,6 +110,7 @@ export function createProgram(version: string): Command {
     .option('-o, --output <file>', 'where to write it, in place of stdout')
     .option('-c, --config <file>', 'the engine-service config to put in the TOSCA policy')
     .option('-t, --template <file>', 'the TOSCA template to fill in')
+    .option('--live-tables', 'leave the rows of tables out, so that their files are read where the policy runs')
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
     .action(async (model, options) => (await import('./compile.ts')).compile(model, options))
 

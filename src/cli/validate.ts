@@ -9,6 +9,7 @@ import { createLookUp } from '../runtime/deploy/lookups.ts'
 import { stage } from '../runtime/deploy/modes.ts'
 import { engineSettings } from '../runtime/deploy/policy-spec.ts'
 import { wire } from '../runtime/deploy/wiring.ts'
+import { openTables } from '../runtime/tables/tables.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
 
@@ -30,6 +31,7 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
     const { model, config } = loadAnyFile(file, load, report)
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
+    if (compiled) await openTables(compiled)
     if (config && compiled) {
       const staged = stage(config, { name: compiled.model.key.name, mode: 'ACTIVE' })
       const { eventOutputs } = wire(staged, compiled.model, settings, 'ACTIVE')

@@ -5,6 +5,7 @@ import { looksLikeDocument, readModel, readModelNode } from '../model/formats/re
 import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import { idOf } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
+import { locateTables } from '../model/table-files.ts'
 import { type FileRoot, locateFile } from '../ops/file-root.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
@@ -76,6 +77,8 @@ export function readConfig(
   else if (textIn(named) !== undefined) model = loadNamedModel(named, options, report)
   else if (options.models) model = predeployed(options.models, inline, type)
 
+  // A model that is inside the config has no folder of its own.
+  model &&= locateTables(model, (file) => locateFile(options.fileRoot, file))
   if (model) checkModelFit(config, model, configReport)
   return { name: tosca?.name ?? config.name, version, type, typeVersion, config, model }
 }

@@ -24,7 +24,9 @@ export function checkKey(album: LinkedAlbum, key: string, refusal: Refusal): str
 }
 
 export function checkWritable(album: LinkedAlbum, refusal: Refusal): void {
-  if (!album.definition.writable) throw refusal(`album "${nameOf(album)}" is read-only`)
+  const { writable, from } = album.definition
+  if (!writable)
+    throw refusal(`album "${nameOf(album)}" is read-only${from ? `, since it comes from ${from.file}` : ''}`)
 }
 
 /** Returns the earlier item. */

@@ -3,7 +3,8 @@ import { exceedsBytes, MAX_ITEM_BYTES, MAX_READS, tooLong } from '../ops/limits.
 import { decodeItem, encodeItem } from '../values/item-codec.ts'
 import type { ValueType } from '../values/value-type.ts'
 import { type CachedAlbum, type ItemCache, NO_ITEM } from './cache.ts'
-import { ABSENT, type AlbumAccess, type LockMode, MAX_LISTED_ITEMS, UNKNOWN, WRITE } from './store.ts'
+import { ABSENT, type AlbumAccess, type Item, type LockMode, MAX_LISTED_ITEMS, UNKNOWN, WRITE } from './store.ts'
+import { type Table, TableItems, type Tables } from './tables/table.ts'
 
 /** An album's part in a pass: what the store checks, and what the runtime needs to deal with a conflict. */
 export interface AlbumUse extends AlbumAccess {
@@ -40,6 +41,13 @@ interface UsedItem {
   renewed: boolean
 }
 
+/** Where a pass reads an album: in the cache, or in a table. */
+interface AlbumSource extends Pick<CachedAlbum, 'count' | 'completeAt'> {
+  readonly items: { get(key: string): Item | undefined; keys(): Iterable<string> }
+}
+
+const sourceOf = (table: Table): AlbumSource => ({ items: new TableItems(table), count: table.count, completeAt: 1 })
+
 /** One album in one pass. Each item is read from the cache once, and then follows the executions' writes. */
 export class AlbumTransaction {
   readonly album: string
@@ -59,7 +67,7 @@ export class AlbumTransaction {
   readonly #used = new Map<string, UsedItem>()
   /** Logic mostly writes the item that it has just read, which then needs no second search. */
   #latest: UsedItem | undefined
-  readonly #cached: CachedAlbum
+  readonly #cached: AlbumSource
   readonly #stopAtMiss: boolean
   /** The net number of items that the earlier executions have added, and that the running one has. */
   #keptGrowth = 0
@@ -67,7 +75,7 @@ export class AlbumTransaction {
   /** The keys as the earlier executions left them. It is made when logic first lists the album. */
   #keptKeys: Set<string> | undefined
 
-  constructor(album: string, cached: CachedAlbum, stopAtMiss: boolean) {
+  constructor(album: string, cached: AlbumSource, stopAtMiss: boolean) {
     this.album = album
     this.#cached = cached
     this.#stopAtMiss = stopAtMiss
@@ -213,10 +221,12 @@ export class Transaction {
   /** A policy has few albums, and a list of them is quicker to go through than a map. */
   readonly #albums: AlbumTransaction[] = []
   readonly #cache: ItemCache
+  readonly #tables: Tables | undefined
   readonly #stopAtMiss: boolean
 
   /** An item that is not cached is taken to be absent. With `stopAtMiss`, logic is stopped there instead. */
-  constructor(cache: ItemCache, stopAtMiss = false) {
+  constructor(cache: ItemCache, stopAtMiss = false, tables?: Tables) {
+    this.#tables = tables
     this.#cache = cache
     this.#stopAtMiss = stopAtMiss
   }
@@ -224,7 +234,8 @@ export class Transaction {
   album(id: string, type?: ValueType): AlbumTransaction {
     let album = this.#albums.find(({ album }) => album === id)
     if (!album) {
-      album = new AlbumTransaction(id, this.#cache.album(id), this.#stopAtMiss)
+      const table = this.#tables?.get(id)
+      album = new AlbumTransaction(id, table ? sourceOf(table) : this.#cache.album(id), this.#stopAtMiss)
       this.#albums.push(album)
     }
     album.type ??= type
@@ -253,6 +264,8 @@ export class Transaction {
         if (!assigned && typeof value !== 'object') continue
         const text = value === null ? null : encoded(album, key, value)
         if (text === before && !renewed) continue
+        if (this.#tables?.has(album))
+          throw new PdpaError('bad-value', `item "${key}" was changed, but album "${album}" is read-only`)
         if (text !== null && exceedsBytes(text, MAX_ITEM_BYTES))
           throw new PdpaError('bad-value', tooLong(`item "${key}" of album "${album}"`, MAX_ITEM_BYTES))
         writes.push({ album, key, text })
@@ -270,7 +283,10 @@ export class Transaction {
     return this.#albums.flatMap((used) => {
       const { album, reads, misses, locks, count, version } = used
       const isUsed = reads.size > 0 || count !== undefined || version !== undefined
-      return isUsed ? { album, reads, misses, locks, count, version, writes: used.writes() } : []
+      // The store knows nothing of tables.
+      return isUsed && !this.#tables?.has(album)
+        ? { album, reads, misses, locks, count, version, writes: used.writes() }
+        : []
     })
   }
 }

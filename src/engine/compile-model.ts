@@ -60,7 +60,9 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
   // Of several policies with one trigger, the last in key order wins.
   const firstStates = inKeyOrder(model.policies).map((policy) => planPolicy(policy, parts))
   const entries = new Map(firstStates.map((state) => [state.trigger, state]))
-  return { model, events, albums: [...albums.values()], entries, dialects }
+  const tables = [...albums.values()].filter(({ definition }) => definition.from)
+  const stored = [...albums.values()].filter(({ definition }) => !definition.from)
+  return { model, events, albums: stored, tables, entries, dialects }
 }
 
 async function bind(model: Model): Promise<Map<Logic, Binding>> {

@@ -11,7 +11,10 @@ import type { EventType, EventTypes, FieldTable, PolicyEvent } from '../values/e
 export interface CompiledModel {
   readonly model: Model
   readonly events: EventTypes
+  /** Those that are in the store. */
   readonly albums: readonly LinkedAlbum[]
+  /** The albums that are read from files. */
+  readonly tables: readonly LinkedAlbum[]
   /** The first state of the policy that each event triggers. */
   readonly entries: ReadonlyMap<EventType, StatePlan>
   readonly dialects: readonly string[]

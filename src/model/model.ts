@@ -25,11 +25,25 @@ export interface Schema {
   readonly definition: string
 }
 
+/** The file that a read-only album is filled from. */
+export interface TableSource {
+  /** As the model names it. */
+  readonly file: string
+  /** The column that holds the keys. A mapping needs none. */
+  readonly key: string | undefined
+  /** The file's text, if the model holds that itself. */
+  readonly text: string | undefined
+  /** Where the file is on this machine. */
+  readonly path?: string
+  readonly at: Position
+}
+
 export interface Album {
   readonly key: Key
   readonly scope: string
   readonly writable: boolean
   readonly itemSchema: Key
+  readonly from?: TableSource | undefined
 }
 
 export interface Field extends Named {

@@ -32,6 +32,8 @@ export const MAX_UNDELIVERED_LENGTH = 16 * MIB
 /** Also for a config, or a TOSCA policy that holds both. */
 export const MAX_MODEL_BYTES = 16 * MIB
 export const MAX_MODEL_ALIASES = 10_000
+/** For CSV and JSON. A table in YAML has the limit of a model. */
+export const MAX_TABLE_BYTES = 256 * MIB
 
 // What logic does
 

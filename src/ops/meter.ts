@@ -10,6 +10,8 @@ export const COUNTERS = {
   pdpa_commit_conflicts_total: { help: 'Commits refused because another lane or replica got there first' },
   pdpa_cache_fetches_total: { help: 'Passes repeated because items were not cached yet' },
   pdpa_retries_total: { label: 'target', help: 'Failed calls to a store or carrier that were tried again' },
+  pdpa_table_reloads_total: { label: 'album', help: "Changes of an album's file that were taken up" },
+  pdpa_table_failures_total: { label: 'album', help: "Changes of an album's file that were broken, and left aside" },
   pdpa_threads_lost_total: { help: 'Pool threads that died or had to be killed' },
 } as const
 

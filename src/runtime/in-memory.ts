@@ -1,5 +1,6 @@
 // Runs a policy without carriers, for `eval`, `test`, `diff`, `replay` and the library. Batches take a worker's own step,
 // on the calling thread and a store in memory. The only effect that is performed is feeding events back.
+
 import { NEVER_REVOKED, takeBatch } from '../carriers/batching.ts'
 import { traitsOf } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
@@ -25,6 +26,7 @@ import { returnOf } from './deliver/returns.ts'
 import { createLookUp, type LookUp } from './deploy/lookups.ts'
 import { withoutRegistry } from './deploy/modes.ts'
 import { handlerSpec, policySpec } from './deploy/policy-spec.ts'
+import { type OpenTables, openTables } from './tables/tables.ts'
 import { payloadsOf } from './thread/emitter.ts'
 import { createInlineRunner, type RunInline } from './thread/inline.ts'
 import type { HandlerSpec, LogLine, PolicyThread } from './thread/job.ts'
@@ -102,22 +104,27 @@ export interface Occasion {
 export interface LocalContext {
   readonly store: ContextStore
   readonly cache: ItemCache
+  readonly tables: OpenTables | undefined
   readonly takeIds: TakeIds
   readonly occasion: Occasion | undefined
 }
 
-/** Without an occasion, the clock, random numbers and ids are a worker's. Albums that are not `given` by name are empty. */
+/**
+ * Without an occasion, the clock, random numbers and ids are a worker's. Albums that are not `given` by name are empty,
+ * or have the rows of their files.
+ */
 export async function openContext(
-  { albums }: CompiledModel,
+  model: CompiledModel,
   occasion?: Occasion,
   given?: ReadonlyMap<string, AlbumContents>,
 ): Promise<LocalContext> {
-  const contents = albums.map((album) => ({ ...album, items: new Map(), ...given?.get(nameOf(album)) }))
+  const contents = model.albums.map((album) => ({ ...album, items: new Map(), ...given?.get(nameOf(album)) }))
   const { store, updates } = await openFilledStore(contents, () => occasion?.now ?? Date.now())
   // With all items cached, the first batch needs only one pass.
   const cache = new ItemCache()
   cache.learn(updates)
-  return { store, cache, occasion, takeIds: occasion ? async () => occasion.nextId : createIdSource(store) }
+  const tables = await openTables(model, given)
+  return { store, cache, tables, occasion, takeIds: occasion ? async () => occasion.nextId : createIdSource(store) }
 }
 
 /** What came of some records, and of all that they fed back. A fed-back event has the position of its record. */
@@ -134,20 +141,27 @@ export interface Run {
 /** Runs the records as one batch, and then what they feed back. Runs on one context must not overlap. */
 export async function runInMemory(
   policy: LocalPolicy,
-  { store, cache, takeIds, occasion }: LocalContext,
+  { store, cache, tables, takeIds, occasion }: LocalContext,
   records: readonly Arrival[],
   log: Log,
   firstInput = inputFor(records[0]?.payload),
 ): Promise<Run> {
   const { spec, feedback } = policy
   const thread: PolicyThread = { run: (_, job) => policy.run(job, cache), learn: (news) => cache.learn(news) }
-  const runner: Runner = { program: () => policy, chooseThread: () => thread, takeIds, surroundings: occasion }
+  const runner: Runner = {
+    program: () => ({ spec, lookUp: policy.lookUp, tables }),
+    chooseThread: () => thread,
+    takeIds,
+    surroundings: occasion,
+  }
   const names = [...spec.outputs.map(({ name }) => name), 'decisions']
   const outputs = names.map(
     (name): OutputForm => ({ name, key: 'input', followed: true, withheld: !feedback.has(name) }),
   )
   const route = { policy: spec.model.key.name, input: firstInput, lane: 'memory', outputs }
   const scope = { signal: NEVER_REVOKED, log, meter: silentMeter }
+  // A run that is to be repeatable keeps the tables that it began with.
+  if (tables && !occasion) await tables.refresh(scope)
   const run: Run = { outputs: [], decisions: [], logs: [], problems: [] }
   /** For each record, the count of all that the first record of its chain has fed back. */
   const chains = new WeakMap<object, { returns: number }>()

@@ -12,7 +12,7 @@ const SETTING = '--encoding (PDPA_ENCODING)'
 export const fileEncoding = (): string | undefined => process.env.PDPA_ENCODING || undefined
 
 export function readText(file: string, limit = MAX_MODEL_BYTES): string {
-  onRead?.(file)
+  noteFileRead(file)
   const encoding = fileEncoding()
   try {
     const bytes = readUpTo(file, limit)
@@ -50,6 +50,9 @@ function readUpTo(file: string, limit: number): Buffer {
 }
 
 let onRead: ((file: string) => void) | undefined
+
+/** For a file that is not read through `readText`. */
+export const noteFileRead = (file: string): void => onRead?.(file)
 
 /** Tells `listener` of each file that `work` tries to read, however deep in a model it is named. */
 export async function noteFilesRead<T>(listener: (file: string) => void, work: () => Promise<T>): Promise<T> {

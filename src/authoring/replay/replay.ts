@@ -1,5 +1,6 @@
 // Runs a logged decision again, on the context, clock and random numbers that its record holds.
 
+import { nameOf } from '../../context/linked-album.ts'
 import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { Arrival } from '../../runtime/commit/effects.ts'
 import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
@@ -27,7 +28,11 @@ export async function replay(logged: DecisionRecord, policy: LocalPolicy): Promi
   if (event === null) return impossible('its event could not be written to the log')
   if (!policy.model.events.byName.has(trigger)) return impossible(`this model has no event "${trigger}"`)
 
-  const given = new Map(albumsOf(logged).map(([name, album]) => [name, contentsOf(album)]))
+  // A table has only the rows that were logged, whatever its file holds today.
+  const given = new Map<string, AlbumContents>(
+    policy.model.tables.map((table) => [nameOf(table), { items: new Map() }]),
+  )
+  for (const [name, album] of albumsOf(logged)) given.set(name, contentsOf(album))
   // The items count as written at the decision's own time, so none of them has expired.
   const context = await openContext(policy.model, { now, seed: seed.slice(0, 4), nextId: seed[4] ?? id }, given)
   const [{ decisions, error }] = (await decide(policy, context, [recordOf(logged)], trigger)) as [Outcome]

@@ -44,8 +44,11 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
   const { time, seed, id, trigger, event, properties } = decision
   const [albums, plain] = [Object.fromEntries(albumsOf(decision)), Object.fromEntries(plainAlbums(decision, model))]
   const { key, headers, timestamp } = recordOf(decision)
-  const givenItems = ({ read }: AlbumRecord, name: string): JsonObject | undefined =>
-    orNothing(mapValues(present(read), (item) => givenItem(writeJson(item), name, model)))
+  const givenItems = ({ read }: AlbumRecord, name: string): JsonObject | undefined => {
+    const items = mapValues(present(read), (item) => givenItem(writeJson(item), name, model))
+    // A table that a case does not give has the rows of its file.
+    return albumNamed(model, name)?.definition.from ? items : orNothing(items)
+  }
   const given = {
     clock: new Date(time).toJSON(),
     seed,

@@ -80,7 +80,7 @@ export class CaseReader extends ShapeReader {
   }
 
   albums(node: DocumentNode): { node: DocumentNode; album: LinkedAlbum }[] {
-    const names = this.model.albums.map(({ definition }) => definition.key.name)
+    const names = this.model.model.albums.map(({ key }) => key.name)
     return this.members(node).flatMap((member) =>
       this.knows('album', member.name, member.at, names)
         ? { node: member, album: albumNamed(this.model, member.name) as LinkedAlbum }

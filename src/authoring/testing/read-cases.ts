@@ -182,7 +182,8 @@ function readPathStep(node: DocumentNode, reader: CaseReader): string {
   return reader.text(node)
 }
 
-function readExpectedItems(node: DocumentNode, { type }: LinkedAlbum, reader: CaseReader): Expected<Json> {
+function readExpectedItems(node: DocumentNode, { type, definition }: LinkedAlbum, reader: CaseReader): Expected<Json> {
+  if (definition.from) reader.wrong(node, `no step can change the table "${node.name}"`, 'its rows go under "given"')
   if (!node.present) reader.wrong(node, `"${node.name}" is empty`, 'write {} to expect no items')
   const items = reader.members(node).map((item) => [item.name, reader.data(item, type)])
   return { value: Object.fromEntries(items), at: node.at }

@@ -1,4 +1,5 @@
 // Stores a file's policies in the control plane.
+
 import { isConfigDocument } from '../../config/engine-config.ts'
 import type { LoadOptions } from '../../config/load.ts'
 import { loadPolicyFile } from '../../config/policy-file.ts'
@@ -8,6 +9,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import { looksLikeDocument } from '../../model/formats/read-model.ts'
 import { isToscaDocument } from '../../model/formats/tosca.ts'
 import { policyNameOf, writeToscaDocument } from '../../model/formats/write-tosca.ts'
+import { embedTables } from '../../model/table-files.ts'
 import { validateModel } from '../../model/validation/validate.ts'
 import { readText } from '../../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
@@ -22,6 +24,7 @@ import { chooseVersion, type Policy, refuseNamesake } from './naming.ts'
 export interface UploadOptions {
   readonly config?: string | undefined
   readonly name?: string | undefined
+  readonly liveTables?: boolean | undefined
   readonly policyVersion?: string | undefined
 }
 
@@ -69,7 +72,8 @@ export async function upload(
     return sendAs(client, file, template, options.name, options.policyVersion)
   }
 
-  const { model } = loadPolicyFile(file, load, report)
+  const read = loadPolicyFile(file, load, report).model
+  const model = options.liveTables ? read : embedTables(read, report)
   validateModel(model, report)
   report.throwIfFailed()
   const ownConfig = document && isConfigDocument(document) ? document : undefined

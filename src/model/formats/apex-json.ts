@@ -1,7 +1,9 @@
 // Reads a model from any of APEX's JSON dialects. What the documents say twice (map keys, parent keys) is
 // checked here and dropped, so that the model holds each fact once.
+
 import type { Report } from '../../errors/diagnostics.ts'
 import type { DocumentNode } from '../../text/document.ts'
+import { ShapeReader } from '../../text/shape.ts'
 import { isNullKey, NULL_NAME } from '../keys.ts'
 import type {
   ContainerName,
@@ -16,6 +18,7 @@ import type {
   Task,
   TaskReference,
 } from '../model.ts'
+import { readTableSource } from '../table-files.ts'
 import {
   type Owner,
   readBoolean,
@@ -64,8 +67,9 @@ export function readModelDocument(document: DocumentNode, report: Report): Model
     albums: concepts('albums', 'albums').map(({ key, value }) => ({
       key,
       scope: text(value, 'scope').trim(),
-      writable: readBoolean(value.get('isWritable'), report, true),
+      writable: readBoolean(value.get('isWritable'), report, true) && !value.get('from').present,
       itemSchema: readKey(value.get('itemSchema'), report),
+      ...(value.get('from').present && { from: readTableSource(value.get('from'), new ShapeReader(report)) }),
     })),
     tasks: concepts('tasks', 'taskMap').map(({ key, value }) => readTask(key, value, report)),
     // APEX overwrites a policy's own key with its entry's, so the two may differ.

@@ -1,9 +1,10 @@
 import { fatal, type Report } from '../../errors/diagnostics.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { Model } from '../model.ts'
+import { locateTables } from '../table-files.ts'
 import { isModelDocument, readModelDocument } from './apex-json.ts'
 import { readScript } from './apex-script/read-script.ts'
-import { filesBeside, NO_FILES, type OpenFile } from './policy-yaml/files.ts'
+import { filesBeside, NO_FILES, type OpenFile, pathBeside } from './policy-yaml/files.ts'
 import { isPolicyDocument, readPolicyDocument } from './policy-yaml/read.ts'
 import { embeddedName, isToscaDocument, readToscaPolicy } from './tosca.ts'
 import { parseXmlDocument } from './xml.ts'
@@ -48,8 +49,10 @@ function readDataModel(text: string, file: string, report: Report, openFile = NO
  * may name other files, so `openFile` is not passed on to what the document holds.
  */
 export function readModelNode(node: DocumentNode, report: Report, openFile: OpenFile = NO_FILES): Model {
-  if (isPolicyDocument(node)) return readPolicyDocument(node, report, openFile)
-  if (isModelDocument(node)) return readModelDocument(node, report)
+  if (isPolicyDocument(node) || isModelDocument(node)) {
+    const model = isPolicyDocument(node) ? readPolicyDocument(node, report, openFile) : readModelDocument(node, report)
+    return openFile === NO_FILES ? model : locateTables(model, (file) => pathBeside(node.at.file, file))
+  }
   if (isToscaDocument(node)) return readModelNode(readToscaPolicy(node, report).model, report)
   if (typeof node.value === 'string' && /^\s*[{<]|(?:^|\n)events:/.test(node.value)) {
     return readDataModel(node.value, embeddedName(node), report)

@@ -1,4 +1,5 @@
 // Writes a model in the JSON dialect of Jakarta and later releases, with its maps in key order as APEX has them.
+
 import type { Json, JsonObject } from '../../text/json.ts'
 import {
   compareKeys,
@@ -11,6 +12,7 @@ import {
   NULL_VERSION,
 } from '../keys.ts'
 import type { ContainerName, EventDefinition, KeyInfo, Logic, Model, Named, Policy, State, Task } from '../model.ts'
+import { writeTableSource } from '../table-files.ts'
 import { defaultUuid } from './default-key-info.ts'
 
 const NULL_KEY: KeyLike = { name: NULL_NAME, version: NULL_VERSION }
@@ -30,10 +32,11 @@ export function writeModelDocument(model: Model): JsonObject {
     ...container('tasks', { taskMap: conceptMap(model.tasks, writeTask) }),
     ...container('events', { eventMap: conceptMap(model.events, writeEvent) }),
     ...container('albums', {
-      albums: conceptMap(model.albums, ({ scope, writable, itemSchema }) => ({
+      albums: conceptMap(model.albums, ({ scope, writable, itemSchema, from }) => ({
         scope,
         isWritable: writable,
         itemSchema: artifact(itemSchema),
+        ...(from && { from: writeTableSource(from) }),
       })),
     }),
     ...container('schemas', {

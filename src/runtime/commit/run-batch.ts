@@ -9,6 +9,7 @@ import type { LookUp } from '../deploy/lookups.ts'
 import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
 import { runShared } from '../pool/exclusive-run.ts'
 import { loadOn } from '../pool/thread-share.ts'
+import type { OpenTables } from '../tables/tables.ts'
 import { type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 import { type Committer, type Outcome, rejectFirst, runUntilCommitted, type Step } from './commit-batch.ts'
 import type { Arrival, Arrivals } from './effects.ts'
@@ -21,7 +22,7 @@ export const MAX_RECORD_PASSES = 200
 /** What a lane's batches are run with. */
 export interface Runner {
   /** It is asked once for each batch, so an upgrade takes effect between one batch and the next. */
-  program(): { readonly spec: PolicySpec; readonly lookUp: LookUp }
+  program(): { readonly spec: PolicySpec; readonly lookUp: LookUp; readonly tables?: OpenTables | undefined }
   chooseThread(): PolicyThread
   readonly takeIds: TakeIds
   /** Set to make a run repeatable. Otherwise each batch has the time and a random seed. */
@@ -39,7 +40,7 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
   const { records } = batch
   if (records.length === 0) return
   const { runner, route } = executor
-  const { spec, lookUp } = runner.program()
+  const { spec, lookUp, tables } = runner.program()
   const input = spec.inputs.findIndex(({ name }) => name === batch.input)
   const takeIds = (count: number): Promise<number> => persistently('store', () => runner.takeIds(count), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
@@ -47,7 +48,8 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
   let idCount = records.length
   let firstId = await takeIds(idCount)
   const origin = spec.decisions && { input: batch.input, lane: route.lane }
-  const constants = { now, seed, input, origin, facts: await lookUp(input, records, route.lane, scope) }
+  const facts = await lookUp(input, records, route.lane, scope)
+  const constants = { now, seed, input, origin, facts, tables: tables?.current() }
   let rest = records
   let size = records.length
   /**

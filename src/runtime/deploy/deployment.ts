@@ -3,7 +3,7 @@ import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { endingOn, persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
-import { onAbort } from '../../ops/waiting.ts'
+import { onAbort, pause } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
@@ -12,6 +12,8 @@ import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
 import { createProgram, type DeploymentPlan, type Program } from './program.ts'
 import { PERIODIC_INPUT } from './wiring.ts'
 import type { Worker } from './worker.ts'
+
+const TABLE_POLL_MS = 500
 
 /** One policy with its carriers. */
 export class Deployment {
@@ -74,6 +76,7 @@ export class Deployment {
     try {
       if (this.plan.mode !== 'PASSIVE') await this.#start()
       this.#started = true
+      void this.#watchTables()
       await runLanes(this.#inputs, {
         plan: this.plan,
         worker: this.#worker,
@@ -89,6 +92,7 @@ export class Deployment {
       // A stop ends the wait for a store by throwing.
       if (this.#started || !this.#stop.signal.aborted) this.#fail(error)
     }
+    this.#stop.abort()
     this.#share.release()
     await Promise.all(this.#closers.map((close) => close()))
     this.#worker.retire(this.#program.spec)
@@ -105,6 +109,15 @@ export class Deployment {
     this.#scope.log.info(facts, 'started')
   }
 
+  /** Goes on until the program is replaced, or the deployment ends. */
+  async #watchTables(): Promise<void> {
+    const [program, { signal }] = [this.#program, this.#stop]
+    while (program.tables && program === this.#program && !signal.aborted) {
+      await program.tables.refresh(this.#scope)
+      await pause(TABLE_POLL_MS, signal)
+    }
+  }
+
   /** Has each lane's next batch run a plan that `canTakeOver`. Throws, and changes nothing, if it cannot start. */
   async upgrade(plan: DeploymentPlan): Promise<void> {
     const [earlier, program] = [this.#program, await createProgram(plan)]
@@ -118,6 +131,7 @@ export class Deployment {
       }
     }
     this.#program = program
+    void this.#watchTables()
     if (earlier.spec.hash !== program.spec.hash) this.#worker.retire(earlier.spec)
     this.#scope.log.info({ version: plan.version }, 'upgraded')
   }

@@ -6,6 +6,7 @@ import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
 import type { PositionPlace } from '../lane/file-position.ts'
+import { type OpenTables, openTables } from '../tables/tables.ts'
 import type { PolicySpec } from '../thread/job.ts'
 import { createLookUp, type LookUp } from './lookups.ts'
 import { type StagedConfig, stage } from './modes.ts'
@@ -37,6 +38,7 @@ export interface Program {
   readonly wiring: Wiring
   readonly spec: PolicySpec
   readonly lookUp: LookUp
+  readonly tables: OpenTables | undefined
 }
 
 /** Throws if the plan is at fault. */
@@ -56,7 +58,7 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
     decisions: wiring.logsDecisions ? decisions : undefined,
   }
   const lookUp = await createLookUp({ ...config, outputs: wiring.eventOutputs }, model, plan.fileRoot)
-  return { config, wiring, spec: policySpec(parts, settings), lookUp }
+  return { config, wiring, spec: policySpec(parts, settings), lookUp, tables: await openTables(model) }
 }
 
 /** Undefined if the file is to be read from its top each time. */

@@ -1,11 +1,13 @@
 // The decision log's records. Each holds all that its execution depended on, so that it can be run again.
 // They are stored data, so their form may only grow.
+
 import { createHash } from 'node:crypto'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/plan.ts'
 import type { Execution, Surroundings } from '../../logic/execution.ts'
 import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
+import { mapTableSources } from '../../model/table-files.ts'
 import { createJsonWriter } from '../../protocols/json/encode.ts'
 import { type ByteWriter, type Literal, literal } from '../../text/byte-writer.ts'
 import { payloadToJson } from '../../text/payload.ts'
@@ -32,9 +34,11 @@ export interface Decision {
 
 const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16)
 
-/** The same for models that decide alike, whatever their format and their descriptions. */
+/** The same for models that decide alike, whatever their format, their descriptions and the rows of their tables. */
 function modelHash(model: Model): string {
-  return hashOf(writeModelDocument({ ...model, keyInfo: [] }))
+  return hashOf(
+    writeModelDocument({ ...mapTableSources(model, (from) => ({ ...from, text: undefined })), keyInfo: [] }),
+  )
 }
 
 /** Only a hash, since parameters may be secrets. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
+import { finishesWithin } from '../../logic/time-limit.ts'
 import { Emitter, payloadsOf } from './emitter.ts'
-import { finishesWithin } from './time-limit.ts'
 
 test('what was dropped or never closed leaves no trace between the events that stay', () => {
   const emitter = new Emitter(2)

@@ -1,9 +1,9 @@
 import { nextTick } from 'node:process'
 import type { ItemCache } from '../../context/cache.ts'
+import { finishesWithin } from '../../logic/time-limit.ts'
 import type { Job, Pass } from './job.ts'
 import type { LoadedPolicy } from './loaded-policy.ts'
 import { runPass } from './pass.ts'
-import { finishesWithin } from './time-limit.ts'
 
 export type RunInline = (job: Job, cache: ItemCache) => Promise<Pass>
 

@@ -1,6 +1,8 @@
 // What the main thread and a pool thread send each other. It is all plain data, and lists of strings and
 // numbers wherever there is one for each event, because those cross between threads fastest.
+
 import type { AlbumUpdate } from '../../context/store.ts'
+import type { Tables } from '../../context/tables/table.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { LogLevel } from '../../logic/execution.ts'
@@ -91,6 +93,7 @@ export interface Job {
   readonly now: number
   readonly seed: readonly number[]
   readonly updates: readonly AlbumUpdate[]
+  readonly tables?: Tables | undefined
   /** For the input's protocol, and then for each output's. */
   readonly facts: readonly (Facts | undefined)[]
 }

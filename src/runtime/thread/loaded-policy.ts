@@ -81,7 +81,7 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
       for (const [name, fact] of fetched[index] ?? []) known?.set(name, fact)
     }
   }
-  const albumNames = new Map(model.albums.map(({ id, definition }) => [id, definition.key.name]))
+  const albumNames = new Map([...model.albums, ...model.tables].map(({ id, definition }) => [id, definition.key.name]))
   const decisions = spec.decisions && new DecisionWriter(spec.decisions, spec, albumNames)
   return { spec, model, inputs: await Promise.all(inputs), routes, decisions, learn }
 }

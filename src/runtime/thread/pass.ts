@@ -5,6 +5,7 @@ import { Transaction, type Write } from '../../context/transaction.ts'
 import { Progress, runPolicy } from '../../engine/run-policy.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
+import { finishesWithin } from '../../logic/time-limit.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import { bareRecords } from '../../text/bare-records.ts'
@@ -17,7 +18,6 @@ import { extrasOf, lengthOf } from './extras.ts'
 import { EMPTY_PASS, type Job, type JobRecord, type Pass } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { PassRecord, shortened } from './pass-record.ts'
-import { finishesWithin } from './time-limit.ts'
 
 /** Past this many reads a pass ends early, so that one commit does not hold the store for long. */
 const ENOUGH_READS = 10_000
@@ -41,7 +41,7 @@ interface EventRun {
 export function runPass(policy: LoadedPolicy, job: Job, cache: ItemCache): Pass {
   cache.learn(job.updates)
   policy.learn(job)
-  return new PassRunner(policy, job, new Transaction(cache, job.stopAtMiss)).run()
+  return new PassRunner(policy, job, new Transaction(cache, job.stopAtMiss, job.tables)).run()
 }
 
 class PassRunner {

@@ -19,9 +19,12 @@ export const NO_FILES: OpenFile = (path, at) => {
 }
 
 /** Paths start at the policy's own folder, so that it runs from anywhere. */
+export const pathBeside = (policy: string, path: string): string =>
+  isAbsolute(path) ? path : join(dirname(policy), path)
+
 export function filesBeside(policy: string): OpenFile {
   return (path, at) => {
-    const file = isAbsolute(path) ? path : join(dirname(policy), path)
+    const file = pathBeside(policy, path)
     try {
       // Reading a device or a pipe may never end.
       if (existsSync(file) && !isFile(file)) throw new Error(`${file}: it is not a file`)

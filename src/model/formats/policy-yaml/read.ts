@@ -1,10 +1,12 @@
 // Reads a policy in our own YAML format into the model that APEX's formats give too.
+
 import type { Report } from '../../../errors/diagnostics.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../../../text/document.ts'
 import { isJsonObject } from '../../../text/json.ts'
 import { valueAt } from '../../../text/shape.ts'
 import { isNullKey } from '../../keys.ts'
 import type { Album, EventDefinition, Key, Model, Schema } from '../../model.ts'
+import { readTableSource } from '../../table-files.ts'
 import { defaultContainers } from '../default-key-info.ts'
 import { formatJson } from '../format-json.ts'
 import { DEFAULT_ENDPOINT, DEFAULT_SCOPE, DEFAULT_VERSION, isBareAvroName, KEYS, TYPE_FLAVOURS } from './conventions.ts'
@@ -87,10 +89,14 @@ function readAlbum(node: DocumentNode, reader: PolicyReader): Album {
   const isLong = typeof node.value === 'object'
   if (isLong) reader.keys(node, subject, KEYS.album)
   const type = isLong ? reader.require(node, subject, 'type', 'name the type of its items, such as integer') : node
+  const from = readTableSource(node.get('from'), reader)
+  const writable = reader.boolean(node.get('writable'), !from)
+  if (from && writable) reader.wrong(node.get('writable'), `${subject} is read from a file`, 'so it cannot be written')
   return {
     key: reader.describe(keyOf(node), node),
     scope: reader.text(node.get('scope'), DEFAULT_SCOPE),
-    writable: reader.boolean(node.get('writable'), true),
+    writable,
+    ...(from && { from }),
     itemSchema: reader.type(reader.text(type, 'any'), valueAt(type)),
   }
 }

@@ -1,8 +1,10 @@
 // Writes any valid model as a YAML policy that reads back as the same model.
+
 import { Document, isScalar, visit } from 'yaml'
 import { idOf, isNullKey } from '../../keys.ts'
 import { ECMASCRIPT } from '../../logic-sites.ts'
 import type { Album, ContainerName, EventDefinition, Model, Schema } from '../../model.ts'
+import { writeTableSource } from '../../table-files.ts'
 import { defaultContainers } from '../default-key-info.ts'
 import {
   DEFAULT_ENDPOINT,
@@ -90,13 +92,14 @@ function writeEvent(event: EventDefinition, writer: PolicyWriter): Mapping {
   return rest.size === 0 ? fields : rest.set('fields', fields)
 }
 
-function writeAlbum({ key, scope, writable, itemSchema }: Album, writer: PolicyWriter): unknown {
+function writeAlbum({ key, scope, writable, itemSchema, from }: Album, writer: PolicyWriter): unknown {
   const type = reference(itemSchema, writer.model.schemas)
   const album = mapping({
     ...writer.info(key),
     type,
+    from: from && writeTableSource(from),
     scope: unless(DEFAULT_SCOPE, scope),
-    writable: unless(true, writable),
+    writable: unless(!from, writable),
   })
   return album.size === 1 ? type : album
 }

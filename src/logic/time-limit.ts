@@ -1,5 +1,5 @@
 import vm from 'node:vm'
-import { hasCode } from '../../errors/errors.ts'
+import { hasCode } from '../errors/errors.ts'
 
 const context = vm.createContext({ work: undefined })
 const callWork = new vm.Script('work()')
