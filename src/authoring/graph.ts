@@ -1,4 +1,5 @@
 // Draws a model: its states, the events that enter and leave them, and the albums that their logic names.
+import { describeExport } from '../logic/ecmascript/bundle/parse.ts'
 import { byId, idOf } from '../model/keys.ts'
 import type { Key, Logic, Model, Policy, State, StateOutput } from '../model/model.ts'
 
@@ -66,9 +67,10 @@ function albumsNamedIn({ tasks, albums, selectionLogic, finalizers }: State, mod
     ...tasks.flatMap(({ task }) => defined.get(idOf(task)) ?? []),
     ...[selectionLogic, ...finalizers.map(({ logic }) => logic)].map((logic) => ({ albums, logic })),
   ]
-  const named = users.flatMap(({ albums, logic }) =>
-    albums.filter(({ name }) => logic?.flavour === 'JAVA' || logic?.source.includes(name)),
-  )
+  const named = users.flatMap(({ albums, logic }) => {
+    const text = logic && (describeExport(logic)?.text ?? logic.source)
+    return albums.filter(({ name }) => logic?.flavour === 'JAVA' || text?.includes(name))
+  })
   return [...new Map(named.map((key) => [idOf(key), key])).values()]
 }
 

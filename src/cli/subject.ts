@@ -4,7 +4,7 @@ import { eventNamesOf } from '../config/model-fit.ts'
 import { loadPolicyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
-import { Report } from '../errors/diagnostics.ts'
+import { DiagnosticsError, Report } from '../errors/diagnostics.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
@@ -30,12 +30,15 @@ export async function loadSubject(
   return { model, engine, settings, config, fileRoot: resolve(options.relativeFileRoot ?? '.') }
 }
 
+const FAULTS_OF_MODULES = ['logic-syntax', 'missing-import', 'refused-import', 'unknown-export']
+
 /** Leaves the logic alone, which may be unfinished, or in a language that only APEX runs. */
 export function loadValidModel(file: string, options: RootOptions): Model {
   const report = new Report()
   const { model } = loadPolicyFile(file, loadOptions(options), report)
   validateModel(model, report)
-  report.throwIfFailed()
+  const errors = report.list('error').filter(({ code }) => !FAULTS_OF_MODULES.includes(code))
+  if (errors.length > 0) throw new DiagnosticsError(errors)
   return model
 }
 

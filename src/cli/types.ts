@@ -1,5 +1,9 @@
+import { dirname, join } from 'node:path'
 import { writeDeclarations } from '../authoring/types/declarations.ts'
+import { hasNodeTypes, STAND_IN_FILE, STAND_INS } from '../authoring/types/globals.ts'
 import { Report } from '../errors/diagnostics.ts'
+import { logicSites } from '../model/logic-sites.ts'
+import type { Model } from '../model/model.ts'
 import { compileSchemas } from '../values/schemas.ts'
 import type { RootOptions } from './policy-options.ts'
 import { printTo } from './print.ts'
@@ -9,5 +13,19 @@ export async function types(file: string, options: RootOptions & { readonly outp
   const [model, report] = [loadValidModel(file, options), new Report()]
   await compileSchemas(model.schemas, report)
   report.throwIfFailed()
-  await printTo(options.output, writeDeclarations(model))
+  const references = await referencesFor(options.output, model)
+  await printTo(
+    options.output,
+    [...references.map((to) => `/// <reference ${to} />`), writeDeclarations(model)].join('\n'),
+  )
+}
+
+/** Where the compiler finds the globals and modules that logic has. */
+async function referencesFor(output: string | undefined, model: Model): Promise<string[]> {
+  const folder = dirname(output ?? '.')
+  if (hasNodeTypes(folder)) return ['types="node"']
+  const usesNode = logicSites(model).some(({ logic }) => /['"]node:|\bBuffer\b/.test(logic.source))
+  if (output === undefined || !usesNode) return ['lib="dom"']
+  await printTo(join(folder, STAND_IN_FILE), STAND_INS)
+  return ['lib="dom"', `path="./${STAND_IN_FILE}"`]
 }

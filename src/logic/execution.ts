@@ -103,6 +103,16 @@ export function enterExecution(execution: Execution): void {
   current = execution
 }
 
+export function withinExecution<T>(execution: Execution, work: () => T): T {
+  const outer = current
+  current = execution
+  try {
+    return work()
+  } finally {
+    current = outer
+  }
+}
+
 export function currentExecution(): Execution {
   if (!current) throw new Error('logic ran outside an execution')
   return current

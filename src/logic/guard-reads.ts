@@ -38,6 +38,10 @@ export function guardReads(source: string): GuardedCode {
       for (const property of properties) if ('computed' in property && property.computed) pass(property.key, GUARD_KEY)
     },
   })
+  return withColumns(code)
+}
+
+export function withColumns(code: MagicString): GuardedCode {
   let mappings: number[][][] | undefined
   return {
     code: code.toString(),

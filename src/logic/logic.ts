@@ -1,4 +1,5 @@
 import type { Diagnostic, Report } from '../errors/diagnostics.ts'
+import { bundleOf } from '../model/bundles.ts'
 import type { LogicSite } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 
@@ -38,6 +39,8 @@ export function placeInLogic(
   column: number,
   problem: string,
 ): Pick<Diagnostic, 'at' | 'message'> {
+  const bundle = bundleOf(logic)
+  if (bundle) return { at: bundle.originOf(line, column) ?? logic.at, message: `${owner}: ${problem}` }
   if (!logic.verbatim) return { at: logic.at, message: `${owner}, line ${line} of its logic: ${problem}` }
   const at = {
     file: logic.at.file,

@@ -12,9 +12,25 @@ export type Sandbox = typeof globalThis
 const WITHHELD = ['Promise', 'Atomics', 'SharedArrayBuffer', 'WebAssembly', 'FinalizationRegistry', 'WeakRef']
 
 // Album items and Java's arrays are made in our realm, and a script must take them for its own.
-const SHARED_TYPES = ['Object', 'Array', 'Date', 'Error', 'Map', 'Set'] as const
+const SHARED_TYPES = [
+  'Object',
+  'Array',
+  'Date',
+  'Error',
+  'Map',
+  'Set',
+  'RangeError',
+  'TypeError',
+  'ArrayBuffer',
+  'Uint8Array',
+] as const
 
-export function createSandbox(globalsFor: (realm: Sandbox) => Record<string, unknown>): Sandbox {
+type GlobalsFor = (realm: Sandbox) => Readonly<Record<string, unknown>>
+
+/** It is frozen, so that no execution can leave a global behind for the next. */
+export const createSandbox = (globalsFor: GlobalsFor): Sandbox => Object.freeze(openSandbox(globalsFor))
+
+export function openSandbox(globalsFor: GlobalsFor): Sandbox {
   // An ordinary global object is many times faster to use than a contextified one, and can be frozen.
   const sandbox = vm.createContext(vm.constants.DONT_CONTEXTIFY) as Sandbox
   for (const name of WITHHELD) Reflect.deleteProperty(sandbox, name)
@@ -23,9 +39,7 @@ export function createSandbox(globalsFor: (realm: Sandbox) => Record<string, unk
   for (const name of SHARED_TYPES) admitInstances(sandbox[name], globalThis[name])
   sandbox.Math.random = () => currentExecution().random()
   const console = Object.freeze({ ...logicLogger, log: logicLogger.info })
-  Object.assign(sandbox, { Date: withExecutionClock(sandbox.Date), console }, globalsFor(sandbox))
-  // So that no execution can leave a global behind for the next.
-  return Object.freeze(sandbox)
+  return Object.assign(sandbox, { Date: withExecutionClock(sandbox.Date), console }, globalsFor(sandbox))
 }
 
 function addGuards(sandbox: Sandbox): void {
@@ -42,8 +56,13 @@ function addGuards(sandbox: Sandbox): void {
   Object.assign(sandbox, { [GUARD_MEMBER]: guard, [GUARD_KEY]: guardKey })
 }
 
-const SCRIPT_NAME = 'policy-logic'
-const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):(\\d+)`, 'm')
+export const SCRIPT_NAME = 'policy-logic'
+const FRAME = new RegExp(`^\\s+at .*${SCRIPT_NAME}:(\\d+):(\\d+)`, 'gm')
+
+/** The lines and columns of logic in an error's stack, from the innermost call outwards. */
+export function framesOf(thrown: unknown): [line: number, column: number][] {
+  return Array.from(String(Object(thrown).stack).matchAll(FRAME), ([, line, column]) => [Number(line), Number(column)])
+}
 
 export interface SandboxedFunction {
   readonly call: (...args: unknown[]) => unknown
@@ -67,10 +86,7 @@ export function compileInSandbox(
   return {
     call: code === source ? unguarded : hidingGuards(compile(code)),
     placeOf(thrown) {
-      const [line, column = 1] =
-        FRAME.exec(String(Object(thrown).stack))
-          ?.slice(1)
-          .map(Number) ?? []
+      const [line, column = 1] = framesOf(thrown)[0] ?? []
       return line === undefined ? undefined : [line, sourceColumn(line, column)]
     },
   }

@@ -9,7 +9,7 @@ const views = new WeakMap<object, object>()
 /** By their views. A method of a function, such as the one behind `instanceof`, needs the function itself. */
 const viewedFunctions = new WeakMap<object, object>()
 
-const isObject = (value: unknown): value is object =>
+export const isObject = (value: unknown): value is object =>
   typeof value === 'function' || (typeof value === 'object' && value !== null)
 
 /** Notes all that can be reached from a realm's global object, before any logic has run there. */
@@ -32,10 +32,10 @@ export function guardMember(value: object): object {
 
 /** For a computed key whose value cannot be replaced: that of a destructuring pattern, or the `b` in `a?.[b].c()`. */
 export function guardKey(key: unknown): unknown {
-  return (key as PropertyKey) in Object.prototype ? refuse(undefined, key as PropertyKey) : key
+  return (key as PropertyKey) in Object.prototype ? refuseChange(undefined, key as PropertyKey) : key
 }
 
-function refuse(_: unknown, key?: unknown): never {
+export function refuseChange(_: unknown, key?: unknown): never {
   const name = typeof key === 'string' ? `"${key}"` : 'a member'
   throw new PdpaError(
     'bad-value',
@@ -56,11 +56,11 @@ function readOnlyView(shared: object): object {
     has: (_, key) => key in shared,
     apply: (_, receiver, args) => Reflect.apply(callable, viewedFunctions.get(receiver) ?? receiver, args),
     construct: (_, args) => Reflect.construct(callable, args),
-    set: refuse,
-    defineProperty: refuse,
-    deleteProperty: refuse,
-    setPrototypeOf: refuse,
-    preventExtensions: refuse,
+    set: refuseChange,
+    defineProperty: refuseChange,
+    deleteProperty: refuseChange,
+    setPrototypeOf: refuseChange,
+    preventExtensions: refuseChange,
   })
   views.set(shared, view).set(view, view)
   if (typeof shared === 'function') viewedFunctions.set(view, shared)

@@ -5,11 +5,14 @@ import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { pdpa, ROOT } from '../support/cli.ts'
 import { diagnose } from '../support/engine.ts'
+import { folderWith } from '../support/folder.ts'
 import { tempFolder } from '../support/services.ts'
 
 /** Each block of code, with the text that leads up to it. */
-function blocksOf(page: string) {
-  const matches = readFileSync(join(ROOT, page), 'utf8').matchAll(/([\s\S]*?)^```(\w+)\n([\s\S]*?)^```$/gm)
+function blocksOf(page: string, section?: string) {
+  const text = readFileSync(join(ROOT, page), 'utf8')
+  const part = section ? text.split(/^## /m).find((part) => part.startsWith(section)) : text
+  const matches = part.matchAll(/([\s\S]*?)^```(\w+)\n([\s\S]*?)^```$/gm)
   return Array.from(matches, ([, before, language, code]) => ({ before, language, code }))
 }
 
@@ -53,6 +56,29 @@ test("the README shows the example's graph", async () => {
 
 test('the first policy of the YAML page is valid', async () => {
   expect(await diagnose(blocksOf('docs/yaml.md')[0].code)).toEqual([])
+})
+
+/** A folder with the files that a section shows, each after its name. */
+function filesOf(page: string, section: string) {
+  const named = blocksOf(page, section).map(({ before, code }) => [/`([\w.]+)`:\s*$/.exec(before)?.[1], code])
+  return folderWith(Object.fromEntries(named.filter(([name]) => name)))
+}
+
+test('the example of a table passes its tests', async () => {
+  expect((await filesOf('docs/yaml.md', 'Reference data').pdpa('test')).stdout).toContain('2 passed, 0 failed')
+})
+
+test('the example of a module passes its test, and the compiler', async () => {
+  const folder = filesOf('docs/logic.md', 'Logic in modules')
+  expect((await folder.pdpa('test')).stdout).toContain('1 passed, 0 failed')
+
+  const [types, tsc] = blocksOf('docs/logic.md', 'Logic in modules').at(-1).code.split('\n')
+  await folder.pdpa(types.replace('pdpa ', ''))
+  const line = folder.read('logic.ts').split('\n').length
+  folder.write('logic.ts', `${folder.read('logic.ts')}createHmac('sha256', 1)\n`)
+  const args = [join(ROOT, 'node_modules/typescript/bin/tsc'), ...tsc.split(' ').slice(2), '--pretty', 'false']
+  const { stdout } = spawnSync(process.execPath, args, { cwd: folder.path, encoding: 'utf8' })
+  expect(stdout.match(/^[\w.-]+\(\d+/gm)).toEqual([`logic.ts(${line}`])
 })
 
 test('the first case of the testing page passes', async () => {

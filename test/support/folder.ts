@@ -1,12 +1,15 @@
-import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { pdpa } from './cli.ts'
 import { tempFolder } from './services.ts'
 
 /** A new folder with these files, in which commands are run. */
-export function folderWith(files: Record<string, string>) {
+export function folderWith(files: Record<string, string | Buffer>) {
   const path = tempFolder()
-  const write = (file: string, text: string) => writeFileSync(join(path, file), text)
+  function write(file: string, text: string | Buffer) {
+    mkdirSync(dirname(join(path, file)), { recursive: true })
+    writeFileSync(join(path, file), text)
+  }
   for (const [file, text] of Object.entries(files)) write(file, text)
   return {
     path,

@@ -1,7 +1,9 @@
 // What `pdpa test` prints.
-import { formatPosition } from '../../errors/diagnostics.ts'
-import { idOf } from '../../model/keys.ts'
-import type { Model } from '../../model/model.ts'
+
+import { formatPosition, type Position } from '../../errors/diagnostics.ts'
+import { describeExport } from '../../logic/ecmascript/bundle/parse.ts'
+import { byId, idOf, required } from '../../model/keys.ts'
+import type { Key, Model } from '../../model/model.ts'
 import type { CaseResult } from './run-case.ts'
 import type { FileResult } from './run-file.ts'
 
@@ -41,7 +43,7 @@ export function summarise(results: readonly FileResult[]): Summary {
 }
 
 /** The totals, and then each task that was missed. A task counts once for each state that has it. */
-function coverageLines(file: string, { policies }: Model, cases: readonly CaseResult[]): string[] {
+function coverageLines(file: string, model: Model, cases: readonly CaseResult[]): string[] {
   const placeOf = (policy: string, state: string, task?: string): string =>
     `policy "${policy}", state "${state}"${task ? `, task "${task}"` : ''}`
   const places = new Set<string>()
@@ -51,14 +53,19 @@ function coverageLines(file: string, { policies }: Model, cases: readonly CaseRe
     places.add(failure)
   }
   const isSeen = (place: string): boolean => [...places].some((seen) => seen.startsWith(place))
-  const states = policies.flatMap(({ key, states }) => states.map((state) => ({ ...state, policy: idOf(key) })))
+  const states = model.policies.flatMap(({ key, states }) => states.map((state) => ({ ...state, policy: idOf(key) })))
   const tasks = states.flatMap(({ policy, name, tasks }) => tasks.map(({ task }) => ({ policy, name, task })))
   const seen = states.filter(({ policy, name }) => isSeen(placeOf(policy, name)))
   const missed = tasks.filter(({ policy, name, task }) => !isSeen(placeOf(policy, name, idOf(task))))
+  function writtenAt(task: Key): Position {
+    const { logic } = required(byId(model.tasks), idOf(task))
+    return describeExport(logic)?.at ?? task.at
+  }
   return [
     `${file}: covered ${seen.length} of ${states.length} states, ${tasks.length - missed.length} of ${tasks.length} tasks`,
     ...missed.map(
-      ({ name, task }) => `  ${formatPosition(task.at)}: no case gets through task "${task.name}" of state "${name}"`,
+      ({ name, task }) =>
+        `  ${formatPosition(writtenAt(task))}: no case gets through task "${task.name}" of state "${name}"`,
     ),
   ]
 }

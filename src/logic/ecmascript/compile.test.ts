@@ -83,6 +83,27 @@ test.each([
   expect(await run(logic)).toEqual({ result: 42 })
 })
 
+test('logic has hashes, by an import or a global', async () => {
+  const logic = `import { createHash as hashing } from 'node:crypto'
+    const mac = crypto.createHmac('md5', 'Jefe').update('what do ya want for nothing?').digest('hex')
+    executor.outFields.result = [hashing('sha1').update('abc').digest('hex'), mac]`
+  expect((await run(logic)).result).toEqual([
+    'a9993e364706816aba3e25717850c26c9cd0d89d',
+    '750c783e6ab0b503eaa86e310a5db738',
+  ])
+})
+
+test.each([
+  ["new URL('b?q=a%20b', 'https://example.org/a/').searchParams.get('q')", 'a b'],
+  ["String(new URLSearchParams({ q: 'a&b' }))", 'q=a%26b'],
+  ["new TextDecoder().decode(new TextEncoder().encode('é'))", 'é'],
+  ["new TextEncoder().encode('é') instanceof Uint8Array", true],
+  ["[btoa('ab'), atob('YWI='), Buffer.from('YWI=', 'base64').toString()]", ['YWI=', 'ab', 'ab']],
+  ["[Buffer.from('ab'), Buffer.concat([Buffer.alloc(1)])].map(({ buffer }) => buffer.byteLength)", [2, 1]],
+])('%s', async (expression, expected) => {
+  expect(await value(expression)).toEqual(expected)
+})
+
 test('fields are an ordinary object, whatever their names', async () => {
   const fields = JSON.parse('{"__proto__": "string", "constructor": "string", "a-b": "integer", "gone": "string?"}')
   const event = '{"__proto__": "p", "constructor": "c", "a-b": 1}'
@@ -245,7 +266,9 @@ test.each([
 
 test.each([
   ['with (executor) {}', 'strict mode'],
-  ["import fs from 'fs'", 'cannot import'],
+  ["import fs from 'fs'", 'cannot import "fs"'],
+  ["import { a } from './a.js'", 'cannot import "./a.js"'],
+  ["import { createSign } from 'node:crypto'", 'cannot import "createSign"'],
   ['await 1', 'asynchronous'],
   ['export const a = 1', 'no default export'],
   ['function decide(executor) {}', 'nothing calls them'],

@@ -1,10 +1,18 @@
 // Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
-import type { AnyNode, Function as FunctionNode, MemberExpression, Program } from 'acorn'
+import type { AnyNode, Function as FunctionNode, MemberExpression, Node, Program } from 'acorn'
 import { fullAncestor } from 'acorn-walk'
 import type { NameKind, NameUse } from '../names.ts'
 import { isFunction, memberName, placeOf, textOf } from '../syntax.ts'
 import type { Variables } from '../variables.ts'
-import { MAIN } from './parse.ts'
+
+export interface Script {
+  readonly source: string
+  /** The part of it that can reach the executor. */
+  readonly root: Node
+  /** The function that is given the executor, if the script is a module. */
+  readonly main: FunctionNode | undefined
+  readonly variables: Variables
+}
 
 export interface FoundNames {
   readonly uses: NameUse[]
@@ -37,11 +45,11 @@ const ARGUMENT_KINDS = new Map<string, NameKind>([
   ['parameters.get', 'parameter'],
 ])
 
-export function findNames(program: Program, { byNode, globals }: Variables): FoundNames {
+export function findNames({ root, main, variables: { byNode, globals } }: Script): FoundNames {
   const found: FoundNames = { uses: [], members: [], albumMembers: [], results: [] }
   const parents = new Map<AnyNode, AnyNode | undefined>()
   const returns: { value: AnyNode; within: AnyNode | undefined }[] = []
-  fullAncestor(program, (node, _state, ancestors) => {
+  fullAncestor(root, (node, _state, ancestors) => {
     parents.set(node, ancestors.at(-2))
     if (node.type === 'ReturnStatement' && node.argument)
       returns.push({ value: node.argument, within: ancestors.findLast(isFunction) })
@@ -99,7 +107,6 @@ export function findNames(program: Program, { byNode, globals }: Variables): Fou
   }
 
   for (const { name } of globals.get('executor')?.reads ?? []) follow(name as AnyNode, '')
-  const main = mainFunction(program)
   if (main?.params[0]) bind(main.params[0], '')
   if (main && main.body.type !== 'BlockStatement') found.results.push(main.body)
   for (const { value, within } of returns) if (within === main) found.results.push(value)
@@ -108,12 +115,12 @@ export function findNames(program: Program, { byNode, globals }: Variables): Fou
 }
 
 /** The function that a module exports, written in place or by its name. */
-function mainFunction({ body }: Program): FunctionNode | undefined {
+export function functionNamed({ body }: Program, exportedName: string): FunctionNode | undefined {
   const declarators = body.flatMap((node) => (node.type === 'VariableDeclaration' ? node.declarations : []))
   const declared = (name: string): AnyNode | null | undefined =>
     body.find((node) => node.type === 'FunctionDeclaration' && node.id.name === name) ??
     declarators.find(({ id }) => id.type === 'Identifier' && id.name === name)?.init
-  const exported = declared(MAIN)
+  const exported = declared(exportedName)
   const value = exported?.type === 'Identifier' ? declared(exported.name) : exported
   return value && 'params' in value ? value : undefined
 }

@@ -1,7 +1,9 @@
 // Logic is the body of a function, or a module whose default export is that function.
-import { type AnyNode, type Identifier, type Literal, type Program, parse } from 'acorn'
+
+import { type AnyNode, type Program, parse } from 'acorn'
 import { full } from 'acorn-walk'
 import { parseProgram, placeOf, type ScriptProblem, syntaxProblem } from '../syntax.ts'
+import { findImports, nameOf } from './imports.ts'
 
 /** As long as the word "default" with its "=", so that no column moves. */
 export const MAIN = '$main'
@@ -10,6 +12,7 @@ export interface Body {
   /** Line for line and column for column as it was written. */
   readonly source: string
   readonly program: Program
+  readonly imports: ReadonlyMap<string, unknown>
 }
 
 export function parseBody(source: string): Body | ScriptProblem {
@@ -24,26 +27,29 @@ export function parseBody(source: string): Body | ScriptProblem {
   full(module, (node) => {
     problem ??= refusalOf(node)
   })
+  const { values: imports, problems } = findImports(module)
+  problem ??= problems[0]
   if (problem) return problem
 
   const exports = module.body.filter(({ type }) => type.startsWith('Export'))
-  if (module.body[0] && module.body.every(onlyDefines)) {
+  const statements = module.body.filter(({ type }) => type !== 'ImportDeclaration')
+  if (statements[0] && statements.every(onlyDefines)) {
     const hint = 'put "export default" before the one that takes the executor'
-    return { message: 'this logic only defines functions, and nothing calls them', hint, ...placeOf(module.body[0]) }
+    return { message: 'this logic only defines functions, and nothing calls them', hint, ...placeOf(statements[0]) }
   }
-  if (!exports[0]) return bodyOf(source)
+  const script = module.body.filter(({ type }) => /^(?:Import|Export)/.test(type)).reduceRight(withoutLink, source)
+  if (!exports[0]) return bodyOf(script, imports)
   const main = exports.flatMap(defaultNameIn).at(0)
   if (main === undefined) {
-    const hint = 'write "export default function (executor) { … }"'
+    const hint = 'write "export default function (executor) { … }", or name an "export" beside its "file"'
     return { message: 'this module has no default export', hint, ...placeOf(exports[0]) }
   }
-  const script = exports.reduceRight(withoutExport, source)
-  return bodyOf(`${script}\n;${main === MAIN ? '' : `const ${MAIN} = ${main}; `}return ${MAIN}(executor)`)
+  return bodyOf(`${script}\n;${main === MAIN ? '' : `const ${MAIN} = ${main}; `}return ${MAIN}(executor)`, imports)
 }
 
-function bodyOf(source: string): Body | ScriptProblem {
+function bodyOf(source: string, imports: Body['imports']): Body | ScriptProblem {
   const program = parseProgram(source)
-  return 'type' in program ? { source, program } : program
+  return 'type' in program ? { source, program, imports } : program
 }
 
 function onlyDefines(node: AnyNode): boolean {
@@ -55,11 +61,10 @@ function onlyDefines(node: AnyNode): boolean {
 function defaultNameIn(node: AnyNode): string[] {
   if (node.type === 'ExportDefaultDeclaration') return [MAIN]
   if (node.type !== 'ExportNamedDeclaration') return []
-  const nameOf = (name: Identifier | Literal): string => (name.type === 'Identifier' ? name.name : String(name.value))
   return node.specifiers.filter(({ exported }) => nameOf(exported) === 'default').map(({ local }) => nameOf(local))
 }
 
-function withoutExport(source: string, node: AnyNode): string {
+function withoutLink(source: string, node: AnyNode): string {
   const text = source.slice(node.start, node.end)
   let rewritten = text.replace(/./g, ' ').replace(' ', ';')
   if (node.type === 'ExportDefaultDeclaration')
@@ -69,13 +74,10 @@ function withoutExport(source: string, node: AnyNode): string {
 }
 
 function refusalOf(node: AnyNode): ScriptProblem | undefined {
-  const refuse = (message: string, hint: string): ScriptProblem => ({ message, hint, ...placeOf(node) })
-  if (node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await)) {
-    return refuse('logic cannot be asynchronous', 'call other systems through an output event')
+  if (node.type !== 'AwaitExpression' && !(node.type === 'ForOfStatement' && node.await)) return undefined
+  return {
+    message: 'logic cannot be asynchronous',
+    hint: 'call other systems through an output event',
+    ...placeOf(node),
   }
-  const imports =
-    node.type === 'ImportDeclaration' ||
-    node.type === 'ExportAllDeclaration' ||
-    (node.type === 'ExportNamedDeclaration' && node.source)
-  return imports ? refuse('logic cannot import', 'put the code in the same file') : undefined
 }

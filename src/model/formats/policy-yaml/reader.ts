@@ -1,4 +1,5 @@
 // The pieces that every part of a YAML policy is made of: keys, references, fields and logic.
+
 import { DiagnosticsError, type Position, Report } from '../../../errors/diagnostics.ts'
 import { suggest } from '../../../errors/suggest.ts'
 import type { DocumentNode } from '../../../text/document.ts'
@@ -9,6 +10,7 @@ import { ECMASCRIPT } from '../../logic-sites.ts'
 import type { Field, Key, KeyInfo, Logic, Named, Schema } from '../../model.ts'
 import type { NamedFile } from '../apex-script/files.ts'
 import { defaultDescription, defaultUuid } from '../default-key-info.ts'
+import { type BundledFile, bundleFile, needsBundling } from './bundler.ts'
 import { BUILT_IN_TYPES, DEFAULT_VERSION, KEYS } from './conventions.ts'
 import type { OpenFile } from './files.ts'
 
@@ -26,6 +28,9 @@ const OTHER_SPELLINGS = new Map(
     list: 'array',
   }),
 )
+
+/** Stands for logic whose fault has been reported, so that the rest of the policy is still checked. */
+const NOT_BUNDLED = '// This logic could not be bundled.'
 
 /** Reads `Name` or `Name:1.0.0`. Without a version, it is the latest of `known`, or else the default. */
 export function parseKey(text: string, at: Position, known: readonly Key[] = []): Key {
@@ -49,6 +54,7 @@ export class PolicyReader extends ShapeReader {
   readonly #flavour: string
   readonly #openFile: OpenFile
   readonly #modelReport: Report
+  readonly #bundles = new Map<string, BundledFile | undefined>()
 
   constructor(document: DocumentNode, modelReport: Report, openFile: OpenFile) {
     super(new Report())
@@ -130,10 +136,31 @@ export class PolicyReader extends ShapeReader {
     const subject = `"${node.name}"`
     this.keys(node, subject, KEYS.logic)
     const flavour = this.text(node.get('flavour'), this.#flavour)
+    this.oneOf(node, subject, ['source', 'export'])
     if (this.oneOf(node, subject, ['file', 'source']) === 'source')
       return { flavour, ...this.#source(node.get('source')) }
-    const { file, text } = this.file(this.require(node, subject, 'file', 'name a file, or give the text as "source"'))
-    return { flavour, source: text, at: { file, line: 1, column: 1 }, verbatim: true }
+    const named = this.file(this.require(node, subject, 'file', 'name a file, or give the text as "source"'))
+    const [at, exported] = [{ file: named.file, line: 1, column: 1 }, node.get('export')]
+    if (exported.present && flavour !== ECMASCRIPT)
+      this.wrong(exported, `logic in ${flavour} has no exports`, `remove "export", or give it "flavour: ${ECMASCRIPT}"`)
+    else if (flavour === ECMASCRIPT && named.text !== '' && (exported.present || needsBundling(named)))
+      return { flavour, source: this.#bundled(named.file, node), at }
+    return { flavour, source: named.text, at, verbatim: true }
+  }
+
+  #bundled(file: string, node: DocumentNode): string {
+    if (!this.#bundles.has(file)) this.#bundles.set(file, bundleFile(file, this.#modelReport))
+    const [bundle, given] = [this.#bundles.get(file), node.get('export')]
+    const name = this.text(given, 'default')
+    if (bundle?.exports.includes(name)) return bundle.sourceFor(name)
+    if (!bundle) return NOT_BUNDLED
+    const hint =
+      bundle.exports.length === 0
+        ? 'write "export default function (executor) { … }"'
+        : `${given.present ? '' : 'name one with "export"; '}${suggest(name, bundle.exports)}`
+    const message = `${file} has no ${given.present ? `export "${name}"` : 'default export'}`
+    this.#modelReport.error('unknown-export', message, valueAt(given.present ? given : node.get('file')), hint)
+    return NOT_BUNDLED
   }
 
   file(node: DocumentNode): NamedFile {
