@@ -51,8 +51,22 @@ const protocol = (label: string) =>
   sectionOf('docs/protocols.md', label) +
   (['JSON', 'AVRO'].includes(label) ? sectionOf('docs/protocols.md', 'The registry') : '')
 
+const SHORT_SECTIONS = [
+  'Inputs',
+  'Outputs',
+  'Formats',
+  'Kafka',
+  'Requests',
+  'WebSockets and gRPC',
+  'Credentials and TLS',
+  'When an output fails',
+]
 const CONFIGS = [
-  ['engine-config', configuration(undefined, 'engineServiceParameters', 'Handlers')],
+  ['config', configuration(undefined, ...SHORT_SECTIONS) + proseOf('docs/webhooks.md')],
+  [
+    'engine-config',
+    [undefined, 'engineServiceParameters', 'Handlers'].map((part) => sectionOf('docs/apex-config.md', part)).join('\n'),
+  ],
   ['onap-pf-config', sectionOf('docs/pap.md')],
   ...labelsIn('carriers').map((label) => [`carriers/${label.toLowerCase()}`, carrier(label)]),
   ...labelsIn('protocols').map((label) => [`protocols/${label.toLowerCase()}`, protocol(label)]),

@@ -18,10 +18,14 @@ export interface InputRecord {
   readonly fault?: string | undefined
   /** Set if the sender is waiting. Called once, when the record's context and outputs are durable. */
   readonly answer?: (answer: Answer) => void
+  /** True if the sender only waits to hear that the record is safe, if need be as a dead letter. */
+  readonly wantsReceipt?: boolean
 }
 
-/** There is no reply if the policy had nothing to say. An error is `malformed` if the record is no event. */
-export type Answer = { readonly reply: Payload | undefined } | { readonly error: string; readonly malformed?: boolean }
+/** There is no reply if the policy had nothing to say, and `more` if it had several. An error is `malformed` if the record is no event. */
+export type Answer =
+  | { readonly reply: Payload | undefined; readonly more?: readonly Payload[] | undefined }
+  | { readonly error: string; readonly malformed?: boolean }
 
 /** A list of records, or a block that makes them on demand. */
 export type Records<R = InputRecord> = readonly R[] | RecordBlock

@@ -154,8 +154,8 @@ function outputContract(side: Side<Sink>) {
 }
 
 test('every carrier is a subject', () => {
-  // This one hands its events straight back, and so has no peer.
-  const labels = labelsIn('carriers').filter((label) => label !== 'EVENT_REQUESTOR')
+  // These two hand events straight back or make their own, and so have no peer.
+  const labels = labelsIn('carriers').filter((label) => label !== 'EVENT_REQUESTOR' && label !== 'PERIODIC')
   expect(new Set(SUBJECTS.map(({ label }) => label))).toEqual(new Set(labels))
 })
 

@@ -3,6 +3,7 @@ import type { Report } from '../errors/diagnostics.ts'
 import type { DocumentNode } from '../text/document.ts'
 import type { JsonObject } from '../text/json.ts'
 import type { CarrierTechnology } from './carrier.ts'
+import type { CloudEventPrefix } from './cloud-events.ts'
 
 export type Side = 'input' | 'output'
 
@@ -46,6 +47,10 @@ export interface Traits {
   readonly encoding?: string | undefined
   /** A schema's id can travel in a header of its records. */
   readonly schemaIdHeader?: boolean
+  /** Set if its records have headers, which can then hold a CloudEvent's attributes. */
+  readonly cloudEventPrefix?: CloudEventPrefix
+  /** The names that stand in braces in the output's address, each for a property of its message. */
+  readonly tags?: readonly string[]
   /** The topic that the output writes. */
   readonly topic?: string
   /** What gives the output's records their keys: `handler`, `input` or `field:NAME`. */

@@ -1,6 +1,16 @@
+import { PdpaError } from '../errors/errors.ts'
 import { pause } from '../ops/waiting.ts'
 import { NEVER_REVOKED, unacknowledged } from './batching.ts'
-import type { Batch, InputCarrier } from './carrier.ts'
+import type { Batch, CarrierSetup, InputCarrier } from './carrier.ts'
+import type { CarrierDeclaration } from './declaration.ts'
+
+export const PERIODIC: CarrierDeclaration = {
+  load: async () => ({
+    openInput: async ({ parameters }: CarrierSetup<{ every: number }>) => periodicInput(parameters.every),
+    openOutput: () => Promise.reject(new PdpaError('unsupported', 'PERIODIC is only an input', { hint: 'remove it' })),
+  }),
+  traits: () => ({ shadow: () => ({}) }),
+}
 
 /** An input of APEX's periodic events, as JSON fields. A beat is left out if the lane is behind. */
 export function periodicInput(periodMs: number): InputCarrier {

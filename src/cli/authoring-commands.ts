@@ -1,6 +1,6 @@
 // The commands for writing a policy, and their flags.
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { parseTime, TIME_HINT } from '../authoring/times.ts'
+import { parseTime, TIME_HINT } from '../text/times.ts'
 
 const MODEL = 'a model in any format, or a config or TOSCA policy that has one'
 

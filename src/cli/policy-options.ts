@@ -47,7 +47,7 @@ export async function loadNamed(
   const model = source && (await compileModel(source, engine, report))
   report.throwIfFailed()
   // An engine's name is copied from one config to the next, so by itself it does not tell policies apart.
-  const isEngineName = loaded?.name !== undefined && loaded.type === undefined
+  const isEngineName = loaded?.name !== undefined && loaded.type === undefined && !loaded.config.short
   return {
     name: loaded?.name ?? source?.key.name,
     group: isEngineName ? `${loaded.name}.${source?.key.name}` : undefined,

@@ -37,7 +37,10 @@ test('every schema is a valid, strict JSON Schema', () => {
   const files = readdirSync(`${ROOT}schemas`, { recursive: true }).filter((file) => file.endsWith('.json'))
   expect(files.length).toBeGreaterThan(5)
   for (const file of files)
-    expect(() => new Ajv().compile(readSchema(file.replace('.schema.json', ''))), file).not.toThrow()
+    expect(
+      () => new Ajv({ allowUnionTypes: true, inlineRefs: false }).compile(readSchema(file.replace('.schema.json', ''))),
+      file,
+    ).not.toThrow()
 })
 
 test.each([

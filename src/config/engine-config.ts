@@ -1,5 +1,5 @@
 import type { Side } from '../carriers/declaration.ts'
-import type { Report } from '../errors/diagnostics.ts'
+import type { Report, Severity } from '../errors/diagnostics.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../text/document.ts'
 import { type Environment, expandVariables } from './environment.ts'
 import { checkCarrier, type Handler, readHandler, textIn } from './handlers.ts'
@@ -17,9 +17,11 @@ export interface TaskParameterSetting {
 
 export const PERIODIC_EVENT = 'PERIODIC_EVENT'
 
-/** APEX's engine-service config. */
+/** APEX's engine-service config, or the one that a short config stands for. */
 export interface EngineConfig {
   readonly node: DocumentNode
+  /** The short config, if it was one. */
+  readonly short?: DocumentNode
   readonly name: string | undefined
   readonly version: string | undefined
   readonly instanceCount: number | undefined
@@ -32,10 +34,15 @@ export interface EngineConfig {
   readonly runtime: GivenSettings
 }
 
+/** A file of tests has a `policy` too, and so have some TOSCA policies that are not ours. */
+export function isShortConfig(node: DocumentNode): boolean {
+  const [policy, inputs] = [node.get('policy').present, node.get('inputs').present]
+  return node.name === 'the file' ? inputs || (policy && !node.get('cases').present) : policy && inputs
+}
+
 export function isConfigDocument(document: DocumentNode): boolean {
-  return ['engineServiceParameters', 'eventInputParameters', 'eventOutputParameters'].some(
-    (name) => document.get(name).present,
-  )
+  const members = ['engineServiceParameters', 'eventInputParameters', 'eventOutputParameters']
+  return members.some((name) => document.get(name).present) || isShortConfig(document)
 }
 
 /** The result can be used only if the report holds no error. */
@@ -44,19 +51,29 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
   dropNulls(node)
   expandVariables(node, environment, report)
   checkSchema('engine-config', node, report, node.value ?? {})
-  const runtimeFits = node.get('runtime').present && checkSchema('runtime', node.get('runtime'), report)
-
   const read = (member: string, side: Side) =>
     node
       .get(member)
       .members()
       .map((entry) => readHandler(entry, side, report))
-  const [maybeInputs, maybeOutputs] = [read('eventInputParameters', 'input'), read('eventOutputParameters', 'output')]
-  const [inputs, outputs] = [maybeInputs.filter((handler) => !!handler), maybeOutputs.filter((handler) => !!handler)]
-  const all = [...inputs, ...outputs]
+  const handlers = [...read('eventInputParameters', 'input'), ...read('eventOutputParameters', 'output')]
+  return assembleConfig(node, handlers, report, 'warning')
+}
+
+/** Takes the handlers as they were read, with gaps for those that could not be. */
+export function assembleConfig(
+  node: DocumentNode,
+  handlers: readonly (Handler | undefined)[],
+  report: Report,
+  ofUnknown: Severity,
+): EngineConfig {
+  const runtime = node.get('runtime')
+  const runtimeFits = runtime.present && checkSchema('runtime', runtime, report, runtime.value, ofUnknown)
+  const all = handlers.filter((handler) => !!handler)
+  const [inputs, outputs] = [all.filter(({ side }) => side === 'input'), all.filter(({ side }) => side === 'output')]
   for (const handler of all) checkCarrier(handler, all, report)
   // A peer that could not be read would seem to be missing.
-  if (all.length === maybeInputs.length + maybeOutputs.length) {
+  if (all.length === handlers.length) {
     for (const handler of all) checkPeers(handler, handler.side === 'input' ? outputs : inputs, report)
   }
 
@@ -79,7 +96,7 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
     inputs,
     outputs,
     javaProperties: Object.fromEntries(node.get('javaProperties').items().map(readJavaProperty)),
-    runtime: runtimeFits ? (node.get('runtime').value as GivenSettings) : {},
+    runtime: runtimeFits ? (runtime.value as GivenSettings) : {},
   }
 }
 

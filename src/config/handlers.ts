@@ -14,6 +14,7 @@ import { messageOf, PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { encodingNamed } from '../text/encoding.ts'
+import type { Envelope } from '../text/envelope.ts'
 import { isJsonObject, type JsonObject } from '../text/json.ts'
 import { checkSchema } from './json-schema.ts'
 import { labelsIn } from './schema-files.ts'
@@ -34,6 +35,12 @@ export interface Handler extends CarrierUse {
   readonly mode: PeerMode | undefined
   /** 0 if not given. */
   readonly timeoutMs: number
+  /** Only the short config has these three. */
+  readonly envelope?: Envelope | undefined
+  /** Its own key and trust stores, in place of the config's. */
+  readonly javaProperties?: Readonly<Record<string, string>> | undefined
+  /** True if the tags in its address stand for fields, and not for execution properties. */
+  readonly tagsAreFields?: boolean
 }
 
 const KINDS = {

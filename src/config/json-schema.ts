@@ -1,5 +1,5 @@
 import { Ajv, type ErrorObject } from 'ajv'
-import type { Report } from '../errors/diagnostics.ts'
+import type { Report, Severity } from '../errors/diagnostics.ts'
 import { bareName, quotedIfPlain } from '../errors/secrets.ts'
 import { nearest, suggest } from '../errors/suggest.ts'
 import type { DocumentNode } from '../text/document.ts'
@@ -11,9 +11,11 @@ const ajv = new Ajv({
   useDefaults: true,
   // APEX reads "9092" as a number, and a variable from the environment is always text.
   coerceTypes: true,
+  allowUnionTypes: true,
   // A test checks our schemas; doing so here would slow every start.
   validateSchema: false,
   meta: false,
+  inlineRefs: false,
   code: { optimize: false },
 })
 
@@ -34,15 +36,25 @@ export function schemaProblems(name: string, value: unknown): SchemaProblem[] {
 }
 
 /** As `schemaProblems`, for a part of a document. Returns false after reporting an error. */
-export function checkSchema(name: string, node: DocumentNode, report: Report, value: unknown = node.value): boolean {
+export function checkSchema(
+  name: string,
+  node: DocumentNode,
+  report: Report,
+  value: unknown = node.value,
+  ofUnknown: Severity = 'warning',
+): boolean {
   const problems = schemaProblems(name, value)
-  for (const { path, message, hint, unknown } of problems) {
-    const { at, name } = node.get(...path)
-    const subject = name === 'the file' ? 'the config' : `"${bareName(name)}"`
-    if (unknown) report.warning('unknown-setting', `${subject} ${message}`, at, hint)
-    else report.error('bad-setting', `${subject} ${message}`, at, hint)
-  }
+  for (const problem of problems) reportProblem(problem, node, report, ofUnknown)
   return problems.every(({ unknown }) => unknown)
+}
+
+export function reportProblem(problem: SchemaProblem, node: DocumentNode, report: Report, ofUnknown: Severity): void {
+  const { path, hint, unknown } = problem
+  const { at, name } = node.get(...path)
+  const message = `${name === 'the file' ? 'the config' : `"${bareName(name)}"`} ${problem.message}`
+  if (!unknown) report.error('bad-setting', message, at, hint)
+  else if (ofUnknown === 'error') report.error('unknown-setting', message, at, hint)
+  else report.warning('unknown-setting', `${message}, and is ignored`, at, hint)
 }
 
 function explain({
@@ -62,7 +74,7 @@ function explain({
     case 'additionalProperties': {
       const name: string = params.additionalProperty
       const hint = suggest(name, Object.keys(properties))
-      return { path: [...path, name], message: 'is not a setting, and is ignored', hint, unknown: true }
+      return { path: [...path, name], message: 'is not a setting', hint, unknown: true }
     }
     case 'required': {
       const name: string = params.missingProperty

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import { dirname, isAbsolute, join } from 'node:path'
 import { fatal, type Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import { looksLikeDocument, readModel, readModelNode } from '../model/formats/read-model.ts'
@@ -9,10 +10,11 @@ import { locateTables } from '../model/table-files.ts'
 import { type FileRoot, locateFile } from '../ops/file-root.ts'
 import { readText } from '../text/decode.ts'
 import { type DocumentNode, parseDocument } from '../text/document.ts'
-import { type EngineConfig, isConfigDocument, readEngineConfig } from './engine-config.ts'
+import { type EngineConfig, isConfigDocument } from './engine-config.ts'
 import type { Environment } from './environment.ts'
 import { textIn } from './handlers.ts'
 import { checkModelFit } from './model-fit.ts'
+import { readEitherConfig } from './short-config.ts'
 import { isModelName, rewriteSnakeCase } from './snake-case.ts'
 
 export interface LoadOptions {
@@ -46,7 +48,7 @@ export function loadModel(
   return readModel(readText(file), file, report, { workingDirectory })
 }
 
-/** Reads a TOSCA policy or a bare engine-service config; the content decides. */
+/** Reads a short config, a TOSCA policy or a bare engine-service config; the content decides. */
 export function loadConfig(file: string, options: LoadOptions, report: Report): LoadedConfig {
   return readConfig(parseDocument(readText(file), file), options, report)
 }
@@ -61,10 +63,12 @@ export function readConfig(
   const tosca = isToscaDocument(document) ? readToscaPolicy(document, report) : undefined
   const node = tosca?.properties ?? document
   if (!isConfigDocument(node)) {
-    const hint = 'a config has eventInputParameters and eventOutputParameters; to run a model alone, use "pdpa eval"'
+    const hint =
+      'a config has "policy" and "inputs", or APEX\'s eventInputParameters; to run a model alone, use "pdpa eval"'
     throw fatal('no-config', 'there is no engine config here', node.at, hint)
   }
-  const config = readEngineConfig(node, options.environment, configReport)
+  const folder = tosca ? undefined : dirname(document.at.file)
+  const config = readEitherConfig(node, options.environment, folder, configReport)
 
   const inline = tosca?.model ?? node.get('engineServiceParameters', 'policy_type_impl')
   const named = node.get('engineServiceParameters', 'policyModelFileName')
@@ -74,6 +78,7 @@ export function readConfig(
   let model: Model | undefined
   if (options.model !== undefined) model = loadModel(options.model, options, report)
   else if (inline.present && !(options.models && isModelName(inline))) model = readModelNode(inline, report)
+  else if (config.short && folder) model = loadPolicyBeside(config.short.get('policy'), folder, options, report)
   else if (textIn(named) !== undefined) model = loadNamedModel(named, options, report)
   else if (options.models) model = predeployed(options.models, inline, type)
 
@@ -81,6 +86,16 @@ export function readConfig(
   model &&= locateTables(model, (file) => locateFile(options.fileRoot, file))
   if (model) checkModelFit(config, model, configReport)
   return { name: tosca?.name ?? config.name, version, type, typeVersion, config, model }
+}
+
+/** A missing file does not keep the config's other faults from being told. */
+function loadPolicyBeside(name: DocumentNode, folder: string, options: LoadOptions, report: Report): Model | undefined {
+  const given = textIn(name)
+  const file = given && (isAbsolute(given) ? given : join(folder, given))
+  if (file && existsSync(file)) return loadModel(file, options, report)
+  if (file) report.error('no-model', `there is no policy file ${file}`, name.at, "a path starts at the config's folder")
+  else report.error('no-model', 'the config lacks "policy"', name.at, 'name its file, as in "policy: policy.yaml"')
+  return undefined
 }
 
 function loadNamedModel(name: DocumentNode, options: LoadOptions, report: Report): Model {

@@ -6,16 +6,17 @@ import type { EventDefinition, Model } from '../model/model.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
+import { checkShortFit } from './short-fit.ts'
 import { triggersOf, warnOfUnusedNames } from './unused-names.ts'
 
 /** The names to try for an input's events that carry none. Without headers, a model's only trigger goes without saying. */
 export function eventNamesOf(
-  { eventNames, headers }: Pick<Handler, 'eventNames' | 'headers'>,
+  { eventNames, headers, envelope }: Pick<Handler, 'eventNames' | 'headers' | 'envelope'>,
   model: Model,
 ): readonly string[] {
-  if (eventNames.length > 0 || headers) return eventNames
+  if (eventNames.length > 0 || (headers && !envelope?.choice)) return eventNames
   const triggers = triggersOf(model)
-  return triggers.length === 1 ? triggers : []
+  return triggers.length === 1 || envelope?.choice ? triggers : []
 }
 
 export function keyFieldOf(output: Handler): string | undefined {
@@ -23,6 +24,17 @@ export function keyFieldOf(output: Handler): string | undefined {
 }
 
 export function checkModelFit(config: EngineConfig, model: Model, report: Report): void {
+  if (config.short) checkShortFit(config.short, config.outputs, model, report)
+  else checkHandlers(config, model, report)
+  const albums = model.albums.map(({ key }) => key.name)
+  for (const { name, at } of config.node.get('runtime', 'albums').members()) {
+    if (!albums.includes(name))
+      report.error('unknown-album', `the model has no album "${name}"`, at, suggest(name, albums))
+  }
+  warnOfUnusedNames(config, model, report)
+}
+
+function checkHandlers(config: EngineConfig, model: Model, report: Report): void {
   const events = model.events.map(({ key }) => key.name)
   const needEvent = (name: string | undefined, { at }: DocumentNode): void => {
     if (name === undefined || events.includes(name)) return
@@ -55,13 +67,6 @@ export function checkModelFit(config: EngineConfig, model: Model, report: Report
     const { at } = output.node.get('carrierTechnologyParameters', 'parameters', 'recordKey')
     report.error('unknown-field', `no event has a field "${field}"`, at, suggest(field, fields))
   }
-
-  const albums = model.albums.map(({ key }) => key.name)
-  for (const { name, at } of config.node.get('runtime', 'albums').members()) {
-    if (!albums.includes(name))
-      report.error('unknown-album', `the model has no album "${name}"`, at, suggest(name, albums))
-  }
-  warnOfUnusedNames(config, model, report)
 }
 
 function checkPojoField(handler: Handler, model: Model, report: Report): void {

@@ -6,7 +6,7 @@ import { isToscaDocument, readToscaPolicy } from '../model/formats/tosca.ts'
 import type { Model } from '../model/model.ts'
 import { readText } from '../text/decode.ts'
 import { parseDocument } from '../text/document.ts'
-import { type EngineConfig, isConfigDocument } from './engine-config.ts'
+import { type EngineConfig, isConfigDocument, isShortConfig } from './engine-config.ts'
 import { type LoadOptions, readConfig } from './load.ts'
 import { rewriteSnakeCase } from './snake-case.ts'
 
@@ -22,7 +22,8 @@ export function loadAnyFile(file: string, options: LoadOptions, report: Report, 
   const document = parseDocument(text, file)
   rewriteSnakeCase(document, configReport)
   const config = isToscaDocument(document) ? readToscaPolicy(document, report).properties : document
-  const hasHandlers = config.get('eventInputParameters').present || config.get('eventOutputParameters').present
+  const hasHandlers =
+    isShortConfig(config) || config.get('eventInputParameters').present || config.get('eventOutputParameters').present
   if (hasHandlers || isConfigDocument(document)) return readConfig(document, options, report, configReport)
   return { model: readModelNode(document, report, filesBeside(file)), config: undefined }
 }
@@ -31,5 +32,6 @@ export function loadAnyFile(file: string, options: LoadOptions, report: Report, 
 export function loadPolicyFile(file: string, options: LoadOptions, report: Report): FileContents & { model: Model } {
   const { model, config } = loadAnyFile(file, options, report, new Report())
   if (model) return { model, config }
+  report.throwIfFailed()
   throw fatal('no-model', 'this config holds no model', { file, line: 1, column: 1 }, 'give the model file itself')
 }

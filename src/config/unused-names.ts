@@ -18,9 +18,12 @@ export function triggersOf({ policies }: Model): string[] {
 
 export function warnOfUnusedNames(config: EngineConfig, model: Model, report: Report): void {
   checkTaskParameters(config, model, report)
-  checkTriggers(config, model, report)
-  for (const handler of [...config.inputs, ...config.outputs]) checkFilter(handler, model, report)
-  if (!usesOnlyEcmascript(model)) for (const input of config.inputs) checkOrder(input, model, report)
+  // In a short config, a handler's names that have no effect are errors.
+  if (!config.short) {
+    checkTriggers(config, model, report)
+    for (const handler of [...config.inputs, ...config.outputs]) checkFilter(handler, model, report)
+    if (!usesOnlyEcmascript(model)) for (const input of config.inputs) checkOrder(input, model, report)
+  }
 
   const fields = model.events.flatMap((event) => event.fields.map(({ name }) => name))
   for (const { node } of config.inputs) {

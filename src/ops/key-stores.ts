@@ -45,7 +45,7 @@ export function processStore(
   const file = named ?? process.env[variable]
   const password = javaProperties[`javax.net.ssl.${kind}Password`] ?? process.env[`${variable}_PASSWD`]
   if (!file) return undefined
-  if (named) return { ...storeFile(file, fileRoot), password }
+  if (named) return { ...storeFile(file, fileRoot, javaProperties[`javax.net.ssl.${kind}Key`]), password }
   try {
     // The variable is the operator's, who may keep the store anywhere, and a policy is not to blame for it.
     return { ...storeFile(file, folderOf(fileRoot)), password }
@@ -54,13 +54,17 @@ export function processStore(
   }
 }
 
-export function storeFile(file: string, fileRoot: FileRoot): Store {
-  const name = locateFile(fileRoot, file)
-  try {
-    return { name, content: readFileSync(name) }
-  } catch (error) {
-    throw fileError('read', name, error)
-  }
+/** A certificate in PEM may have its key in a second file. */
+export function storeFile(file: string, fileRoot: FileRoot, keyFile?: string): Store {
+  const names = (keyFile ? [file, keyFile] : [file]).map((name) => locateFile(fileRoot, name))
+  const contents = names.map((name) => {
+    try {
+      return readFileSync(name)
+    } catch (error) {
+      throw fileError('read', name, error)
+    }
+  })
+  return { name: names.join(' with '), content: Buffer.concat(contents) }
 }
 
 export function authoritiesIn(store: Store): string[] {

@@ -4,10 +4,12 @@ import { messageOf, type PdpaError } from '../errors/errors.ts'
 import { MAX_NESTING, MAX_RECORD_EVENTS, MAX_RECORD_VALUES } from '../ops/limits.ts'
 import { binaryKindOf } from '../text/binary-kinds.ts'
 import { decodeText, InvalidText } from '../text/encoding.ts'
+import { memberAt } from '../text/envelope.ts'
 import type { Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, FieldType, PolicyEvent } from '../values/events.ts'
 import { bestThatFits } from './choose-event.ts'
 import { badEvent, checkHeaders, eventTypeNamed, headerNames } from './headers.ts'
+import { createChooser } from './named-by.ts'
 import type { ProtocolSettings } from './protocol.ts'
 
 export type Admits = (name: string) => boolean
@@ -24,6 +26,8 @@ export function createEventReader(events: EventTypes, settings: ProtocolSettings
   const names = headerNames(parameters)
   const unnamed = [...new Set(eventNames)].map((name) => eventTypeNamed(events, name))
   const choose = events.isPlain && unnamed.length > 1 ? bestThatFits : firstThatFits<PolicyEvent>
+  const { choice } = settings.envelope ?? {}
+  const nameFor = choice && createChooser(choice, eventNames)
 
   return (members, valuesFor, admits) => {
     function readAs(type: EventType): PolicyEvent {
@@ -31,6 +35,10 @@ export function createEventReader(events: EventTypes, settings: ProtocolSettings
       return { type, values: valuesFor(type), exceptionMessage: undefined }
     }
 
+    if (nameFor) {
+      const chosen = nameFor(memberAt(members, String(choice.by)))
+      return chosen !== undefined && admits(chosen) ? readAs(eventTypeNamed(events, chosen)) : undefined
+    }
     const name = headers ? members[names.name] : undefined
     if (name !== undefined && name !== null) {
       return typeof name !== 'string' || admits(name) ? readAs(eventTypeNamed(events, name)) : undefined

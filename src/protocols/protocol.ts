@@ -1,5 +1,7 @@
 import type { FileRoot } from '../ops/file-root.ts'
 import type { ByteWriter } from '../text/byte-writer.ts'
+import type { Envelope } from '../text/envelope.ts'
+import type { RecordHeaders } from '../text/headers.ts'
 import type { Framer, Payload } from '../text/payload.ts'
 import type { EventType, EventTypes, PolicyEvent } from '../values/events.ts'
 
@@ -10,14 +12,19 @@ export interface ProtocolSettings {
   readonly eventNames: readonly string[]
   /** False for events that are only their fields. */
   readonly headers: boolean
+  readonly envelope?: Envelope | undefined
   /** Of an input's text, if it is set. */
   readonly encoding?: string | undefined
   /** True for an input of the policy's own events. They are committed already, so it is too late to find them too many. */
   readonly fedBack?: boolean | undefined
 }
 
-/** Throws `bad-event` with the cause. An event that `admits` refuses by name is returned as undefined. */
-export type Decoder = (payload: Payload, admits: (name: string) => boolean) => (PolicyEvent | undefined)[]
+/** Throws `bad-event` with the cause. An event that is skipped, or that `admits` refuses by name, is returned as undefined. */
+export type Decoder = (
+  payload: Payload,
+  admits: (name: string) => boolean,
+  headers?: RecordHeaders,
+) => (PolicyEvent | undefined)[]
 
 /** `extra` holds members to add, such as an explanation. */
 export type Encoder = (event: PolicyEvent, extra?: Readonly<Record<string, unknown>>) => Payload

@@ -15,6 +15,9 @@ const numerals = new WeakMap<Position, string>()
 /** By the place of a member whose key its object has had before. YAML refuses that itself, and in JSON the last wins. */
 const earlierPlaces = new WeakMap<Position, Position>()
 
+/** A value to build. The nodes in it keep their places, and whatever is absent is left out. */
+export type Draft = Json | undefined | DocumentNode | readonly Draft[] | { readonly [name: string]: Draft }
+
 /** A value in a document, with its place. A member that is absent has no value, and stands where its parent does. */
 export class DocumentNode {
   readonly value: Json | undefined
@@ -73,6 +76,24 @@ export class DocumentNode {
     setMember(object, name, value)
     this.#places.set(object, (this.#places.get(object) ?? new Map()).set(name, at))
     return this.#child(name)
+  }
+
+  /** A node with another value, which stands in this one's place. */
+  derive(draft: Draft): DocumentNode {
+    if (draft instanceof DocumentNode) return draft
+    if (typeof draft !== 'object' || draft === null) return new DocumentNode(draft, this.at, this.name, this.#places)
+    const isList = Array.isArray(draft)
+    const members = Object.entries(draft)
+      .map(([name, member]) => [name, this.derive(member)] as const)
+      .filter(([, { present }]) => present)
+    const values = members.map(([name, { value = null }]) => [name, value] as const)
+    const value = isList ? values.map(([, item]) => item) : Object.fromEntries(values)
+    this.#places.set(value, new Map(members.map(([name, { at }], index) => [isList ? index : name, at])))
+    return new DocumentNode(value, this.at, this.name, this.#places)
+  }
+
+  or(fallback: Draft): DocumentNode {
+    return this.present ? this : this.derive(fallback)
   }
 
   #child(key: string | number): DocumentNode {

@@ -31,7 +31,7 @@ test('the schemas for editors accept the examples and the starter', () => {
     ),
   )
   expect(files.length).toBeGreaterThan(10)
-  const ajv = new Ajv()
+  const ajv = new Ajv({ allowUnionTypes: true })
   for (const text of files.map((file) => readFileSync(file, 'utf8'))) {
     ajv.validate(readSchema(/([\w-]+)\.schema\.json/.exec(text)[1]), parse(text))
     expect(ajv.errors, text).toBeNull()

@@ -1,9 +1,11 @@
 import type { JsonObject } from '../../text/json.ts'
 import type { CarrierDeclaration, Traits } from '../declaration.ts'
 import { checkRestClient, checkRestRequestor } from './rules.ts'
-import { addressTags } from './tags.ts'
+import { addressTags, allTags } from './tags.ts'
 
 const requestTraits = (parameters: JsonObject): Traits => ({
+  cloudEventPrefix: 'ce-',
+  tags: allTags(parameters),
   addressProperties: (isPublicHeader) => addressTags(parameters, isPublicHeader),
 })
 

@@ -12,10 +12,15 @@ interface Template {
   readonly httpHeaders?: readonly (readonly [string, string])[] | null
 }
 
+const tagsIn = (text: string, tag: RegExp): string[] => Array.from(text.matchAll(tag), ([, name = '']) => name)
+
+export function allTags({ url = '', httpHeaders }: Template): string[] {
+  return [...tagsIn(url, URL_TAG), ...(httpHeaders ?? []).flatMap(([, value]) => tagsIn(value, HEADER_TAG))]
+}
+
 /** The properties that say where a request goes, and not who makes it. A dead letter needs them to be sent again. */
 export function addressTags({ url = '', httpHeaders }: Template, isPublic: (header: string) => boolean): string[] {
   const [path = '', query = ''] = url.split(/\?(.*)/s)
-  const tagsIn = (text: string, tag: RegExp): string[] => Array.from(text.matchAll(tag), ([, name = '']) => name)
   return [
     ...tagsIn(path, URL_TAG).filter((name) => !CREDENTIAL.test(name)),
     ...query

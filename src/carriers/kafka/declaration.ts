@@ -1,7 +1,7 @@
 import type { CarrierDeclaration } from '../declaration.ts'
 import { confluentProtocol } from './confluent.ts'
 import { namedGroup } from './group-id.ts'
-import { checkKafka } from './rules.ts'
+import { checkKafka, TOPIC_TAG } from './rules.ts'
 
 export const KAFKA: CarrierDeclaration = {
   load: async () => (await import('./kafka.ts')).kafka,
@@ -11,8 +11,12 @@ export const KAFKA: CarrierDeclaration = {
     const { bootstrapServers = 'localhost:9092', producerTopic, recordKey } = parameters
     const properties = (parameters.kafkaProperties ?? []) as [string, string][]
     const group = namedGroup(parameters)
+    const tags = Array.from(String(producerTopic).matchAll(TOPIC_TAG), ([, name = '']) => name)
     return {
       schemaIdHeader: true,
+      cloudEventPrefix: 'ce_',
+      tags,
+      addressProperties: () => tags,
       topic: String(producerTopic),
       recordKey: recordKey as string | undefined,
       group,

@@ -93,7 +93,7 @@ export interface RecordProducer {
   /** Can be called again after a failure. */
   connect(): Promise<void>
   /** Resolves once every replica in sync has all but the rejected. Keys are hashed as Java does. */
-  send(records: readonly Outgoing[]): Promise<Rejection | undefined>
+  send(records: readonly Outgoing[], topic?: string): Promise<Rejection | undefined>
   close(): Promise<void>
 }
 

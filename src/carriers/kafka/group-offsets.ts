@@ -112,7 +112,7 @@ export class GroupOffsets {
   }
 
   #inheritance(): Promise<(Committed | undefined)[]> {
-    return this.#settings.namesGroup ? Promise.resolve([]) : this.#committedIn(SHARED_GROUP)
+    return this.#settings.takesOver ? this.#committedIn(SHARED_GROUP) : Promise.resolve([])
   }
 
   /** A group that we may not see is none that we have used. */

@@ -1,5 +1,6 @@
 import { causesOf, messageOf, PdpaError } from '../../errors/errors.ts'
 import { explain } from './client.ts'
+import { TOPIC_RULE } from './rules.ts'
 import type { KafkaSettings } from './settings.ts'
 
 /**
@@ -7,7 +8,7 @@ import type { KafkaSettings } from './settings.ts'
  * A login or an ACL that is refused is not among them, since the broker's operator can mend that.
  */
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
-  [/invalid topic/i, 'a topic is named with up to 249 letters, digits, ".", "_" and "-", and is none of Kafka\'s own'],
+  [/invalid topic/i, TOPIC_RULE],
   [/session timeout is not within|invalid session timeout/i, 'change "sessionTimeout" or session.timeout.ms'],
   [/groupId is invalid|invalid group\.id/i, 'change "groupId"'],
   [/transaction timeout is larger/i, 'lower transaction.timeout.ms'],

@@ -4,6 +4,10 @@ import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import type { CarrierUse, Rule } from '../declaration.ts'
 
+export const TOPIC_TAG = /\{([^{}]+)\}/g
+export const TOPIC_RULE =
+  'a topic is named with up to 249 letters, digits, ".", "_" and "-", and is none of Kafka\'s own'
+
 interface Values {
   accepts(value: string): boolean
   hint(value: string): string | undefined
@@ -52,7 +56,7 @@ const FOLLOWED = new Map<string, Values>([
   ['sasl.jaas.config', matching(/^\s*[\w.]+\.(Plain|Scram)LoginModule\s/, 'a PlainLoginModule or a ScramLoginModule')],
   ...each(['ssl.keystore.type', 'ssl.truststore.type'], matching(/^(JKS|PKCS12|PEM)$/i, 'JKS, PKCS12 or PEM')),
   ...each(['ssl.keystore.location', 'ssl.keystore.password', 'ssl.key.password'], ANYTHING),
-  ...each(['ssl.keystore.key', 'ssl.keystore.certificate.chain'], ANYTHING),
+  ...each(['ssl.key.location', 'ssl.keystore.key', 'ssl.keystore.certificate.chain'], ANYTHING),
   ...each(['ssl.truststore.location', 'ssl.truststore.password', 'ssl.truststore.certificates'], ANYTHING),
   ['ssl.endpoint.identification.algorithm', matching(/^(https)?$/i, 'https, or empty')],
   // Both drivers speak TLS 1.2 and 1.3, and librdkafka cannot be held to the later.

@@ -31,7 +31,8 @@ export function readSecurity(properties: Properties, surroundings: Surroundings)
 function readTls(properties: Properties, { javaProperties, fileRoot }: Surroundings): Tls {
   function store(kind: string, inlineParts: readonly string[]): Store | undefined {
     const [password, location] = [properties.get(`${kind}.password`), properties.get(`${kind}.location`)]
-    if (location) return { ...storeFile(location, fileRoot), password }
+    const keyFile = kind === 'ssl.keystore' ? properties.get('ssl.key.location') : undefined
+    if (location) return { ...storeFile(location, fileRoot, keyFile), password }
     const given = inlineParts.map((part) => `${kind}.${part}`).filter((name) => properties.get(name))
     const content = Buffer.from(given.map((name) => properties.get(name)).join('\n'))
     return given.length > 0 ? { name: given.join(' with '), content, password } : undefined

@@ -8,6 +8,7 @@ export interface KafkaParameters {
   readonly kafkaProperties?: readonly (readonly [string, string])[]
   readonly consumerTopicList: readonly string[]
   readonly groupId?: string
+  readonly takeOver?: boolean
   readonly sessionTimeout?: number
   readonly consumerPollTime: number
   readonly producerTopic: string
@@ -27,6 +28,8 @@ export interface KafkaSettings extends Security {
   readonly groupId: string
   /** False if the group is the policy's own, for want of a name. */
   readonly namesGroup: boolean
+  /** True if a group of its own goes on from the offsets of APEX's default group. */
+  readonly takesOver: boolean
   /** True if it reads every partition, whoever else is in its group. */
   readonly readsAll: boolean
   readonly sessionTimeoutMs: number
@@ -70,6 +73,7 @@ export function kafkaSettings(setup: CarrierSetup<KafkaParameters>): KafkaSettin
     registry: setup.registry && { idInHeader: setup.registry.idInHeader === true },
     groupId: group ?? setup.owner?.group ?? setup.owner?.policy ?? SHARED_GROUP,
     namesGroup: group !== undefined,
+    takesOver: group === undefined && parameters.takeOver !== false,
     readsAll: setup.readsAll === true,
     sessionTimeoutMs,
     rebalanceTimeoutMs: Math.max(number('max.poll.interval.ms', 60_000), sessionTimeoutMs),

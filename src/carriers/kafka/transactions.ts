@@ -79,8 +79,7 @@ export class PartitionTransactions implements Transactions {
   }
 
   through(output: OutputCarrier): OutputCarrier {
-    const { settings } = output as KafkaOutput
-    return { ...output, send: (messages) => this.#attempt(() => this.#send(settings, messages)) }
+    return { ...output, send: (messages) => this.#attempt(() => this.#send(output as KafkaOutput, messages)) }
   }
 
   commit(): Promise<void> {
@@ -106,25 +105,30 @@ export class PartitionTransactions implements Transactions {
     return this.#discard()
   }
 
-  async #send(output: KafkaSettings, messages: readonly Message[]): Promise<Refusal[]> {
+  async #send({ settings, topics }: KafkaOutput, messages: readonly Message[]): Promise<Refusal[]> {
     const before = this.#accepted.length
-    const refusals: Refusal[] = []
-    let requests = inRequests(messages)
     try {
-      for (let request = requests.shift(); request; request = requests.shift()) {
-        const rejection = await this.#offer({ output, messages: request })
-        if (!rejection) continue
-        const cause = explain(this.#partition.settings, rejection.cause)
-        const events = request.flatMap(apart)
-        if (events.length === 1) refusals.push(...events.map((message) => ({ message, cause })))
-        // Each rejection costs a transaction, so the requests behind this one are made smaller too.
-        else requests = inRequests([events, ...requests].flat(), totalLength(events) / 2)
-      }
+      const { byTopic, refusals } = await topics.sort(messages)
+      for (const [producerTopic, list] of byTopic) await this.#sendAll({ ...settings, producerTopic }, list, refusals)
       return refusals
     } catch (error) {
       // The caller will send all of these again, or none.
       this.#accepted.length = before
+      topics.forget()
       throw error
+    }
+  }
+
+  async #sendAll(output: KafkaSettings, messages: readonly Message[], refusals: Refusal[]): Promise<void> {
+    let requests = inRequests(messages)
+    for (let request = requests.shift(); request; request = requests.shift()) {
+      const rejection = await this.#offer({ output, messages: request })
+      if (!rejection) continue
+      const cause = explain(this.#partition.settings, rejection.cause)
+      const events = request.flatMap(apart)
+      if (events.length === 1) refusals.push(...events.map((message) => ({ message, cause })))
+      // Each rejection costs a transaction, so the requests behind this one are made smaller too.
+      else requests = inRequests([events, ...requests].flat(), totalLength(events) / 2)
     }
   }
 

@@ -2,16 +2,22 @@
 import type { Owner } from '../carrier.ts'
 import type { Reading } from '../http/read-body.ts'
 import type { RequestLane } from './request-lane.ts'
+import type { Hmac } from './signature.ts'
 
 export interface Endpoint {
   readonly owner: Owner
   readonly name: string
+  /** From `pathIn`. With one, it is served there alone, on its own port, and by its own credentials. */
+  readonly path: string | undefined
+  readonly reply: 'first' | 'all' | 'list' | 'accepted'
   readonly lane: RequestLane
   readonly reading: Reading
   /** Absent if it is served only by the ports of its deployment's other inputs. */
   readonly port: number | undefined
   /** From `digestOf`. */
   readonly credentials: Buffer | undefined
+  readonly challenge: string
+  readonly hmac: Hmac | undefined
   readonly corsOrigins: readonly string[]
 }
 
@@ -26,8 +32,14 @@ interface Tenant {
 }
 
 const byPolicy = new Map<string, Tenant>()
-/** By port and then by name, since each request asks. Emptied at every change. */
+/** By port and then by path or name, since each request asks. Emptied at every change. */
 const index = new Map<number, Map<string, Served[]>>()
+
+/** Without the query, and without a slash at its end, on which senders differ. */
+export function pathIn(url: string): string {
+  const [path = ''] = url.split('?', 1)
+  return path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path
+}
 
 /** Returns a function that removes it. */
 export function addEndpoint(endpoint: Endpoint): () => void {
@@ -35,7 +47,7 @@ export function addEndpoint(endpoint: Endpoint): () => void {
   const tenant: Tenant = byPolicy.get(policy) ?? { endpoints: [], yielded: new Set() }
   const own = [...tenant.endpoints.filter(({ owner }) => owner === endpoint.owner), endpoint]
   for (const port of own.flatMap(({ port }) => port ?? [])) {
-    for (const { name } of own)
+    for (const { name } of own.filter(({ path }) => path === undefined))
       if ((findEndpoint(port, name)?.owner.policy ?? policy) !== policy) tenant.yielded.add(`${port}/${name}`)
   }
   tenant.endpoints.push(endpoint)
@@ -52,10 +64,12 @@ export function addEndpoint(endpoint: Endpoint): () => void {
 export function* servedOn(port: number): Generator<Served> {
   for (const { endpoints } of byPolicy.values()) {
     for (const endpoint of endpoints) {
-      const host = endpoints.find((other) => other.owner === endpoint.owner && other.port === port)
+      const hosts = endpoint.path === undefined ? endpoints : [endpoint]
+      const host = hosts.find((other) => other.owner === endpoint.owner && other.port === port)
       if (!host) continue
       const corsOrigins = endpoint.corsOrigins.length > 0 ? endpoint.corsOrigins : host.corsOrigins
-      yield { ...endpoint, credentials: endpoint.credentials ?? host.credentials, corsOrigins }
+      const { credentials, challenge, hmac } = endpoint.credentials || endpoint.hmac ? endpoint : host
+      yield { ...endpoint, credentials, challenge, hmac, corsOrigins }
     }
   }
 }
@@ -64,13 +78,16 @@ function namesakes(port: number, name: string): readonly Served[] {
   let byName = index.get(port)
   if (!byName) {
     byName = new Map()
-    for (const served of servedOn(port)) byName.set(served.name, [...(byName.get(served.name) ?? []), served])
+    for (const served of servedOn(port)) {
+      const address = served.path ?? served.name
+      byName.set(address, [...(byName.get(address) ?? []), served])
+    }
     index.set(port, byName)
   }
   return byName.get(name) ?? []
 }
 
-/** Of a policy's two deployments, the one that is not stopping. */
+/** By its path, or its name if it has none. Of a policy's two deployments, the one that is not stopping. */
 export function findEndpoint(port: number, name: string, policy?: string): Served | undefined {
   const isMeant = (owner: string): boolean =>
     policy === undefined ? !byPolicy.get(owner)?.yielded.has(`${port}/${name}`) : owner === policy

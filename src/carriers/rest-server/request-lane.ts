@@ -13,6 +13,7 @@ export class RequestLane implements Lane {
   readonly answers = true
   readonly volatile = true
   readonly #timeoutMs: number
+  readonly #onlyAccepts: boolean
   readonly #queue: InputRecord[] = []
   readonly #arrival = new Condition()
   /** Of all that are not yet answered, since a request keeps its body in memory while its outputs wait. */
@@ -20,9 +21,10 @@ export class RequestLane implements Lane {
   #requests = 0
   #stop: AbortSignal | undefined
 
-  constructor(name: string, timeoutMs: number) {
+  constructor(name: string, timeoutMs: number, onlyAccepts: boolean) {
     this.name = name
     this.#timeoutMs = timeoutMs
+    this.#onlyAccepts = onlyAccepts
   }
 
   get stopping(): boolean {
@@ -54,7 +56,8 @@ export class RequestLane implements Lane {
         clearTimeout(timer)
         resolve(given)
       }
-      const record: InputRecord = { payload, position: ++this.#requests, headers, timestamp: Date.now(), answer }
+      const [position, timestamp] = [++this.#requests, Date.now()]
+      const record: InputRecord = { payload, position, headers, timestamp, answer, wantsReceipt: this.#onlyAccepts }
       this.#queue.push(record)
       this.#arrival.notify()
     })

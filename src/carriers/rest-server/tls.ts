@@ -15,10 +15,8 @@ export function serverIdentity({
 }: Pick<CarrierSetup<TlsParameters>, 'parameters' | 'javaProperties' | 'fileRoot'>): Identity {
   const { certificateFile, keyFile } = parameters
   if (certificateFile) {
-    const files = [certificateFile, ...(keyFile ? [keyFile] : [])].map((file) => storeFile(file, fileRoot))
     return identityIn({
-      name: files.map(({ name }) => name).join(' with '),
-      content: Buffer.concat(files.map(({ content }) => content)),
+      ...storeFile(certificateFile, fileRoot, keyFile),
       password: javaProperties['javax.net.ssl.keyStorePassword'] ?? process.env.KEYSTORE_PASSWD,
     })
   }

@@ -14,8 +14,9 @@ export function connect(setup: CarrierSetup<WebSocketParameters>, { ready, onPee
   const { parameters, javaProperties, fileRoot, log } = setup
   const url = urlOf(parameters)
   const tls = parameters.wss ? clientTls(javaProperties, fileRoot) : {}
-  const { userName, password = '' } = parameters
-  const headers = userName === undefined ? {} : { authorization: basicAuthorization(userName, password) }
+  const { userName, password = '', bearer, path = '' } = parameters
+  const authorization = bearer ? `Bearer ${bearer}` : userName && basicAuthorization(userName, password)
+  const headers = authorization ? { authorization } : {}
   const options = { ...tls, headers, handshakeTimeout: HANDSHAKE_TIMEOUT_MS, maxPayload: MAX_EVENT_BYTES }
   const closing = new AbortController()
   let current: WebSocket | undefined
@@ -23,7 +24,7 @@ export function connect(setup: CarrierSetup<WebSocketParameters>, { ready, onPee
 
   /** Resolves when the connection has ended, with how long it was open. */
   function connectOnce(): Promise<number> {
-    const socket = new WebSocket(url, options)
+    const socket = new WebSocket(url + path, options)
     let openedAt = Number.POSITIVE_INFINITY
     current = socket
     socket.on('upgrade', (response) => response.socket.setKeepAlive(true, KEEP_ALIVE_MS))

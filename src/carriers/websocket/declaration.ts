@@ -8,7 +8,7 @@ const check: Rule = (handler, node, all, report) => {
     const hint = 'leave out the scheme, the port and the path'
     report.error('bad-setting', '"host" is not a name or an address', node.get('host').at, hint)
   }
-  checkAuthentication(node, report)
+  checkAuthentication(node, report, ['bearer'])
   if (certificateFile !== undefined && !wss)
     report.error(
       'bad-setting',

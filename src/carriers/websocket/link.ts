@@ -10,6 +10,8 @@ export interface WebSocketParameters extends TlsParameters, Login {
   readonly wsClient: boolean
   readonly host: string
   readonly port: number
+  /** It may hold a token, and so is in no message. */
+  readonly path?: string
   readonly wss: boolean
   readonly sendTimeout: number
   readonly corsOrigins?: readonly string[]

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer, type RequestListener } from 'node:http'
 import { createServer as createTlsServer } from 'node:https'
 import { type VerifyClientCallbackAsync, WebSocket, WebSocketServer } from 'ws'
-import { BASIC_CHALLENGE, credentialsOf, isAuthorized } from '../../ops/basic-auth.ts'
+import { challengeOf, credentialsOf, isAuthorized } from '../../ops/basic-auth.ts'
 import { listenError } from '../../ops/http.ts'
 import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { isFromForeignPage } from '../../ops/origins.ts'
@@ -39,7 +39,7 @@ export async function listen(setup: CarrierSetup<WebSocketParameters>, { ready, 
     if (isFromForeignPage(req, corsOrigins))
       answer(false, 403, 'pages of this origin may not connect; list it in "corsOrigins"')
     else if (!isAuthorized(credentials, req.headers.authorization))
-      answer(false, 401, 'wrong or missing credentials', { 'www-authenticate': BASIC_CHALLENGE })
+      answer(false, 401, 'wrong or missing credentials', { 'www-authenticate': challengeOf(parameters) })
     else admitting.then(() => answer(!closing.signal.aborted, 503))
   }
   const server = new WebSocketServer({ server: http, verifyClient, maxPayload: MAX_EVENT_BYTES })

@@ -1,7 +1,8 @@
 // What the control plane knows about the inside of an APEX policy.
-import { type EngineConfig, isConfigDocument, readEngineConfig } from '../../config/engine-config.ts'
+import { type EngineConfig, isConfigDocument } from '../../config/engine-config.ts'
 import { checkModelFit } from '../../config/model-fit.ts'
 import { resolveSettings } from '../../config/settings.ts'
+import { readEitherConfig } from '../../config/short-config.ts'
 import { rewriteSnakeCase } from '../../config/snake-case.ts'
 import { type Diagnostic, DiagnosticsError, fatal, formatPosition, Report } from '../../errors/diagnostics.ts'
 import { readModelNode } from '../../model/formats/read-model.ts'
@@ -97,7 +98,7 @@ export async function checkApexPolicy(policy: Entity, node: DocumentNode, known:
     rewriteSnakeCase(document, found)
     const { properties, model: inline } = readToscaPolicy(document, found)
     if (!isConfigDocument(properties)) throw fatal('no-config', 'there is no engine config', properties.at)
-    const config = readEngineConfig(properties, {}, found)
+    const config = readEitherConfig(properties, {}, undefined, found)
     if (!inline.present) {
       const isInFile = properties.get('engineServiceParameters', 'policyModelFileName').present
       if (!isInFile) found.warning('no-model', 'it holds no model, so it needs a PDP that has one', inline.at)

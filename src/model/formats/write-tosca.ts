@@ -27,7 +27,8 @@ export function writeToscaDocument(model: Model, parts: ToscaParts, report: Repo
     ...copyOf(config.engineServiceParameters, ['policyModelFileName']),
     policy_type_impl: writeModelDocument(model),
   }
-  const properties = { ...config, engineServiceParameters }
+  // A short config goes as it is, since only a worker knows its variables. Its `policy` then only marks the form.
+  const properties = { ...config, ...(config.inputs ? { policy: model.key.name } : {}), engineServiceParameters }
   const { template, origin } = parts
   if (!template && origin) return fillTemplate(origin, properties, report)
   if (!template) return newTemplate(parts.name ?? policyNameOf(model, parts.config, report), properties)
@@ -38,19 +39,19 @@ export function writeToscaDocument(model: Model, parts: ToscaParts, report: Repo
 function chooseConfig({ config, origin, template }: ToscaParts, report: Report): JsonObject | undefined {
   const configIn = (document: DocumentNode): JsonObject | undefined => {
     const { value } = isToscaDocument(document) ? readToscaPolicy(document, report).properties : document
-    return isJsonObject(value) && isJsonObject(value.engineServiceParameters) ? value : undefined
+    return isJsonObject(value) && isJsonObject(value.engineServiceParameters ?? value.inputs) ? value : undefined
   }
   if (!config) return (origin && configIn(origin)) ?? (template && configIn(template))
   const given = configIn(config)
   if (given) return given
-  const hint = 'a config has engineServiceParameters, eventInputParameters and eventOutputParameters'
+  const hint = 'a config has "inputs", or engineServiceParameters, eventInputParameters and eventOutputParameters'
   throw fatal('no-config', 'there is no engine config in the file', config.at, hint)
 }
 
 /** The name under which `pdpa run` would run it. Stored offsets and outboxes belong to that, so it must not differ. */
 export function policyNameOf(model: Model, config: DocumentNode | undefined, report: Report): string {
   if (config && isToscaDocument(config)) return readToscaPolicy(config, report).name ?? model.key.name
-  const name = config?.get('engineServiceParameters', 'name')
+  const name = config?.get('inputs').present ? config.get('name') : config?.get('engineServiceParameters', 'name')
   if (!name?.present) return model.key.name
   if (typeof name.value !== 'object' && NAME.test(String(name.value))) return String(name.value)
   const hint = 'only a worker fills in variables: write the name out, or deploy with --name'

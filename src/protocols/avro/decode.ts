@@ -3,6 +3,7 @@ import { bytesOf } from '../../text/payload.ts'
 import { type Datum, outOfUnion } from '../../values/avro/datum.ts'
 import { restoreName } from '../../values/avro/names.ts'
 import { BinaryReader } from '../../values/avro/read.ts'
+import { jsonOf } from '../../values/avro/to-json.ts'
 import { type AvroType, describeType, fullName } from '../../values/avro/types.ts'
 import type { EventType, EventTypes, PolicyEvent } from '../../values/events.ts'
 import { memoize, oncePer } from '../../values/memo.ts'
@@ -32,7 +33,10 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
   const readerFor = memoize((recordName: string) => {
     const name = restoreName(recordName.replace(/^.*\./, ''))
     const fits = settings.eventNames.length > 0 ? settings.eventNames.includes(name) : events.byName.has(name)
-    return createEventReader(events, fits ? { ...settings, eventNames: [name] } : settings)
+    return createEventReader(
+      events,
+      fits && !settings.envelope?.choice ? { ...settings, eventNames: [name] } : settings,
+    )
   })
 
   function decode(whole: Datum, writer: AvroType, reader: AvroType | undefined, admits: Admits): Decoded {
@@ -42,7 +46,11 @@ export function createAvroDecoder(events: EventTypes, settings: ProtocolSettings
     const [shape, datum] = reader ? resolved(value, written, reader) : [written, value]
     if (shape.kind !== 'record' && shape.kind !== 'map')
       throw badEvent(`an event must be an Avro record, not ${describeType(shape)}`)
-    const members = settings.headers ? membersOf(shape, datum) : {}
+    const members = settings.envelope?.choice
+      ? Object(jsonOf(shape, datum, false))
+      : settings.headers
+        ? membersOf(shape, datum)
+        : {}
     // The one field of an event takes the record with its branch.
     const [type, source] = pojoField !== undefined && !reader ? [writer, whole] : [shape, datum]
     return [readerFor(fullName(written))(members, (event) => valuesOf(type)(event)(source), admits)]

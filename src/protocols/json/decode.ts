@@ -29,7 +29,39 @@ interface Source {
 
 type Written = () => unknown
 
+/** A value of a record, which may be an event or hold some. */
+export interface Parsed extends Omit<Source, 'object'> {
+  readonly json: Json
+}
+
+export interface JsonReader {
+  parse(text: string): Parsed
+  /** `members` says which event it is, in place of the object's own. */
+  read(value: Parsed, admits: Admits, members?: Readonly<Record<string, unknown>>): PolicyEvent | undefined
+}
+
 export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
+  const { parse, read } = createJsonReader(events, settings)
+  return (payload, admits) => {
+    const parsed = parse(textOf(payload, settings.encoding))
+    if (!Array.isArray(parsed.json)) return [read(parsed, admits)]
+    const { length } = parsed.json
+    if (!settings.fedBack) checkEventCount(length)
+    return itemsOf(parsed).map((item, index) => {
+      try {
+        return read(item, admits)
+      } catch (error) {
+        throw badEvent(`event ${index + 1} of ${length}: ${messageOf(error)}`)
+      }
+    })
+  }
+}
+
+/** Of a value that is a list. */
+export const itemsOf = ({ json, written, isSuspect }: Parsed): Parsed[] =>
+  (json as Json[]).map((item, index) => ({ json: item, written: memberOf(written, index), isSuspect }))
+
+export function createJsonReader(events: EventTypes, settings: ProtocolSettings): JsonReader {
   const readEvent = createEventReader(events, settings)
   const { pojoField } = settings.parameters
   const wantsEnvelope =
@@ -57,39 +89,25 @@ export function createJsonDecoder(events: EventTypes, settings: ProtocolSettings
     }
   }
 
-  const suspects = (text: string, json: Json): boolean =>
-    events.isPlain && (mayHoldUnfitNumber(text) || mayRepeatMembers(text, json))
+  function parse(text: string): Parsed {
+    // Java's maps keep the order of members that JavaScript's objects would sort.
+    const json = events.isPlain ? parseEvent(text) : withOrderOf(text, parseEvent(text))
+    const isSuspect = events.isPlain && (mayHoldUnfitNumber(text) || mayRepeatMembers(text, json))
+    return { json, written: withNumbersAsText(text), isSuspect }
+  }
 
-  function decodeValue(json: Json, written: Written, isSuspect: boolean, admits: Admits): PolicyEvent | undefined {
+  const read: JsonReader['read'] = ({ json, written, isSuspect }, admits, members) => {
     // DMaaP sends each event as a string of JSON.
-    if (typeof json === 'string' && json.trimStart().startsWith('{')) {
-      const inner = parse(json)
-      return decodeValue(inner, withNumbersAsText(json), suspects(json, inner), admits)
-    }
+    if (typeof json === 'string' && json.trimStart().startsWith('{')) return read(parse(json), admits, members)
     if (!isJsonObject(json)) throw badEvent(`an event must be a JSON object, not ${describeValue(json)}`)
     if (!wantsEnvelope && isConnectEnvelope(json)) {
       if (json.payload === null) throw badEvent("the event is Kafka Connect's envelope, and its payload is null")
-      return decodeValue(json.payload as Json, memberOf(written, 'payload'), isSuspect, admits)
+      return read({ json: json.payload as Json, written: memberOf(written, 'payload'), isSuspect }, admits, members)
     }
-    return readEvent(json, (type) => valuesOf(type, { object: json, written, isSuspect }), admits)
+    return readEvent(members ?? json, (type) => valuesOf(type, { object: json, written, isSuspect }), admits)
   }
 
-  return (payload, admits) => {
-    const text = textOf(payload, settings.encoding)
-    // Java's maps keep the order of members that JavaScript's objects would sort.
-    const json = events.isPlain ? parse(text) : withOrderOf(text, parse(text))
-    const written = withNumbersAsText(text)
-    const isSuspect = suspects(text, json)
-    if (!Array.isArray(json)) return [decodeValue(json, written, isSuspect, admits)]
-    if (!settings.fedBack) checkEventCount(json.length)
-    return json.map((element, index) => {
-      try {
-        return decodeValue(element, memberOf(written, index), isSuspect, admits)
-      } catch (error) {
-        throw badEvent(`event ${index + 1} of ${json.length}: ${messageOf(error)}`)
-      }
-    })
-  }
+  return { parse, read }
 }
 
 /** What Kafka Connect's JSON converter writes by default: a row, beside a description of its columns or null. */
@@ -99,7 +117,7 @@ function isConnectEnvelope(object: JsonObject): boolean {
   return schema === null || (isJsonObject(schema) && typeof schema.type === 'string')
 }
 
-function parse(text: string): Json {
+function parseEvent(text: string): Json {
   try {
     return parseJson(checkShape(text))
   } catch (error) {
@@ -135,7 +153,7 @@ function convert(type: EventType, field: FieldType, json: Json): unknown {
   }
 }
 
-function memberOf(written: Written, key: string | number): Written {
+export function memberOf(written: Written, key: string | number): Written {
   return () => Reflect.get(Object(written()), key)
 }
 

@@ -15,13 +15,13 @@ export function withRegistryFraming(json: Protocol): Protocol {
 
     createDecoder(events, settings, facts) {
       const decode = json.createDecoder(events, settings, facts)
-      return (payload, admits) => {
+      return (payload, admits, headers) => {
         // Text in this encoding starts with a zero too.
         const framed = settings.encoding === 'utf-16be' ? undefined : unframe(payload)
-        if (!framed) return decode(payload, admits)
+        if (!framed) return decode(payload, admits, headers)
         if (settings.parameters.registry) writerSchemaText(framed.id, facts)
         try {
-          return decode(payloadOf(framed.body), admits)
+          return decode(payloadOf(framed.body), admits, headers)
         } catch (error) {
           if (/^\s*["[{]/.test(framed.body.toString('latin1', 0, 100))) throw error
           const what = `the record starts with the id ${framed.id} of a schema registry`

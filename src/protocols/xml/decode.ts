@@ -9,9 +9,13 @@ import { strayText, valueFromElements } from './values.ts'
 
 export function createXmlDecoder(events: EventTypes, settings: ProtocolSettings): Decoder {
   const readEvent = createEventReader(events, settings)
+  const isChosen = settings.envelope?.choice !== undefined
   // A root that is named after one of the input's events is that event. Outputs are written so.
   const byRoot = new Map(
-    settings.eventNames.map((name) => [name, createEventReader(events, { ...settings, eventNames: [name] })]),
+    (isChosen ? [] : settings.eventNames).map((name) => [
+      name,
+      createEventReader(events, { ...settings, eventNames: [name] }),
+    ]),
   )
 
   return (payload, admits) => {
@@ -22,7 +26,9 @@ export function createXmlDecoder(events: EventTypes, settings: ProtocolSettings)
       throw badEvent(`the root element is <${name}>, not <xmlApexEvent>; for plain XML, set "headers": false`)
     }
     if (root.text.trim() !== '') throw strayText(root)
-    const headers = Object.fromEntries(children.map((child) => [child.name, child.text.trim()]))
+    const headers = isChosen
+      ? textsIn(root)
+      : Object.fromEntries(children.map((child) => [child.name, child.text.trim()]))
     const fields = settings.headers
       ? groupByName(children.filter((child) => child.name === 'data').map(entryIn))
       : membersOf(root)
@@ -34,6 +40,12 @@ export function createXmlDecoder(events: EventTypes, settings: ProtocolSettings)
       )
     return [(byRoot.get(name) ?? readEvent)(headers, valuesFor, admits)]
   }
+}
+
+function textsIn({ children }: Element): Record<string, unknown> {
+  const valueIn = (child: Element): unknown =>
+    child.children.length > 0 && child.text.trim() === '' ? textsIn(child) : child.text.trim()
+  return Object.fromEntries(children.map((child) => [child.name, valueIn(child)]))
 }
 
 function entryIn(data: Element): [string, Element] {

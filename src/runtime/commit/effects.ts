@@ -1,6 +1,7 @@
 // What a pass leaves to be done once it is committed: messages to send, and dead letters to keep.
 import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId, type OutputCarrier, type Records } from '../../carriers/carrier.ts'
+import { asCloudEvent, type CloudEventForm } from '../../carriers/cloud-events.ts'
 import { blockFor, numberedBlock } from '../../carriers/event-block.ts'
 import { withTraceContext } from '../../carriers/trace-context.ts'
 import { withAllValues } from '../../text/headers.ts'
@@ -54,6 +55,7 @@ export interface OutputForm {
   readonly withheld?: boolean
   /** Added to each message's own. */
   readonly headers?: Readonly<Record<string, string>> | undefined
+  readonly cloudEvents?: CloudEventForm | undefined
   /** As its carrier says. */
   readonly takes?: OutputCarrier['takes']
   readonly onlyAnswers?: boolean | undefined
@@ -62,7 +64,7 @@ export interface OutputForm {
 /** Where a lane's records come from, and where their events go. */
 export interface Route extends LetterHead {
   readonly outputs: readonly OutputForm[]
-  /** The output whose first event for a record answers it. */
+  /** The output whose events for a record answer it. */
   readonly peer?: string | undefined
 }
 
@@ -101,7 +103,7 @@ export function effectsOf(
     const messages: Outgoing[] = []
     if (form.withheld || bytes.length === 0) return { form, messages }
     const whole = { nth: 0, payload: bytes.subarray(0, -1), headers: undefined, executionId: 0, properties: undefined }
-    if (!followed && form.takes === 'lines') {
+    if (!followed && form.takes === 'lines' && !form.cloudEvents) {
       const block = numberedBlock(lengths.filter((_, event) => outputs[event] === output))
       messages.push({ ...whole, origin: operation, position: first.position, key: undefined, block })
     } else if (!followed && form.takes === 'blocks' && plain && !form.headers) {
@@ -126,7 +128,7 @@ export function effectsOf(
     const extra = extras.get(index)
     const key = keyOf(form, extra?.key, record)
     const own = extra?.headers && withAllValues(extra.headers, record.headers)
-    const message: Outgoing = {
+    const bare: Outgoing = {
       origin,
       nth,
       payload: read(lengths[index] as number),
@@ -138,6 +140,7 @@ export function effectsOf(
       position: record.position,
       source: followed ? { key: record.key, depth: record.origin?.depth ?? 0 } : undefined,
     }
+    const message = form.cloudEvents ? asCloudEvent(bare, extra?.attributes, form.cloudEvents, route.policy) : bare
     messages.push(message)
     if (followed) recordOf.set(message, record)
   }

@@ -65,7 +65,7 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
     const offered = watch ? watched : wanted
     const first = offered.at(0) as Arrival
     const arrivals = { ...batch, records: offered }
-    const withDetails = spec.readsRecords || first.origin !== undefined
+    const withDetails = spec.readsRecords || spec.inputs[input]?.readsHeaders === true || first.origin !== undefined
     const timer = suspect === 0 ? 'event' : undefined
     const job: Job = { records: offered, withDetails, timer, firstId, idCount, updates: [], ...constants }
     const giveUp = (cause: string, stage: 'decode' | 'execute' = 'execute') =>

@@ -59,14 +59,18 @@ export class Delivery {
   perform(step: Step, pending: PendingStep): void {
     const chains = new Map<Arrival | undefined, Chain>()
     function chainOf(record?: Arrival): Chain {
-      const chain = chains.get(record) ?? new Chain(pending, record?.answer)
+      const chain = chains.get(record) ?? new Chain(pending, record?.answer && record)
       chains.set(record, chain)
       return chain
     }
     // A sender is answered even if nothing comes of the record.
     if (this.#parts.answers) for (const record of step.records) chainOf(record)
     this.#follow(step, chainOf)
-    for (const { work } of chains.values()) work.release()
+    for (const [record, chain] of chains) {
+      // Effects that are in the store's outbox are as safe as those that have been performed.
+      if (record?.wantsReceipt && step.entry) chain.answer()
+      chain.work.release()
+    }
     pending.work.release()
   }
 
@@ -90,8 +94,11 @@ export class Delivery {
       for (const { source, cause, stage } of pass.rejections)
         chainOf(recordAt(source)).failure = { error: cause, malformed: stage === 'decode' && !recordAt(source)?.origin }
       for (const { source, cause } of pass.failures) chainOf(recordAt(source)).failure = { error: cause }
-      for (const [output, list] of effects.messages)
-        if (output === executor.route.peer) for (const one of list) chainOf(recordOf.get(one)).reply ??= one.payload
+      for (const one of effects.messages.find(([output]) => output === executor.route.peer)?.[1] ?? []) {
+        const chain = chainOf(recordOf.get(one))
+        chain.replies ??= []
+        chain.replies.push(one.payload)
+      }
     }
     const entry = this.#start(
       step.entry ? operation : undefined,

@@ -1,5 +1,5 @@
 // Who is waiting for a piece of work: the lane's turn, the step that is to be acknowledged, and perhaps the sender of one record.
-import type { Answer } from '../../carriers/carrier.ts'
+import type { Answer, InputRecord } from '../../carriers/carrier.ts'
 import type { RetryScope } from '../../ops/retry.ts'
 import type { Payload } from '../../text/payload.ts'
 
@@ -36,23 +36,36 @@ export interface PendingStep {
   readonly transaction?: { readonly begun: Promise<void>; readonly committed: Promise<void> }
 }
 
+type Sender = Pick<InputRecord, 'answer' | 'wantsReceipt'>
+
 /** All that one record leads to: its messages, the replies to them, and the messages that those lead to. */
 export class Chain {
   readonly step: PendingStep
   readonly work: Countdown
   /** How many records have come back. */
   returns = 0
-  /** The first event that reached the peer output. */
-  reply: Payload | undefined
+  /** The events that reached the peer output. */
+  replies: Payload[] | undefined
   /** Why there is no reply, in case none comes. */
-  failure: Answer | undefined
+  failure: Extract<Answer, { error: string }> | undefined
+  #sender: Sender | undefined
 
-  constructor(step: PendingStep, answer?: (answer: Answer) => void) {
+  constructor(step: PendingStep, sender?: Sender) {
     this.step = step
+    this.#sender = sender
     step.work.hold()
     this.work = new Countdown(() => {
-      answer?.(this.reply === undefined && this.failure ? this.failure : { reply: this.reply })
+      this.answer()
       step.work.release()
     })
+  }
+
+  /** A sender that wants a receipt hears of no failure of ours, or it would send again what has had its effect. */
+  answer(): void {
+    const { answer, wantsReceipt } = this.#sender ?? {}
+    this.#sender = undefined
+    const [reply, ...more] = this.replies ?? []
+    const failure = wantsReceipt && !this.failure?.malformed ? undefined : this.failure
+    answer?.(reply === undefined && failure ? failure : more.length > 0 ? { reply, more } : { reply })
   }
 }

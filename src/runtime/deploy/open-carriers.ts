@@ -36,7 +36,7 @@ export async function carrierSetup(
     parameters: handler.carrier.parameters,
     log: log.child({ [handler.side]: handler.name }),
     fileRoot,
-    javaProperties: config.javaProperties,
+    javaProperties: { ...config.javaProperties, ...handler.javaProperties },
     protocol: handler.protocol.label,
     createFramer: (await loadProtocol(handler.protocol.label)).createFramer,
     registry: handler.protocol.parameters.registry as CarrierSetup['registry'],
@@ -71,7 +71,7 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
   try {
     const handlers = [...(plan.takesNoInput ? [] : config.inputs), ...config.outputs]
     for (const handler of handlers.filter((handler) => !config.shut.has(handler)))
-      await open(handler).catch((error) => Promise.reject(placed(error, handler, fileRoot)))
+      await open(handler).catch((error) => Promise.reject(placed(error, handler, config.short ? undefined : fileRoot)))
     const decisionFile = mode === 'PASSIVE' ? undefined : decisionFileOf(settings, mode)
     if (decisionFile !== undefined)
       outputs.set(DECISION_FILE, await openDecisionFile(decisionFile, job === 'repeatable'))
@@ -82,9 +82,10 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
   return { inputs, outputs, close }
 }
 
-function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoot): unknown {
+function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoot | undefined): unknown {
   if (!(error instanceof PdpaError)) return error
-  const hint = error.hint ?? `a relative file name starts from ${folderOf(fileRoot)}; change that with -rfr`
+  const start = fileRoot ? `${folderOf(fileRoot)}; change that with -rfr` : "the config's folder"
+  const hint = error.hint ?? `a relative file name starts from ${start}`
   return Object.assign(fatal('cannot-open', `${side} "${name}": ${error.message}`, node.at, hint), { cause: error })
 }
 

@@ -9,6 +9,7 @@ import type { EngineSettings } from '../../engine/compile-model.ts'
 import { LOG_LEVELS } from '../../logic/execution.ts'
 import { logicSites } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
+import type { Envelope } from '../../text/envelope.ts'
 import type { HandlerSpec, PolicySpec } from '../thread/job.ts'
 
 /** Names this process's ephemeral albums. */
@@ -28,7 +29,8 @@ export function engineSettings(settings: Settings, config?: EngineConfig): Engin
 
 export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
   const { name, protocol, headers, filter } = handler
-  const eventNames = eventNamesOf(handler, model)
+  const envelope = envelopeOf(handler, model)
+  const eventNames = eventNamesOf({ ...handler, envelope }, model)
   return {
     name,
     protocol: protocol.label,
@@ -37,13 +39,26 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     eventNames,
     encoding: handler.encoding,
     filter,
+    envelope,
+    readsHeaders: envelope?.cloudEvents !== undefined || envelope?.choice?.header !== undefined,
     keyField: keyFieldOf(handler),
+    tagFields: tagFieldsOf(handler),
     tombstones: handler.tombstones,
     fedBack: handler.side === 'input' && traitsOf(handler).feedsBack === true,
     replies: handler.side === 'input' && handler.mode === 'requestor',
     answers: handler.mode === 'synchronous',
   }
 }
+
+/** A CloudEvent's type names its event, unless the input knows that already. */
+function envelopeOf(handler: Handler, model: Model): Envelope | undefined {
+  const { side, envelope } = handler
+  const isUnnamed = side === 'input' && envelope?.cloudEvents && eventNamesOf(handler, model).length === 0
+  return isUnnamed ? { ...envelope, choice: { by: 'type' } } : envelope
+}
+
+export const tagFieldsOf = (handler: Handler): readonly string[] =>
+  (handler.tagsAreFields && handler.side === 'output' && traitsOf(handler).tags) || []
 
 export function policySpec(
   parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'dryRun' | 'decisions'>,

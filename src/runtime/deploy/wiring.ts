@@ -12,7 +12,7 @@ import { isKeptHeader, type KeptNames } from '../../text/withholding.ts'
 import type { OutputPlan } from '../deliver/outputs.ts'
 import type { HandlerSpec } from '../thread/job.ts'
 import type { StagedConfig } from './modes.ts'
-import { handlerSpec } from './policy-spec.ts'
+import { handlerSpec, tagFieldsOf } from './policy-spec.ts'
 
 export const PERIODIC_INPUT = 'periodic events'
 export const DECISION_FILE = 'decision file'
@@ -48,6 +48,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
       key: keyingOf(output),
       withheld: config.shut.has(output),
       headers: mode === 'ACTIVE' ? undefined : { 'pdpa-mode': mode },
+      cloudEvents: cloudEventFormOf(output),
       rules: {
         giveUpAfterMs: number('giveUpAfterMs'),
         maxConcurrency: number('maxConcurrency'),
@@ -63,7 +64,9 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
   function setAside(setting: 'deadLetterOutput' | 'decisionOutput', what: string): OutputPlan | undefined {
     const name = settings[setting]
     const taken = setting === 'decisionOutput' ? settings.deadLetterOutput : undefined
-    const usable = config.outputs.filter((output) => !output.peer && output.name !== taken).map(({ name }) => name)
+    const usable = config.outputs
+      .filter((output) => takesAnyText(output) && output.name !== taken)
+      .map(({ name }) => name)
     if (name === undefined || usable.includes(name)) return outputs.find((output) => output.name === name)
     const { at } = config.node.get('runtime', setting)
     throw fatal('unknown-output', `there is no output "${name}" that can take ${what}`, at, suggest(name, usable))
@@ -83,6 +86,16 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
   }
 }
 
+/** Dead letters and decisions have no fields for a tag, and are no CloudEvents. */
+const takesAnyText = (output: Handler): boolean =>
+  !output.peer && !output.envelope?.cloudEvents && !traitsOf(output).tags?.length
+
+function cloudEventFormOf(output: Handler): OutputPlan['cloudEvents'] {
+  const settings = output.envelope?.cloudEvents
+  const prefix = settings?.mode === 'binary' ? traitsOf(output).cloudEventPrefix : undefined
+  return settings && { source: settings.source, prefix }
+}
+
 function keptNames(
   { inputs, outputs }: StagedConfig,
   { keptHeaders = [], keptProperties = [] }: GivenSettings,
@@ -90,7 +103,15 @@ function keptNames(
   const isPublic = (header: string): boolean => isKeptHeader(header, keptHeaders)
   const callers = [...outputs, ...inputs.filter(({ mode }) => mode === 'requestor')]
   const tags = callers.flatMap((caller) => traitsOf(caller).addressProperties?.(isPublic) ?? [])
-  return { headers: keptHeaders, properties: [...keptProperties, ...tags] }
+  // Without the headers that are part of its event, a dead letter could not be read again.
+  const ofEvents = inputs.flatMap(({ envelope }) => [
+    ...(envelope?.cloudEvents ? ['ce-*', 'ce_*'] : []),
+    ...(envelope?.choice?.header ? [envelope.choice.header] : []),
+  ])
+  return {
+    headers: [...keptHeaders, ...ofEvents],
+    properties: [...keptProperties, ...tags, ...outputs.flatMap(tagFieldsOf)],
+  }
 }
 
 const FILE_WIRING: OutputPlan = { name: DECISION_FILE, key: 'handler', rules: {} }

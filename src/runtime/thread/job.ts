@@ -19,6 +19,10 @@ export interface HandlerSpec extends ProtocolSettings {
   readonly filter: RegExp | undefined
   /** The field whose value is an output's key. */
   readonly keyField?: string | undefined
+  /** The fields that an output's messages have as properties, for the tags in its address. */
+  readonly tagFields?: readonly string[] | undefined
+  /** True for an input that needs its records' headers in order to decode them. */
+  readonly readsHeaders?: boolean | undefined
   /** True for an output whose events are the answers to requests. */
   readonly answers?: boolean | undefined
   /** True for an input whose records are the replies to calls. */
@@ -117,6 +121,8 @@ export interface Extras {
   readonly key: string | undefined
   readonly headers: Readonly<Record<string, string>> | undefined
   readonly properties: Readonly<Record<string, string>> | undefined
+  /** Of a CloudEvent, those that differ from one event to the next. */
+  readonly attributes?: Readonly<Record<string, string>> | undefined
 }
 
 export interface Failure {

@@ -3,10 +3,13 @@ import type { CompiledModel } from '../../engine/plan.ts'
 import { Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
+import { decoderFor, headerIn, letterEncoderFor } from '../../protocols/named-by.ts'
 import type { Decoder, Encoder, EventWriter, Facts, Protocol } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
+import type { RecordHeaders } from '../../text/headers.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { DecisionWriter } from './decision.ts'
+import { createFromFields, type FromFields } from './from-fields.ts'
 import type { HandlerSpec, Job, PolicySpec } from './job.ts'
 
 export interface LoadedInput {
@@ -14,7 +17,7 @@ export interface LoadedInput {
   readonly readsBytes: boolean
   readonly admits: (name: string) => boolean
   /** The event for a record that has no value, or none to skip it. Throws if it is to be a dead letter. */
-  readonly tombstone: () => PolicyEvent | undefined
+  readonly tombstone: (headers: RecordHeaders | undefined) => PolicyEvent | undefined
   /** Writes one event of a record that holds several, for its dead letter. */
   readonly encode: Encoder
   /** True if this input, or some output, has nowhere to put an `exceptionMessage`. */
@@ -27,6 +30,7 @@ export interface Route {
   readonly carriesFailures: boolean
   /** The index of the field that gives the key. */
   readonly keyField: number | undefined
+  readonly fromFields: FromFields | undefined
   /** Members to add to each event. */
   readonly mark: Readonly<Record<string, string>> | undefined
 }
@@ -56,20 +60,25 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     for (const [type, list] of routes) {
       if (output.filter?.test(type.name) === false) continue
       const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
-      const mark = output.answers && spec.dryRun ? { pdpaMode: spec.dryRun } : undefined
-      list.push({ output: index, write, carriesFailures, keyField, mark })
+      const named = output.envelope?.nameMember ? { [output.envelope.nameMember]: type.name } : undefined
+      const mark = output.answers && spec.dryRun ? { pdpaMode: spec.dryRun } : named
+      list.push({ output: index, write, carriesFailures, keyField, fromFields: createFromFields(output, type), mark })
     }
   }
 
   const inputs = spec.inputs.map(async (input): Promise<LoadedInput> => {
     const protocol = await loadProtocol(input.protocol)
-    const decode = protocol.createDecoder(model.events, input, factsOf(input))
+    const decode = decoderFor(protocol, model.events, input, factsOf(input))
+    // In the binary mode, a CloudEvent with no data is a record with no value.
+    const isEmptyEvent = (headers: RecordHeaders | undefined): boolean =>
+      input.envelope?.cloudEvents !== undefined && headerIn(headers, 'ce_specversion') !== undefined
     return {
       decode: input.replies && !input.fedBack ? await withEmptyReplies(decode, input, model) : decode,
       readsBytes: protocol.readsBytes === true,
       admits: (name) => input.filter?.test(name) ?? true,
-      tombstone: () => tombstoneEvent(input, model),
-      encode: protocol.createEncoder(input, factsOf(input)),
+      tombstone: (headers) =>
+        isEmptyEvent(headers) ? decode('', () => true, headers)[0] : tombstoneEvent(input, model),
+      encode: letterEncoderFor(protocol, input, factsOf(input)),
       failuresAreDeadLetters: !input.headers || !allCarryFailures,
     }
   })

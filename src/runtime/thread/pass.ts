@@ -91,12 +91,13 @@ class PassRunner {
 
   /** Returns false, having done nothing, if the job has too few ids left for the record. */
   #runRecord(input: JobRecord): boolean {
-    const { payload } = input
+    const { payload, headers } = input
     const record = this.#record
     let events: (PolicyEvent | undefined)[]
     try {
       if (payload !== null && exceedsBytes(payload, MAX_EVENT_BYTES)) throw tooLarge('the event')
-      events = payload === null ? [this.#input.tombstone()] : this.#input.decode(payload, this.#input.admits)
+      events =
+        payload === null ? [this.#input.tombstone(headers)] : this.#input.decode(payload, this.#input.admits, headers)
     } catch (error) {
       record.rejections.push({ source: record.counts.records, stage: 'decode', cause: shortened(messageOf(error)) })
       return true
@@ -202,17 +203,17 @@ class PassRunner {
     const { emitted } = record
     const routes = this.#policy.routes.get(event.type) ?? []
     if (routes.length === 0) record.counts.filteredOut++
-    for (const { output, write, carriesFailures, keyField, mark } of routes) {
+    for (const { output, write, carriesFailures, keyField, fromFields, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
       const out = emitted.open(output)
       const start = out.length
       write(out, event, mark)
       if (out.length - start > MAX_EVENT_BYTES) throw tooLarge('the output event')
       record.addResult(out.length - start)
-      if (keyField !== undefined || execution.properties || execution.outRecord) {
+      if (keyField !== undefined || fromFields || execution.properties || execution.outRecord) {
         const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField])
         record.addResult(lengthOf(extra))
-        emitted.extras.set(emitted.count, extra)
+        emitted.extras.set(emitted.count, fromFields?.(extra, event, this.#job.now) ?? extra)
       }
       emitted.close(output, record.counts.records, execution.id)
     }

@@ -50,9 +50,9 @@ interface Node extends Broker {
 export class Admin {
   readonly #cluster: Cluster
 
-  constructor(client: Kafka) {
+  constructor(client: Kafka, { makesTopics = false } = {}) {
     const key = Object.getOwnPropertySymbols(client).find(({ description }) => description?.endsWith(':createCluster'))
-    this.#cluster = Reflect.get(client, key as symbol)({ allowAutoTopicCreation: false })
+    this.#cluster = Reflect.get(client, key as symbol)({ allowAutoTopicCreation: makesTopics })
   }
 
   /** Resolves with the cluster's id. */

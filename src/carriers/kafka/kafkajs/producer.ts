@@ -42,7 +42,7 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
     log.warn(`compression.type is ignored: only node-rdkafka writes ${settings.compression}`)
   return {
     connect: () => producer.connect(),
-    send: (records) => sendThrough(producer, settings, settings.producerTopic, records),
+    send: (records, topic = settings.producerTopic) => sendThrough(producer, settings, topic, records),
     close: () => producer.disconnect(),
   }
 }

@@ -95,8 +95,8 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
   const sender = createSender(settings, log)
   const { client } = sender
 
-  async function send(records: readonly Outgoing[]): Promise<Rejection | undefined> {
-    const failures = await sender.send(settings.producerTopic, records, () => !client.isConnected())
+  async function send(records: readonly Outgoing[], topic = settings.producerTopic): Promise<Rejection | undefined> {
+    const failures = await sender.send(topic, records, () => !client.isConnected())
     for (const error of failures.values()) if (!isRejection(error)) throw error
     const [cause] = failures.values()
     return failures.size > 0 ? { indexes: [...failures.keys()].sort((a, b) => a - b), cause } : undefined
@@ -106,7 +106,7 @@ export function createProducer(settings: KafkaSettings, log: Log): RecordProduce
   return {
     connect: () => sender.connect(),
     // One at a time, or librdkafka would batch them together, and one lane's bad record would fail another's good one.
-    send: (records) => inTurn(send, records),
+    send: (records, topic) => inTurn(send, records, topic),
     async close() {
       if (client.isConnected()) await called((done) => client.disconnect(0, done))
     },

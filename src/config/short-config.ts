@@ -1,0 +1,115 @@
+// The short config. It is checked against a schema of its own, and then read as the engine config that it stands for.
+import { resolve } from 'node:path'
+import type { Side } from '../carriers/declaration.ts'
+import { formatPosition, Report } from '../errors/diagnostics.ts'
+import { type DocumentNode, reportRepeatedKeys } from '../text/document.ts'
+import { assembleConfig, type EngineConfig, isShortConfig, readEngineConfig } from './engine-config.ts'
+import { type Environment, expandVariables } from './environment.ts'
+import { reportProblem, schemaProblems } from './json-schema.ts'
+import { readShortHandler, type ShortScope } from './short-handlers.ts'
+
+/** The process settings that name files. */
+const PATH_SETTINGS = ['dataDir', 'decisionFile', 'plugins', 'redisCaFile', 'redisCertFile', 'redisKeyFile']
+
+const HAS_NO_VALUE = 'has no value'
+
+/** The parameters that a carrier's own checks may name, as they are spelt here. */
+const SPELLINGS = new Map(
+  Object.entries({
+    bootstrapServers: 'brokers',
+    consumerTopicList: 'topic',
+    producerTopic: 'topic',
+    groupId: 'group',
+    httpHeaders: 'headers',
+    httpCodeFilter: 'ok',
+    httpTimeout: 'timeout',
+    sendTimeout: 'timeout',
+    pollInterval: 'every',
+    userName: 'user',
+  }),
+)
+
+/** The result can be used only if the report holds no error. Without a folder, paths are left to the file root. */
+export function readEitherConfig(
+  node: DocumentNode,
+  environment: Environment,
+  folder: string | undefined,
+  report: Report,
+): EngineConfig {
+  if (!isShortConfig(node)) return readEngineConfig(node, environment, report)
+  const found = new Report()
+  const config = readShortConfig(node, environment, folder, found)
+  passOn(found, report)
+  return config
+}
+
+function readShortConfig(
+  source: DocumentNode,
+  environment: Environment,
+  folder: string | undefined,
+  report: Report,
+): EngineConfig {
+  // In a TOSCA policy, that member holds the model.
+  const ignored = source.name === 'the file' ? [] : ['engineServiceParameters']
+  // A section is null when all its lines are comments.
+  const sections = source.members().filter(({ name, present }) => present && !ignored.includes(name))
+  const node = source.derive(Object.fromEntries(sections.map((section) => [section.name, section])))
+  reportRepeatedKeys(node, 'error', report)
+  expandVariables(node, environment, report)
+  const faultsIn = checkMembers(node, report)
+
+  const path = (name: DocumentNode): DocumentNode =>
+    folder === undefined || typeof name.value !== 'string' || name.value === '-'
+      ? name
+      : name.derive(resolve(folder, name.value))
+  const scope: ShortScope = { path, faultsIn, report }
+  const read = (section: string, side: Side) =>
+    node
+      .get(section)
+      .members()
+      .flatMap((entry) => readShortHandler(entry, side, scope))
+  const handlers = [...read('inputs', 'input'), ...read('outputs', 'output')]
+
+  const runtime = node.get('runtime')
+  const paths = (names: DocumentNode) =>
+    names.derive(Array.isArray(names.value) ? names.items().map(path) : path(names))
+  for (const setting of runtime.members().filter(({ name }) => PATH_SETTINGS.includes(name)))
+    runtime.set(setting.name, paths(setting).toData(), setting.at)
+  const taskParameters = node
+    .get('parameters')
+    .members()
+    .map((value) => value.derive({ key: value.name, value }))
+  const service = { name: node.get('name'), engineParameters: { taskParameters } }
+  const config = assembleConfig(node.derive({ engineServiceParameters: service, runtime }), handlers, report, 'error')
+  return { ...config, short: node }
+}
+
+/** Reports what does not fit the schema. The result gives the faults within the member at a path. */
+function checkMembers(node: DocumentNode, report: Report): ShortScope['faultsIn'] {
+  // The schema would take null for false, or for empty text.
+  const empty = emptyMembers(node).map((path) => ({ path, message: HAS_NO_VALUE, hint: 'give it one, or remove it' }))
+  const problems = [...empty, ...schemaProblems('config', node.value)]
+  for (const problem of problems) reportProblem(problem, node, report, 'error')
+  return (...start) => problems.filter(({ path }) => start.every((step, depth) => path[depth] === step))
+}
+
+function emptyMembers(node: DocumentNode, path: readonly string[] = []): (readonly string[])[] {
+  if (node.value === null) return [path]
+  const keys = typeof node.value === 'object' ? Object.keys(node.value) : []
+  return keys.flatMap((key) => emptyMembers(node.get(key), [...path, key]))
+}
+
+/** A value that is missing, or that a variable was to give, is wrong in every other way too. */
+function passOn(found: Report, report: Report): void {
+  const problems = found.list('error', 'warning')
+  const causes = problems.filter(({ code, message }) => code === 'unset-variable' || message.endsWith(HAS_NO_VALUE))
+  const explained = new Set(causes.map(({ at }) => formatPosition(at)))
+  const respelt = (text: string): string => text.replace(/\w+/g, (word) => SPELLINGS.get(word) ?? word)
+  for (const problem of problems) {
+    const { code, message, hint, at } = problem
+    if (!causes.includes(problem) && explained.has(formatPosition(at))) continue
+    report.add(
+      code === 'unknown-setting' ? problem : { ...problem, message: respelt(message), hint: hint && respelt(hint) },
+    )
+  }
+}
