@@ -148,7 +148,8 @@ function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPla
       events: eventsOf(output).map((type) => {
         const source = Math.max(filled.indexOf(type), 0)
         const slots = type.fields.map(({ name }) => outFields[source]?.indexOf.get(name) ?? -1)
-        return { type, source, slots, nulls: slots.map(() => null) }
+        const natives = type.fields.map((field) => field.type.native)
+        return { type, source, slots, natives, nulls: slots.map(() => null) }
       }),
       next: () => (next ??= output.nextState && states.get(output.nextState.name)),
     }

@@ -7,6 +7,7 @@ import type { CompiledLogic } from '../logic/logic.ts'
 import type { KeyLike } from '../model/keys.ts'
 import type { Model, Policy, State, Task } from '../model/model.ts'
 import type { EventType, EventTypes, FieldTable, PolicyEvent } from '../values/events.ts'
+import type { NativeKind } from '../values/native.ts'
 
 export interface CompiledModel {
   readonly model: Model
@@ -81,6 +82,8 @@ export interface OutputEventPlan {
   /** Which of the task's `outFields` it is made from, and where each of its fields is in that. */
   readonly source: number
   readonly slots: readonly number[]
+  /** Those of its fields' types, which have too many shapes for V8 to read them quickly. */
+  readonly natives: readonly (NativeKind | undefined)[]
   /** A null for each field. */
   readonly nulls: readonly unknown[]
 }

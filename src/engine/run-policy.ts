@@ -7,7 +7,7 @@ import { type Execution, enterExecution } from '../logic/execution.ts'
 import { idOf, isNullKey } from '../model/keys.ts'
 import { MAX_STATES } from '../ops/limits.ts'
 import { forgetLentNumbers } from '../values/avro/lent-numbers.ts'
-import type { FieldType, PolicyEvent } from '../values/events.ts'
+import type { EventType, FieldType, PolicyEvent } from '../values/events.ts'
 import { isNative } from '../values/native.ts'
 import type {
   CompiledModel,
@@ -75,7 +75,7 @@ export function runPolicy(
     const task = selectTask(state, event, context, progress)
     const fields = runTask(task, event, context, progress)
     const output = chooseOutput(task, fields, context, progress)
-    const events = output.events.map((plan) => buildEvent(plan, fields))
+    const events = buildEvents(output, fields)
     progress.path?.push(output.step)
 
     const next = output.next()
@@ -100,11 +100,12 @@ function selectTask(state: StatePlan, event: PolicyEvent, context: Transaction, 
 }
 
 function runTask(task: TaskPlan, event: PolicyEvent, context: Transaction, progress: Progress): unknown[][] {
-  const outValues = task.outFields.map(blankValues)
+  const { outFields } = task
+  const outValues = outFields.length === 1 ? [blankValues(outFields[0] as OutFieldsPlan)] : outFields.map(blankValues)
   progress.logic = task
   task.binding.runTask(task, context, event, outValues)
   for (let index = 0; index < outValues.length; index++) {
-    copyUnsetFields(task.outFields[index] as OutFieldsPlan, event, outValues[index] as unknown[])
+    copyUnsetFields(outFields[index] as OutFieldsPlan, event, outValues[index] as unknown[])
   }
   return outValues
 }
@@ -138,18 +139,31 @@ function chooseOutput(
   )
 }
 
-function buildEvent({ type, source, slots, nulls }: OutputEventPlan, outValues: readonly unknown[][]): PolicyEvent {
+/** Most outputs send one event, and V8 makes a literal several times as fast as the result of `map`. */
+function buildEvents({ events }: OutputPlan, outValues: readonly unknown[][]): PolicyEvent[] {
+  if (events.length === 1) return [buildEvent(events[0] as OutputEventPlan, outValues)]
+  return events.map((plan) => buildEvent(plan, outValues))
+}
+
+function buildEvent(
+  { type, source, slots, natives, nulls }: OutputEventPlan,
+  outValues: readonly unknown[][],
+): PolicyEvent {
   const given = outValues[source] as unknown[]
   const values = nulls.slice()
   for (let index = 0; index < slots.length; index++) {
     const value = given[slots[index] as number]
-    const field = type.fields[index] as FieldType
-    try {
-      if (isNative(field.type.native, value)) values[index] = value
-      else if (value !== null && value !== undefined) values[index] = field.type.coerce(value)
-    } catch (error) {
-      throw failure(`field "${field.name}" of event "${type.name}": ${messageOf(error)}`)
-    }
+    if (isNative(natives[index], value)) values[index] = value
+    else if (value !== null && value !== undefined) values[index] = coerced(type, index, value)
   }
   return { type, values, exceptionMessage: undefined }
+}
+
+function coerced(event: EventType, index: number, value: unknown): unknown {
+  const field = event.fields[index] as FieldType
+  try {
+    return field.type.coerce(value)
+  } catch (error) {
+    throw failure(`field "${field.name}" of event "${event.name}": ${messageOf(error)}`)
+  }
 }

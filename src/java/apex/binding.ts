@@ -2,6 +2,7 @@
 
 import type { Binding, LogicPlan } from '../../engine/plan.ts'
 import { returnedFalse } from '../../engine/returned-false.ts'
+import type { FieldTable } from '../../values/events.ts'
 import '../stored-forms.ts'
 import { type Executor, FinalizerExecutor, SelectionExecutor, TaskExecutor } from './executors.ts'
 import { FieldMap } from './field-maps.ts'
@@ -17,7 +18,9 @@ export const apexBinding: Binding = {
   stateSubject,
   select: (plan, context, trigger) => run(plan, new SelectionExecutor(plan, context, trigger)).selectedTask,
   runTask(plan, context, trigger, outValues) {
-    const maps = plan.outFields.map((table, index) => new FieldMap(table, outValues[index] as unknown[]))
+    const { outFields } = plan
+    const mapOf = (table: FieldTable, index = 0): FieldMap => new FieldMap(table, outValues[index] as unknown[])
+    const maps = outFields.length === 1 ? [mapOf(outFields[0] as FieldTable)] : outFields.map(mapOf)
     run(plan, new TaskExecutor(plan, context, trigger, maps))
     for (const map of maps) FieldMap.refuseStrays(map)
   },
