@@ -59,6 +59,8 @@ export interface Lane {
   readonly sole?: boolean
   /** True if each record has a sender of its own, who waits for its `answer`. */
   readonly answers?: boolean
+  /** Only for a lane with a log. True if its batches have given all that was written before the call. It never fails. */
+  caughtUp?(): Promise<boolean>
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
   batches(stop: AbortSignal): AsyncIterable<Batch>
 }
@@ -105,12 +107,21 @@ export interface LaneLog {
   restart(): void
 }
 
+export interface LogEnd extends Pick<LaneLog, 'id' | 'sourceId'> {
+  readonly name: string
+  readonly end: number
+  /** Zero if nothing is. */
+  readonly acknowledged: number
+}
+
 /** Sends a lane's messages and acknowledges its records, all or nothing. A call that fails is safe to repeat. */
 export interface Transactions {
   /** Shuts out the lane's earlier owners, and settles what they left open. Comes before the log's `bounds`. */
   fence(): Promise<void>
-  /** Starts on the transaction that acknowledges all before `next`. The one before must have been committed. */
-  begin(next: number): void
+  /** The number of the last step without records whose transaction was committed. It is known after `fence`. */
+  readonly tick: number
+  /** Starts on the transaction that acknowledges all before `next`, and a `tick`. The one before must have been committed. */
+  begin(next: number, tick?: number): void
   /** The output, sending into the current transaction. Nothing is kept of a send that fails. */
   through(output: OutputCarrier): OutputCarrier
   commit(): Promise<void>
@@ -128,6 +139,12 @@ export interface InputCarrier extends Carrier {
   lanes(stop: AbortSignal): AsyncIterable<Lane>
   /** Only an input with transactions has this. Why the output cannot take part in them, if it cannot. */
   whyApart?(output: OutputCarrier | CallCarrier): string | undefined
+  /** Only such an input has this too. Why its transactions cannot record a `tick`, if they cannot. */
+  readonly whyNoTicks?: string | undefined
+  /** The names of the sources with a log that it reads. That of each of their lanes is one of these, a slash and more. */
+  readonly logs?: readonly string[]
+  /** Where all the lanes of those end now, whoever reads them. Throws if it cannot tell. */
+  ends?(): Promise<LogEnd[]>
   /** True while it could still miss a record that is sent now, unless that is because its peer is down. */
   readonly settling?: boolean
   /** Asked after a stop. True if the input has an end, and records were left before it. */

@@ -3,6 +3,7 @@ import { loadCarrier } from '../carriers/carriers.ts'
 import { anyLasting } from '../context/album-ids.ts'
 import type { ContextStore, LaneState } from '../context/store.ts'
 import { openStore } from '../context/stores/open.ts'
+import { storedAlbums } from '../engine/plan.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
@@ -10,7 +11,8 @@ import { createLog } from '../ops/log.ts'
 import { carrierSetup } from '../runtime/deploy/open-carriers.ts'
 import { durableStore } from '../runtime/deploy/worker.ts'
 import { disagreement } from '../runtime/lane/log-check.ts'
-import { hasRead, setStoredOffset, storedLaneName, storedOffsets } from '../runtime/lane/partition.ts'
+import { hasRead, setStoredOffset } from '../runtime/lane/partition.ts'
+import { storedLaneName, storedOffsets } from '../runtime/lane/stored-lanes.ts'
 import { loadPolicy, type PolicyOptions } from './policy-options.ts'
 import { print, printTable } from './print.ts'
 
@@ -44,7 +46,7 @@ async function withLanes(options: PolicyOptions, work: (lanes: Lanes) => Promise
     if (logs.length === 0) throw new PdpaError('bad-input', `policy "${name}" reads no Kafka topic that exists`)
 
     store = await openStore(durableStore(settings), () => undefined)
-    const [stateful, lasting] = [model.albums.length > 0, anyLasting(model.albums)]
+    const [stateful, lasting] = [storedAlbums(model).length > 0, anyLasting(storedAlbums(model))]
     const [states, offsets] = [stateful ? await store.lanes() : [], lasting ? await storedOffsets(store) : undefined]
     const lanes: LaneView[] = []
     for (const log of logs) {

@@ -41,16 +41,20 @@ export async function loadNamed(
   const loaded = configFile ? loadConfig(configFile, load, report) : undefined
   const source = loaded?.model ?? (modelFile ? loadModel(modelFile, load, report) : undefined)
   const settings = resolveSettings(options, process.env, loaded?.config.runtime)
-  const engine = engineSettings(settings, loaded?.config)
+  // An engine's name is copied from one config to the next, so by itself it does not tell policies apart.
+  const isEngineName = loaded?.name !== undefined && loaded.type === undefined && !loaded.config.short
+  const [name, group] = [
+    loaded?.name ?? source?.key.name,
+    isEngineName ? `${loaded.name}.${source?.key.name}` : undefined,
+  ]
+  const engine = engineSettings(settings, loaded?.config, group ?? name)
   // Stored items may be of a plugin's class, whether or not a model is named.
   await loadPlugins(engine.plugins)
   const model = source && (await compileModel(source, engine, report))
   report.throwIfFailed()
-  // An engine's name is copied from one config to the next, so by itself it does not tell policies apart.
-  const isEngineName = loaded?.name !== undefined && loaded.type === undefined && !loaded.config.short
   return {
-    name: loaded?.name ?? source?.key.name,
-    group: isEngineName ? `${loaded.name}.${source?.key.name}` : undefined,
+    name,
+    group,
     version: loaded?.version ?? source?.key.version,
     config: loaded?.config,
     model,

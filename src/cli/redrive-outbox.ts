@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs'
 import { DEFAULT_DATA_DIR } from '../config/settings.ts'
 import { openStore, type StoreChoice } from '../context/stores/open.ts'
+import { storedAlbums } from '../engine/plan.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import type { Effects } from '../runtime/commit/effects.ts'
@@ -40,7 +41,7 @@ export function redriveOutbox(policy: Policy, log: Log): RedriveOutbox {
 async function storeOf(policy: Policy): Promise<StoreChoice> {
   const { name, model, settings } = policy
   const usual = chooseStore(policy)
-  if (usual.kind !== 'memory' || model.albums.length === 0 || !existsSync(DEFAULT_DATA_DIR)) return usual
+  if (usual.kind !== 'memory' || storedAlbums(model).length === 0 || !existsSync(DEFAULT_DATA_DIR)) return usual
   const store = await openStore(durableStore(settings), () => undefined)
   const lanes = await store.lanes().finally(() => store.close())
   return policy.config.inputs.some((input) => lanes.some((lane) => lane.name === `${name}@file/${input.name}`))

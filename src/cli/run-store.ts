@@ -1,5 +1,6 @@
 import { traitsOf } from '../carriers/carriers.ts'
 import type { StoreChoice } from '../context/stores/open.ts'
+import { storedAlbums } from '../engine/plan.ts'
 import { readsOnlyFiles } from '../runtime/deploy/open-carriers.ts'
 import { durableStore } from '../runtime/deploy/worker.ts'
 import type { Policy } from './policy-options.ts'
@@ -10,6 +11,6 @@ export function chooseStore({ settings, config, model }: Policy, watching = fals
   // Running the same files again should give the same result, unless someone has asked for a store.
   const fresh = readsOnlyFiles(config) && settings.dataDir === undefined
   const onlyAnswers = [...config.inputs, ...config.outputs].every((handler) => traitsOf(handler).answers)
-  const needed = model.albums.length > 0 || watching || !(readsOnlyFiles(config) || onlyAnswers)
+  const needed = storedAlbums(model).length > 0 || watching || !(readsOnlyFiles(config) || onlyAnswers)
   return fresh || !needed ? { kind: 'memory' } : durableStore(settings)
 }

@@ -3,11 +3,12 @@ import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { EventDefinition, Model } from '../model/model.ts'
+import { inputTriggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
 import { checkShortFit } from './short-fit.ts'
-import { triggersOf, warnOfUnusedNames } from './unused-names.ts'
+import { warnOfUnusedNames } from './unused-names.ts'
 
 /** The names to try for an input's events that carry none. Without headers, a model's only trigger goes without saying. */
 export function eventNamesOf(
@@ -15,7 +16,7 @@ export function eventNamesOf(
   model: Model,
 ): readonly string[] {
   if (eventNames.length > 0 || (headers && !envelope?.choice)) return eventNames
-  const triggers = triggersOf(model)
+  const triggers = inputTriggersOf(model)
   return triggers.length === 1 || envelope?.choice ? triggers : []
 }
 

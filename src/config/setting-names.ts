@@ -22,6 +22,7 @@ export const SETTING_NAMES = [
   'logLevel',
   'logicTimeoutMs',
   'drainTimeoutMs',
+  'timerWaitMs',
   'delivery',
   'javascript',
   'plugins',

@@ -23,6 +23,7 @@ export interface GivenSettings {
   readonly httpPort?: number
   readonly logLevel?: string
   readonly logicTimeoutMs?: number
+  readonly timerWaitMs?: number
   readonly drainTimeoutMs?: number
   readonly delivery?: 'at-least-once' | 'exactly-once'
   readonly javascript?: 'rhino' | 'nashorn'
@@ -50,6 +51,7 @@ const DEFAULTS = {
   httpHost: '127.0.0.1',
   logLevel: 'info',
   logicTimeoutMs: 1000,
+  timerWaitMs: 300_000,
   // Kubernetes kills a pod 30 seconds after asking it to stop.
   drainTimeoutMs: 20_000,
 }

@@ -4,9 +4,9 @@ import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { EventDefinition, Model } from '../model/model.ts'
+import { inputTriggersOf, triggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type Handler, textIn } from './handlers.ts'
-import { triggersOf } from './unused-names.ts'
 
 export function checkShortFit(config: DocumentNode, outputs: readonly Handler[], model: Model, report: Report): void {
   const [events, triggers] = [model.events.map(({ key }) => key.name), triggersOf(model)]
@@ -30,9 +30,9 @@ export function checkShortFit(config: DocumentNode, outputs: readonly Handler[],
     const reply = input.get('http', 'reply')
     needEvents(reply.items(), false, Array.isArray(reply.value) ? [] : ['accepted', 'outputs'])
     const namesItself = input.get('apexHeaders').value === true || input.get('format').value === 'cloudevents'
-    if (!event.present && !namesItself && triggers.length !== 1) {
+    if (!event.present && !namesItself && inputTriggersOf(model).length !== 1) {
       const problem = `input "${input.name}" needs an "event", since more than one starts the policy`
-      report.error('no-event-name', problem, input.at, suggest('', triggers))
+      report.error('no-event-name', problem, input.at, suggest('', inputTriggersOf(model)))
     }
   }
 

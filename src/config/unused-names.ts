@@ -4,17 +4,10 @@ import { nearest, suggest } from '../errors/suggest.ts'
 import { idOf, latestByName } from '../model/keys.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { EventDefinition, Model, Task } from '../model/model.ts'
+import { triggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
-
-/** The names of the events that start a policy. */
-export function triggersOf({ policies }: Model): string[] {
-  const firstStates = policies.flatMap(({ states, firstState }) =>
-    states.filter(({ name }) => name === firstState.name),
-  )
-  return [...new Set(firstStates.map(({ trigger }) => trigger.name))]
-}
 
 export function warnOfUnusedNames(config: EngineConfig, model: Model, report: Report): void {
   checkTaskParameters(config, model, report)
@@ -34,7 +27,11 @@ export function warnOfUnusedNames(config: EngineConfig, model: Model, report: Re
   }
 
   // A mask may also name a header or a nested member, so only a near miss is suspect.
-  const maskable = [...fields, ...model.albums.map(({ key }) => key.name)]
+  const maskable = [
+    ...fields,
+    ...model.albums.map(({ key }) => key.name),
+    ...[model.timers ?? [], model.windows ?? []].flat().map(({ name }) => name),
+  ]
   for (const { value, at } of config.node.get('runtime', 'decisionMask').items()) {
     const likely = maskable.includes(String(value)) ? undefined : nearest(String(value), maskable)
     if (likely)

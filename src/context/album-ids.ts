@@ -5,6 +5,8 @@ export interface AlbumSettings {
   readonly run: string
   /** Keeps a policy's ephemeral albums from those of others in the process. */
   readonly owner?: string | undefined
+  /** Whose timers and windows they are. By default, the model's name. */
+  readonly policy?: string | undefined
   /** True to put an ephemeral stand-in in the place of each album that logic can write. */
   readonly sandbox?: boolean | undefined
   /** Scopes that replace the model's, by album name. */

@@ -48,6 +48,10 @@ interface AlbumSource extends Pick<CachedAlbum, 'count' | 'completeAt'> {
 
 const sourceOf = (table: Table): AlbumSource => ({ items: new TableItems(table), count: table.count, completeAt: 1 })
 
+function usedItem(key: string, text: string | null): UsedItem {
+  return { key, text, isWritten: false, isOpen: false, value: null, assigned: false, renewed: false }
+}
+
 /** One album in one pass. Each item is read from the cache once, and then follows the executions' writes. */
 export class AlbumTransaction {
   readonly album: string
@@ -101,6 +105,16 @@ export class AlbumTransaction {
     item.isWritten = true
     if (text === null) this.#keptKeys?.delete(key)
     else this.#keptKeys?.add(key)
+  }
+
+  /** An item as the earlier executions left it, for what keeps its own account of the running one. It never stops logic. */
+  text(key: string): string | null {
+    return this.#use(key, false).text
+  }
+
+  /** Like `keep`, without reading the item. It is for an item that a read of another protects. */
+  overwrite(key: string, text: string | null): void {
+    this.#used.set(key, Object.assign(this.#used.get(key) ?? usedItem(key, text), { text, isWritten: true }))
   }
 
   /** What the executions that were kept have written. */
@@ -186,23 +200,22 @@ export class AlbumTransaction {
     return item
   }
 
-  #use(key: string): UsedItem {
+  #use(key: string, mayStop = true): UsedItem {
     let item = this.#latest?.key === key ? this.#latest : this.#used.get(key)
     if (!item) {
-      const text = this.#read(key)
-      item = { key, text, isWritten: false, isOpen: false, value: null, assigned: false, renewed: false }
+      item = usedItem(key, this.#read(key, mayStop))
       this.#used.set(key, item)
     }
     this.#latest = item
     return item
   }
 
-  #read(key: string): string | null {
+  #read(key: string, mayStop: boolean): string | null {
     const item = this.#cached.items.get(key) ?? (this.#cached.completeAt === undefined ? undefined : NO_ITEM)
     if (!item) {
       this.misses.add(key)
       this.reads.set(key, this.#stopAtMiss ? UNKNOWN : ABSENT)
-      this.#missed()
+      if (mayStop) this.#missed()
     } else if (this.version === undefined) {
       // A pass that has listed the album needs no item's version, since the commit checks the album's.
       this.reads.set(key, item.version)

@@ -1,5 +1,6 @@
 import { type AlbumSettings, albumId } from '../context/album-ids.ts'
 import type { LinkedAlbum } from '../context/linked-album.ts'
+import { timeAlbumsOf } from '../context/time/album-names.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { compileLogic } from '../logic/flavours.ts'
 import type { CompiledLogic, LogicSettings } from '../logic/logic.ts'
@@ -62,7 +63,7 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
   const entries = new Map(firstStates.map((state) => [state.trigger, state]))
   const tables = [...albums.values()].filter(({ definition }) => definition.from)
   const stored = [...albums.values()].filter(({ definition }) => !definition.from)
-  return { model, events, albums: stored, tables, entries, dialects }
+  return { model, events, albums: stored, tables, time: timeAlbumsOf(model, settings.albums), entries, dialects }
 }
 
 async function bind(model: Model): Promise<Map<Logic, Binding>> {
@@ -86,12 +87,14 @@ function planLogic(
   source: Logic,
   subjectIn: SubjectMaker,
   albums: readonly Key[],
+  state: State,
   parts: Parts,
 ): LogicPlan {
   const [logic, binding] = [parts.logic.get(source), parts.bindings.get(source)]
   if (!logic || !binding) throw new Error(`the logic of ${owner} was not compiled`)
   const byName = albums.toSorted(compareKeys).map((key) => [key.name, required(parts.albums, idOf(key))] as const)
-  return { owner, logic, binding, subject: subjectIn(binding), albums: new Map(byName) }
+  const emits = new Map(state.emits?.map((key) => [key.name, required(parts.events.byId, idOf(key))]))
+  return { owner, logic, binding, subject: subjectIn(binding), albums: new Map(byName), emits }
 }
 
 function planPolicy(policy: Policy, parts: Parts): StatePlan {
@@ -106,7 +109,7 @@ function planPolicy(policy: Policy, parts: Parts): StatePlan {
       name: state.name,
       trigger,
       selection:
-        state.selectionLogic && planLogic('task selection', state.selectionLogic, subject, state.albums, parts),
+        state.selectionLogic && planLogic('task selection', state.selectionLogic, subject, state.albums, state, parts),
       defaultTask: required(new Map(tasks.map((task) => [task.id, task])), idOf(state.defaultTask)),
       tasks,
     })
@@ -157,7 +160,7 @@ function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPla
   const taskSubject: SubjectMaker = (binding) => binding.taskSubject(task, trigger, outputs.flatMap(eventsOf))
   const overrides = parts.settings.taskParameters.filter(({ taskId }) => taskId === undefined || taskId === id)
   return {
-    ...planLogic(`task "${id}"`, task.logic, taskSubject, task.albums, parts),
+    ...planLogic(`task "${id}"`, task.logic, taskSubject, task.albums, state, parts),
     id,
     name: task.key.name,
     version: task.key.version,
@@ -166,7 +169,8 @@ function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPla
       ...overrides.map(({ key, value }) => [key, value] as const),
     ],
     outFields,
-    finalizer: finalizer && planLogic(`finalizer "${finalizer.name}"`, finalizer.logic, subject, state.albums, parts),
+    finalizer:
+      finalizer && planLogic(`finalizer "${finalizer.name}"`, finalizer.logic, subject, state.albums, state, parts),
     outputs: outputs.map(planOutput),
   }
 }

@@ -2,6 +2,7 @@
 // looks nothing up by name.
 
 import type { LinkedAlbum } from '../context/linked-album.ts'
+import type { TimeAlbums } from '../context/time/album-names.ts'
 import type { Transaction } from '../context/transaction.ts'
 import type { CompiledLogic } from '../logic/logic.ts'
 import type { KeyLike } from '../model/keys.ts'
@@ -16,9 +17,17 @@ export interface CompiledModel {
   readonly albums: readonly LinkedAlbum[]
   /** The albums that are read from files. */
   readonly tables: readonly LinkedAlbum[]
+  /** Set if it has timers or windows. */
+  readonly time: TimeAlbums | undefined
   /** The first state of the policy that each event triggers. */
   readonly entries: ReadonlyMap<EventType, StatePlan>
   readonly dialects: readonly string[]
+}
+
+/** The albums that a model has in the store. Its clocks stand for all that it keeps of time. */
+export function storedAlbums({ albums, time }: CompiledModel): { readonly id: string; readonly writable: boolean }[] {
+  const own = albums.map(({ id, definition }) => ({ id, writable: definition.writable }))
+  return time ? [...own, { id: time.clocks, writable: true }] : own
 }
 
 /** Logic, with what its `executor` gives access to. */
@@ -29,6 +38,8 @@ export interface LogicPlan {
   readonly binding: Binding
   readonly subject: object
   readonly albums: ReadonlyMap<string, LinkedAlbum>
+  /** What its state may emit, by name. */
+  readonly emits: ReadonlyMap<string, EventType>
 }
 
 export interface StatePlan {

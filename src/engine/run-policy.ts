@@ -52,7 +52,7 @@ function causeText(thrown: unknown): string {
 
 const failure = (message: string): PdpaError => new PdpaError('bad-event', message)
 
-/** Returns the events of the final state. Throws if the execution fails, and `progress` then tells where. */
+/** Returns what logic has emitted, and then the events of the final state. Throws if the execution fails, and `progress` then tells where. */
 export function runPolicy(
   model: CompiledModel,
   trigger: PolicyEvent,
@@ -79,7 +79,7 @@ export function runPolicy(
     progress.path?.push(output.step)
 
     const next = output.next()
-    if (!next) return events
+    if (!next) return execution.emitted?.concat(events) ?? events
     state = next
     event = events[0] as PolicyEvent
   }

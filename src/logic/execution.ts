@@ -1,3 +1,4 @@
+import type { PolicyEvent } from '../values/events.ts'
 import type { OutRecord, RecordDetails, TextMap } from './records.ts'
 import { type InRecord, inRecordOf } from './records.ts'
 
@@ -11,6 +12,14 @@ export interface LogSink {
   write(level: LogLevel, message: string, executionId: number): void
 }
 
+/** `executor.timers` and `executor.windows`. */
+export interface TimeHandles {
+  readonly timers: object
+  readonly windows: object
+}
+
+export const NO_TIME_HANDLES: TimeHandles = { timers: Object.freeze({}), windows: Object.freeze({}) }
+
 /** What an execution may know of the outside world. The same surroundings give the same execution again. */
 export interface Surroundings {
   /** Milliseconds since 1970. */
@@ -18,6 +27,7 @@ export interface Surroundings {
   /** Four random 32-bit words. */
   readonly seed: readonly number[]
   readonly log: LogSink
+  readonly handles?: TimeHandles | undefined
 }
 
 const CLOCK_READS_PER_MILLISECOND = 1000
@@ -30,6 +40,10 @@ export class Execution {
   /** These two are made when logic first asks for them. */
   properties: TextMap | undefined
   outRecord: OutRecord | undefined
+  /** What logic has given to `emit`. */
+  emitted: PolicyEvent[] | undefined
+  /** Its event's time, if that was worked out. */
+  eventTime: number | undefined
   /** True once logic has asked for the record, when the thread was not sent its details. */
   missedDetails = false
   /** Sets its random numbers apart. The id will not do, since the events of a reply share their request's. */
@@ -45,8 +59,17 @@ export class Execution {
   }
 
   inRecord(): InRecord {
-    this.missedDetails = this.details === undefined
+    this.missedDetails ||= this.details === undefined
     return inRecordOf(this.details)
+  }
+
+  get time(): number {
+    this.missedDetails ||= this.eventTime === undefined
+    return this.eventTime ?? this.surroundings.now
+  }
+
+  get handles(): TimeHandles {
+    return this.surroundings.handles ?? NO_TIME_HANDLES
   }
 
   /** The clock creeps on as it is read, so that logic which waits for it to move does not wait for ever. */

@@ -8,7 +8,8 @@ import { createLocator } from '../text/positions.ts'
 import { placeInLogic } from './logic.ts'
 
 /** A `choice` is the task that selection logic picks, or the output that a finalizer does. */
-export type NameKind = 'inField' | 'outField' | 'outEvent' | 'album' | 'parameter' | 'choice'
+export type NameKind =
+  'inField' | 'outField' | 'outEvent' | 'album' | 'parameter' | 'choice' | 'emit' | 'timer' | 'window'
 
 export interface NameUse {
   readonly kind: NameKind
@@ -25,7 +26,7 @@ export function checkNames(
   report: Report,
 ): void {
   if (uses.length === 0) return
-  const { inEvents, outEvents, albums, parameters, choices } = scopeOf(site, model)
+  const { inEvents, outEvents, albums, parameters, choices, emits } = scopeOf(site, model)
   const fieldsOf = (events?: readonly EventDefinition[]) =>
     events?.flatMap(({ fields }) => fields.map(({ name }) => name))
   const titleOf = (events: readonly EventDefinition[] = []): string =>
@@ -36,6 +37,9 @@ export function checkNames(
     outEvent: ['its output', 'event', outEvents?.map(({ key }) => key.name)],
     album: ['it', 'album', albums.map(({ key }) => key.name)],
     parameter: ['it', 'parameter', parameters],
+    emit: ['the state', 'event in "emits" named', inEvents && emits],
+    timer: ['the policy', 'timer', (model.timers ?? []).map(({ name }) => name)],
+    window: ['the policy', 'window', (model.windows ?? []).map(({ name }) => name)],
     choice: ['the state', site.kind === 'selection' ? 'task' : 'output', site.kind === 'task' ? undefined : choices],
   }
   for (const { kind, name, line, column } of uses) {
@@ -45,7 +49,7 @@ export function checkNames(
     report.add({
       // A config can give a task more parameters.
       severity: kind === 'parameter' ? 'warning' : severity,
-      code: `unknown-${noun}`,
+      code: `unknown-${kind === 'emit' ? 'event' : noun}`,
       hint: isWithheld ? 'add it to the albums that this logic may use' : suggest(name, known),
       ...placeInLogic(site, line, column, `${owner} has no ${noun} "${name}"`),
     })
@@ -57,6 +61,7 @@ const BEFORE_NAME: Readonly<Partial<Record<NameKind, RegExp>>> = {
   inField: new RegExp(String.raw`\b(?:in|getIn)Fields${FIELD_ACCESS}\s*$`),
   outField: new RegExp(String.raw`\b(?:out|getOut)Fields${FIELD_ACCESS}\s*$`),
   album: /\bgetContextAlbum\s*\(\s*$/,
+  emit: /\bexecutor\s*\.\s*emit\s*\(\s*$/,
   choice: /\b(?:getTaskKey|setSelectedStateOutputName)\s*\(\s*$/,
 }
 const COMMENT_OR_STRING = /\/\/.*|\/\*[\s\S]*?\*\/|(["'])((?:\\.|(?!\1)[^\\\n])*)\1/g

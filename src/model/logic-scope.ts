@@ -9,6 +9,8 @@ export interface LogicScope {
   readonly outEvents: readonly EventDefinition[] | undefined
   readonly albums: readonly Album[]
   readonly parameters: readonly string[]
+  /** The names of the events that it may emit, in any of its states. */
+  readonly emits: readonly string[]
   /** What selection logic, or a finalizer, chooses among. */
   readonly choices: readonly string[]
 }
@@ -30,6 +32,7 @@ export function scopeOf({ kind, holder }: LogicSite, model: Model): LogicScope {
     outEvents: resolve(uses.flatMap(({ outputs }) => outputs).flatMap(({ events }) => events)),
     albums: holder.albums.flatMap((key) => albums.get(idOf(key)) ?? []),
     parameters: 'key' in holder ? holder.parameters.map(({ name }) => name) : [],
+    emits: [...new Set(uses.flatMap(({ state }) => state.emits ?? []).map(({ name }) => name))],
     choices: choices.map(({ name }) => name),
   }
 }

@@ -51,6 +51,26 @@ export interface Field extends Named {
   readonly optional: boolean
 }
 
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const
+
+/** The field that says when an event happened. */
+export interface EventTime {
+  /** Its name, or a path with dots that leads into it. */
+  readonly field: string
+  /** Of a number. By default it is milliseconds. */
+  readonly unit?: (typeof TIME_UNITS)[number]
+  readonly at: Position
+}
+
+export interface Timer extends Named {
+  /** What it fires. */
+  readonly event: Key
+}
+
+export interface Window extends Named {
+  readonly overMs: number
+}
+
 export interface EventDefinition {
   readonly key: Key
   readonly nameSpace: string
@@ -58,6 +78,7 @@ export interface EventDefinition {
   readonly target: string
   readonly toscaPolicyState: string
   readonly fields: readonly Field[]
+  readonly time?: EventTime
 }
 
 export interface Logic {
@@ -110,6 +131,8 @@ export interface State extends Named {
   readonly tasks: readonly TaskReference[]
   readonly finalizers: readonly Finalizer[]
   readonly outputs: readonly StateOutput[]
+  /** The events that its logic may send, any number of times. */
+  readonly emits?: readonly Key[]
 }
 
 export interface Policy {
@@ -131,4 +154,8 @@ export interface Model {
   readonly albums: readonly Album[]
   readonly tasks: readonly Task[]
   readonly policies: readonly Policy[]
+  readonly timers?: readonly Timer[]
+  readonly windows?: readonly Window[]
+  /** How long timers wait for stragglers. */
+  readonly graceMs?: number
 }

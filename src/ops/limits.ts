@@ -44,6 +44,13 @@ export const MAX_ITEM_BYTES = 16 * MIB
 export const MAX_READS = 100_000
 /** The outputs and changed items of one record, which must fit into one commit. */
 export const MAX_RESULT_LENGTH = 64 * MIB
+/** For one execution. */
+export const MAX_EMITS = 100_000
+/** Of a timer or a window. Many keys share a page of a schedule, and many values a page of a window. */
+export const MAX_TIME_KEY_LENGTH = 4096
+export const MAX_WINDOW_VALUE_LENGTH = 65_536
+/** A timer that repeats, and that an event from long ago has started, would hold its lane until it had caught up. */
+export const MAX_OVERDUE_TIMERS = 100_000
 /** For one record. */
 export const MAX_LOG_LINES = 10_000
 /** Also for the cause of a failure. */

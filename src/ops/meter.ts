@@ -13,11 +13,17 @@ export const COUNTERS = {
   pdpa_table_reloads_total: { label: 'album', help: "Changes of an album's file that were taken up" },
   pdpa_table_failures_total: { label: 'album', help: "Changes of an album's file that were broken, and left aside" },
   pdpa_threads_lost_total: { help: 'Pool threads that died or had to be killed' },
+  pdpa_timers_fired_total: { label: 'timer', help: 'Timers that have fired' },
+  pdpa_late_events_total: { help: "Events from before their lane's clock, by more than the grace" },
+  pdpa_future_events_total: { help: 'Events from after the wall clock, which were taken as now' },
+  pdpa_timer_wait_seconds_total: { help: 'Time that lanes with a due timer have waited for other inputs' },
+  pdpa_timer_waits_abandoned_total: { help: 'Waits for other inputs that reached their bound' },
 } as const
 
 export const HISTOGRAMS = {
   pdpa_latency_seconds: { help: 'From taking a batch to acknowledging it' },
   pdpa_lock_wait_seconds: { help: 'From asking for locks to holding them' },
+  pdpa_timer_delay_seconds: { help: 'From when a timer was due to the commit of its firing' },
 } as const
 
 /** What one thread did for a committed batch. */
@@ -39,6 +45,8 @@ export interface Meter {
   executed(work: Work): void
   /** Reports a lane's lag at each scrape, until the returned function is called. */
   watchLag(lane: string, lag: () => number): () => void
+  /** The same for a lane's clock, in milliseconds, if it has one yet. */
+  watchClock(lane: string, time: () => number | undefined): () => void
   /** The same for the stores and carriers that are being waited for, each named once for every call that waits. */
   watchWaits(targets: () => string[]): () => void
 }
@@ -48,6 +56,7 @@ export const silentMeter: Meter = {
   observe() {},
   executed() {},
   watchLag: () => () => {},
+  watchClock: () => () => {},
   watchWaits: () => () => {},
 }
 

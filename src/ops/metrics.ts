@@ -34,17 +34,30 @@ export function createMetrics(): Metrics {
       new Histogram({ name, help, labelNames: ['policy'], buckets: BUCKETS, registers }),
     ]),
   )
-  const lags = new Set<{ readonly policy: string; readonly lane: string; readonly lag: () => number }>()
-  new Gauge({
-    name: 'pdpa_lag_records',
-    help: 'Records of a Kafka partition that have not been acknowledged',
-    labelNames: ['policy', 'lane'],
-    registers,
-    collect() {
-      this.reset()
-      for (const { policy, lane, lag } of lags) this.set({ policy, lane }, lag())
-    },
-  })
+  /** Returns the function that adds a lane's series, which gives the function that removes it. */
+  function laneGauge(name: string, help: string) {
+    const lanes = new Set<{ readonly policy: string; readonly lane: string; read(): number | undefined }>()
+    new Gauge({
+      name,
+      help,
+      labelNames: ['policy', 'lane'],
+      registers,
+      collect() {
+        this.reset()
+        for (const { policy, lane, read } of lanes) {
+          const value = read()
+          if (value !== undefined) this.set({ policy, lane }, value)
+        }
+      },
+    })
+    return (policy: string, lane: string, read: () => number | undefined): (() => void) => {
+      const watched = { policy, lane, read }
+      lanes.add(watched)
+      return () => lanes.delete(watched)
+    }
+  }
+  const watchLag = laneGauge('pdpa_lag_records', 'Records of a Kafka partition that have not been acknowledged')
+  const watchClock = laneGauge('pdpa_lane_clock_seconds', "A lane's clock as of its last commit, in seconds since 1970")
   const waits = new Set<{ readonly policy: string; readonly targets: () => string[] }>()
   new Gauge({
     name: 'pdpa_waiting_calls',
@@ -70,11 +83,9 @@ export function createMetrics(): Metrics {
           .inc(amount),
       observe: (name, seconds) => histograms.get(name)?.observe({ policy }, seconds),
       executed() {},
-      watchLag(lane, lag) {
-        const watched = { policy, lane, lag }
-        lags.add(watched)
-        return () => lags.delete(watched)
-      },
+      watchLag: (lane, lag) => watchLag(policy, lane, lag),
+      watchClock: (lane, time) =>
+        watchClock(policy, lane, () => (time() === undefined ? undefined : Number(time()) / 1000)),
       watchWaits(targets) {
         const watched = { policy, targets }
         waits.add(watched)

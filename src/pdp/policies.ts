@@ -1,6 +1,7 @@
 import type { Mode } from '../carriers/carrier.ts'
 import { traitsOf } from '../carriers/carriers.ts'
 import { runOf } from '../context/album-ids.ts'
+import { timePrefix } from '../context/time/album-names.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { within } from '../ops/waiting.ts'
@@ -95,7 +96,10 @@ export class Policies {
     const { store, log } = this.#worker
     const isNeeded = (album: string): boolean =>
       [...this.#byName.values()].some(
-        ({ plan }) => album.startsWith(`~${RUN}/${plan.name}/`) || plan.model.albums.some(({ id }) => id === album),
+        ({ plan }) =>
+          album.startsWith(`~${RUN}/${plan.name}/`) ||
+          plan.model.albums.some(({ id }) => id === album) ||
+          (plan.model.time !== undefined && album.startsWith(timePrefix(plan.model.model, plan.engine.albums))),
       )
     const dropAll = async (): Promise<void> => {
       for (const { album } of await within(SWEEP_TIMEOUT_MS, store.albums()))

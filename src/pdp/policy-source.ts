@@ -113,7 +113,7 @@ function ownSettings(section: DocumentNode, report: Report): GivenSettings {
 export async function planFor(source: PolicySource, mode: Mode, report: Report): Promise<DeploymentPlan> {
   const { name, version, config, fileRoot, settings } = source
   const usual = engineSettings(settings, config)
-  const engine = { ...usual, albums: { ...usual.albums, owner: name, sandbox: mode === 'TEST' } }
+  const engine = { ...usual, albums: { ...usual.albums, owner: name, policy: name, sandbox: mode === 'TEST' } }
   const model = await compileModel(source.model, engine, report)
   return { name, version, config, model, engine, fileRoot, settings, mode }
 }

@@ -19,9 +19,9 @@ import { silentMeter } from '../ops/meter.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
 import type { Payload } from '../text/payload.ts'
 import type { Step } from './commit/commit-batch.ts'
-import type { Arrival, Arrivals, Outgoing, OutputForm } from './commit/effects.ts'
+import type { Arrival, Outgoing, OutputForm } from './commit/effects.ts'
 import { createIdSource, type TakeIds } from './commit/execution-ids.ts'
-import { type Runner, runBatch } from './commit/run-batch.ts'
+import { type Runner, runBatch, type Work } from './commit/run-batch.ts'
 import { returnOf } from './deliver/returns.ts'
 import { createLookUp, type LookUp } from './deploy/lookups.ts'
 import { withoutRegistry } from './deploy/modes.ts'
@@ -31,6 +31,7 @@ import { payloadsOf } from './thread/emitter.ts'
 import { createInlineRunner, type RunInline } from './thread/inline.ts'
 import type { HandlerSpec, LogLine, PolicyThread } from './thread/job.ts'
 import { type LoadedInput, type LoadedPolicy, loadPolicy } from './thread/loaded-policy.ts'
+import { LaneClock } from './time/lane-clock.ts'
 
 /** A model, and all that it is run with. Of the config's handlers, only those that feed events back are used. */
 export interface Subject {
@@ -100,6 +101,8 @@ export interface Occasion {
   nextId: number
 }
 
+export const MEMORY_LANE = 'memory'
+
 /** What lasts from one run to the next. */
 export interface LocalContext {
   readonly store: ContextStore
@@ -107,6 +110,8 @@ export interface LocalContext {
   readonly tables: OpenTables | undefined
   readonly takeIds: TakeIds
   readonly occasion: Occasion | undefined
+  /** Only if the model keeps time. */
+  readonly clock: LaneClock | undefined
 }
 
 /**
@@ -124,7 +129,15 @@ export async function openContext(
   const cache = new ItemCache()
   cache.learn(updates)
   const tables = await openTables(model, given)
-  return { store, cache, tables, occasion, takeIds: occasion ? async () => occasion.nextId : createIdSource(store) }
+  const clock = model.time && new LaneClock({ name: MEMORY_LANE, graceMs: model.model.graceMs ?? 0 })
+  return {
+    store,
+    cache,
+    tables,
+    occasion,
+    clock,
+    takeIds: occasion ? async () => occasion.nextId : createIdSource(store),
+  }
 }
 
 /** What came of some records, and of all that they fed back. A fed-back event has the position of its record. */
@@ -139,13 +152,29 @@ export interface Run {
 }
 
 /** Runs the records as one batch, and then what they feed back. Runs on one context must not overlap. */
-export async function runInMemory(
+export function runInMemory(
   policy: LocalPolicy,
-  { store, cache, tables, takeIds, occasion }: LocalContext,
+  context: LocalContext,
   records: readonly Arrival[],
   log: Log,
-  firstInput = inputFor(records[0]?.payload),
+  input = inputFor(records[0]?.payload),
 ): Promise<Run> {
+  return runAll(policy, context, records.length > 0 ? [{ input, records }] : [], log)
+}
+
+/**
+ * Moves the clock on as it does in an idle lane, and fires what falls due. It moves `byMs`, or else to where it is at the
+ * occasion's time.
+ */
+export function advanceInMemory(policy: LocalPolicy, context: LocalContext, log: Log, byMs?: number): Promise<Run> {
+  const { clock, occasion } = context
+  const now = clock?.idleTime(occasion?.now ?? Date.now()) ?? 0
+  const idleUntil = byMs === undefined ? now : (clock?.stored?.time ?? now) + byMs
+  return runAll(policy, context, clock ? [{ input: JSON_EVENTS, records: [], idleUntil }] : [], log)
+}
+
+async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[], log: Log): Promise<Run> {
+  const { store, cache, tables, takeIds, occasion, clock } = context
   const { spec, feedback } = policy
   const thread: PolicyThread = { run: (_, job) => policy.run(job, cache), learn: (news) => cache.learn(news) }
   const runner: Runner = {
@@ -158,14 +187,13 @@ export async function runInMemory(
   const outputs = names.map(
     (name): OutputForm => ({ name, key: 'input', followed: true, withheld: !feedback.has(name) }),
   )
-  const route = { policy: spec.model.key.name, input: firstInput, lane: 'memory', outputs }
+  const route = { policy: spec.model.key.name, input: waiting[0]?.input ?? '', lane: MEMORY_LANE, outputs }
   const scope = { signal: NEVER_REVOKED, log, meter: silentMeter }
   // A run that is to be repeatable keeps the tables that it began with.
   if (tables && !occasion) await tables.refresh(scope)
   const run: Run = { outputs: [], decisions: [], logs: [], problems: [] }
   /** For each record, the count of all that the first record of its chain has fed back. */
   const chains = new WeakMap<object, { returns: number }>()
-  const waiting: Arrivals[] = [{ input: firstInput, records }]
 
   function feedBack(input: string, messages: readonly Outgoing[], { recordOf }: Step): void {
     const returned: Arrival[] = []
@@ -181,7 +209,7 @@ export async function runInMemory(
   }
 
   for (let batch = waiting.shift(); batch; batch = waiting.shift()) {
-    for await (const step of runBatch(batch, { runner, store, route }, scope)) {
+    for await (const step of runBatch(batch, { runner, store, route, clock }, scope)) {
       if (occasion) occasion.nextId += step.pass.counts.executions
       for (const { level, message, executionId } of step.pass.logs) log[level]({ executionId }, message)
       addStep(run, step, spec.outputs.length)
@@ -193,7 +221,7 @@ export async function runInMemory(
 
 function addStep(
   run: Run,
-  { pass: { emitted, logs, rejections, failures }, records }: Step,
+  { pass: { emitted, logs, rejections, failures }, sourceAt }: Step,
   decisionOutput: number,
 ): void {
   run.logs.push(...logs)
@@ -204,5 +232,5 @@ function addStep(
   }
   const failed = [...rejections.filter(({ stage }) => stage === 'decode'), ...failures]
   for (const { source, cause } of failed.sort((a, b) => a.source - b.source))
-    run.problems.push({ position: records.at(source)?.position ?? 0, cause })
+    run.problems.push({ position: sourceAt(source).position, cause })
 }

@@ -1,4 +1,4 @@
-// A block's records as most passes need them: without headers or timestamps, and each made only when its turn comes,
+// A block's records as most passes need them: without headers, and each made only when its turn comes,
 // so that none lives long enough for the garbage collector to move it.
 import { ROOMY_TEXT_LENGTH } from './payload.ts'
 import { KEY_START, RANGE_COLUMNS, type RecordBlock, type TextRecord, VALUE_START } from './record-block.ts'
@@ -9,14 +9,19 @@ const LONG_TEXT = 1024
 /** Texts are parts of a longer one, which saves a native call for each. One that outlives the pass keeps that in memory. */
 export function* bareRecords(
   block: RecordBlock,
-  { asBytes, withKeys }: { readonly asBytes: boolean; readonly withKeys: boolean },
+  {
+    asBytes,
+    withKeys,
+    withTimes,
+  }: { readonly asBytes: boolean; readonly withKeys: boolean; readonly withTimes?: boolean | undefined },
 ): Generator<TextRecord> {
   const texts = new AsciiTexts(block)
   const isUtf8 = block.data.encoding === undefined
   for (let row = 0; row < block.length; row++) {
     const key = withKeys ? (texts.at(row, KEY_START) ?? block.keyAt(row)) : undefined
     const payload = asBytes ? block.valueAt(row) : isUtf8 ? texts.at(row, VALUE_START) : undefined
-    yield { payload: payload ?? block.payloadAt(row), position: block.positionAt(row), key }
+    const timestamp = withTimes ? block.timestampAt(row) : undefined
+    yield { payload: payload ?? block.payloadAt(row), position: block.positionAt(row), key, timestamp }
   }
 }
 

@@ -117,7 +117,7 @@ export class RecordBlock {
       position: this.positionAt(row),
       key: this.keyAt(row),
       headers: this.#hasHeadersAt(row) ? collectHeaders(this.#headersAt(row)) : undefined,
-      timestamp: this.data.numbers[row * NUMBER_COLUMNS + TIMESTAMP],
+      timestamp: this.timestampAt(row),
     }
   }
 
@@ -127,6 +127,10 @@ export class RecordBlock {
 
   positionAt(row: number): number {
     return this.data.numbers[row * NUMBER_COLUMNS + OFFSET] as number
+  }
+
+  timestampAt(row: number): number {
+    return this.data.numbers[row * NUMBER_COLUMNS + TIMESTAMP] as number
   }
 
   payloadAt(row: number): Payload | null {
@@ -154,7 +158,7 @@ export class RecordBlock {
       key: this.#bytesAt(row, KEY_START),
       value: this.valueAt(row),
       headers: this.#headersAt(row),
-      timestamp: this.data.numbers[row * NUMBER_COLUMNS + TIMESTAMP] as number,
+      timestamp: this.timestampAt(row),
     }))
   }
 

@@ -1,5 +1,5 @@
 const ISO_TIME =
-  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:Z|UTC|GMT|([+-]\d\d)(?::?(\d\d))?)?)?$/i
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:Z|UTC|GMT|([+-]\d\d)(?::?(\d\d))?)?(?:\[[\w/+-]+\])?)?$/i
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 
 export const TIME_HINT =
@@ -11,8 +11,14 @@ export function parseTime(text: string): number | undefined {
   if (/^\d{1,15}$/.test(text)) return Number(text)
   const [, day, time = '00:00', hours = '+00', minutes = '00'] = ISO_TIME.exec(text) ?? []
   const millis = Date.parse(`${day}T${time.replace(',', '.')}${hours}:${minutes}`)
+  if (Number.isNaN(millis)) return undefined
   // The parser takes 30 February for a day in March.
-  return !Number.isNaN(millis) && new Date(`${day}`).toISOString().startsWith(`${day}`) ? millis : undefined
+  return `${day}`.slice(-2) < '29' || new Date(`${day}`).toISOString().startsWith(`${day}`) ? millis : undefined
+}
+
+export function formatDuration(millis: number): string {
+  const [unit, size] = Object.entries(UNITS).findLast(([, size]) => millis % size === 0) ?? ['ms', 1]
+  return `${millis / size}${unit}`
 }
 
 export function parseDuration(text: string): number | undefined {

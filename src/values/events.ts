@@ -27,6 +27,8 @@ export interface PolicyEvent {
   /** In the order of the type's fields. A field that is absent is undefined, which differs from null. */
   readonly values: unknown[]
   readonly exceptionMessage: string | undefined
+  /** The key and headers that logic gave to `emit` with it. */
+  readonly record?: { readonly key: string | undefined; readonly headers: Readonly<Record<string, string>> } | undefined
 }
 
 export interface EventTypes {

@@ -85,7 +85,12 @@ async function setUp(driver: Driver, model: OneTask | string, extras: Extras = {
       const worker = await app.start()
       await worker.ready()
       await eventually(() => expect(numbersIn(received)).toEqual(range(sent)))
-      relay.decide = async (api) => (api === 'EndTxn' ? worker.stop('SIGKILL').then(() => fate) : 'pass')
+      // A worker that is ready may still commit an empty transaction for the outbox that it has found.
+      let hasProduced = false
+      relay.decide = async (api) => {
+        hasProduced ||= api === 'Produce'
+        return api === 'EndTxn' && hasProduced ? worker.stop('SIGKILL').then(() => fate) : 'pass'
+      }
       await send(10)
       await worker.exited
       relay.decide = () => 'pass'

@@ -77,7 +77,7 @@ export class Replica implements Member {
     this.#takeIds = createIdSource(this.#store)
     const fail = (error) => this.#fail(error)
     const plan = this.#planFor('requests')
-    runListener(this.requests, plan, { hasOutbox: true, isJob: false }).catch(fail)
+    runListener(this.requests, plan, { hasOutbox: true, isJob: false, hears: async () => true }).catch(fail)
     void adoptLanes({ ...plan, policy: 'Ledger', planFor: () => plan, fail }, never())
   }
 

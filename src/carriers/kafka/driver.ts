@@ -10,10 +10,12 @@ export interface Partition {
   readonly partition: number
 }
 
-export interface Position extends Partition {
+export interface Committed {
   readonly offset: number
   readonly metadata: string
 }
+
+export interface Position extends Partition, Committed {}
 
 export const partitionName = ({ topic, partition }: Partition): string => `${topic}/${partition}`
 

@@ -1,8 +1,8 @@
 // A group's offsets in one topic: what they are, what is noted beside them, and where they begin.
-import type { LogBounds } from '../carrier.ts'
-import type { Position } from './driver.ts'
+import type { LogBounds, LogEnd } from '../carrier.ts'
+import { type Committed, type Position, partitionName } from './driver.ts'
 import { SHARED_GROUP } from './group-id.ts'
-import type { Admin, Committed, Topic } from './kafkajs/admin.ts'
+import type { Admin, Topic } from './kafkajs/admin.ts'
 import { hasType } from './kafkajs/errors.ts'
 import type { KafkaSettings } from './settings.ts'
 
@@ -14,13 +14,15 @@ interface Mark {
   readonly topic?: string | undefined
   /** The stored lane whose context has taken in the records before the offset. */
   readonly lane?: string | undefined
+  /** As in `Transactions`. */
+  readonly tick?: number | undefined
 }
 
 const MARK_PREFIX = 'pdpa:'
 const NOT_ALLOWED = ['GROUP_AUTHORIZATION_FAILED']
 
 /** Other consumers of the group may have written anything. */
-function markIn(committed: Committed | undefined): Mark | undefined {
+export function markIn(committed: Committed | undefined): Mark | undefined {
   return committed?.metadata.startsWith(MARK_PREFIX)
     ? JSON.parse(committed.metadata.slice(MARK_PREFIX.length))
     : undefined
@@ -53,9 +55,10 @@ export class GroupOffsets {
     return `${this.#clusterId}/${namesGroup ? groupId : SHARED_GROUP}/${this.topic.name}/${partition}`
   }
 
-  position(partition: number, offset: number, lane?: string): Position {
+  position(partition: number, offset: number, lane?: string, tick?: number): Position {
     const metadata =
-      MARK_PREFIX + JSON.stringify({ cluster: this.#clusterId, topic: this.topic.id, lane } satisfies Mark)
+      MARK_PREFIX +
+      JSON.stringify({ cluster: this.#clusterId, topic: this.topic.id, lane, tick: tick || undefined } satisfies Mark)
     return { topic: this.topic.name, partition, offset, metadata }
   }
 
@@ -63,6 +66,19 @@ export class GroupOffsets {
     await this.#admin.commit(this.#markGroup, positions).catch((cause) => {
       if (!hasType(cause, NOT_ALLOWED)) throw cause
       throw new Error(`node-rdkafka needs the group ${this.#markGroup} too; allow it, or use kafkajs`, { cause })
+    })
+  }
+
+  /** By partition. */
+  async ends(): Promise<LogEnd[]> {
+    const { topic, id: sourceId } = this
+    const [ends, committed] = await Promise.all([
+      this.#admin.ends(topic.name),
+      this.#admin.committed(this.#settings.groupId, topic),
+    ])
+    return ends.map((end, partition) => {
+      const name = partitionName({ topic: topic.name, partition })
+      return { name, id: this.laneId(partition), sourceId, end, acknowledged: committed[partition]?.offset ?? 0 }
     })
   }
 

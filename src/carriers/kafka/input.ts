@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { backoff, Condition, onAbort, pause, unlessAborted, within } from '../../ops/waiting.ts'
-import type { CallCarrier, InputCarrier, Lane, OutputCarrier } from '../carrier.ts'
+import type { CallCarrier, InputCarrier, Lane, LogEnd, OutputCarrier } from '../carrier.ts'
 import { createBeginner } from './begin.ts'
 import { createClient } from './client.ts'
 import { type Driver, type GroupConsumer, type Partition, type Position, partitionName } from './driver.ts'
@@ -18,6 +18,8 @@ import { whyApart } from './transactions.ts'
 const CHECK_EVERY_MS = 2000
 const CHECK_TIMEOUT_MS = 5000
 const LEAVE_TIMEOUT_MS = 5000
+/** After an outage, producers need this long to connect again and send what they have held back. */
+const SETTLE_MS = 5000
 /** The offsets of a group without members expire, by default a week after they were written. */
 const RENEW_MARKS_MS = 10 * 60_000
 
@@ -37,6 +39,10 @@ export class KafkaInput implements InputCarrier {
   #joined = false
   #failures = 0
   #refusal: PdpaError | undefined
+  /** Those of its topics that exist, while it is connected. */
+  #session: readonly GroupOffsets[] | undefined
+  /** When the broker first answered after it had not. Infinite until it has. */
+  #backAt = Number.NEGATIVE_INFINITY
 
   constructor(driver: Driver, settings: KafkaSettings, log: Log) {
     this.#driver = driver
@@ -57,6 +63,31 @@ export class KafkaInput implements InputCarrier {
   whyApart(output: OutputCarrier | CallCarrier): string | undefined {
     // In a transaction, it is the input's driver that writes.
     return whyApart(this.#settings, output) ?? whyNoIdInHeader(this.#driver, (output as KafkaOutput).settings)
+  }
+
+  get whyNoTicks(): string | undefined {
+    return this.#driver.commitsMetadata ? undefined : 'node-rdkafka cannot commit metadata with an offset; use kafkajs'
+  }
+
+  get logs(): readonly string[] {
+    return this.#settings.topics
+  }
+
+  async ends(): Promise<LogEnd[]> {
+    const session = this.#session
+    if (!session) throw new Error(this.#brokerProblem)
+    return this.#settled(async () => (await Promise.all(session.map((topic) => topic.ends()))).flat())
+  }
+
+  /** An answer that a log has no more is worth nothing while the broker is down, or its producers are still coming back. */
+  async #settled<T>(question: () => Promise<T>): Promise<T> {
+    const answer = await within(CHECK_TIMEOUT_MS, question()).catch((error) => {
+      this.#backAt = Number.POSITIVE_INFINITY
+      throw error
+    })
+    this.#backAt = Math.min(this.#backAt, performance.now())
+    if (performance.now() < this.#backAt + SETTLE_MS) throw new Error('the broker has only just come back')
+    return answer
   }
 
   async problem(): Promise<string | undefined> {
@@ -89,6 +120,7 @@ export class KafkaInput implements InputCarrier {
         if (closing.aborted) return
         const failure = failureOf(this.#settings, error)
         this.#brokerProblem = failure.message
+        this.#backAt = Number.POSITIVE_INFINITY
         if (failure instanceof PdpaError) {
           this.#refusal = failure
           return this.#assignment.notify()
@@ -110,13 +142,16 @@ export class KafkaInput implements InputCarrier {
     try {
       const clusterId = await unlessAborted(admin.connect(), signal)
       const topics = await unlessAborted(this.#existingTopics(admin), signal)
+      const offsets = topics.map((topic) => new GroupOffsets(admin, this.#settings, clusterId, topic))
+      this.#session = offsets
+      this.#backAt = Math.min(this.#backAt, performance.now())
       if (topics.length > 0) {
-        const offsets = topics.map((topic) => new GroupOffsets(admin, this.#settings, clusterId, topic))
         consumer = this.#createConsumer(admin, offsets, session)
         await unlessAborted(consumer.join(topics.map(({ name }) => name)), signal)
       }
       await unlessAborted(this.#watch(admin, topics, signal), signal)
     } finally {
+      this.#session = undefined
       session.abort()
       stopListening()
       await within(LEAVE_TIMEOUT_MS, Promise.all([consumer?.leave(), admin.close()])).catch(() => undefined)
@@ -183,6 +218,11 @@ export class KafkaInput implements InputCarrier {
         commit: (offsets, positions) => this.#keepMarks(offsets, positions).then(() => consumer.commit(positions)),
       }),
       stableOffset: (of) => admin.stableOffset(this.#settings.groupId, of),
+      endOf: ({ topic, partition }) =>
+        this.#settled(() => admin.ends(topic)).then(
+          (ends) => ends[partition],
+          () => undefined,
+        ),
       replace: ({ offsets, partition }) => this.#assign(new PartitionLane(membership, offsets, partition)),
     }
     return consumer

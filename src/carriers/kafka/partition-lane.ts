@@ -4,6 +4,7 @@ import { Condition, pause, unlessAborted } from '../../ops/waiting.ts'
 import { asTextRecord, RecordBlock } from '../../text/record-block.ts'
 import type { Batch, InputRecord, Lane, LaneLog, LogBounds, OutputCarrier, Records, Transactions } from '../carrier.ts'
 import {
+  type Committed,
   type FetchedRecords,
   type GroupConsumer,
   type Partition,
@@ -11,7 +12,7 @@ import {
   partitionName,
   rawRecords,
 } from './driver.ts'
-import type { GroupOffsets } from './group-offsets.ts'
+import { type GroupOffsets, markIn } from './group-offsets.ts'
 import type { KafkaOutput } from './output.ts'
 import { RecordQueue } from './record-queue.ts'
 import { withIdInValue } from './schema-header.ts'
@@ -35,7 +36,9 @@ export interface Membership {
   keepMarks(offsets: GroupOffsets, positions: readonly Position[]): Promise<void>
   /** Gives the group its first offset in the lane, and resolves with that. */
   begin(lane: PartitionLane): Promise<number>
-  stableOffset(of: Partition): Promise<number | undefined>
+  stableOffset(of: Partition): Promise<Committed | undefined>
+  /** Undefined if the broker cannot tell, or has only just come back. */
+  endOf(partition: Partition): Promise<number | undefined>
   replace(lane: PartitionLane): void
 }
 
@@ -121,8 +124,11 @@ export class PartitionLane implements Lane, LaneLog, Partition {
       revoked: this.revoked,
       probe: () => this.bounds(),
       createProducer: () => consumer.createTransactional(settings, this),
-      stableOffset: () => this.#membership.stableOffset(this),
-      position: (offset) => this.#positionAt(offset),
+      stablePlace: async () => {
+        const committed = await this.#membership.stableOffset(this)
+        return committed && { offset: committed.offset, tick: markIn(committed)?.tick ?? 0 }
+      },
+      position: ({ offset, tick }) => this.#positionAt(offset, tick),
       committed: (offset) => {
         this.#acknowledged = offset
       },
@@ -137,6 +143,11 @@ export class PartitionLane implements Lane, LaneLog, Partition {
 
   lag(): number {
     return Math.max(this.#end - this.#acknowledged, 0)
+  }
+
+  async caughtUp(): Promise<boolean> {
+    const isAt = (end: number): boolean => this.#queue.empty && (this.#expected ?? -1) >= end
+    return this.#queue.empty && isAt((await this.#membership.endOf(this)) ?? Number.POSITIVE_INFINITY)
   }
 
   restart(): void {
@@ -220,8 +231,8 @@ export class PartitionLane implements Lane, LaneLog, Partition {
     }
   }
 
-  #positionAt(offset: number): Position {
-    return this.offsets.position(this.partition, offset, this.#storedAs)
+  #positionAt(offset: number, tick?: number): Position {
+    return this.offsets.position(this.partition, offset, this.#storedAs, tick)
   }
 
   async #commit(offset: number): Promise<void> {

@@ -30,7 +30,8 @@ export function openResender(settings: KafkaSettings, log: Log): Resender {
     },
     async resend(lane, records) {
       const [topic = '', partition] = lane.split('/')
-      const messages = records.map(({ payload, key, headers }) => ({
+      const messages = records.map(({ payload, key, headers, timestamp }) => ({
+        timestamp,
         partition: Number(partition),
         value: bytesOf(payload),
         key: bytesOf(key),

@@ -28,15 +28,21 @@ export function whyApart(input: KafkaSettings, output: OutputCarrier | CallCarri
   return isDeepStrictEqual([tls, sasl], [input.tls, input.sasl]) ? undefined : 'it has another login, or other TLS'
 }
 
+/** Where the group stands. A transaction that timers led to moves only the tick, which is in the offset's metadata. */
+export interface Place {
+  readonly offset: number
+  readonly tick: number
+}
+
 export interface TransactedPartition {
   readonly settings: KafkaSettings
   readonly revoked: AbortSignal
   /** Fails at once, and says why, if the cluster cannot be reached. librdkafka would hold a thread until its timeout. */
   probe(): Promise<unknown>
   createProducer(): TransactionalProducer
-  /** The group's offset. Throws while a transaction that could change it is open. */
-  stableOffset(): Promise<number | undefined>
-  position(offset: number): Position
+  /** Throws while a transaction that could change it is open. */
+  stablePlace(): Promise<Place | undefined>
+  position(place: Place): Position
   committed(offset: number): void
   /** Revokes the lane, since what it has read and executed is of no more use. */
   startOver(reason: string): void
@@ -53,28 +59,32 @@ export class PartitionTransactions implements Transactions {
   readonly #inTurn = pLimit(1)
   #closed = false
   #producer: TransactionalProducer | undefined
-  /** The group's offset before the transaction, and after it. */
-  #offset: number | undefined
-  #next = 0
+  /** Before the transaction, and after it. */
+  #place: Place | undefined
+  #next: Place = { offset: 0, tick: 0 }
   /** What the transaction has taken so far. */
   #accepted: Request[] = []
   /** True while the producer has the transaction open, with all that was accepted. */
   #open = false
-  /** The offset of a commit that has had no answer. */
-  #inDoubt: number | undefined
+  /** That of a commit that has had no answer. */
+  #inDoubt: Place | undefined
 
   constructor(partition: TransactedPartition) {
     this.#partition = partition
   }
 
+  get tick(): number {
+    return this.#place?.tick ?? 0
+  }
+
   fence(): Promise<void> {
     return this.#attempt(async () => {
-      this.#offset = await this.#connect()
+      this.#place = await this.#connect()
     })
   }
 
-  begin(next: number): void {
-    this.#next = next
+  begin(offset: number, tick = this.tick): void {
+    this.#next = { offset, tick }
     this.#accepted = []
   }
 
@@ -86,16 +96,16 @@ export class PartitionTransactions implements Transactions {
     return this.#attempt(async () => {
       if (!this.#producer) await this.#reconnect()
       // A transaction with no records is safe to repeat, and writes the offset's metadata.
-      if (this.#offset !== this.#next || this.#accepted.length === 0) {
+      if (!isDeepStrictEqual(this.#place, this.#next) || this.#accepted.length === 0) {
         const producer = await this.#transaction()
         this.#inDoubt = this.#next
         await producer.commit()
-        this.#offset = this.#next
+        this.#place = this.#next
         this.#inDoubt = undefined
         this.#open = false
       }
       this.#accepted = []
-      this.#partition.committed(this.#next)
+      this.#partition.committed(this.#next.offset)
     })
   }
 
@@ -156,10 +166,11 @@ export class PartitionTransactions implements Transactions {
   }
 
   async #reconnect(): Promise<void> {
-    const offset = await this.#connect()
-    const ours = offset === this.#offset || (offset !== undefined && offset === this.#inDoubt)
+    const place = await this.#connect()
+    const ours =
+      isDeepStrictEqual(place, this.#place) || (place !== undefined && isDeepStrictEqual(place, this.#inDoubt))
     if (!ours) this.#startOver("another producer has moved the group's offset")
-    this.#offset = offset
+    this.#place = place
     this.#inDoubt = undefined
   }
 
@@ -168,13 +179,13 @@ export class PartitionTransactions implements Transactions {
     throw new Error(reason)
   }
 
-  async #connect(): Promise<number | undefined> {
+  async #connect(): Promise<Place | undefined> {
     await this.#partition.probe()
     // To connect now would fence the partition's next owner.
     if (this.#closed || this.#partition.revoked.aborted) throw new Error('the partition is no longer ours')
     this.#producer = this.#partition.createProducer()
     await this.#producer.connect()
-    return this.#partition.stableOffset()
+    return this.#partition.stablePlace()
   }
 
   #attempt<T>(work: () => Promise<T>): Promise<T> {

@@ -8,6 +8,7 @@ import { type LogicLogger, plainLogger } from '../../logic/logger.ts'
 import { type InRecord, textsIn } from '../../logic/records.ts'
 import { setMember } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
+import { type Emit, emitOf } from '../emit.ts'
 import type { LogicPlan } from '../plan.ts'
 import { PlainAlbum } from './album.ts'
 import type { Fields } from './fields.ts'
@@ -50,6 +51,22 @@ export abstract class PlainExecutor {
         `there is no album "${name}"; ${suggest(String(name), Object.keys(this.albums))}`,
       )
     }
+  }
+
+  get emit(): Emit {
+    return emitOf(this.#plan)
+  }
+
+  get time(): number {
+    return currentExecution().time
+  }
+
+  get timers(): object {
+    return currentExecution().handles.timers
+  }
+
+  get windows(): object {
+    return currentExecution().handles.windows
   }
 
   get executionId(): number {

@@ -63,9 +63,12 @@ function generateShape(table: FieldTable): Shape {
       },
     }`
   const types = table.fields.map(({ type }) => type)
-  const scope = { methods: baseFor(table).prototype, isNative, toPlain, types, checks: table.fields.map(checkFor) }
+  const scope = { methods: baseFor(table).prototype, isNative, toPlain, types, checks: checksOf(table) }
   return new Function(...Object.keys(scope), code)(...Object.values(scope))
 }
+
+/** For each field, what checks and converts a plain value. */
+export const checksOf = oncePer((table: FieldTable) => table.fields.map(checkFor))
 
 function checkFor({ name, type }: FieldType): (value: unknown) => unknown {
   const kind = kindOfType(type)

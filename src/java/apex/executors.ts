@@ -1,6 +1,7 @@
 // The `executor` object that logic receives, in its three kinds.
 
 import type { Transaction } from '../../context/transaction.ts'
+import { emitOf } from '../../engine/emit.ts'
 import type { LogicPlan, OutputPlan, TaskPlan } from '../../engine/plan.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { currentExecution } from '../../logic/execution.ts'
@@ -63,6 +64,22 @@ export class Executor {
     return record
   }
 
+  get time(): number {
+    return currentExecution().time
+  }
+
+  get timers(): object {
+    return currentExecution().handles.timers
+  }
+
+  get windows(): object {
+    return currentExecution().handles.windows
+  }
+
+  emit(name: unknown, fields?: unknown, record?: unknown): void {
+    emitOf(this.#plan)(name, fields, record)
+  }
+
   setMessage(message: unknown): void {
     this.message = message
   }
@@ -81,6 +98,7 @@ export class Executor {
 // Honolulu renamed these, and policies from before and after it should both run.
 Object.assign(Executor.prototype, { isTrue: true, isFalse: false, IS_TRUE: true, IS_FALSE: false })
 addGetters(Executor, ['message', 'subject', 'logger', 'executionId', 'executionProperties', 'inRecord', 'outRecord'])
+addGetters(Executor, ['time', 'timers', 'windows'])
 
 export class TaskExecutor extends Executor {
   readonly inFields: FieldMap

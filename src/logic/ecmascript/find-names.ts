@@ -32,9 +32,12 @@ const MEMBER_KINDS = new Map<string, NameKind>([
   ['outEvents', 'outEvent'],
   ['albums', 'album'],
   ['parameters', 'parameter'],
+  ['timers', 'timer'],
+  ['windows', 'window'],
 ])
 const ARGUMENT_KINDS = new Map<string, NameKind>([
   ['getContextAlbum', 'album'],
+  ['emit', 'emit'],
   ['subject.getTaskKey', 'choice'],
   ['setSelectedStateOutputName', 'choice'],
   ['inFields.get', 'inField'],

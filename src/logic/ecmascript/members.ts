@@ -3,6 +3,10 @@ import type { LogicKind } from '../../model/logic-sites.ts'
 const COMMON = [
   'albums',
   'getContextAlbum',
+  'emit',
+  'time',
+  'timers',
+  'windows',
   'executionId',
   'executionProperties',
   'inRecord',

@@ -30,6 +30,8 @@ import {
   readReference,
   readString,
 } from './apex-json-parts.ts'
+import { parseKey } from './policy-yaml/reader.ts'
+import { readEventTime, readTimeSections } from './policy-yaml/time.ts'
 
 const CONTAINERS: readonly ContainerName[] = ['keyInformation', 'schemas', 'events', 'albums', 'tasks', 'policies']
 
@@ -42,6 +44,7 @@ export function readModelDocument(document: DocumentNode, report: Report): Model
   const text = (node: DocumentNode, member: string): string => readString(node.get(member), report)
   const concepts = (...path: string[]) => readConcepts(root.get(...path), report)
   const containers = CONTAINERS.filter((name) => root.get(name).present)
+  const own = new ShapeReader(report)
 
   return {
     key: readKey(root.get('key'), report),
@@ -63,6 +66,7 @@ export function readModelDocument(document: DocumentNode, report: Report): Model
       target: text(value, 'target'),
       toscaPolicyState: text(value, 'toscaPolicyState'),
       fields: readFields(value.get('parameter'), report),
+      ...readEventTime(value.get('time'), own),
     })),
     albums: concepts('albums', 'albums').map(({ key, value }) => ({
       key,
@@ -76,6 +80,7 @@ export function readModelDocument(document: DocumentNode, report: Report): Model
     policies: readKeyEntries(root.get('policies', 'policyMap'), report).map(({ key, value }) =>
       readPolicy(key, value, report),
     ),
+    ...readTimeSections(root, own, (node) => parseKey(own.text(node), node.at)),
   }
 }
 
@@ -143,6 +148,7 @@ function readState(policy: Key, state: Named, node: DocumentNode, report: Report
     outputs: readParts(node.get('stateOutputs'), report, owner).map(({ key, value }) =>
       readOutput(key, value, policy, report),
     ),
+    ...(node.get('emits').present && { emits: readKeys(node.get('emits'), report) }),
   }
 }
 

@@ -4,6 +4,7 @@ import type { Json, JsonObject } from '../../text/json.ts'
 import {
   compareKeys,
   compareText,
+  idOf,
   inKeyOrder,
   isNullKey,
   type Keyed,
@@ -14,6 +15,7 @@ import {
 import type { ContainerName, EventDefinition, KeyInfo, Logic, Model, Named, Policy, State, Task } from '../model.ts'
 import { writeTableSource } from '../table-files.ts'
 import { defaultUuid } from './default-key-info.ts'
+import { writeEventTime, writeTimeSections } from './policy-yaml/time.ts'
 
 const NULL_KEY: KeyLike = { name: NULL_NAME, version: NULL_VERSION }
 const NULL_REFERENCE: JsonObject = reference(NULL_KEY, NULL_NAME)
@@ -45,6 +47,7 @@ export function writeModelDocument(model: Model): JsonObject {
         schemaDefinition: definition,
       })),
     }),
+    ...writeTimeSections(model, idOf),
   }
 }
 
@@ -87,13 +90,13 @@ function writeLogic(key: JsonObject, logic: Logic | undefined): JsonObject {
   return { key, logicFlavour: logic.flavour, logic: logic.source }
 }
 
-function writeEvent({ key, nameSpace, source, target, fields, toscaPolicyState }: EventDefinition): JsonObject {
+function writeEvent({ key, nameSpace, source, target, fields, toscaPolicyState, time }: EventDefinition): JsonObject {
   const parameter = partMap(fields, ({ name, schema, optional }) => ({
     key: reference(key, name),
     fieldSchemaKey: artifact(schema),
     optional,
   }))
-  return { nameSpace, source, target, parameter, toscaPolicyState }
+  return { nameSpace, source, target, parameter, toscaPolicyState, ...writeEventTime(time) }
 }
 
 function writeTask({ key, parameters, albums, logic }: Task): JsonObject {
@@ -130,5 +133,6 @@ function writeState(policy: KeyLike, state: State): JsonObject {
     stateFinalizerLogicMap: partMap(state.finalizers, ({ name, logic }) => writeLogic(part(name), logic)),
     defaultTask: artifact(state.defaultTask),
     taskReferences: { entry: taskReferences },
+    ...(state.emits && { emits: state.emits.map(artifact) }),
   }
 }

@@ -8,7 +8,9 @@ import { type CheckUse, checkLocalName, unknownKey } from './checks.ts'
 const names = (parts: readonly Named[]): string[] => parts.map(({ name }) => name)
 
 export function checkPolicies(model: Model, checkUse: CheckUse, report: Report): void {
-  const forApex = !usesEcmascript(model)
+  // APEX has no timers, windows or emits, so a model with any is not held to its rules.
+  const emits = model.policies.some(({ states }) => states.some((state) => state.emits))
+  const forApex = !(usesEcmascript(model) || model.timers || model.windows || emits)
   for (const policy of model.policies) {
     const subject = `policy "${idOf(policy.key)}"`
     if (policy.template.trim() === '') report.note('no-template', `${subject} has no template`, policy.key.at)
@@ -20,6 +22,7 @@ export function checkPolicies(model: Model, checkUse: CheckUse, report: Report):
       checkLocalName('state', state, report)
       checkUse('event', state.trigger, `state "${state.name}"`)
       for (const album of state.albums) checkUse('album', album, `state "${state.name}"`)
+      for (const event of state.emits ?? []) checkUse('event', event, `state "${state.name}"`)
       checkOutputs(policy, state, checkUse, report)
       if (forApex) checkOutputsForApex(state, report)
       checkTaskReferences(state, checkUse, report)

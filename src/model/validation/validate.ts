@@ -6,6 +6,7 @@ import type { EventDefinition, Model, Task } from '../model.ts'
 import { type CheckUse, checkFieldName, checkLocalName, checkWord, createUseCheck } from './checks.ts'
 import { checkKeys } from './keys.ts'
 import { checkPolicies } from './policies.ts'
+import { checkTime } from './time.ts'
 
 export const TOSCA_POLICY_STATES: readonly string[] = ['ENTRY', 'EXIT_SUCCESS', 'EXIT_FAILURE']
 
@@ -38,14 +39,19 @@ export function validateModel(model: Model, report: Report): void {
   for (const event of model.events) checkEvent(event, isForApex, checkUse, report)
   for (const task of model.tasks) checkTask(task, checkUse, report)
   checkPolicies(model, checkUse, report)
+  checkTime(model, checkUse, report)
 }
 
-function checkContents({ key, keyInfo, schemas, events, tasks, policies, albums }: Model, report: Report): void {
+function checkContents(
+  { key, keyInfo, schemas, events, tasks, policies, albums, timers, windows }: Model,
+  report: Report,
+): void {
   for (const [what, concepts] of Object.entries({ 'key information': keyInfo, schemas, events, tasks, policies })) {
     if (concepts.length === 0)
       report.error('empty-model', `the model has no ${what}`, key.at, 'APEX needs some of each')
   }
-  if (albums.length === 0) report.note('no-albums', 'the model has no albums, so it keeps no context', key.at)
+  if (albums.length === 0 && !timers && !windows)
+    report.note('no-albums', 'the model has no albums, so it keeps no context', key.at)
 }
 
 function checkEvent(event: EventDefinition, isForApex: boolean, checkUse: CheckUse, report: Report): void {

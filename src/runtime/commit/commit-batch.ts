@@ -19,13 +19,23 @@ import type { AlbumUse } from '../../context/transaction.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { EMPTY_PASS, type Job, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
 import { Contention } from './contention.ts'
-import { type Arrival, type Arrivals, type Effects, effectsOf, type Outgoing, type Route } from './effects.ts'
+import {
+  type Arrival,
+  type Arrivals,
+  type Effects,
+  effectsOf,
+  type Outgoing,
+  type Route,
+  sourcesOf,
+} from './effects.ts'
 import { encodeEntry } from './outbox-entry.ts'
 
 /** Our hold on a lane that has an outbox in the store. */
 export interface OwnedLane extends LaneEpoch {
   /** How often we have trimmed it. */
   trims: number
+  /** The last `tick` that a step has been given. Only a lane with a log counts them. */
+  ticks?: number | undefined
   /** Undefined for a listener. For a lane that can be read again, each commit also says how far it has come. */
   readonly position?: {
     offset: number | undefined
@@ -51,13 +61,15 @@ export interface Step extends Arrivals {
   readonly effects: Effects
   /** The record behind each message that has a `source`. */
   readonly recordOf: ReadonlyMap<Outgoing, Arrival>
+  /** The record or the timer with a `source` of the pass. */
+  readonly sourceAt: (source: number) => Arrival
   /** What the store keeps of the effects. Empty if it keeps nothing. */
   readonly entry: string | Buffer
 }
 
 export type Outcome =
   | { readonly kind: 'committed'; readonly step: Step }
-  /** The pass ended before its first record did. */
+  /** The pass ended before its first record did, and has nothing to commit. */
   | { readonly kind: 'stalled'; readonly pass: Pass }
   /** Every pass found something new to read. */
   | { readonly kind: 'restless' }
@@ -80,19 +92,19 @@ export async function runUntilCommitted(attempt: Attempt, lane: Committer, scope
   // In SAFE, a batch takes no lock, since that would hold up the replicas that do the real work.
   const onlyReads = spec.dryRun === 'SAFE'
   let updates: AlbumUpdate[] = []
-  let { withDetails } = job
+  let { withDetails, withTimes } = job
   try {
     for (let passes = 0; passes < maxPasses; passes++) {
       // Logic may run away on an item that it wrongly takes to be absent, so a suspect is stopped at each one that is not
       // cached. That fetches only one item in each pass, so after half of its passes it may guess like any other.
       const stopAtMiss = job.timer === 'event' && passes < maxPasses / 2
       // All that was fetched is sent each time, since the cache may have dropped some of it in between.
-      const pass = await schedule(() => thread.run(spec, { stopAtMiss, ...job, withDetails, updates }))
-      if (pass.missedDetails && !withDetails) {
-        withDetails = true
+      const pass = await schedule(() => thread.run(spec, { stopAtMiss, ...job, withDetails, withTimes, updates }))
+      if (pass.missedDetails && !(withDetails && withTimes)) {
+        withDetails = withTimes = true
         continue
       }
-      if (pass.counts.records === 0) return { kind: 'stalled', pass }
+      if (pass.counts.records === 0 && !pass.time) return { kind: 'stalled', pass }
 
       const step = stepOf(pass, arrivals, lane)
       let result = await commit(step, lane, scope, contention.owner)
@@ -131,12 +143,18 @@ export const newOperation = (): string => randomBytes(12).toString('hex')
 
 function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committer): Step {
   const operation = newOperation()
-  const arrivals = { ...offered, records: offered.records.slice(0, pass.counts.records) }
-  const { effects, recordOf } = effectsOf(pass, arrivals, route, operation)
+  const { records: count } = pass.counts
+  const isTick = count === 0 && Boolean(pass.time?.fired.length)
+  const tick = isTick && owned?.ticks !== undefined ? ++owned.ticks : offered.tick
+  const arrivals = { ...offered, records: offered.records.slice(0, count), tick }
+  // A timer's position must be one that its own step's acknowledgement passes, and no earlier one does.
+  const last = arrivals.records.at(-1)?.position
+  const sourceAt = sourcesOf(pass, arrivals.records, operation, last ?? owned?.position?.offset ?? 0)
+  const { effects, recordOf } = effectsOf(pass, arrivals, sourceAt, route, operation)
   // A sender's connection does not outlive the process, so there is no use in keeping its answer.
   const isKept = (output: string): boolean => !route.outputs.find(({ name }) => name === output)?.onlyAnswers
   const entry = owned ? encodeEntry({ ...effects, messages: effects.messages.filter(([name]) => isKept(name)) }) : ''
-  return { operation, pass, effects, recordOf, entry, ...arrivals }
+  return { operation, pass, effects, recordOf, sourceAt, entry, ...arrivals }
 }
 
 /** Writes the step's items, its outbox entry and its lane's position, or nothing. */
@@ -146,11 +164,13 @@ async function commit(
   scope: RetryScope,
   lockOwner?: string,
 ): Promise<Exclude<CommitResult, { status: 'fenced' }>> {
-  const last = records.at(-1) as Arrival
-  const position = last.origin ? undefined : owned?.position
-  const move = position && { from: position.offset, next: last.position + 1 }
+  const last: Arrival | undefined = records.at(-1)
+  const position = last && !last.origin ? owned?.position : undefined
+  const move = last && position && { from: position.offset, next: last.position + 1 }
   const lane =
-    owned && (move || entry) ? { name: owned.name, epoch: owned.epoch, move, outbox: entry || undefined } : undefined
+    owned && (move || entry || pass.time)
+      ? { name: owned.name, epoch: owned.epoch, move, outbox: entry || undefined }
+      : undefined
   if (!lane && pass.uses.length === 0 && lockOwner === undefined) return { status: 'committed', written: [] }
 
   const more = position?.after?.(records)

@@ -9,7 +9,7 @@ import { bytesOf, type Payload } from '../../text/payload.ts'
 import { RecordBlock } from '../../text/record-block.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import { createBlockReader } from '../thread/emitter.ts'
-import type { Inheritance, Pass } from '../thread/job.ts'
+import { type Inheritance, type Pass, timerInput } from '../thread/job.ts'
 
 /** A record from a carrier, or one that has come back: a reply, the news of a failure, or a redriven letter. */
 export interface Arrival extends InputRecord {
@@ -29,11 +29,15 @@ export interface Arrivals {
   readonly records: Records<Arrival>
   /** As in `Batch`. */
   readonly identity?: string | undefined
+  /** Set if they have come back, and belong to the transaction of a step without records. */
+  readonly tick?: number | undefined
 }
 
 export interface Outgoing extends Message {
   /** Of the record that led to it. Only a message that is followed by itself has this, as each call is. */
-  readonly source?: { readonly key: Payload | undefined; readonly depth: number } | undefined
+  readonly source?:
+    | { readonly key: Payload | undefined; readonly depth: number; readonly time?: number | undefined }
+    | undefined
 }
 
 export interface Effects {
@@ -43,6 +47,8 @@ export interface Effects {
   readonly redriven?: readonly Arrivals[] | undefined
   /** The requests whose replies led to this. They must not be made again. */
   readonly answered: readonly string[]
+  /** Timers have no offset to say that their effects are delivered. So a step without records has a number, which rises. */
+  readonly tick?: number | undefined
 }
 
 /** How the events for one output become messages. */
@@ -76,27 +82,55 @@ function createNaming(prefix: string): (record: Arrival) => Pick<Message, 'origi
   return (record) => {
     nth = record === last ? nth + 1 : 0
     if (nth === 0)
-      origin = record.origin ? digest(record.origin.request) : record.part ? `${prefix}.${record.part}` : prefix
+      origin =
+        (record as Partial<Firing>).id ??
+        (record.origin ? digest(record.origin.request) : record.part ? `${prefix}.${record.part}` : prefix)
     last = record
     return { origin, nth }
   }
 }
 
+/** A timer that has fired, in the form of a record of its input. */
+interface Firing extends Arrival {
+  readonly input: string
+  /** It fires once, so this need not be the same in another run. */
+  readonly id: string
+}
+
+/** Returns the function that gives the record or the timer with a `source` of the pass, and always the same object. A timer has the position of the record before which it fired, or else `next`. */
+export function sourcesOf(
+  { time }: Pass,
+  records: Records<Arrival>,
+  operation: string,
+  next: number,
+): (source: number) => Arrival {
+  const made: Arrival[] = []
+  const firings = (time?.fired ?? []).map(({ name, key, at, fields, before }, index): Firing => {
+    const position = records.at(before)?.position ?? next
+    return { input: timerInput(name), id: `${operation}.${index}`, payload: fields, key, timestamp: at, position }
+  })
+  const recordAt = (row: number): Arrival => (made[row] ??= records.at(row) as Arrival)
+  return (source) => (source < 0 ? (firings[~source] as Firing) : recordAt(source))
+}
+
 /** Also returns the record behind each message that has a `source`. */
 export function effectsOf(
   pass: Pass,
-  { input, records, identity }: Arrivals,
+  { input, records, identity, tick }: Arrivals,
+  recordAt: (source: number) => Arrival,
   route: Route,
   operation: string,
 ): { readonly effects: Effects; readonly recordOf: ReadonlyMap<Outgoing, Arrival> } {
-  const { blocks, outputs, lengths, sources, executionIds, extras } = pass.emitted
+  const { blocks, outputs, lengths, sources, executionIds, times, extras } = pass.emitted
   const prefix = identity === undefined ? operation : digest(`${route.policy}@${identity}`)
   const [nameMessage, nameLetter] = [createNaming(prefix), createNaming(prefix)]
-  const first = records.at(0) as Arrival
+  const hasFired = Boolean(pass.time?.fired.length)
+  const first: Arrival | undefined = records.at(0) ?? (hasFired ? recordAt(~0) : undefined)
+  if (!first) return { effects: { messages: [], deadLetters: [], answered: [] }, recordOf: new Map() }
   // Someone waits for all that comes of such a record.
   const isAwaited = first.answer !== undefined || first.origin !== undefined
   // A block has no room for headers, for a key that logic chose, or for the gap that compaction can leave between two offsets.
-  const fits = extras.size === 0 && (records.at(-1) as Arrival).position - first.position < 2 ** 31
+  const fits = extras.size === 0 && !hasFired && (records.at(-1) as Arrival).position - first.position < 2 ** 31
   const plain = fits && records instanceof RecordBlock && !records.data.traced ? records : undefined
   const targets = route.outputs.map((form, output) => {
     const [followed, bytes] = [isAwaited || form.followed === true, blocks[output] ?? new Uint8Array()]
@@ -118,45 +152,48 @@ export function effectsOf(
   })
 
   const recordOf = new Map<Outgoing, Arrival>()
-  const made: Arrival[] = []
-  const recordAt = (row: number): Arrival => (made[row] ??= records.at(row) as Arrival)
   for (let index = targets.some(({ read }) => read) ? 0 : outputs.length; index < outputs.length; index++) {
     const { form, followed, read, messages } = targets[outputs[index] as number] as (typeof targets)[number]
     const record = recordAt(sources[index] as number)
     const { origin, nth } = nameMessage(record)
     if (!read) continue
-    const extra = extras.get(index)
+    const payload = read(lengths[index] as number)
+    // Nobody waits for the answer to a timer.
+    if (form.onlyAnswers && 'id' in record) continue
+    const [extra, time] = [extras.get(index), times[index] as number]
     const key = keyOf(form, extra?.key, record)
     const own = extra?.headers && withAllValues(extra.headers, record.headers)
     const bare: Outgoing = {
       origin,
       nth,
-      payload: read(lengths[index] as number),
+      payload,
       key,
       lane: key === undefined ? route.lane : undefined,
       headers: withTraceContext(form.headers ? { ...own, ...form.headers } : own, record.headers),
       executionId: executionIds[index] as number,
       properties: extra?.properties,
       position: record.position,
-      source: followed ? { key: record.key, depth: record.origin?.depth ?? 0 } : undefined,
+      source: followed
+        ? { key: record.key, depth: record.origin?.depth ?? 0, time: Number.isNaN(time) ? undefined : time }
+        : undefined,
     }
     const message = form.cloudEvents ? asCloudEvent(bare, extra?.attributes, form.cloudEvents, route.policy) : bare
     messages.push(message)
     if (followed) recordOf.set(message, record)
   }
 
-  const deadLetters = pass.rejections.map(({ source, stage, cause, payload }) => {
+  const deadLetters = pass.rejections.map(({ source, stage, cause, payload, time }) => {
     const record = recordAt(source)
     const { origin, nth } = nameLetter(record)
     const id = messageId({ origin: `${origin}-dead`, position: record.position, nth })
-    const event = { ...record, ...record.origin?.inherits, payload: payload ?? record.payload }
-    return deadLetter(route, event, { id, input, stage, cause })
+    const event = { ...record, ...record.origin?.inherits, payload: payload ?? record.payload, eventTime: time }
+    return deadLetter(route, event, { id, input: (record as Partial<Firing>).input ?? input, stage, cause })
   })
   const messages = targets.flatMap(({ form, messages }) =>
     messages.length > 0 ? [[form.name, messages] as const] : [],
   )
   const answered = first.origin ? Array.from(records, ({ origin }: Arrival) => origin?.request ?? '') : []
-  return { effects: { messages, deadLetters, answered }, recordOf }
+  return { effects: { messages, deadLetters, answered, tick }, recordOf }
 }
 
 function keyOf(output: OutputForm, chosen: string | undefined, { key }: Arrival): Payload | undefined {

@@ -25,7 +25,7 @@ interface StoredMessage extends Stored<Omit<Outgoing, 'payload' | 'block'>> {
   readonly lines?: readonly number[]
 }
 
-interface StoredEntry extends Pick<Effects, 'deadLetters' | 'answered'> {
+interface StoredEntry extends Pick<Effects, 'deadLetters' | 'answered' | 'tick'> {
   readonly messages: readonly (readonly [output: string, messages: readonly StoredMessage[]])[]
   readonly redriven?: readonly { readonly input: string; readonly records: readonly Stored<Arrival>[] }[] | undefined
 }
@@ -37,7 +37,7 @@ const stored = (bytes: Payload | undefined): PayloadJson | undefined => bytes &&
 const restored = (json: PayloadJson | undefined): Payload | undefined => json && payloadFromJson(json)
 
 /** Empty if there is nothing to keep. */
-export function encodeEntry({ messages, deadLetters, redriven, answered }: Effects): string | Buffer {
+export function encodeEntry({ messages, deadLetters, redriven, answered, tick }: Effects): string | Buffer {
   if (messages.length + deadLetters.length + answered.length === 0 && !redriven?.length) return ''
   const attachments: Buffer[] = []
   let end = 0
@@ -57,7 +57,7 @@ export function encodeEntry({ messages, deadLetters, redriven, answered }: Effec
       keys: block.keys && attach(block.keys),
     },
     key: stored(key),
-    source: source && { key: stored(source.key), depth: source.depth },
+    source: source && { ...source, key: stored(source.key) },
   })
   const storeRecord = (record: Arrival): Stored<Arrival> => ({
     ...record,
@@ -69,6 +69,7 @@ export function encodeEntry({ messages, deadLetters, redriven, answered }: Effec
     deadLetters,
     redriven: redriven?.map(({ input, records }) => ({ input, records: Array.from(records, storeRecord) })),
     answered,
+    tick,
   } satisfies StoredEntry)
   return attachments.length === 0 ? line : Buffer.concat([Buffer.from(`${line}\n`), ...attachments])
 }
@@ -76,7 +77,7 @@ export function encodeEntry({ messages, deadLetters, redriven, answered }: Effec
 /** Blocks come apart, since by now their output may no longer be one that takes them. */
 export function decodeEntry(text: string): Effects {
   const [line = ''] = text.split('\n', 1)
-  const { messages, deadLetters, redriven, answered }: StoredEntry = JSON.parse(line)
+  const { messages, deadLetters, redriven, answered, tick }: StoredEntry = JSON.parse(line)
   const rest = Buffer.from(text.slice(line.length + 1))
   const bytes = ([start, end, base64]: Attached): Buffer =>
     base64 ? Buffer.from(rest.toString('latin1', start, end), 'base64') : rest.subarray(start, end)
@@ -90,7 +91,7 @@ export function decodeEntry(text: string): Effects {
         }
       : lines && numberedBlock(lines),
     key: restored(key),
-    source: source && { key: restored(source.key), depth: source.depth },
+    source: source && { ...source, key: restored(source.key) },
   })
   const restoreRecord = ({ payload, key, answer: _, ...rest }: Stored<Arrival>): Arrival => ({
     ...rest,
@@ -102,5 +103,6 @@ export function decodeEntry(text: string): Effects {
     deadLetters,
     redriven: redriven?.map(({ input, records }) => ({ input, records: records.map(restoreRecord) })),
     answered,
+    tick,
   }
 }

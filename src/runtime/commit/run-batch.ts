@@ -2,6 +2,7 @@
 
 import { getRandomValues } from 'node:crypto'
 import type { Records } from '../../carriers/carrier.ts'
+import { DUE_AT_A_TIME } from '../../context/time/lane-time.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { RecordBlock } from '../../text/record-block.ts'
@@ -10,7 +11,8 @@ import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
 import { runShared } from '../pool/exclusive-run.ts'
 import { loadOn } from '../pool/thread-share.ts'
 import type { OpenTables } from '../tables/tables.ts'
-import { type Job, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
+import { type Job, type JobLane, NO_RECORD, type Pass, type PolicySpec, type PolicyThread } from '../thread/job.ts'
+import type { LaneClock } from '../time/lane-clock.ts'
 import { type Committer, type Outcome, rejectFirst, runUntilCommitted, type Step } from './commit-batch.ts'
 import type { Arrival, Arrivals } from './effects.ts'
 import type { TakeIds } from './execution-ids.ts'
@@ -33,23 +35,37 @@ export interface Executor extends Committer {
   readonly runner: Runner
   /** Only for a lane whose records come again after a crash. */
   readonly watch?: CrashWatch | undefined
+  /** Only if the model keeps time. */
+  readonly clock?: LaneClock | undefined
+  /** As in `Job`. */
+  readonly live?: boolean | undefined
+}
+
+/** Records, or a tick, which has none. */
+export interface Work extends Arrivals {
+  /** As in `JobLane`. */
+  readonly idleUntil?: number | undefined
 }
 
 /** Yields the batch's records in order, a step at a time, as each step is committed. */
-export async function* runBatch(batch: Arrivals, executor: Executor, scope: RetryScope): AsyncGenerator<Step> {
-  const { records } = batch
-  if (records.length === 0) return
-  const { runner, route } = executor
+export async function* runBatch(batch: Work, executor: Executor, scope: RetryScope): AsyncGenerator<Step> {
+  const { records, idleUntil } = batch
+  const { runner, route, clock, live } = executor
+  if (records.length === 0 && !clock) return
   const { spec, lookUp, tables } = runner.program()
   const input = spec.inputs.findIndex(({ name }) => name === batch.input)
-  const takeIds = (count: number): Promise<number> => persistently('store', () => runner.takeIds(count), scope)
+  const takeIds = (count: number): Promise<number> =>
+    persistently('store', () => runner.takeIds(count + (clock ? DUE_AT_A_TIME : 0)), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
   const { now, seed } = runner.surroundings ?? { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
   let idCount = records.length
   let firstId = await takeIds(idCount)
   const origin = spec.decisions && { input: batch.input, lane: route.lane }
   const facts = await lookUp(input, records, route.lane, scope)
-  const constants = { now, seed, input, origin, facts, tables: tables?.current() }
+  const constants = { now, seed, input, origin, facts, tables: tables?.current(), live, withTimes: spec.readsTimes }
+  const isOwn = (records.at(0) as Arrival | undefined)?.origin === undefined
+  let horizon = clock?.peers.alone ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY
+  let blamed: JobLane['blamed']
   let rest = records
   let size = records.length
   /**
@@ -58,33 +74,37 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
    */
   let suspect = NO_RECORD
 
-  while (rest.length > 0) {
-    const watch = executor.watch?.active ? executor.watch : undefined
+  // A tick goes on until no timer is due.
+  for (let isTicking = rest.length === 0; rest.length > 0 || isTicking; ) {
+    const watch = executor.watch?.active && rest.length > 0 ? executor.watch : undefined
     const wanted = upToFault(rest.slice(0, suspect < 0 ? size : Math.min(size, suspect || 1)))
     const watched = watch?.narrow([...wanted]) ?? []
     const offered = watch ? watched : wanted
-    const first = offered.at(0) as Arrival
+    const first = offered.at(0) as Arrival | undefined
     const arrivals = { ...batch, records: offered }
-    const withDetails = spec.readsRecords || spec.inputs[input]?.readsHeaders === true || first.origin !== undefined
+    const withDetails = spec.readsRecords || spec.inputs[input]?.readsHeaders === true || !isOwn
     const timer = suspect === 0 ? 'event' : undefined
     const job: Job = { records: offered, withDetails, timer, firstId, idCount, updates: [], ...constants }
     const giveUp = (cause: string, stage: 'decode' | 'execute' = 'execute') =>
       rejectFirst(arrivals, { source: 0, stage, cause }, executor, scope)
     const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
     // A redriven letter can outlive the config that had its input.
-    const fault = input < 0 ? `there is no longer an input "${batch.input}"` : first.fault
+    const fault = first && input < 0 ? `there is no longer an input "${batch.input}"` : first?.fault
     let outcome: Outcome
     if (fault !== undefined) outcome = await giveUp(fault, 'decode')
     else if (watch?.isToBlame(watched)) outcome = await giveUp(CRASH_CAUSE)
     else {
       const schedule = (pass: () => Promise<Pass>) => watch?.observe(watched, pass, scope) ?? runShared(pass)
       const thread = runner.chooseThread()
-      outcome = await runUntilCommitted({ arrivals, spec, job, thread, schedule, maxPasses }, executor, scope)
+      const attempt = (job: Job) =>
+        runUntilCommitted({ arrivals, spec, job, thread, schedule, maxPasses }, executor, scope)
+      outcome = await (clock?.keep(isOwn, { horizon, idleUntil, blamed }, (lane) => attempt({ ...job, lane })) ??
+        attempt(job))
       if (outcome.kind === 'committed') await watch?.committed(watched, scope)
     }
 
     if (outcome.kind === 'stalled' && outcome.pass.interruption) {
-      const { record, threadLost } = outcome.pass.interruption
+      const { record, timer: fingerprint, threadLost } = outcome.pass.interruption
       if (threadLost) {
         scope.meter.count('pdpa_threads_lost_total', 1)
         warnSparingly(scope.log, 'a pool thread was lost', threadLost)
@@ -93,23 +113,27 @@ export async function* runBatch(batch: Arrivals, executor: Executor, scope: Retr
       if (record === NO_RECORD) await persistently('model', () => loadOn(runner.chooseThread(), spec), scope)
       const failedAgain = suspect === 0 && record === 0
       suspect = record
-      if (!failedAgain) continue
-      outcome = await giveUp(`the event stopped its thread: ${threadLost}`)
+      const cause = `the event stopped its thread: ${threadLost}`
+      if (failedAgain && fingerprint !== undefined) blamed = { fingerprint, cause }
+      if (!failedAgain || fingerprint !== undefined || !first) continue
+      outcome = await giveUp(cause)
     }
     if (outcome.kind === 'restless') {
       size = Math.ceil(offered.length / 2)
-      if (offered.length > 1) continue
+      if (offered.length !== 1) continue
       outcome = await giveUp(`the event still asked for new items after ${MAX_RECORD_PASSES} passes`)
     }
-    const { counts, idsNeeded }: Pass = outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
+    const { counts, idsNeeded, time }: Pass = outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
     if (outcome.kind === 'committed') yield outcome.step
 
     rest = rest.slice(counts.records)
     suspect -= counts.records
     firstId += counts.executions
     idCount -= counts.executions
-    if (idsNeeded > 0) {
-      idCount = idsNeeded * rest.length
+    isTicking &&= time?.holdup !== undefined
+    if (time?.holdup?.kind === 'waiting' && clock) horizon = await clock.peers.pass(time.holdup.at, scope)
+    if (idsNeeded > 0 || (time?.fired.length && (rest.length > 0 || isTicking))) {
+      idCount = Math.max(idsNeeded, 1) * rest.length
       firstId = await takeIds(idCount)
     }
   }

@@ -26,6 +26,8 @@ export interface DeadLetter extends KeptHeaders<HeaderValue>, KeptProperties {
   readonly key?: PayloadJson | undefined
   /** For a request or a reply, the execution that it belongs to. */
   readonly executionId?: number | undefined
+  /** In milliseconds, if its policy uses time. It keeps that when it is redriven. */
+  readonly eventTime?: number | undefined
 }
 
 /** The lane in which a letter is made. */
@@ -35,28 +37,30 @@ export interface LetterHead extends Pick<DeadLetter, 'policy' | 'input' | 'lane'
 
 export function deadLetter(
   { policy, input, lane, kept }: LetterHead,
-  event: InputRecord & Pick<DeadLetter, 'properties' | 'executionId'>,
+  event: InputRecord & Pick<DeadLetter, 'properties' | 'executionId' | 'eventTime'>,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'> & { readonly input?: string },
 ): DeadLetter {
-  const { position, payload, key, headers, properties, executionId } = event
+  const { position, payload, key, headers, properties, executionId, eventTime } = event
   return {
     ...{ id, time: new Date().toISOString(), policy, input, lane, position },
     ...why,
     payload: payload === null ? null : payloadToJson(payload),
     key: key && payloadToJson(key),
     executionId,
+    eventTime,
     ...keptHeaders(headers, kept),
     ...keptProperties(properties, kept),
   }
 }
 
-export function recordIn({ payload, key, headers, position }: DeadLetter): InputRecord {
+export function recordIn({ payload, key, headers, position, eventTime }: DeadLetter): InputRecord {
   const keyless = key === undefined || key === null
   return {
     payload: payload === null ? null : payloadFromJson(payload),
     key: keyless ? undefined : payloadFromJson(key),
     headers,
     position,
+    timestamp: eventTime,
   }
 }
 

@@ -144,6 +144,6 @@ function asMessage(letter: DeadLetter): Outgoing {
   const { id, properties, executionId = 0 } = letter
   const [, origin = id, nth = 0] = /^(.*)-\d+-(\d+)$/.exec(id) ?? []
   const { payload, key, headers, position } = recordIn(letter)
-  const source = { key, depth: 0 }
+  const source = { key, depth: 0, time: letter.eventTime }
   return { origin, position, nth: Number(nth), payload: payload ?? '', key, headers, properties, executionId, source }
 }

@@ -4,7 +4,7 @@
 // Each effect is a task, which is opened when it is queued. It is closed when it has arrived, or when what has come of it,
 // a reply or a dead letter, is durable. Until then it stays in the outbox, and holds back its step's acknowledgement.
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { takeBatch } from '../../carriers/batching.ts'
+import { MAX_BATCH_RECORDS, takeBatch } from '../../carriers/batching.ts'
 import { CallFailure, messageId } from '../../carriers/carrier.ts'
 import { apart, eventCount } from '../../carriers/event-block.ts'
 import { bytesOf } from '../../text/payload.ts'
@@ -85,14 +85,13 @@ export class Delivery {
 
   /** Takes up a committed step, whether its records are the carrier's or have come back. */
   #follow(step: Step, chainOf: (record?: Arrival) => Chain): void {
-    const { operation, pass, effects, recordOf } = step
-    const recordAt = (row = 0): Arrival | undefined => step.records.at(row)
+    const { operation, pass, effects, recordOf, sourceAt: recordAt } = step
     const { executor, outbox, answers, scope } = this.#parts
-    reportStep(step, scope)
+    reportStep(step, scope, executor.clock)
     if (answers) {
       // Notes what each waiting sender is to be told when the record's chain has ended.
       for (const { source, cause, stage } of pass.rejections)
-        chainOf(recordAt(source)).failure = { error: cause, malformed: stage === 'decode' && !recordAt(source)?.origin }
+        chainOf(recordAt(source)).failure = { error: cause, malformed: stage === 'decode' && !recordAt(source).origin }
       for (const { source, cause } of pass.failures) chainOf(recordAt(source)).failure = { error: cause }
       for (const one of effects.messages.find(([output]) => output === executor.route.peer)?.[1] ?? []) {
         const chain = chainOf(recordOf.get(one))
@@ -104,7 +103,7 @@ export class Delivery {
       step.entry ? operation : undefined,
       effects,
       (message) => chainOf(recordOf.get(message)),
-      (index) => chainOf(recordAt(pass.rejections[index]?.source)),
+      (index) => chainOf(recordAt(pass.rejections[index]?.source ?? 0)),
     )
     if (entry.answers) outbox.markStale(entry)
   }
@@ -112,11 +111,11 @@ export class Delivery {
   /** Opens a task for each effect. Messages that need not be followed one by one share a task. */
   #start(
     operation: string | undefined,
-    { messages, deadLetters, redriven = [], answered }: Effects,
+    { messages, deadLetters, redriven = [], answered, tick }: Effects,
     chainOfMessage: (message: Outgoing) => Chain,
     chainOfLetter: (index: number) => Chain,
   ): Entry {
-    const entry: Entry = { operation, answers: answered.length > 0, due: new Set() }
+    const entry: Entry = { operation, tick, answers: answered.length > 0, due: new Set() }
     for (const [name, list] of messages) {
       const output = this.#parts.outputs.list.find((one) => one.name === name)
       if (output?.onlyAnswers) this.#parts.scope.meter.count('pdpa_events_out_total', list.length, name)
@@ -198,7 +197,11 @@ export class Delivery {
     // Replies that are ready together should share a commit, and a long chain of fed-back events must let others run.
     await nextTurn()
     const taskOf = (record?: Arrival): Task => (record as Returning).task
-    for await (const step of runBatch({ input, records: takeBatch(queue) }, this.#parts.executor, this.#parts.scope)) {
+    // An entry of the outbox can belong to only one tick's transaction.
+    const { tick } = taskOf(queue[0]).chain.step
+    const others = queue.findIndex(({ task }) => task.chain.step.tick !== tick)
+    const records = takeBatch(queue, others < 0 ? undefined : Math.min(others, MAX_BATCH_RECORDS))
+    for await (const step of runBatch({ input, records, tick }, this.#parts.executor, this.#parts.scope)) {
       this.#follow(step, (record) => taskOf(record).chain)
       for (const record of step.records) this.#close(taskOf(record))
     }

@@ -26,6 +26,8 @@ export interface Entry {
   readonly operation: string | undefined
   /** True if it names requests as answered. It must outlast them in the store, or they would be made again. */
   readonly answers: boolean
+  /** As in `Effects`. */
+  readonly tick?: number | undefined
   readonly due: Set<Due>
 }
 
@@ -129,32 +131,41 @@ export async function trimOutbox(
   if (!(await persistently('store', () => store.trimOutbox(lane, number, entries), scope))) throw new Fenced()
 }
 
-function remainsOf({ operation = '', due }: Entry): OutboxEntry {
+function remainsOf({ operation = '', due, tick }: Entry): OutboxEntry {
   const all = [...due]
   const effects: Effects = {
     messages: all.flatMap((one) => ('output' in one ? [[one.output, one.messages] as const] : [])),
     deadLetters: all.flatMap((one) => ('letter' in one ? one.letter : [])),
     redriven: all.filter((one) => 'records' in one),
     answered: [],
+    tick,
   }
   return { operation, text: encodeEntry(effects).toString() }
 }
 
 /**
  * Reads what an earlier owner left, by operation. It leaves out the requests whose replies were committed, and all that
- * comes of the records before the offset `delivered`.
+ * comes of the records before the offset `delivered`, and of the ticks up to `deliveredTick`.
  */
-export function readOutbox(stored: readonly OutboxEntry[], delivered = Number.NEGATIVE_INFINITY): Map<string, Effects> {
+export function readOutbox(
+  stored: readonly OutboxEntry[],
+  delivered = Number.NEGATIVE_INFINITY,
+  deliveredTick = 0,
+): Map<string, Effects> {
   const entries = new Map(stored.map(({ operation, text }) => [operation, decodeEntry(text)]))
   const replied = new Set([...entries.values()].flatMap(({ answered }) => answered))
-  const isDue = (message: Outgoing): boolean => message.position >= delivered && !replied.has(messageId(message))
   const isUnrun = ({ origin }: Arrival): boolean => !replied.has(origin?.request ?? '')
-  for (const [operation, { messages, deadLetters, redriven, answered }] of entries)
+  for (const [operation, { messages, deadLetters, redriven, answered, tick }] of entries) {
+    const isDue = ({ position }: { position: number }): boolean =>
+      position >= delivered && !(tick && tick <= deliveredTick)
+    const isUnsent = (message: Outgoing): boolean => isDue(message) && !replied.has(messageId(message))
     entries.set(operation, {
-      messages: messages.map(([output, list]) => [output, list.filter(isDue)]),
-      deadLetters: deadLetters.filter(({ position }) => position >= delivered),
+      messages: messages.map(([output, list]) => [output, list.filter(isUnsent)]),
+      deadLetters: deadLetters.filter(isDue),
       redriven: redriven?.map(({ input, records }) => ({ input, records: [...records].filter(isUnrun) })),
       answered,
+      tick,
     })
+  }
   return entries
 }

@@ -46,16 +46,31 @@ export function returnOf(
 ): Return | DeadLetter {
   const { position, source } = message
   const origin = { request: messageId(message), inherits, depth: (source?.depth ?? 0) + 1 }
-  const record = { payload, position, key: source?.key, headers: traceContextOf(message.headers), origin }
+  const record = {
+    payload,
+    position,
+    key: source?.key,
+    timestamp: source?.time,
+    headers: traceContextOf(message.headers),
+    origin,
+  }
   const tooDeep = origin.depth > MAX_FEEDBACK_DEPTH
   if (!tooDeep && ++chain.returns <= MAX_FEEDBACK_EVENTS) return { ...record, input }
   const bound = tooDeep ? `${MAX_FEEDBACK_DEPTH} times in a row` : `${MAX_FEEDBACK_EVENTS} times for one record`
   const cause = `events have been fed back ${bound}`
-  return deadLetter(head, { ...record, ...inherits }, { id: origin.request, input, stage: 'execute', cause })
+  return deadLetter(
+    head,
+    { ...record, ...inherits, eventTime: source?.time },
+    { id: origin.request, input, stage: 'execute', cause },
+  )
 }
 
 export function undelivered(message: Outgoing, output: string, cause: string, head: LetterHead): DeadLetter {
-  return deadLetter(head, message, { id: messageId(message), stage: 'deliver', output, cause })
+  return deadLetter(
+    head,
+    { ...message, eventTime: message.source?.time },
+    { id: messageId(message), stage: 'deliver', output, cause },
+  )
 }
 
 /** The fields that a failure event may declare. */

@@ -32,6 +32,8 @@ export class Countdown {
 /** A step of the lane that has not been acknowledged yet. */
 export interface PendingStep {
   readonly work: Countdown
+  /** As in `Effects`. */
+  readonly tick?: number | undefined
   /** Only if its outputs are sent in a transaction. These reject if it, or an earlier one, has failed. */
   readonly transaction?: { readonly begun: Promise<void>; readonly committed: Promise<void> }
 }

@@ -1,11 +1,13 @@
 import { setMaxListeners } from 'node:events'
 import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
+import { timePrefix } from '../../context/time/album-names.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { endingOn, persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
 import { onAbort, pause } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
+import { warnOfDroppedTimers } from '../time/pending.ts'
 import { declareAlbums, setTimesToLive } from './albums.ts'
 import { runLanes } from './lanes.ts'
 import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
@@ -14,6 +16,15 @@ import { PERIODIC_INPUT } from './wiring.ts'
 import type { Worker } from './worker.ts'
 
 const TABLE_POLL_MS = 500
+/** Closes the carriers and throws if the outputs of timers cannot be delivered exactly once, and that is asked for. */
+async function checkTicks({ model, settings, mode }: DeploymentPlan, { inputs, close }: Carriers): Promise<void> {
+  if (!model.model.timers || settings.delivery !== 'exactly-once' || mode !== 'ACTIVE') return
+  for (const [name, { whyNoTicks: hint }] of inputs) {
+    if (hint === undefined) continue
+    await close()
+    throw new PdpaError('bad-call', `input "${name}" cannot deliver what timers send exactly once`, { hint })
+  }
+}
 
 /** One policy with its carriers. */
 export class Deployment {
@@ -41,6 +52,7 @@ export class Deployment {
       // The model loads before any carrier opens, since an open one may take events. Their code loads meanwhile.
       if (plan.mode !== 'PASSIVE') await Promise.all([share.warmUp(program.spec), loadCarriers(program.config)])
       const carriers = await openCarriers(program.config, plan, worker.log.child({ policy: plan.name }))
+      await checkTicks(plan, carriers)
       return new Deployment(plan, program, carriers, worker, share)
     } catch (error) {
       share.release()
@@ -103,6 +115,11 @@ export class Deployment {
     const { plan } = this
     this.#stop.signal.throwIfAborted()
     await persistently('store', () => this.#declareAlbums(plan), endingOn(this.#scope, this.#stop.signal))
+    if (plan.mode === 'ACTIVE' && this.#worker.durable) {
+      // A policy that needs no store must not wait for one.
+      const prefix = timePrefix(plan.model.model, plan.engine.albums)
+      warnOfDroppedTimers(this.#worker.store, prefix, plan.model.time, this.#scope.log).catch(() => undefined)
+    }
     if (plan.config.periodMs && !plan.takesNoInput)
       this.#inputs.set(PERIODIC_INPUT, periodicInput(plan.config.periodMs))
     const facts = { version: plan.version, mode: plan.mode, threads: this.#share.size, logic: plan.model.dialects }
@@ -178,9 +195,9 @@ export class Deployment {
     return [...failing, ...this.#stoppedLanes.values()]
   }
 
-  async #declareAlbums({ name, model: { albums }, mode }: DeploymentPlan): Promise<void> {
+  async #declareAlbums({ name, model: { albums, time }, mode }: DeploymentPlan): Promise<void> {
     const ours = albums.filter(({ definition }) => mode === 'ACTIVE' || (mode === 'TEST' && definition.writable))
-    if (ours.length === 0) return
+    if (ours.length === 0 && (!time || mode === 'SAFE')) return
     await this.#worker.holdRun()
     for (const { album, count } of await declareAlbums(this.#worker.store, ours)) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)

@@ -3,9 +3,12 @@
 import { traitsOf } from '../../carriers/carriers.ts'
 import { FILE_POSITIONS, isLasting } from '../../context/album-ids.ts'
 import { readItem, writeItems } from '../../context/single-items.ts'
+import { timePrefix } from '../../context/time/album-names.ts'
+import { storedAlbums } from '../../engine/plan.ts'
 import { hasCode, PdpaError } from '../../errors/errors.ts'
 import { locateFile } from '../../ops/file-root.ts'
 import { persistently } from '../../ops/retry.ts'
+import { reportPendingTimers } from '../time/pending.ts'
 import type { Deployment } from './deployment.ts'
 import { type DeploymentPlan, positionPlace } from './program.ts'
 import type { Worker } from './worker.ts'
@@ -21,7 +24,7 @@ function positionKeys(plan: DeploymentPlan): string[] {
 export async function planJob(plan: DeploymentPlan, worker: Worker, stop: AbortSignal): Promise<DeploymentPlan> {
   const first: DeploymentPlan = { ...plan, job: 'first' }
   const keys = positionKeys(first)
-  const changesContext = plan.model.albums.some(({ id, definition }) => definition.writable && isLasting(id))
+  const changesContext = storedAlbums(plan.model).some(({ id, writable }) => writable && isLasting(id))
   if (!worker.durable || !changesContext || keys.length === 0) return { ...plan, job: 'repeatable' }
 
   const read = () => Promise.all(keys.map((key) => readItem(worker.store, FILE_POSITIONS, key)))
@@ -33,7 +36,7 @@ export async function planJob(plan: DeploymentPlan, worker: Worker, stop: AbortS
 }
 
 /** Throws if the job is interrupted. Once it has finished, the next run is a new job, which starts at the top. */
-export async function runJob(deployment: Deployment, { store }: Worker): Promise<void> {
+export async function runJob(deployment: Deployment, { store, log }: Worker): Promise<void> {
   const keys = positionKeys(deployment.plan)
   const hint = keys.length > 0 ? 'run it again, and its files are read on from where it stopped' : 'run it again'
   await deployment.run().catch((error) => {
@@ -44,5 +47,7 @@ export async function runJob(deployment: Deployment, { store }: Worker): Promise
   const [input] = deployment.unfinished
   if (input !== undefined)
     throw new PdpaError('interrupted', `the job was stopped before the end of input "${input}"`, { hint })
+  const { model, engine } = deployment.plan
+  if (model.time) await reportPendingTimers(store, timePrefix(model.model, engine.albums), log)
   if (keys.length > 0) await writeItems(store, FILE_POSITIONS, new Map(keys.map((key) => [key, null])))
 }

@@ -1,6 +1,7 @@
 // Runs a deployment's lanes, each in the way that its carrier allows.
 import type { InputCarrier, Lane, OutputCarrier } from '../../carriers/carrier.ts'
 import { anyLasting } from '../../context/album-ids.ts'
+import { storedAlbums } from '../../engine/plan.ts'
 import { hasCode, PdpaError } from '../../errors/errors.ts'
 import { onAbort, pause } from '../../ops/waiting.ts'
 import { Fenced } from '../commit/commit-batch.ts'
@@ -11,6 +12,7 @@ import type { LanePlan } from '../lane/lane.ts'
 import { processLaneName, runListener } from '../lane/listener.ts'
 import { runPartition } from '../lane/partition.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
+import { keepTime } from '../time/deployment-time.ts'
 import { type DeploymentPlan, type Program, positionPlace } from './program.ts'
 import type { Worker } from './worker.ts'
 
@@ -39,7 +41,9 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
 
   /** The lanes that only one replica reads. Adopting one would stop its reading until the whole outbox was delivered. */
   const sole = new Set<string>()
-  const adopter = { policy: plan.name, store, scope, stop, planFor: planForAdopted, fail }
+  const time = plan.model.time && keepTime(plan, plan.model.time, inputs, store)
+  const unread = plan.job ? undefined : time?.unread
+  const adopter = { policy: plan.name, store, scope, stop, planFor: planForAdopted, unread, fail }
   await Promise.all([
     Promise.all(Array.from(inputs, ([name, carrier]) => runInput(name, carrier))).finally(() => inputsEnded.abort()),
     isActive && (durable || plan.takesNoInput) && adoptLanes(adopter, inputsEnded.signal),
@@ -54,7 +58,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
       for await (const lane of carrier.lanes(stop)) {
         // A partition can come back before its last lane has wound down.
         const earlier = running.get(lane.name) ?? Promise.resolve()
-        const ended = earlier.then(() => runLane(lane, planFor(input, lane.name, transactional)))
+        const ended = earlier.then(() => runLane(lane, carrier, planFor(input, lane.name, transactional)))
         running.set(
           lane.name,
           ended.catch((error) => laneFailed(lane, error)),
@@ -66,19 +70,22 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     await Promise.all(running.values())
   }
 
-  function runLane(lane: Lane, lanePlan: LanePlan): Promise<void> {
+  function runLane(lane: Lane, carrier: InputCarrier, lanePlan: LanePlan): Promise<void> {
     if (lane.log) return runPartition(lane, lane.log, lanePlan, !isActive)
-    if (lane.rereadable) return runFile(lane, lanePlan, positionPlace(plan, lanePlan.route.input, lane.name))
+    if (lane.rereadable)
+      return runFile(lane, { ...lanePlan, live: false }, positionPlace(plan, lanePlan.route.input, lane.name))
     if (lane.sole) sole.add(processLaneName(lanePlan.route, 0))
     // A job that leaves no context behind is simply run again.
     const isWorthKeeping =
-      outputs.list.some(({ onlyAnswers }) => !onlyAnswers) && (!plan.job || lanePlan.context === 'lasting')
+      (time !== undefined || outputs.list.some(({ onlyAnswers }) => !onlyAnswers)) &&
+      (!plan.job || lanePlan.context === 'lasting')
     const hasOutbox = isActive && durable && (isWorthKeeping || lane.sole === true)
-    return runListener(lane, lanePlan, { hasOutbox, isJob: plan.job !== undefined })
+    const hears = async (): Promise<boolean> => (await carrier.problem()) === undefined
+    return runListener(lane, lanePlan, { hasOutbox, isJob: plan.job !== undefined, hears })
   }
 
   function planFor(input: string, lane: string, transactional: readonly OutputCarrier[]): LanePlan {
-    const { albums } = plan.model
+    const albums = storedAlbums(plan.model)
     const handler = plan.config.inputs.find(({ name }) => name === input)
     const peer = handler?.mode === 'synchronous' ? handler.peer : undefined
     const chooseThread = albums.length > 0 ? share.sticky(`${input}/${lane}`) : share.leastBusy
@@ -90,6 +97,8 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
       outputs,
       transactional,
       context: albums.length === 0 ? 'none' : anyLasting(albums) ? 'lasting' : 'ephemeral',
+      time,
+      live: plan.job === undefined,
       window: 2 * share.size + 1,
       scope: { ...scope, log: scope.log.child({ lane }) },
       stop,

@@ -4,6 +4,7 @@ import { loadCarrier, traitsOf } from '../../carriers/carriers.ts'
 import { openFileOutput, streamOutput } from '../../carriers/line-output.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Handler } from '../../config/handlers.ts'
+import { storedAlbums } from '../../engine/plan.ts'
 import { fatal } from '../../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { type FileRoot, folderOf } from '../../ops/file-root.ts'
@@ -55,7 +56,7 @@ export async function loadCarriers({ inputs, outputs, shut }: StagedConfig): Pro
 export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, log: Log): Promise<Carriers> {
   const { name: policy, group, mode, fileRoot, settings, job } = plan
   checkNoFileIsOverwritten(config, folderOf(fileRoot))
-  const hasAlbums = plan.model.albums.length > 0
+  const hasAlbums = storedAlbums(plan.model).length > 0
   const shared = { owner: { policy, group, mode }, drainTimeoutMs: settings.drainTimeoutMs, job, hasAlbums }
   const [inputs, outputs] = [new Map<string, InputCarrier>(), new Map<string, OutputCarrier | CallCarrier>()]
   const close = async (): Promise<void> => {

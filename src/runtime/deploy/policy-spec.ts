@@ -10,12 +10,12 @@ import { LOG_LEVELS } from '../../logic/execution.ts'
 import { logicSites } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
 import type { Envelope } from '../../text/envelope.ts'
-import type { HandlerSpec, PolicySpec } from '../thread/job.ts'
+import { type HandlerSpec, type PolicySpec, timerInput } from '../thread/job.ts'
 
 /** Names this process's ephemeral albums. */
 export const RUN = randomBytes(6).toString('hex')
 
-export function engineSettings(settings: Settings, config?: EngineConfig): EngineSettings {
+export function engineSettings(settings: Settings, config?: EngineConfig, policy?: string): EngineSettings {
   const albums = Object.entries(settings.albums ?? {})
   const scopes = albums.flatMap(([name, { scope }]) => (scope ? [[name, scope]] : []))
   const ttls = albums.flatMap(([name, { ttlMs }]) => (ttlMs ? [[name, ttlMs] as const] : []))
@@ -23,7 +23,7 @@ export function engineSettings(settings: Settings, config?: EngineConfig): Engin
     javascript: settings.javascript,
     plugins: settings.plugins?.map((file) => resolve(file)),
     taskParameters: config?.taskParameters ?? [],
-    albums: { run: RUN, scope: settings.albumScope, scopes: Object.fromEntries(scopes), ttls },
+    albums: { run: RUN, policy, scope: settings.albumScope, scopes: Object.fromEntries(scopes), ttls },
   }
 }
 
@@ -60,18 +60,28 @@ function envelopeOf(handler: Handler, model: Model): Envelope | undefined {
 export const tagFieldsOf = (handler: Handler): readonly string[] =>
   (handler.tagsAreFields && handler.side === 'output' && traitsOf(handler).tags) || []
 
+/** An input of the runtime's own, which takes one event as JSON. */
+export function ownInput(name: string, event: string, headers = true): HandlerSpec {
+  return { name, protocol: 'JSON', parameters: {}, headers, eventNames: [event], filter: undefined }
+}
+
 export function policySpec(
   parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'dryRun' | 'decisions'>,
   settings: Settings,
 ): PolicySpec {
+  const { model } = parts
   const level = (LOG_LEVELS as readonly string[]).indexOf(settings.logLevel)
-  // This is a guess, and a wrong one only costs a second pass. A plugin's logic has no source to search.
-  const readsRecords = logicSites(parts.model).some(
-    ({ logic }) => logic.flavour === 'JAVA' || /inRecord/i.test(logic.source),
-  )
+  // These are guesses, and a wrong one only costs a second pass. A plugin's logic has no source to search.
+  const mentions = (word: RegExp): boolean =>
+    logicSites(model).some(({ logic }) => logic.flavour === 'JAVA' || word.test(logic.source))
+  const timerInputs = (model.timers ?? []).map(({ name, event }) => ownInput(timerInput(name), event.name, false))
   const spec = {
     ...parts,
-    readsRecords,
+    inputs: [...parts.inputs, ...timerInputs],
+    readsRecords: mentions(/inRecord/i),
+    readsTimes:
+      Boolean(model.timers ?? model.windows ?? model.events.find(({ time }) => time)) ||
+      mentions(/(?<!["'])\btime\b|\bgetTime\b/),
     timeLimitMs: settings.logicTimeoutMs,
     logThreshold: level < 0 ? LOG_LEVELS.length : level,
   }

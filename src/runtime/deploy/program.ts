@@ -3,7 +3,7 @@ import type { EngineConfig } from '../../config/engine-config.ts'
 import type { Settings } from '../../config/settings.ts'
 import { anyLasting, FILE_POSITIONS } from '../../context/album-ids.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
-import type { CompiledModel } from '../../engine/plan.ts'
+import { type CompiledModel, storedAlbums } from '../../engine/plan.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
 import type { PositionPlace } from '../lane/file-position.ts'
 import { type OpenTables, openTables } from '../tables/tables.ts'
@@ -65,7 +65,7 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
 export function positionPlace(plan: DeploymentPlan, input: string, path: string): PositionPlace | undefined {
   const { name, mode, model, engine, job } = plan
   if (mode !== 'ACTIVE' || job === 'repeatable') return undefined
-  const writable = model.albums.filter(({ definition }) => definition.writable)
+  const writable = storedAlbums(model).filter(({ writable }) => writable)
   // Albums that end with the process need the file again in the next one.
   const forgotten = writable.length > 0 && !anyLasting(writable)
   return {
@@ -78,14 +78,17 @@ export function positionPlace(plan: DeploymentPlan, input: string, path: string)
 /** True if `next` can use the carriers and lanes of `running` just as they are. */
 export function canTakeOver(next: DeploymentPlan, running: DeploymentPlan): boolean {
   // The store must own the offsets before the first album is written.
-  const gainsContext = next.model.albums.length > 0 && running.model.albums.length === 0
-  const beginsToLast = anyLasting(next.model.albums) && !anyLasting(running.model.albums)
+  const [wanted, had] = [storedAlbums(next.model), storedAlbums(running.model)]
+  const [gainsContext, beginsToLast] = [wanted.length > 0 && had.length === 0, anyLasting(wanted) && !anyLasting(had)]
   return !gainsContext && !beginsToLast && surroundingsOf(next) === surroundingsOf(running)
 }
 
-function surroundingsOf({ mode, fileRoot, settings, config }: DeploymentPlan): string {
+function surroundingsOf({ mode, fileRoot, settings, config, model }: DeploymentPlan): string {
   const { inputs, outputs, javaProperties, periodMs, instanceCount } = config
   const handlers = [...inputs, ...outputs].map(({ name, side, node }) => [name, side, node.value])
-  const all = [mode, fileRoot, settings, handlers, javaProperties, periodMs, instanceCount]
+  // A lane finds out what is due when it starts.
+  const { timers, windows, graceMs } = model.model
+  const time = [timers?.map(({ name }) => name), windows?.map(({ name, overMs }) => [name, overMs]), graceMs]
+  const all = [mode, fileRoot, settings, handlers, javaProperties, periodMs, instanceCount, time]
   return JSON.stringify(all, (_, value) => (typeof value === 'bigint' ? String(value) : value))
 }

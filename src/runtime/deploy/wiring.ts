@@ -12,7 +12,7 @@ import { isKeptHeader, type KeptNames } from '../../text/withholding.ts'
 import type { OutputPlan } from '../deliver/outputs.ts'
 import type { HandlerSpec } from '../thread/job.ts'
 import type { StagedConfig } from './modes.ts'
-import { handlerSpec, tagFieldsOf } from './policy-spec.ts'
+import { handlerSpec, ownInput, tagFieldsOf } from './policy-spec.ts'
 
 export const PERIODIC_INPUT = 'periodic events'
 export const DECISION_FILE = 'decision file'
@@ -31,7 +31,7 @@ export interface Wiring {
 export function wire(config: StagedConfig, model: Model, settings: GivenSettings, mode: Mode): Wiring {
   const inputs = config.inputs.map((input) => handlerSpec(input, model))
   function addInput(name: string, event: string): string {
-    inputs.push({ name, protocol: 'JSON', parameters: {}, headers: true, eventNames: [event], filter: undefined })
+    inputs.push(ownInput(name, event))
     return name
   }
   if (config.periodMs) addInput(PERIODIC_INPUT, PERIODIC_EVENT)

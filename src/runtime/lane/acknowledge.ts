@@ -6,10 +6,12 @@ import { Countdown, type PendingStep, type TurnContext } from '../deliver/waiter
 import type { CrashWatch } from './crash-watch.ts'
 
 /** What is kept of a step until it is acknowledged. That may take long, so it holds on to no record. */
-interface Receipt {
+export interface Receipt {
   /** The offset that follows the step, if its lane has a log. */
   readonly next: number | undefined
   readonly ack: Batch['ack'] | undefined
+  /** As in `Effects`. */
+  readonly tick?: number | undefined
   /** When its batch was read, if it is the batch's last step. */
   readonly takenAt?: number | undefined
 }
@@ -51,7 +53,7 @@ export function atLeastOnce({ scope, onProgress, fail }: TurnContext, watch?: Cr
         if (queue[at - 1]?.done) queue.splice(at - 1, 1)
         drain().catch(fail)
       })
-      return { work }
+      return { work, tick: receipt.tick }
     },
     get size() {
       return queue.length + (current ? 1 : 0)
@@ -65,10 +67,10 @@ export function exactlyOnce(transactions: Transactions, context: TurnContext, wa
   let [last, size] = [Promise.resolve(), 0]
   return {
     add(receipt) {
-      const { next = 0 } = receipt
+      const { next = 0, tick } = receipt
       let work!: Countdown
       const done = new Promise<void>((resolve) => (work = new Countdown(resolve)))
-      const begun = last.then(() => transactions.begin(next))
+      const begun = last.then(() => transactions.begin(next, tick))
       const committed = begun
         .then(() => done)
         .then(() => persistently('transaction', () => transactions.commit(), scope))
@@ -80,7 +82,7 @@ export function exactlyOnce(transactions: Transactions, context: TurnContext, wa
         onProgress()
       })
       last.catch(fail)
-      return { work, transaction: { begun, committed } }
+      return { work, tick, transaction: { begun, committed } }
     },
     get size() {
       return size

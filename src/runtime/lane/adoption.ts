@@ -1,4 +1,5 @@
-// Delivers the outboxes that listeners have left: those of a replica that has died or stopped, and of redriven letters.
+// Takes up what listeners have left: the outboxes and timers of a replica that has died or stopped, and redriven letters.
+// Timers whose input is no longer in the config are adopted in the same way.
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { pause } from '../../ops/waiting.ts'
 import { commitLane } from '../commit/commit-batch.ts'
@@ -14,6 +15,8 @@ export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
   readonly policy: string
   /** Undefined for a lane that this deployment must not adopt. */
   planFor(input: string, lane: string): LanePlan | undefined
+  /** The clocks that have timers, and may have no lane. */
+  unread?: (() => Promise<string[]>) | undefined
   fail(error: unknown): void
 }
 
@@ -29,7 +32,9 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
     const turn = underLease(name, plan, (lease) => {
       const entries = lease.left.outbox.length
       if (entries > 0) scope.log.info({ lane: name, entries }, 'adopted a lane with an outbox')
-      return runTurn(lease, plan)
+      // A listener's lane and its clock have the same name.
+      const clock = name.slice(prefix.length)
+      return runTurn({ ...lease, clock: plan.time?.clockFor(clock, undefined, /^[^/]*\/\d+$/.test(clock)) }, plan)
     })
     const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => underWay.delete(ended))
     underWay.add(ended)
@@ -43,6 +48,7 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
     isLast = inputsEnded.aborted
     try {
       for (const name of await store.lapsedLanes()) if (name.startsWith(prefix)) adopt(name)
+      for (const clock of (await adopter.unread?.()) ?? []) adopt(prefix + clock)
       wait = LOOK_EVERY_MS
     } catch (error) {
       // While the store is down every lease runs out, and the owners need time to renew them.

@@ -3,6 +3,7 @@ import type { Lane } from '../../carriers/carrier.ts'
 import { readItem } from '../../context/single-items.ts'
 import { endingOn, persistently } from '../../ops/retry.ts'
 import { pause } from '../../ops/waiting.ts'
+import { fileClock } from '../time/peers.ts'
 import { FilePosition, type PositionPlace } from './file-position.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, underLease } from './lease.ts'
@@ -10,16 +11,22 @@ import { ASK_EVERY_MS, underLease } from './lease.ts'
 /** Resolves when the file has ended, or on stop. Without a `place`, it is read from its top and has no outbox. */
 export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace | undefined): Promise<void> {
   const { store, scope, stop } = plan
-  if (!place)
-    return runTurn({ batches: (ended) => lane.batches(AbortSignal.any([ended, stop])), revoked: lane.revoked }, plan)
+  const name = fileClock(plan.route.input)
+  const newClock = () => plan.time?.clockFor(name, name)
+  if (!place) {
+    const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, stop]))
+    return runTurn({ batches, revoked: lane.revoked, clock: newClock() }, plan)
+  }
   while (!stop.aborted) {
     const outcome = await underLease(place.key, plan, async ({ revoked, owned, left }) => {
       const stored = await persistently('store', () => readItem(store, place.album, place.key), endingOn(scope, stop))
       const position = new FilePosition(place, left.offset)
       const batches = (ended: AbortSignal) => position.unread(lane, stored, AbortSignal.any([ended, stop]), scope.log)
-      await runTurn({ batches, revoked, owned: { ...owned, position }, left }, plan)
+      await runTurn({ batches, revoked, owned: { ...owned, position }, left, clock: newClock() }, plan)
     })
     if (outcome === 'done') return
+    // Only the replica that reads the file can tell when it has ended, so our timers cannot wait for that.
+    plan.time?.fileEnded(name)
     if (outcome === 'lost') scope.log.warn('another replica has claimed the file; waiting to read on where it stops')
     await pause(ASK_EVERY_MS, stop)
   }

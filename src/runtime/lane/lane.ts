@@ -12,7 +12,10 @@ import { type Executor, type Runner, runBatch } from '../commit/run-batch.ts'
 import { Delivery } from '../deliver/delivery.ts'
 import { type Due, Outbox, readOutbox } from '../deliver/outbox.ts'
 import { type Outputs, through } from '../deliver/outputs.ts'
-import { atLeastOnce, exactlyOnce } from './acknowledge.ts'
+import type { Timekeeping } from '../time/deployment-time.ts'
+import type { LaneClock } from '../time/lane-clock.ts'
+import { type Tick, withTicks } from '../time/ticks.ts'
+import { atLeastOnce, exactlyOnce, type Receipt } from './acknowledge.ts'
 import type { CrashWatch } from './crash-watch.ts'
 
 /** What a deployment gives each of its lanes. */
@@ -27,6 +30,10 @@ export interface LanePlan {
   readonly transactional: readonly OutputCarrier[]
   /** Whether the model has albums, and whether any of them outlives the process. */
   readonly context: 'none' | 'ephemeral' | 'lasting'
+  /** Only if the model has timers or windows. */
+  readonly time?: Timekeeping | undefined
+  /** False if its records may be from any time, as a job's are. */
+  readonly live?: boolean | undefined
   /** How many batches may be executed at once, if they commit nothing. */
   readonly window: number
   /** Its signal ends everything. */
@@ -48,6 +55,10 @@ export interface Turn {
   readonly left?: Leftovers | undefined
   readonly transactions?: Transactions | undefined
   readonly watch?: CrashWatch | undefined
+  /** Only if the model has timers or windows. */
+  readonly clock?: LaneClock | undefined
+  /** As in `TickRules`. */
+  readonly caughtUp?: (() => Promise<boolean>) | undefined
   /** Only a listener has this. Its carrier gives each record once, so the intake keeps them until they are committed. */
   readonly intake?: {
     /** The next so many records have been committed. */
@@ -62,13 +73,15 @@ export interface Leftovers {
   readonly outbox: readonly OutboxEntry[]
   /** If it is known, the offset up to which all was delivered. */
   readonly delivered?: number | undefined
+  /** With it, the last tick that was delivered. */
+  readonly deliveredTick?: number | undefined
   /** Stands for their records, if those are still to be acknowledged. */
   readonly batch?: Batch | undefined
 }
 
 /** Resolves when the batches have ended and all is acknowledged. Throws `Fenced` if the lane has been given to another. */
 export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
-  const { owned, transactions, watch, intake, left } = turn
+  const { owned, transactions, watch, intake, left, clock } = turn
   const { runner, store, route } = plan
   const [ended, progress] = [new AbortController(), new Condition()]
   const fail = (error: unknown): void => ended.abort(error)
@@ -79,22 +92,36 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const commitScope = intake && owned ? plan.scope : scope
 
   const context = { scope, fail, onProgress: () => progress.notify() }
-  const executor: Executor = { runner, store, route, owned, watch }
+  const executor: Executor = { runner, store, route, owned, watch, clock, live: plan.live }
   const outbox = new Outbox(store, owned, plan.scope, fail)
   const outputs = transactions ? through(transactions, plan.transactional, plan.outputs) : plan.outputs
   const delivery = new Delivery({ executor, outputs, outbox, answers: turn.answers === true, ...context })
   const acks = transactions ? exactlyOnce(transactions, context, watch) : atLeastOnce(context, watch)
   const hasRoom = (): boolean => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS
+  /** How far the steps have come, which a step without records acknowledges again. */
+  let reached: Pick<Receipt, 'next' | 'ack'> = { next: left?.batch?.next, ack: left?.batch?.ack }
+  const stopWatchingClock = clock && scope.meter.watchClock(clock.setup.name, () => clock.stored?.time)
 
   try {
-    const { outbox: entries = [], delivered, batch } = left ?? {}
-    if (entries.length > 0)
-      delivery.resume(readOutbox(entries, delivered), acks.add({ next: batch?.next, ack: batch?.ack }))
+    const entries = readOutbox(
+      left?.outbox ?? [],
+      left?.delivered,
+      left?.delivered === undefined ? 0 : left.deliveredTick,
+    )
+    if (owned && left?.batch)
+      owned.ticks = Math.max(transactions?.tick ?? 0, ...Array.from(entries.values(), ({ tick = 0 }) => tick))
+    // What is left is delivered in one transaction, which comes after all ticks so far.
+    if (entries.size > 0)
+      delivery.resume(
+        entries,
+        acks.add({ ...reached, tick: clock && owned?.ticks !== undefined ? ++owned.ticks : undefined }),
+      )
     // What was taken before a carrier failed is still finished.
     await readAndCommit().finally(() => waitUntil(() => acks.size === 0))
     await outbox.flush(scope.signal)
   } finally {
     ended.abort()
+    stopWatchingClock?.()
     if (intake) intake.unperformed = outbox.due
     await outbox.close()
   }
@@ -105,10 +132,14 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     try {
       // 1. Read, for as long as the outbox has room. The next batch waits for this one's commit, and not for its delivery.
       await waitUntil(hasRoom)
-      for await (const batch of turn.batches?.(scope.signal) ?? []) {
+      for await (const batch of batchesAndTicks()) {
         const [takenAt, { records, identity }] = [performance.now(), batch]
         // 2. Execute, and 3. commit. Batches that commit nothing run side by side.
-        const steps = runBatch({ input: route.input, records, identity }, executor, commitScope)
+        const steps = runBatch(
+          { input: route.input, records, identity, idleUntil: batch.tick?.until },
+          isGap(batch) ? { ...executor, clock: undefined } : executor,
+          commitScope,
+        )
         const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
         // They go on in their order, and none goes on after one that has failed, whose records it would acknowledge.
         const inOrder = Promise.all([window > 1 ? collect(steps) : steps, last])
@@ -122,18 +153,35 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     }
   }
 
+  function batchesAndTicks(): AsyncIterable<Batch & Partial<Tick>> | [] {
+    const batches = turn.batches?.(scope.signal)
+    if (!clock || clock.setup.stands) return batches ?? []
+    return withTicks(batches, clock, {
+      caughtUp: turn.caughtUp,
+      ended: () => plan.time?.fileEnded(clock.setup.name),
+      isBusy: plan.time?.outlastsInput ? () => acks.size > 0 : undefined,
+      stop: AbortSignal.any([scope.signal, plan.stop]),
+    })
+  }
+
   async function performAndAcknowledge(
-    batch: Batch,
+    batch: Batch & Partial<Tick>,
     steps: AsyncIterable<Step> | Step[],
     takenAt: number,
   ): Promise<void> {
     let rest = batch.records.length
-    if (rest === 0) {
+    if (isGap(batch)) {
       // The log has gone on without a record. A stored offset that stayed behind would one day lie outside the log.
       if (owned) await moveOffset(store, owned, batch.next ?? 0, scope)
-      acks.add({ next: batch.next, ack: batch.ack }).work.release()
+      reached = { next: batch.next, ack: batch.ack }
+      acks.add(reached).work.release()
     }
     for await (const step of steps) {
+      if (step.records.length === 0) {
+        if (step.pass.time?.fired.length) delivery.perform(step, acks.add({ ...reached, tick: step.tick }))
+        await waitUntil(hasRoom)
+        continue
+      }
       rest -= step.records.length
       intake?.committed(step.records.length)
       // A listener cannot read its records again, so there is nothing to gain by acknowledging them later.
@@ -141,6 +189,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
       // Only a log can be acknowledged up to the middle of a batch.
       const ack = !intake && (rest === 0 || batch.next !== undefined) ? batch.ack : undefined
       const next = rest === 0 ? batch.next : (step.records.at(-1)?.position ?? 0) + 1
+      if (batch.next !== undefined) reached = { next, ack: batch.ack }
       // 4. Perform the effects, and 5. acknowledge when those and all earlier ones are done.
       delivery.perform(step, acks.add({ next, ack, takenAt: rest === 0 ? takenAt : undefined }))
       if (rest > 0) await waitUntil(hasRoom)
@@ -152,6 +201,8 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     scope.signal.throwIfAborted()
   }
 }
+
+const isGap = ({ records, tick }: Batch & Partial<Tick>): boolean => records.length === 0 && !tick
 
 async function collect(steps: AsyncIterable<Step>): Promise<Step[]> {
   const all: Step[] = []

@@ -8,6 +8,7 @@ import { keepLastLetters } from '../dead-letters/keep.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import type { Due } from '../deliver/outbox.ts'
 import { undelivered } from '../deliver/returns.ts'
+import { clockName, fileClock } from '../time/peers.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, underLease } from './lease.ts'
 
@@ -23,18 +24,34 @@ export interface ListenerRules {
   readonly hasOutbox: boolean
   /** True if the run ends with its files, and may end because nobody reads its output any more. */
   readonly isJob: boolean
+  /** False while its carrier cannot hear what is sent. */
+  hears(): Promise<boolean>
 }
 
 /** Resolves when the lane has ended. */
-export async function runListener(lane: Lane, plan: LanePlan, { hasOutbox, isJob }: ListenerRules): Promise<void> {
+export async function runListener(
+  lane: Lane,
+  plan: LanePlan,
+  { hasOutbox, isJob, hears }: ListenerRules,
+): Promise<void> {
   const closed = new AbortController()
   const intake = new Intake(() => lane.batches(AbortSignal.any([plan.stop, closed.signal])))
-  const turn = { batches: (ended: AbortSignal) => intake.batches(ended), intake, answers: lane.answers }
+  const turn = {
+    batches: (ended: AbortSignal) => intake.batches(ended),
+    intake,
+    answers: lane.answers,
+    caughtUp: lane.volatile || lane.sole ? hears : undefined,
+  }
+  const clockOf = (number: number) => plan.time?.clockFor(clockName(plan.route.input, number), undefined, !isJob)
+  // A named pipe is a file to the config, and a listener to us.
+  plan.time?.fileEnded(fileClock(plan.route.input))
   try {
-    if (!hasOutbox) return await runTurn({ ...turn, revoked: lane.revoked }, plan)
+    if (!hasOutbox) return await runTurn({ ...turn, revoked: lane.revoked, clock: clockOf(0) }, plan)
     for (let number = 0; ; ) {
       const name = processLaneName(plan.route, number)
-      const outcome = await underLease(name, plan, (lease) => runTurn({ ...turn, ...lease }, plan))
+      const outcome = await underLease(name, plan, (lease) =>
+        runTurn({ ...turn, ...lease, clock: clockOf(number) }, plan),
+      )
       if (outcome === 'done') return
       if (outcome === 'lost') plan.scope.log.warn('our lease ran out, and another replica has adopted the outbox')
       intake.unperformed = []

@@ -6,26 +6,21 @@ import { endingOn, persistently, type RetryScope } from '../../ops/retry.ts'
 import { commitLane, moveOffset, type OwnedLane } from '../commit/commit-batch.ts'
 import { OFFSETS_SET } from '../commit/outbox-entry.ts'
 import { trimOutbox } from '../deliver/outbox.ts'
+import { LaneClock } from '../time/lane-clock.ts'
+import { clockName } from '../time/peers.ts'
 import { CrashWatch } from './crash-watch.ts'
 import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { disagreement, isNew, laneStopped, type Memory, resumeOffset } from './log-check.ts'
+import { storedLaneName, storedOffsets } from './stored-lanes.ts'
 
 /** About how many batches a lane can be ahead of its acknowledgements. */
 const READ_AHEAD = 8
-
-export function storedLaneName(policy: string, log: { readonly id: string }): string {
-  return `${policy}@${log.id}`
-}
 
 /** The name of the note which says that a policy has read a source. A broker forgets that along with the offsets. */
 const sourceNote = (policy: string, { sourceId }: { readonly sourceId: string }): string => `${policy}@${sourceId}`
 
 export async function hasRead(store: LaneStore, policy: string, log: { readonly sourceId: string }): Promise<boolean> {
   return (await store.laneNote(sourceNote(policy, log))) !== undefined
-}
-
-export async function storedOffsets(store: LaneStore): Promise<Map<string, number | undefined>> {
-  return new Map((await store.lanes()).map(({ name, offset }) => [name, offset]))
 }
 
 /** For an operator. It leaves the context and the outbox as they are. False if a worker has claimed the lane meanwhile. */
@@ -54,7 +49,14 @@ export async function runPartition(lane: Lane, log: LaneLog, plan: LanePlan, isD
     // A dry run starts afresh after a crash, so it meets no record twice.
     if (!isDryRun) watch = await CrashWatch.open(name, READ_AHEAD, plan.store, scope)
     const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, plan.stop]))
-    const start: Start = { log, plan, scope, turn: { batches, revoked: lane.revoked, transactions, watch } }
+    const clock = plan.time?.clockFor(clockName(plan.route.input, lane.name), log.sourceId)
+    const caughtUp = lane.caughtUp?.bind(lane)
+    const start: Start = {
+      log,
+      plan,
+      scope,
+      turn: { batches, revoked: lane.revoked, transactions, watch, clock, caughtUp },
+    }
     const turn = await (plan.context === 'none' || isDryRun ? fromGroup(start, isDryRun) : fromStore(name, start))
     await runTurn(turn, plan)
   } catch (error) {
@@ -124,7 +126,7 @@ async function fromStore(name: string, start: Start): Promise<Turn> {
   const outbox = deliversFirst ? [] : claimed.outbox
   const acknowledged = outbox.length > 0 ? bounds.acknowledged : offset
   const batch = await persistently('input', () => log.start(offset, acknowledged), scope)
-  return { ...turn, owned, left: { outbox, delivered, batch } }
+  return { ...turn, owned, left: { outbox, delivered, deliveredTick: turn.transactions?.tick, batch } }
 }
 
 /** True if the outbox is for the records that follow the group's offset. It is not if something else has moved the group. */
@@ -142,12 +144,15 @@ async function deliverFirst(
   start: Start,
 ): Promise<void> {
   const { plan, turn, scope } = start
+  const deliveredTick = turn.transactions?.tick
   if (turn.transactions && delivered === undefined)
     scope.log.warn("the group's offset does not tell what was delivered, so the outbox is delivered at least once")
   // The marks say that the group's offset does not tell which entries were delivered, so they go only after the entries.
   const marks = outbox.filter(({ text }) => text === OFFSETS_SET)
-  const left = { outbox: outbox.filter((entry) => !marks.includes(entry)), delivered }
-  await runTurn({ revoked: scope.signal, watch: turn.watch, owned, left }, plan)
+  const left = { outbox: outbox.filter((entry) => !marks.includes(entry)), delivered, deliveredTick }
+  // Replies may set timers, and none may fire before the lane is known to go on.
+  const clock = turn.clock && new LaneClock({ ...turn.clock.setup, stands: true })
+  await runTurn({ revoked: scope.signal, watch: turn.watch, owned, left, clock }, plan)
   const emptied = marks.map(({ operation }) => ({ operation, text: '' }))
   await trimOutbox(plan.store, owned, emptied, scope)
 }

@@ -86,7 +86,7 @@ export class PoolThread implements PolicyThread {
     const { hash } = spec
     const earlierJobs = this.#loaded.get(hash) ?? 0
     const timer = job.timer ?? (earlierJobs < JOBS_TO_WARM_UP ? 'batch' : undefined)
-    const running = new Int32Array(new SharedArrayBuffer(4)).fill(NO_RECORD)
+    const running = new Int32Array(new SharedArrayBuffer(8)).fill(NO_RECORD, 0, 1)
     const task = {
       hash,
       spec: earlierJobs === 0 ? spec : undefined,
@@ -138,7 +138,8 @@ export class PoolThread implements PolicyThread {
     const recordOf = (queued?: QueuedJob): number => queued?.task?.job.running?.[0] ?? NO_RECORD
     // If the next job has begun, the first was finished, and only its answer was lost.
     const record = recordOf(this.#jobs[0]) === NO_RECORD ? recordOf(first) : NO_RECORD
-    first?.resolve({ ...EMPTY_PASS, interruption: { record, threadLost } })
+    const timer = first?.task?.job.running?.[1] || undefined
+    first?.resolve({ ...EMPTY_PASS, interruption: { record, timer, threadLost } })
     for (const queued of this.#jobs) queued.task = undefined
     void this.#discard()
     this.#send()

@@ -2,6 +2,7 @@
 // They are stored data, so their form may only grow.
 
 import { createHash } from 'node:crypto'
+import type { LaneTime } from '../../context/time/lane-time.ts'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/plan.ts'
 import type { Execution, Surroundings } from '../../logic/execution.ts'
@@ -15,8 +16,9 @@ import { type KeptNames, keptHeaders, keptProperties } from '../../text/withhold
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
 import { createMask, MASKED, type Mask } from './decision-mask.ts'
+import { timeInDecision } from './decision-time.ts'
 import { extrasOf } from './extras.ts'
-import type { DecisionSpec, JobRecord, Origin, PolicySpec } from './job.ts'
+import type { DecisionSpec, Extras, JobRecord, Origin, PolicySpec } from './job.ts'
 
 export const DECISION_FORMAT = 1
 
@@ -30,6 +32,7 @@ export interface Decision {
   readonly outputs: readonly PolicyEvent[]
   readonly failure: string | undefined
   readonly origin: Origin | undefined
+  readonly lane: LaneTime | undefined
 }
 
 const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16)
@@ -75,6 +78,7 @@ interface EventForm {
 export class DecisionWriter {
   readonly #head: string
   readonly #sample: number
+  readonly #logsTimes: boolean
   readonly #mask: Mask
   readonly #kept: KeptNames | undefined
   readonly #albumNames: ReadonlyMap<string, string>
@@ -109,6 +113,7 @@ export class DecisionWriter {
     }
     this.#head = quote(head).slice(0, -1)
     this.#sample = sample
+    this.#logsTimes = spec.readsTimes
     this.#mask = createMask(mask)
     this.#kept = kept
     this.#albumNames = albums
@@ -135,7 +140,7 @@ export class DecisionWriter {
     this.#writeEvent(out, this.#triggerForm(type), values)
   }
 
-  end(out: ByteWriter, { execution, record, path, views, writes, outputs, failure, origin }: Decision): void {
+  end(out: ByteWriter, { execution, record, path, views, writes, outputs, failure, origin, lane }: Decision): void {
     const inherits = record.origin?.inherits
     const { headers, timestamp } = execution.details ?? {}
     if (headers || timestamp)
@@ -153,12 +158,16 @@ export class DecisionWriter {
       this.#writeAlbum(out, view, writes)
       out.byte(view === views.at(-1) ? CLOSE : COMMA)
     }
-    if (execution.outRecord && outputs.length > 0) out.text(this.#writeOutRecord(execution))
+    if (this.#logsTimes) out.text(`,"eventTime":${execution.time}`)
+    if (lane) out.text(timeInDecision(lane, failure === undefined, this.#mask))
+    if (execution.outRecord && outputs.length > 0)
+      out.text(`,"outRecord":${this.#recordText(extrasOf(execution, null))}`)
     out.literal(OUTPUTS)
     for (let index = 0; index < outputs.length; index++) {
-      const { type, values } = outputs[index] as PolicyEvent
+      const { type, values, record } = outputs[index] as PolicyEvent
       if (index > 0) out.byte(COMMA)
       this.#writeEvent(out, this.#outputForm(type), values)
+      if (record) out.text(`,"record":${this.#recordText(record)}`)
       out.byte(CLOSE)
     }
     out.byte(CLOSE_LIST)
@@ -191,11 +200,10 @@ export class DecisionWriter {
     out.byte(CLOSE)
   }
 
-  #writeOutRecord(execution: Execution): string {
-    const { key = null, headers: all } = extrasOf(execution, null)
+  #recordText({ key: given, headers: all }: Pick<Extras, 'key' | 'headers'>): string {
     const { headers, withheldHeaders = [] } = keptHeaders(all, this.#kept)
     const withheld = Object.fromEntries(withheldHeaders.map((name) => [name, MASKED]))
-    return `,"outRecord":${this.#mask.json(quote({ key, headers: { ...headers, ...withheld } }))}`
+    return this.#mask.json(quote({ key: given ?? null, headers: { ...headers, ...withheld } }))
   }
 
   #writeAlbum(out: ByteWriter, { album, items, size, keys }: AlbumView, writes: readonly Write[]): void {

@@ -10,7 +10,7 @@ const NEWLINE = 0x0a
 const writers: ByteWriter[] = []
 /** A row for each event. */
 let table = new Float64Array(2 ** 12)
-const [OUTPUT, START, LENGTH, SOURCE, EXECUTION_ID, COLUMNS] = [0, 1, 2, 3, 4, 5]
+const [OUTPUT, START, LENGTH, SOURCE, EXECUTION_ID, TIME, COLUMNS] = [0, 1, 2, 3, 4, 5, 6]
 
 /** A time limit may cut any of its methods short, and `dropFrom` then mends that. */
 export class Emitter {
@@ -32,7 +32,7 @@ export class Emitter {
     return writer
   }
 
-  close(output: number, source: number, executionId: number): void {
+  close(output: number, source: number, executionId: number, time = Number.NaN): void {
     const writer = writers[output] as ByteWriter
     const start = this.#ends[output] as number
     const row = this.count * COLUMNS
@@ -42,6 +42,7 @@ export class Emitter {
     table[row + LENGTH] = writer.length - start
     table[row + SOURCE] = source
     table[row + EXECUTION_ID] = executionId
+    table[row + TIME] = time
     writer.byte(NEWLINE)
     this.count++
     this.#ends[output] = writer.length
@@ -78,6 +79,7 @@ export class Emitter {
       lengths: list(LENGTH),
       sources: list(SOURCE),
       executionIds: list(EXECUTION_ID),
+      times: list(TIME),
     }
   }
 }

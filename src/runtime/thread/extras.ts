@@ -2,6 +2,7 @@
 
 import type { Execution } from '../../logic/execution.ts'
 import { recordText, textsIn } from '../../logic/records.ts'
+import type { PolicyEvent } from '../../values/events.ts'
 import type { Extras } from './job.ts'
 
 export function lengthOf({ key = '', headers, properties }: Extras): number {
@@ -10,11 +11,12 @@ export function lengthOf({ key = '', headers, properties }: Extras): number {
   return length
 }
 
-export function extrasOf({ outRecord, properties }: Execution, keyField: unknown): Extras {
-  const key = outRecord?.key ?? keyField ?? undefined
+/** What `emit` was given for the one event goes before what `outRecord` has for all. */
+export function extrasOf({ outRecord, properties }: Execution, keyField: unknown, own?: PolicyEvent['record']): Extras {
+  const key = own?.key ?? outRecord?.key ?? keyField ?? undefined
   return {
     key: key === undefined ? key : recordText(key),
-    headers: outRecord && textsIn(outRecord.headers),
+    headers: (outRecord ?? own) && { ...textsIn(outRecord?.headers), ...own?.headers },
     properties: properties && textsIn(properties),
   }
 }

@@ -1,8 +1,11 @@
 // What the main thread and a pool thread send each other. It is all plain data, and lists of strings and
 // numbers wherever there is one for each event, because those cross between threads fastest.
-
+import { createHash } from 'node:crypto'
 import type { AlbumUpdate } from '../../context/store.ts'
 import type { Tables } from '../../context/tables/table.ts'
+import type { Holdup, LaneSituation } from '../../context/time/lane-time.ts'
+import type { StoredClock } from '../../context/time/stored.ts'
+import type { DueTimer } from '../../context/time/timers.ts'
 import type { AlbumUse } from '../../context/transaction.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { LogLevel } from '../../logic/execution.ts'
@@ -44,6 +47,8 @@ export interface PolicySpec {
   readonly logThreshold: number
   /** False if no logic seems to read a record's key or headers. They are then sent only when a pass has missed them. */
   readonly readsRecords: boolean
+  /** The same for the events' times, which are always worked out if the model declares anything of time. */
+  readonly readsTimes: boolean
   /** Set for a deployment that is a dry run. In SAFE, no execution sees another's writes. */
   readonly dryRun?: 'SAFE' | 'TEST' | undefined
   /** If set, decisions are emitted to one more output, after the last of `outputs`. */
@@ -76,11 +81,33 @@ export interface Origin {
   readonly lane: string
 }
 
+/** What a job is told of its lane, if the model keeps time. */
+export interface JobLane extends LaneSituation {
+  /** False for records that have come back, and in SAFE. They leave the clock alone, and no timer fires. */
+  readonly movesClock: boolean
+  /** In a job without records: what the clock has moved on to, while nothing was waiting. */
+  readonly idleUntil?: number | undefined
+  /** A timer that has cost a thread twice, and is to fail without running. */
+  readonly blamed?: { readonly fingerprint: number; readonly cause: string } | undefined
+}
+
+/** The input that takes a timer's event. Its dead letters are redriven to that. */
+export const timerInput = (timer: string): string => `timer ${timer}`
+
+/** Names a timer in the 32 bits of shared memory that outlive a thread. It is never zero. */
+export const fingerprintOf = ({ name, key }: DueTimer): number =>
+  createHash('sha256').update(`${name}/${key}`).digest().readInt32LE() | 1
+
 export interface Job {
   readonly input: number
   readonly records: Iterable<JobRecord>
   /** If false, a thread may be given only the payloads, and for the decision log the positions and keys. */
   readonly withDetails: boolean
+  /** If true, the records have their timestamps even so, and each event's time is worked out. */
+  readonly withTimes?: boolean
+  /** True if no event can be from the future. */
+  readonly live?: boolean | undefined
+  readonly lane?: JobLane | undefined
   /** Only for the decision log. */
   readonly origin?: Origin | undefined
   /**
@@ -88,11 +115,12 @@ export interface Job {
    * A timer starts a thread of its own, which costs more than a small batch does, so most jobs leave the limit to the pool.
    */
   readonly timer?: 'batch' | 'event' | undefined
-  /** Memory shared with the sender, which can read the index of the running record there even after the thread's death. */
+  /** Memory shared with the sender, which finds the running record's index and timer's fingerprint there after the thread's death. */
   readonly running?: Int32Array
   /** If true, logic is stopped at the first item that is not cached, so that it never sees a guess. */
   readonly stopAtMiss?: boolean
   readonly firstId: number
+  /** For its records' events. A job with a `lane` has `DUE_AT_A_TIME` more, for timers. */
   readonly idCount: number
   readonly now: number
   readonly seed: readonly number[]
@@ -110,9 +138,11 @@ export interface Emitted {
   readonly outputs: Float64Array
   /** In bytes, without the line break. */
   readonly lengths: Float64Array
-  /** The index of the record that led to it. */
+  /** The index of the record that led to it, or for a timer, the complement of its index in `fired`. */
   readonly sources: Float64Array
   readonly executionIds: Float64Array
+  /** Of the execution, or NaN if that was not worked out. */
+  readonly times: Float64Array
   /** By index in the lists, for the few events that have any. */
   readonly extras: Map<number, Extras>
 }
@@ -135,6 +165,7 @@ export interface Rejection extends Failure {
   readonly stage: 'decode' | 'execute' | 'encode'
   /** Only if the record holds other events too. */
   readonly payload?: Payload | undefined
+  readonly time?: number | undefined
 }
 
 export interface LogLine {
@@ -149,6 +180,9 @@ const NO_COUNTS = {
   executions: 0,
   filteredIn: 0,
   filteredOut: 0,
+  /** The events from before the lane's watermark, and from after now. */
+  late: 0,
+  future: 0,
   /** The triggers with each `toscaPolicyState`, by which ONAP counts a policy's beginnings and ends. */
   entered: 0,
   succeeded: 0,
@@ -159,6 +193,15 @@ export type Counts = Readonly<typeof NO_COUNTS>
 
 export const NO_RECORD = -1
 
+/** What came of a pass for its lane's time. */
+export interface PassTime {
+  readonly clock: StoredClock
+  /** Each with the index of the record before which it fired. */
+  readonly fired: readonly (DueTimer & { readonly before: number })[]
+  /** Set if the pass ended with timers still due. */
+  readonly holdup: Holdup | undefined
+}
+
 /** What came of running a job's first `counts.records` records. None of it counts until it is committed. */
 export interface Pass {
   readonly counts: Counts
@@ -166,18 +209,21 @@ export interface Pass {
   readonly interruption?: {
     /** The index of the record that was running, or `NO_RECORD` if the thread had not come to one. */
     readonly record: number
+    /** The fingerprint of the timer that was running before that record, if one was. */
+    readonly timer?: number | undefined
     /** If the thread died or had to be killed: why. */
     readonly threadLost?: string
   }
   /** If the ids ran out: how many the next record needs. */
   readonly idsNeeded: number
-  /** True if logic read a record whose details the job lacked, so that the pass must be made again with them. */
+  /** True if logic read a record or a time that the job lacked, so that the pass must be made again with them. */
   readonly missedDetails?: boolean
   readonly emitted: Emitted
   readonly rejections: readonly Rejection[]
   readonly failures: readonly Failure[]
   readonly logs: readonly LogLine[]
   readonly uses: readonly AlbumUse[]
+  readonly time?: PassTime | undefined
   readonly seconds: number
   /** Which of its deployment's threads ran it. */
   readonly instance?: number
@@ -208,7 +254,15 @@ const NONE = new Float64Array()
 export const EMPTY_PASS: Pass = {
   counts: NO_COUNTS,
   idsNeeded: 0,
-  emitted: { blocks: [], outputs: NONE, lengths: NONE, sources: NONE, executionIds: NONE, extras: new Map() },
+  emitted: {
+    blocks: [],
+    outputs: NONE,
+    lengths: NONE,
+    sources: NONE,
+    executionIds: NONE,
+    times: NONE,
+    extras: new Map(),
+  },
   rejections: [],
   failures: [],
   logs: [],

@@ -1,7 +1,10 @@
 import { compileModel } from '../../engine/compile-model.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
+import type { TimerCodec } from '../../engine/time-handles.ts'
 import { Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
+import { idOf, required } from '../../model/keys.ts'
+import { timerEventsOf } from '../../model/triggers.ts'
 import { badEvent, eventTypeNamed } from '../../protocols/headers.ts'
 import { decoderFor, headerIn, letterEncoderFor } from '../../protocols/named-by.ts'
 import type { Decoder, Encoder, EventWriter, Facts, Protocol } from '../../protocols/protocol.ts'
@@ -10,7 +13,7 @@ import type { RecordHeaders } from '../../text/headers.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
 import { DecisionWriter } from './decision.ts'
 import { createFromFields, type FromFields } from './from-fields.ts'
-import type { HandlerSpec, Job, PolicySpec } from './job.ts'
+import { type HandlerSpec, type Job, type PolicySpec, timerInput } from './job.ts'
 
 export interface LoadedInput {
   readonly decode: Decoder
@@ -22,6 +25,10 @@ export interface LoadedInput {
   readonly encode: Encoder
   /** True if this input, or some output, has nowhere to put an `exceptionMessage`. */
   readonly failuresAreDeadLetters: boolean
+}
+
+export interface LoadedTimer extends TimerCodec {
+  readonly input: LoadedInput
 }
 
 export interface Route {
@@ -41,6 +48,7 @@ export interface LoadedPolicy {
   readonly inputs: readonly LoadedInput[]
   /** The outputs whose filters admit each event. */
   readonly routes: ReadonlyMap<EventType, readonly Route[]>
+  readonly timerCodecs: ReadonlyMap<string, LoadedTimer>
   readonly decisions: DecisionWriter | undefined
   /** Hands the job's facts to the codecs. */
   learn(job: Job): void
@@ -75,7 +83,7 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
     return {
       decode: input.replies && !input.fedBack ? await withEmptyReplies(decode, input, model) : decode,
       readsBytes: protocol.readsBytes === true,
-      admits: (name) => input.filter?.test(name) ?? true,
+      admits: admitsOf(input, timerEventsOf(spec.model)),
       tombstone: (headers) =>
         isEmptyEvent(headers) ? decode('', () => true, headers)[0] : tombstoneEvent(input, model),
       encode: letterEncoderFor(protocol, input, factsOf(input)),
@@ -92,7 +100,35 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
   }
   const albumNames = new Map([...model.albums, ...model.tables].map(({ id, definition }) => [id, definition.key.name]))
   const decisions = spec.decisions && new DecisionWriter(spec.decisions, spec, albumNames)
-  return { spec, model, inputs: await Promise.all(inputs), routes, decisions, learn }
+  const loaded = await Promise.all(inputs)
+  const timerCodecs = new Map(
+    spec.model.timers?.map(({ name, event }): [string, LoadedTimer] => {
+      const input = loaded[spec.inputs.findIndex((one) => one.name === timerInput(name))] as LoadedInput
+      const { encode, decode } = input
+      const type = required(model.events.byId, idOf(event))
+      return [
+        name,
+        {
+          type,
+          input,
+          encode: (event) => String(encode(event)),
+          decode: (text) => decode(text, () => true)[0] as PolicyEvent,
+        },
+      ]
+    }),
+  )
+  return { spec, model, inputs: loaded, routes, timerCodecs, decisions, learn }
+}
+
+/** Throws for an event that only a timer may produce. */
+function admitsOf({ filter, eventNames, fedBack }: HandlerSpec, timerEvents: readonly string[]): LoadedInput['admits'] {
+  const refused = fedBack ? [] : timerEvents.filter((name) => !eventNames.includes(name))
+  return (name) => {
+    const passes = filter?.test(name) ?? true
+    if (passes && refused.length > 0 && refused.includes(name))
+      throw badEvent(`only a timer fires the event "${name}", unless an input names it as one of its events`)
+    return passes
+  }
 }
 
 function writerFor(protocol: Protocol, output: HandlerSpec, facts: Facts): EventWriter {

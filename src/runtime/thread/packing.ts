@@ -9,9 +9,10 @@ export type PackedRecords =
       readonly payloads: PackedPayloads
       readonly details: readonly Partial<JobRecord>[] | undefined
       readonly positions: readonly number[] | undefined
+      readonly timestamps: readonly (number | undefined)[] | undefined
     }
 
-export function packRecords({ records: given, withDetails, origin }: Job): PackedRecords {
+export function packRecords({ records: given, withDetails, withTimes, origin }: Job): PackedRecords {
   const records = given instanceof RecordBlock ? given : [...given]
   // The copy is moved to the thread. We keep the records, since the pass may have to be made again.
   if (records instanceof RecordBlock) return { block: RecordBlock.concat([records]).data }
@@ -24,6 +25,7 @@ export function packRecords({ records: given, withDetails, origin }: Job): Packe
         )
       : undefined,
     positions: origin && records.map(({ position }) => position),
+    timestamps: withTimes && !withDetails ? records.map(({ timestamp }) => timestamp) : undefined,
   }
 }
 
@@ -34,6 +36,11 @@ export function memoryOf(packed: PackedRecords): ArrayBuffer[] {
 
 export function unpackRecords(packed: PackedRecords): Iterable<JobRecord> {
   if ('block' in packed) return new RecordBlock(packed.block)
-  const { payloads, details, positions } = packed
-  return unpack(payloads).map((payload, row) => ({ payload, position: positions?.[row] ?? 0, ...details?.[row] }))
+  const { payloads, details, positions, timestamps } = packed
+  return unpack(payloads).map((payload, row) => ({
+    payload,
+    position: positions?.[row] ?? 0,
+    timestamp: timestamps?.[row],
+    ...details?.[row],
+  }))
 }

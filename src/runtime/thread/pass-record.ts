@@ -51,9 +51,8 @@ export class PassRecord implements LogSink {
     throw new PdpaError('bad-value', `the outputs and changed items of one record are over the limit of ${limit}`)
   }
 
-  /** Each record has the limits to itself, so that what becomes of it does not depend on its batch. */
-  endRecord(): void {
-    this.counts.records++
+  /** Each record and each timer has the limits to itself, so that what becomes of it does not depend on its batch. */
+  renewLimits(): void {
     this.#earlierLogs = this.logs.length
     this.resultLength = 0
   }
@@ -68,7 +67,9 @@ export class PassRecord implements LogSink {
     else if (state === 'EXIT_FAILURE') this.counts.failed++
   }
 
-  countWrites(writes: readonly Write[]): void {
+  /** `more` is the length of what else the execution has written. */
+  countWrites(writes: readonly Write[], more: number): void {
+    this.#length += more
     for (const { key, text } of writes) this.#length += key.length + (text?.length ?? 0)
   }
 }

@@ -1,21 +1,21 @@
-// One pass over a batch: decode, run and encode each record, against the cache. No I/O happens here.
+// One pass over a batch, against the cache: decode each record, fire the timers that its time makes due, and run it.
+// No I/O happens here.
 
 import type { ItemCache } from '../../context/cache.ts'
-import { Transaction, type Write } from '../../context/transaction.ts'
-import { Progress, runPolicy } from '../../engine/run-policy.ts'
+import { LaneTime } from '../../context/time/lane-time.ts'
+import type { DueTimer } from '../../context/time/timers.ts'
+import { Transaction } from '../../context/transaction.ts'
+import { timeOf } from '../../engine/event-time.ts'
 import { messageOf } from '../../errors/errors.ts'
-import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { finishesWithin } from '../../logic/time-limit.ts'
+import { required } from '../../model/keys.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import { bareRecords } from '../../text/bare-records.ts'
-import type { ByteWriter } from '../../text/byte-writer.ts'
-import { lastValues } from '../../text/headers.ts'
 import { RecordBlock } from '../../text/record-block.ts'
 import type { PolicyEvent } from '../../values/events.ts'
-import type { DecisionWriter } from './decision.ts'
-import { extrasOf, lengthOf } from './extras.ts'
-import { EMPTY_PASS, type Job, type JobRecord, type Pass } from './job.ts'
+import { EventRunner } from './event-runner.ts'
+import { EMPTY_PASS, fingerprintOf, type Job, type JobRecord, type Pass, type PassTime } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { PassRecord, shortened } from './pass-record.ts'
 
@@ -23,20 +23,6 @@ import { PassRecord, shortened } from './pass-record.ts'
 const ENOUGH_READS = 10_000
 /** A pass also ends once it has used this share of the time limit, so that only a slow record can take it to the limit. */
 const ENOUGH_TIME = 0.1
-
-/** One event on its way. */
-interface EventRun {
-  readonly input: JobRecord
-  readonly trigger: PolicyEvent
-  readonly execution: Execution
-  readonly progress: Progress
-  readonly firstEmitted: number
-  readonly earlierResults: number
-  stage: 'execute' | 'encode'
-  events: readonly PolicyEvent[]
-  writes: readonly Write[]
-  failure: string | undefined
-}
 
 export function runPass(policy: LoadedPolicy, job: Job, cache: ItemCache): Pass {
   cache.learn(job.updates)
@@ -50,183 +36,152 @@ class PassRunner {
   readonly #job: Job
   readonly #context: Transaction
   readonly #record: PassRecord
-  readonly #surroundings: Surroundings
+  readonly #runner: EventRunner
+  /** Only if the model keeps time. */
+  readonly #lane: LaneTime | undefined
+  readonly #fired: PassTime['fired'][number][] = []
+  #deadline = 0
   #idsNeeded = 0
-  #missedDetails = false
 
   constructor(policy: LoadedPolicy, job: Job, context: Transaction) {
+    const { spec, model, decisions } = policy
     this.#policy = policy
-    this.#input = policy.inputs[job.input] as LoadedInput
+    // A lane that was adopted for its timers has no input, and no records.
+    this.#input = (policy.inputs[job.input] ?? policy.inputs[0]) as LoadedInput
     this.#job = job
     this.#context = context
-    this.#record = new PassRecord(policy.spec.logThreshold, policy.spec.outputs.length + (policy.decisions ? 1 : 0))
-    this.#surroundings = { now: job.now, seed: job.seed, log: this.#record }
+    this.#record = new PassRecord(spec.logThreshold, spec.outputs.length + (decisions ? 1 : 0))
+    this.#lane = job.lane && model.time && new LaneTime(context, model.time, model.model, job.lane, job.now)
+    this.#runner = new EventRunner(policy, job, context, this.#lane, this.#record)
   }
 
   run(): Pass {
-    const { records: given, withDetails, origin, timer, running } = this.#job
-    const form = { asBytes: this.#input.readsBytes, withKeys: origin !== undefined }
+    const { records: given, withDetails, withTimes, origin, timer, running, lane } = this.#job
+    const form = { asBytes: this.#input.readsBytes, withKeys: origin !== undefined, withTimes }
     const records: Iterable<JobRecord> = given instanceof RecordBlock && !withDetails ? bareRecords(given, form) : given
     const record = this.#record
     const { counts, rejections, failures, logs } = record
-    const { timeLimitMs } = this.#policy.spec
+    const { timeLimitMs, dryRun } = this.#policy.spec
     const start = performance.now()
-    const latest = start + timeLimitMs * ENOUGH_TIME
+    this.#deadline = start + timeLimitMs * ENOUGH_TIME
     const runAll = (): void => {
       for (const input of records) {
         if (running) running[0] = counts.records
         if (!this.#runRecord(input)) return
-        record.endRecord()
-        if (record.full || this.#context.readCount > ENOUGH_READS || performance.now() > latest) return
+        counts.records++
+        record.renewLimits()
+        if (this.#hasEnough()) return
       }
+      if (counts.records > 0 || !lane) return
+      if (running) running[0] = 0
+      if (lane.idleUntil !== undefined) this.#lane?.moveTo(lane.idleUntil)
+      this.#fireDue(0, true)
     }
     if (timer !== 'batch') runAll()
     else if (!finishesWithin(timeLimitMs, runAll)) return { ...EMPTY_PASS, interruption: { record: counts.records } }
 
+    const clock = dryRun === 'SAFE' ? undefined : this.#lane?.finish()
+    const time = clock && { clock, fired: this.#fired, holdup: this.#lane?.holdup }
     const [emitted, uses] = [record.emitted.finish(), this.#context.uses()]
-    const [idsNeeded, missedDetails] = [this.#idsNeeded, this.#missedDetails]
+    const [idsNeeded, missedDetails] = [this.#idsNeeded, this.#runner.missedDetails]
     const seconds = (performance.now() - start) / 1000
-    return { counts, idsNeeded, missedDetails, emitted, rejections, failures, logs, uses, seconds }
+    return { counts, idsNeeded, missedDetails, emitted, rejections, failures, logs, uses, time, seconds }
   }
 
-  /** Returns false, having done nothing, if the job has too few ids left for the record. */
+  #hasEnough(): boolean {
+    return this.#record.full || this.#context.readCount > ENOUGH_READS || performance.now() > this.#deadline
+  }
+
+  /** Returns false, with the record not run, if the job has too few ids left for it, or timers must fire first. */
   #runRecord(input: JobRecord): boolean {
-    const { payload, headers } = input
-    const record = this.#record
+    const { payload, headers, timestamp } = input
+    const { counts, rejections } = this.#record
     let events: (PolicyEvent | undefined)[]
+    let times: (number | undefined)[] | undefined
     try {
-      if (payload !== null && exceedsBytes(payload, MAX_EVENT_BYTES)) throw tooLarge('the event')
+      if (payload !== null && exceedsBytes(payload, MAX_EVENT_BYTES))
+        throw badEvent(tooLong('the event', MAX_EVENT_BYTES))
       events =
         payload === null ? [this.#input.tombstone(headers)] : this.#input.decode(payload, this.#input.admits, headers)
+      if (this.#job.withTimes) times = events.map((event) => event && this.#timeOf(event, input))
     } catch (error) {
-      record.rejections.push({ source: record.counts.records, stage: 'decode', cause: shortened(messageOf(error)) })
+      const time = this.#job.withTimes && timestamp !== -1 ? timestamp : undefined
+      rejections.push({ source: counts.records, stage: 'decode', cause: shortened(messageOf(error)), time })
       return true
     }
-    if (record.counts.executions + events.length > this.#job.idCount) {
+    if (counts.executions - this.#fired.length + events.length > this.#job.idCount) {
       this.#idsNeeded = events.length
       return false
     }
-    for (const event of events) {
-      if (event) this.#runEvent(input, event, events.length > 1)
-      else record.counts.filteredIn++
+    let isBegun = false
+    for (let index = 0; index < events.length; index++) {
+      const event = events[index]
+      if (!event) continue
+      const given = times?.[index]
+      const time = given !== undefined && this.#job.live ? Math.min(given, this.#job.now) : given
+      if (this.#lane && !this.#moveClock(this.#lane, time as number, input.position, !isBegun)) return false
+      if (time !== given) counts.future++
+      isBegun = true
+      this.#runner.run(input, event, time, counts.records, this.#input, events.length > 1)
     }
+    for (const event of events) if (!event) counts.filteredIn++
     return true
   }
 
-  #runEvent(input: JobRecord, trigger: PolicyEvent, hasSiblings: boolean): void {
-    const record = this.#record
-    const { spec, decisions } = this.#policy
-    const { timeLimitMs, dryRun } = spec
-    const execution = this.#newExecution(input)
-    const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
-    if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger)
-    record.countPolicyState(trigger.type.definition.toscaPolicyState)
-    const run: EventRun = {
-      input,
-      trigger,
-      execution,
-      progress: new Progress(logged ? [] : undefined),
-      firstEmitted: record.emitted.count,
-      earlierResults: record.resultLength,
-      stage: 'execute',
-      events: [],
-      writes: [],
-      failure: undefined,
+  /** Throws if the event's time field has no time. */
+  #timeOf(event: PolicyEvent, { origin, timestamp = -1 }: JobRecord): number {
+    const { time } = event.type.definition
+    // What comes back keeps the time of the event that it came of. Kafka has -1 for no timestamp.
+    if (time && !(origin && timestamp >= 0)) return timeOf(event, time)
+    return timestamp >= 0 ? timestamp : this.#job.now
+  }
+
+  /** False if the event must wait for a later pass. Only a record's first event can, since a record is committed whole. */
+  #moveClock(lane: LaneTime, time: number, position: number, isFirst: boolean): boolean {
+    if (!this.#job.lane?.movesClock) return true
+    lane.see(time)
+    this.#fireDue(position, isFirst)
+    if (isFirst && lane.holdup) return false
+    if (time < lane.watermark) this.#record.counts.late++
+    return true
+  }
+
+  #fireDue(position: number, mayEnd: boolean): void {
+    const lane = this.#job.lane?.movesClock ? this.#lane : undefined
+    for (let timer = lane?.takeDue(); lane && timer; timer = lane.takeDue()) {
+      this.#fire(timer, position)
+      if (!mayEnd) continue
+      this.#record.renewLimits()
+      if (this.#hasEnough()) lane.holdup = { kind: 'more' }
     }
-    if (this.#job.timer !== 'event') this.#attempt(run)
-    else if (!finishesWithin(timeLimitMs, () => this.#attempt(run))) {
-      run.failure = run.progress.describe(`the time limit of ${timeLimitMs} ms was reached`)
+  }
+
+  #fire(timer: DueTimer, position: number): void {
+    const { running, lane, timer: limit } = this.#job
+    const { name, key, at, fields } = timer
+    const { counts, rejections } = this.#record
+    const source = ~(this.#fired.push({ ...timer, before: counts.records }) - 1)
+    const reject = (stage: 'decode' | 'execute', cause: string): void => {
+      // It takes its id all the same, so that the records' ids are counted rightly.
+      counts.executions++
+      rejections.push({ source, stage, cause: shortened(cause), time: at })
     }
-
-    if (run.failure !== undefined) this.#fail(run, shortened(run.failure), hasSiblings)
-    if (decisions && logged) this.#logDecision(decisions, logged, run)
-    if (dryRun === 'SAFE') return
-    this.#context.keep(run.writes)
-    record.countWrites(run.writes)
-  }
-
-  #logDecision(writer: DecisionWriter, out: ByteWriter, run: EventRun): void {
-    const { input: record, execution, progress, events: outputs, writes, failure } = run
-    const { counts, emitted } = this.#record
-    const [path, views, origin] = [progress.path ?? [], this.#context.views(), this.#job.origin]
-    writer.end(out, { execution, record, path, views, writes, outputs, failure, origin })
-    emitted.close(this.#policy.spec.outputs.length, counts.records, execution.id)
-  }
-
-  #newExecution({ key, headers, timestamp, origin }: JobRecord): Execution {
-    const ownId = this.#job.firstId + this.#record.counts.executions++
-    const details = this.#job.withDetails ? { key, headers: lastValues(headers), timestamp } : undefined
-    const execution = new Execution(origin?.inherits?.executionId ?? ownId, this.#surroundings, details, ownId)
-    execution.properties = origin?.inherits?.properties
-    return execution
-  }
-
-  #attempt(run: EventRun): void {
+    // Only a suspect is told which timer was running, since it is run again before any is blamed.
+    const fingerprint = limit === 'event' ? fingerprintOf(timer) : 0
+    if (lane?.blamed?.fingerprint === fingerprint) {
+      reject('execute', lane.blamed.cause)
+      return
+    }
+    const { decode, input } = required(this.#policy.timerCodecs, name)
+    let event: PolicyEvent
     try {
-      this.#context.begin()
-      run.events = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
-      run.writes = this.#context.changes()
-      for (const { key, text } of run.writes) this.#record.addResult(key.length + (text?.length ?? 0))
-      run.stage = 'encode'
-      for (const event of run.events) this.#emit(event, run)
-    } catch (thrown) {
-      run.failure = run.stage === 'encode' ? messageOf(thrown) : run.progress.describe(thrown)
+      event = decode(fields)
+    } catch (error) {
+      reject('decode', `timer "${name}" was set for an earlier form of its event: ${messageOf(error)}`)
+      return
     }
-    this.#missedDetails ||= run.execution.missedDetails
-  }
-
-  /** Sends the trigger on with its `exceptionMessage`, and makes it a dead letter where that cannot be done. */
-  #fail(run: EventRun, cause: string, hasSiblings: boolean): void {
-    const record = this.#record
-    const source = record.counts.records
-    run.events = []
-    run.writes = []
-    this.#takeBack(run)
-    record.failures.push({ source, cause })
-    const sent = run.stage === 'execute' && tryTo(() => this.#emit({ ...run.trigger, exceptionMessage: cause }, run))
-    if (!sent) this.#takeBack(run)
-    if (sent && !this.#input.failuresAreDeadLetters) return
-
-    // The record's other events have had their effect, so they must not come again with this one.
-    const payload = hasSiblings ? tryTo(() => this.#input.encode(run.trigger))?.result : undefined
-    record.rejections.push({ source, stage: run.stage, cause, payload })
-  }
-
-  #takeBack({ firstEmitted, earlierResults }: EventRun): void {
-    this.#record.emitted.dropFrom(firstEmitted)
-    this.#record.resultLength = earlierResults
-  }
-
-  #emit(event: PolicyEvent, run: EventRun): void {
-    const record = this.#record
-    const { execution } = run
-    const { emitted } = record
-    const routes = this.#policy.routes.get(event.type) ?? []
-    if (routes.length === 0) record.counts.filteredOut++
-    for (const { output, write, carriesFailures, keyField, fromFields, mark } of routes) {
-      if (event.exceptionMessage !== undefined && !carriesFailures) continue
-      const out = emitted.open(output)
-      const start = out.length
-      write(out, event, mark)
-      if (out.length - start > MAX_EVENT_BYTES) throw tooLarge('the output event')
-      record.addResult(out.length - start)
-      if (keyField !== undefined || fromFields || execution.properties || execution.outRecord) {
-        const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField])
-        record.addResult(lengthOf(extra))
-        emitted.extras.set(emitted.count, fromFields?.(extra, event, this.#job.now) ?? extra)
-      }
-      emitted.close(output, record.counts.records, execution.id)
-    }
-  }
-}
-
-const tooLarge = (what: string): Error => badEvent(tooLong(what, MAX_EVENT_BYTES))
-
-/** Logic may have left something in a trigger's fields that can no longer be encoded. */
-function tryTo<T>(encode: () => T): { readonly result: T } | undefined {
-  try {
-    return { result: encode() }
-  } catch {
-    return undefined
+    if (running) running[1] = fingerprint
+    this.#runner.run({ payload: fields, position, key, timestamp: at }, event, at, source, input, false, timer)
+    if (running) running[1] = 0
   }
 }

@@ -1,7 +1,7 @@
 // What a cluster knows of topics and groups. kafkajs's own admin answers from a cache, takes the last stable offset
 // for the end of a log, and joins a group in order to set its offsets.
 import type { Broker, Kafka, PartitionMetadata } from 'kafkajs'
-import type { Partition, Position } from '../driver.ts'
+import type { Committed, Partition, Position } from '../driver.ts'
 import { hasType } from './errors.ts'
 import { kafkajs } from './load.ts'
 import { fetchStableOffset, fetchTopicId } from './newer-requests.ts'
@@ -23,11 +23,6 @@ export interface Range {
   /** The first offset of a transaction that is still open, or else the end. */
   readonly stable: number
   readonly end: number
-}
-
-export interface Committed {
-  readonly offset: number
-  readonly metadata: string
 }
 
 /** The members of kafkajs's classes that its types leave out. */
@@ -101,7 +96,7 @@ export class Admin {
     })
   }
 
-  stableOffset(groupId: string, of: Partition): Promise<number | undefined> {
+  stableOffset(groupId: string, of: Partition): Promise<Committed | undefined> {
     return this.#askCoordinator(groupId, (coordinator) => fetchStableOffset(coordinator, groupId, of))
   }
 

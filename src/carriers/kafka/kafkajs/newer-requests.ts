@@ -1,6 +1,6 @@
 // Two requests in versions that kafkajs does not have.
 import type { Broker } from 'kafkajs'
-import type { Partition } from '../driver.ts'
+import type { Committed, Partition } from '../driver.ts'
 import { errorOf, internal } from './load.ts'
 
 /** These versions write a list's length plus one, and end each structure with a count of tagged fields. */
@@ -62,7 +62,7 @@ const OFFSET_FETCH: Api = { apiKey: 9, apiVersion: 7, apiName: 'OffsetFetch' }
  * A group's coordinator can hear of a transaction's end a moment before it serves the new offset. From Kafka 2.5 on,
  * it can be told to refuse in the meantime, so this throws while a transaction that could change the offset is open.
  */
-export function fetchStableOffset(coordinator: Broker, groupId: string, of: Partition): Promise<number | undefined> {
+export function fetchStableOffset(coordinator: Broker, groupId: string, of: Partition): Promise<Committed | undefined> {
   function write(body: Encoder): Encoder {
     const topics = body.writeUVarIntString(groupId).writeUVarInt(ONE_ITEM).writeUVarIntString(of.topic)
     const requireStable = true
@@ -73,9 +73,9 @@ export function fetchStableOffset(coordinator: Broker, groupId: string, of: Part
     check(bytes.readInt16BE(bytes.length - 3))
     const [_topics, _topic, _partitions] = [body.readUVarInt(), body.readUVarIntString(), body.readUVarInt()]
     const [_partition, offset] = [body.readInt32(), Number(body.readInt64().toString())]
-    const [_leaderEpoch, _metadata] = [body.readInt32(), body.readUVarIntString()]
+    const [_leaderEpoch, metadata] = [body.readInt32(), body.readUVarIntString()]
     check(body.readInt16())
-    return offset < 0 ? undefined : offset
+    return offset < 0 ? undefined : { offset, metadata: metadata ?? '' }
   })
 }
 

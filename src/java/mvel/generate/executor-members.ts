@@ -20,12 +20,15 @@ function members(ownProperties: readonly string[], ownMethods: readonly string[]
     'inRecord',
     'outRecord',
     'message',
+    'time',
+    'timers',
+    'windows',
     ...ownProperties,
   ]
   const getters = properties.flatMap((name) => getterNames(name).slice(0, 1))
   return {
     properties: [...properties, 'isTrue', 'isFalse', 'IS_TRUE', 'IS_FALSE'],
-    methods: [...getters, 'getContextAlbum', 'setMessage', 'stringify2Json', ...ownMethods],
+    methods: [...getters, 'getContextAlbum', 'emit', 'setMessage', 'stringify2Json', ...ownMethods],
   }
 }
 

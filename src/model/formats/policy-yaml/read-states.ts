@@ -17,6 +17,8 @@ interface Scope {
   readonly taskKeys: readonly Key[]
   /** Grows as the states are read. */
   readonly tasks: Task[]
+  /** True within a state that has `emits`, and so needs no `out`. */
+  readonly emits?: boolean
 }
 
 const STATE_HINT = 'add a state, with "in", "out" and "logic"'
@@ -70,8 +72,10 @@ function readTask(key: Key, node: DocumentNode, reader: PolicyReader): Task {
   }
 }
 
-function readState(node: DocumentNode, scope: Scope): State {
-  const { reader } = scope
+function readState(node: DocumentNode, outer: Scope): State {
+  const { reader } = outer
+  const emits = reader.references(node.get('emits'), reader.events)
+  const scope = { ...outer, emits: emits.length > 0 }
   const subject = `state "${node.name}"`
   reader.keys(node, subject, KEYS.state)
   const trigger = reader.require(node, subject, 'in', 'name the event that it takes')
@@ -107,6 +111,7 @@ function readState(node: DocumentNode, scope: Scope): State {
     tasks,
     finalizers,
     outputs,
+    ...(scope.emits && { emits }),
   }
 }
 
@@ -153,14 +158,16 @@ function readExit(
   return { outputType: 'DIRECT', output: { name: output.name, at: output.at } }
 }
 
-function readOutput(node: DocumentNode, subject: string, { reader, states }: Scope): StateOutput {
+function readOutput(node: DocumentNode, subject: string, { reader, states, emits }: Scope): StateOutput {
   const nextState = node.get('next').present ? reader.named(node.get('next')) : undefined
   const hint = 'name the event that it sends, or [] for none, or name the "next" state'
   // What goes on to a state can only be the event that it takes.
   const out =
     nextState && !node.get('out').present
       ? states.get(nextState.name, 'in')
-      : reader.require(node, subject, 'out', hint)
+      : emits
+        ? node.get('out')
+        : reader.require(node, subject, 'out', hint)
   const events = reader.references(out, reader.events)
   return { name: outputName(events, nextState?.name), at: node.get(nextState ? 'next' : 'out').at, events, nextState }
 }

@@ -13,6 +13,7 @@ import { DEFAULT_ENDPOINT, DEFAULT_SCOPE, DEFAULT_VERSION, isBareAvroName, KEYS,
 import type { OpenFile } from './files.ts'
 import { readPolicies } from './read-states.ts'
 import { keyOf, PolicyReader, parseKey } from './reader.ts'
+import { readEventTime, readTimeSections } from './time.ts'
 
 /** APEX's documents have "events" too, but they give the model a "key", and keep the events in a map of their own. */
 export function isPolicyDocument(document: DocumentNode): boolean {
@@ -34,6 +35,7 @@ export function readPolicyDocument(document: DocumentNode, report: Report, openF
   const types = section('types').map((node) => readType(node, reader))
   const events = section('events').map((node) => readEvent(node, key, reader))
   const albums = section('albums').map((node) => readAlbum(node, reader))
+  const time = readTimeSections(document, reader, (node) => reader.reference(node, reader.events))
   const { tasks, policies } = readPolicies(document, key, reader)
   // APEX refuses a model without a schema, even if its events have no fields.
   if (types.length + reader.builtInTypes.size === 0) reader.builtInType('any', key.at)
@@ -42,7 +44,7 @@ export function readPolicyDocument(document: DocumentNode, report: Report, openF
   for (const fault of reader.report.list('error')) report.add(fault)
   if (reader.report.failed) report.throwIfFailed()
   const schemas = [...reader.builtInTypes.values(), ...types]
-  return { key, containers, keyInfo: [...reader.keyInfo.values()], schemas, events, albums, tasks, policies }
+  return { key, containers, keyInfo: [...reader.keyInfo.values()], schemas, events, albums, tasks, policies, ...time }
 }
 
 function readType(node: DocumentNode, reader: PolicyReader): Schema {
@@ -81,6 +83,7 @@ function readEvent(node: DocumentNode, model: Key, reader: PolicyReader): EventD
     target: header('target', DEFAULT_ENDPOINT),
     toscaPolicyState: header('toscaPolicyState', ''),
     fields: reader.fields(isLong ? node.get('fields') : node),
+    ...(isLong && readEventTime(node.get('time'), reader)),
   }
 }
 

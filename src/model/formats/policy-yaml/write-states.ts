@@ -95,6 +95,7 @@ function writeState(state: State, policy: Policy, shared: readonly Task[], write
   return mapping({
     in: reference(state.trigger, model.events),
     ...(goOneWay && tasks[0] ? exitMembers(tasks[0]) : {}),
+    emits: state.emits?.map((key) => reference(key, model.events)),
     albums: albumList(state.albums, hasLogic ? model.albums.length : 0, writer),
     select: state.selectionLogic && writer.logic(state.selectionLogic),
     tasks: section(tasks, writeTask),

@@ -14,6 +14,7 @@ import {
   isBuiltInType,
   TYPE_FLAVOURS,
 } from './conventions.ts'
+import { writeEventTime, writeTimeSections } from './time.ts'
 import { writePolicies } from './write-states.ts'
 import {
   createWriter,
@@ -37,6 +38,7 @@ export function writePolicyYaml(model: Model): string {
     types: section(types, (schema) => [declaration(schema.key), writeType(schema, writer)]),
     events: section(model.events, (event) => [declaration(event.key), writeEvent(event, writer)]),
     albums: section(model.albums, (album) => [declaration(album.key), writeAlbum(album, writer)]),
+    ...writeTimeSections(model, (event) => reference(event, model.events)),
     ...writePolicies(writer),
     apex: writeApexSection(writer),
   })
@@ -84,6 +86,7 @@ function writeEvent(event: EventDefinition, writer: PolicyWriter): Mapping {
   const fields = writer.fields(event.fields)
   const rest = mapping({
     ...writer.info(event.key),
+    ...writeEventTime(event.time),
     nameSpace: unless(writer.model.key.name, event.nameSpace),
     source: unless(DEFAULT_ENDPOINT, event.source),
     target: unless(DEFAULT_ENDPOINT, event.target),

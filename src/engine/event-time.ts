@@ -1,0 +1,50 @@
+// The time that an event says it has.
+import { types } from 'node:util'
+import { PdpaError } from '../errors/errors.ts'
+import type { EventTime } from '../model/model.ts'
+import { parseTime, TIME_HINT } from '../text/times.ts'
+import { describeValue } from '../values/describe.ts'
+import type { PolicyEvent } from '../values/events.ts'
+import { toPlain } from '../values/plain.ts'
+
+const PER_MILLISECOND = { s: 0.001, ms: 1, us: 1000, ns: 1_000_000 } as const
+/** The end of the year 9999. A later time is surely in a smaller unit. */
+const LATEST = 253_402_300_799_999
+/** As seconds, these are the years 2008 to 2100. As milliseconds, they are five weeks of 1970. */
+const LOOKS_LIKE_SECONDS = [1.2e9, 4.1e9] as const
+const NUMBER = /^\d+(\.\d+)?$/
+
+/** Milliseconds since 1970. Throws if the field has no time. */
+export function timeOf(event: PolicyEvent, { field, unit }: EventTime): number {
+  const given = valueAt(event, field)
+  if (given === null || given === undefined) throw badTime(event, field, 'is missing')
+  const isNumber =
+    typeof given === 'string' ? NUMBER.test(given) : typeof given === 'number' || typeof given === 'bigint'
+  if (!isNumber) {
+    const time = typeof given === 'string' ? parseTime(given) : types.isDate(given) ? given.getTime() : undefined
+    if (time === undefined || Number.isNaN(time))
+      throw badTime(event, field, `is ${describeValue(given)}, which is no time; ${TIME_HINT}`)
+    return time
+  }
+  // A fraction of a second is not held exactly, and may be a hair below the millisecond that it stands for.
+  const time = Math.floor(Number(given) / PER_MILLISECOND[unit ?? 'ms'] + 0.001)
+  const remedy = (likely: string): string => `declare its unit, as in "time: { field: ${field}, unit: ${likely} }"`
+  if (!(time >= 0 && time <= LATEST))
+    throw badTime(event, field, `is ${given}, which is not between the years 1970 and 9999; ${remedy('us')}`)
+  if (unit === undefined && time > LOOKS_LIKE_SECONDS[0] && time < LOOKS_LIKE_SECONDS[1])
+    throw badTime(event, field, `is ${given}, which looks like seconds and not milliseconds; ${remedy('s')}`)
+  return time
+}
+
+/** The path may lead into a field that is an object. */
+function valueAt({ type, values }: PolicyEvent, path: string): unknown {
+  const plainAt = (index = -1): unknown => toPlain(values[index], type.fields[index]?.type)
+  const index = type.indexOf.get(path)
+  if (index !== undefined) return plainAt(index)
+  const [field = '', ...members] = path.split('.')
+  return members.reduce((value, name) => Object(value)[name], plainAt(type.indexOf.get(field)))
+}
+
+function badTime({ type }: PolicyEvent, field: string, problem: string): PdpaError {
+  return new PdpaError('bad-event', `the time field "${field}" of event "${type.name}" ${problem}`)
+}
