@@ -1,28 +1,13 @@
-# yaml-language-server: $schema=../../schemas/engine-config.schema.json
-# In this folder: pdpa run -c config.yaml
+# yaml-language-server: $schema=../../schemas/config.schema.json
 # A record is one Avro datum, whose schema comes from its event's fields. Add "registry" for Confluent's framing.
-engineServiceParameters:
-  policyModelFileName: policy.yaml
+policy: policy.yaml
 
-eventInputParameters:
+inputs:
   readings:
-    headers: false
-    eventProtocolParameters: { eventProtocol: AVRO }
-    carrierTechnologyParameters:
-      carrierTechnology: KAFKA
-      parameters:
-        bootstrapServers: ${KAFKA_BROKERS:-127.0.0.1:19092}
-        groupId: ${PREFIX:-plant}.overheating
-        consumerTopicList: ["${PREFIX:-plant}.readings"]
-        kafkaProperties: [[auto.offset.reset, earliest]]
+    kafka: { brokers: "${KAFKA_BROKERS:-127.0.0.1:19092}", topic: "${PREFIX:-plant}.readings", group: "${PREFIX:-plant}.overheating" }
+    format: avro
 
-eventOutputParameters:
+outputs:
   alerts:
-    headers: false
-    eventProtocolParameters: { eventProtocol: AVRO }
-    carrierTechnologyParameters:
-      carrierTechnology: KAFKA
-      parameters:
-        bootstrapServers: ${KAFKA_BROKERS:-127.0.0.1:19092}
-        producerTopic: ${PREFIX:-plant}.alerts
-        recordKey: input
+    kafka: { brokers: "${KAFKA_BROKERS:-127.0.0.1:19092}", topic: "${PREFIX:-plant}.alerts" }
+    format: avro

@@ -5,7 +5,7 @@ import { fileError, PdpaError } from '../errors/errors.ts'
 const STARTER = new URL('starter/', import.meta.url)
 const SCHEMAS = new URL('../../schemas/', import.meta.url)
 /** Copied, so that an editor finds them wherever the project is checked out. */
-const EDITOR_SCHEMAS = ['policy', 'policy-test', 'engine-config'].map((name) => `${name}.schema.json`)
+const EDITOR_SCHEMAS = ['policy', 'policy-test', 'config'].map((name) => `${name}.schema.json`)
 
 /** Fills a folder with a policy that works at once. Writes nothing if one of its files is there already. */
 export function scaffold(folder: string): void {

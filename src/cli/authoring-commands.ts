@@ -43,6 +43,7 @@ export function addAuthoringCommands(program: Command, loading: (command: Comman
     .argument('<old>', MODEL)
     .argument('<new>', 'the same, after the change')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
+    .option('--input <name>', 'read the events as this input of the configs would')
     .option('--event-name <name>', 'the name of events that carry none')
     .option('--headers', "read events with APEX's headers, such as their name")
     .option('--no-headers', 'read events that are only their fields')

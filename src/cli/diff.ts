@@ -10,7 +10,7 @@ import { fileEncoding } from '../text/decode.ts'
 import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print, printTable } from './print.ts'
-import { loadSubject, type ReadingOptions, readingOf } from './subject.ts'
+import { loadSubject, type ReadingOptions, readingAsInput } from './subject.ts'
 
 interface DiffOptions extends RootOptions, ReadingOptions {
   readonly clock?: number
@@ -44,7 +44,7 @@ export async function diff(
 ): Promise<void> {
   async function open(file: string): Promise<LocalPolicy> {
     const subject = await loadSubject(file, { ...options, logLevel: 'silent' })
-    return loadLocally(subject, { ...readingOf(options, subject.model), decisions: true })
+    return loadLocally(subject, { ...readingAsInput(options, subject), decisions: true })
   }
   const occasion = { now: options.clock ?? Date.now(), seed: seedWords(options.seed), nextId: 1 }
   const compare = await openComparison(await open(before), await open(after), occasion)

@@ -6,7 +6,7 @@ import { fileEncoding } from '../text/decode.ts'
 import { readEventFiles } from './event-files.ts'
 import type { RootOptions } from './policy-options.ts'
 import { print } from './print.ts'
-import { loadSubject, type ReadingOptions, readingOf } from './subject.ts'
+import { loadSubject, type ReadingOptions, readingAsInput } from './subject.ts'
 
 interface EvalOptions extends RootOptions, ReadingOptions {
   readonly explain?: boolean
@@ -15,7 +15,7 @@ interface EvalOptions extends RootOptions, ReadingOptions {
 export async function evaluate(modelFile: string, eventFiles: readonly string[], options: EvalOptions): Promise<void> {
   const subject = await loadSubject(modelFile, options)
   const log = createLog(subject.settings.logLevel)
-  const policy = await loadLocally(subject, { ...readingOf(options, subject.model), decisions: options.explain })
+  const policy = await loadLocally(subject, { ...readingAsInput(options, subject), decisions: options.explain })
   const context = await openContext(policy.model)
   showProgress()
   for await (const { name, records } of readEventFiles(eventFiles, fileEncoding())) {

@@ -36,7 +36,7 @@ function withSettings(command: Command, names: readonly SettingName[]): Command 
 
 function withFileRoots(command: Command): Command {
   return command
-    .option('--relative-file-root <folder>', 'the base of the file names in a config; also -rfr')
+    .option('--relative-file-root <folder>', 'the base of the file names in a config of APEX\'s form; also -rfr')
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
 }
 
@@ -44,7 +44,7 @@ function withPolicyFiles(command: Command): Command {
   return withFileRoots(
     command
       .option('-p, --tosca-policy-file <file>', 'a TOSCA policy, with config and model (env: PDPA_POLICY)')
-      .option('-c, --config-file <file>', 'an engine-service config (env: PDPA_CONFIG)')
+      .option('-c, --config-file <file>', 'a config, short or in APEX\'s form (env: PDPA_CONFIG)')
       .option('-m, --model-file <file>', 'a model in any format (env: PDPA_MODEL)'),
   )
 }
@@ -88,9 +88,10 @@ export function createProgram(version: string): Command {
 
   withSettings(withFileRoots(program.command('eval')), ['logLevel', 'logicTimeoutMs', 'javascript', 'plugins'])
     .description('run events through a model with fresh context, and print one JSON line for each output')
-    .argument('<model>', 'a model in any format, or a TOSCA policy')
+    .argument('<model>', 'a model in any format, a config, or a TOSCA policy')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
     .option('--explain', 'add the states and tasks that led to each output, and the context that they read and wrote')
+    .option('--input <name>', 'read the events as this input of the config would')
     .option('--event-name <name>', 'the name of events that carry none')
     .option('--headers', "read and write events with APEX's headers, such as their name")
     .option('--no-headers', 'read and write events that are only their fields')
@@ -108,7 +109,7 @@ export function createProgram(version: string): Command {
     .argument('<model>', 'a model in any format, or a TOSCA policy')
     .addOption(new Option('--to <format>', 'what to write').choices(['json', 'tosca', 'yaml']).default('json'))
     .option('-o, --output <file>', 'where to write it, in place of stdout')
-    .option('-c, --config <file>', 'the engine-service config to put in the TOSCA policy')
+    .option('-c, --config <file>', 'the config to put in the TOSCA policy')
     .option('-t, --template <file>', 'the TOSCA template to fill in')
     .option('--live-tables', 'leave the rows of tables out, so that their files are read where the policy runs')
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')

@@ -5,16 +5,19 @@ import { loadPolicyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
 import { DiagnosticsError, Report } from '../errors/diagnostics.ts'
+import { PdpaError } from '../errors/errors.ts'
+import { suggest } from '../errors/suggest.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
-import { engineSettings } from '../runtime/deploy/policy-spec.ts'
+import { engineSettings, handlerSpec } from '../runtime/deploy/policy-spec.ts'
 import type { Form, Subject } from '../runtime/in-memory.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 
 export interface ReadingOptions {
   readonly eventName?: string | undefined
   readonly headers?: boolean | undefined
+  readonly input?: string | undefined
 }
 
 /** Throws every error of the model at once. */
@@ -40,6 +43,25 @@ export function loadValidModel(file: string, options: RootOptions): Model {
   const errors = report.list('error').filter(({ code }) => !FAULTS_OF_MODULES.includes(code))
   if (errors.length > 0) throw new DiagnosticsError(errors)
   return model
+}
+
+/** Events are read as an input of the config would read them, if one is named, or if a short config has only one. */
+export function readingAsInput(options: ReadingOptions, { model, config }: Subject): Form {
+  const inputs = config?.inputs.filter(({ mode }) => mode !== 'requestor') ?? []
+  const isUnsaid = options.eventName === undefined && options.headers === undefined
+  const sole = config?.short && inputs.length === 1 && isUnsaid ? inputs[0] : undefined
+  const input = options.input === undefined ? sole : inputs.find(({ name }) => name === options.input)
+  if (!input && options.input !== undefined) {
+    const hint = config ? suggest(options.input, inputs.map(({ name }) => name)) : 'give a config in place of the policy'
+    throw new PdpaError('bad-call', `there is no input "${options.input}"`, { hint })
+  }
+  if (!input) return readingOf(options, model)
+  const { headers, eventNames, envelope } = handlerSpec(input, model)
+  if (options.eventName !== undefined)
+    return { headers, eventNames: options.eventName.split('|'), envelope: { ...envelope, choice: undefined } }
+  if (envelope?.choice?.header === undefined) return { headers, eventNames, envelope }
+  const hint = 'a file has none, so name the event with --event-name'
+  throw new PdpaError('bad-call', `input "${input.name}" tells its events by a header`, { hint })
 }
 
 /** An event that carries no name is taken for the one that starts the model, if there is just one. */

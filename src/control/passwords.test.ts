@@ -5,6 +5,7 @@ const variable = (name: string) => `\${${name}}`
 
 test.each([
   { password: 'hush' },
+  { http: { headers: { Accept: 'text/plain', 'X-Anything': 'hush' }, bearer: 'hush', hmac: { secret: 'hush' } } },
   { registry: { token: 'hush' }, redisSentinelPassword: 'hush' },
   {
     kafkaProperties: [

@@ -10,6 +10,8 @@ const WORDS =
   'passw(?:or)?d|passphrase|secret|token|bearer|credentials?|authorization|cookie|(?:api|access|private)[-_]?key'
 const SECRET_NAME = new RegExp(`(?:${WORDS}|pwd|jaas\\.config|user\\.?info)$`, 'i')
 const PLAIN_HEADER = /^(?:content-type|accept(?:-\w+)?|user-agent)$/i
+/** The sections of a short config that have headers by name. */
+const REQUESTS = ['http', 'poll']
 /** The members that hold the value of what their object, or its `key` or `name`, names. */
 const VALUES = ['value', 'default', 'defaultValue', 'default_value']
 /** Each has two groups, what leads up to a secret and the secret. All repetition is bounded, since texts can be long. */
@@ -27,6 +29,11 @@ const isLiteral = (text: string): boolean => text !== '' && !/(?<!\$)\$\{\w+\}/.
 export function withoutPasswords(value: Json, name = ''): Json {
   if (Array.isArray(value)) return value.map((item) => inList(item, name))
   if (isJsonObject(value)) {
+    const { headers, ...rest } = value
+    if (REQUESTS.includes(name) && isJsonObject(headers)) {
+      const pairs = Object.entries(headers).map((pair) => inList(pair, 'headers') as [string, Json])
+      return { ...value, ...Object(withoutPasswords(rest, name)), headers: Object.fromEntries(pairs) }
+    }
     const label = [value.key, value.name].find((it) => typeof it === 'string') ?? name
     const members = Object.entries(value)
     return Object.fromEntries(

@@ -43,7 +43,7 @@ export interface Subject {
 }
 
 /** How events are read and written, and whether their decisions are recorded. */
-export interface Form extends Pick<HandlerSpec, 'headers' | 'eventNames'> {
+export interface Form extends Pick<HandlerSpec, 'headers' | 'eventNames' | 'envelope'> {
   readonly decisions?: boolean | undefined
 }
 
@@ -62,11 +62,11 @@ const inputFor = (payload: Payload | null | undefined): string => (isAvroContain
 /** These decisions are only shown to the policy's author, so they withhold nothing. */
 const ALL_DECISIONS = { sample: 1, mask: [], kept: { headers: ['*'], properties: ['*'] } }
 
-export async function loadLocally(subject: Subject, { decisions, ...reading }: Form): Promise<LocalPolicy> {
+export async function loadLocally(subject: Subject, { decisions, envelope, ...reading }: Form): Promise<LocalPolicy> {
   const { model, engine, settings, config, fileRoot } = subject
   const json = { name: JSON_EVENTS, protocol: 'JSON', parameters: {}, filter: undefined, ...reading }
   const bare = (event: string): HandlerSpec => ({ ...json, name: fieldsOf(event), headers: false, eventNames: [event] })
-  const own = [json, { ...json, name: AVRO_EVENTS, protocol: 'AVRO' }, ...model.events.map(({ key }) => bare(key.name))]
+  const own = [{ ...json, envelope }, { ...json, name: AVRO_EVENTS, protocol: 'AVRO' }, ...model.events.map(({ key }) => bare(key.name))]
   const [inputs, outputs] = [feedingBack(config?.inputs), feedingBack(config?.outputs)]
   const handlers = {
     inputs: [...inputs.map((input) => handlerSpec(input, model)), ...own],

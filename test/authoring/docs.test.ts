@@ -3,10 +3,12 @@ import { spawnSync } from 'node:child_process'
 import { appendFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
-import { pdpa, ROOT } from '../support/cli.ts'
+import { jsonLines, launch, pdpa, ROOT } from '../support/cli.ts'
 import { diagnose } from '../support/engine.ts'
 import { folderWith } from '../support/folder.ts'
-import { tempFolder } from '../support/services.ts'
+import { folderWith } from '../support/folder.ts'
+import { ORDERS } from '../support/orders.ts'
+import { eventually, freePort, tempFolder } from '../support/services.ts'
 
 /** Each block of code, with the text that leads up to it. */
 function blocksOf(page: string, section?: string) {
@@ -47,6 +49,23 @@ test('the tutorial leads from init to a changed, tested and running policy', () 
     }
   }
   expect(readFileSync(join(cwd, 'policy.test.yaml'), 'utf8')).toContain('Check/Refuse')
+})
+
+test("the configuration page's config is valid", async () => {
+  const folder = folderWith({ 'policy.yaml': ORDERS, 'config.yaml': blocksOf('docs/configuration.md')[0].code })
+  expect((await folder.pdpa('validate config.yaml', '', { TOKEN: 't' })).stdout).toMatch(/^config.yaml: valid \([^)]*\)\n$/)
+})
+
+test("the webhooks page's request is accepted, and gives CloudEvents", async () => {
+  const [config, request] = blocksOf('docs/webhooks.md')
+  const { path } = folderWith({ 'policy.yaml': ORDERS, 'config.yaml': config.code })
+  const env = { PORT: String(await freePort()), PDPA_HTTP_PORT: String(await freePort()), TOKEN: 't', SECRET: 's' }
+  const { output } = launch(['run', '-c', 'config.yaml'], { cwd: path, env })
+  await eventually(() => expect(output.stderr).toContain('"started"'))
+  const { stdout } = spawnSync('sh', ['-c', request.code], { env: { PATH: process.env.PATH, ...env }, encoding: 'utf8' })
+  expect(stdout).toContain('202 Accepted')
+  const sent = ['created', 'paid 5'].map((what) => ({ type: 'order.noted', subject: 'a', data: { what } }))
+  await eventually(() => expect(jsonLines(output.stdout)).toMatchObject(sent))
 })
 
 test("the README shows the example's graph", async () => {

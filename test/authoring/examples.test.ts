@@ -42,7 +42,7 @@ test('the rate limit answers over REST', async () => {
   const port = await freePort()
   await serve(join(ROOT, 'examples/rate-limit'), { PORT: String(port) })
   const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{"client": "a"}' }
-  const ask = async () => (await fetch(`http://127.0.0.1:${port}/apex/requests/EventIn`, request)).json()
+  const ask = async () => (await fetch(`http://127.0.0.1:${port}/requests`, request)).json()
   await eventually(async () => expect(await ask()).toMatchObject({ client: 'a', allowed: true }))
   await eventually(async () =>
     expect(await Promise.all([ask(), ask(), ask(), ask()])).toContainEqual(expect.objectContaining({ allowed: false })),
@@ -81,9 +81,9 @@ describeWith(['kafka'], 'on Kafka', () => {
     await folder.pdpa('init .')
     const config = folder
       .read('config.yaml')
-      .replace(/.*FILE\n.*\n.*For Kafka.*\n/g, '')
-      .replace(/^( {6})# /gm, '$1')
-    folder.write('config.yaml', config.replaceAll('logins', logins).replace('verdicts', verdicts))
+      .replace(/.*file: .*\n/g, '')
+      .replaceAll('# kafka', 'kafka')
+    folder.write('config.yaml', `${config.replaceAll('logins', logins).replaceAll('verdicts', verdicts)}name: ${logins}`)
     await kafka.send(logins, [{ key: 'session-7', value: '{"user": "ada", "ok": true}' }])
     await serve(folder.path, { KAFKA_BROKERS: BROKER })
     const received = await kafka.watch(verdicts)

@@ -119,6 +119,26 @@ outputs:
   expect(hooks.letters().find(({ stage }) => stage === 'execute').payload).toBe('{"orders":[{"order":"bad"}]}')
 })
 
+test('eval, replay and TOSCA take a short config, and read records as its input does', async () => {
+  const folder = folderWith({
+    'policy.yaml': ORDERS,
+    'config.yaml': `policy: policy.yaml
+inputs: { in: { file: "\${EVENTS:-in.json}", split: items, event: { by: is, map: { new: Created, paid: Paid } } } }
+outputs: { out: { file: "-" } }
+`,
+    'in.json': '{"items": [{"is": "paid", "order": "a", "sum": 2}, {"is": "new", "order": "bad"}]}',
+  })
+  const outputs = [noted('a', 0, 'paid 2')]
+  expect(jsonLines((await folder.pdpa('eval config.yaml in.json')).stdout)).toEqual(outputs)
+  expect((await folder.pdpa('eval config.yaml --input inn')).stderr).toContain('did you mean "in"?')
+  const { stdout: tosca } = await folder.pdpa('compile policy.yaml -c config.yaml --to tosca')
+  expect(tosca).toContain('{EVENTS:-in.json}')
+  folder.write('tosca.json', tosca)
+  expect(jsonLines((await folder.pdpa('run tosca.json')).stdout)).toEqual(outputs)
+  const { stdout } = await folder.pdpa('replay config.yaml .pdpa/dead-letters.jsonl --to-test')
+  expect(stdout).toMatch(/Created: \{ order: bad \}.*fails: .*a bad order/s)
+})
+
 test('what was accepted while the output was down outlives a crash, and arrives as CloudEvents', async () => {
   let status = 503
   const [port, receiver] = [await freePort(), await startHttpPeer(() => ({ status }))]

@@ -54,6 +54,14 @@ describe('deploy', () => {
     expect(await labels(model, { ...variable, name: 'north' })).toEqual(['north 1.0.0'])
   })
 
+  test('stores a short config as it was written, under its own name', async () => {
+    const inputs = { in: { http: { port: `\${PORT}`, bearer: `\${TOKEN}`, timeout: '5s' } } }
+    const stored = await store(modelNamed('Brief'), { config: { policy: 'policy.yaml', name: 'brief', inputs } })
+    expect(policiesIn(stored)).toMatchObject([{ name: 'brief', properties: { inputs } }])
+    const misspelt = { config: { inputs: { in: { http: { port: 1, baerer: 'x' } } } } }
+    await expect(store(modelNamed('Brief'), misspelt)).rejects.toThrow('"baerer" is not a setting')
+  })
+
   test("does not take a copied config's name for an upgrade, unless it is told to", async () => {
     const copied = { config: named('MyApexEngine') }
     await store(modelNamed('First'), copied)

@@ -44,6 +44,7 @@ function startPod({ Deployment, ConfigMap }, port: number, secrets: Record<strin
 const lettersTo = (carrier: string, parameters: object) => ({
   config: { eventOutputParameters: { lost: handler(carrier, parameters) }, runtime: { deadLetterOutput: 'lost' } },
 })
+const shortLettersTo = (lost: object) => ({ config: { outputs: { lost }, runtime: { deadLetterOutput: 'lost' } } })
 const asTosca = ({ config }, write = JSON.stringify) => ({
   policy: write({ topology_template: { policies: [{ named: { properties: config } }] } }),
 })
@@ -72,6 +73,8 @@ describeWith(['helm'], 'the Helm chart', () => {
     ['a file for them beside Redis', { ...lettersTo('FILE', { fileName: '/data/lost' }), ...REDIS }, 'would vanish'],
     ['such a file in TOSCA', { ...asTosca(lettersTo('FILE', { fileName: 'lost' })), ...REDIS }, 'would vanish'],
     ['such a file in YAML', asTosca(lettersTo('FILE', { fileName: 'lost' }), stringify), 'would vanish'],
+    ['such a file in a short config', shortLettersTo({ file: { path: 'lost' } }), 'would vanish'],
+    ['a token in a short config', shortLettersTo({ http: { bearer: 'x' } }), 'the config holds a password'],
     ['a policy that is not TOSCA', { policy: 'name: Model' }, 'must be TOSCA'],
     ['context with no place', { ...lettersTo('KAFKA', {}), ...NO_VOLUME }, 'context would vanish'],
     ['a password in the config', lettersTo('GRPC', { password: 'x' }), 'the config holds a password'],
@@ -94,6 +97,7 @@ describeWith(['helm'], 'the Helm chart', () => {
     ['one replica', ALONE, 'Recreate', CLAIM],
     ['dead letters in a file on the volume', lettersTo('FILE', { fileName: '/data/lost' }), 'Recreate', CLAIM],
     ['no albums, and dead letters in Kafka', { ...asTosca(lettersTo('KAFKA', {})), ...STATELESS }, 'Recreate', SCRATCH],
+    ['the same in a short config', { ...shortLettersTo({ kafka: {} }), ...STATELESS }, 'Recreate', SCRATCH],
     ['replicas with Redis', { ...ALONE, ...REDIS, replicas: 3 }, 'RollingUpdate', SCRATCH],
   ])('gives %s a fitting strategy and volume', (_, values, strategy, volume) => {
     const { Deployment, PersistentVolumeClaim } = render(values)

@@ -1,24 +1,14 @@
 # One policy from Kafka to Kafka, on as many replicas as its lag asks for. Give the model with
 #   --set-file files.model=examples/restart-on-alarms/policy.yaml
 config:
-  engineServiceParameters: { name: restart-on-alarms, policyModelFileName: model }
-  eventInputParameters:
+  policy: model
+  name: restart-on-alarms
+  inputs:
     alarms:
-      headers: false
-      carrierTechnologyParameters:
-        carrierTechnology: KAFKA
-        parameters:
-          bootstrapServers: ${KAFKA_BROKERS}
-          groupId: restart-on-alarms
-          consumerTopicList: [alarms]
-  eventOutputParameters:
+      kafka: { brokers: "${KAFKA_BROKERS}", topic: [alarms] }
+  outputs:
     decisions:
-      headers: false
-      carrierTechnologyParameters:
-        carrierTechnology: KAFKA
-        parameters:
-          bootstrapServers: ${KAFKA_BROKERS}
-          producerTopic: decisions
+      kafka: { brokers: "${KAFKA_BROKERS}", topic: decisions }
 
 env:
   KAFKA_BROKERS: kafka:9092

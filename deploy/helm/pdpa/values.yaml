@@ -8,7 +8,7 @@ image:
 
 # `run` runs one policy. `serve` runs those that a PAP deploys.
 command: run
-# For `run`, an engine-service config. For `serve`, an OnapPfConfig.
+# For `run`, a config in either form. For `serve`, an OnapPfConfig.
 config: {}
 # For `run`, in place of `config`: the text of a TOSCA policy, as from --set-file policy=FILE.
 policy: ""

@@ -1,4 +1,9 @@
 // Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
+import { messageOf } from '../../errors/errors.ts'
+import { json } from '../../protocols/json/json.ts'
+import { decoderFor } from '../../protocols/named-by.ts'
+import type { HandlerSpec } from '../../runtime/thread/job.ts'
+import type { PolicyEvent } from '../../values/events.ts'
 import { type DeadLetter, recordIn } from '../../runtime/dead-letters/letter.ts'
 import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
 import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
@@ -10,21 +15,42 @@ export interface LetterRun extends Outcome {
   readonly fields: JsonObject | string
 }
 
-/** Gives the reason, for a letter that holds no event to run. `eventNames` are those that its input tries. */
+/** Gives the reason, for a letter that holds no event to run. */
 export async function runLetter(
   letter: DeadLetter,
   policy: LocalPolicy,
-  eventNames: readonly string[],
+  input: HandlerSpec | undefined,
 ): Promise<LetterRun | string> {
-  const { stage, payload, time } = letter
-  if (stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
+  if (letter.stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
+  const isWrapped = input?.protocol === 'JSON' && Object.values(input.envelope ?? {}).some(Boolean)
+  if (!isWrapped) return runBare(letter, policy, input?.eventNames ?? [])
+  const event = unwrap(letter, input, policy)
+  if (typeof event === 'string') return event
+  const payload = json.createEncoder({ parameters: {}, headers: false, eventNames: [] }, new Map())(event)
+  return runBare({ ...letter, payload: String(payload) }, policy, [event.type.name])
+}
+
+/** The one event that the input finds in the letter's record, or why there is none. */
+function unwrap(letter: DeadLetter, input: HandlerSpec, { model }: LocalPolicy): PolicyEvent | string {
+  const { payload, headers } = recordIn(letter)
+  try {
+    const events = decoderFor(json, model.events, input, new Map())(payload ?? '', () => true, headers)
+    return events.length === 1 ? (events[0] ?? 'its input skips it') : `its record holds ${events.length} events`
+  } catch (error) {
+    return messageOf(error)
+  }
+}
+
+/** `eventNames` are those that the letter's input tries. */
+async function runBare(letter: DeadLetter, policy: LocalPolicy, eventNames: readonly string[]): Promise<LetterRun | string> {
+  const { payload, time } = letter
   if (typeof payload !== 'string') return payload === null ? 'its record has no value' : 'its payload is not JSON text'
 
-  const json = parseIfJson(payload)
+  const parsed = parseIfJson(payload)
   const { entries, events } = policy.model
   const triggers =
     eventNames.length > 0 ? eventNames.flatMap((name) => events.byName.get(name) ?? []) : [...entries.keys()]
-  const members = isJsonObject(json) ? json : {}
+  const members = isJsonObject(parsed) ? parsed : {}
   const type =
     triggers.find(({ name }) => name === members.name) ??
     triggers.find(({ fields }) => fields.every(({ name, optional }) => optional || Object.hasOwn(members, name))) ??
@@ -34,5 +60,5 @@ export async function runLetter(
   const context = await openContext(policy.model, { now: Date.parse(time), seed: seedWords(1), nextId: 1 })
   const [outcome] = (await decide(policy, context, [recordIn(letter)], type.name)) as [Outcome]
   const fields = Object.fromEntries(Object.entries(members).filter(([name]) => type.indexOf.has(name)))
-  return { ...outcome, event: type.name, fields: json === members ? fields : payload }
+  return { ...outcome, event: type.name, fields: parsed === members ? fields : payload }
 }

@@ -1,30 +1,15 @@
-# yaml-language-server: $schema=.schemas/engine-config.schema.json
-engineServiceParameters:
-  policyModelFileName: policy.yaml
+# yaml-language-server: $schema=.schemas/config.schema.json
+policy: policy.yaml
 
-eventInputParameters:
-  in:
-    headers: false # An event is plain JSON: its fields, and nothing else.
-    carrierTechnologyParameters:
-      carrierTechnology: FILE
-      parameters: { fileName: events.jsonl }
-      # For Kafka, put these in the place of the two lines above:
-      # carrierTechnology: KAFKA
-      # parameters:
-      #   bootstrapServers: ${KAFKA_BROKERS:-localhost:9092}
-      #   groupId: logins
-      #   consumerTopicList: [logins]
-      #   kafkaProperties: [[auto.offset.reset, earliest]]
+inputs:
+  logins:
+    file: events.jsonl
+    # For Kafka or for requests, put one of these in the place of the line above:
+    # kafka: { brokers: "${KAFKA_BROKERS:-localhost:9092}", topic: logins }
+    # http: { port: 8080, path: /logins }
 
-eventOutputParameters:
-  out:
-    headers: false
-    carrierTechnologyParameters:
-      carrierTechnology: FILE
-      parameters: { standardIo: true }
-      # For Kafka, with each verdict under the key of its login:
-      # carrierTechnology: KAFKA
-      # parameters:
-      #   bootstrapServers: ${KAFKA_BROKERS:-localhost:9092}
-      #   producerTopic: verdicts
-      #   recordKey: input
+outputs:
+  verdicts:
+    file: "-" # The terminal.
+    # For Kafka, with each verdict under the key of its login:
+    # kafka: { brokers: "${KAFKA_BROKERS:-localhost:9092}", topic: verdicts }

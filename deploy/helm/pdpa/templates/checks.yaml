@@ -26,11 +26,14 @@
 {{- $remedy := "set PDPA_REDIS_URL, or `persistence.enabled`, or name an output that is no file in PDPA_DEAD_LETTER_OUTPUT" }}
 {{- $outputName := $values.env.PDPA_DEAD_LETTER_OUTPUT | default (dig "runtime" "deadLetterOutput" "" $config) }}
 {{- $carrier := dig "eventOutputParameters" (toString $outputName) "carrierTechnologyParameters" dict $config }}
-{{- if eq (upper (dig "carrierTechnology" "" $carrier)) "FILE" }}
-  {{- if not (and $volume (hasPrefix "/data/" (clean (dig "parameters" "fileName" "" $carrier)))) }}
+{{- $short := dig "outputs" (toString $outputName) dict $config }}
+{{- $file := $short.file | default (dig "parameters" "fileName" "" $carrier) }}
+{{- if kindIs "map" $file }}{{ $file = $file.path }}{{ end }}
+{{- if or $short.file (eq (upper (dig "carrierTechnology" "" $carrier)) "FILE") }}
+  {{- if not (and $volume (hasPrefix "/data/" (clean $file))) }}
     {{- fail (printf "the dead letters in the output %q would vanish with the pod: a file lasts only in /data, with `persistence` and without Redis" $outputName) }}
   {{- end }}
-{{- else if not (or $redis $volume $carrier) }}
+{{- else if not (or $redis $volume $carrier $short) }}
   {{- fail (printf "dead letters would vanish with the pod: %s" $remedy) }}
 {{- end }}
 
@@ -53,6 +56,6 @@
 {{- end }}
 {{- /* And whoever may read a ConfigMap could read these. */}}
 {{- $settings := omit $config "engineServiceParameters" | toJson }}
-{{- if regexMatch `(?i)(password|token)("[:,]|=\\)"[^$"\\]|://[^/@"$]*:[^/@"$]+@` $settings }}
+{{- if regexMatch `(?i)(password|token|bearer|secret)("[:,]|=\\)"[^$"\\]|://[^/@"$]*:[^/@"$]+@` $settings }}
   {{- fail "the config holds a password: write ${NAME} there, and give it in `secretEnv`" }}
 {{- end }}
