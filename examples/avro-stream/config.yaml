@@ -4,7 +4,12 @@ policy: policy.yaml
 
 inputs:
   readings:
-    kafka: { brokers: "${KAFKA_BROKERS:-127.0.0.1:19092}", topic: "${PREFIX:-plant}.readings", group: "${PREFIX:-plant}.overheating" }
+    kafka:
+      {
+        brokers: "${KAFKA_BROKERS:-127.0.0.1:19092}",
+        topic: "${PREFIX:-plant}.readings",
+        group: "${PREFIX:-plant}.overheating",
+      }
     format: avro
 
 outputs:

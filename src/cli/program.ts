@@ -36,7 +36,7 @@ function withSettings(command: Command, names: readonly SettingName[]): Command 
 
 function withFileRoots(command: Command): Command {
   return command
-    .option('--relative-file-root <folder>', 'the base of the file names in a config of APEX\'s form; also -rfr')
+    .option('--relative-file-root <folder>', "the base of the file names in a config of APEX's form; also -rfr")
     .option('--working-directory <folder>', 'the base of the macro files of an .apex model; also -wd')
 }
 
@@ -44,7 +44,7 @@ function withPolicyFiles(command: Command): Command {
   return withFileRoots(
     command
       .option('-p, --tosca-policy-file <file>', 'a TOSCA policy, with config and model (env: PDPA_POLICY)')
-      .option('-c, --config-file <file>', 'a config, short or in APEX\'s form (env: PDPA_CONFIG)')
+      .option('-c, --config-file <file>', "a config, short or in APEX's form (env: PDPA_CONFIG)")
       .option('-m, --model-file <file>', 'a model in any format (env: PDPA_MODEL)'),
   )
 }

@@ -52,7 +52,12 @@ export function readingAsInput(options: ReadingOptions, { model, config }: Subje
   const sole = config?.short && inputs.length === 1 && isUnsaid ? inputs[0] : undefined
   const input = options.input === undefined ? sole : inputs.find(({ name }) => name === options.input)
   if (!input && options.input !== undefined) {
-    const hint = config ? suggest(options.input, inputs.map(({ name }) => name)) : 'give a config in place of the policy'
+    const hint = config
+      ? suggest(
+          options.input,
+          inputs.map(({ name }) => name),
+        )
+      : 'give a config in place of the policy'
     throw new PdpaError('bad-call', `there is no input "${options.input}"`, { hint })
   }
   if (!input) return readingOf(options, model)

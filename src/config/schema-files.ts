@@ -8,6 +8,8 @@ export interface Schema {
   readonly type?: string
   readonly enum?: readonly string[]
   readonly default?: unknown
+  readonly $ref?: string
+  readonly definitions?: Readonly<Record<string, Schema>>
   readonly properties?: Readonly<Record<string, Schema>>
 }
 

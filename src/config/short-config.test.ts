@@ -108,6 +108,8 @@ test.each([
   [http('timeout: 5'), 'Write it like 500ms'],
   [`{ http: { port: ${variable('UNSET')} }, event: Created }`, 'the environment variable UNSET is not set'],
   ['{ kafak: {}, event: Created }', 'did you mean "kafka"?'],
+  [http('split: a'), 'hint: move it out of "http"'],
+  ['{ http: { port: 1 }, event: Paid, bearer: a }', 'hint: move it into "http"'],
   ['{ event: Created }', 'input "in" has no carrier'],
   ['{ file: a, every: 1s, event: Created }', 'has both "file" and "every"'],
   ['{ file: a }', 'input "in" needs an "event"'],
@@ -135,6 +137,13 @@ test.each([
 ])('refuses the output %s', (output, problem) => {
   expect(read(withHandlers(FILE, output)).problems).toEqual([expect.stringContaining(problem)])
 })
+
+test.each([`{ file: \${FILE} }`, '{ kafka: { topic: a.{b} } }', '\n    file: -'])(
+  'says that %s needs quotes',
+  (output) => {
+    expect(() => read(withHandlers(FILE, output))).toThrow('put the text in quotes')
+  },
+)
 
 test("tells all of a file's problems at once, and each only once", () => {
   const { problems } = read(`policy: policy.yaml

@@ -5,7 +5,8 @@ import { formatPosition, Report } from '../errors/diagnostics.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../text/document.ts'
 import { assembleConfig, type EngineConfig, isShortConfig, readEngineConfig } from './engine-config.ts'
 import { type Environment, expandVariables } from './environment.ts'
-import { reportProblem, schemaProblems } from './json-schema.ts'
+import { reportProblem, type SchemaProblem, schemaProblems } from './json-schema.ts'
+import { readSchema } from './schema-files.ts'
 import { readShortHandler, type ShortScope } from './short-handlers.ts'
 
 /** The process settings that name files. */
@@ -88,9 +89,28 @@ function readShortConfig(
 function checkMembers(node: DocumentNode, report: Report): ShortScope['faultsIn'] {
   // The schema would take null for false, or for empty text.
   const empty = emptyMembers(node).map((path) => ({ path, message: HAS_NO_VALUE, hint: 'give it one, or remove it' }))
-  const problems = [...empty, ...schemaProblems('config', node.value)]
+  const problems = [...empty, ...schemaProblems('config', node.value).map((problem) => misplaced(problem, node))]
   for (const problem of problems) reportProblem(problem, node, report, 'error')
   return (...start) => problems.filter(({ path }) => start.every((step, depth) => path[depth] === step))
+}
+
+/** It is easy to put a handler's setting into its carrier's section, or the other way round. */
+function misplaced(problem: SchemaProblem, node: DocumentNode): SchemaProblem {
+  const [section = '', entry = '', member = '', inner, deeper] = problem.path
+  if (!problem.unknown || deeper !== undefined) return problem
+  const { definitions = {} } = readSchema('config')
+  const ofHandler = definitions[section.slice(0, -1)]?.properties ?? {}
+  const has = (carrier: string): boolean =>
+    Object.hasOwn(definitions[ofHandler[carrier]?.$ref?.split('/').at(-1) ?? '']?.properties ?? {}, member)
+  if (inner !== undefined) {
+    if (inner === 'url' && member === 'http') return { ...problem, hint: 'to ask a URL for events, use "poll"' }
+    return Object.hasOwn(ofHandler, inner) ? { ...problem, hint: `move it out of "${member}"` } : problem
+  }
+  const holder = node
+    .get(section, entry)
+    .members()
+    .find(({ name }) => has(name))
+  return holder ? { ...problem, hint: `move it into "${holder.name}"` } : problem
 }
 
 function emptyMembers(node: DocumentNode, path: readonly string[] = []): (readonly string[])[] {

@@ -30,7 +30,7 @@ export function checkShortFit(config: DocumentNode, outputs: readonly Handler[],
     const reply = input.get('http', 'reply')
     needEvents(reply.items(), false, Array.isArray(reply.value) ? [] : ['accepted', 'outputs'])
     const namesItself = input.get('apexHeaders').value === true || input.get('format').value === 'cloudevents'
-    if (!event.present && !namesItself && inputTriggersOf(model).length !== 1) {
+    if (input.members().length > 0 && !event.present && !namesItself && inputTriggersOf(model).length !== 1) {
       const problem = `input "${input.name}" needs an "event", since more than one starts the policy`
       report.error('no-event-name', problem, input.at, suggest('', inputTriggersOf(model)))
     }

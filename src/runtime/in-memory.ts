@@ -66,7 +66,11 @@ export async function loadLocally(subject: Subject, { decisions, envelope, ...re
   const { model, engine, settings, config, fileRoot } = subject
   const json = { name: JSON_EVENTS, protocol: 'JSON', parameters: {}, filter: undefined, ...reading }
   const bare = (event: string): HandlerSpec => ({ ...json, name: fieldsOf(event), headers: false, eventNames: [event] })
-  const own = [{ ...json, envelope }, { ...json, name: AVRO_EVENTS, protocol: 'AVRO' }, ...model.events.map(({ key }) => bare(key.name))]
+  const own = [
+    { ...json, envelope },
+    { ...json, name: AVRO_EVENTS, protocol: 'AVRO' },
+    ...model.events.map(({ key }) => bare(key.name)),
+  ]
   const [inputs, outputs] = [feedingBack(config?.inputs), feedingBack(config?.outputs)]
   const handlers = {
     inputs: [...inputs.map((input) => handlerSpec(input, model)), ...own],

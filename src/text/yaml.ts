@@ -38,6 +38,22 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
     throw fatal('yaml-syntax', 'a second document starts here', locate(problem.pos[0]), 'give each a file of its own')
   if (problem?.code === 'BAD_SCALAR_START')
     throw fatal('yaml-syntax', problem.message, locate(problem.pos[0]), 'put it in quotes, as in "@timestamp"')
+  const mark = problem && /^Unexpected (?:flow-map-start|block-seq-ind)/.test(problem.message) && text[problem.pos[0]]
+  if (
+    mark &&
+    /[\w$./=-]\{|: +-\s*$/.test(
+      text
+        .slice(0, problem.pos[0] + 1)
+        .split('\n')
+        .at(-1) ?? '',
+    )
+  )
+    throw fatal(
+      'yaml-syntax',
+      `YAML reads this "${mark}" as its own syntax`,
+      locate(problem.pos[0]),
+      'put the text in quotes',
+    )
   // What follows a colon in the library's messages is the text itself, which may be a password.
   if (problem) throw fatal('yaml-syntax', problem.message.replace(/(?<=\S): .*/s, ''), locate(problem.pos[0]), HINT)
 

@@ -6,7 +6,6 @@ import { expect, test } from 'vitest'
 import { jsonLines, launch, pdpa, ROOT } from '../support/cli.ts'
 import { diagnose } from '../support/engine.ts'
 import { folderWith } from '../support/folder.ts'
-import { folderWith } from '../support/folder.ts'
 import { ORDERS } from '../support/orders.ts'
 import { eventually, freePort, tempFolder } from '../support/services.ts'
 
@@ -53,7 +52,9 @@ test('the tutorial leads from init to a changed, tested and running policy', () 
 
 test("the configuration page's config is valid", async () => {
   const folder = folderWith({ 'policy.yaml': ORDERS, 'config.yaml': blocksOf('docs/configuration.md')[0].code })
-  expect((await folder.pdpa('validate config.yaml', '', { TOKEN: 't' })).stdout).toMatch(/^config.yaml: valid \([^)]*\)\n$/)
+  expect((await folder.pdpa('validate config.yaml', '', { TOKEN: 't' })).stdout).toMatch(
+    /^config.yaml: valid \([^)]*\)\n$/,
+  )
 })
 
 test("the webhooks page's request is accepted, and gives CloudEvents", async () => {
@@ -62,7 +63,10 @@ test("the webhooks page's request is accepted, and gives CloudEvents", async () 
   const env = { PORT: String(await freePort()), PDPA_HTTP_PORT: String(await freePort()), TOKEN: 't', SECRET: 's' }
   const { output } = launch(['run', '-c', 'config.yaml'], { cwd: path, env })
   await eventually(() => expect(output.stderr).toContain('"started"'))
-  const { stdout } = spawnSync('sh', ['-c', request.code], { env: { PATH: process.env.PATH, ...env }, encoding: 'utf8' })
+  const { stdout } = spawnSync('sh', ['-c', request.code], {
+    env: { PATH: process.env.PATH, ...env },
+    encoding: 'utf8',
+  })
   expect(stdout).toContain('202 Accepted')
   const sent = ['created', 'paid 5'].map((what) => ({ type: 'order.noted', subject: 'a', data: { what } }))
   await eventually(() => expect(jsonLines(output.stdout)).toMatchObject(sent))

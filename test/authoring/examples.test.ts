@@ -83,7 +83,10 @@ describeWith(['kafka'], 'on Kafka', () => {
       .read('config.yaml')
       .replace(/.*file: .*\n/g, '')
       .replaceAll('# kafka', 'kafka')
-    folder.write('config.yaml', `${config.replaceAll('logins', logins).replaceAll('verdicts', verdicts)}name: ${logins}`)
+    folder.write(
+      'config.yaml',
+      `${config.replaceAll('logins', logins).replaceAll('verdicts', verdicts)}name: ${logins}`,
+    )
     await kafka.send(logins, [{ key: 'session-7', value: '{"user": "ada", "ok": true}' }])
     await serve(folder.path, { KAFKA_BROKERS: BROKER })
     const received = await kafka.watch(verdicts)

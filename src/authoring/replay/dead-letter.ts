@@ -2,11 +2,11 @@
 import { messageOf } from '../../errors/errors.ts'
 import { json } from '../../protocols/json/json.ts'
 import { decoderFor } from '../../protocols/named-by.ts'
-import type { HandlerSpec } from '../../runtime/thread/job.ts'
-import type { PolicyEvent } from '../../values/events.ts'
 import { type DeadLetter, recordIn } from '../../runtime/dead-letters/letter.ts'
 import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
+import type { HandlerSpec } from '../../runtime/thread/job.ts'
 import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
+import type { PolicyEvent } from '../../values/events.ts'
 import { decide, type Outcome, seedWords } from '../outcomes.ts'
 
 export interface LetterRun extends Outcome {
@@ -42,7 +42,11 @@ function unwrap(letter: DeadLetter, input: HandlerSpec, { model }: LocalPolicy):
 }
 
 /** `eventNames` are those that the letter's input tries. */
-async function runBare(letter: DeadLetter, policy: LocalPolicy, eventNames: readonly string[]): Promise<LetterRun | string> {
+async function runBare(
+  letter: DeadLetter,
+  policy: LocalPolicy,
+  eventNames: readonly string[],
+): Promise<LetterRun | string> {
   const { payload, time } = letter
   if (typeof payload !== 'string') return payload === null ? 'its record has no value' : 'its payload is not JSON text'
 

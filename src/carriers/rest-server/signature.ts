@@ -16,10 +16,9 @@ export function isSigned(hmac: Hmac, headers: IncomingHttpHeaders, body: Buffer 
     .update(body ?? '')
     .digest()
   // A sender that is changing its secret signs with the old one and the new.
-  return String(headers[header.toLowerCase()] ?? '')
-    .split(/,\s*/)
-    .some((signature) => {
-      const given = Buffer.from(signature.slice(prefix.length), encoding)
-      return signature.startsWith(prefix) && given.length === expected.length && timingSafeEqual(given, expected)
-    })
+  const signatures = String(headers[header.toLowerCase()] ?? '')
+  return [signatures, ...signatures.split(/,\s*/)].some((signature) => {
+    const given = Buffer.from(signature.slice(prefix.length), encoding)
+    return signature.startsWith(prefix) && given.length === expected.length && timingSafeEqual(given, expected)
+  })
 }
