@@ -46,8 +46,12 @@ export function withColumns(code: MagicString): GuardedCode {
   return {
     code: code.toString(),
     sourceColumn(line, column) {
-      mappings ??= code.generateDecodedMap({ hires: true }).mappings
-      return (mappings[line - 1]?.find(([generated = 0]) => generated >= column - 1)?.[3] ?? 0) + 1
+      mappings ??= code.generateDecodedMap().mappings
+      // A segment starts each run of the source. What was added between two runs counts as the start of the second.
+      const segments = mappings[line - 1] ?? []
+      const index = segments.findLastIndex(([generated = 0]) => generated < column)
+      const [generated = 0, , , original = 0] = segments[index] ?? []
+      return Math.min(original + column - generated, (segments[index + 1]?.[3] ?? Number.POSITIVE_INFINITY) + 1)
     },
   }
 }

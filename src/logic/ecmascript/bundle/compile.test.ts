@@ -1,9 +1,10 @@
 import { symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { ROOT } from '../../../../test/support/cli.ts'
 import { folderWith } from '../../../../test/support/folder.ts'
 import { loadEngine } from '../../../index.ts'
+import { LoadedBundle } from './load.ts'
 
 const policy = (logic = '{ file: logic.ts }') => `
 name: Model
@@ -35,7 +36,7 @@ test('TypeScript imports its neighbours, JSON and packages of either kind', asyn
       enum Level { High = 20 }
       export function sum({ outFields }: any): void { outFields.result = [one + data.two + Level.High, sha('abc')] }`,
     'data.json': '{"two": 2}',
-    ...inPackage('export const one = 1\nexport async function later() { await one }'),
+    ...inPackage('export const one = 1\nPromise.resolve()\nexport async function later() { await one }'),
     'node_modules/old/index.js':
       "module.exports = (text) => require('crypto').createHash('md5').update(text).digest('hex')",
   })
@@ -109,10 +110,12 @@ describe('no execution sees what an earlier one left', () => {
     ['const copy = structuredClone({ list: [] })', 'copy.list.push(1)', 1],
     ['', '(Math.n = (Math.n ?? 0) + 1)', 1],
     ['const started = Date.now()', 'started', 0],
+    ['function* count() { yield 1 }', 'count().next().value', 1],
   ]
   // Each of these has the module loaded again, which would hide a leak in any other.
   const LASTING = [
     ['const ids = (function* () { for (let n = 1; ; ) yield n++ })()', 'ids.next().value', 1],
+    ['const rest = [1, 2].values()', 'rest.next().value', 1],
     ['const o = {}', '[Object.isFrozen(o), !Object.freeze(o)]', [false, false]],
     ['const o = new Proxy({ n: 0 }, {})', '++o.n', 1],
     ["const url = new URL('http://a/')", "(url.searchParams.append('a', 1), url.search)", '?a=1'],
@@ -127,7 +130,11 @@ describe('no execution sees what an earlier one left', () => {
     for (let round = 0; round < 3; round++) expect(await run()).toEqual(states.map(([, , expected]) => expected))
   }
 
-  test('where that is undone', () => check(STATES))
+  test('where that is undone, with no second loading', async () => {
+    const load = vi.spyOn(LoadedBundle.prototype, 'load')
+    await check(STATES)
+    expect(load).toHaveBeenCalledOnce()
+  })
   test.each(LASTING)('after %s', (...state) => check([state]))
 
   test('in a package, or after a failure', async () => {

@@ -1,9 +1,10 @@
 // Compiles logic that is an export of a bundle.
+import { PdpaError } from '../../../errors/errors.ts'
 import { full } from 'acorn-walk'
 import { formatPosition, type Report } from '../../../errors/diagnostics.ts'
 import { type Bundle, NO_IO_HINT } from '../../../model/bundles.ts'
 import type { LogicSite } from '../../../model/logic-sites.ts'
-import type { Model } from '../../../model/model.ts'
+import type { Logic, Model } from '../../../model/model.ts'
 import { type CompiledLogic, placeInLogic } from '../../logic.ts'
 import type { Sandbox } from '../../sandbox.ts'
 import { placeOf, type ScriptProblem } from '../../syntax.ts'
@@ -24,10 +25,15 @@ interface Module {
 
 type BundleCompiler = (site: LogicSite, bundle: Bundle, report: Report) => CompiledLogic | undefined
 
+/** Most commands compile their model twice, and a large package takes a second. */
+const compiled = new WeakMap<Logic, CompiledLogic>()
+
 /** `sandbox` has the globals that logic may name. */
 export function createBundleCompiler(model: Model, sandbox: Sandbox): BundleCompiler {
   const modules = new Map<string, Module | undefined>()
   return (site, bundle, report) => {
+    const known = compiled.get(site.logic)
+    if (known) return known
     const { code, exportName } = bundle
     if (!modules.has(code)) modules.set(code, compileModule(site, bundle, sandbox, report))
     const module = modules.get(code)
@@ -40,7 +46,9 @@ export function createBundleCompiler(model: Model, sandbox: Sandbox): BundleComp
     }
     const main = functionNamed(parsed.program, parsed.exports.get(exportName) ?? '')
     if (main) checkUses({ source: code, root: main, main, variables: parsed.variables }, site, model, report)
-    return link(loaded, bundle)
+    const logic = link(loaded, bundle)
+    if (!report.failed) compiled.set(site.logic, logic)
+    return logic
   }
 }
 
@@ -86,7 +94,7 @@ function compileModule(site: LogicSite, bundle: Bundle, sandbox: Sandbox, report
     if (!finishesWithin(MAX_LOADING_MS, load)) throw new Error(`it took more than ${MAX_LOADING_MS} ms`)
   } catch (thrown) {
     const place = ownPlace(loaded.placesOf(thrown), bundle) ?? [0, 0]
-    const problem = placeInLogic(site, ...place, `its module failed as it was loaded: ${thrown}`)
+    const problem = placeInLogic(site, ...place, `its module failed as it was loaded: ${thrown instanceof PdpaError ? thrown.message : thrown}`)
     report.add({ severity: 'error', code: 'logic-load', ...problem })
   }
   return exports && { parsed, loaded, exports }

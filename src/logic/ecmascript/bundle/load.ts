@@ -18,10 +18,13 @@ function refusePromise(): never {
   throw new PdpaError('bad-value', 'logic cannot be asynchronous, and this needs a Promise')
 }
 
-/** Packages ask whether a value is a promise, though they make none. */
+/** Packages ask whether a value is a promise, and some look at a sample as they load. Nothing can wait for one. */
 function promiseStandIn(): object {
-  const statics = ['all', 'allSettled', 'any', 'race', 'reject', 'resolve'].map((name) => [name, refusePromise])
-  return Object.freeze(Object.assign(refusePromise.bind(undefined), { prototype: {} }, Object.fromEntries(statics)))
+  const refusing = (...names: string[]): object => Object.fromEntries(names.map((name) => [name, refusePromise]))
+  const prototype = { ...refusing('then', 'catch', 'finally'), [Symbol.toStringTag]: 'Promise' }
+  const resolve = (): object => (currentExecution().surroundings === LOADING ? Object.create(prototype) : refusePromise())
+  const statics = { ...refusing('all', 'allSettled', 'any', 'race', 'reject'), resolve, prototype }
+  return Object.freeze(Object.assign(refusePromise.bind(undefined), statics))
 }
 
 function requireLent(name: string): object {
@@ -44,7 +47,8 @@ export class LoadedBundle {
   /** Runs the top of each module, and gives the exports. Throws what the modules throw. */
   load(): ReadonlyMap<string, unknown> {
     const realm: Sandbox = openSandbox(() => ({ ...GLOBALS, Promise: promiseStandIn() }))
-    Object.assign(realm, { self: realm })
+    // zod would compile each schema as it is first used, and so again in every execution.
+    Object.assign(realm, { self: realm, __zod_globalConfig: { jitless: true } })
     realm.Error.stackTraceLimit = STACK_FRAMES
     const journal = new Journal(realm)
     const given = new Map([['require', requireLent], ...this.#imports, [JOURNAL, journal]])

@@ -24,11 +24,25 @@ export function saveMembers(object: object): Restore {
     for (const key of firstMoved < 0 ? [] : present.slice(firstMoved).reverse())
       if (!Reflect.deleteProperty(object, key) && !keys.includes(key)) return false
     return (
-      keys.every((key, index) => Reflect.defineProperty(object, key, descriptors[index] as PropertyDescriptor)) &&
+      keys.every((key, index) => putBack(object, key, descriptors[index] as PropertyDescriptor)) &&
       Reflect.setPrototypeOf(object, prototype) &&
       Reflect.isExtensible(object) === isExtensible
     )
   }
+}
+
+/** Defining a property costs several times as much as looking at it, and most are unchanged. */
+function putBack(object: object, key: PropertyKey, saved: PropertyDescriptor): boolean {
+  const now = Reflect.getOwnPropertyDescriptor(object, key)
+  const isSame =
+    now !== undefined &&
+    Object.is(now.value, saved.value) &&
+    now.get === saved.get &&
+    now.set === saved.set &&
+    now.writable === saved.writable &&
+    now.enumerable === saved.enumerable &&
+    now.configurable === saved.configurable
+  return isSame || Reflect.defineProperty(object, key, saved)
 }
 
 export function entriesOf(object: object): [unknown, unknown][] {
@@ -74,6 +88,8 @@ export function saveSilent(object: object): Restore | undefined {
 /** The methods that change what cannot be saved: the place of an iterator, or a hash that is under way. */
 export function lastingMethodsOf(object: object): string[] {
   if (object instanceof Hash || object instanceof Hmac) return ['update', 'digest']
-  const isIterator = /(?:Iterator|Generator|Helper)\]$/.test(Object.prototype.toString.call(object))
-  return isIterator ? ['next', 'return', 'throw'].filter((name) => name in object) : []
+  if (types.isGeneratorObject(object)) return ['next', 'return', 'throw']
+  // The prototype of a kind of iterator has the same tag, and owns the method.
+  const isIterator = /Iterator(?: Helper)?\]$/.test(Object.prototype.toString.call(object))
+  return isIterator && !Object.hasOwn(object, 'next') ? ['next'] : []
 }
