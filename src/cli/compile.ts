@@ -7,6 +7,7 @@ import { writeModelDocument } from '../model/formats/write-apex-json.ts'
 import { writeToscaDocument } from '../model/formats/write-tosca.ts'
 import { ECMASCRIPT, logicSites } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
+import { shareBundles } from '../model/shared-bundles.ts'
 import { embedTables } from '../model/table-files.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { readText } from '../text/decode.ts'
@@ -38,7 +39,7 @@ export async function compile(file: string, options: CompileOptions): Promise<vo
 async function convert(file: string, options: CompileOptions, report: Report): Promise<string> {
   const text = readText(file)
   const read = readModel(text, file, report, options)
-  const model = options.liveTables ? read : embedTables(read, report)
+  const model = shareBundles(options.liveTables ? read : embedTables(read, report))
   validateModel(model, report)
   report.throwIfFailed()
   if (options.to === 'yaml') {

@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path'
 import { writeDeclarations } from '../authoring/types/declarations.ts'
 import { hasNodeTypes, STAND_IN_FILE, STAND_INS } from '../authoring/types/globals.ts'
 import { Report } from '../errors/diagnostics.ts'
+import { isModuleFile } from '../model/bundles.ts'
 import { logicSites } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { compileSchemas } from '../values/schemas.ts'
@@ -24,8 +25,7 @@ export async function types(file: string, options: RootOptions & { readonly outp
 async function referencesFor(output: string | undefined, model: Model): Promise<string[]> {
   const folder = dirname(output ?? '.')
   if (hasNodeTypes(folder)) return ['types="node"']
-  const usesNode = logicSites(model).some(({ logic }) => /['"]node:|\bBuffer\b/.test(logic.source))
-  if (output === undefined || !usesNode) return ['lib="dom"']
+  if (output === undefined || !logicSites(model).some(({ logic }) => isModuleFile(logic.at.file))) return ['lib="dom"']
   await printTo(join(folder, STAND_IN_FILE), STAND_INS)
   return ['lib="dom"', `path="./${STAND_IN_FILE}"`]
 }

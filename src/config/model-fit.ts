@@ -31,6 +31,13 @@ export function checkModelFit(config: EngineConfig, model: Model, report: Report
   for (const { name, at } of config.node.get('runtime', 'albums').members()) {
     if (!albums.includes(name))
       report.error('unknown-album', `the model has no album "${name}"`, at, suggest(name, albums))
+    if (model.albums.some(({ key, from }) => from && key.name === name))
+      report.error(
+        'bad-setting',
+        `album "${name}" is read from a file, so it has no scope or time to live`,
+        at,
+        'remove this',
+      )
   }
   warnOfUnusedNames(config, model, report)
 }

@@ -18,6 +18,8 @@ export interface Bundle {
 
 const TRAILER = /^\/\/# sources=(.*)\n\/\/# mappings=(.*)\n\/\/# export=(.*)\s*$/
 
+export const isModuleFile = (file: string): boolean => /\.[cm]?[jt]s$/.test(file)
+
 export const isInPackage = (file: string): boolean => /(?:^|[\\/])node_modules[\\/]/.test(file)
 
 /** Takes the parts of a source map. Of a package's places only the lines are kept, which is a tenth of the text. */
@@ -53,7 +55,8 @@ function readBundle({ source, at }: Logic): Bundle | undefined {
     exportName,
     originOf(line, column) {
       const found = find(line, column)
-      return found && { ...found, file: join(dirname(at.file), found.file) }
+      // A compiled policy does not know where its modules were.
+      return found && isModuleFile(at.file) ? { ...found, file: join(dirname(at.file), found.file) } : found
     },
     isOwn(line, column) {
       const found = find(line, column)

@@ -5,8 +5,8 @@ import { expect, test } from 'vitest'
 import { loadEngine } from '../../src/index.ts'
 import { jsonLines, launch } from '../support/cli.ts'
 import { folderWith } from '../support/folder.ts'
-import { ask, restHandlers } from '../support/pap.ts'
-import { eventually, freePort } from '../support/services.ts'
+import { activePdp, ask, idsIn, restHandlers, toscaPolicy } from '../support/pap.ts'
+import { describeWith, eventually, freePort } from '../support/services.ts'
 
 const FILES = {
   'policy.yaml': `name: Routing
@@ -76,6 +76,7 @@ test('a worker takes up each sound table, keeps the last through a broken one, a
   const metrics = await worker.metrics()
   for (const name of ['failures', 'reloads'])
     expect(metrics).toContain(`pdpa_table_${name}_total{policy="Routing",album="Owners"} 1`)
+  expect(metrics).toContain('pdpa_commits_total{policy="Routing"} 0')
   expect((await worker.stop()).code).toBe(0)
 
   await folder.pdpa('compile policy.yaml -o compiled.json --live-tables')
@@ -101,12 +102,40 @@ test('run --watch sees an edit of a file that logic imports', async () => {
 test.each(['json', 'yaml', 'tosca'])('a policy that is compiled to %s needs no files', async (format) => {
   const { stdout, stderr } = await folderWith(FILES).pdpa(`compile policy.yaml --to ${format}`)
   expect(stderr).toContain('gets the rows that owners.csv has now')
+  expect(stdout.match(/nobody/g)).toHaveLength(1)
   const done = await folderWith({ compiled: stdout }).pdpa(
     'eval compiled',
     '{"host":"a"}\n{"host":"edit"}\n{"host":"a"}\n',
   )
   expect(teamsIn(done)).toEqual(['red', 'red'])
   expect(done.stderr).toContain('album "Owners" is read-only, since it comes from owners.csv')
+})
+
+describeWith(['kafka'], 'under a PAP', () => {
+  test('a live table is read under the file root, and nowhere else', async () => {
+    const { stdout } = await folderWith(FILES).pdpa('compile policy.yaml --live-tables')
+    const [root, port] = [
+      folderWith({ 'root/owners.csv': 'host,team\na,site\n', 'owners.csv': 'host\n' }),
+      await freePort(),
+    ]
+    const { pdp } = await activePdp({ env: { PDPA_FILE_ROOT: join(root.path, 'root') } })
+    const sent = (name: string, file: string) =>
+      toscaPolicy(name, undefined, {
+        ...restHandlers(port),
+        service: { policy_type_impl: JSON.parse(stdout.replace('owners.csv', file)) },
+      })
+    const status = await pdp.deploy(
+      sent('Outside', '../owners.csv'),
+      sent('Absent', 'absent.csv'),
+      sent('Good', 'owners.csv'),
+    )
+    expect(idsIn(status)).toEqual(['Good:1.0.0'])
+    for (const cause of ['outside the file root', 'absent.csv: cannot read'])
+      expect(status.response.responseMessage).toContain(cause)
+    expect((await ask(port, { host: 'a' })).team).toBe('site')
+    root.write('root/owners.csv', 'host,team\na,later\n')
+    await eventually(async () => expect((await ask(port, { host: 'a' })).team).toBe('later'))
+  })
 })
 
 test("APEX's logic cannot change a row either", async () => {
@@ -148,8 +177,10 @@ test('coverage names the line of an export, and types can be written before the 
     'policy.test.yaml': 'cases: [{ name: a, steps: [{ in: { host: a }, out: { team: red } }] }]',
   })
   expect((await folder.pdpa('test')).stdout).toMatch(/logic\.ts:5:\d+: no case gets through task "Edit"/)
-  folder.write('logic.ts', 'export function look(')
-  expect((await folder.pdpa('types policy.yaml')).stdout).toContain('Owners: ReadonlyAlbum<')
+  for (const unfinished of ['', 'export function look(']) {
+    folder.write('logic.ts', unfinished)
+    expect((await folder.pdpa('types policy.yaml')).stdout).toContain('Owners: ReadonlyAlbum<')
+  }
 })
 
 test('the library reads a table again when it has changed', async () => {

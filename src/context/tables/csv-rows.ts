@@ -26,8 +26,8 @@ export function readCsvRows(given: string, file: string, key: string, onRow: OnR
   let end = 0
 
   function checkHeader(cells: string[], line: number): void {
-    if (!cells.includes(key))
-      refuse(line, `the first row names no column "${key}"`, suggest(key, cells.filter(Boolean)))
+    const hint = `${suggest(key, cells.filter(Boolean))} (a title or a comment above the names must go)`
+    if (!cells.includes(key)) refuse(line, `the first row names no column "${key}"`, hint)
     const twin = cells.find((name, index) => name !== '' && cells.indexOf(name) < index)
     if (twin) refuse(line, `two columns are named "${twin}"`, 'rename or remove one')
   }

@@ -9,6 +9,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import { looksLikeDocument } from '../../model/formats/read-model.ts'
 import { isToscaDocument } from '../../model/formats/tosca.ts'
 import { policyNameOf, writeToscaDocument } from '../../model/formats/write-tosca.ts'
+import { shareBundles } from '../../model/shared-bundles.ts'
 import { embedTables } from '../../model/table-files.ts'
 import { validateModel } from '../../model/validation/validate.ts'
 import { readText } from '../../text/decode.ts'
@@ -73,7 +74,7 @@ export async function upload(
   }
 
   const read = loadPolicyFile(file, load, report).model
-  const model = options.liveTables ? read : embedTables(read, report)
+  const model = shareBundles(options.liveTables ? read : embedTables(read, report))
   validateModel(model, report)
   report.throwIfFailed()
   const ownConfig = document && isConfigDocument(document) ? document : undefined

@@ -1,6 +1,7 @@
 import { fatal, type Report } from '../../errors/diagnostics.ts'
 import { type DocumentNode, parseDocument } from '../../text/document.ts'
 import type { Model } from '../model.ts'
+import { resolveSharedBundles } from '../shared-bundles.ts'
 import { locateTables } from '../table-files.ts'
 import { isModelDocument, readModelDocument } from './apex-json.ts'
 import { readScript } from './apex-script/read-script.ts'
@@ -50,7 +51,8 @@ function readDataModel(text: string, file: string, report: Report, openFile = NO
  */
 export function readModelNode(node: DocumentNode, report: Report, openFile: OpenFile = NO_FILES): Model {
   if (isPolicyDocument(node) || isModelDocument(node)) {
-    const model = isPolicyDocument(node) ? readPolicyDocument(node, report, openFile) : readModelDocument(node, report)
+    const read = isPolicyDocument(node) ? readPolicyDocument(node, report, openFile) : readModelDocument(node, report)
+    const model = resolveSharedBundles(read)
     return openFile === NO_FILES ? model : locateTables(model, (file) => pathBeside(node.at.file, file))
   }
   if (isToscaDocument(node)) return readModelNode(readToscaPolicy(node, report).model, report)

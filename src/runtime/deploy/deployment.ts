@@ -130,7 +130,7 @@ export class Deployment {
   async #watchTables(): Promise<void> {
     const [program, { signal }] = [this.#program, this.#stop]
     while (program.tables && program === this.#program && !signal.aborted) {
-      await program.tables.refresh(this.#scope)
+      await program.tables.refresh({ ...this.#scope, signal })
       await pause(TABLE_POLL_MS, signal)
     }
   }

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
-import { type Stats, statSync } from 'node:fs'
-import { setTimeout as sleep } from 'node:timers/promises'
+import { createReadStream, type Stats, statSync } from 'node:fs'
+import { text as textOf } from 'node:stream/consumers'
 import { Worker } from 'node:worker_threads'
 import { type LinkedAlbum, nameOf } from '../../context/linked-album.ts'
 import type { Table } from '../../context/tables/table.ts'
@@ -8,6 +8,7 @@ import { DiagnosticsError, fatal } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import type { TableSource } from '../../model/model.ts'
 import type { RetryScope } from '../../ops/retry.ts'
+import { pause } from '../../ops/waiting.ts'
 import { noteFileRead } from '../../text/decode.ts'
 
 /** A thread cannot run TypeScript, so it starts from the build even when this module is run from its source. */
@@ -16,6 +17,8 @@ const READER = new URL('../../../dist/runtime/tables/reader-thread.js', import.m
 const INLINE_BYTES = 2 ** 18
 /** A file that has changed may still be being written, so it must first stay as it is for this long. */
 const SETTLE_MS = 1000
+/** The same for a file that stops in the middle of a line, when its last version did not. */
+const SETTLE_MID_LINE_MS = 5000
 
 /** An album's file, and the last good table that it held. */
 export class TableFile {
@@ -25,6 +28,7 @@ export class TableFile {
   #table: Table | undefined
   /** Of the version that was last read, good or bad. */
   #stamp = ''
+  #endedLine = false
 
   constructor(album: LinkedAlbum, isPlain: boolean) {
     this.album = album
@@ -40,17 +44,26 @@ export class TableFile {
   async load(): Promise<void> {
     if (this.#table) return
     this.#stamp = this.#stampNow()
+    this.#endedLine = await this.#endsLine()
     this.#table = await this.#read()
   }
 
   /** Takes up a change of the file, once that has ended. A broken file is reported once. */
-  async refresh({ log, meter }: Pick<RetryScope, 'log' | 'meter'>): Promise<void> {
+  async refresh({ log, meter, signal }: RetryScope): Promise<void> {
     const stamp = this.#stampNow()
     if (stamp === this.#stamp || !this.#table) return
-    await sleep(SETTLE_MS)
-    if (stamp !== this.#stampNow() || stamp === this.#stamp) return
+    const isOutdated = (): boolean => signal.aborted || stamp !== this.#stampNow() || stamp === this.#stamp
+    const endsLine = await this.#endsLine()
+    for (
+      let waited = 0;
+      waited < (this.#endedLine && !endsLine ? SETTLE_MID_LINE_MS : SETTLE_MS);
+      waited += SETTLE_MS
+    ) {
+      await pause(SETTLE_MS, signal)
+      if (isOutdated()) return
+    }
     const read = await this.#read().catch(messageOf)
-    if (stamp !== this.#stampNow() || stamp === this.#stamp) return
+    if (isOutdated()) return
     this.#stamp = stamp
     const album = nameOf(this.album)
     if (typeof read === 'string') {
@@ -58,6 +71,7 @@ export class TableFile {
       log.error({ album }, `album ${album} keeps its last good table, since the new one is broken: ${read}`)
     } else {
       this.#table = read
+      this.#endedLine = endsLine
       meter.count('pdpa_table_reloads_total', 1, album)
       log.info({ album, rows: read.count }, `album ${album} is reloaded, with ${read.count} rows`)
     }
@@ -72,6 +86,15 @@ export class TableFile {
       // Reading the file says what is wrong with it.
       return undefined
     }
+  }
+
+  /** True also for a file that is gone or empty, which is broken however long we wait. */
+  async #endsLine(): Promise<boolean> {
+    const stat = this.#stat()
+    if (!stat?.isFile() || stat.size === 0) return true
+    const tail = createReadStream(this.#from.path ?? this.#from.file, { start: Math.max(stat.size - 2, 0) })
+    // A line break is followed by a zero in UTF-16, and JSON that ends in a bracket is whole or broken.
+    return /[\r\n\]}]\0?$/.test(await textOf(tail).catch(() => '\n'))
   }
 
   #stampNow(): string {

@@ -11,7 +11,7 @@ export interface OpenTables {
   /** As they are now. A batch keeps them for all its passes. */
   current(): Tables
   /** Takes up the files that have changed. */
-  refresh(scope: Pick<RetryScope, 'log' | 'meter'>): Promise<void>
+  refresh(scope: RetryScope): Promise<void>
 }
 
 const filesOf = oncePer(({ tables, events }: CompiledModel) =>

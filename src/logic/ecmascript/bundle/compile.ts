@@ -1,7 +1,8 @@
 // Compiles logic that is an export of a bundle.
-import { PdpaError } from '../../../errors/errors.ts'
+
 import { full } from 'acorn-walk'
 import { formatPosition, type Report } from '../../../errors/diagnostics.ts'
+import { PdpaError } from '../../../errors/errors.ts'
 import { type Bundle, NO_IO_HINT } from '../../../model/bundles.ts'
 import type { LogicSite } from '../../../model/logic-sites.ts'
 import type { Logic, Model } from '../../../model/model.ts'
@@ -94,7 +95,11 @@ function compileModule(site: LogicSite, bundle: Bundle, sandbox: Sandbox, report
     if (!finishesWithin(MAX_LOADING_MS, load)) throw new Error(`it took more than ${MAX_LOADING_MS} ms`)
   } catch (thrown) {
     const place = ownPlace(loaded.placesOf(thrown), bundle) ?? [0, 0]
-    const problem = placeInLogic(site, ...place, `its module failed as it was loaded: ${thrown instanceof PdpaError ? thrown.message : thrown}`)
+    const problem = placeInLogic(
+      site,
+      ...place,
+      `its module failed as it was loaded: ${thrown instanceof PdpaError ? thrown.message : thrown}`,
+    )
     report.add({ severity: 'error', code: 'logic-load', ...problem })
   }
   return exports && { parsed, loaded, exports }

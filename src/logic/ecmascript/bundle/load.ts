@@ -22,7 +22,8 @@ function refusePromise(): never {
 function promiseStandIn(): object {
   const refusing = (...names: string[]): object => Object.fromEntries(names.map((name) => [name, refusePromise]))
   const prototype = { ...refusing('then', 'catch', 'finally'), [Symbol.toStringTag]: 'Promise' }
-  const resolve = (): object => (currentExecution().surroundings === LOADING ? Object.create(prototype) : refusePromise())
+  const resolve = (): object =>
+    currentExecution().surroundings === LOADING ? Object.create(prototype) : refusePromise()
   const statics = { ...refusing('all', 'allSettled', 'any', 'race', 'reject'), resolve, prototype }
   return Object.freeze(Object.assign(refusePromise.bind(undefined), statics))
 }

@@ -143,7 +143,7 @@ export class PolicyReader extends ShapeReader {
     const [at, exported] = [{ file: named.file, line: 1, column: 1 }, node.get('export')]
     if (exported.present && flavour !== ECMASCRIPT)
       this.wrong(exported, `logic in ${flavour} has no exports`, `remove "export", or give it "flavour: ${ECMASCRIPT}"`)
-    else if (flavour === ECMASCRIPT && named.text !== '' && (exported.present || needsBundling(named)))
+    else if (flavour === ECMASCRIPT && !this.report.failed && (exported.present || needsBundling(named)))
       return { flavour, source: this.#bundled(named.file, node), at }
     return { flavour, source: named.text, at, verbatim: true }
   }
