@@ -111,7 +111,7 @@ test.each(['json', 'yaml', 'tosca'])('a policy that is compiled to %s needs no f
   expect(done.stderr).toContain('album "Owners" is read-only, since it comes from owners.csv')
 })
 
-describeWith(['kafka'], 'under a PAP', () => {
+describeWith(['kafka'], 'under a PAP', { tags: ['release/long'] }, () => {
   test('a live table is read under the file root, and nowhere else', async () => {
     const { stdout } = await folderWith(FILES).pdpa('compile policy.yaml --live-tables')
     const [root, port] = [

@@ -50,7 +50,9 @@ export class TableFile {
 
   /** Takes up a change of the file, once that has ended. A broken file is reported once. */
   async refresh({ log, meter, signal }: RetryScope): Promise<void> {
-    const stamp = this.#stampNow()
+    const [album, stamp] = [nameOf(this.album), this.#stampNow()]
+    // A series that starts at zero lets an alert see its first increase.
+    meter.count('pdpa_table_failures_total', 0, album)
     if (stamp === this.#stamp || !this.#table) return
     const isOutdated = (): boolean => signal.aborted || stamp !== this.#stampNow() || stamp === this.#stamp
     const endsLine = await this.#endsLine()
@@ -65,7 +67,6 @@ export class TableFile {
     const read = await this.#read().catch(messageOf)
     if (isOutdated()) return
     this.#stamp = stamp
-    const album = nameOf(this.album)
     if (typeof read === 'string') {
       meter.count('pdpa_table_failures_total', 1, album)
       log.error({ album }, `album ${album} keeps its last good table, since the new one is broken: ${read}`)
