@@ -1,22 +1,18 @@
 // The carriers that connect take their trust and identity from the key stores of `javaProperties`.
-import { execFileSync } from 'node:child_process'
-import { readFileSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { ServerCredentials } from '@grpc/grpc-js'
 import { expect, test } from 'vitest'
 import { consume, message, NEVER, openInput, openOutput } from '../../test/support/carriers.ts'
 import { startCds } from '../../test/support/cds.ts'
+import { writeCertificate } from '../../test/support/certificate.ts'
 import { startHttpPeer } from '../../test/support/http-peer.ts'
 import { eventually, freePort, tempFolder } from '../../test/support/services.ts'
 import type { OutputCarrier } from './carrier.ts'
 
-/** One self-signed certificate serves as server, client and authority. */
 function stores() {
   const fileRoot = tempFolder()
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem'
-  const names = '-subj /CN=peer -addext subjectAltName=IP:127.0.0.1'
-  execFileSync('openssl', `${request} ${names}`.split(' '), { cwd: fileRoot, stdio: 'pipe' })
-  const [cert, key] = ['cert.pem', 'key.pem'].map((file) => readFileSync(join(fileRoot, file), 'utf8'))
+  const { cert, key } = writeCertificate(fileRoot)
   writeFileSync(join(fileRoot, 'both.pem'), cert + key)
   const javaProperties = { 'javax.net.ssl.trustStore': 'cert.pem', 'javax.net.ssl.keyStore': 'both.pem' }
   return { cert, key, trusting: { fileRoot, javaProperties } }

@@ -128,11 +128,12 @@ test.each([
 test.each([
   ['{ file: a, events: [Notd] }', 'did you mean "Noted"?'],
   [`{ kafka: { ${KAFKA}, key: ordr }, events: Noted }`, 'event "Noted" has no field "ordr"'],
-  ['{ kafka: { brokers: "b:1", topic: "t.{sum}" }, events: [Paid, Noted] }', 'event "Noted" has no field "sum"'],
+  ['{ kafka: { brokers: "b:1", topic: "t.{sum}" }, events: [Noted] }', 'event "Noted" has no field "sum"'],
   ['{ kafka: { brokers: "b:1", topic: "a b" } }', 'A topic is named with'],
   ['{ http: { url: "http://h/{nothing}" } }', 'no event has a field "nothing"'],
   ['{ http: { url: "http://h", tls: true } }', '"tls" has no effect'],
   ['{ file: a, cloudevents: { mode: binary } }', '"mode" cannot be binary here'],
+  ['{ file: a, events: Paid }', 'warning: the policy never sends "Paid"'],
   ['{ feedback: true }', 'would feed every event back'],
 ])('refuses the output %s', (output, problem) => {
   expect(read(withHandlers(FILE, output)).problems).toEqual([expect.stringContaining(problem)])

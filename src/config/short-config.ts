@@ -119,12 +119,18 @@ function emptyMembers(node: DocumentNode, path: readonly string[] = []): (readon
   return keys.flatMap((key) => emptyMembers(node.get(key), [...path, key]))
 }
 
+/** The hint of a member with a pattern says in words what that is. */
+const respelt = (text: string): string =>
+  text
+    .replace(/must match pattern .*/, 'is not written as it must be')
+    .replace('must NOT have fewer than 1 items', 'is empty')
+    .replace(/\w+/g, (word) => SPELLINGS.get(word) ?? word)
+
 /** A value that is missing, or that a variable was to give, is wrong in every other way too. */
 function passOn(found: Report, report: Report): void {
   const problems = found.list('error', 'warning')
   const causes = problems.filter(({ code, message }) => code === 'unset-variable' || message.endsWith(HAS_NO_VALUE))
   const explained = new Set(causes.map(({ at }) => formatPosition(at)))
-  const respelt = (text: string): string => text.replace(/\w+/g, (word) => SPELLINGS.get(word) ?? word)
   for (const problem of problems) {
     const { code, message, hint, at } = problem
     if (!causes.includes(problem) && explained.has(formatPosition(at))) continue

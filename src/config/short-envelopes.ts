@@ -55,6 +55,10 @@ export function checkEnvelope(handler: Handler, entry: DocumentNode, refuse: Ref
     refuse(mode, 'cannot be binary here', 'only http and kafka have headers')
   if (feedsBack && !entry.get('events').present)
     refuse(entry, 'would feed every event back', 'name those that start a policy in "events"')
+  const coding = ['format', 'cloudevents', 'apexHeaders', 'registry']
+    .map((name) => entry.get(name))
+    .find(({ present }) => present)
+  if (feedsBack && coding) refuse(coding, 'has no effect on events that are fed back', 'remove it')
   const registry = entry.get('registry')
   if (topic && tags.length > 0 && registry.present && !registry.get('subject').present)
     refuse(registry, 'needs a subject, since the topic varies', 'write it like { url: URL, subject: "{record}" }')

@@ -4,12 +4,13 @@ import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { EventDefinition, Model } from '../model/model.ts'
-import { inputTriggersOf, triggersOf } from '../model/triggers.ts'
+import { inputTriggersOf, sentEventsOf, triggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type Handler, textIn } from './handlers.ts'
 
 export function checkShortFit(config: DocumentNode, outputs: readonly Handler[], model: Model, report: Report): void {
   const [events, triggers] = [model.events.map(({ key }) => key.name), triggersOf(model)]
+  const sent = sentEventsOf(model)
 
   /** `words` have a meaning of their own in that place. */
   function needEvents(nodes: readonly DocumentNode[], starts: boolean, words: readonly string[] = []): void {
@@ -45,6 +46,11 @@ export function checkShortFit(config: DocumentNode, outputs: readonly Handler[],
       false,
     )
     needEvents([output.get('onFailure')], true)
+    // With APEX's headers, a failure sends its trigger.
+    for (const { value, at } of output.get('apexHeaders').value === true ? [] : listed) {
+      if (events.includes(`${value}`) && !sent.includes(`${value}`))
+        report.warning('empty-filter', `the policy never sends "${value}"`, at, suggest(`${value}`, sent))
+    }
 
     const named = model.events.filter(({ key }) => listed.some(({ value }) => value === key.name))
     const needField = (field: string | undefined, { at }: DocumentNode, inEach = false): void => {

@@ -1,4 +1,4 @@
-// Which events start a policy, and which of those may come from outside.
+// Which events start a policy, which of those may come from outside, and which leave it.
 import type { Key, Model } from './model.ts'
 
 export function firstTriggers({ policies }: Model): Key[] {
@@ -23,4 +23,15 @@ export function timerEventsOf(model: Model): string[] {
 export function inputTriggersOf(model: Model): string[] {
   const fired = timerEventsOf(model)
   return triggersOf(model).filter((name) => !fired.includes(name))
+}
+
+/** The names of the events that can leave a policy, other than as failures. */
+export function sentEventsOf({ policies }: Model): string[] {
+  return policies
+    .flatMap(({ states }) => states)
+    .flatMap(({ outputs, emits = [] }) => [
+      ...emits,
+      ...outputs.flatMap(({ events, nextState }) => (nextState ? [] : events)),
+    ])
+    .map(({ name }) => name)
 }

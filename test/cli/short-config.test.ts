@@ -1,13 +1,18 @@
 // The short config on real servers.
 import { createHmac } from 'node:crypto'
+import { once } from 'node:events'
 import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
-import { expect, test } from 'vitest'
+import { Agent, request } from 'undici'
+import { expect, onTestFinished, test } from 'vitest'
+import { WebSocket } from 'ws'
+import { writeCertificate } from '../support/certificate.ts'
 import { jsonLines, launch, pdpa } from '../support/cli.ts'
 import { folderWith } from '../support/folder.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, describeEachDriver, using } from '../support/kafka.ts'
 import { ORDERS } from '../support/orders.ts'
+import { startRegistry } from '../support/schema-registry.ts'
 import { BROKER, eventually, freePort, unique } from '../support/services.ts'
 
 /** It is run from another folder than its own. */
@@ -181,6 +186,62 @@ outputs:
   })
 })
 
+test('requests, polls and WebSockets each have their own certificates, credentials and format', async () => {
+  const [port, socketPort, registry] = [
+    await freePort(),
+    await freePort(),
+    await startRegistry({ authorization: 'Bearer r' }),
+  ]
+  const { path } = folderWith({})
+  const { cert, key } = writeCertificate(path)
+  const polls = [{ body: 'order: polled' }]
+  const peer = await startHttpPeer(({ method }) => (method === 'GET' && polls.shift()) || {}, {
+    tls: { cert, key, ca: cert, requestCert: true },
+  })
+  const identity = `cert: ${path}/cert.pem, key: ${path}/key.pem`
+  const client = `tls: { ca: ${path}/cert.pem, ${identity} }`
+  await service(`inputs:
+  requests: { http: { port: ${port}, tls: { ${identity} }, basic: { user: ada, password: p } }, format: xml, event: Created }
+  polls: { poll: { url: "${peer.url}/queue", ${client}, every: 1h }, format: yaml, event: Created }
+  sockets: { websocket: { port: ${socketPort}, tls: { ${identity} }, bearer: w }, event: Created }
+outputs:
+  text: { http: { url: "${peer.url}/text", method: PUT, headers: { X-Order: "{order}" }, ${client} }, format: xml }
+  bytes: { http: { url: "${peer.url}/bytes", ${client} }, format: avro, registry: { url: "${registry.url}", bearer: r, subject: notes } }
+`).start()
+
+  const dispatcher = new Agent({ connect: { ca: cert } })
+  onTestFinished(() => dispatcher.close())
+  const headers = { authorization: `Basic ${btoa('ada:p')}`, 'content-type': 'text/xml' }
+  const { body } = await request(`https://127.0.0.1:${port}`, {
+    dispatcher,
+    method: 'POST',
+    headers,
+    body: '<a order="asked"/>',
+  })
+  expect(await body.json()).toEqual(noted('asked'))
+  const dial = (token: string) =>
+    new WebSocket(`wss://127.0.0.1:${socketPort}`, { ca: cert, headers: { authorization: `Bearer ${token}` } })
+  await expect(once(dial('other'), 'open')).rejects.toThrow('401')
+  const socket = dial('w')
+  await once(socket, 'open')
+  socket.send('{"order": "sent"}')
+  socket.close()
+
+  const sentTo = (wanted: string) => peer.received.filter(({ path }) => path === wanted)
+  await eventually(() => expect([sentTo('/text').length, sentTo('/bytes').length]).toEqual([3, 3]))
+  expect(
+    sentTo('/text')
+      .map(({ headers }) => headers['x-order'])
+      .sort(),
+  ).toEqual(['asked', 'polled', 'sent'])
+  expect(sentTo('/text')[0]).toMatchObject({
+    method: 'PUT',
+    headers: { 'content-type': 'application/xml' },
+    body: expect.stringContaining('<what>created'),
+  })
+  expect([[...registry.subjects.keys()], sentTo('/bytes')[0].body.slice(0, 5)]).toEqual([['notes'], '\0\0\0\0\x01'])
+})
+
 test('events are fed back by name, and come by the clock', async () => {
   const folder = folderWith({
     'policy.yaml': `name: Beat
@@ -257,5 +318,27 @@ outputs:
     await kafka.admin.alterConfigs({ validateOnly: false, resources: [{ type: 2, name: red, configEntries }] })
     await eventually(async () => expect((await router.redrive(letters[2].id)).code).toBe(0))
     await eventually(() => expect(ofRed[2]).toMatchObject({ key: long, headers: { ce_id: letters[2].id } }))
+  })
+
+  test('gives up only the events for a topic that the broker will not make', { tags: ['release/long'] }, async () => {
+    const [kafka, name] = [await connectKafka(), unique('orders')]
+    // Kafka makes no topic whose name differs from another's only in dots and underscores.
+    const [orders, taken] = await Promise.all([kafka.createTopic(), kafka.createTopic(1, `${name}.a_b`)])
+    await kafka.send(
+      orders,
+      ['a.b', 'a_b'].map((team) => ({ value: JSON.stringify({ order: 'a', team }) })),
+    )
+    const router = service(
+      `name: ${name}
+inputs: { orders: { kafka: { brokers: "${BROKER}", topic: ${orders} }, event: Created } }
+outputs: { teams: { kafka: { brokers: "${BROKER}", topic: "${name}.{team}" } } }`,
+      using(driver),
+    )
+    await router.start()
+    const received = await kafka.watch(taken)
+    await eventually(() => expect(received).toMatchObject([{ event: { team: 'a_b' } }]))
+    await eventually(() =>
+      expect(router.letters()).toMatchObject([{ cause: expect.stringContaining(`no topic "${name}.a.b"`) }]),
+    )
   })
 })

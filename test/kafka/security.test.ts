@@ -4,7 +4,8 @@ import { createProducer } from '../../src/carriers/kafka/rdkafka/producer.ts'
 import { kafkaSettings } from '../../src/carriers/kafka/settings.ts'
 import { within } from '../../src/ops/waiting.ts'
 import { consume, message, openInput, openOutput } from '../support/carriers.ts'
-import { handler, project } from '../support/cli.ts'
+import { handler, launch, project } from '../support/cli.ts'
+import { folderWith } from '../support/folder.ts'
 import {
   connectKafka,
   type Driver,
@@ -16,8 +17,9 @@ import {
   using,
 } from '../support/kafka.ts'
 import { recordingLog } from '../support/log.ts'
+import { ORDERS } from '../support/orders.ts'
 import { doubler, range } from '../support/policies.ts'
-import { describeWith, eventually, unique } from '../support/services.ts'
+import { describeWith, eventually, freePort, unique } from '../support/services.ts'
 import { login, PASSWORD, STORE_PASSWORD, startSecureBroker } from './secure-broker.ts'
 
 reachRdkafka()
@@ -81,6 +83,26 @@ describeWith(['kafka'], 'a secured broker', { tags: ['release/long'] }, () => {
       await worker.ready()
       const { code, stderr } = await worker.stop()
       expect([code, stderr]).toEqual([0, expect.not.stringMatching(`${PASSWORD}|${STORE_PASSWORD}`)])
+    })
+
+    test('by a short config, with a login on one side and a certificate on the other', async () => {
+      const kafka = await connectKafka(broker.at.PLAINTEXT)
+      const [from, into] = [await kafka.createTopic(), await kafka.createTopic()]
+      const sasl = { mechanism: 'SCRAM-SHA-512', user: 'policy', password: PASSWORD }
+      const trust = { ca: broker.file('trust.jks'), caPassword: STORE_PASSWORD }
+      const tls = { ca: broker.file('ca.crt'), cert: broker.file('client.crt'), key: broker.file('client.key') }
+      const config = {
+        policy: 'policy.yaml',
+        inputs: {
+          in: { kafka: { brokers: broker.at.SASL, topic: from, group: from, sasl, tls: trust }, event: 'Created' },
+        },
+        outputs: { out: { kafka: { brokers: broker.at.MUTUAL, topic: into, tls } } },
+      }
+      const { path } = folderWith({ 'policy.yaml': ORDERS, 'config.json': JSON.stringify(config) })
+      launch(['run', 'config.json'], { cwd: path, env: { ...using(driver), PDPA_HTTP_PORT: String(await freePort()) } })
+      await kafka.send(from, [{ value: '{"order": "a"}' }])
+      const received = await kafka.watch(into)
+      await eventually(() => expect(received).toMatchObject([{ event: { order: 'a', seen: 1 } }]))
     })
 
     test('in vain with a wrong password, which readiness and the log explain and do not quote', async () => {

@@ -115,7 +115,7 @@ function outputIds(scope: Scope): Lookup {
   const shared = !several || options.useLatestVersion
   const pattern = options.subject ?? (options.topic ? `${options.topic}-${shared ? 'value' : '{record}'}` : '{record}')
   if (options.useLatestVersion && pattern.includes('{record}') && several) {
-    const hint = 'name the subject without {record}, or narrow the eventNameFilter'
+    const hint = 'name the subject without {record}, or have the output take only one event'
     throw new PdpaError('bad-input', 'useLatestVersion needs one subject for the whole output', { hint })
   }
 

@@ -7,6 +7,7 @@ import type { Handler } from '../../config/handlers.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import { fatal } from '../../errors/diagnostics.ts'
 import { PdpaError } from '../../errors/errors.ts'
+import { sentEventsOf } from '../../model/triggers.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import type { Facts, Lookup } from '../../protocols/protocol.ts'
@@ -23,13 +24,15 @@ export type LookUp = (
 
 /** Throws for a fault in a protocol's settings. Nothing is fetched until the result is called. */
 export async function createLookUp(
-  { inputs, outputs, javaProperties }: EngineConfig,
+  { inputs, outputs, javaProperties, short }: EngineConfig,
   { model, events }: CompiledModel,
   fileRoot: FileRoot,
 ): Promise<LookUp> {
   async function create(handler: Handler): Promise<Lookup | undefined> {
     const { side, name, filter, node } = handler
-    const admitted = [...events.byId.values()].filter((event) => filter?.test(event.name) ?? true)
+    // An event that is never sent must not be registered, or count when the subject is chosen.
+    const sent = short && side === 'output' && !handler.headers ? sentEventsOf(model) : undefined
+    const admitted = [...events.byId.values()].filter(({ name }) => filter?.test(name) ?? sent?.includes(name) ?? true)
     const setup = { side, settings: handlerSpec(handler, model), events, admitted, fileRoot, javaProperties }
     try {
       return await (await loadProtocol(handler.protocol.label)).createLookup?.(setup)

@@ -166,7 +166,7 @@ export class EventRunner {
       if (keyField !== undefined || fromFields || execution.properties || execution.outRecord || event.record) {
         const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField], event.record)
         record.addResult(lengthOf(extra))
-        emitted.extras.set(emitted.count, fromFields?.(extra, event, this.#job.now) ?? extra)
+        emitted.extras.set(emitted.count, fromFields?.(extra, event, execution.time) ?? extra)
       }
       emitted.close(output, run.source, execution.id, execution.eventTime)
     }
