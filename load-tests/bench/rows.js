@@ -11,9 +11,11 @@ import largeTable from './rows/large-table.js'
 import ready from './rows/ready.js'
 import rest from './rows/rest.js'
 import threads from './rows/threads.js'
+import { TIME_ROWS } from './rows/time.js'
 
 export const ROWS = {
   ...KAFKA_ROWS,
+  ...TIME_ROWS,
   threads,
   'large-album': largeAlbum,
   'large-item': largeItem,

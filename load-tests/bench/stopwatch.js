@@ -10,7 +10,7 @@ const STALL_MS = 120_000
  * The warm-up ends after a quarter of the outputs, or ten seconds after the first. A run is `cold` if it is too short
  * to have one. The CPU times are microseconds for each output, of the worker and of the process `storePid`.
  */
-export async function time(run, worker, { progress, total, storePid, pollMs = 10 }) {
+export async function time(run, worker, { progress, total, storePid, pollMs = 10, warmUpMs = WARM_UP.milliseconds }) {
   const sample = (done, before) => ({
     at: performance.now(),
     done,
@@ -29,7 +29,7 @@ export async function time(run, worker, { progress, total, storePid, pollMs = 10
     if (done > latest.done) {
       latest = sample(done, latest)
       firstOutputAt ??= latest.at
-      if (done <= total * WARM_UP.share && latest.at - firstOutputAt <= WARM_UP.milliseconds) warm = latest
+      if (done <= total * WARM_UP.share && latest.at - firstOutputAt <= warmUpMs) warm = latest
     }
     if (ended && done < total) throw await worker.endedEarly()
     if (performance.now() - latest.at > STALL_MS) throw new Error(`it stalled after ${done} of ${total} outputs`)

@@ -41,6 +41,15 @@ export const counter = (keys) => ({
 
 export const COUNTER = counter(1000)
 
+export const heartbeat = (keys, others = 0) => ({
+  name: 'heartbeat',
+  model: 'heartbeat.yaml',
+  parameters: { others },
+  keys,
+  adds: 'known',
+  answer: ({ id }) => id >= keys,
+})
+
 export const FILTER = {
   name: 'filter',
   model: 'filter.yaml',

@@ -36,9 +36,9 @@ async function inOwnProcess(plan) {
   return result ?? { error: `the run ended with ${code ?? signal}` }
 }
 
-const summarise = ({ events, lines, answered, unansweredApplied, faults, repeats }) =>
+const summarise = ({ events, lines, answered, unansweredApplied, timers, faults, repeats }) =>
   `${events} records, ${lines} lines, ${answered} requests answered and ${unansweredApplied} applied with no answer, ` +
-  `${faults} faults landed, ${repeats} outputs repeated`
+  `${timers} timers, ${faults} faults landed, ${repeats} outputs repeated`
 
 async function passes(plan) {
   if (interrupted) return false

@@ -28,7 +28,7 @@ export class Fleet {
 
   /** Returns the new worker's name. */
   async add() {
-    const { folder, command, delivery, driver, logLevel } = this.#setting
+    const { folder, command, delivery, driver, logLevel, policy } = this.#setting
     const { nextPort, kafkaProxies, redis, auditor, backlog, requests, traps } = this.#setting
     const name = `worker-${++this.#started}`
     const [port, restPort, log] = [nextPort(), nextPort(), join(folder, `${name}.log`)]
@@ -49,7 +49,7 @@ export class Fleet {
       // A worker that leaves may have to wait for a server's restart.
       PDPA_DRAIN_TIMEOUT_MS: 240_000,
     }
-    const args = [command, 'run', '-c', here('ledger.yaml'), '-m', here('ledger.apex')]
+    const args = [command, 'run', '-c', here('config.yaml'), '-m', policy]
     const running = launch({ command: process.execPath, args, env }, log)
     this.#workers.set(name, { ...running, port, log, paused: false })
     requests.sendTo(restPort, running.isRunning)

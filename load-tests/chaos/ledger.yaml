@@ -1,61 +1,54 @@
-engineServiceParameters:
-  name: ledger
-eventInputParameters:
-  transfers:
-    headers: false
-    carrierTechnologyParameters:
-      carrierTechnology: KAFKA
-      parameters:
-        bootstrapServers: ${BROKER}
-        groupId: ledger
-        consumerTopicList: [transfers]
-        kafkaProperties:
-          - [client.id, "${WORKER}"]
-          - [session.timeout.ms, "${SESSION_MS}"]
-          - [heartbeat.interval.ms, "300"]
-          - [auto.offset.reset, earliest]
-  backlog:
-    headers: false
-    carrierTechnologyParameters:
-      carrierTechnology: FILE
-      parameters:
-        fileName: ${BACKLOG}
-  requests:
-    headers: false
-    synchronousMode: true
-    synchronousPeer: answers
-    synchronousTimeout: 3000
-    carrierTechnologyParameters:
-      carrierTechnology: RESTSERVER
-      parameters:
-        standalone: true
-        host: 127.0.0.1
-        port: ${REST_PORT}
-eventOutputParameters:
-  answers:
-    headers: false
-    synchronousMode: true
-    synchronousPeer: requests
-    carrierTechnologyParameters:
-      carrierTechnology: RESTSERVER
-      parameters: {}
-  receipts:
-    headers: false
-    carrierTechnologyParameters:
-      carrierTechnology: KAFKA
-      parameters:
-        bootstrapServers: ${BROKER}
-        producerTopic: receipts
-        # All receipts of one teller go to one partition, where their order can be seen.
-        recordKey: field:teller
-        kafkaProperties:
-          - [client.id, "${WORKER}"]
-  auditor:
-    headers: false
-    eventNameFilter: AuditedReceipt
-    # A worker that is paused during a call wakes to a timeout, and cannot know whether the call took effect.
-    retryActions: true
-    carrierTechnologyParameters:
-      carrierTechnology: RESTCLIENT
-      parameters:
-        url: ${AUDITOR}
+name: Ledger
+description: >-
+  Moves an amount between two accounts, if the payer has it. An account is "TURN BALANCE", and its turn counts the
+  transfers that have named it, so that each receipt tells which state of both accounts its transfer saw.
+
+events:
+  Transfer: { n: integer, teller: string, from: string, to: string, amount: integer }
+  Receipt: &receipt { n: integer, teller: string, payer: string, payee: string }
+  AuditedReceipt: *receipt
+  Due: { n: integer }
+  Reminder: { n: integer }
+
+albums:
+  Accounts: string
+  Firings: integer
+
+timers:
+  Remind: Due
+  Never: Due
+
+policies:
+  Transfers:
+    states:
+      Remind:
+        in: Transfer
+        next: Move
+        logic: |
+          const { inFields: { n }, timers } = executor
+          if (n % 10 !== 0) return
+          timers.Remind.set(n, (n % 70) * 50, { n })
+          timers.Never.set(n, '1h', { n })
+      Move:
+        in: Transfer
+        emits: [Receipt, AuditedReceipt]
+        logic: |
+          const { inFields: { n, teller, from, to, amount }, albums: { Accounts }, emit } = executor
+          const read = (name) => (Accounts.get(name) ?? '0 1000').split(' ').map(Number)
+          function change(name, [turn, balance], by) {
+            Accounts.set(name, `${turn + 1} ${balance + by}`)
+            return Accounts.get(name)
+          }
+          const [payer, payee] = [read(from), read(to)]
+          const moved = payer[1] >= amount ? amount : 0
+          const receipt = { n, teller, payer: change(from, payer, -moved), payee: change(to, payee, moved) }
+          emit(n % 100 === 0 ? 'AuditedReceipt' : 'Receipt', receipt)
+  Reminders:
+    states:
+      Count:
+        in: Due
+        out: Reminder
+        logic: |
+          const { inFields: { n }, albums: { Firings }, timers } = executor
+          Firings.set(n, (Firings.get(n) ?? 0) + 1)
+          timers.Never.cancel(n)

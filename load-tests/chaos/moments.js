@@ -44,7 +44,8 @@ function redisLength(bytes) {
   return at
 }
 
-const COMMIT = /"lane":\{"name":"([^"]+)","epoch":"(\d+)"[^}]*\},"albums":\[\{/
+/** That of a batch of transfers, and not of a tick. */
+const COMMIT = /"lane":\{"name":"([^"]+)","epoch":"(\d+)"[^}]*\},"albums":\[.*"album":"Accounts/s
 const TRIM = /:lane-trims\r\n\$\d+\r\n[^\r]*:outbox:([^\r]+)\r\n(?:\$\d+\r\n[^\r]*\r\n){5}\$0\r\n/
 
 function redisRequest(text) {

@@ -11,10 +11,11 @@ import { writeBacklog } from './backlog.js'
 import { Feeder, PARTITIONS } from './feeder.js'
 import { Fleet } from './fleet.js'
 import { watchKafka } from './moments.js'
+import { hasTimers, writePolicy } from './policy.js'
 import { startProxy, Traps } from './proxy.js'
 import { Requests } from './requests.js'
 import { planFaults, runFaults } from './schedule.js'
-import { hasAccount, hasReached, outboxesAreEmpty, readStore, storedOffsets } from './stored.js'
+import { hasAccount, hasNoTimers, hasReached, outboxesAreEmpty, readStore, storedOffsets } from './stored.js'
 import { verify } from './verify.js'
 
 const WORKERS = 3
@@ -33,11 +34,24 @@ async function setUp() {
   const proxyFor = (_, index) => startProxy(() => kafka.brokers[index].behindProxy, watchKafka, traps)
   const kafkaProxies = await Promise.all(Array.from({ length: plan.brokers }, proxyFor))
   const [kafka, redis] = await Promise.all([startKafka(folder, nextPort, kafkaProxies), startRedis(folder, nextPort)])
-  await kafka.createTopics({ transfers: PARTITIONS, receipts: 3 })
-  const client = startJavaClient(folder, kafka.address, { writes: 'transfers', reads: ['transfers', 'receipts'] })
+  await kafka.createTopics({ transfers: PARTITIONS, receipts: 3, reminders: 3 })
+  const client = startJavaClient(folder, kafka.address, {
+    writes: 'transfers',
+    reads: ['transfers', 'receipts', 'reminders'],
+  })
   const auditor = await startAuditor()
   const [backlog, requests] = [writeBacklog(join(folder, 'data'), seed), new Requests(seed)]
-  const fleet = new Fleet({ ...plan, nextPort, kafkaProxies, redis, auditor, backlog, requests, traps })
+  const fleet = new Fleet({
+    ...plan,
+    policy: writePolicy(plan),
+    nextPort,
+    kafkaProxies,
+    redis,
+    auditor,
+    backlog,
+    requests,
+    traps,
+  })
   return { kafka, redis, auditor, backlog, requests, traps, client, fleet, feeder: new Feeder(client, seed), note }
 }
 
@@ -52,6 +66,7 @@ async function exercise(world, tracks) {
   note('all is sent')
   await until('the file to be read', () => hasAccount(redis.client, backlog.lastAccount))
   await until('every lane to reach its end', () => hasReached(redis.client, feeder.sent))
+  await until('every timer to fire', () => hasNoTimers(redis.client))
   await until('every outbox to empty', () => outboxesAreEmpty(redis.client))
   await fleet.ready()
   await fleet.endAll('SIGTERM')
@@ -63,7 +78,11 @@ async function run() {
   const tracks = planFaults(plan)
   await Promise.race([exercise(world, tracks), world.fleet.failure])
 
-  const { transfers: inputs, receipts: outputs } = await within('the topics to be read', world.client.finish())
+  const {
+    transfers: inputs,
+    receipts: outputs,
+    reminders,
+  } = await within('the topics to be read', world.client.finish())
   const sent = world.feeder.sent.reduce((total, count) => total + count)
   if (inputs.length !== sent) throw new Error(`${sent} transfers were sent, but Kafka has ${inputs.length}`)
   const verdict = verify({
@@ -72,6 +91,7 @@ async function run() {
     file: world.backlog.lines,
     requests: world.requests.sent,
     outputs,
+    reminders: hasTimers(plan) ? reminders : undefined,
     audited: world.auditor.received,
     ...(await readStore(world.redis.client)),
   })

@@ -24,11 +24,19 @@ export const outboxOf = (redis, lane) => redis.lrange(key(`outbox:${lane}`), 0, 
 /** Redis removes a list that is empty. */
 export const outboxesAreEmpty = async (redis) => (await redis.keys(key('outbox:*'))).length === 0
 
+/** The same goes for a hash. */
+export const hasNoTimers = async (redis) => (await redis.keys(key('items:*@timers/*'))).length === 0
+
+async function readAlbum(redis, album) {
+  const items = Object.entries(await redis.hgetall(key(`items:${album}:0`)))
+  return new Map(items.map(([name, item]) => [name, JSON.parse(item.slice(item.indexOf(':') + 1))]))
+}
+
 export async function readStore(redis) {
-  const items = Object.entries(await redis.hgetall(key('items:Accounts:0')))
   const letters = await redis.xrange(key('dead-letters'), '-', '+')
   return {
-    accounts: new Map(items.map(([name, item]) => [name, JSON.parse(item.slice(item.indexOf(':') + 1))])),
+    accounts: await readAlbum(redis, 'Accounts'),
+    firings: await readAlbum(redis, 'Firings'),
     // This also finds an entry that no lane's list names.
     outboxes: await redis.keys(key('outbox*')),
     deadLetters: letters.map(([, fields]) => fields.at(-1)),

@@ -1,14 +1,18 @@
 // Judges a run by what is in Kafka and Redis afterwards. It imports nothing, and has its own account of the ledger.
 const NEW_ACCOUNT = '0 1000'
 const AUDITED_EVERY = 100
+const REMINDED_EVERY = 10
 
 /**
  * `inputs` and `outputs` are Kafka's records, `{ partition, id, text }`, with every partition's in their order, and
  * `audited` is what the auditor took, `{ id, text }`. `file` is the input file's lines. `requests` are `{ text, answer }`
  * in the order of sending, where `answer` is the body that came with a 200. `outboxes` names those that are not empty.
+ * If the run had timers, `reminders` are the records that they sent, and `firings` counts each timer's executions.
  * Returns the violations, each kind with its count and its first case, and some counts.
  */
-export function verify({ delivery, inputs, file, requests, outputs, audited, accounts, deadLetters, outboxes }) {
+export function verify(run) {
+  const { delivery, inputs, file, requests, outputs, audited, reminders, firings, accounts, deadLetters, outboxes } =
+    run
   const violations = new Map()
   function report(kind, example) {
     if (!violations.has(kind)) violations.set(kind, { kind, count: 0, example })
@@ -39,12 +43,19 @@ export function verify({ delivery, inputs, file, requests, outputs, audited, acc
   for (const outbox of outboxes) report('undelivered', `${outbox} is not empty`)
   for (const letter of deadLetters) report('dead-letter', letter)
   checkTurns(transfers, accounts, report)
+  if (reminders) checkTimers(transfers, reminders, firings, report)
   // A history with holes cannot be replayed, and the holes have been reported.
   if (receipts.size === transfers.size) {
     const replayed = replay(transfers, receipts, report)
     if (replayed) checkBalances(replayed, accounts, report)
   }
-  return { violations: [...violations.values()], repeats, answered: answered.length, unansweredApplied: applied.length }
+  return {
+    violations: [...violations.values()],
+    repeats,
+    timers: firings?.size ?? 0,
+    answered: answered.length,
+    unansweredApplied: applied.length,
+  }
 }
 
 function parseAccount(text) {
@@ -88,6 +99,20 @@ function readReceipts(outputs, transfers, report, mayRepeat = false) {
     receipts.set(transfer.n, { ...receipt, id, text })
   }
   return { receipts, repeats }
+}
+
+/** Every tenth transfer sets a timer, which must fire once. Its reminder is delivered as a receipt is, but in no order. */
+function checkTimers(transfers, reminders, firings, report) {
+  const due = new Map(
+    [...transfers].flatMap(([n, one]) => (n % REMINDED_EVERY === 0 ? [[n, { ...one, sequence: n }]] : [])),
+  )
+  const sent = readReceipts(reminders, due, (kind, example) => report(`${kind}-reminder`, example)).receipts
+  for (const n of new Set([...due.keys(), ...Array.from(firings.keys(), Number)])) {
+    const [times, wanted] = [firings.get(String(n)) ?? 0, Number(due.has(n))]
+    if (times !== wanted)
+      report(times > wanted ? 'fired-twice' : 'not-fired', `the timer of transfer ${n} fired ${times} times`)
+    if (due.has(n) && !sent.has(n)) report('unreminded', `transfer ${n} has no reminder`)
+  }
 }
 
 /** This needs no receipts: in whatever order, each transfer gives both of its accounts one turn. */

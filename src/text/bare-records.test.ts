@@ -37,8 +37,13 @@ test('they are the records that the block itself gives', () => {
   const property = fc.property(records, fc.constantFrom(undefined, 'utf-16le'), (some, encoding) => {
     // Enough of them to span several stretches of text.
     const block = blockOf(Array.from({ length: 200 }, () => some).flat(), encoding)
-    const expected = Array.from(block, ({ payload, position, key }) => ({ payload, position, key }))
-    deepStrictEqual([...bareRecords(block, { asBytes: false, withKeys: true })], expected)
+    const expected = Array.from(block, ({ payload, position, key, timestamp }) => ({
+      payload,
+      position,
+      key,
+      timestamp,
+    }))
+    deepStrictEqual([...bareRecords(block, { asBytes: false, withKeys: true, withTimes: true })], expected)
   })
   fc.assert(property, { seed: 1, numRuns: 10 })
 })

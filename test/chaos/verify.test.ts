@@ -46,6 +46,17 @@ test('a sound run passes, however its partitions are interleaved', () => {
   expect(judge({ outputs: [R[0], R[2], R[3], R[1]] }).violations).toEqual([])
 })
 
+test.each([
+  [[], 'at-least-once', 2, 1],
+  [['doubled-reminder'], 'exactly-once', 2, 1],
+  [['fired-twice'], 'exactly-once', 1, 2],
+  [['not-fired', 'unreminded'], 'at-least-once', 0, 0],
+])('timers give %j in %s, with %i reminders and %i firings', (kinds, delivery, sent, fired) => {
+  const reminders = Array.from({ length: sent }, () => ({ partition: 0, id: 'r', text: '{"n":0}' }))
+  const { violations } = judge({ delivery, reminders, firings: new Map([['0', fired]]) })
+  expect(violations.map(({ kind }) => kind)).toEqual(kinds)
+})
+
 test('identical repeats are counted, and allowed at least once', () => {
   expect(judge({ outputs: [R[0], R[2], ...R] })).toMatchObject({ violations: [], repeats: 2 })
 })
@@ -107,7 +118,7 @@ function judgeMixed({ outputs = [LINE_1, LINE_2, SECOND, THIRD, LATE], accounts 
 }
 
 test('a request with no answer may have been applied, at any time, or not at all', () => {
-  expect(judgeMixed({})).toEqual({ violations: [], repeats: 0, answered: 2, unansweredApplied: 1 })
+  expect(judgeMixed({})).toEqual({ violations: [], repeats: 0, timers: 0, answered: 2, unansweredApplied: 1 })
 })
 
 test('the receipts of files and requests may be repeated in exactly-once mode too', () => {

@@ -32,7 +32,9 @@ function encoded(address: string) {
 
 export async function startRelay() {
   const sockets = new Set<Socket>()
+  let isCut = false
   const server = createServer({ noDelay: true }, (client) => {
+    if (isCut) return void client.destroy()
     const broker = connect({ host: '127.0.0.1', port: Number(BROKER.split(':')[1]), noDelay: true })
     sockets.add(client)
     client.on('error', () => {}).on('close', () => sockets.delete(client) && forwarded.then(() => broker.end()))
@@ -65,6 +67,11 @@ export async function startRelay() {
     address: `127.0.0.1:${(server.address() as AddressInfo).port}`,
     /** The request waits for the result. */
     decide: (_api: Api): Fate | Promise<Fate> => 'pass',
+    /** Ends all connections and takes none, until it is called with false. */
+    cut(on: boolean) {
+      isCut = on
+      if (on) for (const socket of sockets) socket.destroy()
+    },
   }
   const [direct, relayed] = [encoded(BROKER), encoded(relay.address)]
   return relay

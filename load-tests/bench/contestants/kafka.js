@@ -37,7 +37,13 @@ export const onBacklog = (engine, job, variant) => ({
       sum((await admin.fetchOffsets({ groupId: run.name, topics: [input] }))[0].partitions, 'offset')
 
     const worker = await engine.start(run, job, { input, output })
-    const timed = await time(run, worker, { progress, total, storePid: worker.storePid, pollMs: 25 })
+    const timed = await time(run, worker, {
+      progress,
+      total,
+      storePid: worker.storePid,
+      pollMs: 25,
+      warmUpMs: job.warmUpMs,
+    })
     // With its markers, the output reaches the total a moment before the last transaction.
     if (job.exactlyOnce && !timed.cut) await until('the last commit', async () => (await committed()) >= events)
     const memory = await worker.end('SIGTERM')

@@ -5,7 +5,7 @@ import { messageId } from '../../carriers/carrier.ts'
 import { apart, cutBlock } from '../../carriers/event-block.ts'
 import { payloadToJson } from '../../text/payload.ts'
 import { Emitter } from '../thread/emitter.ts'
-import { effectsOf } from './effects.ts'
+import { effectsOf, sourcesOf } from './effects.ts'
 import { decodeEntry, encodeEntry } from './outbox-entry.ts'
 
 const OUTPUTS = ['handler', 'input', 'field'].map((key) => ({ name: `by-${key}`, key, takes: 'blocks' }))
@@ -23,7 +23,9 @@ function passOf(count: number, events) {
   return { emitted: emitter.finish(), rejections: [] }
 }
 
-const effectsFor = (pass, records) => effectsOf(pass, { input: 'in', records, identity: 'id' }, ROUTE, 'commit').effects
+const effectsFor = (pass, records) =>
+  effectsOf(pass, { input: 'in', records, identity: 'id' }, sourcesOf(pass, records, 'commit', 0), ROUTE, 'commit')
+    .effects
 
 const toJson = (payload) => payload && payloadToJson(payload)
 
