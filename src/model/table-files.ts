@@ -14,7 +14,7 @@ const FORMATS = new Map(Object.entries({ csv: 'csv', tsv: 'csv', json: 'json', y
 export const formatOf = (file: string): 'csv' | 'json' | 'yaml' | undefined =>
   FORMATS.get(extname(file).slice(1).toLowerCase())
 
-export const SOURCE_KEYS = ['file', 'key', 'text'] as const
+const SOURCE_KEYS = ['file', 'key', 'text'] as const
 
 /** Reads an album's `from`, which every format spells alike. */
 export function readTableSource(node: DocumentNode, reader: ShapeReader): TableSource | undefined {

@@ -56,11 +56,8 @@ export class TableFile {
     if (stamp === this.#stamp || !this.#table) return
     const isOutdated = (): boolean => signal.aborted || stamp !== this.#stampNow() || stamp === this.#stamp
     const endsLine = await this.#endsLine()
-    for (
-      let waited = 0;
-      waited < (this.#endedLine && !endsLine ? SETTLE_MID_LINE_MS : SETTLE_MS);
-      waited += SETTLE_MS
-    ) {
+    const patience = this.#endedLine && !endsLine ? SETTLE_MID_LINE_MS : SETTLE_MS
+    for (let waited = 0; waited < patience; waited += SETTLE_MS) {
       await pause(SETTLE_MS, signal)
       if (isOutdated()) return
     }
