@@ -3,8 +3,8 @@ import { type Choice, isChosen, type LogEntry, readEntry, titleOf } from '../aut
 import { type Replay, replay } from '../authoring/replay/replay.ts'
 import { reviewDecision, reviewLetter } from '../authoring/replay/review.ts'
 import { decisionAsCase, letterAsCase } from '../authoring/replay/to-case.ts'
+import { readingsOf } from '../config/short-handlers.ts'
 import { PdpaError } from '../errors/errors.ts'
-import { handlerSpec } from '../runtime/deploy/policy-spec.ts'
 import { loadLocally } from '../runtime/in-memory.ts'
 import { readDecisionLog } from './decision-sources.ts'
 import type { RootOptions } from './policy-options.ts'
@@ -29,7 +29,7 @@ export async function replayLogs(file: string, logs: readonly string[], options:
     { headers: true, eventNames: [], decisions: true },
   )
   const { model } = policy
-  const inputs = new Map(subject.config?.inputs.map((input) => [input.name, handlerSpec(input, subject.model)]))
+  const inputs = subject.config && readingsOf(subject.config)
   const verdicts = new Map(VERDICTS.map((verdict) => [verdict, 0]))
   let [entries, chosen, skipped] = [0, 0, 0]
 
@@ -40,7 +40,7 @@ export async function replayLogs(file: string, logs: readonly string[], options:
 
   async function asCase({ decision, letter }: LogEntry): Promise<string[]> {
     if (decision) return [decisionAsCase(decision, model)]
-    const run = await runLetter(letter, policy, inputs.get(letter.input))
+    const run = await runLetter(letter, policy, inputs?.get(letter.input))
     if (typeof run !== 'string') return [letterAsCase(letter, run)]
     process.exitCode = 1
     return skip(titleOf({ letter }), run)
@@ -54,7 +54,7 @@ export async function replayLogs(file: string, logs: readonly string[], options:
   async function review({ decision, letter }: LogEntry): Promise<string[]> {
     if (letter) {
       count('not exact')
-      return [...reviewLetter(letter, await runLetter(letter, policy, inputs.get(letter.input)), model), '']
+      return [...reviewLetter(letter, await runLetter(letter, policy, inputs?.get(letter.input)), model), '']
     }
     const result = await replay(decision, policy)
     count(result.verdict)

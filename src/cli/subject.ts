@@ -1,8 +1,10 @@
 // Loads a model for the commands that run it without its carriers.
 import { resolve } from 'node:path'
+import type { Reading } from '../config/handlers.ts'
 import { eventNamesOf } from '../config/model-fit.ts'
 import { loadPolicyFile } from '../config/policy-file.ts'
 import { resolveSettings } from '../config/settings.ts'
+import { readingsOf } from '../config/short-handlers.ts'
 import { compileModel } from '../engine/compile-model.ts'
 import { DiagnosticsError, Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
@@ -10,7 +12,7 @@ import { suggest } from '../errors/suggest.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
-import { engineSettings, handlerSpec } from '../runtime/deploy/policy-spec.ts'
+import { engineSettings, protocolSettings } from '../runtime/deploy/policy-spec.ts'
 import type { Form, Subject } from '../runtime/in-memory.ts'
 import { loadOptions, type RootOptions } from './policy-options.ts'
 
@@ -47,26 +49,21 @@ export function loadValidModel(file: string, options: RootOptions): Model {
 
 /** Events are read as an input of the config would read them, if one is named, or if a short config has only one. */
 export function readingAsInput(options: ReadingOptions, { model, config }: Subject): Form {
-  const inputs = config?.inputs.filter(({ mode }) => mode !== 'requestor') ?? []
+  const inputs = config ? readingsOf(config) : new Map<string, Reading>()
   const isUnsaid = options.eventName === undefined && options.headers === undefined
-  const sole = config?.short && inputs.length === 1 && isUnsaid ? inputs[0] : undefined
-  const input = options.input === undefined ? sole : inputs.find(({ name }) => name === options.input)
-  if (!input && options.input !== undefined) {
-    const hint = config
-      ? suggest(
-          options.input,
-          inputs.map(({ name }) => name),
-        )
-      : 'give a config in place of the policy'
-    throw new PdpaError('bad-call', `there is no input "${options.input}"`, { hint })
+  const name = options.input ?? (config?.short && inputs.size === 1 && isUnsaid ? [...inputs.keys()][0] : undefined)
+  if (name === undefined) return readingOf(options, model)
+  const input = inputs.get(name)
+  if (!input) {
+    const hint = config ? suggest(name, inputs.keys()) : 'give a config in place of the policy'
+    throw new PdpaError('bad-call', `there is no input "${name}"`, { hint })
   }
-  if (!input) return readingOf(options, model)
-  const { headers, eventNames, envelope } = handlerSpec(input, model)
+  const { headers, eventNames, envelope } = protocolSettings(input, model)
   if (options.eventName !== undefined)
     return { headers, eventNames: options.eventName.split('|'), envelope: { ...envelope, choice: undefined } }
   if (envelope?.choice?.header === undefined) return { headers, eventNames, envelope }
   const hint = 'a file has none, so name the event with --event-name'
-  throw new PdpaError('bad-call', `input "${input.name}" tells its events by a header`, { hint })
+  throw new PdpaError('bad-call', `input "${name}" tells its events by a header`, { hint })
 }
 
 /** An event that carries no name is taken for the one that starts the model, if there is just one. */

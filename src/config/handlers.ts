@@ -43,6 +43,8 @@ export interface Handler extends CarrierUse {
   readonly tagsAreFields?: boolean
 }
 
+export type Reading = Pick<Handler, 'protocol' | 'headers' | 'eventNames' | 'envelope'>
+
 const KINDS = {
   carriers: { noun: 'carrier', part: 'carrierTechnologyParameters', member: 'carrierTechnology' },
   protocols: { noun: 'protocol', part: 'eventProtocolParameters', member: 'eventProtocol' },

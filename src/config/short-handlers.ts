@@ -6,7 +6,8 @@ import { SHORT_FORMS } from '../carriers/short-forms.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import type { DocumentNode, Draft } from '../text/document.ts'
 import type { Envelope } from '../text/envelope.ts'
-import { type Handler, readHandler, textIn } from './handlers.ts'
+import type { EngineConfig } from './engine-config.ts'
+import { type Handler, type Reading, readHandler, textIn } from './handlers.ts'
 import type { SchemaProblem } from './json-schema.ts'
 import { checkEnvelope, envelopeIn, formatOf, skipOrEvent } from './short-envelopes.ts'
 
@@ -117,6 +118,23 @@ const namesIn = (list: DocumentNode): string[] => list.items().flatMap((item) =>
 function filterFor(names: readonly string[]): RegExp | undefined {
   const literally = (name: string): string => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
   return names.length > 0 ? new RegExp(`^(?:${names.map(literally).join('|')})$`) : undefined
+}
+
+/** How a record becomes events. A command that opens no carrier can use this even where a carrier's variables are not set. */
+export function readingsOf({ short, inputs }: EngineConfig): Map<string, Reading> {
+  if (!short) return new Map(inputs.map((input) => [input.name, input]))
+  const readingIn = (entry: DocumentNode): Reading => {
+    const envelope = envelopeIn(entry, 'input', () => undefined)
+    const protocol = { label: FORMATS[formatOf(entry)]?.[0] ?? 'JSON', parameters: {} }
+    const headers = entry.get('apexHeaders').value === true
+    return { protocol, headers, envelope, eventNames: eventNamesIn(entry.get('event'), envelope) }
+  }
+  return new Map(
+    short
+      .get('inputs')
+      .members()
+      .map((entry) => [entry.name, readingIn(entry)]),
+  )
 }
 
 function eventNamesIn(event: DocumentNode, { choice }: Envelope): string[] {

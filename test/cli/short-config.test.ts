@@ -135,6 +135,8 @@ outputs: { out: { file: "-" } }
   })
   const outputs = [noted('a', 0, 'paid 2')]
   expect(jsonLines((await folder.pdpa('eval config.yaml in.json')).stdout)).toEqual(outputs)
+  folder.write('unset.yaml', folder.read('config.yaml').replace(/file: .*?,/, `http: { port: "\${UNSET}" },`))
+  expect(jsonLines((await folder.pdpa('eval unset.yaml in.json')).stdout)).toEqual(outputs)
   expect((await folder.pdpa('eval config.yaml --input inn')).stderr).toContain('did you mean "in"?')
   const { stdout: tosca } = await folder.pdpa('compile policy.yaml -c config.yaml --to tosca')
   expect(tosca).toContain('{EVENTS:-in.json}')

@@ -1,10 +1,12 @@
 // Runs a dead letter's event. A letter holds no context, so this shows how the event fares on none.
+
+import type { Reading } from '../../config/handlers.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { json } from '../../protocols/json/json.ts'
 import { decoderFor } from '../../protocols/named-by.ts'
 import { type DeadLetter, recordIn } from '../../runtime/dead-letters/letter.ts'
+import { protocolSettings } from '../../runtime/deploy/policy-spec.ts'
 import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
-import type { HandlerSpec } from '../../runtime/thread/job.ts'
 import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
 import type { PolicyEvent } from '../../values/events.ts'
 import { decide, type Outcome, seedWords } from '../outcomes.ts'
@@ -19,10 +21,10 @@ export interface LetterRun extends Outcome {
 export async function runLetter(
   letter: DeadLetter,
   policy: LocalPolicy,
-  input: HandlerSpec | undefined,
+  input: Reading | undefined,
 ): Promise<LetterRun | string> {
   if (letter.stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
-  const isWrapped = input?.protocol === 'JSON' && Object.values(input.envelope ?? {}).some(Boolean)
+  const isWrapped = input?.protocol.label === 'JSON' && Object.values(input.envelope ?? {}).some(Boolean)
   if (!isWrapped) return runBare(letter, policy, input?.eventNames ?? [])
   const event = unwrap(letter, input, policy)
   if (typeof event === 'string') return event
@@ -31,10 +33,15 @@ export async function runLetter(
 }
 
 /** The one event that the input finds in the letter's record, or why there is none. */
-function unwrap(letter: DeadLetter, input: HandlerSpec, { model }: LocalPolicy): PolicyEvent | string {
+function unwrap(letter: DeadLetter, input: Reading, { model }: LocalPolicy): PolicyEvent | string {
   const { payload, headers } = recordIn(letter)
   try {
-    const events = decoderFor(json, model.events, input, new Map())(payload ?? '', () => true, headers)
+    const events = decoderFor(
+      json,
+      model.events,
+      protocolSettings(input, model.model),
+      new Map(),
+    )(payload ?? '', () => true, headers)
     return events.length === 1 ? (events[0] ?? 'its input skips it') : `its record holds ${events.length} events`
   } catch (error) {
     return messageOf(error)

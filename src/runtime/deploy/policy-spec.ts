@@ -2,14 +2,14 @@ import { createHash, randomBytes } from 'node:crypto'
 import { resolve } from 'node:path'
 import { traitsOf } from '../../carriers/carriers.ts'
 import type { EngineConfig } from '../../config/engine-config.ts'
-import type { Handler } from '../../config/handlers.ts'
+import type { Handler, Reading } from '../../config/handlers.ts'
 import { eventNamesOf, keyFieldOf } from '../../config/model-fit.ts'
 import type { Settings } from '../../config/settings.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import { LOG_LEVELS } from '../../logic/execution.ts'
 import { logicSites } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
-import type { Envelope } from '../../text/envelope.ts'
+import type { ProtocolSettings } from '../../protocols/protocol.ts'
 import { type HandlerSpec, type PolicySpec, timerInput } from '../thread/job.ts'
 
 /** Names this process's ephemeral albums. */
@@ -28,18 +28,13 @@ export function engineSettings(settings: Settings, config?: EngineConfig, policy
 }
 
 export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
-  const { name, protocol, headers, filter } = handler
-  const envelope = envelopeOf(handler, model)
-  const eventNames = eventNamesOf({ ...handler, envelope }, model)
+  const { name, protocol, filter, envelope } = handler
   return {
     name,
     protocol: protocol.label,
-    parameters: protocol.parameters,
-    headers,
-    eventNames,
+    ...protocolSettings(handler, model),
     encoding: handler.encoding,
     filter,
-    envelope,
     readsHeaders: envelope?.cloudEvents !== undefined || envelope?.choice?.header !== undefined,
     keyField: keyFieldOf(handler),
     tagFields: tagFieldsOf(handler),
@@ -51,10 +46,16 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
 }
 
 /** A CloudEvent's type names its event, unless the input knows that already. */
-function envelopeOf(handler: Handler, model: Model): Envelope | undefined {
-  const { side, envelope } = handler
-  const isUnnamed = side === 'input' && envelope?.cloudEvents && eventNamesOf(handler, model).length === 0
-  return isUnnamed ? { ...envelope, choice: { by: 'type' } } : envelope
+export function protocolSettings(reading: Reading, model: Model): ProtocolSettings {
+  const { protocol, headers } = reading
+  const isUnnamed = reading.envelope?.cloudEvents && eventNamesOf(reading, model).length === 0
+  const envelope = isUnnamed ? { ...reading.envelope, choice: { by: 'type' } } : reading.envelope
+  return {
+    parameters: protocol.parameters,
+    headers,
+    envelope,
+    eventNames: eventNamesOf({ ...reading, envelope }, model),
+  }
 }
 
 export const tagFieldsOf = (handler: Handler): readonly string[] =>
