@@ -62,7 +62,10 @@ const SHORT_SECTIONS = [
   'When an output fails',
 ]
 const CONFIGS = [
-  ['config', configuration(undefined, ...SHORT_SECTIONS) + proseOf('docs/webhooks.md')],
+  [
+    'config',
+    configuration(undefined, ...SHORT_SECTIONS) + proseOf('docs/webhooks.md') + sectionOf('docs/calls.md', 'Services'),
+  ],
   [
     'engine-config',
     [undefined, 'engineServiceParameters', 'Handlers'].map((part) => sectionOf('docs/apex-config.md', part)).join('\n'),

@@ -228,6 +228,7 @@ export interface FailureDetails {
   readonly retryAfterMs?: number | undefined
   readonly peer?: PeerState | undefined
   readonly reply?: Payload | undefined
+  readonly body?: Payload | undefined
 }
 
 export class CallFailure extends Error {
@@ -238,6 +239,8 @@ export class CallFailure extends Error {
   readonly retryAfterMs: number | undefined
   /** What a requestor gets in place of a dead letter, if the call is not made again. */
   readonly reply: Payload | undefined
+  /** What a service said, for `CallFailed`. */
+  readonly body: Payload | undefined
 
   constructor(kind: FailureKind, message: string, details: FailureDetails = {}) {
     super(message)
@@ -246,6 +249,7 @@ export class CallFailure extends Error {
     this.status = details.status
     this.retryAfterMs = details.retryAfterMs
     this.reply = details.reply
+    this.body = details.body
   }
 }
 
@@ -329,6 +333,8 @@ export interface CarrierTechnology {
   /** Absent if the only input is the replies to its output's calls. */
   openInput?(setup: CarrierSetup): Promise<InputCarrier>
   openOutput(setup: CarrierSetup): Promise<OutputCarrier | CallCarrier>
+  /** Takes an output's setup, with the parameters that only a service has. */
+  openService?(setup: CarrierSetup): Promise<CallCarrier>
   /** Reads what an output has sent, from a time on, up to where it ends now. */
   readBack?(setup: CarrierSetup, since: number | undefined): AsyncIterable<{ name: string; records: InputRecord[] }>
   inspectLogs?(setup: CarrierSetup): Promise<LogInspection>

@@ -23,6 +23,8 @@ export interface CarrierUse {
   readonly carrier: Choice
   /** The name of the handler on the other side that it is paired with. */
   readonly peer: string | undefined
+  /** True for an output that takes the requests of a policy's calls, and gives their replies. */
+  readonly service?: boolean | undefined
 }
 
 /** What one handler's carrier can do. With none of these, it stays shut in every mode but ACTIVE. */

@@ -18,11 +18,16 @@ export interface ShortContext {
 export interface ShortCarrier {
   readonly label: string
   readonly parameters: Draft
+  /** The parameters that only a service has, which the carrier's own schema does not know. */
+  readonly ofService?: Draft
   /** Its own key and trust stores, as `javaProperties` would name them. */
   readonly tls?: Record<string, string>
   /** Set if it needs a peer on the same carrier, which the config does not spell out. That takes these events, or all. */
   readonly peer?: { readonly mode: PeerMode; readonly events?: DocumentNode | undefined } | undefined
 }
+
+/** A section of the config. A service is an output that gives replies. */
+export type Role = Side | 'service'
 
 export type ShortForm = (section: DocumentNode, context: ShortContext) => ShortCarrier
 
@@ -54,3 +59,6 @@ export function tlsProperties(tls: DocumentNode, { path }: Pick<ShortContext, 'p
     ),
   )
 }
+
+export const byName = (node: DocumentNode): Record<string, DocumentNode> =>
+  Object.fromEntries(node.members().map((member) => [member.name, member]))

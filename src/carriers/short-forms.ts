@@ -2,9 +2,17 @@
 // the carrier's own parameters, each of which keeps its place in the file.
 import { basicAuthorization } from '../ops/basic-auth.ts'
 import type { DocumentNode } from '../text/document.ts'
-import type { Side } from './declaration.ts'
 import { shortKafka } from './kafka/short-form.ts'
-import { credentialsIn, listIn, millisIn, type ShortContext, type ShortForm, tlsProperties } from './short-form.ts'
+import {
+  byName,
+  credentialsIn,
+  listIn,
+  millisIn,
+  type Role,
+  type ShortContext,
+  type ShortForm,
+  tlsProperties,
+} from './short-form.ts'
 
 const [REQUEST_TIMEOUT_MS, POLL_INTERVAL_MS] = [30_000, 1000]
 const LISTENS_ON = '127.0.0.1'
@@ -61,6 +69,12 @@ export const httpRequest: ShortForm = (node, context) => {
   }
   return { label: 'RESTCLIENT', parameters, tls: tlsProperties(tls, context) }
 }
+
+/** An output has only some methods. */
+const httpService: ShortForm = (node, context) => ({
+  ...httpRequest(node.derive({ ...byName(node), method: undefined }), context),
+  ofService: { httpMethod: node.get('method') },
+})
 
 const websocket: ShortForm = (node, context) => {
   const [url, tls] = [node.get('url'), node.get('tls')]
@@ -122,7 +136,8 @@ const every: ShortForm = (node) => ({ label: 'PERIODIC', parameters: { every: mi
 const feedback: ShortForm = () => ({ label: 'EVENT_REQUESTOR', parameters: {}, peer: { mode: 'requestor' } })
 
 /** By the member that names the carrier. */
-export const SHORT_FORMS: Readonly<Record<Side, Readonly<Record<string, ShortForm>>>> = {
+export const SHORT_FORMS: Readonly<Record<Role, Readonly<Record<string, ShortForm>>>> = {
   input: { http: httpServer, kafka: shortKafka, file, poll: httpRequest, websocket, every },
   output: { kafka: shortKafka, file, http: httpRequest, websocket, grpc, feedback },
+  service: { http: httpService },
 }

@@ -5,6 +5,7 @@ import { type Environment, expandVariables } from './environment.ts'
 import { checkCarrier, type Handler, readHandler, textIn } from './handlers.ts'
 import { checkSchema } from './json-schema.ts'
 import { checkPeers } from './peers.ts'
+import { readServices } from './services.ts'
 import type { GivenSettings } from './settings.ts'
 
 export interface TaskParameterSetting {
@@ -29,6 +30,7 @@ export interface EngineConfig {
   readonly periodMs: number | undefined
   readonly taskParameters: readonly TaskParameterSetting[]
   readonly inputs: readonly Handler[]
+  /** Services are among these. */
   readonly outputs: readonly Handler[]
   readonly javaProperties: Readonly<Record<string, string>>
   readonly runtime: GivenSettings
@@ -56,7 +58,11 @@ export function readEngineConfig(node: DocumentNode, environment: Environment, r
       .get(member)
       .members()
       .map((entry) => readHandler(entry, side, report))
-  const handlers = [...read('eventInputParameters', 'input'), ...read('eventOutputParameters', 'output')]
+  const handlers = [
+    ...read('eventInputParameters', 'input'),
+    ...read('eventOutputParameters', 'output'),
+    ...readServices(node, report),
+  ]
   return assembleConfig(node, handlers, report, 'warning')
 }
 

@@ -41,6 +41,8 @@ export interface Handler extends CarrierUse {
   readonly javaProperties?: Readonly<Record<string, string>> | undefined
   /** True if the tags in its address stand for fields, and not for execution properties. */
   readonly tagsAreFields?: boolean
+  /** A service's own rule for repeating a call. */
+  readonly retry?: { readonly attempts: number; readonly backoffMs: number } | undefined
 }
 
 export type Reading = Pick<Handler, 'protocol' | 'headers' | 'eventNames' | 'envelope'>

@@ -1,4 +1,5 @@
 // Checks what a config says about its model.
+
 import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
@@ -7,6 +8,7 @@ import { inputTriggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
+import { checkServices } from './services.ts'
 import { checkShortFit } from './short-fit.ts'
 import { warnOfUnusedNames } from './unused-names.ts'
 
@@ -27,6 +29,7 @@ export function keyFieldOf(output: Handler): string | undefined {
 export function checkModelFit(config: EngineConfig, model: Model, report: Report): void {
   if (config.short) checkShortFit(config.short, config.outputs, model, report)
   else checkHandlers(config, model, report)
+  checkServices((config.short ?? config.node).get('services'), config.outputs, model, report)
   const albums = model.albums.map(({ key }) => key.name)
   for (const { name, at } of config.node.get('runtime', 'albums').members()) {
     if (!albums.includes(name))

@@ -1,13 +1,12 @@
 // The short config. It is checked against a schema of its own, and then read as the engine config that it stands for.
 import { resolve } from 'node:path'
-import type { Side } from '../carriers/declaration.ts'
 import { formatPosition, Report } from '../errors/diagnostics.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../text/document.ts'
 import { assembleConfig, type EngineConfig, isShortConfig, readEngineConfig } from './engine-config.ts'
 import { type Environment, expandVariables } from './environment.ts'
 import { reportProblem, type SchemaProblem, schemaProblems } from './json-schema.ts'
 import { readSchema } from './schema-files.ts'
-import { readShortHandler, type ShortScope } from './short-handlers.ts'
+import { readShortSection, type ShortScope } from './short-handlers.ts'
 
 /** The process settings that name files. */
 const PATH_SETTINGS = ['dataDir', 'decisionFile', 'plugins', 'redisCaFile', 'redisCertFile', 'redisKeyFile']
@@ -64,12 +63,7 @@ function readShortConfig(
       ? name
       : name.derive(resolve(folder, name.value))
   const scope: ShortScope = { path, faultsIn, report }
-  const read = (section: string, side: Side) =>
-    node
-      .get(section)
-      .members()
-      .flatMap((entry) => readShortHandler(entry, side, scope))
-  const handlers = [...read('inputs', 'input'), ...read('outputs', 'output')]
+  const handlers = (['input', 'output', 'service'] as const).flatMap((role) => readShortSection(node, role, scope))
 
   const runtime = node.get('runtime')
   const paths = (names: DocumentNode) =>

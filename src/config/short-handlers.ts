@@ -1,12 +1,20 @@
-// Reads the entries of the short config's `inputs` and `outputs`.
+// Reads the entries of the short config's `inputs`, `outputs` and `services`.
+
 import { traitsOf } from '../carriers/carriers.ts'
-import type { Side } from '../carriers/declaration.ts'
-import { credentialsIn, millisIn, type ShortCarrier, type ShortContext, tlsProperties } from '../carriers/short-form.ts'
+import {
+  byName,
+  credentialsIn,
+  millisIn,
+  type Role,
+  type ShortCarrier,
+  type ShortContext,
+  tlsProperties,
+} from '../carriers/short-form.ts'
 import { SHORT_FORMS } from '../carriers/short-forms.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import type { DocumentNode, Draft } from '../text/document.ts'
 import type { Envelope } from '../text/envelope.ts'
-import type { EngineConfig } from './engine-config.ts'
+import type { JsonObject } from '../text/json.ts'
 import { type Handler, type Reading, readHandler, textIn } from './handlers.ts'
 import type { SchemaProblem } from './json-schema.ts'
 import { checkEnvelope, envelopeIn, formatOf, skipOrEvent } from './short-envelopes.ts'
@@ -27,14 +35,24 @@ const FORMATS: Readonly<Record<string, readonly [protocol: string, mediaType: st
 
 /** Where an event that is fed back has its name. */
 const NAME_MEMBER = 'pdpaEvent'
+const BACKOFF_MS = 1000
 
-/** The handler, and its peer if it has one. A handler that is too broken to check further is undefined. */
-export function readShortHandler(entry: DocumentNode, side: Side, scope: ShortScope): (Handler | undefined)[] {
+/** A handler that is too broken to check further is undefined. */
+export function readShortSection(config: DocumentNode, role: Role, scope: ShortScope): (Handler | undefined)[] {
+  return config
+    .get(`${role}s`)
+    .members()
+    .flatMap((entry) => readShortHandler(entry, role, scope))
+}
+
+/** The handler, and its peer if it has one. */
+function readShortHandler(entry: DocumentNode, role: Role, scope: ShortScope): (Handler | undefined)[] {
   const { report, path } = scope
-  const faults = scope.faultsIn(`${side}s`, entry.name)
+  const side = role === 'input' ? role : 'output'
+  const faults = scope.faultsIn(`${role}s`, entry.name)
   // A carrier that seems to be missing may only be misspelt.
-  const section = carrierSection(entry, side, faults.length > 0, report)
-  const form = section && SHORT_FORMS[side][section.name]
+  const section = carrierSection(entry, role, faults.length > 0, report)
+  const form = section && SHORT_FORMS[role][section.name]
   if (!section || !form || faults.some(({ unknown }) => !unknown)) return [undefined]
 
   const [protocol, mediaType] = FORMATS[formatOf(entry)] as (typeof FORMATS)[string]
@@ -44,11 +62,10 @@ export function readShortHandler(entry: DocumentNode, side: Side, scope: ShortSc
     report.error('bad-setting', `"${name}" ${problem}`, at, hint)
   }
   const context: ShortContext = { side, mediaType, splits: entry.get('split').present, path, refuse }
-  const carrier = form(section, context)
+  const members = { ...(role === 'service' && { timeout: entry.get('timeout') }), ...byName(section) }
+  const carrier = form(role === 'service' ? section.derive(members) : section, context)
   const sandbox = entry.get('sandbox')
-  const inSandbox = sandbox.present
-    ? form(section.derive({ ...byName(section), ...byName(sandbox) }), context)
-    : undefined
+  const inSandbox = sandbox.present ? form(section.derive({ ...members, ...byName(sandbox) }), context) : undefined
   const peer = carrier.peer && { ...carrier.peer, name: `${entry.name} ${side === 'input' ? 'replies' : 'fed back'}` }
   const draft = {
     ...(side === 'input' ? inputMembers(entry) : outputMembers(entry)),
@@ -73,17 +90,18 @@ export function readShortHandler(entry: DocumentNode, side: Side, scope: ShortSc
     envelope: feedsBack ? { nameMember: NAME_MEMBER } : envelope,
     javaProperties: carrier.tls,
     tagsAreFields: true,
+    ...(role === 'service' && asService(own, entry, carrier, inSandbox)),
   }
   checkEnvelope(handler, entry, refuse)
   if (!peer) return [handler]
 
-  const members = {
+  const ofPeer = {
     ...pairing(carrier, entry.name),
     headers: false,
     eventProtocolParameters: { eventProtocol: 'JSON' },
   }
   const node = entry.derive({
-    [peer.name]: { ...members, carrierTechnologyParameters: { carrierTechnology: carrier.label } },
+    [peer.name]: { ...ofPeer, carrierTechnologyParameters: { carrierTechnology: carrier.label } },
   })
   const other = readHandler(node.get(peer.name), side === 'input' ? 'output' : 'input', report)
   const takes = feedsBack
@@ -92,26 +110,38 @@ export function readShortHandler(entry: DocumentNode, side: Side, scope: ShortSc
   return [handler, other && { ...other, ...takes }]
 }
 
+function asService(own: Handler, entry: DocumentNode, usual: ShortCarrier, inSandbox?: ShortCarrier): Partial<Handler> {
+  const more = ({ ofService = {} }: ShortCarrier): JsonObject => entry.derive(ofService).value as JsonObject
+  const changes = Object.entries(inSandbox ? more(inSandbox) : {}).filter(
+    ([name, value]) => value !== more(usual)[name],
+  )
+  const retry = entry.get('retry')
+  const backoffMs = Number(millisIn(retry.get('backoff')).or(BACKOFF_MS).value)
+  return {
+    service: true,
+    carrier: { ...own.carrier, parameters: { ...own.carrier.parameters, ...more(usual) } },
+    sandbox: own.sandbox && { ...own.sandbox, ...Object.fromEntries(changes) },
+    retry: retry.present ? { attempts: Number(retry.get('attempts').value), backoffMs } : undefined,
+  }
+}
+
 /** The one member that names a carrier. */
 function carrierSection(
   entry: DocumentNode,
-  side: Side,
+  role: Role,
   isExplained: boolean,
   report: Report,
 ): DocumentNode | undefined {
-  const carriers = Object.keys(SHORT_FORMS[side])
+  const carriers = Object.keys(SHORT_FORMS[role])
   const [section, second] = entry.members().filter(({ name }) => carriers.includes(name))
   if (!section && !isExplained)
-    report.error('bad-setting', `${side} "${entry.name}" has no carrier`, entry.at, `add one of ${carriers.join(', ')}`)
+    report.error('bad-setting', `${role} "${entry.name}" has no carrier`, entry.at, `add one of ${carriers.join(', ')}`)
   if (section && second) {
-    const problem = `${side} "${entry.name}" has both "${section.name}" and "${second.name}"`
-    report.error('bad-setting', problem, second.at, `give each an ${side} of its own`)
+    const problem = `${role} "${entry.name}" has both "${section.name}" and "${second.name}"`
+    report.error('bad-setting', problem, second.at, 'give each an entry of its own')
   }
   return second ? undefined : section
 }
-
-const byName = (node: DocumentNode): Record<string, DocumentNode> =>
-  Object.fromEntries(node.members().map((member) => [member.name, member]))
 
 const namesIn = (list: DocumentNode): string[] => list.items().flatMap((item) => textIn(item) ?? [])
 
@@ -121,7 +151,13 @@ function filterFor(names: readonly string[]): RegExp | undefined {
 }
 
 /** How a record becomes events. A command that opens no carrier can use this even where a carrier's variables are not set. */
-export function readingsOf({ short, inputs }: EngineConfig): Map<string, Reading> {
+export function readingsOf({
+  short,
+  inputs,
+}: {
+  short?: DocumentNode
+  inputs: readonly Handler[]
+}): Map<string, Reading> {
   if (!short) return new Map(inputs.map((input) => [input.name, input]))
   const readingIn = (entry: DocumentNode): Reading => {
     const envelope = envelopeIn(entry, 'input', () => undefined)

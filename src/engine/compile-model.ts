@@ -58,12 +58,26 @@ export async function compileModel(model: Model, settings: EngineSettings, repor
     ]),
   )
   const parts: Parts = { model, settings, events, tasks: byId(model.tasks), albums, logic, bindings: await bind(model) }
+  const [entries, states] = [new Map<EventType, StatePlan>(), new Map<string, Map<string, StatePlan>>()]
   // Of several policies with one trigger, the last in key order wins.
-  const firstStates = inKeyOrder(model.policies).map((policy) => planPolicy(policy, parts))
-  const entries = new Map(firstStates.map((state) => [state.trigger, state]))
+  for (const policy of inKeyOrder(model.policies)) {
+    const own = planPolicy(policy, parts)
+    const first = required(own, policy.firstState.name)
+    entries.set(first.trigger, first)
+    states.set(idOf(policy.key), own).set(policy.key.name, own)
+  }
   const tables = [...albums.values()].filter(({ definition }) => definition.from)
   const stored = [...albums.values()].filter(({ definition }) => !definition.from)
-  return { model, events, albums: stored, tables, time: timeAlbumsOf(model, settings.albums), entries, dialects }
+  return {
+    model,
+    events,
+    albums: stored,
+    tables,
+    time: timeAlbumsOf(model, settings.albums),
+    entries,
+    states,
+    dialects,
+  }
 }
 
 async function bind(model: Model): Promise<Map<Logic, Binding>> {
@@ -97,7 +111,7 @@ function planLogic(
   return { owner, logic, binding, subject: subjectIn(binding), albums: new Map(byName), emits }
 }
 
-function planPolicy(policy: Policy, parts: Parts): StatePlan {
+function planPolicy(policy: Policy, parts: Parts): Map<string, StatePlan> {
   const states = new Map<string, StatePlan>()
   for (const state of policy.states) {
     const subject: SubjectMaker = (binding) => binding.stateSubject(parts.model, policy, state)
@@ -114,7 +128,7 @@ function planPolicy(policy: Policy, parts: Parts): StatePlan {
       tasks,
     })
   }
-  return required(states, policy.firstState.name)
+  return states
 }
 
 interface Place {
@@ -144,6 +158,7 @@ function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPla
   const outFields = filled.map((event, index) => planOutFields(event, index === 0 ? otherFields : [], trigger))
 
   const planOutput = (output: StateOutput): OutputPlan => {
+    const { call, nextState } = output
     let next: StatePlan | undefined
     return {
       name: output.name,
@@ -154,7 +169,8 @@ function planTask(reference: TaskReference, place: Place, parts: Parts): TaskPla
         const natives = type.fields.map((field) => field.type.native)
         return { type, source, slots, natives, nulls: slots.map(() => null) }
       }),
-      next: () => (next ??= output.nextState && states.get(output.nextState.name)),
+      call: call && { service: call.service.name, policy, next: nextState?.name, onError: call.onError?.name },
+      next: () => (next ??= nextState && states.get(nextState.name)),
     }
   }
   const taskSubject: SubjectMaker = (binding) => binding.taskSubject(task, trigger, outputs.flatMap(eventsOf))

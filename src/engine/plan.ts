@@ -7,7 +7,7 @@ import type { Transaction } from '../context/transaction.ts'
 import type { CompiledLogic } from '../logic/logic.ts'
 import type { KeyLike } from '../model/keys.ts'
 import type { Model, Policy, State, Task } from '../model/model.ts'
-import type { EventType, EventTypes, FieldTable, PolicyEvent } from '../values/events.ts'
+import type { CallRoute, EventType, EventTypes, FieldTable, PolicyEvent } from '../values/events.ts'
 import type { NativeKind } from '../values/native.ts'
 
 export interface CompiledModel {
@@ -21,6 +21,8 @@ export interface CompiledModel {
   readonly time: TimeAlbums | undefined
   /** The first state of the policy that each event triggers. */
   readonly entries: ReadonlyMap<EventType, StatePlan>
+  /** By policy, and then by name. A policy is listed under its id and, in its latest version, under its name. */
+  readonly states: ReadonlyMap<string, ReadonlyMap<string, StatePlan>>
   readonly dialects: readonly string[]
 }
 
@@ -84,6 +86,8 @@ export interface OutputPlan {
   readonly name: string
   readonly step: Step
   readonly events: readonly OutputEventPlan[]
+  /** If set, its one event is a request, and the execution ends until the call does. */
+  readonly call: CallRoute | undefined
   /** The state that the first event goes on to, if any. A function, since states may form a loop. */
   next(): StatePlan | undefined
 }

@@ -52,17 +52,28 @@ function causeText(thrown: unknown): string {
 
 const failure = (message: string): PdpaError => new PdpaError('bad-event', message)
 
-/** Returns what logic has emitted, and then the events of the final state. Throws if the execution fails, and `progress` then tells where. */
+/** Where an execution goes on after a call, and the event that began it. */
+export interface Resumption {
+  readonly state: StatePlan
+  readonly trigger: PolicyEvent
+}
+
+/**
+ * Returns what logic has emitted, and then the events of the final state or the request of a call. Throws if the execution
+ * fails, and `progress` then tells where.
+ */
 export function runPolicy(
   model: CompiledModel,
   trigger: PolicyEvent,
   execution: Execution,
   context: Transaction,
   progress: Progress,
+  resumed?: Resumption,
 ): PolicyEvent[] {
   enterExecution(execution)
   forgetLentNumbers()
-  let state = model.entries.get(trigger.type)
+  execution.trigger = resumed?.trigger ?? trigger
+  let state = resumed?.state ?? model.entries.get(trigger.type)
   if (!state)
     throw failure(`state machine execution not possible, policy not found for trigger event ${trigger.type.name}`)
 
@@ -78,6 +89,8 @@ export function runPolicy(
     const events = buildEvents(output, fields)
     progress.path?.push(output.step)
 
+    const { call } = output
+    if (call) return [...(execution.emitted ?? []), { ...(events[0] as PolicyEvent), call }]
     const next = output.next()
     if (!next) return execution.emitted?.concat(events) ?? events
     state = next

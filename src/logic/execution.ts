@@ -40,6 +40,8 @@ export class Execution {
   /** These two are made when logic first asks for them. */
   properties: TextMap | undefined
   outRecord: OutRecord | undefined
+  /** The event that began it, which may be before a call. The engine sets it before any logic runs. */
+  trigger!: PolicyEvent
   /** What logic has given to `emit`. */
   emitted: PolicyEvent[] | undefined
   /** Its event's time, if that was worked out. */

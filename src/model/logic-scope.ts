@@ -1,12 +1,16 @@
 // What a piece of logic can name.
+
 import { byId, idOf } from './keys.ts'
 import type { LogicSite } from './logic-sites.ts'
 import type { Album, EventDefinition, Key, Model, State, StateOutput, Task } from './model.ts'
+import { firstTriggers } from './triggers.ts'
 
 export interface LogicScope {
   /** The events that it may be given, and that it may fill. Undefined if a fault in the model hides them. */
   readonly inEvents: readonly EventDefinition[] | undefined
   readonly outEvents: readonly EventDefinition[] | undefined
+  /** The events that start its policies. */
+  readonly triggers: readonly EventDefinition[]
   readonly albums: readonly Album[]
   readonly parameters: readonly string[]
   /** The names of the events that it may emit, in any of its states. */
@@ -27,7 +31,9 @@ export function scopeOf({ kind, holder }: LogicSite, model: Model): LogicScope {
     return isSound ? [...new Set(found)] : undefined
   }
   const choices = 'key' in holder ? [] : kind === 'selection' ? holder.tasks.map(({ task }) => task) : holder.outputs
+  const policies = model.policies.filter(({ states }) => uses.some(({ state }) => states.includes(state)))
   return {
+    triggers: resolve(firstTriggers({ ...model, policies })) ?? [],
     inEvents: resolve(uses.map(({ state }) => state.trigger)),
     outEvents: resolve(uses.flatMap(({ outputs }) => outputs).flatMap(({ events }) => events)),
     albums: holder.albums.flatMap((key) => albums.get(idOf(key)) ?? []),

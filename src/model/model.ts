@@ -104,11 +104,19 @@ export interface Task {
   readonly declaredOutputs: readonly Field[]
 }
 
+/** An output that has one sends its event to a service, and its next state takes the reply. */
+export interface Call {
+  readonly service: Named
+  /** The state that takes `CallFailed`. */
+  readonly onError: Named | undefined
+}
+
 export interface StateOutput extends Named {
   /** Empty on an output that sends nothing. */
   readonly events: readonly Key[]
   /** Absent on an output that ends the policy. */
   readonly nextState: Named | undefined
+  readonly call?: Call
 }
 
 export interface TaskReference {

@@ -1,7 +1,9 @@
 // Runs a policy without carriers, for `eval`, `test`, `diff`, `replay` and the library. Batches take a worker's own step,
-// on the calling thread and a store in memory. The only effect that is performed is feeding events back.
+// on the calling thread and a store in memory. The only effects that are performed are feeding events back, and giving
+// calls to a handler.
 
 import { NEVER_REVOKED, takeBatch } from '../carriers/batching.ts'
+import { CallFailure, messageId } from '../carriers/carrier.ts'
 import { traitsOf } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Handler } from '../config/handlers.ts'
@@ -12,7 +14,8 @@ import type { ContextStore } from '../context/store.ts'
 import { type AlbumContents, openFilledStore } from '../context/stores/memory.ts'
 import type { EngineSettings } from '../engine/compile-model.ts'
 import type { CompiledModel } from '../engine/plan.ts'
-import { required } from '../model/keys.ts'
+import { messageOf } from '../errors/errors.ts'
+import { servicesOf } from '../model/calls.ts'
 import type { Model } from '../model/model.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
@@ -22,14 +25,15 @@ import type { Step } from './commit/commit-batch.ts'
 import type { Arrival, Outgoing, OutputForm } from './commit/effects.ts'
 import { createIdSource, type TakeIds } from './commit/execution-ids.ts'
 import { type Runner, runBatch, type Work } from './commit/run-batch.ts'
-import { returnOf } from './deliver/returns.ts'
+import type { Result } from './deliver/destination.ts'
+import { returnOf, sequelOf } from './deliver/returns.ts'
 import { createLookUp, type LookUp } from './deploy/lookups.ts'
 import { withoutRegistry } from './deploy/modes.ts'
 import { handlerSpec, policySpec } from './deploy/policy-spec.ts'
 import { type OpenTables, openTables } from './tables/tables.ts'
 import { payloadsOf } from './thread/emitter.ts'
 import { createInlineRunner, type RunInline } from './thread/inline.ts'
-import type { HandlerSpec, LogLine, PolicyThread } from './thread/job.ts'
+import { type HandlerSpec, type LogLine, type PolicyThread, replyInput } from './thread/job.ts'
 import { type LoadedInput, type LoadedPolicy, loadPolicy } from './thread/loaded-policy.ts'
 import { LaneClock } from './time/lane-clock.ts'
 
@@ -72,9 +76,10 @@ export async function loadLocally(subject: Subject, { decisions, envelope, ...re
     ...model.events.map(({ key }) => bare(key.name)),
   ]
   const [inputs, outputs] = [feedingBack(config?.inputs), feedingBack(config?.outputs)]
+  const services = servicesOf(model).map((name) => ({ ...json, name, headers: false, eventNames: [], service: true }))
   const handlers = {
     inputs: [...inputs.map((input) => handlerSpec(input, model)), ...own],
-    outputs: [json, ...outputs.map((output) => handlerSpec(output, model))],
+    outputs: [json, ...outputs.map((output) => handlerSpec(output, model)), ...services],
     decisions: decisions ? { policy: model.key.name, version: model.key.version, ...ALL_DECISIONS } : undefined,
   }
   const policy = await loadPolicy(policySpec({ model, engine, ...handlers }, settings))
@@ -107,6 +112,23 @@ export interface Occasion {
 
 export const MEMORY_LANE = 'memory'
 
+/** The request of a state's call. */
+export interface LocalCall {
+  readonly service: string
+  /** Its fields, as JSON. */
+  readonly request: string
+  /** The idempotency key. */
+  readonly id: string
+  /** Of the record that led to it. */
+  readonly position: number
+}
+
+/**
+ * Resolves with the reply as JSON, which may be empty, or with undefined to leave the call open. Whatever it throws is the
+ * failure of the call, and a `CallFailure` can have a status and a body. It is asked once for each call, and in order.
+ */
+export type CallHandler = (call: LocalCall) => Promise<Payload | undefined>
+
 /** What lasts from one run to the next. */
 export interface LocalContext {
   readonly store: ContextStore
@@ -116,6 +138,8 @@ export interface LocalContext {
   readonly occasion: Occasion | undefined
   /** Only if the model keeps time. */
   readonly clock: LaneClock | undefined
+  /** Without one, every call stays open, and its execution goes no further. */
+  readonly onCall?: CallHandler | undefined
 }
 
 /**
@@ -151,6 +175,7 @@ export interface Run {
   /** Lines of the decision log, each with the number of outputs up to its end. */
   readonly decisions: { readonly line: string; readonly outputCount: number }[]
   readonly logs: LogLine[]
+  readonly calls: (LocalCall & { readonly isOpen: boolean })[]
   /** What could not be read, failed, or was fed back too often. */
   readonly problems: { readonly position: number; readonly cause: string }[]
 }
@@ -189,22 +214,51 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
   }
   const names = [...spec.outputs.map(({ name }) => name), 'decisions']
   const outputs = names.map(
-    (name): OutputForm => ({ name, key: 'input', followed: true, withheld: !feedback.has(name) }),
+    (name): OutputForm => ({
+      name,
+      key: 'input',
+      followed: true,
+      withheld: !feedback.has(name) && !policy.services.has(name),
+    }),
   )
   const route = { policy: spec.model.key.name, input: waiting[0]?.input ?? '', lane: MEMORY_LANE, outputs }
   const scope = { signal: NEVER_REVOKED, log, meter: silentMeter }
   // A run that is to be repeatable keeps the tables that it began with.
   if (tables && !occasion) await tables.refresh(scope)
-  const run: Run = { outputs: [], decisions: [], logs: [], problems: [] }
+  const run: Run = { outputs: [], decisions: [], logs: [], calls: [], problems: [] }
   /** For each record, the count of all that the first record of its chain has fed back. */
   const chains = new WeakMap<object, { returns: number }>()
 
-  function feedBack(input: string, messages: readonly Outgoing[], { recordOf }: Step): void {
+  async function call(
+    service: string,
+    message: Outgoing,
+    chain: { returns: number },
+  ): Promise<ReturnType<typeof sequelOf>> {
+    const made = { service, request: String(message.payload), id: messageId(message), position: message.position }
+    let result: Result | undefined
+    try {
+      const reply = await context.onCall?.(made)
+      result = reply === undefined ? reply : { reply }
+    } catch (error) {
+      result = { failure: error instanceof CallFailure ? error : new CallFailure('rejected', messageOf(error)) }
+    }
+    run.calls.push({ ...made, isOpen: !result })
+    return (
+      result &&
+      sequelOf(message, result, { name: service, replies: replyInput(service), destination: undefined }, chain, route)
+    )
+  }
+
+  async function perform(output: string, messages: readonly Outgoing[], { recordOf }: Step): Promise<void> {
+    const input = feedback.get(output) ?? replyInput(output)
     const returned: Arrival[] = []
     for (const message of messages) {
       const source = recordOf.get(message) as Arrival
       const chain = chains.get(source) ?? { returns: 0 }
-      const sequel = returnOf(message, { input, payload: message.payload }, chain, route)
+      const sequel = message.resume
+        ? await call(output, message, chain)
+        : returnOf(message, { input, payload: message.payload }, chain, route)
+      if (!sequel) continue
       chains.set(source, chain).set(sequel, chain)
       if ('stage' in sequel) run.problems.push(sequel)
       else returned.push(sequel)
@@ -217,7 +271,7 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
       if (occasion) occasion.nextId += step.pass.counts.executions
       for (const { level, message, executionId } of step.pass.logs) log[level]({ executionId }, message)
       addStep(run, step, spec.outputs.length)
-      for (const [output, messages] of step.effects.messages) feedBack(required(feedback, output), messages, step)
+      for (const [output, messages] of step.effects.messages) await perform(output, messages, step)
     }
   }
   return run

@@ -29,6 +29,16 @@ export interface PolicyEvent {
   readonly exceptionMessage: string | undefined
   /** The key and headers that logic gave to `emit` with it. */
   readonly record?: { readonly key: string | undefined; readonly headers: Readonly<Record<string, string>> } | undefined
+  /** Set if it is the request of a call. */
+  readonly call?: CallRoute | undefined
+}
+
+/** Where a request goes, and the states of its policy that take the reply and a failure. */
+export interface CallRoute {
+  readonly service: string
+  readonly policy: string
+  readonly next?: string | undefined
+  readonly onError?: string | undefined
 }
 
 export interface EventTypes {

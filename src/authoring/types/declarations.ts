@@ -96,9 +96,10 @@ function holderName({ holder }: LogicSite, { tasks, policies }: Model): string {
 }
 
 function executorOf(site: LogicSite, model: Model): string {
-  const { inEvents, outEvents = [], albums, parameters, choices } = scopeOf(site, model)
+  const { inEvents, outEvents = [], albums, parameters, choices, triggers } = scopeOf(site, model)
   const event = ({ key }: EventDefinition): string => `Events[${literal(labelOf(key, model.events))}]`
   const inFields = `readonly inFields: Readonly<${inEvents ? unionType(inEvents.map(event)) : 'Record<string, any>'}>`
+  const trigger = `readonly trigger: Readonly<${unionType(triggers.map(event))}>`
   const outFields = outEvents.map(event).join(' & ') || '{}'
   const outputName = unionType(choices.map(literal))
   const members = {
@@ -117,5 +118,5 @@ function executorOf(site: LogicSite, model: Model): string {
       `setSelectedStateOutputName(name: ${outputName}): void`,
     ],
   }[site.kind]
-  return `Executor<${unionType(albums.map(({ key }) => literal(key.name)))}> & {\n${members.map((member) => `    ${member}\n`).join('')}  }`
+  return `Executor<${unionType(albums.map(({ key }) => literal(key.name)))}> & {\n${[...members, trigger].map((member) => `    ${member}\n`).join('')}  }`
 }

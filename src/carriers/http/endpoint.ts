@@ -3,7 +3,7 @@ import { clientTls } from '../../ops/key-stores.ts'
 import { MAX_EVENT_BYTES, MAX_POLL_BYTES } from '../../ops/limits.ts'
 import type { Payload } from '../../text/payload.ts'
 import { type CallCarrier, CallFailure, type CarrierSetup, type Message } from '../carrier.ts'
-import { exchange, type HttpResponse } from './exchange.ts'
+import { BrokenResponse, exchange, type HttpResponse } from './exchange.ts'
 import { type HttpParameters, type Method, requestTemplate } from './request.ts'
 import { failureOf, replyIn, saysServerIsAway } from './response.ts'
 
@@ -15,6 +15,8 @@ export interface EndpointSettings {
   readonly method: Method
   readonly timeoutMs: number
   readonly wantsReply: boolean
+  /** If true, requests have an idempotency key, and a failure has the response's body. */
+  readonly service?: boolean
 }
 
 /** A handler's URL, and the connections to its server. */
@@ -36,15 +38,15 @@ interface Setback {
 
 export function openEndpoint(setup: CarrierSetup, settings: EndpointSettings): Endpoint {
   const { javaProperties, fileRoot, protocol, peerReading = setup } = setup
-  const { parameters, method, timeoutMs, wantsReply } = settings
-  const { origin, label, fill, probe } = requestTemplate(parameters, method, protocol)
+  const { parameters, method, timeoutMs, wantsReply, service = false } = settings
+  const { origin, label, fill, probe } = requestTemplate(parameters, method, protocol, service)
   const filter = new RegExp(`^(?:${parameters.httpCodeFilter ?? '2..'})$`)
   const tls = origin.startsWith('https:') ? clientTls(javaProperties, fileRoot) : {}
   const pool = createHttpClient({ connect: { ...tls, timeout: timeoutMs }, headersTimeout: 0, bodyTimeout: 0 })
   let setback: Setback | undefined
 
   const passes = (status: number): boolean => filter.test(String(status))
-  const wantsBody = (status: number): boolean => wantsReply && passes(status)
+  const wantsBody = (status: number): boolean => service || (wantsReply && passes(status))
   // A long poll may not be answered for minutes, and its connection is proof enough that the server is back.
   function onConnected(): void {
     if (setback?.failure.kind === 'down' && setback.failure.status === undefined) setback = undefined
@@ -55,7 +57,11 @@ export function openEndpoint(setup: CarrierSetup, settings: EndpointSettings): E
   async function ask(message: Message | undefined, maxBytes: number, signal: AbortSignal): Promise<HttpResponse> {
     const request = fill(message)
     try {
-      const response = await exchange(pool, request, { ...options, maxBytes, signal, wantsBody })
+      const response = await exchange(pool, request, { ...options, maxBytes, signal, wantsBody }).catch(
+        // The status of a refusal stands, whatever happens to its body.
+        (error) =>
+          error instanceof BrokenResponse && !passes(error.response.status) ? error.response : Promise.reject(error),
+      )
       if (!passes(response.status)) throw failureOf(response, label, request)
       setback = undefined
       return response
@@ -81,7 +87,7 @@ export function openEndpoint(setup: CarrierSetup, settings: EndpointSettings): E
 
 export function callsTo({ method, request, probe, setback, close }: Endpoint): CallCarrier {
   return {
-    idempotent: method === 'GET',
+    idempotent: method === 'GET' || method === 'HEAD' || method === 'OPTIONS',
     call: request,
     probe,
     // An outage is forgotten in time, since a worker that is not ready may get no event that would show its end.

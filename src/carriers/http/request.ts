@@ -9,7 +9,7 @@ import { BadBody } from './content.ts'
 import { HEADER_TAG, URL_TAG } from './tags.ts'
 import { checkBodyHeaders, writeBody } from './write-body.ts'
 
-export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE'
+export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'PATCH' | 'HEAD' | 'OPTIONS'
 
 export interface HttpParameters {
   readonly url: string
@@ -19,7 +19,7 @@ export interface HttpParameters {
 }
 
 export interface HttpRequest {
-  readonly method: Method | 'OPTIONS'
+  readonly method: Method
   /** With the query. */
   readonly path: string
   readonly headers: Readonly<Record<string, string>>
@@ -52,12 +52,13 @@ export function requestTemplate(
   { url, httpHeaders }: HttpParameters,
   method: Method,
   protocol: string,
+  service = false,
 ): RequestTemplate {
   const { origin: authority = '', path = '', query = '' } = URL_PARTS.exec(url)?.groups ?? {}
   const { origin, username, password } = new URL(authority)
   // A password with a slash in it runs on into the path.
   const label = `${method} ${origin}${path.replace(/.*@/, '/…@')}`
-  const hasBody = method === 'POST' || method === 'PUT'
+  const hasBody = method === 'POST' || method === 'PUT' || method === 'PATCH'
   const usual = {
     accept: 'application/json',
     ...(hasBody && { 'content-type': 'application/json' }),
@@ -78,7 +79,8 @@ export function requestTemplate(
     const { properties = {}, headers = {}, payload = null } = message ?? {}
     const valueFor = (tag: string, name: string): string => {
       if (Object.hasOwn(properties, name)) return String(properties[name])
-      throw new CallFailure('rejected', `${label}: no execution property is set for ${tag}`)
+      const lack = service ? 'the request has no text or number' : 'no execution property is set'
+      throw new CallFailure('rejected', `${label}: ${lack} for ${tag}`)
     }
     const inUrl = (text: string): string => text.replace(URL_TAG, (tag, name) => percentEncode(valueFor(tag, name)))
     const inPath = (segment: string): string => {
@@ -92,6 +94,7 @@ export function requestTemplate(
     )
     const all = {
       ...usual,
+      ...(service && message && { 'idempotency-key': messageId(message) }),
       ...sendable(configured, FRAMING),
       ...sendable(Object.entries(headers), [...FRAMING, 'host']),
       ...(message && { 'pdpa-id': messageId(message) }),

@@ -24,19 +24,19 @@ export function replyIn({ status, headers, body }: HttpResponse, label: string, 
     return isBlank(payload) ? undefined : payload
   } catch (error) {
     throw error instanceof BadBody
-      ? new CallFailure('rejected', `${label}: the reply is of no use: ${error.message}`, { status })
+      ? new CallFailure('rejected', `${label}: the reply is of no use: ${error.message}`, { status, body })
       : error
   }
 }
 
-export function failureOf({ status, headers }: HttpResponse, label: string, request: HttpRequest): CallFailure {
+export function failureOf({ status, headers, body }: HttpResponse, label: string, request: HttpRequest): CallFailure {
   const message = `${label}: ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd()
   // The event's credentials would be the same at every attempt, and the events behind it have others.
-  if (status === 401 && request.hasEventsCredentials) return new CallFailure('rejected', message, { status })
-  const outage = { status, peer: 'down', retryAfterMs: delayIn(String(headers['retry-after'])) } as const
+  if (status === 401 && request.hasEventsCredentials) return new CallFailure('rejected', message, { status, body })
+  const outage = { status, body, peer: 'down', retryAfterMs: delayIn(String(headers['retry-after'])) } as const
   if (UNAVAILABLE.includes(status)) return new CallFailure('down', message, outage)
   if (BAD_GATEWAY.includes(status)) return new CallFailure('uncertain', message, outage)
-  return new CallFailure(status === 500 ? 'uncertain' : 'rejected', message, { status })
+  return new CallFailure(status === 500 ? 'uncertain' : 'rejected', message, { status, body })
 }
 
 export const saysServerIsAway = (status: number): boolean =>

@@ -34,4 +34,10 @@ export const restClient: CarrierTechnology = {
     const { httpMethod: method = 'POST', httpTimeout: timeoutMs = SEND_TIMEOUT_MS } = parameters
     return callsTo(openEndpoint(setup, { parameters, method, timeoutMs, wantsReply: false }))
   },
+
+  async openService(setup: CarrierSetup<RestClientParameters>) {
+    const { parameters } = setup
+    const { httpMethod: method = 'POST', httpTimeout: timeoutMs = SEND_TIMEOUT_MS } = parameters
+    return callsTo(openEndpoint(setup, { parameters, method, timeoutMs, wantsReply: true, service: true }))
+  },
 }

@@ -11,7 +11,7 @@ import { writeJson } from '../../values/json-values.ts'
 import { type Emit, emitOf } from '../emit.ts'
 import type { LogicPlan } from '../plan.ts'
 import { PlainAlbum } from './album.ts'
-import type { Fields } from './fields.ts'
+import { type Fields, frozenFields } from './fields.ts'
 
 /** Takes the logic's result, which is anything but false. */
 export const FINISH = Symbol('finish')
@@ -25,6 +25,7 @@ export abstract class PlainExecutor {
   readonly #plan: LogicPlan
   readonly #context: Transaction
   #albums: Record<string, PlainAlbum> | undefined
+  #trigger: Readonly<Fields> | undefined
   #properties: Fields | undefined
   #outRecord: { key: unknown; headers: Fields } | undefined
 
@@ -55,6 +56,11 @@ export abstract class PlainExecutor {
 
   get emit(): Emit {
     return emitOf(this.#plan)
+  }
+
+  get trigger(): Readonly<Fields> {
+    this.#trigger ??= frozenFields(currentExecution().trigger)
+    return this.#trigger
   }
 
   get time(): number {

@@ -64,6 +64,11 @@ export class Executor {
     return record
   }
 
+  get trigger(): FieldMap {
+    const { type, values } = currentExecution().trigger
+    return new ReadOnlyFieldMap(type, values)
+  }
+
   get time(): number {
     return currentExecution().time
   }
@@ -98,7 +103,7 @@ export class Executor {
 // Honolulu renamed these, and policies from before and after it should both run.
 Object.assign(Executor.prototype, { isTrue: true, isFalse: false, IS_TRUE: true, IS_FALSE: false })
 addGetters(Executor, ['message', 'subject', 'logger', 'executionId', 'executionProperties', 'inRecord', 'outRecord'])
-addGetters(Executor, ['time', 'timers', 'windows'])
+addGetters(Executor, ['trigger', 'time', 'timers', 'windows'])
 
 export class TaskExecutor extends Executor {
   readonly inFields: FieldMap

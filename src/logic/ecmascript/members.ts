@@ -4,6 +4,7 @@ const COMMON = [
   'albums',
   'getContextAlbum',
   'emit',
+  'trigger',
   'time',
   'timers',
   'windows',

@@ -170,9 +170,14 @@ function readOutput(output: Named, node: DocumentNode, policy: Key, report: Repo
   const real = (keys: Key[]): Key[] => keys.filter((key) => !isNullKey(key))
   const events = real(readKeys(node.get('outgoingEventReference'), report))
   const next = readReference(node.get('nextState'), report, { key: policy })
+  const named = (name: DocumentNode): Named => ({ name: readString(name, report), at: name.at })
+  const [service, onError] = [node.get('call', 'service'), node.get('call', 'onError')]
   return {
     ...output,
     events: events.length > 0 ? events : real([readKey(node.get('outgoingEvent'), report)]),
     nextState: next.name === NULL_NAME ? undefined : next,
+    ...(node.get('call').present && {
+      call: { service: named(service), onError: onError.present ? named(onError) : undefined },
+    }),
   }
 }

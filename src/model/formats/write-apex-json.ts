@@ -122,11 +122,12 @@ function writeState(policy: KeyLike, state: State): JsonObject {
   return {
     stateKey: reference(policy, state.name),
     trigger: artifact(state.trigger),
-    stateOutputs: partMap(state.outputs, ({ name, events, nextState }) => ({
+    stateOutputs: partMap(state.outputs, ({ name, events, nextState, call }) => ({
       key: part(name),
       outgoingEvent: artifact(events[0] ?? NULL_KEY),
       outgoingEventReference: events.map(artifact),
       nextState: nextState ? reference(policy, nextState.name) : NULL_REFERENCE,
+      ...(call && { call: { service: call.service.name, ...(call.onError && { onError: call.onError.name }) } }),
     })),
     contextAlbumReference: keySet(state.albums),
     taskSelectionLogic: writeLogic(part('TaskSelectionLogic'), state.selectionLogic),

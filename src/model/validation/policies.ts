@@ -1,16 +1,17 @@
 import type { Report } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
+import { CALL_FAILED, callsOf, statesAfter } from '../calls.ts'
 import { byId, idOf, inKeyOrder, NULL_NAME } from '../keys.ts'
 import { usesEcmascript } from '../logic-sites.ts'
-import type { Field, Model, Named, Policy, State } from '../model.ts'
+import type { Call, Field, Model, Named, Policy, State, StateOutput } from '../model.ts'
 import { type CheckUse, checkLocalName, unknownKey } from './checks.ts'
 
 const names = (parts: readonly Named[]): string[] => parts.map(({ name }) => name)
 
 export function checkPolicies(model: Model, checkUse: CheckUse, report: Report): void {
-  // APEX has no timers, windows or emits, so a model with any is not held to its rules.
+  // APEX has no timers, windows, emits or calls, so a model with any is not held to its rules.
   const emits = model.policies.some(({ states }) => states.some((state) => state.emits))
-  const forApex = !(usesEcmascript(model) || model.timers || model.windows || emits)
+  const forApex = !(usesEcmascript(model) || model.timers || model.windows || emits || callsOf(model).length > 0)
   for (const policy of model.policies) {
     const subject = `policy "${idOf(policy.key)}"`
     if (policy.template.trim() === '') report.note('no-template', `${subject} has no template`, policy.key.at)
@@ -40,18 +41,13 @@ function checkOutputs(policy: Policy, state: State, checkUse: CheckUse, report: 
   for (const output of state.outputs) {
     checkLocalName('state output', output, report)
     for (const event of output.events) checkUse('event', event, `output "${output.name}" of ${subject}`)
-    if (!output.nextState) continue
+    if (output.call) checkCall(policy, subject, output, output.call, report)
+    if (!output.nextState || output.call) continue
 
     const { name, at } = output.nextState
-    const next = policy.states.find((candidate) => candidate.name === name)
-    if (!next) {
-      report.error(
-        'unknown-state',
-        `${subject} leads to unknown state "${name}"`,
-        at,
-        suggest(name, names(policy.states)),
-      )
-    } else if (next === state) {
+    const next = findState(policy, subject, output.nextState, report)
+    if (!next) continue
+    if (next === state) {
       report.error('state-loop', `${subject} leads to itself`, at, 'lead to another state, or end the policy')
     } else if (output.events.length === 0) {
       report.error('unknown-event', `output "${output.name}" of ${subject} names no event`, at, 'send its trigger')
@@ -60,6 +56,24 @@ function checkOutputs(policy: Policy, state: State, checkUse: CheckUse, report: 
       report.warning('wrong-trigger', message, at, 'every event that takes this output will fail; make the two agree')
     }
   }
+}
+
+function findState({ states }: Policy, subject: string, { name, at }: Named, report: Report): State | undefined {
+  const state = states.find((candidate) => candidate.name === name)
+  if (!state)
+    report.error('unknown-state', `${subject} leads to unknown state "${name}"`, at, suggest(name, names(states)))
+  return state
+}
+
+function checkCall(policy: Policy, subject: string, output: StateOutput, call: Call, report: Report): void {
+  checkLocalName('service', call.service, report)
+  if (output.events.length !== 1)
+    report.error('unknown-event', `the call of ${subject} needs one request`, output.at, 'name one event')
+  if (output.nextState) findState(policy, subject, output.nextState, report)
+  const { name, trigger } = (call.onError && findState(policy, subject, call.onError, report)) ?? {}
+  if (!trigger || trigger.name === CALL_FAILED) return
+  const message = `state "${name}" takes "${trigger.name}", and so cannot be the "onError" of ${subject}`
+  report.error('wrong-trigger', message, trigger.at, `give it "in: ${CALL_FAILED}"`)
 }
 
 function checkOutputsForApex(state: State, report: Report): void {
@@ -119,8 +133,8 @@ function checkStateTree({ key, states, firstState }: Policy, forApex: boolean, r
   // A set's iterator also visits what is added on the way.
   const reached = new Set([firstState.name])
   for (const name of reached) {
-    for (const { nextState } of byName.get(name)?.outputs ?? []) {
-      if (!nextState || nextState.name === name || !byName.has(nextState.name)) continue
+    for (const nextState of byName.get(name)?.outputs.flatMap(statesAfter) ?? []) {
+      if (nextState.name === name || !byName.has(nextState.name)) continue
       if (forApex && reached.has(nextState.name)) {
         const hint = 'if this is a loop, make sure that it ends'
         report.warning('state-reached-twice', `there are two ways into state "${nextState.name}"`, nextState.at, hint)
@@ -129,7 +143,7 @@ function checkStateTree({ key, states, firstState }: Policy, forApex: boolean, r
     }
   }
   // A slip in the name of a next state has been reported, and would explain these too.
-  if (states.some(({ outputs }) => outputs.some(({ nextState }) => nextState && !byName.has(nextState.name)))) return
+  if (states.some(({ outputs }) => outputs.flatMap(statesAfter).some(({ name }) => !byName.has(name)))) return
   for (const { name, at } of states.filter(({ name }) => !reached.has(name))) {
     report.warning('unreachable-state', `nothing leads to state "${name}"`, at, 'lead to it, or remove it')
   }

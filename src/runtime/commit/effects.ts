@@ -9,7 +9,7 @@ import { bytesOf, type Payload } from '../../text/payload.ts'
 import { RecordBlock } from '../../text/record-block.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import { createBlockReader } from '../thread/emitter.ts'
-import { type Inheritance, type Pass, timerInput } from '../thread/job.ts'
+import { type Continuation, type Inheritance, type Pass, timerInput } from '../thread/job.ts'
 
 /** A record from a carrier, or one that has come back: a reply, the news of a failure, or a redriven letter. */
 export interface Arrival extends InputRecord {
@@ -21,6 +21,8 @@ export interface Arrival extends InputRecord {
     /** How many requests lie between this record and the carrier's. */
     readonly depth: number
   }
+  /** Set if it is a service's reply. One that does not fit is a failure of the call, so its dead letter is this request. */
+  readonly replyTo?: Outgoing | undefined
 }
 
 /** Records of one input that are to be run. */
@@ -34,6 +36,8 @@ export interface Arrivals {
 }
 
 export interface Outgoing extends Message {
+  /** Set if it is the request of a state's call. */
+  readonly resume?: Continuation | undefined
   /** Of the record that led to it. Only a message that is followed by itself has this, as each call is. */
   readonly source?:
     | { readonly key: Payload | undefined; readonly depth: number; readonly time?: number | undefined }
@@ -172,6 +176,7 @@ export function effectsOf(
       headers: withTraceContext(form.headers ? { ...own, ...form.headers } : own, record.headers),
       executionId: executionIds[index] as number,
       properties: extra?.properties,
+      resume: extra?.resume,
       position: record.position,
       source: followed
         ? { key: record.key, depth: record.origin?.depth ?? 0, time: Number.isNaN(time) ? undefined : time }
@@ -184,6 +189,8 @@ export function effectsOf(
 
   const deadLetters = pass.rejections.map(({ source, stage, cause, payload, time }) => {
     const record = recordAt(source)
+    const { replyTo } = record
+    if (replyTo?.resume && stage === 'decode') return undelivered(replyTo, replyTo.resume.service, cause, route)
     const { origin, nth } = nameLetter(record)
     const id = messageId({ origin: `${origin}-dead`, position: record.position, nth })
     const event = { ...record, ...record.origin?.inherits, payload: payload ?? record.payload, eventTime: time }
@@ -200,4 +207,17 @@ function keyOf(output: OutputForm, chosen: string | undefined, { key }: Arrival)
   if (chosen === undefined) return output.key === 'handler' ? output.name : output.key === 'input' ? key : undefined
   // Logic sees a key that is not text in Base64. If it passes that on, it means the bytes.
   return typeof key === 'object' && chosen === bytesOf(key).toString('base64') ? key : chosen
+}
+
+/** A call has no key of its own, and a redriven one needs its record's for the reply. */
+export function undelivered(
+  message: Outgoing,
+  output: string,
+  cause: string,
+  head: LetterHead,
+  isCall = message.resume !== undefined,
+): DeadLetter {
+  const { key, source } = message
+  const event = { ...message, key: isCall ? source?.key : key, eventTime: source?.time }
+  return deadLetter(head, event, { id: messageId(message), stage: 'deliver', output, cause })
 }

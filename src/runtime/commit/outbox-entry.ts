@@ -25,9 +25,11 @@ interface StoredMessage extends Stored<Omit<Outgoing, 'payload' | 'block'>> {
   readonly lines?: readonly number[]
 }
 
+type StoredRecord = Stored<Omit<Arrival, 'replyTo'>>
+
 interface StoredEntry extends Pick<Effects, 'deadLetters' | 'answered' | 'tick'> {
   readonly messages: readonly (readonly [output: string, messages: readonly StoredMessage[]])[]
-  readonly redriven?: readonly { readonly input: string; readonly records: readonly Stored<Arrival>[] }[] | undefined
+  readonly redriven?: readonly { readonly input: string; readonly records: readonly StoredRecord[] }[] | undefined
 }
 
 /** An entry that delivers nothing. It says that the offsets were set by hand, and so tell nothing of the other entries. */
@@ -59,7 +61,7 @@ export function encodeEntry({ messages, deadLetters, redriven, answered, tick }:
     key: stored(key),
     source: source && { ...source, key: stored(source.key) },
   })
-  const storeRecord = (record: Arrival): Stored<Arrival> => ({
+  const storeRecord = (record: Arrival): StoredRecord => ({
     ...record,
     payload: record.payload && payloadToJson(record.payload),
     key: stored(record.key),
@@ -93,7 +95,7 @@ export function decodeEntry(text: string): Effects {
     key: restored(key),
     source: source && { ...source, key: restored(source.key) },
   })
-  const restoreRecord = ({ payload, key, answer: _, ...rest }: Stored<Arrival>): Arrival => ({
+  const restoreRecord = ({ payload, key, answer: _, ...rest }: StoredRecord): Arrival => ({
     ...rest,
     payload: payload && payloadFromJson(payload),
     key: restored(key),

@@ -9,6 +9,7 @@ import {
   keptHeaders,
   keptProperties,
 } from '../../text/withholding.ts'
+import type { Continuation } from '../thread/job.ts'
 
 /** An event that could not be handled, with all that is needed to understand it and to send it again. */
 export interface DeadLetter extends KeptHeaders<HeaderValue>, KeptProperties {
@@ -28,6 +29,8 @@ export interface DeadLetter extends KeptHeaders<HeaderValue>, KeptProperties {
   readonly executionId?: number | undefined
   /** In milliseconds, if its policy uses time. It keeps that when it is redriven. */
   readonly eventTime?: number | undefined
+  /** For the request or the reply of a state's call, how its execution goes on. */
+  readonly resume?: Continuation | undefined
 }
 
 /** The lane in which a letter is made. */
@@ -37,10 +40,10 @@ export interface LetterHead extends Pick<DeadLetter, 'policy' | 'input' | 'lane'
 
 export function deadLetter(
   { policy, input, lane, kept }: LetterHead,
-  event: InputRecord & Pick<DeadLetter, 'properties' | 'executionId' | 'eventTime'>,
+  event: InputRecord & Pick<DeadLetter, 'properties' | 'executionId' | 'eventTime' | 'resume'>,
   { id, ...why }: Pick<DeadLetter, 'id' | 'stage' | 'cause' | 'output'> & { readonly input?: string },
 ): DeadLetter {
-  const { position, payload, key, headers, properties, executionId, eventTime } = event
+  const { position, payload, key, headers, properties, executionId, eventTime, resume } = event
   return {
     ...{ id, time: new Date().toISOString(), policy, input, lane, position },
     ...why,
@@ -48,6 +51,7 @@ export function deadLetter(
     key: key && payloadToJson(key),
     executionId,
     eventTime,
+    resume,
     ...keptHeaders(headers, kept),
     ...keptProperties(properties, kept),
   }

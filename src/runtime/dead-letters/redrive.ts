@@ -129,13 +129,13 @@ const withheldHeadersOf = ({ withheldHeaders }: DeadLetter): string[] => withhel
 /** True if its replies go to the policy, or its events to whoever is connected to a worker. */
 function needsWorker(output: Handler): boolean {
   const { listens, standardStream } = traitsOf(output)
-  return Boolean(output.mode === 'requestor' || listens || standardStream)
+  return Boolean(output.mode === 'requestor' || output.service || listens || standardStream)
 }
 
 /** It starts a new chain. Its outputs have new ids, since those of its first run may have been sent with other contents. */
 function asArrival(letter: DeadLetter): Arrival {
-  const { executionId, properties } = letter
-  const inherits = executionId === undefined ? undefined : { executionId, properties }
+  const { executionId, properties, resume } = letter
+  const inherits = executionId === undefined ? undefined : { executionId, properties, resume }
   return { ...recordIn(letter), origin: { request: newOperation(), inherits, depth: 0 } }
 }
 
@@ -145,5 +145,18 @@ function asMessage(letter: DeadLetter): Outgoing {
   const [, origin = id, nth = 0] = /^(.*)-\d+-(\d+)$/.exec(id) ?? []
   const { payload, key, headers, position } = recordIn(letter)
   const source = { key, depth: 0, time: letter.eventTime }
-  return { origin, position, nth: Number(nth), payload: payload ?? '', key, headers, properties, executionId, source }
+  // The reply that it had must not be found again.
+  const resume = letter.resume && { ...letter.resume, madeAt: undefined }
+  return {
+    origin,
+    position,
+    nth: Number(nth),
+    payload: payload ?? '',
+    key,
+    headers,
+    properties,
+    executionId,
+    source,
+    resume,
+  }
 }

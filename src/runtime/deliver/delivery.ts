@@ -156,7 +156,9 @@ export class Delivery {
 
   async #call(task: Sending, key: string): Promise<void> {
     const message = task.due.messages[0] as Outgoing
-    const result = await task.destination.call(message, key, this.#parts.scope)
+    const { resume } = message
+    const request = resume ? { ...message, properties: resume.tags } : message
+    const result = await task.destination.call(request, key, this.#parts.scope)
     if ('reply' in result) this.#parts.scope.meter.count('pdpa_events_out_total', 1, task.output.name)
     this.#conclude(task, message, result, task.output)
   }

@@ -17,12 +17,19 @@ export interface DeliveryRules {
   readonly retryActions?: boolean
   /** False if calls with the same key may overtake each other. */
   readonly ordered?: boolean
+  /** True if states call it. */
+  readonly service?: boolean | undefined
+  /** A service's own rule, in place of the rules above and the breaker. The wait doubles with each attempt. */
+  readonly retry?: { readonly attempts: number; readonly backoffMs: number } | undefined
 }
 
-export type Result<T = Payload | undefined> = { readonly reply: T } | { readonly failure: CallFailure }
+export type Result<T = Payload | undefined> = ({ readonly reply: T } | { readonly failure: CallFailure }) & {
+  readonly attempts?: number
+}
 
 const DEFAULT_ATTEMPTS = 3
 const DEFAULT_CONCURRENCY = 64
+const LONGEST_DOUBLING_MS = 60_000
 
 const asFailure = (error: unknown): CallFailure =>
   error instanceof CallFailure ? error : new CallFailure('down', messageOf(error))
@@ -49,12 +56,13 @@ export class Destination {
 
   /** Its name in logs, metrics and the readiness probe. */
   get target(): string {
-    return `output "${this.name}"`
+    return `${this.rules.service ? 'service' : 'output'} "${this.name}"`
   }
 
   /** False if it may be given up, or if only some keys' calls are failing. The worker is then ready without it. */
   get decidesReadiness(): boolean {
-    return this.rules.giveUpAfterMs === undefined && !('call' in this.carrier && this.#breaker.blamesKeys)
+    const { giveUpAfterMs, retry } = this.rules
+    return giveUpAfterMs === undefined && !retry && !('call' in this.carrier && this.#breaker.blamesKeys)
   }
 
   /** Resolves when the call has been answered or has finally failed. It holds a slot only during an attempt. */
@@ -63,9 +71,37 @@ export class Destination {
     const ours = this.#slotsOf.get(scope) ?? pLimit(this.#slots.concurrency)
     this.#slotsOf.set(scope, ours)
     const repeatable = carrier.idempotent || this.rules.retryActions === true
-    const attempt = (): Promise<Payload | undefined> => carrier.call(message, scope.signal)
-    const result = await this.#persist({ key, attempt, inSlot: (work) => ours(this.#slots, work) }, repeatable, scope)
-    return 'failure' in result && result.failure.reply !== undefined ? { reply: result.failure.reply } : result
+    let attempts = 0
+    function attempt(): Promise<Payload | undefined> {
+      attempts++
+      return carrier.call(message, scope.signal)
+    }
+    const inSlot = <T>(work: () => Promise<T>): Promise<T> => ours(this.#slots, work)
+    const { retry } = this.rules
+    const result = retry
+      ? await this.#repeat(() => inSlot(attempt), retry, scope)
+      : await this.#persist({ key, attempt, inSlot }, repeatable, scope)
+    const reply = 'failure' in result ? result.failure.reply : undefined
+    return reply === undefined ? { ...result, attempts } : { reply }
+  }
+
+  async #repeat<T>(
+    attempt: () => Promise<T>,
+    { attempts, backoffMs }: NonNullable<DeliveryRules['retry']>,
+    scope: RetryScope,
+  ): Promise<Result<T>> {
+    const isSetback = (error: unknown): boolean => mayPass(error) || hasCode(error, 'setting-refused')
+    const patience: Patience = (error, failures) => {
+      const { kind, retryAfterMs = 0 } = asFailure(error)
+      if (!isSetback(error) || kind === 'rejected' || failures + 1 >= attempts) return undefined
+      return Math.max(retryAfterMs, backoffMs, Math.min(backoffMs * 2 ** failures, LONGEST_DOUBLING_MS))
+    }
+    try {
+      return { reply: await retrying({ target: this.target, cause: '' }, attempt, scope, patience) }
+    } catch (error) {
+      if (scope.signal.aborted || !isSetback(error)) throw error
+      return { failure: asFailure(error) }
+    }
   }
 
   /** Sends messages in order, and resolves with the ids of the events that have finally failed. Each sender has a `key` of its own. */

@@ -112,7 +112,8 @@ export class Outbox {
     const events = 'output' in due ? due.messages : 'letter' in due ? [due.letter] : due.records
     for (const event of events) {
       this.#events += sign * ('block' in event ? eventCount(event) : 1)
-      this.#length += sign * lengthOf(event.payload)
+      this.#length +=
+        sign * (lengthOf(event.payload) + (('resume' in event && event.resume?.trigger.fields.length) || 0))
     }
   }
 }

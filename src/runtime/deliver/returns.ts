@@ -1,10 +1,12 @@
 // What becomes of a message once it has arrived or finally failed: nothing more, a record for the policy, or a dead letter.
+
 import { type CallFailure, messageId } from '../../carriers/carrier.ts'
 import { traceContextOf } from '../../carriers/trace-context.ts'
 import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../../ops/limits.ts'
 import { type Payload, payloadToJson } from '../../text/payload.ts'
-import type { Arrival, Outgoing } from '../commit/effects.ts'
+import { type Arrival, type Outgoing, undelivered } from '../commit/effects.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
+import { callFailed } from '../thread/call-failed.ts'
 import type { Inheritance } from '../thread/job.ts'
 import type { Result } from './destination.ts'
 import type { Output } from './outputs.ts'
@@ -19,16 +21,23 @@ export function sequelOf(
   message: Outgoing,
   result: Result,
   { name: output, replies, failures, destination }: Sender,
-  chain: Chain,
+  chain: Pick<Chain, 'returns'>,
   head: LetterHead,
 ): Return | DeadLetter | undefined {
-  const input = 'reply' in result ? replies : failures
-  const { executionId, properties, source } = message
+  const { executionId, properties, resume } = message
+  const state = 'reply' in result ? resume?.next : resume?.onError
+  const input = resume ? state && replies : 'reply' in result ? replies : failures
   const carrier = destination && 'call' in destination.carrier ? destination.carrier : undefined
-  if (input === undefined) {
-    // A call has no key of its own, and a redriven one needs its record's for the reply.
-    const unsent = carrier ? { ...message, key: source?.key } : message
-    return 'reply' in result ? undefined : undelivered(unsent, output, result.failure.message, head)
+  if (input === undefined)
+    return 'reply' in result
+      ? undefined
+      : undelivered(message, output, result.failure.message, head, Boolean(carrier ?? resume))
+  if (resume) {
+    const { attempts } = result
+    const payload = 'reply' in result ? (result.reply ?? '') : callFailed(result.failure, attempts)
+    const inherits = { executionId, properties, resume: { ...resume, attempts, failed: 'failure' in result } }
+    const back = returnOf(message, { input, payload, inherits }, chain, head)
+    return 'stage' in back ? back : { ...back, replyTo: message }
   }
 
   // As in APEX, an event that is fed back starts a new execution, and a reply goes on with its request's.
@@ -62,14 +71,6 @@ export function returnOf(
     head,
     { ...record, ...inherits, eventTime: source?.time },
     { id: origin.request, input, stage: 'execute', cause },
-  )
-}
-
-export function undelivered(message: Outgoing, output: string, cause: string, head: LetterHead): DeadLetter {
-  return deadLetter(
-    head,
-    { ...message, eventTime: message.source?.time },
-    { id: messageId(message), stage: 'deliver', output, cause },
   )
 }
 

@@ -66,7 +66,8 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
     const technology = await loadCarrier(handler.carrier.label)
     const confidential = [settings.deadLetterOutput, settings.decisionOutput].includes(handler.name)
     const setup = { ...(await carrierSetup(handler, config, fileRoot, log)), ...shared, confidential }
-    if (handler.side === 'output') outputs.set(handler.name, await technology.openOutput(setup))
+    if (handler.service && technology.openService) outputs.set(handler.name, await technology.openService(setup))
+    else if (handler.side === 'output') outputs.set(handler.name, await technology.openOutput(setup))
     else if (technology.openInput) inputs.set(handler.name, await technology.openInput(setup))
   }
   try {
@@ -83,11 +84,14 @@ export async function openCarriers(config: StagedConfig, plan: DeploymentPlan, l
   return { inputs, outputs, close }
 }
 
-function placed(error: unknown, { side, name, node }: Handler, fileRoot: FileRoot | undefined): unknown {
+function placed(error: unknown, { side, service, name, node }: Handler, fileRoot: FileRoot | undefined): unknown {
   if (!(error instanceof PdpaError)) return error
   const start = fileRoot ? `${folderOf(fileRoot)}; change that with -rfr` : "the config's folder"
   const hint = error.hint ?? `a relative file name starts from ${start}`
-  return Object.assign(fatal('cannot-open', `${side} "${name}": ${error.message}`, node.at, hint), { cause: error })
+  return Object.assign(
+    fatal('cannot-open', `${service ? 'service' : side} "${name}": ${error.message}`, node.at, hint),
+    { cause: error },
+  )
 }
 
 async function openDecisionFile(file: string, repeatable: boolean): Promise<OutputCarrier> {

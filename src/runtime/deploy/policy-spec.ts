@@ -10,7 +10,7 @@ import { LOG_LEVELS } from '../../logic/execution.ts'
 import { logicSites } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
 import type { ProtocolSettings } from '../../protocols/protocol.ts'
-import { type HandlerSpec, type PolicySpec, timerInput } from '../thread/job.ts'
+import { type HandlerSpec, type PolicySpec, replyInput, timerInput } from '../thread/job.ts'
 
 /** Names this process's ephemeral albums. */
 export const RUN = randomBytes(6).toString('hex')
@@ -38,6 +38,7 @@ export function handlerSpec(handler: Handler, model: Model): HandlerSpec {
     readsHeaders: envelope?.cloudEvents !== undefined || envelope?.choice?.header !== undefined,
     keyField: keyFieldOf(handler),
     tagFields: tagFieldsOf(handler),
+    service: handler.service,
     tombstones: handler.tombstones,
     fedBack: handler.side === 'input' && traitsOf(handler).feedsBack === true,
     replies: handler.side === 'input' && handler.mode === 'requestor',
@@ -76,9 +77,10 @@ export function policySpec(
   const mentions = (word: RegExp): boolean =>
     logicSites(model).some(({ logic }) => logic.flavour === 'JAVA' || word.test(logic.source))
   const timerInputs = (model.timers ?? []).map(({ name, event }) => ownInput(timerInput(name), event.name, false))
+  const replyInputs = parts.outputs.flatMap((one) => (one.service ? { ...one, name: replyInput(one.name) } : []))
   const spec = {
     ...parts,
-    inputs: [...parts.inputs, ...timerInputs],
+    inputs: [...parts.inputs, ...timerInputs, ...replyInputs],
     readsRecords: mentions(/inRecord/i),
     readsTimes:
       Boolean(model.timers ?? model.windows ?? model.events.find(({ time }) => time)) ||

@@ -10,7 +10,7 @@ import { suggest } from '../../errors/suggest.ts'
 import type { Model } from '../../model/model.ts'
 import { isKeptHeader, type KeptNames } from '../../text/withholding.ts'
 import type { OutputPlan } from '../deliver/outputs.ts'
-import type { HandlerSpec } from '../thread/job.ts'
+import { type HandlerSpec, replyInput } from '../thread/job.ts'
 import type { StagedConfig } from './modes.ts'
 import { handlerSpec, ownInput, tagFieldsOf } from './policy-spec.ts'
 
@@ -55,8 +55,10 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
         maxAttempts: number('maxAttempts'),
         retryActions: setting('retryActions').value === true,
         ordered: setting('ordered').value !== false,
+        service: output.service,
+        retry: output.retry,
       },
-      replies: peer?.name,
+      replies: output.service ? replyInput(output.name) : peer?.name,
       failures: failureEvent === undefined ? undefined : addInput(`failures of ${output.name}`, failureEvent),
     }
   })
@@ -88,7 +90,7 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
 
 /** Dead letters and decisions have no fields for a tag, and are no CloudEvents. */
 const takesAnyText = (output: Handler): boolean =>
-  !output.peer && !output.envelope?.cloudEvents && !traitsOf(output).tags?.length
+  !output.peer && !output.service && !output.envelope?.cloudEvents && !traitsOf(output).tags?.length
 
 function cloudEventFormOf(output: Handler): OutputPlan['cloudEvents'] {
   const settings = output.envelope?.cloudEvents

@@ -5,6 +5,7 @@ import { createHash } from 'node:crypto'
 import type { LaneTime } from '../../context/time/lane-time.ts'
 import type { AlbumView, Write } from '../../context/transaction.ts'
 import type { Step } from '../../engine/plan.ts'
+import type { Resumption } from '../../engine/run-policy.ts'
 import type { Execution, Surroundings } from '../../logic/execution.ts'
 import { writeModelDocument } from '../../model/formats/write-apex-json.ts'
 import type { Model } from '../../model/model.ts'
@@ -52,7 +53,7 @@ function parametersHash({ taskParameters }: PolicySpec['engine']): string | unde
 }
 
 /** Output leaves out the null members of a Java map, but logic can tell that they were there. */
-function withNulls(event: EventType): EventType {
+export function withNulls(event: EventType): EventType {
   return {
     ...event,
     fields: event.fields.map((field) => ({
@@ -118,7 +119,9 @@ export class DecisionWriter {
     this.#kept = kept
     this.#albumNames = albums
     this.#outputForm = oncePer((type: EventType) => {
-      const to = spec.outputs.filter(({ filter }) => filter?.test(type.name) ?? true).map(({ name }) => name)
+      const to = spec.outputs
+        .filter(({ filter, service }) => !service && (filter?.test(type.name) ?? true))
+        .map(({ name }) => name)
       return { head: literal(`{"name":${quote(type.name)},"to":${quote(to)},"event":`), masked: this.#mask.event(type) }
     })
   }
@@ -132,12 +135,23 @@ export class DecisionWriter {
    * Comes before the logic, which can change its trigger. The nonce sets the execution's random numbers apart: it is
    * the id, unless the execution has its request's.
    */
-  begin(out: ByteWriter, { surroundings, id }: Execution, nonce: number, { type, values }: PolicyEvent): void {
+  begin(
+    out: ByteWriter,
+    { surroundings, id }: Execution,
+    nonce: number,
+    { type, values }: PolicyEvent,
+    resumed?: Resumption,
+  ): void {
     out.literal(this.#batchHead(surroundings))
     out.integer(nonce)
     out.literal(ID)
     out.integer(id)
     this.#writeEvent(out, this.#triggerForm(type), values)
+    if (!resumed) return
+    const { state, trigger } = resumed
+    out.text(`,"resumed":{"policy":${quote(state.policy)},"state":${quote(state.name)}`)
+    this.#writeEvent(out, this.#triggerForm(trigger.type), trigger.values)
+    out.byte(CLOSE)
   }
 
   end(out: ByteWriter, { execution, record, path, views, writes, outputs, failure, origin, lane }: Decision): void {
@@ -164,9 +178,11 @@ export class DecisionWriter {
       out.text(`,"outRecord":${this.#recordText(extrasOf(execution, null))}`)
     out.literal(OUTPUTS)
     for (let index = 0; index < outputs.length; index++) {
-      const { type, values, record } = outputs[index] as PolicyEvent
+      const { type, values, record, call } = outputs[index] as PolicyEvent
       if (index > 0) out.byte(COMMA)
-      this.#writeEvent(out, this.#outputForm(type), values)
+      const form = this.#outputForm(type)
+      const head = call && literal(`{"name":${quote(type.name)},"to":${quote([call.service])},"call":true,"event":`)
+      this.#writeEvent(out, head ? { ...form, head } : form, values)
       if (record) out.text(`,"record":${this.#recordText(record)}`)
       out.byte(CLOSE)
     }

@@ -3,11 +3,12 @@
 import type { LaneTime } from '../../context/time/lane-time.ts'
 import type { DueTimer } from '../../context/time/timers.ts'
 import type { Transaction, Write } from '../../context/transaction.ts'
-import { Progress, runPolicy } from '../../engine/run-policy.ts'
+import { Progress, type Resumption, runPolicy } from '../../engine/run-policy.ts'
 import { timeHandles } from '../../engine/time-handles.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { finishesWithin } from '../../logic/time-limit.ts'
+import { required } from '../../model/keys.ts'
 import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
@@ -24,6 +25,7 @@ interface EventRun {
   readonly input: JobRecord
   readonly source: number
   readonly trigger: PolicyEvent
+  readonly resumed: Resumption | undefined
   readonly execution: Execution
   readonly progress: Progress
   readonly firstEmitted: number
@@ -63,6 +65,7 @@ export class EventRunner {
     from: LoadedInput,
     hasSiblings: boolean,
     firing?: DueTimer,
+    resumed?: Resumption,
   ): void {
     const record = this.#record
     const { spec, decisions } = this.#policy
@@ -71,12 +74,13 @@ export class EventRunner {
     execution.eventTime = time
     this.#lane?.begin(execution.time, firing)
     const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
-    if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger)
+    if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger, resumed)
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
     const run: EventRun = {
       input,
       source,
       trigger,
+      resumed,
       execution,
       progress: new Progress(logged ? [] : undefined),
       firstEmitted: record.emitted.count,
@@ -117,7 +121,7 @@ export class EventRunner {
   #attempt(run: EventRun): void {
     try {
       this.#context.begin()
-      run.events = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress)
+      run.events = runPolicy(this.#policy.model, run.trigger, run.execution, this.#context, run.progress, run.resumed)
       run.writes = this.#context.changes()
       for (const { key, text } of run.writes) this.#record.addResult(key.length + (text?.length ?? 0))
       run.stage = 'encode'
@@ -154,7 +158,9 @@ export class EventRunner {
     const record = this.#record
     const { execution } = run
     const { emitted } = record
-    const routes = this.#policy.routes.get(event.type) ?? []
+    const { call } = event
+    const routes =
+      (call ? required(this.#policy.services, call.service)(event.type) : this.#policy.routes.get(event.type)) ?? []
     if (routes.length === 0) record.counts.filteredOut++
     for (const { output, write, carriesFailures, keyField, fromFields, mark } of routes) {
       if (event.exceptionMessage !== undefined && !carriesFailures) continue
@@ -163,10 +169,17 @@ export class EventRunner {
       write(out, event, mark)
       if (out.length - start > MAX_EVENT_BYTES) throw badEvent(tooLong('the output event', MAX_EVENT_BYTES))
       record.addResult(out.length - start)
-      if (keyField !== undefined || fromFields || execution.properties || execution.outRecord || event.record) {
+      if (keyField !== undefined || fromFields || call || execution.properties || execution.outRecord || event.record) {
         const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField], event.record)
-        record.addResult(lengthOf(extra))
-        emitted.extras.set(emitted.count, fromFields?.(extra, event, execution.time) ?? extra)
+        const { now } = this.#job
+        // A request's tags are kept apart from the execution's properties, which come back with the reply.
+        const tags = call && fromFields?.({ ...extra, properties: undefined }, event, now).properties
+        const aside = call && this.#policy.continuations?.suspend(call, execution.trigger)
+        record.addResult(lengthOf(extra) + (aside?.trigger.fields.length ?? 0))
+        const all = aside
+          ? { ...extra, resume: { ...aside, tags, madeAt: now } }
+          : fromFields?.(extra, event, execution.time)
+        emitted.extras.set(emitted.count, all ?? extra)
       }
       emitted.close(output, run.source, execution.id, execution.eventTime)
     }

@@ -1,5 +1,6 @@
 // What the main thread and a pool thread send each other. It is all plain data, and lists of strings and
 // numbers wherever there is one for each event, because those cross between threads fastest.
+
 import { createHash } from 'node:crypto'
 import type { AlbumUpdate } from '../../context/store.ts'
 import type { Tables } from '../../context/tables/table.ts'
@@ -14,6 +15,7 @@ import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { TextRecord } from '../../text/record-block.ts'
 import type { KeptNames } from '../../text/withholding.ts'
+import type { CallRoute } from '../../values/events.ts'
 
 export interface HandlerSpec extends ProtocolSettings {
   readonly name: string
@@ -30,6 +32,8 @@ export interface HandlerSpec extends ProtocolSettings {
   readonly answers?: boolean | undefined
   /** True for an input whose records are the replies to calls. */
   readonly replies?: boolean | undefined
+  /** True for an output that takes only the requests of the calls that name it. */
+  readonly service?: boolean | undefined
   /** What becomes of an input record that has no value. By default it is a dead letter. */
   readonly tombstones?: 'skip' | { readonly event: string } | undefined
 }
@@ -65,9 +69,26 @@ export interface DecisionSpec {
   readonly kept?: KeptNames | undefined
 }
 
+/** What is kept of an execution while its call is under way. It is stored data, so its form may only grow. */
+export interface Continuation extends CallRoute {
+  /** The event that began the execution, with its fields as JSON. */
+  readonly trigger: { readonly name: string; readonly fields: string }
+  /** The request's fields that its service names, as text. */
+  readonly tags?: Readonly<Record<string, string>> | undefined
+  /** When the request was made, by the wall clock. */
+  readonly madeAt?: number | undefined
+  /** These two are set when the call has ended. If it has failed, the record holds `CallFailed`, and not the reply. */
+  readonly attempts?: number | undefined
+  readonly failed?: boolean | undefined
+}
+
+/** The input that takes what comes of a service's calls. */
+export const replyInput = (service: string): string => `replies of ${service}`
+
 /** What a reply takes over from the execution that sent its request. */
 export interface Inheritance {
   readonly executionId: number
+  readonly resume?: Continuation | undefined
   readonly properties: Readonly<Record<string, string>> | undefined
 }
 
@@ -153,6 +174,7 @@ export interface Extras {
   readonly properties: Readonly<Record<string, string>> | undefined
   /** Of a CloudEvent, those that differ from one event to the next. */
   readonly attributes?: Readonly<Record<string, string>> | undefined
+  readonly resume?: Continuation | undefined
 }
 
 export interface Failure {

@@ -11,6 +11,8 @@ import type { Decoder, Encoder, EventWriter, Facts, Protocol } from '../../proto
 import { loadProtocol } from '../../protocols/protocols.ts'
 import type { RecordHeaders } from '../../text/headers.ts'
 import type { EventType, PolicyEvent } from '../../values/events.ts'
+import { oncePer } from '../../values/memo.ts'
+import { type Continuations, loadContinuations } from './continuations.ts'
 import { DecisionWriter } from './decision.ts'
 import { createFromFields, type FromFields } from './from-fields.ts'
 import { type HandlerSpec, type Job, type PolicySpec, timerInput } from './job.ts'
@@ -48,6 +50,10 @@ export interface LoadedPolicy {
   readonly inputs: readonly LoadedInput[]
   /** The outputs whose filters admit each event. */
   readonly routes: ReadonlyMap<EventType, readonly Route[]>
+  /** By service: the route of any event that is its request. */
+  readonly services: ReadonlyMap<string, (request: EventType) => readonly Route[]>
+  /** Undefined if there are no services. */
+  readonly continuations: Continuations | undefined
   readonly timerCodecs: ReadonlyMap<string, LoadedTimer>
   readonly decisions: DecisionWriter | undefined
   /** Hands the job's facts to the codecs. */
@@ -60,19 +66,29 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
   const factsOf = (handler: HandlerSpec): Facts => facts.get(handler) ?? new Map()
 
   const routes = new Map([...model.events.byId.values()].map((type): [EventType, Route[]] => [type, []]))
+  const services = new Map<string, (request: EventType) => Route[]>()
   let allCarryFailures = true
   for (const [index, output] of spec.outputs.entries()) {
     const protocol = await loadProtocol(output.protocol)
     const [write, carriesFailures] = [writerFor(protocol, output, factsOf(output)), protocol.carriesFailures(output)]
-    allCarryFailures &&= carriesFailures
-    for (const [type, list] of routes) {
-      if (output.filter?.test(type.name) === false) continue
+    function routeOf(type: EventType): Route {
       const keyField = output.keyField === undefined ? undefined : type.indexOf.get(output.keyField)
       const named = output.envelope?.nameMember ? { [output.envelope.nameMember]: type.name } : undefined
       const mark = output.answers && spec.dryRun ? { pdpaMode: spec.dryRun } : named
-      list.push({ output: index, write, carriesFailures, keyField, fromFields: createFromFields(output, type), mark })
+      return { output: index, write, carriesFailures, keyField, fromFields: createFromFields(output, type), mark }
     }
+    if (output.service) {
+      services.set(
+        output.name,
+        oncePer((type: EventType) => [routeOf(type)]),
+      )
+      continue
+    }
+    allCarryFailures &&= carriesFailures
+    for (const [type, list] of routes) if (output.filter?.test(type.name) !== false) list.push(routeOf(type))
   }
+  const called = spec.outputs.filter(({ service }) => service)
+  const continuations = called.length > 0 ? await loadContinuations(model, called) : undefined
 
   const inputs = spec.inputs.map(async (input): Promise<LoadedInput> => {
     const protocol = await loadProtocol(input.protocol)
@@ -117,7 +133,7 @@ export async function loadPolicy(spec: PolicySpec): Promise<LoadedPolicy> {
       ]
     }),
   )
-  return { spec, model, inputs: loaded, routes, timerCodecs, decisions, learn }
+  return { spec, model, inputs: loaded, routes, services, continuations, timerCodecs, decisions, learn }
 }
 
 /** Throws for an event that only a timer may produce. */

@@ -6,7 +6,7 @@ import { LaneTime } from '../../context/time/lane-time.ts'
 import type { DueTimer } from '../../context/time/timers.ts'
 import { Transaction } from '../../context/transaction.ts'
 import { timeOf } from '../../engine/event-time.ts'
-import { messageOf } from '../../errors/errors.ts'
+import { hasCode, messageOf } from '../../errors/errors.ts'
 import { finishesWithin } from '../../logic/time-limit.ts'
 import { required } from '../../model/keys.ts'
 import { exceedsBytes, MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
@@ -14,6 +14,7 @@ import { badEvent } from '../../protocols/headers.ts'
 import { bareRecords } from '../../text/bare-records.ts'
 import { RecordBlock } from '../../text/record-block.ts'
 import type { PolicyEvent } from '../../values/events.ts'
+import type { Continuations } from './continuations.ts'
 import { EventRunner } from './event-runner.ts'
 import { EMPTY_PASS, fingerprintOf, type Job, type JobRecord, type Pass, type PassTime } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
@@ -98,15 +99,23 @@ class PassRunner {
     const { counts, rejections } = this.#record
     let events: (PolicyEvent | undefined)[]
     let times: (number | undefined)[] | undefined
+    let resumed: ReturnType<Continuations['resume']> | undefined
+    const resume = input.origin?.inherits?.resume
     try {
       if (payload !== null && exceedsBytes(payload, MAX_EVENT_BYTES))
         throw badEvent(tooLong('the event', MAX_EVENT_BYTES))
-      events =
-        payload === null ? [this.#input.tombstone(headers)] : this.#input.decode(payload, this.#input.admits, headers)
+      resumed = resume && this.#policy.continuations?.resume(resume, payload ?? '')
+      if (resumed) events = [resumed.event]
+      else if (payload === null) events = [this.#input.tombstone(headers)]
+      else events = this.#input.decode(payload, this.#input.admits, headers)
       if (this.#job.withTimes) times = events.map((event) => event && this.#timeOf(event, input))
     } catch (error) {
       const time = this.#job.withTimes && timestamp !== -1 ? timestamp : undefined
-      rejections.push({ source: counts.records, stage: 'decode', cause: shortened(messageOf(error)), time })
+      const failure = { source: counts.records, cause: shortened(messageOf(error)) }
+      // A reply that the model can no longer go on with is no fault of its service.
+      const isOurs = resume && !hasCode(error, 'bad-event')
+      if (isOurs) this.#record.failures.push(failure)
+      rejections.push({ ...failure, stage: isOurs ? 'execute' : 'decode', time })
       return true
     }
     if (counts.executions - this.#fired.length + events.length > this.#job.idCount) {
@@ -122,7 +131,7 @@ class PassRunner {
       if (this.#lane && !this.#moveClock(this.#lane, time as number, input.position, !isBegun)) return false
       if (time !== given) counts.future++
       isBegun = true
-      this.#runner.run(input, event, time, counts.records, this.#input, events.length > 1)
+      this.#runner.run(input, event, time, counts.records, this.#input, events.length > 1, undefined, resumed)
     }
     for (const event of events) if (!event) counts.filteredIn++
     return true

@@ -20,6 +20,7 @@ function members(ownProperties: readonly string[], ownMethods: readonly string[]
     'inRecord',
     'outRecord',
     'message',
+    'trigger',
     'time',
     'timers',
     'windows',

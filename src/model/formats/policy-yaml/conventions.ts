@@ -1,6 +1,5 @@
 // What a YAML policy means by what it leaves out. The reader fills these in, and the writer leaves them out again.
-import type { KeyLike } from '../../keys.ts'
-import type { Schema } from '../../model.ts'
+import type { Schema, StateOutput } from '../../model.ts'
 
 export const DEFAULT_VERSION = '0.0.1'
 export const DEFAULT_SCOPE = 'GLOBAL'
@@ -33,14 +32,20 @@ export const soleName = {
   task: (state: string): string => `${state}Task`,
 }
 
-/** The name of an output that is given by `out` and `next`. */
-export function outputName(events: readonly KeyLike[], next: string | undefined): string {
+/** The logic of a state that makes a call and has none of its own. */
+export const NO_LOGIC = '// The request takes its fields from the event.'
+
+/** The name of an output that is given by `out` or `call`, and `next`. */
+export function outputName({ events, nextState, call }: Pick<StateOutput, 'events' | 'nextState' | 'call'>): string {
+  const next = nextState?.name
+  if (call) return `Call-${call.service.name}${next === undefined ? '' : `-${next}`}`
   return next === undefined ? events.map(({ name }) => name).join('And') || 'Nothing' : `To${next}`
 }
 
 const INFO = ['description', 'uuid'] as const
 const TASK = ['logic', 'parameters', 'albums', 'declaredOutputs', ...INFO] as const
-const EXIT = ['out', 'next', 'output', 'finalizer'] as const
+const OUTPUT = ['out', 'next', 'call', 'onError'] as const
+export const EXIT = [...OUTPUT, 'output', 'finalizer'] as const
 
 /** The keys of each kind of mapping. A test holds schemas/policy.schema.json to them. */
 export const KEYS = {
@@ -84,7 +89,8 @@ export const KEYS = {
     'finalizers',
   ],
   stateTask: [...EXIT, ...TASK, 'localName'],
-  output: ['out', 'next'],
+  output: OUTPUT,
+  call: ['service', 'request'],
   apex: ['containers', 'keyInfo'],
   keyInfo: INFO,
 } as const

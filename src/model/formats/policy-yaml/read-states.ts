@@ -1,9 +1,11 @@
 // Reads the tasks, states and policies of a YAML policy.
+
 import type { DocumentNode } from '../../../text/document.ts'
 import { isJsonObject } from '../../../text/json.ts'
 import { idOf } from '../../keys.ts'
-import type { Key, Model, Policy, State, StateOutput, Task, TaskReference } from '../../model.ts'
-import { DEFAULT_TEMPLATE, DEFAULT_VERSION, KEYS, outputName, soleName } from './conventions.ts'
+import { ECMASCRIPT } from '../../logic-sites.ts'
+import type { Key, Model, Named, Policy, State, StateOutput, Task, TaskReference } from '../../model.ts'
+import { DEFAULT_TEMPLATE, DEFAULT_VERSION, EXIT, KEYS, NO_LOGIC, outputName, soleName } from './conventions.ts'
 import { keyOf, type PolicyReader, parseKey } from './reader.ts'
 
 /** What reading one policy's states needs. */
@@ -22,6 +24,8 @@ interface Scope {
 }
 
 const STATE_HINT = 'add a state, with "in", "out" and "logic"'
+
+const onlyCalls = (node: DocumentNode): boolean => node.get('call').present && !node.get('logic').present
 
 const declaresTask = (node: DocumentNode): boolean => KEYS.task.some((key) => node.get(key).value !== undefined)
 
@@ -67,7 +71,9 @@ function readTask(key: Key, node: DocumentNode, reader: PolicyReader): Task {
       .members(node.get('parameters'))
       .map((parameter) => ({ name: parameter.name, at: parameter.at, defaultValue: reader.text(parameter) })),
     albums: albums.present ? reader.references(albums, reader.albums) : reader.albums,
-    logic: reader.logic(reader.require(node, `task "${key.name}"`, 'logic', 'add its JavaScript after "logic: |"')),
+    logic: onlyCalls(node)
+      ? { flavour: ECMASCRIPT, source: NO_LOGIC, at: node.at }
+      : reader.logic(reader.require(node, `task "${key.name}"`, 'logic', 'add its JavaScript after "logic: |"')),
     declaredOutputs: reader.fields(node.get('declaredOutputs')),
   }
 }
@@ -90,7 +96,7 @@ function readState(node: DocumentNode, outer: Scope): State {
 
   const tasks = readStateTasks(node, scope).map(({ task, entry }): TaskReference => {
     // A task goes the state's way, unless it has one of its own.
-    const hasOwnWay = ['out', 'next', 'output', 'finalizer'].some((key) => entry.get(key).present)
+    const hasOwnWay = EXIT.some((key) => entry.get(key).present)
     const exit =
       hasOwnWay && entry !== node
         ? readExit(entry, `task "${task.name}"`, outputs, scope)
@@ -120,8 +126,8 @@ function readStateTasks(node: DocumentNode, scope: Scope): { task: Key; entry: D
   const { reader, tasks, taskKeys, taskPrefix } = scope
   const subject = `state "${node.name}"`
   if (reader.oneOf(node, subject, ['tasks', 'logic']) !== 'tasks') {
-    if (!reader.require(node, subject, 'logic', 'add its JavaScript after "logic: |", or give it "tasks"').present)
-      return []
+    const hint = 'add its JavaScript after "logic: |", or give it "tasks"'
+    if (!onlyCalls(node) && !reader.require(node, subject, 'logic', hint).present) return []
     const task = { name: taskPrefix + soleName.task(node.name), version: DEFAULT_VERSION, at: node.at }
     tasks.push(readTask(task, node, reader))
     return [{ task, entry: node }]
@@ -143,13 +149,15 @@ function readExit(
   scope: Scope,
 ): Pick<TaskReference, 'outputType' | 'output'> {
   const { reader } = scope
-  const way = reader.oneOf(node, subject, ['output', 'finalizer', node.get('out').present ? 'out' : 'next'])
+  const own = ['out', 'next', 'call'].find((key) => node.get(key).present) ?? 'onError'
+  const way = reader.oneOf(node, subject, ['output', 'finalizer', own])
   if (way === 'output' || way === 'finalizer') {
     return { outputType: way === 'output' ? 'DIRECT' : 'LOGIC', output: reader.named(node.get(way)) }
   }
   const output = readOutput(node, subject, scope)
   const twin = outputs.find(({ name }) => name === output.name)
-  const signature = ({ events, nextState }: StateOutput): string => [events.map(idOf), nextState?.name].join(' ')
+  const signature = (one: StateOutput): string =>
+    [one.events.map(idOf), one.nextState?.name, one.call?.onError?.name].join(' ')
   if (!twin) outputs.push(output)
   else if (signature(twin) !== signature(output)) {
     const hint = 'give each a name under "outputs", and refer to it with "output"'
@@ -160,6 +168,9 @@ function readExit(
 
 function readOutput(node: DocumentNode, subject: string, { reader, states, emits }: Scope): StateOutput {
   const nextState = node.get('next').present ? reader.named(node.get('next')) : undefined
+  if (node.get('call').present) return readCall(node, subject, nextState, reader)
+  if (node.get('onError').present)
+    reader.wrong(node.get('onError'), `${subject} has "onError" and makes no call`, 'add "call", or remove it')
   const hint = 'name the event that it sends, or [] for none, or name the "next" state'
   // What goes on to a state can only be the event that it takes.
   const out =
@@ -169,5 +180,22 @@ function readOutput(node: DocumentNode, subject: string, { reader, states, emits
         ? node.get('out')
         : reader.require(node, subject, 'out', hint)
   const events = reader.references(out, reader.events)
-  return { name: outputName(events, nextState?.name), at: node.get(nextState ? 'next' : 'out').at, events, nextState }
+  return { name: outputName({ events, nextState }), at: node.get(nextState ? 'next' : 'out').at, events, nextState }
+}
+
+function readCall(
+  node: DocumentNode,
+  subject: string,
+  nextState: Named | undefined,
+  reader: PolicyReader,
+): StateOutput {
+  const [given, onError] = [node.get('call'), node.get('onError')]
+  reader.keys(given, '"call"', KEYS.call)
+  if (node.get('out').items().length > 0)
+    reader.wrong(node.get('out'), `${subject} has both "out" and "call"`, 'to send other events too, use "emits"')
+  const service = reader.named(reader.require(given, '"call"', 'service', "name one of the config's services"))
+  const request = reader.require(given, '"call"', 'request', 'name the event that it sends')
+  const call = { service, onError: onError.present ? reader.named(onError) : undefined }
+  const output = { at: given.at, events: [reader.reference(request, reader.events)], nextState, call }
+  return { ...output, name: outputName(output) }
 }

@@ -4,6 +4,7 @@ import type { Report } from '../../../errors/diagnostics.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../../../text/document.ts'
 import { isJsonObject } from '../../../text/json.ts'
 import { valueAt } from '../../../text/shape.ts'
+import { CALL_FAILED, CALL_FAILED_FIELDS } from '../../calls.ts'
 import { isNullKey } from '../../keys.ts'
 import type { Album, EventDefinition, Key, Model, Schema } from '../../model.ts'
 import { readTableSource } from '../../table-files.ts'
@@ -37,6 +38,11 @@ export function readPolicyDocument(document: DocumentNode, report: Report, openF
   const albums = section('albums').map((node) => readAlbum(node, reader))
   const time = readTimeSections(document, reader, (node) => reader.reference(node, reader.events))
   const { tasks, policies } = readPolicies(document, key, reader)
+  const failed = policies.flatMap(({ states }) => states).find(({ trigger }) => trigger.name === CALL_FAILED)
+  if (failed && !events.some(({ key }) => key.name === CALL_FAILED)) {
+    const builtIn = document.derive({ [CALL_FAILED]: CALL_FAILED_FIELDS })
+    events.push(readEvent(builtIn.get(CALL_FAILED), key, reader))
+  }
   // APEX refuses a model without a schema, even if its events have no fields.
   if (types.length + reader.builtInTypes.size === 0) reader.builtInType('any', key.at)
   const containers = readApexSection(document.get('apex'), key, reader)

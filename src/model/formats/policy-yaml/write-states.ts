@@ -1,4 +1,5 @@
 // Writes the tasks, states and policies of a YAML policy.
+import { statesAfter } from '../../calls.ts'
 import { byId, idOf, required } from '../../keys.ts'
 import type { Key, Policy, State, StateOutput, Task, TaskReference } from '../../model.ts'
 import { DEFAULT_TEMPLATE, outputName, soleName } from './conventions.ts'
@@ -37,7 +38,7 @@ function inReadingOrder({ states, firstState }: Policy): State[] {
   const byName = new Map(states.map((state) => [state.name, state]))
   const reached = new Set([required(byName, firstState.name)])
   for (const { outputs } of reached) {
-    for (const { nextState } of outputs) if (nextState) reached.add(required(byName, nextState.name))
+    for (const { name } of outputs.flatMap(statesAfter)) reached.add(required(byName, name))
   }
   return [...new Set([...reached, ...states])]
 }
@@ -62,12 +63,16 @@ function writeState(state: State, policy: Policy, shared: readonly Task[], write
   const { model } = writer
   const isUsed = ({ name }: StateOutput): boolean =>
     state.tasks.some(({ outputType, output }) => outputType === 'DIRECT' && output.name === name)
-  const unnamed = state.outputs.filter(
-    (output) => isUsed(output) && output.name === outputName(output.events, output.nextState?.name),
-  )
+  const unnamed = state.outputs.filter((output) => isUsed(output) && output.name === outputName(output))
 
-  function outputMembers({ events, nextState }: StateOutput): Members {
+  function outputMembers({ events, nextState, call }: StateOutput): Members {
     const names = events.map((key) => reference(key, model.events))
+    if (call)
+      return {
+        call: { service: call.service.name, request: names[0] },
+        next: nextState?.name,
+        onError: call.onError?.name,
+      }
     const trigger = policy.states.find(({ name }) => name === nextState?.name)?.trigger
     const out = names.length === 1 ? names[0] : names
     return { out: trigger ? unless<unknown>(reference(trigger, model.events), out) : out, next: nextState?.name }
