@@ -199,7 +199,7 @@ export function advanceInMemory(policy: LocalPolicy, context: LocalContext, log:
   const { clock, occasion } = context
   const now = clock?.idleTime(occasion?.now ?? Date.now()) ?? 0
   const idleUntil = byMs === undefined ? now : (clock?.stored?.time ?? now) + byMs
-  return runAll(policy, context, clock ? [{ input: JSON_EVENTS, records: [], idleUntil }] : [], log)
+  return runAll(policy, context, clock ? [{ input: JSON_EVENTS, records: [], idle: { until: idleUntil } }] : [], log)
 }
 
 async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[], log: Log): Promise<Run> {

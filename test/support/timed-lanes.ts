@@ -65,7 +65,7 @@ export function timedLanes(
     surroundings,
     send: (lane: string, events: object[]) =>
       run(lane, { records: events.map((event, position) => ({ payload: JSON.stringify(event), position })) }),
-    tick: (lane: string, idleUntil?: number) => run(lane, { idleUntil }),
+    tick: (lane: string, until?: number) => run(lane, { idle: { until } }),
     /** The lane forgets its cache and its clock. */
     restart: (lane: string) => lanes.delete(lane),
   }

@@ -137,6 +137,13 @@ describeWith(['kafka', 'redis'], 'timers on Kafka', () => {
     await kafka.send(orders, [at(start + 3 * MINUTE, { key: 'stuck', ms: 1 })])
     await eventually(() => expect(alarms()).toEqual(['unpaid', 'stuck']))
     expect(await worker.series('pdpa_timer_waits_abandoned_total')).toEqual([1])
+    await worker.stop()
+
+    // A stop ends the wait, and the timer stays.
+    const patient = await app.start({ PDPA_TIMER_WAIT_MS: '600000' })
+    await kafka.send(orders, [at(start + 4 * MINUTE, { key: 'waiting', ms: 1 })])
+    await eventually(async () => expect(sum(await patient.series('pdpa_timer_wait_seconds_total'))).toBeGreaterThan(0))
+    expect([(await patient.stop()).code, alarms()]).toEqual([0, ['unpaid', 'stuck']])
   })
 
   test('in exactly-once mode, what an idle lane fires is sent once, with a kill on either side of its transaction', async () => {

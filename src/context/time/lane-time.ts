@@ -127,6 +127,8 @@ export class LaneTime implements Moment {
   finish(): StoredClock {
     const slowest = this.#slowestWatermark()
     for (const windows of this.#windowList) {
+      // A pass may sweep more keys than it has added, so that a busy lane does not fall behind.
+      this.#looks = -windows.newKeys
       while (windows.schedule.firstTime + windows.keptMs <= slowest && this.#mayLook(windows)) windows.sweep(slowest)
       windows.flush()
     }

@@ -28,6 +28,8 @@ export class Windows {
   readonly schedule: Timeline
   /** An entry is kept for twice the window's length, so that an event which is late by up to that length sees all of its own. */
   readonly keptMs: number
+  /** How many keys this pass has given their first entry. */
+  newKeys = 0
   readonly #overMs: number
   readonly #items: JsonItems
   readonly #lane: TimerLane
@@ -85,7 +87,9 @@ export class Windows {
       const timeline = this.#timeline(key)
       timeline.dropUpTo(cleared ? Number.POSITIVE_INFINITY : slowest - this.keptMs)
       for (const value of added) timeline.add([time, value])
-      if (added.length > 0 && timeline.root.lane === undefined) this.#list(key, timeline)
+      if (added.length === 0 || timeline.root.lane !== undefined) continue
+      this.#list(key, timeline)
+      this.newKeys++
     }
   }
 

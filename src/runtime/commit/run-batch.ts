@@ -43,15 +43,15 @@ export interface Executor extends Committer {
 
 /** Records, or a tick, which has none. */
 export interface Work extends Arrivals {
-  /** As in `JobLane`. */
-  readonly idleUntil?: number | undefined
+  /** Set for a tick. It has the time that the clock moves on to, unless it is only to find out where the lane stands. */
+  readonly idle?: { readonly until: number | undefined } | undefined
 }
 
 /** Yields the batch's records in order, a step at a time, as each step is committed. */
 export async function* runBatch(batch: Work, executor: Executor, scope: RetryScope): AsyncGenerator<Step> {
-  const { records, idleUntil } = batch
+  const { records, idle } = batch
   const { runner, route, clock, live } = executor
-  if (records.length === 0 && !clock) return
+  if (records.length === 0 && !idle) return
   const { spec, lookUp, tables } = runner.program()
   const input = spec.inputs.findIndex(({ name }) => name === batch.input)
   const takeIds = (count: number): Promise<number> =>
@@ -98,8 +98,9 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
       const thread = runner.chooseThread()
       const attempt = (job: Job) =>
         runUntilCommitted({ arrivals, spec, job, thread, schedule, maxPasses }, executor, scope)
-      outcome = await (clock?.keep(isOwn, { horizon, idleUntil, blamed }, (lane) => attempt({ ...job, lane })) ??
-        attempt(job))
+      outcome = await (clock?.keep(isOwn, { horizon, idleUntil: idle?.until, blamed }, (lane) =>
+        attempt({ ...job, lane }),
+      ) ?? attempt(job))
       if (outcome.kind === 'committed') await watch?.committed(watched, scope)
     }
 

@@ -144,21 +144,23 @@ function remainsOf({ operation = '', due, tick }: Entry): OutboxEntry {
   return { operation, text: encodeEntry(effects).toString() }
 }
 
+/** How far a lane's transactions have delivered: the records before this offset, and the ticks up to this one. */
+export interface Delivered {
+  readonly offset: number
+  readonly tick: number
+}
+
 /**
  * Reads what an earlier owner left, by operation. It leaves out the requests whose replies were committed, and all that
- * comes of the records before the offset `delivered`, and of the ticks up to `deliveredTick`.
+ * is known to be delivered.
  */
-export function readOutbox(
-  stored: readonly OutboxEntry[],
-  delivered = Number.NEGATIVE_INFINITY,
-  deliveredTick = 0,
-): Map<string, Effects> {
+export function readOutbox(stored: readonly OutboxEntry[], delivered?: Delivered): Map<string, Effects> {
   const entries = new Map(stored.map(({ operation, text }) => [operation, decodeEntry(text)]))
   const replied = new Set([...entries.values()].flatMap(({ answered }) => answered))
   const isUnrun = ({ origin }: Arrival): boolean => !replied.has(origin?.request ?? '')
   for (const [operation, { messages, deadLetters, redriven, answered, tick }] of entries) {
     const isDue = ({ position }: { position: number }): boolean =>
-      position >= delivered && !(tick && tick <= deliveredTick)
+      !delivered || (position >= delivered.offset && (tick === undefined || tick > delivered.tick))
     const isUnsent = (message: Outgoing): boolean => isDue(message) && !replied.has(messageId(message))
     entries.set(operation, {
       messages: messages.map(([output, list]) => [output, list.filter(isUnsent)]),

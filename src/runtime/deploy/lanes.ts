@@ -41,7 +41,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
 
   /** The lanes that only one replica reads. Adopting one would stop its reading until the whole outbox was delivered. */
   const sole = new Set<string>()
-  const time = plan.model.time && keepTime(plan, plan.model.time, inputs, store)
+  const time = plan.model.time && keepTime(plan, plan.model.time, inputs, store, stop)
   const unread = plan.job ? undefined : time?.unread
   const adopter = { policy: plan.name, store, scope, stop, planFor: planForAdopted, unread, fail }
   await Promise.all([

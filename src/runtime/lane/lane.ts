@@ -10,7 +10,7 @@ import { moveOffset, type OwnedLane, type Step } from '../commit/commit-batch.ts
 import type { Route } from '../commit/effects.ts'
 import { type Executor, type Runner, runBatch } from '../commit/run-batch.ts'
 import { Delivery } from '../deliver/delivery.ts'
-import { type Due, Outbox, readOutbox } from '../deliver/outbox.ts'
+import { type Delivered, type Due, Outbox, readOutbox } from '../deliver/outbox.ts'
 import { type Outputs, through } from '../deliver/outputs.ts'
 import type { Timekeeping } from '../time/deployment-time.ts'
 import type { LaneClock } from '../time/lane-clock.ts'
@@ -71,10 +71,7 @@ export interface Turn {
 /** What an earlier owner committed and did not perform. */
 export interface Leftovers {
   readonly outbox: readonly OutboxEntry[]
-  /** If it is known, the offset up to which all was delivered. */
-  readonly delivered?: number | undefined
-  /** With it, the last tick that was delivered. */
-  readonly deliveredTick?: number | undefined
+  readonly delivered?: Delivered | undefined
   /** Stands for their records, if those are still to be acknowledged. */
   readonly batch?: Batch | undefined
 }
@@ -103,19 +100,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const stopWatchingClock = clock && scope.meter.watchClock(clock.setup.name, () => clock.stored?.time)
 
   try {
-    const entries = readOutbox(
-      left?.outbox ?? [],
-      left?.delivered,
-      left?.delivered === undefined ? 0 : left.deliveredTick,
-    )
-    if (owned && left?.batch)
-      owned.ticks = Math.max(transactions?.tick ?? 0, ...Array.from(entries.values(), ({ tick = 0 }) => tick))
-    // What is left is delivered in one transaction, which comes after all ticks so far.
-    if (entries.size > 0)
-      delivery.resume(
-        entries,
-        acks.add({ ...reached, tick: clock && owned?.ticks !== undefined ? ++owned.ticks : undefined }),
-      )
+    if (left) resume(left)
     // What was taken before a carrier failed is still finished.
     await readAndCommit().finally(() => waitUntil(() => acks.size === 0))
     await outbox.flush(scope.signal)
@@ -126,6 +111,15 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     await outbox.close()
   }
 
+  function resume({ outbox: stored, delivered, batch }: Leftovers): void {
+    const entries = readOutbox(stored, delivered)
+    const ticks = [...entries.values()].flatMap(({ tick }) => tick ?? [])
+    // A lane with a log numbers its ticks on from the last, and those that are left are delivered as one more.
+    if (owned && batch) owned.ticks = 1 + Math.max(transactions?.tick ?? 0, ...ticks)
+    const tick = ticks.length > 0 ? owned?.ticks : undefined
+    if (entries.size > 0) delivery.resume(entries, acks.add({ ...reached, tick }))
+  }
+
   async function readAndCommit(): Promise<void> {
     const underWay: Promise<void>[] = []
     let last = Promise.resolve()
@@ -133,13 +127,9 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
       // 1. Read, for as long as the outbox has room. The next batch waits for this one's commit, and not for its delivery.
       await waitUntil(hasRoom)
       for await (const batch of batchesAndTicks()) {
-        const [takenAt, { records, identity }] = [performance.now(), batch]
+        const [takenAt, { records, identity, idle }] = [performance.now(), batch]
         // 2. Execute, and 3. commit. Batches that commit nothing run side by side.
-        const steps = runBatch(
-          { input: route.input, records, identity, idleUntil: batch.tick?.until },
-          isGap(batch) ? { ...executor, clock: undefined } : executor,
-          commitScope,
-        )
+        const steps = runBatch({ input: route.input, records, identity, idle }, executor, commitScope)
         const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
         // They go on in their order, and none goes on after one that has failed, whose records it would acknowledge.
         const inOrder = Promise.all([window > 1 ? collect(steps) : steps, last])
@@ -153,7 +143,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     }
   }
 
-  function batchesAndTicks(): AsyncIterable<Batch & Partial<Tick>> | [] {
+  function batchesAndTicks(): AsyncIterable<Tick> | [] {
     const batches = turn.batches?.(scope.signal)
     if (!clock || clock.setup.stands) return batches ?? []
     return withTicks(batches, clock, {
@@ -165,12 +155,12 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   }
 
   async function performAndAcknowledge(
-    batch: Batch & Partial<Tick>,
+    batch: Tick,
     steps: AsyncIterable<Step> | Step[],
     takenAt: number,
   ): Promise<void> {
     let rest = batch.records.length
-    if (isGap(batch)) {
+    if (rest === 0 && !batch.idle) {
       // The log has gone on without a record. A stored offset that stayed behind would one day lie outside the log.
       if (owned) await moveOffset(store, owned, batch.next ?? 0, scope)
       reached = { next: batch.next, ack: batch.ack }
@@ -178,6 +168,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     }
     for await (const step of steps) {
       if (step.records.length === 0) {
+        // Only timers have run: in a tick, or before a record that they have held up.
         if (step.pass.time?.fired.length) delivery.perform(step, acks.add({ ...reached, tick: step.tick }))
         await waitUntil(hasRoom)
         continue
@@ -201,8 +192,6 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     scope.signal.throwIfAborted()
   }
 }
-
-const isGap = ({ records, tick }: Batch & Partial<Tick>): boolean => records.length === 0 && !tick
 
 async function collect(steps: AsyncIterable<Step>): Promise<Step[]> {
   const all: Step[] = []

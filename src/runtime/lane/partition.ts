@@ -5,7 +5,7 @@ import type { ClaimedLane, LaneStore } from '../../context/store.ts'
 import { endingOn, persistently, type RetryScope } from '../../ops/retry.ts'
 import { commitLane, moveOffset, type OwnedLane } from '../commit/commit-batch.ts'
 import { OFFSETS_SET } from '../commit/outbox-entry.ts'
-import { trimOutbox } from '../deliver/outbox.ts'
+import { type Delivered, trimOutbox } from '../deliver/outbox.ts'
 import { LaneClock } from '../time/lane-clock.ts'
 import { clockName } from '../time/peers.ts'
 import { CrashWatch } from './crash-watch.ts'
@@ -114,7 +114,8 @@ async function fromStore(name: string, start: Start): Promise<Turn> {
   if (problem || claimed.outbox.length > 0) await trimOutbox(store, owned, [], scope)
 
   const inStep = groupTellsOfOutbox(claimed, bounds)
-  const delivered = turn.transactions && inStep ? bounds.acknowledged : undefined
+  const delivered =
+    turn.transactions && inStep ? { offset: bounds.acknowledged ?? 0, tick: turn.transactions.tick } : undefined
   const deliversFirst = claimed.outbox.length > 0 && (problem !== undefined || !inStep)
   if (deliversFirst) await deliverFirst(claimed, owned, delivered, start)
   if (problem) throw laneStopped(problem)
@@ -126,7 +127,7 @@ async function fromStore(name: string, start: Start): Promise<Turn> {
   const outbox = deliversFirst ? [] : claimed.outbox
   const acknowledged = outbox.length > 0 ? bounds.acknowledged : offset
   const batch = await persistently('input', () => log.start(offset, acknowledged), scope)
-  return { ...turn, owned, left: { outbox, delivered, deliveredTick: turn.transactions?.tick, batch } }
+  return { ...turn, owned, left: { outbox, delivered, batch } }
 }
 
 /** True if the outbox is for the records that follow the group's offset. It is not if something else has moved the group. */
@@ -140,16 +141,15 @@ function groupTellsOfOutbox({ outbox, offset = 0 }: ClaimedLane, { acknowledged,
 async function deliverFirst(
   { outbox }: ClaimedLane,
   owned: OwnedLane,
-  delivered: number | undefined,
+  delivered: Delivered | undefined,
   start: Start,
 ): Promise<void> {
   const { plan, turn, scope } = start
-  const deliveredTick = turn.transactions?.tick
   if (turn.transactions && delivered === undefined)
     scope.log.warn("the group's offset does not tell what was delivered, so the outbox is delivered at least once")
   // The marks say that the group's offset does not tell which entries were delivered, so they go only after the entries.
   const marks = outbox.filter(({ text }) => text === OFFSETS_SET)
-  const left = { outbox: outbox.filter((entry) => !marks.includes(entry)), delivered, deliveredTick }
+  const left = { outbox: outbox.filter((entry) => !marks.includes(entry)), delivered }
   // Replies may set timers, and none may fire before the lane is known to go on.
   const clock = turn.clock && new LaneClock({ ...turn.clock.setup, stands: true })
   await runTurn({ revoked: scope.signal, watch: turn.watch, owned, left, clock }, plan)

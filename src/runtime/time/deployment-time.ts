@@ -27,6 +27,7 @@ export function keepTime(
   albums: TimeAlbums,
   inputs: ReadonlyMap<string, InputCarrier>,
   store: ContextStore,
+  stop: AbortSignal,
 ): DeploymentTime {
   const { graceMs = 0, windows } = plan.model.model
   const files = plan.config.inputs.flatMap((input) =>
@@ -41,6 +42,7 @@ export function keepTime(
     unreadFiles,
     hasWindows: windows !== undefined,
     patienceMs: plan.settings.timerWaitMs,
+    stop,
   })
   const stands = plan.mode === 'SAFE'
   return {

@@ -36,6 +36,8 @@ export interface PeerSetup {
   readonly hasWindows: boolean
   /** How long a timer waits for lanes that do not move. */
   readonly patienceMs: number
+  /** After this the others read no more, so a wait for them ends the lane. */
+  readonly stop: AbortSignal
 }
 
 /** A lane that may have a backlog. Without a log, it is a file. */
@@ -47,7 +49,7 @@ interface Backlog {
 
 /** Returns the function that gives a lane its view of the others. `source` is that of its log, or a file's clock. */
 export function createPeers(setup: PeerSetup): (source: string | undefined) => Peers {
-  const { policy, store, album, inputs, unreadFiles, hasWindows, patienceMs } = setup
+  const { policy, store, album, inputs, unreadFiles, hasWindows, patienceMs, stop } = setup
   const moved = new Condition()
   const sources = [...inputs.values()].reduce((count, { logs = [] }) => count + logs.length, unreadFiles.size)
   let [slowest, slowestAt] = [NEVER, NEVER]
@@ -109,6 +111,7 @@ export function createPeers(setup: PeerSetup): (source: string | undefined) => P
           log.warn(`timers have waited ${patienceMs} ms for another input that does not move, and fire without it`)
           return FOREVER
         }
+        stop.throwIfAborted()
         const timer = setTimeout(() => moved.notify(), Math.min(FIRST_POLL_MS * 2 ** polls, LONGEST_POLL_MS))
         await moved.wait(signal)
         clearTimeout(timer)

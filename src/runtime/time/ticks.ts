@@ -2,6 +2,7 @@
 // and the input confirms that nothing is waiting.
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Batch } from '../../carriers/carrier.ts'
+import type { Work } from '../commit/run-batch.ts'
 import type { LaneClock } from './lane-clock.ts'
 
 /** A listener with timers commits this often, so that its next owner can tell for how long it was away. */
@@ -13,29 +14,26 @@ const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [20, 1000]
 /** The wall clock may be set meanwhile, and Node's timers end at 24 days. */
 const LONGEST_SLEEP_MS = 60_000
 
-export interface Tick extends Batch {
-  /** Undefined if it is only to find out where the lane stands. */
-  readonly tick: { readonly until: number | undefined }
-}
+export type Tick = Batch & Pick<Work, 'idle'>
 
 export interface TickRules {
   /** True if all that was sent before the call has been given in batches. Without it, the lane can tell only at its end. */
   caughtUp?: (() => Promise<boolean>) | undefined
   /** Says that its batches have ended by themselves. */
   ended(): void
-  /** Set in a service. A lane that has ended then goes on while it has timers, or while this says that it may get some. */
+  /** Set in a service. A lane that has ended then goes on while anything is to fall due, or this says that a reply may yet set a timer. */
   readonly isBusy?: (() => boolean) | undefined
   readonly stop: AbortSignal
 }
 
-const tickUntil = (until: number | undefined): Tick => ({ records: [], ack: async () => undefined, tick: { until } })
+const tickUntil = (until: number | undefined): Tick => ({ records: [], ack: async () => undefined, idle: { until } })
 
 /** The batches, with ticks between them. */
 export async function* withTicks(
   batches: AsyncIterable<Batch> | undefined,
   clock: LaneClock,
   { caughtUp, ended, isBusy, stop }: TickRules,
-): AsyncGenerator<Batch | Tick> {
+): AsyncGenerator<Tick> {
   const source = batches?.[Symbol.asyncIterator]()
   let [hasEnded, isReady, askAgainAt, pause] = [source === undefined, false, 0, FIRST_PAUSE_MS]
   let reading: Promise<IteratorResult<Batch>> | undefined
@@ -60,7 +58,8 @@ export async function* withTicks(
         hasEnded = done === true
         continue
       }
-      if (stop.aborted || (hasEnded && !(isBusy && (clock.stored?.nextTimer !== undefined || isBusy())))) return
+      const goesOn = isBusy !== undefined && (isBusy() || Number.isFinite(nextAlarm(clock)))
+      if (stop.aborted || (hasEnded && !goesOn)) return
 
       const now = Date.now()
       const due = hasEnded || caughtUp ? Math.max(nextAlarm(clock), askAgainAt) : Number.POSITIVE_INFINITY
