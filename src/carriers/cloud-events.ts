@@ -24,7 +24,8 @@ export function asCloudEvent<M extends Message>(
   const attributes = { specversion: '1.0', id: messageId(message), source: source ?? `/pdpa/${policy}`, ...ofEvent }
   if (prefix === undefined) {
     const head = JSON.stringify({ ...attributes, datacontenttype: DATA_TYPE }).slice(0, -1)
-    const headers = { ...message.headers, 'content-type': 'application/cloudevents+json; charset=UTF-8' }
+    // JSON is UTF-8 without saying so, and some SDKs know only one spelling of the charset.
+    const headers = { ...message.headers, 'content-type': 'application/cloudevents+json' }
     return { ...message, headers, payload: `${head},"data":${bytesOf(message.payload)}}` }
   }
   const escaped = (value: string): string =>
