@@ -166,6 +166,8 @@ export interface Message {
   readonly properties: Readonly<Record<string, string>> | undefined
   /** The position of the record that led to it. */
   readonly position: number
+  /** For the request of a state's call: when it was made, by the wall clock. No reply to it is older. */
+  readonly madeAt?: number | undefined
   /** Set if the payload is several events with line breaks between. Only for an output that `takes` that. */
   readonly block?: EventBlock | undefined
 }

@@ -2,7 +2,7 @@
 // the carrier's own parameters, each of which keeps its place in the file.
 import { basicAuthorization } from '../ops/basic-auth.ts'
 import type { DocumentNode } from '../text/document.ts'
-import { shortKafka } from './kafka/short-form.ts'
+import { kafkaService, shortKafka } from './kafka/short-form.ts'
 import {
   byName,
   credentialsIn,
@@ -131,6 +131,13 @@ export const grpc: ShortForm = (node, context) => {
   return { label: 'GRPC', parameters, tls: tlsProperties(node.get('tls'), context) }
 }
 
+const grpcService: ShortForm = (node, context) => {
+  const timeoutMs = millisIn(node.get('timeout'))
+  const { bearer } = credentialsIn(node, context)
+  const ofService = { timeoutMs, bearer, proto: context.path(node.get('proto')), method: node.get('method') }
+  return { ...grpc(node, context), ofService }
+}
+
 const every: ShortForm = (node) => ({ label: 'PERIODIC', parameters: { every: millisIn(node) } })
 
 const feedback: ShortForm = () => ({ label: 'EVENT_REQUESTOR', parameters: {}, peer: { mode: 'requestor' } })
@@ -139,5 +146,5 @@ const feedback: ShortForm = () => ({ label: 'EVENT_REQUESTOR', parameters: {}, p
 export const SHORT_FORMS: Readonly<Record<Role, Readonly<Record<string, ShortForm>>>> = {
   input: { http: httpServer, kafka: shortKafka, file, poll: httpRequest, websocket, every },
   output: { kafka: shortKafka, file, http: httpRequest, websocket, grpc, feedback },
-  service: { http: httpService },
+  service: { http: httpService, grpc: grpcService, kafka: kafkaService },
 }

@@ -57,6 +57,7 @@ export function callingWorker(config: string, policy = ASKING, files: Record<str
   const outputs = config.includes('outputs:') ? '' : 'outputs: { log: { file: { path: out.jsonl, append: true } } }\n'
   const folder = folderWith({
     'policy.yaml': policy,
+    'out.jsonl': '',
     'config.yaml': `policy: policy.yaml\n${outputs}${config}\n`,
     ...files,
   })

@@ -1,4 +1,4 @@
-// The connection to CDS, and one call on it.
+// The connection to a gRPC server, and one call on it.
 
 import { isIPv6 } from 'node:net'
 import { createSecureContext } from 'node:tls'
@@ -14,7 +14,6 @@ import {
 import type { ClientTls } from '../../ops/key-stores.ts'
 import { MAX_EVENT_BYTES } from '../../ops/limits.ts'
 import { onAbort, unlessAborted } from '../../ops/waiting.ts'
-import { PROCESS_PATH } from './messages.ts'
 
 const OPTIONS = {
   'grpc.enable_retries': 0,
@@ -40,7 +39,7 @@ function credentialsOf(tls: ClientTls | undefined): ChannelCredentials {
   return tls ? credentials.createFromSecureContext(createSecureContext(tls)) : credentials.createInsecure()
 }
 
-export class CdsChannel {
+export class Channel {
   readonly address: string
   readonly #client: Client
 
@@ -69,15 +68,12 @@ export class CdsChannel {
 
   /** Asks for the standard health check, which need not be served. Gives the cause if no server answers. */
   async whyUnreachable(deadline: number, signal: AbortSignal): Promise<string | undefined> {
-    const { code, details } = (await this.#call(HEALTH_PATH, Buffer.alloc(0), {}, deadline, signal)).status
+    const { code, details } = (await this.call(HEALTH_PATH, Buffer.alloc(0), {}, deadline, signal)).status
     return [Code.UNAVAILABLE, Code.DEADLINE_EXCEEDED, Code.CANCELLED].includes(code) ? details : undefined
   }
 
-  process(input: Buffer, headers: Record<string, string>, deadline: number, signal: AbortSignal): Promise<Outcome> {
-    return this.#call(PROCESS_PATH, input, headers, deadline, signal)
-  }
-
-  #call(
+  /** On the wire, a unary call is a stream of one message each way. */
+  call(
     path: string,
     input: Buffer,
     headers: Record<string, string>,

@@ -3,7 +3,8 @@ import type { CarrierDeclaration, Rule } from '../declaration.ts'
 
 const REQUIRED = ['host', 'port', 'username', 'password', 'timeout']
 
-const check: Rule = ({ side, name }, node, _all, report) => {
+const check: Rule = ({ side, name, service }, node, _all, report) => {
+  if (service) return
   const missing = REQUIRED.filter((member) => !node.get(member).present)
   if (side === 'output' && missing.length > 0) {
     const hint = 'CDS needs a host, a port, a username, a password, and a timeout in seconds'

@@ -2,24 +2,12 @@ import type { JsonObject } from '@bufbuild/protobuf'
 import { status as Code } from '@grpc/grpc-js'
 import { messageOf } from '../../errors/errors.ts'
 import { withoutSecrets } from '../../errors/secrets.ts'
-import { basicAuthorization } from '../../ops/basic-auth.ts'
-import { clientTls } from '../../ops/key-stores.ts'
 import type { Payload } from '../../text/payload.ts'
-import { CallFailure, type CarrierSetup, type CarrierTechnology, messageId } from '../carrier.ts'
-import { traceContextOf } from '../trace-context.ts'
-import { CdsChannel, type Outcome } from './channel.ts'
+import { type CallCarrier, CallFailure, type CarrierTechnology } from '../carrier.ts'
+import type { Outcome } from './channel.ts'
 import { type Meaning, meaningOf } from './failures.ts'
-import { FAILURE, INPUT, OUTPUT } from './messages.ts'
-
-interface GrpcParameters {
-  readonly host: string
-  readonly port: number
-  readonly username: string
-  readonly password: string
-  /** In seconds. */
-  readonly timeout: number
-  readonly tls?: boolean
-}
+import { FAILURE, INPUT, OUTPUT, PROCESS_PATH } from './messages.ts'
+import { openServer, type Setup } from './server.ts'
 
 interface Result {
   readonly output: JsonObject
@@ -27,41 +15,30 @@ interface Result {
 }
 
 export const grpc: CarrierTechnology = {
-  async openOutput({ parameters, peerParameters, javaProperties, fileRoot }: CarrierSetup<GrpcParameters>) {
-    const { host, port, username, password, timeout, tls } = parameters
-    const channel = new CdsChannel(host, port, tls ? clientTls(javaProperties, fileRoot) : undefined)
-    const label = `CDS at ${channel.address}`
-    const unreachable = `${label} cannot be reached`
-    const authorization = basicAuthorization(username, password)
-    const deadline = (): number => Date.now() + timeout * 1000
-    return {
-      idempotent: false,
-      async call(message, signal) {
-        const input = encode(message.payload)
-        if (!(await channel.connect(deadline(), signal))) {
-          const cause = channel.failing ? await channel.whyUnreachable(deadline(), signal) : undefined
-          throw new CallFailure('down', cause ? `${unreachable}: ${cause}` : unreachable)
-        }
-        const headers = { ...traceContextOf(message.headers), authorization, 'pdpa-id': messageId(message) }
-        const outcome = await channel.process(input, headers, deadline(), signal)
-        // Our own stopping is no news about CDS, so the policy must not hear of it.
-        if (signal.aborted && outcome.status.code !== Code.OK)
-          throw new CallFailure('uncertain', `${label}: the call was cancelled`)
-        const { output, failure } = resultOf(outcome, [authorization.split(' ')[1], password])
-        const reply = peerParameters && JSON.stringify(output)
-        if (!failure) return reply
-        const [kind, peer] = failure.meaning
-        if (reply && peer === 'up') return reply
-        throw new CallFailure(kind, `${label}: ${failure.problem}`, {
-          peer,
-          reply: kind === 'down' ? undefined : reply,
-        })
-      },
-      probe: async (signal) => (await channel.whyUnreachable(deadline(), signal)) === undefined,
-      problem: async () => (channel.failing ? unreachable : undefined),
-      close: async () => channel.close(),
-    }
-  },
+  openOutput: async (setup: Setup) => callsToCds(setup, false),
+  openService: async (setup: Setup) =>
+    setup.parameters.proto === undefined ? callsToCds(setup, true) : (await import('./unary.ts')).unaryCalls(setup),
+}
+
+/** A requestor takes a failure as its reply, and a service does not. */
+function callsToCds(setup: Setup, isService: boolean): CallCarrier {
+  const { label, secrets, send, ...server } = openServer(setup, 'CDS')
+  return {
+    ...server,
+    async call(message, signal) {
+      const { output, failure } = resultOf(await send(PROCESS_PATH, encode(message.payload), message, signal), secrets)
+      const body = JSON.stringify(output)
+      const reply = setup.peerParameters && body
+      if (!failure) return isService ? body : reply
+      const [kind, peer] = failure.meaning
+      if (reply && peer === 'up') return reply
+      throw new CallFailure(kind, `${label}: ${failure.problem}`, {
+        peer,
+        body,
+        reply: kind === 'down' ? undefined : reply,
+      })
+    },
+  }
 }
 
 function encode(payload: Payload): Buffer {

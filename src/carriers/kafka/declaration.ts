@@ -8,10 +8,11 @@ export const KAFKA: CarrierDeclaration = {
   check: checkKafka,
   protocol: confluentProtocol,
   traits(parameters) {
-    const { bootstrapServers = 'localhost:9092', producerTopic, recordKey } = parameters
+    const { bootstrapServers = 'localhost:9092', producerTopic, recordKey, replyTopic, match } = parameters
     const properties = (parameters.kafkaProperties ?? []) as [string, string][]
     const group = namedGroup(parameters)
     const tags = Array.from(String(producerTopic).matchAll(TOPIC_TAG), ([, name = '']) => name)
+    if (match) tags.push(String(match))
     return {
       schemaIdHeader: true,
       cloudEventPrefix: 'ce_',
@@ -26,7 +27,10 @@ export const KAFKA: CarrierDeclaration = {
         groupId: (group ?? own) + suffix,
         kafkaProperties: [...properties, ['auto.offset.reset', 'latest']],
       }),
-      sandbox: (suffix) => ({ producerTopic: producerTopic + suffix }),
+      sandbox: (suffix) => ({
+        producerTopic: producerTopic + suffix,
+        ...(replyTopic && { replyTopic: replyTopic + suffix }),
+      }),
     }
   },
 }

@@ -1,5 +1,5 @@
 import type { DocumentNode } from '../../text/document.ts'
-import { listIn, type ShortContext, type ShortForm } from '../short-form.ts'
+import { listIn, millisIn, type ShortContext, type ShortForm } from '../short-form.ts'
 
 export const shortKafka: ShortForm = (node, context) => {
   const [brokers, topic, key] = [node.get('brokers'), node.get('topic'), node.get('key')]
@@ -23,6 +23,15 @@ export const shortKafka: ShortForm = (node, context) => {
       : { producerTopic: topic, recordKey: key.present ? key.derive(`field:${key.value}`) : 'input' }),
   }
   return { label: 'KAFKA', parameters }
+}
+
+export const kafkaService: ShortForm = (node, context) => {
+  const replyTopic = node.get('replyTopic')
+  if (context.mediaType !== 'application/json') context.refuse(node, 'matches only JSON', 'remove "format"')
+  if (replyTopic.value === node.get('topic').value)
+    context.refuse(replyTopic, 'is the topic of the requests, which would answer themselves', 'give replies their own')
+  const ofService = { replyTopic, match: node.get('match'), timeoutMs: millisIn(node.get('timeout')) }
+  return { ...shortKafka(node, context), ofService }
 }
 
 function securityIn(node: DocumentNode, { path }: ShortContext): Record<string, DocumentNode> {

@@ -157,7 +157,7 @@ export class Delivery {
   async #call(task: Sending, key: string): Promise<void> {
     const message = task.due.messages[0] as Outgoing
     const { resume } = message
-    const request = resume ? { ...message, properties: resume.tags } : message
+    const request = resume ? { ...message, properties: resume.tags, madeAt: resume.madeAt } : message
     const result = await task.destination.call(request, key, this.#parts.scope)
     if ('reply' in result) this.#parts.scope.meter.count('pdpa_events_out_total', 1, task.output.name)
     this.#conclude(task, message, result, task.output)

@@ -59,7 +59,8 @@ export function transactionalOutputs(name: string, input: InputCarrier, outputs:
     log.warn(`input "${name}" is not Kafka, so what comes of it is not delivered exactly once`)
     return []
   }
-  const joined = destinationsOf(outputs).filter(({ target, carrier }) => {
+  const joined = destinationsOf(outputs).filter(({ target, carrier, rules }) => {
+    if (rules.service) return false
     const reason = input.whyApart?.(carrier)
     if (reason) log.warn(`${target} gets what comes of input "${name}" at least once: ${reason}`)
     return !reason
