@@ -68,6 +68,21 @@ groups:
         annotations:
           summary: "A thread died or was killed while it ran {{ $labels.policy }}"
 
+      - alert: PdpaTimersLate
+        expr: |
+          sum by (job, policy) (rate(pdpa_timer_delay_seconds_sum[5m]))
+            / sum by (job, policy) (rate(pdpa_timer_delay_seconds_count[5m])) > 10
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "The timers of {{ $labels.policy }} fire over 10 s late on average"
+
+      - alert: PdpaTimerWaitAbandoned
+        expr: sum by (job, policy) (increase(pdpa_timer_waits_abandoned_total[15m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "Timers of {{ $labels.policy }} fired without waiting for an input that does not move"
+
       - alert: PdpaFleetUnhealthy
         expr: |
           max by (job, group, subgroup) (pdpa_control_pdps{count="healthy"})

@@ -15,6 +15,28 @@ export interface AlbumRecord {
   readonly keys?: string[]
 }
 
+export interface LoggedTimer {
+  readonly at: number
+  readonly setAt: number
+  readonly fields: JsonObject
+}
+
+/** By key, and null where there is no timer. */
+export interface TimersRecord {
+  readonly read: Readonly<Record<string, LoggedTimer | null>>
+  readonly written: Readonly<Record<string, LoggedTimer | null>>
+}
+
+/** What logic learned of a key's earlier entries, and what it did to the key. Values are in their stored form. */
+export interface WindowRecord {
+  readonly count?: number
+  /** Null if some value is no number. */
+  readonly sum?: number | null
+  readonly values?: Json[]
+  readonly cleared?: boolean
+  readonly added?: Json[]
+}
+
 export interface Source {
   readonly input: string
   readonly lane: string
@@ -42,10 +64,19 @@ export interface DecisionRecord {
   readonly path: readonly Step[]
   /** A masked album is text. */
   readonly context?: Readonly<Record<string, AlbumRecord | string>>
+  /** If the policy uses time. */
+  readonly eventTime?: number
+  /** The name of the timer that fired, whose key is the source's. */
+  readonly timer?: string
+  /** Masked ones are text. */
+  readonly timers?: Readonly<Record<string, TimersRecord | string>> | undefined
+  readonly windows?: Readonly<Record<string, Readonly<Record<string, WindowRecord>> | string>> | undefined
   readonly outputs: readonly {
     readonly name: string
     readonly to: readonly string[]
     readonly event: JsonObject | null
+    /** The `key` and `headers` that `emit` was given. */
+    readonly record?: JsonObject
   }[]
   readonly failure?: string
   readonly source?: Source
@@ -59,6 +90,26 @@ function isAlbum(album: Json): boolean {
   if (!isJsonObject(album)) return typeof album === 'string'
   const { read, written, size = 0, keys = [] } = album
   return isJsonObject(read) && isJsonObject(written) && isNumber(size) && Array.isArray(keys)
+}
+
+const isMapOf = (json: Json | undefined, fits: (member: Json) => boolean): boolean =>
+  isJsonObject(json) && Object.values(json).every(fits)
+
+const isTimer = (timer: Json): boolean =>
+  timer === null || (isJsonObject(timer) && isNumber(timer.at) && isNumber(timer.setAt) && isJsonObject(timer.fields))
+
+const isWindowUse = (use: Json): boolean =>
+  isJsonObject(use) && isNumber(use.count ?? 0) && Array.isArray(use.values ?? []) && Array.isArray(use.added ?? [])
+
+function hasSoundTime({ eventTime = 0, timer = '', timers = {}, windows = {} }: JsonObject): boolean {
+  const isTimers = (one: Json): boolean =>
+    isJsonObject(one) && isMapOf(one.read, isTimer) && isMapOf(one.written, isTimer)
+  return (
+    isNumber(eventTime) &&
+    typeof timer === 'string' &&
+    isMapOf(timers, (one) => typeof one === 'string' || isTimers(one)) &&
+    isMapOf(windows, (one) => typeof one === 'string' || isMapOf(one, isWindowUse))
+  )
 }
 
 /** Checks all that a replay relies on, since people cut and edit logs. */
@@ -79,13 +130,16 @@ export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecor
     isJsonObject(source) &&
     (source.key === undefined || isPayloadJson(source.key)) &&
     isJsonObject(context) &&
-    Object.values(context).every(isAlbum)
+    Object.values(context).every(isAlbum) &&
+    hasSoundTime(json)
   )
 }
 
-export function albumsOf({ context = {} }: Pick<DecisionRecord, 'context'>): [string, AlbumRecord][] {
-  return Object.entries(context).flatMap(([name, album]) => (typeof album === 'string' ? [] : [[name, album]]))
+export function unmasked<T extends object>(section: Readonly<Record<string, T | string>> = {}): [string, T][] {
+  return Object.entries(section).flatMap(([name, one]) => (typeof one === 'string' ? [] : [[name, one]]))
 }
+
+export const albumsOf = ({ context }: Pick<DecisionRecord, 'context'>): [string, AlbumRecord][] => unmasked(context)
 
 /** The latest album of that name, which is the one that logic gets. */
 export function albumNamed({ albums, tables }: CompiledModel, name: string): LinkedAlbum | undefined {
@@ -102,6 +156,28 @@ export function plainAlbums(decision: Pick<DecisionRecord, 'context'>, model: Co
     albums.set(name, { ...album, read: mapValues(album.read, plain), written: mapValues(album.written, plain) })
   }
   return albums
+}
+
+export const isoTime = (millis: number): string => new Date(millis).toJSON()
+
+/** The timers that are not masked, in the form of albums whose items are `due` and `fields`. */
+export function plainTimers({ timers }: Pick<DecisionRecord, 'timers'>): Map<string, AlbumRecord> {
+  const plain = (some: TimersRecord['read']): JsonObject =>
+    mapValues(some, (timer) => timer && { due: isoTime(timer.at), fields: timer.fields })
+  return new Map(
+    unmasked(timers).map(([name, { read, written }]) => [name, { read: plain(read), written: plain(written) }]),
+  )
+}
+
+/** The windows that are not masked, with their values as an author would write them. */
+export function plainWindows({ windows }: Pick<DecisionRecord, 'windows'>): Map<string, Record<string, WindowRecord>> {
+  const plain = (values: Json[]): Json[] => values.map((value) => itemAsJson(writeJson(value), undefined))
+  const plainUse = (use: WindowRecord): WindowRecord => ({
+    ...use,
+    ...(use.values && { values: plain(use.values) }),
+    ...(use.added && { added: plain(use.added) }),
+  })
+  return new Map(unmasked(windows).map(([name, uses]) => [name, mapValues(uses, plainUse)]))
 }
 
 export const mapValues = <T, R>(

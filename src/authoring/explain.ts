@@ -3,12 +3,20 @@ import type { CompiledModel } from '../engine/plan.ts'
 import type { Run } from '../runtime/in-memory.ts'
 import { parseJson } from '../text/json.ts'
 import { writeJson } from '../values/json-values.ts'
-import { type DecisionRecord, plainAlbums } from './decision-record.ts'
+import { type DecisionRecord, isoTime, plainAlbums, plainTimers, plainWindows } from './decision-record.ts'
 
 export function explained({ outputs, decisions }: Run, model: CompiledModel): string[] {
   return decisions.flatMap(({ line, outputCount }, index) => {
     const decision = parseJson(line) as unknown as DecisionRecord
-    const explain = { path: decision.path, context: Object.fromEntries(plainAlbums(decision, model)) }
+    const { eventTime, timer, source, path, timers, windows } = decision
+    const explain = {
+      ...(eventTime !== undefined && { time: isoTime(eventTime) }),
+      ...(timer !== undefined && { timer: { name: timer, key: source?.key } }),
+      path,
+      context: Object.fromEntries(plainAlbums(decision, model)),
+      ...(timers && { timers: Object.fromEntries(plainTimers(decision)) }),
+      ...(windows && { windows: Object.fromEntries(plainWindows(decision)) }),
+    }
     const own = outputs.slice(decisions[index - 1]?.outputCount, outputCount)
     // An event that leads to nothing is the one that most needs explaining.
     if (own.length === 0) return writeJson({ explain: { ...explain, failure: decision.failure ?? null } })

@@ -1,11 +1,12 @@
-// Draws a model: its states, the events that enter and leave them, and the albums that their logic names.
+// Draws a model: its states, the events that enter and leave them, and the albums, timers and windows that their logic names.
 import { describeExport } from '../logic/ecmascript/bundle/parse.ts'
 import { byId, idOf } from '../model/keys.ts'
-import type { Key, Logic, Model, Policy, State, StateOutput } from '../model/model.ts'
+import type { Key, Logic, Model, Named, Policy, State, StateOutput } from '../model/model.ts'
+import { formatDuration } from '../text/times.ts'
 
 interface Node {
   readonly id: string
-  readonly kind: 'event' | 'state' | 'album' | 'end'
+  readonly kind: 'event' | 'state' | 'album' | 'timer' | 'window' | 'end'
   /** Names hold only letters, digits and "-_.", so no line needs escapes. */
   readonly lines: readonly string[]
 }
@@ -44,13 +45,25 @@ function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[]
         if (nextState) {
           const sent = events.map(({ name }) => name).join(', ')
           edges.push({ from, to: stateNode(policy, nextState.name), label: label ? `${label}: ${sent}` : sent })
-        } else if (events.length === 0) edges.push({ from, to: node('end', '', 'nothing'), label })
+        } else if (events.length === 0 && !state.emits) edges.push({ from, to: node('end', '', 'nothing'), label })
         else edges.push(...events.map((event) => ({ from, to: eventNode('out', event), label })))
       }
-      for (const album of albumsNamedIn(state, model))
-        edges.push({ from, to: node('album', idOf(album), album.name), label: '' })
+      for (const event of state.emits ?? []) edges.push({ from, to: eventNode('out', event), label: 'emits' })
+      const users = logicOf(state, model)
+      const albums = users.flatMap((user) => user.albums.filter(({ name }) => user.names(name)))
+      const isNamed = ({ name }: Named): boolean => users.some((user) => user.names(name))
+      const used = [
+        ...albums.map((album) => node('album', idOf(album), album.name)),
+        ...(model.timers ?? []).filter(isNamed).map(({ name }) => node('timer', name, name)),
+        ...(model.windows ?? [])
+          .filter(isNamed)
+          .map(({ name, overMs }) => node('window', name, name, `over ${formatDuration(overMs)}`)),
+      ]
+      for (const to of new Set(used)) edges.push({ from, to, label: '' })
     }
   }
+  for (const { name, event } of model.timers ?? [])
+    edges.push({ from: node('timer', name, name), to: eventNode('in', event), label: 'fires' })
   return { nodes: [...nodes.values()], edges }
 }
 
@@ -61,24 +74,35 @@ function reasonFor({ name }: StateOutput, { tasks }: State): string {
 }
 
 /** By default logic may use every album, so a reference alone says little. */
-function albumsNamedIn({ tasks, albums, selectionLogic, finalizers }: State, model: Model): Key[] {
+function logicOf(
+  { tasks, albums, selectionLogic, finalizers }: State,
+  model: Model,
+): { albums: readonly Key[]; names(name: string): boolean }[] {
   const defined = byId(model.tasks)
   const users: { albums: readonly Key[]; logic: Logic | undefined }[] = [
     ...tasks.flatMap(({ task }) => defined.get(idOf(task)) ?? []),
     ...[selectionLogic, ...finalizers.map(({ logic }) => logic)].map((logic) => ({ albums, logic })),
   ]
-  const named = users.flatMap(({ albums, logic }) => {
+  return users.map(({ albums, logic }) => {
     const text = logic && (describeExport(logic)?.text ?? logic.source)
-    return albums.filter(({ name }) => logic?.flavour === 'JAVA' || text?.includes(name))
+    return { albums, names: (name) => logic?.flavour === 'JAVA' || text?.includes(name) === true }
   })
-  return [...new Map(named.map((key) => [idOf(key), key])).values()]
 }
 
-const MERMAID_SHAPES = { event: ['([', '])'], state: ['[', ']'], album: ['[(', ')]'], end: ['((', '))'] } as const
+const isContext = ({ kind }: Node): boolean => kind === 'album' || kind === 'timer' || kind === 'window'
+
+const MERMAID_SHAPES = {
+  event: ['([', '])'],
+  state: ['[', ']'],
+  album: ['[(', ')]'],
+  timer: ['{{', '}}'],
+  window: ['[/', '/]'],
+  end: ['((', '))'],
+} as const
 
 export function toMermaid(model: Model): string[] {
   const { nodes, edges } = graphOf(model)
-  const arrow = ({ to, label }: Edge): string => (to.kind === 'album' ? '-.-' : label ? `-->|"${label}"|` : '-->')
+  const arrow = ({ to, label }: Edge): string => (isContext(to) ? '-.-' : label ? `-->|"${label}"|` : '-->')
   return [
     'flowchart LR',
     ...nodes.map(({ id, kind, lines }) => `  ${id}${MERMAID_SHAPES[kind].join(`"${lines.join('<br>')}"`)}`),
@@ -86,12 +110,19 @@ export function toMermaid(model: Model): string[] {
   ]
 }
 
-const DOT_SHAPES = { event: 'ellipse', state: 'box', album: 'cylinder', end: 'plaintext' } as const
+const DOT_SHAPES = {
+  event: 'ellipse',
+  state: 'box',
+  album: 'cylinder',
+  timer: 'hexagon',
+  window: 'parallelogram',
+  end: 'plaintext',
+} as const
 
 export function toDot(model: Model): string[] {
   const { nodes, edges } = graphOf(model)
   const style = ({ to, label }: Edge): string =>
-    to.kind === 'album' ? ' [style=dashed, arrowhead=none]' : label && ` [label="${label}"]`
+    isContext(to) ? ' [style=dashed, arrowhead=none]' : label && ` [label="${label}"]`
   return [
     `digraph "${model.key.name}" {`,
     '  rankdir=LR',

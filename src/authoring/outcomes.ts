@@ -2,12 +2,19 @@
 import '../java/stored-forms.ts'
 import { createLog } from '../ops/log.ts'
 import type { Arrival } from '../runtime/commit/effects.ts'
-import { fieldsOf, type LocalContext, type LocalPolicy, runInMemory } from '../runtime/in-memory.ts'
-import type { Inheritance, LogLine } from '../runtime/thread/job.ts'
+import {
+  advanceInMemory,
+  fieldsOf,
+  type LocalContext,
+  type LocalPolicy,
+  type Run,
+  runInMemory,
+} from '../runtime/in-memory.ts'
+import type { Inheritance, LogLine, Staging } from '../runtime/thread/job.ts'
 import { parseJson } from '../text/json.ts'
 import type { DecisionRecord } from './decision-record.ts'
 
-/** What came of one record, and of all that it fed back. */
+/** What came of one record, of the timers that fired before it, and of all that they fed back. */
 export interface Outcome {
   readonly decisions: DecisionRecord[]
   /** A failure that has no decision: an event could not be read, or was fed back too often. */
@@ -26,8 +33,16 @@ export async function decide(
   event?: string,
 ): Promise<Outcome[]> {
   const numbered = records.map((record, position) => ({ ...record, position }))
-  const { decisions, problems, logs } = await runInMemory(policy, context, numbered, SILENT, event && fieldsOf(event))
-  const outcomes = records.map((): Outcome => ({ decisions: [], logs }))
+  return outcomesOf(await runInMemory(policy, context, numbered, SILENT, event && fieldsOf(event)), records.length)
+}
+
+/** What came of the timers that fall due when the clock moves on, as in `advanceInMemory`. */
+export async function advance(policy: LocalPolicy, context: LocalContext, byMs?: number): Promise<Outcome> {
+  return outcomesOf(await advanceInMemory(policy, context, SILENT, byMs), 1)[0] as Outcome
+}
+
+function outcomesOf({ decisions, problems, logs }: Run, length: number): Outcome[] {
+  const outcomes = Array.from({ length }, (): Outcome => ({ decisions: [], logs }))
   for (const { line } of decisions) {
     const decision = parseJson(line) as unknown as DecisionRecord
     outcomes[decision.source?.position ?? 0]?.decisions.push(decision)
@@ -40,7 +55,15 @@ export async function decide(
 }
 
 /** Gives a record an execution id and properties, in the way that a reply has those of its request. */
-export const inheriting = (inherits: Inheritance): Arrival['origin'] => ({ request: '', depth: 0, inherits })
+export function inheriting(inherits: Inheritance | undefined, staged: Staging): Arrival['origin'] {
+  return { request: '', depth: 0, inherits, staged }
+}
+
+/** Has an event run alone at its time, as the firing of the `timer` if one is named. Without a time, it runs as usual. */
+export function stagedAt(time: number | undefined, timer: string | undefined): Staging {
+  if (time === undefined || timer === undefined) return { time }
+  return { time, firing: { name: timer, key: '', at: time, setAt: time, fields: '{}', overdue: 0 } }
+}
 
 /** Spreads a seed that a person can type over the four words that executions take. */
 export const seedWords = (seed: number): number[] => [seed | 0, Math.floor(seed / 2 ** 32), 0x9e3779b9 | 0, 1]

@@ -1,6 +1,6 @@
 // The commands for writing a policy, and their flags.
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { parseTime, TIME_HINT } from '../text/times.ts'
+import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../text/times.ts'
 
 const MODEL = 'a model in any format, or a config or TOSCA policy that has one'
 
@@ -10,7 +10,19 @@ function time(text: string): number {
   return millis
 }
 
-function wholeNumber(text: string): number {
+function duration(text: string): number {
+  const millis = parseDuration(text)
+  if (millis === undefined) throw new InvalidArgumentError(`It is not a duration; ${DURATION_HINT}.`)
+  return millis
+}
+
+export const advanceOption = (): Option =>
+  new Option(
+    '--advance <duration>',
+    'after the last event, move the clock on and fire the timers that fall due',
+  ).argParser(duration)
+
+export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It is not a whole number.')
   return Number(text)
 }
@@ -48,6 +60,7 @@ export function addAuthoringCommands(program: Command, loading: (command: Comman
     .option('--headers', "read events with APEX's headers, such as their name")
     .option('--no-headers', 'read events that are only their fields')
     .option('--clock <time>', 'the time that logic sees; the default is now', time)
+    .addOption(advanceOption())
     .option('--seed <number>', 'sets the random numbers', wholeNumber, 1)
     .option('--limit <number>', 'the most decisions to show; all are counted', wholeNumber, 20)
     .option('--exit-code', 'exit 1 if any decision differs')

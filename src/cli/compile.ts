@@ -46,7 +46,7 @@ async function convert(file: string, options: CompileOptions, report: Report): P
     const { writePolicyYaml } = await import('../model/formats/policy-yaml/write.ts')
     return writePolicyYaml(model).replace(/\n$/, '')
   }
-  warnOfEcmascript(model, report)
+  warnIfNotForApex(model, report)
   if (options.to === 'json') return formatJson(writeModelDocument(model))
 
   const document = looksLikeDocument(text) ? parseDocument(text, file) : undefined
@@ -55,8 +55,11 @@ async function convert(file: string, options: CompileOptions, report: Report): P
   return formatJson(writeToscaDocument(model, { config, template, origin }, report))
 }
 
-function warnOfEcmascript(model: Model, report: Report): void {
+function warnIfNotForApex(model: Model, report: Report): void {
   const site = logicSites(model).find(({ logic }) => logic.flavour === ECMASCRIPT)
+  const emitting = model.policies.flatMap(({ states }) => states).find(({ emits }) => emits)
+  const timed = model.timers?.[0] ?? model.windows?.[0] ?? emitting
+  if (timed && !site) report.warning('not-for-apex', 'pdpa runs timers, windows and emits, and APEX does not', timed.at)
   if (!site) return
   const hint = 'for APEX itself, write the logic in its dialect and set "flavour: JAVASCRIPT"'
   report.warning('not-for-apex', 'the logic stays ECMASCRIPT, which pdpa runs and APEX does not', site.logic.at, hint)

@@ -9,7 +9,7 @@ import { syncFolder } from '../ops/line-file.ts'
 import { makePrivate, PRIVATE_FILE } from '../ops/private-files.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print, printBytes } from './print.ts'
-import { withStore } from './stored-albums.ts'
+import { describeAlbum, withStore } from './stored-albums.ts'
 
 export function backup(file: string | undefined, options: PolicyOptions): Promise<void> {
   async function work(store: ContextStore): Promise<void> {
@@ -67,7 +67,7 @@ async function contentsOf(store: ContextStore): Promise<string[]> {
   const albums = (await store.albums()).filter(({ album, count }) => isLasting(album) && count > 0)
   const lanes = (await store.lanes()).filter(({ offset }) => offset !== undefined)
   return [
-    ...albums.map(({ album, count }) => `${album}: ${count} items`).sort(),
+    ...albums.flatMap(describeAlbum).sort(),
     ...lanes.map(({ name, offset, undelivered }) => `${name}: offset ${offset}, ${undelivered} in the outbox`).sort(),
   ]
 }

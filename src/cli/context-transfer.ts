@@ -7,6 +7,7 @@ import { isLasting } from '../context/album-ids.ts'
 import { writeItems } from '../context/single-items.ts'
 import { type AlbumInfo, type ContextStore, FORMAT_VERSION } from '../context/store.ts'
 import { checkFormat } from '../context/stores/format.ts'
+import { readAlbumName } from '../context/time/album-names.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { messageOf } from '../errors/errors.ts'
 import { makePrivate } from '../ops/private-files.ts'
@@ -18,7 +19,8 @@ import { typeOf } from './context.ts'
 import { checkExact, importedItem } from './imported-item.ts'
 import type { PolicyOptions } from './policy-options.ts'
 import { print } from './print.ts'
-import { findAlbum, shownAlbums, withStore } from './stored-albums.ts'
+import { describeAlbum, findAlbum, shownAlbums, withStore } from './stored-albums.ts'
+import { exportTime, importedTimeItem, timeNotToImport } from './time-transfer.ts'
 
 const ITEMS_AT_A_TIME = 1000
 
@@ -27,7 +29,7 @@ export function exportAlbums(names: readonly string[], options: PolicyOptions): 
     const lasting = async () => (await shownAlbums(store)).filter(({ album }) => isLasting(album))
     const albums = names.length > 0 ? await Promise.all(names.map((name) => findAlbum(store, name))) : await lasting()
     makePrivate(process.stdout.fd)
-    for (const { album, schema = 'null' } of albums) {
+    async function write({ album, schema = 'null' }: AlbumInfo): Promise<void> {
       const start = `{"album":${JSON.stringify(album)}`
       const lines = [`${start},"format":${FORMAT_VERSION},"schema":${schema}}`]
       for await (const [key, text] of store.items(album)) {
@@ -36,6 +38,8 @@ export function exportAlbums(names: readonly string[], options: PolicyOptions): 
       }
       await print(lines)
     }
+    for (const album of albums) await write(album)
+    if (names.length === 0) await exportTime(store, write)
   })
 }
 
@@ -58,7 +62,8 @@ async function readExport(
     const at = { file, line: index + 1, column: 1 }
     try {
       const { album, format, schema, key, item = null } = JSON.parse(line)
-      if (typeof album !== 'string' || !/^[\w.~/:-]+$/.test(album)) throw new Error('the line names no album')
+      if (typeof album !== 'string' || !(/^[\w.~/:-]+$/.test(album) || readAlbumName(album)))
+        throw new Error('the line names no album')
       if (format !== undefined) {
         checkFormat(format, 'the line')
         const known = schema ? JSON.stringify(schema) : stored.find((info) => info.album === album)?.schema
@@ -74,8 +79,11 @@ async function readExport(
       if (typeof key !== 'string' || !key.isWellFormed() || item === null)
         throw new Error('the line lacks its key or item')
       try {
-        checkExact(line)
-        target.items.push([key, importedItem(item, target.type)])
+        if (readAlbumName(album)) target.items.push([key, importedTimeItem(album, item)])
+        else {
+          checkExact(line)
+          target.items.push([key, importedItem(item, target.type)])
+        }
       } catch (cause) {
         throw new Error(`item "${key}" does not fit "${album}": ${messageOf(cause)}`, { cause })
       }
@@ -93,13 +101,15 @@ export async function importAlbums(file: string | undefined, options: PolicyOpti
       ? decodeText(await buffer(process.stdin), fileEncoding())
       : readText(file, Number.POSITIVE_INFINITY)
   async function work(store: ContextStore): Promise<void> {
-    const albums = await readExport(text, file ?? 'stdin', await store.albums())
+    const stored = await store.albums()
+    const albums = await readExport(text, file ?? 'stdin', stored)
+    for (const album of timeNotToImport([...albums.keys()], stored)) albums.delete(album)
     for (const [album, { schema }] of albums) if (schema) await declareAlbum(store, album, schema)
     for (const [album, { items }] of albums) {
       for (let start = 0; start < items.length; start += ITEMS_AT_A_TIME) {
         await writeItems(store, album, new Map(items.slice(start, start + ITEMS_AT_A_TIME)))
       }
-      await print([`${album}: ${items.length} items`])
+      await print(describeAlbum({ album, count: items.length }))
     }
   }
   await withStore(options, work, { adds: true })

@@ -1,5 +1,4 @@
-import type { Change } from '../authoring/changes.ts'
-import { openComparison } from '../authoring/diff.ts'
+import { openComparison, type Pair } from '../authoring/diff.ts'
 import { show } from '../authoring/differences.ts'
 import { seedWords } from '../authoring/outcomes.ts'
 import type { InputRecord } from '../carriers/carrier.ts'
@@ -14,6 +13,7 @@ import { loadSubject, type ReadingOptions, readingAsInput } from './subject.ts'
 
 interface DiffOptions extends RootOptions, ReadingOptions {
   readonly clock?: number
+  readonly advance?: number
   readonly seed: number
   readonly limit: number
   readonly exitCode?: boolean
@@ -21,16 +21,12 @@ interface DiffOptions extends RootOptions, ReadingOptions {
 
 const MAX_EVENT_SHOWN = 200
 
-function describe(
-  file: string,
-  record: InputRecord,
-  [before, after]: readonly string[],
-  changes: readonly Change[],
-): string[] {
+const shown = ({ payload }: InputRecord): string =>
+  (isAvroContainer(payload) ? 'an Avro record' : String(payload)).replace(/\s*\n\s*/g, ' ').slice(0, MAX_EVENT_SHOWN)
+
+function describe(title: string, { paths: [before, after], changes }: Pair): string[] {
   return [
-    `${file}:${record.position}: ${(isAvroContainer(record.payload) ? 'an Avro record' : String(record.payload))
-      .replace(/\s*\n\s*/g, ' ')
-      .slice(0, MAX_EVENT_SHOWN)}`,
+    title,
     ...(before === after ? [] : [`  path: was ${before}, now ${after}`]),
     ...changes.map(({ where, left, right }) => `  ${where}: was ${show(left)}, now ${show(right)}`),
   ]
@@ -47,29 +43,32 @@ export async function diff(
     return loadLocally(subject, { ...readingAsInput(options, subject), decisions: true })
   }
   const occasion = { now: options.clock ?? Date.now(), seed: seedWords(options.seed), nextId: 1 }
-  const compare = await openComparison(await open(before), await open(after), occasion)
+  const comparison = await openComparison(await open(before), await open(after), occasion)
   /** How many decisions differ in each topic. */
   const topics = new Map<string, number>()
   let [decisions, altered, unreadable] = [0, 0, 0]
   let firstUnreadable: string | undefined
 
+  async function count(pair: Pair, title: () => string): Promise<void> {
+    decisions++
+    for (const topic of new Set(pair.changes.map(({ topic }) => topic))) topics.set(topic, (topics.get(topic) ?? 0) + 1)
+    if (pair.changes.length > 0 && ++altered <= options.limit) await print(describe(title(), pair))
+  }
+
   showProgress()
   for await (const { name, records } of readEventFiles(eventFiles, fileEncoding())) {
-    for await (const batch of compare(records)) {
+    for await (const batch of comparison.run(records)) {
       for (const one of batch) {
         if ('unreadable' in one) {
           unreadable++
           firstUnreadable ??= `${name}:${one.record.position}: ${one.unreadable}`
-          continue
-        }
-        decisions++
-        for (const topic of new Set(one.changes.map(({ topic }) => topic)))
-          topics.set(topic, (topics.get(topic) ?? 0) + 1)
-        if (one.changes.length > 0 && ++altered <= options.limit)
-          await print(describe(name, one.record, one.paths, one.changes))
+        } else await count(one, () => `${name}:${one.record.position}: ${one.timer ?? shown(one.record)}`)
       }
     }
   }
+  if (options.advance !== undefined)
+    for (const pair of await comparison.advance(options.advance))
+      await count(pair, () => `at the end: ${pair.timer ?? 'what a timer led to'}`)
 
   const cut = altered > options.limit ? `; the first ${options.limit} are shown` : ''
   await print([...(altered > 0 ? [''] : []), `${altered} of ${decisions} decisions differ${cut}`])

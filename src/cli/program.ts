@@ -3,10 +3,10 @@ import { Command, Option } from 'commander'
 import { readSchema } from '../config/schema-files.ts'
 import { REDIS_SETTING_NAMES, SETTING_NAMES, type SettingName } from '../config/setting-names.ts'
 import { MODES } from '../pdp/messages.ts'
-import { addAuthoringCommands } from './authoring-commands.ts'
+import { addAuthoringCommands, advanceOption } from './authoring-commands.ts'
 import { addControlCommands } from './control-commands.ts'
 import { settingOption } from './setting-option.ts'
-import { addDeadLetterCommands, addUpkeepCommands } from './store-commands.ts'
+import { addDeadLetterCommands, addTimerCommands, addUpkeepCommands } from './store-commands.ts'
 
 const STORE_SETTINGS: readonly SettingName[] = [...REDIS_SETTING_NAMES, 'namespace', 'dataDir', 'plugins']
 const allSettingsBut = (...names: SettingName[]): SettingName[] => SETTING_NAMES.filter((name) => !names.includes(name))
@@ -90,6 +90,7 @@ export function createProgram(version: string): Command {
     .description('run events through a model with fresh context, and print one JSON line for each output')
     .argument('<model>', 'a model in any format, a config, or a TOSCA policy')
     .argument('[events...]', 'files of JSON events; stdin if there is none, or for -')
+    .addOption(advanceOption())
     .option('--explain', 'add the states and tasks that led to each output, and the context that they read and wrote')
     .option('--input <name>', 'read the events as this input of the config would')
     .option('--event-name <name>', 'the name of events that carry none')
@@ -128,6 +129,7 @@ export function createProgram(version: string): Command {
     program.command('dead-letters').description('show, send again and drop dead letters'),
     storeCommand,
   )
+  addTimerCommands(program.command('timers').description('show and cancel pending timers'), storeCommand)
   addOffsetCommands(program.command('offsets').description("show and move a policy's Kafka offsets"))
   return program
 }

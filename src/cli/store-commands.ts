@@ -1,5 +1,6 @@
 // The commands for the upkeep of stored data, and their flags.
 import { type Command, Option } from 'commander'
+import { wholeNumber } from './authoring-commands.ts'
 
 /** Adds a command that takes the flags for a policy and a store. */
 type StoreCommand = (parent: Command, usage: string, description: string) => Command
@@ -9,7 +10,7 @@ export function addUpkeepCommands(context: Command, storeCommand: StoreCommand):
   storeCommand(
     context,
     'backup [file]',
-    'write items, offsets and outbox as of one moment, to a file or stdout',
+    'write items, timers, offsets and outbox as of one moment, to a file or stdout',
   ).action(async (file, options) => (await load()).backup(file, options))
   storeCommand(context, 'restore <file>', 'load a backup; stop the workers first')
     .option('--replace', 'remove the items and offsets that the store has')
@@ -18,6 +19,20 @@ export function addUpkeepCommands(context: Command, storeCommand: StoreCommand):
     .option('--with <module>', 'a module whose default export makes a new item from an old one and its key')
     .option('--dry-run', 'only check that every item fits')
     .action(async (from, to, options) => (await import('./context-migrate.ts')).migrate(from, to, options))
+}
+
+export function addTimerCommands(timers: Command, storeCommand: StoreCommand): void {
+  const load = () => import('./timers.ts')
+  const POLICY = ['--policy <name>', 'only those of this policy; the default is the one that -p or -c names'] as const
+  storeCommand(timers, 'list [timer] [keys...]', 'show pending timers, soonest first')
+    .option(...POLICY)
+    .option('--json', 'print JSON lines; without --limit, all of them, in no order')
+    .option('--limit <number>', 'the most to show; the default is 100', wholeNumber)
+    .action(async (timer, keys, options) => (await load()).list(timer, keys, options))
+  storeCommand(timers, 'cancel <timer> [keys...]', 'remove pending timers, so that they do not fire')
+    .option(...POLICY)
+    .option('--all', 'those of every key')
+    .action(async (timer, keys, options) => (await load()).cancel(timer, keys, options))
 }
 
 export function addDeadLetterCommands(letters: Command, storeCommand: StoreCommand): void {

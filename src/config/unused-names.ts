@@ -1,16 +1,19 @@
 // Warns of what a config names, or leaves out, to no effect. APEX runs such a config, so its models still load.
+
+import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { nearest, suggest } from '../errors/suggest.ts'
 import { idOf, latestByName } from '../model/keys.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { EventDefinition, Model, Task } from '../model/model.ts'
-import { triggersOf } from '../model/triggers.ts'
+import { sentEventsOf, triggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
 
 export function warnOfUnusedNames(config: EngineConfig, model: Model, report: Report): void {
   checkTaskParameters(config, model, report)
+  checkTimerOutputs(config, model, report)
   // In a short config, a handler's names that have no effect are errors.
   if (!config.short) {
     checkTriggers(config, model, report)
@@ -36,6 +39,28 @@ export function warnOfUnusedNames(config: EngineConfig, model: Model, report: Re
     const likely = maskable.includes(String(value)) ? undefined : nearest(String(value), maskable)
     if (likely)
       report.warning('unknown-field', `no field or album is named "${value}"`, at, `did you mean "${likely}"?`)
+  }
+}
+
+/** Nobody waits for the answer to a timer, so an output that answers requests drops what a timer sends. */
+function checkTimerOutputs({ outputs, node }: EngineConfig, { timers = [], policies }: Model, report: Report): void {
+  const setAside = ['deadLetterOutput', 'decisionOutput'].map((setting) => textIn(node.get('runtime', setting)))
+  for (const { name, event } of timers) {
+    const started = policies.filter(({ states, firstState }) =>
+      states.some((state) => state.name === firstState.name && idOf(state.trigger) === idOf(event)),
+    )
+    for (const sent of new Set(sentEventsOf({ policies: started }))) {
+      const takers = outputs.filter((output) => !setAside.includes(output.name) && (output.filter?.test(sent) ?? true))
+      const [first] = takers
+      if (!first || !takers.every((output) => traitsOf(output).answers)) continue
+      const message = `timer "${name}" leads to "${sent}", which goes only to outputs that answer requests, and so to nobody`
+      report.warning(
+        'unheard-timer',
+        message,
+        first.node.at,
+        'add an output that takes it, such as a topic, a URL or a file',
+      )
+    }
   }
 }
 

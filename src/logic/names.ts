@@ -37,7 +37,7 @@ export function checkNames(
     outEvent: ['its output', 'event', outEvents?.map(({ key }) => key.name)],
     album: ['it', 'album', albums.map(({ key }) => key.name)],
     parameter: ['it', 'parameter', parameters],
-    emit: ['the state', 'event in "emits" named', inEvents && emits],
+    emit: ['the state', 'event in "emits" named', inEvents && emits.map(({ name }) => name)],
     timer: ['the policy', 'timer', (model.timers ?? []).map(({ name }) => name)],
     window: ['the policy', 'window', (model.windows ?? []).map(({ name }) => name)],
     choice: ['the state', site.kind === 'selection' ? 'task' : 'output', site.kind === 'task' ? undefined : choices],
@@ -62,6 +62,8 @@ const BEFORE_NAME: Readonly<Partial<Record<NameKind, RegExp>>> = {
   outField: new RegExp(String.raw`\b(?:out|getOut)Fields${FIELD_ACCESS}\s*$`),
   album: /\bgetContextAlbum\s*\(\s*$/,
   emit: /\bexecutor\s*\.\s*emit\s*\(\s*$/,
+  timer: /\bexecutor\s*\.\s*(?:timers|getTimers\(\))\s*\[\s*$/,
+  window: /\bexecutor\s*\.\s*(?:windows|getWindows\(\))\s*\[\s*$/,
   choice: /\b(?:getTaskKey|setSelectedStateOutputName)\s*\(\s*$/,
 }
 const COMMENT_OR_STRING = /\/\/.*|\/\*[\s\S]*?\*\/|(["'])((?:\\.|(?!\1)[^\\\n])*)\1/g

@@ -13,8 +13,8 @@ export interface LogicScope {
   readonly triggers: readonly EventDefinition[]
   readonly albums: readonly Album[]
   readonly parameters: readonly string[]
-  /** The names of the events that it may emit, in any of its states. */
-  readonly emits: readonly string[]
+  /** The events that it may emit, in any of its states. */
+  readonly emits: readonly Key[]
   /** What selection logic, or a finalizer, chooses among. */
   readonly choices: readonly string[]
 }
@@ -38,7 +38,7 @@ export function scopeOf({ kind, holder }: LogicSite, model: Model): LogicScope {
     outEvents: resolve(uses.flatMap(({ outputs }) => outputs).flatMap(({ events }) => events)),
     albums: holder.albums.flatMap((key) => albums.get(idOf(key)) ?? []),
     parameters: 'key' in holder ? holder.parameters.map(({ name }) => name) : [],
-    emits: [...new Set(uses.flatMap(({ state }) => state.emits ?? []).map(({ name }) => name))],
+    emits: [...new Map(uses.flatMap(({ state }) => state.emits ?? []).map((key) => [key.name, key])).values()],
     choices: choices.map(({ name }) => name),
   }
 }

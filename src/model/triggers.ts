@@ -26,7 +26,7 @@ export function inputTriggersOf(model: Model): string[] {
 }
 
 /** The names of the events that can leave a policy, other than as failures. */
-export function sentEventsOf({ policies }: Model): string[] {
+export function sentEventsOf({ policies }: Pick<Model, 'policies'>): string[] {
   return policies
     .flatMap(({ states }) => states)
     .flatMap(({ outputs, emits = [] }) => [

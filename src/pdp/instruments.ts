@@ -1,3 +1,4 @@
+import { timerAlbums } from '../context/time/album-names.ts'
 import { type MeasuredStore, watchAlbums } from '../ops/album-metrics.ts'
 import type { Meter } from '../ops/meter.ts'
 import { createMetrics, type Metrics } from '../ops/metrics.ts'
@@ -19,6 +20,6 @@ export function createInstruments(): Instruments {
     metrics,
     ledger,
     meterFor: (policy) => ({ ...metrics.meterFor(policy), executed: (work) => ledger.countWork(policy, work) }),
-    watchAlbums: (store) => watchAlbums(metrics.registry, store),
+    watchAlbums: (store) => watchAlbums(metrics.registry, store, timerAlbums),
   }
 }

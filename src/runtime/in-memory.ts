@@ -33,7 +33,7 @@ import { handlerSpec, policySpec } from './deploy/policy-spec.ts'
 import { type OpenTables, openTables } from './tables/tables.ts'
 import { payloadsOf } from './thread/emitter.ts'
 import { createInlineRunner, type RunInline } from './thread/inline.ts'
-import { type HandlerSpec, type LogLine, type PolicyThread, replyInput } from './thread/job.ts'
+import { type HandlerSpec, type LogLine, type PolicyThread, replyInput, timerInput } from './thread/job.ts'
 import { type LoadedInput, type LoadedPolicy, loadPolicy } from './thread/loaded-policy.ts'
 import { LaneClock } from './time/lane-clock.ts'
 
@@ -176,8 +176,8 @@ export interface Run {
   readonly decisions: { readonly line: string; readonly outputCount: number }[]
   readonly logs: LogLine[]
   readonly calls: (LocalCall & { readonly isOpen: boolean })[]
-  /** What could not be read, failed, or was fed back too often. */
-  readonly problems: { readonly position: number; readonly cause: string }[]
+  /** What could not be read, failed, or was fed back too often. `timer` names the timer and its key, if it was one. */
+  readonly problems: { readonly position: number; readonly cause: string; readonly timer?: string | undefined }[]
 }
 
 /** Runs the records as one batch, and then what they feed back. Runs on one context must not overlap. */
@@ -279,7 +279,7 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
 
 function addStep(
   run: Run,
-  { pass: { emitted, logs, rejections, failures }, sourceAt }: Step,
+  { pass: { emitted, logs, rejections, failures, time }, sourceAt }: Step,
   decisionOutput: number,
 ): void {
   run.logs.push(...logs)
@@ -289,6 +289,11 @@ function addStep(
     else if (output === decisionOutput) run.decisions.push({ line: String(payload), outputCount: run.outputs.length })
   }
   const failed = [...rejections.filter(({ stage }) => stage === 'decode'), ...failures]
-  for (const { source, cause } of failed.sort((a, b) => a.source - b.source))
-    run.problems.push({ position: sourceAt(source).position, cause })
+  const firingOf = (source: number) => (source < 0 ? time?.fired[~source] : undefined)
+  const turnOf = (source: number): number => firingOf(source)?.before ?? source + 0.5
+  for (const { source, cause } of failed.sort((a, b) => turnOf(a.source) - turnOf(b.source) || b.source - a.source)) {
+    const firing = firingOf(source)
+    const timer = firing && `${timerInput(firing.name)} ${JSON.stringify(firing.key)}`
+    run.problems.push({ position: sourceAt(source).position, cause, timer })
+  }
 }

@@ -11,6 +11,7 @@ const OF = 'job="pdpa", policy="p"'
 const [LAG, TAKEN] = [`pdpa_lag_records{${OF}, lane="alarms/0"}`, `pdpa_events_in_total{${OF}}`]
 const LETTERS = `pdpa_dead_letters_total{${OF}, stage="decode"}`
 const [RUNS, FAILURES] = [`pdpa_executions_total{${OF}}`, `pdpa_execution_failures_total{${OF}}`]
+const delays = (part: string) => `pdpa_timer_delay_seconds_${part}{${OF}}`
 const pdps = (count: string) => `pdpa_control_pdps{job="pdpa", group="g", subgroup="apex", count="${count}"}`
 
 /** Each series has a value for each minute, in promtool's notation. The alert is the only one that fires at minute 30. */
@@ -33,6 +34,9 @@ const CASES: [story: string, alert: string | undefined, series: Record<string, s
   ['a tenth of the executions fail', 'PdpaExecutionsFailing', { [RUNS]: '0+100x30', [FAILURES]: '0+10x30' }],
   ['a hundredth of them fail', undefined, { [RUNS]: '0+100x30', [FAILURES]: '0+1x30' }],
   ['a thread is lost', 'PdpaThreadsLost', { [`pdpa_threads_lost_total{${OF}}`]: '0x25 1x5' }],
+  ['timers fire a minute late', 'PdpaTimersLate', { [delays('sum')]: '0+600x30', [delays('count')]: '0+10x30' }],
+  ['timers fire on time', undefined, { [delays('sum')]: '0+1x30', [delays('count')]: '0+10x30' }],
+  ['a wait is abandoned', 'PdpaTimerWaitAbandoned', { [`pdpa_timer_waits_abandoned_total{${OF}}`]: '0x25 1x5' }],
   ['a PDP is unhealthy', 'PdpaFleetUnhealthy', { [pdps('current')]: '2x30', [pdps('healthy')]: '2x20 1x10' }],
   ['all PDPs are healthy', undefined, { [pdps('current')]: '2x30', [pdps('healthy')]: '2x30' }],
 ]

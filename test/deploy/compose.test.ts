@@ -136,7 +136,9 @@ describeWith(['docker-compose', 'prometheus', 'promtool', 'kafka', 'redis'], 'th
     const restart = { action: 'restart', alarms: 3, device: 'router-1' }
     await eventually(() => expect(decisions.map(({ event }) => event)).toContainEqual(restart))
     await prometheus.found(`sum(pdpa_executions_total) == ${records.length} and sum(up) == 3`)
-    for (const [query, labels] of monitoringQueries())
+    // The example has no timers. The tests of `pdpa timers` hold these series to a worker that has.
+    const needsTimers = /pdpa_timers_|pdpa_lane_clock/
+    for (const [query, labels] of monitoringQueries().filter(([query]) => !needsTimers.test(query)))
       expect(Object.keys((await prometheus.found(query)).metric), query).toEqual(expect.arrayContaining(labels))
     for (const { output } of workers) expect(output.stderr).not.toMatch(/appendonly|appendfsync|noeviction/)
   })

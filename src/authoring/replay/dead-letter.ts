@@ -7,9 +7,10 @@ import { decoderFor } from '../../protocols/named-by.ts'
 import { type DeadLetter, recordIn } from '../../runtime/dead-letters/letter.ts'
 import { protocolSettings } from '../../runtime/deploy/policy-spec.ts'
 import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
+import { timerInput } from '../../runtime/thread/job.ts'
 import { isJsonObject, type JsonObject, parseIfJson } from '../../text/json.ts'
 import type { PolicyEvent } from '../../values/events.ts'
-import { decide, type Outcome, seedWords } from '../outcomes.ts'
+import { decide, inheriting, type Outcome, seedWords, stagedAt } from '../outcomes.ts'
 
 export interface LetterRun extends Outcome {
   readonly event: string
@@ -24,6 +25,9 @@ export async function runLetter(
   input: Reading | undefined,
 ): Promise<LetterRun | string> {
   if (letter.stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
+  const fired = policy.timerCodecs.get(timerOf(letter, policy) ?? '')?.type.name
+  if (fired !== undefined) return runBare(letter, policy, [fired])
+  if (letter.input.startsWith(timerInput('')) && !input) return `this model has no ${letter.input}`
   const isWrapped = input?.protocol.label === 'JSON' && Object.values(input.envelope ?? {}).some(Boolean)
   if (!isWrapped) return runBare(letter, policy, input?.eventNames ?? [])
   const event = unwrap(letter, input, policy)
@@ -31,6 +35,13 @@ export async function runLetter(
   const payload = json.createEncoder({ parameters: {}, headers: false, eventNames: [] }, new Map())(event)
   return runBare({ ...letter, payload: String(payload) }, policy, [event.type.name])
 }
+
+const timerOf = ({ input }: DeadLetter, { timerCodecs }: LocalPolicy): string | undefined =>
+  [...timerCodecs.keys()].find((name) => timerInput(name) === input)
+
+/** A letter that could not be read has only its record's time, which must not stand in for a time field that is wrong. */
+export const eventTimeOf = ({ stage, eventTime }: DeadLetter): number | undefined =>
+  stage === 'decode' ? undefined : eventTime
 
 /** The one event that the input finds in the letter's record, or why there is none. */
 function unwrap(letter: DeadLetter, input: Reading, { model }: LocalPolicy): PolicyEvent | string {
@@ -69,7 +80,8 @@ async function runBare(
   if (!type) return 'no event starts this model'
 
   const context = await openContext(policy.model, { now: Date.parse(time), seed: seedWords(1), nextId: 1 })
-  const [outcome] = (await decide(policy, context, [recordIn(letter)], type.name)) as [Outcome]
+  const origin = inheriting(undefined, stagedAt(eventTimeOf(letter), timerOf(letter, policy)))
+  const [outcome] = (await decide(policy, context, [{ ...recordIn(letter), origin }], type.name)) as [Outcome]
   const fields = Object.fromEntries(Object.entries(members).filter(([name]) => type.indexOf.has(name)))
   return { ...outcome, event: type.name, fields: parsed === members ? fields : payload }
 }

@@ -1,4 +1,4 @@
-// Runs a logged decision again, on the context, clock and random numbers that its record holds.
+// Runs a logged decision again, on the context, timers, windows, clock and random numbers that its record holds.
 
 import { nameOf } from '../../context/linked-album.ts'
 import type { AlbumContents } from '../../context/stores/memory.ts'
@@ -11,8 +11,10 @@ import { withheldParts } from '../../text/withholding.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { type Change, changesBetween } from '../changes.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
-import { decide, inheriting, type Outcome } from '../outcomes.ts'
+import { giveTime } from '../local-time.ts'
+import { decide, inheriting, type Outcome, stagedAt } from '../outcomes.ts'
 import { UNKNOWN_ITEM } from '../testing/cases.ts'
+import { loggedTime, timeInputs, unloggedTime } from './logged-time.ts'
 
 export interface Replay {
   /** From the logged decision to the new one. */
@@ -35,18 +37,22 @@ export async function replay(logged: DecisionRecord, policy: LocalPolicy): Promi
   for (const [name, album] of albumsOf(logged)) given.set(name, contentsOf(album))
   // The items count as written at the decision's own time, so none of them has expired.
   const context = await openContext(policy.model, { now, seed: seed.slice(0, 4), nextId: seed[4] ?? id }, given)
+  await giveTime(context, policy.model, loggedTime(logged))
   const [{ decisions, error }] = (await decide(policy, context, [recordOf(logged)], trigger)) as [Outcome]
   const [again] = decisions
   const hidden = maskedInputs(logged)
   if (!again) return impossible(...hidden, `its event cannot be read: ${error}`)
 
   // A result that the log masks cannot be compared.
-  const isShown = ({ left, topic }: Change): boolean =>
-    left !== MASKED && logged.context?.[topic.replace(/^album /, '')] !== MASKED
+  const sections = { album: logged.context, timer: logged.timers, window: logged.windows }
+  const maskedTopics = Object.entries(sections).flatMap(([noun, section = {}]) =>
+    Object.keys(section).flatMap((name) => (section[name] === MASKED ? `${noun} ${name}` : [])),
+  )
+  const isShown = ({ left, topic }: Change): boolean => left !== MASKED && !maskedTopics.includes(topic)
   const changes = changesBetween(logged, again, policy.model)
   const shown = changes.filter((change) => !(logged.masked || change.topic === 'outRecord') || isShown(change))
   const [left, right] = [formatPath(logged.path), formatPath(again.path)]
-  const gaps = [...hidden, ...unloggedReads(logged, again)]
+  const gaps = [...hidden, ...unloggedReads(logged, again), ...unloggedTime(logged, again)]
   return {
     changes: left === right ? shown : [{ topic: 'path', where: 'path', left, right }, ...shown],
     caveats: [
@@ -65,13 +71,14 @@ function contentsOf({ read, keys = [], size }: AlbumRecord): AlbumContents {
   return { items: new Map([...keys.map((key) => [key, UNKNOWN_ITEM] as const), ...known]), size }
 }
 
-export function recordOf({ event, id, source, record = {}, properties }: DecisionRecord): Omit<Arrival, 'position'> {
+export function recordOf(logged: DecisionRecord): Omit<Arrival, 'position'> {
+  const { event, id, source, record = {}, properties, eventTime, timer } = logged
   return {
     payload: writeJson(event),
     key: source?.key === undefined ? undefined : payloadFromJson(source.key),
     headers: typeof record.headers === 'object' ? record.headers : undefined,
     timestamp: typeof record.timestamp === 'number' ? record.timestamp : undefined,
-    origin: inheriting({ executionId: id, properties }),
+    origin: inheriting({ executionId: id, properties }, stagedAt(eventTime, timer)),
   }
 }
 
@@ -87,6 +94,7 @@ export function maskedInputs(decision: DecisionRecord): string[] {
       'album',
       Object.entries(context).map(([name, album]) => [name, typeof album === 'string' ? album : album.read]),
     ),
+    ...timeInputs(decision).flatMap(([what, found]) => (isMasked(found) ? what : [])),
     ...names("the record's", Object.entries({ key: record && source?.key, ...record, properties })),
   ]
   const hidden = [

@@ -1,8 +1,17 @@
 // What `pdpa replay` prints of a decision or a dead letter.
 import type { CompiledModel } from '../../engine/plan.ts'
 import type { DeadLetter } from '../../runtime/dead-letters/letter.ts'
+import type { JsonObject } from '../../text/json.ts'
 import { withheldParts } from '../../text/withholding.ts'
-import { type DecisionRecord, formatPath, plainAlbums } from '../decision-record.ts'
+import {
+  type AlbumRecord,
+  type DecisionRecord,
+  formatPath,
+  isoTime,
+  plainAlbums,
+  plainTimers,
+  plainWindows,
+} from '../decision-record.ts'
 import { memberPath, show } from '../differences.ts'
 import type { LetterRun } from './dead-letter.ts'
 import { titleOf } from './log-entries.ts'
@@ -39,10 +48,21 @@ export function reviewLetter(letter: DeadLetter, run: LetterRun | string, model:
 }
 
 function decisionLines(decision: DecisionRecord, model: CompiledModel): string[] {
-  const { trigger, event, path, outputs, failure } = decision
+  const { trigger, event, eventTime, timer, path, outputs, failure } = decision
   const albums = [...plainAlbums(decision, model)]
+  const timers = Array.from(plainTimers(decision), ([name, one]): [string, AlbumRecord] => [`timers.${name}`, one])
+  const windows = Array.from(plainWindows(decision), ([name, uses]): [string, AlbumRecord] => {
+    const only = (...members: string[]): JsonObject =>
+      Object.fromEntries(
+        Object.entries(uses).flatMap(([key, use]) => {
+          const some = Object.entries(use).filter(([member]) => members.includes(member))
+          return some.length > 0 ? [[key, Object.fromEntries(some)]] : []
+        }),
+      )
+    return [`windows.${name}`, { read: only('count', 'sum', 'values'), written: only('cleared', 'added') }]
+  })
   const items = (label: string, part: 'read' | 'written'): string[] =>
-    albums.flatMap(([name, album]) => {
+    [...albums, ...timers, ...windows].flatMap(([name, album]) => {
       const lines = Object.entries(album[part]).map(
         ([key, item]) => `${memberPath(name, key)}: ${show(item ?? undefined)}`,
       )
@@ -51,13 +71,18 @@ function decisionLines(decision: DecisionRecord, model: CompiledModel): string[]
     })
   return [
     row('in', `${trigger} ${show(event ?? {})}`),
+    ...(eventTime === undefined
+      ? []
+      : [row('time', `${isoTime(eventTime)}${timer ? `, when timer ${timer} fired` : ''}`)]),
     ...(path.length > 0 ? [row('path', formatPath(path))] : []),
     ...albums.flatMap(([name, { size, keys }]) =>
       size === undefined ? [] : row('read', `the ${keys ? 'keys' : 'size'} of ${name}: ${show(keys ?? size)}`),
     ),
     ...items('read', 'read'),
     ...items('wrote', 'written'),
-    ...outputs.map(({ name, event }) => row('out', `${name} ${show(event ?? {})}`)),
+    ...outputs.map(({ name, event, record }) =>
+      row('out', `${name} ${show(event ?? {})}${record ? ` as ${show(record)}` : ''}`),
+    ),
     ...(failure === undefined ? [] : [row('failed', failure)]),
   ]
 }

@@ -10,18 +10,24 @@ import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import { itemAsJson } from '../../values/item-json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { samePlain, toPlain } from '../../values/plain.ts'
+import { recordsSent } from '../changes.ts'
 import {
   type AlbumRecord,
   albumNamed,
   albumsOf,
   type DecisionRecord,
+  isoTime,
   mapValues,
   plainAlbums,
+  plainTimers,
+  plainWindows,
   stepName,
+  unmasked,
+  type WindowRecord,
   withoutPlace,
 } from '../decision-record.ts'
 import { STORED } from '../testing/cases.ts'
-import type { LetterRun } from './dead-letter.ts'
+import { eventTimeOf, type LetterRun } from './dead-letter.ts'
 import { titleOf } from './log-entries.ts'
 import { maskedInputs, recordOf } from './replay.ts'
 
@@ -39,9 +45,41 @@ function otherItems({ read, keys, size = 0 }: AlbumRecord): string[] | number | 
   return Math.max(size - Object.keys(present(read)).length, 0) || undefined
 }
 
+const timeText = (time: number | undefined): string | undefined => (time === undefined ? undefined : isoTime(time))
+
+/** All that is known to be left in each album or timer that was changed. */
+function afterWrites(all: Record<string, AlbumRecord>): object | undefined {
+  return orNothing(mapValues(all, ({ read, written }) => orNothing(written) && present({ ...read, ...written })))
+}
+
+function byWindow(decision: DecisionRecord, convert: (use: WindowRecord) => object | undefined): object | undefined {
+  return orNothing(mapValues(Object.fromEntries(plainWindows(decision)), (uses) => orNothing(mapValues(uses, convert))))
+}
+
+function givenTime(decision: DecisionRecord): object {
+  const timers = mapValues(Object.fromEntries(unmasked(decision.timers)), ({ read }) =>
+    orNothing(
+      mapValues(read, (timer) =>
+        timer ? { due: isoTime(timer.at), setAt: isoTime(timer.setAt), fields: timer.fields } : undefined,
+      ),
+    ),
+  )
+  const at = timeText(decision.eventTime)
+  const windows = byWindow(decision, ({ count, sum, values }) =>
+    count ? { at, ...(values ? { values } : { count, sum: sum ?? undefined }) } : undefined,
+  )
+  return { timers: orNothing(timers), windows }
+}
+
+function windowAfter({ count = 0, values, cleared, added }: WindowRecord): object | undefined {
+  if (!cleared && !added) return undefined
+  const earlier = cleared || count === 0 ? [] : values
+  return earlier ? { values: [...earlier, ...(added ?? [])] } : { count: count + (added?.length ?? 0) }
+}
+
 /** The case expects what was logged. */
 export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): string {
-  const { time, seed, id, trigger, event, properties } = decision
+  const { time, seed, id, trigger, event, eventTime, properties } = decision
   const [albums, plain] = [Object.fromEntries(albumsOf(decision)), Object.fromEntries(plainAlbums(decision, model))]
   const { key, headers, timestamp } = recordOf(decision)
   const givenItems = ({ read }: AlbumRecord, name: string): JsonObject | undefined => {
@@ -55,9 +93,11 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
     executionId: id === seed[4] ? undefined : id,
     context: orNothing(mapValues(albums, givenItems)),
     otherItems: orNothing(mapValues(albums, otherItems)),
+    ...givenTime(decision),
   }
   const step = {
     in: { [trigger]: event ?? {} },
+    eventTime: timeText(eventTime),
     record: orNothing({
       key: key instanceof Uint8Array ? Buffer.from(key).toString('base64') : key,
       headers: headers && orNothing(headers),
@@ -65,7 +105,9 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
     }),
     properties,
     ...expectations(decision),
-    context: orNothing(mapValues(plain, ({ read, written }) => orNothing(written) && present({ ...read, ...written }))),
+    context: afterWrites(plain),
+    timers: afterWrites(Object.fromEntries(plainTimers(decision))),
+    windows: byWindow(decision, windowAfter),
   }
   const comments = maskedInputs(decision).map((gap) => `${gap}; fill in what is missing`)
   return format({ name: titleOf({ decision }), given, steps: [step] }, comments)
@@ -75,6 +117,7 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
 export function letterAsCase(letter: DeadLetter, { event, fields, decisions, error }: LetterRun): string {
   const step = {
     in: { [event]: fields },
+    eventTime: timeText(eventTimeOf(letter)),
     record: orNothing({
       key: typeof letter.key === 'string' ? letter.key : undefined,
       headers: letter.headers && orNothing(letter.headers),
@@ -89,12 +132,18 @@ export function letterAsCase(letter: DeadLetter, { event, fields, decisions, err
   return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
 }
 
-function expectations({ outputs, failure, masked, path }: DecisionRecord): object {
+function expectations(decision: DecisionRecord): object {
+  const { outputs, failure, masked, path } = decision
   if (failure !== undefined) return { fails: withoutPlace(failure).replace(/^policy ".*?": /, '') }
   const shown = (fields: JsonObject) =>
     Object.entries(fields).filter(([, value]) => !masked || !writeJson(value).includes(`"${MASKED}"`))
   const events = outputs.map(({ name, event }) => ({ [name]: Object.fromEntries(shown(event ?? {})) }))
-  return { out: events.length === 1 ? events[0] : events, path: path.map(stepName) }
+  const outRecord = outputs.some(({ record }) => record)
+    ? recordsSent(decision).map((record) =>
+        Object.fromEntries(Object.entries(record).filter(([, part]) => !writeJson(part).includes(`"${MASKED}"`))),
+      )
+    : undefined
+  return { out: events.length === 1 ? events[0] : events, outRecord, path: path.map(stepName) }
 }
 
 /** An item as plain JSON, or in its stored form if logic could tell the two apart. */

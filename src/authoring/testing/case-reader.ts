@@ -1,10 +1,12 @@
 // The pieces of a test file that name something in the policy. A name that is not there is an error.
+import { readSchema, type Schema } from '../../config/schema-files.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import type { Position, Report } from '../../errors/diagnostics.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { BUILT_IN_TYPES } from '../../model/formats/policy-yaml/conventions.ts'
+import { sentEventsOf } from '../../model/triggers.ts'
 import { DECIMAL, fitsDouble, whyUnfit } from '../../text/decimals.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
@@ -14,6 +16,10 @@ import { decodeItem, encodeItem } from '../../values/item-codec.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { albumNamed } from '../decision-record.ts'
 import { STORED } from './cases.ts'
+
+const SCHEMA = readSchema('policy-test') as Schema & { definitions: Record<string, Schema> }
+/** The keys of each kind of mapping are those that editors are told of. */
+export const keysOf = (kind: string): string[] => Object.keys((SCHEMA.definitions[kind] ?? SCHEMA).properties ?? {})
 
 export class CaseReader extends ShapeReader {
   readonly model: CompiledModel
@@ -25,8 +31,7 @@ export class CaseReader extends ShapeReader {
     super(report)
     this.model = compiled
     const { entries, events, model } = compiled
-    const outputs = model.policies.flatMap(({ states }) => states).flatMap(({ outputs }) => outputs)
-    const sent = outputs.flatMap(({ events, nextState }) => (nextState ? [] : events.map(({ name }) => name)))
+    const sent = sentEventsOf(model)
     this.triggers = [...entries.keys()]
     this.results = [...events.byId.values()].filter(({ name }) => sent.includes(name))
   }
@@ -70,12 +75,12 @@ export class CaseReader extends ShapeReader {
     const isField = (name: string): boolean => usual.some(({ indexOf }) => indexOf.has(name))
     const mayBeName = only && !second && (typeof only.value === 'object' || !isField(only.name))
     if (mayBeName && byName.has(only.name)) {
-      if (typeof only.value !== 'string') this.#checkFields(only, [byName.get(only.name) as EventType])
+      if (typeof only.value !== 'string') this.checkFields(only, [byName.get(only.name) as EventType])
       return { name: only.name, fields: only }
     }
     if (mayBeName && !isField(only.name) && /^[A-Z]/.test(only.name))
       this.knows('event', only.name, only.at, [...byName.keys()])
-    else if (typeof node.value !== 'string') this.#checkFields(node, usual)
+    else if (typeof node.value !== 'string') this.checkFields(node, usual)
     return { name: undefined, fields: node }
   }
 
@@ -127,7 +132,7 @@ export class CaseReader extends ShapeReader {
     }
   }
 
-  #checkFields(node: DocumentNode, types: readonly EventType[]): void {
+  checkFields(node: DocumentNode, types: readonly EventType[]): void {
     const known = types.flatMap(({ fields }) => fields.map(({ name }) => name))
     const owner =
       types.length === 0

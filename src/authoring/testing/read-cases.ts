@@ -1,8 +1,8 @@
-import { readSchema, type Schema } from '../../config/schema-files.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
 import type { Report } from '../../errors/diagnostics.ts'
+import { inputTriggersOf } from '../../model/triggers.ts'
 import type { Occasion } from '../../runtime/in-memory.ts'
 import { type DocumentNode, reportRepeatedKeys } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
@@ -10,15 +10,19 @@ import { valueAt } from '../../text/shape.ts'
 import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../../text/times.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { seedWords } from '../outcomes.ts'
-import { CaseReader } from './case-reader.ts'
-import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
-
-const SCHEMA = readSchema('policy-test') as Schema & { definitions: Record<string, Schema> }
-/** The keys of each kind of mapping are those that editors are told of. */
-const keysOf = (kind: string): string[] => Object.keys((SCHEMA.definitions[kind] ?? SCHEMA).properties ?? {})
+import { CaseReader, keysOf } from './case-reader.ts'
+import {
+  type Expected,
+  type ExpectedEvent,
+  type TestCase,
+  type TestInput,
+  type TestStep,
+  UNKNOWN_ITEM,
+} from './cases.ts'
+import { readExpectedTime, readGivenTime } from './read-time.ts'
 
 const DEFAULT_CLOCK = Date.UTC(2025, 0, 1)
-const EXPECTATIONS = ['out', 'outRecord', 'context', 'path', 'fails']
+const EXPECTATIONS = ['out', 'outRecord', 'context', 'timers', 'windows', 'path', 'fails']
 
 /** Throws every fault of the file at once. */
 export function readCases(document: DocumentNode, model: CompiledModel, report: Report): TestCase[] {
@@ -46,8 +50,8 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
     now += reader.parsed(step.get('after'), parseDuration, DURATION_HINT) ?? 0
     return readStep(step, now, reader)
   })
-  const expects = ({ out, outRecord, path, fails, context }: TestStep): unknown =>
-    out || outRecord || path || fails || context.size
+  const expects = ({ out, outRecord, path, fails, context, timers, windows }: TestStep): unknown =>
+    out || outRecord || path || fails || context.size || timers.size || windows.size
   if (!reader.report.failed && !steps.some(expects))
     reader.report.error(
       'no-expectation',
@@ -63,6 +67,7 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
     name: reader.text(reader.require(node, 'the case', 'name', 'say what it shows')),
     at: node.at,
     context: readGivenContext(given, reader),
+    time: readGivenTime(given, clock, reader),
     parameters: parameters.map((parameter) => ({ key: parameter.name, value: reader.text(parameter) })),
     occasion: { now: clock, ...readSeed(given.get('seed'), reader) },
     executionId: reader.integer(given.get('executionId')),
@@ -103,13 +108,34 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
   reader.oneOf(node, 'the step', ['fails', 'outRecord'])
   const expected = <T>(key: string, read: (node: DocumentNode) => T): Expected<T> | undefined =>
     node.get(key).present ? { value: read(node.get(key)), at: node.get(key).at } : undefined
-  const record = node.get('record')
-  reader.keys(record, '"record"', keysOf('record'))
-  const { event, payload } = readTrigger(reader.require(node, 'the step', 'in', "give the event's fields"), reader)
-
   return {
     at: node.at,
     now,
+    waits: node.get('after').present,
+    input: readInput(node, reader),
+    out: expected('out', (out) => out.items().map((item) => readExpectedEvent(item, reader))),
+    outRecord: expected('outRecord', (one) =>
+      Array.isArray(one.value)
+        ? one.items().map((item) => readOutRecord(item, reader, true))
+        : readOutRecord(one, reader),
+    ),
+    path: expected('path', (path) => path.items().map((item) => readPathStep(item, reader))),
+    fails: expected('fails', (fails) => readCause(fails, reader)),
+    context: new Map(
+      reader.albums(node.get('context')).map(({ node, album }) => [node.name, readExpectedItems(node, album, reader)]),
+    ),
+    ...readExpectedTime(node, reader),
+  }
+}
+
+/** Undefined for a step that only lets time pass. */
+function readInput(node: DocumentNode, reader: CaseReader): TestInput | undefined {
+  const ofEvent = ['record', 'properties', 'eventTime'].some((key) => node.get(key).present)
+  if (node.get('in').value === undefined && node.get('after').present && !ofEvent) return undefined
+  const record = node.get('record')
+  reader.keys(record, '"record"', keysOf('record'))
+  const { event, payload } = readTrigger(reader.require(node, 'the step', 'in', "give the event's fields"), reader)
+  return {
     event,
     record: {
       payload,
@@ -118,24 +144,22 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
       timestamp: reader.parsed(record.get('timestamp'), parseTime, TIME_HINT),
     },
     properties: reader.texts(node.get('properties')),
-    out: expected('out', (out) => out.items().map((item) => readExpectedEvent(item, reader))),
-    outRecord: expected('outRecord', (outRecord) => readOutRecord(outRecord, reader)),
-    path: expected('path', (path) => path.items().map((item) => readPathStep(item, reader))),
-    fails: expected('fails', (fails) => readCause(fails, reader)),
-    context: new Map(
-      reader.albums(node.get('context')).map(({ node, album }) => [node.name, readExpectedItems(node, album, reader)]),
-    ),
+    time: reader.parsed(node.get('eventTime'), parseTime, TIME_HINT),
   }
 }
 
 function readTrigger(node: DocumentNode, reader: CaseReader): { event: string; payload: string } {
-  const { name, fields } = reader.event(node, reader.triggers)
-  const [sole, second] = new Set(reader.triggers.map(({ name }) => name))
+  const usual = inputTriggersOf(reader.model.model)
+  const { name, fields } = reader.event(
+    node,
+    reader.triggers.filter(({ name }) => usual.includes(name)),
+  )
+  const [sole, second] = usual
   const hint = `say which, as in "in: { ${sole}: { … } }"`
   if (node.present && name === undefined && second !== undefined)
     reader.report.error('no-event-name', 'several events start this policy', node.at, hint)
   // Text is sent as it stands, so that a case can hold an event that is broken.
-  const payload = typeof fields.value === 'string' ? fields.value : jsonText(fields, name, reader)
+  const payload = typeof fields.value === 'string' ? fields.value : jsonText(fields, name ?? sole, reader)
   return { event: name ?? sole ?? '', payload }
 }
 
@@ -155,14 +179,15 @@ function readExpectedEvent(node: DocumentNode, reader: CaseReader): ExpectedEven
   return { name, value: reader.fields(fields, name, reader.results), at: node.at }
 }
 
-/** Holds only the members that are to be compared. */
-function readOutRecord(node: DocumentNode, reader: CaseReader): JsonObject {
+/** Holds only the members that are to be compared. In a list, one that is empty keeps an event's place. */
+function readOutRecord(node: DocumentNode, reader: CaseReader, isListed = false): JsonObject {
   reader.keys(node, '"outRecord"', keysOf('outRecord'))
   const members = node.members().map((member) => {
     const value = member.name === 'headers' ? (reader.texts(member) ?? {}) : member.present ? reader.text(member) : null
     return [member.name, value]
   })
-  if (members.length === 0) reader.wrong(node, '"outRecord" is empty', 'give its "key", its "headers" or both')
+  if (members.length === 0 && !isListed)
+    reader.wrong(node, '"outRecord" is empty', 'give its "key", its "headers" or both')
   return Object.fromEntries(members)
 }
 

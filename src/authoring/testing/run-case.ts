@@ -2,19 +2,17 @@ import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { ContextStore } from '../../context/store.ts'
 import type { CompiledModel, Step } from '../../engine/plan.ts'
 import type { Position } from '../../errors/diagnostics.ts'
-import { type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
+import { fieldsOf, type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 import { itemAsJson } from '../../values/item-json.ts'
-import { EMPTY_RECORD } from '../changes.ts'
+import { recordsSent } from '../changes.ts'
 import { albumNamed, type DecisionRecord, formatPath, stepName } from '../decision-record.ts'
-import { type Difference, differences, show } from '../differences.ts'
-import { decide, inheriting, type Outcome } from '../outcomes.ts'
+import { differences, show } from '../differences.ts'
+import { giveTime } from '../local-time.ts'
+import { decide, inheriting, type Outcome, stagedAt } from '../outcomes.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
-
-export interface Mismatch {
-  readonly at: Position
-  readonly message: string
-}
+import { checkListed, type Mismatch, mismatch } from './mismatches.ts'
+import { checkTime, waitUntil } from './run-time.ts'
 
 export interface CaseResult {
   readonly name: string
@@ -36,19 +34,31 @@ export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<
   const { name, at, steps, executionId = testCase.occasion.nextId } = testCase
   const [start, occasion, firstId] = [performance.now(), { ...testCase.occasion }, testCase.occasion.nextId]
   const context = await openContext(policy.model, occasion, testCase.context)
+  await giveTime(context, policy.model, testCase.time)
   const result = { name, at, mismatches: [] as Mismatch[], notes: [] as string[], taken: [] as DecisionRecord[] }
   for (const [index, step] of steps.entries()) {
-    const { now, event, record, properties } = step
+    const { now, waits, input } = step
+    const outcomes = waits ? await waitUntil(now, policy, context, occasion) : []
     // A step takes an id even if its event cannot be read.
     Object.assign(occasion, { now, nextId: Math.max(occasion.nextId, firstId + index) })
-    const origin = inheriting({ executionId: executionId + (occasion.nextId - firstId), properties })
-    const [outcome] = (await decide(policy, context, [{ ...record, origin }], event)) as [Outcome]
+    if (input) {
+      const { event, record, properties, time } = input
+      const timer = policy.spec.model.timers?.find((one) => one.event.name === event)?.name
+      const origin = inheriting(
+        { executionId: executionId + (occasion.nextId - firstId), properties },
+        stagedAt(time, timer),
+      )
+      outcomes.push(...(await decide(policy, context, [{ ...record, origin }], event)))
+    }
+    const outcome = joined(outcomes)
     result.mismatches = checkFailure(step, outcome) ?? [
       ...checkEvents(step, outcome),
       ...(await checkContext(step, context.store, policy.model)),
+      ...(await checkTime(step, context, policy.model)),
     ]
     // A failure covers its task only if the case expected it.
-    result.taken.push(...outcome.decisions.filter(({ failure }) => !failure || result.mismatches.length === 0))
+    for (const decision of outcome.decisions)
+      if (!decision.failure || result.mismatches.length === 0) result.taken.push(decision)
     if (result.mismatches.length === 0) continue
     const path = pathOf(outcome.decisions)
     const logs = outcome.logs.map(({ level, message }) => `${level}: ${message}`)
@@ -58,17 +68,31 @@ export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<
   return { ...result, seconds: (performance.now() - start) / 1000 }
 }
 
+function joined(outcomes: readonly Outcome[]): Outcome {
+  const error = outcomes.find((one) => one.error !== undefined)?.error
+  const [decisions, logs] = [outcomes.flatMap((one) => one.decisions), outcomes.flatMap((one) => one.logs)]
+  return { decisions, logs, ...(error !== undefined && { error }) }
+}
+
+/** Each timer is an execution of its own, so one that fails as expected must not hide another. */
 function checkFailure({ fails, at }: TestStep, { decisions, error }: Outcome): Mismatch[] | undefined {
-  const failure = decisions.find(({ failure }) => failure !== undefined)?.failure ?? error
+  const failed = decisions.filter(({ failure }) => failure !== undefined)
+  const causes = [
+    ...failed.flatMap(({ timer, source, failure }) =>
+      timer ? `timer ${timer} ${JSON.stringify(source?.key)}: ${failure}` : [],
+    ),
+    failed.find(({ timer }) => !timer)?.failure ?? error ?? [],
+  ].flat()
+  const failure = causes.find((cause) => !fails || !cause.includes(fails.value))
   if (!fails) return failure === undefined ? undefined : [{ at, message: `it failed: ${failure}` }]
-  if (failure?.includes(fails.value)) return undefined
+  if (failure === undefined && causes.length > 0) return undefined
   const instead = failure === undefined ? 'it passed' : `the cause is: ${failure}`
   return [{ at: fails.at, message: `expected a failure with ${show(fails.value)}, but ${instead}` }]
 }
 
 /** Where events are fed back, a step may expect all that follows from its event, or only that event's own execution. */
-function checkEvents({ out, outRecord, path }: TestStep, { decisions }: Outcome): Mismatch[] {
-  const own = decisions.filter(({ source }) => source?.input === decisions[0]?.source?.input)
+function checkEvents({ input, out, outRecord, path }: TestStep, { decisions }: Outcome): Mismatch[] {
+  const own = decisions.filter(({ timer, source }) => timer || (input && source?.input === fieldsOf(input.event)))
   const sentBy = (some: DecisionRecord[]): Sent => some.flatMap(({ outputs }) => outputs)
   // Every event goes to the JSON output, so one that has a second output is fed back.
   const lists = [sentBy(decisions).filter(({ to }) => to.length === 1), sentBy(decisions), sentBy(own)]
@@ -94,12 +118,6 @@ async function checkContext({ context }: TestStep, store: ContextStore, model: C
   return found.flat()
 }
 
-function mismatch(at: Position, { where, left, right }: Difference): Mismatch {
-  const looksAlike = typeof right === 'string' && typeof left !== 'string' && show(left) === right
-  const hint = looksAlike ? '; put text in quotes' : ''
-  return { at, message: `${where}: expected ${show(left)}, got ${show(right)}${hint}` }
-}
-
 /** An output's events are sent together, so one that is named may stand anywhere in the list. */
 function checkOutputs({ value: expected, at }: Expected<readonly ExpectedEvent[]>, sent: Sent): Mismatch[] {
   const left = [...sent]
@@ -118,16 +136,19 @@ function checkOutputs({ value: expected, at }: Expected<readonly ExpectedEvent[]
   return pairs.flatMap(([wanted, actual]) => checkListed(actual?.name ?? '', wanted, actual?.event ?? {}))
 }
 
-function checkOutRecord(expected: Expected<JsonObject>, decisions: readonly DecisionRecord[]): Mismatch[] {
-  const senders = decisions.filter(({ outputs }) => outputs.length > 0)
-  if (senders.length === 0) return [{ at: expected.at, message: 'expected a record, but no event was sent' }]
-  return senders.flatMap(({ outRecord = EMPTY_RECORD }) => checkListed('outRecord', expected, outRecord))
-}
-
-/** Members that the case does not list may be anything. */
-function checkListed(where: string, { value, at }: Expected<JsonObject>, actual: JsonObject): Mismatch[] {
-  const listed = Object.entries(actual).filter(([name]) => Object.hasOwn(value, name))
-  return differences(where, value, Object.fromEntries(listed)).map((difference) => mismatch(at, difference))
+function checkOutRecord(
+  { value, at }: Expected<JsonObject | JsonObject[]>,
+  decisions: readonly DecisionRecord[],
+): Mismatch[] {
+  const records = decisions.flatMap(recordsSent)
+  if (records.length === 0) return [{ at, message: 'expected a record, but no event was sent' }]
+  if (!Array.isArray(value))
+    return (
+      records.map((record) => checkListed('outRecord', { value, at }, record)).find(({ length }) => length > 0) ?? []
+    )
+  if (value.length !== records.length)
+    return [{ at, message: `expected ${value.length} records, got ${records.length}` }]
+  return value.flatMap((one, nth) => checkListed(`outRecord[${nth}]`, { value: one, at }, records[nth] ?? {}))
 }
 
 function checkPath({ value: expected, at }: Expected<readonly string[]>, path: readonly Step[]): Mismatch[] {

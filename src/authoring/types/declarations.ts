@@ -22,9 +22,39 @@ export interface Album<Item> extends ReadonlyAlbum<Item> {
   clear(): void
 }
 
+export interface Timer<Fields> {
+  /** Sets or replaces the key's timer. It fires after a duration, such as '30s' or milliseconds, or at a Date. */
+  set(key: string | number, when: string | number | Date, ...fields: {} extends Fields ? [fields?: Fields] : [fields: Fields]): void
+  /** False if none was pending. */
+  cancel(key: string | number): boolean
+  get(key: string | number): { at: number; fields: Fields } | undefined
+}
+
+export interface SlidingWindow {
+  add(key: string | number, value?: unknown): void
+  count(key: string | number): number
+  sum(key: string | number): number
+  values<Value = any>(key: string | number): Value[]
+  clear(key: string | number): void
+}
+
+export type Emit<Sent> = <Name extends keyof Sent>(
+  name: Name,
+  ...rest: {} extends Sent[Name] ? [fields?: Sent[Name], record?: EmitOptions] : [fields: Sent[Name], record?: EmitOptions]
+) => void
+
+export interface EmitOptions {
+  key?: string | number | null
+  headers?: Record<string, string | number | boolean | null | undefined>
+}
+
 interface Executor<Usable extends keyof Albums> {
   readonly albums: Pick<Albums, Usable>
   getContextAlbum<Name extends Usable>(name: Name): Albums[Name]
+  /** The event's time, in milliseconds since 1970. */
+  readonly time: number
+  readonly timers: Readonly<Timers>
+  readonly windows: Readonly<Windows>
   readonly executionId: number
   readonly executionProperties: Record<string, string>
   readonly inRecord: { readonly key: string | null; readonly headers: Record<string, string>; readonly timestamp: number | null }
@@ -43,6 +73,8 @@ function labelOf(key: Key, siblings: readonly { key: Key }[]): string {
 }
 
 const literal = (text: string): string => JSON.stringify(text)
+
+const eventType = (key: Key, { events }: Model): string => `Events[${literal(labelOf(key, events))}]`
 
 function block(comment: string, name: string, members: readonly (readonly [string, string])[]): string {
   const lines = members.map(([member, type]) => `  ${propertyName(member)}: ${type}\n`)
@@ -82,6 +114,16 @@ export function writeDeclarations(model: Model): string {
         ]),
       ),
     ]),
+    block(
+      'The timers.',
+      'Timers',
+      (model.timers ?? []).map(({ name, event }) => [name, `Timer<${eventType(event, model)}>`]),
+    ),
+    block(
+      'The windows.',
+      'Windows',
+      (model.windows ?? []).map(({ name }) => [name, 'SlidingWindow']),
+    ),
     block('The executor of each task.', 'Tasks', executors('task')),
     block("The executor of each state's selection logic.", 'Selections', executors('selection')),
     block("The executor of each state's finalizers.", 'Finalizers', executors('finalizer')),
@@ -96,8 +138,9 @@ function holderName({ holder }: LogicSite, { tasks, policies }: Model): string {
 }
 
 function executorOf(site: LogicSite, model: Model): string {
-  const { inEvents, outEvents = [], albums, parameters, choices, triggers } = scopeOf(site, model)
-  const event = ({ key }: EventDefinition): string => `Events[${literal(labelOf(key, model.events))}]`
+  const { inEvents, outEvents = [], albums, parameters, choices, triggers, emits } = scopeOf(site, model)
+  const event = ({ key }: EventDefinition): string => eventType(key, model)
+  const emitted = emits.map((key) => `${propertyName(key.name)}: ${eventType(key, model)}`)
   const inFields = `readonly inFields: Readonly<${inEvents ? unionType(inEvents.map(event)) : 'Record<string, any>'}>`
   const trigger = `readonly trigger: Readonly<${unionType(triggers.map(event))}>`
   const outFields = outEvents.map(event).join(' & ') || '{}'
@@ -118,5 +161,6 @@ function executorOf(site: LogicSite, model: Model): string {
       `setSelectedStateOutputName(name: ${outputName}): void`,
     ],
   }[site.kind]
-  return `Executor<${unionType(albums.map(({ key }) => literal(key.name)))}> & {\n${[...members, trigger].map((member) => `    ${member}\n`).join('')}  }`
+  const emit = `readonly emit: Emit<${objectType(emitted)}>`
+  return `Executor<${unionType(albums.map(({ key }) => literal(key.name)))}> & {\n${[...members, trigger, emit].map((member) => `    ${member}\n`).join('')}  }`
 }

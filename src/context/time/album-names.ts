@@ -37,6 +37,21 @@ export interface TimeAlbumName {
   readonly name: string | undefined
 }
 
+/** The albums of pending timers that may act, which those of TEST do not. Their `policy` is the bare name. */
+export function timerAlbums<T extends { readonly album: string }>(
+  albums: readonly T[],
+): (T & { policy: string; timer: string })[] {
+  return albums.flatMap((info) => {
+    const { policy = '', kind, name: timer = '' } = readAlbumName(info.album) ?? {}
+    const bare = policy.replace(/^~[^/]+\//, '')
+    return kind === 'timers' && !bare.startsWith('~test/') ? { ...info, policy: bare, timer } : []
+  })
+}
+
+/** The name of one of the other albums of the policy that has this one. */
+export const siblingAlbum = (album: string, kind: 'clocks' | 'schedules'): string =>
+  `${readAlbumName(album)?.policy}@${kind}`
+
 /** Undefined for any other album. */
 export function readAlbumName(album: string): TimeAlbumName | undefined {
   const [, policy, kind, name] = /^(.*)@(clocks|schedules|timers|windows)(?:\/([^/@]+))?$/s.exec(album) ?? []

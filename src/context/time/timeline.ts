@@ -29,13 +29,6 @@ export interface Total {
 
 export const emptyRoot = (): Root => ({ height: 0, rows: [], pages: 0 })
 
-/** Stands for entries of which only the total is known. */
-export const rootWithTotal = (time: number, { count, sum }: Total): Root => ({
-  height: 1,
-  rows: [[time, 0, time, count, sum, 0]],
-  pages: 1,
-})
-
 export const numberIn = (value: unknown): number => (typeof value === 'number' ? value : Number.NaN)
 
 export class Timeline<R extends Root = Root> {
@@ -73,6 +66,17 @@ export class Timeline<R extends Root = Root> {
       root.rows = [this.#newBranch(root.rows, root.height), overflow]
       root.height++
     }
+    this.save()
+  }
+
+  /** Fills an empty timeline for one replay. It has that total at that time, and lists as many of the values as are known. */
+  standIn(time: number, { count, sum }: Total, values: readonly unknown[]): void {
+    const branch: Branch = [time, 0, time, count, sum, this.root.pages++]
+    this.#items.set(
+      this.#keyOf(branch),
+      values.map((value): Entry => [time, value]),
+    )
+    Object.assign(this.root, { height: 1, rows: [branch] })
     this.save()
   }
 

@@ -1,16 +1,20 @@
 // What can be found wrong with ECMASCRIPT logic before it runs.
+
 import type { MemberExpression } from 'acorn'
 import type { Report } from '../../errors/diagnostics.ts'
 import { nearest, suggest } from '../../errors/suggest.ts'
 import { NO_IO_HINT } from '../../model/bundles.ts'
+import { byId, idOf } from '../../model/keys.ts'
+import { scopeOf } from '../../model/logic-scope.ts'
 import type { LogicSite } from '../../model/logic-sites.ts'
 import type { Model } from '../../model/model.ts'
+import { DURATION_HINT, parseDuration } from '../../text/times.ts'
 import { placeInLogic } from '../logic.ts'
 import { checkNames } from '../names.ts'
-import { memberName, placeOf, type ScriptProblem } from '../syntax.ts'
+import { memberName, placeOf, type ScriptProblem, textOf } from '../syntax.ts'
 import type { Variables } from '../variables.ts'
-import { findNames, type Script } from './find-names.ts'
-import { ALBUM_MEMBERS, EXECUTOR_MEMBERS } from './members.ts'
+import { type FoundNames, findNames, type Script } from './find-names.ts'
+import { ALBUM_MEMBERS, EXECUTOR_MEMBERS, TIME_MEMBERS } from './members.ts'
 
 export const IO_GLOBALS = ['fetch', 'EventSource', 'WebSocket', 'XMLHttpRequest']
 
@@ -25,7 +29,8 @@ export function reportProblem(
 
 /** Checks what logic takes from its executor, and what it returns. */
 export function checkUses(script: Script, site: LogicSite, model: Model, report: Report): void {
-  const { uses, members, albumMembers, results } = findNames(script)
+  const found = findNames(script)
+  const { uses, members, albumMembers, results } = found
   checkNames(uses, site, model, 'error', report)
 
   const known = EXECUTOR_MEMBERS[site.kind]
@@ -35,12 +40,55 @@ export function checkUses(script: Script, site: LogicSite, model: Model, report:
   }
   for (const problem of albumMembers.flatMap((member) => albumMisuse(member, script.source)))
     reportProblem('unknown-member', site, problem, report)
+  checkTimeUses(found, site, model, report)
 
   for (const result of results.filter(({ type }) => type === 'ObjectExpression')) {
     const { line, column } = placeOf(result)
     const hint = site.kind === 'task' ? 'assign it to executor.outFields' : 'return a name'
     const problem = placeInLogic(site, line, column, 'an object that logic returns is ignored')
     report.add({ severity: 'warning', code: 'ignored-result', hint, ...problem })
+  }
+}
+
+function checkTimeUses(
+  { timeMembers, deadlines, givenFields }: FoundNames,
+  site: LogicSite,
+  model: Model,
+  report: Report,
+): void {
+  for (const { kind, name, ...place } of timeMembers) {
+    const known: readonly string[] = TIME_MEMBERS[kind]
+    if (known.includes(name)) continue
+    reportProblem(
+      'unknown-member',
+      site,
+      { ...place, message: `a ${kind} has no "${name}"`, hint: suggest(name, known) },
+      report,
+    )
+  }
+  for (const node of deadlines) {
+    const text = textOf(node)
+    if (text === undefined || parseDuration(text) !== undefined) continue
+    const hint = `${DURATION_HINT}; for a point in time, give new Date(…)`
+    reportProblem('bad-duration', site, { ...placeOf(node), message: `"${text}" is no duration`, hint }, report)
+  }
+  for (const { kind, name, object } of givenFields) {
+    const key =
+      kind === 'emit'
+        ? scopeOf(site, model).emits.find((one) => one.name === name)
+        : model.timers?.find((one) => one.name === name)?.event
+    const known =
+      key &&
+      byId(model.events)
+        .get(idOf(key))
+        ?.fields.map(({ name }) => name)
+    for (const property of object.properties) {
+      if (property.type !== 'Property' || property.computed) continue
+      const field = property.key.type === 'Identifier' ? property.key.name : textOf(property.key)
+      if (!known || field === undefined || known.includes(field)) continue
+      const message = `event "${key.name}" has no field "${field}"`
+      reportProblem('unknown-field', site, { ...placeOf(property.key), message, hint: suggest(field, known) }, report)
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 // Follows `executor` through members, variables and destructuring, to find the names that logic spells out.
-import type { AnyNode, Function as FunctionNode, MemberExpression, Node, Program } from 'acorn'
+import type { AnyNode, Function as FunctionNode, MemberExpression, Node, ObjectExpression, Program } from 'acorn'
 import { fullAncestor } from 'acorn-walk'
 import type { NameKind, NameUse } from '../names.ts'
 import { isFunction, memberName, placeOf, textOf } from '../syntax.ts'
@@ -20,6 +20,12 @@ export interface FoundNames {
   readonly members: Omit<NameUse, 'kind'>[]
   /** What is taken from an album by a dot or by brackets. */
   readonly albumMembers: MemberExpression[]
+  /** What is taken from a timer or a window. */
+  readonly timeMembers: (NameUse & { readonly kind: 'timer' | 'window' })[]
+  /** What a timer's `set` is given for its deadline. */
+  readonly deadlines: AnyNode[]
+  /** The fields that are written out for `emit` or for a timer's `set`, with the name of that event or timer. */
+  readonly givenFields: { readonly kind: 'emit' | 'timer'; readonly name: string; readonly object: ObjectExpression }[]
   /** What the logic returns. */
   readonly results: AnyNode[]
 }
@@ -49,7 +55,15 @@ const ARGUMENT_KINDS = new Map<string, NameKind>([
 ])
 
 export function findNames({ root, main, variables: { byNode, globals } }: Script): FoundNames {
-  const found: FoundNames = { uses: [], members: [], albumMembers: [], results: [] }
+  const found: FoundNames = {
+    uses: [],
+    members: [],
+    albumMembers: [],
+    timeMembers: [],
+    deadlines: [],
+    givenFields: [],
+    results: [],
+  }
   const parents = new Map<AnyNode, AnyNode | undefined>()
   const returns: { value: AnyNode; within: AnyNode | undefined }[] = []
   fullAncestor(root, (node, _state, ancestors) => {
@@ -65,7 +79,20 @@ export function findNames({ root, main, variables: { byNode, globals } }: Script
     if (path === '') found.members.push({ name, ...placeOf(node) })
     else if (kind && !ARGUMENT_KINDS.has(next) && !(name in Object.prototype))
       found.uses.push({ kind, name, ...placeOf(node) })
+    const [, owner] = /^(timer|window)s\.[^.]+$/.exec(path) ?? []
+    if (owner && !(name in Object.prototype))
+      found.timeMembers.push({ kind: owner as 'timer' | 'window', name, ...placeOf(node) })
     return next
+  }
+
+  function call(path: string, [first, second, third]: readonly AnyNode[]): void {
+    literal(ARGUMENT_KINDS.get(path), first)
+    const [timer, event] = [/^timers\.([^.]+)\.set$/.exec(path)?.[1], path === 'emit' ? textOf(first) : undefined]
+    if (timer && second) found.deadlines.push(second)
+    if (timer && third?.type === 'ObjectExpression')
+      found.givenFields.push({ kind: 'timer', name: timer, object: third })
+    if (event && second?.type === 'ObjectExpression')
+      found.givenFields.push({ kind: 'emit', name: event, object: second })
   }
 
   function literal(kind: NameKind | undefined, node: AnyNode | undefined): void {
@@ -83,8 +110,7 @@ export function findNames({ root, main, variables: { byNode, globals } }: Script
       if (/^albums\.[^.]+$/.test(path) && !choosesMethod) found.albumMembers.push(parent)
       if (name !== undefined) follow(parent, step(path, name, parent.property))
     } else if (parent?.type === 'ChainExpression') follow(parent, path)
-    else if (parent?.type === 'CallExpression' && parent.callee === node)
-      literal(ARGUMENT_KINDS.get(path), parent.arguments[0])
+    else if (parent?.type === 'CallExpression' && parent.callee === node) call(path, parent.arguments)
     else if (parent?.type === 'VariableDeclarator') bind(parent.id, path)
     else if (parent?.type === 'AssignmentExpression' && parent.left === node) {
       if (path === 'selectedStateOutputName') literal('choice', parent.right)

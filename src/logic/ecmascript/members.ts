@@ -26,6 +26,12 @@ export const EXECUTOR_MEMBERS: Readonly<Record<LogicKind, readonly string[]>> = 
   finalizer: ['fields', 'stateOutputNames', 'selectedStateOutputName', 'setSelectedStateOutputName', ...COMMON],
 }
 
+/** What each of `executor.timers` and of `executor.windows` has. A test holds the engine to these. */
+export const TIME_MEMBERS = {
+  timer: ['set', 'cancel', 'get'],
+  window: ['add', 'count', 'sum', 'values', 'clear'],
+} as const
+
 /** What an album has in ECMASCRIPT. A test holds the engine to these. */
 export const ALBUM_MEMBERS: readonly string[] = [
   ...['name', 'size', 'get', 'has', 'set', 'delete', 'clear', 'keys', 'values', 'entries', 'forEach'],

@@ -9,7 +9,7 @@ import { bytesOf, type Payload } from '../../text/payload.ts'
 import { RecordBlock } from '../../text/record-block.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import { createBlockReader } from '../thread/emitter.ts'
-import { type Continuation, type Inheritance, type Pass, timerInput } from '../thread/job.ts'
+import { type Continuation, type Inheritance, type Pass, type Staging, timerInput } from '../thread/job.ts'
 
 /** A record from a carrier, or one that has come back: a reply, the news of a failure, or a redriven letter. */
 export interface Arrival extends InputRecord {
@@ -20,6 +20,7 @@ export interface Arrival extends InputRecord {
     readonly inherits: Inheritance | undefined
     /** How many requests lie between this record and the carrier's. */
     readonly depth: number
+    readonly staged?: Staging | undefined
   }
   /** Set if it is a service's reply. One that does not fit is a failure of the call, so its dead letter is this request. */
   readonly replyTo?: Outgoing | undefined

@@ -63,7 +63,8 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
   const origin = spec.decisions && { input: batch.input, lane: route.lane }
   const facts = await lookUp(input, records, route.lane, scope)
   const constants = { now, seed, input, origin, facts, tables: tables?.current(), live, withTimes: spec.readsTimes }
-  const isOwn = (records.at(0) as Arrival | undefined)?.origin === undefined
+  const cameFrom = (records.at(0) as Arrival | undefined)?.origin
+  const isOwn = cameFrom?.staged ? cameFrom.staged.time === undefined : cameFrom === undefined
   let horizon = clock?.peers.alone ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY
   let blamed: JobLane['blamed']
   let rest = records

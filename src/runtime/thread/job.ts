@@ -92,8 +92,17 @@ export interface Inheritance {
   readonly properties: Readonly<Record<string, string>> | undefined
 }
 
+/**
+ * Marks a record that a test or a replay has made. Without a `time`, it runs as any record of an input does. With one, it
+ * runs alone at that time, as if its timer had fired if it has one, and leaves the clock as it is.
+ */
+export interface Staging {
+  readonly time?: number | undefined
+  readonly firing?: DueTimer | undefined
+}
+
 export interface JobRecord extends TextRecord {
-  readonly origin?: { readonly inherits: Inheritance | undefined }
+  readonly origin?: { readonly inherits: Inheritance | undefined; readonly staged?: Staging | undefined }
 }
 
 /** Where a job's records came from. */

@@ -131,7 +131,8 @@ class PassRunner {
       if (this.#lane && !this.#moveClock(this.#lane, time as number, input.position, !isBegun)) return false
       if (time !== given) counts.future++
       isBegun = true
-      this.#runner.run(input, event, time, counts.records, this.#input, events.length > 1, undefined, resumed)
+      const firing = input.origin?.staged?.firing
+      this.#runner.run(input, event, time, counts.records, this.#input, events.length > 1, firing, resumed)
     }
     for (const event of events) if (!event) counts.filteredIn++
     return true
@@ -140,8 +141,9 @@ class PassRunner {
   /** Throws if the event's time field has no time. */
   #timeOf(event: PolicyEvent, { origin, timestamp = -1 }: JobRecord): number {
     const { time } = event.type.definition
+    if (origin?.staged?.time !== undefined) return origin.staged.time
     // What comes back keeps the time of the event that it came of. Kafka has -1 for no timestamp.
-    if (time && !(origin && timestamp >= 0)) return timeOf(event, time)
+    if (time && !(origin && !origin.staged && timestamp >= 0)) return timeOf(event, time)
     return timestamp >= 0 ? timestamp : this.#job.now
   }
 
