@@ -7,7 +7,8 @@ import { describeValue } from '../values/describe.ts'
 import type { PolicyEvent } from '../values/events.ts'
 import { toPlain } from '../values/plain.ts'
 
-const PER_MILLISECOND = { s: 0.001, ms: 1, us: 1000, ns: 1_000_000 } as const
+/** How far the decimal point moves to make milliseconds. */
+const SHIFTS = { s: 3, ms: 0, us: -3, ns: -6 } as const
 /** The end of the year 9999. A later time is surely in a smaller unit. */
 const LATEST = 253_402_300_799_999
 /** As seconds, these are the years 2008 to 2100. As milliseconds, they are five weeks of 1970. */
@@ -21,19 +22,25 @@ export function timeOf(event: PolicyEvent, { field, unit }: EventTime): number {
   const isNumber =
     typeof given === 'string' ? NUMBER.test(given) : typeof given === 'number' || typeof given === 'bigint'
   if (!isNumber) {
-    const time = typeof given === 'string' ? parseTime(given) : types.isDate(given) ? given.getTime() : undefined
+    const time = typeof given === 'string' ? parseTime(given.trim()) : types.isDate(given) ? given.getTime() : undefined
     if (time === undefined || Number.isNaN(time))
       throw badTime(event, field, `is ${describeValue(given)}, which is no time; ${TIME_HINT}`)
     return time
   }
-  // A fraction of a second is not held exactly, and may be a hair below the millisecond that it stands for.
-  const time = Math.floor(Number(given) / PER_MILLISECOND[unit ?? 'ms'] + 0.001)
+  const time = (unit ?? 'ms') === 'ms' ? Math.floor(Number(given)) : shifted(String(given), SHIFTS[unit ?? 'ms'])
   const remedy = (likely: string): string => `declare its unit, as in "time: { field: ${field}, unit: ${likely} }"`
   if (!(time >= 0 && time <= LATEST))
     throw badTime(event, field, `is ${given}, which is not between the years 1970 and 9999; ${remedy('us')}`)
   if (unit === undefined && time > LOOKS_LIKE_SECONDS[0] && time < LOOKS_LIKE_SECONDS[1])
     throw badTime(event, field, `is ${given}, which looks like seconds and not milliseconds; ${remedy('s')}`)
   return time
+}
+
+/** It works on the digits, since dividing a double can land in the next millisecond, or in the one before. */
+function shifted(number: string, places: number): number {
+  if (!NUMBER.test(number)) return Number.NaN
+  const [whole = '', fraction = ''] = number.split('.')
+  return Number(`${whole}${fraction}000`.slice(0, Math.max(whole.length + places, 0)))
 }
 
 /** The path may lead into a field that is an object. */

@@ -23,6 +23,20 @@ export interface TimerCodec {
   decode(text: string): PolicyEvent
 }
 
+export interface TimerHandle {
+  set(key: unknown, when: unknown, fields?: unknown): void
+  cancel(key: unknown): boolean
+  get(key: unknown): object | undefined
+}
+
+export interface WindowHandle {
+  add(key: unknown, value?: unknown): void
+  count(key: unknown): number
+  sum(key: unknown): number
+  values(key: unknown): unknown[]
+  clear(key: unknown): void
+}
+
 const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
 
 /** The executions of a pass share these, so they are frozen. */
@@ -35,7 +49,7 @@ export function timeHandles(lane: LaneTime, codecs: ReadonlyMap<string, TimerCod
   }
 }
 
-function timerHandle(timers: Timers, { type, encode, decode }: TimerCodec, lane: LaneTime): object {
+function timerHandle(timers: Timers, { type, encode, decode }: TimerCodec, lane: LaneTime): TimerHandle {
   const owner = `timer "${timers.name}"`
   // Most logic gives the same duration each time.
   let [lastText, lastMs]: [string?, (number | undefined)?] = []
@@ -72,7 +86,7 @@ function timerHandle(timers: Timers, { type, encode, decode }: TimerCodec, lane:
 /** As a duration this is 31 years. It is far more likely to be a time since 1970. */
 const A_TIME = 1e12
 
-function windowHandle(windows: Windows, lane: LaneTime): object {
+function windowHandle(windows: Windows, lane: LaneTime): WindowHandle {
   const owner = `window "${windows.name}"`
   return {
     add(key: unknown, given: unknown = 1): void {

@@ -17,6 +17,7 @@ import { ArtifactKey } from './artifact-key.ts'
 import { EventMap, FieldMap, ReadOnlyFieldMap } from './field-maps.ts'
 import { JavaInRecord, JavaOutRecord } from './records.ts'
 import type { SchemaHelper } from './schema-helper.ts'
+import { javaTimers, javaWindows } from './time.ts'
 
 /** For an output that sends nothing. */
 const noFields = (): FieldMap => new FieldMap(NO_FIELDS, [])
@@ -74,11 +75,11 @@ export class Executor {
   }
 
   get timers(): object {
-    return currentExecution().handles.timers
+    return javaTimers(currentExecution().handles.timers)
   }
 
   get windows(): object {
-    return currentExecution().handles.windows
+    return javaWindows(currentExecution().handles.windows)
   }
 
   emit(name: unknown, fields?: unknown, record?: unknown): void {

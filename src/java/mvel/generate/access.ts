@@ -21,7 +21,7 @@ export function readName(unit: Unit, { at, name }: ExpressionOf<'name'>): Code {
   if (owner !== undefined) return staticField(unit, at, owner, name)
   if (unit.executor.properties.includes(name)) {
     const js = `executor[${quote(name)}]`
-    if (name === 'executionId') return { js: helper('resultAs', quote('Long'), js) }
+    if (name === 'executionId' || name === 'time') return { js: helper('resultAs', quote('Long'), js) }
     return { js, known: classOfMember(name, unit.site.kind) }
   }
   const className = unit.imports.className(name)

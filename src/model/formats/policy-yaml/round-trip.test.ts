@@ -5,11 +5,12 @@ import { readSchema } from '../../../config/schema-files.ts'
 import { Report } from '../../../errors/diagnostics.ts'
 import { parseDocument } from '../../../text/document.ts'
 import { idOf } from '../../keys.ts'
-import type { Model } from '../../model.ts'
+import { type Model, TIME_UNITS } from '../../model.ts'
 import { validateModel } from '../../validation/validate.ts'
 import { defaultContainers, defaultDescription, defaultUuid } from '../default-key-info.ts'
 import { readModel } from '../read-model.ts'
 import { writeModelDocument } from '../write-apex-json.ts'
+import { writeToscaDocument } from '../write-tosca.ts'
 import { BUILT_IN_TYPES, KEYS } from './conventions.ts'
 import { writePolicyYaml } from './write.ts'
 
@@ -89,6 +90,8 @@ function makeModel(gen: fc.GeneratorValue): Model {
     toscaPolicyState: one(['', '', 'ENTRY']),
     fields: fields(3),
   }))
+  for (const event of events.filter(({ fields }) => fields.length > 0 && one([true, false])))
+    Object.assign(event, { time: { field: one(event.fields).name, unit: one([undefined, ...TIME_UNITS]), at } })
   const albums = keys(0, 2).map((key) => ({
     key,
     scope: one(['GLOBAL', 'policy']),
@@ -130,6 +133,7 @@ function makeModel(gen: fc.GeneratorValue): Model {
         tasks: uses,
         finalizers,
         outputs,
+        emits: one([undefined, keysOf(events, 1, 2)]),
       }
     })
     return { key, template: one(['FREEFORM', text()]), firstState: one(names), states }
@@ -145,7 +149,14 @@ function makeModel(gen: fc.GeneratorValue): Model {
     const description = int(0, 3) === 0 ? text() : defaultDescription(key)
     return { key, description, uuid: int(0, 3) === 0 ? `1-2-3-4-${index}` : defaultUuid(key, description) }
   })
-  return { key, containers, keyInfo, schemas, events, albums, tasks, policies }
+  const duration = () => int(1, 90) * one([1, 1000, 60_000, 86_400_000])
+  const starts = policies.map(({ states, firstState }) => states.find(({ name }) => name === firstState.name).trigger)
+  const time = {
+    timers: one([undefined, parts(1, 2).map((part) => ({ ...part, event: one(starts) }))]),
+    windows: one([undefined, parts(1, 2).map((part) => ({ ...part, overMs: duration() }))]),
+    graceMs: one([undefined, duration()]),
+  }
+  return { key, containers, keyInfo, schemas, events, albums, tasks, policies, ...time }
 }
 
 /** APEX's JSON has all of a model in a fixed order, but for the outputs that old tasks declare. */
@@ -173,6 +184,26 @@ test('any model comes back the same from YAML, which the schema for editors acce
       expect(fitsSchema.errors, yaml).toBeNull()
     }),
     { seed: 8, numRuns: 200, endOnFailure: true },
+  )
+})
+
+test('what a model says of time comes back the same from JSON and TOSCA', () => {
+  const timeIn = ({ timers = [], windows = [], graceMs, events, policies }: Model) => [
+    new Map(timers.map(({ name, event }) => [name, idOf(event)])),
+    new Map(windows.map(({ name, overMs }) => [name, overMs])),
+    graceMs,
+    new Map(events.map(({ key, time }) => [idOf(key), [time?.field, time?.unit]])),
+    new Map(
+      policies.flatMap(({ key, states }) => states.map(({ name, emits }) => [idOf(key) + name, emits?.map(idOf)])),
+    ),
+  ]
+  fc.assert(
+    fc.property(fc.gen(), (gen) => {
+      const model = makeModel(gen)
+      for (const document of [writeModelDocument(model), writeToscaDocument(model, {}, new Report())])
+        expect(timeIn(readModel(JSON.stringify(document), 'model.json', new Report()))).toEqual(timeIn(model))
+    }),
+    { seed: 9, numRuns: 25, endOnFailure: true },
   )
 })
 
