@@ -104,6 +104,17 @@ test('the example of a module passes its test, and the compiler', async () => {
   expect(stdout.match(/^[\w.-]+\(\d+/gm)).toEqual([`logic.ts(${line}`])
 })
 
+test('each example on the page about time is a part of the tested file that it links to', () => {
+  const blocks = blocksOf('docs/time.md').filter(({ language }) => language !== 'sh')
+  const unindented = (text: string) => text.replace(/^ +/gm, '')
+  let file: string
+  for (const { before, code } of blocks) {
+    file = /\((\.\.\/examples[^)]+)\):\s*$/.exec(before)?.[1] ?? file
+    expect(unindented(readFileSync(join(ROOT, 'docs', file), 'utf8'))).toContain(unindented(code))
+  }
+  expect(blocks).toHaveLength(8)
+})
+
 test('the first case of the testing page passes', async () => {
   const file = join(tempFolder(), 'page.test.yaml')
   writeFileSync(file, `policy: ${ROOT}examples/restart-on-alarms/policy.yaml\n${blocksOf('docs/testing.md')[0].code}`)
