@@ -17,6 +17,7 @@ albums:
 timers:
   Remind: Due
   Never: Due
+grace: 2s
 
 policies:
   Transfers:

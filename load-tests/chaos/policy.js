@@ -10,10 +10,11 @@ export function writePolicy(plan) {
   const policy = parse(readFileSync(new URL('ledger.yaml', import.meta.url), 'utf8'))
   if (!hasTimers(plan)) {
     delete policy.timers
+    delete policy.grace
     delete policy.policies.Reminders
     delete policy.policies.Transfers.states.Remind
   }
   const path = join(plan.folder, 'policy.yaml')
-  writeFileSync(path, stringify(policy))
+  writeFileSync(path, stringify(policy, { blockQuote: 'literal' }))
   return path
 }

@@ -107,7 +107,7 @@ export interface LaneLog {
   restart(): void
 }
 
-export interface LogEnd extends Pick<LaneLog, 'id' | 'sourceId'> {
+export interface LogEnd extends Pick<LaneLog, 'id'> {
   readonly name: string
   readonly end: number
   /** Zero if nothing is. */
@@ -141,7 +141,7 @@ export interface InputCarrier extends Carrier {
   whyApart?(output: OutputCarrier | CallCarrier): string | undefined
   /** Only such an input has this too. Why its transactions cannot record a `tick`, if they cannot. */
   readonly whyNoTicks?: string | undefined
-  /** The names of the sources with a log that it reads. That of each of their lanes is one of these, a slash and more. */
+  /** The names of the sources with a log that it reads. That of each of their lanes is one of these, a slash and a number. */
   readonly logs?: readonly string[]
   /** Where all the lanes of those end now, whoever reads them. Throws if it cannot tell. */
   ends?(): Promise<LogEnd[]>

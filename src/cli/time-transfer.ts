@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { isLasting } from '../context/album-ids.ts'
 import type { AlbumInfo, ContextStore } from '../context/store.ts'
 import { readAlbumName, siblingAlbum } from '../context/time/album-names.ts'
-import { readClocks } from '../runtime/time/peers.ts'
+import { readClocks } from '../runtime/time/progress.ts'
 
 const warn = (message: string): void => void process.stderr.write(`warning: ${message}\n`)
 const policyOf = (album: string): string | undefined => readAlbumName(album)?.policy

@@ -48,7 +48,7 @@ describeWith(['redis'], 'timers and windows', () => {
       const [store, naive] = [await freshStore(kind), new Naive()]
       // As in a deployment, a window keeps what the slowest lane still needs.
       const slowest = () => Math.min(...LANES.map((lane) => naive.clocks.get(lane) ?? 0))
-      const lanes = timedLanes(POLICY, store, { peers: { alone: true, slowest, moved() {} } })
+      const lanes = timedLanes(POLICY, store, { peers: { slowest, moved() {} } })
       let time = 10_000
       for (const { kind, lane, events, ms } of actions) {
         if (kind === 'restart') {

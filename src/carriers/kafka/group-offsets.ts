@@ -71,14 +71,14 @@ export class GroupOffsets {
 
   /** By partition. */
   async ends(): Promise<LogEnd[]> {
-    const { topic, id: sourceId } = this
+    const { topic } = this
     const [ends, committed] = await Promise.all([
       this.#admin.ends(topic.name),
       this.#admin.committed(this.#settings.groupId, topic),
     ])
     return ends.map((end, partition) => {
       const name = partitionName({ topic: topic.name, partition })
-      return { name, id: this.laneId(partition), sourceId, end, acknowledged: committed[partition]?.offset ?? 0 }
+      return { name, id: this.laneId(partition), end, acknowledged: committed[partition]?.offset ?? 0 }
     })
   }
 

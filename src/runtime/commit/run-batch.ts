@@ -65,7 +65,8 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
   const constants = { now, seed, input, origin, facts, tables: tables?.current(), live, withTimes: spec.readsTimes }
   const cameFrom = (records.at(0) as Arrival | undefined)?.origin
   const isOwn = cameFrom?.staged ? cameFrom.staged.time === undefined : cameFrom === undefined
-  let horizon = clock?.peers.alone ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY
+  const waitForPeers = clock?.peers.waitFor?.(scope)
+  let horizon = waitForPeers ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
   let blamed: JobLane['blamed']
   let rest = records
   let size = records.length
@@ -133,7 +134,7 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
     firstId += counts.executions
     idCount -= counts.executions
     isTicking &&= time?.holdup !== undefined
-    if (time?.holdup?.kind === 'waiting' && clock) horizon = await clock.peers.pass(time.holdup.at, scope)
+    if (time?.holdup?.kind === 'waiting' && waitForPeers) horizon = await waitForPeers(time.holdup.at)
     if (idsNeeded > 0 || (time?.fired.length && (rest.length > 0 || isTicking))) {
       idCount = Math.max(idsNeeded, 1) * rest.length
       firstId = await takeIds(idCount)

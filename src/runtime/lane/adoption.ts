@@ -34,7 +34,7 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
       if (entries > 0) scope.log.info({ lane: name, entries }, 'adopted a lane with an outbox')
       // A listener's lane and its clock have the same name.
       const clock = name.slice(prefix.length)
-      return runTurn({ ...lease, clock: plan.time?.clockFor(clock, undefined, /^[^/]*\/\d+$/.test(clock)) }, plan)
+      return runTurn({ ...lease, clock: plan.time?.clockFor(clock, /^[^/]*\/\d+$/.test(clock)) }, plan)
     })
     const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => underWay.delete(ended))
     underWay.add(ended)

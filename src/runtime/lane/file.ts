@@ -3,7 +3,7 @@ import type { Lane } from '../../carriers/carrier.ts'
 import { readItem } from '../../context/single-items.ts'
 import { endingOn, persistently } from '../../ops/retry.ts'
 import { pause } from '../../ops/waiting.ts'
-import { fileClock } from '../time/peers.ts'
+import { fileClock } from '../time/progress.ts'
 import { FilePosition, type PositionPlace } from './file-position.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, underLease } from './lease.ts'
@@ -12,7 +12,7 @@ import { ASK_EVERY_MS, underLease } from './lease.ts'
 export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace | undefined): Promise<void> {
   const { store, scope, stop } = plan
   const name = fileClock(plan.route.input)
-  const newClock = () => plan.time?.clockFor(name, name)
+  const newClock = () => plan.time?.clockFor(name)
   if (!place) {
     const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, stop]))
     return runTurn({ batches, revoked: lane.revoked, clock: newClock() }, plan)

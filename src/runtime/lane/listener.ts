@@ -8,7 +8,7 @@ import { undelivered } from '../commit/effects.ts'
 import { keepLastLetters } from '../dead-letters/keep.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import type { Due } from '../deliver/outbox.ts'
-import { clockName, fileClock } from '../time/peers.ts'
+import { clockName, fileClock } from '../time/progress.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, underLease } from './lease.ts'
 
@@ -42,7 +42,7 @@ export async function runListener(
     answers: lane.answers,
     caughtUp: lane.volatile || lane.sole ? hears : undefined,
   }
-  const clockOf = (number: number) => plan.time?.clockFor(clockName(plan.route.input, number), undefined, !isJob)
+  const clockOf = (number: number) => plan.time?.clockFor(clockName(plan.route.input, number), !isJob)
   // A named pipe is a file to the config, and a listener to us.
   plan.time?.fileEnded(fileClock(plan.route.input))
   try {

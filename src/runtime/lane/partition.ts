@@ -7,7 +7,7 @@ import { commitLane, moveOffset, type OwnedLane } from '../commit/commit-batch.t
 import { OFFSETS_SET } from '../commit/outbox-entry.ts'
 import { type Delivered, trimOutbox } from '../deliver/outbox.ts'
 import { LaneClock } from '../time/lane-clock.ts'
-import { clockName } from '../time/peers.ts'
+import { clockName } from '../time/progress.ts'
 import { CrashWatch } from './crash-watch.ts'
 import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { disagreement, isNew, laneStopped, type Memory, resumeOffset } from './log-check.ts'
@@ -49,7 +49,7 @@ export async function runPartition(lane: Lane, log: LaneLog, plan: LanePlan, isD
     // A dry run starts afresh after a crash, so it meets no record twice.
     if (!isDryRun) watch = await CrashWatch.open(name, READ_AHEAD, plan.store, scope)
     const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, plan.stop]))
-    const clock = plan.time?.clockFor(clockName(plan.route.input, lane.name), log.sourceId)
+    const clock = plan.time?.clockFor(clockName(plan.route.input, lane.name))
     const caughtUp = lane.caughtUp?.bind(lane)
     const start: Start = {
       log,

@@ -5,12 +5,12 @@ import type { ContextStore } from '../../context/store.ts'
 import type { TimeAlbums } from '../../context/time/album-names.ts'
 import type { DeploymentPlan } from '../deploy/program.ts'
 import { LaneClock } from './lane-clock.ts'
-import { clockName, createPeers, fileClock, readClocks } from './peers.ts'
+import { createPeers } from './peers.ts'
+import { fileClock, Progress, readClocks, sourceOf } from './progress.ts'
 
 /** What a lane's turns need in order to keep time. */
 export interface Timekeeping {
-  /** `source` is what it shares with the lanes that it does not wait for. A listener has none. */
-  clockFor(name: string, source: string | undefined, listens?: boolean): LaneClock
+  clockFor(name: string, listens?: boolean): LaneClock
   /** Says that nothing more is to be expected of this clock's file. */
   fileEnded(name: string): void
   /** False for a job, in which a lane's end fires nothing. */
@@ -34,27 +34,22 @@ export function keepTime(
     traitsOf(input).file && inputs.has(input.name) ? fileClock(input.name) : [],
   )
   const unreadFiles = new Set(files)
-  const peersOf = createPeers({
-    policy: plan.name,
-    store,
-    album: albums.clocks,
-    inputs,
-    unreadFiles,
+  const progress = new Progress({ policy: plan.name, store, album: albums.clocks, inputs, unreadFiles })
+  const { sources } = progress
+  const peersOf = createPeers(progress, {
     hasWindows: windows !== undefined,
     patienceMs: plan.settings.timerWaitMs,
     stop,
   })
   const stands = plan.mode === 'SAFE'
   return {
-    clockFor: (name, source, listens) => new LaneClock({ name, graceMs, listens, stands, peers: peersOf(source) }),
+    clockFor: (name, listens) => new LaneClock({ name, graceMs, listens, stands, peers: peersOf(name) }),
     fileEnded: (name) => void unreadFiles.delete(name),
     outlastsInput: plan.job === undefined,
     async unread() {
-      const prefixes = [...inputs].flatMap(([input, { logs = [] }]) => logs.map((log) => clockName(input, `${log}/`)))
-      const isRead = (name: string): boolean => files.includes(name) || prefixes.some((one) => name.startsWith(one))
       const clocks = [...(await readClocks(store, albums.clocks))]
       return clocks.flatMap(([name, { nextTimer, nextSweep }]) =>
-        (nextTimer ?? nextSweep) === undefined || isRead(name) ? [] : name,
+        (nextTimer ?? nextSweep) === undefined || sources.includes(sourceOf(name)) ? [] : name,
       )
     },
   }

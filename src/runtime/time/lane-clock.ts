@@ -7,12 +7,13 @@ import { Condition } from '../../ops/waiting.ts'
 import type { Outcome } from '../commit/commit-batch.ts'
 import type { JobLane } from '../thread/job.ts'
 
+/** Resolves once the other inputs have passed the deadline, with the time that they have passed. That is infinite if they have caught up. */
+export type WaitForPeers = (deadline: number) => Promise<number>
+
 /** What a lane knows of the policy's other lanes. */
 export interface Peers {
-  /** True if it has no other inputs or topics to wait for. */
-  readonly alone: boolean
-  /** Resolves once they have passed the deadline, with the time that they have passed. That is infinite if they have caught up. */
-  pass(deadline: number, scope: RetryScope): Promise<number>
+  /** Gives the wait for one batch. Undefined if the lane has no other input or topic to wait for. */
+  readonly waitFor?: ((scope: RetryScope) => WaitForPeers) | undefined
   /** As in `LaneSituation`. */
   slowest(): number
   /** Says that this lane has committed. */
@@ -20,8 +21,6 @@ export interface Peers {
 }
 
 const NO_PEERS: Peers = {
-  alone: true,
-  pass: async () => Number.POSITIVE_INFINITY,
   slowest: () => Number.POSITIVE_INFINITY,
   moved() {},
 }
