@@ -38,7 +38,8 @@ export function changesBetween(before: Effects, after: Effects, old: CompiledMod
   function add(found: Difference[], topic?: string): void {
     for (const one of found) changes.push({ ...one, topic: topic ?? one.where.replace(/\[\d+\]/g, '[]') })
   }
-  const namesOf = ({ outputs }: Effects): string | undefined => outputs.map(({ name }) => name).join(', ') || undefined
+  const namesOf = ({ outputs }: Effects): string | undefined =>
+    outputs.map(({ name, call, to }) => (call ? `${name} to ${to}` : name)).join(', ') || undefined
   add(differences('events sent', namesOf(before), namesOf(after)))
   for (const name of new Set(before.outputs.map(({ name }) => name))) {
     const [was = [], now = []] = [before, after].map(({ outputs }) => outputs.filter((output) => output.name === name))

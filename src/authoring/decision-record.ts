@@ -54,6 +54,13 @@ export interface DecisionRecord {
   readonly seed: readonly number[]
   readonly trigger: string
   readonly event: JsonObject | null
+  /** Set if `event` is what came of a call: the state that took it, and the event that began the execution. */
+  readonly resumed?: {
+    readonly policy: string
+    readonly state: string
+    readonly trigger: string
+    readonly event: JsonObject | null
+  }
   readonly record?: {
     readonly headers?: Record<string, string> | string
     readonly withheldHeaders?: readonly string[]
@@ -74,6 +81,8 @@ export interface DecisionRecord {
   readonly outputs: readonly {
     readonly name: string
     readonly to: readonly string[]
+    /** True for the request of a call, which goes `to` its service. */
+    readonly call?: boolean
     readonly event: JsonObject | null
     /** The `key` and `headers` that `emit` was given. */
     readonly record?: JsonObject
@@ -112,6 +121,9 @@ function hasSoundTime({ eventTime = 0, timer = '', timers = {}, windows = {} }: 
   )
 }
 
+const isResumption = (json: Json): boolean =>
+  isJsonObject(json) && [json.policy, json.state, json.trigger].every((name) => typeof name === 'string')
+
 /** Checks all that a replay relies on, since people cut and edit logs. */
 export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecord {
   if (!isJsonObject(json)) return false
@@ -131,6 +143,7 @@ export function isDecisionRecord(json: Json): json is JsonObject & DecisionRecor
     (source.key === undefined || isPayloadJson(source.key)) &&
     isJsonObject(context) &&
     Object.values(context).every(isAlbum) &&
+    (json.resumed === undefined || isResumption(json.resumed)) &&
     hasSoundTime(json)
   )
 }
@@ -156,6 +169,17 @@ export function plainAlbums(decision: Pick<DecisionRecord, 'context'>, model: Co
     albums.set(name, { ...album, read: mapValues(album.read, plain), written: mapValues(album.written, plain) })
   }
   return albums
+}
+
+/** The same without the request of its call, which is no event that it sends. */
+export const withoutCall = (decision: DecisionRecord): DecisionRecord => ({
+  ...decision,
+  outputs: decision.outputs.filter(({ call }) => !call),
+})
+
+export function callOf({ outputs }: DecisionRecord): { service: string; request: JsonObject } | undefined {
+  const last = outputs.at(-1)
+  return last?.call ? { service: String(last.to), request: last.event ?? {} } : undefined
 }
 
 export const isoTime = (millis: number): string => new Date(millis).toJSON()

@@ -3,16 +3,18 @@ import type { CompiledModel } from '../engine/plan.ts'
 import type { Run } from '../runtime/in-memory.ts'
 import { parseJson } from '../text/json.ts'
 import { writeJson } from '../values/json-values.ts'
-import { type DecisionRecord, isoTime, plainAlbums, plainTimers, plainWindows } from './decision-record.ts'
+import { callOf, type DecisionRecord, isoTime, plainAlbums, plainTimers, plainWindows } from './decision-record.ts'
 
 export function explained({ outputs, decisions }: Run, model: CompiledModel): string[] {
   return decisions.flatMap(({ line, outputCount }, index) => {
     const decision = parseJson(line) as unknown as DecisionRecord
     const { eventTime, timer, source, path, timers, windows } = decision
+    const call = callOf(decision)
     const explain = {
       ...(eventTime !== undefined && { time: isoTime(eventTime) }),
       ...(timer !== undefined && { timer: { name: timer, key: source?.key } }),
       path,
+      ...(call && { call }),
       context: Object.fromEntries(plainAlbums(decision, model)),
       ...(timers && { timers: Object.fromEntries(plainTimers(decision)) }),
       ...(windows && { windows: Object.fromEntries(plainWindows(decision)) }),

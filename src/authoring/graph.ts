@@ -1,12 +1,14 @@
 // Draws a model: its states, the events that enter and leave them, and the albums, timers and windows that their logic names.
+
 import { describeExport } from '../logic/ecmascript/bundle/parse.ts'
+import { statesAfter } from '../model/calls.ts'
 import { byId, idOf } from '../model/keys.ts'
 import type { Key, Logic, Model, Named, Policy, State, StateOutput } from '../model/model.ts'
 import { formatDuration } from '../text/times.ts'
 
 interface Node {
   readonly id: string
-  readonly kind: 'event' | 'state' | 'album' | 'timer' | 'window' | 'end'
+  readonly kind: 'event' | 'state' | 'album' | 'timer' | 'window' | 'service' | 'end'
   /** Names hold only letters, digits and "-_.", so no line needs escapes. */
   readonly lines: readonly string[]
 }
@@ -40,12 +42,19 @@ function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[]
     for (const state of policy.states) {
       const from = stateNode(policy, state.name)
       for (const output of state.outputs) {
-        const { events, nextState } = output
+        const { events, nextState, call } = output
         const label = state.outputs.length > 1 ? reasonFor(output, state) : ''
-        if (nextState) {
-          const sent = events.map(({ name }) => name).join(', ')
-          edges.push({ from, to: stateNode(policy, nextState.name), label: label ? `${label}: ${sent}` : sent })
-        } else if (events.length === 0 && !state.emits) edges.push({ from, to: node('end', '', 'nothing'), label })
+        const sent = (label && `${label}: `) + events.map(({ name }) => name).join(', ')
+        if (call) {
+          // Each call has a node of its own, so that its reply can be followed.
+          const service = node('service', `${from.id} ${output.name}`, call.service.name)
+          edges.push({ from, to: service, label: sent })
+          for (const { name } of statesAfter(output)) {
+            const label = policy.states.find((one) => one.name === name)?.trigger.name ?? ''
+            edges.push({ from: service, to: stateNode(policy, name), label })
+          }
+        } else if (nextState) edges.push({ from, to: stateNode(policy, nextState.name), label: sent })
+        else if (events.length === 0 && !state.emits) edges.push({ from, to: node('end', '', 'nothing'), label })
         else edges.push(...events.map((event) => ({ from, to: eventNode('out', event), label })))
       }
       for (const event of state.emits ?? []) edges.push({ from, to: eventNode('out', event), label: 'emits' })
@@ -97,6 +106,7 @@ const MERMAID_SHAPES = {
   album: ['[(', ')]'],
   timer: ['{{', '}}'],
   window: ['[/', '/]'],
+  service: ['[[', ']]'],
   end: ['((', '))'],
 } as const
 
@@ -116,6 +126,7 @@ const DOT_SHAPES = {
   album: 'cylinder',
   timer: 'hexagon',
   window: 'parallelogram',
+  service: 'component',
   end: 'plaintext',
 } as const
 

@@ -10,7 +10,7 @@ import {
   type Run,
   runInMemory,
 } from '../runtime/in-memory.ts'
-import type { Inheritance, LogLine, Staging } from '../runtime/thread/job.ts'
+import type { Continuation, Inheritance, LogLine, Staging } from '../runtime/thread/job.ts'
 import { parseJson } from '../text/json.ts'
 import type { DecisionRecord } from './decision-record.ts'
 
@@ -57,6 +57,11 @@ function outcomesOf({ decisions, problems, logs }: Run, length: number): Outcome
 /** Gives a record an execution id and properties, in the way that a reply has those of its request. */
 export function inheriting(inherits: Inheritance | undefined, staged: Staging): Arrival['origin'] {
   return { request: '', depth: 0, inherits, staged }
+}
+
+/** Has a record go on in a state, as a reply does. */
+export function resumingIn(policy: string, state: string, trigger: string, fields: string): Continuation {
+  return { service: '', policy, next: state, trigger: { name: trigger, fields } }
 }
 
 /** Has an event run alone at its time, as the firing of the `timer` if one is named. Without a time, it runs as usual. */

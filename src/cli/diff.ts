@@ -43,7 +43,12 @@ export async function diff(
     return loadLocally(subject, { ...readingAsInput(options, subject), decisions: true })
   }
   const occasion = { now: options.clock ?? Date.now(), seed: seedWords(options.seed), nextId: 1 }
-  const comparison = await openComparison(await open(before), await open(after), occasion)
+  const policies = [await open(before), await open(after)] as const
+  if (policies.some(({ services }) => services.size > 0))
+    process.stderr.write(
+      'note: diff compares requests and makes no calls; "pdpa replay" compares what follows a logged reply\n',
+    )
+  const comparison = await openComparison(...policies, occasion)
   /** How many decisions differ in each topic. */
   const topics = new Map<string, number>()
   let [decisions, altered, unreadable] = [0, 0, 0]

@@ -25,6 +25,10 @@ export async function evaluate(modelFile: string, eventFiles: readonly string[],
     await print(options.explain ? explained(run, policy.model) : run.outputs)
     for (const { position, cause, timer } of run.problems)
       process.stderr.write(`${placeOf(position)}: error: ${timer ? `${timer}: ` : ''}${cause}\n`)
+    for (const { position, service, request } of run.calls)
+      process.stderr.write(
+        `${placeOf(position)}: note: eval makes no calls, so this ends at the one to "${service}": ${request}\n`,
+      )
     if (run.problems.length > 0) process.exitCode = 1
   }
 

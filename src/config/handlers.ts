@@ -208,3 +208,9 @@ function readFilter(node: DocumentNode, report: Report): RegExp | undefined {
     return refuse(`is not a regular expression: ${messageOf(error).split(': ').at(-1)}`)
   }
 }
+
+/** The tags in a handler's address. A control plane leaves variables as they are, and those are none. */
+export function tagsOf(handler: Handler): string[] {
+  const written = String(Object.values(handler.carrier.parameters))
+  return [...new Set(traitsOf(handler).tags)].filter((tag) => !written.includes(`\${${tag}}`))
+}

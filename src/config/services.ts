@@ -1,12 +1,11 @@
 // What is particular to a config's `services`. They are spelt the short way in both forms of config.
-import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import { callsOf, servicesOf } from '../model/calls.ts'
 import { byId, idOf } from '../model/keys.ts'
 import type { Model } from '../model/model.ts'
 import type { DocumentNode } from '../text/document.ts'
-import type { Handler } from './handlers.ts'
+import { type Handler, tagsOf } from './handlers.ts'
 import { reportProblem, schemaProblems } from './json-schema.ts'
 import { readShortSection } from './short-handlers.ts'
 
@@ -33,7 +32,7 @@ export function checkServices(section: DocumentNode, outputs: readonly Handler[]
     const request = requests[0] && events.get(idOf(requests[0]))
     if (!service || !request) continue
     const fields = request.fields.map((field) => field.name)
-    for (const tag of new Set(traitsOf(service).tags?.filter((one) => !fields.includes(one)))) {
+    for (const tag of tagsOf(service).filter((one) => !fields.includes(one))) {
       const message = `service "${name}" needs the field "${tag}", which its request "${request.key.name}" lacks`
       report.error('unknown-field', message, service.node.get('carrierTechnologyParameters').at, suggest(tag, fields))
     }

@@ -1,12 +1,11 @@
 // Checks the events and fields that a short config names. It reads the config as it was written, so that these faults
 // are told along with any others of the same handler.
-import { traitsOf } from '../carriers/carriers.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import { suggest } from '../errors/suggest.ts'
 import type { EventDefinition, Model } from '../model/model.ts'
 import { inputTriggersOf, sentEventsOf, triggersOf } from '../model/triggers.ts'
 import type { DocumentNode } from '../text/document.ts'
-import { type Handler, textIn } from './handlers.ts'
+import { type Handler, tagsOf, textIn } from './handlers.ts'
 
 export function checkShortFit(config: DocumentNode, outputs: readonly Handler[], model: Model, report: Report): void {
   const [events, triggers] = [model.events.map(({ key }) => key.name), triggersOf(model)]
@@ -64,7 +63,7 @@ export function checkShortFit(config: DocumentNode, outputs: readonly Handler[],
     for (const node of [output.get('kafka', 'key'), output.get('cloudevents', 'subject')]) needField(textIn(node), node)
     const handler = outputs.find(({ name }) => name === output.name)
     const address = output.get('kafka').present ? output.get('kafka', 'topic') : output.get('http', 'url')
-    for (const tag of (handler && traitsOf(handler).tags) ?? []) needField(tag, address, true)
+    for (const tag of handler ? tagsOf(handler) : []) needField(tag, address, true)
   }
 }
 

@@ -9,7 +9,7 @@ import { placeInLogic } from './logic.ts'
 
 /** A `choice` is the task that selection logic picks, or the output that a finalizer does. */
 export type NameKind =
-  'inField' | 'outField' | 'outEvent' | 'album' | 'parameter' | 'choice' | 'emit' | 'timer' | 'window'
+  'inField' | 'triggerField' | 'outField' | 'outEvent' | 'album' | 'parameter' | 'choice' | 'emit' | 'timer' | 'window'
 
 export interface NameUse {
   readonly kind: NameKind
@@ -26,13 +26,14 @@ export function checkNames(
   report: Report,
 ): void {
   if (uses.length === 0) return
-  const { inEvents, outEvents, albums, parameters, choices, emits } = scopeOf(site, model)
+  const { inEvents, outEvents, albums, parameters, choices, emits, triggers } = scopeOf(site, model)
   const fieldsOf = (events?: readonly EventDefinition[]) =>
     events?.flatMap(({ fields }) => fields.map(({ name }) => name))
   const titleOf = (events: readonly EventDefinition[] = []): string =>
     events.length === 0 ? 'it sends no event, so it' : `event ${events.map(({ key }) => `"${key.name}"`).join(' or ')}`
   const kinds: Record<NameKind, [owner: string, noun: string, known: readonly string[] | undefined]> = {
     inField: [titleOf(inEvents), 'field', fieldsOf(inEvents)],
+    triggerField: [titleOf(triggers), 'field', triggers.length > 0 ? fieldsOf(triggers) : undefined],
     outField: [titleOf(outEvents), 'field', fieldsOf(outEvents)],
     outEvent: ['its output', 'event', outEvents?.map(({ key }) => key.name)],
     album: ['it', 'album', albums.map(({ key }) => key.name)],
@@ -59,6 +60,7 @@ export function checkNames(
 const FIELD_ACCESS = String.raw`(?:\(\))?\s*(?:\[|\.\s*(?:get|put)\s*\()`
 const BEFORE_NAME: Readonly<Partial<Record<NameKind, RegExp>>> = {
   inField: new RegExp(String.raw`\b(?:in|getIn)Fields${FIELD_ACCESS}\s*$`),
+  triggerField: new RegExp(String.raw`\bexecutor\s*\.\s*(?:trigger|getTrigger)${FIELD_ACCESS}\s*$`),
   outField: new RegExp(String.raw`\b(?:out|getOut)Fields${FIELD_ACCESS}\s*$`),
   album: /\bgetContextAlbum\s*\(\s*$/,
   emit: /\bexecutor\s*\.\s*emit\s*\(\s*$/,

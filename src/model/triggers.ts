@@ -31,7 +31,7 @@ export function sentEventsOf({ policies }: Pick<Model, 'policies'>): string[] {
     .flatMap(({ states }) => states)
     .flatMap(({ outputs, emits = [] }) => [
       ...emits,
-      ...outputs.flatMap(({ events, nextState }) => (nextState ? [] : events)),
+      ...outputs.flatMap(({ events, nextState, call }) => (nextState || call ? [] : events)),
     ])
     .map(({ name }) => name)
 }

@@ -125,7 +125,7 @@ export interface LocalCall {
 
 /**
  * Resolves with the reply as JSON, which may be empty, or with undefined to leave the call open. Whatever it throws is the
- * failure of the call, and a `CallFailure` can have a status and a body. It is asked once for each call, and in order.
+ * failure of the call, and may have a `status`, a `body` and `attempts`. It is asked once for each call, and in order.
  */
 export type CallHandler = (call: LocalCall) => Promise<Payload | undefined>
 
@@ -240,7 +240,8 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
       const reply = await context.onCall?.(made)
       result = reply === undefined ? reply : { reply }
     } catch (error) {
-      result = { failure: error instanceof CallFailure ? error : new CallFailure('rejected', messageOf(error)) }
+      const { status, body, attempts } = Object(error)
+      result = { failure: new CallFailure('rejected', messageOf(error), { status, body }), attempts }
     }
     run.calls.push({ ...made, isOpen: !result })
     return (

@@ -20,7 +20,7 @@ async function serve(cwd: string, env: Record<string, string>) {
 
 test('the examples pass their tests, which cover every task', async () => {
   const { code, stdout } = await pdpa(['test', 'examples', '--require-coverage'])
-  expect(stdout).toContain('20 passed, 0 failed')
+  expect(stdout).toContain('23 passed, 0 failed')
   expect(code).toBe(0)
 })
 

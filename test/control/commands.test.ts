@@ -25,7 +25,11 @@ test('a first try needs no broker or database server, and the example obeys its 
     GUARD_EXAMPLE_PORT: String(alarms),
   }
   async function alarm(device: string) {
-    const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ device }) }
+    const request = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ device }),
+    }
     const { action, reason } = await (await fetch(`http://127.0.0.1:${alarms}/alarms`, request)).json()
     return `${action}: ${reason}`
   }

@@ -25,6 +25,7 @@ export async function runLetter(
   input: Reading | undefined,
 ): Promise<LetterRun | string> {
   if (letter.stage === 'deliver') return 'it holds an output that could not be delivered, not an input'
+  if (letter.resume) return runReply(letter, policy)
   const fired = policy.timerCodecs.get(timerOf(letter, policy) ?? '')?.type.name
   if (fired !== undefined) return runBare(letter, policy, [fired])
   if (letter.input.startsWith(timerInput('')) && !input) return `this model has no ${letter.input}`
@@ -34,6 +35,15 @@ export async function runLetter(
   if (typeof event === 'string') return event
   const payload = json.createEncoder({ parameters: {}, headers: false, eventNames: [] }, new Map())(event)
   return runBare({ ...letter, payload: String(payload) }, policy, [event.type.name])
+}
+
+async function runReply(letter: DeadLetter, policy: LocalPolicy): Promise<LetterRun | string> {
+  const { executionId = 1, properties, resume, time, eventTime } = letter
+  const context = await openContext(policy.model, { now: Date.parse(time), seed: seedWords(1), nextId: 1 })
+  const origin = inheriting({ executionId, properties, resume }, { time: eventTime })
+  const [outcome] = (await decide(policy, context, [{ ...recordIn(letter), origin }])) as [Outcome]
+  const [first] = outcome.decisions
+  return first ? { ...outcome, event: first.trigger, fields: first.event ?? {} } : String(outcome.error)
 }
 
 const timerOf = ({ input }: DeadLetter, { timerCodecs }: LocalPolicy): string | undefined =>

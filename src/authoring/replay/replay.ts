@@ -12,7 +12,7 @@ import { writeJson } from '../../values/json-values.ts'
 import { type Change, changesBetween } from '../changes.ts'
 import { type AlbumRecord, albumsOf, type DecisionRecord, formatPath } from '../decision-record.ts'
 import { giveTime } from '../local-time.ts'
-import { decide, inheriting, type Outcome, stagedAt } from '../outcomes.ts'
+import { decide, inheriting, type Outcome, resumingIn, stagedAt } from '../outcomes.ts'
 import { UNKNOWN_ITEM } from '../testing/cases.ts'
 import { loggedTime, timeInputs, unloggedTime } from './logged-time.ts'
 
@@ -72,13 +72,20 @@ function contentsOf({ read, keys = [], size }: AlbumRecord): AlbumContents {
 }
 
 export function recordOf(logged: DecisionRecord): Omit<Arrival, 'position'> {
-  const { event, id, source, record = {}, properties, eventTime, timer } = logged
+  const { event, id, source, record = {}, properties, eventTime, timer, resumed } = logged
   return {
     payload: writeJson(event),
     key: source?.key === undefined ? undefined : payloadFromJson(source.key),
     headers: typeof record.headers === 'object' ? record.headers : undefined,
     timestamp: typeof record.timestamp === 'number' ? record.timestamp : undefined,
-    origin: inheriting({ executionId: id, properties }, stagedAt(eventTime, timer)),
+    origin: inheriting(
+      {
+        executionId: id,
+        properties,
+        resume: resumed && resumingIn(resumed.policy, resumed.state, resumed.trigger, writeJson(resumed.event)),
+      },
+      stagedAt(eventTime, timer),
+    ),
   }
 }
 
@@ -90,6 +97,7 @@ export function maskedInputs(decision: DecisionRecord): string[] {
     parts.filter(([, part]) => isMasked(part)).map(([name]) => `${noun} "${name}"`)
   const parts = [
     ...names('field', Object.entries<Json>(event ?? {})),
+    ...names("the trigger's field", Object.entries<Json>(decision.resumed?.event ?? {})),
     ...names(
       'album',
       Object.entries(context).map(([name, album]) => [name, typeof album === 'string' ? album : album.read]),

@@ -48,7 +48,7 @@ export function reviewLetter(letter: DeadLetter, run: LetterRun | string, model:
 }
 
 function decisionLines(decision: DecisionRecord, model: CompiledModel): string[] {
-  const { trigger, event, eventTime, timer, path, outputs, failure } = decision
+  const { trigger, event, eventTime, timer, path, outputs, failure, resumed } = decision
   const albums = [...plainAlbums(decision, model)]
   const timers = Array.from(plainTimers(decision), ([name, one]): [string, AlbumRecord] => [`timers.${name}`, one])
   const windows = Array.from(plainWindows(decision), ([name, uses]): [string, AlbumRecord] => {
@@ -71,6 +71,7 @@ function decisionLines(decision: DecisionRecord, model: CompiledModel): string[]
     })
   return [
     row('in', `${trigger} ${show(event ?? {})}`),
+    ...(resumed ? [row('trigger', `${resumed.trigger} ${show(resumed.event ?? {})}`)] : []),
     ...(eventTime === undefined
       ? []
       : [row('time', `${isoTime(eventTime)}${timer ? `, when timer ${timer} fired` : ''}`)]),
@@ -80,8 +81,11 @@ function decisionLines(decision: DecisionRecord, model: CompiledModel): string[]
     ),
     ...items('read', 'read'),
     ...items('wrote', 'written'),
-    ...outputs.map(({ name, event, record }) =>
-      row('out', `${name} ${show(event ?? {})}${record ? ` as ${show(record)}` : ''}`),
+    ...outputs.map(({ name, event, record, call, to }) =>
+      row(
+        call ? 'call' : 'out',
+        `${call ? `${to} with ` : ''}${name} ${show(event ?? {})}${record ? ` as ${show(record)}` : ''}`,
+      ),
     ),
     ...(failure === undefined ? [] : [row('failed', failure)]),
   ]

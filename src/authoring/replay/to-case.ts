@@ -15,6 +15,7 @@ import {
   type AlbumRecord,
   albumNamed,
   albumsOf,
+  callOf,
   type DecisionRecord,
   isoTime,
   mapValues,
@@ -24,6 +25,7 @@ import {
   stepName,
   unmasked,
   type WindowRecord,
+  withoutCall,
   withoutPlace,
 } from '../decision-record.ts'
 import { STORED } from '../testing/cases.ts'
@@ -96,6 +98,7 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
     ...givenTime(decision),
   }
   const step = {
+    resume: resumption(decision),
     in: { [trigger]: event ?? {} },
     eventTime: timeText(eventTime),
     record: orNothing({
@@ -116,6 +119,7 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
 /** The case expects what the policy does with the event now, which is for its author to correct. */
 export function letterAsCase(letter: DeadLetter, { event, fields, decisions, error }: LetterRun): string {
   const step = {
+    resume: decisions[0] && resumption(decisions[0]),
     in: { [event]: fields },
     eventTime: timeText(eventTimeOf(letter)),
     record: orNothing({
@@ -132,7 +136,12 @@ export function letterAsCase(letter: DeadLetter, { event, fields, decisions, err
   return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
 }
 
-function expectations(decision: DecisionRecord): object {
+function resumption({ resumed }: DecisionRecord): object | undefined {
+  return resumed && { state: resumed.state, trigger: { [resumed.trigger]: resumed.event ?? {} } }
+}
+
+function expectations(whole: DecisionRecord): object {
+  const [decision, call] = [withoutCall(whole), callOf(whole)]
   const { outputs, failure, masked, path } = decision
   if (failure !== undefined) return { fails: withoutPlace(failure).replace(/^policy ".*?": /, '') }
   const shown = (fields: JsonObject) =>
@@ -143,7 +152,8 @@ function expectations(decision: DecisionRecord): object {
         Object.fromEntries(Object.entries(record).filter(([, part]) => !writeJson(part).includes(`"${MASKED}"`))),
       )
     : undefined
-  return { out: events.length === 1 ? events[0] : events, outRecord, path: path.map(stepName) }
+  const calls = call && [{ ...call, request: Object.fromEntries(shown(call.request)) }]
+  return { calls, out: events.length === 1 ? events[0] : events, outRecord, path: path.map(stepName) }
 }
 
 /** An item as plain JSON, or in its stored form if logic could tell the two apart. */

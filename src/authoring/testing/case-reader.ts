@@ -1,4 +1,5 @@
 // The pieces of a test file that name something in the policy. A name that is not there is an error.
+
 import { readSchema, type Schema } from '../../config/schema-files.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { CompiledModel } from '../../engine/plan.ts'
@@ -13,6 +14,7 @@ import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { ShapeReader, valueAt } from '../../text/shape.ts'
 import type { EventType } from '../../values/events.ts'
 import { decodeItem, encodeItem } from '../../values/item-codec.ts'
+import { writeJson } from '../../values/json-values.ts'
 import type { ValueType } from '../../values/value-type.ts'
 import { albumNamed } from '../decision-record.ts'
 import { STORED } from './cases.ts'
@@ -116,6 +118,17 @@ export class CaseReader extends ShapeReader {
       return types.size === 1 ? [...types][0] : undefined
     }
     return Object.fromEntries(node.members().map((member) => [member.name, this.data(member, typeOf(member))]))
+  }
+
+  /** Text is taken as it stands, so that a case can hold an event that is broken. */
+  json(node: DocumentNode, name: string | undefined, usual: readonly EventType[]): string {
+    if (typeof node.value === 'string') return node.value
+    try {
+      return writeJson(isJsonObject(node.value) ? this.fields(node, name, usual) : (node.toData() ?? {}))
+    } catch {
+      this.wrong(node, 'an event cannot hold .nan or .inf', 'write a finite number')
+      return '{}'
+    }
   }
 
   /** The stored form of an item. */

@@ -4,6 +4,7 @@ import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { Position } from '../../errors/diagnostics.ts'
 import type { Arrival } from '../../runtime/commit/effects.ts'
 import type { Occasion } from '../../runtime/in-memory.ts'
+import type { Continuation } from '../../runtime/thread/job.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 import type { GivenTime } from '../local-time.ts'
 
@@ -27,7 +28,19 @@ export interface ExpectedTimer {
   readonly fields: JsonObject
 }
 
+/** With neither a reply nor an error, the call stays open. */
+export interface ExpectedCall {
+  readonly at: Position
+  readonly service: string | undefined
+  /** The fields that are to be compared. */
+  readonly request: Expected<JsonObject>
+  readonly reply: string | undefined
+  readonly error: Error | undefined
+}
+
 export interface TestInput {
+  /** Set if the event is what came of a call. */
+  readonly resume: Continuation | undefined
   readonly event: string
   readonly record: Omit<Arrival, 'position'>
   readonly properties: Readonly<Record<string, string>> | undefined
@@ -42,6 +55,7 @@ export interface TestStep {
   /** True if it has `after`, which fires the timers that fall due. */
   readonly waits: boolean
   readonly input: TestInput | undefined
+  readonly calls: Expected<readonly ExpectedCall[]> | undefined
   readonly out: Expected<readonly ExpectedEvent[]> | undefined
   /** One for all the events that are sent, or one for each. */
   readonly outRecord: Expected<JsonObject | JsonObject[]> | undefined

@@ -8,8 +8,8 @@ import { type DocumentNode, reportRepeatedKeys } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { valueAt } from '../../text/shape.ts'
 import { DURATION_HINT, parseDuration, parseTime, TIME_HINT } from '../../text/times.ts'
-import { writeJson } from '../../values/json-values.ts'
 import { seedWords } from '../outcomes.ts'
+import { readCall, readResumption } from './calls.ts'
 import { CaseReader, keysOf } from './case-reader.ts'
 import {
   type Expected,
@@ -22,7 +22,7 @@ import {
 import { readExpectedTime, readGivenTime } from './read-time.ts'
 
 const DEFAULT_CLOCK = Date.UTC(2025, 0, 1)
-const EXPECTATIONS = ['out', 'outRecord', 'context', 'timers', 'windows', 'path', 'fails']
+const EXPECTATIONS = ['out', 'calls', 'outRecord', 'context', 'timers', 'windows', 'path', 'fails']
 
 /** Throws every fault of the file at once. */
 export function readCases(document: DocumentNode, model: CompiledModel, report: Report): TestCase[] {
@@ -50,8 +50,8 @@ function readCase(node: DocumentNode, reader: CaseReader): TestCase {
     now += reader.parsed(step.get('after'), parseDuration, DURATION_HINT) ?? 0
     return readStep(step, now, reader)
   })
-  const expects = ({ out, outRecord, path, fails, context, timers, windows }: TestStep): unknown =>
-    out || outRecord || path || fails || context.size || timers.size || windows.size
+  const expects = ({ out, calls, outRecord, path, fails, context, timers, windows }: TestStep): unknown =>
+    out || calls || outRecord || path || fails || context.size || timers.size || windows.size
   if (!reader.report.failed && !steps.some(expects))
     reader.report.error(
       'no-expectation',
@@ -113,6 +113,7 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
     now,
     waits: node.get('after').present,
     input: readInput(node, reader),
+    calls: expected('calls', (calls) => calls.items().map((item) => readCall(item, reader))),
     out: expected('out', (out) => out.items().map((item) => readExpectedEvent(item, reader))),
     outRecord: expected('outRecord', (one) =>
       Array.isArray(one.value)
@@ -130,13 +131,17 @@ function readStep(node: DocumentNode, now: number, reader: CaseReader): TestStep
 
 /** Undefined for a step that only lets time pass. */
 function readInput(node: DocumentNode, reader: CaseReader): TestInput | undefined {
-  const ofEvent = ['record', 'properties', 'eventTime'].some((key) => node.get(key).present)
+  const ofEvent = ['record', 'properties', 'eventTime', 'resume'].some((key) => node.get(key).present)
   if (node.get('in').value === undefined && node.get('after').present && !ofEvent) return undefined
   const record = node.get('record')
   reader.keys(record, '"record"', keysOf('record'))
-  const { event, payload } = readTrigger(reader.require(node, 'the step', 'in', "give the event's fields"), reader)
+  const given = reader.require(node, 'the step', 'in', "give the event's fields")
+  const { event, payload, resume } = node.get('resume').present
+    ? readReply(given, node.get('resume'), reader)
+    : { ...readTrigger(given, reader), resume: undefined }
   return {
     event,
+    resume,
     record: {
       payload,
       key: record.get('key').present ? reader.text(record.get('key')) : undefined,
@@ -146,6 +151,18 @@ function readInput(node: DocumentNode, reader: CaseReader): TestInput | undefine
     properties: reader.texts(node.get('properties')),
     time: reader.parsed(node.get('eventTime'), parseTime, TIME_HINT),
   }
+}
+
+function readReply(
+  node: DocumentNode,
+  place: DocumentNode,
+  reader: CaseReader,
+): Pick<TestInput, 'event' | 'resume'> & { payload: string } {
+  reader.keys(place, '"resume"', keysOf('resume'))
+  const trigger = reader.require(place, '"resume"', 'trigger', 'give the event that began the execution')
+  const { resume, takes } = readResumption(place, readTrigger(trigger, reader), reader) ?? {}
+  if (!takes) return { event: '', payload: '', resume }
+  return { event: takes.name, payload: reader.json(reader.event(node, [takes]).fields, undefined, [takes]), resume }
 }
 
 function readTrigger(node: DocumentNode, reader: CaseReader): { event: string; payload: string } {
@@ -158,18 +175,7 @@ function readTrigger(node: DocumentNode, reader: CaseReader): { event: string; p
   const hint = `say which, as in "in: { ${sole}: { … } }"`
   if (node.present && name === undefined && second !== undefined)
     reader.report.error('no-event-name', 'several events start this policy', node.at, hint)
-  // Text is sent as it stands, so that a case can hold an event that is broken.
-  const payload = typeof fields.value === 'string' ? fields.value : jsonText(fields, name ?? sole, reader)
-  return { event: name ?? sole ?? '', payload }
-}
-
-function jsonText(node: DocumentNode, event: string | undefined, reader: CaseReader): string {
-  try {
-    return writeJson(isJsonObject(node.value) ? reader.fields(node, event, reader.triggers) : (node.toData() ?? {}))
-  } catch {
-    reader.wrong(node, 'an event cannot hold .nan or .inf', 'write a finite number')
-    return '{}'
-  }
+  return { event: name ?? sole ?? '', payload: reader.json(fields, name ?? sole, reader.triggers) }
 }
 
 function readExpectedEvent(node: DocumentNode, reader: CaseReader): ExpectedEvent {

@@ -6,10 +6,11 @@ import { fieldsOf, type LocalPolicy, openContext } from '../../runtime/in-memory
 import type { Json, JsonObject } from '../../text/json.ts'
 import { itemAsJson } from '../../values/item-json.ts'
 import { recordsSent } from '../changes.ts'
-import { albumNamed, type DecisionRecord, formatPath, stepName } from '../decision-record.ts'
+import { albumNamed, type DecisionRecord, formatPath, stepName, withoutCall } from '../decision-record.ts'
 import { differences, show } from '../differences.ts'
 import { giveTime } from '../local-time.ts'
 import { decide, inheriting, type Outcome, stagedAt } from '../outcomes.ts'
+import { answerCalls } from './calls.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 import { checkListed, type Mismatch, mismatch } from './mismatches.ts'
 import { checkTime, waitUntil } from './run-time.ts'
@@ -38,24 +39,30 @@ export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<
   const result = { name, at, mismatches: [] as Mismatch[], notes: [] as string[], taken: [] as DecisionRecord[] }
   for (const [index, step] of steps.entries()) {
     const { now, waits, input } = step
-    const outcomes = waits ? await waitUntil(now, policy, context, occasion) : []
+    const { onCall, mismatches } = answerCalls(step)
+    const outcomes = waits ? await waitUntil(now, policy, { ...context, onCall }, occasion) : []
     // A step takes an id even if its event cannot be read.
     Object.assign(occasion, { now, nextId: Math.max(occasion.nextId, firstId + index) })
     if (input) {
-      const { event, record, properties, time } = input
-      const timer = policy.spec.model.timers?.find((one) => one.event.name === event)?.name
+      const { event, record, properties, time, resume } = input
+      const timer = resume ? undefined : policy.spec.model.timers?.find((one) => one.event.name === event)?.name
       const origin = inheriting(
-        { executionId: executionId + (occasion.nextId - firstId), properties },
+        { executionId: executionId + (occasion.nextId - firstId), properties, resume },
         stagedAt(time, timer),
       )
-      outcomes.push(...(await decide(policy, context, [{ ...record, origin }], event)))
+      outcomes.push(...(await decide(policy, { ...context, onCall }, [{ ...record, origin }], event)))
     }
     const outcome = joined(outcomes)
-    result.mismatches = checkFailure(step, outcome) ?? [
-      ...checkEvents(step, outcome),
-      ...(await checkContext(step, context.store, policy.model)),
-      ...(await checkTime(step, context, policy.model)),
-    ]
+    const ofCalls = mismatches()
+    // A call that is not as expected would explain all else.
+    const fault =
+      ofCalls.length > 0 && !outcome.decisions.some(({ failure }) => failure && !step.fails) ? ofCalls : undefined
+    result.mismatches = fault ??
+      checkFailure(step, outcome) ?? [
+        ...checkEvents(step, outcome),
+        ...(await checkContext(step, context.store, policy.model)),
+        ...(await checkTime(step, context, policy.model)),
+      ]
     // A failure covers its task only if the case expected it.
     for (const decision of outcome.decisions)
       if (!decision.failure || result.mismatches.length === 0) result.taken.push(decision)
@@ -91,8 +98,11 @@ function checkFailure({ fails, at }: TestStep, { decisions, error }: Outcome): M
 }
 
 /** Where events are fed back, a step may expect all that follows from its event, or only that event's own execution. */
-function checkEvents({ input, out, outRecord, path }: TestStep, { decisions }: Outcome): Mismatch[] {
-  const own = decisions.filter(({ timer, source }) => timer || (input && source?.input === fieldsOf(input.event)))
+function checkEvents({ input, out, outRecord, path }: TestStep, outcome: Outcome): Mismatch[] {
+  const decisions = outcome.decisions.map(withoutCall)
+  const own = decisions.filter(
+    ({ timer, resumed, source }) => timer || resumed || (input && source?.input === fieldsOf(input.event)),
+  )
   const sentBy = (some: DecisionRecord[]): Sent => some.flatMap(({ outputs }) => outputs)
   // Every event goes to the JSON output, so one that has a second output is fed back.
   const lists = [sentBy(decisions).filter(({ to }) => to.length === 1), sentBy(decisions), sentBy(own)]

@@ -33,6 +33,7 @@ export interface FoundNames {
 /** By the path from `executor`: the kind of name that a value's members, or a function's first argument, have. */
 const MEMBER_KINDS = new Map<string, NameKind>([
   ['inFields', 'inField'],
+  ['trigger', 'triggerField'],
   ['outFields', 'outField'],
   ['fields', 'outField'],
   ['outEvents', 'outEvent'],
@@ -47,6 +48,7 @@ const ARGUMENT_KINDS = new Map<string, NameKind>([
   ['subject.getTaskKey', 'choice'],
   ['setSelectedStateOutputName', 'choice'],
   ['inFields.get', 'inField'],
+  ['trigger.get', 'triggerField'],
   ['outFields.get', 'outField'],
   ['outFields.put', 'outField'],
   ['fields.get', 'outField'],

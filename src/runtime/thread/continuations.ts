@@ -84,7 +84,7 @@ export async function loadContinuations(
       try {
         return { state, trigger, event: readReply(service, state.trigger, payload) }
       } catch (error) {
-        const message = `the ${payload.length === 0 ? 'empty ' : ''}reply of service "${service}" does not fit: ${messageOf(error)}`
+        const message = `the ${payload.length === 0 ? 'empty ' : ''}reply does not fit: ${messageOf(error)}`
         if (onError === undefined) throw badEvent(message)
         return inOnError(callFailed({ message, status: undefined, body: payload }, attempts))
       }
