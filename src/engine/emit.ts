@@ -43,7 +43,11 @@ export function eventOf(type: EventType, given: unknown): PolicyEvent {
       if (index === undefined) throw badValue(unknownField(name, type))
       const [value, field] = [fields[name], type.fields[index]?.type]
       const checked = isNative(field?.native, value) ? value : checks[index]?.(toPlain(value, undefined))
-      values[index] = checked === null || isNative(field?.native, checked) ? checked : field?.coerce(checked)
+      // A Java value of the field's own class may hold more than its plain form does, such as a decimal's scale.
+      const isOwnScalar =
+        typeof checked !== 'object' && value instanceof Instance && value.className === field?.schema.definition
+      values[index] =
+        checked === null || isNative(field?.native, checked) ? checked : field?.coerce(isOwnScalar ? value : checked)
     }
   } catch (error) {
     throw badValue(`event "${type.name}": ${messageOf(error)}`)

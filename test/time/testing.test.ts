@@ -193,6 +193,19 @@ test.each([
   expect(await problems(typed(flavour, take, tell), steps)).toBe('')
 })
 
+test("a Java value keeps its scale in an emitted event and in a timer's", async () => {
+  const policy = `name: Prices
+flavour: JAVASCRIPT
+types: { Money: { java: java.math.BigDecimal } }
+events: { In: {}, Due: { price: Money }, Out: { text: string } }
+timers: { T: Due }
+policies:
+  A: { states: { Set: { in: In, out: [], logic: "executor.timers.T.set('k', 1, { price: new java.math.BigDecimal('1.10') }); true" } } }
+  B: { states: { Tell: { in: Due, out: Out, logic: "executor.outFields.put('text', executor.inFields.get('price').toPlainString()); true" } } }
+`
+  expect(await problems(policy, ['in: {}', 'after: 1s, out: { text: "1.10" }'])).toBe('')
+})
+
 const timed = (time: string) => `name: Timed
 events:
   In: { fields: { at: any? }, time: ${time} }

@@ -1,10 +1,13 @@
 // `pdpa timers`, and what the `context` commands do with timers, on real stores.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { exportTime } from '../../src/cli/time-transfer.ts'
+import { writeItems } from '../../src/context/single-items.ts'
 import { jsonLines, launch, ROOT, toLines } from '../support/cli.ts'
 import { folderWith } from '../support/folder.ts'
 import { describeWith, eventually, freePort, REDIS_URL, tempFolder, unique } from '../support/services.ts'
+import { freshStore } from '../support/timed-lanes.ts'
 
 const POLICY = `name: Watch
 events:
@@ -92,6 +95,38 @@ async function besideAWorker(env: Record<string, string>) {
 }
 
 test('timers are listed and cancelled beside a worker on LMDB', () => besideAWorker(lmdb()))
+
+test("a list shows a listener's timer as put off by its time away, and asks which policy is meant", async () => {
+  const [{ pdpa }, env] = [folderWith({}), lmdb()]
+  const lines = ['One', 'Two'].flatMap((policy) =>
+    Object.entries({
+      'timers/Quiet': ['k', [1000, 0, 'in/x', 1000, '{}', 500]],
+      schedules: ['away:in/x', 60_500],
+      clocks: ['in/x', { wall: 0 }],
+    }).flatMap(([kind, [key, item]]) => [
+      { album: `${policy}@${kind}`, format: 1 },
+      { album: `${policy}@${kind}`, key, item },
+    ]),
+  )
+  await pdpa('context import', toLines(lines), env)
+  expect((await pdpa('timers cancel Quiet k', '', env)).stderr).toContain('say which with --policy: One, Two')
+  await pdpa('timers cancel Quiet k --policy One', '', env)
+  expect(jsonLines((await pdpa('timers list --json', '', env)).stdout)).toMatchObject([
+    { policy: 'Two', due: '1970-01-01T00:01:01.000Z' },
+  ])
+})
+
+test('an export lacks the clocks, and so cannot be imported, if a worker commits meanwhile', async () => {
+  const [store, written] = [await freshStore(), []]
+  const warnings = vi.spyOn(process.stderr, 'write').mockReturnValue(true)
+  onTestFinished(() => warnings.mockRestore())
+  const commit = (wall: number) => writeItems(store, 'P@clocks', new Map([['in/0', JSON.stringify({ wall })]]))
+  await commit(1)
+  await writeItems(store, 'P@timers/T', new Map([['k', '[]']]))
+  await exportTime(store, async ({ album }) => commit(1 + written.push(album)))
+  expect(written).toEqual(['P@timers/T'])
+  expect(warnings.mock.calls.join()).toContain('the timers and windows of P changed meanwhile')
+})
 
 describeWith(['redis'], 'with Redis', () => {
   test('timers are listed and cancelled beside a worker', () => besideAWorker(redis()))
