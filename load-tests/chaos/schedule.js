@@ -59,20 +59,20 @@ export function planFaults({ seed, faults: kinds, brokers, delivery }) {
 /** Rejects if a fault's moment does not come, or its effect is not seen. */
 export async function runFaults([ofWorkers, ofServers, ofAll], world) {
   const { traps, fleet, note } = world
-  /** `earlier` is the end of a fault that overlaps with this one. */
-  async function follow([fault, ...rest], earlier) {
+  /** `earlier` is the end of a fault that overlaps with this one, and `spared` the worker that it has struck. */
+  async function follow([fault, ...rest], earlier, spared) {
     if (!fault) return earlier
     const { kind, input, moment, afterMs = 0 } = fault
     const when = `for ${INPUTS[input]}, ${MOMENTS[moment]}`
     await sleep(afterMs)
     const caught = traps.catchOne(
-      (seen) => seen.input === input && seen.moment === moment && fleet.isAwake(seen.worker),
+      (seen) => seen.input === input && seen.moment === moment && seen.worker !== spared && fleet.isAwake(seen.worker),
     )
     const message = await within(`the moment for ${kind}: ${when}`, caught)
     note(`${kind} strikes at ${message.worker}: ${when}`)
     const effect = Promise.resolve(FAULTS[kind](message, fault, world))
     const over = Promise.all([effect.then((text) => note(`${kind} is over${text ? `: ${text}` : ''}`)), earlier])
-    await Promise.all([over, fault.overlaps ? follow(rest, over) : over.then(() => follow(rest))])
+    await Promise.all([over, fault.overlaps ? follow(rest, over, message.worker) : over.then(() => follow(rest))])
   }
   await Promise.all([follow(ofWorkers), follow(ofServers)])
   // The other faults wait for lanes to go on, so this track, which stops them all, comes last.
