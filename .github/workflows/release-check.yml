@@ -36,5 +36,7 @@ jobs:
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none
+      # Ubuntu allows no mount namespace, which an Alertmanager that is only unpacked would need.
+      - run: sudo apt-get update && sudo apt-get install -y prometheus-alertmanager
       - run: npm ci
       - run: npm run release-check

@@ -20,14 +20,14 @@ async function serve(cwd: string, env: Record<string, string>) {
 
 test('the examples pass their tests, which cover every task', async () => {
   const { code, stdout } = await pdpa(['test', 'examples', '--require-coverage'])
-  expect(stdout).toContain('23 passed, 0 failed')
+  expect(stdout).toContain('30 passed, 0 failed')
   expect(code).toBe(0)
 })
 
 test('the schemas for editors accept the examples and the starter', () => {
   const files = ['examples', 'src/authoring/starter'].flatMap((folder) =>
     readdirSync(join(ROOT, folder), { recursive: true }).flatMap((file) =>
-      /\.yaml$/.test(file) ? join(ROOT, folder, file) : [],
+      /(?<!alertmanager)\.yaml$/.test(file) ? join(ROOT, folder, file) : [],
     ),
   )
   expect(files.length).toBeGreaterThan(10)

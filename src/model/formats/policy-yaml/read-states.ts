@@ -126,7 +126,7 @@ function readStateTasks(node: DocumentNode, scope: Scope): { task: Key; entry: D
   const { reader, tasks, taskKeys, taskPrefix } = scope
   const subject = `state "${node.name}"`
   if (reader.oneOf(node, subject, ['tasks', 'logic']) !== 'tasks') {
-    const hint = 'add its JavaScript after "logic: |", or give it "tasks"'
+    const hint = 'add its JavaScript after "logic: |", or give it "tasks"; to only copy fields, write "logic: return"'
     if (!onlyCalls(node) && !reader.require(node, subject, 'logic', hint).present) return []
     const task = { name: taskPrefix + soleName.task(node.name), version: DEFAULT_VERSION, at: node.at }
     tasks.push(readTask(task, node, reader))
