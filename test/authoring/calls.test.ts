@@ -49,7 +49,7 @@ test.for([
 flavour: ${flavour}
 events: { In: { host: string }, Question: {}, Answer: { all: array }, Out: { host: string, all: array } }
 states:
-  Ask: { in: In, call: { service: guard, request: Question }, next: Tell }
+  Ask: { in: In, tasks: { Call: { call: { service: guard, request: Question }, next: Tell } } }
   Tell: { in: Answer, out: Out, logic: '${logic}' }`
   const cases = casesOf({ one: '{ in: { host: a }, calls: { reply: [1, 2] }, out: { host: a, all: [1, 2] } }' })
   const { stdout, stderr } = await folderWith({ 'policy.yaml': policy, 'policy.test.yaml': cases }).pdpa('test')

@@ -1,9 +1,10 @@
 // States that call services over HTTP, in a real worker.
 import { expect, test } from 'vitest'
 import { ASKING, AT, alarm, callingWorker } from '../support/calls.ts'
+import { writeCertificate } from '../support/certificate.ts'
 import { type PeerAnswer, startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka } from '../support/kafka.ts'
-import { BROKER, eventually, freePort, unique } from '../support/services.ts'
+import { BROKER, eventually, freePort, tempFolder, unique } from '../support/services.ts'
 
 const says = (fields: unknown): PeerAnswer => ({ body: JSON.stringify(fields) })
 const post = (port: number, event: object) =>
@@ -125,4 +126,66 @@ services: { guard: { http: { url: "${guard.url}" } } }`)
   expect((await worker.redrive()).code).toBe(0)
   await eventually(() => expect(worker.out()).toMatchObject([{ host: 'h', why: 'fine', heard: 1 }]))
   expect(guard.received).toHaveLength(2)
+})
+
+const WATCHING = `name: Watching
+events:
+  Beat: { host: string }
+  Silent: { host: string }
+  Answer: { status: string? }
+  Page: { host: string, status: string?, key: string, waited: integer }
+timers: { Silence: Silent }
+policies:
+  OnBeat:
+    states:
+      Note:
+        in: Beat
+        call: { service: audit, request: Beat }
+        logic: executor.timers.Silence.set(executor.inFields.host, 50, executor.inFields)
+  OnSilence:
+    states:
+      Ask: { in: Silent, call: { service: guard, request: Silent }, next: Tell }
+      Tell:
+        in: Answer
+        emits: [Page]
+        logic: |
+          const { trigger, inFields, inRecord, time } = executor
+          executor.emit('Page', { ...trigger, ...inFields, key: inRecord.key, waited: Date.now() - time })
+`
+
+test('a timer calls over TLS, a service without retry is waited for, and calls without a key keep their order', async () => {
+  const [port, tls] = [await freePort(), writeCertificate(tempFolder())]
+  const guard = await startHttpPeer(
+    () => (guard.received.length > 1 ? { status: 204 } : { status: 429, headers: { 'retry-after': '1' } }),
+    { tls },
+  )
+  let isUp = false
+  const taken: string[] = []
+  const audit = await startHttpPeer(({ body }) =>
+    isUp && taken.push(JSON.parse(body).host) ? { body: 'thanks' } : { status: 503 },
+  )
+  const worker = callingWorker(
+    `inputs: { beats: { http: { port: ${port}, reply: accepted } } }
+services:
+  guard: { http: { url: "${guard.url}", basic: { user: u, password: p }, tls: { ca: ca.pem } }, retry: { attempts: 2, backoff: 1ms } }
+  audit: { http: { url: "${audit.url}" } }`,
+    WATCHING,
+    { 'ca.pem': tls.cert },
+  )
+  await worker.start()
+  const hosts = ['a', 'b', 'c', 'd']
+  for (const host of hosts) await post(port, { host })
+  await eventually(() => expect(worker.out()).toHaveLength(4))
+  // The timer's time has stood still during the second that the service asked for.
+  expect(worker.out().find(({ host }) => host === 'a')).toEqual({
+    host: 'a',
+    key: 'a',
+    status: null,
+    waited: expect.toSatisfy((ms) => ms >= 990),
+  })
+  expect(guard.received[0].headers.authorization).toBe('Basic dTpw')
+  await eventually(() => expect(audit.received.length).toBeGreaterThan(3))
+  expect(new Set(audit.received.map(({ body }) => body))).toEqual(new Set(['{"host":"a"}']))
+  isUp = true
+  await eventually(() => expect(taken).toEqual(hosts))
 })

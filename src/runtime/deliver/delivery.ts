@@ -148,8 +148,11 @@ export class Delivery {
   /** Calls keep their order within a record key. A lane's records without one share a key, unless they need no order. */
   #queueFor(message: Outgoing, { name, rules, replies }: Output): string {
     const { key } = message.source ?? {}
-    const keylessOverlap = (rules.maxConcurrency ?? 1) > 1 || (this.#parts.answers && replies !== undefined)
-    const shared = `${this.#parts.executor.route.lane}\n${name}\n`
+    const { lane, peer } = this.#parts.executor.route
+    // Senders who each wait for their own answer have no order among them.
+    const sendersWait = this.#parts.answers && peer !== undefined
+    const keylessOverlap = (rules.maxConcurrency ?? 1) > 1 || (sendersWait && replies !== undefined)
+    const shared = `${lane}\n${name}\n`
     if (rules.ordered === false || (key === undefined && keylessOverlap)) return `${shared}#${messageId(message)}`
     return key === undefined ? shared : `${shared}:${typeof key === 'string' ? key : bytesOf(key).toString('latin1')}`
   }

@@ -6,9 +6,9 @@ import { parseDocument } from '../../text/document.ts'
 import { stage } from './modes.ts'
 
 /** The handlers that a mode leaves open, by name. */
-function opened(mode, eventInputParameters: object, eventOutputParameters: object) {
+function opened(mode, eventInputParameters: object, eventOutputParameters: object, services?: object) {
   const report = new Report()
-  const text = JSON.stringify({ eventInputParameters, eventOutputParameters })
+  const text = JSON.stringify({ eventInputParameters, eventOutputParameters, services })
   const config = readEngineConfig(parseDocument(text, 'config.json'), {}, report)
   report.throwIfFailed()
   const { inputs, outputs, shut } = stage(config, { name: 'policy', mode })
@@ -70,4 +70,24 @@ test('a dry run opens no client that could take the events of production', () =>
     File: file,
   }
   expect(Object.keys(opened('SAFE', inputs, { Out: handler('FILE', { fileName: 'out' }) }))).toEqual(['File'])
+})
+
+test('SAFE calls no service, and TEST only sandboxes', () => {
+  const http = { url: 'http://production/', method: 'GET' }
+  const kafka = { brokers: 'broker:9092', topic: 'asks', replyTopic: 'answers', match: 'id' }
+  const services = {
+    bare: { http },
+    boxed: { http, sandbox: { url: 'http://lab/' } },
+    grpc: { grpc: { host: 'production', port: 1, proto: 'a.proto', method: 'A/B' }, sandbox: { host: 'lab' } },
+    topics: { kafka },
+    named: { kafka, sandbox: { topic: 'lab.asks', replyTopic: 'lab.answers' } },
+  }
+  expect(opened('SAFE', { In: file }, { Out: file }, services)).toEqual({ In: expect.anything() })
+  expect(opened('TEST', { In: file }, { Out: file }, services)).toEqual({
+    In: expect.anything(),
+    boxed: expect.objectContaining({ url: 'http://lab/', httpMethod: 'GET' }),
+    grpc: expect.objectContaining({ host: 'lab', method: 'A/B' }),
+    topics: expect.objectContaining({ producerTopic: 'asks.test', replyTopic: 'answers.test' }),
+    named: expect.objectContaining({ producerTopic: 'lab.asks', replyTopic: 'lab.answers' }),
+  })
 })

@@ -13,10 +13,11 @@ import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
 import { lastValues } from '../../text/headers.ts'
-import type { PolicyEvent } from '../../values/events.ts'
+import type { CallRoute, PolicyEvent } from '../../values/events.ts'
 import type { DecisionWriter } from './decision.ts'
 import { extrasOf, lengthOf } from './extras.ts'
-import type { Job, JobRecord } from './job.ts'
+import type { FromFields } from './from-fields.ts'
+import type { Continuation, Extras, Job, JobRecord } from './job.ts'
 import type { LoadedInput, LoadedPolicy } from './loaded-policy.ts'
 import { type PassRecord, shortened } from './pass-record.ts'
 
@@ -171,20 +172,32 @@ export class EventRunner {
       record.addResult(out.length - start)
       if (keyField !== undefined || fromFields || call || execution.properties || execution.outRecord || event.record) {
         const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField], event.record)
-        const { now } = this.#job
-        // A request's tags are kept apart from the execution's properties, which come back with the reply.
-        const tags = call && fromFields?.({ ...extra, properties: undefined }, event, now).properties
-        const aside = call && this.#policy.continuations?.suspend(call, execution.trigger)
-        record.addResult(lengthOf(extra) + (aside?.trigger.fields.length ?? 0))
-        const all = aside
-          ? { ...extra, resume: { ...aside, tags, madeAt: now } }
-          : fromFields?.(extra, event, execution.time)
-        emitted.extras.set(emitted.count, all ?? extra)
+        const resume = call && this.#suspend(event, call, execution, fromFields)
+        record.addResult(lengthOf(extra) + (resume?.trigger.fields.length ?? 0))
+        emitted.extras.set(
+          emitted.count,
+          resume ? { ...extra, resume } : (fromFields?.(extra, event, execution.time) ?? extra),
+        )
       }
       emitted.close(output, run.source, execution.id, execution.eventTime)
     }
   }
+
+  /** A request's tags are kept apart from the execution's properties, which come back with the reply. */
+  #suspend(
+    request: PolicyEvent,
+    call: CallRoute,
+    { trigger }: Execution,
+    fromFields?: FromFields,
+  ): Continuation | undefined {
+    const { now } = this.#job
+    const tags = fromFields?.(NO_EXTRAS, request, now).properties
+    const { continuations } = this.#policy
+    return continuations && { ...continuations.suspend(call, trigger), tags, madeAt: now }
+  }
 }
+
+const NO_EXTRAS: Extras = { key: undefined, headers: undefined, properties: undefined }
 
 /** Logic may have left something in a trigger's fields that can no longer be encoded. */
 function tryTo<T>(encode: () => T): { readonly result: T } | undefined {

@@ -135,7 +135,8 @@ function readStateTasks(node: DocumentNode, scope: Scope): { task: Key; entry: D
   reader.oneOf(node, subject, ['tasks', 'parameters'])
   return reader.members(node.get('tasks')).map((entry) => {
     reader.keys(entry, `task "${entry.name}"`, KEYS.stateTask)
-    if (!declaresTask(entry)) return { task: parseKey(entry.name, entry.at, taskKeys), entry }
+    const isNew = declaresTask(entry) || (onlyCalls(entry) && !taskKeys.some(({ name }) => name === keyOf(entry).name))
+    if (!isNew) return { task: parseKey(entry.name, entry.at, taskKeys), entry }
     tasks.push(readTask(keyOf(entry), entry, reader))
     return { task: keyOf(entry), entry }
   })
