@@ -85,6 +85,7 @@ test('SAFE calls no service, and TEST only sandboxes', () => {
   expect(opened('SAFE', { In: file }, { Out: file }, services)).toEqual({ In: expect.anything() })
   expect(opened('TEST', { In: file }, { Out: file }, services)).toEqual({
     In: expect.anything(),
+    Out: expect.anything(),
     boxed: expect.objectContaining({ url: 'http://lab/', httpMethod: 'GET' }),
     grpc: expect.objectContaining({ host: 'lab', method: 'A/B' }),
     topics: expect.objectContaining({ producerTopic: 'asks.test', replyTopic: 'answers.test' }),
