@@ -255,3 +255,22 @@ describe('an output with a registry', () => {
     expect(valueIn(ALARM, await send(), 5)).toEqual({ host: 'a', count: 2 })
   })
 })
+
+test.each([
+  ['JSON', {}, 'null'],
+  ['AVRO', { schema: ['null', 'string'] }, '\0'],
+  ['AVRO', { schema: 'string' }, '\bnull'],
+])('%s %j writes a pojoField without a value only if it is optional', async (protocol, parameters, empty) => {
+  async function write(field: string, members: object) {
+    const { encode, event } = await codec(
+      protocol,
+      { E: { [field]: 'String' } },
+      { parameters: { ...parameters, pojoField: 'body' } },
+    )
+    return String(await encode(event('E', members)))
+  }
+  for (const members of [{}, { body: null }]) {
+    await expect(write('body', members)).rejects.toThrow('event "E" has no value in its pojoField "body"')
+    expect(await write('body?', members)).toBe(empty)
+  }
+})

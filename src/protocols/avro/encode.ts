@@ -12,7 +12,7 @@ import { memoize } from '../../values/memo.ts'
 import { badField, ownMember } from '../events.ts'
 import { badEvent, headersOf } from '../headers.ts'
 import { checkPojoField } from '../json/decode.ts'
-import { createJsonEncoder } from '../json/encode.ts'
+import { checkPojoValue, createJsonEncoder } from '../json/encode.ts'
 import type { Encoder, EventWriter, Facts, ProtocolSettings } from '../protocol.ts'
 import { registeredPrefix } from '../registry/framing.ts'
 import { fieldWriter } from './fields.ts'
@@ -30,7 +30,10 @@ export function createAvroWriter(settings: ProtocolSettings, facts: Facts): Even
     if (schema.kind === 'string') return [(event, out) => writeDatum(out, schema, encodeJson(event) as string)]
     if (pojoField !== undefined) {
       checkPojoField(type, pojoField)
-      return [fieldPart(type, 0, { name: pojoField, type: schema, attributes: {} })]
+      return [
+        ({ values }) => checkPojoValue(type, values[0]),
+        fieldPart(type, 0, { name: pojoField, type: schema, attributes: {} }),
+      ]
     }
     if (schema.kind === 'record') return schema.fields.map((field) => memberPart(type, field, settings.headers))
     if (schema.kind !== 'union') throw badEvent(`an event cannot be written as ${describeType(schema)}`)

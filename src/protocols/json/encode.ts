@@ -2,7 +2,7 @@ import { ByteWriter, type Literal, literal } from '../../text/byte-writer.ts'
 import type { EventType, FieldType } from '../../values/events.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { badField } from '../events.ts'
-import { headersOf } from '../headers.ts'
+import { badEvent, headersOf } from '../headers.ts'
 import type { Encoder, EventWriter, ProtocolSettings } from '../protocol.ts'
 import { checkPojoField } from './decode.ts'
 
@@ -35,6 +35,7 @@ export function createJsonWriter({ parameters: { pojoField }, headers }: Protoco
   return (out, { type, values, exceptionMessage }, extra) => {
     if (pojoField !== undefined) {
       checkPojoField(type, pojoField)
+      checkPojoValue(type, values[0])
       writeField(out, type, type.fields[0] as FieldType, values[0], false)
       return
     }
@@ -66,6 +67,12 @@ export function createJsonEncoder(settings: ProtocolSettings): Encoder {
     write(out, event, extra)
     return out.toString()
   }
+}
+
+/** Among other fields a null is a value, but as the whole record it would be an event that says nothing. */
+export function checkPojoValue({ name, fields: [field] }: EventType, value: unknown): void {
+  if ((value === null || value === undefined) && !field?.optional)
+    throw badEvent(`event "${name}" has no value in its pojoField "${field?.name}", which is mandatory`)
 }
 
 const label = (name: string): string => `,${JSON.stringify(name)}:`
