@@ -7,7 +7,7 @@ import { readAlbumName } from '../context/time/album-names.ts'
 import { Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
-import { declareAlbums } from '../runtime/deploy/albums.ts'
+import { declareAlbums } from '../runtime/deploy/album-schemas.ts'
 import { anyDurableStore, durableStore } from '../runtime/deploy/worker.ts'
 import { loadNamed, type PolicyOptions } from './policy-options.ts'
 

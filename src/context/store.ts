@@ -185,6 +185,9 @@ export interface LaneStore {
 export interface AlbumStore {
   /** Records the schema unless the album has one. */
   declareAlbum(album: string, schema: string): Promise<AlbumInfo>
+  /** As `lock` and `unlock`, in a queue of their own, so that locks which are held for long cost a commit nothing. */
+  lockSchemas(owner: string, claims: readonly LockClaim[], leaseMs: number): Promise<boolean>
+  unlockSchemas(owner: string): Promise<void>
   albums(): Promise<AlbumInfo[]>
   /** Not a snapshot: an item that changes on the way may come in either state. */
   items(album: string): AsyncIterable<readonly [key: string, text: string]>

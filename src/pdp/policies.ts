@@ -5,7 +5,7 @@ import { timePrefix } from '../context/time/album-names.ts'
 import { formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { messageOf, PdpaError } from '../errors/errors.ts'
 import { within } from '../ops/waiting.ts'
-import { schemaText } from '../runtime/deploy/albums.ts'
+import { contrast, schemaText } from '../runtime/deploy/album-schemas.ts'
 import { RUN } from '../runtime/deploy/policy-spec.ts'
 import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 import { RunningPolicy } from '../runtime/deploy/running-policy.ts'
@@ -116,9 +116,9 @@ export class Policies {
         const shared = plan.model.albums.find((album) => album.id === id)
         if (!shared) continue
         const [theirs, ours] = [schemaText(shared.type.schema), schemaText(type.schema)]
-        const problem = `album "${id}" has the schema ${theirs} in ${idOf(source)}, not ${ours}`
-        if (theirs !== ours)
-          throw new PdpaError('schema-clash', problem, { hint: 'give the album a new major version' })
+        if (theirs === ours) continue
+        const problem = `album "${id}" has the schema ${contrast(theirs, ours).join(` in ${idOf(source)}, not `)}`
+        throw new PdpaError('schema-clash', problem, { hint: 'give the album a new major version' })
       }
     }
   }

@@ -100,6 +100,17 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     )
   })
 
+  test('the empty album of an undeployed policy keeps no other policy out', async () => {
+    const [{ pdp }, port] = [await activePdp(), await freePort()]
+    const first = toscaPolicy('First:1.0.0', { ...counter(), albums: { Counts: 'Double' } }, restHandlers(port))
+    await pdp.deploy(first)
+    await pdp.undeploy(first)
+    expect(idsIn(await pdp.deploy(toscaPolicy('Second:1.0.0', counter(), restHandlers(port))))).toEqual([
+      'Second:1.0.0',
+    ])
+    expect(await ask(port, { key: 'k', n: 0 })).toMatchObject({ count: 1 })
+  })
+
   test('no request is turned down while a policy is upgraded, whether or not its carriers change', async () => {
     const [{ pdp }, port] = [await activePdp(), await freePort()]
     const version = (n: number) =>

@@ -385,6 +385,17 @@ for (const [kind, choose] of Object.entries(CHOICES)) {
       expect([await store.albums(), await contents()]).toEqual([[], {}])
     })
 
+    test('a lock on a schema keeps out another, and no commit', async () => {
+      const { store, put, contents } = await fresh()
+      const lock = (owner: string, whole: 1 | 2) =>
+        store.lockSchemas(owner, [{ album: 'A:0', whole, keys: [] }], 60_000)
+      expect([await lock('user', 1), await lock('replica', 1), await lock('replacer', 2)]).toEqual([true, true, false])
+      await put({ a: '1' })
+      expect(await contents()).toEqual({ a: '1' })
+      for (const owner of ['user', 'replica']) await store.unlockSchemas(owner)
+      expect(await lock('replacer', 2)).toBe(true)
+    })
+
     test('reserves ranges of ids that do not overlap, exactly up to 2^53', async () => {
       const { store } = await fresh()
       const floor = 2 ** 53 - 100

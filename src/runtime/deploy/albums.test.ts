@@ -2,7 +2,8 @@ import { expect, test } from 'vitest'
 import { recordingLog } from '../../../test/support/log.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
 import { openMemoryStore } from '../../context/stores/memory.ts'
-import { holdRun, schemaText, setTimesToLive } from './albums.ts'
+import { declareAlbum, schemaText, useAlbums } from './album-schemas.ts'
+import { holdRun, setTimesToLive } from './albums.ts'
 
 test('a run drops the ephemeral albums of dead runs when it starts, and its own when it ends', async () => {
   const store = await openMemoryStore()
@@ -28,6 +29,23 @@ test('a time to live is taken away only by the policy that gave it', async () =>
   expect(await start('Reader')).toBe(1000)
   expect(await start('Renamed', 1000)).toBe(1000)
   expect(await start('Renamed')).toBeUndefined()
+})
+
+test('an empty album takes another schema once nobody uses it, and a clash shows only where schemas differ', async () => {
+  const store = await openMemoryStore()
+  const schema = (type: string) => ({ flavour: 'Avro', definition: `"${'a'.repeat(3000)}${type}${'z'.repeat(3000)}"` })
+  const use = (type: string) => useAlbums(store, [{ id: 'A:0', type: { schema: schema(type) } } as LinkedAlbum])
+  const first = await use('long')
+  await expect(use('text')).rejects.toThrow(
+    /^album "A:0" is stored with the schema …a{50}longz{46}…, not …a{50}textz{46}…$/,
+  )
+  await first.release()
+
+  const replicas = await Promise.all([use('text'), use('text')])
+  await store.commit({ operation: 'o', albums: [{ album: 'A:0', reads: new Map(), writes: new Map([['k', '1']]) }] })
+  await Promise.all(replicas.map(({ release }) => release()))
+  const refusal = { hint: expect.stringContaining('its 1 items') }
+  await expect(declareAlbum(store, 'A:0', schemaText(schema('long')))).rejects.toMatchObject(refusal)
 })
 
 test('the layout of a JSON definition is no part of a schema', () => {

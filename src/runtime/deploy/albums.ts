@@ -1,47 +1,17 @@
-// Declares a policy's albums in the store, and drops the ephemeral ones when their run, one start of a process, ends.
+// Sets how long the items of a policy's albums live, and drops the ephemeral ones when their run, one start of a process, ends.
 
 import { isLasting, runOf } from '../../context/album-ids.ts'
 import type { LinkedAlbum } from '../../context/linked-album.ts'
-import type { AlbumInfo, ContextStore } from '../../context/store.ts'
-import { messageOf, PdpaError } from '../../errors/errors.ts'
-import type { Schema } from '../../model/model.ts'
+import type { ContextStore } from '../../context/store.ts'
+import { messageOf } from '../../errors/errors.ts'
 import type { Log } from '../../ops/log.ts'
 import { pause } from '../../ops/waiting.ts'
-import { parseJson } from '../../text/json.ts'
-import { writeJson } from '../../values/json-values.ts'
 import { claimAlbums } from '../commit/contention.ts'
+import { declareAlbum, schemaText } from './album-schemas.ts'
 
 /** A process that has not renewed its lease for this long is taken to be dead. */
 const RUN_LEASE_MS = 10 * 60_000
 const SWEEP_MS = 1000
-
-export type StoredSchema = Pick<Schema, 'flavour' | 'definition'>
-
-export function schemaText({ flavour, definition }: StoredSchema): string {
-  // The layout of a definition in JSON is no part of its meaning.
-  const compact = /^[{[]/.test(definition) ? writeJson(parseJson(definition)) : definition
-  return JSON.stringify({ flavour, definition: compact })
-}
-
-/** Throws if the store has the album under another schema. */
-export async function declareAlbum(store: ContextStore, album: string, schema: string): Promise<AlbumInfo> {
-  const stored = await store.declareAlbum(album, schema)
-  if (stored.schema === schema) return stored
-  throw schemaClash(stored, schema)
-}
-
-export function schemaClash(stored: AlbumInfo, schema: string): PdpaError {
-  const { album } = stored
-  return new PdpaError('schema-clash', `album "${album}" is stored with the schema ${stored.schema}, not ${schema}`, {
-    hint: `give the album a new major version and fill that with "pdpa context migrate", or remove its ${stored.count} items with "pdpa context drop ${album} --all"`,
-  })
-}
-
-export async function declareAlbums(store: ContextStore, albums: readonly LinkedAlbum[]): Promise<AlbumInfo[]> {
-  const declared: AlbumInfo[] = []
-  for (const { id, type } of albums) declared.push(await declareAlbum(store, id, schemaText(type.schema)))
-  return declared
-}
 
 /** Names the note that says which policy set an album's time to live. */
 const ttlOwnerNote = (album: string): string => `ttl:${album}`

@@ -8,7 +8,8 @@ import { onAbort, pause } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { warnOfDroppedTimers } from '../time/pending.ts'
-import { declareAlbums, setTimesToLive } from './albums.ts'
+import { useAlbums } from './album-schemas.ts'
+import { setTimesToLive } from './albums.ts'
 import { runLanes } from './lanes.ts'
 import { type Carriers, loadCarriers, openCarriers } from './open-carriers.ts'
 import { createProgram, type DeploymentPlan, type Program } from './program.ts'
@@ -42,6 +43,7 @@ export class Deployment {
   readonly #scope: RetryScope
   readonly #troubles = new Set<Trouble>()
   #started = false
+  #releaseAlbums: (() => Promise<void>) | undefined
   #failure: { readonly error: unknown } | undefined
 
   /** Loads the model and opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
@@ -107,6 +109,7 @@ export class Deployment {
     this.#stop.abort()
     this.#share.release()
     await Promise.all(this.#closers.map((close) => close()))
+    await this.#releaseAlbums?.()
     this.#worker.retire(this.#program.spec)
     if (this.#failure) throw this.#failure.error
   }
@@ -199,7 +202,10 @@ export class Deployment {
     const ours = albums.filter(({ definition }) => mode === 'ACTIVE' || (mode === 'TEST' && definition.writable))
     if (ours.length === 0 && (!time || mode === 'SAFE')) return
     await this.#worker.holdRun()
-    for (const { album, count } of await declareAlbums(this.#worker.store, ours)) {
+    const { declared, release } = await useAlbums(this.#worker.store, ours)
+    await this.#releaseAlbums?.()
+    this.#releaseAlbums = release
+    for (const { album, count } of declared) {
       this.#scope.log.info({ album, items: count }, `album ${album} starts with ${count} items`)
     }
     await setTimesToLive(this.#worker.store, name, ours, this.#scope.log)

@@ -1,7 +1,7 @@
 import { causesOf, hasCode, messageOf, PdpaError, stacksOf } from '../../errors/errors.ts'
 import { PortError } from '../../ops/http.ts'
 import { backoff, onAbort, pause, until, within } from '../../ops/waiting.ts'
-import { schemaClash, schemaText } from './albums.ts'
+import { declareAlbum, schemaText } from './album-schemas.ts'
 import { Deployment } from './deployment.ts'
 import { canTakeOver, type DeploymentPlan } from './program.ts'
 import type { Worker } from './worker.ts'
@@ -115,7 +115,7 @@ export class RunningPolicy {
     const known = await within(STORE_TIMEOUT_MS, this.#worker.store.albums()).catch(() => undefined)
     for (const { id, type } of albums) {
       const [stored, schema] = [known?.find(({ album }) => album === id), schemaText(type.schema)]
-      if (stored?.schema !== undefined && stored.schema !== schema) throw schemaClash(stored, schema)
+      if (stored?.schema !== undefined && stored.schema !== schema) await declareAlbum(this.#worker.store, id, schema)
     }
     return known !== undefined
   }

@@ -49,6 +49,9 @@ export async function openLocalStore(database: Database, place: string): Promise
 
     ...localLanes(database, (tables) => checkNotRestoring(tables, place)),
 
+    lockSchemas: (owner, claims, leaseMs) =>
+      transact((tables) => requestLock(tables, owner, claims, leaseMs, 'schema-locks')),
+    unlockSchemas: (owner) => transact((tables) => releaseLock(tables, owner, 'schema-locks')),
     declareAlbum: (album, schema) =>
       transact((tables) => {
         const record = readAlbum(tables, album)

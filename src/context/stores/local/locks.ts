@@ -9,8 +9,10 @@ interface LockRequest {
   readonly claims: readonly LockClaim[]
 }
 
-function liveRequests(tables: Tables): Map<string, LockRequest> {
-  const table = records<LockRequest>(tables, 'locks')
+type Queue = 'locks' | 'schema-locks'
+
+function liveRequests(tables: Tables, queue: Queue = 'locks'): Map<string, LockRequest> {
+  const table = records<LockRequest>(tables, queue)
   const live = new Map(table.all())
   for (const [owner, { expires }] of live) {
     if (expires > tables.now()) continue
@@ -35,14 +37,20 @@ function conflict(ours: readonly LockClaim[], theirs: readonly LockClaim[]): boo
   return ours.some((a) => theirs.some((b) => claimsConflict(a, b)))
 }
 
-export function requestLock(tables: Tables, owner: string, claims: readonly LockClaim[], leaseMs: number): boolean {
-  const live = liveRequests(tables)
+export function requestLock(
+  tables: Tables,
+  owner: string,
+  claims: readonly LockClaim[],
+  leaseMs: number,
+  queue: Queue = 'locks',
+): boolean {
+  const live = liveRequests(tables, queue)
   const ours = live.get(owner) ?? { ticket: nextVersion(tables), claims, granted: undefined }
   const mustWait = [...live.values()].some(
     ({ ticket, claims }) => ticket < ours.ticket && conflict(ours.claims, claims),
   )
   const granted = mustWait ? undefined : (ours.granted ?? tables.now())
-  records<LockRequest>(tables, 'locks').set(owner, { ...ours, granted, expires: tables.now() + leaseMs })
+  records<LockRequest>(tables, queue).set(owner, { ...ours, granted, expires: tables.now() + leaseMs })
   return !mustWait
 }
 
@@ -52,8 +60,8 @@ export function renewLock(tables: Tables, owner: string, leaseMs: number): boole
   return ours !== undefined
 }
 
-export function releaseLock(tables: Tables, owner: string): void {
-  tables.delete('locks', owner)
+export function releaseLock(tables: Tables, owner: string, queue: Queue = 'locks'): void {
+  tables.delete(queue, owner)
 }
 
 /** True if `owner` still holds its locks, and nobody else holds one on anything that would be written. */

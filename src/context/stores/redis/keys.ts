@@ -17,6 +17,8 @@ export function keysOf(namespace: string) {
     entries: key('outbox-entries'),
     lockRequests: key('lock-requests'),
     lockClaims: key('lock-claims'),
+    schemaRequests: key('schema-requests'),
+    schemaClaims: key('schema-claims'),
     backup: key('backup'),
     savedItems: key('backup-items'),
     deadLetters: key('dead-letters'),

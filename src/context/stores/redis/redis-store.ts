@@ -82,6 +82,13 @@ export async function openRedisStore(
 
     ...redisLanes(connection, keys),
 
+    lockSchemas: async (owner, claims, leaseMs) =>
+      (await run(
+        'lock',
+        [keys.meta, keys.schemaRequests, keys.schemaClaims],
+        [owner, leaseMs, encodeClaims(claims)],
+      )) === 1,
+    unlockSchemas: (owner) => run('unlock', [keys.schemaRequests, keys.schemaClaims], [owner]),
     declareAlbum: (album, schema) => declareAlbum(connection, keys, album, schema),
     albums: () => expire().then(() => listAlbums(connection, keys)),
 
