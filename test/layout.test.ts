@@ -140,7 +140,7 @@ test.each([
 })
 
 test('only the commands of the control plane load it, or its database drivers', () => {
-  const ownCommands = ['control', 'deploy', 'undeploy', 'status'].map((name) => `cli/${name}.ts`)
+  const ownCommands = ['control', 'deploy', 'undeploy', 'status', 'import-onap'].map((name) => `cli/${name}.ts`)
   const others = sources.filter((file) => folderOf(file) !== 'control' && !ownCommands.includes(file))
   const isOwn = (file: string) => folderOf(file) === 'control' || ownCommands.includes(file)
   expect(others.filter((file) => importsOf(file, { withTypes: false }).some(isOwn))).toEqual([

@@ -38,7 +38,7 @@ export function addControlCommands(program: Command, withProcessSettings: (comma
   withProcessSettings(control)
 
   waiting(client(program, 'deploy', 'store a policy in the control plane, roll it out, and wait for the outcome'))
-    .argument('<file>', 'a model in any format, a config that names one, or TOSCA')
+    .argument('<file>', 'a model in any format, a config that names one, TOSCA, a CSAR, or an automation composition')
     .option('-c, --config <file>', 'the engine-service config that connects the model')
     .option('--live-tables', 'leave the rows of tables out, so that their files are read where the policy runs')
     .option('--name <name>', "the policy's name, in place of TOSCA's or the config's")
@@ -53,6 +53,12 @@ export function addControlCommands(program: Command, withProcessSettings: (comma
     .argument('<policy>', 'NAME or NAME:VERSION')
     .option('--group <name>', 'only from this group')
     .action(async (policy, options) => (await import('./undeploy.ts')).undeploy(policy, options))
+
+  client(program, 'import', 'copy the types, policies and groups of a running ONAP, and deploy what it has deployed')
+    .requiredOption('--api <url>', "ONAP's Policy API")
+    .option('--pap <url>', "ONAP's PAP; without it, no group is copied and nothing is deployed")
+    .addHelpText('after', "ONAP's is PDPA_ONAP_USER and PDPA_ONAP_PASSWORD. Nothing there is changed.")
+    .action(async (options) => (await import('./import-onap.ts')).importOnap(options))
 
   client(program, 'status', 'show the PDPs, and how each policy stands on them')
     .argument('[policy]', 'only the policy of this name')

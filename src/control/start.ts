@@ -8,7 +8,7 @@ import { keepPruning, type Retention } from './decision/retention.ts'
 import { type Server, type ServerOptions, serve } from './http/server.ts'
 import { createBuiltIns } from './lifecycle/built-in.ts'
 import { type SealingOptions, sealPasswords } from './lifecycle/sealing.ts'
-import { FIRST_GROUP, putGroup } from './pap/groups.ts'
+import { fillDefaultGroup } from './pap/default-group.ts'
 import { Pap } from './pap/pap.ts'
 import type { Timing } from './pap/plan.ts'
 import { changeFleet } from './pap/store.ts'
@@ -29,9 +29,9 @@ export interface Control {
   close(): Promise<void>
 }
 
-async function fill(sql: Sql): Promise<void> {
+async function fill(sql: Sql, isNew: boolean): Promise<void> {
   await createBuiltIns(sql)
-  await changeFleet(sql, false, (fleet) => putGroup(sql, fleet, FIRST_GROUP, 'PAP'))
+  await changeFleet(sql, false, (fleet) => fillDefaultGroup(sql, fleet, isNew))
 }
 
 /** Opens the database and starts the PAP and the pruning. */

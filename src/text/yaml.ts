@@ -8,6 +8,7 @@ import { findOddSpace } from './odd-spaces.ts'
 import type { Locator } from './positions.ts'
 
 const HINT = 'check the indentation, and quote text that holds ": " or " #"'
+const OPTIONS = { merge: true, prettyErrors: false, logLevel: 'error' } as const
 
 /** How a scalar was written, which its value alone does not show. */
 export interface Spelling {
@@ -28,7 +29,10 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
   const yaml: typeof Yaml = createRequire(import.meta.url)('yaml')
   // The library does not take a carriage return alone for a line break.
   const text = given.replace(/\r(?!\n)/g, '\n')
-  const document = yaml.parseDocument(text, { merge: true, prettyErrors: false, logLevel: 'error' })
+  const strict = yaml.parseDocument(text, OPTIONS)
+  const lacksQuote =
+    strict.errors[0]?.code === 'MISSING_CHAR' && /^ *(tosca_definitions_version|topology_template):/m.test(text)
+  const document = (lacksQuote && withLooseQuotes(yaml, text)) || strict
   const [problem] = document.errors
   if (problem?.code === 'RESOURCE_EXHAUSTION')
     throw fatal('yaml-syntax', `nested more than ${MAX_NESTING} levels deep`, locate(problem.pos[0]), HINT)
@@ -117,6 +121,26 @@ export function parseYaml(given: string, locate: Locator, onMember: OnMember, on
     if (messageOf(error).startsWith('Excessive alias count')) throw tooManyAliases(locate(0))
     throw fatal('yaml-syntax', messageOf(error), locate(0), 'check the anchors and aliases')
   }
+}
+
+/**
+ * SnakeYAML lets quoted text go on in lines that are indented too little, and ONAP's TOSCA files rely on that. The
+ * library has no option for it, so its lexer is told that no indentation is due while it reads quoted text.
+ */
+function withLooseQuotes(yaml: typeof Yaml, text: string): Yaml.Document.Parsed | undefined {
+  const lexer = new yaml.Lexer()
+  const readQuoted: () => Generator<string> = Reflect.get(lexer, 'parseQuotedScalar')
+  Reflect.set(lexer, 'parseQuotedScalar', function* () {
+    const indent = Reflect.get(lexer, 'indentNext')
+    Reflect.set(lexer, 'indentNext', 0)
+    const next = yield* readQuoted.call(lexer)
+    Reflect.set(lexer, 'indentNext', indent)
+    return next
+  })
+  const parser = new yaml.Parser()
+  const tokens = [...[...lexer.lex(text)].flatMap((lexeme) => [...parser.next(lexeme)]), ...parser.end()]
+  const [document, another] = new yaml.Composer(OPTIONS).compose(tokens)
+  return another || document?.errors.length ? undefined : document
 }
 
 function textPlace({ type, range, value }: Yaml.Scalar, text: string, locate: Locator): Omit<Spelling, 'number'> {

@@ -41,10 +41,11 @@ test('a first try needs no broker or database server, and the example obeys its 
     stderr: '',
   })
   expect((await control.call('GET', `${API}/policies/guarded-restart`)).text).toContain('{GUARD_URL}')
-  for (const name of ['restart-limit', 'spare-the-core:1']) {
-    expect(
-      await control.pdpa(['deploy', '--stored', `example.guard.${name}`, '--group', 'defaultGroup']),
-    ).toMatchObject({ code: 0 })
+  for (const guard of [
+    ['--stored', 'example.guard.restart-limit:1'],
+    ['examples/guarded-restart/spare-the-core.yaml'],
+  ]) {
+    expect(await control.pdpa(['deploy', ...guard, '--group', 'defaultGroup'])).toMatchObject({ code: 0 })
   }
   expect(await alarm('core-router')).toMatch(/^hold: example.guard.spare-the-core/)
   expect([await alarm('r1'), await alarm('r1')]).toEqual(Array(2).fill('restart: the guards permit it'))
@@ -191,6 +192,9 @@ describeWith(['postgres'], 'control', () => {
     const control = await launchControl({ ...env, PDPA_CERTIFICATE_FILE: certificate, PDPA_KEY_FILE: key })
     expect(await control.pdpa(['status'])).toMatchObject({ code: 1, stderr: expect.stringContaining('--ca-file') })
     const trusting = await control.pdpa(['status', '--json', '--ca-file', certificate])
-    expect(JSON.parse(trusting.stdout)).toMatchObject({ groups: [{ name: 'defaultGroup' }], statuses: [] })
+    expect(JSON.parse(trusting.stdout)).toMatchObject({
+      groups: [{ name: 'defaultGroup' }],
+      statuses: [{ pdpId: 'pdpa-control' }],
+    })
   })
 })

@@ -1,5 +1,16 @@
 import { expect, test } from 'vitest'
-import { CALLER, describeEachBackend, guard, PAP, PDPX, sharedControl, TCA, thresholds } from '../support/control.ts'
+import {
+  API,
+  CALLER,
+  describeEachBackend,
+  guard,
+  PAP,
+  PDPX,
+  policy,
+  sharedControl,
+  TCA,
+  thresholds,
+} from '../support/control.ts'
 
 describeEachBackend('the Decision API', (backend) => {
   const { call, expecting, create, deploy } = sharedControl(backend)
@@ -33,6 +44,87 @@ describeEachBackend('the Decision API', (backend) => {
       resource: { 'policy-id': ['w.*', '('] },
     })
     expect(Object.keys(of2019.policies)).toEqual(['west.heat'])
+  })
+
+  const chosen = async (action: string, resource: object, more: object = {}) =>
+    Object.keys((await decide({ action, resource, ...more })).policies)
+
+  test('names by the default policy, which is asked for by id or by type', async () => {
+    const name = 'SDNC_Policy.ONAP_NF_NAMING_TIMESTAMP'
+    expect(await chosen('naming', { nfRole: ['any'], 'policy-type': ['onap.policies.Naming'] })).toEqual([name])
+    expect(await chosen('naming', { 'policy-id': [name, 'east.heat'] })).toEqual([name])
+    expect(await decide({ action: 'naming', resource: { nfRole: [] } })).toMatchObject({
+      status: 'error',
+      policies: {},
+    })
+  })
+
+  test('optimizes by the heaviest policies of each type that fit, with the roles of a subscriber', async () => {
+    const type = (name: string) => `onap.policies.optimization.${name}Policy`
+    const affinity = (name: string, properties: object) => policy(name, type('resource.Affinity'), properties)
+    const subscriberProperties = { subscriberName: ['ann', 'bo'], subscriberRole: ['gold'], provStatus: ['CAPPED'] }
+    await deploy(
+      affinity('anywhere', { scope: [], geography: [] }),
+      affinity('us', { geography: ['US'] }),
+      affinity('voice', { services: ['voice'] }),
+      affinity('golden', { geography: ['US', 'International'], scope: ['gold'] }),
+      policy('hardware', type('resource.Hpa'), { resources: [] }),
+      policy('members', type('service.Subscriber'), { subscriberProperties }),
+    )
+    const us = { geography: 'US', scope: [] }
+    expect(await chosen('optimize', {}, { context: { subscriberName: [] } })).toEqual(['anywhere', 'hardware'])
+    expect(await chosen('optimize', { ...us, services: ['video', 'voice'] })).toEqual(['hardware', 'us', 'voice'])
+    expect(await chosen('optimize', { ...us, 'policy-type': [type('resource.Hpa')] })).toEqual(['hardware'])
+    const as = (name: string) => decide({ action: 'optimize', resource: us, context: { subscriberName: [name] } })
+    expect(await as('bo')).toEqual({
+      advice: { subscriberRole: 'gold', provStatus: 'CAPPED' },
+      policies: { golden: expect.anything(), hardware: expect.anything() },
+    })
+    expect(await as('cy')).toEqual({ status: 'error', message: expect.any(String), policies: {} })
+  })
+
+  test('matches by what a type or its data types call matchable, at any depth', async () => {
+    const [type, metadata] = ['onap.policies.match.Route', { matchable: true }]
+    const properties = {
+      lanes: { type: 'integer', metadata },
+      via: { type: 'list', entry_schema: 'Stop' },
+      note: 'string',
+    }
+    await expecting(201, 'POST', `${API}/policytypes`, {
+      policy_types: { [type]: { version: '1.0.0', derived_from: 'onap.policies.Match', properties } },
+      data_types: { Stop: { properties: { town: { type: 'string', metadata } } } },
+    })
+    await deploy(
+      policy('wide', type, { lanes: 4, note: 'a' }),
+      policy('scenic', type, { lanes: 4, via: [{ town: 'Ely' }] }),
+    )
+    expect(await chosen('match', { lanes: '4', note: 'b' })).toEqual(['wide'])
+    expect(await chosen('match', { lanes: 4, town: ['Ely'] })).toEqual(['scenic'])
+    expect(await chosen('match', { town: 'Ely' })).toEqual([])
+  })
+
+  test('holds the second loop back while the operation that the first began last is under way', async () => {
+    const type = 'onap.policies.controlloop.guard.coordination.FirstBlocksSecond'
+    await expect(create(policy('alone', type, { controlLoop: ['first'] }))).rejects.toThrow('must name two')
+    await deploy(policy('in-turn', type, { controlLoop: ['first', 'second'] }))
+    const second = () => ask('tuner', { clname: 'second', target: undefined })
+    const first = (requestId: string, outcome: string) => record('mover', { clname: 'first', requestId, outcome })
+    expect(await second()).toBe('Permit')
+    for (const id of ['earlier', 'later']) await first(id, 'Started')
+    await first('earlier', 'Success')
+    expect(await second()).toBe('in-turn 1.0.0: an operation of first is under way')
+    expect(await ask('tuner', { clname: 'first' })).toBe('Permit')
+    await first('later', 'Failure')
+    expect(await second()).toBe('Permit')
+  })
+
+  test('spares a request without a target the guards that name targets', async () => {
+    await deploy(
+      guard('listed', 'Blacklist', { actor: 'vague', blacklist: ['r1', 'undefined'] }),
+      guard('bounded', 'MinMax', { actor: 'vague', target: 'r1', max: 1 }),
+      guard('limited', 'FrequencyLimiter', { actor: 'vague', target: 'r1', limit: 1, timeWindow: 1, timeUnits: 'day' }),
+    )
+    expect(await ask('vague', { target: undefined, vfCount: 5 })).toBe('Permit')
   })
 
   test('takes nothing but a count for vfCount', async () => {

@@ -19,7 +19,7 @@ describeEachBackend("the PAP's groups", (backend) => {
       'success-count': 1,
       'incomplete-count': 0,
     })
-    expect(await get(`${PAP}/statistics`)).toMatchObject({ totalPolicyDeployCount: 2, policyDeploySuccessCount: 2 })
+    expect(await get(`${PAP}/statistics`)).toMatchObject({ totalPolicyDeployCount: 3, policyDeploySuccessCount: 3 })
     expect((await call('GET', `${PAP}/metrics`)).text).toContain(
       'pdpa_control_pdps{group="defaultGroup",subgroup="apex",count="current"} 0',
     )

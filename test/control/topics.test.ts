@@ -102,11 +102,10 @@ describeEachBackend("the PAP's topics", (backend) => {
 
     await eventually(() => expect(notifications.failures).toBeGreaterThan(0))
     notifications.fault = undefined
-    const success = (name: string) => ({
-      'deployed-policies': [{ 'policy-id': name, 'success-count': 1 }],
-      'undeployed-policies': [],
-    })
-    await eventually(() => expect(notifications.sent).toMatchObject([success('one'), success('two')]))
+    const together = ['one', 'two'].map((name) => ({ 'policy-id': name, 'success-count': 1 }))
+    await eventually(() =>
+      expect(notifications.sent).toMatchObject([{ 'deployed-policies': together, 'undeployed-policies': [] }]),
+    )
   })
 
   test('fails a policy that the broker refuses', async () => {

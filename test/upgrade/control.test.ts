@@ -18,6 +18,14 @@ import {
 } from '../support/control.ts'
 import { LIMITED, PASSWORDS } from './record-control.ts'
 
+const NAMING = 'SDNC_Policy.ONAP_NF_NAMING_TIMESTAMP'
+
+/** The default naming policy is added to a database that lacks it. */
+const withoutNaming = (answer: object) =>
+  JSON.parse(JSON.stringify(answer), (_, value) =>
+    Array.isArray(value) ? value.filter((it) => !JSON.stringify(it).includes(NAMING)) : value,
+  )
+
 for (const release of readdirSync(import.meta.dirname).filter((name) => /^\d/.test(name))) {
   const read = (name: string) => readFileSync(join(import.meta.dirname, release, name), 'utf8')
 
@@ -34,7 +42,12 @@ for (const release of readdirSync(import.meta.dirname).filter((name) => /^\d/.te
 
       const control = await openControl({ ...database, databaseKey: ADMIN.password })
       for (const { path, answer } of jsonLines(read('control-answers.jsonl')))
-        expect(await control.get(path), path).toEqual(answer)
+        expect(withoutNaming(await control.get(path)), path).toEqual(withoutNaming(answer))
+      expect(Object.keys((await control.get(`${API}/policytypes`)).policy_types)).toContain(
+        'onap.policies.Optimization',
+      )
+      expect(await control.get(`${PAP}/policies/deployed/${NAMING}`)).toMatchObject([{ 'success-count': 1 }])
+      await control.get(`${PAP}/pdps/groups/defaultGroup/subgroups/drools`)
       const all = async (as) =>
         (
           await Promise.all(

@@ -28,15 +28,23 @@ export interface Client {
 export const at = (parts: TemplateStringsArray, ...values: string[]): string =>
   String.raw({ raw: parts }, ...values.map(encodeURIComponent))
 
-export function createClient({ url, caFile }: ClientOptions, environment: Environment): Client {
+/** Whose API it is: the flag that gives its URL, and how the variables of its account start. */
+interface Peer {
+  readonly flag: string
+  readonly variables: string
+}
+
+const CONTROL_PLANE: Peer = { flag: '--url', variables: 'PDPA_CONTROL' }
+
+export function createClient({ url, caFile }: ClientOptions, environment: Environment, peer = CONTROL_PLANE): Client {
   const base = URL.canParse(url) ? new URL(url) : undefined
   if (!base || !/^https?:$/.test(base.protocol) || base.username) {
-    throw new PdpaError('bad-call', '--url must be an http or https URL, with no user in it')
+    throw new PdpaError('bad-call', `${peer.flag} must be an http or https URL, with no user in it`)
   }
   const root = base.origin + base.pathname.replace(/\/$/, '')
-  const account = readAccount('administrator', environment)
-  if (!account)
-    throw new PdpaError('bad-input', 'there is no account', { hint: 'set PDPA_CONTROL_USER and PDPA_CONTROL_PASSWORD' })
+  const account = readAccount('administrator', environment, peer.variables)
+  const hint = `set ${peer.variables}_USER and ${peer.variables}_PASSWORD`
+  if (!account) throw new PdpaError('bad-input', 'there is no account', { hint })
   const authorization = `Basic ${Buffer.from(`${account.user}:${account.password}`).toString('base64')}`
   const dispatcher = createHttpClient({
     connect: { ca: caFile === undefined ? undefined : authoritiesIn(storeFile(caFile, '.')) },
@@ -58,7 +66,9 @@ export function createClient({ url, caFile }: ClientOptions, environment: Enviro
     } catch (cause) {
       const hint = /certificate/i.test(messageOf(cause))
         ? 'trust it with --ca-file'
-        : 'start "pdpa control", or give --url'
+        : peer === CONTROL_PLANE
+          ? 'start "pdpa control", or give --url'
+          : `check ${peer.flag}`
       throw new PdpaError('store-unavailable', `cannot reach ${root}: ${messageOf(cause)}`, { cause, hint })
     }
   }

@@ -19,6 +19,7 @@ import type { TypedPolicy } from '../pap/fleet.ts'
 import { policiesIn } from '../tosca/read-template.ts'
 import { restoreNumbers } from '../tosca/yaml-numbers.ts'
 import { without } from '../without.ts'
+import { isComposition, isCsar, mergeTemplates, templatesInCsar } from './bundles.ts'
 import { API, at, type Client } from './client.ts'
 import { chooseVersion, type Policy, refuseNamesake } from './naming.ts'
 
@@ -30,12 +31,12 @@ export interface UploadOptions {
 }
 
 export interface Template {
-  readonly topology_template: { readonly policies: readonly Readonly<Record<string, Policy>>[] }
+  readonly topology_template?: { readonly policies?: readonly Readonly<Record<string, Policy>>[] }
   readonly warnings?: readonly string[]
 }
 
-const policiesOf = (template: Template | undefined): Policy[] =>
-  template?.topology_template.policies.flatMap((entry) => Object.values(entry)) ?? []
+export const policiesOf = (template: Template | undefined): Policy[] =>
+  template?.topology_template?.policies?.flatMap((entry) => Object.values(entry)) ?? []
 
 export const typedPolicies = (template: Template): TypedPolicy[] =>
   policiesOf(template).map(({ name, version, type, type_version }) => ({
@@ -62,8 +63,14 @@ export async function upload(
   load: LoadOptions,
   report: Report,
 ): Promise<Template> {
-  const text = readText(file)
-  const document = looksLikeDocument(text) ? readRaw(file, report) : undefined
+  const text = isCsar(file) ? undefined : readText(file)
+  const document = text !== undefined && looksLikeDocument(text) ? readRaw(file, report) : undefined
+  if (text === undefined || (document && isComposition(document))) {
+    if (options.config !== undefined) throw new PdpaError('bad-call', `${file} is deployed as it is, without a config`)
+    const template = mergeTemplates(text === undefined ? templatesInCsar(file) : [parseDocument(text, file)], file)
+    if ((options.name ?? options.policyVersion) === undefined) return send(client, file, template)
+    return sendAs(client, file, parseDocument(writeJson(template), file), options.name, options.policyVersion)
+  }
   const origin = document && isToscaDocument(document) ? document : undefined
   if (origin && options.config === undefined && !namesModelFile(origin)) {
     if ((options.name ?? options.policyVersion) === undefined) return send(client, file, text)

@@ -58,10 +58,15 @@ const MIGRATIONS: readonly (readonly string[])[] = [
   ],
   // Whatever holds a password is kept whole in `sealed`, and without its passwords in `body`.
   ['alter table pdpa_entities add column sealed text'],
+  // When an operation was first recorded. A database of this format also has all of ONAP's types.
+  [
+    'alter table pdpa_operations add column started timestamptz',
+    'create index on pdpa_operations (control_loop, started desc nulls last, ended desc)',
+  ],
 ]
 
-/** Brings the tables up to date. Returns true if the database was empty. */
-export async function migrate(sql: Sql): Promise<boolean> {
+/** Brings the tables up to date. Returns the format that they had, 0 for none, or undefined if that was the latest. */
+export async function migrate(sql: Sql): Promise<number | undefined> {
   await sql('create table if not exists pdpa_formats (format integer primary key, since timestamptz default now())')
   const [stored] = await sql<{ format: number | null }>('select max(format) as format from pdpa_formats')
   const format = stored?.format ?? 0
@@ -73,5 +78,5 @@ export async function migrate(sql: Sql): Promise<boolean> {
     for (const statement of statements) await sql(statement)
     await sql('insert into pdpa_formats (format) values ($1)', [index + 1])
   }
-  return format === 0
+  return format < MIGRATIONS.length ? format : undefined
 }

@@ -1,6 +1,6 @@
 import { messageOf, PdpaError } from '../../errors/errors.ts'
 import { createCipher } from './cipher.ts'
-import { createDatabase, type Database, type Work } from './database.ts'
+import { createDatabase, type Database, type Sql } from './database.ts'
 import { readKeyFile } from './key-file.ts'
 import { migrate } from './migrations.ts'
 
@@ -20,8 +20,11 @@ async function passphrasesOf(choice: DatabaseChoice): Promise<string[]> {
   return [choice.databaseKey, usual, choice.oldDatabaseKey].flatMap((passphrase) => passphrase || [])
 }
 
-/** `fill` runs once in the life of a database, in the transaction that creates its tables. */
-export async function openDatabase(choice: DatabaseChoice, fill: Work<void>): Promise<Database> {
+/** `fill` runs in the transaction that creates the tables, or brings them to a new format. */
+export async function openDatabase(
+  choice: DatabaseChoice,
+  fill: (sql: Sql, isNew: boolean) => Promise<void>,
+): Promise<Database> {
   const driver =
     choice.databaseUrl === undefined
       ? await (await import('./embedded.ts')).openEmbedded(choice.dataDir)
@@ -29,7 +32,8 @@ export async function openDatabase(choice: DatabaseChoice, fill: Work<void>): Pr
   try {
     const database = createDatabase(driver, createCipher(await passphrasesOf(choice)))
     await database.write(async (sql) => {
-      if (await migrate(sql)) await fill(sql)
+      const format = await migrate(sql)
+      if (format !== undefined) await fill(sql, format === 0)
     })
     return database
   } catch (cause) {

@@ -7,16 +7,16 @@ import { type Sql, timeOf } from '../database/database.ts'
 import { onapApi } from '../http/health.ts'
 import { type Api, bodyOf, type Call, route } from '../http/route.ts'
 import { badRequest, Refusal } from '../refusal.ts'
-import { configure } from './configure.ts'
 import { type DeployedPolicies, watchDeployed } from './deployed.ts'
 import { findDenial, isGuard } from './guards.ts'
-import { countOperations, type Operation, recordOperation } from './operations.ts'
+import { countOperations, isUnderWay, type Operation, recordOperation } from './operations.ts'
+import { type Selection, select } from './selection.ts'
 import { momentAt, readInstant, readTimeOfDay } from './times.ts'
 
 type Asked = Pick<Operation, 'actor' | 'operation'> & Partial<Operation>
 
-interface DecisionRequest {
-  readonly action: 'configure' | 'guard'
+interface GuardRequest {
+  readonly action: 'guard'
   readonly requestId?: string
   readonly currentDateTime?: string
   readonly currentTime?: string
@@ -36,7 +36,7 @@ function readTime(name: string, text: string | undefined, read = readInstant): n
 }
 
 async function guard(call: Call, deployed: DeployedPolicies): Promise<{ status: 'Permit' | 'Deny'; message?: string }> {
-  const request = bodyOf<DecisionRequest>(call)
+  const request = bodyOf<GuardRequest>(call)
   const { guard: fields } = request.resource
   if (!fields) throw badRequest('resource lacks "guard"')
   const { actor, operation, target, clname, requestId = request.requestId } = fields
@@ -57,6 +57,7 @@ async function guard(call: Call, deployed: DeployedPolicies): Promise<{ status: 
       fields: fields as JsonObject,
       moment: { ...momentAt(instant ?? now), ...(timeOfDay !== undefined && { timeOfDay }) },
       count: (target, window) => countOperations(sql, { actor, operation, target }, window, own),
+      isUnderWay: (controlLoop) => isUnderWay(sql, controlLoop),
     })
     if (denial) throw new Denial(denial)
     if (!records || target === undefined) return
@@ -75,7 +76,7 @@ async function guard(call: Call, deployed: DeployedPolicies): Promise<{ status: 
   }
 }
 
-const recording = route('POST', '/operations', 'Record an operation, for frequency limits to count', {
+const recording = route('POST', '/operations', 'Record an operation, for frequency limits and coordination guards', {
   roles: ['caller'],
   body: 'operation',
   status: 201,
@@ -104,20 +105,20 @@ export function decisionApis(): Api[] {
     ({
       roles: ['reader', 'caller'],
       query: {
-        abbrev: { about: "For configure: leave out the policies' properties.", choices: FLAG },
+        abbrev: { about: "But for guard: leave out the policies' properties.", choices: FLAG },
         record: { about: 'For guard: record the operation in the same step, if it is permitted.', choices: FLAG },
       },
       body: 'decision',
       answer: 'Decision',
       refusals: { 409: 'defaultGroup is PASSIVE, or has no subgroup xacml.' },
       async handle(call: Call) {
-        const { action, resource } = bodyOf<DecisionRequest>(call)
-        if (action === 'guard') {
+        const request = bodyOf<GuardRequest | Selection>(call)
+        if (request.action === 'guard') {
           const answer = await guard(call, deployed)
           verdicts.inc({ status: answer.status })
           return answer
         }
-        return configure(await call.database.read(deployed), resource, {
+        return select(await call.database.read(deployed), request, {
           patterns,
           abbreviated: call.query.abbrev === 'true',
         })
@@ -134,7 +135,7 @@ export function decisionApis(): Api[] {
   return [
     onapApi(title, '/policy/pdpx/v1', ({ registry }) => {
       registry.registerMetric(verdicts)
-      return [route('POST', '/decision', 'Ask the guards, or fetch configuration', deciding(false)), recording]
+      return [route('POST', '/decision', 'Ask the guards, or fetch the policies that fit', deciding(false)), recording]
     }),
     { title, base: '', routes: [of2019] },
   ]

@@ -7,6 +7,7 @@ import { readFilters } from './filters.ts'
 import { type Moment, readRange } from './times.ts'
 
 export const GUARD_FAMILY = 'onap.policies.controlloop.guard.common.'
+const COORDINATION = 'onap.policies.controlloop.guard.coordination.FirstBlocksSecond'
 const ANY = '.*'
 
 export interface Question {
@@ -15,6 +16,7 @@ export interface Question {
   readonly moment: Moment
   /** How often the operation was done to the target within a window such as "10 minute". */
   count(target: string, window: string): Promise<number>
+  isUnderWay(controlLoop: string): Promise<boolean>
 }
 
 /** Says why it denies, if it does. Throws if it cannot tell. */
@@ -27,10 +29,10 @@ function needed({ fields }: Question, name: string): string {
 
 export const isAny = (wanted: unknown): boolean => wanted === undefined || wanted === null || wanted === ANY
 
-/** A limit permits only within its time range, as in ONAP. */
+/** As in ONAP, a limit permits only within its time range, and one for a named target spares a request that has none. */
 function limiting({ target }: JsonObject, rule: Rule): Rule {
   return (question, inRange) => {
-    if (!isAny(target) && String(target) !== needed(question, 'target')) return undefined
+    if (!isAny(target) && String(target) !== question.fields.target) return undefined
     return inRange ? rule(question, inRange) : 'it is outside the time range'
   }
 }
@@ -56,9 +58,9 @@ const RULES: Readonly<Record<string, (properties: JsonObject) => Rule>> = {
   },
 
   Blacklist({ blacklist }) {
-    const targets = new Set((blacklist as unknown[]).map(String))
+    const targets = new Set<unknown>((blacklist as unknown[]).map(String))
     return (question, inRange) =>
-      inRange && (targets.has(ANY) || targets.has(needed(question, 'target')))
+      inRange && (targets.has(ANY) || targets.has(question.fields.target))
         ? 'the target is on the blacklist'
         : undefined
   },
@@ -69,14 +71,26 @@ const RULES: Readonly<Record<string, (properties: JsonObject) => Rule>> = {
   },
 }
 
-export const GUARD_TYPES = Object.keys(RULES).map((kind) => GUARD_FAMILY + kind)
+function firstBlocksSecond({ controlLoop }: JsonObject): Rule {
+  const [first, second, ...others] = [controlLoop].flat().map(String)
+  if (!first || !second || others.length > 0) throw new Error('controlLoop must name two control loops')
+  return async ({ fields, isUnderWay }) =>
+    fields.clname === second && (await isUnderWay(first)) ? `an operation of ${first} is under way` : undefined
+}
+
+const RULES_BY_TYPE = new Map([
+  ...Object.entries(RULES).map(([kind, rule]) => [GUARD_FAMILY + kind, rule] as const),
+  [COORDINATION, firstBlocksSecond],
+])
+
+export const GUARD_TYPES = [...RULES_BY_TYPE.keys()]
 
 export const isGuard = (policy: Entity): boolean => /^onap\.policies\.controlloop\.guard\./.test(typeOf(policy).name)
 
 function readGuard(policy: Entity): (question: Question) => ReturnType<Rule> {
   const properties: JsonObject = Object(policy.body.properties)
   const { name: type } = typeOf(policy)
-  const rule = GUARD_TYPES.includes(type) ? RULES[type.slice(GUARD_FAMILY.length)]?.(properties) : undefined
+  const rule = RULES_BY_TYPE.get(type)?.(properties)
   if (!rule) throw new Error(`guards of the type ${type} are not supported`)
   const { start_time: start, end_time: end } = Object(properties.timeRange)
   const covers = isAny(properties.timeRange) ? () => true : readRange(start, end)

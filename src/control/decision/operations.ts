@@ -1,4 +1,4 @@
-// The history that frequency limits count.
+// The history that frequency limits count, and in which coordination guards look.
 import type { Sql } from '../database/database.ts'
 
 export interface Operation {
@@ -14,8 +14,8 @@ export interface Operation {
 /** A repeat replaces the first record, so a caller may retry, and may report an outcome later. */
 export async function recordOperation(sql: Sql, done: Operation): Promise<void> {
   await sql(
-    `insert into pdpa_operations (request_id, actor, operation, target, control_loop, outcome, ended)
-     values ($1, $2, $3, $4, $5, $6, to_timestamp($7::float8 / 1000))
+    `insert into pdpa_operations (request_id, actor, operation, target, control_loop, outcome, ended, started)
+     values ($1, $2, $3, $4, $5, $6, to_timestamp($7::float8 / 1000), least(to_timestamp($7::float8 / 1000), clock_timestamp()))
      on conflict (actor, operation, target, request_id) do update set outcome = excluded.outcome, ended = excluded.ended`,
     [
       done.requestId,
@@ -27,6 +27,15 @@ export async function recordOperation(sql: Sql, done: Operation): Promise<void> 
       Date.parse(done.endTime),
     ],
   )
+}
+
+/** Whether the operation that a control loop began last has yet to end. */
+export async function isUnderWay(sql: Sql, controlLoop: string): Promise<boolean> {
+  const [row] = await sql<{ outcome: string }>(
+    'select outcome from pdpa_operations where control_loop = $1 order by started desc nulls last, ended desc limit 1',
+    [controlLoop],
+  )
+  return row?.outcome.toLowerCase() === 'started'
 }
 
 type Key = Pick<Operation, 'actor' | 'operation' | 'target'>

@@ -13,8 +13,8 @@ export interface Account {
   readonly password: string
 }
 
-export function readAccount(role: Role, environment: Environment): Account | undefined {
-  const names = [`${VARIABLES[role]}_USER`, `${VARIABLES[role]}_PASSWORD`]
+export function readAccount(role: Role, environment: Environment, prefix = VARIABLES[role]): Account | undefined {
+  const names = [`${prefix}_USER`, `${prefix}_PASSWORD`]
   const [user, password] = names.map((name) => environment[name])
   if (!user && !password) return undefined
   if (!user?.trim() || !password?.trim()) throw new PdpaError('bad-input', `set both ${names.join(' and ')}`)

@@ -15,14 +15,19 @@ import type { Known } from '../tosca/check-properties.ts'
 import { type Entity, usedBy } from '../tosca/entity.ts'
 import { modelMember } from './link.ts'
 
+export const APEX_OF_2019 = 'onap.policies.controlloop.operational.Apex'
 export const APEX_TYPES = [
   'onap.policies.native.Apex',
   'onap.policies.controlloop.operational.common.Apex',
-  'onap.policies.controlloop.operational.Apex',
+  APEX_OF_2019,
 ]
 
 /** Faults that depend on the PDP: it may be Java's, or have plugins and variables that the control plane lacks. */
 const FOR_THE_PDP_TO_JUDGE = /^(unsupported-|missing-(class|member)$|wrong-class$|unset-variable$)/
+
+/** ONAP's samples have addresses such as 111.222.333.444, with which Java's PDP starts. */
+const isPlaceholder = (value: unknown): boolean =>
+  typeof value === 'string' && /^https?:\/\/\d+(\.\d+){3}[:/]/.test(value) && !URL.canParse(value)
 
 const copyOf = (value: unknown): DocumentNode => parseDocument(writeJson(value), 'policy')
 
@@ -110,12 +115,12 @@ export async function checkApexPolicy(policy: Entity, node: DocumentNode, known:
   })
   for (const problem of problems) {
     const { file, line, column } = problem.at
-    const [{ at }, path] = places.get(formatPosition(problem.at)) ?? [
+    const [{ at, value }, path] = places.get(formatPosition(problem.at)) ?? [
       node,
       `${policy.name}, at ${line}:${column} ${/inside ".*"/.exec(file)?.[0] ?? ''}`.trim(),
     ]
     // A node template can be replaced later, so its faults do not condemn the policy.
-    const severity = templateId ? 'warning' : problem.severity
+    const severity = templateId || isPlaceholder(value) ? 'warning' : problem.severity
     report.add({ ...problem, severity, at, message: `${path}: ${problem.message}` })
   }
 }

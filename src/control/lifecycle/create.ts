@@ -6,13 +6,13 @@ import type { Sql } from '../database/database.ts'
 import { checkGuard, GUARD_TYPES, isGuard } from '../decision/guards.ts'
 import { checkReach } from '../decision/reach.ts'
 import { badRequest, notAcceptable, problemsIn, refuseIfFailed } from '../refusal.ts'
-import { createChecker, type Known, lineageOf } from '../tosca/check-properties.ts'
+import { createChecker, type Known, lineageOf, schemaIn } from '../tosca/check-properties.ts'
 import { checkType } from '../tosca/check-type.ts'
-import { type Entity, idOf, type Kind, usedBy } from '../tosca/entity.ts'
+import { type Entity, idOf, isOfClamp, type Kind, usedBy } from '../tosca/entity.ts'
 import type { Draft } from '../tosca/read-template.ts'
 import { writeTemplate } from '../tosca/write-template.ts'
 import { without } from '../without.ts'
-import { APEX_TYPES, checkApexImplementation, checkApexPolicy } from './apex.ts'
+import { APEX_OF_2019, APEX_TYPES, checkApexImplementation, checkApexPolicy } from './apex.ts'
 import { fetchAll, findOne, save, withAllUsed } from './catalog.ts'
 import { link } from './link.ts'
 
@@ -54,7 +54,8 @@ export async function create(sql: Sql, wanted: Kind, given: readonly Draft[], op
   refuseIfFailed(report, 406, 'the template does not fit what is stored')
 
   const known = await withAllUsed(sql, [...fresh.keys()])
-  for (const [entity, draft] of fresh) await check(sql, entity, draft, known, report)
+  // What users have stored under ONAP's names must not keep ours from being added, and the process from starting.
+  if (!options.builtIn) for (const [entity, draft] of fresh) await check(sql, entity, draft, known, report)
   refuseIfFailed(report, 406, 'the template is not valid')
 
   for (const entity of fresh.keys()) {
@@ -105,12 +106,20 @@ function saysTheSame(a: Pick<Entity, 'kind' | 'body'>, b: Pick<Entity, 'body'>):
 }
 
 /**
- * What an APEX policy or a guard may hold is settled by the code that runs it, so our definitions of their types differ
- * from ONAP's. A client that posts ONAP's as it sets up means the same type.
+ * Our definitions of ONAP's types demand less than ONAP's, and a client that posts those as it sets up means the same
+ * types. What an APEX policy or a guard may hold is settled by the code that runs it, so there any properties will do.
  */
 function standsFor({ builtIn, kind, name, body }: Entity, draft: Draft): boolean {
-  const isRunHere = kind === 'policy type' && [...APEX_TYPES, ...GUARD_TYPES].includes(name)
-  return builtIn && isRunHere && body.derived_from === draft.body.derived_from
+  if (!builtIn || kind !== 'policy type') return false
+  // The parent of this type changed from one release of ONAP to the next.
+  if (name === APEX_OF_2019) return true
+  if (body.derived_from !== draft.body.derived_from) return false
+  if ([...APEX_TYPES, ...GUARD_TYPES].includes(name)) return true
+  const [ours, theirs]: [JsonObject, JsonObject] = [Object(body.properties), Object(draft.body.properties)]
+  return Object.keys({ ...ours, ...theirs }).every((property) => {
+    const [our, their] = [schemaIn(ours[property]), schemaIn(theirs[property])]
+    return our.type === their.type && (!our.required || their.required === true)
+  })
 }
 
 async function check(sql: Sql, entity: Entity, { node }: Draft, known: Known, report: Report): Promise<void> {
@@ -120,10 +129,16 @@ async function check(sql: Sql, entity: Entity, { node }: Draft, known: Known, re
   }
   const type = known.get(usedBy(entity, entity.kind === 'policy' ? 'policy type' : 'node type') ?? '')
   const lineage = type ? lineageOf(type, known) : []
+  // ACM's participant sends its whole composition, whose elements get their properties elsewhere.
+  if (entity.kind === 'node template' && lineage.some(({ name }) => isOfClamp(name))) return
   const isApex = lineage.some(({ name }) => APEX_TYPES.includes(name))
   const errorsBefore = report.list('error').length
-  // A misspelt property would weaken a guard in silence.
-  const checkProperties = createChecker(known, report, isGuard(entity) ? 'error' : 'warning')
+  const checkProperties = createChecker(known, report, {
+    // A misspelt property would weaken a guard in silence.
+    oddities: isGuard(entity) ? 'error' : 'warning',
+    // APEX needs none of a control loop's properties. Under a built-in type, any other has taken the place of ours.
+    onlyAdvises: ({ builtIn }) => (isApex ? builtIn : type?.builtIn === true && !builtIn && !isGuard(entity)),
+  })
   // An APEX config has several spellings and a checker of its own, so the type does not list all its members.
   checkProperties(node.get('properties'), lineage, `${entity.name}.properties`, isApex)
   if (isApex) return checkApexPolicy(entity, node, known, report)

@@ -7,7 +7,7 @@ import type { Sql } from '../database/database.ts'
 import { definitionsIn } from '../tosca/check-type.ts'
 import { type Entity, fitsVersion, idOf, inOrder, type Kind, VERSION } from '../tosca/entity.ts'
 import { isNormative, primitiveNamed } from '../tosca/primitives.ts'
-import type { Draft } from '../tosca/read-template.ts'
+import { type Draft, NO_VERSION } from '../tosca/read-template.ts'
 import { findAll, findOne, namesOf } from './catalog.ts'
 
 interface Reference {
@@ -31,7 +31,10 @@ function referencesOf({ kind, node }: Draft): Reference[] {
           {
             kind: target,
             name: member.value,
-            version: version?.present ? String(version.value) : undefined,
+            version:
+              version?.present && (target !== 'data type' || version.value !== NO_VERSION)
+                ? String(version.value)
+                : undefined,
             node: member,
           },
         ]

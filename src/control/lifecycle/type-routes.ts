@@ -4,6 +4,7 @@ import { found } from '../refusal.ts'
 import type { Entity } from '../tosca/entity.ts'
 import { readTemplate } from '../tosca/read-template.ts'
 import { writeTemplate } from '../tosca/write-template.ts'
+import { isUnlisted } from './built-in.ts'
 import { findAll, named, withAllUsed } from './catalog.ts'
 import { CREATING, create, writeCreated } from './create.ts'
 import { remove } from './remove.ts'
@@ -18,12 +19,10 @@ const reading = {
   answer: 'Template',
   refusals: MISSING,
   handle: ({ database, path: { policyTypeId: name, versionId: version } }: Call) =>
-    database.read(async (sql) =>
-      withAncestors(
-        sql,
-        found(await findAll(sql, 'policy type', { name, version }), named('policy type', name, version)),
-      ),
-    ),
+    database.read(async (sql) => {
+      const types = (await findAll(sql, 'policy type', { name, version })).filter((it) => name || !isUnlisted(it))
+      return withAncestors(sql, found(types, named('policy type', name, version)))
+    }),
 }
 
 const deleting = {

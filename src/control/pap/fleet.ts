@@ -18,7 +18,7 @@ export interface Deployment extends TypedPolicy {
 
 export interface Subgroup {
   readonly pdpType: string
-  readonly supportedPolicyTypes: readonly Identifier[]
+  supportedPolicyTypes: readonly Identifier[]
   readonly properties: Readonly<Record<string, string>>
   desiredInstanceCount: number
   /** One version of each name. */

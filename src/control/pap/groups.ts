@@ -3,14 +3,11 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Mode } from '../../carriers/carrier.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { Sql } from '../database/database.ts'
-import { GUARD_TYPES } from '../decision/guards.ts'
-import { APEX_TYPES } from '../lifecycle/apex.ts'
 import { findOne, named } from '../lifecycle/catalog.ts'
 import { badRequest, Refusal } from '../refusal.ts'
 import { type Identifier, identifierOf, labelOf } from '../tosca/entity.ts'
 import { undeploy } from './deployments.ts'
-import { DEFAULT_GROUP, type Fleet, type Group, isPrefix, type Place, placesIn, type Subgroup } from './fleet.ts'
-import { OWN_PDP } from './own-pdp.ts'
+import { type Fleet, type Group, isPrefix, type Place, placesIn, type Subgroup } from './fleet.ts'
 
 export interface Wish {
   readonly name: string
@@ -30,21 +27,6 @@ export interface GroupRequest {
   readonly pdpGroupState?: Mode | undefined
   readonly properties?: Record<string, string> | undefined
   readonly pdpSubgroups: readonly SubgroupRequest[]
-}
-
-const subgroupFor = (pdpType: string, types: readonly string[]): SubgroupRequest => ({
-  pdpType,
-  supportedPolicyTypes: types.map((name) => ({ name })),
-  desiredInstanceCount: 1,
-})
-
-export const FIRST_GROUP: GroupRequest = {
-  name: DEFAULT_GROUP,
-  description: 'The workers, and the Decision API.',
-  pdpSubgroups: [
-    subgroupFor('apex', APEX_TYPES),
-    subgroupFor(OWN_PDP.pdpType, [...GUARD_TYPES, 'onap.policies.monitoring.*']),
-  ],
 }
 
 export function groupNamed({ groups }: Fleet, name: string, status = 404): Group {
@@ -112,6 +94,8 @@ export async function putGroup(sql: Sql, fleet: Fleet, request: GroupRequest, us
       properties: properties ?? {},
       deployments: [],
     }
+    if (desiredInstanceCount < 1 && group.subgroups.find((it) => it.pdpType === pdpType)?.desiredInstanceCount !== 0)
+      throw badRequest(`${where}: desiredInstanceCount must be >= 1`)
     const [before, after] = [subgroup.supportedPolicyTypes, supportedPolicyTypes].map(
       (types) => new Set(types.map(labelOf)),
     )

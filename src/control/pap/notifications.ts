@@ -2,13 +2,28 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Database, Sql } from '../database/database.ts'
 import { isSame, labelOf } from '../tosca/entity.ts'
-import { type PolicyStatus, type Summary, summarise } from './status.ts'
+import { type Fleet, placesIn } from './fleet.ts'
+import { type PolicyStatus, type Summary, statusesIn, summarise } from './status.ts'
 
 const [MAX_KEPT, MAX_CLAIMED] = [10_000, 100]
 
 export interface Notification {
   readonly 'deployed-policies': readonly Summary[]
   readonly 'undeployed-policies': readonly Summary[]
+}
+
+/** Policies that were deployed together reach a PDP one by one, and each counts as WAITING until none of them is. */
+export function announcedStatuses(fleet: Fleet): PolicyStatus[] {
+  const deployedAt = new Map(
+    placesIn(fleet.groups).flatMap(({ group, subgroup }) =>
+      subgroup.deployments.map((it) => [`${group.name}/${subgroup.pdpType}/${labelOf(it)}`, it.since] as const),
+    ),
+  )
+  const sinceOf = ({ pdpGroup, pdpType, policy }: PolicyStatus) =>
+    deployedAt.get(`${pdpGroup}/${pdpType}/${labelOf(policy)}`)
+  const statuses = statusesIn(fleet)
+  const unfinished = new Set(statuses.flatMap((it) => (it.state === 'WAITING' && sinceOf(it)) || []))
+  return statuses.map((it) => (unfinished.has(sinceOf(it) ?? 0) ? { ...it, state: 'WAITING' } : it))
 }
 
 /** A policy is reported when its counts have changed and no PDP is still being waited for. */

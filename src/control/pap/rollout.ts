@@ -35,7 +35,9 @@ export function deployEverywhere(fleet: Fleet, policy: TypedPolicy, user: string
   if (places.length === 0) {
     throw badRequest(`no ACTIVE group supports ${labelOf(policy.type)}, the type of ${labelOf(policy)}`)
   }
-  for (const place of places) {
+  // A subgroup that wants no PDPs and has none must not keep a policy from the others.
+  const inUse = places.filter((place) => place.subgroup.desiredInstanceCount > 0 || membersOf(fleet, place).length > 0)
+  for (const place of inUse.length > 0 ? inUse : places) {
     if (membersOf(fleet, place).length === 0) {
       throw badRequest(`${labelOf(policy)} would go to ${nameOf(place)}, which has no PDPs`)
     }

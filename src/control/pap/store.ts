@@ -3,9 +3,8 @@ import { compareNames } from '../tosca/entity.ts'
 import { addToAudit } from './audit.ts'
 import { endTrials } from './deployments.ts'
 import type { Fleet, Group, Pdp } from './fleet.ts'
-import { enqueue, notificationOf } from './notifications.ts'
+import { announcedStatuses, enqueue, notificationOf } from './notifications.ts'
 import { updateOwnPdp } from './own-pdp.ts'
-import { statusesIn } from './status.ts'
 
 type Table = 'pdpa_groups' | 'pdpa_pdps'
 interface Named {
@@ -45,7 +44,11 @@ export async function changeFleet<T>(
   change: (fleet: Fleet) => T | Promise<T>,
 ): Promise<T> {
   const fleet = await loadFleet(sql)
-  const [groups, pdps, statuses] = [textsOf(fleet.groups), textsOf(fleet.pdps), notifies ? statusesIn(fleet) : []]
+  const [groups, pdps, statuses] = [
+    textsOf(fleet.groups),
+    textsOf(fleet.pdps),
+    notifies ? announcedStatuses(fleet) : [],
+  ]
   const result = await change(fleet)
   updateOwnPdp(fleet)
   endTrials(fleet)
@@ -53,7 +56,7 @@ export async function changeFleet<T>(
   await saveChanges(sql, 'pdpa_groups', groups, fleet.groups)
   await saveChanges(sql, 'pdpa_pdps', pdps, fleet.pdps)
   for (const entry of fleet.audit) await addToAudit(sql, entry)
-  const notification = notifies && notificationOf(statuses, statusesIn(fleet))
+  const notification = notifies && notificationOf(statuses, announcedStatuses(fleet))
   if (notification) await enqueue(sql, notification)
   return result
 }

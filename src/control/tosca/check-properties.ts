@@ -1,5 +1,5 @@
 // Checks values against the definitions of a type, with all that it inherits and refers to.
-import type { Report } from '../../errors/diagnostics.ts'
+import type { Report, Severity } from '../../errors/diagnostics.ts'
 import { suggest } from '../../errors/suggest.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
@@ -59,25 +59,29 @@ export function resolve({ schema, owner }: Definition, known: Known) {
 
 const shown = (value: Json): string => writeJson(value).replace(/(?<=^.{60}).{4,}/s, '…')
 
-/**
- * ONAP's own sample policies have properties that their types lack, and single values in place of lists. So these two
- * are only `oddities`, of the given severity.
- */
-export function createChecker(known: Known, report: Report, oddities: 'error' | 'warning') {
+/** ONAP checks no properties, so its own sample policies break their types in several ways. */
+export interface Leniency {
+  /** The severity of a property that the type lacks, and of a single value in place of a list. */
+  readonly oddities: Severity
+  /** Whether it is only a warning to lack what this type requires, or to break its constraints. */
+  onlyAdvises(type: Entity): boolean
+}
+
+export function createChecker(known: Known, report: Report, { oddities, onlyAdvises }: Leniency) {
   const odd = (node: DocumentNode, path: string, problem: string, hint?: string): void =>
     report[oddities]('odd-property', `${path} ${problem}`, node.at, hint)
-  const wrong = (node: DocumentNode, path: string, problem: string, hint?: string): void =>
-    report.error('bad-property', `${path} ${problem}`, node.at, hint)
+  const wrong = (node: DocumentNode, path: string, problem: string, by?: Entity): void =>
+    report[by && onlyAdvises(by) ? 'warning' : 'error']('bad-property', `${path} ${problem}`, node.at)
 
   /** A type that defines no properties at all takes any, and so does an `open` one. */
   function checkProperties(node: DocumentNode, lineage: readonly Entity[], path: string, open = false): void {
     const properties = propertiesOf(lineage)
     for (const [name, definitions] of properties) {
       const member = node.get(name)
-      const schemas = definitions.map(({ schema }) => schema)
-      const needed = schemas.some(({ required }) => required === true) && schemas.every((it) => !('default' in it))
+      const hasDefault = definitions.some(({ schema }) => 'default' in schema)
+      const demand = definitions.find(({ schema }) => schema.required === true)
       if (member.present) checkValue(member, definitions, `${path}.${name}`)
-      else if (needed) wrong(node, path, `lacks "${name}"`)
+      else if (demand && !hasDefault) wrong(node, path, `lacks "${name}"`, demand.owner)
     }
     if (open || properties.size === 0) return
     for (const member of node.members().filter(({ name }) => !properties.has(name))) {
@@ -105,16 +109,26 @@ export function createChecker(known: Known, report: Report, oddities: 'error' | 
     if (isRecord) checkProperties(node, lineage, path)
 
     const all = [...definitions, ...lineage.map((owner) => ({ schema: owner.body, owner }))]
-    for (const [operator, operand] of all.flatMap(({ schema }) => clausesOf(schema.constraints))) {
-      const constraint = OPERATORS.get(operator)?.(operand, primitive.read)
-      if (constraint?.holds(value) === false) wrong(node, path, `must ${constraint.demand}, not ${shown(given)}`)
+    for (const { schema, owner } of all) {
+      for (const [operator, operand] of clausesOf(schema.constraints)) {
+        const constraint = OPERATORS.get(operator)?.(operand, primitive.read)
+        if (constraint?.holds(value) === false)
+          wrong(node, path, `must ${constraint.demand}, not ${shown(given)}`, owner)
+      }
     }
     const entries = all.flatMap(({ schema, owner }) =>
       schema.entry_schema ? [{ schema: schemaIn(schema.entry_schema), owner }] : [],
     )
     if (Array.isArray(value))
       for (const [index, item] of node.items().entries()) checkValue(item, entries, `${path}[${index}]`)
+    else if (isOneEntry(node, entries)) checkValue(node, entries, path)
     else for (const member of node.members()) checkValue(member, entries, `${path}.${member.name}`)
+  }
+
+  /** Some of ONAP's types say "a map of T" where their policies have one T. */
+  function isOneEntry(map: DocumentNode, [entry]: readonly Definition[]): boolean {
+    const properties = entry && propertiesOf(resolve(entry, known).lineage)
+    return map.members().some(({ name, value }) => properties?.has(name) && !isJsonObject(value))
   }
 
   return checkProperties

@@ -18,6 +18,9 @@ export interface Entity extends Identifier {
 
 export const VERSION = /^\d{1,9}\.\d{1,9}\.\d{1,9}([-+][\w.+-]{1,64})?$/
 
+/** The node types of an automation composition. */
+export const isOfClamp = (name: unknown): boolean => String(name).startsWith('org.onap.policy.clamp.')
+
 export const labelOf = ({ name, version }: Identifier): string => `${name} ${version}`
 export const identifierOf = ({ name, version }: Identifier): Identifier => ({ name, version })
 export const isSame = (a: Identifier, b: Identifier): boolean => a.name === b.name && a.version === b.version

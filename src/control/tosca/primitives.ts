@@ -58,8 +58,14 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
   }),
 )
 
-/** ONAP's own types write "String" here and there. */
-export const primitiveNamed = (name: string): Primitive | undefined => PRIMITIVES.get(name.toLowerCase())
+/** ONAP's own types write "String", "int" and "bool" here and there. */
+export const primitiveNamed = (name: string): Primitive | undefined =>
+  PRIMITIVES.get(
+    name
+      .toLowerCase()
+      .replace(/^int$/, 'integer')
+      .replace(/^bool$/, 'boolean'),
+  )
 
 /** A root or another of TOSCA's normative types, which need not be stored. */
 export const isNormative = (name: string): boolean => name.startsWith('tosca.')

@@ -8,7 +8,7 @@ import { type Identifier, type Kind, VERSION } from './entity.ts'
 
 export const TOSCA_VERSION = 'tosca_simple_yaml_1_1_0'
 /** What ONAP calls the version of a data type that has none. */
-const NO_VERSION = '0.0.0'
+export const NO_VERSION = '0.0.0'
 
 /** An entity as a request gives it. */
 export interface Draft extends Identifier {
@@ -26,9 +26,10 @@ const REQUIRED: Partial<Record<Kind, readonly string[]>> = {
 
 export function readTemplate(template: DocumentNode): Draft[] {
   const { value: version, present } = template.get('tosca_definitions_version')
-  if (present && version !== TOSCA_VERSION) {
-    throw notAcceptable(`tosca_definitions_version is "${version}", and the stored template's is "${TOSCA_VERSION}"`)
+  if (present && !/^tosca_simple_yaml_1_[0-3](_0)?$/.test(String(version))) {
+    throw notAcceptable(`tosca_definitions_version is "${version}", which is not one such as "${TOSCA_VERSION}"`)
   }
+  if (/^tosca_simple_yaml_1_0/.test(String(version))) addVersions(template)
   return readSections([
     ['data type', template.get('data_types')],
     ['policy type', template.get('policy_types')],
@@ -38,6 +39,16 @@ export function readTemplate(template: DocumentNode): Draft[] {
     // In 2019 the list stood at the top.
     ['policy', template.get('policies')],
   ])
+}
+
+/** In the templates of 2019 a type needs no version, and a policy does not name its type's. */
+function addVersions(template: DocumentNode): void {
+  const add = (nodes: readonly DocumentNode[], member: string): void => {
+    for (const node of nodes)
+      if (isJsonObject(node.value) && !node.get(member).present) node.set(member, '1.0.0', node.at)
+  }
+  add(entriesOf(template.get('policy_types')), 'version')
+  add(policiesIn(template), 'type_version')
 }
 
 export function readSections(sections: readonly (readonly [Kind, DocumentNode])[]): Draft[] {
@@ -53,11 +64,11 @@ export function readSections(sections: readonly (readonly [Kind, DocumentNode])[
 /** The policies of a template, in whichever form it lists them. */
 export function policiesIn(template: DocumentNode): DocumentNode[] {
   const sections = [template.get('topology_template', 'policies'), template.get('policies')]
-  return sections.flatMap((section) => entriesOf(section, new Report()))
+  return sections.flatMap((section) => entriesOf(section))
 }
 
 /** A section is a map, or a list of maps, or a list of things that hold their own names. */
-function entriesOf(section: DocumentNode, report: Report): DocumentNode[] {
+export function entriesOf(section: DocumentNode, report = new Report()): DocumentNode[] {
   const inList = Array.isArray(section.value)
   return section.items().flatMap((item) => {
     if (!isJsonObject(item.value)) report.error('shape', `"${section.name}" must map names to definitions`, item.at)
