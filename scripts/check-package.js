@@ -21,6 +21,27 @@ console.log(decision.outputs[0])
 export const wrong: number[] = decision.outputs
 `
 
+/** Follows the program of docs/library.md. Each of these would compile if the policy's types did not reach the library. */
+const MISUSES = `
+export async function misuse() {
+  // @ts-expect-error
+  await policy.send({ name: 'Question', fields: { id: 'a' } })
+  // @ts-expect-error
+  await policy.send({ name: 'Invoice', fields: { id: 'a', cents: '1' } })
+  // @ts-expect-error
+  await policy.albums.Owes.get('a')
+  // @ts-expect-error
+  const cents: number | undefined = outputs[0]?.fields.cents
+  // @ts-expect-error
+  await openPolicy<PolicyTypes>('policy.yaml', { services: { bank: () => ({ paid: 'yes' }) } })
+
+  const untyped = await openPolicy('policy.yaml', { services: { bank: ({ id }) => ({ paid: id }) } })
+  const sent = await untyped.send({ name: 'Invoice', fields: { cents } })
+  await untyped.sendAll(sent.outputs)
+  return [sent.outputs[0]?.fields.anything, await untyped.albums.Any?.get(1)]
+}
+`
+
 // What the checkout's own tools and settings would supply must not hide a gap in the package.
 const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !/^(PDPA_|GIT_|NODE_PATH$)/.test(key)))
 env.PATH = env.PATH.split(':')
@@ -63,8 +84,25 @@ function useCommand(folder) {
 
 function useLibrary(folder) {
   writeFileSync(join(folder, 'consumer.ts'), CONSUMER)
+  const page = readFileSync(join(folder, 'node_modules', name, 'docs/library.md'), 'utf8')
+  const [policy, program, printed] = Array.from(page.matchAll(/^```\w+\n([\s\S]*?)^```$/gm), ([, code]) => code)
+  writeFileSync(join(folder, 'policy.yaml'), policy)
+  writeFileSync(join(folder, 'main.ts'), program + MISUSES)
+  run(folder, join(folder, 'node_modules/.bin/pdpa'), 'types', 'policy.yaml', '-o', 'policy.d.ts')
   const compiler = join(ROOT, 'node_modules/typescript/bin/tsc')
-  run(folder, process.execPath, compiler, '--strict', '--module', 'nodenext', '--target', 'es2022', 'consumer.ts')
+  run(
+    folder,
+    process.execPath,
+    compiler,
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    'consumer.ts',
+    'main.ts',
+  )
+  assert.equal(run(folder, process.execPath, 'main.js'), printed)
   const { action, alarms } = JSON.parse(run(folder, process.execPath, 'consumer.js'))
   assert.deepEqual({ action, alarms }, { action: 'watch', alarms: 1 })
 }

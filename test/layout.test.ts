@@ -24,7 +24,8 @@ const BUILDS_ON = {
   authoring: ['runtime', 'java'],
   control: ['pdp'],
   cli: ['control', 'authoring'],
-  'index.ts': ['cli'],
+  library: ['cli'],
+  'index.ts': ['library'],
 }
 
 const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file))

@@ -1,6 +1,7 @@
 // The flags that several commands share, and what they load.
 import { resolve } from 'node:path'
 import { type LoadOptions, loadConfig, loadModel } from '../config/load.ts'
+import type { FileContents } from '../config/policy-file.ts'
 import { resolveSettings, type SettingFlags } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
@@ -26,6 +27,12 @@ export function loadOptions({ relativeFileRoot = '.', workingDirectory }: RootOp
 
 export type Policy = Omit<DeploymentPlan, 'mode' | 'job'>
 
+/** An engine's name is copied from one config to the next, so by itself it does not tell policies apart. */
+export function groupOf({ name, type, config, model }: FileContents): string | undefined {
+  const isEngineName = name !== undefined && type === undefined && !config?.short
+  return isEngineName ? `${name}.${model?.key.name}` : undefined
+}
+
 /** Whatever of a policy the flags or the environment name. Throws every error of its files at once. */
 export async function loadNamed(
   options: PolicyOptions,
@@ -41,12 +48,7 @@ export async function loadNamed(
   const loaded = configFile ? loadConfig(configFile, load, report) : undefined
   const source = loaded?.model ?? (modelFile ? loadModel(modelFile, load, report) : undefined)
   const settings = resolveSettings(options, process.env, loaded?.config.runtime)
-  // An engine's name is copied from one config to the next, so by itself it does not tell policies apart.
-  const isEngineName = loaded?.name !== undefined && loaded.type === undefined && !loaded.config.short
-  const [name, group] = [
-    loaded?.name ?? source?.key.name,
-    isEngineName ? `${loaded.name}.${source?.key.name}` : undefined,
-  ]
+  const [name, group] = [loaded?.name ?? source?.key.name, loaded && groupOf({ ...loaded, model: source })]
   const engine = engineSettings(settings, loaded?.config, group ?? name)
   // Stored items may be of a plugin's class, whether or not a model is named.
   await loadPlugins(engine.plugins)

@@ -14,7 +14,7 @@ import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { engineSettings, protocolSettings } from '../runtime/deploy/policy-spec.ts'
 import type { Form, Subject } from '../runtime/in-memory.ts'
-import { loadOptions, type RootOptions } from './policy-options.ts'
+import { groupOf, loadOptions, type RootOptions } from './policy-options.ts'
 
 export interface ReadingOptions {
   readonly eventName?: string | undefined
@@ -28,11 +28,19 @@ export async function loadSubject(
   options: RootOptions & { readonly modelFile?: string },
 ): Promise<Subject> {
   const report = new Report()
-  const { model, config } = loadPolicyFile(file, { ...loadOptions(options), model: options.modelFile }, report)
+  const loaded = loadPolicyFile(file, { ...loadOptions(options), model: options.modelFile }, report)
+  const { model, config } = loaded
   const settings = resolveSettings(options, process.env, config?.runtime)
   const engine = engineSettings(settings, config)
   await compileModel(model, engine, report)
-  return { model, engine, settings, config, fileRoot: resolve(options.relativeFileRoot ?? '.') }
+  return {
+    model,
+    name: groupOf(loaded) ?? loaded.name,
+    engine,
+    settings,
+    config,
+    fileRoot: resolve(options.relativeFileRoot ?? '.'),
+  }
 }
 
 const FAULTS_OF_MODULES = ['logic-syntax', 'missing-import', 'refused-import', 'unknown-export']

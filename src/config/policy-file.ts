@@ -13,6 +13,9 @@ import { rewriteSnakeCase } from './snake-case.ts'
 export interface FileContents {
   readonly model: Model | undefined
   readonly config: EngineConfig | undefined
+  /** As in `LoadedConfig`. */
+  readonly name?: string | undefined
+  readonly type?: string | undefined
 }
 
 /** Reads a model, a config, or a TOSCA policy with either or both. */
@@ -30,8 +33,8 @@ export function loadAnyFile(file: string, options: LoadOptions, report: Report, 
 
 /** A file's model. Of its config only the task parameters and settings matter, so its faults are not reported. */
 export function loadPolicyFile(file: string, options: LoadOptions, report: Report): FileContents & { model: Model } {
-  const { model, config } = loadAnyFile(file, options, report, new Report())
-  if (model) return { model, config }
+  const { model, ...rest } = loadAnyFile(file, options, report, new Report())
+  if (model) return { model, ...rest }
   report.throwIfFailed()
   throw fatal('no-model', 'this config holds no model', { file, line: 1, column: 1 }, 'give the model file itself')
 }

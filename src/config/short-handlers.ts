@@ -14,6 +14,7 @@ import { SHORT_FORMS } from '../carriers/short-forms.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import type { DocumentNode, Draft } from '../text/document.ts'
 import type { Envelope } from '../text/envelope.ts'
+import { NAME_MEMBER } from '../text/envelope.ts'
 import type { JsonObject } from '../text/json.ts'
 import { type Handler, type Reading, readHandler, textIn } from './handlers.ts'
 import type { SchemaProblem } from './json-schema.ts'
@@ -33,8 +34,6 @@ const FORMATS: Readonly<Record<string, readonly [protocol: string, mediaType: st
   xml: ['XML', 'application/xml'],
 }
 
-/** Where an event that is fed back has its name. */
-const NAME_MEMBER = 'pdpaEvent'
 const BACKOFF_MS = 1000
 
 /** A handler that is too broken to check further is undefined. */

@@ -1,6 +1,6 @@
 // Runs a policy without carriers, for `eval`, `test`, `diff`, `replay` and the library. Batches take a worker's own step,
-// on the calling thread and a store in memory. The only effects that are performed are feeding events back, and giving
-// calls to a handler.
+// on the calling thread and, but for the library's, a store in memory. The only effects that are performed are feeding events
+// back, and giving calls to a handler.
 
 import { NEVER_REVOKED, takeBatch } from '../carriers/batching.ts'
 import { CallFailure, messageId } from '../carriers/carrier.ts'
@@ -20,6 +20,7 @@ import type { Model } from '../model/model.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
+import { NAME_MEMBER } from '../text/envelope.ts'
 import type { Payload } from '../text/payload.ts'
 import type { Step } from './commit/commit-batch.ts'
 import type { Arrival, Outgoing, OutputForm } from './commit/effects.ts'
@@ -40,6 +41,8 @@ import { LaneClock } from './time/lane-clock.ts'
 /** A model, and all that it is run with. Of the config's handlers, only those that feed events back are used. */
 export interface Subject {
   readonly model: Model
+  /** Whose timers and windows a worker would take them to be, if the config says. */
+  readonly name?: string | undefined
   readonly engine: EngineSettings
   readonly settings: Settings
   readonly config?: EngineConfig | undefined
@@ -49,11 +52,14 @@ export interface Subject {
 /** How events are read and written, and whether their decisions are recorded. */
 export interface Form extends Pick<HandlerSpec, 'headers' | 'eventNames' | 'envelope'> {
   readonly decisions?: boolean | undefined
+  /** True to give outputs as the `messages` of a run, each with its event's name. */
+  readonly asMessages?: boolean | undefined
 }
 
 export interface LocalPolicy extends LoadedPolicy {
   readonly run: RunInline
   readonly lookUp: LookUp
+  readonly asMessages: boolean
   /** From each output that feeds events back to the input that takes them. */
   readonly feedback: ReadonlyMap<string, string>
 }
@@ -66,7 +72,8 @@ const inputFor = (payload: Payload | null | undefined): string => (isAvroContain
 /** These decisions are only shown to the policy's author, so they withhold nothing. */
 const ALL_DECISIONS = { sample: 1, mask: [], kept: { headers: ['*'], properties: ['*'] } }
 
-export async function loadLocally(subject: Subject, { decisions, envelope, ...reading }: Form): Promise<LocalPolicy> {
+export async function loadLocally(subject: Subject, form: Form): Promise<LocalPolicy> {
+  const { decisions, envelope, asMessages = false, ...reading } = form
   const { model, engine, settings, config, fileRoot } = subject
   const json = { name: JSON_EVENTS, protocol: 'JSON', parameters: {}, filter: undefined, ...reading }
   const bare = (event: string): HandlerSpec => ({ ...json, name: fieldsOf(event), headers: false, eventNames: [event] })
@@ -77,9 +84,10 @@ export async function loadLocally(subject: Subject, { decisions, envelope, ...re
   ]
   const [inputs, outputs] = [feedingBack(config?.inputs), feedingBack(config?.outputs)]
   const services = servicesOf(model).map((name) => ({ ...json, name, headers: false, eventNames: [], service: true }))
+  const output = asMessages ? { ...json, envelope: { nameMember: NAME_MEMBER } } : json
   const handlers = {
     inputs: [...inputs.map((input) => handlerSpec(input, model)), ...own],
-    outputs: [json, ...outputs.map((output) => handlerSpec(output, model)), ...services],
+    outputs: [output, ...outputs.map((one) => handlerSpec(one, model)), ...services],
     decisions: decisions ? { policy: model.key.name, version: model.key.version, ...ALL_DECISIONS } : undefined,
   }
   const policy = await loadPolicy(policySpec({ model, engine, ...handlers }, settings))
@@ -87,7 +95,7 @@ export async function loadLocally(subject: Subject, { decisions, envelope, ...re
   // The JSON output comes before the config's, and has nothing to look up.
   const lookUp: LookUp = async (...batch) => (await ofPairs?.(...batch))?.toSpliced(1, 0, undefined) ?? []
   const feedback = new Map(outputs.map(({ name, peer = '' }) => [name, peer]))
-  return { ...policy, run: createInlineRunner(policy), lookUp, feedback }
+  return { ...policy, run: createInlineRunner(policy), lookUp, feedback, asMessages }
 }
 
 const feedingBack = (handlers: readonly Handler[] = []): Handler[] =>
@@ -129,6 +137,17 @@ export interface LocalCall {
  */
 export type CallHandler = (call: LocalCall) => Promise<Payload | undefined>
 
+/** A program that embeds a policy. */
+export interface Host {
+  now(): number
+  /** As in `Job`. */
+  readonly live: boolean
+  /** Ends any wait for the store. */
+  readonly signal: AbortSignal
+  /** Lets runs overlap. Their batches take turns, and none waits for another's calls. */
+  inTurn(work: () => Promise<void>): Promise<void>
+}
+
 /** What lasts from one run to the next. */
 export interface LocalContext {
   readonly store: ContextStore
@@ -140,6 +159,7 @@ export interface LocalContext {
   readonly clock: LaneClock | undefined
   /** Without one, every call stays open, and its execution goes no further. */
   readonly onCall?: CallHandler | undefined
+  readonly host?: Host | undefined
 }
 
 /**
@@ -153,34 +173,50 @@ export async function openContext(
 ): Promise<LocalContext> {
   const contents = model.albums.map((album) => ({ ...album, items: new Map(), ...given?.get(nameOf(album)) }))
   const { store, updates } = await openFilledStore(contents, () => occasion?.now ?? Date.now())
+  const context = await contextOn(store, model, MEMORY_LANE, given)
   // With all items cached, the first batch needs only one pass.
-  const cache = new ItemCache()
-  cache.learn(updates)
+  context.cache.learn(updates)
+  return occasion ? { ...context, occasion, takeIds: async () => occasion.nextId } : context
+}
+
+export async function contextOn(
+  store: ContextStore,
+  model: CompiledModel,
+  clockName: string,
+  given?: ReadonlyMap<string, AlbumContents>,
+): Promise<LocalContext> {
   const tables = await openTables(model, given)
-  const clock = model.time && new LaneClock({ name: MEMORY_LANE, graceMs: model.model.graceMs ?? 0 })
-  return {
-    store,
-    cache,
-    tables,
-    occasion,
-    clock,
-    takeIds: occasion ? async () => occasion.nextId : createIdSource(store),
-  }
+  const clock = model.time && new LaneClock({ name: clockName, graceMs: model.model.graceMs ?? 0 })
+  return { store, cache: new ItemCache(), tables, occasion: undefined, clock, takeIds: createIdSource(store) }
+}
+
+/** All that one record or timer has led to. */
+interface Chain {
+  /** How many records have come back. */
+  returns: number
+  /** Set if it began with a timer. */
+  readonly firing?: { readonly name: string; readonly key: string } | undefined
 }
 
 /** What came of some records, and of all that they fed back. A fed-back event has the position of its record. */
 export interface Run {
   /** JSON, failure events included. */
   readonly outputs: string[]
+  /** The same with their keys and headers, if the policy was loaded `asMessages`. */
+  readonly messages: (Outgoing & Pick<Chain, 'firing'>)[]
   /** Lines of the decision log, each with the number of outputs up to its end. */
   readonly decisions: { readonly line: string; readonly outputCount: number }[]
   readonly logs: LogLine[]
   readonly calls: (LocalCall & { readonly isOpen: boolean })[]
   /** What could not be read, failed, or was fed back too often. `timer` names the timer and its key, if it was one. */
-  readonly problems: { readonly position: number; readonly cause: string; readonly timer?: string | undefined }[]
+  readonly problems: (Pick<Chain, 'firing'> & {
+    readonly position: number
+    readonly cause: string
+    readonly timer?: string | undefined
+  })[]
 }
 
-/** Runs the records as one batch, and then what they feed back. Runs on one context must not overlap. */
+/** Runs the records as one batch, and then what they feed back. Without a host, runs on one context must not overlap. */
 export function runInMemory(
   policy: LocalPolicy,
   context: LocalContext,
@@ -196,21 +232,23 @@ export function runInMemory(
  * occasion's time.
  */
 export function advanceInMemory(policy: LocalPolicy, context: LocalContext, log: Log, byMs?: number): Promise<Run> {
-  const { clock, occasion } = context
-  const now = clock?.idleTime(occasion?.now ?? Date.now()) ?? 0
+  const { clock, occasion, host } = context
+  const now = clock?.idleTime(occasion?.now ?? host?.now() ?? Date.now()) ?? 0
   const idleUntil = byMs === undefined ? now : (clock?.stored?.time ?? now) + byMs
   return runAll(policy, context, clock ? [{ input: JSON_EVENTS, records: [], idle: { until: idleUntil } }] : [], log)
 }
 
 async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[], log: Log): Promise<Run> {
-  const { store, cache, tables, takeIds, occasion, clock } = context
-  const { spec, feedback } = policy
+  const { store, cache, tables, takeIds, occasion, clock, host } = context
+  const { spec, feedback, asMessages } = policy
   const thread: PolicyThread = { run: (_, job) => policy.run(job, cache), learn: (news) => cache.learn(news) }
   const runner: Runner = {
     program: () => ({ spec, lookUp: policy.lookUp, tables }),
     chooseThread: () => thread,
     takeIds,
-    surroundings: occasion,
+    get surroundings() {
+      return occasion ?? (host && { now: host.now() })
+    },
   }
   const names = [...spec.outputs.map(({ name }) => name), 'decisions']
   const outputs = names.map(
@@ -218,22 +256,16 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
       name,
       key: 'input',
       followed: true,
-      withheld: !feedback.has(name) && !policy.services.has(name),
+      withheld: name === JSON_EVENTS ? !asMessages : !feedback.has(name) && !policy.services.has(name),
     }),
   )
   const route = { policy: spec.model.key.name, input: waiting[0]?.input ?? '', lane: MEMORY_LANE, outputs }
-  const scope = { signal: NEVER_REVOKED, log, meter: silentMeter }
-  // A run that is to be repeatable keeps the tables that it began with.
-  if (tables && !occasion) await tables.refresh(scope)
-  const run: Run = { outputs: [], decisions: [], logs: [], calls: [], problems: [] }
-  /** For each record, the count of all that the first record of its chain has fed back. */
-  const chains = new WeakMap<object, { returns: number }>()
+  const scope = { signal: host?.signal ?? NEVER_REVOKED, log, meter: silentMeter }
+  const run: Run = { outputs: [], messages: [], decisions: [], logs: [], calls: [], problems: [] }
+  /** By record. */
+  const chains = new WeakMap<object, Chain>()
 
-  async function call(
-    service: string,
-    message: Outgoing,
-    chain: { returns: number },
-  ): Promise<ReturnType<typeof sequelOf>> {
+  async function call(service: string, message: Outgoing, chain: Chain): Promise<ReturnType<typeof sequelOf>> {
     const made = { service, request: String(message.payload), id: messageId(message), position: message.position }
     let result: Result | undefined
     try {
@@ -256,24 +288,45 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
     for (const message of messages) {
       const source = recordOf.get(message) as Arrival
       const chain = chains.get(source) ?? { returns: 0 }
+      if (output === JSON_EVENTS) {
+        run.messages.push({ ...message, firing: chain.firing })
+        continue
+      }
       const sequel = message.resume
         ? await call(output, message, chain)
         : returnOf(message, { input, payload: message.payload }, chain, route)
       if (!sequel) continue
       chains.set(source, chain).set(sequel, chain)
-      if ('stage' in sequel) run.problems.push(sequel)
+      if ('stage' in sequel) run.problems.push({ ...sequel, firing: chain.firing })
       else returned.push(sequel)
     }
     while (returned.length > 0) waiting.push({ input, records: takeBatch(returned) })
   }
 
-  for (let batch = waiting.shift(); batch; batch = waiting.shift()) {
-    for await (const step of runBatch(batch, { runner, store, route, clock }, scope)) {
-      if (occasion) occasion.nextId += step.pass.counts.executions
-      for (const { level, message, executionId } of step.pass.logs) log[level]({ executionId }, message)
-      addStep(run, step, spec.outputs.length)
-      for (const [output, messages] of step.effects.messages) await perform(output, messages, step)
+  const steps: Step[] = []
+  async function commit(): Promise<void> {
+    scope.signal.throwIfAborted()
+    // A run that is to be repeatable keeps the tables that it began with.
+    if (tables && !occasion) await tables.refresh(scope)
+    for await (const step of runBatch(
+      waiting.shift() as Work,
+      { runner, store, route, clock, live: host?.live },
+      scope,
+    )) {
+      const { counts, logs, time } = step.pass
+      if (occasion) occasion.nextId += counts.executions
+      for (const { level, message, executionId } of logs) log[level]({ executionId }, message)
+      for (const [index, { name, key }] of time?.fired.entries() ?? [])
+        chains.set(step.sourceAt(~index), { returns: 0, firing: { name, key } })
+      addStep(run, step, spec.outputs.length, chains)
+      if (step.effects.messages.length > 0) steps.push(step)
     }
+  }
+
+  while (waiting.length > 0) {
+    await (host ? host.inTurn(commit) : commit())
+    for (const step of steps.splice(0))
+      for (const [output, messages] of step.effects.messages) await perform(output, messages, step)
   }
   return run
 }
@@ -282,6 +335,7 @@ function addStep(
   run: Run,
   { pass: { emitted, logs, rejections, failures, time }, sourceAt }: Step,
   decisionOutput: number,
+  chains: WeakMap<object, Chain>,
 ): void {
   run.logs.push(...logs)
   for (const [index, payload] of payloadsOf(emitted).entries()) {
@@ -295,6 +349,7 @@ function addStep(
   for (const { source, cause } of failed.sort((a, b) => turnOf(a.source) - turnOf(b.source) || b.source - a.source)) {
     const firing = firingOf(source)
     const timer = firing && `${timerInput(firing.name)} ${JSON.stringify(firing.key)}`
-    run.problems.push({ position: sourceAt(source).position, cause, timer })
+    const record = sourceAt(source)
+    run.problems.push({ position: record.position, cause, timer, firing: chains.get(record)?.firing })
   }
 }

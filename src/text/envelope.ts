@@ -1,5 +1,8 @@
 // What lies around a handler's events, and how a record says which event it holds. Config fills this in for protocols.
 
+/** Where an event has its name, if we both write and read it, as when it is fed back. */
+export const NAME_MEMBER = 'pdpaEvent'
+
 export interface EventChoice {
   /** The path of the member that tells events apart, unless a header does. */
   readonly by?: string | undefined

@@ -2,12 +2,13 @@
 import { spawnSync } from 'node:child_process'
 import { appendFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { transformSync } from 'esbuild'
 import { expect, test } from 'vitest'
 import { jsonLines, launch, pdpa, ROOT } from '../support/cli.ts'
 import { diagnose } from '../support/engine.ts'
 import { folderWith } from '../support/folder.ts'
 import { ORDERS } from '../support/orders.ts'
-import { eventually, freePort, tempFolder } from '../support/services.ts'
+import { eventually, freePort, PATIENT_MS, tempFolder } from '../support/services.ts'
 
 /** Each block of code, with the text that leads up to it. */
 function blocksOf(page: string, section?: string) {
@@ -102,6 +103,15 @@ test('the example of a module passes its test, and the compiler', async () => {
   const args = [join(ROOT, 'node_modules/typescript/bin/tsc'), ...tsc.split(' ').slice(2), '--pretty', 'false']
   const { stdout } = spawnSync(process.execPath, args, { cwd: folder.path, encoding: 'utf8' })
   expect(stdout.match(/^[\w.-]+\(\d+/gm)).toEqual([`logic.ts(${line}`])
+})
+
+test("the library page's program prints what the page says", () => {
+  const [policy, program, printed] = blocksOf('docs/library.md').map(({ code }) => code)
+  const { path } = folderWith({ 'policy.yaml': policy, 'main.mjs': transformSync(program, { loader: 'ts' }).code })
+  mkdirSync(join(path, 'node_modules'))
+  symlinkSync(ROOT, join(path, 'node_modules/pdpa'))
+  const options = { cwd: path, encoding: 'utf8', env: { PDPA_LOGIC_TIMEOUT_MS: String(PATIENT_MS) } } as const
+  expect(spawnSync(process.execPath, ['main.mjs'], options)).toMatchObject({ status: 0, stderr: '', stdout: printed })
 })
 
 test('each example on the page about time is a part of the tested file that it links to', () => {

@@ -1,8 +1,9 @@
 // TypeScript declarations of the `executor` that each piece of a model's ECMASCRIPT logic is given.
-import { byId, idOf, required } from '../../model/keys.ts'
+import { byId, idOf, latestByName, required } from '../../model/keys.ts'
 import { scopeOf } from '../../model/logic-scope.ts'
 import { ECMASCRIPT, type LogicSite, logicSites } from '../../model/logic-sites.ts'
 import type { EventDefinition, Key, Model } from '../../model/model.ts'
+import { inputTriggersOf, sentEventsOf } from '../../model/triggers.ts'
 import { objectType, propertyName, typeOfSchema, unionType } from './value-types.ts'
 
 const COMMON = `export interface ReadonlyAlbum<Item> extends Iterable<[string, Item]> {
@@ -81,9 +82,9 @@ function block(comment: string, name: string, members: readonly (readonly [strin
   return `/** ${comment} */\nexport interface ${name} {\n${lines.join('')}}`
 }
 
-export function writeDeclarations(model: Model): string {
+function typesIn(model: Model, long?: string) {
   const schemas = byId(model.schemas)
-  const typeOf = (key: Key): string => typeOfSchema(required(schemas, idOf(key)))
+  const typeOf = (key: Key): string => typeOfSchema(required(schemas, idOf(key)), long)
   const fieldsOf = ({ fields }: EventDefinition): string =>
     objectType(
       fields.map(
@@ -91,7 +92,41 @@ export function writeDeclarations(model: Model): string {
           `${propertyName(name)}${optional ? '?' : ''}: ${typeOf(schema)}${optional ? ' | null' : ''}`,
       ),
     )
+  return { typeOf, fieldsOf }
+}
 
+/** The members of what `openPolicy` takes as its type argument. */
+function libraryTypes(model: Model): [string, string][] {
+  const { typeOf, fieldsOf } = typesIn(model, 'number | bigint')
+  const events = latestByName(model.events)
+  const fields = (event: string): string => fieldsOf(required(events, event))
+  const named = (types: (readonly [string, string])[]): string =>
+    objectType(Array.from(new Map(types), ([name, type]) => `${propertyName(name)}: ${type}`))
+  const calls = model.policies.flatMap(({ states }) =>
+    states.flatMap(({ outputs }) =>
+      outputs.flatMap(({ call, events: [request], nextState }) => {
+        const reply = states.find(({ name }) => name === nextState?.name)?.trigger
+        return call && request
+          ? { service: call.service.name, request: fields(request.name), reply: reply ? fields(reply.name) : 'unknown' }
+          : []
+      }),
+    ),
+  )
+  function serviceOf(name: string): string {
+    const own = calls.filter(({ service }) => service === name)
+    return `{ request: ${unionType(own.map((one) => one.request))}; reply: ${unionType(own.map((one) => one.reply))} }`
+  }
+  return [
+    ['inputs', named(inputTriggersOf(model).map((name) => [name, fields(name)]))],
+    ['outputs', named(sentEventsOf(model).map((name) => [name, fields(name)]))],
+    ['albums', named(model.albums.map(({ key, itemSchema }) => [key.name, typeOf(itemSchema)]))],
+    ['timers', named((model.timers ?? []).map(({ name, event }) => [name, fields(event.name)]))],
+    ['services', named(calls.map(({ service }) => [service, serviceOf(service)]))],
+  ]
+}
+
+export function writeDeclarations(model: Model): string {
+  const { typeOf, fieldsOf } = typesIn(model)
   const sites = logicSites(model).filter(({ logic }) => logic.flavour === ECMASCRIPT)
   // The finalizers of a state are all given the same.
   const executors = (kind: LogicSite['kind']): [string, string][] => [
@@ -127,6 +162,7 @@ export function writeDeclarations(model: Model): string {
     block('The executor of each task.', 'Tasks', executors('task')),
     block("The executor of each state's selection logic.", 'Selections', executors('selection')),
     block("The executor of each state's finalizers.", 'Finalizers', executors('finalizer')),
+    block('For the library: `openPolicy<PolicyTypes>(file)`.', 'PolicyTypes', libraryTypes(model)),
     COMMON,
   ].join('\n\n')
 }

@@ -17,20 +17,22 @@ export const objectType = (members: readonly string[]): string =>
 
 export const unionType = (types: readonly string[]): string => [...new Set(types)].join(' | ') || 'never'
 
-export function typeOfSchema({ flavour, definition }: Schema): string {
-  if (flavour === 'Avro') return fromAvro(parseAvro(definition), [])
+/** `long` is the type for an integer that may lie beyond 2^53. */
+export function typeOfSchema({ flavour, definition }: Schema, long = 'number'): string {
+  if (flavour === 'Avro') return fromAvro(parseAvro(definition), [], long)
+  if (definition === 'java.lang.Long') return long
   if (flavour !== 'Json') return plainKindOf(definition)?.typeName ?? 'any'
   const root = parseJson(definition)
-  return fromJsonSchema(root, root, [])
+  return fromJsonSchema(root, root, [], long)
 }
 
 /** Types are written out in place, so one that holds itself, or lies deeper than this, is `any` from there on. */
 const MAX_DEPTH = 12
 const isTooDeep = <T>(type: T, outer: readonly T[]): boolean => outer.includes(type) || outer.length > MAX_DEPTH
 
-function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
+function fromAvro(type: AvroType, outer: readonly AvroType[], long: string): string {
   if (isTooDeep(type, outer)) return 'any'
-  const inner = (nested: AvroType): string => fromAvro(nested, [...outer, type])
+  const inner = (nested: AvroType): string => fromAvro(nested, [...outer, type], long)
   const logical = logicalTypeOf(type)
   if (logical) return logical.typeName
   switch (type.kind) {
@@ -51,6 +53,8 @@ function fromAvro(type: AvroType, outer: readonly AvroType[]): string {
     case 'boolean':
     case 'string':
       return type.kind
+    case 'long':
+      return long
     default:
       return 'number'
   }
@@ -71,9 +75,9 @@ function lookOf(type: AvroType): 'text' | 'list' | undefined {
   return !logical && ['array', 'bytes', 'fixed'].includes(type.kind) ? 'list' : undefined
 }
 
-function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Json[]): string {
+function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Json[], long: string): string {
   if (!isJsonObject(schema) || isTooDeep<Json>(schema, outer)) return 'any'
-  const inner = (nested: Json | undefined): string => fromJsonSchema(nested, root, [...outer, schema])
+  const inner = (nested: Json | undefined): string => fromJsonSchema(nested, root, [...outer, schema], long)
   const { $ref, properties, required, additionalProperties, items, prefixItems } = schema
   const [values, branches] = ['const' in schema ? [schema.const] : schema.enum, schema.anyOf ?? schema.oneOf]
   if (typeof $ref === 'string') return /^#(?:\/|$)/.test($ref) ? inner(follow(root, $ref).value) : 'any'
@@ -81,7 +85,7 @@ function fromJsonSchema(schema: Json | undefined, root: Json, outer: readonly Js
   if (Array.isArray(branches) && !properties) return unionType(branches.map(inner))
 
   function named(type: Json | undefined): string {
-    if (type === 'integer') return 'number'
+    if (type === 'integer') return long
     if (type === 'array') return `Array<${prefixItems ? 'any' : inner(items)}>`
     if (type !== 'object') return ['string', 'number', 'boolean', 'null'].find((name) => name === type) ?? 'any'
     if (!isJsonObject(properties)) return `Record<string, ${inner(additionalProperties)}>`

@@ -1,6 +1,6 @@
 // Takes a batch through the commit in as few steps as it allows, and finds the record to blame when it does not.
 
-import { getRandomValues } from 'node:crypto'
+import { randomInt } from 'node:crypto'
 import type { Records } from '../../carriers/carrier.ts'
 import { DUE_AT_A_TIME } from '../../context/time/lane-time.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
@@ -21,6 +21,9 @@ import type { TakeIds } from './execution-ids.ts'
 const MAX_BATCH_PASSES = 16
 export const MAX_RECORD_PASSES = 200
 
+/** `randomInt` draws on a buffer, and so costs far less than a call for random bytes. */
+const randomSeed = (): number[] => [0, 0, 0, 0].map(() => randomInt(-(2 ** 31), 2 ** 31))
+
 /** What a lane's batches are run with. */
 export interface Runner {
   /** It is asked once for each batch, so an upgrade takes effect between one batch and the next. */
@@ -28,7 +31,7 @@ export interface Runner {
   chooseThread(): PolicyThread
   readonly takeIds: TakeIds
   /** Set to make a run repeatable. Otherwise each batch has the time and a random seed. */
-  readonly surroundings?: Pick<Job, 'now' | 'seed'> | undefined
+  readonly surroundings?: Partial<Pick<Job, 'now' | 'seed'>> | undefined
 }
 
 export interface Executor extends Committer {
@@ -57,7 +60,7 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
   const takeIds = (count: number): Promise<number> =>
     persistently('store', () => runner.takeIds(count + (clock ? DUE_AT_A_TIME : 0)), scope)
   // These stay the same in every pass, so that running an event again gives the same result.
-  const { now, seed } = runner.surroundings ?? { now: Date.now(), seed: [...getRandomValues(new Int32Array(4))] }
+  const { now = Date.now(), seed = randomSeed() } = runner.surroundings ?? {}
   let idCount = records.length
   let firstId = await takeIds(idCount)
   const origin = spec.decisions && { input: batch.input, lane: route.lane }
