@@ -2,10 +2,10 @@
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openPolicy } from '../../src/index.ts'
-import { ROOT } from '../support/cli.ts'
+import { jsonLines, launch, ROOT } from '../support/cli.ts'
 import { folderWith } from '../support/folder.ts'
 import { startRedis } from '../support/redis.ts'
-import { describeWith, eventually, PATIENT_MS, REDIS_URL, tempFolder, unique } from '../support/services.ts'
+import { describeWith, eventually, freePort, PATIENT_MS, REDIS_URL, tempFolder, unique } from '../support/services.ts'
 
 const POLICY = `name: Shop
 events:
@@ -240,4 +240,16 @@ test("a model in APEX's language takes and gives objects too", async () => {
   const { send } = await openPolicy(join(ROOT, 'examples/plugin/policy.apex'))
   const { outputs } = await send({ name: 'Reading', fields: { link: 'north', latency: 10.5 } })
   expect(outputs).toEqual([{ name: 'Verdict', fields: { link: 'north', usual: 10.5, spike: false }, headers: {} }])
+})
+
+test('a worker on the same store fires the timers that a program has left', { tags: ['release/long'] }, async () => {
+  const [dataDir, config] = [tempFolder(), join(ROOT, 'examples/alert-router/config.yaml')]
+  const env = { TOKEN: 't', HOLD_DOWN: '1ms', PORT: `${await freePort()}`, PDPA_HTTP_PORT: `${await freePort()}` }
+  for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value)
+  onTestFinished(() => void vi.unstubAllEnvs())
+  const { send, close } = await openPolicy(config, { store: { dataDir } })
+  await send({ name: 'Alert', fields: { status: 'firing', fingerprint: 'a', labels: { alertname: 'Down' } } })
+  await close()
+  const { output } = launch(['run', '-c', config, '--data-dir', dataDir], { env })
+  await eventually(() => expect(jsonLines(output.stdout)).toMatchObject([{ to: 'triage', alerts: ['Down'] }]))
 })

@@ -72,7 +72,7 @@ test('a policy with only ECMASCRIPT logic loads nothing of Java in run, validate
 
   const loaded = sources()
   expect(loaded).toEqual(
-    expect.arrayContaining(['runtime/thread/worker.ts', 'cli/validate.ts', 'cli/eval.ts', 'index.ts']),
+    expect.arrayContaining(['runtime/thread/worker.ts', 'cli/validate.ts', 'cli/eval.ts', 'library/engine.ts']),
   )
   expect(ofJava(loaded)).toEqual([])
 })
