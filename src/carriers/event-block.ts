@@ -28,19 +28,22 @@ interface Written {
   readonly sources: ArrayLike<number>
 }
 
-/** The block of one output's events, named after their records, and with their records' keys if it `keepsKeys`. */
+/** The block of one output's events, named after their records, and with their records' keys if it `keepsKeys`. Their numbers leave out the events of the output `uncounted`. */
 export function blockFor(
   output: number,
   { outputs, lengths, sources }: Written,
   records: RecordBlock,
   keepsKeys: boolean,
+  uncounted = -1,
 ): EventBlock {
   const { bytes, ranges } = records.data
   const [index, firstPosition] = [new Int32Array(outputs.length * COLUMNS), records.positionAt(0)]
-  let [end, nth, keyBytes] = [0, 0, 0]
+  let [end, nth, keyBytes, last] = [0, 0, 0, -1]
   for (let event = 0; event < outputs.length; event++) {
     const source = sources[event] as number
-    nth = source === sources[event - 1] ? nth + 1 : 0
+    if (outputs[event] === uncounted) continue
+    nth = source === last ? nth + 1 : 0
+    last = source
     if (outputs[event] !== output) continue
     const keyLength = ranges[source * RANGE_COLUMNS + RECORD_KEY_LENGTH] as number
     index[end + LENGTH] = lengths[event] as number

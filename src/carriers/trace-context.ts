@@ -1,4 +1,6 @@
-// W3C trace context. We record no spans, so we are what the standard calls a pass-through service.
+// W3C trace context. Unless spans are asked for, we are what the standard calls a pass-through service.
+import { randomUUID } from 'node:crypto'
+import type { Sampling } from '../ops/tracing.ts'
 import { type RecordHeaders as Headers, type HeaderValue, lastValue } from '../text/headers.ts'
 
 export type TraceContext = { readonly traceparent: string; readonly tracestate?: string }
@@ -32,6 +34,30 @@ export function traceContextOf(headers: Headers | undefined): TraceContext | und
   // A tab means the same as a space here, and gRPC cannot carry one.
   const tracestate = shortened(valueIn(headers, 'tracestate') ?? '').replaceAll('\t', ' ')
   return PRINTABLE.test(tracestate) ? { traceparent, tracestate } : { traceparent }
+}
+
+export const isSampled = ({ traceparent }: TraceContext): boolean =>
+  Number.parseInt(traceparent.slice(53, 55), 16) % 2 === 1
+
+/** Random digits, drawn from a pool. A UUID's last group has none that are fixed. */
+const randomHex = (length: number): string =>
+  length > 0 ? randomUUID().slice(-Math.min(length, 12)) + randomHex(length - 12) : ''
+
+/** The context of a new span. One that is not sampled passes its parent's on, if that is not sampled either. */
+export function childOf(parent: TraceContext | undefined, { followsParent, ratio }: Sampling): TraceContext {
+  const traceId = parent ? traceIdOf(parent.traceparent) : randomHex(32)
+  const sampled =
+    parent && followsParent ? isSampled(parent) : Number.parseInt(traceId.slice(-12), 16) < ratio * 2 ** 48
+  if (parent && !sampled && !isSampled(parent)) return parent
+  return { ...parent, traceparent: `00-${traceId}-${randomHex(16)}-${sampled ? '01' : '00'}` }
+}
+
+/** The same headers in another span of their trace. */
+export function inSpan(headers: Headers, { traceparent }: TraceContext): Headers {
+  return {
+    ...Object.fromEntries(Object.entries(headers).filter(([name]) => name.toLowerCase() !== 'traceparent')),
+    traceparent,
+  }
 }
 
 /** The headers that logic set for an output, with the trace context of its input where logic left that open. */

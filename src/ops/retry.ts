@@ -1,6 +1,7 @@
 import { causesOf, hasCode, messageOf, PdpaError } from '../errors/errors.ts'
 import type { Log } from './log.ts'
 import type { Meter } from './meter.ts'
+import type { Tracer } from './tracing.ts'
 import { backoff, pause, unlessAborted } from './waiting.ts'
 
 /** A call that is being tried again, and its last error. */
@@ -13,6 +14,7 @@ export interface RetryScope {
   readonly signal: AbortSignal
   readonly log: Log
   readonly meter: Meter
+  readonly tracer?: Tracer | undefined
   /** Where readiness looks. */
   readonly troubles?: Set<Trouble> | undefined
 }

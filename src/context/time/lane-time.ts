@@ -33,6 +33,7 @@ export class LaneTime implements Moment {
   readonly windows: ReadonlyMap<string, Windows>
   time = 0
   firing: DueTimer | undefined
+  trace: Moment['trace']
   holdup: Holdup | undefined
   readonly #situation: LaneSituation
   readonly #graceMs: number
@@ -108,9 +109,10 @@ export class LaneTime implements Moment {
   }
 
   /** Starts an execution. */
-  begin(time: number, firing?: DueTimer): void {
+  begin(time: number, firing?: DueTimer, trace?: Moment['trace']): void {
     this.time = time
     this.firing = firing
+    this.trace = trace
     for (const timers of this.#timerList) timers.begin()
     for (const windows of this.#windowList) windows.begin()
   }

@@ -27,7 +27,9 @@ export type StoredTimer = [
   /** If a listener set it by a duration: how long the listener had been away until then. */
   away?: number | null,
   /** How many timers in a row have set the next one for a time that had passed already. */
-  overdue?: number,
+  overdue?: number | null,
+  /** The headers that carry on the trace of the execution that set it. */
+  trace?: Readonly<Record<string, string>>,
 ]
 
 /** The key, in the album of schedules, of the milliseconds in which a listener has heard nothing. */

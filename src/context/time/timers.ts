@@ -22,6 +22,7 @@ export interface DueTimer extends PendingTimer {
   readonly name: string
   readonly key: string
   readonly overdue: number
+  readonly trace?: StoredTimer[7]
 }
 
 /** What the running execution is, as far as timers and windows need to know. */
@@ -31,6 +32,7 @@ export interface Moment {
   readonly watermark: number
   /** Set if a timer has started it. */
   readonly firing: DueTimer | undefined
+  readonly trace: StoredTimer[7]
 }
 
 export interface TimerLane {
@@ -67,7 +69,13 @@ export class Timers {
   }
 
   /** One that is set `byDuration` is put off when its listener is away. */
-  set(key: string, when: number, byDuration: boolean, fields: string, { time, watermark, firing }: Moment): void {
+  set(
+    key: string,
+    when: number,
+    byDuration: boolean,
+    fields: string,
+    { time, watermark, firing, trace }: Moment,
+  ): void {
     const use = this.#use(key)
     if (use.after && use.after[1] > time) return
     if (exceedsBytes(fields, MAX_ITEM_BYTES))
@@ -82,6 +90,7 @@ export class Timers {
     const timer: StoredTimer = [at, time, lane, listedAt, fields]
     if (listens && byDuration) timer[5] = this.#awayOf(lane)
     if (overdue > 0) timer[6] = overdue
+    if (trace) timer[7] = trace
     use.after = timer
   }
 
@@ -126,7 +135,7 @@ export class Timers {
     const isOurs = timer !== null && timer[2] === this.#lane.name && timer[3] === time
     const pending = isOurs ? this.#shown(timer) : undefined
     if (pending && pending.at === time)
-      return { ...pending, name: this.name, key: key as string, overdue: timer?.[6] ?? 0 }
+      return { ...pending, name: this.name, key: key as string, overdue: timer?.[6] ?? 0, trace: timer?.[7] }
     this.schedule.shift()
     if (pending && timer) {
       timer[3] = pending.at

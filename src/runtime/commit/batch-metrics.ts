@@ -1,15 +1,19 @@
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import type { RetryScope } from '../../ops/retry.ts'
-import type { LaneClock } from '../time/lane-clock.ts'
 import type { Step } from './commit-batch.ts'
+import type { Executor } from './run-batch.ts'
 
-/** Lets out the logs and counts that were held back until the commit, since a pass may be thrown away. */
+/** Lets out the logs, spans and counts that were held back until the commit, since a pass may be thrown away. */
 export function reportStep(
   { input, pass, records, sourceAt }: Step,
-  { log, meter }: RetryScope,
-  clock?: LaneClock,
+  { log, meter, tracer }: RetryScope,
+  { clock, route }: Pick<Executor, 'clock' | 'route'>,
 ): void {
   for (const { level, message, executionId } of pass.logs) log[level]({ executionId }, message)
+  for (const span of pass.spans ?? []) {
+    const where = { 'pdpa.policy': route.policy, 'pdpa.input': input, 'pdpa.lane': route.lane }
+    tracer?.record({ ...span, attributes: { ...span.attributes, ...where } })
+  }
 
   const rejected = new Set(pass.rejections.map(({ source }) => source))
   for (const { source, cause } of pass.failures) {

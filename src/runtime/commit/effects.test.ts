@@ -36,6 +36,35 @@ const asSent = ({ messages }, open = (message) => [message]) =>
     list.flatMap(open).map((one) => [messageId(one), toJson(one.payload), toJson(one.key), one.lane, one.headers]),
   ])
 
+test('the decisions that happen to be sampled change no id of an output', async () => {
+  const records = await blockOf([{ key: null, value: Buffer.from('{}'), headers: [], timestamp: 0, offset: 0 }])
+  const ids = (written: number[], takes?: 'blocks') => {
+    const emitter = new Emitter(2)
+    for (const output of written) emitter.open(output).byte(0x31) ?? emitter.close(output, 0, 0)
+    const pass = { emitted: emitter.finish(), rejections: [] }
+    const route = {
+      ...ROUTE,
+      outputs: [
+        { name: 'out', key: 'input', takes },
+        { name: 'log', key: 'input', isLog: true },
+      ],
+    }
+    const { effects } = effectsOf(
+      pass,
+      { input: 'in', records },
+      sourcesOf(pass, records, 'commit', 0),
+      route,
+      'commit',
+    )
+    return effects.messages[0][1].flatMap(apart).map(({ nth }) => nth)
+  }
+  for (const takes of [undefined, 'blocks'] as const)
+    expect([ids([0, 1, 0, 1], takes), ids([0, 0, 1], takes)]).toEqual([
+      [0, 1],
+      [0, 1],
+    ])
+})
+
 test('a block has the messages that its records would lead to one by one, also when it is cut or stored', async () => {
   const event = fc.record({ source: fc.nat(20), output: fc.nat(OUTPUTS.length - 1), bytes: anyBytes })
   const records = anyRecords({ minLength: 1, gaps: [...Array(30).fill(1), 90, 2 ** 31] })

@@ -62,6 +62,8 @@ export interface OutputForm {
   readonly key: 'handler' | 'input' | 'field'
   /** True if each message needs its `source`, since it is a call, or something may come back for it. */
   readonly followed?: boolean | undefined
+  /** True for the decision log. Which executions it samples differs from run to run, so it must not count in others' ids. */
+  readonly isLog?: boolean
   /** True if a dry run sends it nothing. */
   readonly withheld?: boolean
   /** Added to each message's own. */
@@ -110,9 +112,17 @@ export function sourcesOf(
   next: number,
 ): (source: number) => Arrival {
   const made: Arrival[] = []
-  const firings = (time?.fired ?? []).map(({ name, key, at, fields, before }, index): Firing => {
+  const firings = (time?.fired ?? []).map(({ name, key, at, fields, before, trace: headers }, index): Firing => {
     const position = records.at(before)?.position ?? next
-    return { input: timerInput(name), id: `${operation}.${index}`, payload: fields, key, timestamp: at, position }
+    return {
+      input: timerInput(name),
+      id: `${operation}.${index}`,
+      payload: fields,
+      key,
+      headers,
+      timestamp: at,
+      position,
+    }
   })
   const recordAt = (row: number): Arrival => (made[row] ??= records.at(row) as Arrival)
   return (source) => (source < 0 ? (firings[~source] as Firing) : recordAt(source))
@@ -128,7 +138,8 @@ export function effectsOf(
 ): { readonly effects: Effects; readonly recordOf: ReadonlyMap<Outgoing, Arrival> } {
   const { blocks, outputs, lengths, sources, executionIds, times, extras } = pass.emitted
   const prefix = identity === undefined ? operation : digest(`${route.policy}@${identity}`)
-  const [nameMessage, nameLetter] = [createNaming(prefix), createNaming(prefix)]
+  const [nameMessage, nameLogged, nameLetter] = [createNaming(prefix), createNaming(prefix), createNaming(prefix)]
+  const log = route.outputs.findIndex(({ isLog }) => isLog)
   const hasFired = Boolean(pass.time?.fired.length)
   const first: Arrival | undefined = records.at(0) ?? (hasFired ? recordAt(~0) : undefined)
   if (!first) return { effects: { messages: [], deadLetters: [], answered: [] }, recordOf: new Map() }
@@ -148,7 +159,7 @@ export function effectsOf(
     } else if (!followed && form.takes === 'blocks' && plain && !form.headers) {
       const [key, block] = [
         form.key === 'handler' ? form.name : undefined,
-        blockFor(output, pass.emitted, plain, form.key === 'input'),
+        blockFor(output, pass.emitted, plain, form.key === 'input', form.isLog ? -1 : log),
       ]
       messages.push({ ...whole, origin: prefix, position: first.position, key, lane: route.lane, block })
       // A message that is followed by itself may wait long, and must not keep all of these bytes in memory.
@@ -160,7 +171,8 @@ export function effectsOf(
   for (let index = targets.some(({ read }) => read) ? 0 : outputs.length; index < outputs.length; index++) {
     const { form, followed, read, messages } = targets[outputs[index] as number] as (typeof targets)[number]
     const record = recordAt(sources[index] as number)
-    const { origin, nth } = nameMessage(record)
+    const amongAll = log < 0 ? undefined : nameLogged(record)
+    const { origin, nth } = (form.isLog && amongAll) || nameMessage(record)
     if (!read) continue
     const payload = read(lengths[index] as number)
     // Nobody waits for the answer to a timer.
@@ -174,7 +186,7 @@ export function effectsOf(
       payload,
       key,
       lane: key === undefined ? route.lane : undefined,
-      headers: withTraceContext(form.headers ? { ...own, ...form.headers } : own, record.headers),
+      headers: withTraceContext(form.headers ? { ...own, ...form.headers } : own, extra?.trace ?? record.headers),
       executionId: executionIds[index] as number,
       properties: extra?.properties,
       resume: extra?.resume,

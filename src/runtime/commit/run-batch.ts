@@ -2,6 +2,7 @@
 
 import { randomInt } from 'node:crypto'
 import type { Records } from '../../carriers/carrier.ts'
+import { traceContextOf } from '../../carriers/trace-context.ts'
 import { DUE_AT_A_TIME } from '../../context/time/lane-time.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
@@ -71,6 +72,8 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
   const waitForPeers = clock?.peers.waitFor?.(scope)
   let horizon = waitForPeers ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
   let blamed: JobLane['blamed']
+  // A timer carries on the trace of the record that set it.
+  const needsTraces = Boolean(spec.sampling ?? spec.model.timers) && hasTraces(records)
   let rest = records
   let size = records.length
   /**
@@ -87,7 +90,7 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
     const offered = watch ? watched : wanted
     const first = offered.at(0) as Arrival | undefined
     const arrivals = { ...batch, records: offered }
-    const withDetails = spec.readsRecords || spec.inputs[input]?.readsHeaders === true || !isOwn
+    const withDetails = needsTraces || spec.readsRecords || spec.inputs[input]?.readsHeaders === true || !isOwn
     const timer = suspect === 0 ? 'event' : undefined
     const job: Job = { records: offered, withDetails, timer, firstId, idCount, updates: [], ...constants }
     const giveUp = (cause: string, stage: 'decode' | 'execute' = 'execute') =>
@@ -144,6 +147,9 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
     }
   }
 }
+
+const hasTraces = (records: Records<Arrival>): boolean =>
+  records instanceof RecordBlock ? records.data.traced : records.some(({ headers }) => traceContextOf(headers))
 
 /** A record that its carrier could not read is a step of its own. */
 function upToFault(records: Records<Arrival>): Records<Arrival> {

@@ -14,6 +14,7 @@ import type { Arrival, Effects, Outgoing } from '../commit/effects.ts'
 import { type Executor, runBatch } from '../commit/run-batch.ts'
 import { keepDeadLetters } from '../dead-letters/keep.ts'
 import type { DeadLetter } from '../dead-letters/letter.ts'
+import { startCallSpan } from './call-span.ts'
 import type { Destination, Result } from './destination.ts'
 import type { Due, Entry, Outbox } from './outbox.ts'
 import type { Output, Outputs } from './outputs.ts'
@@ -87,7 +88,7 @@ export class Delivery {
   #follow(step: Step, chainOf: (record?: Arrival) => Chain): void {
     const { operation, pass, effects, recordOf, sourceAt: recordAt } = step
     const { executor, outbox, answers, scope } = this.#parts
-    reportStep(step, scope, executor.clock)
+    reportStep(step, scope, executor)
     if (answers) {
       // Notes what each waiting sender is to be told when the record's chain has ended.
       for (const { source, cause, stage } of pass.rejections)
@@ -158,11 +159,13 @@ export class Delivery {
   }
 
   async #call(task: Sending, key: string): Promise<void> {
-    const message = task.due.messages[0] as Outgoing
+    const { executor, scope } = this.#parts
+    const [message, endSpan] = startCallSpan(task.due.messages[0] as Outgoing, task.destination, executor.route, scope)
     const { resume } = message
     const request = resume ? { ...message, properties: resume.tags, madeAt: resume.madeAt } : message
-    const result = await task.destination.call(request, key, this.#parts.scope)
-    if ('reply' in result) this.#parts.scope.meter.count('pdpa_events_out_total', 1, task.output.name)
+    const result = await task.destination.call(request, key, scope)
+    endSpan?.(result)
+    if ('reply' in result) scope.meter.count('pdpa_events_out_total', 1, task.output.name)
     this.#conclude(task, message, result, task.output)
   }
 

@@ -75,6 +75,7 @@ export class Deployment {
     this.#scope = {
       log: worker.log.child({ policy: plan.name }),
       meter: worker.meterFor(plan.name),
+      tracer: worker.tracer,
       signal: this.#abort.signal,
       troubles: this.#troubles,
     }

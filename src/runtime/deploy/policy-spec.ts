@@ -68,7 +68,7 @@ export function ownInput(name: string, event: string, headers = true): HandlerSp
 }
 
 export function policySpec(
-  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'dryRun' | 'decisions'>,
+  parts: Pick<PolicySpec, 'model' | 'engine' | 'inputs' | 'outputs' | 'dryRun' | 'sampling' | 'decisions'>,
   settings: Settings,
 ): PolicySpec {
   const { model } = parts

@@ -5,6 +5,7 @@ import { anyLasting, FILE_POSITIONS } from '../../context/album-ids.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import { type CompiledModel, storedAlbums } from '../../engine/plan.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
+import { tracingIn } from '../../ops/tracing.ts'
 import type { PositionPlace } from '../lane/file-position.ts'
 import { type OpenTables, openTables } from '../tables/tables.ts'
 import type { PolicySpec } from '../thread/job.ts'
@@ -55,6 +56,7 @@ export async function createProgram(plan: DeploymentPlan): Promise<Program> {
     inputs: wiring.inputs,
     outputs: wiring.eventOutputs.map((output) => handlerSpec(output, model.model)),
     dryRun,
+    sampling: tracingIn(process.env),
     decisions: wiring.logsDecisions ? decisions : undefined,
   }
   const lookUp = await createLookUp({ ...config, outputs: wiring.eventOutputs }, model, plan.fileRoot)

@@ -81,7 +81,9 @@ export function wire(config: StagedConfig, model: Model, settings: GivenSettings
   return {
     inputs,
     eventOutputs: config.outputs.filter(takesEvents),
-    outputs: outputs.filter(takesEvents).concat(decisionLog ? { ...decisionLog, failures: undefined } : []),
+    outputs: outputs
+      .filter(takesEvents)
+      .concat(decisionLog ? { ...decisionLog, failures: undefined, isLog: true } : []),
     logsDecisions: decisionLog !== undefined,
     letterBox: letterBox?.withheld ? undefined : letterBox,
     kept: keptNames(config, settings),

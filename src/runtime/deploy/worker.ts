@@ -8,6 +8,7 @@ import type { Log } from '../../ops/log.ts'
 import type { Meter } from '../../ops/meter.ts'
 import { protectDataFolder } from '../../ops/private-files.ts'
 import { flushWarnings } from '../../ops/repeated-warnings.ts'
+import { type Tracer, tracingIn } from '../../ops/tracing.ts'
 import { within } from '../../ops/waiting.ts'
 import { createIdSource, type TakeIds } from '../commit/execution-ids.ts'
 import { type DeadLetterSink, defaultSink } from '../dead-letters/keep.ts'
@@ -24,6 +25,8 @@ export interface Worker {
   readonly settings: Settings
   readonly log: Log
   readonly meterFor: (policy: string) => Meter
+  /** Only if the OTEL_ variables ask for spans. */
+  readonly tracer?: Tracer | undefined
   readonly store: ContextStore
   /** True if the store outlives the process. */
   readonly durable: boolean
@@ -72,6 +75,8 @@ export async function startWorker(
 ): Promise<Worker> {
   const dataDir = settings.dataDir ?? DEFAULT_DATA_DIR
   protectDataFolder(dataDir)
+  const tracing = tracingIn(process.env)
+  const tracer = tracing && (await (await import('../../ops/otlp.ts')).startTracer(tracing, log))
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())
   const spare = new PoolThread()
@@ -81,6 +86,7 @@ export async function startWorker(
     settings,
     log,
     meterFor,
+    tracer,
     store,
     durable: choice.kind !== 'memory',
     takeIds: createIdSource(store),
@@ -101,6 +107,7 @@ export async function startWorker(
       return problem ? [`store: ${problem}`] : []
     },
     async close() {
+      await tracer?.close()
       flushWarnings()
       await Promise.all([...threads, spare].map((thread) => thread.close()))
       // What cannot be dropped now is swept by a later run.

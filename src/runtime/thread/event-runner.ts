@@ -1,5 +1,6 @@
 // Runs one event of a pass through its policy, and encodes what comes of it. An execution that fails leaves no trace.
 
+import { childOf, isSampled, type TraceContext, traceContextOf } from '../../carriers/trace-context.ts'
 import type { LaneTime } from '../../context/time/lane-time.ts'
 import type { DueTimer } from '../../context/time/timers.ts'
 import type { Transaction, Write } from '../../context/transaction.ts'
@@ -10,6 +11,7 @@ import { Execution, type Surroundings } from '../../logic/execution.ts'
 import { finishesWithin } from '../../logic/time-limit.ts'
 import { required } from '../../model/keys.ts'
 import { MAX_EVENT_BYTES, tooLong } from '../../ops/limits.ts'
+import { preciseNow } from '../../ops/tracing.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
 import { lastValues } from '../../text/headers.ts'
@@ -28,6 +30,8 @@ interface EventRun {
   readonly trigger: PolicyEvent
   readonly resumed: Resumption | undefined
   readonly execution: Execution
+  /** Only if spans are recorded. */
+  readonly trace: TraceContext | undefined
   readonly progress: Progress
   readonly firstEmitted: number
   readonly earlierResults: number
@@ -36,6 +40,8 @@ interface EventRun {
   writes: readonly Write[]
   failure: string | undefined
 }
+
+const NO_SPAN = [undefined, 0] as const
 
 export class EventRunner {
   /** As in `Pass`. */
@@ -70,10 +76,12 @@ export class EventRunner {
   ): void {
     const record = this.#record
     const { spec, decisions } = this.#policy
-    const { timeLimitMs, dryRun } = spec
+    const { timeLimitMs, dryRun, sampling } = spec
     const execution = this.#newExecution(input, firing !== undefined)
     execution.eventTime = time
-    this.#lane?.begin(execution.time, firing)
+    const parent = sampling || this.#lane ? traceContextOf(input.headers) : undefined
+    const [trace, start] = sampling ? [childOf(parent, sampling), preciseNow()] : NO_SPAN
+    this.#lane?.begin(execution.time, firing, trace ?? parent)
     const logged = decisions?.samples(execution.id) ? record.emitted.open(spec.outputs.length) : undefined
     if (logged) decisions?.begin(logged, execution, this.#job.firstId + record.counts.executions - 1, trigger, resumed)
     record.countPolicyState(trigger.type.definition.toscaPolicyState)
@@ -83,6 +91,7 @@ export class EventRunner {
       trigger,
       resumed,
       execution,
+      trace,
       progress: new Progress(logged ? [] : undefined),
       firstEmitted: record.emitted.count,
       earlierResults: record.resultLength,
@@ -98,9 +107,35 @@ export class EventRunner {
 
     if (run.failure !== undefined) this.#fail(run, shortened(run.failure), from, hasSiblings)
     if (decisions && logged) this.#logDecision(decisions, logged, run)
+    if (trace && isSampled(trace)) this.#noteSpan(run, trace, parent, start, firing)
     if (dryRun === 'SAFE') return
     this.#context.keep(run.writes)
     record.countWrites(run.writes, this.#lane && run.failure === undefined ? this.#lane.keep() : 0)
+  }
+
+  #noteSpan(
+    { trigger, execution, failure }: EventRun,
+    { traceparent }: TraceContext,
+    parent: TraceContext | undefined,
+    start: number,
+    firing?: DueTimer,
+  ): void {
+    const attributes = {
+      'pdpa.execution_id': execution.id,
+      'pdpa.timer': firing?.name,
+      'pdpa.mode': this.#policy.spec.dryRun,
+    }
+    const [name, end] = [trigger.type.name, preciseNow()]
+    this.#record.spans.push({
+      name,
+      kind: 'execution',
+      traceparent,
+      parent: parent?.traceparent,
+      start,
+      end,
+      attributes,
+      failure,
+    })
   }
 
   #logDecision(writer: DecisionWriter, out: ByteWriter, run: EventRun): void {
@@ -157,7 +192,7 @@ export class EventRunner {
 
   #emit(event: PolicyEvent, run: EventRun): void {
     const record = this.#record
-    const { execution } = run
+    const { execution, trace } = run
     const { emitted } = record
     const { call } = event
     const routes =
@@ -170,8 +205,19 @@ export class EventRunner {
       write(out, event, mark)
       if (out.length - start > MAX_EVENT_BYTES) throw badEvent(tooLong('the output event', MAX_EVENT_BYTES))
       record.addResult(out.length - start)
-      if (keyField !== undefined || fromFields || call || execution.properties || execution.outRecord || event.record) {
-        const extra = extrasOf(execution, keyField === undefined ? null : event.values[keyField], event.record)
+      if (
+        keyField !== undefined ||
+        trace ||
+        fromFields ||
+        call ||
+        execution.properties ||
+        execution.outRecord ||
+        event.record
+      ) {
+        const extra = {
+          trace,
+          ...extrasOf(execution, keyField === undefined ? null : event.values[keyField], event.record),
+        }
         const resume = call && this.#suspend(event, call, execution, fromFields)
         record.addResult(lengthOf(extra) + (resume?.trigger.fields.length ?? 0))
         emitted.extras.set(

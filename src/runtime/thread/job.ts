@@ -2,6 +2,7 @@
 // numbers wherever there is one for each event, because those cross between threads fastest.
 
 import { createHash } from 'node:crypto'
+import type { TraceContext } from '../../carriers/trace-context.ts'
 import type { AlbumUpdate } from '../../context/store.ts'
 import type { Tables } from '../../context/tables/table.ts'
 import type { Holdup, LaneSituation } from '../../context/time/lane-time.ts'
@@ -11,6 +12,7 @@ import type { AlbumUse } from '../../context/transaction.ts'
 import type { EngineSettings } from '../../engine/compile-model.ts'
 import type { LogLevel } from '../../logic/execution.ts'
 import type { Model } from '../../model/model.ts'
+import type { Sampling, Span } from '../../ops/tracing.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { TextRecord } from '../../text/record-block.ts'
@@ -53,6 +55,8 @@ export interface PolicySpec {
   readonly readsRecords: boolean
   /** The same for the events' times, which are always worked out if the model declares anything of time. */
   readonly readsTimes: boolean
+  /** Set if executions are recorded as spans. */
+  readonly sampling?: Sampling | undefined
   /** Set for a deployment that is a dry run. In SAFE, no execution sees another's writes. */
   readonly dryRun?: 'SAFE' | 'TEST' | undefined
   /** If set, decisions are emitted to one more output, after the last of `outputs`. */
@@ -178,6 +182,8 @@ export interface Emitted {
 }
 
 export interface Extras {
+  /** That of its execution's span, if spans are recorded. */
+  readonly trace?: TraceContext | undefined
   readonly key: string | undefined
   readonly headers: Readonly<Record<string, string>> | undefined
   readonly properties: Readonly<Record<string, string>> | undefined
@@ -255,6 +261,7 @@ export interface Pass {
   readonly logs: readonly LogLine[]
   readonly uses: readonly AlbumUse[]
   readonly time?: PassTime | undefined
+  readonly spans?: readonly Span[]
   readonly seconds: number
   /** Which of its deployment's threads ran it. */
   readonly instance?: number

@@ -2,6 +2,7 @@ import type { Write } from '../../context/transaction.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
 import { inMebibytes, MAX_LOG_LINE_LENGTH, MAX_LOG_LINES, MAX_RESULT_LENGTH } from '../../ops/limits.ts'
+import type { Span } from '../../ops/tracing.ts'
 import { Emitter } from './emitter.ts'
 import { EMPTY_PASS, type Failure, type LogLine, type Rejection } from './job.ts'
 
@@ -21,6 +22,7 @@ export class PassRecord implements LogSink {
   readonly rejections: Rejection[] = []
   readonly failures: Failure[] = []
   readonly logs: LogLine[] = []
+  readonly spans: Span[] = []
   readonly threshold: number
   /** The bytes of the running record's outputs, and the characters of its items. */
   resultLength = 0

@@ -61,7 +61,7 @@ class PassRunner {
     const form = { asBytes: this.#input.readsBytes, withKeys: origin !== undefined, withTimes }
     const records: Iterable<JobRecord> = given instanceof RecordBlock && !withDetails ? bareRecords(given, form) : given
     const record = this.#record
-    const { counts, rejections, failures, logs } = record
+    const { counts, rejections, failures, logs, spans } = record
     const { timeLimitMs, dryRun } = this.#policy.spec
     const start = performance.now()
     this.#deadline = start + timeLimitMs * ENOUGH_TIME
@@ -86,7 +86,7 @@ class PassRunner {
     const [emitted, uses] = [record.emitted.finish(), this.#context.uses()]
     const [idsNeeded, missedDetails] = [this.#idsNeeded, this.#runner.missedDetails]
     const seconds = (performance.now() - start) / 1000
-    return { counts, idsNeeded, missedDetails, emitted, rejections, failures, logs, uses, time, seconds }
+    return { counts, idsNeeded, missedDetails, emitted, rejections, failures, logs, spans, uses, time, seconds }
   }
 
   #hasEnough(): boolean {
@@ -192,7 +192,15 @@ class PassRunner {
       return
     }
     if (running) running[1] = fingerprint
-    this.#runner.run({ payload: fields, position, key, timestamp: at }, event, at, source, input, false, timer)
+    this.#runner.run(
+      { payload: fields, position, key, timestamp: at, headers: timer.trace },
+      event,
+      at,
+      source,
+      input,
+      false,
+      timer,
+    )
     if (running) running[1] = 0
   }
 }
