@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { strToU8, zipSync } from 'fflate'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { stringify as toYaml } from 'yaml'
 import { createClient } from '../../src/control/client/client.ts'
 import { upload } from '../../src/control/client/upload.ts'
@@ -32,8 +32,8 @@ const typeNamed = (name: string, properties: object = {}) => ({
   [name]: { version: '1.0.0', derived_from: 'onap.policies.Monitoring', properties },
 })
 
-describeWith(['postgres'], "ONAP's files", () => {
-  const { url, get, expecting, create } = sharedControl('PostgreSQL')
+describe("ONAP's files", () => {
+  const { url, get, expecting, create } = sharedControl('PGlite')
   const post = (route: string, body: unknown, status = 201) => expecting(status, 'POST', `${API}/${route}`, body)
 
   test('a new database lists as many types and policies as ONAP does, and they pass our own checks', async () => {
@@ -78,7 +78,7 @@ describeWith(['postgres'], "ONAP's files", () => {
 policy_types:
   - org.example.Old:
       properties:
-        settings: { type: map, entry_schema: { type: org.example.Settings } }
+        settings: { type: map, entry_schema: { type: org.example.settings } }
 data_types:
   - org.example.Settings:
       properties: { size: { type: int }, body: { type: string } }

@@ -81,7 +81,8 @@ function dataTypesFor(types: readonly DocumentNode[], dataTypes: readonly Docume
   const reached = new Set(types)
   for (const type of reached) {
     const names = [type.get('derived_from'), ...definitionsIn(type).flatMap((it) => [it, it.get('type')])]
-    for (const other of dataTypes) if (names.some(({ value }) => value === nameOf(other))) reached.add(other)
+    for (const other of dataTypes)
+      if (names.some(({ value }) => `${value}`.toLowerCase() === nameOf(other).toLowerCase())) reached.add(other)
   }
   return dataTypes.filter((it) => reached.has(it))
 }

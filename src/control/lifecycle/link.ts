@@ -5,7 +5,7 @@ import { NAME } from '../../model/formats/tosca.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import type { Sql } from '../database/database.ts'
 import { definitionsIn } from '../tosca/check-type.ts'
-import { type Entity, fitsVersion, idOf, inOrder, type Kind, VERSION } from '../tosca/entity.ts'
+import { bearing, type Entity, fitsVersion, idOf, inOrder, type Kind, VERSION } from '../tosca/entity.ts'
 import { isNormative, primitiveNamed } from '../tosca/primitives.ts'
 import { type Draft, NO_VERSION } from '../tosca/read-template.ts'
 import { findAll, findOne, namesOf } from './catalog.ts'
@@ -70,7 +70,7 @@ function nodeTemplateOf({ kind, node }: Draft, report: Report): string[] {
 
 export async function link(sql: Sql, draft: Draft, batch: readonly Draft[], report: Report): Promise<Entity> {
   async function resolve({ kind, name, version, node }: Reference): Promise<string[]> {
-    const near = inOrder(batch.filter((other) => other.kind === kind && other.name === name))
+    const near = inOrder(bearing(batch, kind, name))
     const target =
       near.findLast((other) => fitsVersion(other.version, version)) ?? (await findOne(sql, kind, name, version))
     // Subgroups support a type by its whole version.

@@ -5,7 +5,7 @@ import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { clausesOf, OPERATORS } from './constraints.ts'
-import { type Entity, idOf } from './entity.ts'
+import { bearing, type Entity, idOf } from './entity.ts'
 import { PRIMITIVES, type Primitive, primitiveNamed } from './primitives.ts'
 
 /** Entities by id: at least all that the one being checked leads to. */
@@ -21,7 +21,11 @@ interface Definition {
 export const schemaIn = (value: Json | undefined): JsonObject => (isJsonObject(value) ? value : { type: value ?? null })
 
 function lookUp(owner: Entity, kind: string, name: Json | undefined, known: Known, version?: Json): Entity | undefined {
-  const used = owner.uses.flatMap((id) => known.get(id) ?? []).filter((it) => it.kind === kind && it.name === name)
+  const used = bearing(
+    owner.uses.flatMap((id) => known.get(id) ?? []),
+    kind,
+    name,
+  )
   return used.find((entity) => entity.version === version) ?? used[0]
 }
 
@@ -50,7 +54,8 @@ const ANY: Primitive = { expected: 'anything', read: (value) => value }
 
 /** What a definition's type comes down to: a primitive, or the properties of a data type. */
 export function resolve({ schema, owner }: Definition, known: Known) {
-  const dataType = lookUp(owner, 'data type', schema.type, known, schema.type_version)
+  const isPrimitive = primitiveNamed(String(schema.type)) !== undefined
+  const dataType = isPrimitive ? undefined : lookUp(owner, 'data type', schema.type, known, schema.type_version)
   const lineage = dataType ? lineageOf(dataType, known) : []
   const root = lineage.at(-1)?.body
   const primitive = primitiveNamed(String(root ? (root.derived_from ?? root.type) : schema.type))

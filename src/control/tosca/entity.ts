@@ -25,6 +25,13 @@ export const labelOf = ({ name, version }: Identifier): string => `${name} ${ver
 export const identifierOf = ({ name, version }: Identifier): Identifier => ({ name, version })
 export const isSame = (a: Identifier, b: Identifier): boolean => a.name === b.name && a.version === b.version
 
+/** Those that a reference may mean. The design of 2019 spells the names of data types in either case. */
+export function bearing<T extends Pick<Entity, 'kind' | 'name'>>(all: readonly T[], kind: string, name: unknown): T[] {
+  const exact = all.filter((it) => it.kind === kind && it.name === name)
+  if (exact.length > 0 || kind !== 'data type') return exact
+  return all.filter((it) => it.kind === kind && it.name.toLowerCase() === String(name).toLowerCase())
+}
+
 /** Unique among all entities, and fit for a message. */
 export const idOf = (entity: Identifier & { readonly kind: Kind }): string => `${entity.kind} ${labelOf(entity)}`
 
