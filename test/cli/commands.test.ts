@@ -190,7 +190,7 @@ for (const store of ['lmdb', 'redis']) {
 
 test('the library entry runs a model', async () => {
   const library = await import(`${ROOT}dist/index.js`)
-  expect(Object.keys(library)).toEqual(['loadEngine'])
+  expect(Object.keys(library)).toEqual(['loadEngine', 'openPolicy'])
   const engine = await library.loadEngine(`${ROOT}examples/restart-on-alarms/policy.yaml`)
   const decisions = await Promise.all(
     [1, 2, 3].map(() => engine.evaluate({ name: 'Alarm', device: 'd', severity: 'major' })),

@@ -14,7 +14,7 @@ vi.mock('node:timers/promises', () => ({
 }))
 vi.mock('node:crypto', async (original) => ({
   ...(await original()),
-  getRandomValues: (words: Int32Array) => words.map(() => Clock.current.below(2 ** 32)),
+  randomInt: (least: number, end: number) => least + Clock.current.below(end - least),
 }))
 // The replicas share this process, and one that crashed while it ran alone would keep all the others waiting.
 vi.mock('../../src/runtime/pool/exclusive-run.ts', () => ({
