@@ -73,7 +73,7 @@ export const httpRequest: ShortForm = (node, context) => {
 /** An output has only some methods. */
 const httpService: ShortForm = (node, context) => ({
   ...httpRequest(node.derive({ ...byName(node), method: undefined }), context),
-  ofService: { httpMethod: node.get('method') },
+  ofService: { httpMethod: node.get('method'), namesBody: node.get('body').present },
 })
 
 const websocket: ShortForm = (node, context) => {

@@ -1,4 +1,4 @@
-// What the short config says of the shape of a handler's records: `format`, `split`, `event` and `cloudevents`.
+// What the short config says of the shape of a handler's records: `format`, `split`, `body`, `event` and `cloudevents`.
 import { traitsOf } from '../carriers/carriers.ts'
 import type { Side } from '../carriers/declaration.ts'
 import type { ShortContext } from '../carriers/short-form.ts'
@@ -22,12 +22,16 @@ export function envelopeIn(entry: DocumentNode, side: Side, refuse: Refuse): Env
   const isCloudEvents = format === 'cloudevents'
   if (split.present && format !== 'json' && !isCloudEvents)
     refuse(split, `cannot go with the format ${format}`, 'use json or cloudevents')
+  const body = entry.get('body')
+  if (body.present && (format !== 'json' || split.present || entry.get('registry').present))
+    refuse(body, 'is only for plain JSON', 'remove it, or "format", "split" and "registry"')
   if (settings.present && !isCloudEvents) refuse(settings, `cannot go with the format ${format}`, 'remove "format"')
   if (isCloudEvents && entry.get('apexHeaders').value === true)
     refuse(entry.get('apexHeaders'), 'cannot go with CloudEvents', 'remove it')
   return {
     choice: side === 'input' ? choiceIn(entry.get('event'), isCloudEvents, refuse) : undefined,
     split: textIn(split),
+    body: textIn(body),
     cloudEvents: isCloudEvents ? ((settings.value ?? {}) as CloudEventSettings) : undefined,
   }
 }
@@ -55,7 +59,7 @@ export function checkEnvelope(handler: Handler, entry: DocumentNode, refuse: Ref
     refuse(mode, 'cannot be binary here', 'only http and kafka have headers')
   if (feedsBack && !entry.get('events').present)
     refuse(entry, 'would feed every event back', 'name those that start a policy in "events"')
-  const coding = ['format', 'cloudevents', 'apexHeaders', 'registry']
+  const coding = ['format', 'body', 'cloudevents', 'apexHeaders', 'registry']
     .map((name) => entry.get(name))
     .find(({ present }) => present)
   if (feedsBack && coding) refuse(coding, 'has no effect on events that are fed back', 'remove it')

@@ -61,6 +61,7 @@ export function checkShortFit(config: DocumentNode, outputs: readonly Handler[],
       report.error('unknown-field', `${subject} field "${field}"`, at, suggest(field, lacking.flatMap(fieldsOf)))
     }
     for (const node of [output.get('kafka', 'key'), output.get('cloudevents', 'subject')]) needField(textIn(node), node)
+    needField(textIn(output.get('body')), output.get('body'), true)
     const handler = outputs.find(({ name }) => name === output.name)
     const address = output.get('kafka').present ? output.get('kafka', 'topic') : output.get('http', 'url')
     for (const tag of handler ? tagsOf(handler) : []) needField(tag, address, true)

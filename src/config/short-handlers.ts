@@ -61,7 +61,10 @@ function readShortHandler(entry: DocumentNode, role: Role, scope: ShortScope): (
     report.error('bad-setting', `"${name}" ${problem}`, at, hint)
   }
   const context: ShortContext = { side, mediaType, splits: entry.get('split').present, path, refuse }
-  const members = { ...(role === 'service' && { timeout: entry.get('timeout') }), ...byName(section) }
+  const members = {
+    ...(role === 'service' && { timeout: entry.get('timeout'), body: entry.get('body') }),
+    ...byName(section),
+  }
   const carrier = form(role === 'service' ? section.derive(members) : section, context)
   const sandbox = entry.get('sandbox')
   const inSandbox = sandbox.present ? form(section.derive({ ...members, ...byName(sandbox) }), context) : undefined

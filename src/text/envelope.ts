@@ -28,6 +28,8 @@ export interface Envelope {
   /** The path of the list whose items are the events. */
   readonly split?: string | undefined
   readonly cloudEvents?: CloudEventSettings | undefined
+  /** The field that is the whole message. */
+  readonly body?: string | undefined
   /** The member in which an output writes each event's name. */
   readonly nameMember?: string | undefined
 }

@@ -26,7 +26,8 @@ function callsToCds(setup: Setup, isService: boolean): CallCarrier {
   return {
     ...server,
     async call(message, signal) {
-      const { output, failure } = resultOf(await send(PROCESS_PATH, encode(message.payload), message, signal), secrets)
+      const outcome = await send(PROCESS_PATH, encode(message.payload), message, signal)
+      const { output, failure } = resultOf(outcome, secrets)
       const body = JSON.stringify(output)
       const reply = setup.peerParameters && body
       if (!failure) return isService ? body : reply
@@ -34,6 +35,7 @@ function callsToCds(setup: Setup, isService: boolean): CallCarrier {
       if (reply && peer === 'up') return reply
       throw new CallFailure(kind, `${label}: ${failure.problem}`, {
         peer,
+        status: isService ? outcome.status.code : undefined,
         body,
         reply: kind === 'down' ? undefined : reply,
       })

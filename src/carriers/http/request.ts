@@ -16,6 +16,8 @@ export interface HttpParameters {
   readonly httpMethod?: Method
   readonly httpHeaders?: readonly (readonly [string, string])[] | null
   readonly httpCodeFilter?: string | null
+  /** True if the config names a field as the body, which a DELETE then has too. */
+  readonly namesBody?: boolean
 }
 
 export interface HttpRequest {
@@ -49,7 +51,7 @@ const percentEncode = (text: string): string => encodeURIComponent(text.toWellFo
 const percentBytes = (text: string): string => headerBytes(text).toString('hex').toUpperCase().replace(/../g, '%$&')
 
 export function requestTemplate(
-  { url, httpHeaders }: HttpParameters,
+  { url, httpHeaders, namesBody }: HttpParameters,
   method: Method,
   protocol: string,
   service = false,
@@ -58,7 +60,7 @@ export function requestTemplate(
   const { origin, username, password } = new URL(authority)
   // A password with a slash in it runs on into the path.
   const label = `${method} ${origin}${path.replace(/.*@/, '/…@')}`
-  const hasBody = method === 'POST' || method === 'PUT' || method === 'PATCH'
+  const hasBody = method === 'POST' || method === 'PUT' || method === 'PATCH' || (method === 'DELETE' && namesBody)
   const usual = {
     accept: 'application/json',
     ...(hasBody && { 'content-type': 'application/json' }),

@@ -64,20 +64,26 @@ export const itemsOf = ({ json, written, isSuspect }: Parsed): Parsed[] =>
 export function createJsonReader(events: EventTypes, settings: ProtocolSettings): JsonReader {
   const readEvent = createEventReader(events, settings)
   const { pojoField } = settings.parameters
+  const body = settings.envelope?.body
   const wantsEnvelope =
-    pojoField !== undefined || settings.eventNames.some((name) => events.byName.get(name)?.indexOf.has('payload'))
+    (pojoField ?? body) !== undefined ||
+    settings.eventNames.some((name) => events.byName.get(name)?.indexOf.has('payload'))
 
   function valuesOf(type: EventType, source: Source): unknown[] {
     if (pojoField !== undefined) checkPojoField(type, pojoField)
+    if (body !== undefined) bodyIndex(type, body)
     if (source.isSuspect) checkExactness(type, source)
     return type.fields.map((field) =>
-      pojoField === undefined ? readField(type, field, source) : convert(type, field, source.object),
+      pojoField === undefined && field.name !== body
+        ? readField(type, field, source)
+        : convert(type, field, source.object),
     )
   }
 
   function checkExactness(type: EventType, { object, written }: Source): void {
+    const whole = pojoField ?? body
     const byField = (value: unknown): JsonObject =>
-      Object(pojoField === undefined ? value : { [`${pojoField}`]: value })
+      Object(whole === undefined ? value : { ...Object(value), [`${whole}`]: value })
     const [parsed, asWritten] = [byField(object), byField(written())]
     for (const field of type.fields) {
       try {
@@ -130,6 +136,12 @@ function parseEvent(text: string): Json {
 export function checkPojoField({ name, fields }: EventType, pojoField: unknown): void {
   if (fields.length === 1 && fields[0]?.name === pojoField) return
   throw badEvent(`with pojoField "${pojoField}", event "${name}" must have that field and no other`)
+}
+
+export function bodyIndex({ name, indexOf }: EventType, body: string): number {
+  const index = indexOf.get(body)
+  if (index === undefined) throw badEvent(`event "${name}" lacks the field "${body}", which is to be the whole message`)
+  return index
 }
 
 function readField(type: EventType, field: FieldType, source: Source): unknown {

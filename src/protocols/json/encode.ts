@@ -4,7 +4,7 @@ import { writeJson } from '../../values/json-values.ts'
 import { badField } from '../events.ts'
 import { badEvent, headersOf } from '../headers.ts'
 import type { Encoder, EventWriter, ProtocolSettings } from '../protocol.ts'
-import { checkPojoField } from './decode.ts'
+import { bodyIndex, checkPojoField } from './decode.ts'
 
 const [OPEN, CLOSE] = [0x7b, 0x7d]
 const [NULL, EXCEPTION_LABEL] = [literal('null'), literal(',"exceptionMessage":')]
@@ -15,7 +15,14 @@ interface Template {
   readonly labels: readonly Literal[]
 }
 
-export function createJsonWriter({ parameters: { pojoField }, headers }: ProtocolSettings): EventWriter {
+export function createJsonWriter({ parameters: { pojoField }, headers, envelope }: ProtocolSettings): EventWriter {
+  const body = envelope?.body
+  if (body !== undefined) {
+    return (out, { type, values }) => {
+      const index = bodyIndex(type, body)
+      writeField(out, type, type.fields[index] as FieldType, values[index], false)
+    }
+  }
   const templates = new Map<EventType, Template>()
 
   function templateFor(type: EventType): Template {

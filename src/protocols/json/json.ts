@@ -8,7 +8,8 @@ import { withLayouts } from './layouts.ts'
 const isWrapped = ({ envelope }: ProtocolSettings): boolean => Boolean(envelope?.split ?? envelope?.cloudEvents)
 
 export const json: Protocol = {
-  carriesFailures: ({ headers, parameters }) => headers && parameters.pojoField === undefined,
+  carriesFailures: ({ headers, parameters, envelope }) =>
+    headers && (parameters.pojoField ?? envelope?.body) === undefined,
   createDecoder: (events, settings) =>
     isWrapped(settings)
       ? createEnvelopeDecoder(events, settings)

@@ -107,7 +107,8 @@ function readLayout({ pattern, type, slots, absent }: Layout, text: string): Pol
 export function withLayouts(decode: Decoder, { parameters, eventNames, headers, envelope }: ProtocolSettings): Decoder {
   const by = envelope?.choice?.by
   // With several names to try, an event's values can decide which it is.
-  if (parameters.pojoField !== undefined || (eventNames.length > 1 && by === undefined)) return decode
+  if ((parameters.pojoField ?? envelope?.body) !== undefined || (eventNames.length > 1 && by === undefined))
+    return decode
   const headerMembers = new Set(headers ? Object.values(headerNames(parameters)) : [])
   if (by !== undefined) headerMembers.add(by)
   const layouts: Layout[] = []
