@@ -115,6 +115,7 @@ describeEachBackend('the Decision API', (backend) => {
     expect(await second()).toBe('in-turn 1.0.0: an operation of first is under way')
     expect(await ask('tuner', { clname: 'first' })).toBe('Permit')
     await first('later', 'Failure')
+    await record('mover', { clname: 'first', requestId: 'later', outcome: 'Started', endTime: '2025-01-01T00:00:00Z' })
     expect(await second()).toBe('Permit')
   })
 

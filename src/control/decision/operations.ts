@@ -11,12 +11,13 @@ export interface Operation {
   readonly endTime: string
 }
 
-/** A repeat replaces the first record, so a caller may retry, and may report an outcome later. */
+/** A repeat replaces the first record, so a caller may retry, and may report an outcome later. An outcome may overtake its `Started`. */
 export async function recordOperation(sql: Sql, done: Operation): Promise<void> {
   await sql(
     `insert into pdpa_operations (request_id, actor, operation, target, control_loop, outcome, ended, started)
      values ($1, $2, $3, $4, $5, $6, to_timestamp($7::float8 / 1000), least(to_timestamp($7::float8 / 1000), clock_timestamp()))
-     on conflict (actor, operation, target, request_id) do update set outcome = excluded.outcome, ended = excluded.ended`,
+     on conflict (actor, operation, target, request_id) do update set outcome = excluded.outcome, ended = excluded.ended
+     where excluded.outcome <> 'Started' or pdpa_operations.outcome = 'Started' or excluded.ended > pdpa_operations.ended`,
     [
       done.requestId,
       done.actor,
