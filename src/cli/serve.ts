@@ -89,14 +89,15 @@ function settingsOf({ restServerParameters: { host, port }, runtime }: OnapConfi
   return resolveSettings({ fileRoot: options.relativeFileRoot, ...options }, process.env, section)
 }
 
-function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pdp: Pdp, metrics: Metrics): OpsOptions {
+function opsOptions(config: OnapConfig, settings: Settings, pdp: Pdp, metrics: Metrics): OpsOptions {
+  const { restServerParameters, pdpStatusParameters } = config
   const { https, prometheus } = restServerParameters
   const keyStore = https ? processStore('keyStore', {}, '.') : undefined
   if (https && !keyStore) {
     const hint = 'set KEYSTORE and KEYSTORE_PASSWD, or "https": false in restServerParameters'
     throw new PdpaError('bad-input', 'https needs a certificate', { hint })
   }
-  async function healthcheck(): Promise<object> {
+  async function healthcheck(): Promise<{ healthy: boolean; [member: string]: unknown }> {
     const problems = await pdp.problems()
     const verdict =
       problems.length === 0
@@ -104,6 +105,11 @@ function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pd
         : { healthy: false, code: 500, message: 'not alive', problems }
     return { name: pdp.name, url: 'self', ...verdict }
   }
+  async function droolsHealthcheck(): Promise<object> {
+    const report = await healthcheck()
+    return { healthy: report.healthy, details: [report] }
+  }
+  const isDrools = pdpStatusParameters.pdpType === 'drools'
   return {
     host: settings.httpHost,
     port: settings.httpPort ?? DEFAULT_HTTP_PORT,
@@ -112,6 +118,8 @@ function opsOptions({ restServerParameters }: OnapConfig, settings: Settings, pd
     probes: new Map([['/readyz/traffic', () => pdp.obstaclesToTraffic()]]),
     credentials: credentialsOf(restServerParameters),
     identity: keyStore && identityIn(keyStore),
-    routes: new Map([['/policy/apex-pdp/v1/healthcheck', healthcheck]]),
+    routes: new Map([
+      isDrools ? ['/healthcheck', droolsHealthcheck] : ['/policy/apex-pdp/v1/healthcheck', healthcheck],
+    ]),
   }
 }

@@ -14,6 +14,7 @@ import { type EngineConfig, isConfigDocument } from './engine-config.ts'
 import type { Environment } from './environment.ts'
 import { textIn } from './handlers.ts'
 import { checkModelFit } from './model-fit.ts'
+import { expandOperational, isOperational } from './operational/operational.ts'
 import { readEitherConfig } from './short-config.ts'
 import { isModelName, rewriteSnakeCase } from './snake-case.ts'
 
@@ -54,11 +55,12 @@ export function loadConfig(file: string, options: LoadOptions, report: Report): 
 }
 
 export function readConfig(
-  document: DocumentNode,
+  given: DocumentNode,
   options: LoadOptions,
   report: Report,
   configReport = report,
 ): LoadedConfig {
+  const document = isOperational(given) ? expandOperational(given, options.environment, report) : given
   rewriteSnakeCase(document, configReport, options.models !== undefined)
   const tosca = isToscaDocument(document) ? readToscaPolicy(document, report) : undefined
   const node = tosca?.properties ?? document

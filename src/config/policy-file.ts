@@ -8,6 +8,7 @@ import { readText } from '../text/decode.ts'
 import { parseDocument } from '../text/document.ts'
 import { type EngineConfig, isConfigDocument, isShortConfig } from './engine-config.ts'
 import { type LoadOptions, readConfig } from './load.ts'
+import { isOperational } from './operational/operational.ts'
 import { rewriteSnakeCase } from './snake-case.ts'
 
 export interface FileContents {
@@ -23,6 +24,7 @@ export function loadAnyFile(file: string, options: LoadOptions, report: Report, 
   const text = readText(file)
   if (!looksLikeDocument(text)) return { model: readModel(text, file, report, options), config: undefined }
   const document = parseDocument(text, file)
+  if (isOperational(document)) return readConfig(document, options, report, configReport)
   rewriteSnakeCase(document, configReport)
   const config = isToscaDocument(document) ? readToscaPolicy(document, report).properties : document
   const hasHandlers =

@@ -31,5 +31,10 @@ function topicOf({ servers, consumerGroup, partitionId, additionalProps = {} }: 
   const properties = Object.entries({ ...(consumerGroup && { 'group.id': consumerGroup }), ...additionalProps })
   // ONAP's configs leave out the port where it is the usual one.
   const withPort = (server: string): string => (/:\d+$/.test(server) ? server : `${server}:9092`)
-  return { topic, servers: servers.map(withPort), properties, key: partitionId }
+  return {
+    topic,
+    servers: servers.flatMap((list) => list.split(/\s*,\s*/)).map(withPort),
+    properties,
+    key: partitionId,
+  }
 }

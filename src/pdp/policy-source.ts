@@ -6,6 +6,7 @@ import { traitsOf } from '../carriers/carriers.ts'
 import type { EngineConfig } from '../config/engine-config.ts'
 import type { Environment } from '../config/environment.ts'
 import { type LoadOptions, readConfig } from '../config/load.ts'
+import { OPERATIONAL_TYPE } from '../config/operational/operational.ts'
 import { DEFAULT_DATA_DIR, type GivenSettings, type Settings } from '../config/settings.ts'
 import { compileModel } from '../engine/compile-model.ts'
 import { fatal, type Report } from '../errors/diagnostics.ts'
@@ -55,10 +56,10 @@ export const textOf = (policy: ToscaPolicy): string => writeJson({ topology_temp
 
 export function readSentPolicy(policy: ToscaPolicy, premises: Premises, report: Report): PolicySource {
   const { settings, environment, models } = premises
+  // An operational policy's config is our own, so its author can name no variable.
+  const variables = policy.type === OPERATIONAL_TYPE ? ['*'] : (settings.policyVariables ?? [])
   const allowed = (name: string): boolean =>
-    settings.policyVariables?.some((entry) =>
-      entry.endsWith('*') ? name.startsWith(entry.slice(0, -1)) : name === entry,
-    ) ?? false
+    variables.some((entry) => (entry.endsWith('*') ? name.startsWith(entry.slice(0, -1)) : name === entry))
   const options = {
     fileRoot: { confinedTo: fileRootOf(settings) },
     environment: Object.fromEntries(Object.entries(environment).filter(([name]) => allowed(name))),

@@ -1,0 +1,187 @@
+// Operational policies in a worker, with real Kafka between it and the controllers.
+import { expect, test } from 'vitest'
+import { startCds } from '../support/cds.ts'
+import { jsonLines, pdpa } from '../support/cli.ts'
+import {
+  droolsPdp,
+  guarded,
+  MODULE,
+  ON_VSERVER,
+  onset,
+  operational,
+  replyTo,
+  soSays,
+  step,
+  told,
+} from '../support/control-loops.ts'
+import { describeWith, eventually, unique } from '../support/services.ts'
+
+type Pdp = Awaited<ReturnType<typeof droolsPdp>>
+
+const isFinal = ({ notification }) => notification.startsWith('FINAL')
+const storyOf = (pdp: Pdp, { requestID }) =>
+  pdp.notifications().flatMap((one) => (one.requestId === requestID ? told(one) : []))
+const ended = (pdp: Pdp, count: number, timeout?: number) =>
+  eventually(() => expect(pdp.notifications().filter(isFinal).length).toBe(count), timeout)
+const succeeded = (operation: string) => `OPERATION: SUCCESS | ${operation} | Success`
+
+async function expectNothingLeft({ folder }: Pdp) {
+  const items = jsonLines((await pdpa(['context', 'export'], { cwd: folder.path })).stdout)
+  expect(items.map(({ album }) => album)).toContain('TargetLocks:0')
+  expect(items.filter(({ album, key }) => key && !/@(schedules|clocks)$/.test(album))).toEqual([])
+  expect((await pdpa(['dead-letters', 'list'], { cwd: folder.path })).stdout).not.toMatch(/deliver|execute|decode/)
+}
+
+/** Names are those of consumer groups, which the broker keeps from one test to the next. */
+const policyOf = (operations, properties = {}) => operational(operations, { id: 'mend', ...properties }, unique('mend'))
+
+describeWith(['kafka'], 'control loops', { tags: ['release/long'] }, () => {
+  test('policies share the onsets and the locks, and reach every kind of controller', {
+    timeout: 300_000,
+  }, async () => {
+    const module = { targetType: 'VFMODULE', entityIds: MODULE }
+    const blueprint = { artifact_name: 'radio', artifact_version: '1.0' }
+    const steps = [
+      step('APPC', 'ModifyConfig', { entityIds: { resourceID: 'generator' } }),
+      step('SDNR', 'ModifyANR'),
+      step('A1P', 'putA1Policy'),
+      step('SO', 'VF Module Create', module),
+      step('SO', 'VF Module Delete', module),
+      step('CDS', 'tune', { payload: blueprint, retries: 1 }),
+    ]
+    const policies = [
+      policyOf(steps.map((one, index) => ({ ...one, success: steps[index + 1]?.id }))),
+      policyOf([step('APPC', 'Restart', { timeout: 1 })], { id: 'restart' }),
+    ]
+    const cds = await startCds(() => ({
+      status: { eventType: `EVENT_COMPONENT_${cds.received.length > 1 ? 'EXECUTED' : 'FAILURE'}` },
+    }))
+    const login = { CDS_GRPC_USERNAME: 'cds', CDS_GRPC_PASSWORD: 'secret' }
+    const pdp = await droolsPdp(policies, {
+      env: {
+        CDS_GRPC_HOST: '127.0.0.1',
+        CDS_GRPC_PORT: `${cds.port}`,
+        ...login,
+        PDPA_DECISION_FILE: 'decisions.jsonl',
+      },
+      control: (request) => (request.version === '1.0' ? [replyTo(request, 100), replyTo(request, 200)] : []),
+    })
+    const { url, child, exited } = await pdp.start()
+    expect(await (await fetch(`${url}/healthcheck`)).json()).toMatchObject({ healthy: true, details: [{ code: 200 }] })
+
+    const [first, rival, later] = [
+      onset('', { ...ON_VSERVER, payload: '{}' }),
+      ...[1, 2].map(() => onset('vnf-a', { closedLoopControlName: 'restart' })),
+    ]
+    await pdp.send('dcae', [first])
+    await eventually(() => expect(pdp.requests()).toHaveLength(1))
+    await pdp.send('dcae', [rival])
+    await ended(pdp, 1)
+    expect(storyOf(pdp, rival)).toEqual(['ACTIVE', 'FINAL: FAILURE | Target Lock was lost'])
+    await pdp.send('appc-cl', [replyTo(pdp.requests()[0], 400)])
+    await ended(pdp, 2)
+    const story = steps.flatMap(({ operation: { actor, operation } }) => [
+      ...guarded(actor, operation),
+      succeeded(operation),
+    ])
+    expect(storyOf(pdp, first)).toEqual([
+      'ACTIVE',
+      ...story.toSpliced(-1, 0, 'OPERATION: FAILURE | tune | Failure', 'OPERATION | tune'),
+      'FINAL: SUCCESS',
+    ])
+    await pdp.send('dcae', [later])
+    await ended(pdp, 3)
+    expect(storyOf(pdp, later).slice(-2)).toEqual(['OPERATION: FAILURE | Restart | Failure_Timeout', 'FINAL: FAILURE'])
+
+    const [tenant] = pdp.peer.received
+    expect(tenant).toMatchObject({
+      path: '/aai/v21/search/nodes-query?search-node-type=vserver&filter=vserver-name:EQUALS:vm%201',
+      headers: { 'x-transactionid': first.requestID, authorization: `Basic ${btoa('AAI:p$1')}` },
+    })
+    const removal = pdp.peer.received.find(({ method }) => method === 'DELETE')
+    expect(removal.path).toBe('/serviceInstances/v7/service%2F1/vnfs/vnf-a/vfModules/null')
+    expect(Object.keys(JSON.parse(removal.body))).toEqual(['requestDetails'])
+    await eventually(() =>
+      expect(pdp.peer.received.filter(({ path }) => path.endsWith('/operations'))).toHaveLength(16),
+    )
+    child.kill('SIGTERM')
+    expect((await exited).code).toBe(0)
+    await expectNothingLeft(pdp)
+
+    const replay = await pdpa(['replay', '0.json', 'decisions.jsonl', '--quiet'], { cwd: pdp.folder.path })
+    expect(replay).toMatchObject({ code: 0 })
+    console.log(replay)
+  })
+
+  test('a loop that is killed at any step ends once, and frees its target', { timeout: 600_000 }, async () => {
+    const policy = policyOf([
+      step('APPC', 'Restart', { retries: 1, failure_retries: 'vf module create' }),
+      step('SO', 'VF Module Create', { targetType: 'VFMODULE', entityIds: MODULE, success: 'rebuild' }),
+      step('APPC', 'Rebuild', { timeout: 2 }),
+    ])
+    // The worker dies the first time that each of these is asked for, before it has the answer.
+    const [seen, kills] = [new Set<string>(), []]
+    let worker = Promise.resolve(undefined)
+    function killAt(moment: string) {
+      if (seen.has(moment)) return undefined
+      seen.add(moment)
+      const killed = worker.then((running) => running.kill())
+      worker = killed.then(() => pdp.start(['run']))
+      kills.push(moment)
+      return killed
+    }
+    const pdp = await droolsPdp([policy], {
+      async answer({ path, body }) {
+        const { resource, operation, outcome } = JSON.parse(body || '{}')
+        await killAt([path.split('?')[0], resource?.guard.operation, operation, outcome].join())
+        return path.endsWith('scaleOut') ? soSays('COMPLETE') : undefined
+      },
+      control(request) {
+        killAt(request['correlation-id'])
+        return request['rpc-name'] === 'restart' ? [replyTo(request, 401)] : []
+      },
+    })
+    worker = pdp.start(['run'])
+    await worker
+    const event = onset('', ON_VSERVER)
+    await pdp.send('dcae', [event])
+    await ended(pdp, 1, 500_000)
+    await eventually(() => expect(kills.at(-1)).toContain('Failure_Timeout'))
+    const { child, exited } = await worker
+    child.kill('SIGTERM')
+    await exited
+    console.log(kills)
+    expect(kills.length).toBeGreaterThan(12)
+    expect(storyOf(pdp, event)).toEqual([
+      ...['ACTIVE', ...guarded('APPC', 'Restart'), 'OPERATION: FAILURE | Restart | Failure', 'OPERATION | Restart'],
+      'OPERATION: FAILURE | Restart | Failure_Retries',
+      ...[...guarded('SO', 'VF Module Create'), succeeded('VF Module Create'), ...guarded('APPC', 'Rebuild')],
+      ...['OPERATION: FAILURE | Rebuild | Failure_Timeout', 'FINAL: FAILURE'],
+    ])
+    expect(pdp.requests()).toHaveLength(3)
+    await expectNothingLeft(pdp)
+  })
+
+  test('10,000 loops are open at once, and outlive a kill', { timeout: 900_000 }, async () => {
+    const count = 10_000
+    const pdp = await droolsPdp([policyOf([step('APPC', 'Restart', { timeout: 3000 })])], {})
+    const { kill } = await pdp.start(['run'])
+    await pdp.send(
+      'dcae',
+      Array.from({ length: count }, (_, index) => onset(`vnf-${index}`)),
+    )
+    await eventually(() => expect(pdp.requests().length).toBe(count), 400_000)
+    expect(pdp.notifications().filter(isFinal)).toEqual([])
+    await kill()
+    await pdp.send(
+      'appc-lcm-write',
+      pdp.requests().map((request) => replyTo(request, 400)),
+    )
+    await pdp.start(['run'])
+    await ended(pdp, count, 400_000)
+    const notifications = pdp.notifications()
+    expect(notifications).toHaveLength(6 * count)
+    expect(notifications.filter(({ notification }) => notification === 'FINAL: SUCCESS')).toHaveLength(count)
+    await expectNothingLeft(pdp)
+  })
+})
