@@ -6,24 +6,35 @@ import { byId, idOf } from '../model/keys.ts'
 import type { Key, Logic, Model, Named, Policy, State, StateOutput } from '../model/model.ts'
 import { formatDuration } from '../text/times.ts'
 
-interface Node {
+export interface Node {
   readonly id: string
+  /** Unlike the id, it stays the same when the model is edited. */
+  readonly identity: string
   readonly kind: 'event' | 'state' | 'album' | 'timer' | 'window' | 'service' | 'end'
   /** Names hold only letters, digits and "-_.", so no line needs escapes. */
   readonly lines: readonly string[]
 }
 
-interface Edge {
+export interface Edge {
   readonly from: Node
   readonly to: Node
   readonly label: string
+  /** The key of a YAML policy that makes it. A state `uses` what its logic names. */
+  readonly role: 'in' | 'next' | 'onError' | 'call' | 'out' | 'emits' | 'uses' | 'fires'
+  /** The output that takes it, and the identity of that output's state. */
+  readonly way?: { readonly state: string; readonly output: string }
 }
 
-function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[] } {
+export function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[] } {
   const nodes = new Map<string, Node>()
   const edges: Edge[] = []
   function node(kind: Node['kind'], identity: string, ...lines: string[]): Node {
-    const found = nodes.get(`${kind} ${identity}`) ?? { id: `n${nodes.size + 1}`, kind, lines }
+    const found = nodes.get(`${kind} ${identity}`) ?? {
+      id: `n${nodes.size + 1}`,
+      identity: `${kind} ${identity}`,
+      kind,
+      lines,
+    }
     nodes.set(`${kind} ${identity}`, found)
     return found
   }
@@ -37,7 +48,7 @@ function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[]
 
   for (const policy of model.policies) {
     for (const { name, trigger } of policy.states.filter(({ name }) => name === policy.firstState.name)) {
-      edges.push({ from: eventNode('in', trigger), to: stateNode(policy, name), label: '' })
+      edges.push({ from: eventNode('in', trigger), to: stateNode(policy, name), label: '', role: 'in' })
     }
     for (const state of policy.states) {
       const from = stateNode(policy, state.name)
@@ -45,19 +56,25 @@ function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[]
         const { events, nextState, call } = output
         const label = state.outputs.length > 1 ? reasonFor(output, state) : ''
         const sent = (label && `${label}: `) + events.map(({ name }) => name).join(', ')
+        const way = { state: from.identity, output: output.name }
         if (call) {
           // Each call has a node of its own, so that its reply can be followed.
-          const service = node('service', `${from.id} ${output.name}`, call.service.name)
-          edges.push({ from, to: service, label: sent })
+          const service = node('service', `${from.identity} ${output.name}`, call.service.name)
+          edges.push({ from, to: service, label: sent, role: 'call', way })
           for (const { name } of statesAfter(output)) {
             const label = policy.states.find((one) => one.name === name)?.trigger.name ?? ''
-            edges.push({ from: service, to: stateNode(policy, name), label })
+            const role = name === nextState?.name ? 'next' : 'onError'
+            edges.push({ from: service, to: stateNode(policy, name), label, role, way })
           }
-        } else if (nextState) edges.push({ from, to: stateNode(policy, nextState.name), label: sent })
-        else if (events.length === 0 && !state.emits) edges.push({ from, to: node('end', '', 'nothing'), label })
-        else edges.push(...events.map((event) => ({ from, to: eventNode('out', event), label })))
+        } else if (nextState)
+          edges.push({ from, to: stateNode(policy, nextState.name), label: sent, role: 'next', way })
+        else if (events.length === 0 && !state.emits)
+          edges.push({ from, to: node('end', '', 'nothing'), label, role: 'out', way })
+        else
+          edges.push(...events.map((event): Edge => ({ from, to: eventNode('out', event), label, role: 'out', way })))
       }
-      for (const event of state.emits ?? []) edges.push({ from, to: eventNode('out', event), label: 'emits' })
+      for (const event of state.emits ?? [])
+        edges.push({ from, to: eventNode('out', event), label: 'emits', role: 'emits' })
       const users = logicOf(state, model)
       const albums = users.flatMap((user) => user.albums.filter(({ name }) => user.names(name)))
       const isNamed = ({ name }: Named): boolean => users.some((user) => user.names(name))
@@ -68,11 +85,11 @@ function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[]
           .filter(isNamed)
           .map(({ name, overMs }) => node('window', name, name, `over ${formatDuration(overMs)}`)),
       ]
-      for (const to of new Set(used)) edges.push({ from, to, label: '' })
+      for (const to of new Set(used)) edges.push({ from, to, label: '', role: 'uses' })
     }
   }
   for (const { name, event } of model.timers ?? [])
-    edges.push({ from: node('timer', name, name), to: eventNode('in', event), label: 'fires' })
+    edges.push({ from: node('timer', name, name), to: eventNode('in', event), label: 'fires', role: 'fires' })
   return { nodes: [...nodes.values()], edges }
 }
 

@@ -36,7 +36,7 @@ export async function compile(file: string, options: CompileOptions): Promise<vo
   }
 }
 
-async function convert(file: string, options: CompileOptions, report: Report): Promise<string> {
+export async function convert(file: string, options: CompileOptions, report: Report): Promise<string> {
   const text = readText(file)
   const read = readModel(text, file, report, options)
   const model = shareBundles(options.liveTables ? read : embedTables(read, report))

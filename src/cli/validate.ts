@@ -5,6 +5,7 @@ import { compileModel } from '../engine/compile-model.ts'
 import { DiagnosticsError, formatDiagnostic, Report, type Severity } from '../errors/diagnostics.ts'
 import { hasCode, messageOf } from '../errors/errors.ts'
 import { idOf } from '../model/keys.ts'
+import type { Model } from '../model/model.ts'
 import { createLookUp } from '../runtime/deploy/lookups.ts'
 import { stage } from '../runtime/deploy/modes.ts'
 import { engineSettings } from '../runtime/deploy/policy-spec.ts'
@@ -20,8 +21,13 @@ interface ValidateOptions extends RootOptions {
 const counted = (count: number, noun: string): string[] =>
   count === 0 ? [] : [`${count} ${noun}${count === 1 ? '' : 's'}`]
 
-/** Returns what the file turned out to hold. */
-async function check(file: string, options: ValidateOptions, report: Report): Promise<string[]> {
+/** Returns what the file turned out to hold. `onModel` gets its model as it was read, sound or not. */
+export async function check(
+  file: string,
+  options: RootOptions,
+  report: Report,
+  onModel?: (model: Model) => void,
+): Promise<string[]> {
   try {
     const load = loadOptions(options)
     if (isOnapConfig(file)) {
@@ -29,6 +35,7 @@ async function check(file: string, options: ValidateOptions, report: Report): Pr
       return ['PDP config']
     }
     const { model, config } = loadAnyFile(file, load, report)
+    if (model) onModel?.(model)
     const settings = resolveSettings(options, process.env, config?.runtime)
     const compiled = model && (await compileModel(model, engineSettings(settings, config), report))
     if (compiled) await openTables(compiled)

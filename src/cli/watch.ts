@@ -1,10 +1,10 @@
 import { DiagnosticsError, formatDiagnostic, Report } from '../errors/diagnostics.ts'
 import { PdpaError } from '../errors/errors.ts'
+import { FileWatcher } from '../ops/file-watcher.ts'
 import type { DeploymentPlan } from '../runtime/deploy/program.ts'
 import { RunningPolicy } from '../runtime/deploy/running-policy.ts'
 import type { Worker } from '../runtime/deploy/worker.ts'
 import { noteFilesRead } from '../text/decode.ts'
-import { FileWatcher } from './file-watcher.ts'
 import { loadPolicy, type PolicyOptions } from './policy-options.ts'
 
 /** A policy that has been started. */

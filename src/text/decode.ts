@@ -12,7 +12,8 @@ const SETTING = '--encoding (PDPA_ENCODING)'
 export const fileEncoding = (): string | undefined => process.env.PDPA_ENCODING || undefined
 
 export function readText(file: string, limit = MAX_MODEL_BYTES): string {
-  noteFileRead(file)
+  const unsaved = onRead?.(file)
+  if (typeof unsaved === 'string') return unsaved
   const encoding = fileEncoding()
   try {
     const bytes = readUpTo(file, limit)
@@ -49,13 +50,16 @@ function readUpTo(file: string, limit: number): Buffer {
   }
 }
 
-let onRead: ((file: string) => void) | undefined
+/** It may throw to refuse the file, or return the text that an editor holds of it. */
+type ReadListener = (file: string) => unknown
+
+let onRead: ReadListener | undefined
 
 /** For a file that is not read through `readText`. */
-export const noteFileRead = (file: string): void => onRead?.(file)
+export const noteFileRead = (file: string): void => void onRead?.(file)
 
 /** Tells `listener` of each file that `work` tries to read, however deep in a model it is named. */
-export async function noteFilesRead<T>(listener: (file: string) => void, work: () => Promise<T>): Promise<T> {
+export async function noteFilesRead<T>(listener: ReadListener, work: () => Promise<T>): Promise<T> {
   onRead = listener
   try {
     return await work()

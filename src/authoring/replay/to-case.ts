@@ -113,7 +113,7 @@ export function decisionAsCase(decision: DecisionRecord, model: CompiledModel): 
     windows: byWindow(decision, windowAfter),
   }
   const comments = maskedInputs(decision).map((gap) => `${gap}; fill in what is missing`)
-  return format({ name: titleOf({ decision }), given, steps: [step] }, comments)
+  return formatCase({ name: titleOf({ decision }), given, steps: [step] }, comments)
 }
 
 /** The case expects what the policy does with the event now, which is for its author to correct. */
@@ -133,7 +133,7 @@ export function letterAsCase(letter: DeadLetter, { event, fields, decisions, err
     'this expects what happens now, with no context; change it to what should',
     ...withheldParts(letter).map((part) => `the letter lacks ${part}; fill it in if logic reads it`),
   ]
-  return format({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
+  return formatCase({ name: titleOf({ letter }), given: { clock: letter.time }, steps: [step] }, comments)
 }
 
 function resumption({ resumed }: DecisionRecord): object | undefined {
@@ -172,7 +172,7 @@ function givenItem(text: string, album: string, model: CompiledModel): Json {
 }
 
 /** An entry for the list under `cases:`, indented to be appended to it. */
-function format(testCase: object, comments: readonly string[]): string {
+export function formatCase(testCase: object, comments: readonly string[]): string {
   const document = new Document([testCase], { aliasDuplicateObjects: false })
   visit(document, {
     Collection(_key, collection) {

@@ -42,8 +42,21 @@ export function summarise(results: readonly FileResult[]): Summary {
   return { lines: ['', ...coverage.flat(), `${passed} passed, ${failed} failed`], passed, failed, isCovered }
 }
 
-/** The totals, and then each task that was missed. A task counts once for each state that has it. */
-function coverageLines(file: string, model: Model, cases: readonly CaseResult[]): string[] {
+/** A state, by its policy's id and its name. */
+interface Place {
+  readonly policy: string
+  readonly name: string
+}
+
+export interface Coverage {
+  readonly states: readonly Place[]
+  readonly seen: readonly Place[]
+  /** A task counts once for each state that has it. */
+  readonly tasks: readonly (Place & { readonly task: Key })[]
+  readonly missed: Coverage['tasks']
+}
+
+export function coverageOf(model: Model, cases: readonly CaseResult[]): Coverage {
   const placeOf = (policy: string, state: string, task?: string): string =>
     `policy "${policy}", state "${state}"${task ? `, task "${task}"` : ''}`
   const places = new Set<string>()
@@ -57,6 +70,12 @@ function coverageLines(file: string, model: Model, cases: readonly CaseResult[])
   const tasks = states.flatMap(({ policy, name, tasks }) => tasks.map(({ task }) => ({ policy, name, task })))
   const seen = states.filter(({ policy, name }) => isSeen(placeOf(policy, name)))
   const missed = tasks.filter(({ policy, name, task }) => !isSeen(placeOf(policy, name, idOf(task))))
+  return { states, seen, tasks, missed }
+}
+
+/** The totals, and then each task that was missed. */
+function coverageLines(file: string, model: Model, cases: readonly CaseResult[]): string[] {
+  const { states, seen, tasks, missed } = coverageOf(model, cases)
   function writtenAt(task: Key): Position {
     const { logic } = required(byId(model.tasks), idOf(task))
     return describeExport(logic)?.at ?? task.at

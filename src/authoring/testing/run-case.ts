@@ -2,18 +2,18 @@ import type { LinkedAlbum } from '../../context/linked-album.ts'
 import type { ContextStore } from '../../context/store.ts'
 import type { CompiledModel, Step } from '../../engine/plan.ts'
 import type { Position } from '../../errors/diagnostics.ts'
-import { fieldsOf, type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
+import { fieldsOf, type LocalPolicy } from '../../runtime/in-memory.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 import { itemAsJson } from '../../values/item-json.ts'
 import { recordsSent } from '../changes.ts'
 import { albumNamed, type DecisionRecord, formatPath, stepName, withoutCall } from '../decision-record.ts'
 import { differences, show } from '../differences.ts'
-import { giveTime } from '../local-time.ts'
-import { decide, inheriting, type Outcome, stagedAt } from '../outcomes.ts'
+import type { Outcome } from '../outcomes.ts'
 import { answerCalls } from './calls.ts'
 import { type Expected, type ExpectedEvent, type TestCase, type TestStep, UNKNOWN_ITEM } from './cases.ts'
 import { checkListed, type Mismatch, mismatch } from './mismatches.ts'
-import { checkTime, waitUntil } from './run-time.ts'
+import { startCase } from './play.ts'
+import { checkTime } from './run-time.ts'
 
 export interface CaseResult {
   readonly name: string
@@ -32,27 +32,12 @@ const pathOf = (decisions: readonly DecisionRecord[]): Step[] => decisions.flatM
 type Sent = DecisionRecord['outputs']
 
 export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<CaseResult> {
-  const { name, at, steps, executionId = testCase.occasion.nextId } = testCase
-  const [start, occasion, firstId] = [performance.now(), { ...testCase.occasion }, testCase.occasion.nextId]
-  const context = await openContext(policy.model, occasion, testCase.context)
-  await giveTime(context, policy.model, testCase.time)
+  const [{ name, at, steps }, start] = [testCase, performance.now()]
+  const { context, play } = await startCase(testCase, policy)
   const result = { name, at, mismatches: [] as Mismatch[], notes: [] as string[], taken: [] as DecisionRecord[] }
   for (const [index, step] of steps.entries()) {
-    const { now, waits, input } = step
     const { onCall, mismatches } = answerCalls(step)
-    const outcomes = waits ? await waitUntil(now, policy, { ...context, onCall }, occasion) : []
-    // A step takes an id even if its event cannot be read.
-    Object.assign(occasion, { now, nextId: Math.max(occasion.nextId, firstId + index) })
-    if (input) {
-      const { event, record, properties, time, resume } = input
-      const timer = resume ? undefined : policy.spec.model.timers?.find((one) => one.event.name === event)?.name
-      const origin = inheriting(
-        { executionId: executionId + (occasion.nextId - firstId), properties, resume },
-        stagedAt(time, timer),
-      )
-      outcomes.push(...(await decide(policy, { ...context, onCall }, [{ ...record, origin }], event)))
-    }
-    const outcome = joined(outcomes)
+    const outcome = await play(step, onCall)
     const ofCalls = mismatches()
     // A call that is not as expected would explain all else.
     const fault =
@@ -73,12 +58,6 @@ export async function runCase(testCase: TestCase, policy: LocalPolicy): Promise<
     break
   }
   return { ...result, seconds: (performance.now() - start) / 1000 }
-}
-
-function joined(outcomes: readonly Outcome[]): Outcome {
-  const error = outcomes.find((one) => one.error !== undefined)?.error
-  const [decisions, logs] = [outcomes.flatMap((one) => one.decisions), outcomes.flatMap((one) => one.logs)]
-  return { decisions, logs, ...(error !== undefined && { error }) }
 }
 
 /** Each timer is an execution of its own, so one that fails as expected must not hide another. */

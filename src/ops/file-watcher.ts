@@ -1,5 +1,5 @@
 import { unwatchFile, watchFile } from 'node:fs'
-import { Condition } from '../ops/waiting.ts'
+import { Condition } from './waiting.ts'
 
 /** Polling sees what change notices miss: editors that save by renaming, and folders mounted into a container. */
 const POLL_MS = 200
