@@ -4,6 +4,7 @@ import { cpSync, readdirSync, rmSync } from 'node:fs'
 import { posix, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'rolldown'
+import { buildPage } from './build-page.js'
 
 const ENTRIES = ['index', 'cli/main', 'runtime/thread/worker', 'runtime/tables/reader-thread']
 /** The logic of control loops is bundled when a policy loads, like any other. */
@@ -23,6 +24,7 @@ const keepPlaces = {
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
+const page = buildPage()
 await build({
   input: Object.fromEntries(ENTRIES.map((entry) => [entry, `./src/${entry}.ts`])),
   platform: 'node',
@@ -34,3 +36,4 @@ await build({
 })
 for (const file of readdirSync('src', { recursive: true }))
   if (CARRIED_OVER.test(file)) cpSync(`src/${file}`, `dist/${file}`)
+await page

@@ -1,11 +1,14 @@
 // Installs the package outside the checkout, from a tarball and from a git URL, and uses it there.
 // It fetches dependencies and builds twice, which is why `npm test` leaves it out.
 import assert from 'node:assert/strict'
-import { spawnSync } from 'node:child_process'
+import { spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { chromium } from 'playwright-core'
+import { ensureChromium } from './chromium.js'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
 const { name, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
@@ -82,6 +85,26 @@ function useCommand(folder) {
   assert.match(pdpa(project, 'context list --data-dir data'), /Failures/)
 }
 
+/** Its page must come built, since the libraries in it are not installed. */
+async function useStudio(folder) {
+  assert.ok(!existsSync(join(folder, 'node_modules/react')))
+  const options = { cwd: folder, env, stdio: ['ignore', 'pipe', 'inherit'], timeout: 300_000 }
+  const studio = spawn(join(folder, 'node_modules/.bin/pdpa'), ['studio', 'logins'], options)
+  const started = once(studio.stdout.setEncoding('utf8'), 'data')
+  const browser = await chromium.launch({ executablePath: ensureChromium() })
+  try {
+    const [printed] = await started
+    const page = await browser.newPage()
+    await page.goto(/http:\S+/.exec(printed)[0])
+    await page.getByRole('tab', { name: 'Try' }).click()
+    await page.getByRole('button', { name: 'Send' }).click()
+    await page.locator('.shape.lit', { hasText: 'Verdict' }).waitFor()
+  } finally {
+    studio.kill()
+    await browser.close()
+  }
+}
+
 function useLibrary(folder) {
   writeFileSync(join(folder, 'consumer.ts'), CONSUMER)
   const page = readFileSync(join(folder, 'node_modules', name, 'docs/library.md'), 'utf8')
@@ -109,8 +132,8 @@ function useLibrary(folder) {
 
 /** Most modules load only when a config asks for them, so no one run shows that all their dependencies are there. */
 function loadEveryModule(folder, files) {
-  // This one does its work on being loaded, as a thread.
-  const isProgram = (file) => file.endsWith('/thread/worker.js')
+  // These do their work on being loaded, as a thread and in a browser.
+  const isProgram = (file) => file.endsWith('/thread/worker.js') || file.endsWith('/page/main.js')
   const modules = files.filter((file) => /^dist\/.*\.js$/.test(file) && !isProgram(file))
   const imports = modules.map((file) => `await import('./node_modules/${name}/${file}')\n`)
   writeFileSync(join(folder, 'all.js'), imports.join(''))
@@ -125,16 +148,18 @@ try {
   run(repository, 'npm', 'pack', '--pack-destination', scratch)
 
   const sources = { tarball: join(scratch, `${name}-${version}.tgz`), git: `git+${pathToFileURL(repository)}` }
-  const [fromTarball, fromGit] = Object.entries(sources).map(([kind, source]) => {
+  const installed = []
+  for (const [kind, source] of Object.entries(sources)) {
     const folder = join(scratch, kind)
     const files = install(folder, source)
     useCommand(folder)
+    await useStudio(folder)
     useLibrary(folder)
     loadEveryModule(folder, files)
-    console.log(`${kind}: the command and the library work on Node ${process.versions.node}`)
-    return files
-  })
-  assert.deepEqual(fromGit, fromTarball)
+    console.log(`${kind}: the command, the studio and the library work on Node ${process.versions.node}`)
+    installed.push(files)
+  }
+  assert.deepEqual(...installed)
 } finally {
   rmSync(scratch, { recursive: true, force: true })
 }

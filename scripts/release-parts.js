@@ -6,6 +6,7 @@ const PARTS = {
   deploy: { description: 'the Helm chart, the Compose stack and the alerts', needs: Object.keys(DEPLOY_TOOLS) },
   chaos: { description: 'short chaos runs, in each delivery mode and with safeguards taken out' },
   bench: { description: 'a small run of the benchmark' },
+  studio: { description: 'the studio, in Chromium' },
   long: { description: 'other tests that take long' },
 }
 

@@ -24,7 +24,8 @@ const BUILDS_ON = {
   pdp: ['runtime'],
   authoring: ['runtime', 'java'],
   control: ['pdp'],
-  cli: ['control', 'authoring'],
+  studio: ['authoring'],
+  cli: ['control', 'studio'],
   library: ['cli'],
   'index.ts': ['library'],
 }
@@ -139,6 +140,25 @@ test.each([
   const files = joinedInto(entry)
   expect(files).toContain(needed)
   expect(files.filter((file) => keptOut.test(file))).toEqual([])
+})
+
+test('only its own command loads the studio, and its libraries are not among the dependencies', () => {
+  const usesStudio = (file: string) =>
+    importsOf(file, { withTypes: false }).some((path) => /^(cli\/)?studio\b/.test(path))
+  const users = sources.filter((file) => folderOf(file) !== 'studio' && usesStudio(file))
+  expect(users.sort()).toEqual(['cli/authoring-commands.ts', 'cli/studio.ts'])
+  expect(joinedInto('cli/main.js').filter((file) => /studio/.test(file))).toEqual([])
+
+  const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+  const notices = readFileSync(join(ROOT, 'dist/studio/page/LICENSES.txt'), 'utf8')
+  const bundled = Array.from(notices.matchAll(/^(\S+) \d+\.\d\S* \((.*)\)$/gm), ([, name, licence]) => ({
+    name,
+    licence,
+  }))
+  expect(bundled).toContainEqual({ name: 'react', licence: 'MIT' })
+  expect(
+    bundled.filter(({ name, licence }) => name in dependencies || !/^(MIT|ISC|BSD-3-Clause)$/.test(licence)),
+  ).toEqual([])
 })
 
 test('only the commands of the control plane load it, or its database drivers', () => {

@@ -97,6 +97,12 @@ export function addAuthoringCommands(program: Command, loading: (command: Comman
     .option('-o, --output <file>', 'where to write it, in place of stdout')
     .action(async (model, options) => (await import('./graph.ts')).graph(model, options))
 
+  loading(program.command('studio'))
+    .description('see, edit and try a policy in a browser, and ask why it decided as it did')
+    .argument('[path]', 'a folder, or a policy or config in one; the default is the working directory')
+    .option('--port <number>', 'the port on 127.0.0.1; the default is a free one', wholeNumber)
+    .action(async (path, options) => (await import('./studio.ts')).studio(path, options))
+
   loading(program.command('types'))
     .description("write TypeScript declarations for a model's ECMASCRIPT logic")
     .argument('<model>', MODEL)

@@ -1,0 +1,48 @@
+// Makes steps of a file of events.
+import { Readable } from 'node:stream'
+import { PdpaError } from '../../errors/errors.ts'
+import { createJsonWriter } from '../../protocols/json/encode.ts'
+import type { Decoder } from '../../protocols/protocol.ts'
+import { type Form, loadLocally, type Subject } from '../../runtime/in-memory.ts'
+import { withNulls } from '../../runtime/thread/decision.ts'
+import { ByteWriter } from '../../text/byte-writer.ts'
+import type { Payload } from '../../text/payload.ts'
+import type { PolicyEvent } from '../../values/events.ts'
+import type { TrialStep } from '../api.ts'
+import type { Commands } from '../commands.ts'
+import { MAX_STEPS } from './trial.ts'
+
+/** Each is read as `eval` would. One that cannot be is sent as the fields of `event`, so that its step says what is wrong. */
+export async function stepsOf(text: string, event: string, subject: Subject, commands: Commands): Promise<TrialStep[]> {
+  const decode = await decoderFor(subject, commands.readingOf(subject))
+  const write = createJsonWriter({ parameters: {}, eventNames: [], headers: false })
+  const out = new ByteWriter()
+
+  function stepOf(one: PolicyEvent): TrialStep {
+    out.clear()
+    write(out, { ...one, type: withNulls(one.type) })
+    return { event: one.type.name, fields: out.toString() }
+  }
+
+  function read(payload: Payload): TrialStep[] {
+    try {
+      return decode(payload, () => true).flatMap((one) => (one ? stepOf(one) : []))
+    } catch {
+      return [{ event, fields: String(payload) }]
+    }
+  }
+
+  const steps: TrialStep[] = []
+  for await (const { records } of commands.readEvents('the events', Readable.from([Buffer.from(text)]))) {
+    for (const { payload } of records) steps.push(...read(payload ?? ''))
+    if (steps.length > MAX_STEPS)
+      throw new PdpaError('bad-input', `that is more than ${MAX_STEPS} events`, { hint: 'for more, use "pdpa eval"' })
+  }
+  if (steps.length === 0) throw new PdpaError('bad-input', 'there is no event in it', { hint: 'give JSON objects' })
+  return steps
+}
+
+async function decoderFor(subject: Subject, form: Form): Promise<Decoder> {
+  const { inputs } = await loadLocally({ ...subject, config: undefined }, form)
+  return inputs[0]?.decode as Decoder
+}
