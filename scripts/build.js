@@ -8,7 +8,7 @@ import { buildPage } from './build-page.js'
 
 const ENTRIES = ['index', 'cli/main', 'runtime/thread/worker', 'runtime/tables/reader-thread']
 /** The logic of control loops is bundled when a policy loads, like any other. */
-const CARRIED_OVER = /\.(lua|yaml|jsonl)$|^loops.*(?<!\.test)\.ts$/
+const CARRIED_OVER = /\.(lua|py|rb|yaml|jsonl)$|^loops.*(?<!\.test)\.ts$/
 const WAY_TO_DIST = '<way to dist>'
 
 /** A module finds its files as if it lay in dist/ where it lies in src/, whichever chunk it is in. */

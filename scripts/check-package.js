@@ -11,7 +11,7 @@ import { chromium } from 'playwright-core'
 import { ensureChromium } from './chromium.js'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
-const { name, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const { name, version, peerDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const QUIETLY = ['--no-audit', '--no-fund', '--prefer-offline']
 
 const CONSUMER = `import { type Decision, type Engine, loadEngine } from 'pdpa'
@@ -130,6 +130,20 @@ function useLibrary(folder) {
   assert.deepEqual({ action, alarms }, { action: 'watch', alarms: 1 })
 }
 
+/** Each interpreter is missing at first, and is installed by the command that the refusal gives. */
+function useLanguages(folder) {
+  const [pdpa, cwd] = [join(folder, 'node_modules/.bin/pdpa'), join(folder, 'languages')]
+  cpSync(join(folder, 'node_modules', name, 'examples/languages'), cwd, { recursive: true })
+  for (const [policy, needed] of Object.entries({ 'python.yaml': 'pyodide', 'ruby.yaml': '@ruby/3.4-wasm-wasi' })) {
+    const wanted = `${needed}@${peerDependencies[needed]}`
+    const { status, stdout, stderr } = spawnSync(pdpa, ['validate', policy], { cwd, env, encoding: 'utf8' })
+    assert.ok(status !== 0 && (stdout + stderr).includes(`npm install ${wanted}`), stdout + stderr)
+    run(folder, 'npm', 'install', ...QUIETLY, wanted)
+    const alerts = run(cwd, 'env', `POLICY=${policy}`, pdpa, 'run', '-c', 'config.yaml')
+    assert.equal(alerts, '{"sensor":"boiler","usual":20.5,"value":55.5}\n{"sensor":"cellar"}\n')
+  }
+}
+
 /** Most modules load only when a config asks for them, so no one run shows that all their dependencies are there. */
 function loadEveryModule(folder, files) {
   // These do their work on being loaded, as a thread and in a browser.
@@ -156,6 +170,7 @@ try {
     await useStudio(folder)
     useLibrary(folder)
     loadEveryModule(folder, files)
+    if (kind === 'tarball') useLanguages(folder)
     console.log(`${kind}: the command, the studio and the library work on Node ${process.versions.node}`)
     installed.push(files)
   }

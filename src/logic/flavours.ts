@@ -10,14 +10,12 @@ const FLAVOURS = new Map<string, () => Promise<LogicFlavour>>([
   ['JAVASCRIPT', async () => (await import('../java/javascript/compile.ts')).javascript],
   ['JAVA', async () => (await import('../java/plugins/logic.ts')).pluginLogic],
   ['MVEL', async () => (await import('../java/mvel/compile.ts')).mvel],
+  ['JYTHON', async () => (await import('../java/interpreters/flavour.ts')).jython()],
+  ['JRUBY', async () => (await import('../java/interpreters/flavour.ts')).jruby()],
 ])
 
 /** APEX loads these whatever names they use, and an unknown field reads as null, so a slip is only a warning. */
 const WITH_APEX_EXECUTOR = ['JAVASCRIPT', 'MVEL']
-
-/** APEX ran these on interpreters that exist only for the JVM. */
-const REFUSED = ['JRUBY', 'JYTHON']
-const REWRITE = 'rewrite it in JAVASCRIPT, where "executor" has the same members (docs/javascript.md)'
 
 export interface ModelLogic {
   readonly compiled: ReadonlyMap<Logic, CompiledLogic>
@@ -40,7 +38,7 @@ export async function compileLogic(model: Model, settings: LogicSettings, report
         checkNames(findNamesInText(site.logic.source), site, model, 'warning', report)
       if (compiler) continue
       const message = `${site.owner} has logic in ${flavour}, which is not supported`
-      const hint = REFUSED.includes(flavour) ? REWRITE : suggest(flavour, FLAVOURS.keys())
+      const hint = suggest(flavour, FLAVOURS.keys())
       report.error('unsupported-flavour', message, site.logic.at, hint)
     }
   }

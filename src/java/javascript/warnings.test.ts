@@ -117,13 +117,3 @@ describe('Java that we lack', () => {
     expect([second.at.line - first.at.line, second.at.column]).toEqual([2, 3])
   })
 })
-
-test.each(['JRUBY', 'JYTHON'])('refuses %s by name', async (flavour) => {
-  expect(await diagnose({ flavour, logic: 'return true' })).toMatchObject([
-    {
-      severity: 'error',
-      message: expect.stringContaining(flavour),
-      hint: expect.stringContaining('rewrite it in JAVASCRIPT'),
-    },
-  ])
-})

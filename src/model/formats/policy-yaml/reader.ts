@@ -1,5 +1,6 @@
 // The pieces that every part of a YAML policy is made of: keys, references, fields and logic.
 
+import { extname } from 'node:path'
 import { DiagnosticsError, type Position, Report } from '../../../errors/diagnostics.ts'
 import { suggest } from '../../../errors/suggest.ts'
 import type { DocumentNode } from '../../../text/document.ts'
@@ -13,6 +14,11 @@ import { defaultDescription, defaultUuid } from '../default-key-info.ts'
 import { type BundledFile, bundleFile, needsBundling } from './bundler.ts'
 import { BUILT_IN_TYPES, DEFAULT_VERSION, KEYS } from './conventions.ts'
 import type { OpenFile } from './files.ts'
+
+const FLAVOUR_OF_FILE = new Map([
+  ['.py', 'JYTHON'],
+  ['.rb', 'JRUBY'],
+])
 
 /** What other languages call the built-in types, which no count of wrong letters would find. */
 const OTHER_SPELLINGS = new Map(
@@ -135,7 +141,10 @@ export class PolicyReader extends ShapeReader {
     if (!isJsonObject(node.value)) return { flavour: this.#flavour, ...this.#source(node) }
     const subject = `"${node.name}"`
     this.keys(node, subject, KEYS.logic)
-    const flavour = this.text(node.get('flavour'), this.#flavour)
+    const flavour = this.text(
+      node.get('flavour'),
+      FLAVOUR_OF_FILE.get(extname(String(node.get('file').value))) ?? this.#flavour,
+    )
     this.oneOf(node, subject, ['source', 'export'])
     if (this.oneOf(node, subject, ['file', 'source']) === 'source')
       return { flavour, ...this.#source(node.get('source')) }
