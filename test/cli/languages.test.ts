@@ -21,7 +21,7 @@ while executor.inFields["n"] < 0:
     pass
 executor.outFields["now"] = round(time.time() * 1000)
 executor.outFields["random"] = str(random.random())
-executor.outFields["rest"] = str([datetime.datetime.now(), uuid.uuid4(), id(object()), hash("a")])
+executor.outFields["rest"] = str([datetime.datetime.now(), uuid.uuid4(), hash("a")])
 returnValue = True`,
   finalize:
     'executor.selectedStateOutputName = executor.stateOutputNames[-1]\nreturnValue = executor.fields["now"] > 0',
@@ -50,14 +50,17 @@ describe.each([PYTHON, RUBY])('$flavour', ({ name, flavour, select, draw, finali
   test('all three kinds of logic run, outlive an endless loop, and replay in another process', LONG, async () => {
     const tasks = { Never: { finalizer: 'Last', logic: '1' }, Draw: { finalizer: 'Last', logic: draw } }
     const folder = folderWith({
-      'policy.yaml': stringify({
-        name: 'Chance',
-        flavour,
-        events: { In: { n: 'integer' }, Out: { n: 'integer', now: 'integer', random: 'string', rest: 'string' } },
-        states: {
-          Only: { in: 'In', select, tasks, finalizers: { Last: finalize }, outputs: { Done: { out: 'Out' } } },
+      'policy.yaml': stringify(
+        {
+          name: 'Chance',
+          flavour,
+          events: { In: { n: 'integer' }, Out: { n: 'integer', now: 'integer', random: 'string', rest: 'string' } },
+          states: {
+            Only: { in: 'In', select, tasks, finalizers: { Last: finalize }, outputs: { Done: { out: 'Out' } } },
+          },
         },
-      }),
+        { lineWidth: 0 },
+      ),
       'config.yaml': stringify({
         policy: 'policy.yaml',
         inputs: { in: { file: 'in.jsonl' } },

@@ -25,10 +25,10 @@ java_exceptions = {}
 
 def exchange(*request: object) -> dict:
     os.write(CHANNEL, json.dumps(request).encode() + b"\n")
-    parts = [os.read(CHANNEL, 65536)]
+    parts = [os.read(CHANNEL, 256)]
     while not parts[-1].endswith(b"\n"):
         parts.append(os.read(CHANNEL, 65536))
-    return json.loads(b"".join(parts))
+    return json.loads(b"".join(parts).decode())
 
 
 def ask(operation: str, *args: object) -> object:
@@ -91,10 +91,10 @@ class JavaObject:
         self.__dict__["_ref"] = ref
 
     def __getattr__(self, name: str) -> object:
-        kind = None if name.startswith("__") else ask("memberKind", self, name)
-        if kind is None:
+        found = [] if name.startswith("__") else ask("attribute", self, name)
+        if not found:
             raise AttributeError(f"the Java object has no attribute '{name}'")
-        return functools.partial(ask, "call", self, name) if kind == "method" else ask("get", self, name)
+        return found[0]
 
     def __setattr__(self, name: str, value: object) -> None:
         ask("set", self, name, value)
@@ -120,7 +120,7 @@ class JavaObject:
 
 class JavaClass(JavaObject):
     def __call__(self, *args: object) -> object:
-        return ask("new", self, *args)
+        return ask("apply", self, *args)
 
     def __instancecheck__(self, value: object) -> bool:
         return ask("isInstance", value, ask("className", self))

@@ -5,6 +5,7 @@ module Bridge
   LOGIC_FILE = '(logic)'
   CHANNEL = IO.for_fd(0, 'r+:UTF-8').tap { |io| io.sync = true }
   SPARE_HEAP_BYTES = 32 << 20
+  GENERATOR = JSON::State.new(max_nesting: false)
   COMPILED = []
   Node = RubyVM::AbstractSyntaxTree::Node
 
@@ -47,8 +48,8 @@ module Bridge
     private
 
     def exchange(*request)
-      CHANNEL.write("#{JSON.generate(request, max_nesting: false)}\n")
-      JSON.parse(CHANNEL.gets("\n"))
+      CHANNEL.write(GENERATOR.generate(request) << "\n")
+      JSON::Parser.new(CHANNEL.gets("\n")).parse
     end
 
     def decode(sent)
@@ -141,21 +142,10 @@ module Bridge
       @java_ref = java_ref
     end
 
-    # As in JRuby, `in_fields`, `empty?` and `message = text` reach `getInFields()`, `isEmpty()` and `setMessage(text)`.
     def method_missing(name, *args, &block)
       raise ArgumentError, "a block cannot be passed to Java's #{name}" if block
 
-      plain = name.to_s.delete_suffix('?').delete_suffix('=')
-      camel = plain.gsub(/(?<=[a-z\d])_([a-z])/) { Regexp.last_match(1).upcase }
-      return Bridge.ask('set', self, camel, *args) if name.end_with?('=')
-
-      [plain, camel].uniq.each do |member|
-        case Bridge.ask('memberKind', self, member)
-        when 'method' then return Bridge.ask('call', self, member, *args)
-        when 'property' then return Bridge.ask('get', self, member) if args.empty?
-        end
-      end
-      raise NoMethodError, "the Java object has no method '#{name}'"
+      Bridge.ask('send', self, name, *args)
     end
 
     # Ruby's implicit conversions must not go looking for `to_ary` or `to_str` in Java.
@@ -177,8 +167,8 @@ module Bridge
   class JavaClass < Module
     include JavaObject
 
-    def new(*args) = Bridge.ask('new', self, *args)
-    def const_missing(name) = Bridge.ask('get', self, name)
+    def new(*args) = Bridge.ask('apply', self, *args)
+    def const_missing(name) = Bridge.ask('send', self, name)
 
     def ===(value)
       object = value.is_a?(JavaException) ? value.java_cause : value

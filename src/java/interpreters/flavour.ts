@@ -9,7 +9,7 @@ import { oncePer } from '../../values/memo.ts'
 import { findClass, ROOT_PACKAGES } from '../jdk/classes.ts'
 import { reportMissingJava } from '../jdk/missing.ts'
 import type { Language, Run } from './interpreter.ts'
-import { OPERATIONS } from './operations.ts'
+import { LISTING, OPERATIONS } from './operations.ts'
 import { python } from './python.ts'
 import { References, type Sent } from './references.ts'
 import { ruby } from './ruby.ts'
@@ -106,7 +106,7 @@ function link({ howToReturn }: Language, run: Run, index: number): CompiledLogic
 function perform(operation: keyof typeof OPERATIONS, args: Sent[], references: References): object {
   try {
     const result: unknown = Reflect.apply(OPERATIONS[operation], undefined, args.map(references.receive))
-    const isCopied = operation === 'items' || operation === 'classNames'
+    const isCopied = LISTING.includes(operation)
     return {
       value: isCopied ? ['list', (result as unknown[]).map((item) => references.send(item))] : references.send(result),
     }

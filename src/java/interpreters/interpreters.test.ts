@@ -37,6 +37,10 @@ print("counted", key)
 returnValue = executor.isTrue`,
   looping:
     'while executor.inFields["n"] < 0:\n    kept = [executor.inFields["n"]] * 100\nexecutor.outFields["n"] = 7\nreturnValue = True',
+  churning: [
+    'len(json.loads(json.dumps({str(n): [n] * 9 for n in range(executor.inFields["n"])}))) + gc.collect() * 0',
+    'import gc, json',
+  ],
   values: [
     ['repr(executor.inFields["d"])', '2.0'],
     ['repr(executor.inFields["r"]["n"]) + executor.inFields["r"].get("s").upper()', '3.0É😀'],
@@ -106,6 +110,10 @@ class String; def left = 1; end
 puts "counted #{key}"
 return true`,
   looping: 'kept = [executor.inFields["n"]] * 100 while executor.inFields["n"] < 0\nexecutor.outFields["n"] = 7\ntrue',
+  churning: [
+    'JSON.parse(JSON.generate(all.map(&:instance_variables))).uniq.size',
+    'n = executor.inFields["n"]\nall = Array.new(n) { |i| Object.new.tap { |o| 12.times { |k| o.instance_variable_set("@v#{k * n + i}", "x" * 900) } } }\nGC.start',
+  ],
   values: [
     ['executor.inFields["d"]', '2.0'],
     ['executor.inFields["r"]["n"].to_s + executor.inFields["r"].get("s").upcase', '3.0É😀'],
@@ -186,6 +194,13 @@ describe.each([PYTHON, RUBY])('$flavour', ({ flavour, giving, ...logic }) => {
     const { outputs, errors } = await run({ n: 1 }, { n: -1 }, { n: 2 })
     expect(errors).toEqual([expect.stringContaining('the time limit of 2000 ms was reached')])
     expect(outputs.map(({ n }) => n)).toEqual([7, -1, 7])
+  })
+
+  test('what one run leaves in the memory does not trouble the next', LONG, async () => {
+    const task = { flavour, in: { n: 'Integer' }, out: { text: 'String' }, logic: giving(...logic.churning) }
+    const sizes = Array.from({ length: 30 }, (_, index) => (index * 37) % 200)
+    const { outputs } = await (await startEngine(task)).run(...sizes.map((n) => ({ n })))
+    expect(outputs.map(({ text }) => Number(text))).toEqual(sizes)
   })
 
   test.for(logic.values)('%s', LONG, async ([expression, expected, before]) => {

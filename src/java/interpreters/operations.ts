@@ -16,11 +16,26 @@ function isMethod(target: object, name: string): boolean {
   return typeof member === 'function' ? !('className' in member) : ['equals', 'hashCode'].includes(name)
 }
 
-/** Whether a name is a method, a property, or neither. */
-function memberKind(target: object, name: string): 'method' | 'property' | null {
-  if (isMethod(target, name)) return 'method'
-  const isProperty = getterNames(name).some((getter) => has(target, getter))
-  return isProperty || (target instanceof JavaMap && target.containsKey(name)) ? 'property' : null
+const isProperty = (target: object, name: string): boolean =>
+  getterNames(name).some((getter) => has(target, getter)) || (target instanceof JavaMap && target.containsKey(name))
+
+const property = (target: object, name: string): unknown =>
+  has(target, name) ? Reflect.get(target, name) : propertyReader(name, false)(target)
+
+/** For Python: a list of the property's value or the bound method, which is empty if there is neither. */
+function attribute(target: object, name: string): unknown[] {
+  if (isMethod(target, name)) return [(...args: unknown[]) => call(target, name, ...args)]
+  return isProperty(target, name) ? [property(target, name)] : []
+}
+
+/** For Ruby. As in JRuby, `in_fields`, `empty?` and `message=` reach `getInFields()`, `isEmpty()` and `setMessage()`. */
+function send(target: object, message: string, ...args: unknown[]): unknown {
+  const plain = message.replace(/[?=]$/, '')
+  const camel = plain.replace(/(?<=[a-z\d])_([a-z])/g, (_, letter: string) => letter.toUpperCase())
+  if (message.endsWith('=')) return propertyWriter(camel)(target, args[0])
+  const name = isProperty(target, plain) ? plain : camel
+  const isRead = args.length === 0 && !isMethod(target, name) && isProperty(target, name)
+  return isRead ? property(target, name) : call(target, name, ...args)
 }
 
 function call(target: object, name: string, ...args: unknown[]): unknown {
@@ -36,13 +51,12 @@ function classNamed(name: string): JavaClass {
 }
 
 export const OPERATIONS = {
-  memberKind,
+  attribute,
+  send,
   call,
-  get: (target: object, name: string): unknown =>
-    has(target, name) ? Reflect.get(target, name) : propertyReader(name, false)(target),
   set: (target: object, name: string, value: unknown): unknown => propertyWriter(name)(target, value),
   items: (target: object): unknown[] => asItems(target).map((item, index) => asDeclared(target, index, item)),
-  new: (type: JavaClass, ...args: unknown[]): unknown => type(...args),
+  apply: (callable: (...args: unknown[]) => unknown, ...args: unknown[]): unknown => callable(...args),
   class: classNamed,
   classNames,
   className: pathOf,
@@ -51,3 +65,6 @@ export const OPERATIONS = {
   hash: javaHash,
   text: javaText,
 }
+
+/** The operations whose result is a list that logic gets a copy of. */
+export const LISTING: readonly string[] = ['attribute', 'items', 'classNames']

@@ -8,6 +8,7 @@ import { findClass } from '../jdk/classes.ts'
 import { JavaDate } from '../time/date.ts'
 import { double, exactNumber, JavaNumber } from '../values/numbers.ts'
 
+/** A bound method passes for a class, since both are called. */
 type Kind = 'map' | 'list' | 'collection' | 'class' | 'object'
 
 export type Sent =
@@ -64,5 +65,5 @@ function wholeNumber(value: bigint): unknown {
 function kindOf(object: unknown): Kind {
   if (object instanceof JavaMap) return 'map'
   if (object instanceof JavaCollection) return object instanceof JavaList ? 'list' : 'collection'
-  return typeof object === 'function' && 'className' in object ? 'class' : 'object'
+  return typeof object === 'function' ? 'class' : 'object'
 }

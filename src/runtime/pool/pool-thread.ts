@@ -18,6 +18,8 @@ const JOBS_TO_WARM_UP = 32
 const GRACE_MS = 20_000
 /** A job's time is counted in steps, so that a pause of the process, or a busy main thread, costs it only one. */
 const WATCH_STEPS = 10
+/** So many steps are not counted while a thread loads a policy. Starting Python takes seconds even on an idle machine. */
+const LOADING_STEPS = 50
 
 interface QueuedJob {
   readonly spec: PolicySpec
@@ -119,8 +121,12 @@ export class PoolThread implements PolicyThread {
     const [first] = this.#jobs
     if (!first?.task) return
     const limit = first.spec.timeLimitMs + (first.task.job.timer ? GRACE_MS : 0)
-    let steps = 0
-    const step = (): unknown => ++steps === WATCH_STEPS && this.#lose(`it did not answer for ${limit} ms`)
+    const { spec, job } = first.task
+    let [steps, loadingSteps] = [0, 0]
+    const step = (): void => {
+      if (spec && job.running?.[0] === NO_RECORD && loadingSteps++ < LOADING_STEPS) return
+      if (++steps === WATCH_STEPS) this.#lose(`it did not answer for ${limit} ms`)
+    }
     this.#watchdog = setInterval(step, limit / WATCH_STEPS)
   }
 
