@@ -41,12 +41,17 @@ export async function giveTime(
 ): Promise<void> {
   if (!albums || !clock || timers.length + windows.length === 0) return
   const context = new Transaction(new ItemCache())
-  const situation = { name: MEMORY_LANE, horizon: Number.POSITIVE_INFINITY, slowest: Number.NEGATIVE_INFINITY }
+  const situation = {
+    movesClock: true,
+    name: MEMORY_LANE,
+    horizon: Number.POSITIVE_INFINITY,
+    slowest: Number.NEGATIVE_INFINITY,
+  }
   const lane = new LaneTime(context, albums, model, situation, occasion?.now ?? Date.now())
   for (const { name, key, at, setAt, fields } of timers) {
     lane.begin(setAt)
     lane.timers.get(name)?.set(key, at, false, fields, lane)
-    lane.keep()
+    lane.keep(false)
   }
   for (const { name, key, at, values, total } of windows) {
     const album = albums.windows.get(name)
@@ -59,7 +64,7 @@ export async function giveTime(
     }
     lane.begin(at)
     for (const value of values) lane.windows.get(name)?.add(key, value)
-    lane.keep()
+    lane.keep(false)
   }
   clock.stored = lane.finish()
   for (const { album, writes } of context.uses()) await writeItems(store, album, writes)

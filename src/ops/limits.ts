@@ -51,6 +51,8 @@ export const MAX_EMITS = 100_000
 /** Of a timer or a window. Many keys share a page of a schedule, and many values a page of a window. */
 export const MAX_TIME_KEY_LENGTH = 4096
 export const MAX_WINDOW_VALUE_LENGTH = 65_536
+/** Windows keep their entries for a call that is open. One that is stuck would make them grow without end. */
+export const MAX_AWAITED_MS = 600_000
 /** A timer that repeats, and that an event from long ago has started, would hold its lane until it had caught up. */
 export const MAX_OVERDUE_TIMERS = 100_000
 /** For one record. */

@@ -186,7 +186,9 @@ export async function contextOn(
   given?: ReadonlyMap<string, AlbumContents>,
 ): Promise<LocalContext> {
   const tables = await openTables(model, given)
-  const clock = model.time && new LaneClock({ name: clockName, graceMs: model.model.graceMs ?? 0 })
+  const clock =
+    model.time &&
+    new LaneClock({ name: clockName, graceMs: model.model.graceMs ?? 0, hasWindows: model.time.windows.size > 0 })
   return { store, cache: new ItemCache(), tables, occasion: undefined, clock, takeIds: createIdSource(store) }
 }
 
@@ -306,6 +308,7 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
   const steps: Step[] = []
   async function commit(): Promise<void> {
     scope.signal.throwIfAborted()
+    if (clock) clock.awaited = awaited
     // A run that is to be repeatable keeps the tables that it began with.
     if (tables && !occasion) await tables.refresh(scope)
     for await (const step of runBatch(
@@ -323,10 +326,25 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
     }
   }
 
+  /** The times of what is still to come back. */
+  function awaited(): number | undefined {
+    const sent = steps
+      .flatMap(({ effects }) => effects.messages)
+      .flatMap(([output, list]) => (output === JSON_EVENTS ? [] : list))
+    const returned = waiting.flatMap(({ records }) => [...records] as Arrival[])
+    const times = [...sent.map(({ source }) => source?.time), ...returned.map(({ timestamp }) => timestamp)].filter(
+      (time) => time !== undefined,
+    )
+    return times.length > 0 ? times.reduce((a, b) => Math.min(a, b)) : undefined
+  }
+
+  const position = waiting[0]?.records.at(-1)?.position
   while (waiting.length > 0) {
     await (host ? host.inTurn(commit) : commit())
     for (const step of steps.splice(0))
       for (const [output, messages] of step.effects.messages) await perform(output, messages, step)
+    if (waiting.length === 0 && clock?.overdue)
+      waiting.push({ input: JSON_EVENTS, records: [], position, idle: { until: undefined } })
   }
   return run
 }

@@ -23,6 +23,10 @@ export interface LaneSituation {
   readonly horizon: number
   /** No other lane still has a backlog, or a timer, from before this. */
   readonly slowest: number
+  /** As in `StoredClock`. */
+  readonly awaited?: number | undefined
+  /** False for records that have come back, and in SAFE. They leave the clock alone, and no timer fires. */
+  readonly movesClock: boolean
 }
 
 /** Why the timers that are due cannot all be fired in this pass: there are too many, or the one `at` must wait. */
@@ -46,6 +50,7 @@ export class LaneTime implements Moment {
   #clock: number
   #lag: number
   readonly #wall: number
+  #awaited: number
   #looks = 0
   #uncachedPages = 0
 
@@ -54,6 +59,7 @@ export class LaneTime implements Moment {
     this.#situation = situation
     this.#graceMs = model.graceMs ?? 0
     this.#now = now
+    this.#awaited = situation.awaited ?? Number.POSITIVE_INFINITY
     this.#clocks = new JsonItems(context.album(albums.clocks))
     this.#schedules = new JsonItems(context.album(albums.schedules))
     const stored = this.#clocks.get<StoredClock>(name)
@@ -78,6 +84,10 @@ export class LaneTime implements Moment {
 
   get watermark(): number {
     return this.#clock - this.#graceMs
+  }
+
+  get isOwn(): boolean {
+    return this.#situation.movesClock
   }
 
   /** For an event of the lane's own input. */
@@ -117,8 +127,9 @@ export class LaneTime implements Moment {
     for (const windows of this.#windowList) windows.begin()
   }
 
-  /** Shows the running execution's changes to the ones after it, and returns about their length. */
-  keep(): number {
+  /** Shows the running execution's changes to the ones after it, and returns about their length. `awaits` says that something may come back for it. */
+  keep(awaits: boolean): number {
+    if (awaits) this.#awaited = Math.min(this.#awaited, this.time)
     let length = 0
     for (const timers of this.#timerList) length += timers.keep()
     for (const windows of this.#windowList) windows.keep(this.time, Math.min(this.time, this.#slowestWatermark()))
@@ -139,6 +150,7 @@ export class LaneTime implements Moment {
       lag: finite(this.#lag),
       wall: Math.max(this.#now, this.#wall),
       nextTimer: finite(this.#nextTimer()),
+      awaited: finite(this.#awaited),
       nextSweep: finite(Math.min(...this.#windowList.map(({ schedule, keptMs }) => schedule.firstTime + keptMs))),
     }
     this.#clocks.set(this.#situation.name, clock)
@@ -151,9 +163,10 @@ export class LaneTime implements Moment {
     return this.#timerList.reduce((next, { schedule }) => Math.min(next, schedule.firstTime), Number.POSITIVE_INFINITY)
   }
 
-  /** A timer runs at its deadline, however far the clock has gone past that, and must find its windows as they were. */
+  /** A timer or a reply runs at its own time, however far the clock has gone past that, and must find its windows as they were. */
   #slowestWatermark(): number {
-    return Math.min(this.watermark, this.#situation.slowest - this.#graceMs, this.#nextTimer())
+    if (!this.isOwn) return Number.NEGATIVE_INFINITY
+    return Math.min(this.watermark, this.#situation.slowest - this.#graceMs, this.#nextTimer(), this.#awaited)
   }
 
   #mayLook({ schedule }: Timers | Windows): boolean {

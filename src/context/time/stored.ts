@@ -12,6 +12,8 @@ export interface StoredClock {
   readonly nextTimer?: number | undefined
   /** The same for the keys of windows that may have emptied. */
   readonly nextSweep?: number | undefined
+  /** The earliest time of an execution whose reply may still come, and read windows as of then. */
+  readonly awaited?: number | undefined
 }
 
 /** An item of a timer's album, under its key. It is a list, since a heartbeat writes one for every event. */

@@ -30,6 +30,8 @@ export interface Moment {
   readonly time: number
   /** The lane's clock, less the grace. */
   readonly watermark: number
+  /** False for a reply or a fed-back event. */
+  readonly isOwn: boolean
   /** Set if a timer has started it. */
   readonly firing: DueTimer | undefined
   readonly trace: StoredTimer[7]

@@ -108,9 +108,12 @@ export class Windows {
     this.#items.flush()
   }
 
-  /** What is older may be gone. It is hidden in any case, so that the answer does not depend on when it went. */
-  #start({ time, watermark, firing }: Moment): number {
-    return Math.max(time - this.#overMs, (firing ? time : watermark) - this.keptMs)
+  /**
+   * What is older may be gone. A late event sees none of it, so that its answer does not depend on when it went. For timers
+   * and replies it has been kept.
+   */
+  #start({ time, watermark, firing, isOwn }: Moment): number {
+    return Math.max(time - this.#overMs, (firing || !isOwn ? time : watermark) - this.keptMs)
   }
 
   #list(key: string, timeline: Timeline<WindowRoot>): void {

@@ -149,7 +149,8 @@ function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committer): Ste
   const arrivals = { ...offered, records: offered.records.slice(0, count), tick }
   // A timer's position must be one that its own step's acknowledgement passes, and no earlier one does.
   const last = arrivals.records.at(-1)?.position
-  const sourceAt = sourcesOf(pass, arrivals.records, operation, last ?? owned?.position?.offset ?? 0)
+  const next = last ?? owned?.position?.offset ?? offered.records.at(0)?.position ?? offered.position ?? 0
+  const sourceAt = sourcesOf(pass, arrivals.records, operation, next)
   const { effects, recordOf } = effectsOf(pass, arrivals, sourceAt, route, operation)
   // A sender's connection does not outlive the process, so there is no use in keeping its answer.
   const isKept = (output: string): boolean => !route.outputs.find(({ name }) => name === output)?.onlyAnswers

@@ -32,6 +32,8 @@ export interface Arrivals {
   readonly records: Records<Arrival>
   /** As in `Batch`. */
   readonly identity?: string | undefined
+  /** If there are no records: the position to give the timers that fire. */
+  readonly position?: number | undefined
   /** Set if they have come back, and belong to the transaction of a step without records. */
   readonly tick?: number | undefined
 }

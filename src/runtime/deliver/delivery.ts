@@ -116,7 +116,7 @@ export class Delivery {
     chainOfMessage: (message: Outgoing) => Chain,
     chainOfLetter: (index: number) => Chain,
   ): Entry {
-    const entry: Entry = { operation, tick, answers: answered.length > 0, due: new Set() }
+    const entry: Entry = { operation, tick, answers: answered.length > 0, since: performance.now(), due: new Set() }
     for (const [name, list] of messages) {
       const output = this.#parts.outputs.list.find((one) => one.name === name)
       if (output?.onlyAnswers) this.#parts.scope.meter.count('pdpa_events_out_total', list.length, name)

@@ -3,7 +3,7 @@ import pLimit from 'p-limit'
 import { messageId } from '../../carriers/carrier.ts'
 import { eventCount } from '../../carriers/event-block.ts'
 import type { LaneStore, OutboxEntry } from '../../context/store.ts'
-import { MAX_UNDELIVERED_EVENTS, MAX_UNDELIVERED_LENGTH } from '../../ops/limits.ts'
+import { MAX_AWAITED_MS, MAX_UNDELIVERED_EVENTS, MAX_UNDELIVERED_LENGTH } from '../../ops/limits.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { unlessAborted, within } from '../../ops/waiting.ts'
 import type { Payload, PayloadJson } from '../../text/payload.ts'
@@ -28,6 +28,8 @@ export interface Entry {
   readonly answers: boolean
   /** As in `Effects`. */
   readonly tick?: number | undefined
+  /** When this owner took it up. */
+  readonly since: number
   readonly due: Set<Due>
 }
 
@@ -60,6 +62,19 @@ export class Outbox {
   /** All that is due, oldest first. */
   get due(): Due[] {
     return [...this.#entries].flatMap(({ due }) => [...due])
+  }
+
+  /** As in `StoredClock`. */
+  get awaited(): number | undefined {
+    let earliest: number | undefined
+    for (const { since, due } of this.#entries) {
+      if (performance.now() - since > MAX_AWAITED_MS) continue
+      for (const one of due) {
+        const time = 'output' in one ? one.messages[0]?.source?.time : undefined
+        if (time !== undefined) earliest = Math.min(earliest ?? time, time)
+      }
+    }
+    return earliest
   }
 
   add(entry: Entry, due: Due): void {

@@ -88,7 +88,11 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   // A listener runs in its next turn what it has not committed in this one. So it must hear how its last commit went.
   const commitScope = intake && owned ? plan.scope : scope
 
-  const context = { scope, fail, onProgress: () => progress.notify() }
+  function onProgress(): void {
+    progress.notify()
+    if (acks.size === 0) clock?.changed.notify()
+  }
+  const context = { scope, fail, onProgress }
   const executor: Executor = { runner, store, route, owned, watch, clock, live: plan.live }
   const outbox = new Outbox(store, owned, plan.scope, fail)
   const outputs = transactions ? through(transactions, plan.transactional, plan.outputs) : plan.outputs
@@ -97,6 +101,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const hasRoom = (): boolean => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS
   /** How far the steps have come, which a step without records acknowledges again. */
   let reached: Pick<Receipt, 'next' | 'ack'> = { next: left?.batch?.next, ack: left?.batch?.ack }
+  if (clock) clock.awaited = () => outbox.awaited
   const stopWatchingClock = clock && scope.meter.watchClock(clock.setup.name, () => clock.stored?.time)
 
   try {
@@ -149,7 +154,8 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
     return withTicks(batches, clock, {
       caughtUp: turn.caughtUp,
       ended: () => plan.time?.fileEnded(clock.setup.name),
-      isBusy: plan.time?.outlastsInput ? () => acks.size > 0 : undefined,
+      isBusy: () => acks.size > 0,
+      outlastsInput: plan.time?.outlastsInput === true,
       stop: AbortSignal.any([scope.signal, plan.stop]),
     })
   }

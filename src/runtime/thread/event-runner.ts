@@ -52,6 +52,8 @@ export class EventRunner {
   readonly #lane: LaneTime | undefined
   readonly #record: PassRecord
   readonly #surroundings: Surroundings
+  /** True if some of the policy's events come back to it. */
+  readonly #hasReturns: boolean
 
   constructor(policy: LoadedPolicy, job: Job, context: Transaction, lane: LaneTime | undefined, record: PassRecord) {
     this.#policy = policy
@@ -59,6 +61,9 @@ export class EventRunner {
     this.#context = context
     this.#lane = lane
     this.#record = record
+    const { inputs, outputs } = policy.spec
+    this.#hasReturns =
+      inputs.some(({ replies, fedBack }) => replies || fedBack) || outputs.some(({ service }) => service)
     const handles = lane && timeHandles(lane, policy.timerCodecs)
     this.#surroundings = { now: job.now, seed: job.seed, log: record, handles }
   }
@@ -110,7 +115,10 @@ export class EventRunner {
     if (trace && isSampled(trace)) this.#noteSpan(run, trace, parent, start, firing)
     if (dryRun === 'SAFE') return
     this.#context.keep(run.writes)
-    record.countWrites(run.writes, this.#lane && run.failure === undefined ? this.#lane.keep() : 0)
+    record.countWrites(
+      run.writes,
+      this.#lane && run.failure === undefined ? this.#lane.keep(this.#hasReturns && run.events.length > 0) : 0,
+    )
   }
 
   #noteSpan(

@@ -117,8 +117,6 @@ export interface Origin {
 
 /** What a job is told of its lane, if the model keeps time. */
 export interface JobLane extends LaneSituation {
-  /** False for records that have come back, and in SAFE. They leave the clock alone, and no timer fires. */
-  readonly movesClock: boolean
   /** In a job without records: what the clock has moved on to, while nothing was waiting. */
   readonly idleUntil?: number | undefined
   /** A timer that has cost a thread twice, and is to fail without running. */

@@ -33,17 +33,18 @@ export function keepTime(
   const files = plan.config.inputs.flatMap((input) =>
     traitsOf(input).file && inputs.has(input.name) ? fileClock(input.name) : [],
   )
+  const hasWindows = windows !== undefined
   const unreadFiles = new Set(files)
   const progress = new Progress({ policy: plan.name, store, album: albums.clocks, inputs, unreadFiles })
   const { sources } = progress
   const peersOf = createPeers(progress, {
-    hasWindows: windows !== undefined,
+    hasWindows,
     patienceMs: plan.settings.timerWaitMs,
     stop,
   })
   const stands = plan.mode === 'SAFE'
   return {
-    clockFor: (name, listens) => new LaneClock({ name, graceMs, listens, stands, peers: peersOf(name) }),
+    clockFor: (name, listens) => new LaneClock({ name, graceMs, hasWindows, listens, stands, peers: peersOf(name) }),
     fileEnded: (name) => void unreadFiles.delete(name),
     outlastsInput: plan.job === undefined,
     async unread() {

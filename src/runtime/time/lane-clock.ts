@@ -29,6 +29,7 @@ export interface ClockSetup {
   /** Its key among the policy's clocks. */
   readonly name: string
   readonly graceMs: number
+  readonly hasWindows?: boolean | undefined
   readonly listens?: boolean | undefined
   /** True if it is not to move, and no timer is to fire, as in SAFE. */
   readonly stands?: boolean | undefined
@@ -46,6 +47,10 @@ export class LaneClock {
   stored: StoredClock | undefined
   /** True while the time since the last commit is time in which a listener has heard nothing. */
   resumed = true
+  /** True if a reply has set a timer that the clock had passed already. */
+  overdue = false
+  /** As `awaited` in `StoredClock`. Whoever performs the lane's effects sets this. */
+  awaited: () => number | undefined = () => undefined
 
   constructor(setup: ClockSetup) {
     this.setup = setup
@@ -71,11 +76,14 @@ export class LaneClock {
     return this.#inTurn(async () => {
       const { name, listens, stands } = this.setup
       const [listener, slowest] = [listens ? { resumed: this.resumed } : undefined, this.peers.slowest()]
-      const outcome = await commit({ name, listener, slowest, movesClock: isOwn && !stands, ...given })
+      const awaited = this.setup.hasWindows ? this.awaited() : undefined
+      const outcome = await commit({ name, listener, slowest, awaited, movesClock: isOwn && !stands, ...given })
       const time = outcome.kind === 'committed' ? outcome.step.pass.time : undefined
       if (!time) return outcome
       this.stored = time.clock
       this.resumed = false
+      const { nextTimer = Number.POSITIVE_INFINITY, time: now = Number.NEGATIVE_INFINITY } = time.clock
+      this.overdue = !isOwn && nextTimer <= now - this.setup.graceMs
       this.changed.notify()
       this.peers.moved()
       return outcome

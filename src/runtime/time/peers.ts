@@ -1,4 +1,5 @@
 // What lanes owe each other: a timer waits for the other inputs and topics, and a window keeps what the slowest lane still needs.
+import { MAX_AWAITED_MS } from '../../ops/limits.ts'
 import { secondsSince } from '../../ops/meter.ts'
 import type { RetryScope } from '../../ops/retry.ts'
 import { Condition } from '../../ops/waiting.ts'
@@ -90,8 +91,10 @@ function trackSlowest(progress: Progress): { time: number; refresh(): void } {
     // A backlog that comes after the ends were asked for may be from any time after the clocks of that moment.
     const before = (await progress.standing(new Map())).clocks.values()
     const { time, clocks } = await progress.standing(await progress.ends())
-    const timers = Array.from(clocks.values(), ({ nextTimer = FOREVER }) => nextTimer)
-    slowest.time = Math.min(time, ...timers, Math.max(...Array.from(before, ({ time = NEVER }) => time)))
+    const held = Array.from(clocks.values(), ({ nextTimer = FOREVER, awaited = FOREVER, wall }) =>
+      Math.min(nextTimer, Date.now() - wall < MAX_AWAITED_MS ? awaited : FOREVER),
+    )
+    slowest.time = Math.min(time, ...held, Math.max(...Array.from(before, ({ time = NEVER }) => time)))
   }
   const slowest = {
     time: NEVER,

@@ -21,8 +21,10 @@ export interface TickRules {
   caughtUp?: (() => Promise<boolean>) | undefined
   /** Says that its batches have ended by themselves. */
   ended(): void
-  /** Set in a service. A lane that has ended then goes on while anything is to fall due, or this says that a reply may yet set a timer. */
-  readonly isBusy?: (() => boolean) | undefined
+  /** True while a reply may yet set a timer. Whoever changes that notifies the clock. */
+  isBusy(): boolean
+  /** True in a service, where a lane that has ended goes on while anything is to fall due. */
+  readonly outlastsInput: boolean
   readonly stop: AbortSignal
 }
 
@@ -32,7 +34,7 @@ const tickUntil = (until: number | undefined): Tick => ({ records: [], ack: asyn
 export async function* withTicks(
   batches: AsyncIterable<Batch> | undefined,
   clock: LaneClock,
-  { caughtUp, ended, isBusy, stop }: TickRules,
+  { caughtUp, ended, isBusy, outlastsInput, stop }: TickRules,
 ): AsyncGenerator<Tick> {
   const source = batches?.[Symbol.asyncIterator]()
   let [hasEnded, isReady, askAgainAt, pause] = [source === undefined, false, 0, FIRST_PAUSE_MS]
@@ -58,13 +60,19 @@ export async function* withTicks(
         hasEnded = done === true
         continue
       }
-      const goesOn = isBusy !== undefined && (isBusy() || Number.isFinite(nextAlarm(clock)))
-      if (stop.aborted || (hasEnded && !goesOn)) return
+      if (stop.aborted) return
+      if (clock.overdue) {
+        yield tickUntil(undefined)
+        continue
+      }
+      const movesOn = hasEnded ? outlastsInput : caughtUp !== undefined
+      const alarm = movesOn ? nextAlarm(clock) : Number.POSITIVE_INFINITY
+      if (hasEnded && !isBusy() && alarm === Number.POSITIVE_INFINITY) return
 
       const now = Date.now()
-      const due = hasEnded || caughtUp ? Math.max(nextAlarm(clock), askAgainAt) : Number.POSITIVE_INFINITY
+      const due = Math.max(alarm, askAgainAt)
       if (now < due) {
-        const timer = setTimeout(wake, Math.min(due - now, hasEnded ? STAMP_EVERY_MS : LONGEST_SLEEP_MS))
+        const timer = setTimeout(wake, Math.min(due - now, LONGEST_SLEEP_MS))
         await clock.changed.wait(stop)
         clearTimeout(timer)
         continue
