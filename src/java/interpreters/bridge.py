@@ -244,7 +244,7 @@ class Checker(ast.NodeVisitor):
             return
         try:
             exec(compile(ast.Module([node], []), LOGIC_FILE, "exec"), {})
-        except ImportError as error:
+        except Exception as error:
             if not self.may_fail:
                 self.report("error", node, str(error), f"{PYTHON_3}, with those of its standard modules that do no I/O")
 

@@ -95,6 +95,8 @@ module Bridge
     end
 
     def load_library(name, place, found)
+      raise LoadError, 'logic cannot call JavaScript' if name.match?(%r{\Ajs(/|\z)})
+
       require name
     rescue LoadError, StandardError => e
       found[:problems] << ['error', *place, e.message, "logic has those of Ruby's standard libraries that do no I/O"]
@@ -252,5 +254,7 @@ class Object
   end
 end
 
+# RubyGems is slow to load, and would only find these: base64, csv and the like.
+$LOAD_PATH.concat(Dir.glob('/usr/local/lib/ruby/gems/*/gems/*/lib'))
 $LOADED_FEATURES << 'java.rb'
 $stdout.sync = true
