@@ -8,6 +8,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { chromium } from 'playwright-core'
+import { useBrokers } from './check-package-brokers.js'
 import { ensureChromium } from './chromium.js'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
@@ -171,6 +172,7 @@ try {
     useLibrary(folder)
     loadEveryModule(folder, files)
     if (kind === 'tarball') useLanguages(folder)
+    if (kind === 'tarball') await useBrokers(folder, env)
     console.log(`${kind}: the command, the studio and the library work on Node ${process.versions.node}`)
     installed.push(files)
   }

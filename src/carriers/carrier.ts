@@ -37,6 +37,8 @@ export interface Batch<R extends Records = Records> {
   readonly next?: number | undefined
   /** In a lane that can be read again, a text that is the same whenever positions stand for the same records. */
   readonly identity?: string | undefined
+  /** True if its records have been held up for a time that they do not tell. Timers then stand still since the last batch. */
+  readonly delayed?: boolean | undefined
   /**
    * Says that these records, and all earlier ones, need not come again. A lane with a log may be given an earlier
    * offset than `next`. It never fails, since an acknowledgement that is lost is made good by the next.
@@ -59,7 +61,12 @@ export interface Lane {
   readonly sole?: boolean
   /** True if each record has a sender of its own, who waits for its `answer`. */
   readonly answers?: boolean
-  /** Only for a lane with a log. True if its batches have given all that was written before the call. It never fails. */
+  /**
+   * Set for a queue, whose broker keeps each record until it is acknowledged. Gives back all that is not, and leaves the
+   * source to others until `batches` is called again.
+   */
+  release?(): Promise<void>
+  /** Only for a queue, or a lane with a log. True if its batches have given all that was written before the call. It never fails. */
   caughtUp?(): Promise<boolean>
   /** Each batch is what is ready, and comes only when asked for. Ends with the input, or soon after `stop`. */
   batches(stop: AbortSignal): AsyncIterable<Batch>
@@ -145,6 +152,8 @@ export interface InputCarrier extends Carrier {
   readonly logs?: readonly string[]
   /** Where all the lanes of those end now, whoever reads them. Throws if it cannot tell. */
   ends?(): Promise<LogEnd[]>
+  /** Only a queue has this. True unless all that was sent to it has been acknowledged, as far as this process can tell. */
+  hasBacklog?(): boolean
   /** True while it could still miss a record that is sent now, unless that is because its peer is down. */
   readonly settling?: boolean
   /** Asked after a stop. True if the input has an end, and records were left before it. */

@@ -1,4 +1,5 @@
 import { PdpaError } from '../errors/errors.ts'
+import { JMS } from './amqp/declaration.ts'
 import type { CarrierTechnology } from './carrier.ts'
 import type { CarrierDeclaration, CarrierUse, Traits } from './declaration.ts'
 import { EVENT_REQUESTOR } from './event-requestor.ts'
@@ -6,13 +7,26 @@ import { FILE } from './file/declaration.ts'
 import { GRPC } from './grpc/declaration.ts'
 import { RESTCLIENT, RESTREQUESTOR } from './http/declaration.ts'
 import { KAFKA } from './kafka/declaration.ts'
+import { MQTT } from './mqtt/declaration.ts'
 import { PERIODIC } from './periodic.ts'
 import { RESTSERVER } from './rest-server/declaration.ts'
 import { WEBSOCKET } from './websocket/declaration.ts'
 
 /** By label. Each also has a schema for its parameters, in `schemas/carriers/`. */
 const CARRIERS = new Map(
-  Object.entries({ EVENT_REQUESTOR, FILE, GRPC, KAFKA, PERIODIC, RESTCLIENT, RESTREQUESTOR, RESTSERVER, WEBSOCKET }),
+  Object.entries({
+    EVENT_REQUESTOR,
+    FILE,
+    GRPC,
+    JMS,
+    KAFKA,
+    MQTT,
+    PERIODIC,
+    RESTCLIENT,
+    RESTREQUESTOR,
+    RESTSERVER,
+    WEBSOCKET,
+  }),
 )
 
 export function declarationOf(label: string): CarrierDeclaration {

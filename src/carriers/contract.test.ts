@@ -140,7 +140,7 @@ function outputContract(side: Side<Sink>) {
     await eventually(() => expect(send([event(2)])).rejects.toSatisfy(mayPass))
     await sink.up()
     await sendSoon([event(3)])
-    expect(texts()).toEqual([event(1), event(3)])
+    await eventually(() => expect(texts()).toEqual([event(1), event(3)]))
   })
 
   testUnlessSkipped('problem', 'has a problem from a failure until it delivers again', async () => {

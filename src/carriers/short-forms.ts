@@ -2,7 +2,9 @@
 // the carrier's own parameters, each of which keeps its place in the file.
 import { basicAuthorization } from '../ops/basic-auth.ts'
 import type { DocumentNode } from '../text/document.ts'
+import { shortAmqp } from './amqp/short-form.ts'
 import { kafkaService, shortKafka } from './kafka/short-form.ts'
+import { shortMqtt } from './mqtt/short-form.ts'
 import {
   byName,
   credentialsIn,
@@ -144,7 +146,16 @@ const feedback: ShortForm = () => ({ label: 'EVENT_REQUESTOR', parameters: {}, p
 
 /** By the member that names the carrier. */
 export const SHORT_FORMS: Readonly<Record<Role, Readonly<Record<string, ShortForm>>>> = {
-  input: { http: httpServer, kafka: shortKafka, file, poll: httpRequest, websocket, every },
-  output: { kafka: shortKafka, file, http: httpRequest, websocket, grpc, feedback },
+  input: {
+    http: httpServer,
+    kafka: shortKafka,
+    amqp: shortAmqp,
+    mqtt: shortMqtt,
+    file,
+    poll: httpRequest,
+    websocket,
+    every,
+  },
+  output: { kafka: shortKafka, amqp: shortAmqp, mqtt: shortMqtt, file, http: httpRequest, websocket, grpc, feedback },
   service: { http: httpService, grpc: grpcService, kafka: kafkaService },
 }

@@ -95,3 +95,30 @@ test('two WebSocket servers cannot share a port, but a client may call one', () 
     expect.stringContaining('input "i" and output "o" both listen on port 4000'),
   ])
 })
+
+const TEXT = { objectMessageSending: 'false' }
+const MQTT = { url: 'mqtt://broker', topic: 'a' }
+
+test.each<[Side, string, object, string?]>([
+  ['input', 'JMS', { providerUrl: 'tcp://h:61616?sslEnabled=true', initialContextFactory: 'a.artemis.jndi.Factory' }],
+  ['output', 'JMS', { providerUrl: 'failover:(amqp://a,amqps://[::1]:5671)?failover.x=1', ...TEXT }],
+  ['input', 'JMS', { providerUrl: 'remote://h:4447' }, 'provider at remote://h:4447 needs its own Java client'],
+  [
+    'input',
+    'JMS',
+    { providerUrl: 'tcp://h', initialContextFactory: 'com.tibco.Factory' },
+    'provider com.tibco.Factory',
+  ],
+  ['input', 'JMS', { providerUrl: 'jndi.properties' }, 'has no scheme and host'],
+  ['input', 'JMS', { providerUrl: 'tcp://h?trustStorePath=/t.jks' }, 'option trustStorePath has no effect'],
+  ['input', 'JMS', { providerUrl: 'amqp://h', securityPrincipal: 'ann' }, 'needs both'],
+  ['output', 'JMS', { providerUrl: 'amqp://h', objectMessageSending: true }, 'error: JMS object messages need Java'],
+  ['output', 'JMS', { providerUrl: 'amqp://h' }, 'warning: text messages are sent'],
+  ['input', 'MQTT', { ...MQTT, topic: ['+/a/#', '$share/g/b'], clientId: 'one' }],
+  ['input', 'MQTT', { ...MQTT, topic: 'a/#/b' }, 'is not a filter'],
+  ['input', 'MQTT', { ...MQTT, topic: '$share/g/a' }, 'each replica needs a session'],
+  ['input', 'MQTT', { ...MQTT, url: 'ws://broker' }, "is not a broker's address"],
+  ['output', 'MQTT', { ...MQTT, topic: 'a/+' }, 'is not one topic'],
+])('a broker: the %s %s with %j', (side, label, parameters, problem) => {
+  expect(problemsOf([side, label, parameters])).toEqual(problem ? [expect.stringContaining(problem)] : [])
+})

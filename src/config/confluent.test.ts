@@ -91,7 +91,7 @@ test.each([
     kafka({}, {}, speaking('AVRO', { schema: 'string', schemaFile: 'a' })),
     'input "in" has both a schema and a schemaFile',
   ],
-  [kafka({}, {}, speaking('JMSTEXT')), 'the protocol JMSTEXT is not supported'],
+  [kafka({}, {}, speaking('JMSOBJECT')), 'the protocol JMSOBJECT is not supported'],
 ])('refused by name: %#', (input, message) => {
   expect(read(input).errors).toEqual([message])
 })

@@ -47,6 +47,8 @@ export interface Handler extends CarrierUse {
 
 export type Reading = Pick<Handler, 'protocol' | 'headers' | 'eventNames' | 'envelope'>
 
+const ADDRESS = /(?:url|host|port|path|queue)$/i
+
 const KINDS = {
   carriers: { noun: 'carrier', part: 'carrierTechnologyParameters', member: 'carrierTechnology' },
   protocols: { noun: 'protocol', part: 'eventProtocolParameters', member: 'eventProtocol' },
@@ -109,23 +111,27 @@ export function checkCarrier(handler: Handler, all: readonly Handler[], report: 
 function readChoice(handler: DocumentNode, kind: keyof typeof KINDS, report: Report): Choice | undefined {
   const { noun, part, member } = KINDS[kind]
   const node = handler.get(part)
-  const label = textIn(node.get(member))
-  if (!label) return undefined
+  const written = textIn(node.get(member))
+  if (!written) return undefined
+  // APEX's protocol for JMS text messages is its JSON protocol, with the same parameters.
+  const label = kind === 'protocols' && written === 'JMSTEXT' ? 'JSON' : written
   if (!labelsIn(kind).includes(label)) {
     report.error(
       `unsupported-${noun}`,
       `the ${noun} ${label} is not supported`,
       node.get(member).at,
-      label.startsWith('JMS') ? 'JMS needs a Java client; bridge its topics to Kafka' : suggest(label, labelsIn(kind)),
+      label === 'JMSOBJECT'
+        ? 'Java objects need Java; send JSON text, and use JMSTEXT'
+        : suggest(label, labelsIn(kind)),
     )
     return undefined
   }
   const className = textIn(node.get('parameterClassName'))
-  if (className && !className.split('.').at(-1)?.toUpperCase().startsWith(label.replace('_', ''))) {
+  if (className && !className.split('.').at(-1)?.toUpperCase().startsWith(written.replace('_', ''))) {
     const hint = 'Java plugins cannot run here; leave the class out to use the built-in one'
     report.error(
       'wrong-class',
-      `${className} is not the class of the ${noun} ${label}`,
+      `${className} is not the class of the ${noun} ${written}`,
       node.get('parameterClassName').at,
       hint,
     )
@@ -182,7 +188,7 @@ function readSandbox(node: DocumentNode, side: Side, carrier: Choice, report: Re
   if (!checkSchema(`carriers/${label.toLowerCase()}`, node, report, merged)) return undefined
   const changes = Object.keys(node.value).filter((name) => merged[name] !== parameters[name])
   // A carrier with no sandbox of its own would call production.
-  if (!traitsOf({ carrier, side }).sandbox && !changes.some((name) => ['url', 'host', 'port', 'path'].includes(name)))
+  if (!traitsOf({ carrier, side }).sandbox && !changes.some((name) => ADDRESS.test(name)))
     report.error(
       'bad-setting',
       '"sandbox" leads to the same place as its handler',

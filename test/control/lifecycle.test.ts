@@ -243,7 +243,11 @@ describeEachBackend('the Lifecycle API', (backend) => {
   })
 
   test("only warns of what Java's PDP may be able to run, and reads no file that a policy names", async () => {
-    const forJava = apexPolicy('for-java', verdictModel('new org.example.Native().judge()'), config(handler('JMS', {})))
+    const forJava = apexPolicy(
+      'for-java',
+      verdictModel('new org.example.Native().judge()'),
+      config(handler('JMS', { providerUrl: 't3://host', objectMessageSending: false })),
+    )
     expect((await create(forJava)).warnings).toEqual([
       expect.stringContaining('org.example.Native'),
       expect.stringContaining('JMS'),

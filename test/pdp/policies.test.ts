@@ -21,7 +21,11 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     const [pdp, port] = [await (await playPap()).startPdp(), await freePort()]
     const faulty = {
       'Syntax:1.0.0 is left out': toscaPolicy('Syntax', { ...doubler, logic: 'var = ;' }, restHandlers(port)),
-      'the carrier JMS is not supported': toscaPolicy('Jms', doubler, withOutput(port, handler('JMS', {}))),
+      'the JMS provider at t3://host needs': toscaPolicy(
+        'Jms',
+        doubler,
+        withOutput(port, handler('JMS', { providerUrl: 't3://host' })),
+      ),
       'the class org.onap.policy.rest.RestManager is not available': toscaPolicy(
         'Calling',
         { ...doubler, logic: 'try { new org.onap.policy.rest.RestManager().get("url") } catch (e) {} true' },

@@ -5,13 +5,14 @@ import { appendFileSync, readFileSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream'
-import { onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 import type { CallCarrier, InputCarrier, OutputCarrier } from '../../src/carriers/carrier.ts'
-import { openInput, openOutput } from './carriers.ts'
+import { type Broker, LOGIN, mosquitto, proxyTo, sharedArtemis } from './brokers.ts'
+import { consume, openInput, openOutput } from './carriers.ts'
 import { startCds } from './cds.ts'
 import { startHttpPeer } from './http-peer.ts'
 import { connectKafka, EARLIEST } from './kafka.ts'
-import { BROKER, eventually, freePort, tempFolder, unique } from './services.ts'
+import { BROKER, eventually, freePort, type Need, tempFolder, unique } from './services.ts'
 import { startWebSocketPeer } from './websocket-peer.ts'
 
 /** A peer starts out down. */
@@ -43,7 +44,7 @@ export interface Side<T> {
 interface Subject {
   label: string
   variant?: string
-  needs?: 'kafka'[]
+  needs?: Need[]
   /** A side that the carrier lacks is the reason why. */
   input: Side<Source> | string
   output: Side<Sink> | string
@@ -248,6 +249,53 @@ function websocket(wsClient: boolean): Subject {
   }
 }
 
+/** The carrier reaches its broker through a proxy, which is what goes down. */
+function brokered(label: string, need: Need, broker: () => Promise<Broker>, parametersFor): Subject {
+  async function start() {
+    const [running, topic] = [await broker(), unique('events')]
+    const { port, ...peer } = await proxyTo(running.port)
+    return { running, topic, peer, parameters: parametersFor(port, topic) }
+  }
+  return {
+    label,
+    needs: [need],
+    input: {
+      async start() {
+        const { running, topic, peer, parameters } = await start()
+        // A subscription keeps messages only once it has been made.
+        const first = await openInput(label, parametersFor(running.port, topic), { name: topic })
+        consume(first)
+        await eventually(async () => expect(await first.problem()).toBeUndefined())
+        await first.close()
+        const open = () => openInput(label, parameters, { name: topic })
+        return { ...peer, open, give: (events) => running.publish(topic, events) }
+      },
+    },
+    output: {
+      async start() {
+        const { running, topic, peer, parameters } = await start()
+        const received = await running.watch(topic)
+        return { ...peer, open: () => openOutput(label, parameters), received: () => received }
+      },
+    },
+  }
+}
+
+const jms = brokered('JMS', 'artemis', sharedArtemis, (port, topic) => ({
+  providerUrl: `tcp://127.0.0.1:${port}`,
+  securityPrincipal: LOGIN.user,
+  securityCredentials: LOGIN.password,
+  consumerTopic: topic,
+  producerTopic: topic,
+}))
+
+const mqtt = brokered('MQTT', 'mosquitto', mosquitto, (port, topic) => ({
+  url: `mqtt://127.0.0.1:${port}`,
+  userName: LOGIN.user,
+  password: LOGIN.password,
+  topic,
+}))
+
 export const SUBJECTS = [
   file,
   kafka('with kafkajs', {}),
@@ -257,4 +305,6 @@ export const SUBJECTS = [
   grpc,
   websocket(true),
   websocket(false),
+  jms,
+  mqtt,
 ]

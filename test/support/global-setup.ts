@@ -4,6 +4,7 @@ import { promisify } from 'node:util'
 import type { TestProject } from 'vitest/node'
 import { DEPLOY_TOOLS } from '../../scripts/deploy-tools.js'
 import { ensureRdkafka } from '../../scripts/rdkafka.js'
+import { BROKERS } from '../../scripts/services/brokers.js'
 import { SERVICES, stop } from '../../scripts/services/control.js'
 
 declare module 'vitest' {
@@ -13,7 +14,7 @@ declare module 'vitest' {
 }
 
 /** Only the suites of `npm run release-check` need these. */
-const TOOLS = { 'node-rdkafka': ensureRdkafka, ...DEPLOY_TOOLS }
+const TOOLS = { 'node-rdkafka': ensureRdkafka, ...DEPLOY_TOOLS, ...BROKERS }
 
 /** Fetching and preparing a server blocks, so each does it in a process of its own. */
 const startApart = ({ name }) => promisify(execFile)(process.execPath, ['scripts/services.js', 'start', name])

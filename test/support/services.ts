@@ -11,13 +11,13 @@ export const REDIS_URL = 'redis://127.0.0.1:16379'
 export const POSTGRES_URL = 'postgres://postgres@127.0.0.1:15432'
 export const BROKER = '127.0.0.1:19092'
 
-export type Need = 'kafka' | 'redis' | 'postgres' | 'node-rdkafka' | keyof typeof DEPLOY_TOOLS
+export type Need = 'kafka' | 'redis' | 'postgres' | 'node-rdkafka' | 'artemis' | 'mosquitto' | keyof typeof DEPLOY_TOOLS
 
 type Suite = () => void
 
 /**
  * A suite that needs real servers. It is skipped where they cannot be had, and the end of the run says why.
- * One that needs node-rdkafka or a tool for deploy/ is left to `npm run release-check`.
+ * One that needs node-rdkafka, a message broker or a tool for deploy/ is left to `npm run release-check`.
  */
 export function describeWith(services: Need[], name: string, ...rest: [Suite] | [{ tags: string[] }, Suite]) {
   const [options, suite] = rest.length === 2 ? rest : [{ tags: tagsFor(services) }, ...rest]

@@ -11,6 +11,7 @@ import { runFile } from '../lane/file.ts'
 import type { LanePlan } from '../lane/lane.ts'
 import { processLaneName, runListener } from '../lane/listener.ts'
 import { runPartition } from '../lane/partition.ts'
+import { runQueue } from '../lane/queue.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { keepTime } from '../time/deployment-time.ts'
 import { type DeploymentPlan, type Program, positionPlace } from './program.ts'
@@ -75,6 +76,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     if (lane.rereadable)
       return runFile(lane, { ...lanePlan, live: false }, positionPlace(plan, lanePlan.route.input, lane.name))
     if (lane.sole) sole.add(processLaneName(lanePlan.route, 0))
+    if (lane.release) return runQueue(lane, lanePlan, isActive && durable)
     // A job that leaves no context behind is simply run again.
     const isWorthKeeping =
       (time !== undefined || outputs.list.some(({ onlyAnswers }) => !onlyAnswers)) &&

@@ -92,3 +92,22 @@ test('SAFE calls no service, and TEST only sandboxes', () => {
     named: expect.objectContaining({ producerTopic: 'lab.asks', replyTopic: 'lab.answers' }),
   })
 })
+
+test('a dry run reads no queue and joins no shared subscription, and TEST writes beside production', () => {
+  const [jms, mqtt] = [{ providerUrl: 'amqp://h', objectMessageSending: false }, { url: 'mqtt://h' }]
+  const inputs = {
+    Queue: handler('JMS', { ...jms, consumerTopic: 'dynamicQueues/in' }),
+    Topic: handler('JMS', jms),
+    Shared: handler('MQTT', { ...mqtt, topic: '$share/g/in/#', clientId: 'one' }),
+  }
+  const outputs = {
+    ToQueue: handler('JMS', { ...jms, producerQueue: 'out' }),
+    ToTopic: handler('MQTT', { ...mqtt, topic: 'out/a' }),
+  }
+  expect(Object.keys(opened('SAFE', inputs, outputs))).toEqual(['Topic', 'Shared'])
+  expect(opened('TEST', inputs, outputs)).toMatchObject({
+    Shared: { topic: ['in/#'] },
+    ToQueue: { producerQueue: 'out.test' },
+    ToTopic: { topic: 'test/out/a' },
+  })
+})

@@ -59,6 +59,8 @@ export interface Turn {
   readonly clock?: LaneClock | undefined
   /** As in `TickRules`. */
   readonly caughtUp?: (() => Promise<boolean>) | undefined
+  /** True if a batch is acknowledged when it is committed, and not when its effects are performed. */
+  readonly acksAtCommit?: boolean | undefined
   /** Only a listener has this. Its carrier gives each record once, so the intake keeps them until they are committed. */
   readonly intake?: {
     /** The next so many records have been committed. */
@@ -78,15 +80,15 @@ export interface Leftovers {
 
 /** Resolves when the batches have ended and all is acknowledged. Throws `Fenced` if the lane has been given to another. */
 export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
-  const { owned, transactions, watch, intake, left, clock } = turn
+  const { owned, transactions, watch, intake, left, clock, acksAtCommit } = turn
   const { runner, store, route } = plan
   const [ended, progress] = [new AbortController(), new Condition()]
   const fail = (error: unknown): void => ended.abort(error)
   const scope = endingOn(plan.scope, ended.signal, turn.revoked)
   // Every call that is under way listens.
   setMaxListeners(0, scope.signal)
-  // A listener runs in its next turn what it has not committed in this one. So it must hear how its last commit went.
-  const commitScope = intake && owned ? plan.scope : scope
+  // What such a lane has not committed in this turn is run in the next. So it must hear how its last commit went.
+  const commitScope = acksAtCommit && owned ? plan.scope : scope
 
   function onProgress(): void {
     progress.notify()
@@ -133,6 +135,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
       await waitUntil(hasRoom)
       for await (const batch of batchesAndTicks()) {
         const [takenAt, { records, identity, idle }] = [performance.now(), batch]
+        if (clock && batch.delayed) clock.resumed = true
         // 2. Execute, and 3. commit. Batches that commit nothing run side by side.
         const steps = runBatch({ input: route.input, records, identity, idle }, executor, commitScope)
         const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
@@ -181,12 +184,11 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
       }
       rest -= step.records.length
       intake?.committed(step.records.length)
-      // A listener cannot read its records again, so there is nothing to gain by acknowledging them later.
-      if (intake && rest === 0) await batch.ack()
+      if (acksAtCommit && rest === 0) await batch.ack()
       // Only a log can be acknowledged up to the middle of a batch.
-      const ack = !intake && (rest === 0 || batch.next !== undefined) ? batch.ack : undefined
+      const ack = !acksAtCommit && (rest === 0 || batch.next !== undefined) ? batch.ack : undefined
       const next = rest === 0 ? batch.next : (step.records.at(-1)?.position ?? 0) + 1
-      if (batch.next !== undefined) reached = { next, ack: batch.ack }
+      if (ack) reached = { next, ack }
       // 4. Perform the effects, and 5. acknowledge when those and all earlier ones are done.
       delivery.perform(step, acks.add({ next, ack, takenAt: rest === 0 ? takenAt : undefined }))
       if (rest > 0) await waitUntil(hasRoom)

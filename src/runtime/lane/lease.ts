@@ -11,11 +11,17 @@ export const LANE_LEASE_MS = 5000
 export const ASK_EVERY_MS = 500
 const RELEASE_TIMEOUT_MS = 2000
 
+export interface Lease {
+  readonly revoked: AbortSignal
+  readonly owned: OwnedLane
+  readonly left: ClaimedLane
+}
+
 /** Runs `work` under the lane's lease, unless that is `taken` by another, and until it is `done` or the lease is `lost`. */
 export async function underLease(
   name: string,
   { store, leased, scope, stop }: LanePlan,
-  work: (turn: { revoked: AbortSignal; owned: OwnedLane; left: ClaimedLane }) => Promise<void>,
+  work: (lease: Lease) => Promise<void>,
 ): Promise<'taken' | 'lost' | 'done'> {
   if (leased.has(name)) return 'taken'
   leased.add(name)

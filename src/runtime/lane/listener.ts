@@ -10,7 +10,7 @@ import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/le
 import type { Due } from '../deliver/outbox.ts'
 import { clockName, fileClock } from '../time/progress.ts'
 import { type LanePlan, runTurn } from './lane.ts'
-import { ASK_EVERY_MS, underLease } from './lease.ts'
+import { ASK_EVERY_MS, type Lease, underLease } from './lease.ts'
 
 const STOPPED = 'the policy was stopped before the event was known to have'
 
@@ -39,6 +39,8 @@ export async function runListener(
   const turn = {
     batches: (ended: AbortSignal) => intake.batches(ended),
     intake,
+    // It cannot read its records again, so there is nothing to gain by acknowledging them later.
+    acksAtCommit: true,
     answers: lane.answers,
     caughtUp: lane.volatile || lane.sole ? hears : undefined,
   }
@@ -47,17 +49,12 @@ export async function runListener(
   plan.time?.fileEnded(fileClock(plan.route.input))
   try {
     if (!hasOutbox) return await runTurn({ ...turn, revoked: lane.revoked, clock: clockOf(0) }, plan)
-    for (let number = 0; ; ) {
-      const name = processLaneName(plan.route, number)
-      const outcome = await underLease(name, plan, (lease) =>
-        runTurn({ ...turn, ...lease, clock: clockOf(number) }, plan),
-      )
-      if (outcome === 'done') return
-      if (outcome === 'lost') plan.scope.log.warn('our lease ran out, and another replica has adopted the outbox')
+    const leftToAnother = (): void => {
       intake.unperformed = []
-      if (lane.sole) await pause(ASK_EVERY_MS, plan.stop)
-      number = outcome === 'taken' && !lane.sole ? number + 1 : 0
     }
+    await inProcessLane(lane, plan, leftToAnother, (lease, number) =>
+      runTurn({ ...turn, ...lease, clock: clockOf(number) }, plan),
+    )
   } catch (error) {
     closed.abort()
     const { unperformed } = intake
@@ -69,6 +66,23 @@ export async function runListener(
     ]
     if (lane.volatile && !(isJob && isStdoutClosed(error))) await keepLastLetters(letters, plan.outputs, plan.scope)
     throw error
+  }
+}
+
+/** Has turns in the first of the input's lanes that is free, or for a sole reader in the only one, until one ends well. */
+export async function inProcessLane(
+  { sole }: Lane,
+  plan: LanePlan,
+  onTakenOrLost: () => unknown,
+  work: (lease: Lease, number: number) => Promise<void>,
+): Promise<void> {
+  for (let number = 0; ; ) {
+    const outcome = await underLease(processLaneName(plan.route, number), plan, (lease) => work(lease, number))
+    if (outcome === 'done') return
+    if (outcome === 'lost') plan.scope.log.warn('our lease ran out, and another replica has adopted the outbox')
+    await onTakenOrLost()
+    if (sole) await pause(ASK_EVERY_MS, plan.stop)
+    number = outcome === 'taken' && !sole ? number + 1 : 0
   }
 }
 

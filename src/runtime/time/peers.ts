@@ -22,7 +22,8 @@ export interface PeerRules {
 
 /** Returns the function that gives a clock's lane its view of the others. */
 export function createPeers(progress: Progress, { hasWindows, patienceMs, stop }: PeerRules): (clock: string) => Peers {
-  const [moved, slowest, { sources }] = [new Condition(), trackSlowest(progress), progress]
+  const [moved, slowest] = [new Condition(), trackSlowest(progress)]
+  const sources = [...progress.sources, ...progress.queues]
   let commits = 0
 
   return (clock) => {

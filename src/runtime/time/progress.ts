@@ -49,7 +49,12 @@ export class Progress {
     this.#setup = setup
   }
 
-  /** The sources that can have a backlog. */
+  /** The inputs that can have a backlog, although they have no log. */
+  get queues(): string[] {
+    return [...this.#setup.inputs].flatMap(([input, { hasBacklog }]) => (hasBacklog ? input : []))
+  }
+
+  /** The other sources that can have a backlog. */
   get sources(): string[] {
     const { inputs, unreadFiles } = this.#setup
     return [
@@ -68,9 +73,10 @@ export class Progress {
     return new Map((await Promise.all(asked)).flat().filter(([clock]) => sourceOf(clock) !== except))
   }
 
-  /** How the logs stand against these ends, and the files but one against theirs. */
+  /** How the logs stand against these ends, and the files and queues but one against theirs. */
   async standing(ends: LogEnds, except?: string): Promise<Standing> {
-    const { policy, store, album, unreadFiles } = this.#setup
+    const { policy, store, album, unreadFiles, inputs } = this.#setup
+    const queues = this.queues.filter((input) => input !== except && inputs.get(input)?.hasBacklog?.())
     // An answer that is a little old only understates, so lanes that wait together share one.
     this.#reading ??= within(ANSWER_TIMEOUT_MS, Promise.all([storedOffsets(store), readClocks(store, album)])).finally(
       () => {
@@ -83,6 +89,11 @@ export class Progress {
     const logs = [...ends].filter(([, log]) => reached(log) < log.end)
     const behind = [...logs.map(([clock]) => clock), ...[...unreadFiles].filter((clock) => clock !== except)]
     const times = behind.map((clock) => clocks.get(clock)?.time ?? Number.NEGATIVE_INFINITY)
+    // The lanes of a queue share its records, so it has come as far as the furthest of them.
+    for (const input of queues)
+      times.push(
+        Math.max(...[...clocks].flatMap(([clock, { time }]) => (sourceOf(clock) === input ? (time ?? []) : []))),
+      )
     return { clocks, time: Math.min(...times), state: `${times} ${logs.map(([, log]) => reached(log))}` }
   }
 }

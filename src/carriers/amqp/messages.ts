@@ -1,0 +1,45 @@
+// Records as AMQP messages, in the way that JMS clients map theirs.
+import rhea, { type Message as AmqpMessage } from 'rhea'
+import { lastValues } from '../../text/headers.ts'
+import { bytesOf, payloadOf } from '../../text/payload.ts'
+import type { Arrival } from '../broker/inbox.ts'
+import { type Message, messageId } from '../carrier.ts'
+
+const DATA_SECTION = 0x75
+const JAVA_OBJECT = 'application/x-java-serialized-object'
+
+export function arrivalOf(message: AmqpMessage, encoding: string | undefined): Arrival {
+  const properties = Object.entries(message.application_properties ?? {}).filter(([, value]) => value !== null)
+  const text = (value: unknown): string => (value instanceof Date ? value.toISOString() : String(value))
+  return {
+    ...contentOf(message, encoding),
+    key: message.group_id ?? undefined,
+    headers: properties.length > 0 ? Object.fromEntries(properties.map(([name, it]) => [name, text(it)])) : undefined,
+    // A JMS sender that has turned timestamps off gives zero.
+    timestamp: Number(message.creation_time) || undefined,
+  }
+}
+
+function contentOf({ body, content_type }: AmqpMessage, encoding?: string): Pick<Arrival, 'payload' | 'fault'> {
+  if (body === undefined || body === null || typeof body === 'string') return { payload: body ?? null }
+  const bytes = body.typecode === DATA_SECTION ? Buffer.concat([body.content].flat()) : body
+  const remedy = 'have its sender send a TextMessage'
+  if (!Buffer.isBuffer(bytes))
+    return { payload: JSON.stringify(body.content ?? body), fault: `the message is neither text nor bytes; ${remedy}` }
+  if (content_type !== JAVA_OBJECT) return { payload: payloadOf(bytes, encoding) }
+  return { payload: new Uint8Array(bytes), fault: `the message is a Java object; ${remedy}` }
+}
+
+/** A JMS client gets a string as a TextMessage, and a data section as a BytesMessage. */
+export function amqpMessage(message: Message, isBinary: boolean): AmqpMessage {
+  const { payload, headers } = message
+  const id = messageId(message)
+  const text = (): string => (typeof payload === 'string' ? payload : bytesOf(payload).toString())
+  return {
+    durable: true,
+    message_id: id,
+    creation_time: new Date(),
+    application_properties: { ...lastValues(headers), 'pdpa-id': id },
+    body: isBinary ? rhea.message.data_section(bytesOf(payload)) : text(),
+  }
+}
