@@ -57,6 +57,7 @@ const SHORT_SECTIONS = [
   'Formats',
   'Kafka',
   'Requests',
+  'AMQP and MQTT',
   'WebSockets and gRPC',
   'Credentials and TLS',
   'When an output fails',

@@ -1,9 +1,12 @@
 import java.nio.file.*;
 import java.util.Set;
+import org.apache.activemq.artemis.api.core.*;
 import org.apache.activemq.artemis.core.config.impl.*;
 import org.apache.activemq.artemis.core.security.Role;
 import org.apache.activemq.artemis.core.server.*;
+import org.apache.activemq.artemis.core.server.plugin.ActiveMQServerPlugin;
 import org.apache.activemq.artemis.core.settings.impl.*;
+import org.apache.activemq.artemis.core.transaction.Transaction;
 import org.apache.activemq.artemis.spi.core.security.ActiveMQJAASSecurityManager;
 import org.apache.activemq.artemis.spi.core.security.jaas.InVMLoginModule;
 
@@ -17,7 +20,14 @@ public class Artemis {
       config.addAcceptorConfiguration("tls", "tcp://127.0.0.1:" + args[2]
           + "?sslEnabled=true;keyStorePassword=secret;keyStorePath=" + Path.of(args[0], "store.p12"));
     config.putSecurityRoles("#", Set.of(role(true)));
-    config.putSecurityRoles("forbidden.#", Set.of(role(false)));
+    config.putSecurityRoles("closed.#", Set.of(role(false)));
+    config.registerBrokerPlugin(new ActiveMQServerPlugin() {
+      @Override
+      public void beforeSend(ServerSession session, Transaction tx, Message message, boolean direct, boolean noAutoCreate)
+          throws ActiveMQException {
+        if (message.getAddress().startsWith("forbidden.")) throw new ActiveMQSecurityException("not this one");
+      }
+    });
     config.addAddressSetting("small.#", new AddressSettings().setMaxSizeBytes(1).setAddressFullMessagePolicy(AddressFullMessagePolicy.FAIL));
 
     var users = new SecurityConfiguration();

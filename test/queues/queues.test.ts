@@ -28,7 +28,7 @@ const WATCHDOG = `${policy(
   'timers: { Quiet: Silent }',
 )}  OnSilent: { states: { Raise: { in: Silent, out: Out, logic: executor.outFields.n = 0 } } }`
 
-const event = (n: number, host = 'a') => JSON.stringify({ n, host })
+const event = (n: number, host = 'a') => JSON.stringify({ host, n })
 const numbered = (from: number, to: number) => range(to - from).map((n) => event(from + n))
 
 /** A project with the short config, whose sections are given as objects. */
@@ -244,6 +244,27 @@ for (const { need, scheme, label, broker: startBroker, parameters, forbidden } o
       expect(cutOff.written().map(({ host }) => host)).not.toContain('alive')
     })
 
+    test('the timers that a killed worker has left wait for the broker too', async () => {
+      const { broker, topic } = await setUp()
+      const proxy = await proxyTo(broker.port)
+      await proxy.up()
+      const [cutOff, witness] = [proxy.port, broker.port].map((port) =>
+        app(WATCHDOG, { in: from(port, topic) }, TO_FILE),
+      )
+      const [first] = await Promise.all([cutOff.started(), witness.started()])
+      await broker.publish(topic, [event(4000, 'alive'), event(4000, 'dead'), event(1, 'first')])
+      await eventually(() => expect(cutOff.written()).toHaveLength(1))
+      proxy.down()
+      await first.stop('SIGKILL')
+      const second = await cutOff.start()
+      await eventually(() => expect(second.output.stderr).toContain('trying again'))
+      await broker.publish(topic, [event(-1, 'alive'), event(13_000, 'late')])
+      await eventually(() => expect(witness.written().at(-1).host).toBe('late'))
+      await proxy.up()
+      await eventually(() => expect(cutOff.written().map(({ host }) => host)).toContain('dead'))
+      expect(cutOff.written().map(({ host }) => host)).not.toContain('alive')
+    })
+
     test("a timer waits for a queue's broker that is down, and is cancelled by what that has kept", async () => {
       const { broker, topic, out: other } = await setUp()
       const proxy = await proxyTo(broker.port)
@@ -295,9 +316,20 @@ describeWith(['artemis'], 'on Artemis', () => {
     )
   })
 
+  test('an address that we may not write to is waited for, since its operator can mend that', async () => {
+    const output = await openOutput<OutputCarrier>(
+      'JMS',
+      SUBJECTS[0].parameters((await sharedArtemis()).port, 'closed.out'),
+    )
+    await expect(output.send([message('1')])).rejects.toThrow('unauthorized-access')
+  })
+
   test('an address that is full is waited for', async () => {
     const [broker, producerQueue] = [await sharedArtemis(), unique('small.queue')]
-    const output = await openOutput<OutputCarrier>('JMS', { ...SUBJECTS[0].parameters(broker.port, 'unused'), producerQueue })
+    const output = await openOutput<OutputCarrier>('JMS', {
+      ...SUBJECTS[0].parameters(broker.port, 'unused'),
+      producerQueue,
+    })
     await output.send([message('1')])
     await expect(output.send([message('2')])).rejects.toThrow('resource-limit-exceeded')
     const received = await broker.watch(producerQueue, 'queue')

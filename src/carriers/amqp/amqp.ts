@@ -15,7 +15,7 @@ type Setup = CarrierSetup<JmsParameters>
 /** What JMS 2 calls a shared durable subscription with no client id. */
 const SHARED_DURABLE = { capabilities: ['topic', 'shared', 'global'], durable: 2, expiry_policy: 'never' }
 /** A broker that rejects a message with one of these is in trouble itself. */
-const MAY_PASS = /resource-limit-exceeded|internal-error|resource-locked|^failed$/
+const MAY_PASS = /resource-limit-exceeded|internal-error|resource-locked/
 
 export const amqp: CarrierTechnology = {
   async openInput(setup: Setup) {

@@ -8,6 +8,7 @@ import { WINDOW } from './connection.ts'
 const [MAX_WAITING, MAX_WAITING_LENGTH] = [2 * WINDOW, 16 * 2 ** 20]
 /** A broker that has more fills the window again within this time. */
 const REFILL_MS = 250
+const STALLED_MS = 250
 
 export interface Arrival extends Omit<InputRecord, 'position'> {
   /** Acknowledges it. Absent if the broker has forgotten it already. */
@@ -43,6 +44,11 @@ export class Inbox {
   /** True if the broker may have messages that it has not been able to send. */
   get isBehind(): boolean {
     return this.#holdsBack || performance.now() < this.#backlogUntil
+  }
+
+  /** True if its lane has left a message waiting for long. */
+  get isStalled(): boolean {
+    return Date.now() - (this.#waiting[0]?.arrivedAt ?? Number.POSITIVE_INFINITY) > STALLED_MS
   }
 
   get isEmpty(): boolean {

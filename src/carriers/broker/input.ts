@@ -85,7 +85,7 @@ export function brokerInput({ name, log }: CarrierSetup, { broker, sole = false,
     if (!asked || inbox.isBehind) return false
     // A broker that hangs, or a network that drops all, looks just like a quiet topic.
     await within(PING_TIMEOUT_MS, asked.ping()).catch(() => inbox.expectBacklog(SETTLE_AFTER_OUTAGE_MS))
-    return asked === subscription && !inbox.isBehind
+    return asked === subscription && !inbox.isBehind && !inbox.isStalled
   }
 
   const lane: Lane = {

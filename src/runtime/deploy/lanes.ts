@@ -6,7 +6,7 @@ import { hasCode, PdpaError } from '../../errors/errors.ts'
 import { onAbort, pause } from '../../ops/waiting.ts'
 import { Fenced } from '../commit/commit-batch.ts'
 import { transactionalOutputs } from '../deliver/outputs.ts'
-import { adoptLanes } from '../lane/adoption.ts'
+import { type AdoptedPlan, adoptLanes } from '../lane/adoption.ts'
 import { runFile } from '../lane/file.ts'
 import type { LanePlan } from '../lane/lane.ts'
 import { processLaneName, runListener } from '../lane/listener.ts'
@@ -42,6 +42,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
 
   /** The lanes that only one replica reads. Adopting one would stop its reading until the whole outbox was delivered. */
   const sole = new Set<string>()
+  const queues = new Map<string, Lane>()
   const time = plan.model.time && keepTime(plan, plan.model.time, inputs, store, stop)
   const unread = plan.job ? undefined : time?.unread
   const adopter = { policy: plan.name, store, scope, stop, planFor: planForAdopted, unread, fail }
@@ -76,7 +77,10 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     if (lane.rereadable)
       return runFile(lane, { ...lanePlan, live: false }, positionPlace(plan, lanePlan.route.input, lane.name))
     if (lane.sole) sole.add(processLaneName(lanePlan.route, 0))
-    if (lane.release) return runQueue(lane, lanePlan, isActive && durable)
+    if (lane.release) {
+      queues.set(lanePlan.route.input, lane)
+      return runQueue(lane, lanePlan, isActive && durable)
+    }
     // A job that leaves no context behind is simply run again.
     const isWorthKeeping =
       (time !== undefined || outputs.list.some(({ onlyAnswers }) => !onlyAnswers)) &&
@@ -107,10 +111,12 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     }
   }
 
-  function planForAdopted(input: string, lane: string): LanePlan | undefined {
+  function planForAdopted(input: string, lane: string): AdoptedPlan | undefined {
     // A job may share its policy's name and store with a service whose outputs it does not have.
     const isOurs = !plan.job || program().spec.inputs.some(({ name }) => name === input)
-    return isOurs && !sole.has(lane) ? planFor(input, input, []) : undefined
+    return isOurs && !sole.has(lane)
+      ? { ...planFor(input, input, []), caughtUp: queues.get(input)?.caughtUp }
+      : undefined
   }
 
   async function laneFailed(lane: Lane, error: unknown): Promise<void> {

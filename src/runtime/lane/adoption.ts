@@ -5,16 +5,19 @@ import { pause } from '../../ops/waiting.ts'
 import { commitLane } from '../commit/commit-batch.ts'
 import type { Effects } from '../commit/effects.ts'
 import { encodeEntry } from '../commit/outbox-entry.ts'
-import { type LanePlan, runTurn } from './lane.ts'
+import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { LANE_LEASE_MS, underLease } from './lease.ts'
 import { processLaneName, processLanePrefix } from './listener.ts'
 
 const LOOK_EVERY_MS = 1000
 
+/** It has `caughtUp` if its input is a queue, where what would cancel its timers may still be waiting. */
+export type AdoptedPlan = LanePlan & Pick<Turn, 'caughtUp'>
+
 export interface Adopter extends Pick<LanePlan, 'store' | 'scope' | 'stop'> {
   readonly policy: string
   /** Undefined for a lane that this deployment must not adopt. */
-  planFor(input: string, lane: string): LanePlan | undefined
+  planFor(input: string, lane: string): AdoptedPlan | undefined
   /** The clocks that have timers, and may have no lane. */
   unread?: (() => Promise<string[]>) | undefined
   fail(error: unknown): void
@@ -34,7 +37,8 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
       if (entries > 0) scope.log.info({ lane: name, entries }, 'adopted a lane with an outbox')
       // A listener's lane and its clock have the same name.
       const clock = name.slice(prefix.length)
-      return runTurn({ ...lease, clock: plan.time?.clockFor(clock, /^[^/]*\/\d+$/.test(clock)) }, plan)
+      const { caughtUp } = plan
+      return runTurn({ ...lease, caughtUp, clock: plan.time?.clockFor(clock, /^[^/]*\/\d+$/.test(clock)) }, plan)
     })
     const ended: Promise<unknown> = turn.catch(adopter.fail).finally(() => underWay.delete(ended))
     underWay.add(ended)

@@ -77,7 +77,7 @@ export async function* withTicks(
         clearTimeout(timer)
         continue
       }
-      const isIdle = hasEnded || (await caughtUp?.())
+      const isIdle = caughtUp ? await caughtUp() : hasEnded
       // What has reached the process meanwhile comes first.
       await nextTurn()
       if (isReady) continue
