@@ -36,7 +36,7 @@ export interface PdpSetup {
 }
 
 export class Pdp {
-  readonly name = newPdpName()
+  readonly name: string
   readonly #setup: PdpSetup
   readonly #context: Context
   readonly #reporter: Reporter
@@ -57,6 +57,7 @@ export class Pdp {
     const { ledger, metrics } = instruments
     const { log } = worker
     const policies = new Policies(worker, instruments)
+    this.name = newPdpName(about.pdpType)
     this.#setup = setup
     this.#context = { policies, premises, ledger, log }
     this.#standing = { ...about, name: this.name, state: this.#mode, policies: [] }

@@ -32,7 +32,7 @@ export interface ReporterSetup {
   problems(): Promise<string[]>
 }
 
-export const newPdpName = (): string => `apex-${randomUUID()}`
+export const newPdpName = (pdpType = 'apex'): string => `${pdpType}-${randomUUID()}`
 
 /** Sends a PDP's statuses: its heartbeats, and its answers. */
 export class Reporter {
