@@ -25,7 +25,13 @@ export interface Edge {
   readonly way?: { readonly state: string; readonly output: string }
 }
 
-export function graphOf(model: Model): { readonly nodes: Node[]; readonly edges: Edge[] } {
+export interface Graph {
+  readonly name: string
+  readonly nodes: Node[]
+  readonly edges: Edge[]
+}
+
+export function graphOf(model: Model): Graph {
   const nodes = new Map<string, Node>()
   const edges: Edge[] = []
   function node(kind: Node['kind'], identity: string, ...lines: string[]): Node {
@@ -90,7 +96,7 @@ export function graphOf(model: Model): { readonly nodes: Node[]; readonly edges:
   }
   for (const { name, event } of model.timers ?? [])
     edges.push({ from: node('timer', name, name), to: eventNode('in', event), label: 'fires', role: 'fires' })
-  return { nodes: [...nodes.values()], edges }
+  return { name: model.key.name, nodes: [...nodes.values()], edges }
 }
 
 /** The tasks that lead to an output, or the name by which a finalizer chooses it. */
@@ -127,8 +133,7 @@ const MERMAID_SHAPES = {
   end: ['((', '))'],
 } as const
 
-export function toMermaid(model: Model): string[] {
-  const { nodes, edges } = graphOf(model)
+export function toMermaid({ nodes, edges }: Graph): string[] {
   const arrow = ({ to, label }: Edge): string => (isContext(to) ? '-.-' : label ? `-->|"${label}"|` : '-->')
   return [
     'flowchart LR',
@@ -147,12 +152,11 @@ const DOT_SHAPES = {
   end: 'plaintext',
 } as const
 
-export function toDot(model: Model): string[] {
-  const { nodes, edges } = graphOf(model)
+export function toDot({ name, nodes, edges }: Graph): string[] {
   const style = ({ to, label }: Edge): string =>
     isContext(to) ? ' [style=dashed, arrowhead=none]' : label && ` [label="${label}"]`
   return [
-    `digraph "${model.key.name}" {`,
+    `digraph "${name}" {`,
     '  rankdir=LR',
     ...nodes.map(({ id, kind, lines }) => `  ${id} [shape=${DOT_SHAPES[kind]}, label="${lines.join('\\n')}"]`),
     ...edges.map((edge) => `  ${edge.from.id} -> ${edge.to.id}${style(edge)}`),

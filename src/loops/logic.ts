@@ -18,7 +18,7 @@ const ID_PATHS = Object.values(ACTORS)
   .flatMap((operations) => Object.values(operations))
   .flatMap((actor) => ('idPath' in actor ? [actor.idPath] : []))
 
-const setupOf = ({ parameters }: Executor): Setup => JSON.parse(parameters.setup)
+const setupOf = ({ parameters }: Executor): Setup => JSON.parse(parameters.controlLoopSetup)
 
 /** A controller's time runs from when it is asked, and not from when the onset was sent. */
 const runOf = (executor: Executor, loop: Loop): Run => ({

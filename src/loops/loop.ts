@@ -60,7 +60,7 @@ export interface Executor {
   readonly inFields: Fields
   readonly trigger: Fields
   readonly time: number
-  readonly parameters: { readonly setup: string }
+  readonly parameters: { readonly controlLoopSetup: string }
   readonly albums: {
     readonly Loops: Map<string, Loop>
     /** The keys of loops, by the id of their onset or of the attempt that they wait for. */

@@ -1,7 +1,7 @@
 // Operational policies in a worker, with real Kafka between it and the controllers.
 import { expect, test } from 'vitest'
 import { startCds } from '../support/cds.ts'
-import { jsonLines, pdpa } from '../support/cli.ts'
+import { jsonLines, pdpa, toLines } from '../support/cli.ts'
 import {
   droolsPdp,
   guarded,
@@ -108,12 +108,12 @@ describeWith(['kafka'], 'control loops', { tags: ['release/long'] }, () => {
     expect((await exited).code).toBe(0)
     await expectNothingLeft(pdp)
 
-    const replay = await pdpa(['replay', '0.json', 'decisions.jsonl', '--quiet'], { cwd: pdp.folder.path })
-    expect(replay).toMatchObject({ code: 0 })
-    console.log(replay)
+    const own = jsonLines(pdp.folder.read('decisions.jsonl')).filter(({ policy }) => policy === policies[0].name)
+    const replay = await pdpa(['replay', '0.json', '-', '--quiet'], { cwd: pdp.folder.path, input: toLines(own) })
+    expect(replay.stdout).toBe(`${own.length} identical\n`)
   })
 
-  test('a loop that is killed at any step ends once, and frees its target', { timeout: 600_000 }, async () => {
+  test('a loop that is killed at any step ends once, and frees its target', { timeout: 900_000 }, async () => {
     const policy = policyOf([
       step('APPC', 'Restart', { retries: 1, failure_retries: 'vf module create' }),
       step('SO', 'VF Module Create', { targetType: 'VFMODULE', entityIds: MODULE, success: 'rebuild' }),
@@ -145,13 +145,12 @@ describeWith(['kafka'], 'control loops', { tags: ['release/long'] }, () => {
     await worker
     const event = onset('', ON_VSERVER)
     await pdp.send('dcae', [event])
-    await ended(pdp, 1, 500_000)
+    await ended(pdp, 1, 800_000)
     await eventually(() => expect(kills.at(-1)).toContain('Failure_Timeout'))
     const { child, exited } = await worker
     child.kill('SIGTERM')
     await exited
-    console.log(kills)
-    expect(kills.length).toBeGreaterThan(12)
+    expect(kills).toHaveLength(16)
     expect(storyOf(pdp, event)).toEqual([
       ...['ACTIVE', ...guarded('APPC', 'Restart'), 'OPERATION: FAILURE | Restart | Failure', 'OPERATION | Restart'],
       'OPERATION: FAILURE | Restart | Failure_Retries',

@@ -324,7 +324,9 @@ test('the tools take the policy of the docs', async () => {
   const blocks = textOf('docs/control-loops.md').matchAll(/^`([\w.]+)`:\n\n```yaml\n(.*?)^```/gms)
   const { path: cwd } = folderWith(Object.fromEntries(Array.from(blocks, ([, name, text]) => [name, text])))
   expect((await pdpa(['test'], { cwd })).stdout).toContain('1 passed, 0 failed')
-  expect((await pdpa(['graph', 'policy.yaml'], { cwd })).stdout).toContain('[["guard"]]')
+  expect((await pdpa(['graph', 'policy.yaml'], { cwd })).stdout).toMatch(
+    /n3\["rebuild<br>APPC Rebuild"\].*n2 -->\|"failure_retries"\| n3/s,
+  )
   const env = { KAFKA_SERVERS: '127.0.0.1:1' }
   expect((await pdpa(['validate', 'policy.yaml'], { cwd, env })).stdout).toMatch(/PDP_HOST is not set.*1 error/s)
   const valid = await pdpa(['validate', 'policy.yaml'], { cwd, env: { ...env, PDP_HOST: '127.0.0.1' } })

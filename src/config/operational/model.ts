@@ -6,6 +6,7 @@ import { EVENT_FIELDS } from '../../loops/onset.ts'
 import type { Plan, Setup } from '../../loops/plan.ts'
 import type { Service } from '../../loops/service.ts'
 import { type BundledFile, bundleFile } from '../../model/formats/policy-yaml/bundler.ts'
+import type { Model } from '../../model/model.ts'
 import type { Draft } from '../../text/document.ts'
 
 let bundle: BundledFile | undefined
@@ -19,6 +20,12 @@ function logicOf(name: string): string {
 
 const texts = (...names: string[]): Draft => Object.fromEntries(names.map((name) => [name, 'string']))
 
+/** The policy that a model was made from, if it was made here. */
+export function planOf({ tasks }: Model): Plan | undefined {
+  const setup = tasks.flatMap(({ parameters }) => parameters).find(({ name }) => name === 'controlLoopSetup')
+  return setup && (JSON.parse(setup.defaultValue) as Setup).plan
+}
+
 export function modelOf(plan: Plan, services: readonly Service[], usesTopics: boolean): Draft {
   const isGuarded = services.includes(GUARD)
   const setup: Setup = { plan, services: services.map(({ name }) => name) }
@@ -30,7 +37,7 @@ export function modelOf(plan: Plan, services: readonly Service[], usesTopics: bo
       services.length > 0 ? 'Call' : undefined,
       isGuarded ? 'OperationRecord' : undefined,
     ],
-    parameters: { setup: JSON.stringify(setup) },
+    parameters: { controlLoopSetup: JSON.stringify(setup) },
     logic: logicOf(logic),
   })
   const calls = services.map(({ name }) => [
