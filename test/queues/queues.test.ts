@@ -206,6 +206,18 @@ for (const { need, scheme, label, broker: startBroker, parameters, forbidden } o
       expect(await lane.caughtUp()).toBe(false)
     })
 
+    test('long messages that were held back all arrive, in order', async () => {
+      const { broker, topic } = await setUp()
+      const { batches, first } = await subscribed(broker, topic)
+      await broker.publish(
+        topic,
+        range(40).map((n) => event(n, 'x'.repeat(2 ** 20))),
+      )
+      const records = [...(await first).value]
+      while (records.length < 40) records.push(...(await batches.next()).value)
+      expect(records.map(({ payload }) => JSON.parse(payload).n)).toEqual(range(40))
+    })
+
     test('a dry run hears copies, and takes nothing from production', async () => {
       const { broker, topic } = await setUp()
       await (await subscribed(broker, topic, { owner: { policy: 'P', mode: 'ACTIVE' } })).input.close()
