@@ -17,6 +17,7 @@ import type { CompiledModel } from '../engine/plan.ts'
 import { messageOf } from '../errors/errors.ts'
 import { servicesOf } from '../model/calls.ts'
 import type { Model } from '../model/model.ts'
+import { MAX_AWAITED_MS } from '../ops/limits.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { isAvroContainer } from '../text/binary-kinds.ts'
@@ -157,6 +158,8 @@ export interface LocalContext {
   readonly occasion: Occasion | undefined
   /** Only if the model keeps time. */
   readonly clock: LaneClock | undefined
+  /** For each run under way that waits for a reply or a fed-back event: the earliest time of those, and since when. */
+  readonly awaited: Map<Run, { readonly time: number; readonly since: number }>
   /** Without one, every call stays open, and its execution goes no further. */
   readonly onCall?: CallHandler | undefined
   readonly host?: Host | undefined
@@ -189,8 +192,16 @@ export async function contextOn(
   const clock =
     model.time &&
     new LaneClock({ name: clockName, graceMs: model.model.graceMs ?? 0, hasWindows: model.time.windows.size > 0 })
-  return { store, cache: new ItemCache(), tables, occasion: undefined, clock, takeIds: createIdSource(store) }
+  const awaited: LocalContext['awaited'] = new Map()
+  if (clock) clock.awaited = () => earliest(Array.from(awaited.values(), unlessStuck))
+  return { store, cache: new ItemCache(), tables, occasion: undefined, clock, awaited, takeIds: createIdSource(store) }
 }
+
+const unlessStuck = ({ time, since }: { time: number; since: number }): number | undefined =>
+  performance.now() - since > MAX_AWAITED_MS ? undefined : time
+
+const earliest = (times: readonly (number | undefined)[]): number | undefined =>
+  times.reduce((least, time) => (time === undefined ? least : Math.min(least ?? time, time)), undefined)
 
 /** All that one record or timer has led to. */
 interface Chain {
@@ -241,7 +252,7 @@ export function advanceInMemory(policy: LocalPolicy, context: LocalContext, log:
 }
 
 async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[], log: Log): Promise<Run> {
-  const { store, cache, tables, takeIds, occasion, clock, host } = context
+  const { store, cache, tables, takeIds, occasion, clock, awaited, host } = context
   const { spec, feedback, asMessages } = policy
   const thread: PolicyThread = { run: (_, job) => policy.run(job, cache), learn: (news) => cache.learn(news) }
   const runner: Runner = {
@@ -252,15 +263,11 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
       return occasion ?? (host && { now: host.now() })
     },
   }
-  const names = [...spec.outputs.map(({ name }) => name), 'decisions']
-  const outputs = names.map(
-    (name): OutputForm => ({
-      name,
-      key: 'input',
-      followed: true,
-      withheld: name === JSON_EVENTS ? !asMessages : !feedback.has(name) && !policy.services.has(name),
-    }),
-  )
+  const formOf = (name: string, withheld: boolean): OutputForm => ({ name, key: 'input', followed: true, withheld })
+  const outputs = [
+    ...spec.outputs.map(({ name }) => formOf(name, name === JSON_EVENTS && !asMessages)),
+    formOf('decision log', true),
+  ]
   const route = { policy: spec.model.key.name, input: waiting[0]?.input ?? '', lane: MEMORY_LANE, outputs }
   const scope = { signal: host?.signal ?? NEVER_REVOKED, log, meter: silentMeter }
   const run: Run = { outputs: [], messages: [], decisions: [], logs: [], calls: [], problems: [] }
@@ -308,14 +315,10 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
   const steps: Step[] = []
   async function commit(): Promise<void> {
     scope.signal.throwIfAborted()
-    if (clock) clock.awaited = awaited
     // A run that is to be repeatable keeps the tables that it began with.
     if (tables && !occasion) await tables.refresh(scope)
-    for await (const step of runBatch(
-      waiting.shift() as Work,
-      { runner, store, route, clock, live: host?.live },
-      scope,
-    )) {
+    const executor = { runner, store, route, clock, live: host?.live }
+    for await (const step of runBatch(waiting.shift() as Work, executor, scope)) {
       const { counts, logs, time } = step.pass
       if (occasion) occasion.nextId += counts.executions
       for (const { level, message, executionId } of logs) log[level]({ executionId }, message)
@@ -323,28 +326,32 @@ async function runAll(policy: LocalPolicy, context: LocalContext, waiting: Work[
         chains.set(step.sourceAt(~index), { returns: 0, firing: { name, key } })
       addStep(run, step, spec.outputs.length, chains)
       if (step.effects.messages.length > 0) steps.push(step)
+      if (clock?.setup.hasWindows) noteAwaited()
     }
   }
 
-  /** The times of what is still to come back. */
-  function awaited(): number | undefined {
+  /** What is still to come back must find its windows as they were, however far this run or another moves the clock. */
+  function noteAwaited(): void {
     const sent = steps
       .flatMap(({ effects }) => effects.messages)
       .flatMap(([output, list]) => (output === JSON_EVENTS ? [] : list))
     const returned = waiting.flatMap(({ records }) => [...records] as Arrival[])
-    const times = [...sent.map(({ source }) => source?.time), ...returned.map(({ timestamp }) => timestamp)].filter(
-      (time) => time !== undefined,
-    )
-    return times.length > 0 ? times.reduce((a, b) => Math.min(a, b)) : undefined
+    const time = earliest([...sent.map(({ source }) => source?.time), ...returned.map(({ timestamp }) => timestamp)])
+    if (time === undefined) awaited.delete(run)
+    else awaited.set(run, { time, since: performance.now() })
   }
 
   const position = waiting[0]?.records.at(-1)?.position
-  while (waiting.length > 0) {
-    await (host ? host.inTurn(commit) : commit())
-    for (const step of steps.splice(0))
-      for (const [output, messages] of step.effects.messages) await perform(output, messages, step)
-    if (waiting.length === 0 && clock?.overdue)
-      waiting.push({ input: JSON_EVENTS, records: [], position, idle: { until: undefined } })
+  try {
+    while (waiting.length > 0) {
+      await (host ? host.inTurn(commit) : commit())
+      for (const step of steps.splice(0))
+        for (const [output, messages] of step.effects.messages) await perform(output, messages, step)
+      if (waiting.length === 0 && clock?.overdue)
+        waiting.push({ input: JSON_EVENTS, records: [], position, idle: { until: undefined } })
+    }
+  } finally {
+    awaited.delete(run)
   }
   return run
 }

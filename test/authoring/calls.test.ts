@@ -41,6 +41,13 @@ test('a case answers calls, and expects their requests', async () => {
   expect(stdout + stderr).toMatch(/no service "gaurd".*no field "hots"/s)
 })
 
+test('a service may be named "decisions"', async () => {
+  const cases = casesOf({ one: `{ in: ${IN}, calls: { reply: { status: s } }, path: [Ask, Tell] }` })
+  const policy = ASKING.replaceAll('service: guard', 'service: decisions')
+  const { stdout, stderr } = await folderWith({ 'policy.yaml': policy, 'policy.test.yaml': cases }).pdpa('test')
+  expect(stdout + stderr).toContain('1 passed')
+})
+
 test.for([
   ['JAVASCRIPT', 'executor.outFields.put("host", executor.trigger.get("host")); true'],
   ['MVEL', 'outFields["host"] = trigger["host"]; return true;'],

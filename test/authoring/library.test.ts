@@ -146,6 +146,23 @@ describe('a call', () => {
     const policy = await open({ services: { guard } })
     expect(fieldsIn(await policy.send(check('c')))).toEqual([{ id: 'c', says: 'true' }])
   })
+
+  test('finds its window as it was, however far other events move the clock meanwhile', async () => {
+    const source = `name: Counting
+events: { Hit: { ask: boolean }, Question: {}, Answer: {}, Count: { n: integer } }
+windows: { Hits: 1s }
+states:
+  Note:
+    in: Hit
+    select: "executor.windows.Hits.add('k'); return executor.inFields.ask ? 'Ask' : 'Pass'"
+    tasks: { Ask: { call: { service: guard, request: Question }, next: Tell }, Pass: { out: [], logic: return } }
+  Tell: { in: Answer, out: Count, logic: "executor.outFields.n = executor.windows.Hits.count('k')" }`
+    const hit = (time: number, ask = false) => policy.send({ name: 'Hit', fields: { ask }, time })
+    const guard = async () => void (await hit(60_000))
+    const policy = await open({ services: { guard } }, { more: { 'policy.yaml': source } })
+    await hit(1000)
+    expect(fieldsIn(await hit(1001, true))).toEqual([{ n: 2 }])
+  })
 })
 
 describe('the clock', () => {
