@@ -8,6 +8,7 @@ import { protectDataFolder } from '../ops/private-files.ts'
 import { letterFileIn } from '../runtime/dead-letters/keep.ts'
 import { type DeadLetter, parseLetter } from '../runtime/dead-letters/letter.ts'
 import { anyDurableStore } from '../runtime/deploy/worker.ts'
+import { parseTime } from '../text/times.ts'
 
 const EXACT = ['policy', 'input', 'output', 'stage'] as const
 const FILTERS = [...EXACT, 'cause', 'since', 'before'] as const
@@ -45,8 +46,9 @@ export function readChoice(ids: readonly string[], filters: Filters): Choice {
 function timeIn(filters: Filters, name: 'since' | 'before'): number | undefined {
   const text = filters[name]
   if (text === undefined) return undefined
-  // Date.parse would make a date of almost anything, such as "1".
-  if (/^\d{4}-\d\d-\d\d(?:T|$)/.test(text) && !Number.isNaN(Date.parse(text))) return Date.parse(text)
+  // A year by itself would be taken for milliseconds since 1970.
+  const time = /^\d+$/.test(text) ? undefined : parseTime(text)
+  if (time !== undefined) return time
   throw new PdpaError('bad-call', `--${name} cannot be "${text}"`, { hint: 'write 2026-03-01 or 2026-03-01T12:00Z' })
 }
 

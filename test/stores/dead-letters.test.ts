@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict'
-import { appendFileSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { appendFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { appendLines, compact, readLetterFile } from '../../src/ops/letter-file.ts'
-import { handler, jsonLines, pdpa, project, toLines } from '../support/cli.ts'
+import { handler, jsonLines, launch, pdpa, project, toLines } from '../support/cli.ts'
+import { folderWith } from '../support/folder.ts'
 import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka, EARLIEST, kafkaIn, kafkaOut } from '../support/kafka.ts'
 import { doubler, range } from '../support/policies.ts'
@@ -159,13 +160,27 @@ test('letters are chosen by id and by filters, and dropped only on purpose', asy
     expect(stdout).toMatch(/^{"id":"b".*\n$/)
 
   const refusals = await Promise.all(
-    ['drop', 'drop a --all', 'drop --since 1', 'drop z', 'drop --all --dry-run'].map(run),
+    ['drop', 'drop a --all', 'drop --since 1', 'drop --before 2026-02-30', 'drop z', 'drop --all --dry-run'].map(run),
   )
-  expect(refusals.map(({ code }) => code)).toEqual([2, 2, 2, 1, 0])
+  expect(refusals.map(({ code }) => code)).toEqual([2, 2, 2, 2, 1, 0])
   expect((await run('drop b')).stdout).toBe('b: dropped\n')
   expect((await run('drop --all')).stdout).toBe('a: dropped\nc: dropped\n')
   expect(readdirSync(dataDir)).toEqual([])
 })
+
+test.runIf(process.platform === 'linux')(
+  'each event that a full disk did not take is a letter of its own',
+  async () => {
+    const { path } = folderWith({
+      'policy.yaml': 'name: P\nevents: { N: { n: integer } }\nstates: { S: { in: N, out: N, logic: return } }',
+      'config.yaml': 'policy: policy.yaml\ninputs: { in: { file: "-" } }\noutputs: { out: { file: /dev/full } }',
+    })
+    const input = toLines([{ n: 1 }, { n: 2 }])
+    expect((await launch(['run', '-c', 'config.yaml'], { cwd: path, input }).exited).code).toBe(1)
+    const letters = jsonLines(readFileSync(join(path, '.pdpa/dead-letters.jsonl'), 'utf8'))
+    expect(letters.map(({ payload }) => payload)).toEqual(['{"n":1}', '{"n":2}'])
+  },
+)
 
 test('no line is lost while lines are appended, removed and moved at once', async () => {
   const path = join(tempFolder(), 'dead-letters.jsonl')

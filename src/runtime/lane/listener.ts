@@ -1,6 +1,8 @@
 // A lane whose records come once: requests, a socket, polls, a pipe or periodic events. Each process has one of its own
 // for an input, and takes the first number that is free. What it leaves behind is adopted by a replica that is alive.
+
 import { type Batch, type InputRecord, type Lane, messageId } from '../../carriers/carrier.ts'
+import { apart } from '../../carriers/event-block.ts'
 import { isStdoutClosed } from '../../errors/errors.ts'
 import { pause, unlessAborted } from '../../ops/waiting.ts'
 import { newOperation } from '../commit/commit-batch.ts'
@@ -130,7 +132,7 @@ class Intake {
 function lettersFor(due: Due, head: LetterHead): DeadLetter[] {
   if ('letter' in due) return [due.letter]
   if ('records' in due) return []
-  return due.messages.map((message) => undelivered(message, due.output, `${STOPPED} arrived`, head))
+  return due.messages.flatMap(apart).map((message) => undelivered(message, due.output, `${STOPPED} arrived`, head))
 }
 
 /** A sender that waits for an answer hears of the failure, and so needs no letter. */
