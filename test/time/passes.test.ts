@@ -108,4 +108,5 @@ test.each([
   await lanes.send('lane', [{ at: 0, n: 1 }, { at: 10 }])
   expect(values(lanes)).toEqual(['a', 'c', 'record'])
   expect(lanes.letters).toMatchObject([{ input: 'timer T', key: 'b', cause: expect.stringContaining(cause) }])
+  expect(lanes.steps.flatMap(({ pass }) => pass.failures)).toHaveLength(1)
 })

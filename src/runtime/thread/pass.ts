@@ -180,6 +180,7 @@ class PassRunner {
     // Only a suspect is told which timer was running, since it is run again before any is blamed.
     const fingerprint = limit === 'event' ? fingerprintOf(timer) : 0
     if (lane?.blamed?.fingerprint === fingerprint) {
+      this.#record.failures.push({ source, cause: lane.blamed.cause })
       reject('execute', lane.blamed.cause)
       return
     }
