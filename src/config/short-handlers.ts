@@ -12,6 +12,7 @@ import {
 } from '../carriers/short-form.ts'
 import { SHORT_FORMS } from '../carriers/short-forms.ts'
 import type { Report } from '../errors/diagnostics.ts'
+import { literally } from '../text/characters.ts'
 import type { DocumentNode, Draft } from '../text/document.ts'
 import type { Envelope } from '../text/envelope.ts'
 import { NAME_MEMBER } from '../text/envelope.ts'
@@ -148,7 +149,6 @@ function carrierSection(
 const namesIn = (list: DocumentNode): string[] => list.items().flatMap((item) => textIn(item) ?? [])
 
 function filterFor(names: readonly string[]): RegExp | undefined {
-  const literally = (name: string): string => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
   return names.length > 0 ? new RegExp(`^(?:${names.map(literally).join('|')})$`) : undefined
 }
 

@@ -7,6 +7,7 @@ import { idOf, latestByName } from '../model/keys.ts'
 import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { EventDefinition, Model, Task } from '../model/model.ts'
 import { sentEventsOf, triggersOf } from '../model/triggers.ts'
+import { literally } from '../text/characters.ts'
 import type { DocumentNode } from '../text/document.ts'
 import { type EngineConfig, PERIODIC_EVENT } from './engine-config.ts'
 import { type Handler, textIn } from './handlers.ts'
@@ -45,12 +46,13 @@ export function warnOfUnusedNames(config: EngineConfig, model: Model, report: Re
 /** Nobody waits for the answer to a timer, so an output that answers requests drops what a timer sends. */
 function checkTimerOutputs({ outputs, node }: EngineConfig, { timers = [], policies }: Model, report: Report): void {
   const setAside = ['deadLetterOutput', 'decisionOutput'].map((setting) => textIn(node.get('runtime', setting)))
+  const takingEvents = outputs.filter(({ name, service }) => !service && !setAside.includes(name))
   for (const { name, event } of timers) {
     const started = policies.filter(({ states, firstState }) =>
       states.some((state) => state.name === firstState.name && idOf(state.trigger) === idOf(event)),
     )
     for (const sent of new Set(sentEventsOf({ policies: started }))) {
-      const takers = outputs.filter((output) => !setAside.includes(output.name) && (output.filter?.test(sent) ?? true))
+      const takers = takingEvents.filter(({ filter }) => filter?.test(sent) ?? true)
       const [first] = takers
       if (!first || !takers.every((output) => traitsOf(output).answers)) continue
       const message = `timer "${name}" leads to "${sent}", which goes only to outputs that answer requests, and so to nobody`
@@ -88,7 +90,7 @@ function checkTaskParameters({ taskParameters }: EngineConfig, model: Model, rep
 
 /** Logic may read a parameter that only the config gives. The source of a plugin's logic is not in the model. */
 function mayUse({ parameters, logic }: Task, key: string): boolean {
-  const word = new RegExp(`(?<!\\w)${key.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?!\\w)`)
+  const word = new RegExp(`(?<!\\w)${literally(key)}(?!\\w)`)
   return parameters.some(({ name }) => name === key) || logic.flavour === 'JAVA' || word.test(logic.source)
 }
 

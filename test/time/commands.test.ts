@@ -188,9 +188,14 @@ test('types lets the compiler pass the right use of time, and catch each wrong o
 })
 
 test("validate warns if a timer's events go only to those who wait for an answer", async () => {
-  const config = (outputs?: object) =>
-    JSON.stringify({ policy: 'p.yaml', inputs: { in: { http: { port: 8080, path: '/' } } }, outputs })
-  const { pdpa } = folderWith({ 'p.yaml': POLICY, 'deaf.yaml': config(), 'heard.yaml': config({ log: { file: '-' } }) })
+  const config = (more: object) =>
+    JSON.stringify({ policy: 'p.yaml', inputs: { in: { http: { port: 8080, path: '/' } } }, ...more })
+  const { pdpa } = folderWith({
+    'p.yaml': POLICY,
+    // A service takes only the requests of calls.
+    'deaf.yaml': config({ services: { guard: { http: { url: 'http://127.0.0.1:1/' } } } }),
+    'heard.yaml': config({ outputs: { log: { file: '-' } } }),
+  })
   expect((await pdpa('validate deaf.yaml')).stdout).toContain(
     'timer "Quiet" leads to "Note", which goes only to outputs that answer',
   )

@@ -1,6 +1,7 @@
 // A producer writes every event alike: the same members, in the same order, with the same headers. Once an
 // event has been decoded, a regular expression made from it vouches for the next ones, whose values can then be
 // picked out several times as fast as JSON.parse builds an object. What does not match goes to the full decoder.
+import { literally } from '../../text/characters.ts'
 import { fitsDouble } from '../../text/decimals.ts'
 import type { EventType, FieldType, PolicyEvent } from '../../values/events.ts'
 import { isNative, type NativeKind } from '../../values/native.ts'
@@ -42,8 +43,6 @@ interface Layout {
 }
 
 const literals = new LiteralReader()
-
-const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 
 /** Only a flat object with no escapes has a layout. */
 function learnLayout(text: string, type: EventType, headers: ReadonlySet<string>): Layout | undefined {
