@@ -66,14 +66,13 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
   let firstId = await takeIds(idCount)
   const origin = spec.decisions && { input: batch.input, lane: route.lane }
   const facts = await lookUp(input, records, route.lane, scope)
-  const constants = { now, seed, input, origin, facts, tables: tables?.current(), live, withTimes: spec.readsTimes }
-  const cameFrom = (records.at(0) as Arrival | undefined)?.origin
-  const isOwn = cameFrom?.staged ? cameFrom.staged.time === undefined : cameFrom === undefined
+  const isOwn = isFromInput(records.at(0))
+  const [withDetails, withTimes] = [!isOwn || needsDetails(spec, input, records), spec.readsTimes]
+  const constants = { now, seed, input, origin, facts, tables: tables?.current(), live, withDetails, withTimes }
+
   const waitForPeers = clock?.peers.waitFor?.(scope)
   let horizon = waitForPeers ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
   let blamed: JobLane['blamed']
-  // A timer carries on the trace of the record that set it.
-  const needsTraces = Boolean(spec.sampling ?? spec.model.timers) && hasTraces(records)
   let rest = records
   let size = records.length
   /**
@@ -84,40 +83,39 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
 
   // A tick goes on until no timer is due.
   for (let isTicking = rest.length === 0; rest.length > 0 || isTicking; ) {
+    // 1. Choose the records for a step. That is all of them, unless one is under suspicion or cannot be read.
     const watch = executor.watch?.active && rest.length > 0 ? executor.watch : undefined
     const wanted = upToFault(rest.slice(0, suspect < 0 ? size : Math.min(size, suspect || 1)))
     const watched = watch?.narrow([...wanted]) ?? []
     const offered = watch ? watched : wanted
     const first = offered.at(0) as Arrival | undefined
     const arrivals = { ...batch, records: offered }
-    const withDetails = needsTraces || spec.readsRecords || spec.inputs[input]?.readsHeaders === true || !isOwn
-    const timer = suspect === 0 ? 'event' : undefined
-    const job: Job = { records: offered, withDetails, timer, firstId, idCount, updates: [], ...constants }
     const giveUp = (cause: string, stage: 'decode' | 'execute' = 'execute') =>
       rejectFirst(arrivals, { source: 0, stage, cause }, executor, scope)
-    const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
-    // A redriven letter can outlive the config that had its input.
+
+    // 2. Run them until they commit. A redriven letter can outlive the config that had its input.
     const fault = first && input < 0 ? `there is no longer an input "${batch.input}"` : first?.fault
     let outcome: Outcome
     if (fault !== undefined) outcome = await giveUp(fault, 'decode')
     else if (watch?.isToBlame(watched)) outcome = await giveUp(CRASH_CAUSE)
     else {
+      const timer = suspect === 0 ? 'event' : undefined
+      const job: Job = { records: offered, timer, firstId, idCount, updates: [], ...constants }
+      const maxPasses = offered.length > 1 ? MAX_BATCH_PASSES : MAX_RECORD_PASSES
       const schedule = (pass: () => Promise<Pass>) => watch?.observe(watched, pass, scope) ?? runShared(pass)
       const thread = runner.chooseThread()
       const attempt = (job: Job) =>
         runUntilCommitted({ arrivals, spec, job, thread, schedule, maxPasses }, executor, scope)
-      outcome = await (clock?.keep(isOwn, { horizon, idleUntil: idle?.until, blamed }, (lane) =>
-        attempt({ ...job, lane }),
-      ) ?? attempt(job))
+      outcome = await (clock
+        ? clock.keep(isOwn, { horizon, idleUntil: idle?.until, blamed }, (lane) => attempt({ ...job, lane }))
+        : attempt(job))
       if (outcome.kind === 'committed') await watch?.committed(watched, scope)
     }
 
+    // 3. If they do not, try fewer, until one record or timer is found to be the cause.
     if (outcome.kind === 'stalled' && outcome.pass.interruption) {
       const { record, timer: fingerprint, threadLost } = outcome.pass.interruption
-      if (threadLost) {
-        scope.meter.count('pdpa_threads_lost_total', 1)
-        warnSparingly(scope.log, 'a pool thread was lost', threadLost)
-      }
+      if (threadLost) reportLostThread(threadLost, scope)
       // The thread may have failed to load the model. That has loaded before, so the records wait until it does again.
       if (record === NO_RECORD) await persistently('model', () => loadOn(runner.chooseThread(), spec), scope)
       const failedAgain = suspect === 0 && record === 0
@@ -132,9 +130,10 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
       if (offered.length !== 1) continue
       outcome = await giveUp(`the event still asked for new items after ${MAX_RECORD_PASSES} passes`)
     }
+
+    // 4. Hand the step over, and get what the rest needs: other inputs that have caught up, and more ids.
     const { counts, idsNeeded, time }: Pass = outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
     if (outcome.kind === 'committed') yield outcome.step
-
     rest = rest.slice(counts.records)
     suspect -= counts.records
     firstId += counts.executions
@@ -148,8 +147,23 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
   }
 }
 
-const hasTraces = (records: Records<Arrival>): boolean =>
-  records instanceof RecordBlock ? records.data.traced : records.some(({ headers }) => traceContextOf(headers))
+/** False for a record that has come back, or that a test runs at a time of its own. Those leave the lane's clock alone. */
+function isFromInput(record: Arrival | undefined): boolean {
+  const origin = record?.origin
+  return origin?.staged ? origin.staged.time === undefined : origin === undefined
+}
+
+/** True if a thread needs the records' keys and headers. Spans need their traces, and so do the timers that they set. */
+function needsDetails(spec: PolicySpec, input: number, records: Records<Arrival>): boolean {
+  if (spec.readsRecords || spec.inputs[input]?.readsHeaders) return true
+  if (!spec.sampling && !spec.model.timers) return false
+  return records instanceof RecordBlock ? records.data.traced : records.some(({ headers }) => traceContextOf(headers))
+}
+
+function reportLostThread(cause: string, { meter, log }: RetryScope): void {
+  meter.count('pdpa_threads_lost_total', 1)
+  warnSparingly(log, 'a pool thread was lost', cause)
+}
 
 /** A record that its carrier could not read is a step of its own. */
 function upToFault(records: Records<Arrival>): Records<Arrival> {
