@@ -23,7 +23,9 @@ export async function printTo(file: string | undefined, text: string): Promise<v
 }
 
 export function printTable(rows: readonly (readonly (string | number)[])[]): Promise<void> {
-  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => String(row[column]).length)))
+  const widths = (rows[0] ?? []).map((_, column) =>
+    rows.reduce((width, row) => Math.max(width, String(row[column]).length), 0),
+  )
   return print(
     rows.map((row) =>
       row

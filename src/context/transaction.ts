@@ -1,4 +1,4 @@
-import { messageOf, PdpaError } from '../errors/errors.ts'
+import { badValue, messageOf, PdpaError } from '../errors/errors.ts'
 import { exceedsBytes, MAX_ITEM_BYTES, MAX_READS, tooLong } from '../ops/limits.ts'
 import { decodeItem, encodeItem } from '../values/item-codec.ts'
 import type { ValueType } from '../values/value-type.ts'
@@ -149,10 +149,7 @@ export class AlbumTransaction {
 
   keys(): string[] {
     if ((this.#cached.count ?? 0) > MAX_LISTED_ITEMS) {
-      throw new PdpaError(
-        'bad-value',
-        `its ${this.size()} items are more than the ${MAX_LISTED_ITEMS} that can be listed`,
-      )
+      throw badValue(`its ${this.size()} items are more than the ${MAX_LISTED_ITEMS} that can be listed`)
     }
     this.asked = 'keys'
     this.version = this.#cached.completeAt ?? UNKNOWN
@@ -190,7 +187,7 @@ export class AlbumTransaction {
 
   #open(key: string): UsedItem {
     if (this.live.length >= MAX_READS && !this.#used.get(key)?.isOpen)
-      throw new PdpaError('bad-value', `one execution cannot use more than ${MAX_READS} items`)
+      throw badValue(`one execution cannot use more than ${MAX_READS} items`)
     const item = this.#use(key)
     if (item.isOpen) return item
     // Each execution decodes its own copy, so one that fails leaves no trace in the cache.
@@ -225,7 +222,7 @@ export class AlbumTransaction {
 
   /** This error reaches no user: a pass that has read something as `UNKNOWN` cannot commit, and is run again. */
   #missed(): void {
-    if (this.#stopAtMiss) throw new PdpaError('bad-value', 'not fetched yet')
+    if (this.#stopAtMiss) throw badValue('not fetched yet')
   }
 }
 
@@ -277,10 +274,9 @@ export class Transaction {
         if (!assigned && typeof value !== 'object') continue
         const text = value === null ? null : encoded(album, key, value)
         if (text === before && !renewed) continue
-        if (this.#tables?.has(album))
-          throw new PdpaError('bad-value', `item "${key}" was changed, but album "${album}" is read-only`)
+        if (this.#tables?.has(album)) throw badValue(`item "${key}" was changed, but album "${album}" is read-only`)
         if (text !== null && exceedsBytes(text, MAX_ITEM_BYTES))
-          throw new PdpaError('bad-value', tooLong(`item "${key}" of album "${album}"`, MAX_ITEM_BYTES))
+          throw badValue(tooLong(`item "${key}" of album "${album}"`, MAX_ITEM_BYTES))
         writes.push({ album, key, text })
       }
     }

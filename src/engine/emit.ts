@@ -1,5 +1,5 @@
 // `executor.emit`, which is the same in every flavour.
-import { messageOf, PdpaError } from '../errors/errors.ts'
+import { badValue, messageOf } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 import { currentExecution } from '../logic/execution.ts'
 import { recordText, textsIn } from '../logic/records.ts'
@@ -14,8 +14,6 @@ import { checksOf } from './plain/fields.ts'
 import type { LogicPlan } from './plan.ts'
 
 export type Emit = (name: unknown, fields?: unknown, record?: unknown) => void
-
-const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
 
 export const emitOf = oncePer(
   ({ emits }: LogicPlan): Emit =>

@@ -3,7 +3,7 @@ import { types } from 'node:util'
 import type { LaneTime } from '../context/time/lane-time.ts'
 import type { Timers } from '../context/time/timers.ts'
 import type { Windows } from '../context/time/windows.ts'
-import { messageOf, PdpaError } from '../errors/errors.ts'
+import { badValue, messageOf } from '../errors/errors.ts'
 import type { TimeHandles } from '../logic/execution.ts'
 import { recordText } from '../logic/records.ts'
 import { required } from '../model/keys.ts'
@@ -36,8 +36,6 @@ export interface WindowHandle {
   values(key: unknown): unknown[]
   clear(key: unknown): void
 }
-
-const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
 
 /** The executions of a pass share these, so they are frozen. */
 export function timeHandles(lane: LaneTime, codecs: ReadonlyMap<string, TimerCodec>): TimeHandles {

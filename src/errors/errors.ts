@@ -34,6 +34,8 @@ export class PdpaError extends Error {
   }
 }
 
+export const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
+
 export function hasCode(error: unknown, code: string): boolean {
   return typeof error === 'object' && error !== null && 'code' in error && error.code === code
 }

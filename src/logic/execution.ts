@@ -18,7 +18,7 @@ export interface TimeHandles {
   readonly windows: object
 }
 
-export const NO_TIME_HANDLES: TimeHandles = { timers: Object.freeze({}), windows: Object.freeze({}) }
+const NO_TIME_HANDLES: TimeHandles = { timers: Object.freeze({}), windows: Object.freeze({}) }
 
 /** What an execution may know of the outside world. The same surroundings give the same execution again. */
 export interface Surroundings {

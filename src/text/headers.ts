@@ -10,7 +10,7 @@ const ESCAPE = 0xdc00
 const ESCAPED = /([\udc80-\udcff])/u
 
 /** A value that is not UTF-8 has each byte from 0x80 up as a lone surrogate, as in Python's `surrogateescape`. */
-export function headerText(bytes: Buffer): string {
+function headerText(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString()
   return bytes.toString('latin1').replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(ESCAPE + byte.charCodeAt(0)))
 }

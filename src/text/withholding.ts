@@ -7,7 +7,7 @@ export interface KeptNames {
   readonly properties: readonly string[]
 }
 
-export const USUAL_NAMES: KeptNames = { headers: [], properties: [] }
+const USUAL_NAMES: KeptNames = { headers: [], properties: [] }
 
 /** Without their punctuation and any `x-`, since senders spell them in many ways. */
 const USUAL_HEADERS = new RegExp(

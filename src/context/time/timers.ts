@@ -3,7 +3,7 @@
 // A timer is an item, and its lane's schedule lists its key. The schedule is only a list of when to look: cancelling a
 // timer, putting it off or taking it to another lane leaves it alone, so a heartbeat changes just one item. An entry that
 // comes up is held against the item, and is then fired, listed again for later, or dropped.
-import { PdpaError } from '../../errors/errors.ts'
+import { badValue } from '../../errors/errors.ts'
 import { exceedsBytes, MAX_ITEM_BYTES, MAX_OVERDUE_TIMERS, tooLong } from '../../ops/limits.ts'
 import type { AlbumTransaction } from '../transaction.ts'
 import type { JsonItems } from './json-items.ts'
@@ -81,12 +81,12 @@ export class Timers {
     const use = this.#use(key)
     if (use.after && use.after[1] > time) return
     if (exceedsBytes(fields, MAX_ITEM_BYTES))
-      throw badTimer(tooLong(`the event of timer "${this.name}"`, MAX_ITEM_BYTES))
+      throw badValue(tooLong(`the event of timer "${this.name}"`, MAX_ITEM_BYTES))
     // A timer that sets itself again for the same moment would otherwise hold its lane for ever.
     const at = firing ? Math.max(when, time + 1) : when
     const overdue = firing && at <= watermark ? firing.overdue + 1 : 0
     if (overdue > MAX_OVERDUE_TIMERS)
-      throw badTimer(`${MAX_OVERDUE_TIMERS} timers in a row have set the next one for a time that had passed`)
+      throw badValue(`${MAX_OVERDUE_TIMERS} timers in a row have set the next one for a time that had passed`)
     const { name: lane, listens } = this.#lane
     const listedAt = use.before?.[2] === lane ? Math.min(use.before[3], at) : at
     const timer: StoredTimer = [at, time, lane, listedAt, fields]
@@ -178,5 +178,3 @@ export class Timers {
     return timer ? { at: deadlineOf(timer, this.#awayOf), setAt: timer[1], fields: timer[4] } : undefined
   }
 }
-
-const badTimer = (message: string): PdpaError => new PdpaError('bad-value', message)

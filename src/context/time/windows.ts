@@ -1,6 +1,6 @@
 // One name's windows, in one pass of one lane. Each key has a timeline. The lane that gave a key its first entry lists it
 // in a schedule, and so comes back to remove it when it may have emptied.
-import { PdpaError } from '../../errors/errors.ts'
+import { badValue } from '../../errors/errors.ts'
 import { MAX_READS } from '../../ops/limits.ts'
 import type { AlbumTransaction } from '../transaction.ts'
 import { JsonItems } from './json-items.ts'
@@ -64,7 +64,7 @@ export class Windows {
   values(key: string, moment: Moment): unknown[] {
     const [use, { count }] = [this.#use(key), this.total(key, moment)]
     if (count > MAX_READS)
-      throw new PdpaError('bad-value', `window "${this.name}" has ${count} values, and only ${MAX_READS} can be listed`)
+      throw badValue(`window "${this.name}" has ${count} values, and only ${MAX_READS} can be listed`)
     if (use.cleared) return use.added
     use.entries ??= this.#timeline(key).entries(this.#start(moment), moment.time)
     return [...use.entries.map(([, value]) => value), ...use.added]

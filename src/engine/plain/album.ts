@@ -1,11 +1,9 @@
 import { checkKey, checkWritable, type LinkedAlbum, nameOf, putItem } from '../../context/linked-album.ts'
 import type { AlbumTransaction } from '../../context/transaction.ts'
-import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { badValue, messageOf } from '../../errors/errors.ts'
 import { describeValue } from '../../values/describe.ts'
 import { isNative } from '../../values/native.ts'
 import { kindOfType, misfit, samePlain, toPlain } from '../../values/plain.ts'
-
-const badValue = (message: string): PdpaError => new PdpaError('bad-value', message)
 
 /** An album with the methods of a JavaScript `Map`, and plain items. */
 export class PlainAlbum {

@@ -1,7 +1,7 @@
 // The `executor` of ECMASCRIPT logic. It hands over its changes when the logic ends.
 
 import type { Transaction } from '../../context/transaction.ts'
-import { PdpaError } from '../../errors/errors.ts'
+import { badValue } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
 import { currentExecution } from '../../logic/execution.ts'
 import { type LogicLogger, plainLogger } from '../../logic/logger.ts'
@@ -47,10 +47,7 @@ export abstract class PlainExecutor {
   get getContextAlbum(): (name: string) => PlainAlbum {
     return (name) => {
       if (Object.hasOwn(this.albums, name)) return this.albums[name] as PlainAlbum
-      throw new PdpaError(
-        'bad-value',
-        `there is no album "${name}"; ${suggest(String(name), Object.keys(this.albums))}`,
-      )
+      throw badValue(`there is no album "${name}"; ${suggest(String(name), Object.keys(this.albums))}`)
     }
   }
 

@@ -1,5 +1,5 @@
 // An event's fields as an ordinary object, with a property for each.
-import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { badValue, messageOf } from '../../errors/errors.ts'
 import type { FieldTable, FieldType, PolicyEvent } from '../../values/events.ts'
 import { unknownField } from '../../values/events.ts'
 import { oncePer } from '../../values/memo.ts'
@@ -78,7 +78,7 @@ function checkFor({ name, type }: FieldType): (value: unknown) => unknown {
     try {
       return type.fromPlain ? type.fromPlain(value, name) : value
     } catch (error) {
-      throw new PdpaError('bad-value', `field "${name}": ${messageOf(error)}`)
+      throw badValue(`field "${name}": ${messageOf(error)}`)
     }
   }
 }
@@ -96,7 +96,7 @@ function baseFor(table: FieldTable): new () => object {
   }
   // Only an assignment to something that is no field gets as far as this.
   const refuse = (_: object, name: string | symbol): never => {
-    throw new PdpaError('bad-value', unknownField(String(name), table))
+    throw badValue(unknownField(String(name), table))
   }
   Object.setPrototypeOf(Base.prototype, new Proxy({}, { set: refuse }))
   return Base

@@ -1,5 +1,5 @@
 // `executor.subject` for ECMASCRIPT logic. All executions share it, so all of it is frozen.
-import { PdpaError } from '../../errors/errors.ts'
+import { badValue } from '../../errors/errors.ts'
 import { suggest } from '../../errors/suggest.ts'
 import {
   compareKeys,
@@ -57,8 +57,7 @@ export function taskOfState(subject: object, name: string): PlainKey {
   const keys = stateTasks.get(subject) ?? []
   const key = keys.findLast((key) => key.name === name)
   if (key) return new PlainKey(key)
-  throw new PdpaError(
-    'bad-value',
+  throw badValue(
     `the state has no task "${name}"; ${suggest(
       name,
       keys.map(({ name }) => name),
@@ -80,7 +79,7 @@ export function stateSubject(model: Model, policy: Policy, state: State): object
     getTaskKey(name: unknown): PlainKey {
       const task = tasks.get(String(name))
       if (task) return sharedKey(task.key)
-      throw new PdpaError('bad-value', `there is no task "${name}"; ${suggest(String(name), taskNames)}`)
+      throw badValue(`there is no task "${name}"; ${suggest(String(name), taskNames)}`)
     },
   })
   stateTasks.set(subject, state.tasks.map(({ task }) => task).sort(compareKeys))

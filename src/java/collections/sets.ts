@@ -6,7 +6,7 @@ import { TreeMap } from './tree-map.ts'
 const { mapOf } = JavaSet
 
 /** The keys of a map of its own. */
-export class MapBackedSet<M extends JavaMap = JavaMap> extends KeySet<M> {
+class MapBackedSet<M extends JavaMap = JavaMap> extends KeySet<M> {
   constructor(map: M, items: Iterable<unknown> = []) {
     super(map)
     for (const item of items) map.put(item, true)

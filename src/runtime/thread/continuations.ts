@@ -1,7 +1,7 @@
 // Puts an execution aside at a call, and takes it up again with the reply or the failure.
 import type { CompiledModel, StatePlan } from '../../engine/plan.ts'
 import type { Resumption } from '../../engine/run-policy.ts'
-import { messageOf, PdpaError } from '../../errors/errors.ts'
+import { badValue, messageOf } from '../../errors/errors.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { Protocol, ProtocolSettings } from '../../protocols/protocol.ts'
 import { loadProtocol } from '../../protocols/protocols.ts'
@@ -57,14 +57,14 @@ export async function loadContinuations(
   function stateOf(policy: string, name = ''): StatePlan {
     const state = (model.states.get(policy) ?? model.states.get(policy.split(':')[0] as string))?.get(name)
     if (state) return state
-    throw new PdpaError('bad-value', `a call was to go on in state "${name}" of policy "${policy}", which is gone`)
+    throw badValue(`a call was to go on in state "${name}" of policy "${policy}", which is gone`)
   }
 
   function triggerOf({ name, fields }: Continuation['trigger']): PolicyEvent {
     try {
       return readJson(name, fields)
     } catch (error) {
-      throw new PdpaError('bad-value', `a call was made for an earlier form of its trigger: ${messageOf(error)}`)
+      throw badValue(`a call was made for an earlier form of its trigger: ${messageOf(error)}`)
     }
   }
 

@@ -1,5 +1,5 @@
 import type { Write } from '../../context/transaction.ts'
-import { PdpaError } from '../../errors/errors.ts'
+import { badValue } from '../../errors/errors.ts'
 import type { LogLevel, LogSink } from '../../logic/execution.ts'
 import { inMebibytes, MAX_LOG_LINE_LENGTH, MAX_LOG_LINES, MAX_RESULT_LENGTH } from '../../ops/limits.ts'
 import type { Span } from '../../ops/tracing.ts'
@@ -50,7 +50,7 @@ export class PassRecord implements LogSink {
     this.resultLength += length
     if (this.resultLength <= MAX_RESULT_LENGTH) return
     const limit = inMebibytes(MAX_RESULT_LENGTH)
-    throw new PdpaError('bad-value', `the outputs and changed items of one record are over the limit of ${limit}`)
+    throw badValue(`the outputs and changed items of one record are over the limit of ${limit}`)
   }
 
   /** Each record and each timer has the limits to itself, so that what becomes of it does not depend on its batch. */

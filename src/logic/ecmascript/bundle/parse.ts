@@ -34,7 +34,7 @@ export function parseBundle(code: string): ParsedBundle | ScriptProblem {
 }
 
 /** What each name at the top of a program is declared as. */
-export function declarationsIn({ body }: Program): Map<string, AnyNode> {
+function declarationsIn({ body }: Program): Map<string, AnyNode> {
   return new Map(
     body.flatMap((node): [string, AnyNode][] => {
       if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') return [[node.id.name, node]]
