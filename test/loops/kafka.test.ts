@@ -1,7 +1,9 @@
 // Operational policies in a worker, with real Kafka between it and the controllers.
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { startCds } from '../support/cds.ts'
-import { jsonLines, pdpa, toLines } from '../support/cli.ts'
+import { jsonLines, pdpa, ROOT, toLines } from '../support/cli.ts'
+import { ADMIN, guard, launchControl, template } from '../support/control.ts'
 import {
   droolsPdp,
   guarded,
@@ -14,7 +16,8 @@ import {
   step,
   told,
 } from '../support/control-loops.ts'
-import { describeWith, eventually, unique } from '../support/services.ts'
+import { folderWith } from '../support/folder.ts'
+import { BROKER, describeWith, eventually, freePort, tempFolder, unique } from '../support/services.ts'
 
 type Pdp = Awaited<ReturnType<typeof droolsPdp>>
 
@@ -111,6 +114,39 @@ describeWith(['kafka'], 'control loops', { tags: ['release/long'] }, () => {
     const own = jsonLines(pdp.folder.read('decisions.jsonl')).filter(({ policy }) => policy === policies[0].name)
     const replay = await pdpa(['replay', '0.json', '-', '--quiet'], { cwd: pdp.folder.path, input: toLines(own) })
     expect(replay.stdout).toBe(`${own.length} identical\n`)
+  })
+
+  test('under a PAP, a loop outlives an upgrade, and a frequency limit counts it', { timeout: 300_000 }, async () => {
+    const [topic, port] = [unique('pap'), String(await freePort())]
+    const pap = { PDPA_KAFKA_BROKERS: BROKER, PDPA_PDP_TOPIC: topic, PDPA_NOTIFICATION_TOPIC: `${topic}-news` }
+    const control = await launchControl({ ...pap, PDPA_HTTP_PORT: port, PDPA_DATA_DIR: tempFolder() })
+    const guards = { PDP_PORT: port, PDP_USERNAME: ADMIN.user, PDP_PASSWORD: ADMIN.password }
+    const own = { POLICY_PDP_PAP_TOPIC: topic, HEALTHCHECK_USER: 'probe', HEALTHCHECK_PASSWORD: 'secret' }
+    const pdp = await droolsPdp([], { env: { ...guards, ...own } })
+    await pdp.start(['serve', '-c', join(ROOT, 'config/drools.json')])
+    async function deploy(policy: object) {
+      const { path: cwd } = folderWith({ 'policy.json': JSON.stringify(template(policy)) })
+      expect(await control.pdpa(['deploy', 'policy.json'], cwd)).toMatchObject({ code: 0 })
+    }
+    const limit = { actor: 'APPC', operation: 'Restart', id: 'mend', limit: 1, timeWindow: 1, timeUnits: 'hour' }
+    await deploy(guard('once', 'FrequencyLimiter', limit))
+    const versionOf = (version: string, success: string) => ({
+      ...operational([step('APPC', 'Restart', { success, failure: 'final_failure' })], { id: 'mend' }, topic),
+      version,
+    })
+    await deploy(versionOf('1.0.0', 'final_success'))
+    await pdp.send('dcae', [onset()])
+    await eventually(() => expect(pdp.requests()).toHaveLength(1))
+    await deploy(versionOf('1.1.0', 'final_openloop'))
+    await pdp.send('appc-lcm-write', [replyTo(pdp.requests()[0], 400)])
+    await ended(pdp, 1)
+    expect(pdp.notifications().at(-1)).toMatchObject({ notification: 'FINAL: SUCCESS', policyVersion: '1.0.0' })
+
+    const [again, other] = [onset(), onset('vnf-b')]
+    await pdp.send('dcae', [again, other])
+    await ended(pdp, 2)
+    expect(storyOf(pdp, again)).toContain('OPERATION | Guard result for APPC Restart is Deny')
+    await eventually(() => expect(storyOf(pdp, other)).toEqual(['ACTIVE', ...guarded('APPC', 'Restart')]))
   })
 
   test('a loop that is killed at any step ends once, and frees its target', { timeout: 900_000 }, async () => {
