@@ -22,6 +22,18 @@ const keepPlaces = {
     code.replaceAll(WAY_TO_DIST, posix.relative(posix.dirname(fileName), '.') || '.'),
 }
 
+const BASE_FOLDERS = /^(errors|text|ops|model|values|logic|context|engine|protocols)[\\/](time[\\/])?[^\\/]+$/
+const LIGHT_PACKAGES =
+  /^(node:(buffer|crypto|fs|fs\/promises|os|path|timers\/promises|url|util|util\/types|vm)|fastest-levenshtein)$/
+
+/** Most commands need most of these modules, each its own choice of them, which would make each a chunk of its own. */
+function isBase(id, graph) {
+  if (LIGHT_PACKAGES.test(id)) return true
+  return (
+    BASE_FOLDERS.test(relative('src', id)) && graph.getModuleInfo(id).importedIds.every((one) => isBase(one, graph))
+  )
+}
+
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
 const page = buildPage()
@@ -32,7 +44,11 @@ await build({
   // A bundler's guess at what has no effect is not worth the few lines that it would save.
   treeshake: false,
   plugins: [keepPlaces],
-  output: { dir: 'dist', chunkFileNames: 'chunks/[name].js' },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunks/[name].js',
+    codeSplitting: { groups: [{ debugName: 'base', name: (id, graph) => (isBase(id, graph) ? 'base' : null) }] },
+  },
 })
 for (const file of readdirSync('src', { recursive: true }))
   if (CARRIED_OVER.test(file)) cpSync(`src/${file}`, `dist/${file}`)

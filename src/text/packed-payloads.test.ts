@@ -12,7 +12,7 @@ test('any mix of text, bytes and missing values crosses to a thread unchanged', 
     ),
   )
   const property = fc.property(payloads, (list) => {
-    expect(unpack(structuredClone(pack(list)))).toEqual(list)
+    expect(list.map(unpack(structuredClone(pack(list))))).toEqual(list)
   })
   fc.assert(property, { seed: 1 })
 })

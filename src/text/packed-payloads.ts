@@ -34,20 +34,21 @@ export function pack(payloads: readonly (Payload | null)[]): PackedPayloads {
   return { texts: [...texts, run.join('')], bytes: Buffer.concat(parts), lengths }
 }
 
-/** Each payload is a view, and whatever outlives the pass with a part of one keeps its neighbours in memory. */
-export function unpack({ texts, bytes, lengths }: PackedPayloads): (Payload | null)[] {
-  const payloads: (Payload | null)[] = []
-  let [text, textsBegun, textEnd, bytesEnd] = ['', 0, 0, 0]
-  for (const length of lengths) {
-    if (length === NO_VALUE) payloads.push(null)
-    else if (length >= 0) {
-      if (textEnd + length > text.length) [text, textEnd] = [texts[textsBegun++] as string, 0]
-      payloads.push(text.slice(textEnd, textEnd + length))
-      textEnd += length
-    } else {
-      payloads.push(bytes.subarray(bytesEnd, bytesEnd + ~length))
+/**
+ * Returns the function that gives the payloads in turn, so that none is made before it is needed. Each is a view, and
+ * whatever outlives the pass with a part of one keeps its neighbours in memory.
+ */
+export function unpack({ texts, bytes, lengths }: PackedPayloads): () => Payload | null {
+  let [text, textsBegun, textEnd, bytesEnd, row] = ['', 0, 0, 0, 0]
+  return () => {
+    const length = lengths[row++] as number
+    if (length === NO_VALUE) return null
+    if (length < 0) {
       bytesEnd += ~length
+      return bytes.subarray(bytesEnd - ~length, bytesEnd)
     }
+    if (textEnd + length > text.length) [text, textEnd] = [texts[textsBegun++] as string, 0]
+    textEnd += length
+    return text.slice(textEnd - length, textEnd)
   }
-  return payloads
 }

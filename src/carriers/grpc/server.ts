@@ -2,8 +2,8 @@
 import { status as Code } from '@grpc/grpc-js'
 import { basicAuthorization } from '../../ops/basic-auth.ts'
 import { clientTls } from '../../ops/key-stores.ts'
+import { traceContextOf } from '../../text/trace-context.ts'
 import { type CallCarrier, CallFailure, type CarrierSetup, type Message, messageId } from '../carrier.ts'
-import { traceContextOf } from '../trace-context.ts'
 import { Channel, type Outcome } from './channel.ts'
 
 export type Setup = CarrierSetup<{

@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto'
 import { type InputRecord, type Message, messageId, type OutputCarrier, type Records } from '../../carriers/carrier.ts'
 import { asCloudEvent, type CloudEventForm } from '../../carriers/cloud-events.ts'
 import { blockFor, numberedBlock } from '../../carriers/event-block.ts'
-import { withTraceContext } from '../../carriers/trace-context.ts'
 import { withAllValues } from '../../text/headers.ts'
 import { bytesOf, type Payload } from '../../text/payload.ts'
 import { RecordBlock } from '../../text/record-block.ts'
+import { withTraceContext } from '../../text/trace-context.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import { createBlockReader } from '../thread/emitter.ts'
 import { type Continuation, type Inheritance, type Pass, type Staging, timerInput } from '../thread/job.ts'
@@ -156,7 +156,9 @@ export function effectsOf(
     if (form.withheld || bytes.length === 0) return { form, messages }
     const whole = { nth: 0, payload: bytes.subarray(0, -1), headers: undefined, executionId: 0, properties: undefined }
     if (!followed && form.takes === 'lines' && !form.cloudEvents) {
-      const block = numberedBlock(lengths.filter((_, event) => outputs[event] === output))
+      const block = numberedBlock(
+        blocks.length === 1 ? lengths : lengths.filter((_, event) => outputs[event] === output),
+      )
       messages.push({ ...whole, origin: operation, position: first.position, key: undefined, block })
     } else if (!followed && form.takes === 'blocks' && plain && !form.headers) {
       const [key, block] = [

@@ -2,11 +2,11 @@
 
 import { randomInt } from 'node:crypto'
 import type { Records } from '../../carriers/carrier.ts'
-import { traceContextOf } from '../../carriers/trace-context.ts'
 import { DUE_AT_A_TIME } from '../../context/time/lane-time.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { RecordBlock } from '../../text/record-block.ts'
+import { traceContextOf } from '../../text/trace-context.ts'
 import type { LookUp } from '../deploy/lookups.ts'
 import { CRASH_CAUSE, type CrashWatch } from '../lane/crash-watch.ts'
 import { runShared } from '../pool/exclusive-run.ts'

@@ -1,13 +1,13 @@
 // Where dead letters go: to the output that is set aside for them, or else to Redis or a file in the data folder.
 import { resolve } from 'node:path'
 import { type Message, messageId } from '../../carriers/carrier.ts'
-import { traceContextOf } from '../../carriers/trace-context.ts'
 import type { ContextStore } from '../../context/store.ts'
 import { messageOf } from '../../errors/errors.ts'
 import { appendLines } from '../../ops/letter-file.ts'
 import { warnSparingly } from '../../ops/repeated-warnings.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
 import { unlessAborted } from '../../ops/waiting.ts'
+import { traceContextOf } from '../../text/trace-context.ts'
 import type { Destination } from '../deliver/destination.ts'
 import { asJson, type DeadLetter } from './letter.ts'
 

@@ -1,6 +1,6 @@
-import { childOf, inSpan, isSampled, traceContextOf } from '../../carriers/trace-context.ts'
 import type { RetryScope } from '../../ops/retry.ts'
 import { preciseNow } from '../../ops/tracing.ts'
+import { childOf, inSpan, isSampled, traceContextOf } from '../../text/trace-context.ts'
 import type { Outgoing, Route } from '../commit/effects.ts'
 import type { Destination, Result } from './destination.ts'
 

@@ -1,9 +1,9 @@
 // What becomes of a message once it has arrived or finally failed: nothing more, a record for the policy, or a dead letter.
 
 import { type CallFailure, messageId } from '../../carriers/carrier.ts'
-import { traceContextOf } from '../../carriers/trace-context.ts'
 import { MAX_FEEDBACK_DEPTH, MAX_FEEDBACK_EVENTS } from '../../ops/limits.ts'
 import { type Payload, payloadToJson } from '../../text/payload.ts'
+import { traceContextOf } from '../../text/trace-context.ts'
 import { type Arrival, type Outgoing, undelivered } from '../commit/effects.ts'
 import { type DeadLetter, deadLetter, type LetterHead } from '../dead-letters/letter.ts'
 import { callFailed } from '../thread/call-failed.ts'

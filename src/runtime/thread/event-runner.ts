@@ -1,6 +1,5 @@
 // Runs one event of a pass through its policy, and encodes what comes of it. An execution that fails leaves no trace.
 
-import { childOf, isSampled, type TraceContext, traceContextOf } from '../../carriers/trace-context.ts'
 import type { LaneTime } from '../../context/time/lane-time.ts'
 import type { DueTimer } from '../../context/time/timers.ts'
 import type { Transaction, Write } from '../../context/transaction.ts'
@@ -15,6 +14,7 @@ import { preciseNow } from '../../ops/tracing.ts'
 import { badEvent } from '../../protocols/headers.ts'
 import type { ByteWriter } from '../../text/byte-writer.ts'
 import { lastValues } from '../../text/headers.ts'
+import { childOf, isSampled, type TraceContext, traceContextOf } from '../../text/trace-context.ts'
 import type { CallRoute, PolicyEvent } from '../../values/events.ts'
 import type { DecisionWriter } from './decision.ts'
 import { extrasOf, lengthOf } from './extras.ts'

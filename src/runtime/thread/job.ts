@@ -2,7 +2,6 @@
 // numbers wherever there is one for each event, because those cross between threads fastest.
 
 import { createHash } from 'node:crypto'
-import type { TraceContext } from '../../carriers/trace-context.ts'
 import type { AlbumUpdate } from '../../context/store.ts'
 import type { Tables } from '../../context/tables/table.ts'
 import type { Holdup, LaneSituation } from '../../context/time/lane-time.ts'
@@ -16,6 +15,7 @@ import type { Sampling, Span } from '../../ops/tracing.ts'
 import type { Facts, ProtocolSettings } from '../../protocols/protocol.ts'
 import type { Payload } from '../../text/payload.ts'
 import type { TextRecord } from '../../text/record-block.ts'
+import type { TraceContext } from '../../text/trace-context.ts'
 import type { KeptNames } from '../../text/withholding.ts'
 import type { CallRoute } from '../../values/events.ts'
 

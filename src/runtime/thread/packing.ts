@@ -3,14 +3,14 @@ import { type PackedPayloads, pack, unpack } from '../../text/packed-payloads.ts
 import { type BlockData, RecordBlock } from '../../text/record-block.ts'
 import type { Job, JobRecord } from './job.ts'
 
-export type PackedRecords =
-  | { readonly block: BlockData }
-  | {
-      readonly payloads: PackedPayloads
-      readonly details: readonly Partial<JobRecord>[] | undefined
-      readonly positions: readonly number[] | undefined
-      readonly timestamps: readonly (number | undefined)[] | undefined
-    }
+interface PackedList {
+  readonly payloads: PackedPayloads
+  readonly details: readonly Partial<JobRecord>[] | undefined
+  readonly positions: readonly number[] | undefined
+  readonly timestamps: readonly (number | undefined)[] | undefined
+}
+
+export type PackedRecords = { readonly block: BlockData } | PackedList
 
 export function packRecords({ records: given, withDetails, withTimes, origin }: Job): PackedRecords {
   const records = given instanceof RecordBlock ? given : [...given]
@@ -35,12 +35,17 @@ export function memoryOf(packed: PackedRecords): ArrayBuffer[] {
 }
 
 export function unpackRecords(packed: PackedRecords): Iterable<JobRecord> {
-  if ('block' in packed) return new RecordBlock(packed.block)
-  const { payloads, details, positions, timestamps } = packed
-  return unpack(payloads).map((payload, row) => ({
-    payload,
-    position: positions?.[row] ?? 0,
-    timestamp: timestamps?.[row],
-    ...details?.[row],
-  }))
+  return 'block' in packed ? new RecordBlock(packed.block) : { [Symbol.iterator]: () => recordsIn(packed) }
+}
+
+/**
+ * A record that is made only when its turn comes dies before the garbage collector has to move it. This must not become an
+ * inner function: V8 gives each generator function a map in the old heap, which would keep the batch's text alive.
+ */
+function* recordsIn({ payloads, details, positions, timestamps }: PackedList): Generator<JobRecord> {
+  const nextPayload = unpack(payloads)
+  for (let row = 0; row < payloads.lengths.length; row++) {
+    const record = { payload: nextPayload(), position: positions?.[row] ?? 0, timestamp: timestamps?.[row] }
+    yield details ? Object.assign(record, details[row]) : record
+  }
 }

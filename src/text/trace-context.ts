@@ -1,7 +1,7 @@
 // W3C trace context. Unless spans are asked for, we are what the standard calls a pass-through service.
 import { randomUUID } from 'node:crypto'
 import type { Sampling } from '../ops/tracing.ts'
-import { type RecordHeaders as Headers, type HeaderValue, lastValue } from '../text/headers.ts'
+import { type RecordHeaders as Headers, type HeaderValue, lastValue } from './headers.ts'
 
 export type TraceContext = { readonly traceparent: string; readonly tracestate?: string }
 
