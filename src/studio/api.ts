@@ -2,7 +2,7 @@
 // stay exact. Files are named from the studio's folder.
 import type { Diagnostic, Position } from '../errors/diagnostics.ts'
 
-export type Kind = 'event' | 'state' | 'album' | 'timer' | 'window' | 'service' | 'end'
+export type Kind = 'event' | 'state' | 'album' | 'timer' | 'window' | 'service' | 'operation' | 'end'
 
 export interface FieldView {
   readonly name: string

@@ -11,6 +11,7 @@ import type { FileText } from './api.ts'
 import { formatOf } from './listing.ts'
 
 const BOM = '\ufeff'
+const EMBEDDED = /^(.*?):(\d+) \(inside "/
 
 export class Folder {
   /** As the user gave it, so that messages name files as other commands do. */
@@ -24,8 +25,10 @@ export class Folder {
     return relative(this.path, path).split(sep).join('/')
   }
 
+  /** A place in a model that is a string within a file becomes the line of that string. */
   placeOf(at: Position): Position {
-    return { ...at, file: this.nameOf(at.file) }
+    const [, file, line] = EMBEDDED.exec(at.file) ?? []
+    return file ? { file: this.nameOf(file), line: Number(line), column: 1 } : { ...at, file: this.nameOf(at.file) }
   }
 
   admit(path: string): void {

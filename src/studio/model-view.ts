@@ -2,6 +2,7 @@
 import { graphOf, type Node } from '../authoring/graph.ts'
 import { describeExport } from '../logic/ecmascript/bundle/parse.ts'
 import { bundleOf, isModuleFile } from '../model/bundles.ts'
+import { isFile } from '../model/formats/apex-script/files.ts'
 import { byId, idOf } from '../model/keys.ts'
 import type { Logic, Model, Policy, State } from '../model/model.ts'
 import { inputTriggersOf } from '../model/triggers.ts'
@@ -35,7 +36,7 @@ export function viewModel(model: Model, folder: Folder): ModelView {
   const used = new Set([...nodes.map(({ part }) => part), ...passing.map((key) => `event ${idOf(key)}`)])
   for (const { id, kind, name } of parts) if (!used.has(id)) nodes.push({ id, kind, name, part: id })
   const { name, version, at } = model.key
-  return { name, version, file: folder.nameOf(at.file), parts, nodes, edges: uniqueById(edges) }
+  return { name, version, file: folder.placeOf(at).file, parts, nodes, edges: uniqueById(edges) }
 }
 
 const uniqueById = <T extends { id: string }>(all: T[]): T[] => [...new Map(all.map((one) => [one.id, one])).values()]
@@ -45,7 +46,8 @@ function partsOf(model: Model, folder: Folder): Part[] {
 
   function viewLogic(name: string, logic: Logic): LogicView {
     const { flavour, at, verbatim, source } = logic
-    if (!bundleOf(logic)) return { name, flavour, at: folder.placeOf(at), source: verbatim ? undefined : source }
+    const isInFile = verbatim && isFile(at.file)
+    if (!bundleOf(logic)) return { name, flavour, at: folder.placeOf(at), source: isInFile ? undefined : source }
     const exported = describeExport(logic)
     if (isModuleFile(at.file)) return { name, flavour, at: folder.placeOf(exported?.at ?? at) }
     return { name, flavour, at: folder.placeOf(at), source: exported?.text ?? source }

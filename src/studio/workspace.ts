@@ -18,6 +18,7 @@ import type { Inspection, Listing } from './api.ts'
 import type { Commands } from './commands.ts'
 import type { Folder } from './folder.ts'
 import { formatOf, listFolder } from './listing.ts'
+import { withOperations } from './loop-view.ts'
 import { viewModel } from './model-view.ts'
 
 /** Some models run logic that comes with pdpa. */
@@ -86,14 +87,20 @@ export class Workspace {
       () => commands.validate(path, report, (read) => (model = read)),
       (name) => files.add(name) && drafts.get(name),
     )
-    const modelFile = model ? folder.nameOf(model.key.at.file) : file
+    const modelFile = model ? folder.placeOf(model.key.at).file : file
     const tests = testFileOf(file)
     if (existsSync(folder.locate(tests))) files.add(tests)
-    const text = await this.reading(() => folder.read(modelFile).text).catch(() => '')
+    const text = drafts.get(modelFile) ?? (await this.reading(() => folder.read(modelFile).text).catch(() => ''))
+    const [format, view] = [formatOf(modelFile, text), model && viewModel(model, folder)]
     return {
-      model: model && viewModel(model, folder),
-      format: formatOf(modelFile, drafts.get(modelFile) ?? text),
-      problems: report.list('error', 'warning').map((problem) => ({ ...problem, at: folder.placeOf(problem.at) })),
+      model: view && format === 'loop' ? withOperations(view, text) : view,
+      format,
+      problems: report.list('error', 'warning').map((problem) => ({
+        ...problem,
+        at: folder.placeOf(problem.at),
+        // A worker will have its own variables, and the studio opens no carrier that needs them.
+        severity: problem.code === 'unset-variable' ? 'warning' : problem.severity,
+      })),
       files: [...files].filter((name) => isFile(resolve(folder.path, name))),
     }
   }

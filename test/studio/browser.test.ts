@@ -147,9 +147,8 @@ describe('the studio', { tags: ['release/studio'] }, () => {
     await submit('Add')
     await page.locator('.shape.chosen', { hasText: 'Audit' }).waitFor()
 
-    const handleOf = (name: string, type: string) =>
-      page.locator('.react-flow__node', { has: button(name) }).locator(`.${type}`)
-    await handleOf('state Check', 'source').dragTo(handleOf('state Audit', 'target'))
+    const dot = page.locator('.react-flow__node', { has: button('state Check') }).locator('.source')
+    await dot.dragTo(button('state Audit'), { steps: 5 })
     await submit('Link')
     await button('Add event').click()
     await field('Name').fill('Trail')

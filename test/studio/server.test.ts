@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { connectKafka } from '../support/kafka.ts'
+import { textOf } from '../support/pages.ts'
 import { BROKER, describeWith, eventually } from '../support/services.ts'
 import { logging, studioWith, WATCHDOG, WATCHDOG_FILES } from '../support/studio.ts'
 
@@ -123,6 +124,25 @@ test('a trial becomes a test that passes, and a log is searched and replayed on 
   await ask('replayLog', { file, text: '' })
   expect((await readLog()).replay.counts).toEqual({ identical: 279, different: 21, 'not exact': 0 })
   expect((await find('h1', 'different')).total).toBe(7)
+})
+
+test('a control loop is drawn with its operations, and a model in a string at that string', async () => {
+  const model = JSON.stringify('name: A\nevents: { E: {} }\nstates: { S: { in: E, out: [], logic: return } }')
+  const { ask } = await studioWith({
+    'loop.yaml': /```yaml\n(.*?)```/s.exec(textOf('docs/control-loops.md'))[1],
+    'inner.json': `{"engineServiceParameters": {"name": "E", "version": "1", "id": 1,\n"policy_type_impl": ${model}}}`,
+  })
+  const loop = await ask('inspect', { file: 'loop.yaml', drafts: {} })
+  expect(loop.problems.filter(({ severity }) => severity === 'error')).toEqual([])
+  expect(
+    loop.model.edges.filter(({ from }) => from === 'operation restart').map(({ label, to }) => [label, to]),
+  ).toEqual([
+    ['success', 'result final_success'],
+    ['failure', 'result final_failure'],
+    ['failure_retries', 'operation rebuild'],
+  ])
+  const inner = await ask('inspect', { file: 'inner.json', drafts: {} })
+  expect(inner.model.parts[0]).toMatchObject({ at: { file: 'inner.json', line: 2 }, logic: [{ source: 'return' }] })
 })
 
 describeWith(['kafka'], 'a log in a topic', { tags: ['release/studio'] }, () => {

@@ -22,7 +22,7 @@ export async function runTests(file: string, workspace: Workspace): Promise<Test
     if (subject && resolve(subject.model.key.at.file) === resolve(model.key.at.file)) return subject
     throw new OtherPolicy()
   }
-  const own = [file, folder.nameOf(model.key.at.file)].map(testFileOf)
+  const own = [file, folder.placeOf(model.key.at).file].map(testFileOf)
   const results: FileResult[] = []
   for (const path of findTestFiles(folder.path, () => undefined)) {
     try {

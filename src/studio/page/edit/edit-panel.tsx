@@ -107,7 +107,7 @@ export function EditPanel() {
       ) : (
         !failure && <Loading>Opening {file}…</Loading>
       )}
-      <Problems />
+      <Problems isFixed={isFixed} />
     </>
   )
 }

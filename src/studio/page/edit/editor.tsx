@@ -83,6 +83,8 @@ export function Editor({ file, text, onType, model, problems, target, isShown }:
     const completing = [{ autocomplete }]
     const extensions = [
       [basicSetup, languageOf(file), lintGutter(), chosenBlock],
+      // A script has a whole command on each line.
+      file.endsWith('.apex') ? EditorView.lineWrapping : [],
       keymap.of(isReadOnly ? [] : [indentWithTab]),
       EditorState.readOnly.of(isReadOnly),
       EditorState.languageData.of(() => completing),

@@ -4,7 +4,7 @@ import { Icon } from '../ui/icon.tsx'
 import { sentence } from '../ui/words.ts'
 
 /** What `pdpa validate` would say of the texts as they are in the editor. */
-export function Problems() {
+export function Problems({ isFixed }: { isFixed: boolean }) {
   const { problems, show } = useStudio()
   if (problems.length === 0)
     return (
@@ -12,7 +12,7 @@ export function Problems() {
         <span className="row">
           <Icon name="check" /> No problems
         </span>
-        <span>Ctrl+Space to complete · Esc then Tab to leave</span>
+        {!isFixed && <span>Ctrl+Space to complete · Esc then Tab to leave</span>}
       </footer>
     )
   return (

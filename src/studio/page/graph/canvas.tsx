@@ -19,6 +19,8 @@ interface Props {
 
 const [NODE_TYPES, EDGE_TYPES] = [{ shape: NodeShape }, { shape: EdgeShape }]
 
+const isLinkable = ({ kind }: GraphNode): boolean => kind === 'state' || kind === 'event'
+
 export function Canvas({ model, marks, onLink }: Props) {
   const { selected, select, show, problems } = useStudio()
   const [flow, frame] = [useReactFlow(), useRef<HTMLDivElement>(null)]
@@ -45,16 +47,17 @@ export function Canvas({ model, marks, onLink }: Props) {
     return marks.failed.has(id) ? 'failed' : marks.lit.has(id) ? 'lit' : 'dim'
   }
 
-  const faulty = new Map(problems.map((problem) => [ownerOf(problem, model.parts), problem.message]))
+  const errors = problems.filter(({ severity }) => severity === 'error')
+  const faulty = new Map(errors.map((problem) => [ownerOf(problem, model.parts), problem.message]))
   const nodes = drawing.nodes.map((node): ShapeNode => {
-    const { id, x, y, width, height, kind, part } = node
+    const { id, x, y, width, height, part } = node
     const data = { node, look, problem: part && faulty.get(part), onFocus: () => view.bringIn([node]) }
-    const connectable = onLink !== undefined && (kind === 'state' || kind === 'event')
+    const connectable = onLink !== undefined && isLinkable(node)
     return { id, type: 'shape', position: { x, y }, width, height, measured: { width, height }, connectable, data }
   })
   const edges = drawing.edges.flatMap((edge): ShapeEdge[] => {
     const { id, from, to } = edge
-    if (!edge.points && !/chosen|lit/.test(look(id))) return []
+    if (!edge.points && look(id) !== 'chosen') return []
     const points = edge.points ?? between(byId.get(from) as PlacedNode, byId.get(to) as PlacedNode)
     return [{ id, type: 'shape', source: from, target: to, data: { edge, points, look } }]
   })
@@ -62,6 +65,14 @@ export function Canvas({ model, marks, onLink }: Props) {
   function open({ declared }: PlacedNode): void {
     select(declared?.id)
     if (declared) show(declared)
+  }
+
+  /** A link may be let go anywhere on a node. */
+  function link(start: string | undefined, event: MouseEvent | TouchEvent): void {
+    const { clientX = 0, clientY = 0 } = ('changedTouches' in event ? event.changedTouches[0] : event) ?? {}
+    const end = document.elementFromPoint(clientX, clientY)?.closest<HTMLElement>('.react-flow__node')?.dataset.id
+    const [from, to] = [byId.get(start ?? ''), byId.get(end ?? '')]
+    if (from && to && from !== to && isLinkable(to)) onLink?.(from, to)
   }
 
   const zoom = (change: () => unknown) => () => {
@@ -79,13 +90,13 @@ export function Canvas({ model, marks, onLink }: Props) {
         deleteKeyCode={null}
         panActivationKeyCode={null}
         minZoom={0.05}
-        connectionRadius={48}
+        connectOnClick={false}
         panOnScroll
         onMoveStart={(event) => event && view.onUserMove()}
         onNodeClick={(_, { data }) => open(data.node)}
         onEdgeClick={(_, { id }) => select(id)}
         onPaneClick={() => select(undefined)}
-        onConnect={({ source, target }) => onLink?.(byId.get(source) as GraphNode, byId.get(target) as GraphNode)}
+        onConnectEnd={(event, { fromNode }) => link(fromNode?.id, event)}
         proOptions={{ hideAttribution: true }}
       >
         <Background gap={20} />

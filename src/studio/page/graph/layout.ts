@@ -12,7 +12,7 @@ export type Box = Point & Size
 export type PlacedNode = GraphNode & Box & Face & { readonly declared: Part | undefined }
 
 export interface PlacedEdge extends GraphEdge {
-  /** Undefined for one that the layout has left out. It is drawn only when it matters. */
+  /** Undefined for one that the layout has left out. It is drawn only when one of its ends is chosen. */
   readonly points?: readonly Point[]
   readonly labelBox?: Box
 }
@@ -37,7 +37,11 @@ export function layOut({ nodes, edges, parts }: ModelView): Drawing {
   })
   const uses = edges.filter(({ role }) => role === 'uses')
   const leftOut = uses.length > MAX_USES ? uses : []
-  const flow = edges.filter((edge) => !leftOut.includes(edge))
+  // Where many events are emitted, the dashes say so well enough.
+  const isBusy = edges.filter(({ role }) => role === 'emits').length > MAX_USES
+  const flow = edges
+    .filter((edge) => !leftOut.includes(edge))
+    .map((edge) => (isBusy && edge.role === 'emits' ? { ...edge, label: '' } : edge))
   const groups = connected(sized, flow)
   const pieces = groups.filter(({ length }) => length > 1).map((group) => layOutPiece(group, flow))
   const loose = groups.filter(({ length }) => length === 1).flat()
@@ -59,7 +63,7 @@ function connected(nodes: readonly PlacedNode[], edges: readonly GraphEdge[]): P
 function layOutPiece(nodes: readonly PlacedNode[], all: readonly GraphEdge[]): Drawing {
   const graph = new Graph({ multigraph: true }).setGraph({
     nodesep: 22,
-    ranksep: nodes.length > 8 ? 26 : 38,
+    ranksep: all.length > 16 ? 30 : 38,
     edgesep: 16,
   })
   for (const { id, width, height } of nodes) graph.setNode(id, { width, height })
@@ -100,19 +104,22 @@ function packToScreen(pieces: readonly Drawing[]): Drawing {
   )
 }
 
-/** In rows no wider than the limit. */
+/** Puts each piece as high as it fits within the limit, and then as far left. */
 function pack(pieces: readonly Drawing[], limit: number, gap: number): Drawing {
-  const [nodes, edges] = [[] as PlacedNode[], [] as PlacedEdge[]]
-  let [left, top, width, height] = [0, 0, 0, 0]
-  for (const piece of pieces) {
-    if (left > 0 && left + piece.width > limit) [left, top] = [0, height + gap]
-    const move = <T extends Point>(point: T): T => ({ ...point, x: point.x + left, y: point.y + top })
+  const [nodes, edges, taken] = [[] as PlacedNode[], [] as PlacedEdge[], [] as Box[]]
+  for (const { width, height, ...piece } of pieces) {
+    const lefts = [0, ...taken.map((box) => box.x + box.width + gap).filter((x) => x + width <= limit)]
+    const spots = lefts.map((x) => {
+      const above = taken.filter((box) => box.x < x + width + gap && x < box.x + box.width + gap)
+      return { x, y: Math.max(0, ...above.map((box) => box.y + box.height + gap)) }
+    })
+    const { x, y } = spots.sort((a, b) => a.y - b.y || a.x - b.x)[0] as Point
+    const move = <T extends Point>(point: T): T => ({ ...point, x: point.x + x, y: point.y + y })
     nodes.push(...piece.nodes.map(move))
     for (const { points, labelBox, ...edge } of piece.edges)
       edges.push({ ...edge, points: points?.map(move), labelBox: labelBox && move(labelBox) })
-    width = Math.max(width, left + piece.width)
-    height = Math.max(height, top + piece.height)
-    left += piece.width + gap
+    taken.push({ x, y, width, height })
   }
-  return { nodes, edges, width, height }
+  const [rights, bottoms] = [taken.map(({ x, width }) => x + width), taken.map(({ y, height }) => y + height)]
+  return { nodes, edges, width: Math.max(1, ...rights), height: Math.max(1, ...bottoms) }
 }

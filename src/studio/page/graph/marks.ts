@@ -40,6 +40,9 @@ export function marksOfDecisions(model: ModelView, decisions: readonly DecisionV
     const [known, other] = role === 'fires' ? [to, from] : [from, to]
     if (lit.has(known) && happened.has(named(role, names.get(other) ?? ''))) lit.add(id).add(other)
   }
+  // A control loop keeps the id of its current operation in its album.
+  for (const { written = '' } of decisions.flatMap(({ touches }) => touches))
+    lit.add(`operation ${/"operationId":"(.*?)"/.exec(written)?.[1]}`)
   return { lit, failed: new Set(failures.map(stateId)) }
 }
 

@@ -24,7 +24,7 @@ export function NodeShape({ data: { node, look, problem, onFocus }, isConnectabl
   const { id, kind, name, caption, tasks, moreTasks } = node
   return (
     <>
-      <Handle type="target" position={Position.Top} isConnectable={isConnectable} isConnectableStart={false} />
+      <Handle type="target" position={Position.Top} isConnectable={false} />
       <button
         type="button"
         className={`shape of-${kind} ${look(id)}`}

@@ -26,7 +26,8 @@ export interface Face {
 export function faceOf({ kind }: GraphNode, part: Part | undefined, hasPolicies: boolean): Face {
   const { policy, tasks = [], note } = part ?? {}
   const shown = tasks.length > 1 ? tasks.slice(0, tasks.length > MAX_TASKS ? MAX_TASKS - 1 : MAX_TASKS) : []
-  const caption = kind === 'window' ? note : policy && hasPolicies ? withoutVersion(policy) : undefined
+  const caption =
+    kind === 'window' || kind === 'operation' ? note : policy && hasPolicies ? withoutVersion(policy) : undefined
   return { caption, tasks: shown, moreTasks: shown.length > 0 ? tasks.length - shown.length : 0 }
 }
 
@@ -35,7 +36,7 @@ export function sizeOfNode({ kind, name }: GraphNode, { caption, tasks, moreTask
   const rows = tasks.length + Math.sign(moreTasks)
   return {
     width: Math.max(title, kind === 'state' ? 120 : 0, ...tasks.map((task) => widthOf(task, '600 12px') + 46)),
-    height: (kind === 'state' ? 40 : 30) + (caption ? 10 : 0) + (rows > 0 ? rows * 20 + 9 : 0),
+    height: (kind === 'state' || kind === 'operation' ? 40 : 30) + (caption ? 10 : 0) + (rows > 0 ? rows * 20 + 9 : 0),
   }
 }
 

@@ -3,10 +3,10 @@ import { useState } from 'react'
 import type { Kind, ModelView, Part } from '../../api.ts'
 import { useStudio } from '../studio.ts'
 import { Icon } from '../ui/icon.tsx'
-import { Empty } from '../ui/notices.tsx'
 import { withoutVersion } from '../ui/words.ts'
 
 const SECTIONS: readonly [Kind, string][] = [
+  ['operation', 'Operations'],
   ['state', 'States'],
   ['event', 'Events'],
   ['service', 'Calls'],
@@ -20,7 +20,7 @@ const FORMATS = { yaml: 'YAML policy', apex: 'APEX model', config: 'Config', loo
 export function Outline() {
   const { model, format, selected, select } = useStudio()
   const [wanted, setWanted] = useState('')
-  if (!model) return <Empty icon="state" title="Nothing to list yet" />
+  if (!model) return null
   const found = model.parts.filter(({ name, tasks = [], policy = '' }) =>
     [name, policy, ...tasks].join(' ').toLowerCase().includes(wanted.trim().toLowerCase()),
   )

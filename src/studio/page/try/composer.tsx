@@ -3,7 +3,7 @@ import { useState } from 'react'
 import type { Part, TrialStep } from '../../api.ts'
 import { Dialog, Labelled, Options } from '../ui/dialog.tsx'
 import { FileButton } from '../ui/drop.tsx'
-import { Icon } from '../ui/icon.tsx'
+import { Icon, IconButton } from '../ui/icon.tsx'
 import { eventIn, Fields } from './fields.tsx'
 
 interface Props {
@@ -16,8 +16,12 @@ interface Props {
   addText(text: string): Promise<void>
 }
 
+/** A form with more fields is put away once events are pasted, since it would leave them little room. */
+const SHORT_FORM = 4
+
 export function Composer({ events, event: { name, fields = [] }, setEvent, now, onSend, onFile, addText }: Props) {
   const [isPasting, setPasting] = useState(false)
+  const [isFolded, setFolded] = useState(false)
   return (
     <>
       <form
@@ -37,11 +41,16 @@ export function Composer({ events, event: { name, fields = [] }, setEvent, now, 
             Paste…
           </button>
           <FileButton onFile={onFile}>File…</FileButton>
+          <IconButton
+            icon={isFolded ? 'down' : 'up'}
+            label={isFolded ? 'Show the form' : 'Hide the form'}
+            onClick={() => setFolded(!isFolded)}
+          />
         </div>
-        <div key={name} className="fields">
+        <div key={name} className="fields" hidden={isFolded}>
           <Fields fields={fields} />
         </div>
-        <div className="field">
+        <div className="field" hidden={isFolded}>
           <span className="faint">record key</span>
           <div className="row">
             <input name="key" aria-label="Record key" placeholder="optional" autoComplete="off" />
@@ -55,7 +64,7 @@ export function Composer({ events, event: { name, fields = [] }, setEvent, now, 
         <Dialog
           title="Paste events"
           verb="Send"
-          onSubmit={(value) => addText(value('text'))}
+          onSubmit={(value) => addText(value('text')).then(() => setFolded(fields.length > SHORT_FORM))}
           onClose={() => setPasting(false)}
         >
           <Labelled label="Events" note="JSON lines, or a list">
