@@ -277,7 +277,7 @@ export interface Api {
   scaffold(given: object): Promise<null>
   run(given: Trial): Promise<TrialResult>
   /** Makes steps of a file of events. Those that do not say what they are are taken for `event`. */
-  readEvents(given: { file: string; text: string; event: string }): Promise<TrialStep[]>
+  readEvents(given: { file: string; base64: string; event: string }): Promise<TrialStep[]>
   test(given: { file: string }): Promise<TestRun>
   openLog(given: LogSource): Promise<null>
   logStatus(given: object): Promise<LogStatus | null>

@@ -60,7 +60,7 @@ export class Folder {
     }
     const real = realpathSync(path)
     const spare = join(dirname(real), `.${randomUUID()}.tmp`)
-    const lines = /^[^\n]*\r\n/.test(raw) ? text.replaceAll('\n', '\r\n') : text
+    const lines = text.replaceAll('\n', /\r\n?|\n/.exec(raw)?.[0] ?? '\n')
     try {
       accessSync(real, constants.W_OK)
       writeFileSync(spare, raw.startsWith(BOM) ? BOM + lines : lines, { flag: 'wx', mode: statSync(real).mode })
@@ -94,6 +94,6 @@ export class Folder {
           ? 'it is not UTF-8'
           : undefined
     const version = createHash('sha256').update(text).digest('hex')
-    return { file: { text: text.replaceAll('\r\n', '\n'), version, readOnly }, path, raw }
+    return { file: { text: text.replace(/\r\n?/g, '\n'), version, readOnly }, path, raw }
   }
 }

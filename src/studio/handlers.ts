@@ -66,7 +66,8 @@ export function createHandlers(workspace: Workspace): Handlers {
       const { policy } = await workspace.load(trial.file)
       return viewTrial(await playTrial(trial, policy), policy.model)
     },
-    readEvents: async ({ file, text, event }) => stepsOf(text, event, (await workspace.load(file)).subject, commands),
+    readEvents: async ({ file, base64, event }) =>
+      stepsOf(Buffer.from(base64, 'base64'), event, (await workspace.load(file)).subject, commands),
     async saveTrial({ name, ...trial }) {
       const { policy } = await workspace.load(trial.file)
       const entry = await trialAsCase(name, trial.clock, await playTrial(trial, policy), policy.model)

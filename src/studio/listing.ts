@@ -2,6 +2,7 @@
 import { closeSync, type Dirent, openSync, readdirSync, readSync } from 'node:fs'
 import { join } from 'node:path'
 import { constants, gunzipSync } from 'node:zlib'
+import { markedEncoding } from '../text/encoding.ts'
 import type { Format, Listing, LogSource } from './api.ts'
 
 const MAX_ENTRIES = 20_000
@@ -12,7 +13,7 @@ const LOG_FILE = /\.(jsonl?|ndjson|log)(\.\d+)?(\.gz)?$/
 
 const LOOKS: readonly [Format, RegExp][] = [
   ['loop', /\btype"?: *["']?onap\.policies\.controlloop\.operational\./],
-  ['yaml', /^(?=.*^events:)(?=.*^(?:states|policies):)/msy],
+  ['yaml', /^(?!.*^key:)(?=.*^events:)(?=.*^(?:states|policies):)/msy],
   ['apex', /\b(?:apexPolicyModel|keyInformation|policyMap|eventMap)\b/],
   ['config', /^policy:|\b(?:policy_type_impl|policyModelFileName)\b/m],
 ]
@@ -30,7 +31,7 @@ function headOf(path: string): string {
     const bytes = buffer.subarray(0, readSync(descriptor, buffer))
     closeSync(descriptor)
     const isZipped = path.endsWith('.gz')
-    return new TextDecoder().decode(
+    return new TextDecoder(markedEncoding(bytes)).decode(
       isZipped ? gunzipSync(bytes.subarray(0, 4096), { finishFlush: constants.Z_SYNC_FLUSH }) : bytes,
     )
   } catch {

@@ -20,7 +20,12 @@ export function viewModel(model: Model, folder: Folder): ModelView {
   function draw({ identity, kind, lines: [title = ''] }: Node, sender?: Node): string {
     const part = known.get(kind === 'service' ? `service ${title}` : identity.replace(/^event (in|out) /, 'event '))
     const id = sender ? `${identity} of ${known.get(sender.identity)?.policy}` : identity
-    drawn.set(id, { id, kind, name: part?.name ?? title, part: part?.id })
+    drawn.set(id, {
+      id,
+      kind,
+      name: part?.name ?? (kind === 'end' ? title : `${title.split(': ').at(-1)}?`),
+      part: part?.id,
+    })
     return id
   }
   const edges = graph.edges.map(({ from, to, ...rest }): GraphEdge => {

@@ -156,7 +156,7 @@ describe('the studio', { tags: ['release/studio'] }, () => {
     await page.locator('.shape.chosen', { hasText: 'Trail' }).waitFor()
     await button('state Audit').click()
     await button('Links').click()
-    await page.getByLabel('The state').selectOption('out')
+    await page.getByLabel('New link').selectOption('out')
     await page.getByRole('dialog').locator('[name=to]').selectOption('Trail')
     await submit('Link')
     await button('Rename').click()

@@ -81,7 +81,11 @@ test('a trial becomes a test that passes, and a log is searched and replayed on 
   )
 
   const text = '\ufeff[{"host": "a", "load": 9007199254740993},\r\n{"host": "b", "load": 1}]\r\n{"load": "high"}'
-  const [a, b, broken] = await ask('readEvents', { file, text, event: 'Beat' })
+  const [a, b, broken] = await ask('readEvents', {
+    file,
+    base64: Buffer.from(text, 'utf16le').toString('base64'),
+    event: 'Beat',
+  })
   const answers = [{ reply: '{"team": "storage"}' }, { cause: 'down', status: 503 }]
   const trial = { file, clock: 0, steps: [a, b, broken, { after: '30s', answers }] }
   expect((await ask('run', { ...trial, steps: [a] })).nextTimer).toBe('30s')

@@ -120,6 +120,7 @@ test.each([
   [POLICY, { op: 'link', ...at('Count'), role: 'onError', to: 'Decide' }, 'makes no call'],
   ['states: { A: { in: E } }', { op: 'removeState', ...at('A') }, 'a policy needs a state'],
   ['states:\n  A: &a { next: B }\n  B: *a', { op: 'renameState', ...at('B'), to: 'C' }, 'is an alias'],
+  [WATCHDOG, { op: 'link', ...at('Weigh', 'OnBeat'), role: 'out', to: 'Page' }, 'has a link of its own'],
   ['states: [', { op: 'removeState', ...at('A') }, 'not valid YAML'],
 ])('a change that cannot be made is refused with its reason (%#)', (text, edit, reason) => {
   expect(() => applyEdit(text, edit)).toThrow(reason)

@@ -87,7 +87,7 @@ class PolicyText extends YamlText {
     const own = this.#find('state', state, this.#statesOf(policy))
     if (role === 'in') return this.set([...own, role], spelt(to))
     if (role === 'emits') return this.#addTo([...own, role], to)
-    const way = task && this.has([...own, 'tasks']) ? this.#find('task', task, [...own, 'tasks']) : own
+    const way = this.#wayOf(own, task)
     if (this.has([...way, 'output']) || this.has([...way, 'finalizer']))
       throw refusal(`"${way.at(-1)}" leaves by one of its state's "outputs"`, 'change that output in the text')
     const calls = this.has([...way, 'call'])
@@ -123,6 +123,14 @@ class PolicyText extends YamlText {
       if (!mayEndSo) this.set([...way, 'out'], '[]', role)
       if (role !== 'out') this.remove(path)
     }
+  }
+
+  #wayOf(state: Path, task: string | undefined): Path {
+    const [first, ...others] = this.#under([...state, 'tasks'])
+    if (first && task) return this.#find('task', task, [...state, 'tasks'])
+    if (!first || ![first, ...others].every((one) => this.#leads(one))) return state
+    if (others.length > 0) throw refusal(`each task of "${state.at(-1)}" has a link of its own`, 'choose one of them')
+    return first
   }
 
   #leads(way: Path): boolean {

@@ -25,3 +25,13 @@ export const ask = <Name extends keyof Api>(name: Name, given: Parameters<Api[Na
   post(name, JSON.stringify(given)) as ReturnType<Api[Name]>
 
 export const sendLog = (file: File): Promise<null> => post(`takeLog?name=${encodeURIComponent(file.name)}`, file)
+
+/** Files go as their bytes, so that the server decodes them as any command would. */
+export function base64Of(blob: Blob): Promise<string> {
+  const reader = new FileReader()
+  return new Promise((resolve, reject) => {
+    reader.onload = () => resolve(String(reader.result).replace(/^[^,]*,?/, ''))
+    reader.onerror = () => reject(new Failure('that cannot be read', 'give a file, and not a folder'))
+    reader.readAsDataURL(blob)
+  })
+}

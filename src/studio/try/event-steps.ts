@@ -1,4 +1,5 @@
 // Makes steps of a file of events.
+import { isUtf8 } from 'node:buffer'
 import { Readable } from 'node:stream'
 import { PdpaError } from '../../errors/errors.ts'
 import { createJsonWriter } from '../../protocols/json/encode.ts'
@@ -13,7 +14,12 @@ import type { Commands } from '../commands.ts'
 import { MAX_STEPS } from './trial.ts'
 
 /** Each is read as `eval` would. One that cannot be is sent as the fields of `event`, so that its step says what is wrong. */
-export async function stepsOf(text: string, event: string, subject: Subject, commands: Commands): Promise<TrialStep[]> {
+export async function stepsOf(
+  bytes: Buffer,
+  event: string,
+  subject: Subject,
+  commands: Commands,
+): Promise<TrialStep[]> {
   const decode = await decoderFor(subject, commands.readingOf(subject))
   const write = createJsonWriter({ parameters: {}, eventNames: [], headers: false })
   const out = new ByteWriter()
@@ -27,13 +33,15 @@ export async function stepsOf(text: string, event: string, subject: Subject, com
   function read(payload: Payload): TrialStep[] {
     try {
       return decode(payload, () => true).flatMap((one) => (one ? stepOf(one) : []))
-    } catch {
+    } catch (error) {
+      // Bytes that are no text cannot be shown in a step.
+      if (typeof payload !== 'string' && !isUtf8(payload)) throw error
       return [{ event, fields: String(payload) }]
     }
   }
 
   const steps: TrialStep[] = []
-  for await (const { records } of commands.readEvents('the events', Readable.from([Buffer.from(text)]))) {
+  for await (const { records } of commands.readEvents('the events', Readable.from([bytes]))) {
     for (const { payload } of records) steps.push(...read(payload ?? ''))
     if (steps.length > MAX_STEPS)
       throw new PdpaError('bad-input', `that is more than ${MAX_STEPS} events`, { hint: 'for more, use "pdpa eval"' })

@@ -55,7 +55,7 @@ export function LinkDialog({ model, part, linkTo, apply, onClose }: Changing & {
       }
     >
       <div className="pair">
-        <Labelled label="The state">
+        <Labelled label="New link">
           <select value={role} onChange={({ target }) => setRole(target.value as LinkRole)}>
             {Object.entries(ROLES).map(([value, label]) => (
               <option key={value} value={value} disabled={value === (calls ? 'out' : 'onError')}>
@@ -64,7 +64,7 @@ export function LinkDialog({ model, part, linkTo, apply, onClose }: Changing & {
             ))}
           </select>
         </Labelled>
-        <Labelled label={isToState ? 'State' : 'Event'}>
+        <Labelled label={isToState ? 'The state' : 'The event'}>
           <select
             key={String(isToState)}
             name="to"

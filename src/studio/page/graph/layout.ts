@@ -23,7 +23,7 @@ export interface Drawing extends Size {
 }
 
 /** With more lines than this to albums, timers and windows, they would hide the flow. */
-const MAX_USES = 8
+const MAX_USES = 6
 const GAP = 36
 const SCREEN_SHAPE = 1.6
 

@@ -4,7 +4,8 @@ import { type RefObject, useEffect, useEffectEvent, useRef, useState } from 'rea
 import type { Box, Drawing } from './layout.ts'
 
 /** Below this, names cannot be read. A larger drawing starts at its top left, and only the Fit button shows it all. */
-const LEGIBLE_ZOOM = 0.72
+const LEGIBLE_ZOOM = 0.64
+const CLOSE_ZOOM = 0.8
 const LARGEST_ZOOM = 1.15
 const [MARGIN, TOP_MARGIN] = [24, 56]
 
@@ -47,7 +48,7 @@ export function useView(frame: RefObject<HTMLElement | null>, drawing: Drawing, 
 
   const follow = useEffectEvent((isNew: boolean) => {
     if (room.width <= 0) return
-    const start = viewOf(whole, Math.max(zoomFor(whole), LEGIBLE_ZOOM))
+    const start = viewOf(whole, zoomFor(whole) < LEGIBLE_ZOOM ? CLOSE_ZOOM : zoomFor(whole))
     void flow.setViewport(viewWith(focus, isNew && !hasMoved.current ? start : flow.getViewport()))
   })
   useEffect(() => follow(true), [drawing, room])

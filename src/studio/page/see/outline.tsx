@@ -30,7 +30,7 @@ export function Outline() {
         <div>
           <h2 className="clipped">{model.name}</h2>
           <span className="faint">
-            {FORMATS[format ?? 'apex']} · version {model.version}
+            {format ? FORMATS[format] : 'Policy'} · version {model.version}
           </span>
         </div>
         <label className="search">

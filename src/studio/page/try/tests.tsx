@@ -45,8 +45,8 @@ export function Tests() {
         </div>
         <progress className="covering" aria-label="Tasks covered" value={tasks - missed.length} max={tasks} />
         <span className="faint">
-          They cover {seen.length} of {states} states and {tasks - missed.length} of {tasks} tasks.
-          {missed.length > 0 && ' What they miss is amber on the graph.'}
+          Covered: {seen.length} of {states} states and {tasks - missed.length} of {tasks} tasks.
+          {missed.length > 0 && ' The rest is amber.'}
         </span>
       </div>
       <ul className="scrolls entries" aria-label="Cases">

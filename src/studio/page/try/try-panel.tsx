@@ -2,7 +2,7 @@ import { useMemo, useState } from 'react'
 import type { Answer, TrialStep } from '../../api.ts'
 import { marksOfDecisions } from '../graph/marks.ts'
 import { useAction, useAnswer } from '../hooks.ts'
-import { ask, Failure } from '../request.ts'
+import { ask, base64Of, Failure } from '../request.ts'
 import { useMarks, useStudio } from '../studio.ts'
 import { Dialog, Labelled } from '../ui/dialog.tsx'
 import { DropArea } from '../ui/drop.tsx'
@@ -49,12 +49,12 @@ export function TryPanel() {
     setSteps(next)
     choose(shown)
   }
-  const addText = async (text: string): Promise<void> =>
-    replace([...steps, ...(await ask('readEvents', { file, text, event: event.name }))])
-  async function addFile(dropped: File): Promise<void> {
-    if (dropped.size > MAX_FILE_BYTES)
-      throw new Failure(`${dropped.name} is over 8 MiB`, 'for so many, use "pdpa eval"')
-    await addText(await dropped.text())
+  async function addEvents(events: Blob): Promise<void> {
+    if (events.size > MAX_FILE_BYTES) throw new Failure('that is over 8 MiB of events', 'for so many, use "pdpa eval"')
+    replace([
+      ...steps,
+      ...(await ask('readEvents', { file, base64: await base64Of(events), event: event?.name ?? '' })),
+    ])
   }
   function answer(index: number, nth: number, given: Answer): void {
     const step = steps[index] as TrialStep
@@ -68,7 +68,7 @@ export function TryPanel() {
   }
 
   return (
-    <DropArea invitation="Drop to send its events" onFile={(dropped) => adding.run(() => addFile(dropped))}>
+    <DropArea invitation="Drop to send its events" onFile={(dropped) => adding.run(() => addEvents(dropped))}>
       <div className="strip files">
         <Tabs<typeof view> label="Try" look="lines" tabs={VIEWS} chosen={view} onChoose={setView} />
       </div>
@@ -77,10 +77,11 @@ export function TryPanel() {
       {view === 'tests' && <Tests />}
       <div className="column" hidden={view === 'tests'}>
         <Composer
-          {...{ events, event, setEvent, addText }}
+          {...{ events, event, setEvent }}
+          addText={(text) => addEvents(new Blob([text]))}
           now={ran.value?.now ?? clock}
           onSend={(step) => replace([...steps, step])}
-          onFile={(chosen) => adding.run(() => addFile(chosen))}
+          onFile={(chosen) => adding.run(() => addEvents(chosen))}
         />
         <Clock
           now={ran.value?.now ?? clock}

@@ -3,6 +3,7 @@ import { Fragment, type ReactNode } from 'react'
 import type { DecisionView, Touch } from '../../api.ts'
 import { Icon } from './icon.tsx'
 import { Json } from './json.tsx'
+import { dateAndTime } from './words.ts'
 
 export function Fact({ label, children }: { label: string; children: ReactNode }) {
   return (
@@ -22,6 +23,11 @@ export function Decision({ decision }: { decision: DecisionView }) {
         {timer && <Subject kind="timer" name={timer} itemKey={key ?? ''} />}
         <b>{trigger}</b> <Json text={event} />
       </Fact>
+      {key !== undefined && !timer && !isReply && (
+        <Fact label="Key">
+          <code className="key">{key}</code>
+        </Fact>
+      )}
       {path.length > 0 && (
         <Fact label="Path">
           {path.map(({ state, task }, index) => (
@@ -63,15 +69,24 @@ function Subject({ kind, name, itemKey }: Pick<Touch, 'kind' | 'name'> & { itemK
   )
 }
 
-const Item = ({ text }: { text: string }) => (text === 'null' ? <i className="faint">none</i> : <Json text={text} />)
+function Item({ kind, text, isBrief = false }: { kind: Touch['kind']; text: string; isBrief?: boolean }) {
+  if (text === 'null') return <i className="faint">none</i>
+  const [, due, fields = ''] = (kind === 'timer' && /^\{"due":"(.*?)","fields":(.*)\}$/.exec(text)) || []
+  if (due === undefined) return <Json text={text} />
+  return (
+    <>
+      <time>due {dateAndTime(Date.parse(due))}</time> {!isBrief && <Json text={fields} />}
+    </>
+  )
+}
 
 function touchLine({ kind, name, key, read, written }: Touch): ReactNode {
   return (
     <div key={`${kind} ${name} ${key}`}>
       <Subject kind={kind} name={name} itemKey={key} />
-      {read && <Item text={read} />}
+      {read && <Item kind={kind} text={read} isBrief={Boolean(written)} />}
       {read && written && <span className="faint"> → </span>}
-      {written && <Item text={written} />}
+      {written && <Item kind={kind} text={written} />}
     </div>
   )
 }

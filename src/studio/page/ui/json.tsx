@@ -8,7 +8,7 @@ const LONGEST = 50_000
 function pieces(text: string, isSpread: boolean): ReactNode[] {
   let depth = 0
   const gap = (bracket: string): string =>
-    isSpread ? `\n${'  '.repeat(Math.max(depth, 0))}` : /[[\]]/.test(bracket) ? '' : ' '
+    isSpread ? `\n${'  '.repeat(Math.max(depth, 0))}` : /[[\]]/.test(bracket) ? '' : bracket === '}' ? '\u00a0' : ' '
   return Array.from(text.matchAll(TOKEN), ({ 0: token, 1: quoted, 2: colon, index }) => {
     if (token === '{' || token === '[') depth++
     if (token === '}' || token === ']') depth--
