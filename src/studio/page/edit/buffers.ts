@@ -1,5 +1,5 @@
 // The texts that are open. The files are the truth, and a buffer is only a file with the edits that are not yet saved.
-import { merge } from 'node-diff3'
+import { diff3Merge, merge } from 'node-diff3'
 import type { FileText } from '../../api.ts'
 import { ask, Failure } from '../request.ts'
 
@@ -63,11 +63,14 @@ export class Buffers {
     })
   }
 
-  /** Ends a conflict. Nothing is written until the next save. */
+  /** Ends a conflict. The choice is only of the lines that both have changed, and nothing is written until the next save. */
   settle(file: string, keep: 'mine' | 'theirs' | 'both'): void {
     const { text, base, rival = base } = this.get(file) as Buffer
-    const texts = { mine: text, theirs: rival.text, both: merged(text, base.text, rival.text).text }
-    this.#change(file, { text: texts[keep], base: rival, rival: undefined })
+    const chosen = diff3Merge(text.split('\n'), base.text.split('\n'), rival.text.split('\n')).flatMap(
+      ({ ok, conflict }) => ok ?? (keep === 'mine' ? conflict.a : conflict.b),
+    )
+    const settled = keep === 'both' ? merged(text, base.text, rival.text).text : chosen.join('\n')
+    this.#change(file, { text: settled, base: rival, rival: undefined })
   }
 
   async #takeUp(file: string): Promise<void> {

@@ -5,16 +5,17 @@ import { useAnswer } from '../hooks.ts'
 import { ask } from '../request.ts'
 import { useMarks, useStudio } from '../studio.ts'
 import { Icon } from '../ui/icon.tsx'
-import { Empty, Loading } from '../ui/notices.tsx'
+import { Empty, FailureNotice, Loading } from '../ui/notices.tsx'
 
 export function Tests() {
-  const { file, model, revision, tab, show } = useStudio()
+  const { file, model, revision, tab, show, problems } = useStudio()
   const [runs, setRuns] = useState(0)
   const [chosen, choose] = useState<number>()
-  const { value: run, isLoading } = useAnswer(
-    () => (tab === 'try' ? ask('test', { file }) : undefined),
-    [revision, tab, runs],
-  )
+  const {
+    value: run,
+    isLoading,
+    failure,
+  } = useAnswer(() => (tab === 'try' ? ask('test', { file }) : undefined), [revision, tab, runs])
   const marks = useMemo(() => {
     const path = run?.cases[chosen ?? -1]?.path
     if (!model || !run?.cases.length) return undefined
@@ -22,7 +23,9 @@ export function Tests() {
   }, [model, run, chosen])
   useMarks(marks, tab === 'try')
 
-  if (!run) return isLoading && <Loading>Running the tests…</Loading>
+  if (!run && isLoading) return <Loading>Running the tests…</Loading>
+  // The policy's own errors are told above the panel.
+  if (!run) return !problems.some(({ severity }) => severity === 'error') && <FailureNotice failure={failure} />
   const { cases, states, tasks, seen, missed } = run
   if (cases.length === 0)
     return (

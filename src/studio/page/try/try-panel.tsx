@@ -43,7 +43,12 @@ export function TryPanel() {
 
   const events = model?.parts.filter(({ starts }) => starts) ?? []
   const event = events.find(({ name }) => name === chosenEvent) ?? events[0]
-  if (!model || !event) return <Empty icon="play" title="There is nothing to run yet" />
+  if (!model || !event)
+    return (
+      <Empty icon="play" title="There is nothing to run yet">
+        <p>Events can be sent once the policy has loaded, and an event starts one of its states.</p>
+      </Empty>
+    )
 
   function replace(next: readonly TrialStep[], shown = next.length - 1): void {
     setSteps(next)

@@ -4,7 +4,7 @@ export const counted = (count: number, noun: string): string => `${numeral(count
 
 /** The server's messages are written to follow "error: ". One that starts with a file's name keeps its case. */
 export const sentence = (text: string): string =>
-  `${text.replace(/^[a-z](?=[a-z]*[ ,])/, (letter) => letter.toUpperCase())}${/[.?\]]$/.test(text) ? '' : '.'}`
+  `${text.replace(/^[a-z](?=[a-z]*[ ,])/, (letter) => letter.toUpperCase())}${/[.?]$/.test(text) ? '' : '.'}`
 
 /** In UTC, as everywhere in pdpa. */
 export const dateAndTime = (millis: number): string =>
