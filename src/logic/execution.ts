@@ -1,3 +1,4 @@
+import { uuidText } from '../text/uuid.ts'
 import type { PolicyEvent } from '../values/events.ts'
 import type { OutRecord, RecordDetails, TextMap } from './records.ts'
 import { type InRecord, inRecordOf } from './records.ts'
@@ -95,7 +96,7 @@ export class Execution {
     for (let offset = 0; offset < 16; offset += 4) bytes.writeUInt32BE(this.randomWord(), offset)
     bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | 0x40, 6)
     bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8)
-    return bytes.toString('hex').replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
+    return uuidText(bytes)
   }
 
   random(): number {
