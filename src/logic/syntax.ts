@@ -34,12 +34,17 @@ export function parseProgram(source: string): Program | ScriptProblem {
   }
 }
 
+export const asynchronyProblem = (node: Node): ScriptProblem => ({
+  message: 'logic cannot be asynchronous',
+  hint: 'reach other systems through the "call" of a state, or an output event',
+  ...placeOf(node),
+})
+
 function findAsync(program: Program): ScriptProblem | undefined {
   let problem: ScriptProblem | undefined
   full(program, (node) => {
     if (node.type !== 'ImportExpression' && !('async' in node && node.async)) return
-    const hint = 'call other systems through an output event'
-    problem ??= { message: 'logic cannot be asynchronous', hint, ...placeOf(node) }
+    problem ??= asynchronyProblem(node)
   })
   return problem
 }

@@ -68,4 +68,4 @@ function readBundle({ source, at }: Logic): Bundle | undefined {
 /** The modules of Node that logic may import, with or without "node:". It gets a part of each, which does no I/O. */
 export const LENT_MODULES = ['buffer', 'crypto', 'url'] as const
 
-export const NO_IO_HINT = `logic does no I/O, and of Node's modules has only ${LENT_MODULES.join(', ')}; reach other systems through an output event`
+export const NO_IO_HINT = `logic does no I/O, and of Node's modules has only ${LENT_MODULES.join(', ')}; reach other systems through the "call" of a state, or an output event`

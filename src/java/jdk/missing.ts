@@ -24,7 +24,7 @@ const OUTSIDE_WORLD =
 
 function remedyForClass(className: string): string {
   if (OUTSIDE_WORLD.test(className)) {
-    return 'logic does no I/O: pass settings as task parameters, and call other systems through an output event'
+    return 'logic does no I/O: pass settings as task parameters, and reach other systems through the "call" of a state, or an output event'
   }
   // Packages are alike enough to make any two classes of one look like a slip.
   // An application's class is no slip for one of the JDK's, though.

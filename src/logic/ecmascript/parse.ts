@@ -2,7 +2,7 @@
 
 import { type AnyNode, type Program, parse } from 'acorn'
 import { full } from 'acorn-walk'
-import { parseProgram, placeOf, type ScriptProblem, syntaxProblem } from '../syntax.ts'
+import { asynchronyProblem, ecmaVersion, parseProgram, placeOf, type ScriptProblem, syntaxProblem } from '../syntax.ts'
 import { findImports, nameOf } from './imports.ts'
 
 /** As long as the word "default" with its "=", so that no column moves. */
@@ -19,7 +19,7 @@ export function parseBody(source: string): Body | ScriptProblem {
   let module: Program
   try {
     const options = { allowReturnOutsideFunction: true, allowHashBang: false, locations: true }
-    module = parse(source, { ecmaVersion: 2023, sourceType: 'module', ...options })
+    module = parse(source, { ecmaVersion, sourceType: 'module', ...options })
   } catch (error) {
     return syntaxProblem(source, error)
   }
@@ -75,9 +75,5 @@ function withoutLink(source: string, node: AnyNode): string {
 
 function refusalOf(node: AnyNode): ScriptProblem | undefined {
   if (node.type !== 'AwaitExpression' && !(node.type === 'ForOfStatement' && node.await)) return undefined
-  return {
-    message: 'logic cannot be asynchronous',
-    hint: 'call other systems through an output event',
-    ...placeOf(node),
-  }
+  return asynchronyProblem(node)
 }
