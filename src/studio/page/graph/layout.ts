@@ -43,8 +43,9 @@ export function layOut({ nodes, edges, parts }: ModelView): Drawing {
     .filter((edge) => !leftOut.includes(edge))
     .map((edge) => (isBusy && edge.role === 'emits' ? { ...edge, label: '' } : edge))
   const groups = connected(sized, flow)
-  const pieces = groups.filter(({ length }) => length > 1).map((group) => layOutPiece(group, flow))
-  const loose = groups.filter(({ length }) => length === 1).flat()
+  const isLinked = (group: PlacedNode[]): boolean => group.some(({ id }) => flow.some(({ from }) => from === id))
+  const pieces = groups.filter(isLinked).map((group) => layOutPiece(group, flow))
+  const loose = groups.filter((group) => !isLinked(group)).flat()
   const drawing = packToScreen(loose.length > 0 ? [...pieces, ...columnsOf(loose)] : pieces)
   return { ...drawing, edges: [...drawing.edges, ...leftOut] }
 }
