@@ -147,8 +147,8 @@ function useLanguages(folder) {
 
 /** Most modules load only when a config asks for them, so no one run shows that all their dependencies are there. */
 function loadEveryModule(folder, files) {
-  // These do their work on being loaded, as a thread and in a browser.
-  const isProgram = (file) => file.endsWith('/thread/worker.js') || file.endsWith('/page/main.js')
+  // These do their work on being loaded, as threads and in a browser.
+  const isProgram = (file) => /\/(thread\/worker|reader-thread|page\/main)\.js$/.test(file)
   const modules = files.filter((file) => /^dist\/.*\.js$/.test(file) && !isProgram(file))
   const imports = modules.map((file) => `await import('./node_modules/${name}/${file}')\n`)
   writeFileSync(join(folder, 'all.js'), imports.join(''))
