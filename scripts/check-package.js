@@ -25,7 +25,7 @@ console.log(decision.outputs[0])
 export const wrong: number[] = decision.outputs
 `
 
-/** Follows the program of docs/library.md. Each of these would compile if the policy's types did not reach the library. */
+/** Follows the program of docs/how-to/library.md. Each of these would compile if the policy's types did not reach the library. */
 const MISUSES = `
 export async function misuse() {
   // @ts-expect-error
@@ -108,7 +108,7 @@ async function useStudio(folder) {
 
 function useLibrary(folder) {
   writeFileSync(join(folder, 'consumer.ts'), CONSUMER)
-  const page = readFileSync(join(folder, 'node_modules', name, 'docs/library.md'), 'utf8')
+  const page = readFileSync(join(folder, 'node_modules', name, 'docs/how-to/library.md'), 'utf8')
   const [policy, program, printed] = Array.from(page.matchAll(/^```\w+\n([\s\S]*?)^```$/gm), ([, code]) => code)
   writeFileSync(join(folder, 'policy.yaml'), policy)
   writeFileSync(join(folder, 'main.ts'), program + MISUSES)

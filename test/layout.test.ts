@@ -1,4 +1,4 @@
-// Holds the source to the table in docs/architecture.md.
+// Holds the source to the table in docs/explanation/architecture.md.
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'

@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { ROOT } from './support/cli.ts'
-import { PAGES, proseOf } from './support/pages.ts'
+import { MANUAL, PAGES, proseOf, textOf } from './support/pages.ts'
 
 const anchorsOf = (page: string) =>
   Array.from(proseOf(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
@@ -31,7 +31,19 @@ test('every relative link in the README and the docs leads to a file, and to its
   expect(links.filter((link) => !resolves(link))).toEqual([])
 })
 
-test('the README links to every page', () => {
-  const linked = linksOf('README.md').map(([, link]) => link)
-  expect(PAGES.filter((page) => !linked.includes(page))).toEqual(['README.md'])
+test('every page that the source names exists', () => {
+  const sources = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'))
+  const named = sources.flatMap((file) => textOf(join('src', file)).match(/\bdocs\/[\w/-]+\.md/g) ?? [])
+  expect(named).toContain('docs/how-to/plugins.md')
+  expect(named.filter((page) => !MANUAL.includes(page))).toEqual([])
+})
+
+test('the README links to the index, and the index to every page', () => {
+  const linkedFrom = (page: string) => linksOf(page).map(([, link]) => join(dirname(page), link))
+  expect(linkedFrom('README.md')).toContain('docs/README.md')
+  expect(MANUAL.filter((page) => !linkedFrom('docs/README.md').includes(page))).toEqual(['docs/README.md'])
+})
+
+test('the manual has at most 36,000 words', () => {
+  expect(MANUAL.map(textOf).join('\n').match(/\S+/g).length).toBeLessThanOrEqual(36_000)
 })

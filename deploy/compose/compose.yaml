@@ -1,4 +1,4 @@
-# Two workers under a control plane, with their servers, on one machine. docs/deployment.md says how to use it.
+# Two workers under a control plane, with their servers, on one machine. docs/how-to/deployment.md says how to use it.
 name: pdpa
 
 x-pdpa: &pdpa

@@ -1,4 +1,4 @@
-// `npm run bench`. The method is in docs/performance.md.
+// `npm run bench`. The method is in docs/explanation/performance.md.
 import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { Argument, InvalidArgumentError, program } from 'commander'

@@ -1,4 +1,4 @@
-// Reads Redis directly, by the keys that docs/stored-data.md lists.
+// Reads Redis directly, by the keys that docs/reference/stored-format.md lists.
 const key = (name) => `pdpa:{default}:${name}`
 
 /** By partition. */

@@ -1,4 +1,4 @@
-// The limits that a user can meet. docs/limits.md has the table of them, and a test keeps the two alike.
+// The limits that a user can meet. docs/reference/limits.md has the table of them, and a test keeps the two alike.
 const MIB = 2 ** 20
 
 // What comes in, and goes out

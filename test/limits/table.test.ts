@@ -5,14 +5,14 @@ import { expect, test } from 'vitest'
 import * as limits from '../../src/ops/limits.ts'
 import { ROOT } from '../support/cli.ts'
 
-const ROW = /^\|[^|]+\| ([\d,]+)( MiB)? \|[^|]+\| `(\w+)`(?: in `(.+)`)? \|$/gm
+const ROW = /^\|[^|]+\| ([\d,]+)( MiB)? \| `(\w+)`(?: in `(.+)`)? \|$/gm
 const read = (...path: string[]) => readFileSync(join(ROOT, ...path), 'utf8')
 
-test('docs/limits.md has every limit, with the figure that the code has', () => {
+test('docs/reference/limits.md has every limit, with the figure that the code has', () => {
   const files = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file))
   const sources = files.map((file) => ({ file, text: read('src', file) }))
   const rows = Array.from(
-    read('docs/limits.md').matchAll(ROW),
+    read('docs/reference/limits.md').matchAll(ROW),
     ([, figure, unit, name, home = name in limits ? 'limits.ts' : '']) => {
       const definition = new RegExp(`const ${name} = (.*)`)
       const found = sources.flatMap(({ file, text }) => (file.endsWith(home) && definition.exec(text)?.[1]) || [])

@@ -19,7 +19,7 @@ import {
   told,
 } from '../support/control-loops.ts'
 import { folderWith } from '../support/folder.ts'
-import { textOf } from '../support/pages.ts'
+import { filesOf } from '../support/pages.ts'
 
 const USUAL = { guard: { status: 'Permit' }, 'aai-tenant': TENANT, 'aai-query': TOPOLOGY }
 const [START, log] = [Date.UTC(2025, 0, 1), createLog('silent')]
@@ -321,8 +321,7 @@ test('a policy that could never work is refused, with all of its faults', async 
 })
 
 test('the tools take the policy of the docs', async () => {
-  const blocks = textOf('docs/control-loops.md').matchAll(/^`([\w.]+)`:\n\n```yaml\n(.*?)^```/gms)
-  const { path: cwd } = folderWith(Object.fromEntries(Array.from(blocks, ([, name, text]) => [name, text])))
+  const { path: cwd } = folderWith(filesOf('docs/how-to/control-loops.md'))
   expect((await pdpa(['test'], { cwd })).stdout).toContain('1 passed, 0 failed')
   expect((await pdpa(['graph', 'policy.yaml'], { cwd })).stdout).toMatch(
     /n3\["rebuild<br>APPC Rebuild"\].*n2 -->\|"failure_retries"\| n3/s,

@@ -12,7 +12,7 @@ import { describeWith, eventually, freePort, tempFolder } from '../support/servi
 
 const documentedRules = (user: string) =>
   new RegExp(`^ACL SETUSER ${user} ([^\`]*)`, 'm')
-    .exec(readFileSync(join(ROOT, 'docs/redis.md'), 'utf8'))[1]
+    .exec(readFileSync(join(ROOT, 'docs/how-to/redis.md'), 'utf8'))[1]
     .trim()
     .split(/\s+/)
 
@@ -175,7 +175,7 @@ describeWith(['redis'], 'reaching Redis', () => {
     await admin.call('ACL', 'SETUSER', 'pdpa', ...documentedRules('pdpa'), '>p@ss:/%', '-rpush', '-zadd')
     const env = { PDPA_REDIS_URL: `redis://pdpa@127.0.0.1:${port}`, PDPA_REDIS_PASSWORD: 'p@ss:/%' }
     expect(await refusal(env)).toContain('the user lacks the permissions +rpush +zadd')
-    expect(await refusal({ ...env, PDPA_NAMESPACE: 'other' })).toMatch(/NOPERM.*key.*\n.*docs\/redis.md/)
+    expect(await refusal({ ...env, PDPA_NAMESPACE: 'other' })).toMatch(/NOPERM.*key.*\n.*docs\/how-to\/redis.md/)
 
     const { code, stderr } = await (await (await counting({ ...env, PDPA_REDIS_PASSWORD: 'hunter2' })).start()).exited
     expect([code, stderr]).toEqual([1, expect.stringMatching(/WRONGPASS.*\n.*PDPA_REDIS_PASSWORD/)])

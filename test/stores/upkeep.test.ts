@@ -159,7 +159,7 @@ test('an album is migrated to a new schema as the manual says', async () => {
   const logic = `executor.outFields.put("count", executor.getContextAlbum("Counts").get("a").get("total")); true;`
   const model = oneTask({ ...counter(), albums, logic, album: 'version=1.0.0 scope=GLOBAL writable=true' })
   app.write('new.apex', model)
-  const manual = readFileSync(new URL('../../docs/stored-data.md', import.meta.url), 'utf8')
+  const manual = readFileSync(new URL('../../docs/how-to/stored-data.md', import.meta.url), 'utf8')
   app.write('convert.mjs', /^export default .*/m.exec(manual)[0])
   const args = /^pdpa (context migrate .*)/m.exec(manual)[1].split(' ')
 

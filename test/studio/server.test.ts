@@ -133,7 +133,7 @@ test('a trial becomes a test that passes, and a log is searched and replayed on 
 test('a control loop is drawn with its operations, and a model in a string at that string', async () => {
   const model = JSON.stringify('name: A\nevents: { E: {} }\nstates: { S: { in: E, out: [], logic: return } }')
   const { ask } = await studioWith({
-    'loop.yaml': /```yaml\n(.*?)```/s.exec(textOf('docs/control-loops.md'))[1],
+    'loop.yaml': /```yaml\n(.*?)```/s.exec(textOf('docs/how-to/control-loops.md'))[1],
     'inner.json': `{"engineServiceParameters": {"name": "E", "version": "1", "id": 1,\n"policy_type_impl": ${model}}}`,
   })
   const loop = await ask('inspect', { file: 'loop.yaml', drafts: {} })

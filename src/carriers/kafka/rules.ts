@@ -75,7 +75,7 @@ const SECURITY = /^(ssl|sasl|security)\./
 /** A protocol with a schema registry reads these. */
 const REGISTRY =
   /^((schema\.registry|(basic|bearer)\.auth)\..+|auto\.register\.schemas|use\.latest\.version|specific\.avro\.reader|value\.(subject\.name\.strategy|schema\.id\.(de)?serializer))$/
-const SEE_THE_LIST = 'docs/kafka.md lists the properties that count'
+const SEE_THE_LIST = 'docs/reference/kafka.md lists the properties that count'
 
 interface Property {
   readonly key: string

@@ -1,7 +1,7 @@
-// What each warning says. `docs/javascript.md` lists them by these codes.
+// What each warning says. `docs/reference/javascript.md` lists them by these codes.
 import type { Generation } from '../../logic/logic.ts'
 
-export const LOAD_REMEDY = 'put the code into the logic itself, or into a plugin (docs/plugins.md)'
+export const LOAD_REMEDY = 'put the code into the logic itself, or into a plugin (docs/how-to/plugins.md)'
 
 export const RESULT_RULES: Readonly<Record<Generation, string>> = {
   rhino: 'end it with "true;"',

@@ -32,13 +32,15 @@ function remedyForClass(className: string): string {
   const candidates = classNames().filter((name) => name.startsWith(root))
   const likely = nearest(simpleName(className), candidates.map(simpleName))
   const meant = candidates.find((name) => simpleName(name) === likely)
-  const port = 'port the class in a plugin and name that in --plugins (docs/plugins.md)'
+  const port = 'port the class in a plugin and name that in --plugins (docs/how-to/plugins.md)'
   return meant ? `did you mean ${meant}? If not, ${port}` : port
 }
 
 function remedyForMember(className: string, member: string, known?: Iterable<string>): string {
   const likely = nearest(member, known ?? Object.keys(findClass(className) ?? {}))
-  return likely ? `did you mean "${likely}"?` : 'do without it, or supply what it does in a plugin (docs/plugins.md)'
+  return likely
+    ? `did you mean "${likely}"?`
+    : 'do without it, or supply what it does in a plugin (docs/how-to/plugins.md)'
 }
 
 export function reportMissingJava(site: LogicSite, missing: MissingJava, report: Report): void {

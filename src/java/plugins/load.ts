@@ -70,7 +70,7 @@ async function loadPlugin(file: string): Promise<void> {
     if (typeof install !== 'function') {
       throw wrong(
         'its default export is not a function',
-        'write export default function (java) { … } (docs/plugins.md)',
+        'write export default function (java) { … } (docs/how-to/plugins.md)',
       )
     }
     await install(API)

@@ -34,7 +34,7 @@ export const pluginLogic: LogicFlavour = () => ({
     if (!logic) {
       const { at, message } = placeInLogic(site, 1, 1, `no plugin supplies the logic ${className}`)
       const likely = nearest(className, LOGIC.keys())
-      const port = 'port the class in a plugin and name that in --plugins (docs/plugins.md)'
+      const port = 'port the class in a plugin and name that in --plugins (docs/how-to/plugins.md)'
       report.error('missing-class', message, at, likely ? `did you mean ${likely}? If not, ${port}` : port)
       return undefined
     }

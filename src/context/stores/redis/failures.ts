@@ -8,7 +8,7 @@ const NOT_PRIMARY = /\b(?:READONLY|MOVED|MASTERDOWN|CLUSTERDOWN|UNBLOCKED)\b|wit
 /** Refusals that end by themselves, or when an operator acts. */
 const TRANSIENT = /\b(?:LOADING|BUSY|OOM|TRYAGAIN|ASK|MISCONF|NOREPLICAS)\b|max number of clients/
 
-export const ACL_HINT = 'give the user the rules under "Users" in docs/redis.md'
+export const ACL_HINT = 'give the user the rules under "Users" in docs/how-to/redis.md'
 
 const HINTS: readonly (readonly [RegExp, string])[] = [
   [/sentinels.*(?:WRONGPASS|NOAUTH|NOPERM)/, 'check PDPA_REDIS_SENTINEL_USER and PDPA_REDIS_SENTINEL_PASSWORD'],

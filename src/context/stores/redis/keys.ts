@@ -1,6 +1,6 @@
 export type Keys = ReturnType<typeof keysOf>
 
-/** The names of a namespace's keys. `docs/stored-data.md` says what they hold. */
+/** The names of a namespace's keys. `docs/reference/stored-format.md` says what they hold. */
 export function keysOf(namespace: string) {
   // The braces give all of a namespace's keys one slot in a cluster, so one script can use them all.
   const key = (name: string): string => `pdpa:{${namespace}}:${name}`

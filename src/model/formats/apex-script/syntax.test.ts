@@ -175,7 +175,7 @@ describe('errors', () => {
 })
 
 test('the example in the docs is a valid model', () => {
-  const page = readFileSync(new URL('../../../../docs/apex-language.md', import.meta.url), 'utf8')
+  const page = readFileSync(new URL('../../../../docs/reference/apex-models.md', import.meta.url), 'utf8')
   const [, example = ''] = /```text\n(.*?)```/s.exec(page) ?? []
   expect(diagnose(example, 'example.apex', { validate: true })).toEqual([])
 })
