@@ -25,6 +25,8 @@ export function timeOf(event: PolicyEvent, { field, unit }: EventTime): number {
     const time = typeof given === 'string' ? parseTime(given.trim()) : types.isDate(given) ? given.getTime() : undefined
     if (time === undefined || Number.isNaN(time))
       throw badTime(event, field, `is ${describeValue(given)}, which is no time; ${TIME_HINT}`)
+    // Go and .NET write the year 1 for a time that was never set.
+    if (time < 0) throw badTime(event, field, `is ${describeValue(given)}, which is before 1970`)
     return time
   }
   const time = (unit ?? 'ms') === 'ms' ? Math.floor(Number(given)) : shifted(String(given), SHIFTS[unit ?? 'ms'])

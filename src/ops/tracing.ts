@@ -1,5 +1,4 @@
 // Spans as plain data, and what the usual OTEL_ variables ask for. `otlp.ts` is loaded only if they ask for any.
-import { PdpaError } from '../errors/errors.ts'
 import { suggest } from '../errors/suggest.ts'
 
 export interface Span {
@@ -37,24 +36,34 @@ export interface Tracing extends Sampling {
 
 export const preciseNow = (): number => performance.timeOrigin + performance.now()
 
-/** Undefined unless the variables name a receiver or the exporter. Throws for what we do not have. */
-export function tracingIn(env: NodeJS.ProcessEnv): Tracing | undefined {
+/**
+ * Undefined unless the variables name a receiver or the exporter. A cluster may set them for all of its programs, so what
+ * we do not have is only warned of, as OpenTelemetry asks.
+ */
+export function tracingIn(env: NodeJS.ProcessEnv, warn: (message: string) => void = () => {}): Tracing | undefined {
   function choice<T extends string>(variable: string, choices: readonly T[]): T | undefined {
-    const given = env[variable]?.trim().toLowerCase()
-    if (!given || choices.includes(given as T)) return (given as T) || undefined
-    throw new PdpaError('bad-call', `${variable} cannot be "${given}"`, { hint: suggest(given, choices) })
+    const given =
+      env[variable]
+        ?.toLowerCase()
+        .split(/[\s,]+/)
+        .filter(Boolean) ?? []
+    const chosen = choices.find((one) => given.includes(one))
+    if (!chosen && given[0])
+      warn(`${variable} cannot be "${env[variable]}", and is ignored; ${suggest(given[0], choices)}`)
+    return chosen
   }
   if (env.OTEL_SDK_DISABLED?.trim().toLowerCase() === 'true') return undefined
-  const exporter = choice('OTEL_TRACES_EXPORTER', ['otlp', 'none'])
   const endpoint = env.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT || env.OTEL_EXPORTER_OTLP_ENDPOINT
-  if (exporter === 'none' || !(exporter || endpoint)) return undefined
+  if (env.OTEL_TRACES_EXPORTER ? choice('OTEL_TRACES_EXPORTER', ['otlp', 'none']) !== 'otlp' : !endpoint)
+    return undefined
 
   const sampler = choice('OTEL_TRACES_SAMPLER', SAMPLERS) ?? 'parentbased_always_on'
-  const ratio = sampler.endsWith('ratio') ? Number(env.OTEL_TRACES_SAMPLER_ARG || 1) : Number(sampler.endsWith('on'))
-  if (!(ratio >= 0 && ratio <= 1))
-    throw new PdpaError('bad-call', `OTEL_TRACES_SAMPLER_ARG cannot be "${env.OTEL_TRACES_SAMPLER_ARG}"`, {
-      hint: 'give a number from 0 to 1',
-    })
+  const given = sampler.endsWith('ratio') ? Number(env.OTEL_TRACES_SAMPLER_ARG || 1) : Number(sampler.endsWith('on'))
+  const ratio = given >= 0 && given <= 1 ? given : 1
+  if (ratio !== given)
+    warn(
+      `OTEL_TRACES_SAMPLER_ARG cannot be "${env.OTEL_TRACES_SAMPLER_ARG}", and is ignored; give a number from 0 to 1`,
+    )
   const protocol =
     choice('OTEL_EXPORTER_OTLP_TRACES_PROTOCOL', PROTOCOLS) ?? choice('OTEL_EXPORTER_OTLP_PROTOCOL', PROTOCOLS)
   return { followsParent: sampler.startsWith('parentbased'), ratio, protocol: protocol ?? 'http/protobuf' }

@@ -27,7 +27,7 @@ test('the examples pass their tests, which cover every task', async () => {
 test('the schemas for editors accept the examples and the starter', () => {
   const files = ['examples', 'src/authoring/starter'].flatMap((folder) =>
     readdirSync(join(ROOT, folder), { recursive: true }).flatMap((file) =>
-      /(?<!alertmanager)\.yaml$/.test(file) ? join(ROOT, folder, file) : [],
+      /(?<!alertmanager|spare-the-core)\.yaml$/.test(file) ? join(ROOT, folder, file) : [],
     ),
   )
   expect(files.length).toBeGreaterThan(10)

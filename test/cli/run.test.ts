@@ -151,7 +151,8 @@ describe('context', () => {
     await first.stop('SIGKILL')
 
     const second = await app.run(KEPT)
-    expect(counts(second)).toEqual([3, 4])
+    // The kill may come before the first two have left the outbox, and they are then sent again.
+    expect(counts(second).filter((count) => count > 2)).toEqual([3, 4])
     expect(second.stderr).toContain('album Counts:0 starts with 1 items')
   })
 

@@ -114,8 +114,15 @@ test('the usual variables say whether and what to trace', () => {
     followsParent: true,
     ratio: 0,
   })
-  expect(() => tracingIn({ OTEL_TRACES_EXPORTER: 'zipkin' })).toThrow('OTEL_TRACES_EXPORTER cannot be "zipkin"')
-  expect(() => tracingIn({ ...on, OTEL_TRACES_SAMPLER: 'traceidratio', OTEL_TRACES_SAMPLER_ARG: '5' })).toThrow(
-    'cannot be "5"',
-  )
+  const warnings: string[] = []
+  const warned = (env) => tracingIn({ ...on, ...env }, (message) => warnings.push(message))
+  expect(warned({ OTEL_TRACES_EXPORTER: 'zipkin' })).toBeUndefined()
+  expect(
+    warned({
+      OTEL_TRACES_EXPORTER: 'console, otlp',
+      OTEL_TRACES_SAMPLER: 'traceidratio',
+      OTEL_TRACES_SAMPLER_ARG: '5',
+    }),
+  ).toMatchObject({ ratio: 1 })
+  expect(warnings).toEqual([expect.stringContaining('cannot be "zipkin"'), expect.stringContaining('cannot be "5"')])
 })

@@ -337,7 +337,7 @@ describeWith(['kafka'], "a group's stable offset", () => {
     await transaction.sendOffsets({ consumerGroupId, topics })
     await expect(stable()).rejects.toThrow('unstable offsets')
     await transaction.commit()
-    await eventually(async () => expect(await stable()).toBe(2 ** 40))
+    await eventually(async () => expect(await stable()).toEqual({ offset: 2 ** 40, metadata: '' }))
   })
 })
 

@@ -264,6 +264,7 @@ test('a time that cannot be read is refused by its name', async () => {
     [1740816000, 'looks like seconds'],
     [MOMENT * 1000, 'unit: us'],
     [-1, 'not between the years'],
+    ['0001-01-01T00:00:00Z', 'before 1970'],
   ]
   const steps = refusals.map(([at, cause]) => `in: ${JSON.stringify({ at })}, fails: "${cause}"`)
   expect(await problems(timed('at'), [...steps, `in: {}, fails: 'the time field "at" of event "In"'`])).toBe('')

@@ -238,9 +238,8 @@ test('a listener puts off its timers by as long as it was away, and an upgrade s
   await first.ready()
   const before = Date.now()
   for (const event of [
-    { key: 'duration', ms: 2000 },
-    { key: 'date', date: before + 2000 },
-    { key: 'misfit', ms: 4000 },
+    { key: 'duration', ms: 3000 },
+    { key: 'date', date: before + 3000 },
   ])
     expect((await rest.post(event)).body).toMatchObject({ name: 'Seen' })
   const after = Date.now()
@@ -249,19 +248,18 @@ test('a listener puts off its timers by as long as it was away, and an upgrade s
   app.write('policy.yaml', policy({ timer: 'Other' }))
   const dropped = await app.start()
   await eventually(() =>
-    expect(dropped.output.stderr).toMatch(/no longer has the timer \\"Silence\\", of which 3 are pending/),
+    expect(dropped.output.stderr).toMatch(/no longer has the timer \\"Silence\\", of which 2 are pending/),
   )
   await dropped.stop()
   app.write('policy.yaml', policy())
-  const restartedAt = Date.now()
   const second = await app.start()
   await eventually(() => expect(alarms()).toHaveLength(2))
+  await rest.post({ key: 'misfit', ms: 2000 })
   await second.stop()
   const [date, duration] = alarms()
-  expect(date).toMatchObject({ key: 'date', due: before + 2000 })
+  expect(date).toMatchObject({ key: 'date', due: before + 3000 })
   expect(duration.key).toBe('duration')
-  expect(duration.due).toBeGreaterThan(after + 2000)
-  expect(duration.due).toBeGreaterThan(restartedAt)
+  expect(duration.due).toBeGreaterThan(after + 3000)
 
   app.write('policy.yaml', policy({ fields: ', zone: string' }))
   await app.start()

@@ -75,7 +75,7 @@ export async function startWorker(
 ): Promise<Worker> {
   const dataDir = settings.dataDir ?? DEFAULT_DATA_DIR
   protectDataFolder(dataDir)
-  const tracing = tracingIn(process.env)
+  const tracing = tracingIn(process.env, (message) => log.warn(message))
   const tracer = tracing && (await (await import('../../ops/otlp.ts')).startTracer(tracing, log))
   const store = await openStore(choice, (message) => log.warn(message))
   const threads = Array.from({ length: settings.workers }, () => new PoolThread())

@@ -4,18 +4,10 @@ import { traitsOf } from '../../carriers/carriers.ts'
 import type { ContextStore } from '../../context/store.ts'
 import type { TimeAlbums } from '../../context/time/album-names.ts'
 import type { DeploymentPlan } from '../deploy/program.ts'
-import { LaneClock } from './lane-clock.ts'
+import { LANE_LEASE_MS } from '../lane/lease.ts'
+import { LaneClock, type Timekeeping } from './lane-clock.ts'
 import { createPeers } from './peers.ts'
 import { fileClock, Progress, readClocks, sourceOf } from './progress.ts'
-
-/** What a lane's turns need in order to keep time. */
-export interface Timekeeping {
-  clockFor(name: string, listens?: boolean): LaneClock
-  /** Says that nothing more is to be expected of this clock's file. */
-  fileEnded(name: string): void
-  /** False for a job, in which a lane's end fires nothing. */
-  readonly outlastsInput: boolean
-}
 
 export interface DeploymentTime extends Timekeeping {
   /** The clocks with timers that no partition or file of the deployment will have. A listener's may be leased all the same. */
@@ -42,6 +34,7 @@ export function keepTime(
     patienceMs: plan.settings.timerWaitMs,
     stop,
   })
+  const startedAt = performance.now()
   const stands = plan.mode === 'SAFE'
   return {
     clockFor: (name, listens) => new LaneClock({ name, graceMs, hasWindows, listens, stands, peers: peersOf(name) }),
@@ -49,8 +42,10 @@ export function keepTime(
     outlastsInput: plan.job === undefined,
     async unread() {
       const clocks = [...(await readClocks(store, albums.clocks))]
+      // A clock knows only of the timers that its last version declared, so each is looked at once its old lease has run out.
+      const isNew = performance.now() < startedAt + 2 * LANE_LEASE_MS
       return clocks.flatMap(([name, { nextTimer, nextSweep }]) =>
-        (nextTimer ?? nextSweep) === undefined || sources.includes(sourceOf(name)) ? [] : name,
+        (isNew || (nextTimer ?? nextSweep) !== undefined) && !sources.includes(sourceOf(name)) ? name : [],
       )
     },
   }

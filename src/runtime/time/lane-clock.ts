@@ -36,6 +36,15 @@ export interface ClockSetup {
   readonly peers?: Peers | undefined
 }
 
+/** What a lane's turns need in order to keep time. */
+export interface Timekeeping {
+  clockFor(name: string, listens?: boolean): LaneClock
+  /** Says that nothing more is to be expected of this clock's file. */
+  fileEnded(name: string): void
+  /** False for a job, in which a lane's end fires nothing. */
+  readonly outlastsInput: boolean
+}
+
 export class LaneClock {
   readonly setup: ClockSetup
   readonly peers: Peers

@@ -1,5 +1,6 @@
 // Reads the tasks, states and policies of a YAML policy.
 
+import { nearest } from '../../../errors/suggest.ts'
 import type { DocumentNode } from '../../../text/document.ts'
 import { isJsonObject } from '../../../text/json.ts'
 import { idOf } from '../../keys.ts'
@@ -135,7 +136,15 @@ function readStateTasks(node: DocumentNode, scope: Scope): { task: Key; entry: D
   reader.oneOf(node, subject, ['tasks', 'parameters'])
   return reader.members(node.get('tasks')).map((entry) => {
     reader.keys(entry, `task "${entry.name}"`, KEYS.stateTask)
-    const isNew = declaresTask(entry) || (onlyCalls(entry) && !taskKeys.some(({ name }) => name === keyOf(entry).name))
+    const isKnown = taskKeys.some(({ name }) => name === keyOf(entry).name)
+    // A name that is near a known one is a slip, which validation reports. Any other task with a way of its own lacks its logic.
+    const lacksLogic =
+      entry.get('out').present &&
+      !nearest(
+        keyOf(entry).name,
+        taskKeys.map(({ name }) => name),
+      )
+    const isNew = declaresTask(entry) || (!isKnown && (onlyCalls(entry) || lacksLogic))
     if (!isNew) return { task: parseKey(entry.name, entry.at, taskKeys), entry }
     tasks.push(readTask(keyOf(entry), entry, reader))
     return { task: keyOf(entry), entry }
