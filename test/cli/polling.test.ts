@@ -24,7 +24,9 @@ test('polls DMaaP, and keeps the outputs for a WebSocket peer that comes late', 
   expect(app.deadLetters()).toEqual([])
 })
 
-test('what was polled or received before a stop waits in the outbox up to the bound, and is a letter past it', async () => {
+test('what was polled or received before a stop waits in the outbox up to the bound, and is a letter past it', {
+  tags: ['release/long'],
+}, async () => {
   const event = (key: string, n: number) => JSON.stringify({ name: 'In', key, n })
   const queue = await startHttpPeer(() =>
     queue.received.length === 1 ? { body: `[${range(3).map((n) => event('polled', n))}]` } : {},

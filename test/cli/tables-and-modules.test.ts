@@ -49,7 +49,9 @@ async function start(folder: ReturnType<typeof folderWith>, ...flags: string[]) 
   }
 }
 
-test('a worker takes up each sound table, keeps the last through a broken one, and its decisions replay', async () => {
+test('a worker takes up each sound table, keeps the last through a broken one, and its decisions replay', {
+  tags: ['release/long'],
+}, async () => {
   const folder = folderWith({ ...FILES, 'v1/owners.csv': FILES['owners.csv'] })
   const at = (name: string) => join(folder.path, name)
   // This is how Kubernetes mounts a ConfigMap.

@@ -77,7 +77,9 @@ test('a policy with only ECMASCRIPT logic loads nothing of Java in run, validate
   expect(ofJava(loaded)).toEqual([])
 })
 
-test('such a policy loads what it needs to read an item that an earlier version stored as a Java value', async () => {
+test('such a policy loads what it needs to read an item that an earlier version stored as a Java value', {
+  tags: ['release/long'],
+}, async () => {
   const logic = `var item = new java.util.TreeMap(); item.put('ids', java.util.Arrays.asList(new java.lang.Long(5)))
     executor.getContextAlbum('Things').put('last', item); true\n`
   const { run, write, sources } = watched(policy('JAVASCRIPT', logic))

@@ -161,7 +161,9 @@ policies:
 describeWith(['postgres'], 'import', () => {
   const [from, to] = [sharedControl('PostgreSQL'), sharedControl('PostgreSQL')]
 
-  test('copies types, templates, policies, groups and deployments, names what it cannot, and can be repeated', async () => {
+  test('copies types, templates, policies, groups and deployments, names what it cannot, and can be repeated', {
+    tags: ['release/long'],
+  }, async () => {
     const type = 'org.example.Size'
     await from.expecting(201, 'POST', `${API}/policytypes`, {
       policy_types: typeNamed(type, { size: { type: 'org.example.Count', type_version: '0.0.0' } }),

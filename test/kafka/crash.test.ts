@@ -56,7 +56,7 @@ async function superviseUntilDone(task: OneTask, envOfNext: () => Record<string,
 }
 
 describeWith(['kafka', 'redis'], 'an event that aborts the process becomes the only dead letter', () => {
-  test('without albums, on LMDB', async () => {
+  test('without albums, on LMDB', { tags: ['release/long'] }, async () => {
     const received = withoutRepeats(await superviseUntilDone(poisoned(doubler, 'true;'), () => ({})))
     const numbers = received.map(({ event }) => event.n as number)
     expect(numbers.filter((n) => n < COUNT)).toEqual(range(COUNT).filter((n) => n !== POISON))

@@ -305,7 +305,7 @@ describeWith(['kafka'], "a group's coordinator that moves", () => {
 })
 
 describeWith(['kafka'], 'a batch that cannot be read', () => {
-  test('is one dead letter, and the records around it are run', async () => {
+  test('is one dead letter, and the records around it are run', { tags: ['release/long'] }, async () => {
     const kafka = await connectKafka()
     const topic = await kafka.createTopic()
     await kafka.send(topic, [record({ key: 'k', n: 1 })])

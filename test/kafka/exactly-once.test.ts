@@ -182,7 +182,9 @@ describeEachDriver(['kafka', 'redis'], 'exactly-once delivery', (driver) => {
 })
 
 describeWith(['kafka', 'redis'], 'exactly-once delivery', () => {
-  test('sends what a reply leads to once, and does not repeat an answered call after a kill', async () => {
+  test('sends what a reply leads to once, and does not repeat an answered call after a kill', {
+    tags: ['release/long'],
+  }, async () => {
     const peer = await startHttpPeer(({ body }) => ({ body: JSON.stringify({ n: JSON.parse(body).n }) }))
     const fields = { n: 'Integer' }
     const model = rules(

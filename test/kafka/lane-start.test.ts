@@ -29,7 +29,9 @@ async function setUp(driver: Driver, model, { partitions = 1, parameters = {}, e
 }
 
 describeEachDriver(['kafka'], 'a policy without albums', (driver) => {
-  test('starts every partition at its end, and one that is added at its start', async () => {
+  test('starts every partition at its end, and one that is added at its start', {
+    tags: ['release/long'],
+  }, async () => {
     const { kafka, topic, group, start } = await setUp(driver, relay, { partitions: 3 })
     await kafka.send(
       topic,
@@ -45,7 +47,9 @@ describeEachDriver(['kafka'], 'a policy without albums', (driver) => {
     await eventually(() => expect(printed(worker)).toEqual([3, 4]))
   })
 
-  test('stops if its topic was made again, or records were deleted unread, until an operator chooses', async () => {
+  test('stops if its topic was made again, or records were deleted unread, until an operator chooses', {
+    tags: ['release/long'],
+  }, async () => {
     const { kafka, topic, app, start, offsets } = await setUp(driver, relay)
     const first = await start()
     await kafka.send(topic, events([1]))
@@ -122,7 +126,9 @@ describeWith(['redis'], 'a policy with albums and no offsets', () => {
 })
 
 describeWith(['kafka'], 'a policy with albums', () => {
-  test("adopts offsets that belong to no store, and leaves another store's alone unless its albums are ephemeral", async () => {
+  test("adopts offsets that belong to no store, and leaves another store's alone unless its albums are ephemeral", {
+    tags: ['release/long'],
+  }, async () => {
     const { kafka, topic, group, app, start } = await setUp('kafkajs', counter())
     await kafka.send(topic, events([1, 2]))
     await kafka.admin.setOffsets({ groupId: group, topic, partitions: [{ partition: 0, offset: '1' }] })
@@ -142,7 +148,9 @@ describeWith(['kafka'], 'a policy with albums', () => {
 })
 
 describeWith(['kafka'], 'a policy that names no group', () => {
-  test('has one of its own, which takes over the offsets and the outbox that it had in the default', async () => {
+  test('has one of its own, which takes over the offsets and the outbox that it had in the default', {
+    tags: ['release/long'],
+  }, async () => {
     const kafka = await connectKafka()
     const [from, to] = [await kafka.createTopic(2), await kafka.createTopic()]
     const named = (name: string, groupId?: string) => ({
@@ -180,7 +188,9 @@ describeWith(['kafka'], 'a policy that names no group', () => {
     expect(await kafka.groupOffsets(`${name}.TestModel`, topic)).toEqual([2, 1])
   })
 
-  test('counts nothing twice if it is given its own group by name after a crash', async () => {
+  test('counts nothing twice if it is given its own group by name after a crash', {
+    tags: ['release/long'],
+  }, async () => {
     const kafka = await connectKafka()
     const [from, to, name] = [await kafka.createTopic(), await kafka.createTopic(), unique('policy')]
     const env = { PDPA_DATA_DIR: tempFolder() }

@@ -55,7 +55,9 @@ async function afterThreeEvents(driver: Driver) {
 }
 
 describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
-  test('is in the store, so outputs that were committed before a crash are delivered and not executed again', async () => {
+  test('is in the store, so outputs that were committed before a crash are delivered and not executed again', {
+    tags: ['release/long'],
+  }, async () => {
     const { kafka, from, app, row, expectCounts } = await setUp(driver)
     const first = await app.start({ OUTPUT_BROKER: `127.0.0.1:${await freePort()}` })
     await eventually(async () => expect(await first.series('pdpa_commits_total')).toEqual([1]))
@@ -85,7 +87,7 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     await eventually(() => expect(worker.output.stderr).toContain('another replica has claimed the lane'))
   })
 
-  test("beats a group's offset that is behind", async () => {
+  test("beats a group's offset that is behind", { tags: ['release/long'] }, async () => {
     const { kafka, from, app, moveGroup, expectCounts } = await afterThreeEvents(driver)
     await moveGroup(0)
     await kafka.send(from, events(1))
@@ -116,7 +118,9 @@ describeEachDriver(['kafka'], 'the offset of a model with albums', (driver) => {
     await expectCounts([1, 2, 3, 4, 5])
   })
 
-  test('moves over markers and aborted records, so that an emptied partition is no loss', async () => {
+  test('moves over markers and aborted records, so that an emptied partition is no loss', {
+    tags: ['release/long'],
+  }, async () => {
     const { kafka, from, group, app, expectCounts } = await setUp(driver)
     const first = await app.start()
     await (await kafka.beginSending(from, events(2))).commit()

@@ -232,7 +232,9 @@ test('the bound on feedback is for each record, however many share its batch', a
   expect(app.deadLetters().map(({ cause }) => cause.split(': ').at(-1))).toEqual(Array(400).fill('end'))
 })
 
-test('the events of a file have ids of their own, also on one line, and the same when it is read again', async () => {
+test('the events of a file have ids of their own, also on one line, and the same when it is read again', {
+  tags: ['release/long'],
+}, async () => {
   const peer = await startHttpPeer()
   const inputs = { in: handler('FILE', { fileName: 'in' }, { eventName: 'In' }) }
   const app = project(counter(), {

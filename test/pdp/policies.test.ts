@@ -48,7 +48,9 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     expect(await pdp.metric('pdpa_policy_deployments_total{operation="deploy",status="FAIL"}')).toBe(10)
   })
 
-  test('one whose broker or store cannot be had is listed and reported, and holds up no other', async () => {
+  test('one whose broker or store cannot be had is listed and reported, and holds up no other', {
+    tags: ['release/long'],
+  }, async () => {
     const [port, dead] = [await freePort(), await freePort()]
     const { pap, pdp } = await activePdp()
     const away = { bootstrapServers: `127.0.0.1:${dead}` }

@@ -62,7 +62,9 @@ describeWith(['redis'], 'a replica that stands still', () => {
   })
 })
 
-test('a running worker takes up the letters of a request, of a call and of its reply when they are redriven', async () => {
+test('a running worker takes up the letters of a request, of a call and of its reply when they are redriven', {
+  tags: ['release/long'],
+}, async () => {
   const answers = [{ status: 400 }, { body: '{"echo": "no number"}' }]
   const peer = await startHttpPeer(() => answers.shift() ?? { body: '{"echo": 7}' })
   const model = (In: object, Reply: object) =>

@@ -29,7 +29,9 @@ async function holdInMidFile(worker) {
   await eventually(async () => expect((await worker.series('pdpa_commits_total'))[0]).toBeGreaterThan(1))
 }
 
-test('a service reads on where it stopped, even without albums, until its position is dropped', async () => {
+test('a service reads on where it stopped, even without albums, until its position is dropped', {
+  tags: ['release/long'],
+}, async () => {
   const app = await service(doubler)
   async function outputsOfAStart(last: number) {
     const worker = await app.start()

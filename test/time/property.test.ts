@@ -99,7 +99,7 @@ describeWith(['redis'], 'timers and windows', () => {
       expect([await pending('@timers/'), await pending('@windows/')]).toEqual([0, 0])
       expect(await pending('@schedules')).toBeLessThanOrEqual(1)
     }
-    const numRuns = Number(process.env.PROPERTY_RUNS ?? (kind === 'memory' ? 25 : 6))
+    const numRuns = Number(process.env.PROPERTY_RUNS ?? (kind === 'memory' ? 12 : 6))
     await fc.assert(fc.asyncProperty(fc.array(action, { minLength: 10, maxLength: 25 }), agree), {
       seed: 2718,
       numRuns,

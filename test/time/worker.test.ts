@@ -112,7 +112,9 @@ describeWith(['kafka', 'redis'], 'timers on Kafka', () => {
     ])
   })
 
-  test('a due timer waits for the backlog of another topic, which may cancel it, and gives up on one that does not move', async () => {
+  test('a due timer waits for the backlog of another topic, which may cancel it, and gives up on one that does not move', {
+    tags: ['release/long'],
+  }, async () => {
     const {
       kafka,
       app,
@@ -146,7 +148,9 @@ describeWith(['kafka', 'redis'], 'timers on Kafka', () => {
     expect([(await patient.stop()).code, alarms()]).toEqual([0, ['unpaid', 'stuck']])
   })
 
-  test('in exactly-once mode, what an idle lane fires is sent once, with a kill on either side of its transaction', async () => {
+  test('in exactly-once mode, what an idle lane fires is sent once, with a kill on either side of its transaction', {
+    tags: ['release/long'],
+  }, async () => {
     const {
       kafka,
       relay,

@@ -88,7 +88,7 @@ for (const release of readdirSync(HERE).filter((name) => /^\d/.test(name))) {
       await expectDeadLetters()
     })
 
-    test('in a backup', async () => {
+    test('in a backup', { tags: ['release/long'] }, async () => {
       const { app, moved, expectToGoOn } = await afterUpgrade('lmdb')
       expect(await app.pdpa(['context', 'restore', sample('backup.jsonl')])).toMatchObject({ code: 0 })
       await replaceInLmdb(join(app.folder, '.pdpa/context.lmdb'), moved)
