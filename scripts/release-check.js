@@ -1,5 +1,6 @@
 // `npm run release-check -- [PART…]` runs all that `npm test` leaves out, or the parts that are named.
 import { spawnSync } from 'node:child_process'
+import { availableParallelism } from 'node:os'
 import { TAGS } from './release-parts.js'
 
 const PARTS = new Map([
@@ -20,8 +21,10 @@ const options = { stdio: 'inherit', env: { ...process.env, CI: 'true' } }
 const passes = (...args) => spawnSync(process.execPath, args, options).status === 0
 
 const tags = chosen.filter((part) => part !== 'package').map((part) => `release/${part}`)
+// These tests are bound by the processor, and their waits run out if too many share it.
+const workers = `--maxWorkers=${Math.max(availableParallelism(), 3)}`
 const failed = []
-if (tags.length > 0 && !passes('node_modules/vitest/vitest.mjs', 'run', '--tagsFilter', tags.join(' || ')))
+if (tags.length > 0 && !passes('node_modules/vitest/vitest.mjs', 'run', workers, '--tagsFilter', tags.join(' || ')))
   failed.push('the tests')
 if (chosen.includes('package') && !passes('scripts/check-package.js')) failed.push('the package')
 console.log(failed.length > 0 ? `Failed: ${failed.join(' and ')}` : `Passed: ${chosen.join(', ')}`)

@@ -17,7 +17,7 @@ export const SABOTAGE = {
   // A commit goes through although what it read has changed.
   'read-check': ['if #reply > 1 then', 'if false then'],
   // No worker looks for the lanes that others have left.
-  adoption: ['await store.lapsedLanes()', '[]'],
+  adoption: ['const plan = adopter.planFor(', 'const plan = undefined && adopter.planFor('],
 }
 
 /** It looks in all of the build, since the bundler chooses the names of its files. */

@@ -69,7 +69,9 @@ describeEachDriver(['kafka', 'redis'], 'two workers that share one Redis', (driv
   // Locks are the store's affair and not the driver's, so each driver meets one kind of logic.
   const locks = driver === 'kafkajs'
 
-  test(`answer 50,000 events in order and count them exactly, ${locks ? 'with' : 'without'} lock calls`, async () => {
+  test(`answer 50,000 events in order and count them exactly, ${locks ? 'with' : 'without'} lock calls`, {
+    tags: ['release/long'],
+  }, async () => {
     const TOTAL = 50_000
     const { kafka, input, group, app, workers, received } = await startTwo([driver, driver], locks)
 

@@ -199,15 +199,16 @@ describeWith(['kafka', 'redis'], 'timers on Kafka', () => {
       alarms,
     } = await onKafka()
     const worker = await app.start()
+    await worker.ready()
     await kafka.send(
       topic,
-      ['alive', 'dead'].map((key) => record({ key, ms: 4000 })),
+      ['alive', 'dead'].map((key) => record({ key, ms: 6000 })),
     )
     await eventually(async () => expect(sum(await worker.series('pdpa_events_in_total'))).toBe(2))
     relay.cut(true)
-    const end = Date.now() + 8000
+    const end = Date.now() + 10_000
     await eventually(async () => {
-      await kafka.send(topic, [record({ key: 'alive', ms: 4000 })])
+      await kafka.send(topic, [record({ key: 'alive', ms: 6000 })])
       expect(Date.now()).toBeGreaterThan(end)
     })
     await kafka.send(topic, [record({ key: 'alive', ms: 60 * MINUTE }), record({ key: 'last', ms: 1 })])
