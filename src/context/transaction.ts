@@ -44,9 +44,19 @@ interface UsedItem {
 /** Where a pass reads an album: in the cache, or in a table. */
 interface AlbumSource extends Pick<CachedAlbum, 'count' | 'completeAt'> {
   readonly items: { get(key: string): Item | undefined; keys(): Iterable<string> }
+  /** Nothing of a table is written or checked, so a pass need not remember what it has read there. */
+  readonly isTable?: boolean
 }
 
-const sourceOf = (table: Table): AlbumSource => ({ items: new TableItems(table), count: table.count, completeAt: 1 })
+/** More of a table's rows would only outlive the young heap. */
+const REMEMBERED_ROWS = 64
+
+const sourceOf = (table: Table): AlbumSource => ({
+  items: new TableItems(table),
+  count: table.count,
+  completeAt: 1,
+  isTable: true,
+})
 
 function usedItem(key: string, text: string | null): UsedItem {
   return { key, text, isWritten: false, isOpen: false, value: null, assigned: false, renewed: false }
@@ -94,6 +104,7 @@ export class AlbumTransaction {
     // Setting the length would be a call into V8's runtime.
     while (this.live.length > 0) this.live.pop()
     if (this.held.size > 0) this.held.clear()
+    if (this.#cached.isTable && this.#used.size > REMEMBERED_ROWS) this.#used.clear()
     this.asked = undefined
     this.#liveGrowth = 0
   }
@@ -213,7 +224,7 @@ export class AlbumTransaction {
       this.misses.add(key)
       this.reads.set(key, this.#stopAtMiss ? UNKNOWN : ABSENT)
       if (mayStop) this.#missed()
-    } else if (this.version === undefined) {
+    } else if (this.version === undefined && !this.#cached.isTable) {
       // A pass that has listed the album needs no item's version, since the commit checks the album's.
       this.reads.set(key, item.version)
     }

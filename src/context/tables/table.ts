@@ -56,13 +56,23 @@ export class TableItems {
   get(key: string): { readonly version: number; readonly text: string } | undefined {
     const [slots, hash] = [this.#slots, hashOf(key)]
     for (let slot = firstSlot(slots, hash); isTaken(slots, slot); slot = nextSlot(slots, slot))
-      if (slots[slot] === hash && this.#textAt(slot + 1) === key) return { version: 1, text: this.#textAt(slot + 2) }
+      if (slots[slot] === hash && this.#hasKey(slot, key)) return { version: 1, text: this.#textAt(slot + 2) }
     return undefined
   }
 
   *keys(): Iterable<string> {
     for (let slot = 0; slot < this.#slots.length; slot += SLOT_WORDS)
       if (isTaken(this.#slots, slot)) yield this.#textAt(slot + 1)
+  }
+
+  /** Most keys are ASCII, and are compared without the native call that makes a string. */
+  #hasKey(slot: number, key: string): boolean {
+    const [start, end] = [this.#slots[slot + 1] as number, this.#slots[slot + 2] as number]
+    let same = 0
+    if (end - start === key.length)
+      while (same < key.length && this.#bytes[start + same] === key.charCodeAt(same) && key.charCodeAt(same) < 0x80)
+        same++
+    return (same === key.length && end - start === same) || this.#textAt(slot + 1) === key
   }
 
   #textAt(word: number): string {
