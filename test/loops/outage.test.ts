@@ -37,6 +37,9 @@ describeWith(['kafka'], 'an output that is down', () => {
     expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(0.75 * TOTAL)
 
     const peer = await startHttpPeer(undefined, { port })
+    // The calls are made one at a time, so each third of them has a wait of its own.
+    for (const third of [1, 2, 3])
+      await eventually(() => expect(peer.received.length).toBeGreaterThanOrEqual((third * TOTAL) / 3))
     await eventually(async () => expect(await kafka.groupOffsets(group, topic)).toEqual([TOTAL]))
     expect(peer.received.map(({ body }) => JSON.parse(body).n)).toEqual(range(TOTAL).map((n) => 2 * n))
     await worker.ready()

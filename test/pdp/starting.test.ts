@@ -133,7 +133,7 @@ describeWith(['kafka'], 'a model that a pool thread cannot load', () => {
 
     plugin.disarm()
     await eventually(() => expect(answers.map(({ event }) => event.n)).toEqual([2, 6]))
-    expect(deadLetters()).toMatchObject([{ position: 1 }])
+    await eventually(() => expect(deadLetters()).toMatchObject([{ position: 1 }]))
   })
 })
 
