@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events'
 import { expect, test } from 'vitest'
 import { NEVER } from '../../../test/support/carriers.ts'
 import { range } from '../../../test/support/policies.ts'
@@ -64,4 +65,18 @@ test('a probe that sees nothing wrong does not cut a rest short, but an answer t
   breaker.answered('another')
   await done
   expect(lost).toEqual(['key 0'])
+})
+
+test("the rests of an outage leave nothing in the lane's signal, which outlives them", async () => {
+  const breaker = new Breaker(async () => true, undefined, { ...TIMES, firstRestMs: 1, longestRestMs: 1 })
+  const { signal } = new AbortController()
+  for (let round = 0; round < 20; round++) {
+    breaker.failed('a', { failure: new CallFailure('down', 'refused'), startedAt: performance.now(), lost: true })
+    const call = { key: 'a', atRisk: true, signal, attempt: async () => round, inSlot: (work) => work(), onHeld() {} }
+    expect(await breaker.run(call)).toBe(round)
+  }
+  // Node keeps the signals that `AbortSignal.any` made of this one in a set, under a symbol of its own.
+  const dependants = Object.getOwnPropertySymbols(signal).find((key) => key.description === 'kDependantSignals')
+  expect(dependants ? signal[dependants].size : 0).toBe(0)
+  expect(getEventListeners(signal, 'abort')).toEqual([])
 })
