@@ -6,6 +6,7 @@ import { startControl } from '../control/start.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { createLog } from '../ops/log.ts'
 import { createMetrics } from '../ops/metrics.ts'
+import { anyOf } from '../ops/waiting.ts'
 import { stopSignal } from './signals.ts'
 
 type ControlFlags = SettingFlags & {
@@ -27,7 +28,7 @@ export async function control(flags: ControlFlags): Promise<void> {
     log.warn('passwords will cross the network in clear, unless a proxy adds TLS; see PDPA_CERTIFICATE_FILE')
   }
   const failure = new AbortController()
-  const stop = AbortSignal.any([stopSignal(log), failure.signal])
+  const stop = anyOf(stopSignal(log), failure.signal)
 
   const local = flags.withWorker ? await import('../control/local-worker.ts') : undefined
   const topics = await openTopics(own, log)

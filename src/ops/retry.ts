@@ -2,7 +2,7 @@ import { causesOf, hasCode, messageOf, PdpaError } from '../errors/errors.ts'
 import type { Log } from './log.ts'
 import type { Meter } from './meter.ts'
 import type { Tracer } from './tracing.ts'
-import { backoff, pause, unlessAborted } from './waiting.ts'
+import { anyOf, backoff, pause, unlessAborted } from './waiting.ts'
 
 /** A call that is being tried again, and its last error. */
 export interface Trouble {
@@ -21,7 +21,7 @@ export interface RetryScope {
 
 /** The same scope, which these signals end too. */
 export function endingOn(scope: RetryScope, ...signals: AbortSignal[]): RetryScope {
-  return { ...scope, signal: AbortSignal.any([scope.signal, ...signals]) }
+  return { ...scope, signal: anyOf(scope.signal, ...signals) }
 }
 
 const BUGS = [TypeError, RangeError, ReferenceError, SyntaxError]

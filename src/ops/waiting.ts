@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 
 const [FIRST_BACKOFF_MS, LONGEST_BACKOFF_MS] = [50, 5000]
@@ -21,6 +22,22 @@ export function onAbort(signal: AbortSignal, listener: () => void): () => void {
   return () => signal.removeEventListener('abort', listener)
 }
 
+/**
+ * Aborts with the first of the signals, and then leaves nothing in the others. On Node 20, `AbortSignal.any` leaves an entry
+ * in each for as long as that lives. So where this is called again and again, one of the signals must abort in the end.
+ */
+export function anyOf(...signals: AbortSignal[]): AbortSignal {
+  const aborted = signals.find((signal) => signal.aborted)
+  if (aborted) return aborted
+  const joined = new AbortController()
+  setMaxListeners(0, joined.signal, ...signals)
+  const listening = signals.map((signal) => onAbort(signal, () => joined.abort(signal.reason)))
+  onAbort(joined.signal, () => {
+    for (const stopListening of listening) stopListening()
+  })
+  return joined.signal
+}
+
 /** Stops waiting for `work` on abort, and throws the reason. The work itself goes on. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
@@ -36,11 +53,11 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
   })
 }
 
-/** Aborts with `stop`, or when the time is up. On Node 20, a timeout that only `AbortSignal.any` holds is collected unfired. */
+/** Aborts with `stop`, or when the time is up. */
 export function deadline(milliseconds: number, stop: AbortSignal): AbortSignal {
   const timeUp = new AbortController()
   setTimeout(() => timeUp.abort(), milliseconds).unref()
-  return AbortSignal.any([stop, timeUp.signal])
+  return anyOf(stop, timeUp.signal)
 }
 
 /** Polls a condition that has no event to announce it. Ends early, and quietly, on abort. */

@@ -5,7 +5,7 @@ import { PdpaError, stacksOf } from '../errors/errors.ts'
 import type { Log } from '../ops/log.ts'
 import { silentMeter } from '../ops/meter.ts'
 import { persistently } from '../ops/retry.ts'
-import { until } from '../ops/waiting.ts'
+import { anyOf, until } from '../ops/waiting.ts'
 import type { Channel, Listener } from './channel.ts'
 
 export interface Topic {
@@ -66,7 +66,7 @@ async function listen(input: InputCarrier, listener: Listener, stop: AbortSignal
   async function read(lane: Lane): Promise<void> {
     const { log: source } = lane
     if (!source) return
-    const signal = AbortSignal.any([stop, lane.revoked])
+    const signal = anyOf(stop, lane.revoked)
     const start = async (): Promise<void> => {
       const { acknowledged, first, end, latest } = await source.bounds()
       const wanted = offsets.get(source.id) ?? (acknowledged === undefined ? await source.begin() : latest)

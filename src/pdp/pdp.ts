@@ -4,7 +4,7 @@ import { Counter } from 'prom-client'
 import type { Mode } from '../carriers/carrier.ts'
 import { PdpaError } from '../errors/errors.ts'
 import { warnSparingly } from '../ops/repeated-warnings.ts'
-import { Condition, deadline, onAbort, pause } from '../ops/waiting.ts'
+import { anyOf, Condition, deadline, onAbort, pause } from '../ops/waiting.ts'
 import type { Worker } from '../runtime/deploy/worker.ts'
 import type { Payload } from '../text/payload.ts'
 import type { Channel } from './channel.ts'
@@ -95,7 +95,7 @@ export class Pdp {
     })
     const listener = { message: (payload: Payload) => this.#hear(payload), listening: () => registered.abort() }
     const register = async (): Promise<void> => {
-      await pause(FIRST_STATUS_MS, AbortSignal.any([stop, registered.signal]))
+      await pause(FIRST_STATUS_MS, anyOf(stop, registered.signal))
       if (!stop.aborted) this.#reporter.heartbeat()
       registered.signal.addEventListener('abort', () => this.#reporter.heartbeat())
       await this.#reporter.keepBeating(stop)

@@ -1,5 +1,5 @@
 // An input that reads from a broker. It is connected only while its lane is being read.
-import { backoff, pause, unlessAborted, within } from '../../ops/waiting.ts'
+import { anyOf, backoff, pause, unlessAborted, within } from '../../ops/waiting.ts'
 import { NEVER_REVOKED } from '../batching.ts'
 import type { CarrierSetup, InputCarrier, Lane } from '../carrier.ts'
 import { type Connection, establish, explain, hangUp } from './connection.ts'
@@ -38,7 +38,7 @@ export function brokerInput({ name, log }: CarrierSetup, { broker, sole = false,
   /** Throws why the connection has ended. */
   async function subscribeOnce(ending: AbortSignal): Promise<void> {
     const life = new AbortController()
-    const over = AbortSignal.any([life.signal, ending])
+    const over = anyOf(life.signal, ending)
     const receive: Receive = (arrival) => (over.aborted ? undefined : inbox.add(arrival, over))
     const settleMs = hasFailed ? SETTLE_AFTER_OUTAGE_MS : SETTLE_MS
     try {

@@ -1,7 +1,7 @@
 // A service that takes requests on one topic and replies on another. A field that both have says which belong together.
 import { messageOf } from '../../errors/errors.ts'
 import { mayPass } from '../../ops/retry.ts'
-import { onAbort, unlessAborted } from '../../ops/waiting.ts'
+import { anyOf, unlessAborted } from '../../ops/waiting.ts'
 import { type CallCarrier, CallFailure, type CarrierSetup } from '../carrier.ts'
 import { chooseDriver } from './drivers.ts'
 import { openKafkaOutput } from './output.ts'
@@ -31,11 +31,9 @@ export function openKafkaService(setup: ServiceSetup): CallCarrier {
       await unlessAborted(replies.listen(), signal).catch((error) => {
         throw new CallFailure('down', `the replies on ${replyTopic} cannot be read: ${messageOf(error)}`)
       })
-      // Not `AbortSignal.any`: on Node 20, each use of it leaves something in `signal`, which outlives the call.
       const ended = new AbortController()
-      const waiting = ended.signal
+      const waiting = anyOf(signal, ended.signal)
       const timer = setTimeout(() => ended.abort(), timeoutMs).unref()
-      const stopListening = onAbort(signal, () => ended.abort(signal.reason))
       const reply = replies.expect(value, message.madeAt ?? Number.POSITIVE_INFINITY, waiting)
       try {
         // It is sent even if a reply is there already, since that may be to another request with the same value.
@@ -50,7 +48,6 @@ export function openKafkaService(setup: ServiceSetup): CallCarrier {
         throw new CallFailure('uncertain', `no reply on ${replyTopic} in ${timeoutMs} ms`, { peer: 'up' })
       } finally {
         clearTimeout(timer)
-        stopListening()
         ended.abort()
       }
     },

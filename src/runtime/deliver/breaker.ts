@@ -5,7 +5,7 @@
 // itself: it backs off alone, and has no say in what becomes of the others.
 import pLimit, { type LimitFunction } from 'p-limit'
 import type { CallFailure } from '../../carriers/carrier.ts'
-import { backoff, deadline, onAbort, pause, within } from '../../ops/waiting.ts'
+import { anyOf, backoff, deadline, pause, within } from '../../ops/waiting.ts'
 
 /** The rests after calls that were lost: those that may have taken effect, and are not repeated without end. */
 const TIMES = {
@@ -167,15 +167,13 @@ export class Breaker {
       streak.lost && atRisk ? Math.min(firstRestMs * GROWTH ** (losses - 1), longestRestMs) : backoff(failures - 1)
     // A suspect goes on to rest with the whole output, so by itself it waits only as long as the peer has asked.
     const restMs = Math.max(asked, !shared && this.#suspects.has(key) ? 0 : usual)
-    // Not `AbortSignal.any`: on Node 20, each use of it would leave something in `cancel`, which outlives the outage.
-    const over = new AbortController()
-    const ends = shared ? [cancel, this.#closed.signal] : [cancel]
-    const listening = ends.map((end) => onAbort(end, () => over.abort(end.reason)))
+    const rested = new AbortController()
+    const over = shared ? anyOf(cancel, this.#closed.signal, rested.signal) : cancel
     try {
-      const cameBack = shared && usual > probeFromMs && (await this.#waitOutOutage(left, over.signal))
-      if (!cameBack && left(restMs) > 0) await pause(left(restMs), over.signal)
+      const cameBack = shared && usual > probeFromMs && (await this.#waitOutOutage(left, over))
+      if (!cameBack && left(restMs) > 0) await pause(left(restMs), over)
     } finally {
-      for (const stopListening of listening) stopListening()
+      rested.abort()
     }
     cancel.throwIfAborted()
   }

@@ -3,7 +3,7 @@ import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
 import { timePrefix } from '../../context/time/album-names.ts'
 import { PdpaError } from '../../errors/errors.ts'
-import { endingOn, persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
+import { persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
 import { onAbort, pause } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
@@ -118,7 +118,7 @@ export class Deployment {
   async #start(): Promise<void> {
     const { plan } = this
     this.#stop.signal.throwIfAborted()
-    await persistently('store', () => this.#declareAlbums(plan), endingOn(this.#scope, this.#stop.signal))
+    await persistently('store', () => this.#declareAlbums(plan), { ...this.#scope, signal: this.#stop.signal })
     if (plan.mode === 'ACTIVE' && this.#worker.durable) {
       // A policy that needs no store must not wait for one.
       const prefix = timePrefix(plan.model.model, plan.engine.albums)

@@ -3,7 +3,7 @@ import type { InputCarrier, Lane, OutputCarrier } from '../../carriers/carrier.t
 import { anyLasting } from '../../context/album-ids.ts'
 import { storedAlbums } from '../../engine/plan.ts'
 import { hasCode, PdpaError } from '../../errors/errors.ts'
-import { onAbort, pause } from '../../ops/waiting.ts'
+import { anyOf, onAbort, pause } from '../../ops/waiting.ts'
 import { Fenced } from '../commit/commit-batch.ts'
 import { transactionalOutputs } from '../deliver/outputs.ts'
 import { type AdoptedPlan, adoptLanes } from '../lane/adoption.ts'
@@ -123,7 +123,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     const log = scope.log.child({ lane: lane.name })
     if (error instanceof Fenced) {
       log.warn('another replica has claimed the lane; claiming it again if it is still ours')
-      await pause(RECLAIM_DELAY_MS, AbortSignal.any([lane.revoked, stop]))
+      await pause(RECLAIM_DELAY_MS, anyOf(lane.revoked, stop))
       lane.log?.restart()
     } else if (error instanceof PdpaError && hasCode(error, 'lane-stopped')) {
       const problem = `lane ${lane.name} is stopped: ${error.message}; ${error.hint}`

@@ -1,7 +1,7 @@
 // Takes up what listeners have left: the outboxes and timers of a replica that has died or stopped, and redriven letters.
 // Timers whose input is no longer in the config are adopted in the same way.
 import { messageOf, PdpaError } from '../../errors/errors.ts'
-import { pause } from '../../ops/waiting.ts'
+import { anyOf, pause } from '../../ops/waiting.ts'
 import { commitLane } from '../commit/commit-batch.ts'
 import type { Effects } from '../commit/effects.ts'
 import { encodeEntry } from '../commit/outbox-entry.ts'
@@ -44,7 +44,7 @@ export async function adoptLanes(adopter: Adopter, inputsEnded: AbortSignal): Pr
     underWay.add(ended)
   }
 
-  const ending = AbortSignal.any([stop, inputsEnded])
+  const ending = anyOf(stop, inputsEnded)
   // Our own listeners choose first. One that takes up its old lane keeps the order of its outputs.
   for (let wait = LOOK_EVERY_MS, isLast = false; !isLast; ) {
     await pause(wait, ending)

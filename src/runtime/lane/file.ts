@@ -1,8 +1,8 @@
 // A file whose position is kept in the store. Replicas that have the same file take turns.
 import type { Lane } from '../../carriers/carrier.ts'
 import { readItem } from '../../context/single-items.ts'
-import { endingOn, persistently } from '../../ops/retry.ts'
-import { pause } from '../../ops/waiting.ts'
+import { persistently } from '../../ops/retry.ts'
+import { anyOf, pause } from '../../ops/waiting.ts'
 import { fileClock } from '../time/progress.ts'
 import { FilePosition, type PositionPlace } from './file-position.ts'
 import { type LanePlan, runTurn } from './lane.ts'
@@ -14,14 +14,17 @@ export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace |
   const name = fileClock(plan.route.input)
   const newClock = () => plan.time?.clockFor(name)
   if (!place) {
-    const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, stop]))
+    const batches = (ended: AbortSignal) => lane.batches(anyOf(ended, stop))
     return runTurn({ batches, revoked: lane.revoked, clock: newClock() }, plan)
   }
   while (!stop.aborted) {
     const outcome = await underLease(place.key, plan, async ({ revoked, owned, left }) => {
-      const stored = await persistently('store', () => readItem(store, place.album, place.key), endingOn(scope, stop))
+      const stored = await persistently('store', () => readItem(store, place.album, place.key), {
+        ...scope,
+        signal: stop,
+      })
       const position = new FilePosition(place, left.offset)
-      const batches = (ended: AbortSignal) => position.unread(lane, stored, AbortSignal.any([ended, stop]), scope.log)
+      const batches = (ended: AbortSignal) => position.unread(lane, stored, anyOf(ended, stop), scope.log)
       await runTurn({ batches, revoked, owned: { ...owned, position }, left, clock: newClock() }, plan)
     })
     if (outcome === 'done') return

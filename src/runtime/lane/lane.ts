@@ -1,11 +1,10 @@
 // The life of a batch, on every kind of lane: it is read, executed and committed, its effects are performed, and it is
 // acknowledged. Partitions, files and listeners differ only in how they come to own a lane, and where they start.
-import { setMaxListeners } from 'node:events'
 import type { Batch, OutputCarrier, Transactions } from '../../carriers/carrier.ts'
 import type { CommitStore, LaneStore, OutboxEntry } from '../../context/store.ts'
 import { MAX_UNDELIVERED_EVENTS } from '../../ops/limits.ts'
 import { endingOn, type RetryScope } from '../../ops/retry.ts'
-import { Condition } from '../../ops/waiting.ts'
+import { anyOf, Condition } from '../../ops/waiting.ts'
 import { moveOffset, type OwnedLane, type Step } from '../commit/commit-batch.ts'
 import type { Route } from '../commit/effects.ts'
 import { type Executor, type Runner, runBatch } from '../commit/run-batch.ts'
@@ -84,8 +83,6 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const [ended, progress] = [new AbortController(), new Condition()]
   const fail = (error: unknown): void => ended.abort(error)
   const scope = endingOn(plan.scope, ended.signal, turn.revoked)
-  // Every call that is under way listens.
-  setMaxListeners(0, scope.signal)
   // What such a lane has not committed in this turn is run in the next. So it must hear how its last commit went.
   const commitScope = acksAtCommit && owned ? plan.scope : scope
 
@@ -158,7 +155,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
       ended: () => plan.time?.fileEnded(clock.setup.name),
       isBusy: () => acks.size > 0,
       outlastsInput: plan.time?.outlastsInput === true,
-      stop: AbortSignal.any([scope.signal, plan.stop]),
+      stop: anyOf(scope.signal, plan.stop),
     })
   }
 

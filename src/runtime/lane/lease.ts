@@ -28,7 +28,6 @@ export async function underLease(
   const lost = new AbortController()
   let [lane, renewal]: [ClaimedLane?, NodeJS.Timeout?] = []
   try {
-    // A replica may ask for months. Node 20 never frees a joined signal while its sources live, so none is made here.
     const left = await persistently('store', () => store.leaseLane(name, LANE_LEASE_MS), { ...scope, signal: stop })
     if (!left) return 'taken'
     lane = left

@@ -4,7 +4,7 @@
 import { type Batch, type InputRecord, type Lane, messageId } from '../../carriers/carrier.ts'
 import { apart } from '../../carriers/event-block.ts'
 import { isStdoutClosed } from '../../errors/errors.ts'
-import { pause, unlessAborted } from '../../ops/waiting.ts'
+import { anyOf, pause, unlessAborted } from '../../ops/waiting.ts'
 import { newOperation } from '../commit/commit-batch.ts'
 import { undelivered } from '../commit/effects.ts'
 import { keepLastLetters } from '../dead-letters/keep.ts'
@@ -37,7 +37,7 @@ export async function runListener(
   { hasOutbox, isJob, hears }: ListenerRules,
 ): Promise<void> {
   const closed = new AbortController()
-  const intake = new Intake(() => lane.batches(AbortSignal.any([plan.stop, closed.signal])))
+  const intake = new Intake(() => lane.batches(anyOf(plan.stop, closed.signal)))
   const turn = {
     batches: (ended: AbortSignal) => intake.batches(ended),
     intake,

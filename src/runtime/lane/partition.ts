@@ -3,6 +3,7 @@
 import type { Lane, LaneLog, LogBounds } from '../../carriers/carrier.ts'
 import type { ClaimedLane, LaneStore } from '../../context/store.ts'
 import { endingOn, persistently, type RetryScope } from '../../ops/retry.ts'
+import { anyOf } from '../../ops/waiting.ts'
 import { commitLane, moveOffset, type OwnedLane } from '../commit/commit-batch.ts'
 import { OFFSETS_SET } from '../commit/outbox-entry.ts'
 import { type Delivered, trimOutbox } from '../deliver/outbox.ts'
@@ -48,7 +49,7 @@ export async function runPartition(lane: Lane, log: LaneLog, plan: LanePlan, isD
   try {
     // A dry run starts afresh after a crash, so it meets no record twice.
     if (!isDryRun) watch = await CrashWatch.open(name, READ_AHEAD, plan.store, scope)
-    const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([ended, plan.stop]))
+    const batches = (ended: AbortSignal) => lane.batches(anyOf(ended, plan.stop))
     const clock = plan.time?.clockFor(clockName(plan.route.input, lane.name))
     const caughtUp = lane.caughtUp?.bind(lane)
     const start: Start = {

@@ -1,5 +1,6 @@
 // A lane whose broker keeps each record until it is acknowledged, but cannot go back to a position.
 import type { Lane } from '../../carriers/carrier.ts'
+import { anyOf } from '../../ops/waiting.ts'
 import { clockName } from '../time/progress.ts'
 import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { inProcessLane } from './listener.ts'
@@ -8,7 +9,7 @@ import { inProcessLane } from './listener.ts'
 export async function runQueue(lane: Lane, plan: LanePlan, hasStore: boolean): Promise<void> {
   const release = async (): Promise<void> => lane.release?.()
   function read(number: number, turn: Omit<Turn, 'batches'>): Promise<void> {
-    const batches = (ended: AbortSignal) => lane.batches(AbortSignal.any([plan.stop, ended]))
+    const batches = (ended: AbortSignal) => lane.batches(anyOf(plan.stop, ended))
     const clock = plan.time?.clockFor(clockName(plan.route.input, number), true)
     return runTurn({ ...turn, batches, clock, caughtUp: lane.caughtUp }, plan).finally(release)
   }
