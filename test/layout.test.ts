@@ -132,7 +132,7 @@ function joinedInto(entry: string) {
 
 test.each([
   ['runtime/thread/worker.js', 'engine/run-policy.ts', /^(carriers|context\/stores|config|control|java)\//],
-  ['index.js', 'runtime/in-memory.ts', /^(control|java)\//],
+  ['index.js', 'runtime/in-memory/run-records.ts', /^(control|java)\//],
   ['cli/main.js', 'cli/program.ts', /^(runtime|control|java)\//],
   ['chunks/run.js', 'runtime/deploy/deployment.ts', /^(control|java)\//],
   ['chunks/serve.js', 'runtime/deploy/deployment.ts', /^(control|java)\//],

@@ -1,6 +1,7 @@
 // Runs the same events through two versions of a policy, and finds the decisions that differ.
 import type { InputRecord } from '../carriers/carrier.ts'
-import { countEvents, type LocalPolicy, type Occasion, openContext } from '../runtime/in-memory.ts'
+import { type Occasion, openContext } from '../runtime/in-memory/context.ts'
+import { countEvents, type LocalPolicy } from '../runtime/in-memory/policy.ts'
 import { type Change, changesBetween, type Effects } from './changes.ts'
 import { type DecisionRecord, formatPath, isoTime } from './decision-record.ts'
 import { advance, decide, type Outcome } from './outcomes.ts'

@@ -1,6 +1,6 @@
 // The member that `eval --explain` adds to each output. Unlike in the decision log, its items are plain JSON.
 import type { CompiledModel } from '../engine/plan.ts'
-import type { Run } from '../runtime/in-memory.ts'
+import type { Run } from '../runtime/in-memory/run-records.ts'
 import { parseJson } from '../text/json.ts'
 import { writeJson } from '../values/json-values.ts'
 import { callOf, type DecisionRecord, isoTime, plainAlbums, plainTimers, plainWindows } from './decision-record.ts'

@@ -9,7 +9,7 @@ import { emptyRoot, Timeline, type Total } from '../context/time/timeline.ts'
 import type { PendingTimer } from '../context/time/timers.ts'
 import { Transaction } from '../context/transaction.ts'
 import type { CompiledModel } from '../engine/plan.ts'
-import { type LocalContext, MEMORY_LANE } from '../runtime/in-memory.ts'
+import { type LocalContext, MEMORY_LANE } from '../runtime/in-memory/context.ts'
 import { type Json, type JsonObject, parseJson } from '../text/json.ts'
 import { itemAsJson } from '../values/item-json.ts'
 

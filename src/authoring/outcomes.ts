@@ -2,14 +2,9 @@
 import '../java/stored-forms.ts'
 import { createLog } from '../ops/log.ts'
 import type { Arrival } from '../runtime/commit/effects.ts'
-import {
-  advanceInMemory,
-  fieldsOf,
-  type LocalContext,
-  type LocalPolicy,
-  type Run,
-  runInMemory,
-} from '../runtime/in-memory.ts'
+import type { LocalContext } from '../runtime/in-memory/context.ts'
+import { fieldsOf, type LocalPolicy } from '../runtime/in-memory/policy.ts'
+import { advanceInMemory, type Run, runInMemory } from '../runtime/in-memory/run-records.ts'
 import type { Continuation, Inheritance, LogLine, Staging } from '../runtime/thread/job.ts'
 import { parseJson } from '../text/json.ts'
 import type { DecisionRecord } from './decision-record.ts'

@@ -13,7 +13,7 @@ import { usesOnlyEcmascript } from '../model/logic-sites.ts'
 import type { Model } from '../model/model.ts'
 import { validateModel } from '../model/validation/validate.ts'
 import { engineSettings, protocolSettings } from '../runtime/deploy/policy-spec.ts'
-import type { Form, Subject } from '../runtime/in-memory.ts'
+import type { Form, Subject } from '../runtime/in-memory/policy.ts'
 import { groupOf, loadOptions, type RootOptions } from './policy-options.ts'
 
 export interface ReadingOptions {

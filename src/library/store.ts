@@ -9,7 +9,7 @@ import type { Log } from '../ops/log.ts'
 import { protectDataFolder } from '../ops/private-files.ts'
 import { within } from '../ops/waiting.ts'
 import { holdRun, setTimesToLive } from '../runtime/deploy/albums.ts'
-import type { Subject } from '../runtime/in-memory.ts'
+import type { Subject } from '../runtime/in-memory/policy.ts'
 import type { Store } from './api.ts'
 
 const CLEAN_UP_TIMEOUT_MS = 3000

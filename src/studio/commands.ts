@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream'
 import type { InputRecord } from '../carriers/carrier.ts'
 import type { Report } from '../errors/diagnostics.ts'
 import type { Model } from '../model/model.ts'
-import type { Form, Subject } from '../runtime/in-memory.ts'
+import type { Form, Subject } from '../runtime/in-memory/policy.ts'
 
 export type Records = AsyncIterable<{ readonly records: readonly InputRecord[] }>
 

@@ -3,7 +3,9 @@ import { join } from 'node:path'
 import { afterEach, describe, expect, test, vi } from 'vitest'
 import { loadSubject } from '../../src/cli/subject.ts'
 import { createLog } from '../../src/ops/log.ts'
-import { advanceInMemory, fieldsOf, loadLocally, openContext, runInMemory } from '../../src/runtime/in-memory.ts'
+import { openContext } from '../../src/runtime/in-memory/context.ts'
+import { fieldsOf, loadLocally } from '../../src/runtime/in-memory/policy.ts'
+import { advanceInMemory, runInMemory } from '../../src/runtime/in-memory/run-records.ts'
 import { pdpa } from '../support/cli.ts'
 import {
   guarded,

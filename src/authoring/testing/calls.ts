@@ -3,7 +3,7 @@
 import type { StatePlan } from '../../engine/plan.ts'
 import { callsOf, servicesOf } from '../../model/calls.ts'
 import { required } from '../../model/keys.ts'
-import type { CallHandler } from '../../runtime/in-memory.ts'
+import type { CallHandler } from '../../runtime/in-memory/context.ts'
 import type { Continuation } from '../../runtime/thread/job.ts'
 import type { DocumentNode } from '../../text/document.ts'
 import { isJsonObject, type JsonObject, parseJson } from '../../text/json.ts'

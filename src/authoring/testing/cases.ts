@@ -3,7 +3,7 @@
 import type { AlbumContents } from '../../context/stores/memory.ts'
 import type { Position } from '../../errors/diagnostics.ts'
 import type { Arrival } from '../../runtime/commit/effects.ts'
-import type { Occasion } from '../../runtime/in-memory.ts'
+import type { Occasion } from '../../runtime/in-memory/context.ts'
 import type { Continuation } from '../../runtime/thread/job.ts'
 import type { Json, JsonObject } from '../../text/json.ts'
 import type { GivenTime } from '../local-time.ts'

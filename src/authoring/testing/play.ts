@@ -1,5 +1,6 @@
 // Takes a policy through the steps of a case, whatever is expected of them.
-import { type CallHandler, type LocalContext, type LocalPolicy, openContext } from '../../runtime/in-memory.ts'
+import { type CallHandler, type LocalContext, openContext } from '../../runtime/in-memory/context.ts'
+import type { LocalPolicy } from '../../runtime/in-memory/policy.ts'
 import { giveTime } from '../local-time.ts'
 import { decide, inheriting, type Outcome, stagedAt } from '../outcomes.ts'
 import type { TestCase, TestStep } from './cases.ts'

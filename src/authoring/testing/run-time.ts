@@ -1,6 +1,7 @@
 // Lets a step's time pass, and checks the timers and windows that it leaves.
 import type { CompiledModel } from '../../engine/plan.ts'
-import type { LocalContext, LocalPolicy, Occasion } from '../../runtime/in-memory.ts'
+import type { LocalContext, Occasion } from '../../runtime/in-memory/context.ts'
+import type { LocalPolicy } from '../../runtime/in-memory/policy.ts'
 import { formatDuration } from '../../text/times.ts'
 import { isoTime } from '../decision-record.ts'
 import { memberPath } from '../differences.ts'

@@ -3,7 +3,7 @@ import { setImmediate as breathe } from 'node:timers/promises'
 import type { DecisionRecord } from '../../authoring/decision-record.ts'
 import { type Replay, replay } from '../../authoring/replay/replay.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
-import type { LocalPolicy } from '../../runtime/in-memory.ts'
+import type { LocalPolicy } from '../../runtime/in-memory/policy.ts'
 import type { ReplayStatus, Verdict } from '../api.ts'
 import type { DecisionIndex } from './decision-index.ts'
 

@@ -2,7 +2,7 @@
 import { setImmediate as breathe } from 'node:timers/promises'
 import type { CompiledModel } from '../../engine/plan.ts'
 import { messageOf, PdpaError } from '../../errors/errors.ts'
-import type { LocalPolicy } from '../../runtime/in-memory.ts'
+import type { LocalPolicy } from '../../runtime/in-memory/policy.ts'
 import { type LogPage, type LogQuery, type LogStatus, PAGE_ROWS } from '../api.ts'
 import type { Records } from '../commands.ts'
 import { viewDecision } from '../decision-view.ts'
