@@ -22,14 +22,14 @@ export function reportStep(
   }
   const { executions, filteredIn, filteredOut, late, future } = pass.counts
   meter.executed({
-    ...pass.counts,
     failures: pass.failures.length,
     seconds: pass.seconds,
     instance: pass.instance ?? 0,
+    ...pass.counts,
   })
   if (records.length > 0) meter.count('pdpa_events_in_total', records.length, input)
   meter.count('pdpa_executions_total', executions)
-  meter.count('pdpa_execution_failures_total', pass.failures.length)
+  if (pass.failures.length > 0) meter.count('pdpa_execution_failures_total', pass.failures.length)
   meter.count('pdpa_events_filtered_total', filteredIn, 'in')
   meter.count('pdpa_events_filtered_total', filteredOut, 'out')
   if (late > 0) meter.count('pdpa_late_events_total', late)

@@ -1,7 +1,7 @@
 // The commit protocol: execute on cached items, let the store check what was read, and execute again, under
 // locks if need be, until it agrees.
 
-import { randomBytes } from 'node:crypto'
+import { randomInt } from 'node:crypto'
 import type { Records } from '../../carriers/carrier.ts'
 import {
   ABSENT,
@@ -139,17 +139,24 @@ export async function rejectFirst(
   return { kind: 'committed', step }
 }
 
-export const newOperation = (): string => randomBytes(12).toString('hex')
+/** Not `randomBytes`, which has no buffer to draw on and took a twentieth of a small batch's time. */
+const randomHex = (): string =>
+  randomInt(2 ** 48 - 1)
+    .toString(16)
+    .padStart(12, '0')
+
+export const newOperation = (): string => randomHex() + randomHex()
 
 function stepOf(pass: Pass, offered: Arrivals, { route, owned }: Committer): Step {
   const operation = newOperation()
   const { records: count } = pass.counts
   const isTick = count === 0 && Boolean(pass.time?.fired.length)
   const tick = isTick && owned?.ticks !== undefined ? ++owned.ticks : offered.tick
-  const arrivals = { ...offered, records: offered.records.slice(0, count), tick }
+  const { input, identity, position } = offered
+  const arrivals = { input, identity, position, records: offered.records.slice(0, count), tick }
   // A timer's position must be one that its own step's acknowledgement passes, and no earlier one does.
   const last = arrivals.records.at(-1)?.position
-  const next = last ?? owned?.position?.offset ?? offered.records.at(0)?.position ?? offered.position ?? 0
+  const next = last ?? owned?.position?.offset ?? offered.records.at(0)?.position ?? position ?? 0
   const sourceAt = sourcesOf(pass, arrivals.records, operation, next)
   const { effects, recordOf } = effectsOf(pass, arrivals, sourceAt, route, operation)
   // A sender's connection does not outlive the process, so there is no use in keeping its answer.
