@@ -27,12 +27,16 @@ const NOT_TEXT = 'node-rdkafka can write only text as a header'
 
 /** The addon makes text of each value, and cuts that at a NUL. */
 function headerList(headers: OutgoingRecord['headers'] = {}): Record<string, string>[] {
-  return Object.entries(headers).flatMap(([name, values]) =>
-    [values].flat().map((value) => {
-      if (typeof value === 'string' && !`${name}${value}`.includes('\0')) return { [name]: value }
-      throw new Error(`${NOT_TEXT}, which ${JSON.stringify(name)} is not; choose the driver "kafkajs"`)
-    }),
-  )
+  const list: Record<string, string>[] = []
+  // Every record has a header, its id, and `flatMap` took a twentieth of the main thread's time.
+  for (const [name, values] of Object.entries(headers)) {
+    for (const value of Array.isArray(values) ? values : [values]) {
+      if (typeof value !== 'string' || name.includes('\0') || value.includes('\0'))
+        throw new Error(`${NOT_TEXT}, which ${JSON.stringify(name)} is not; choose the driver "kafkajs"`)
+      list.push({ [name]: value })
+    }
+  }
+  return list
 }
 
 export const isRejection = (error: unknown): boolean =>
