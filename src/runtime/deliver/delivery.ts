@@ -7,6 +7,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { MAX_BATCH_RECORDS, takeBatch } from '../../carriers/batching.ts'
 import { CallFailure, messageId } from '../../carriers/carrier.ts'
 import { apart, eventCount } from '../../carriers/event-block.ts'
+import { MAX_UNDELIVERED_EVENTS } from '../../ops/limits.ts'
 import { bytesOf } from '../../text/payload.ts'
 import { reportStep } from '../commit/batch-metrics.ts'
 import type { Step } from '../commit/commit-batch.ts'
@@ -36,6 +37,17 @@ type Returning = Arrival & { readonly task: Task }
 
 type Letter = { readonly letter: DeadLetter; readonly task: Task }
 
+/** A send takes about half of a full outbox at most. The lane then has room to read on while the other half is sent. */
+function takeForSend(queue: Sending[]): Sending[] {
+  let [count, events] = [0, 0]
+  while (count < queue.length && events < MAX_UNDELIVERED_EVENTS / 2)
+    events += eventsIn((queue[count++] as Sending).due.messages)
+  return queue.splice(0, count)
+}
+
+const eventsIn = (messages: readonly Outgoing[]): number =>
+  messages.reduce((count, message) => count + eventCount(message), 0)
+
 interface DeliveryParts extends TurnContext {
   readonly executor: Executor
   readonly outputs: Outputs
@@ -47,7 +59,7 @@ interface DeliveryParts extends TurnContext {
 export class Delivery {
   readonly #parts: DeliveryParts
   readonly #fail = (error: unknown): void => this.#parts.fail(error)
-  readonly #sends = serialQueues<Sending>((queue) => this.#send(queue.splice(0)), this.#fail)
+  readonly #sends = serialQueues<Sending>((queue) => this.#send(takeForSend(queue)), this.#fail)
   readonly #calls = serialQueues<Sending>((queue, key) => this.#call(queue.shift() as Sending, key), this.#fail)
   readonly #returns = serialQueues<Returning>((queue, input) => this.#run(input, queue), this.#fail)
   readonly #letters = serialQueues<Letter>((queue) => this.#keep(queue.splice(0)), this.#fail)
@@ -174,8 +186,7 @@ export class Delivery {
     const [{ output, destination }] = tasks as [Sending]
     const messages = tasks.length === 1 ? (tasks[0] as Sending).due.messages : tasks.flatMap(({ due }) => due.messages)
     const failures = await destination.send(messages, executor.route.lane, scope)
-    const events = messages.reduce((count, message) => count + eventCount(message), 0)
-    scope.meter.count('pdpa_events_out_total', events - failures.size, output.name)
+    scope.meter.count('pdpa_events_out_total', eventsIn(messages) - failures.size, output.name)
     for (const task of tasks) {
       const { entry, due, chain } = task
       // If some events have failed, each gets a task of its own, since they leave the outbox at different times.
