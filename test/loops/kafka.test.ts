@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { startCds } from '../support/cds.ts'
 import { jsonLines, pdpa, ROOT, toLines } from '../support/cli.ts'
-import { ADMIN, guard, launchControl, template } from '../support/control.ts'
+import { ADMIN, CALLER, guard, launchControl, sharedControl, template } from '../support/control.ts'
 import {
   droolsPdp,
   guarded,
@@ -17,7 +17,7 @@ import {
   told,
 } from '../support/control-loops.ts'
 import { folderWith } from '../support/folder.ts'
-import { BROKER, describeWith, eventually, freePort, tempFolder, unique } from '../support/services.ts'
+import { BROKER, describeWith, eventually, freePort, REDIS_URL, tempFolder, unique } from '../support/services.ts'
 
 type Pdp = Awaited<ReturnType<typeof droolsPdp>>
 
@@ -28,11 +28,11 @@ const ended = (pdp: Pdp, count: number, timeout?: number) =>
   eventually(() => expect(pdp.notifications().filter(isFinal).length).toBe(count), timeout)
 const succeeded = (operation: string) => `OPERATION: SUCCESS | ${operation} | Success`
 
-async function expectNothingLeft({ folder }: Pdp) {
-  const items = jsonLines((await pdpa(['context', 'export'], { cwd: folder.path })).stdout)
+async function expectNothingLeft({ folder, env }: Pdp) {
+  const items = jsonLines((await pdpa(['context', 'export'], { cwd: folder.path, env })).stdout)
   expect(items.map(({ album }) => album)).toContain('TargetLocks:0')
   expect(items.filter(({ album, key }) => key && !/@(schedules|clocks)$/.test(album))).toEqual([])
-  expect((await pdpa(['dead-letters', 'list'], { cwd: folder.path })).stdout).not.toMatch(/deliver|execute|decode/)
+  expect((await pdpa(['dead-letters', 'list'], { cwd: folder.path, env })).stdout).not.toMatch(/deliver|execute|decode/)
 }
 
 /** Names are those of consumer groups, which the broker keeps from one test to the next. */
@@ -217,6 +217,71 @@ describeWith(['kafka'], 'control loops', { tags: ['release/long'] }, () => {
     const notifications = pdp.notifications()
     expect(notifications).toHaveLength(6 * count)
     expect(notifications.filter(({ notification }) => notification === 'FINAL: SUCCESS')).toHaveLength(count)
+    await expectNothingLeft(pdp)
+  })
+})
+
+describeWith(['kafka', 'redis', 'postgres'], 'control loops on two replicas', { tags: ['release/long'] }, () => {
+  const control = sharedControl('PostgreSQL')
+
+  test.each(['at-least-once', 'exactly-once'])('locks and guards hold through a kill, %s', async (delivery) => {
+    const targets = Array.from({ length: 30 }, () => unique('vnf'))
+    const policies = ['mend', 'heal'].map((id) => policyOf([step('APPC', 'Restart', { retries: 1 })], { id }))
+    const limit = { actor: 'APPC', operation: 'Restart', limit: 2, timeWindow: 1, timeUnits: 'hour' }
+    await control.deploy(guard(unique('twice'), 'FrequencyLimiter', limit))
+    const pdp = await droolsPdp(policies, {
+      partitions: 4,
+      env: {
+        ...{ PDP_PORT: new URL(control.url()).port, PDP_USERNAME: CALLER.user, PDP_PASSWORD: CALLER.password },
+        ...{ PDPA_REDIS_URL: REDIS_URL, PDPA_NAMESPACE: unique('loops'), PDPA_DELIVERY: delivery },
+      },
+    })
+    const [doomed] = [await pdp.start(), await pdp.start()]
+    await eventually(async () => {
+      const names = policies.flatMap(({ name }) => [`${name}.dcae`, `${name}.appc-lcm-write`])
+      const { groups } = await pdp.admin.describeGroups(names)
+      expect(groups.map(({ state, members }) => `${state} ${members.length}`)).toEqual(Array(4).fill('Stable 2'))
+    })
+    const vnfOf = (request) => request.body.input['action-identifiers']['vnf-id']
+    const storiesOf = (events: object[]) => events.map((event) => storyOf(pdp, event)).sort()
+
+    // Records without a key go to each partition in turn, so the rivals for a target meet on both replicas.
+    const rivals = targets.map((vnf) =>
+      ['mend', 'heal'].flatMap((closedLoopControlName) =>
+        ['east', 'west', 'north'].map((from) => onset(vnf, { closedLoopControlName, from })),
+      ),
+    )
+    await pdp.send('dcae', rivals.flat())
+    await ended(pdp, 5 * targets.length)
+    await eventually(() => expect(pdp.requests().map(vnfOf).sort()).toEqual(targets.toSorted()))
+
+    const first = pdp.requests()
+    await pdp.send(
+      'appc-lcm-write',
+      first.map((request) => replyTo(request, 401)),
+    )
+    await eventually(() => expect(pdp.notifications().map(told)).toContain('OPERATION: FAILURE | Restart | Failure'))
+    await doomed.kill()
+    await eventually(() => expect(pdp.requests()).toHaveLength(2 * targets.length))
+    await pdp.send(
+      'appc-lcm-write',
+      pdp.requests().map((request) => replyTo(request, 400)),
+    )
+    await ended(pdp, 6 * targets.length)
+    const retried = ['OPERATION: FAILURE | Restart | Failure', 'OPERATION | Restart', succeeded('Restart')]
+    for (const events of rivals)
+      expect(storiesOf(events)).toEqual([
+        ...Array(5).fill(['ACTIVE', 'FINAL: FAILURE | Target Lock was lost']),
+        ['ACTIVE', ...guarded('APPC', 'Restart'), ...retried, 'FINAL: SUCCESS'],
+      ])
+
+    // Each target is free again, and has had the two attempts that the limit allows.
+    const again = targets.map((vnf) => onset(vnf))
+    await pdp.send('dcae', again)
+    await ended(pdp, 7 * targets.length)
+    for (const story of storiesOf(again)) expect(story).toContain('OPERATION | Guard result for APPC Restart is Deny')
+    expect(pdp.requests()).toHaveLength(2 * targets.length)
+    if (delivery === 'exactly-once') expect(pdp.repeats()).toBe(0)
     await expectNothingLeft(pdp)
   })
 })

@@ -119,10 +119,13 @@ function usualAnswer({ path }: PeerRequest) {
  * A Drools PDP with these policies, on topics of its own. `answer` gives an HTTP body in place of the usual one, and
  * `control` the replies to a request on a topic.
  */
-export async function droolsPdp(policies: object[], { answer = (_) => undefined, control = (_) => [], env = {} }) {
+export async function droolsPdp(
+  policies: object[],
+  { answer = (_) => undefined, control = (_) => [], env = {}, partitions = 1 },
+) {
   const [kafka, prefix] = [await connectKafka(), `${unique('loops')}.`]
   const topics = ['dcae', 'policy-cl-mgt', 'dcae_cl_rsp', ...Object.entries(REPLY_TOPICS).flat()]
-  await Promise.all([...new Set(topics)].map((topic) => kafka.createTopic(1, prefix + topic)))
+  await Promise.all([...new Set(topics)].map((topic) => kafka.createTopic(partitions, prefix + topic)))
   const peer = await startHttpPeer(async (request) => ({
     body: JSON.stringify((await answer(request)) ?? usualAnswer(request)),
   }))
@@ -174,11 +177,15 @@ export async function droolsPdp(policies: object[], { answer = (_) => undefined,
   }
   return {
     folder,
+    env,
+    admin: kafka.admin,
     peer,
     send,
     watch,
     requests: () => withoutRepeats(requests.flat()).map(({ event }) => event),
     notifications: () => withoutRepeats(notifications).map(({ event }) => event),
+    /** How many requests and notifications have come a second time. */
+    repeats: () => [notifications, ...requests].flatMap((all) => all.slice(withoutRepeats(all).length)).length,
     async start(command = ['serve', '-c', 'pdp.json', '--state', 'ACTIVE']) {
       const port = await freePort()
       const running = launch([...command, ...policies.flatMap((_, index) => ['-p', `${index}.json`])], {
