@@ -21,12 +21,10 @@ const ID_PATHS = Object.values(ACTORS)
 const setupOf = ({ parameters }: Executor): Setup => JSON.parse(parameters.controlLoopSetup)
 
 /** A controller's time runs from when it is asked, and not from when the onset was sent. */
-const runOf = (executor: Executor, loop: Loop): Run => ({
-  executor,
-  loop,
-  services: setupOf(executor).services,
-  now: Math.max(Date.now(), executor.time),
-})
+function runOf(executor: Executor, loop: Loop): Run {
+  const { services, replyTopics } = setupOf(executor)
+  return { executor, loop, services, replyTopics, now: Math.max(Date.now(), executor.time) }
+}
 
 const attemptId = ({ wait }: Loop): string | undefined => (wait?.step === 'Attempt' ? `attempt ${wait.id}` : undefined)
 const onsetId = ({ requestID }: Onset): string => `onset ${requestID}`

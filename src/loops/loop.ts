@@ -77,7 +77,7 @@ export interface Executor {
   emit(name: string, fields: Fields): void
 }
 
-export interface Run extends Pick<Setup, 'services'> {
+export interface Run extends Omit<Setup, 'plan'> {
   readonly executor: Executor
   readonly loop: Loop
   readonly now: number

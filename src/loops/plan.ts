@@ -34,6 +34,8 @@ export interface Setup {
   readonly plan: Plan
   /** The names of those that the config has. */
   readonly services: readonly string[]
+  /** Those that the config reads. A loop of an earlier version may need others. */
+  readonly replyTopics: readonly string[]
 }
 
 /** The notification for each final result. */

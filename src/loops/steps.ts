@@ -141,6 +141,8 @@ function attempt(run: Run): void {
     recordAttempt(run, wait, 'Started')
   }
   if ('topics' in actor) {
+    if (!run.replyTopics.includes(actor.topics.replies))
+      throw new Abort(`${CANNOT_EXECUTE}: this deployment does not read ${actor.topics.replies}`)
     const body = orAbort(CANNOT_EXECUTE, () => actor.message(job))
     announce()
     const [topic, requestId] = [actor.topics.requests, loop.onset.requestID]

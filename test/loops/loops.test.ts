@@ -29,10 +29,14 @@ const failure = (status?: number) => Object.assign(new Error('it has failed'), {
 
 afterEach(() => vi.unstubAllEnvs())
 
+async function load(policy: object) {
+  const file = join(folderWith({ 'policy.json': JSON.stringify(policy) }).path, 'policy.json')
+  return loadLocally(await loadSubject(file, {}), { headers: true, eventNames: [] })
+}
+
 /** A service answers as `answers` has it at the time, and leaves its call open if that has nothing for it. */
 async function loopsOf(policy: object) {
-  const file = join(folderWith({ 'policy.json': JSON.stringify(policy) }).path, 'policy.json')
-  const loaded = await loadLocally(await loadSubject(file, {}), { headers: true, eventNames: [] })
+  let loaded = await load(policy)
   const [sent, calls, answers] = [[], [], { ...USUAL }]
   async function onCall({ service, request }) {
     calls.push({ service, ...JSON.parse(request) })
@@ -73,6 +77,9 @@ async function loopsOf(policy: object) {
     async after(seconds: number) {
       occasion.now += seconds * 1000
       return take(await advanceInMemory(loaded, context, log))
+    },
+    async upgrade(next: object) {
+      loaded = await load(next)
     },
     async stored() {
       const albums = await context.store.albums()
@@ -309,6 +316,76 @@ test('the other actors get their requests, also without a guard', async () => {
   expect((await loops.event(onset('a', ON_VSERVER))).concat(await loops.reply(400)).at(-1)).toBe(
     "FINAL: FAILURE | failed to execute the next step: the event's payload is missing",
   )
+  expect(await loops.stored()).toEqual(NOTHING)
+})
+
+test('a PNF is locked and guarded by its name, and CDS gets what A&AI knows of it', async () => {
+  const pnf = { targetType: 'PNF', entityIds: { resourceID: '' } }
+  const blueprint = { artifact_name: 'radio', artifact_version: '1.0', data: 'test' }
+  const loops = await loopsOf(
+    operational([
+      step('CDS', 'tune', { ...pnf, payload: blueprint, success: 'check' }),
+      step('CDS', 'check', { ...pnf, payload: blueprint }),
+    ]),
+  )
+  const AAI = { 'pnf.pnf-name': 'mast 1', 'vserver.vserver-name': 'vm 1' }
+  const onPnf = (more = {}) => onset('', { target_type: 'PNF', target: 'pnf.pnf-name', AAI, ...more })
+  loops.answers['aai-pnf'] = { 'pnf-id': 'p-1', 'in-maint': false, 'frame-id': 7, 'sw-version': null }
+  loops.answers.cds = { status: { eventType: 'EVENT_COMPONENT_EXECUTED' } }
+  const event = onPnf()
+  expect((await loops.event(event)).at(-1)).toBe('FINAL: SUCCESS')
+  expect(loops.calls('aai-pnf').map(({ name }) => name)).toEqual(['mast 1'])
+  expect(loops.calls('guard')[0].body.resource).toEqual({
+    guard: { actor: 'CDS', operation: 'tune', target: 'mast 1', requestId: event.requestID, clname: 'mend' },
+  })
+  expect(loops.calls('cds')[1].body.payload['check-request']['check-properties']).toEqual({
+    ...{ 'pnf.pnf-id': 'p-1', 'pnf.in-maint': 'false', 'pnf.frame-id': '7' },
+    data: 'test',
+  })
+
+  expect(await loops.event(onPnf({ AAI: { ...AAI, 'pnf.in-maint': 'Y' } }))).toEqual([
+    expect.stringMatching(/^REJECTED/),
+  ])
+  expect(await loops.event(onset())).toEqual([expect.stringMatching(/^FINAL: FAILURE .*vnf-id is no PNF/)])
+  loops.answers['aai-pnf'] = failure(404)
+  expect(await loops.event(onPnf())).toEqual(['ACTIVE', 'OPERATION: FAILURE | Pnf | Failure', 'FINAL: FAILURE'])
+  expect(await loops.stored()).toEqual(NOTHING)
+
+  loops.answers['aai-pnf'] = undefined
+  await loops.event(onPnf())
+  expect(await loops.event(onPnf({ from: 'another' }))).toEqual(['ACTIVE', 'FINAL: FAILURE | Target Lock was lost'])
+})
+
+test("ConfigModify alone of APPC's life cycle sends the payload, as the JSON of its texts", async () => {
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: A payload is no config, so this is no variable.
+  const payload = { 'request-parameters': '{"host":"${HOME}"}', streams: '5' }
+  const loops = await loopsOf(
+    operational([
+      step('APPC', 'ConfigModify', { payload, success: 'bare' }),
+      step('APPC', 'ConfigModify', { id: 'bare', success: 'migrate' }),
+      step('APPC', 'Migrate', { payload }),
+    ]),
+  )
+  await loops.event(onset())
+  for (const _ of [1, 2]) await loops.reply(400)
+  expect((await loops.reply(400)).at(-1)).toBe('FINAL: SUCCESS')
+  const sent = loops.messages('appc-lcm-read')
+  expect(sent.map(({ body: { input }, ...rest }) => [rest['rpc-name'], input.action, input.payload])).toEqual([
+    ['configmodify', 'Configmodify', JSON.stringify(payload)],
+    ['configmodify', 'Configmodify', undefined],
+    ['migrate', 'Migrate', undefined],
+  ])
+})
+
+test.each([
+  ['has no topics', step('SDNC', 'Reroute')],
+  ['has other topics', step('APPC', 'Restart')],
+])('a loop ends, and asks no controller that it cannot hear, after an upgrade that %s', async (_, next) => {
+  const loops = await loopsOf(operational([step('SDNR', 'Tune', { failure_timeout: 'tune' })]))
+  await loops.event(onset('a', { payload: '{}' }))
+  await loops.upgrade(operational([next]))
+  expect((await loops.after(600)).at(-1)).toMatch(/^FINAL: FAILURE .* does not read sdnr-cl-rsp/)
+  expect(loops.messages('sdnr-cl')).toHaveLength(1)
   expect(await loops.stored()).toEqual(NOTHING)
 })
 

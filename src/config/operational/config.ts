@@ -90,7 +90,7 @@ export function configOf(
       // With one output for all topics, a request cannot overtake the notifications before it.
       topics: {
         kafka: kafka(`${prefix}{topic}`, { key: 'requestId' }),
-        events: replyTopics.length > 0 ? ['Notification', 'Message'] : ['Notification'],
+        events: ['Notification', 'Message'],
         body: 'body',
       },
       calls: services.length > 0 ? { feedback: true, events: ['Call'] } : undefined,

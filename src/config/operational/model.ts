@@ -26,14 +26,15 @@ export function planOf({ tasks }: Model): Plan | undefined {
   return setup && (JSON.parse(setup.defaultValue) as Setup).plan
 }
 
-export function modelOf(plan: Plan, services: readonly Service[], usesTopics: boolean): Draft {
+export function modelOf(plan: Plan, services: readonly Service[], replyTopics: readonly string[]): Draft {
   const isGuarded = services.includes(GUARD)
-  const setup: Setup = { plan, services: services.map(({ name }) => name) }
+  const setup: Setup = { plan, services: services.map(({ name }) => name), replyTopics }
   const step = (trigger: string, logic: string): Draft => ({
     in: trigger,
     emits: [
       'Notification',
-      usesTopics ? 'Message' : undefined,
+      // A loop of an earlier version may have a result for DCAE, even if this version has no actor on a topic.
+      'Message',
       services.length > 0 ? 'Call' : undefined,
       isGuarded ? 'OperationRecord' : undefined,
     ],
@@ -58,6 +59,7 @@ export function modelOf(plan: Plan, services: readonly Service[], usesTopics: bo
           message: 'string?',
           body: 'object',
         },
+        Message: { topic: 'string', requestId: 'string', subRequestId: 'string?', body: 'object' },
       },
       {
         OnEvent: { states: { Begin: step('ControlLoopEvent', 'onEvent') } },
@@ -65,11 +67,8 @@ export function modelOf(plan: Plan, services: readonly Service[], usesTopics: bo
       },
     ],
     [
-      usesTopics,
-      {
-        Message: { topic: 'string', requestId: 'string', subRequestId: 'string?', body: 'object' },
-        Reply: { body: 'any?', CommonHeader: 'any?', Status: 'any?' },
-      },
+      replyTopics.length > 0,
+      { Reply: { body: 'any?', CommonHeader: 'any?', Status: 'any?' } },
       { OnReply: { states: { Replied: step('Reply', 'onReply') } } },
     ],
     [

@@ -32,7 +32,7 @@ export function expandOperational(document: DocumentNode, environment: Environme
   const properties = {
     policy: name,
     ...configOf(plan, services, replyTopics, environment),
-    engineServiceParameters: { policy_type_impl: modelOf(plan, services, replyTopics.length > 0) },
+    engineServiceParameters: { policy_type_impl: modelOf(plan, services, replyTopics) },
   }
   const policy = { name, version: plan.version, type: OPERATIONAL_TYPE, type_version: node.get('type_version') }
   return node.derive({ topology_template: { policies: [{ policy: { ...policy, properties } }] } })
