@@ -101,6 +101,17 @@ policies:
     ])
   })
 
+  test("a property may be an object, and CLAMP's node types may have what TOSCA lacks", async () => {
+    const stage = { type: 'array', constraints: [{ 'greater-or-equal': 0 }] }
+    const composition = (nodeType: string) => ({
+      ...template(policy('staged', 'org.example.Staged', { anything: { a: [1] } })),
+      policy_types: typeNamed('org.example.Staged', { anything: { type: 'object' } }),
+      node_types: { [nodeType]: { version: '1.0.0', properties: { stage } } },
+    })
+    await post('policies', composition('org.example.Element'), 406)
+    await post('policies', composition('org.onap.policy.clamp.acm.Element'))
+  })
+
   async function store(name: string, content: string | Uint8Array) {
     const file = join(tempFolder(), name)
     writeFileSync(file, content)

@@ -28,6 +28,9 @@ interface Options {
   readonly builtIn?: boolean
 }
 
+/** ACM's participant sends the node types of its whole composition. They bear on no policy, and ONAP does not check them. */
+const isOnlyKept = ({ kind, name }: Pick<Entity, 'kind' | 'name'>): boolean => kind === 'node type' && isOfClamp(name)
+
 /** Stores all the drafts or none. At least one must be of the `wanted` kind. */
 export async function create(sql: Sql, wanted: Kind, given: readonly Draft[], options: Options = {}): Promise<Created> {
   if (!given.some(({ kind }) => kind === wanted)) throw badRequest(`the body holds no ${wanted}`)
@@ -49,7 +52,10 @@ export async function create(sql: Sql, wanted: Kind, given: readonly Draft[], op
       const latest = await findOne(sql, draft.kind, draft.name)
       const message = `${idOf(draft)} exists with other content, and the latest version is ${latest?.version}`
       report.error('version-exists', message, draft.node.at, 'give it a new version')
-    } else fresh.set({ ...(await link(sql, draft, drafts, report)), builtIn: options.builtIn ?? false }, draft)
+    } else {
+      const entity = await link(sql, draft, drafts, isOnlyKept(draft) ? new Report() : report)
+      fresh.set({ ...entity, builtIn: options.builtIn ?? false }, draft)
+    }
   }
   refuseIfFailed(report, 406, 'the template does not fit what is stored')
 
@@ -123,6 +129,7 @@ function standsFor({ builtIn, kind, name, body }: Entity, draft: Draft): boolean
 }
 
 async function check(sql: Sql, entity: Entity, { node }: Draft, known: Known, report: Report): Promise<void> {
+  if (isOnlyKept(entity)) return
   if (entity.kind.endsWith(' type')) return checkType(entity, node, known, report)
   if (entity.kind === 'implementation') {
     return entity.body.pdp_type === 'apex' ? checkApexImplementation(entity, node, report) : undefined

@@ -6,7 +6,7 @@ import { isJsonObject, type Json, type JsonObject } from '../../text/json.ts'
 import { writeJson } from '../../values/json-values.ts'
 import { clausesOf, OPERATORS } from './constraints.ts'
 import { bearing, type Entity, idOf } from './entity.ts'
-import { PRIMITIVES, type Primitive, primitiveNamed } from './primitives.ts'
+import { ANY, PRIMITIVES, primitiveNamed } from './primitives.ts'
 
 /** Entities by id: at least all that the one being checked leads to. */
 export type Known = ReadonlyMap<string, Entity>
@@ -49,8 +49,6 @@ function propertiesOf(lineage: readonly Entity[]): Map<string, Definition[]> {
   }
   return properties
 }
-
-const ANY: Primitive = { expected: 'anything', read: (value) => value }
 
 /** What a definition's type comes down to: a primitive, or the properties of a data type. */
 export function resolve({ schema, owner }: Definition, known: Known) {

@@ -8,6 +8,8 @@ export interface Primitive {
   read(value: Json): Json | undefined
 }
 
+export const ANY: Primitive = { expected: 'anything', read: (value) => value }
+
 const isScalar = (value: Json): boolean => typeof value !== 'object'
 
 /** ONAP keeps every value as text, so its clients write "5" as readily as 5. */
@@ -52,6 +54,8 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
     range: { expected: 'a list of a lower and an upper bound', read: readRange },
     list: { expected: 'a list', read: (value) => (Array.isArray(value) ? value : undefined) },
     map: { expected: 'a map', read: (value) => (isJsonObject(value) ? value : undefined) },
+    // TOSCA lacks this one, but ONAP has it.
+    object: ANY,
     'scalar-unit.time': scalarUnit('10 s', { ns: 1e-9, us: 1e-6, ms: 1e-3, s: 1, m: 60, h: 3600, d: 86_400 }),
     'scalar-unit.size': scalarUnit('10 MB', SIZES),
     'scalar-unit.frequency': scalarUnit('10 kHz', { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 }),
