@@ -2,7 +2,7 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { startCds } from '../support/cds.ts'
-import { jsonLines, pdpa, ROOT, toLines } from '../support/cli.ts'
+import { jsonLines, launch, pdpa, ROOT, toLines } from '../support/cli.ts'
 import { ADMIN, CALLER, guard, launchControl, sharedControl, template } from '../support/control.ts'
 import {
   droolsPdp,
@@ -195,6 +195,15 @@ describeWith(['kafka'], 'control loops', { tags: ['release/long'] }, () => {
     ])
     expect(pdp.requests()).toHaveLength(3)
     await expectNothingLeft(pdp)
+  })
+
+  test('exactly once is refused where a slow controller would hold back the requests to another', async () => {
+    const policy = policyOf([step('SO', 'Modify NSSI', { success: 'restart' }), step('APPC', 'Restart')])
+    const { path: cwd } = folderWith({ 'policy.json': JSON.stringify(policy) })
+    const hosts = { KAFKA_SERVERS: BROKER, SO_HOST: '127.0.0.1', SO_PORT: `${await freePort()}` }
+    const env = { ...hosts, GUARD_DISABLED: 'true', PDPA_HTTP_PORT: `${await freePort()}` }
+    const { output } = launch(['run', '-p', 'policy.json', '--delivery', 'exactly-once'], { cwd, env })
+    await eventually(() => expect(output.stderr).toMatch(/call to SO .* requests to APPC.*at-least-once/s), 20_000)
   })
 
   test('10,000 loops are open at once, and outlive a kill', { timeout: 900_000 }, async () => {

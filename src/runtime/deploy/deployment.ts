@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
+import { checkExactlyOnce } from '../../config/operational/exactly-once.ts'
 import { timePrefix } from '../../context/time/album-names.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
@@ -48,6 +49,7 @@ export class Deployment {
 
   /** Loads the model and opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
   static async open(plan: DeploymentPlan, worker: Worker): Promise<Deployment> {
+    if (plan.settings.delivery === 'exactly-once') checkExactlyOnce(plan.model.model)
     const program = await createProgram(plan)
     const share = worker.shareThreads(plan.config.instanceCount)
     try {
