@@ -53,6 +53,8 @@ export const MAX_TIME_KEY_LENGTH = 4096
 export const MAX_WINDOW_VALUE_LENGTH = 65_536
 /** Windows keep their entries for a call that is open. One that is stuck would make them grow without end. */
 export const MAX_AWAITED_MS = 600_000
+/** A timer or a window that an upgrade has dropped is kept so long, in case the upgrade is taken back. */
+export const MAX_DROPPED_MS = 604_800_000
 /** A timer that repeats, and that an event from long ago has started, would hold its lane until it had caught up. */
 export const MAX_OVERDUE_TIMERS = 100_000
 /** For one record. */

@@ -30,6 +30,10 @@ export function timeAlbumsOf(model: Model, settings: AlbumSettings): TimeAlbums 
   }
 }
 
+/** The albums that an upgrade can drop, since each has a name in the model. */
+export const namedAlbums = (time: TimeAlbums | undefined): string[] =>
+  time ? [...time.timers.values(), ...time.windows.values()] : []
+
 export interface TimeAlbumName {
   readonly policy: string
   readonly kind: 'clocks' | 'schedules' | 'timers' | 'windows'

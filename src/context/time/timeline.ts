@@ -49,6 +49,11 @@ export class Timeline<R extends Root = Root> {
     return `:${name}`
   }
 
+  /** The name of the timeline whose root or page has this key, if any has. */
+  static nameIn(key: string): string | undefined {
+    return /^\d*:(.*)/s.exec(key)?.[1]
+  }
+
   /** Infinite if it is empty. */
   get firstTime(): number {
     const { rows, height } = this.root

@@ -42,8 +42,12 @@ function schemaClash({ album, count, schema: stored = '' }: AlbumInfo, schema: s
   return new PdpaError('schema-clash', message, { hint: `give the album a new major version${remedy}` })
 }
 
-/** Those who use an album share this lock, and whoever replaces its schema has it alone. */
+/** Those who use an album share this lock, and whoever replaces its schema or removes it has it alone. */
 const onSchema = (album: string, whole: LockMode): LockClaim => ({ album, whole, keys: [] })
+
+/** False while a running policy uses the album. Call it again to renew the lease, and `unlockSchemas` in any case. */
+export const lockAlone = (store: ContextStore, owner: string, album: string): Promise<boolean> =>
+  store.lockSchemas(owner, [onSchema(album, WRITE)], LEASE_MS)
 
 /** Throws if the store has the album under another schema, unless it is empty and nobody uses it. */
 export async function declareAlbum(store: ContextStore, album: string, schema: string): Promise<AlbumInfo> {
@@ -51,7 +55,7 @@ export async function declareAlbum(store: ContextStore, album: string, schema: s
   for (let left = ATTEMPTS; stored.schema !== schema && stored.count === 0 && left > 0; left--) {
     const owner = randomUUID()
     try {
-      if (await store.lockSchemas(owner, [onSchema(album, WRITE)], LEASE_MS)) {
+      if (await lockAlone(store, owner, album)) {
         // Its last user may have written to it since we looked.
         if ((await store.declareAlbum(album, schema)).count === 0) await store.dropAlbum(album)
       } else await sleep(BETWEEN_ATTEMPTS_MS)
@@ -70,13 +74,14 @@ export async function declareAlbums(store: ContextStore, albums: readonly Linked
   return declared
 }
 
-/** Declares the albums, and keeps their schemas from being replaced until `release`. */
+/** Declares the albums. Until `release`, their schemas are not replaced, and the albums `ofTime` are not removed. */
 export async function useAlbums(
   store: ContextStore,
   albums: readonly LinkedAlbum[],
+  ofTime: readonly string[] = [],
 ): Promise<{ declared: AlbumInfo[]; release(): Promise<void> }> {
-  if (albums.length === 0) return { declared: [], release: async () => undefined }
-  const [owner, claims] = [randomUUID(), albums.map(({ id }) => onSchema(id, READ))]
+  const [owner, claims] = [randomUUID(), [...albums.map(({ id }) => id), ...ofTime].map((id) => onSchema(id, READ))]
+  if (claims.length === 0) return { declared: [], release: async () => undefined }
   const hold = (): Promise<boolean> => store.lockSchemas(owner, claims, LEASE_MS)
   await declareAlbums(store, albums)
   const renewing = setInterval(() => hold().catch(() => undefined), LEASE_MS / 3).unref()

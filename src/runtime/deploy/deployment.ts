@@ -2,13 +2,13 @@ import { setMaxListeners } from 'node:events'
 import type { InputCarrier, Lane } from '../../carriers/carrier.ts'
 import { periodicInput } from '../../carriers/periodic.ts'
 import { checkExactlyOnce } from '../../config/operational/exactly-once.ts'
-import { timePrefix } from '../../context/time/album-names.ts'
+import { namedAlbums, timePrefix } from '../../context/time/album-names.ts'
 import { PdpaError } from '../../errors/errors.ts'
 import { persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
 import { onAbort, pause } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
-import { warnOfDroppedTimers } from '../time/pending.ts'
+import { watchDropped } from '../time/dropped.ts'
 import { useAlbums } from './album-schemas.ts'
 import { setTimesToLive } from './albums.ts'
 import { runLanes } from './lanes.ts'
@@ -18,6 +18,7 @@ import { PERIODIC_INPUT } from './wiring.ts'
 import type { Worker } from './worker.ts'
 
 const TABLE_POLL_MS = 500
+
 /** Closes the carriers and throws if the outputs of timers cannot be delivered exactly once, and that is asked for. */
 async function checkTicks({ model, settings, mode }: DeploymentPlan, { inputs, close }: Carriers): Promise<void> {
   if (!model.model.timers || settings.delivery !== 'exactly-once' || mode !== 'ACTIVE') return
@@ -45,6 +46,7 @@ export class Deployment {
   readonly #troubles = new Set<Trouble>()
   #started = false
   #releaseAlbums: (() => Promise<void>) | undefined
+  #stopWatchingDropped: (() => Promise<void>) | undefined
   #failure: { readonly error: unknown } | undefined
 
   /** Loads the model and opens the carriers, and takes no event yet. Waits for no peer. Whoever opens one must `run` it. */
@@ -111,6 +113,7 @@ export class Deployment {
     }
     this.#stop.abort()
     this.#share.release()
+    await this.#stopWatchingDropped?.()
     await Promise.all(this.#closers.map((close) => close()))
     await this.#releaseAlbums?.()
     this.#worker.retire(this.#program.spec)
@@ -123,8 +126,14 @@ export class Deployment {
     await persistently('store', () => this.#declareAlbums(plan), { ...this.#scope, signal: this.#stop.signal })
     if (plan.mode === 'ACTIVE' && this.#worker.durable) {
       // A policy that needs no store must not wait for one.
-      const prefix = timePrefix(plan.model.model, plan.engine.albums)
-      warnOfDroppedTimers(this.#worker.store, prefix, plan.model.time, this.#scope.log).catch(() => undefined)
+      this.#stopWatchingDropped = watchDropped({
+        policy: plan.name,
+        prefix: timePrefix(plan.model.model, plan.engine.albums),
+        declared: namedAlbums(plan.model.time),
+        store: this.#worker.store,
+        letters: this.#outputs,
+        scope: this.#scope,
+      })
     }
     if (plan.config.periodMs && !plan.takesNoInput)
       this.#inputs.set(PERIODIC_INPUT, periodicInput(plan.config.periodMs))
@@ -205,7 +214,7 @@ export class Deployment {
     const ours = albums.filter(({ definition }) => mode === 'ACTIVE' || (mode === 'TEST' && definition.writable))
     if (ours.length === 0 && (!time || mode === 'SAFE')) return
     await this.#worker.holdRun()
-    const { declared, release } = await useAlbums(this.#worker.store, ours)
+    const { declared, release } = await useAlbums(this.#worker.store, ours, namedAlbums(time))
     await this.#releaseAlbums?.()
     this.#releaseAlbums = release
     for (const { album, count } of declared) {
