@@ -172,6 +172,9 @@ function readOutput(output: Named, node: DocumentNode, policy: Key, report: Repo
   const next = readReference(node.get('nextState'), report, { key: policy })
   const named = (name: DocumentNode): Named => ({ name: readString(name, report), at: name.at })
   const [service, onError] = [node.get('call', 'service'), node.get('call', 'onError')]
+  // An output that is meant to send nothing has the null key. One with no key at all would lose its events by a slip.
+  if (events.length === 0 && next.name === NULL_NAME && !node.get('outgoingEvent').present)
+    report.error('unknown-event', `output "${output.name}" names no event`, output.at, 'give it an "outgoingEvent"')
   return {
     ...output,
     events: events.length > 0 ? events : real([readKey(node.get('outgoingEvent'), report)]),

@@ -81,8 +81,9 @@ function checkOutputsForApex(state: State, report: Report): void {
   const leadsTo = new Map<string, string>()
   for (const output of state.outputs) {
     if (output.events.length === 0 && !output.nextState) {
-      const hint = 'APEX needs one; only a model with ECMASCRIPT logic may send nothing'
-      report.error('unknown-event', `output "${output.name}" of ${subject} names no event`, output.at, hint)
+      const message = `output "${output.name}" of ${subject} sends nothing, so APEX would refuse this model`
+      report.note('sends-nothing', message, output.at)
+      continue
     }
     const { name, at } = output.nextState ?? { name: NULL_NAME, at: output.at }
     const twin = leadsTo.get(name)

@@ -97,6 +97,10 @@ test.each<[string, (parts) => unknown]>([
   ['error state-loop', ({ output, leadTo }) => leadTo(output, 'Only')],
   ['error unknown-event', ({ state }) => Object.assign(state, { trigger: key('Nope') })],
   ['error unknown-event', ({ output }) => Object.assign(output, { outgoingEventReference: [key('Nope')] })],
+  [
+    'error unknown-event',
+    ({ output }) => Object.assign(output, { outgoingEvent: undefined, outgoingEventReference: [] }),
+  ],
   ['error unknown-album', ({ state }) => Object.assign(state, { contextAlbumReference: [key('Nope')] })],
   ['error unknown-task', ({ state }) => Object.assign(state.taskReferences.entry[0], { key: key('Nope') })],
   ['error unknown-default-task', ({ state }) => Object.assign(state, { defaultTask: key('Nope') })],

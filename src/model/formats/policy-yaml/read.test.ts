@@ -121,8 +121,33 @@ test('things of different kinds may share a name, and those of one kind may not'
 })
 
 test("APEX's limits on outputs hold for a model that APEX could run", async () => {
-  const found = await diagnose(`flavour: MVEL\n${POLICY}`)
-  expect(found.map(({ code }) => code)).toEqual(expect.arrayContaining(['same-next-state', 'unknown-event']))
+  const found = await diagnose(`flavour: MVEL\n${POLICY.replace('out: []', 'out: Seen')}`)
+  expect(found.map(({ code }) => code)).toContain('same-next-state')
+})
+
+test.each([
+  [
+    'JAVASCRIPT',
+    "if (executor.inFields.get('door') == 'a') executor.subject.getTaskKey('Report').copyTo(executor.selectedTask); true;",
+    'true;',
+  ],
+  [
+    'MVEL',
+    "if (inFields['door'] == 'a') { subject.getTaskKey('Report').copyTo(selectedTask); } return true;",
+    'return true;',
+  ],
+])('a task in %s may send nothing', async (flavour, select, logic) => {
+  const tasks = { Ignore: { out: [], logic }, Report: { out: 'In', logic } }
+  const source = JSON.stringify({
+    name: 'Doors',
+    flavour,
+    events: { In: { door: 'string' } },
+    states: { Only: { in: 'In', select, tasks } },
+  })
+  expect(await (await startEngine(source)).run({ door: 'a' }, { door: 'b' })).toMatchObject({
+    outputs: [{ door: 'a' }],
+  })
+  expect(await diagnose(source)).toEqual([])
 })
 
 test.each(['JAVASCRIPT', 'MVEL'])('a name in %s logic gets a warning', async (flavour) => {
