@@ -58,6 +58,17 @@ describe('an event that a member names', () => {
     }
   })
 
+  test('may be named by the member "name"', async () => {
+    const envelope = { choice: { by: 'name', map, otherwise: 'skip' } }
+    const forms = {
+      JSON: { name: 'created', order: 'a' },
+      YAML: 'name: created\norder: a',
+      XML: '<e><name>created</name><order>a</order></e>',
+    }
+    for (const [label, record] of Object.entries(forms))
+      expect((await reader(envelope, label)).read(record), label).toEqual(['Created a'])
+  })
+
   test('is told from others that are written alike', async () => {
     const { read } = await reader({ choice: { by: 'type', map, otherwise: 'skip' } })
     const types = ['created', 'created', 'paid', 'paid', 'other', 7, 7, 8, 'constructor', null, 'created']

@@ -1,7 +1,19 @@
-import { isCollection, isScalar, parseDocument, visit } from 'yaml'
+import { isCollection, isScalar, parseDocument, type Tags, visit } from 'yaml'
 import { createJsonEncoder } from '../json/encode.ts'
 import type { Encoder, ProtocolSettings } from '../protocol.ts'
 import { checkYamlLength } from './parse.ts'
+
+/** The library writes 1e+7, which is text to a strict reader of YAML 1.1, such as Python's. */
+function withPoint(tag: Tags[number]): Tags[number] {
+  if (typeof tag === 'string' || tag.collection || tag.format !== 'EXP') return tag
+  return {
+    ...tag,
+    stringify: ({ value }) =>
+      Number(value)
+        .toExponential()
+        .replace(/^(-?\d)e/, '$1.0e'),
+  }
+}
 
 const READ_AS: Parameters<typeof parseDocument>[1] = {
   // With `compat`, text is quoted if either version of YAML would take it for something else.
@@ -11,7 +23,7 @@ const READ_AS: Parameters<typeof parseDocument>[1] = {
   uniqueKeys: false,
   // The merge tag would write the text "<<" without its quotes.
   merge: false,
-  customTags: (tags) => tags.filter((tag) => typeof tag === 'string' || !tag.tag.endsWith(':merge')),
+  customTags: (tags) => tags.filter((tag) => typeof tag === 'string' || !tag.tag.endsWith(':merge')).map(withPoint),
 }
 const WRITE_AS = { lineWidth: 0, indentSeq: false, doubleQuotedAsJSON: true } as const
 

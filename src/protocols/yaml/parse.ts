@@ -22,6 +22,9 @@ import { noteRepeat } from '../repeated-members.ts'
 // Checking keys takes quadratic time, and to APEX a repeated key replaces the first.
 const OPTIONS = { version: '1.1', intAsBigInt: true, uniqueKeys: false, prettyErrors: false } as const
 
+/** The library takes 08540 and 08:30 for integers. In YAML 1.1 they are text, so other programs write them unquoted. */
+const NO_INTEGER = /^[+-]?0[\d_]*[89:]/
+
 export interface YamlDocument {
   readonly typed: Json
   /** The same, with every scalar but null as the text that it was written in: 1.10 and no, not 1.1 and false. */
@@ -44,7 +47,7 @@ export function parseDocuments(source: string): YamlDocument[] {
     const { line, column } = createLocator(text, '')(offset)
     return badEvent(`the event is not YAML: ${problem} at line ${line}, column ${column}`)
   }
-  return documents.map((document) => {
+  const read = documents.map((document) => {
     const {
       errors: [problem],
       contents,
@@ -55,6 +58,8 @@ export function parseDocuments(source: string): YamlDocument[] {
     if (problem) throw refusal(problem.message, problem.pos[0])
     return { typed: typed(contents), asWritten: asWritten(contents) }
   })
+  // As in a file, a marker with nothing after it starts no event.
+  return read.length > 1 ? read.filter(({ typed }) => typed !== null) : read
 }
 
 function writtenScalar({ value, source }: Scalar): string | null {
@@ -63,6 +68,7 @@ function writtenScalar({ value, source }: Scalar): string | null {
 
 function typedScalar(scalar: Scalar): Json {
   const { value, source = '' } = scalar
+  if (typeof value === 'bigint' && NO_INTEGER.test(source)) return source
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
   // Java's parser departs from the specification here: y and n are text.
   if (typeof value === 'boolean' && source.length > 1) return value

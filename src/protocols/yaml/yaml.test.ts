@@ -20,6 +20,12 @@ ratio: 5.0
 text: "a\\nb"`)
 })
 
+test('a number with an exponent is written with the point and the sign that YAML 1.1 needs', async () => {
+  const { write } = await fieldsAlone('Double')
+  const written = await Promise.all([1e7, -1e-5, 12345678.5].map((v) => write('E', { v })))
+  expect(written).toEqual(['1.0e+7', '-1.0e-5', '1.23456785e+7'].map((text) => `---\nv: ${text}`))
+})
+
 test.each([
   ['String', '1.10', '"1.10"'],
   ['String', 'no', '"no"'],
@@ -30,6 +36,13 @@ test.each([
   ['Integer', '"5"', '5'],
   ['Double', '5', '5.0'],
   ['java.util.Map', '{on: off, y: n, 010: 2020-01-01}', '{"on":false,"y":"n","010":"2020-01-01"}'],
+  [
+    'java.util.List',
+    '[08540, 08:30, 00:11:22:33:44:55, 0, 0x19, 1:30]',
+    '["08540","08:30","00:11:22:33:44:55",0,25,90]',
+  ],
+  ['Integer', '09', '9'],
+  ['Integer', '1\n---\n# nothing\n', '1'],
   ['java.util.List', '[&a {x: 1, y: 2}, {y: 3, <<: *a}]', '[{"x":1,"y":2},{"y":3,"x":1}]'],
 ])('a %s written %j', async (type, yaml, json) => {
   expect(await (await fieldsAlone(type)).read(`v: ${yaml}`)).toEqual([`E {"v":${json}}`])
