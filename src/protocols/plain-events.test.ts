@@ -137,9 +137,44 @@ test("a number is not rounded on its way into Avro's decimal", async () => {
   expect(read('{"v": "1234567890123456.01"}')).toContain('1234567890123456.01')
 })
 
+test("a whole number is not rounded on its way into Avro's double", async () => {
+  const { read } = await open('JSON', { In: { v: 'Level' } }, { types: { Level: { avro: { type: 'double' } } } })
+  expect(() => read('{"v": 9007199254740993}')).toThrow('cannot hold 9007199254740993')
+  expect(read('{"v": 10000000000000000}')).toBe('In {"v":10000000000000000.0}')
+})
+
 test("a number that is too large for Avro's float does not become Infinity", async () => {
   const { read } = await open('JSON', { In: { v: 'Level' } }, { types: { Level: { avro: { type: 'float' } } } })
   expect(() => read('{"v": 1e39}')).toThrow('1e+39 is too large for a float')
+})
+
+test('a YAML document that is no map does not pass for an event whose fields are all absent', async () => {
+  const { read } = await open('YAML', { In: { v: 'string?' } })
+  expect(() => read('- v: a')).toThrow('an event must be a YAML map, not an array')
+  expect(() => read('Bad Gateway')).toThrow('an event must be a YAML map, not "Bad Gateway"')
+})
+
+test('a Set or a Map within an output keeps what it holds', async () => {
+  const run = async (value: string) =>
+    (await startEngine(policy({ In: { v: 'object?' } }, { logic: `executor.outFields.v = { held: ${value} }` }))).run(
+      {},
+    )
+  expect((await run("new Map([[7, new Set(['a', 'b'])]])")).outputs[0].v).toEqual({ held: { 7: ['a', 'b'] } })
+  expect(JSON.stringify(await run('new Map([[{}, 1]])'))).toContain('only if each key has a text of its own')
+})
+
+test('an item is stored when logic has replaced a Set within it by an empty object', async () => {
+  const logic = `const { Kept } = executor.albums
+    const item = Kept.get('k')
+    executor.outFields.v = String(item?.seen)
+    if (item) item.seen = {}
+    else Kept.set('k', { seen: new Set(['a']) })`
+  const engine = await startEngine(policy({ In: { v: 'string?' } }, { logic, albums: { Kept: 'object' } }))
+  expect((await engine.run({}, {}, {})).outputs.map(({ v }) => v)).toEqual([
+    'undefined',
+    '[object Set]',
+    '[object Object]',
+  ])
 })
 
 test('an integer of any length survives an album', async () => {

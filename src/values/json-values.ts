@@ -1,5 +1,6 @@
 // Writes values that have no schema to guide them as JSON.
 
+import { types } from 'node:util'
 import { PdpaError } from '../errors/errors.ts'
 import { MAX_NESTING } from '../ops/limits.ts'
 import type { Json } from '../text/json.ts'
@@ -46,12 +47,22 @@ export function writeJson(value: unknown, style: JsonStyle = {}, depth = 0): str
 
   const write = (item: unknown): string => writeJson(item, style, depth + 1)
   if (Array.isArray(value)) return `[${joinItems(Array.from(value, write), style, depth)}]`
-  const members = Object.entries(value)
+  const entries = Object.entries(value)
+  // What a Set or a Map holds is not among its members, and would be lost.
+  if (entries.length === 0 && types.isSet(value)) return writeJson([...value], style, depth)
+  if (entries.length === 0 && types.isMap(value)) return writeJson(objectOf(value), style, depth)
+  const members = entries
     .filter(
       ([, member]) => member !== undefined && typeof member !== 'function' && !(style.omitNulls && member === null),
     )
     .map(([name, member]) => `${JSON.stringify(name)}:${style.indent ? ' ' : ''}${write(member)}`)
   return `{${joinItems(members, style, depth)}}`
+}
+
+function objectOf(map: ReadonlyMap<unknown, unknown>): object {
+  const object = Object.fromEntries(map)
+  if (Object.keys(object).length === map.size && [...map.keys()].every((key) => Object(key) !== key)) return object
+  throw new PdpaError('bad-value', 'a Map can be written as JSON only if each key has a text of its own')
 }
 
 function joinItems(items: readonly string[], { indent }: JsonStyle, depth: number): string {

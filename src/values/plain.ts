@@ -31,22 +31,23 @@ function copy(value: unknown, isAvro: boolean, depth: number): unknown {
 }
 
 /** The built-in tag, unlike `instanceof`, also knows the objects of a script's realm. */
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value)
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]' && !(value instanceof Instance)
+  return tagOf(value) === '[object Object]' && !(value instanceof Instance)
 }
 
 /** Compares two plain values by what they hold. */
 export function samePlain(a: unknown, b: unknown, depth = 0): boolean {
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return Object.is(a, b)
   checkDepth(depth)
-  if (types.isDate(a)) return types.isDate(b) && Object.is(a.getTime(), b.getTime())
-  if (types.isMap(a) || types.isSet(a))
-    return (types.isMap(b) || types.isSet(b)) && samePlain([...a], [...b], depth + 1)
+  if (tagOf(a) !== tagOf(b)) return false
+  if (types.isDate(a)) return Object.is(a.getTime(), (b as Date).getTime())
+  if (types.isMap(a) || types.isSet(a)) return samePlain([...a], [...(b as Iterable<unknown>)], depth + 1)
   if (Array.isArray(a))
     return Array.isArray(b) && a.length === b.length && a.every((item, index) => samePlain(item, b[index], depth + 1))
   const [names, others] = [Object.keys(a), Object.keys(b)]
   return (
-    !Array.isArray(b) &&
     names.length === others.length &&
     names.every(
       (name, index) => name === others[index] && samePlain(Reflect.get(a, name), Reflect.get(b, name), depth + 1),

@@ -1,5 +1,6 @@
 // Checks a plain value against its type, and makes it a datum.
 import { suggest } from '../../errors/suggest.ts'
+import { fitsDouble, whyUnfit } from '../../text/decimals.ts'
 import { BadValue, type Step } from '../bad-value.ts'
 import { checkDepth } from '../json-values.ts'
 import { type Datum, exactLong, inUnion, labelsOf, mapSteps, mismatch, onlyBranch } from './datum.ts'
@@ -54,6 +55,7 @@ function convert(type: AvroType, value: unknown, origin: Origin, depth: number, 
       return float
     }
     case 'double':
+      if (typeof value === 'bigint' && !fitsDouble(String(value))) throw new BadValue(whyUnfit(String(value)))
       return Number(value)
     case 'bytes':
     case 'fixed':
