@@ -1,7 +1,7 @@
 // The connection to a gRPC server, and one call on it.
 
-import { isIPv6 } from 'node:net'
-import { createSecureContext } from 'node:tls'
+import { isIP, isIPv6 } from 'node:net'
+import { checkServerIdentity, createSecureContext } from 'node:tls'
 import {
   type ChannelCredentials,
   Client,
@@ -35,8 +35,15 @@ const HEALTH_PATH = '/grpc.health.v1.Health/Check'
 
 const asIs = (bytes: Buffer): Buffer => bytes
 
-function credentialsOf(tls: ClientTls | undefined): ChannelCredentials {
-  return tls ? credentials.createFromSecureContext(createSecureContext(tls)) : credentials.createInsecure()
+/** The library always sends a server name, and newer Nodes refuse an IP address as one. This name is nobody's. */
+const NAMELESS = { 'grpc.ssl_target_name_override': 'address.invalid' }
+
+/** The certificate is held against the host, whatever name was sent. */
+function credentialsOf(host: string, tls: ClientTls | undefined): ChannelCredentials {
+  if (!tls) return credentials.createInsecure()
+  return credentials.createFromSecureContext(createSecureContext(tls), {
+    checkServerIdentity: (_sent, certificate) => checkServerIdentity(host, certificate),
+  })
 }
 
 export class Channel {
@@ -45,7 +52,10 @@ export class Channel {
 
   constructor(host: string, port: number, tls: ClientTls | undefined) {
     this.address = `${isIPv6(host) ? `[${host}]` : host}:${port}`
-    this.#client = new Client(`dns:${this.address}`, credentialsOf(tls), OPTIONS)
+    this.#client = new Client(`dns:${this.address}`, credentialsOf(host, tls), {
+      ...OPTIONS,
+      ...(isIP(host) && NAMELESS),
+    })
   }
 
   get failing(): boolean {
