@@ -11,6 +11,7 @@ import {
   listIn,
   millisIn,
   type Role,
+  type ShortCarrier,
   type ShortContext,
   type ShortForm,
   tlsProperties,
@@ -49,8 +50,8 @@ const certificateIn = (tls: DocumentNode, { path }: ShortContext) => ({
   keyFile: path(tls.get('key')),
 })
 
-/** For a poll, an output or a call. */
-export const httpRequest: ShortForm = (node, context) => {
+/** For a poll, an output or a call. Only a call both sends its format and asks for it. */
+export function httpRequest(node: DocumentNode, context: ShortContext, isCall = false): ShortCarrier {
   const [url, tls] = [node.get('url'), node.get('tls')]
   if (tls.value && /^http:/i.test(String(url.value))) context.refuse(tls, 'has no effect', 'use an https URL')
   const headers = node.get('headers').members()
@@ -62,6 +63,7 @@ export const httpRequest: ShortForm = (node, context) => {
     httpMethod: node.get('method'),
     httpHeaders: [
       [context.side === 'input' ? 'accept' : 'content-type', context.mediaType],
+      isCall ? ['accept', context.mediaType] : undefined,
       authorization && ['authorization', authorization],
       ...headers.map((header) => [header.derive(header.name), header]),
     ],
@@ -74,7 +76,7 @@ export const httpRequest: ShortForm = (node, context) => {
 
 /** An output has only some methods. */
 const httpService: ShortForm = (node, context) => ({
-  ...httpRequest(node.derive({ ...byName(node), method: undefined }), context),
+  ...httpRequest(node.derive({ ...byName(node), method: undefined }), context, true),
   ofService: { httpMethod: node.get('method'), namesBody: node.get('body').present },
 })
 

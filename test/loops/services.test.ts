@@ -1,4 +1,4 @@
-// Services over gRPC and over a pair of Kafka topics.
+// Services that speak YAML or XML, gRPC, or over a pair of Kafka topics.
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { Server, ServerCredentials, status } from '@grpc/grpc-js'
@@ -7,8 +7,10 @@ import { expect, onTestFinished, test } from 'vitest'
 import { findMethod } from '../../src/carriers/grpc/proto-file.ts'
 import { ASKING, alarm, callingWorker } from '../support/calls.ts'
 import { startCds } from '../support/cds.ts'
-import { toLines } from '../support/cli.ts'
+import { writeCertificate } from '../support/certificate.ts'
+import { launch, toLines } from '../support/cli.ts'
 import { folderWith } from '../support/folder.ts'
+import { startHttpPeer } from '../support/http-peer.ts'
 import { connectKafka } from '../support/kafka.ts'
 import { BROKER, eventually, REDIS_URL, unique } from '../support/services.ts'
 
@@ -96,6 +98,101 @@ services:
   expect(told.gone).toMatchObject({ status: status.NOT_FOUND, body: 'no such host', attempts: 1 })
   expect(told.odd.cause).toMatch(/the request does not fit.*MIDDLING/)
   expect(told.null).toEqual({ eventType: 'EVENT_COMPONENT_EXECUTED' })
+})
+
+/** Each service is asked by a policy of its own, whose reply has these fields. */
+function asking(replies: Record<string, object>): string {
+  const logic = 'executor.outFields = { id: executor.trigger.id, told: { ...executor.inFields } }'
+  const [events, policies] = [{ Question: { id: 'string', all: 'any?' }, Told: { id: 'string', told: 'object' } }, {}]
+  for (const [service, reply] of Object.entries(replies)) {
+    Object.assign(events, { [service]: { id: 'string', all: 'any?' }, [`${service}Reply`]: reply })
+    const Ask = { in: service, call: { service, request: 'Question' }, next: 'Tell', onError: 'Shrug' }
+    const [Tell, Shrug] = [`${service}Reply`, 'CallFailed'].map((event) => ({ in: event, out: 'Told', logic }))
+    policies[`On${service}`] = { states: { Ask, Tell, Shrug } }
+  }
+  return JSON.stringify({ name: 'Asking', events, policies })
+}
+
+const toldBy = ({ out }) => Object.fromEntries(out().map(({ id, told }) => [id, told]))
+
+test('a service is asked in its format and for it, and a list fills the only field or the `body`', async () => {
+  const replies = {
+    xml: Buffer.from('<?xml version="1.0" encoding="ISO-8859-1"?><r n="2"><town>Köln</town></r>', 'latin1'),
+    yaml: 'n: 2\ntown: no\n',
+    block: '- a\n- b\n',
+    flow: '[a, b]',
+    unfit: '- a\n',
+    body: '\ufeff[1, 2]',
+  }
+  const peer = await startHttpPeer(({ path }) => ({ body: replies[path.slice(1)] }))
+  const [record, http] = [{ n: 'integer?', town: 'string?' }, `http: { url: "${peer.url}/{id}" }`]
+  const asked = { xml: 'Xml', yaml: 'Yaml', block: 'List', flow: 'List', unfit: 'Yaml', body: 'Body' }
+  const worker = callingWorker(
+    `inputs: { all: { file: in.jsonl, event: { by: to } } }
+services:
+  Xml: { ${http}, format: xml }
+  Yaml: { ${http}, format: yaml }
+  List: { ${http}, format: yaml }
+  Body: { ${http}, body: all }`,
+    asking({ Xml: record, Yaml: record, List: { hosts: 'array' }, Body: { all: 'any', note: 'string?' } }),
+    { 'in.jsonl': toLines(Object.entries(asked).map(([id, to]) => ({ id, to, all: 'a<b' }))) },
+  )
+  expect((await worker.pdpa('run -c config.yaml')).code).toBe(0)
+  expect(toldBy(worker)).toMatchObject({
+    xml: { n: 2, town: 'Köln' },
+    yaml: { n: 2, town: 'no' },
+    block: { hosts: ['a', 'b'] },
+    flow: { hosts: ['a', 'b'] },
+    unfit: { cause: 'the reply does not fit: an event must be a YAML map, not an array', body: '- a\n' },
+    body: { all: [1, 2] },
+  })
+  const inFormat = (type: string) => ({ accept: `application/${type}`, 'content-type': `application/${type}` })
+  expect(peer.received.slice(0, 2)).toMatchObject([
+    { headers: inFormat('xml'), body: expect.stringMatching(/<Question>\s*<all>a&lt;b<\/all>\s*<id>xml<\/id>/) },
+    { headers: inFormat('yaml'), body: '---\nall: a<b\nid: yaml' },
+  ])
+})
+
+test('a gRPC service over TLS is shown our certificate, and must have one that we trust for its address', async () => {
+  const [ours, theirs] = [folderWith({}), folderWith({})]
+  const { cert, key } = writeCertificate(ours.path)
+  const elsewhere = writeCertificate(theirs.path, '192.0.2.1')
+  async function serve(identity: { cert: string; key: string }) {
+    const pair = { cert_chain: Buffer.from(identity.cert), private_key: Buffer.from(identity.key) }
+    const [server, asIs] = [new Server(), (bytes: Buffer) => bytes]
+    server.register('/Echo/Say', ({ request }, answer) => answer(null, request), asIs, asIs, 'unary')
+    onTestFinished(() => server.forceShutdown())
+    const credentials = ServerCredentials.createSsl(Buffer.from(cert), [pair], true)
+    return promisify(server.bindAsync).call(server, '127.0.0.1:0', credentials)
+  }
+  const [port, otherPort] = [await serve({ cert, key }), await serve(elsewhere)]
+  const service = (port: number, tls: string) =>
+    `{ grpc: { host: 127.0.0.1, port: ${port}, proto: echo.proto, method: Echo/Say, tls: ${tls} }, retry: { attempts: 1 } }`
+  const names = ['Friend', 'Stranger', 'Misnamed']
+  const worker = callingWorker(
+    `inputs: { all: { file: in.jsonl, event: { by: id } } }
+services:
+  Friend: ${service(port, '{ ca: cert.pem, cert: cert.pem, key: key.pem }')}
+  Stranger: ${service(port, 'true')}
+  Misnamed: ${service(otherPort, '{ ca: other.pem, cert: cert.pem, key: key.pem }')}`,
+    asking(Object.fromEntries(names.map((name) => [name, { id: 'string' }]))),
+    {
+      'echo.proto':
+        'syntax = "proto3"; service Echo { rpc Say (M) returns (M); } message M { string id = 1; string all = 2; }',
+      'in.jsonl': toLines(names.map((id) => ({ id }))),
+      'cert.pem': cert,
+      'key.pem': key,
+      'other.pem': elsewhere.cert,
+    },
+  )
+  const { code, stderr } = await launch(['run', '-c', 'config.yaml'], { cwd: worker.path }).exited
+  expect(toldBy(worker)).toMatchObject({
+    Friend: { id: 'Friend' },
+    Stranger: { cause: expect.stringContaining('self-signed certificate') },
+    Misnamed: { cause: expect.stringContaining("IP: 127.0.0.1 is not in the cert's list") },
+  })
+  expect(code).toBe(0)
+  expect(stderr).not.toContain('DeprecationWarning')
 })
 
 test('a .proto file that is of no use is refused with the cause', () => {

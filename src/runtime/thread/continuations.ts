@@ -19,6 +19,10 @@ export interface Continuations {
 }
 
 type Read = (event: string, payload: Payload) => PolicyEvent
+type ReadReply = (event: EventType, payload: Payload) => PolicyEvent
+
+const soleField = (fields: EventType['fields']): string | undefined =>
+  fields.length === 1 ? fields[0]?.name : undefined
 
 const BARE: ProtocolSettings = { parameters: {}, headers: false, eventNames: [] }
 
@@ -42,16 +46,37 @@ export async function loadContinuations(
     json.createEncoder(BARE, new Map()),
     oncePer(withNulls),
   ]
-  const readers = new Map<string, Read>()
-  for (const service of services) readers.set(service.name, readerFor(await loadProtocol(service.protocol), service))
 
-  function readReply(service: string, { name, fields }: EventType, payload: Payload): PolicyEvent {
-    if (payload.length === 0 || fields.length === 0) return readJson(name, '{}')
-    if (typeof payload !== 'string' || !/^\s*\[/.test(payload)) return (readers.get(service) ?? readJson)(name, payload)
-    if (fields.length > 1) throw badEvent('it is a list, which only an event with one field can take')
-    // The list is parsed by itself first, so that no text after it can pass for further members.
-    JSON.parse(payload)
-    return readJson(name, `{${JSON.stringify(fields[0]?.name)}:${payload}}`)
+  /** A reply that is a list fills the service's `body`, or else the only field of its event. */
+  function jsonReplies(read: Read, body?: string): ReadReply {
+    return ({ name, fields, indexOf }, payload) => {
+      const list = typeof payload === 'string' ? payload.trim() : ''
+      if (!list.startsWith('[')) return read(name, payload)
+      const field = body !== undefined && indexOf.has(body) ? body : soleField(fields)
+      if (field === undefined)
+        throw badEvent('it is a list, which needs an event with one field, or the "body" of its service')
+      // The list is parsed by itself first, so that no text after it can pass for further members.
+      JSON.parse(list)
+      return readJson(name, `{${JSON.stringify(field)}:${list}}`)
+    }
+  }
+
+  function repliesOf(service: HandlerSpec, protocol: Protocol): ReadReply {
+    if (service.protocol === 'JSON') return jsonReplies(readerFor(json, service), service.envelope?.body)
+    const readerOf = oncePer(({ fields }: EventType) => {
+      // YAML gives this field whatever is no map. One of text or numbers takes no list, and must not take an error page.
+      const yamlFieldName = fields[0]?.type.native ? undefined : soleField(fields)
+      return readerFor(protocol, { ...service, parameters: { ...service.parameters, yamlFieldName } })
+    })
+    return (type, payload) => readerOf(type)(type.name, payload)
+  }
+
+  const readers = new Map<string, ReadReply>()
+  for (const service of services) readers.set(service.name, repliesOf(service, await loadProtocol(service.protocol)))
+
+  function readReply(service: string, type: EventType, payload: Payload): PolicyEvent {
+    if (payload.length === 0 || type.fields.length === 0) return readJson(type.name, '{}')
+    return (readers.get(service) ?? jsonReplies(readJson))(type, payload)
   }
 
   function stateOf(policy: string, name = ''): StatePlan {
