@@ -1,9 +1,10 @@
 // Logic is the body of a function, or a module whose default export is that function.
 
-import { type AnyNode, type Program, parse } from 'acorn'
+import type { AnyNode, Program } from 'acorn'
 import { full } from 'acorn-walk'
-import { asynchronyProblem, ecmaVersion, parseProgram, placeOf, type ScriptProblem, syntaxProblem } from '../syntax.ts'
+import { asynchronyProblem, parseProgram, placeOf, type ScriptProblem } from '../syntax.ts'
 import { findImports, nameOf } from './imports.ts'
+import { isLink, parseModule } from './module.ts'
 
 /** As long as the word "default" with its "=", so that no column moves. */
 export const MAIN = '$main'
@@ -16,13 +17,8 @@ export interface Body {
 }
 
 export function parseBody(source: string): Body | ScriptProblem {
-  let module: Program
-  try {
-    const options = { allowReturnOutsideFunction: true, allowHashBang: false, locations: true }
-    module = parse(source, { ecmaVersion, sourceType: 'module', ...options })
-  } catch (error) {
-    return syntaxProblem(source, error)
-  }
+  const module = parseModule(source, { allowReturnOutsideFunction: true, allowHashBang: false })
+  if (!('type' in module)) return module
   let problem: ScriptProblem | undefined
   full(module, (node) => {
     problem ??= refusalOf(node)
@@ -37,7 +33,7 @@ export function parseBody(source: string): Body | ScriptProblem {
     const hint = 'put "export default" before the one that takes the executor'
     return { message: 'this logic only defines functions, and nothing calls them', hint, ...placeOf(statements[0]) }
   }
-  const script = module.body.filter(({ type }) => /^(?:Import|Export)/.test(type)).reduceRight(withoutLink, source)
+  const script = module.body.filter(isLink).reduceRight(withoutLink, source)
   if (!exports[0]) return bodyOf(script, imports)
   const main = exports.flatMap(defaultNameIn).at(0)
   if (main === undefined) {

@@ -1,11 +1,12 @@
 // A bundle as the body of a function that is given its imports.
-import { type AnyNode, type Program, parse } from 'acorn'
+import type { AnyNode, Program } from 'acorn'
 import type { Position } from '../../../errors/diagnostics.ts'
 import { bundleOf } from '../../../model/bundles.ts'
 import type { Logic } from '../../../model/model.ts'
-import { ecmaVersion, placeOf, type ScriptProblem, syntaxProblem } from '../../syntax.ts'
+import { placeOf, type ScriptProblem } from '../../syntax.ts'
 import { findVariables, type Variables } from '../../variables.ts'
 import { findImports, type Imports, nameOf } from '../imports.ts'
+import { isLink, parseModule } from '../module.ts'
 
 export interface ParsedBundle {
   readonly code: string
@@ -19,13 +20,8 @@ export interface ParsedBundle {
 }
 
 export function parseBundle(code: string): ParsedBundle | ScriptProblem {
-  let module: Program
-  try {
-    module = parse(code, { ecmaVersion, sourceType: 'module', locations: true, ranges: true })
-  } catch (error) {
-    return syntaxProblem(code, error)
-  }
-  const isLink = ({ type }: AnyNode): boolean => /^(?:Import|Export)/.test(type)
+  const module = parseModule(code, { ranges: true })
+  if (!('type' in module)) return module
   const links = module.body.filter(isLink)
   const program: Program = { ...module, sourceType: 'script', body: module.body.filter((node) => !isLink(node)) }
   const specifiers = links.flatMap((node) => (node.type === 'ExportNamedDeclaration' ? node.specifiers : []))
