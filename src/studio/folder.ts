@@ -1,6 +1,16 @@
 // The studio's folder. Every file that the page names is found, read and written through it.
 import { createHash, randomUUID } from 'node:crypto'
-import { accessSync, constants, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import type { Position } from '../errors/diagnostics.ts'
 import { fileError, hasCode, PdpaError } from '../errors/errors.ts'
@@ -16,13 +26,17 @@ const EMBEDDED = /^(.*?):(\d+) \(inside "/
 export class Folder {
   /** As the user gave it, so that messages name files as other commands do. */
   readonly path: string
+  readonly #realPath: string
 
   constructor(path: string) {
     this.path = path
+    this.#realPath = realpathSync(path)
   }
 
+  /** The bundler follows links, so a module's path may start where the folder's leads. */
   nameOf(path: string): string {
-    return relative(this.path, path).split(sep).join('/')
+    const base = path.startsWith(this.#realPath + sep) ? this.#realPath : this.path
+    return relative(base, path).split(sep).join('/')
   }
 
   /** A place in a model that is a string within a file becomes the line of that string. */
@@ -63,7 +77,9 @@ export class Folder {
     const lines = text.replaceAll('\n', /\r\n?|\n/.exec(raw)?.[0] ?? '\n')
     try {
       accessSync(real, constants.W_OK)
-      writeFileSync(spare, raw.startsWith(BOM) ? BOM + lines : lines, { flag: 'wx', mode: statSync(real).mode })
+      writeFileSync(spare, raw.startsWith(BOM) ? BOM + lines : lines, { flag: 'wx', mode: 0o600, flush: true })
+      // A mode that is given with the new file would be narrowed by the umask.
+      chmodSync(spare, statSync(real).mode)
       renameSync(spare, real)
     } catch (error) {
       rmSync(spare, { force: true })

@@ -4,6 +4,7 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
+import { folderWith } from '../support/folder.ts'
 import { connectKafka } from '../support/kafka.ts'
 import { textOf } from '../support/pages.ts'
 import { BROKER, describeWith, eventually } from '../support/services.ts'
@@ -59,11 +60,11 @@ test('it answers only its own page with its token, and touches only the files of
     'APEX',
   )
 
-  chmodSync(join(path, 'work', file), 0o600)
+  chmodSync(join(path, 'work', file), 0o660)
   const { text, version } = await ask('read', { file })
   const saved = await ask('save', { file, text: `# Mine\n${text}`, version })
   expect(read('work/policy.yaml')).toBe(files['work/policy.yaml'].replace('name', '# Mine\r\nname'))
-  expect(statSync(join(path, 'work', file)).mode & 0o777).toBe(0o600)
+  expect(statSync(join(path, 'work', file)).mode & 0o777).toBe(0o660)
   write('work/policy.yaml', '# Theirs\n')
   await expect(ask('save', { file, text, version: saved.version })).rejects.toThrow('changed elsewhere')
   expect(read('work/policy.yaml')).toBe('# Theirs\n')
@@ -128,6 +129,16 @@ test('a trial becomes a test that passes, and a log is searched and replayed on 
   await ask('replayLog', { file, text: '' })
   expect((await readLog()).replay.counts).toEqual({ identical: 279, different: 21, 'not exact': 0 })
   expect((await find('h1', 'different')).total).toBe(7)
+})
+
+test('in a folder that is reached by a link, modules have their own names, and can be opened', async () => {
+  const { path } = folderWith(WATCHDOG_FILES)
+  const link = join(folderWith({}).path, 'link')
+  symlinkSync(path, link)
+  const { ask } = await studioWith({}, [link])
+  const { files } = await ask('inspect', { file, drafts: {} })
+  expect(files).toEqual([file, 'shrug.ts'])
+  expect((await ask('read', { file: files[1] })).text).toBe(WATCHDOG_FILES['shrug.ts'])
 })
 
 test('a control loop is drawn with its operations, and a model in a string at that string', async () => {
