@@ -118,6 +118,9 @@ test.each<[Side, string, object, string?]>([
   ['input', 'MQTT', { ...MQTT, topic: 'a/#/b' }, 'is not a filter'],
   ['input', 'MQTT', { ...MQTT, topic: '$share/g/a' }, 'each replica needs a session'],
   ['input', 'MQTT', { ...MQTT, url: 'ws://broker' }, "is not a broker's address"],
+  ['input', 'MQTT', { ...MQTT, url: 'mqtt://:token@broker' }, "is not a broker's address"],
+  ['input', 'MQTT', { ...MQTT, url: 'mqtt://broker?clientId=one' }, "is not a broker's address"],
+  ['input', 'JMS', { providerUrl: 'amqp://:token@h' }, 'holds a login'],
   ['output', 'MQTT', { ...MQTT, topic: 'a/+' }, 'is not one topic'],
 ])('a broker: the %s %s with %j', (side, label, parameters, problem) => {
   expect(problemsOf([side, label, parameters])).toEqual(problem ? [expect.stringContaining(problem)] : [])

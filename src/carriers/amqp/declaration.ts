@@ -22,7 +22,8 @@ const check: Rule = ({ side, carrier }, node, _all, report) => {
     else if (isForeign || !['amqp:', 'amqps:', 'tcp:'].includes(url.protocol)) {
       const provider = isForeign ? initialContextFactory : `at ${url.protocol}//${url.host}`
       report.error('unsupported-carrier', `the JMS provider ${provider} needs its own Java client`, at, USE_AMQP)
-    } else if (url.username) report.error('bad-setting', "the broker's URL holds a login", at, 'give that as settings')
+    } else if (url.username || url.password)
+      report.error('bad-setting', "the broker's URL holds a login", at, 'give that as settings')
   }
   if (side === 'input' || objectMessageSending === false) return
   const hint = 'set "objectMessageSending": false, and have the receivers read a TextMessage'

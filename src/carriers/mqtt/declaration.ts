@@ -12,9 +12,11 @@ const check: Rule = (use, node, all, report) => {
     report.error('bad-setting', `"${name}" ${problem}`, node.get(name).at, hint)
   checkLogin(node.get('userName'), node.get('password'), report)
   const parsed = URL.parse(url)
+  // The URL is logged, and the library would take a client id from its query, even for an output or a dry run.
+  const hasMore = parsed?.username || parsed?.password || parsed?.search
   // A control plane leaves variables as they are.
-  if (!url.includes('${') && (!parsed?.hostname || parsed.username || !/^mqtts?:$/.test(parsed.protocol)))
-    refuse('url', "is not a broker's address", 'write it like mqtt://host:1883 or mqtts://host, with no login')
+  if (!url.includes('${') && (!parsed?.hostname || hasMore || !/^mqtts?:$/.test(parsed.protocol)))
+    refuse('url', "is not a broker's address", 'write it like mqtt://host:1883 or mqtts://host, with no login or query')
   if (!topics.every(isSendable)) refuse('topic', 'is too long, or has a control character', 'give another')
   if (use.side === 'output') {
     if (topics.length > 1 || /[+#]/.test(String(topics)))
