@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { withArtemis } from '../../scripts/services/brokers.js'
 import type { OutputCarrier } from '../../src/carriers/carrier.ts'
 import { type Broker, LOGIN, mosquitto, proxyTo, sharedArtemis } from '../support/brokers.ts'
@@ -365,19 +365,51 @@ describeWith(['mosquitto'], 'on Mosquitto', () => {
     await eventually(() => expect(received).toMatchObject([{ text: 'fit' }]))
   })
 
+  async function read(broker: Broker, topic: string[]) {
+    const input = await openInput('MQTT', { ...parameters(broker.port, ''), topic }, { name: 'in' })
+    const reader = consume(input)
+    await eventually(async () => expect(await input.problem()).toBeUndefined())
+    return { ...reader, input }
+  }
+
+  test('a message runs once, though it fits several filters of the config or of an earlier one', async () => {
+    const broker = await mosquitto()
+    await (await read(broker, ['alarms/#'])).input.close()
+    await broker.publish('alarms/a', ['while away', 'same'])
+    const narrowed = await read(broker, ['alarms/+', '+/a'])
+    const sent = ['same', 'same', ...numbered(0, 1500), 'last']
+    await broker.publish('alarms/a', sent)
+    await broker.publish('other/a', ['last'])
+    await eventually(() => expect(narrowed.records.at(-1).key).toBe('other/a'))
+    expect(narrowed.payloads()).toEqual(['while away', 'same', ...sent, 'last'])
+  })
+
+  test('a backlog that is held back is not taken for a broker that does not answer', async () => {
+    const broker = await mosquitto()
+    await (await read(broker, ['long'])).input.close()
+    await broker.publish(
+      'long',
+      range(40).map((n) => event(n, 'x'.repeat(2 ** 20))),
+    )
+    // The library's keep-alive runs on an interval.
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] })
+    onTestFinished(() => void vi.useRealTimers())
+    const input = await openInput('MQTT', parameters(broker.port, 'long'), { name: 'in' })
+    const batches = await batchesOf(input, NEVER)
+    const records = [...(await batches.next()).value]
+    await eventually(async () => expect(await input.problem()).toBeUndefined())
+    vi.advanceTimersByTime(120_000)
+    while (records.length < 40) records.push(...(await batches.next()).value)
+    expect(records.map(({ payload }) => JSON.parse(payload).n)).toEqual(range(40))
+  })
+
   test('a session runs a retained message once, and no topic that the config has dropped', async () => {
     const broker = await mosquitto()
-    async function read(topic: string[]) {
-      const input = await openInput('MQTT', { ...parameters(broker.port, ''), topic }, { name: 'in' })
-      const reader = consume(input)
-      await eventually(async () => expect(await input.problem()).toBeUndefined())
-      return { ...reader, input }
-    }
     await broker.publish('kept/a', ['retained'], { retain: true })
-    const first = await read(['kept/#', 'dropped/+'])
+    const first = await read(broker, ['kept/#', 'dropped/+'])
     await eventually(() => expect(first.records).toMatchObject([{ payload: 'retained', key: 'kept/a' }]))
     await first.input.close()
-    const second = await read(['kept/#'])
+    const second = await read(broker, ['kept/#'])
     await broker.publish('dropped/a', ['unwanted'])
     await broker.publish('kept', ['at most once'], { qos: 0 })
     await eventually(() => expect(second.payloads()).toEqual(['at most once']))

@@ -11,6 +11,8 @@ import { isDryRun, subscriberName, WINDOW } from '../broker/connection.ts'
 import { brokerInput, type Receive, type Subscription } from '../broker/input.ts'
 import { brokerOutput } from '../broker/output.ts'
 import { type CarrierSetup, type CarrierTechnology, type Message, messageId } from '../carrier.ts'
+import { createBrake } from './brake.ts'
+import { createCopyTest, identifierOf } from './copies.ts'
 import { isSendable, type MqttParameters, matches, SHARED, topicFor, topicsOf } from './topics.ts'
 
 type Setup = CarrierSetup<MqttParameters>
@@ -61,7 +63,10 @@ export const mqtt: CarrierTechnology = {
 
     async function subscribe(life: AbortController, receive: Receive): Promise<Subscription> {
       const { client, connected, close } = dial(life, { clientId, clean: !isLasting, properties })
-      client.handleMessage = ({ topic, payload, qos, messageId = 0, properties }, next) => {
+      const [isCopy, brake] = [createCopyTest(), createBrake(client)]
+      client.handleMessage = (packet, next) => {
+        if (isCopy(packet)) return next()
+        const { topic, payload, qos, messageId = 0, properties } = packet
         const settle = qos > 0 ? () => void client.stream.write(puback(messageId)) : undefined
         // A session keeps the subscriptions of earlier configs, and does not tell which they are.
         if (!filters.some((filter) => matches(filter, topic))) {
@@ -70,16 +75,15 @@ export const mqtt: CarrierTechnology = {
         }
         const headers = properties?.userProperties && { ...properties.userProperties }
         const room = receive({ payload: payloadOf(bytesOf(payload), encoding), key: topic, headers, settle })
-        if (room) room.then(() => next(NOT_YET))
+        if (room) brake.applyUntil(room).then(() => next(NOT_YET))
         else next(NOT_YET)
       }
-      const { sessionPresent } = await connected
+      const { sessionPresent, properties: offered } = await connected
       if (isLasting && hadSession && !sessionPresent)
         log.error(`${parameters.url} has forgotten the session ${clientId}, and any messages that it kept for it`)
-      // A retained message is given to a new subscription only, or each start would run it again.
-      const granted = await client.subscribeAsync(filters, { qos: 1, rh: isLasting ? 1 : 2 })
-      const weak = granted.find(({ qos }) => qos !== 1)
-      if (weak) throw new Error(`it does not give ${weak.topic} at least once`)
+      const subscribed = Promise.all(filters.map((filter) => subscribeTo(client, filter, isLasting, offered)))
+      // A session's backlog comes before the answer.
+      await Promise.race([subscribed.catch((error) => life.abort(error)), brake.applied])
       hadSession = true
       return { ping: () => ping(client), close }
     }
@@ -95,6 +99,19 @@ export const mqtt: CarrierTechnology = {
       return { window, close, publish: (message) => publish(client, setup.parameters, message) }
     })
   },
+}
+
+async function subscribeTo(
+  client: MqttClient,
+  filter: string,
+  isLasting: boolean,
+  offered: IConnackPacket['properties'],
+): Promise<void> {
+  const hasIdentifiers = offered?.subscriptionIdentifiersAvailable !== false
+  const properties = hasIdentifiers ? { subscriptionIdentifier: identifierOf(filter) } : {}
+  // A retained message is given to a new subscription only, or each start would run it again.
+  const [granted] = await client.subscribeAsync(filter, { qos: 1, rh: isLasting ? 1 : 2, properties })
+  if (granted?.qos !== 1) throw new Error(`it does not give ${filter} at least once`)
 }
 
 function ping(client: MqttClient): Promise<void> {
