@@ -42,6 +42,8 @@ export const MAX_STATES = 1000
 export const MAX_ITEM_BYTES = 16 * MIB
 /** The memory of a thread's Python, which is no part of the thread's heap. */
 export const MAX_PYTHON_BYTES = 512 * MIB
+/** The same for Ruby, of which a thread has one for each policy. */
+export const MAX_RUBY_BYTES = 512 * MIB
 /** The items that one execution may use one by one. */
 export const MAX_READS = 100_000
 /** The outputs and changed items of one record, which must fit into one commit. */

@@ -4,9 +4,10 @@ import { classNames, findClass, pathOf } from '../jdk/classes.ts'
 import { isInstance } from '../jdk/instance-of.ts'
 import type { JavaClass } from '../jdk/java-class.ts'
 import { callMethod, getterNames, HIDDEN, propertyReader, propertyWriter } from '../mvel/runtime/members.ts'
+import { returnTypeOf, staticTypeOf } from '../mvel/runtime/return-types.ts'
 import { asItems } from '../values/arguments.ts'
 import { JavaException, javaEquals, javaHash, javaText } from '../values/java-object.ts'
-import { asDeclared } from '../values/numbers.ts'
+import { asDeclared, boxed, JavaNumber } from '../values/numbers.ts'
 
 /** Asks with `in`, because reading a name that a map lacks would look for an entry. */
 const has = (target: object, name: string): boolean => name in target && !HIDDEN.has(name)
@@ -41,8 +42,13 @@ function send(target: object, message: string, ...args: unknown[]): unknown {
 function call(target: object, name: string, ...args: unknown[]): unknown {
   const result = callMethod(target, name, args)
   // A Double that is whole must still be a float to logic.
-  return name === 'get' || name === 'getOrDefault' ? asDeclared(target, args[0], result) : result
+  if (name === 'get' || name === 'getOrDefault') return asDeclared(target, args[0], result)
+  const type = typeof target === 'function' ? staticTypeOf(pathOf(target) ?? '', name) : returnTypeOf(name)
+  return boxed(type !== 'widest' ? type : args.some(isFloat) ? 'Double' : undefined, result)
 }
+
+const isFloat = (value: unknown): boolean =>
+  value instanceof JavaNumber ? value.type === 'Double' : !Number.isInteger(value)
 
 function classNamed(name: string): JavaClass {
   const type = findClass(name)

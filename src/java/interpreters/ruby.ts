@@ -2,7 +2,9 @@
 import { readFileSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
+import { MAX_RUBY_BYTES } from '../../ops/limits.ts'
 import { type Interpreter, type Language, restore, takeSnapshot } from './interpreter.ts'
+import { PAGE, withMemoryLimit } from './memory-limit.ts'
 import { STDERR, System } from './system.ts'
 
 interface Exports {
@@ -24,7 +26,7 @@ const ARGUMENTS = ['ruby', '-EUTF-8', '-W0', '--disable-gems', '-e_=0']
 /** Ruby sets 32 stacks aside for fibers, and every run has to restore them. */
 const ENVIRONMENT = ['RUBY_FIBER_VM_STACK_SIZE=32768', 'RUBY_FIBER_MACHINE_STACK_SIZE=131072']
 const [SUCCESS, EBADF, ENOENT, ENOSYS] = [0, 8, 44, 52]
-const [PAGE, MIB] = [2 ** 16, 2 ** 20]
+const MIB = 2 ** 20
 
 export const ruby: Language = {
   dialect: 'JRUBY as Ruby 3.4',
@@ -35,7 +37,7 @@ export const ruby: Language = {
 
 async function load(): Promise<Interpreter> {
   const file = createRequire(import.meta.url).resolve(`${ruby.package.name}/dist/ruby+stdlib.wasm`)
-  const module = await WebAssembly.compile(await readFile(file))
+  const module = await WebAssembly.compile(withMemoryLimit(await readFile(file), MAX_RUBY_BYTES))
   const bridge = readFileSync(new URL('./bridge.rb', import.meta.url), 'utf8')
   return (prepare) => {
     const system = new System(() => instance.memory.buffer)
@@ -91,6 +93,9 @@ function importsOf(module: object, system: System): object {
     ...system.calls,
     fd_prestat_get: () => EBADF,
     path_open: () => ENOENT,
+    proc_exit() {
+      throw new Error('the logic made Ruby exit')
+    },
     fd_fdstat_get(fd: number, result: number) {
       if (fd > STDERR) return EBADF
       const [rightsAt, readAndWrite] = [8, 0x42]

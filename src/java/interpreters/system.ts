@@ -2,6 +2,7 @@
 
 import type { Execution } from '../../logic/execution.ts'
 import { logicLogger } from '../../logic/logger.ts'
+import { MAX_LOG_LINE_LENGTH } from '../../ops/limits.ts'
 
 export interface Host {
   /** There is none while logic is compiled. The clock and the random numbers are then zero, and output is dropped. */
@@ -15,12 +16,14 @@ const CHANNEL = 0
 const STDOUT = 1
 export const STDERR = 2
 const [REAL_TIME, MONOTONIC, NEWLINE, SUCCESS] = [0, 1, 0x0a, 0]
+/** The log cuts a longer line in any case, since a character takes three bytes at most. */
+const MAX_PRINTED_BYTES = 4 * MAX_LOG_LINE_LENGTH
 
 export class System {
   readonly #memory: () => ArrayBufferLike
   #host: Host | undefined
-  /** By descriptor, what has been written since the last end of a line. */
-  #written: Buffer[][] = [[], [], []]
+  /** By descriptor, what has been written since the last end of a line. Each character stands for a byte. */
+  #written = ['', '', '']
   #reply = Buffer.alloc(0)
 
   constructor(memory: () => ArrayBufferLike) {
@@ -29,7 +32,7 @@ export class System {
 
   serve(host: Host, run: () => void): void {
     this.#host = host
-    this.#written = [[], [], []]
+    this.#written = ['', '', '']
     this.#reply = Buffer.alloc(0)
     try {
       run()
@@ -56,7 +59,9 @@ export class System {
     },
     fd_write: (fd: number, vectors: number, count: number, result: number): number =>
       this.#transfer(vectors, count, result, (part) => {
-        this.#written[fd]?.push(Buffer.from(part))
+        const earlier = this.#written[fd] ?? ''
+        const room = fd === CHANNEL ? part.length : MAX_PRINTED_BYTES - earlier.length
+        this.#written[fd] = earlier + part.toString('latin1', 0, room)
         if (part.at(-1) === NEWLINE) this.#flush(fd)
         return part.length
       }),
@@ -86,7 +91,8 @@ export class System {
   }
 
   #flush(fd: number): void {
-    const text = Buffer.concat(this.#written[fd]?.splice(0) ?? []).toString()
+    const text = Buffer.from(this.#written[fd] ?? '', 'latin1').toString()
+    this.#written[fd] = ''
     if (!text || !this.#host) return
     if (fd === CHANNEL) this.#reply = Buffer.from(`${this.#host.answer(text)}\n`)
     else if (this.#host.execution) logicLogger[fd === STDOUT ? 'info' : 'warn']('{}', text.replace(/\n$/, ''))
