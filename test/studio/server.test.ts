@@ -121,6 +121,9 @@ test('a trial becomes a test that passes, and a log is searched and replayed on 
   await ask('saveDecision', { file, index: 95 })
   expect((await pdpa('test --require-coverage')).stdout).toMatch(/5 of 5 states, 6 of 6 tasks\n2 passed, 0 failed/)
   expect(await ask('test', { file })).toMatchObject({ cases: [{ failures: [] }, { failures: [] }], missed: [] })
+  const host = 'a\u2028b\u2029  c'
+  await ask('saveTrial', { ...trial, name: 'text', steps: [{ ...b, fields: JSON.stringify({ host, load: 1 }) }] })
+  expect(read('policy.test.yaml')).toContain(host)
 
   const since = await ask('changes', { since: -1 })
   write(file, WATCHDOG.replace('> 90', '> 97'))

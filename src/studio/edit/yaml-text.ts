@@ -176,4 +176,5 @@ export class YamlText {
   }
 }
 
-const indented = (lines: string, margin: number): string => lines.replace(/^(?=.)/gm, ' '.repeat(margin))
+/** With the flag "m", a line would also start after a U+2028 in an event's text. */
+const indented = (lines: string, margin: number): string => lines.replace(/(?<=^|\n)(?=[^\n])/g, ' '.repeat(margin))

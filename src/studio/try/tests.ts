@@ -65,7 +65,7 @@ export function addCase(file: string, entry: string, folder: Folder): string {
   }
   const { text, version } = folder.read(tests)
   const yaml = new YamlText(text)
-  yaml.addBlock(['cases'], entry.replace(/^ {2}/gm, ''))
+  yaml.addBlock(['cases'], entry.replace(/(?<=^|\n) {2}/g, ''))
   folder.save(tests, yaml.text, version)
   return tests
 }
