@@ -141,7 +141,7 @@ export async function rejectFirst(
 
 /** Not `randomBytes`, which has no buffer to draw on and took a twentieth of a small batch's time. */
 const randomHex = (): string =>
-  randomInt(2 ** 48 - 1)
+  randomInt(0, 2 ** 48 - 1)
     .toString(16)
     .padStart(12, '0')
 
