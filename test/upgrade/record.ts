@@ -11,6 +11,7 @@ import { startRedis } from '../support/redis.ts'
 import { eventually, unique } from '../support/services.ts'
 import { FILL, modelText } from './model.ts'
 import { recordControl } from './record-control.ts'
+import { recordTime } from './record-time.ts'
 
 export function sampleProject(model: string, topic: string, group: string, url: string, env: Record<string, string>) {
   return project(
@@ -60,6 +61,7 @@ export async function recordRelease(folder: string) {
   const { app } = onDisk
   const files = {
     ...control,
+    ...(await recordTime()),
     'context.lmdb.gz': gzipSync(readFileSync(join(app.folder, '.pdpa/context.lmdb'))),
     'redis.jsonl': await dumpRedis(redis.admin),
     'backup.jsonl': (await app.pdpa(['context', 'backup'])).stdout,
