@@ -61,7 +61,9 @@ async function loggedRun(
 const summary = ({ stdout }: { stdout: string }) => stdout.trimEnd().split('\n').at(-1)
 
 describe('pdpa replay', () => {
-  test('repeats a run that used context, its size and keys, the clock and random numbers', async () => {
+  test('repeats a run that used context, its size and keys, the clock and random numbers', {
+    tags: ['release/long'],
+  }, async () => {
     const folder = await loggedRun()
     expect(await folder.pdpa('replay config.json --quiet')).toMatchObject({ code: 0, stdout: '10 identical\n' })
 

@@ -166,7 +166,7 @@ describe('context', () => {
     ['policy', [3, 4], [5, 6]],
     ['APPLICATION', [3, 4], [1, 2]],
     ['EPHEMERAL', [1, 2], [1, 2]],
-  ])('of scope %s', async (scope, afterUpgrade, inAnotherModel) => {
+  ])('of scope %s', { tags: ['release/long'] }, async (scope, afterUpgrade, inAnotherModel) => {
     const model = oneTask({ ...counter(), album: `scope=${scope} writable=true` })
     const app = project(model, stdio)
     await app.run(KEPT)

@@ -265,29 +265,32 @@ outputs: { again: { feedback: true, events: [Again] }, out: { file: "-", events:
 })
 
 describeEachDriver(['kafka'], 'the short config', (driver) => {
-  test.each(['at-least-once', 'exactly-once'])('takes topics and keys from fields, %s', async (delivery) => {
-    const [kafka, name] = [await connectKafka(), unique('orders')]
-    const small = { 'max.message.bytes': '1000' }
-    const [orders, red] = await Promise.all([kafka.createTopic(), kafka.createTopic(1, `${name}.red`, small)])
-    const created = (order: string, team?: string) => ({
-      value: JSON.stringify({ order, team }),
-      headers: { ce_specversion: '1.0', ce_id: 'e', ce_source: '/', ce_type: 'order.created' },
-    })
-    const structured = (type: string) => ({
-      value: JSON.stringify({ specversion: '1.0', id: 'e', source: '/', type, data: { order: 'b', team: 'new' } }),
-      headers: { 'content-type': 'application/cloudevents+json' },
-    })
-    const long = 'x'.repeat(2000)
-    const refused = [created('c', 'a/b'), created('d'), created(long, 'red')]
-    await kafka.send(orders, [
-      created('a', 'red'),
-      structured('order.other'),
-      structured('order.created'),
-      ...refused,
-      created('e', 'red'),
-    ])
-    const router = service(
-      `name: ${name}
+  test.each(['at-least-once', 'exactly-once'])(
+    'takes topics and keys from fields, %s',
+    { tags: ['release/long'] },
+    async (delivery) => {
+      const [kafka, name] = [await connectKafka(), unique('orders')]
+      const small = { 'max.message.bytes': '1000' }
+      const [orders, red] = await Promise.all([kafka.createTopic(), kafka.createTopic(1, `${name}.red`, small)])
+      const created = (order: string, team?: string) => ({
+        value: JSON.stringify({ order, team }),
+        headers: { ce_specversion: '1.0', ce_id: 'e', ce_source: '/', ce_type: 'order.created' },
+      })
+      const structured = (type: string) => ({
+        value: JSON.stringify({ specversion: '1.0', id: 'e', source: '/', type, data: { order: 'b', team: 'new' } }),
+        headers: { 'content-type': 'application/cloudevents+json' },
+      })
+      const long = 'x'.repeat(2000)
+      const refused = [created('c', 'a/b'), created('d'), created(long, 'red')]
+      await kafka.send(orders, [
+        created('a', 'red'),
+        structured('order.other'),
+        structured('order.created'),
+        ...refused,
+        created('e', 'red'),
+      ])
+      const router = service(
+        `name: ${name}
 inputs:
   orders:
     kafka: { brokers: "${BROKER}", topic: ${orders} }
@@ -296,31 +299,37 @@ inputs:
 outputs:
   teams: { kafka: { brokers: "${BROKER}", topic: "${name}.{team}", key: order }, events: [Noted], cloudevents: { mode: binary } }
 `,
-      { ...using(driver), PDPA_DELIVERY: delivery },
-    )
-    await router.start()
-    await eventually(async () => expect(await kafka.groupOffsets(name, orders)).toEqual([7]))
+        { ...using(driver), PDPA_DELIVERY: delivery },
+      )
+      await router.start()
+      await eventually(async () => expect(await kafka.groupOffsets(name, orders)).toEqual([7]))
 
-    const [ofRed, ofNew] = await Promise.all([kafka.watch(red), kafka.watch(`${name}.new`)])
-    await eventually(() =>
-      expect([ofRed, ofNew].map((list) => list.map(({ key }) => key))).toEqual([['a', 'e'], ['b']]),
-    )
-    expect(ofNew[0]).toMatchObject({
-      event: { ...noted('b', 1, 'created by e'), team: 'new' },
-      headers: { ce_id: ofNew[0].id, ce_type: 'Noted', ce_source: `/pdpa/${name}`, 'content-type': 'application/json' },
-    })
-    const letters = router.letters()
-    expect(letters.map(({ cause }) => cause)).toEqual([
-      expect.stringContaining(`"${name}.a/b" cannot be a topic`),
-      `the event has no value for {team} in the topic ${name}.{team}`,
-      expect.stringMatching(/large/),
-    ])
+      const [ofRed, ofNew] = await Promise.all([kafka.watch(red), kafka.watch(`${name}.new`)])
+      await eventually(() =>
+        expect([ofRed, ofNew].map((list) => list.map(({ key }) => key))).toEqual([['a', 'e'], ['b']]),
+      )
+      expect(ofNew[0]).toMatchObject({
+        event: { ...noted('b', 1, 'created by e'), team: 'new' },
+        headers: {
+          ce_id: ofNew[0].id,
+          ce_type: 'Noted',
+          ce_source: `/pdpa/${name}`,
+          'content-type': 'application/json',
+        },
+      })
+      const letters = router.letters()
+      expect(letters.map(({ cause }) => cause)).toEqual([
+        expect.stringContaining(`"${name}.a/b" cannot be a topic`),
+        `the event has no value for {team} in the topic ${name}.{team}`,
+        expect.stringMatching(/large/),
+      ])
 
-    const configEntries = [{ name: 'max.message.bytes', value: '100000' }]
-    await kafka.admin.alterConfigs({ validateOnly: false, resources: [{ type: 2, name: red, configEntries }] })
-    await eventually(async () => expect((await router.redrive(letters[2].id)).code).toBe(0))
-    await eventually(() => expect(ofRed[2]).toMatchObject({ key: long, headers: { ce_id: letters[2].id } }))
-  })
+      const configEntries = [{ name: 'max.message.bytes', value: '100000' }]
+      await kafka.admin.alterConfigs({ validateOnly: false, resources: [{ type: 2, name: red, configEntries }] })
+      await eventually(async () => expect((await router.redrive(letters[2].id)).code).toBe(0))
+      await eventually(() => expect(ofRed[2]).toMatchObject({ key: long, headers: { ce_id: letters[2].id } }))
+    },
+  )
 
   test('gives up only the events for a topic that the broker will not make', { tags: ['release/long'] }, async () => {
     const [kafka, name] = [await connectKafka(), unique('orders')]

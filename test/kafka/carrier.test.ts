@@ -144,7 +144,7 @@ describeEachDriver(['kafka'], 'the Kafka carrier', (driver) => {
     await eventually(() => expect(received).toMatchObject([{ key }]))
   })
 
-  test('gives an output the same id when its input is read again', async () => {
+  test('gives an output the same id when its input is read again', { tags: ['release/long'] }, async () => {
     const { kafka, from, app, received } = await relay(driver)
     await kafka.send(
       from,

@@ -76,7 +76,7 @@ describeEachDriver(['kafka'], 'a policy without albums', (driver) => {
     expect(printed(second)).toEqual([])
   })
 
-  test('goes on from its offset while a transaction is open', async () => {
+  test('goes on from its offset while a transaction is open', { tags: ['release/long'] }, async () => {
     const parameters = { kafkaProperties: [['isolation.level', 'read_uncommitted']] }
     const { kafka, topic, start } = await setUp(driver, relay, { parameters })
     const first = await start()

@@ -93,7 +93,9 @@ describeEachDriver(['kafka', 'redis'], 'two workers that share one Redis', (driv
     for (const worker of workers) expect((await worker.stop()).code).toBe(0)
   })
 
-  test('stay exact when one is paused until it has lost its partitions, and then wakes', async () => {
+  test('stay exact when one is paused until it has lost its partitions, and then wakes', {
+    tags: ['release/long'],
+  }, async () => {
     const TOTAL = 30_000
     const { kafka, input, app, workers, received } = await startTwo([driver, driver], false, 4000)
     const [sleeper, other] = workers

@@ -218,7 +218,7 @@ test('a worker tells of peers that are up, down and refusing without its secrets
 })
 
 describeWith(['redis'], "a worker tells of Redis without Redis's password", () => {
-  test('while it is down, up and refusing', async () => {
+  test('while it is down, up and refusing', { tags: ['release/long'] }, async () => {
     const port = await freePort()
     const url = (password: string) => ({ PDPA_REDIS_URL: `redis://:${password}@127.0.0.1:${port}` })
     const app = project(counter(), { inputs: { in: stdio }, outputs: { out: stdio } }, TRACE)

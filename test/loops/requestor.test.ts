@@ -150,7 +150,9 @@ test('a final failure can be an event, which belongs to the execution that made 
   expect([jsonLines(stdout), app.deadLetters()]).toMatchObject([[{ status: 403, byProperty: 7 }], []])
 })
 
-test('an empty reply is one with no fields, or a dead letter if its event needs some', async () => {
+test('an empty reply is one with no fields, or a dead letter if its event needs some', {
+  tags: ['release/long'],
+}, async () => {
   const answers = [{ status: 204 }, { body: '[]' }, { body: ' \n' }, { body: '{"echo": 3}' }]
   const peer = await startHttpPeer((request) => answers[numberIn(request)])
   const model = (Reply: object) =>
@@ -193,7 +195,9 @@ test('a list that is fed back may hold more events than a record from outside', 
   expect([jsonLines(printed).length, app.deadLetters()]).toEqual([MAX_RECORD_EVENTS + 1, []])
 })
 
-test('an event requestor feeds events back as new executions, in order and up to a bound', async () => {
+test('an event requestor feeds events back as new executions, in order and up to a bound', {
+  tags: ['release/long'],
+}, async () => {
   const model = rules({ Step: { left: 'Integer', note: 'String' }, Trace: { left: 'Integer', note: 'String' } }, [
     {
       on: 'Step',

@@ -167,7 +167,7 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     expect([await count('In'), await count('Second/In')]).toEqual([1, 2])
   })
 
-  test('a policy whose logic never ends moves to a thread of its own', async () => {
+  test('a policy whose logic never ends moves to a thread of its own', { tags: ['release/long'] }, async () => {
     const [{ pdp }, port] = [await activePdp({ env: { ...USUAL_TIME_LIMIT, PDPA_WORKERS: '1' } }), await freePort()]
     await pdp.deploy(toscaPolicy('Good', doubler, restHandlers(port)), toscaPolicy('Bad', doubler, restHandlers(port)))
     expect((await ask(port, { key: 'loop', n: 0 }, 'Bad/In')).exceptionMessage).toContain('time limit')
@@ -230,7 +230,9 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     expect(await pdp.setState('ACTIVE')).toMatchObject({ policies: [{ name: 'Good' }], healthy: 'HEALTHY' })
   })
 
-  test('an input file is read once through upgrades and modes, and a policy can only add to the mask', async () => {
+  test('an input file is read once through upgrades and modes, and a policy can only add to the mask', {
+    tags: ['release/long'],
+  }, async () => {
     const { pdp } = await activePdp({ env: { PDPA_DECISION_FILE: '-', PDPA_DECISION_MASK: 'n' } })
     const file = join(pdp.folder, '.pdpa/files/in.jsonl')
     writeFileSync(file, '{"name": "In", "key": "k", "n": 1}')
@@ -254,7 +256,9 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     )
   })
 
-  test('they reach only files under the root, and only the variables that are allowed', async () => {
+  test('they reach only files under the root, and only the variables that are allowed', {
+    tags: ['release/long'],
+  }, async () => {
     const [outside, port] = [tempFolder(), await freePort()]
     const root = join(outside, 'root')
     mkdirSync(root)
@@ -321,7 +325,7 @@ describeWith(['kafka'], 'the policies that a PAP sends', () => {
     ])
   })
 
-  test("APEX's metrics have a series for each instance, behind the password", async () => {
+  test("APEX's metrics have a series for each instance, behind the password", { tags: ['release/long'] }, async () => {
     const [{ pdp }, port] = [await activePdp(), await freePort()]
     const model = oneTask(doubler).replace('event create name=In ', 'event create name=In toscaPolicyState=ENTRY ')
     await pdp.deploy(toscaPolicy('Double', model, { ...restHandlers(port), service: { instanceCount: 4 } }))

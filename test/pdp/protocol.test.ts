@@ -176,7 +176,7 @@ describeWith(['kafka'], 'the PAP protocol', () => {
     expect(await ask(port, { key: 'k', n: 3 }, 'Named/In')).toMatchObject({ n: 6 })
   })
 
-  test('a PDP whose port is taken ends, unless the port is optional', async () => {
+  test('a PDP whose port is taken ends, unless the port is optional', { tags: ['release/long'] }, async () => {
     const pap = await playPap()
     const first = await pap.startPdp()
     const second = (...flags: string[]) => launch(['serve', '-c', 'OnapPfConfig.json', ...flags], { cwd: first.folder })

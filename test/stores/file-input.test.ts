@@ -93,7 +93,7 @@ async function interrupt(app) {
 test.each([
   ['is read on from there, if it has a store', { PDPA_DATA_DIR: 'data' }, MANY + 1],
   ['starts afresh, if it has none', {}, 1],
-])('an interrupted job fails, and %s', async (_, env, firstOfNextJob) => {
+])('an interrupted job fails, and %s', { tags: ['release/long'] }, async (_, env, firstOfNextJob) => {
   const handlers = {
     inputs: { in: file('in.jsonl') },
     outputs: { all: STDOUT, out: handler('FILE', { fileName: 'out' }) },

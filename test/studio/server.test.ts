@@ -73,7 +73,9 @@ test('it answers only its own page with its token, and touches only the files of
   expect(await exited).toMatchObject({ code: 0, stderr: '' })
 })
 
-test('a trial becomes a test that passes, and a log is searched and replayed on an edit', async () => {
+test('a trial becomes a test that passes, and a log is searched and replayed on an edit', {
+  tags: ['release/long'],
+}, async () => {
   const beats = Array.from({ length: 300 }, (_, nth) => ({ host: `h${nth % 3}`, load: nth % 100 }))
   const { ask, pdpa, read, write } = await studioWith({ ...WATCHDOG_FILES, ...logging(beats) })
   const drafts = { [file]: WATCHDOG.replace('next: Weigh', 'next: Wiegh') }

@@ -111,7 +111,9 @@ async function loggedRun(runtime: object = {}) {
   return folder
 }
 
-test('each decision replays alone, on the timers and windows that it had, and can become a case', async () => {
+test('each decision replays alone, on the timers and windows that it had, and can become a case', {
+  tags: ['release/long'],
+}, async () => {
   const { pdpa, write } = await loggedRun()
   expect(await pdpa('replay c.yaml log.jsonl --quiet')).toMatchObject({ code: 0, stdout: '78 identical\n' })
   const { stdout } = await pdpa('replay c.yaml log.jsonl --key b')

@@ -130,7 +130,9 @@ test('nothing is removed if its lock ran out while the letters were written, and
   )
 })
 
-test('a run warns of them, a later one removes them, and a version that has the timer redrives its letters', async () => {
+test('a run warns of them, a later one removes them, and a version that has the timer redrives its letters', {
+  tags: ['release/long'],
+}, async () => {
   const folder = folderWith({
     'p.yaml': policy(),
     'c.yaml': 'policy: p.yaml\ninputs: { in: { file: in.jsonl } }\noutputs: { out: { file: "-" } }',

@@ -235,7 +235,9 @@ describeWith(['kafka', 'redis', 'node-rdkafka'], 'timers on node-rdkafka', () =>
   })
 })
 
-test('a listener puts off its timers by as long as it was away, and an upgrade says what becomes of them', async () => {
+test('a listener puts off its timers by as long as it was away, and an upgrade says what becomes of them', {
+  tags: ['release/long'],
+}, async () => {
   const rest = await restHandlers()
   const app = projectOf({ inputs: rest.inputs, outputs: { ...rest.outputs, alarms: toFile('alarms.jsonl', ALARMS) } })
   const alarms = () => jsonLines(app.read('alarms.jsonl'))

@@ -79,7 +79,7 @@ for (const release of readdirSync(HERE).filter((name) => /^\d/.test(name))) {
       await expectDeadLetters()
     })
 
-    test('in Redis', async () => {
+    test('in Redis', { tags: ['release/long'] }, async () => {
       const { url, admin } = await startRedis()
       const { app, moved, expectToGoOn, expectDeadLetters } = await afterUpgrade('redis', { PDPA_REDIS_URL: url })
       app.write('redis.jsonl', moved(read('redis.jsonl')))
