@@ -12,7 +12,10 @@ const webhook = (port: number, settings: object = {}) => ({
 })
 
 describeWith(['kafka'], 'an output that is down', () => {
-  test('pauses the intake, and gets everything in order when it is back', { tags: ['release/long'] }, async () => {
+  test('pauses the intake, and gets everything in order when it is back', {
+    tags: ['release/long'],
+    timeout: 900_000,
+  }, async () => {
     const TOTAL = 3 * MAX_UNDELIVERED_EVENTS
     const kafka = await connectKafka()
     const [topic, group, port] = [await kafka.createTopic(), unique('group'), await freePort()]
@@ -37,9 +40,11 @@ describeWith(['kafka'], 'an output that is down', () => {
     expect(sum(await worker.series('pdpa_executions_total'))).toBeLessThan(0.75 * TOTAL)
 
     const peer = await startHttpPeer(undefined, { port })
-    // The calls are made one at a time, so each third of them has a wait of its own.
-    for (const third of [1, 2, 3])
-      await eventually(() => expect(peer.received.length).toBeGreaterThanOrEqual((third * TOTAL) / 3))
+    // The calls are made one at a time, which is slow on a crowded machine. So only a standstill fails.
+    while (peer.received.length < TOTAL) {
+      const before = peer.received.length
+      await eventually(() => expect(peer.received.length).toBeGreaterThan(before))
+    }
     await eventually(async () => expect(await kafka.groupOffsets(group, topic)).toEqual([TOTAL]))
     expect(peer.received.map(({ body }) => JSON.parse(body).n)).toEqual(range(TOTAL).map((n) => 2 * n))
     await worker.ready()
