@@ -4,12 +4,14 @@ import '../../src/carriers/kafka/client.ts'
 import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
-import { createServer } from 'node:net'
+import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
+import { pipeline } from 'node:stream'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { RDKAFKA_PATH } from '../../scripts/rdkafka.js'
 import { kafkaJars, LIGHT_JVM } from '../../scripts/services/kafka.js'
 import type { Lane, OutputCarrier } from '../../src/carriers/carrier.ts'
+import { chooseDriver } from '../../src/carriers/kafka/drivers.ts'
 import { Admin } from '../../src/carriers/kafka/kafkajs/admin.ts'
 import { errorOf, internal, kafkajs } from '../../src/carriers/kafka/kafkajs/load.ts'
 import { MAX_DECOMPRESSED_BYTES } from '../../src/ops/limits.ts'
@@ -27,7 +29,7 @@ import {
 } from '../support/kafka.ts'
 import { recordingLog } from '../support/log.ts'
 import { doubler, range } from '../support/policies.ts'
-import { BROKER, describeWith, eventually, unique } from '../support/services.ts'
+import { BROKER, describeWith, eventually, freePort, unique } from '../support/services.ts'
 
 reachRdkafka()
 
@@ -102,6 +104,25 @@ describeEachDriver(['kafka'], 'a Kafka handler', (driver) => {
     ])
     const [refusals, lane] = await Promise.all([output.send([message('{}')]), next()])
     expect([refusals, lane.name]).toEqual([[], `${topic}/0`])
+  })
+
+  test('has written what it has sent, also after attempts to connect have failed', async () => {
+    const [kafka, port, log] = [await connectKafka(), await freePort(), recordingLog()]
+    const topic = await kafka.createTopic()
+    const settings = { ...(await write(topic)).settings, brokers: [`127.0.0.1:${port}`], connectTimeoutMs: 1000 }
+    const producer = chooseDriver(driver, log).createProducer(settings, log)
+    onTestFinished(() => producer.close())
+    await expect(producer.connect()).rejects.toThrow()
+
+    const { hostname: host, port: brokerPort } = new URL(`tcp://${BROKER}`)
+    const proxy = createServer((socket) => pipeline(socket, connect(Number(brokerPort), host), socket, () => {}))
+    onTestFinished(() => void proxy.close())
+    await once(proxy.listen(port, '127.0.0.1'), 'listening')
+    await eventually(() => producer.connect())
+    for (const sent of [1, 2, 3]) {
+      await producer.send([{ key: 'k', value: '{}' }])
+      expect(await kafka.admin.fetchTopicOffsets(topic)).toMatchObject([{ high: `${sent}` }])
+    }
   })
 
   test('refuses only the records that are too large for the topic, and keeps the rest in order', async () => {

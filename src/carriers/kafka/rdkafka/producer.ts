@@ -51,10 +51,11 @@ interface Sender {
 
 export function createSender(settings: KafkaSettings, log: Log, more: Config = {}): Sender {
   const failures = new Map<number, unknown>()
-  let unreported = 0
+  /** By index. A count would not do: node-rdkafka repeats every report once for each attempt to connect that has failed. */
+  const unreported = new Set<number>()
   function report(error: Error | null, { opaque }: { opaque: number }): void {
     if (error) failures.set(opaque, error)
-    unreported--
+    unreported.delete(opaque)
   }
   const config = { ...producerConfig(settings), ...more, dr_cb: report }
   const client = configured(() => new (loadLibrary().Producer)(config, topicConfig(settings)))
@@ -80,12 +81,12 @@ export function createSender(settings: KafkaSettings, log: Log, more: Config = {
       const partition = spread === undefined ? null : spread % count
       try {
         client.produce(topic, partition, bytes(value), bytes(key), Date.now(), index, headerList(headers))
-        unreported++
+        unreported.add(index)
       } catch (error) {
         failures.set(index, error)
       }
     }
-    while (unreported > 0) {
+    while (unreported.size > 0) {
       if (closed()) throw new Error('the producer is closed')
       // A flush fails only by running out of time, and every record is reported on by its own deadline.
       await called((done) => client.flush(FLUSH_MS, done)).catch(() => undefined)
