@@ -109,6 +109,33 @@ describeEachDriver(['kafka', 'redis'], 'a policy with albums', (driver) => {
   })
 })
 
+describeWith(['kafka'], 'a policy with albums and a listener beside its topic', () => {
+  const beside = (topic: object) => project(counter(), { inputs: { topic, typed: STDOUT }, outputs: { out: STDOUT } })
+  const type = (worker) => worker.child.stdin.write(`${record({ key: 'k', n: 0 }).value}\n`)
+
+  test('decides nothing on a store that has lost its context, in a worker that starts on it', async () => {
+    const app = beside(kafkaIn(await (await connectKafka()).createTopic(), unique('group')))
+    const first = await app.start()
+    type(first)
+    await eventually(() => expect(printed(first, 'count')).toEqual([1]))
+    await first.ready()
+    await first.stop()
+
+    const second = await app.start({ PDPA_DATA_DIR: tempFolder() })
+    type(second)
+    await stopsWith(second, /context that this store does not have/)
+    await stopsWith(second, /no partition has confirmed/)
+    expect((await second.stop()).stdout).toBe('')
+  })
+
+  test('starts for the first time while its broker is down', async () => {
+    const bootstrapServers = `127.0.0.1:${await freePort()}`
+    const worker = await beside(kafkaIn('none', unique('group'), { bootstrapServers })).start()
+    type(worker)
+    await eventually(() => expect(printed(worker, 'count')).toEqual([1]))
+  })
+})
+
 describeWith(['redis'], 'a policy with albums and no offsets', () => {
   test('waits while its Redis is empty, and goes on when the data is back', async () => {
     const redis = await startRedis()

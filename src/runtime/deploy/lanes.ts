@@ -12,6 +12,7 @@ import type { LanePlan } from '../lane/lane.ts'
 import { processLaneName, runListener } from '../lane/listener.ts'
 import { runPartition } from '../lane/partition.ts'
 import { runQueue } from '../lane/queue.ts'
+import { untilStoreIsAccepted } from '../lane/store-check.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { keepTime } from '../time/deployment-time.ts'
 import { type DeploymentPlan, type Program, positionPlace } from './program.ts'
@@ -43,6 +44,9 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
   /** The lanes that only one replica reads. Adopting one would stop its reading until the whole outbox was delivered. */
   const sole = new Set<string>()
   const queues = new Map<string, Lane>()
+  let accepted: Promise<void> | undefined
+  const checkStore = (): Promise<void> =>
+    (accepted ??= untilStoreIsAccepted(plan.name, [...inputs.values()], store, { ...scope, signal: stop }))
   const time = plan.model.time && keepTime(plan, plan.model.time, inputs, store, stop)
   const unread = plan.job ? undefined : time?.unread
   const adopter = { policy: plan.name, store, scope, stop, planFor: planForAdopted, unread, fail }
@@ -99,6 +103,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
       runner: { program, takeIds, chooseThread },
       store,
       leased,
+      checkStore: anyLasting(albums) ? checkStore : undefined,
       route: { policy: plan.name, input, lane, outputs: outputs.list, peer, kept: program().wiring.kept },
       outputs,
       transactional,

@@ -22,6 +22,8 @@ export interface LanePlan {
   readonly store: CommitStore & LaneStore
   /** The lanes that this deployment has leased. If it is late to renew a lease, it must not adopt the lane from itself. */
   readonly leased: Set<string>
+  /** Comes before a lease is taken. Only if the context outlives the process. */
+  readonly checkStore?: (() => Promise<void>) | undefined
   readonly route: Route
   readonly outputs: Outputs
   /** The outputs that can be in one transaction with the lane's offset. */
