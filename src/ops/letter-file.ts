@@ -6,11 +6,14 @@
 import { randomBytes } from 'node:crypto'
 import { type FileHandle, open, readdir, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { fileError, hasCode, PdpaError } from '../errors/errors.ts'
 import { NEWLINE, openLineFile } from './line-file.ts'
 import { createPrivateFolder } from './private-files.ts'
 
 const CHUNK_BYTES = 2 ** 18
+/** Ample for a write that has begun to reach the file. Others see a write page by page. */
+const WRITE_MS = 500
 const SET_ASIDE = '.moving-'
 
 export interface KeptLetter {
@@ -55,7 +58,7 @@ async function append(path: string, text: string): Promise<boolean> {
   }
 }
 
-/** The lines that are not blank, up to the end that the file has now. */
+/** The lines that are not blank, up to the end that the file has now, but for one that is still being written. */
 async function* linesOf(file: FileHandle, path: string): AsyncGenerator<Line[]> {
   const { size } = await file.stat()
   let [held, start, number] = [Buffer.alloc(0), 0, 1]
@@ -70,15 +73,21 @@ async function* linesOf(file: FileHandle, path: string): AsyncGenerator<Line[]> 
       if (end < 0 && start + held.length < size) break
       const length = end < 0 ? held.length : end
       const text = held.toString('utf8', 0, length).trim()
-      // A worker may be in the middle of a last line that has no end, so that one is never written over.
+      // A last line with no end is either torn, or a worker is in the middle of it. So it is never written over.
       const isWhole = end >= 0 || isJson(text)
-      if (text) lines.push({ place: `${path}:${number}`, text, start, length: isWhole ? length : 0 })
+      if (text && (isWhole || !(await grows(file, size))))
+        lines.push({ place: `${path}:${number}`, text, start, length: isWhole ? length : 0 })
       held = held.subarray(length + 1)
       start += length + 1
       number++
     }
     if (lines.length > 0) yield lines
   }
+}
+
+async function grows(file: FileHandle, size: number): Promise<boolean> {
+  await sleep(WRITE_MS)
+  return (await file.stat()).size > size
 }
 
 function isJson(text: string): boolean {

@@ -214,3 +214,17 @@ test('no line is lost while lines are appended, removed and moved at once', asyn
   expect(left).toEqual(new Set(['"left by a crash"', ...range(240).map((n) => linesOf(n % 4, n >> 2)[0])]))
   expect(removed.size).toBe(240)
 })
+
+test.each([
+  { last: 'is still being written', isWritten: true, read: ['"whole"'] },
+  { last: 'is torn', isWritten: false, read: ['"whole"', '"xx'] },
+])('a last line that $last', async ({ isWritten, read }) => {
+  const path = join(tempFolder(), 'dead-letters.jsonl')
+  writeFileSync(path, '"whole"\n"xx')
+  const writer = isWritten ? setInterval(() => appendFileSync(path, 'x'), 10) : undefined
+  const texts: string[] = []
+  for await (const { letters } of readLetterFile(path, { toRemove: false }))
+    texts.push(...letters.map(({ text }) => text))
+  clearInterval(writer)
+  expect(texts).toEqual(read)
+})
