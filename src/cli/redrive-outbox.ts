@@ -10,6 +10,7 @@ import { Deployment } from '../runtime/deploy/deployment.ts'
 import { readsOnlyFiles } from '../runtime/deploy/open-carriers.ts'
 import { durableStore, startWorker, type Worker } from '../runtime/deploy/worker.ts'
 import { leaveForAdoption } from '../runtime/lane/adoption.ts'
+import { fileLaneName } from '../runtime/lane/stored-lanes.ts'
 import type { Policy } from './policy-options.ts'
 import { chooseStore } from './run-store.ts'
 
@@ -44,7 +45,7 @@ async function storeOf(policy: Policy): Promise<StoreChoice> {
   if (usual.kind !== 'memory' || storedAlbums(model).length === 0 || !existsSync(DEFAULT_DATA_DIR)) return usual
   const store = await openStore(durableStore(settings), () => undefined)
   const lanes = await store.lanes().finally(() => store.close())
-  return policy.config.inputs.some((input) => lanes.some((lane) => lane.name === `${name}@file/${input.name}`))
+  return policy.config.inputs.some((input) => lanes.some((lane) => lane.name === fileLaneName(name, input.name)))
     ? durableStore(settings)
     : usual
 }

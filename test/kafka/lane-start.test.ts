@@ -6,6 +6,7 @@ import { handler, jsonLines, project } from '../support/cli.ts'
 import { connectKafka, type Driver, describeEachDriver, kafkaIn, kafkaOut, record, using } from '../support/kafka.ts'
 import { counter, range } from '../support/policies.ts'
 import { startRedis } from '../support/redis.ts'
+import { restHandlers } from '../support/rest.ts'
 import { BROKER, describeWith, eventually, freePort, tempFolder, unique } from '../support/services.ts'
 
 const STDOUT = handler('FILE', { standardIo: true })
@@ -110,29 +111,49 @@ describeEachDriver(['kafka', 'redis'], 'a policy with albums', (driver) => {
 })
 
 describeWith(['kafka'], 'a policy with albums and a listener beside its topic', () => {
-  const beside = (topic: object) => project(counter(), { inputs: { topic, typed: STDOUT }, outputs: { out: STDOUT } })
-  const type = (worker) => worker.child.stdin.write(`${record({ key: 'k', n: 0 }).value}\n`)
+  async function beside(topic: object) {
+    const { post, inputs, outputs } = await restHandlers()
+    const app = project(counter(), { inputs: { topic, ...inputs }, outputs })
+    async function start(env = {}) {
+      const worker = await app.start(env)
+      await eventually(() => expect(worker.output.stderr).toContain('"started"'))
+      return { worker, answer: post({ key: 'k', n: 0 }) }
+    }
+    return start
+  }
 
-  test('decides nothing on a store that has lost its context, in a worker that starts on it', async () => {
-    const app = beside(kafkaIn(await (await connectKafka()).createTopic(), unique('group')))
-    const first = await app.start()
-    type(first)
-    await eventually(() => expect(printed(first, 'count')).toEqual([1]))
-    await first.ready()
-    await first.stop()
+  test('decides nothing on a store that has lost its context, even if its broker is down and cannot tell', async () => {
+    const bootstrapServers = `\${INPUT_BROKER:-${BROKER}}`
+    const start = await beside(
+      kafkaIn(await (await connectKafka()).createTopic(), unique('group'), { bootstrapServers }),
+    )
+    const down = { INPUT_BROKER: `127.0.0.1:${await freePort()}` }
+    const first = await start()
+    expect((await first.answer).body.count).toBe(1)
+    await first.worker.ready()
+    await first.worker.stop()
 
-    const second = await app.start({ PDPA_DATA_DIR: tempFolder() })
-    type(second)
-    await stopsWith(second, /context that this store does not have/)
-    await stopsWith(second, /no partition has confirmed/)
-    expect((await second.stop()).stdout).toBe('')
+    for (const [env, problem] of [
+      [{}, /context that this store does not have/],
+      [down, /input "topic": Kafka at/],
+    ]) {
+      const { worker, answer } = await start({ ...env, PDPA_DATA_DIR: tempFolder() })
+      await stopsWith(worker, problem)
+      await stopsWith(worker, /no partition has confirmed/)
+      expect((await worker.stop()).code).toBe(0)
+      expect(await answer).toMatchObject({
+        status: 500,
+        body: { errorMessage: expect.stringContaining('was stopped') },
+      })
+    }
+
+    const onItsOwnStore = await start(down)
+    expect((await onItsOwnStore.answer).body.count).toBe(2)
   })
 
-  test('starts for the first time while its broker is down', async () => {
-    const bootstrapServers = `127.0.0.1:${await freePort()}`
-    const worker = await beside(kafkaIn('none', unique('group'), { bootstrapServers })).start()
-    type(worker)
-    await eventually(() => expect(printed(worker, 'count')).toEqual([1]))
+  test('does not wait for a topic that does not exist', async () => {
+    const start = await beside(kafkaIn(unique('none'), unique('group')))
+    expect((await (await start()).answer).body.count).toBe(1)
   })
 })
 

@@ -49,6 +49,8 @@ export interface Executor extends Committer {
 export interface Work extends Arrivals {
   /** Set for a tick. It has the time that the clock moves on to, unless it is only to find out where the lane stands. */
   readonly idle?: { readonly until: number | undefined } | undefined
+  /** Once this has aborted, no further step is begun. With slow logic, a whole batch can take minutes. */
+  readonly stop?: AbortSignal | undefined
 }
 
 /** Yields the batch's records in order, a step at a time, as each step is committed. */
@@ -134,6 +136,7 @@ export async function* runBatch(batch: Work, executor: Executor, scope: RetrySco
     // 4. Hand the step over, and get what the rest needs: other inputs that have caught up, and more ids.
     const { counts, idsNeeded, time }: Pass = outcome.kind === 'committed' ? outcome.step.pass : outcome.pass
     if (outcome.kind === 'committed') yield outcome.step
+    if (batch.stop?.aborted) return
     rest = rest.slice(counts.records)
     suspect -= counts.records
     firstId += counts.executions

@@ -39,6 +39,7 @@ export class Deployment {
   readonly #inputs: Map<string, InputCarrier>
   readonly #outputs: Outputs
   readonly #stoppedLanes = new Map<Lane, string>()
+  readonly #cutShort = new Set<string>()
   readonly #closers: (() => Promise<void>)[]
   readonly #stop = new AbortController()
   readonly #abort = new AbortController()
@@ -102,6 +103,7 @@ export class Deployment {
         share: this.#share,
         outputs: this.#outputs,
         stopped: this.#stoppedLanes,
+        cutShort: this.#cutShort,
         program: () => this.#program,
         scope: this.#scope,
         stop: this.#stop.signal,
@@ -190,7 +192,7 @@ export class Deployment {
 
   /** After a stop, the inputs that have not been read to their end. */
   get unfinished(): string[] {
-    return [...this.#inputs].filter(([, carrier]) => carrier.unfinished).map(([name]) => name)
+    return [...this.#inputs].flatMap(([name, { unfinished }]) => (unfinished || this.#cutShort.has(name) ? name : []))
   }
 
   /** What keeps events from flowing. */

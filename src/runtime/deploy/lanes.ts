@@ -9,10 +9,11 @@ import { transactionalOutputs } from '../deliver/outputs.ts'
 import { type AdoptedPlan, adoptLanes } from '../lane/adoption.ts'
 import { runFile } from '../lane/file.ts'
 import type { LanePlan } from '../lane/lane.ts'
-import { processLaneName, runListener } from '../lane/listener.ts'
+import { runListener } from '../lane/listener.ts'
 import { runPartition } from '../lane/partition.ts'
 import { runQueue } from '../lane/queue.ts'
 import { untilStoreIsAccepted } from '../lane/store-check.ts'
+import { processLaneName } from '../lane/stored-lanes.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { keepTime } from '../time/deployment-time.ts'
 import { type DeploymentPlan, type Program, positionPlace } from './program.ts'
@@ -27,6 +28,8 @@ interface LaneParts extends Pick<LanePlan, 'outputs' | 'scope' | 'stop'> {
   readonly share: ThreadShare
   /** Is kept up to date with the lanes that have stopped and need an operator, and why. */
   readonly stopped: Map<Lane, string>
+  /** Is given the inputs that a stop has left with records unrun. */
+  readonly cutShort: Set<string>
   /** An upgrade changes this, and so takes effect between one batch and the next. */
   program(): Program
   /** Ends the deployment. */
@@ -67,7 +70,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
         const ended = earlier.then(() => runLane(lane, carrier, planFor(input, lane.name, transactional)))
         running.set(
           lane.name,
-          ended.catch((error) => laneFailed(lane, error)),
+          ended.catch((error) => (error === stop.reason ? void parts.cutShort.add(input) : laneFailed(lane, error))),
         )
       }
     } catch (error) {
@@ -76,8 +79,9 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     await Promise.all(running.values())
   }
 
-  function runLane(lane: Lane, carrier: InputCarrier, lanePlan: LanePlan): Promise<void> {
-    if (lane.log) return runPartition(lane, lane.log, lanePlan, !isActive)
+  function runLane(lane: Lane, carrier: InputCarrier, usual: LanePlan): Promise<void> {
+    if (lane.log) return runPartition(lane, lane.log, usual, !isActive)
+    const lanePlan = isActive && usual.context === 'lasting' ? { ...usual, checkStore } : usual
     if (lane.rereadable)
       return runFile(lane, { ...lanePlan, live: false }, positionPlace(plan, lanePlan.route.input, lane.name))
     if (lane.sole) sole.add(processLaneName(lanePlan.route, 0))
@@ -103,7 +107,6 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
       runner: { program, takeIds, chooseThread },
       store,
       leased,
-      checkStore: anyLasting(albums) ? checkStore : undefined,
       route: { policy: plan.name, input, lane, outputs: outputs.list, peer, kept: program().wiring.kept },
       outputs,
       transactional,

@@ -7,6 +7,7 @@ import { type CompiledModel, storedAlbums } from '../../engine/plan.ts'
 import type { FileRoot } from '../../ops/file-root.ts'
 import { tracingIn } from '../../ops/tracing.ts'
 import type { PositionPlace } from '../lane/file-position.ts'
+import { fileLaneName } from '../lane/stored-lanes.ts'
 import { type OpenTables, openTables } from '../tables/tables.ts'
 import type { PolicySpec } from '../thread/job.ts'
 import { createLookUp, type LookUp } from './lookups.ts'
@@ -73,7 +74,7 @@ export function positionPlace(plan: DeploymentPlan, input: string, path: string)
   return {
     album: forgotten ? `~${engine.albums.run}/${name}/${FILE_POSITIONS}` : FILE_POSITIONS,
     // Jobs of one policy may run side by side, each on a file of its own.
-    key: job ? `${name}@file/${input}:${path}` : `${name}@file/${input}`,
+    key: fileLaneName(name, job ? `${input}:${path}` : input),
   }
 }
 

@@ -7,7 +7,7 @@ import type { Effects } from '../commit/effects.ts'
 import { encodeEntry } from '../commit/outbox-entry.ts'
 import { type LanePlan, runTurn, type Turn } from './lane.ts'
 import { LANE_LEASE_MS, underLease } from './lease.ts'
-import { processLaneName, processLanePrefix } from './listener.ts'
+import { processLaneName, processLanePrefix } from './stored-lanes.ts'
 
 const LOOK_EVERY_MS = 1000
 

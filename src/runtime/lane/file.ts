@@ -12,10 +12,10 @@ import { ASK_EVERY_MS, underLease } from './lease.ts'
 export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace | undefined): Promise<void> {
   const { store, scope, stop } = plan
   const name = fileClock(plan.route.input)
-  const newClock = () => plan.time?.clockFor(name)
+  const newTurn = () => ({ clock: plan.time?.clockFor(name), stopsMidBatch: true })
   if (!place) {
     const batches = (ended: AbortSignal) => lane.batches(anyOf(ended, stop))
-    return runTurn({ batches, revoked: lane.revoked, clock: newClock() }, plan)
+    return runTurn({ batches, revoked: lane.revoked, ...newTurn() }, plan)
   }
   while (!stop.aborted) {
     const outcome = await underLease(place.key, plan, async ({ revoked, owned, left }) => {
@@ -25,7 +25,7 @@ export async function runFile(lane: Lane, plan: LanePlan, place: PositionPlace |
       })
       const position = new FilePosition(place, left.offset)
       const batches = (ended: AbortSignal) => position.unread(lane, stored, anyOf(ended, stop), scope.log)
-      await runTurn({ batches, revoked, owned: { ...owned, position }, left, clock: newClock() }, plan)
+      await runTurn({ batches, revoked, owned: { ...owned, position }, left, ...newTurn() }, plan)
     })
     if (outcome === 'done') return
     // Only the replica that reads the file can tell when it has ended, so our timers cannot wait for that.

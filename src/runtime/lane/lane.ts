@@ -22,7 +22,7 @@ export interface LanePlan {
   readonly store: CommitStore & LaneStore
   /** The lanes that this deployment has leased. If it is late to renew a lease, it must not adopt the lane from itself. */
   readonly leased: Set<string>
-  /** Comes before a lease is taken. Only if the context outlives the process. */
+  /** Set if the lane cannot itself tell that the store has lost its context. Resolves once another has ruled that out. */
   readonly checkStore?: (() => Promise<void>) | undefined
   readonly route: Route
   readonly outputs: Outputs
@@ -59,6 +59,8 @@ export interface Turn {
   readonly clock?: LaneClock | undefined
   /** As in `TickRules`. */
   readonly caughtUp?: (() => Promise<boolean>) | undefined
+  /** True if the lane can be read again from the middle of a batch, so that a stop need not wait for the rest of one. */
+  readonly stopsMidBatch?: boolean | undefined
   /** True if a batch is acknowledged when it is committed, and not when its effects are performed. */
   readonly acksAtCommit?: boolean | undefined
   /** Only a listener has this. Its carrier gives each record once, so the intake keeps them until they are committed. */
@@ -78,7 +80,10 @@ export interface Leftovers {
   readonly batch?: Batch | undefined
 }
 
-/** Resolves when the batches have ended and all is acknowledged. Throws `Fenced` if the lane has been given to another. */
+/**
+ * Resolves when the batches have ended and all is acknowledged. Throws `Fenced` if the lane has been given to another, and
+ * the stop's reason if that has left records unrun.
+ */
 export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const { owned, transactions, watch, intake, left, clock, acksAtCommit } = turn
   const { runner, store, route } = plan
@@ -101,14 +106,17 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   const hasRoom = (): boolean => !outbox.full && acks.size < MAX_UNDELIVERED_EVENTS
   /** How far the steps have come, which a step without records acknowledges again. */
   let reached: Pick<Receipt, 'next' | 'ack'> = { next: left?.batch?.next, ack: left?.batch?.ack }
+  let isCutShort = false
   if (clock) clock.awaited = () => outbox.awaited
   const stopWatchingClock = clock && scope.meter.watchClock(clock.setup.name, () => clock.stored?.time)
 
   try {
+    await plan.checkStore?.()
     if (left) resume(left)
     // What was taken before a carrier failed is still finished.
     await readAndCommit().finally(() => waitUntil(() => acks.size === 0))
     await outbox.flush(scope.signal)
+    if (isCutShort) throw plan.stop.reason
   } finally {
     ended.abort()
     stopWatchingClock?.()
@@ -135,13 +143,17 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
         const [takenAt, { records, identity, idle }] = [performance.now(), batch]
         if (clock && batch.delayed) clock.resumed = true
         // 2. Execute, and 3. commit. Batches that commit nothing run side by side.
-        const steps = runBatch({ input: route.input, records, identity, idle }, executor, commitScope)
+        const stop = turn.stopsMidBatch || idle ? plan.stop : undefined
+        const steps = runBatch({ input: route.input, records, identity, idle, stop }, executor, commitScope)
         const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
-        // They go on in their order, and none goes on after one that has failed, whose records it would acknowledge.
-        const inOrder = Promise.all([window > 1 ? collect(steps) : steps, last])
-        last = inOrder.then(([committed]) => performAndAcknowledge(batch, committed, takenAt))
+        // They go on in their order, and none goes on after one that has failed or been cut short, whose records it would acknowledge.
+        const inOrder = Promise.all([window > 1 ? runAhead(steps, last) : steps, last])
+        last = inOrder.then(([committed]) =>
+          isCutShort ? undefined : performAndAcknowledge(batch, committed, takenAt),
+        )
         underWay.push(last.catch(fail))
         while (underWay.length >= window) await underWay.shift()
+        if (isCutShort) return
         await waitUntil(hasRoom)
       }
     } finally {
@@ -191,6 +203,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
       delivery.perform(step, acks.add({ next, ack, takenAt: rest === 0 ? takenAt : undefined }))
       if (rest > 0) await waitUntil(hasRoom)
     }
+    isCutShort = rest > 0
   }
 
   async function waitUntil(holds: () => boolean): Promise<void> {
@@ -199,8 +212,21 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
   }
 }
 
-async function collect(steps: AsyncIterable<Step>): Promise<Step[]> {
-  const all: Step[] = []
-  for await (const step of steps) all.push(step)
-  return all
+/** Runs a batch's steps while those before it are still under way, and leaves the rest until they are asked for. */
+async function runAhead(steps: AsyncGenerator<Step>, before: Promise<void>): Promise<AsyncIterable<Step> | Step[]> {
+  let isNext = false
+  const advance = (): void => {
+    isNext = true
+  }
+  before.then(advance, advance)
+  const ready: Step[] = []
+  while (!isNext) {
+    const { done, value } = await steps.next()
+    if (done) return ready
+    ready.push(value)
+  }
+  return (async function* () {
+    yield* ready
+    yield* steps
+  })()
 }

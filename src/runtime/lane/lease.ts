@@ -20,7 +20,7 @@ export interface Lease {
 /** Runs `work` under the lane's lease, unless that is `taken` by another, and until it is `done` or the lease is `lost`. */
 export async function underLease(
   name: string,
-  { store, leased, checkStore, scope, stop }: LanePlan,
+  { store, leased, scope, stop }: LanePlan,
   work: (lease: Lease) => Promise<void>,
 ): Promise<'taken' | 'lost' | 'done'> {
   if (leased.has(name)) return 'taken'
@@ -28,7 +28,6 @@ export async function underLease(
   const lost = new AbortController()
   let [lane, renewal]: [ClaimedLane?, NodeJS.Timeout?] = []
   try {
-    await checkStore?.()
     const left = await persistently('store', () => store.leaseLane(name, LANE_LEASE_MS), { ...scope, signal: stop })
     if (!left) return 'taken'
     lane = left

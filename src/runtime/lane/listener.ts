@@ -13,13 +13,9 @@ import type { Due } from '../deliver/outbox.ts'
 import { clockName, fileClock } from '../time/progress.ts'
 import { type LanePlan, runTurn } from './lane.ts'
 import { ASK_EVERY_MS, type Lease, underLease } from './lease.ts'
+import { processLaneName } from './stored-lanes.ts'
 
 const STOPPED = 'the policy was stopped before the event was known to have'
-
-export const processLanePrefix = (policy: string): string => `${policy}@process/`
-
-export const processLaneName = ({ policy, input }: Pick<LetterHead, 'policy' | 'input'>, number: number): string =>
-  `${processLanePrefix(policy)}${input}/${number}`
 
 export interface ListenerRules {
   /** True if its effects are kept in the store. Otherwise those that a stop cuts short become dead letters. */
@@ -62,9 +58,11 @@ export async function runListener(
     const { unperformed } = intake
     if (hasOutbox && unperformed.length > 0)
       plan.scope.log.warn('what was not delivered stays in the outbox, for the next start or another replica')
+    const unrun = await intake.rest()
+    for (const { answer } of unrun) answer?.({ error: `${STOPPED} run` })
     const letters = [
       ...(hasOutbox ? [] : unperformed.flatMap((due) => lettersFor(due, plan.route))),
-      ...unrunLetters(await intake.rest(), plan.route),
+      ...unrunLetters(unrun, plan.route),
     ]
     if (lane.volatile && !(isJob && isStdoutClosed(error))) await keepLastLetters(letters, plan.outputs, plan.scope)
     throw error

@@ -56,7 +56,7 @@ export async function runPartition(lane: Lane, log: LaneLog, plan: LanePlan, isD
       log,
       plan,
       scope,
-      turn: { batches, revoked: lane.revoked, transactions, watch, clock, caughtUp },
+      turn: { batches, revoked: lane.revoked, transactions, watch, clock, caughtUp, stopsMidBatch: true },
     }
     const turn = await (plan.context === 'none' || isDryRun ? fromGroup(start, isDryRun) : fromStore(name, start))
     await runTurn(turn, plan)

@@ -3,32 +3,39 @@
 import type { InputCarrier } from '../../carriers/carrier.ts'
 import type { LaneStore } from '../../context/store.ts'
 import { persistently, type RetryScope } from '../../ops/retry.ts'
-import { pause } from '../../ops/waiting.ts'
+import { backoff, pause } from '../../ops/waiting.ts'
+import { ASK_EVERY_MS } from './lease.ts'
+import { fileLaneName, storedOffsets } from './stored-lanes.ts'
 
-const ASK_EVERY_MS = 100
+const WAITING = 'no partition has confirmed yet that the store has the context of the policy'
 
-/** Resolves at once if no input has a log. Throws on abort. */
+/** Throws on abort. */
 export async function untilStoreIsAccepted(
   policy: string,
   inputs: readonly InputCarrier[],
   store: LaneStore,
   scope: RetryScope,
 ): Promise<void> {
-  const withLogs = inputs.filter(({ logs }) => logs !== undefined)
-  const isPartition = (name: string): boolean => name.startsWith(`${policy}@`) && !name.startsWith(`${policy}@file/`)
+  if (!inputs.some(({ logs }) => logs)) return
+  const isPartition = (name: string): boolean =>
+    name.startsWith(`${policy}@`) && !name.startsWith(fileLaneName(policy, ''))
   const isAccepted = async (): Promise<boolean> =>
-    (await store.lanes()).some(({ name, offset }) => offset !== undefined && isPartition(name))
-  // A broker that is down cannot tell, and must not keep the other inputs of a new policy from starting.
-  const isDown = async (input: InputCarrier): Promise<boolean> =>
-    (await input.problem()) !== undefined && !input.settling
-  const trouble = { target: 'store', cause: 'no partition has confirmed yet that it has the context of the policy' }
+    [...(await storedOffsets(store))].some(([name, offset]) => offset !== undefined && isPartition(name))
+  const trouble = { target: 'input', cause: WAITING }
   try {
-    while (!(await Promise.all(withLogs.map(isDown))).every(Boolean)) {
-      if (await persistently('store', isAccepted, scope)) return
+    for (let polls = 0; !(await persistently('store', isAccepted, scope)) && (await mayHaveLogs(inputs)); polls++) {
       scope.troubles?.add(trouble)
-      await pause(ASK_EVERY_MS, scope.signal)
+      await pause(Math.min(backoff(polls), ASK_EVERY_MS), scope.signal)
     }
   } finally {
     scope.troubles?.delete(trouble)
   }
+}
+
+/** A topic that does not exist has no offsets. A broker that is down cannot tell. */
+function mayHaveLogs(inputs: readonly InputCarrier[]): Promise<boolean> {
+  return Promise.all(inputs.map((input) => input.ends?.() ?? [])).then(
+    (ends) => ends.flat().length > 0,
+    () => true,
+  )
 }
