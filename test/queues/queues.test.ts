@@ -231,7 +231,7 @@ for (const { need, scheme, label, broker: startBroker, parameters, forbidden } o
       expect((await active.first).value[0].payload).toBe(event(1))
     })
 
-    test('timers raise no false alarm from a broker that hangs, or from the backlog after it', async () => {
+    test('a broker that hangs shows in readiness, and neither it nor its backlog raises a false alarm', async () => {
       const { broker, topic } = await setUp()
       const proxy = await proxyTo(broker.port)
       await proxy.up()
@@ -250,8 +250,10 @@ for (const { need, scheme, label, broker: startBroker, parameters, forbidden } o
       ])
       await eventually(() => expect(witness.written().at(-1).host).toBe('late'))
       expect(cutOff.written()).toHaveLength(1)
+      expect(await worker.problems()).toEqual([expect.stringMatching(/input "in": .*no answer/)])
       proxy.freeze(false)
       await eventually(() => expect(cutOff.written().map(({ host }) => host)).toContain('dead'))
+      await worker.ready()
       await worker.stop()
       expect(cutOff.written().map(({ host }) => host)).not.toContain('alive')
     })

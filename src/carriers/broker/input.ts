@@ -34,6 +34,7 @@ export function brokerInput({ name, log }: CarrierSetup, { broker, sole = false,
   /** Undefined while it is subscribed, or leaves that to another replica. */
   let problem: string | undefined = `${broker}: not connected yet`
   let hasFailed = false
+  const pings = new WeakMap<Subscription, Promise<void>>()
 
   /** Throws why the connection has ended. */
   async function subscribeOnce(ending: AbortSignal): Promise<void> {
@@ -88,6 +89,19 @@ export function brokerInput({ name, log }: CarrierSetup, { broker, sole = false,
     return asked === subscription && !inbox.isBehind && !inbox.isStalled
   }
 
+  /** A broker whose messages we hold is not asked, since its answer would stand behind its backlog. */
+  async function silence(): Promise<string | undefined> {
+    const asked = subscription
+    if (!asked || !inbox.isEmpty) return undefined
+    // Probes share the ping that is still open, so that a long silence does not pile them up.
+    const ping = pings.get(asked) ?? asked.ping().finally(() => pings.delete(asked))
+    pings.set(asked, ping)
+    return within(PING_TIMEOUT_MS, ping).then(
+      () => undefined,
+      (error) => (inbox.isEmpty ? explain(broker, error) : undefined),
+    )
+  }
+
   const lane: Lane = {
     name,
     revoked: NEVER_REVOKED,
@@ -108,7 +122,7 @@ export function brokerInput({ name, log }: CarrierSetup, { broker, sole = false,
       return problem !== undefined && !hasFailed
     },
     hasBacklog: () => problem !== undefined || inbox.isBehind || !inbox.isEmpty,
-    problem: async () => problem,
+    problem: async () => problem ?? silence(),
     close: release,
   }
 }
