@@ -2,7 +2,7 @@
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { handler, jsonLines, project } from '../support/cli.ts'
+import { handler, jsonLines, project, toLines } from '../support/cli.ts'
 import { connectKafka, type Driver, describeEachDriver, kafkaIn, kafkaOut, record, using } from '../support/kafka.ts'
 import { counter, range } from '../support/policies.ts'
 import { startRedis } from '../support/redis.ts'
@@ -149,6 +149,24 @@ describeWith(['kafka'], 'a policy with albums and a listener beside its topic', 
 
     const onItsOwnStore = await start(down)
     expect((await onItsOwnStore.answer).body.count).toBe(2)
+  })
+
+  test('runs no redriven letter on a store that has lost its context', { tags: ['release/long'] }, async () => {
+    const topic = kafkaIn(await (await connectKafka()).createTopic(), unique('group'))
+    const app = project(counter(), { inputs: { topic, typed: STDOUT }, outputs: { out: STDOUT } })
+    const first = await app.start()
+    await first.ready()
+    first.child.stdin.write('{"broken"}\n')
+    const letter = await eventually(() => JSON.parse(app.read('.pdpa/dead-letters.jsonl')))
+    await first.stop()
+
+    rmSync(join(app.folder, '.pdpa'), { recursive: true })
+    const second = await app.start()
+    await stopsWith(second, /context that this store does not have/)
+    app.write('.pdpa/dead-letters.jsonl', toLines([{ ...letter, payload: record({ key: 'k', n: 0 }).value }]))
+    expect((await app.pdpa(['dead-letters', 'redrive', '--all', '-c', 'config.json'])).code).toBe(0)
+    await eventually(() => expect(second.output.stderr).toContain('adopted a lane with an outbox'))
+    expect(await second.stop()).toMatchObject({ code: 0, stdout: '' })
   })
 
   test('does not wait for a topic that does not exist', async () => {

@@ -7,6 +7,7 @@ import { PdpaError } from '../../errors/errors.ts'
 import { persistently, type RetryScope, type Trouble } from '../../ops/retry.ts'
 import { onAbort, pause } from '../../ops/waiting.ts'
 import { destinationsOf, type Outputs, openOutputs } from '../deliver/outputs.ts'
+import { STORE_CHECK } from '../lane/store-check.ts'
 import type { ThreadShare } from '../pool/thread-share.ts'
 import { watchDropped } from '../time/dropped.ts'
 import { useAlbums } from './album-schemas.ts'
@@ -185,8 +186,8 @@ export class Deployment {
   /** True while it could still miss an event that is sent now, unless that is because a peer is down. */
   get settling(): boolean {
     if (this.#stop.signal.aborted || this.#stoppedLanes.size > 0) return false
-    // A broker that has just elected a coordinator turns the first calls down.
-    if ([...this.#troubles].some(({ target }) => target !== 'input')) return false
+    // A broker that has just elected a coordinator turns the first calls down, and a new store's check waits for it.
+    if ([...this.#troubles].some(({ target }) => target !== 'input' && target !== STORE_CHECK)) return false
     return !this.#started || [...this.#inputs.values()].some(({ settling }) => settling)
   }
 

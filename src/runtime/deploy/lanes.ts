@@ -79,9 +79,8 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
     await Promise.all(running.values())
   }
 
-  function runLane(lane: Lane, carrier: InputCarrier, usual: LanePlan): Promise<void> {
-    if (lane.log) return runPartition(lane, lane.log, usual, !isActive)
-    const lanePlan = isActive && usual.context === 'lasting' ? { ...usual, checkStore } : usual
+  function runLane(lane: Lane, carrier: InputCarrier, lanePlan: LanePlan): Promise<void> {
+    if (lane.log) return runPartition(lane, lane.log, { ...lanePlan, checkStore: undefined }, !isActive)
     if (lane.rereadable)
       return runFile(lane, { ...lanePlan, live: false }, positionPlace(plan, lanePlan.route.input, lane.name))
     if (lane.sole) sole.add(processLaneName(lanePlan.route, 0))
@@ -107,6 +106,7 @@ export async function runLanes(inputs: ReadonlyMap<string, InputCarrier>, parts:
       runner: { program, takeIds, chooseThread },
       store,
       leased,
+      checkStore: isActive && anyLasting(albums) ? checkStore : undefined,
       route: { policy: plan.name, input, lane, outputs: outputs.list, peer, kept: program().wiring.kept },
       outputs,
       transactional,

@@ -7,6 +7,8 @@ import { backoff, pause } from '../../ops/waiting.ts'
 import { ASK_EVERY_MS } from './lease.ts'
 import { fileLaneName, storedOffsets } from './stored-lanes.ts'
 
+/** The target of the trouble that shows the wait. */
+export const STORE_CHECK = 'store check'
 const WAITING = 'no partition has confirmed yet that the store has the context of the policy'
 
 /** Throws on abort. */
@@ -21,7 +23,7 @@ export async function untilStoreIsAccepted(
     name.startsWith(`${policy}@`) && !name.startsWith(fileLaneName(policy, ''))
   const isAccepted = async (): Promise<boolean> =>
     [...(await storedOffsets(store))].some(([name, offset]) => offset !== undefined && isPartition(name))
-  const trouble = { target: 'input', cause: WAITING }
+  const trouble = { target: STORE_CHECK, cause: WAITING }
   try {
     for (let polls = 0; !(await persistently('store', isAccepted, scope)) && (await mayHaveLogs(inputs)); polls++) {
       scope.troubles?.add(trouble)
