@@ -146,7 +146,7 @@ export async function runTurn(turn: Turn, plan: LanePlan): Promise<void> {
         const stop = turn.stopsMidBatch || idle ? plan.stop : undefined
         const steps = runBatch({ input: route.input, records, identity, idle, stop }, executor, commitScope)
         const window = owned || plan.context !== 'none' || watch?.active ? 1 : plan.window
-        // They go on in their order, and none goes on after one that has failed or been cut short, whose records it would acknowledge.
+        // They go on in their order. None follows one that has failed or been cut short, whose records it would acknowledge.
         const inOrder = Promise.all([window > 1 ? runAhead(steps, last) : steps, last])
         last = inOrder.then(([committed]) =>
           isCutShort ? undefined : performAndAcknowledge(batch, committed, takenAt),
