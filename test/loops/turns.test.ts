@@ -51,6 +51,7 @@ function deploy(inputs: object, worker, outputs, abort: AbortController) {
     plan: { name: 'P', mode: 'ACTIVE', settings: {}, model: { albums: [] }, config: { inputs: [] } },
     worker: { ...worker, takeIds: runner.takeIds },
     share: { size: 1, leastBusy: runner.chooseThread },
+    cutShort: new Set(),
     outputs,
     program: () => ({ ...runner.program(), wiring: {} }),
     scope: { ...scope, signal: abort.signal },
