@@ -16,7 +16,8 @@ import { judge } from './verdict.js'
 const SCENARIOS = {
   backlog: { run: backlog, size: 2_000_000, unit: 'events' },
   'slow-output': { run: slowOutput, size: 500_000, unit: 'events' },
-  keys: { run: manyKeys, size: 5_000_000, unit: 'keys' },
+  // The threads' caches take some 2.5 million keys to fill, and must be full before the first samples.
+  keys: { run: manyKeys, size: 14_000_000, unit: 'keys' },
   redeploy: { run: redeploy, size: 200, unit: 'times' },
 }
 
